@@ -13,6 +13,8 @@ pub struct Location {
     /// The offset of its first byte.
     pub offset: u64,
     /// Its true size in bytes, also for a box whose LBox is 0 or 1. A bit field counts every byte that it touches.
+    ///
+    /// It is 0 if the element runs to the end of a file whose size a document does not give.
     pub length: u64,
     /// Its bytes without the header of a box, a marker or a tag.
     pub body: Range<u64>,

@@ -14,6 +14,7 @@
 //! # Ok::<(), jpxml_walk::Error>(())
 //! ```
 
+mod charset;
 mod defect;
 mod element;
 mod error;
@@ -47,6 +48,7 @@ pub use walker::Walker;
 
 #[doc(hidden)]
 pub use {
+    charset::Charset,
     element::MarkerContext,
     read::{Rows, marker_has_segment},
     value::MAX_NUL,

@@ -2,6 +2,8 @@
 
 use std::io;
 
+use jpxml_walk::Walker;
+
 /// Why a conversion could not be done. The message does not name the file, which only the caller knows.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -29,7 +31,7 @@ pub enum Error {
         /// What is wrong.
         cause: String,
     },
-    /// A pointer cannot follow the edit.
+    /// A pointer cannot follow the edit, or cannot be proved to have followed it.
     #[error("{path}: {cause}")]
     #[non_exhaustive]
     Pointer {
@@ -41,4 +43,11 @@ pub enum Error {
     /// An XPath could not be evaluated on the document.
     #[error(transparent)]
     XPath(#[from] jpxml_index::Error),
+}
+
+impl Error {
+    /// A fault of the pointer at this offset of the new file.
+    pub(crate) fn at_pointer<'a>(walker: &'a Walker<'a>, pointer: u64, cause: impl Into<String>) -> Self {
+        Self::Pointer { path: walker.path_at(pointer).unwrap_or_else(|| "/jpxml".into()), cause: cause.into() }
+    }
 }

@@ -155,7 +155,10 @@ fn without_xpointer(expression: &str) -> (String, isize) {
     let Some((before, inner)) = pointer.filter(|(before, _)| matches!(before.trim_start(), "" | "#")) else {
         return (expression.to_string(), 0);
     };
-    let shift = (before.len() + "xpointer(".len()) as isize;
+    // Clause C.2.2 puts the path in quotes.
+    let unquoted = ['"', '\''].into_iter().find_map(|quote| inner.strip_prefix(quote)?.strip_suffix(quote));
+    let shift = (before.len() + "xpointer(".len() + usize::from(unquoted.is_some())) as isize;
+    let inner = unquoted.unwrap_or(inner);
     let first_step = inner.split(['/', '[']).next().unwrap_or_default();
     let name = first_step.strip_prefix("jx:").unwrap_or(first_step);
     if !name.is_empty() && name != "jpxml" && name.chars().all(everyday::is_name_character) {

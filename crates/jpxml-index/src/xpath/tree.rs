@@ -29,6 +29,8 @@ pub struct Extent {
     pub range: Range<u64>,
     /// The size of its header.
     pub header: u64,
+    /// Whether it runs on to the end of a file whose size the document does not give.
+    pub is_endless: bool,
 }
 
 /// A document in memory, with a `T` for each element.
@@ -205,7 +207,7 @@ impl Tree<Extent> {
 
     /// The deepest element that holds a byte.
     pub fn location_at(&self, offset: u64) -> Option<Location> {
-        let holds = |node: &Node| self.elements.get(node).is_some_and(|(_, extent)| extent.range.contains(&offset));
+        let holds = |node: &Node| self.elements.get(node).is_some_and(|(_, extent)| extent.holds(offset));
         let child_of = |parent: &Node| self.documents.xot().children(*parent).find(holds);
         let deepest = std::iter::successors(child_of(&self.document), child_of).last()?;
         Some(self.elements[&deepest].1.location(self.path_of(deepest)))
@@ -213,8 +215,13 @@ impl Tree<Extent> {
 }
 
 impl Extent {
+    fn holds(&self, offset: u64) -> bool {
+        self.range.contains(&offset) || self.is_endless && offset >= self.range.start
+    }
+
     fn location(&self, path: String) -> Location {
-        let Range { start, end } = self.range;
+        let start = self.range.start;
+        let end = if self.is_endless { start } else { self.range.end };
         Location { offset: start, length: end - start, body: start.saturating_add(self.header).min(end)..end, path }
     }
 }

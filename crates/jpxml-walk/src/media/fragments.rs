@@ -4,6 +4,17 @@ use super::{Chunk, Column, Sizes};
 use crate::Element;
 use crate::layout::Role;
 
+/// What the offsets of a `traf` count from.
+#[derive(Clone, Copy, Debug)]
+pub enum FragmentBase<'a> {
+    /// This `base_data_offset` field.
+    Stated(Element<'a>),
+    /// The start of the `moof`.
+    Moof,
+    /// The end of the data of the `traf` before it, or the start of the `moof` if there is none.
+    Implied,
+}
+
 /// One `trun`, with the place of its samples worked out.
 #[derive(Clone, Copy, Debug)]
 pub struct FragmentRun<'a> {
@@ -14,7 +25,11 @@ pub struct FragmentRun<'a> {
     /// The `trun` itself.
     pub trun: Element<'a>,
     /// What the offsets of its `traf` count from.
+    pub base_kind: FragmentBase<'a>,
+    /// Where that is.
     pub base: u64,
+    /// Its distance from there. Without this field, it follows the run before it.
+    pub data_offset: Option<Element<'a>>,
     /// Its samples. They and the chunk are not yet numbered.
     pub chunk: Chunk,
 }
@@ -26,29 +41,37 @@ pub fn fragment_runs<'a>(
     defaults: impl Fn(u32) -> (u64, u64),
 ) -> Vec<FragmentRun<'a>> {
     const BASE_IS_MOOF: u64 = 0x2_0000;
+    const HAS_DATA_OFFSET: u64 = 0x1;
     let mut runs = Vec::new();
     let mut data_end = moof_offset;
     for traf in moof.boxes(b"traf") {
         let Some(tfhd) = traf.find("tfhd") else { continue };
-        let track = tfhd.number_at("track_id").unwrap_or(0) as u32;
+        let (Some(track_flags), Some(track)) = (tfhd.number_at("flag"), tfhd.number_at("track_id")) else { continue };
+        let track = track as u32;
         let (description, default_size) = defaults(track);
         let description = tfhd.number_at("sample_description_index").unwrap_or(description);
         let default_size = tfhd.number_at("default_sample_size").unwrap_or(default_size);
-        let base_is_moof = tfhd.number_at("flag").unwrap_or(0) & BASE_IS_MOOF != 0;
-        let base = tfhd.number_at("base_data_offset").unwrap_or(if base_is_moof { moof_offset } else { data_end });
+        let (base_kind, base) = match tfhd.find("base_data_offset") {
+            Some(field) if let Some(base) = field.number() => (FragmentBase::Stated(field), base),
+            _ if track_flags & BASE_IS_MOOF != 0 => (FragmentBase::Moof, moof_offset),
+            _ => (FragmentBase::Implied, data_end),
+        };
         data_end = base;
         for trun in traf.boxes(b"trun") {
             let mut header = trun.children().filter(|field| field.name() != "length").skip(1);
             let mut number = || header.next().and_then(|field| field.number());
             let (Some(flags), Some(count)) = (number(), number()) else { continue };
-            let stated_offset = (flags & 1 != 0).then(number).flatten();
-            let offset = stated_offset.map_or(data_end, |offset| base.saturating_add_signed((offset as i32).into()));
+            let data_offset = header.next().filter(|_| flags & HAS_DATA_OFFSET != 0);
+            let offset = match data_offset.and_then(|field| field.number()) {
+                Some(distance) => base.saturating_add_signed((distance as i32).into()),
+                None => data_end,
+            };
             let (sizes, sample_count) = run_sizes(&trun, flags, count).unwrap_or((Sizes::Same(default_size), count));
             let size = sizes.total(moof.walker.input, sample_count);
             data_end = offset.saturating_add(size);
             let pointer = trun.offset();
             let chunk = Chunk { number: 0, offset, size, first_sample: 0, sample_count, sizes, description, pointer };
-            runs.push(FragmentRun { track, traf, trun, base, chunk });
+            runs.push(FragmentRun { track, traf, trun, base_kind, base, data_offset, chunk });
         }
     }
     runs
@@ -83,4 +106,14 @@ pub fn pointers<'a>(parent: &Element<'a>) -> impl Iterator<Item = Pointer<'a>> +
         let reference = fields.next_if(|field| field.role() == Role::DataReference);
         Some(Pointer { offset, length, data_reference: reference.and_then(|field| field.number()).unwrap_or(0) })
     })
+}
+
+impl Pointer<'_> {
+    /// The offset, and the length if there is one; `None` if it leads to another file or stands for nothing.
+    pub fn target(&self) -> Option<(u64, Option<u64>)> {
+        let offset = self.offset.number()?;
+        let length = self.length.and_then(|length| length.number());
+        let is_null = offset == 0 && length == Some(0);
+        if self.data_reference != 0 || is_null { None } else { Some((offset, length)) }
+    }
 }

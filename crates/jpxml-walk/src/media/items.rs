@@ -58,3 +58,31 @@ pub fn item_locations<'a>(iloc: &Element<'a>) -> Vec<ItemLocation<'a>> {
     }
     items
 }
+
+/// What the offsets of an item count from.
+#[derive(Clone, Copy, Debug)]
+pub enum ItemHome<'a> {
+    /// The start of this file.
+    File,
+    /// The body of this `idat` box.
+    Data(Element<'a>),
+    /// Another file, or another item.
+    Elsewhere,
+}
+
+/// Tells where the items of a `meta` box are.
+pub fn item_homes<'a>(meta: &Element<'a>) -> impl Fn(&ItemLocation<'_>) -> ItemHome<'a> + use<'a> {
+    let idat = meta.find("idat");
+    let entries = meta.find("dinf/dref").into_iter().flat_map(|dref| dref.children()).filter(|child| !child.is_leaf());
+    // The lowest flag of a data entry says that it stands for this file.
+    let is_this_file: Vec<bool> =
+        entries.map(|entry| entry.body().get(3).is_some_and(|flags| flags & 1 == 1)).collect();
+    move |item| {
+        let is_here = item.data_reference == 0 || is_this_file.get(item.data_reference as usize - 1) == Some(&true);
+        match (item.construction_method, idat) {
+            (0, _) if is_here => ItemHome::File,
+            (1, Some(idat)) => ItemHome::Data(idat),
+            _ => ItemHome::Elsewhere,
+        }
+    }
+}

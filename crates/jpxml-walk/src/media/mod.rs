@@ -6,10 +6,12 @@ mod items;
 mod movie;
 mod object_type;
 mod sound;
+mod subsamples;
 mod table;
 
 pub(crate) use claims::{Claim, Claims, MediaData};
-pub use fragments::{FragmentRun, Pointer, fragment_runs, pointers};
-pub use items::{ItemExtent, ItemLocation, item_locations};
+pub use fragments::{FragmentBase, FragmentRun, Pointer, fragment_runs, pointers};
+pub use items::{ItemExtent, ItemHome, ItemLocation, item_homes, item_locations};
 pub use movie::{Chunk, Chunks, Movie, Sample, SampleEntry, Track};
+pub use subsamples::{DividedSample, divided_samples};
 pub use table::{Column, Sizes};

@@ -15,6 +15,7 @@ use crate::{Element, FourCc, Input, Name, Walker};
 pub struct Movie {
     /// In file order. A track that only movie fragments mention comes last and has no handler.
     pub tracks: Vec<Track>,
+    index_of_id: HashMap<u32, usize>,
 }
 
 /// One track.
@@ -120,7 +121,17 @@ impl Movie {
                 tracks[index].fragments.push(run.chunk);
             }
         }
-        Self { tracks }
+        Self { tracks, index_of_id }
+    }
+
+    /// The first track with this ID.
+    pub fn track(&self, id: u32) -> Option<&Track> {
+        self.index_of_id.get(&id).map(|index| &self.tracks[*index])
+    }
+
+    /// The description index and the sample size that a track's fragments start from.
+    pub fn fragment_defaults(&self, id: u32) -> (u64, u64) {
+        self.track(id).map_or((1, 0), |track| track.fragment_defaults)
     }
 }
 
@@ -168,6 +179,16 @@ impl Track {
     /// Its chunks in the order of the tables, then the runs of its movie fragments.
     pub fn chunks<'a>(&'a self, input: &'a Input<'a>) -> Chunks<'a> {
         Chunks { track: self, input, cursor: Cursor::default() }
+    }
+
+    /// The chunks of its sample tables, without the runs of movie fragments.
+    pub fn table_chunks<'a>(&'a self, input: &'a Input<'a>) -> impl Iterator<Item = Chunk> + use<'a> {
+        self.chunks(input).take(self.chunk_offsets.len() as usize)
+    }
+
+    /// Whether a chunk is in this file.
+    pub fn is_here(&self, chunk: &Chunk) -> bool {
+        self.entry(chunk.description).is_none_or(|entry| !entry.is_external)
     }
 
     /// A sample of this track as an element, if it is inside this file.

@@ -12,6 +12,12 @@ pub const DATA_TAGS: &[(u16, u16)] = &[
     (0xBCC2, 0xBCC3), // the JPEG XR alpha plane
 ];
 
+/// Tags that hold offsets with no byte counts: the tables of old-style JPEG.
+const TABLE_TAGS: [u16; 3] = [0x0207, 0x0208, 0x0209];
+
+/// The tag of a camera maker's own block, which may hold offsets from the start of the file.
+pub const MAKER_NOTE: u16 = 0x927C;
+
 /// The byte order and the field widths of one file.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Dialect {
@@ -144,15 +150,33 @@ impl Entry {
         self.value_offset.unwrap_or(self.slot)
     }
 
-    /// Whether its values are unsigned integers that can serve as offsets or byte counts.
-    pub fn is_unsigned(&self) -> bool {
-        matches!(self.value_type, 3 | 4 | 13 | 16 | 18)
+    /// Whether its values are integers. Readers take any of these types for offsets and byte counts.
+    pub fn is_integer(&self) -> bool {
+        matches!(self.value_type, 1 | 3 | 4 | 6 | 8 | 9 | 13 | 16..=18)
+    }
+
+    /// The tag that gives the byte counts, if its values are the offsets of data.
+    pub fn byte_count_tag(&self) -> Option<u16> {
+        DATA_TAGS.iter().find(|(offsets, _)| *offsets == self.tag).map(|(_, counts)| *counts)
+    }
+
+    /// Whether its values are the byte counts of data.
+    pub fn holds_byte_counts(&self) -> bool {
+        self.is_integer() && DATA_TAGS.iter().any(|(_, counts)| *counts == self.tag)
+    }
+
+    /// Whether its values are offsets in the file.
+    pub fn holds_offsets(&self) -> bool {
+        let points_to_data = self.byte_count_tag().is_some() || TABLE_TAGS.contains(&self.tag);
+        self.points_to_directories() || self.is_integer() && points_to_data
     }
 
     /// Whether its values are the offsets of directories: sub-IFDs, global parameters, Exif, GPS or interoperability.
     pub fn points_to_directories(&self) -> bool {
-        matches!(self.value_type, 13 | 18)
-            || self.is_unsigned() && matches!(self.tag, 0x014A | 0x0190 | 0x8769 | 0x8825 | 0xA005)
+        let is_directory_tag = matches!(self.tag, 0x014A | 0x0190 | 0x8769 | 0x8825 | 0xA005);
+        // Under these tags, a run of bytes is more likely a block than a list of offsets.
+        let is_block = self.value_size() == 1 && self.count > 1;
+        matches!(self.value_type, 13 | 18) || is_directory_tag && self.is_integer() && !is_block
     }
 
     /// The offset and the number of each value that is in the file, if they are stored at `start`.
@@ -162,7 +186,8 @@ impl Entry {
         bytes: &'a [u8],
         start: u64,
     ) -> impl Iterator<Item = (u64, u64)> + use<'a> {
-        let (size, count) = (self.value_size(), if self.is_unsigned() { self.count } else { 0 });
+        let size = self.value_size();
+        let count = if self.is_integer() { self.count } else { 0 };
         (0..count).map_while(move |index| {
             let offset = start.checked_add(index * size)?;
             Some((offset, dialect.number(bytes, offset, size)?))

@@ -4,6 +4,6 @@ mod directory;
 mod parts;
 mod survey;
 
-pub use directory::{DATA_TAGS, Dialect, Directory, Entry};
+pub use directory::{DATA_TAGS, Dialect, Directory, Entry, MAKER_NOTE};
 pub(crate) use parts::{Part, Parts};
 pub(crate) use survey::Survey;

@@ -3,7 +3,7 @@
 use std::io::{Seek, Write};
 
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
-use jpxml_walk::{Input, Walker};
+use jpxml_walk::{Charset, Input, Walker};
 use quick_xml::events::Event;
 
 use crate::Error;
@@ -27,13 +27,14 @@ fn refusal(line: u64, cause: String) -> Error {
     Error::Document { line, element: None, cause }
 }
 
-fn declared_encoding(bytes: &[u8]) -> Result<&'static Encoding, Error> {
+fn declared_encoding(bytes: &[u8]) -> Result<Charset, Error> {
     let start = bytes[..bytes.len().min(1024)].trim_ascii_start();
-    let Ok(Event::Decl(declaration)) = quick_xml::Reader::from_reader(start).read_event() else { return Ok(UTF_8) };
-    let Some(Ok(label)) = declaration.encoding() else { return Ok(UTF_8) };
-    let encoding = Encoding::for_label_no_replacement(label.as_bytes());
+    let Ok(Event::Decl(declaration)) = quick_xml::Reader::from_reader(start).read_event() else { return Ok(UTF_8.into()) };
+    let Some(Ok(label)) = declaration.encoding() else { return Ok(UTF_8.into()) };
+    let charset = Charset::named(&label).ok_or_else(|| refusal(1, format!("the encoding {label:?} is not known")))?;
     // A declaration that could be read as ASCII is not in UTF-16, whatever it says: the file was saved again.
-    encoding.map(Encoding::output_encoding).ok_or_else(|| refusal(1, format!("the encoding {label:?} is not known")))
+    let is_utf16 = [UTF_16BE, UTF_16LE].contains(&charset.in_browsers());
+    Ok(if is_utf16 { UTF_8.into() } else { charset })
 }
 
 /// A UTF-8 copy in a temporary file; `None` if the input is UTF-8 already.
@@ -53,27 +54,31 @@ pub(super) fn to_utf8(input: &Input<'_>) -> Result<Option<Input<'static>>, Error
             format!("it is not XML in UTF-8, UTF-16 or a declared encoding, and seems to be {seems}"),
         ));
     }
-    let (encoding, mark) =
-        marked_encoding(bytes).map_or_else(|| declared_encoding(bytes).map(|found| (found, 0)), Ok)?;
-    if encoding == UTF_8 {
+    let (charset, mark) = match marked_encoding(bytes) {
+        Some((encoding, mark)) => (encoding.into(), mark),
+        None => (declared_encoding(bytes)?, 0),
+    };
+    if charset == UTF_8.into() {
         return Ok(None);
     }
     let mut copy = tempfile::tempfile().map_err(Error::Scratch)?;
-    let mut decoder = encoding.new_decoder_without_bom_handling();
-    let (mut text, mut line) = (vec![0; 256 << 10], 1);
+    let mut decoder = charset.in_browsers().new_decoder_without_bom_handling();
+    let mut buffer = "\0".repeat(256 << 10);
+    let mut line = 1;
+    let breaks_in = |text: &str| memchr::memchr_iter(b'\n', text.as_bytes()).count() as u64;
+    let invalid = |line| refusal(line, format!("it is not valid {}", charset.name()));
     for mut block in input.blocks(mark as u64..bytes.len() as u64).chain([&[][..]]) {
         let is_last = block.is_empty();
         loop {
-            let (result, read, written) = decoder.decode_to_utf8_without_replacement(block, &mut text, is_last);
-            copy.write_all(&text[..written]).map_err(Error::Scratch)?;
-            line += memchr::memchr_iter(b'\n', &text[..written]).count() as u64;
+            let (result, read, written) = decoder.decode_to_str_without_replacement(block, &mut buffer, is_last);
+            let text = charset.correct(&buffer[..written]).map_err(|at| invalid(line + breaks_in(&buffer[..at])))?;
+            copy.write_all(text.as_bytes()).map_err(Error::Scratch)?;
+            line += breaks_in(&text);
             block = &block[read..];
             match result {
                 DecoderResult::InputEmpty => break,
                 DecoderResult::OutputFull => {}
-                DecoderResult::Malformed(..) => {
-                    return Err(refusal(line, format!("it is not valid {}", encoding.name())));
-                }
+                DecoderResult::Malformed(..) => return Err(invalid(line)),
             }
         }
     }

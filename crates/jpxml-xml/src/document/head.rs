@@ -2,8 +2,7 @@
 
 use std::borrow::Cow;
 
-use encoding_rs::Encoding;
-use jpxml_walk::MAX_NUL;
+use jpxml_walk::{Charset, MAX_NUL, Name};
 
 use crate::Level;
 
@@ -42,11 +41,13 @@ pub(crate) struct Head<'d> {
     pub(crate) href: Option<String>,
     pub(crate) missing: u64,
     pub(crate) is_base64: bool,
-    pub(crate) charset: Option<&'static Encoding>,
-    pub(crate) nul: usize,
+    pub(crate) charset: Option<Charset>,
+    pub(crate) nul: Option<usize>,
     pub(crate) is_counted: bool,
     /// `value`, the number that a variable-length code stands for.
     pub(crate) decoded: Option<u64>,
+    /// `number` of a sample or a chunk, or `tag` of TIFF values.
+    pub(crate) label: Option<u64>,
     pub(crate) is_little_endian: Option<bool>,
     pub(crate) level: Option<Level>,
     pub(crate) file_name: Option<String>,
@@ -111,6 +112,26 @@ impl Head<'_> {
         self.bits.map(|bits| (bits / 8) as u64)
     }
 
+    /// Its type, where the standard's rules give it another than `type` says.
+    pub(crate) fn kind(&self) -> Option<Type> {
+        match self.type_ {
+            None if self.href.is_some() => Some(Type::Box),
+            // Clause 7.5 has no type for an entry, so only its name shows that it starts with a tag (7.3).
+            Some(Type::Hex) if Name::parse_tag(self.name).is_some() => Some(Type::Tag),
+            stated => stated,
+        }
+    }
+
+    /// Whether it has a `length` above zero.
+    pub(crate) fn has_bytes(&self) -> bool {
+        self.bits.is_some_and(|bits| bits > 0)
+    }
+
+    /// Whether its text is marked as base64.
+    pub(crate) fn holds_base64(&self) -> bool {
+        self.is_base64 || self.type_ == Some(Type::Base64)
+    }
+
     /// Takes in one attribute. Those of other vocabularies, which have a prefix, are passed over.
     pub(super) fn set(&mut self, name: &str, value: Cow<'_, str>) -> Result<(), String> {
         let text = value.trim_ascii();
@@ -127,12 +148,11 @@ impl Head<'_> {
             "missing" => self.missing = whole_number()?,
             "encoding" if text == "base64" => self.is_base64 = true,
             "encoding" => {
-                let charset = Encoding::for_label_no_replacement(text.as_bytes());
-                self.charset = Some(charset.ok_or_else(|| not("base64 or a known character set"))?);
+                self.charset = Some(Charset::named(text).ok_or_else(|| not("base64 or a known character set"))?);
             }
             "nul" => {
                 let count = text.parse().ok().filter(|count| *count <= MAX_NUL);
-                self.nul = count.ok_or_else(|| not(&format!("a number from 0 to the limit of {MAX_NUL}")))?;
+                self.nul = Some(count.ok_or_else(|| not(&format!("a number from 0 to the limit of {MAX_NUL}")))?);
             }
             "counted" => self.is_counted = parse_boolean(text).ok_or_else(|| not("true or false"))?,
             "value" => self.decoded = Some(whole_number()?),
@@ -140,8 +160,9 @@ impl Head<'_> {
             "byte_order" => return Err(not("big or little")),
             "level" => self.level = Some(text.parse().map_err(|_| not("skeleton, fat-skeleton or fat"))?),
             "name" => self.file_name = Some(value.into()),
-            "track" | "number" => drop(whole_number()?),
-            "tag" => {}
+            "track" => drop(whole_number()?),
+            "number" => self.label = Some(whole_number()?),
+            "tag" => self.label = u64::from_str_radix(text, 16).ok(),
             _ => match name.split_once(':').map(|(_, local)| local) {
                 Some("href") => self.href = Some(text.into()),
                 Some("file") => self.file_name = Some(value.into()),

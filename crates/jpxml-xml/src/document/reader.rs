@@ -36,7 +36,8 @@ pub(crate) enum Text {
     Character(char),
 }
 
-/// The reader of one document.
+/// The reader of one document. A clone looks ahead.
+#[derive(Clone)]
 pub(crate) struct Reader<'d> {
     input: &'d Input<'d>,
     bytes: &'d [u8],

@@ -10,7 +10,7 @@ pub(super) fn read(input: &Input<'_>) -> Result<Tree<Extent>, Error> {
     let mut reader = Reader::new(input);
     reader.kept_attributes = Some(Vec::new());
     let root = reader.root()?;
-    let mut builder = TreeBuilder { reader, tree: Tree::default(), text: ValueText::default() };
+    let mut builder = TreeBuilder { reader, tree: Tree::default(), text: ValueText::default(), is_endless: false };
     builder.element(&root, 0, None)?;
     builder.reader.finish()?;
     input.verify()?;
@@ -21,6 +21,8 @@ struct TreeBuilder<'d> {
     reader: Reader<'d>,
     tree: Tree<Extent>,
     text: ValueText,
+    /// Whether the last element to end runs on to the end of a file of unknown size.
+    is_endless: bool,
 }
 
 impl TreeBuilder<'_> {
@@ -34,9 +36,9 @@ impl TreeBuilder<'_> {
             Some(Offset::Number(offset)) => u128::from(offset) * 8 + here % 8,
             _ => here,
         };
-        let is_box = head.type_ == Some(Type::Box) || head.type_.is_none() && head.href.is_some();
+        let is_box = head.kind() == Some(Type::Box);
         let end_after = |bits: u128| start + bits.saturating_sub(u128::from(head.missing) * 8);
-        let (mut header, mut end) = match (head.type_, head.length()) {
+        let (mut header, mut end) = match (head.kind(), head.length()) {
             (_, Some(0)) if is_box => (8, parent_end),
             (_, Some(1) | None) if is_box => (8, None),
             _ if is_box => (8, head.bits.map(end_after)),
@@ -46,9 +48,10 @@ impl TreeBuilder<'_> {
         };
         let mut next = start + u128::from(header) * 8;
         self.text.clear();
+        self.is_endless = is_box && head.length() == Some(0);
         loop {
             match self.reader.next()? {
-                Node::Text(_) if head.is_base64 || head.type_ == Some(Type::Base64) => {}
+                Node::Text(_) if head.holds_base64() => {}
                 Node::Text(text) => self.text.push(&self.reader, text)?,
                 Node::Start(child) => {
                     self.flush_text(head)?;
@@ -65,11 +68,12 @@ impl TreeBuilder<'_> {
         }
         let text = self.text.as_str().map_err(|cause| self.reader.fault_in(head, cause))?;
         self.tree.text(text);
+        self.is_endless &= end.is_none();
         let end = end.unwrap_or(next).max(start);
         let range = u64::try_from(start / 8).and_then(|start| Ok(start..u64::try_from(end.div_ceil(8))?));
         let range = range.map_err(|_| self.reader.fault_in(head, "the lengths add up to more than a file can hold"))?;
         if let Some(extent) = self.tree.close() {
-            *extent = Extent { range, header };
+            *extent = Extent { range, header, is_endless: self.is_endless };
         }
         Ok(end)
     }

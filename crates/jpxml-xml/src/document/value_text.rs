@@ -37,6 +37,10 @@ impl ValueText {
         if self.bytes.len() > Self::MAX_SIZE { Err(too_long()) } else { Ok(()) }
     }
 
+    pub(crate) fn as_bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
     pub(crate) fn as_str(&self) -> Result<&str, String> {
         str::from_utf8(&self.bytes).map_err(|_| "its text is not valid UTF-8; declare the document's encoding".into())
     }

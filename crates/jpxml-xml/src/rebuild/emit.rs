@@ -32,7 +32,7 @@ impl Piece {
     fn split_off_front(&mut self, wanted: u64) -> Self {
         let (size, extent) = match self.origin {
             _ if self.is_copied() => (LONGEST_COPY, LONGEST_COPY),
-            Origin::Literal | Origin::Source => (wanted, wanted),
+            Origin::Literal | Origin::Source | Origin::Zeros => (wanted, wanted),
             Origin::Base64 => (wanted.div_ceil(3) * 3, wanted.div_ceil(3) * 4),
             Origin::SpacedBase64 => (self.size, 0),
         };
@@ -45,9 +45,12 @@ impl Piece {
 
 impl<'a> Emitter<'a> {
     pub(super) fn write(&self, sink: Sink<'_>) -> Result<u64, Error> {
-        let (mut pieces, mut current, mut planned) = (self.pieces.pieces.iter().cloned(), None::<Piece>, 0);
+        let mut pieces = self.pieces.pieces.iter().cloned();
+        let mut current: Option<Piece> = None;
+        let mut planned = 0;
         let jobs = std::iter::from_fn(|| {
-            let (mut job, start) = (Vec::<Piece>::new(), planned);
+            let mut job: Vec<Piece> = Vec::new();
+            let start = planned;
             while planned - start < JOB_SIZE && job.last().is_none_or(|last| !last.is_copied()) {
                 current = current.take().filter(|piece| piece.size > 0).or_else(|| pieces.next());
                 let Some(piece) = &mut current else { break };
@@ -58,7 +61,9 @@ impl<'a> Emitter<'a> {
         let render = |(job, reached): (Vec<Piece>, u64), part: &mut Part<'a>| {
             job.iter().try_for_each(|piece| self.render(piece, part))?;
             let share = u128::from(reached) * self.document.bytes().len() as u128 / u128::from(self.pieces.size);
-            self.progress.map(|done| done.fetch_max(share as u64, Relaxed));
+            if let Some(done) = self.progress {
+                done.fetch_max(share as u64, Relaxed);
+            }
             if self.source.is_some_and(Input::has_faulted) {
                 Err(Error::Source(jpxml_walk::Error::Shrank))
             } else {
@@ -67,7 +72,9 @@ impl<'a> Emitter<'a> {
         };
         let written = run_in_order(jobs, render, sink);
         // An input that shrank explains any other failure.
-        self.source.map_or(Ok(()), Input::verify).map_err(Error::Source)?;
+        if let Some(source) = self.source {
+            source.verify().map_err(Error::Source)?;
+        }
         self.document.verify()?;
         written
     }
@@ -75,6 +82,7 @@ impl<'a> Emitter<'a> {
     fn render(&self, piece: &Piece, part: &mut Part<'a>) -> Result<(), Error> {
         match (piece.origin, self.source) {
             (Origin::Literal, _) => part.buffer.push(self.pieces.literals(&piece.from)),
+            (Origin::Zeros, _) => part.buffer.push(&vec![0; piece.size as usize]),
             (Origin::Source, Some(source)) if piece.is_copied() => part.copy = Some((source, piece.from.clone())),
             (Origin::Source, Some(source)) => {
                 part.buffer.push(&source.bytes()[piece.from.start as usize..piece.from.end as usize]);
@@ -86,8 +94,8 @@ impl<'a> Emitter<'a> {
     }
 
     fn decode(&self, piece: &Piece, out: &mut Buffer) -> Result<(), Error> {
-        let (bytes, start) = (self.document.bytes(), piece.from.start as usize);
-        let text = &bytes[start..piece.from.end as usize];
+        let start = piece.from.start as usize;
+        let text = &self.document.bytes()[start..piece.from.end as usize];
         let size = match piece.origin {
             Origin::Base64 => base64::decode(text, out),
             _ => base64::decode(&without_spaces(text), out),

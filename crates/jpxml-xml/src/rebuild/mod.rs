@@ -1,39 +1,39 @@
 //! The inverse converter.
 //!
 //! A document is read into a plan, which is then written. Where an edit moved bytes, the file is staged so that its
-//! pointers can be corrected before anyone sees it.
+//! pointers can be corrected and proved before anyone sees it.
 
 mod builder;
+mod conversion;
 mod emit;
+mod fields;
+mod ledger;
 mod moves;
+mod notes;
 mod payload;
+mod pinning;
 mod plan;
 mod pointers;
+mod proof;
 mod review;
 mod rewrite;
+mod shared_values;
 mod source;
+mod strings;
+mod structure;
 mod tile_parts;
 mod values;
-mod widths;
 
 use std::fs::File;
-use std::io::{self, Seek, Write};
+use std::io::Write;
 use std::path::Path;
 use std::sync::atomic::AtomicU64;
 
-use jpxml_walk::{Expand, Input, Walker};
+use jpxml_walk::Input;
 
-use self::builder::{Built, Settings, build};
-use self::emit::Emitter;
-use self::rewrite::Rewrites;
-use self::source::Source;
-use crate::output::{PendingFile, Sink, reserve};
-use crate::{Document, Error, Report, Warning};
-
-/// Each round of rewrites only widens fields, so a few are the most that a real file can need.
-const MOST_ROUNDS: usize = 16;
-/// An unedited file up to this size is staged even for a pipe, so that a fault leaves no partial output.
-const LARGEST_STAGED: u64 = 64 << 20;
+use self::conversion::Conversion;
+use crate::output::{PendingFile, Sink};
+use crate::{Document, Error, Report};
 
 /// Converts a JPXML document, edited or not, back to a file.
 #[derive(Clone, Copy, Debug, Default)]
@@ -42,15 +42,6 @@ pub struct FromXml<'a> {
     source: Option<&'a Input<'a>>,
     verbatim: bool,
     progress: Option<&'a AtomicU64>,
-}
-
-/// One conversion.
-struct Conversion<'a> {
-    options: FromXml<'a>,
-    document: &'a Input<'a>,
-    walkers: Vec<Walker<'a>>,
-    rewrites: Rewrites,
-    rounds: usize,
 }
 
 impl<'a> FromXml<'a> {
@@ -98,10 +89,11 @@ impl<'a> FromXml<'a> {
     /// Writes to an open file. One that `is_staged` is new and private, so it can be corrected in place.
     #[doc(hidden)]
     pub fn write_document(&self, document: &Document<'_>, out: &File, is_staged: bool) -> Result<Report, Error> {
-        self.convert(document, |conversion| match is_staged {
-            true => conversion.stage(out, None, Error::Output),
-            false => conversion.stream(Sink::file(out)),
-        })
+        if is_staged {
+            self.convert(document, |conversion| conversion.stage(out, None, Error::Output))
+        } else {
+            self.convert(document, |conversion| conversion.stream(Sink::file(out)))
+        }
     }
 
     fn convert(
@@ -109,130 +101,11 @@ impl<'a> FromXml<'a> {
         document: &Document<'_>,
         write: impl FnOnce(&mut Conversion<'_>) -> Result<Report, Error>,
     ) -> Result<Report, Error> {
-        for input in self.source.into_iter().chain([document.input()]) {
-            input.expect_sequential();
+        let outcome = write(&mut Conversion::new(*self, document.input()));
+        // A source that shrank explains any other failure.
+        if let Some(source) = self.source {
+            source.verify().map_err(Error::Source)?;
         }
-        let walkers = self.source.map(source::walkers).unwrap_or_default();
-        let outcome = write(&mut Conversion {
-            options: *self,
-            document: document.input(),
-            walkers,
-            rewrites: Rewrites::new(),
-            rounds: 0,
-        });
-        self.source.map_or(Ok(()), Input::verify).map_err(Error::Source).and(outcome)
+        outcome
     }
-}
-
-impl Conversion<'_> {
-    /// Reads the document until it calls for no more rewrites.
-    fn plan(&mut self, trust_lengths: bool) -> Result<Built, Error> {
-        loop {
-            self.rounds += 1;
-            if self.rounds > MOST_ROUNDS {
-                return Err(Error::Pointer { path: "/jpxml".into(), cause: "its pointers do not settle".into() });
-            }
-            let source = self.options.source.map(|input| Source::new(input, &self.walkers));
-            let (settings, known) = (Settings { verbatim: self.options.verbatim, trust_lengths }, self.rewrites.len());
-            let built = build(self.document, source, settings, &mut self.rewrites)?;
-            if self.rewrites.len() == known {
-                return Ok(built);
-            }
-        }
-    }
-
-    fn emit(&self, built: &Built, sink: Sink<'_>) -> Result<u64, Error> {
-        let FromXml { source, progress, .. } = self.options;
-        Emitter { pieces: &built.pieces, document: self.document, source, progress }.write(sink)
-    }
-
-    /// Writes to an output that cannot be read back or started again.
-    fn stream(&mut self, mut sink: Sink<'_>) -> Result<Report, Error> {
-        let built = self.plan(false)?;
-        let must_stage = built.notes.is_edited && !self.options.verbatim;
-        let staged = match (must_stage || built.pieces.size <= LARGEST_STAGED).then(tempfile::tempfile) {
-            Some(Ok(staged)) => staged,
-            Some(Err(fault)) if must_stage => return Err(Error::Scratch(fault)),
-            _ => return Ok(Report { bytes_written: self.emit(&built, sink)?, warnings: built.notes.warnings }),
-        };
-        let report = self.stage(&staged, Some(built), Error::Scratch)?;
-        sink.copy(&map(&staged).map_err(Error::Scratch)?, 0..report.bytes_written).map_err(Error::Output)?;
-        sink.flush().map_err(Error::Output)?;
-        Ok(report)
-    }
-
-    /// Writes to a private file, corrects its pointers and reviews it. `blame` names whose file it is.
-    fn stage(
-        &mut self,
-        file: &File,
-        mut planned: Option<Built>,
-        blame: fn(io::Error) -> Error,
-    ) -> Result<Report, Error> {
-        let mut trust_lengths = planned.is_none();
-        loop {
-            let attempt = planned.take().map_or_else(|| self.plan(trust_lengths), Ok).and_then(|built| {
-                // Emptying a file that is already empty would make ext4 flush it when it is closed.
-                if file.metadata().map_err(blame)?.len() > 0 {
-                    file.set_len(0).and_then(|()| { file }.rewind()).map_err(blame)?;
-                }
-                reserve(file, built.pieces.size);
-                self.emit(&built, Sink::File(file)).map(|_| built)
-            });
-            let mut built = match attempt {
-                // A length may have misled us, so only a second reading can tell where the fault really is.
-                Err(Error::Document { .. }) if trust_lengths => {
-                    trust_lengths = false;
-                    self.rewrites.clear();
-                    continue;
-                }
-                Err(Error::Output(fault)) => return Err(blame(fault)),
-                other => other?,
-            };
-            let mut warnings = std::mem::take(&mut built.notes.warnings);
-            if !self.options.verbatim {
-                let Some(doubts) = self.move_pointers(file, &built, blame)? else { continue };
-                warnings.extend(doubts);
-                warnings.extend(review::review(&map(file).map_err(blame)?, &built, self.options.source));
-            }
-            return Ok(Report { bytes_written: built.pieces.size, warnings });
-        }
-    }
-
-    /// Returns doubts about the result, or `None` if a table must be rewritten first.
-    fn move_pointers(
-        &mut self,
-        file: &File,
-        built: &Built,
-        blame: fn(io::Error) -> Error,
-    ) -> Result<Option<Vec<Warning>>, Error> {
-        let mut warnings = Vec::new();
-        if built.notes.is_edited && built.notes.has_original && !built.notes.has_offsets {
-            warnings.push(Warning::general(match built.moves {
-                Some(_) => {
-                    "a length changed and the document has no offsets, so pointers were moved by its lengths alone"
-                }
-                None => "a length changed and the document has no offsets, so no pointer was moved",
-            }));
-        }
-        if let Some(moves) = built.moves.as_ref().filter(|moves| built.notes.is_edited && !moves.is_identity()) {
-            let staged = map(file).map_err(blame)?;
-            let Ok(walker) = Walker::new(&staged).map(|walker| walker.expand(Expand::NONE)) else {
-                return Ok(Some(warnings));
-            };
-            let (patches, doubts) = pointers::follow(&walker, moves, &built.notes, &mut self.rewrites)?;
-            if patches.needs_rewrites() {
-                return Ok(None);
-            }
-            warnings.extend(doubts);
-            drop(walker);
-            drop(staged);
-            patches.apply(file).map_err(blame)?;
-        }
-        Ok(Some(warnings))
-    }
-}
-
-fn map(mut file: &File) -> io::Result<Input<'static>> {
-    file.rewind()?;
-    Input::from_file(file.try_clone()?).map_err(io::Error::other)
 }

@@ -27,15 +27,16 @@ impl MoveLog {
         let old = old..old.saturating_add(span(&new));
         match self.runs.last_mut() {
             Some(last) if last.old.end == old.start && last.new.end == new.start => {
-                (last.old.end, last.new.end) = (old.end, new.end);
+                last.old.end = old.end;
+                last.new.end = new.end;
             }
             _ if !new.is_empty() => self.runs.push(Move { old, new }),
             _ => {}
         }
     }
 
-    /// Notes a finished element, unless its bytes are all in the last run. Returns whether it changed.
-    pub(super) fn finish_element(&mut self, element: Move, is_leaf: bool) -> bool {
+    /// Notes a finished element, unless its bytes are all in the last run.
+    pub(super) fn finish_element(&mut self, element: Move, is_leaf: bool) {
         let is_in_run = |run: &Move| {
             run.new.start <= element.new.start && run.new.end == element.new.end && run.old.end == element.old.end
         };
@@ -44,7 +45,20 @@ impl MoveLog {
         if !is_same {
             self.changed.push((element, is_leaf));
         }
-        !is_same
+    }
+
+    /// Replaces all that was noted of the latest bytes by one leaf.
+    pub(super) fn replace_with_leaf(&mut self, leaf: Move) {
+        let is_inside = |other: &Move| leaf.new.start <= other.new.start && other.new.end <= leaf.new.end;
+        while self.runs.pop_if(|run| is_inside(run)).is_some() {}
+        while self.changed.pop_if(|(element, _)| is_inside(element)).is_some() {}
+        if let Some(run) = self.runs.last_mut()
+            && run.new.contains(&leaf.new.start)
+        {
+            run.old.end = run.old.end.saturating_sub(run.new.end - leaf.new.start).max(run.old.start);
+            run.new.end = leaf.new.start;
+        }
+        self.changed.push((leaf, true));
     }
 
     pub(super) fn finish(self, old_size: Option<u64>, new_size: u64) -> Moves {
@@ -92,13 +106,6 @@ pub(super) struct Moves {
 }
 
 impl Moves {
-    /// Whether every byte is where it was.
-    pub(super) fn is_identity(&self) -> bool {
-        let is_whole =
-            |run: &Move| run.old == run.new && run.old == (0..self.old_size) && self.old_size == self.new_size;
-        matches!(&self.by_old[..], [run] if is_whole(run))
-    }
-
     /// The runs that hold any byte of an old range.
     fn runs_in(&self, old: &Range<u64>) -> &[Move] {
         let first = self.by_old.partition_point(|run| run.old.end <= old.start);
@@ -141,24 +148,26 @@ impl Moves {
 
     /// What is left of an old range, with whatever was added inside it; `None` if it was deleted or torn apart.
     pub(super) fn range(&self, old: &Range<u64>) -> Option<Range<u64>> {
-        if let Some(element) = self.changed_at(old.start).find(|element| element.old == *old) {
+        let as_it_was = self.changed_at(old.start).find(|element| element.old == *old);
+        // The user may have updated a length along with its element.
+        let as_it_is = || self.changed_at(old.start).find(|element| span(&element.new) == span(old) && !old.is_empty());
+        if let Some(element) = as_it_was.or_else(as_it_is) {
             return Some(element.new.clone());
         }
         if old.is_empty() || old.end > self.old_size {
             return self.start(old.start).map(|start| start..start.saturating_add(span(old)));
         }
         let runs = self.runs_in(old);
-        let (first, last) = (runs.first()?, runs.last()?);
+        let first = runs.first()?;
+        let last = runs.last()?;
         let start = self.start(old.start).unwrap_or(first.new.start);
-        let ending_here = self.by_end
-            [self.by_end.partition_point(|element| (element.old.end, element.old.start) < (old.end, old.start))..]
-            .first();
-        let end = match ending_here.filter(|element| element.old.end == old.end) {
+        let index = self.by_end.partition_point(|element| (element.old.end, element.old.start) < (old.end, old.start));
+        let end = match self.by_end.get(index).filter(|element| element.old.end == old.end) {
             Some(element) => element.new.end,
             None if old.end >= last.old.end => last.new.end,
             None => last.new.end.min(last.new.start + (old.end - last.old.start)),
         };
-        (start <= end).then_some(start..end)
+        if start <= end { Some(start..end) } else { None }
     }
 
     /// Where the byte at a new offset was; `None` if it is new.

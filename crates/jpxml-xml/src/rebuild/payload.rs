@@ -76,9 +76,9 @@ impl Base64Text {
         plan.push(self.decoded.bytes())
     }
 
-    /// The cause, if the text ended inside a group.
-    pub(super) fn unfinished(&self) -> Option<&'static str> {
-        (!self.digits.is_empty()).then_some("bad base64: its digits are not a whole number of groups of four")
+    /// Whether the text ended inside a group.
+    pub(super) fn is_unfinished(&self) -> bool {
+        !self.digits.is_empty()
     }
 }
 

@@ -23,6 +23,8 @@ pub(super) enum Origin {
     Base64,
     /// The same, with white space between the digits.
     SpacedBase64,
+    /// Nowhere: they fill the room between the parts of a TIFF file.
+    Zeros,
 }
 
 /// A stretch of the file.
@@ -80,8 +82,12 @@ pub(super) fn number_in(bytes: &[u8], is_little_endian: bool) -> u64 {
 /// The pieces so far.
 #[derive(Default)]
 pub(super) struct Plan {
+    /// The pieces since the last [`Plan::go_to`], and where they start and end in the new file.
     pieces: Vec<Piece>,
-    size: u64,
+    start: u64,
+    offset: u64,
+    /// The pieces before it, in stretches.
+    stretches: Vec<(Range<u64>, Vec<Piece>)>,
     /// The bits of a byte that bit fields have not yet filled, and their number.
     partial: (u8, u8),
     recent_literals: Vec<u8>,
@@ -101,7 +107,23 @@ pub(super) struct Pieces {
 impl Plan {
     /// The offset in the new file of the next byte.
     pub(super) fn offset(&self) -> u64 {
-        self.size
+        self.offset
+    }
+
+    /// Goes on at another offset. What is written there must overlap nothing else.
+    pub(super) fn go_to(&mut self, offset: u64) {
+        if offset != self.offset {
+            self.stretches.push((self.start..self.offset, std::mem::take(&mut self.pieces)));
+            self.start = offset;
+            self.offset = offset;
+        }
+    }
+
+    /// Whether the last `count` bytes are known to be zeros.
+    pub(super) fn ends_with_zeros(&self, count: u64) -> bool {
+        let are_literal = self.pieces.last().is_some_and(|last| last.origin == Origin::Literal && last.size >= count);
+        let zeros = self.recent_literals.iter().rev().take(count as usize).filter(|byte| **byte == 0);
+        are_literal && zeros.count() as u64 == count
     }
 
     /// The bits of the next byte that are already taken.
@@ -115,7 +137,7 @@ impl Plan {
     }
 
     pub(super) fn refer(&mut self, origin: Origin, from: Range<u64>, size: u64) {
-        self.size += size;
+        self.offset += size;
         match self.pieces.last_mut() {
             Some(last) if last.origin == origin && last.from.end == from.start && origin != Origin::SpacedBase64 => {
                 last.from.end = from.end;
@@ -127,7 +149,8 @@ impl Plan {
     }
 
     pub(super) fn push(&mut self, bytes: &[u8]) -> Result<(), Error> {
-        let (Slot(start), size) = (self.slot(), bytes.len() as u64);
+        let Slot(start) = self.slot();
+        let size = bytes.len() as u64;
         self.refer(Origin::Literal, start..start + size, size);
         self.recent_literals.extend_from_slice(bytes);
         if self.recent_literals.len() > LITERALS_IN_MEMORY { self.spill().map_err(Error::Scratch) } else { Ok(()) }
@@ -159,10 +182,13 @@ impl Plan {
 
     /// Overwrites bytes that were pushed together.
     pub(super) fn patch(&mut self, Slot(slot): Slot, bytes: &[u8]) -> Result<(), Error> {
-        match (slot.checked_sub(self.spilled_size), &self.spilled) {
-            (None, Some(file)) => return write_at(file, slot, bytes).map_err(Error::Scratch),
-            (start, _) => self.recent_literals[start.unwrap_or(0) as usize..][..bytes.len()].copy_from_slice(bytes),
+        if slot < self.spilled_size
+            && let Some(file) = &self.spilled
+        {
+            return write_at(file, slot, bytes).map_err(Error::Scratch);
         }
+        let start = (slot - self.spilled_size) as usize;
+        self.recent_literals[start..start + bytes.len()].copy_from_slice(bytes);
         Ok(())
     }
 
@@ -170,17 +196,38 @@ impl Plan {
         if self.spilled.is_some() {
             self.spill().map_err(Error::Scratch)?;
         }
-        let map =
-            |mut file: File| Ok::<_, Error>(Input::from_file(file.rewind().map(|()| file).map_err(Error::Scratch)?)?);
-        let spilled = self.spilled.map(map).transpose()?;
-        Ok(Pieces { pieces: self.pieces, size: self.size, in_memory: self.recent_literals, spilled })
+        let mut spilled = None;
+        if let Some(mut file) = self.spilled {
+            file.rewind().map_err(Error::Scratch)?;
+            spilled = Some(Input::from_file(file)?);
+        }
+        self.stretches.push((self.start..self.offset, self.pieces));
+        self.stretches.sort_by_key(|(range, _)| (range.start, range.end));
+        let mut pieces = Vec::new();
+        let mut size = 0;
+        for (range, stretch) in self.stretches {
+            if range.start > size {
+                pieces.push(Piece { origin: Origin::Zeros, from: size..range.start, size: range.start - size });
+            }
+            if pieces.is_empty() {
+                pieces = stretch;
+            } else {
+                pieces.extend(stretch);
+            }
+            size = size.max(range.end);
+        }
+        Ok(Pieces { pieces, size, in_memory: self.recent_literals, spilled })
     }
 }
 
 impl Pieces {
     /// A range of the literal bytes, no longer than a job.
     pub(super) fn literals(&self, range: &Range<u64>) -> &[u8] {
-        let store = self.spilled.as_ref().inspect(|spilled| spilled.visit(range.start));
-        &store.map_or(&self.in_memory[..], Input::bytes)[range.start as usize..range.end as usize]
+        let mut store = &self.in_memory[..];
+        if let Some(spilled) = &self.spilled {
+            spilled.visit(range.start);
+            store = spilled.bytes();
+        }
+        &store[range.start as usize..range.end as usize]
     }
 }

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use jpxml_walk::{Defect, DefectKind, Element, Event, Expand, Input, Walker};
 
 use super::builder::Built;
+use super::shared_values;
 use crate::{Tally, Warning};
 
 fn each_defect(element: &Element<'_>, each: &mut impl FnMut(Defect)) {
@@ -27,16 +28,18 @@ fn old_defects(source: &Input<'_>, expand: Expand) -> HashSet<(DefectKind, u64)>
 }
 
 pub(super) fn review(result: &Input<'_>, built: &Built, source: Option<&Input<'_>>) -> Vec<Warning> {
-    let (notes, expand) = (&built.notes, built.notes.expand.unwrap_or(Expand::NONE));
+    let notes = &built.notes;
+    let expand = notes.expand.unwrap_or(Expand::NONE);
     let walker = match Walker::new(result) {
         Ok(walker) => walker.expand(expand),
         Err(fault) => return vec![Warning::general(format!("the rebuilt file is not recognised: {fault}"))],
     };
-    let (mut tally, mut old) = (Tally::default(), None);
+    let mut tally = Tally::default();
+    let mut old = None;
     each_defect(&walker.root(), &mut |defect| {
         let is_new = match source {
             Some(source) => {
-                let origin = built.moves.as_ref().and_then(|moves| moves.origin(defect.offset));
+                let origin = built.moves.origin(defect.offset);
                 let old = old.get_or_insert_with(|| old_defects(source, expand));
                 !old.contains(&(defect.kind, origin.unwrap_or(defect.offset)))
             }
@@ -44,7 +47,7 @@ pub(super) fn review(result: &Input<'_>, built: &Built, source: Option<&Input<'_
             None => {
                 let is_count =
                     matches!(defect.kind, DefectKind::FieldsCut | DefectKind::ExtraBytes | DefectKind::BoxCount);
-                (notes.is_edited || is_count) && !notes.known_damage.contains(&defect.offset)
+                (built.is_edited || is_count) && !notes.known_damage.contains(&defect.offset)
             }
         };
         if is_new {
@@ -53,5 +56,7 @@ pub(super) fn review(result: &Input<'_>, built: &Built, source: Option<&Input<'_
     });
     let in_the_result =
         |warning: Warning| Warning { message: format!("in the rebuilt file, {}", warning.message), ..warning };
-    tally.warnings(&walker).into_iter().map(in_the_result).collect()
+    let mut warnings: Vec<_> = tally.warnings(&walker).into_iter().map(in_the_result).collect();
+    warnings.extend(shared_values::changed(&walker, built, source));
+    warnings
 }

@@ -3,13 +3,15 @@
 use std::ops::ControlFlow;
 
 use jpxml_index::{Resolver, XPath};
-use jpxml_walk::{Element, Expand, Input, Name, Walker};
+use jpxml_walk::{Children, Element, Expand, Input, Name, Walker};
 
 use super::plan::number_in;
 use crate::document::quoted;
 
 /// A path does not say under which expansions it was written, so each is tried.
 const EXPANSIONS: [Expand; 5] = [Expand::CODESTREAM, Expand::FRAMES, Expand::PACKETS, Expand::ALL, Expand::NONE];
+/// The place among them of the one with the most fields that can be emptied.
+const WITH_FRAMES: usize = 1;
 
 /// The walkers for [`Source::new`]; none if the source is in no format that we know.
 pub(super) fn walkers<'s>(input: &'s Input<'s>) -> Vec<Walker<'s>> {
@@ -34,12 +36,15 @@ pub(super) struct Source<'s> {
     current: usize,
     /// A document can repeat a range, but a small one must not ask for a huge file.
     allowance: u64,
+    /// The elements around the last offset that was looked up, each with the siblings after it.
+    around: Vec<(Element<'s>, Children<'s>)>,
 }
 
 impl<'s> Source<'s> {
     pub(super) fn new(input: &'s Input<'s>, walkers: &'s [Walker<'s>]) -> Self {
         let allowance = (input.bytes().len() as u64).saturating_mul(16).saturating_add(64 << 20);
-        Self { input, walkers, resolvers: walkers.iter().map(Resolver::new).collect(), current: 0, allowance }
+        let resolvers = walkers.iter().map(Resolver::new).collect();
+        Self { input, walkers, resolvers, current: 0, allowance, around: Vec::new() }
     }
 
     pub(super) fn size(&self) -> u64 {
@@ -73,7 +78,10 @@ impl<'s> Source<'s> {
     ) -> Result<Option<Element<'s>>, String> {
         let steps = Resolver::steps(path);
         let bad_path = |fault| format!("{} is not a path into the source: {fault}", quoted(path));
-        let general = steps.is_none().then(|| XPath::parse(&without_prefixes(path))).transpose().map_err(bad_path)?;
+        let general = match steps {
+            Some(_) => None,
+            None => Some(XPath::parse(&without_prefixes(path)).map_err(bad_path)?),
+        };
         for index in (0..self.walkers.len()).map(|step| (self.current + step) % EXPANSIONS.len()) {
             let mut found = steps.as_ref().and_then(|steps| self.resolvers[index].resolve(steps));
             if let Some(general) = &general {
@@ -91,8 +99,25 @@ impl<'s> Source<'s> {
         Ok(None)
     }
 
-    /// Checks that the source has this header, around borrowed bytes that end at `borrowed_end`.
-    pub(super) fn verify(&self, header: &Header, borrowed_end: u64) -> Result<(), String> {
+    /// The element of this name that starts at an offset. Each search goes on from where the last one ended.
+    pub(super) fn element_at(&mut self, offset: u64, name: &str) -> Option<Element<'s>> {
+        let mut element = self.walkers.get(WITH_FRAMES)?.root();
+        let mut depth = 0;
+        while depth == 0 || element.offset() != offset || element.name() != name {
+            if self.around.get(depth).is_none_or(|(child, _)| !child.range().contains(&offset)) {
+                let earlier = self.around.drain(depth..).next().filter(|(child, _)| child.offset() <= offset);
+                let mut rest = earlier.map_or_else(|| element.children(), |(_, rest)| rest);
+                let child = rest.find(|child| child.range().end > offset)?;
+                self.around.push((child, rest));
+            }
+            element = self.around[depth].0;
+            depth += 1;
+        }
+        Some(element)
+    }
+
+    /// Checks that the source has this header, perhaps around borrowed bytes that end at `borrowed_end`.
+    pub(super) fn verify(&self, header: &Header, borrowed_end: Option<u64>) -> Result<(), String> {
         let Header { name, offset, length, .. } = *header;
         let number =
             |at: u64, size| Some(number_in(self.bytes(offset.checked_add(at)?, size)?, header.is_little_endian));
@@ -102,16 +127,17 @@ impl<'s> Source<'s> {
                 let has_length = length.is_none() || number(0, 4) == length;
                 // The usual way to blank a box is to rename it, and a user may also have updated a length.
                 let is_blanked = length.is_some() && (code == b"free" || code == b"skip" || code == b"jp  ");
-                let holds_the_bytes = number(0, 4).is_some_and(|size| offset + size == borrowed_end);
+                let holds_the_bytes = number(0, 4).is_some_and(|size| Some(offset + size) == borrowed_end);
                 has_length && (has_type || is_blanked) || has_type && holds_the_bytes
             }
             Name::Marker(code) | Name::Tag(code) => number(0, 2) == Some(code.into()),
             _ => true,
         };
+        if is_there {
+            return Ok(());
+        }
         let length = length.map(|length| format!(" of length {length}")).unwrap_or_default();
-        is_there
-            .then_some(())
-            .ok_or_else(|| format!("the source does not line up: it has no {name}{length} at offset {offset}"))
+        Err(format!("the source does not line up: it has no {name}{length} at offset {offset}"))
     }
 }
 

@@ -1,8 +1,9 @@
 //! Makes Psot and TLM follow an edit. A walker needs Psot to be right, so this goes by the document alone.
 
 use super::plan::{Number, Place, Plan};
+use super::proof::HIDDEN_REORDERING;
 use super::rewrite::{Rewrite, Rewrites};
-use crate::{Error, Warning};
+use crate::Error;
 
 const SOC: u16 = 0xFF4F;
 const TLM: u16 = 0xFF55;
@@ -59,18 +60,25 @@ struct Table {
 /// The tile-parts of one codestream, noted as its elements go by.
 #[derive(Default)]
 pub(super) struct TileParts {
+    /// The offset of its first marker.
+    start: Option<u64>,
     parts: Vec<TilePart>,
     tables: Vec<Table>,
     is_open: bool,
 }
 
 impl TileParts {
+    pub(super) fn start(&self) -> Option<u64> {
+        self.start
+    }
+
     /// Whether a marker starts another codestream.
     pub(super) fn is_ended_by(&self, code: u16) -> bool {
         code == SOC && !self.parts.is_empty()
     }
 
     pub(super) fn before_marker(&mut self, code: u16, place: Place, position: usize, is_rewritten: bool) {
+        self.start.get_or_insert(place.new);
         let is_in_data = self.parts.last().is_some_and(|part| part.has_data);
         if matches!(code, SOT | EOC) || is_in_data && !matches!(code, SOP | EPH) {
             self.end_part(place, code == SOT);
@@ -88,9 +96,13 @@ impl TileParts {
 
     /// Ends the open tile-part, if there is one.
     pub(super) fn end_part(&mut self, place: Place, is_followed_by_sot: bool) {
-        if let Some(part) = self.parts.last_mut().filter(|_| std::mem::take(&mut self.is_open)) {
-            (part.end, part.is_followed_by_sot) = (place, is_followed_by_sot);
+        if self.is_open
+            && let Some(part) = self.parts.last_mut()
+        {
+            part.end = place;
+            part.is_followed_by_sot = is_followed_by_sot;
         }
+        self.is_open = false;
     }
 
     /// Notes a field of the last marker.
@@ -106,82 +118,104 @@ impl TileParts {
         }
     }
 
+    fn entries(&self) -> impl Iterator<Item = &(Option<Number>, Number)> {
+        self.tables.iter().flat_map(|table| &table.entries)
+    }
+
     /// Whether nothing here would change even if the document turned out to be edited elsewhere.
     pub(super) fn is_settled(&self) -> bool {
         let agrees = |part: &TilePart| part.psot.is_none_or(|psot| part.new_psot(psot.value, true) == psot.value);
-        let lengths = self.tables.iter().flat_map(|table| &table.entries).map(|(_, length)| length.value);
-        self.parts.iter().all(agrees) && (self.tables.is_empty() || lengths.eq(self.parts.iter().map(TilePart::size)))
+        self.parts.iter().all(agrees) && (self.tables.is_empty() || self.listed() == self.found())
     }
 
-    /// Corrects Psot and TLM. `is_edited` says whether any length in the document changed.
-    pub(super) fn settle(
-        mut self,
-        is_edited: bool,
-        plan: &mut Plan,
-        rewrites: &mut Rewrites,
-    ) -> Result<Option<Warning>, Error> {
-        let mut is_changed = !self.parts.is_sorted_by_key(|part| part.start.old);
-        let mut lengths = Vec::new();
+    /// The tile and the length that each entry of TLM gives. Without Ttlm, that is the tile in its place.
+    fn listed(&self) -> Vec<(u64, u64)> {
+        let entries = (0..).zip(self.entries());
+        entries.map(|(index, (ttlm, ptlm))| (ttlm.map_or(index, |ttlm| ttlm.value), ptlm.value)).collect()
+    }
+
+    fn found(&self) -> Vec<(u64, u64)> {
+        self.parts.iter().map(|part| (part.tile, part.size())).collect()
+    }
+
+    /// Refuses a TLM that lists these very tile-parts in another order, where no offset shows that they moved.
+    pub(super) fn refuse_hidden_reordering(&self) -> Result<(), Error> {
+        let mut listed = self.listed();
+        let mut found = self.found();
+        let is_in_order = listed == found;
+        listed.sort_unstable();
+        found.sort_unstable();
+        if !is_in_order && listed == found {
+            let cause = format!("it lists the tile-parts in another order. {HIDDEN_REORDERING}");
+            return Err(Error::Pointer { path: "//TLM".into(), cause });
+        }
+        Ok(())
+    }
+
+    /// Corrects Psot and TLM. `is_edited` says whether anything in the document changed.
+    pub(super) fn settle(mut self, is_edited: bool, plan: &mut Plan, rewrites: &mut Rewrites) -> Result<(), Error> {
+        let mut is_changed = !self.keeps_order();
+        let mut wanted = Vec::new();
         for part in &self.parts {
-            let Some(stored) = part.psot else { return Ok(None) };
+            let Some(stored) = part.psot else { return Ok(()) };
             let psot = part.new_psot(stored.value, is_edited);
             if !stored.holds(psot) {
-                let (path, cause) = (format!("Psot of tile {}", part.tile), format!("{psot} does not fit in it"));
-                return Err(Error::Pointer { path, cause });
+                let path = format!("//SOT[Isot = {}]/Psot", part.tile);
+                return Err(Error::Pointer { path, cause: format!("{psot} does not fit in it") });
             }
             stored.set(psot, plan)?;
             is_changed |= psot != stored.value || part.old_size().map_or(is_edited, |old_size| old_size != part.size());
-            lengths.push(if psot == 0 { part.size() } else { psot });
+            wanted.push((part.tile, if psot == 0 { part.size() } else { psot }));
         }
         if self.tables.is_empty() || self.tables.iter().any(|table| table.is_rewritten) {
-            return Ok(None);
+            return Ok(());
         }
         self.tables.sort_by_key(|table| table.index);
-        let listed: usize = self.tables.iter().map(|table| table.entries.len()).sum();
-        let is_added = |part: &TilePart| part.start.old.is_none() && is_edited;
-        is_changed |= listed != self.parts.len() && (self.has_gap() || self.parts.iter().any(is_added));
-        if is_changed { self.update_tables(&lengths, listed, plan, rewrites) } else { Ok(None) }
+        let has_other_count = self.entries().count() != self.parts.len();
+        if is_changed || has_other_count && is_edited && self.has_gap() {
+            self.update_tables(wanted, plan, rewrites)?;
+        }
+        Ok(())
     }
 
     /// Whether a tile-part was deleted from just after the main header, which no other tile-part's size shows.
     fn has_gap(&self) -> bool {
-        let first_entry = self.tables.iter().flat_map(|table| &table.entries).next().map(|(_, length)| *length);
         let shift = |place: Place| Some(place.new.wrapping_sub(place.old?));
-        first_entry.zip(self.parts.first()).is_some_and(|(entry, part)| shift(entry.place) != shift(part.start))
+        match (self.entries().next(), self.parts.first()) {
+            (Some((_, ptlm)), Some(part)) => shift(ptlm.place) != shift(part.start),
+            _ => false,
+        }
     }
 
-    fn update_tables(
-        &self,
-        lengths: &[u64],
-        listed: usize,
-        plan: &mut Plan,
-        rewrites: &mut Rewrites,
-    ) -> Result<Option<Warning>, Error> {
-        let mut rest: Vec<(u64, u64)> = self.parts.iter().map(|part| part.tile).zip(lengths.iter().copied()).collect();
-        let is_in_tile_order = rest.iter().map(|(tile, _)| *tile).eq(0..rest.len() as u64);
+    /// Makes TLM list these tiles and lengths, in its present form if they fit in that.
+    fn update_tables(&self, mut wanted: Vec<(u64, u64)>, plan: &mut Plan, rewrites: &mut Rewrites) -> Result<(), Error> {
+        let has_same_count = self.entries().count() == wanted.len();
+        let is_in_tile_order = wanted.iter().map(|(tile, _)| *tile).eq(0..wanted.len() as u64);
         // Without Ttlm, an entry stands for the tile with its own index.
-        let needs_no_tiles = is_in_tile_order || listed == rest.len() && self.keeps_order();
-        let entries = || self.tables.iter().flat_map(|table| &table.entries);
-        let fits = |((tile, length), (ttlm, ptlm)): (&(u64, u64), &(Option<Number>, Number))| {
+        let has_offsets = self.parts.iter().all(|part| part.start.old.is_some());
+        let needs_no_tiles = is_in_tile_order || has_same_count && has_offsets && self.keeps_order();
+        let fits = wanted.iter().zip(self.entries()).all(|((tile, length), (ttlm, ptlm))| {
             ptlm.holds(*length) && ttlm.map_or(needs_no_tiles, |ttlm| ttlm.holds(*tile))
-        };
-        if listed == rest.len() && rest.iter().zip(entries()).all(fits) {
-            for ((tile, length), (ttlm, ptlm)) in rest.iter().zip(entries()) {
-                ttlm.map_or(Ok(()), |ttlm| ttlm.set(*tile, plan))?;
+        });
+        if has_same_count && fits {
+            for ((tile, length), (ttlm, ptlm)) in wanted.iter().zip(self.entries()) {
+                if let Some(ttlm) = ttlm {
+                    ttlm.set(*tile, plan)?;
+                }
                 ptlm.set(*length, plan)?;
             }
-            return Ok(None);
+            return Ok(());
         }
-        let bodies = self.tables.iter().enumerate().map(|(index, table)| {
-            let count = if index + 1 == self.tables.len() { rest.len() } else { table.entries.len().min(rest.len()) };
-            let body = table.body_for(rest.drain(..count).as_slice(), is_in_tile_order)?;
-            Some((table.position, Rewrite { code: None, body: Some(body) }))
-        });
-        let Some(bodies) = bodies.collect::<Option<Vec<_>>>() else {
-            return Ok(Some(Warning::general("a TLM marker has no room for the new tile-part lengths; remove it")));
-        };
-        rewrites.extend(bodies);
-        Ok(None)
+        for (index, table) in self.tables.iter().enumerate() {
+            let is_last = index + 1 == self.tables.len();
+            let count = if is_last { wanted.len() } else { table.entries.len().min(wanted.len()) };
+            let Some(body) = table.body_for(wanted.drain(..count).as_slice(), is_in_tile_order) else {
+                let cause = "it has no room for the new tile-part lengths; remove it".into();
+                return Err(Error::Pointer { path: format!("//TLM[Ztlm = {}]", table.index), cause });
+            };
+            rewrites.insert(table.position, Rewrite { code: None, body: Some(body) });
+        }
+        Ok(())
     }
 
     fn keeps_order(&self) -> bool {
@@ -204,6 +238,6 @@ impl Table {
             body.extend(&tile.to_be_bytes()[8 - tile_size..]);
             body.extend(&length.to_be_bytes()[if is_wide { 4 } else { 6 }..]);
         }
-        (body.len() + 2 <= u16::MAX.into()).then_some(body)
+        if body.len() + 2 <= u16::MAX.into() { Some(body) } else { None }
     }
 }

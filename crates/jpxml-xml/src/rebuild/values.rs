@@ -1,7 +1,4 @@
-//! Turns the text of a field into bytes.
-
-use encoding_rs::{UTF_16BE, UTF_16LE};
-use icu_normalizer::ComposingNormalizer;
+//! Turns numbers, hex and four-character codes into bytes.
 
 use crate::document::{Head, Type, parse_boolean, quoted};
 
@@ -91,35 +88,5 @@ pub(super) fn fourcc(text: &str, out: &mut Vec<u8>) -> Result<(), String> {
     let code: Option<Vec<u8>> = text.chars().map(|character| u8::try_from(character).ok()).collect();
     let code = code.filter(|code| code.len() == 4);
     out.extend(code.ok_or_else(|| format!("{} is not four Latin-1 characters; spaces count", quoted(text)))?);
-    Ok(())
-}
-
-/// The characters of a string in its character set, without its count byte or its zeros.
-pub(super) fn characters(head: &Head<'_>, text: &str, out: &mut Vec<u8>) -> Result<(), String> {
-    match head.charset {
-        None => out.extend(text.as_bytes()),
-        Some(charset) if charset == UTF_16BE => out.extend(text.encode_utf16().flat_map(u16::to_be_bytes)),
-        Some(charset) if charset == UTF_16LE => out.extend(text.encode_utf16().flat_map(u16::to_le_bytes)),
-        Some(charset) => {
-            // Some editors save é as e and an accent, which a legacy character set has only as one character.
-            let is_mappable = !charset.encode(text).2;
-            let text = if is_mappable { text.into() } else { ComposingNormalizer::new_nfc().normalize(text) };
-            let (bytes, _, has_unmappable) = charset.encode(&text);
-            if has_unmappable {
-                let culprit = text.chars().find(|character| charset.encode(&character.to_string()).2);
-                return Err(format!("{} has no {:?}", charset.name(), culprit.unwrap_or_default()));
-            }
-            out.extend(&*bytes);
-        }
-    }
-    Ok(())
-}
-
-/// Puts a count byte before the characters in `bytes`, and fills them up to `length` with zeros.
-pub(super) fn make_counted(bytes: &mut Vec<u8>, length: Option<u64>) -> Result<(), String> {
-    const LONGEST: u64 = 256;
-    let count = u8::try_from(bytes.len()).ok().filter(|_| length.is_none_or(|length| length <= LONGEST));
-    bytes.insert(0, count.ok_or_else(|| format!("a counted string and its count take at most {LONGEST} bytes"))?);
-    bytes.resize(bytes.len().max(length.unwrap_or(0) as usize), 0);
     Ok(())
 }

@@ -1,13 +1,18 @@
-//! TIFF entries and directories. An entry has a fixed size, so values that outgrow it move to the end of the file.
+//! The parts of a TIFF file. An entry has a fixed size, so values that outgrow it move to the end of the file.
 
 use jpxml_walk::Name;
-use jpxml_walk::tiff::Entry;
+use jpxml_walk::tiff::{Entry, MAKER_NOTE};
 
 use super::{Builder, Frame, Old};
-use crate::Error;
 use crate::document::{Head, Type};
+use crate::rebuild::ledger::Blur;
+use crate::rebuild::notes::{OddEntry, Part, PartKind};
 use crate::rebuild::plan::{Number, Place, number_bytes, number_in};
 use crate::rebuild::source::Header;
+use crate::{Error, Level};
+
+/// Writers align parts to at most 16 bytes. More zeros than that may be what a private pointer leads to.
+const LONGEST_PADDING: u64 = 15;
 
 /// The children of an entry, as bytes.
 #[derive(Default)]
@@ -15,9 +20,11 @@ struct EntryFields {
     /// All of them in order.
     all: Vec<u8>,
     value_type: Vec<u8>,
-    count_size: usize,
-    values: Vec<u8>,
-    is_resized: bool,
+    count: Vec<u8>,
+    /// `None` if it has no `value` child.
+    values: Option<Vec<u8>>,
+    has_resized_value: bool,
+    has_value_offset: bool,
 }
 
 impl<'d> Builder<'d, '_, '_> {
@@ -25,32 +32,32 @@ impl<'d> Builder<'d, '_, '_> {
     pub(super) fn entry(&mut self, head: &Head<'d>, old: Option<Old>) -> Result<Option<u128>, Error> {
         let unknown = "an entry's name must be its tag in four hex digits, such as _010E";
         let tag = Name::parse_tag(head.name).ok_or_else(|| self.reader.fault_in(head, unknown))?;
-        let (start, name) = (self.plan.offset(), Name::Tag(tag));
+        let start = self.plan.offset();
+        let name = Name::Tag(tag);
         let frame = Frame { name: Some(name), ..self.frame(head, start, old, 2, head.length()) };
         let is_little_endian = frame.is_little_endian;
         // Strips have no header, so the entries are all that shows whether the source is the right file.
-        if let (Some(source), Some(offset), true) =
-            (&self.source, Self::place(start, old).old, self.level != Some(crate::Level::Fat))
+        if self.level != Some(Level::Fat)
+            && let (Some(source), Some(offset)) = (&self.source, Self::place(start, old).old)
         {
             let header = Header { name, offset, length: None, is_little_endian };
-            source.verify(&header, 0).map_err(|cause| self.reader.fault_in(head, cause))?;
+            source.verify(&header, None).map_err(|cause| self.reader.fault_in(head, cause))?;
         }
+        self.check_sums_of_header(old.map(|old| Header { name, offset: old.offset, length: None, is_little_endian }));
         self.stack.push(frame);
         let fields = self.entry_fields()?;
-        self.stack.pop();
+        if self.stack.pop().is_some_and(|frame| frame.has_guessed) {
+            self.parent().has_guessed = true;
+        }
         self.parent().entries += 1;
+        self.notes.has_maker_note |= tag == MAKER_NOTE;
 
         self.plan.push(&number_bytes(tag.into(), 2, is_little_endian))?;
-        let is_whole = fields.value_type.len() == 2 && matches!(fields.count_size, 4 | 8);
-        let has_its_size = is_whole && fields.all.len() == 2 + 2 * fields.count_size;
-        if self.settings.verbatim || has_its_size && !fields.is_resized {
-            self.plan.push(&fields.all)?;
-        } else if is_whole && !fields.values.is_empty() {
-            self.refit(head, fields, start, is_little_endian)?;
-        } else {
-            let cause = "an entry has a fixed size: a type of 2 bytes, then a count and a value or an offset of 4 \
-                         (8 in BigTIFF)";
-            return Err(self.reader.fault_in(head, cause));
+        self.push_entry_fields(head, fields, is_little_endian)?;
+        if self.notes.odd_entries.contains_key(&start)
+            && let Some(old) = self.anchor(old)
+        {
+            self.ledger.blur(self.since(start), old, Blur::Resized);
         }
         self.note_leaf(old, head.length(), start);
         Ok(head.bits)
@@ -60,92 +67,147 @@ impl<'d> Builder<'d, '_, '_> {
         let mut fields = EntryFields::default();
         while let Some(child) = self.next_child()? {
             let old = self.locate(&child)?;
-            let type_ =
-                child.type_.filter(|type_| !matches!(type_, Type::Box | Type::Marker | Type::Tag | Type::Base64));
-            let (Some(type_), false, None) = (type_, child.is_base64, self.value_text()?) else {
-                return Err(self.reader.fault_in(&child, "an entry holds only integers, strings and hex"));
-            };
-            let bytes = self.field_bytes(&child, type_, old)?;
-            fields.all.extend(bytes);
-            fields.is_resized |= child.name == "value" && child.length() != Some(bytes.len() as u64);
+            let bytes = self.whole_field(&child, old)?;
+            fields.all.extend(&bytes);
             match child.name {
-                "type" => fields.value_type = bytes.to_vec(),
-                "count" => fields.count_size = bytes.len(),
-                "value" => fields.values.extend(bytes),
+                "type" => fields.value_type = bytes,
+                "count" => fields.count = bytes,
+                "value" => {
+                    fields.has_resized_value |= child.length() != Some(bytes.len() as u64);
+                    fields.values.get_or_insert_default().extend(bytes);
+                }
+                "value_offset" => fields.has_value_offset = true,
                 _ => {}
             }
-            self.pass(old, child.bits);
+            self.parent().pass(old, child.bits);
         }
         Ok(fields)
     }
 
-    /// Writes the type, the count and the last field of an entry whose values changed size.
-    fn refit(
-        &mut self,
-        head: &Head<'_>,
-        mut fields: EntryFields,
-        start: u64,
-        is_little_endian: bool,
-    ) -> Result<(), Error> {
-        let value_type = number_in(&fields.value_type, is_little_endian) as u16;
-        let value_size = Entry::size_of_type(value_type) as usize;
-        if !fields.values.len().is_multiple_of(value_size) {
-            let cause =
-                format!("its values take {} bytes, which no count of type {value_type} does", fields.values.len());
-            return Err(self.reader.fault_in(head, cause));
+    fn whole_field(&mut self, child: &Head<'d>, old: Option<Old>) -> Result<Vec<u8>, Error> {
+        let not_a_field = "an entry holds only integers, strings and hex";
+        let is_base64 = child.holds_base64() || child.type_ == Some(Type::Hex) && self.has_unmarked_base64(child)?;
+        match child.kind() {
+            None | Some(Type::Box | Type::Marker | Type::Tag) => Err(self.reader.fault_in(child, not_a_field)),
+            Some(_) if is_base64 || self.value_text()?.is_some() => Err(self.reader.fault_in(child, not_a_field)),
+            Some(type_) => self.field_bytes(child, type_, old).map(<[u8]>::to_vec),
         }
-        let size = fields.count_size;
-        self.plan.push(&fields.value_type)?;
-        self.plan.push(&number_bytes((fields.values.len() / value_size) as u64, size, is_little_endian))?;
-        self.notes.is_edited = true;
-        if fields.values.len() > size {
-            let pointer = Number {
-                value: 0,
-                size: size as u8,
-                is_little_endian,
-                slot: self.plan.slot(),
-                place: Place::default(),
-            };
-            self.evicted.push((pointer, std::mem::take(&mut fields.values)));
-            self.notes.placed_entries.insert(start);
-        }
-        fields.values.resize(size, 0);
-        self.plan.push(&fields.values)
     }
 
-    pub(super) fn place_evicted_values(&mut self) -> Result<(), Error> {
-        for (pointer, values) in std::mem::take(&mut self.evicted) {
-            self.pad_to_word()?;
-            if !pointer.holds(self.plan.offset()) {
-                return Err(self
-                    .reader
-                    .fault(self.reader.position(), "a value would lie past 4 GiB, which needs BigTIFF"));
+    /// Adds what follows the tag of an entry.
+    fn push_entry_fields(&mut self, head: &Head<'_>, fields: EntryFields, is_little_endian: bool) -> Result<(), Error> {
+        // Another writer may give it all as one `content`.
+        let is_opaque = fields.value_type.is_empty() && fields.count.is_empty() && matches!(fields.all.len(), 10 | 18);
+        if self.settings.verbatim || is_opaque {
+            return self.plan.push(&fields.all);
+        }
+        let wrong_size = "an entry has a fixed size: a type of 2 bytes, then a count and a value or an offset of 4 \
+                          (8 in BigTIFF)";
+        let word = fields.count.len();
+        if fields.value_type.len() != 2 || !matches!(word, 4 | 8) {
+            return Err(self.reader.fault_in(head, wrong_size));
+        }
+        let start = self.plan.offset() - 2;
+        let value_size = Entry::size_of_type(number_in(&fields.value_type, is_little_endian) as u16);
+        let counts_on_fitting = number_in(&fields.count, is_little_endian).saturating_mul(value_size) <= word as u64;
+        let has_its_size = fields.all.len() == 2 + 2 * word;
+        match fields.values {
+            Some(values) if fields.has_resized_value || !has_its_size || !counts_on_fitting => {
+                self.plan.push(&fields.value_type)?;
+                let count = self.count_of(head, &values, value_size)?;
+                self.plan.push(&number_bytes(count, word, is_little_endian))?;
+                self.push_or_evict(values, start, word, is_little_endian)
             }
-            pointer.set(self.plan.offset(), &mut self.plan)?;
-            self.plan.push(&values)?;
+            _ if has_its_size => {
+                if fields.has_value_offset && counts_on_fitting {
+                    self.notes.odd_entries.insert(start, OddEntry::Shortened);
+                }
+                self.plan.push(&fields.all)
+            }
+            _ => Err(self.reader.fault_in(head, wrong_size)),
+        }
+    }
+
+    fn count_of(&self, entry: &Head<'_>, values: &[u8], value_size: u64) -> Result<u64, Error> {
+        let size = values.len() as u64;
+        if value_size == 0 || !size.is_multiple_of(value_size) {
+            return Err(self.reader.fault_in(entry, format!("its values take {size} bytes, which no count of its type does")));
+        }
+        Ok(size / value_size)
+    }
+
+    /// Adds the last field of the entry at `start`: its values if they fit, else room for their offset.
+    fn push_or_evict(&mut self, mut values: Vec<u8>, start: u64, word: usize, is_little_endian: bool) -> Result<(), Error> {
+        if values.len() > word {
+            let slot = self.plan.slot();
+            let pointer = Number { value: 0, size: word as u8, is_little_endian, slot, place: Place::default() };
+            self.evicted.push((pointer, std::mem::take(&mut values)));
+            self.notes.odd_entries.insert(start, OddEntry::Placed);
+        }
+        values.resize(word, 0);
+        self.plan.push(&values)
+    }
+
+    pub(super) fn finish_directory(&mut self, head: &Head<'_>, frame: &Frame) -> Result<(), Error> {
+        self.notes.has_pointers = true;
+        let is_resized = head.length() != Some(self.plan.offset() - frame.start);
+        if is_resized
+            && !self.settings.verbatim
+            && let Some(count) = frame.entry_count
+            && count.holds(frame.entries)
+        {
+            count.set(frame.entries, &mut self.plan)?;
         }
         Ok(())
     }
 
-    pub(super) fn finish_directory(&mut self, head: &Head<'_>, frame: &Frame) -> Result<(), Error> {
-        self.notes.directories.push(frame.start);
-        let is_resized = head.length() != Some(self.plan.offset() - frame.start) && !self.settings.verbatim;
-        match frame.entry_count.filter(|count| is_resized && count.holds(frame.entries)) {
-            Some(count) => count.set(frame.entries, &mut self.plan),
-            None => Ok(()),
+    /// Goes to where the layout puts a part. Without one, it stays on an even offset if it was on one, or is new.
+    pub(super) fn place_tiff_part(&mut self, head: &Head<'_>, old: Option<Old>) -> Result<(), Error> {
+        if let Some(offset) = self.settings.layout.and_then(|layout| layout.offsets.get(&head.position)) {
+            self.plan.go_to(*offset);
+            return Ok(());
         }
+        let is_pointed_to = matches!(head.name, "ifd" | "values" | "data");
+        if is_pointed_to && !self.settings.verbatim && self.anchor(old).is_none_or(|offset| offset % 2 == 0) {
+            self.pad_to_word()?;
+        }
+        Ok(())
     }
 
-    /// Keeps a part of a TIFF file on an even offset if it was on one, or is new.
-    pub(super) fn align(&mut self, head: &Head<'_>, old: Option<Old>) -> Result<(), Error> {
-        let is_part = self.is_tiff && self.stack.len() == 1 && matches!(head.name, "ifd" | "values" | "data");
-        if is_part && !self.settings.verbatim && self.anchor(old).is_none_or(|offset| offset % 2 == 0) {
+    pub(super) fn note_tiff_part(&mut self, head: &Head<'_>, old: Option<Old>, start: u64) {
+        let mut kind = PartKind::of_tiff(head.name);
+        let size = self.plan.offset() - start;
+        if kind != PartKind::Unclaimed {
+            self.check_sums_of_part(kind, head, old);
+        } else if head.length().unwrap_or(size) <= LONGEST_PADDING && (size <= 1 || self.plan.ends_with_zeros(size)) {
+            kind = PartKind::Padding;
+        }
+        self.note_part(kind, head, old, start);
+    }
+
+    /// Adds the values that outgrew their entries, after all other parts.
+    pub(super) fn finish_tiff(&mut self) -> Result<(), Error> {
+        if let Some(layout) = self.settings.layout {
+            self.notes.is_pinned = true;
+            self.plan.go_to(layout.size);
+        }
+        for (pointer, values) in std::mem::take(&mut self.evicted) {
             self.pad_to_word()?;
+            let start = self.plan.offset();
+            if !pointer.holds(start) {
+                let cause = "a value would lie past 4 GiB, which needs BigTIFF";
+                return Err(self.reader.fault(self.reader.position(), cause));
+            }
+            pointer.set(start, &mut self.plan)?;
+            self.ledger.open(start, None);
+            self.plan.push(&values)?;
+            let new = self.since(start);
+            self.notes.parts.push(Part { kind: PartKind::Values, label: None, position: None, old: None, new });
         }
         Ok(())
     }
 
     fn pad_to_word(&mut self) -> Result<(), Error> {
-        self.plan.push(&[0][..self.plan.offset() as usize % 2])
+        if self.plan.offset().is_multiple_of(2) { Ok(()) } else { self.plan.push(&[0]) }
     }
 }

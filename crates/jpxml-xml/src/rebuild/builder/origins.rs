@@ -2,49 +2,134 @@
 
 use std::ops::Range;
 
-use jpxml_walk::Element;
+use jpxml_walk::{Element, Kind};
 
 use super::{Builder, Old};
-use crate::document::{Head, Offset, quoted};
+use crate::document::{Head, Offset, Type, quoted};
+use crate::rebuild::ledger::LedgerWriter;
 use crate::rebuild::moves::{MoveLog, span};
+use crate::rebuild::notes::PartKind;
 use crate::rebuild::plan::Origin;
+use crate::rebuild::source::Header;
 use crate::{Error, Level};
 
 /// Borrowed bytes shorter than this are copied at once, which takes less memory than referring to them.
 const SHORTEST_BORROWED: u64 = 256;
+
+/// An element of the source that an `href` points to.
+pub(super) struct Linked {
+    pub(super) whole: Range<u64>,
+    pub(super) body: Range<u64>,
+}
 
 /// `data[1]` is a different element under different expansions, which only its length tells apart.
 fn is_data_payload(element: &Element<'_>) -> bool {
     element.is_leaf() && element.name() == "data"
 }
 
+/// The name and the position in the last step of a path.
+fn last_step(path: &str) -> Option<(&str, u64)> {
+    let (name, position) = path.rsplit('/').next()?.strip_suffix(']')?.split_once('[')?;
+    Some((name, position.parse().ok()?))
+}
+
 impl Builder<'_, '_, '_> {
     /// Where an element was: by its `offset`, or else by the lengths before it.
     pub(super) fn locate(&mut self, head: &Head<'_>) -> Result<Option<Old>, Error> {
-        let stated = match (&head.offset, &mut self.source) {
-            (Some(Offset::Number(offset)), _) => Some(*offset),
-            (Some(Offset::Path(path)), Some(source)) => {
-                let fits = |found: &Element<'_>| !is_data_payload(found) || head.length() == Some(found.size());
-                let found = source.resolve(path, fits).map_err(|cause| self.reader.fault_in(head, cause))?;
-                let missing = || format!("the source does not line up: it has no {} of this length", quoted(path));
-                match found {
-                    // The parts of a fat payload are in no file's tree, and they bring their own bytes.
-                    None if head.is_base64 => return Ok(self.by_sums(head).map(|old| Old { is_stated: true, ..old })),
-                    found => Some(found.ok_or_else(|| self.reader.fault_in(head, missing()))?.offset()),
-                }
-            }
-            _ => None,
+        let offset = match &head.offset {
+            Some(Offset::Number(offset)) => Some(*offset),
+            Some(Offset::Path(path)) => self.resolve(head, path)?,
+            None => None,
         };
-        if stated.is_some() && !std::mem::replace(&mut self.notes.has_offsets, true) {
+        let Some(offset) = offset else { return Ok(self.by_sums(head)) };
+        if !self.has_offsets {
             // What the sums said so far was about elements that are new.
+            self.has_offsets = true;
             self.log = MoveLog::default();
+            self.ledger = LedgerWriter::default();
+            self.ledger.open(0, if self.plan.offset() == 0 { Some(0) } else { None });
+            self.notes.parts.iter_mut().for_each(|part| part.old = None);
         }
-        Ok(stated.map(|offset| Old { offset, is_stated: true }).or_else(|| self.by_sums(head)))
+        Ok(Some(Old { offset, is_stated: true }))
+    }
+
+    /// The offset that a path stands for, if there is a source to tell.
+    fn resolve(&mut self, head: &Head<'_>, path: &str) -> Result<Option<u64>, Error> {
+        let Some(source) = &mut self.source else {
+            self.check_order_of(head, path);
+            return Ok(None);
+        };
+        let fits = |found: &Element<'_>| !is_data_payload(found) || head.length() == Some(found.size());
+        match source.resolve(path, fits).map_err(|cause| self.reader.fault_in(head, cause))? {
+            Some(found) => Ok(Some(found.offset())),
+            // The parts of a fat payload are in no file's tree, and they bring their own bytes.
+            None if head.is_base64 => Ok(self.by_sums(head).map(|old| old.offset)),
+            None => {
+                let cause = format!("the source does not line up: it has no {} of this length", quoted(path));
+                Err(self.reader.fault_in(head, cause))
+            }
+        }
+    }
+
+    /// Paths show the old order of the siblings that share a name.
+    fn check_order_of(&mut self, head: &Head<'_>, path: &str) {
+        if head.type_ == Some(Type::Integer) || !self.goes_by_sums() {
+            return;
+        }
+        let Some((name, position)) = last_step(path) else { return };
+        let parent = self.parent();
+        let previous = parent.positions.get_or_insert_default().insert(name.into(), position);
+        parent.is_out_of_order |= previous.is_some_and(|previous| previous >= position);
     }
 
     fn by_sums(&mut self, head: &Head<'_>) -> Option<Old> {
         let cursor = head.bits.and(self.parent().old_cursor)?;
         Some(Old { offset: u64::try_from(cursor / 8).ok()?, is_stated: false })
+    }
+
+    fn goes_by_sums(&self) -> bool {
+        !self.has_offsets && !self.settings.verbatim
+    }
+
+    /// Holds the place that the sums give a box or a marker against the source.
+    pub(super) fn check_sums_of_header(&mut self, header: Option<Header>) {
+        if self.goes_by_sums()
+            && let (Some(source), Some(header)) = (&self.source, header)
+            && source.verify(&header, None).is_err()
+        {
+            self.parent().is_out_of_order = true;
+        }
+    }
+
+    /// Does the same for a part, which has no header.
+    pub(super) fn check_sums_of_part(&mut self, kind: PartKind, head: &Head<'_>, old: Option<Old>) {
+        if !self.goes_by_sums() {
+            return;
+        }
+        let (Some(source), Some(old)) = (&mut self.source, old) else { return };
+        let is_there = source.element_at(old.offset, head.name).is_some_and(|found| {
+            let number = found.track_and_number().map(|(_, number)| number);
+            let label = number.or(found.owning_tag().map(u64::from));
+            // An earlier release may have taken a chunk of sound to be shorter.
+            let has_size = kind == PartKind::Chunk || head.length() == Some(found.size());
+            has_size && (head.label.is_none() || head.label == label)
+        });
+        self.parent().is_out_of_order |= !is_there;
+    }
+
+    /// Whether an empty `hexbyte` in one of our documents had a value, rather than being a payload that was left out.
+    pub(super) fn was_emptied(&mut self, head: &Head<'_>, old: Option<Old>) -> bool {
+        // A group in `mdat` that has lost its children stands for its bytes, as a payload does.
+        let is_opaque = matches!(head.name, "data" | "content" | "sample" | "chunk" | "fragment" | "packet");
+        if is_opaque && self.parent().holds_payloads {
+            return false;
+        }
+        match (&mut self.source, old) {
+            (Some(source), Some(old)) => source
+                .element_at(old.offset, head.name)
+                .is_some_and(|found| matches!(found.kind(), Kind::Field | Kind::Group)),
+            _ => self.level == Some(Level::Fat),
+        }
     }
 
     /// Checks that a range of the source is what the document takes it for.
@@ -66,8 +151,10 @@ impl Builder<'_, '_, '_> {
         let range = old.offset..old.offset + size;
         for frame in &mut self.stack {
             for mut header in [frame.header.take(), frame.last_marker.take()].into_iter().flatten() {
-                header.length = header.length.filter(|_| !self.settings.verbatim);
-                source.verify(&header, range.end).map_err(fault)?;
+                if self.settings.verbatim {
+                    header.length = None;
+                }
+                source.verify(&header, Some(range.end)).map_err(fault)?;
             }
         }
         self.parent().has_guessed |= !old.is_stated;
@@ -77,20 +164,16 @@ impl Builder<'_, '_, '_> {
     /// Adds a range of the source to the plan.
     pub(super) fn borrow(&mut self, range: Range<u64>) -> Result<(), Error> {
         let size = span(&range);
-        match self
-            .source
-            .as_ref()
-            .filter(|_| size < SHORTEST_BORROWED)
-            .and_then(|source| source.bytes(range.start, size))
+        if size < SHORTEST_BORROWED
+            && let Some(bytes) = self.source.as_ref().and_then(|source| source.bytes(range.start, size))
         {
-            Some(bytes) => return self.plan.push(bytes),
-            None => self.plan.refer(Origin::Source, range, size),
+            return self.plan.push(bytes);
         }
+        self.plan.refer(Origin::Source, range, size);
         Ok(())
     }
 
-    /// The whole range and the body of the element that an `href` points to.
-    pub(super) fn follow_href(&mut self, head: &Head<'_>) -> Result<Option<[Range<u64>; 2]>, Error> {
+    pub(super) fn follow_href(&mut self, head: &Head<'_>) -> Result<Option<Linked>, Error> {
         let Some(href) = &head.href else { return Ok(None) };
         let fault = |cause: String| self.reader.fault_in(head, cause);
         if !href.starts_with('#') {
@@ -101,11 +184,11 @@ impl Builder<'_, '_, '_> {
             !is_data_payload(found)
                 || head.length().is_none_or(|length| [found.size(), span(&found.body_range())].contains(&length))
         };
-        let found = source.resolve(href, has_length).map_err(fault)?;
-        let found = found.ok_or_else(|| {
-            fault(format!("the source does not line up: {} selects nothing of this length", quoted(href)))
-        })?;
+        let Some(found) = source.resolve(href, has_length).map_err(fault)? else {
+            let cause = format!("the source does not line up: {} selects nothing of this length", quoted(href));
+            return Err(fault(cause));
+        };
         source.lend(found.offset(), found.size()).map_err(fault)?;
-        Ok(Some([found.range(), found.body_range()]))
+        Ok(Some(Linked { whole: found.range(), body: found.body_range() }))
     }
 }

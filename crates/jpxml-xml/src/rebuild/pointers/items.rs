@@ -1,7 +1,7 @@
 //! The extents of items (`iloc`).
 
 use jpxml_walk::Element;
-use jpxml_walk::media::{ItemLocation, item_locations};
+use jpxml_walk::media::{ItemHome, ItemLocation, item_homes, item_locations};
 
 use super::Mover;
 use crate::Error;
@@ -9,35 +9,22 @@ use crate::rebuild::moves::span;
 
 impl<'a> Mover<'a, '_> {
     pub(super) fn item_locations(&mut self, meta: &Element<'a>, iloc: &Element<'a>) -> Result<(), Error> {
-        let item_data = meta.find("idat").and_then(|idat| {
-            let (old, new) = (self.moves.origin(idat.offset())?, idat.body_range().start);
-            Some((old + (new - idat.offset()), new))
-        });
-        let references: Vec<_> =
-            meta.find("dinf/dref").iter().flat_map(Element::children).filter(|child| !child.is_leaf()).collect();
-        // The lowest flag of a data entry says that it stands for this file.
-        let is_here = |index: u64| {
-            let entry = index.checked_sub(1).map(|index| references.get(index as usize));
-            entry
-                .is_none_or(|entry| entry.and_then(|entry| entry.number_at("flag")).is_some_and(|flags| flags & 1 == 1))
-        };
+        let home_of = item_homes(meta);
         for item in item_locations(iloc) {
-            match (item.construction_method, item_data) {
-                (0, _) if is_here(item.data_reference) => self.item(iloc, &item, (0, 0))?,
-                (1, Some(origins)) => self.item(iloc, &item, origins)?,
-                _ => {}
+            match home_of(&item) {
+                ItemHome::File => self.item(iloc, &item, 0, 0)?,
+                ItemHome::Data(idat) if let Some(old_offset) = self.moves.origin(idat.offset()) => {
+                    let origin = idat.body_range().start;
+                    self.item(iloc, &item, old_offset + (origin - idat.offset()), origin)?;
+                }
+                ItemHome::Data(_) | ItemHome::Elsewhere => {}
             }
         }
         Ok(())
     }
 
     /// Follows an item whose offsets counted from `old_origin` and now count from `origin`.
-    fn item(
-        &mut self,
-        iloc: &Element<'a>,
-        item: &ItemLocation<'a>,
-        (old_origin, origin): (u64, u64),
-    ) -> Result<(), Error> {
+    fn item(&mut self, iloc: &Element<'a>, item: &ItemLocation<'a>, old_origin: u64, origin: u64) -> Result<(), Error> {
         let mut starts = Vec::new();
         for extent in &item.extents {
             let (offset, size) = item.place_of(extent);
@@ -47,7 +34,9 @@ impl<'a> Mover<'a, '_> {
                 return Ok(());
             }
             let new = self.range(field.offset(), offset.saturating_add(old_origin), size)?;
-            extent.length.map_or(Ok(()), |length| self.set(&length, span(&new)))?;
+            if let Some(length) = extent.length {
+                self.set(&length, span(&new))?;
+            }
             starts.push((self.distance(&field, origin, new.start)?, extent));
         }
         // The base moves as far as the first extent did, so that the extents' own offsets change least.
@@ -59,7 +48,9 @@ impl<'a> Mover<'a, '_> {
             }
             _ => old_base,
         };
-        item.base_offset.map_or(Ok(()), |field| self.set(&field, base))?;
+        if let Some(field) = item.base_offset {
+            self.set(&field, base)?;
+        }
         for (start, extent) in starts {
             match extent.offset {
                 Some(field) => self.set(&field, start - base)?,

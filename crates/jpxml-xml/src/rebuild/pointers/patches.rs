@@ -10,6 +10,7 @@ use crate::output::write_at;
 const WINDOW: u64 = 256 << 10;
 
 /// A big-endian number of at most 64 bits, at any bit of the file.
+#[derive(Clone)]
 struct Patch {
     bit: u64,
     width: u8,
@@ -17,7 +18,7 @@ struct Patch {
 }
 
 /// The changes to make.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(in crate::rebuild) struct Patches {
     patches: Vec<Patch>,
     /// The document positions of the boxes that must be rewritten first.
@@ -28,7 +29,9 @@ impl Patches {
     /// Adds a patch, unless the value does not fit.
     pub(super) fn set_bits(&mut self, bit: u64, width: u8, value: u64) -> bool {
         let fits = value.checked_shr(width.into()).unwrap_or(0) == 0;
-        self.patches.extend(fits.then_some(Patch { bit, width, value }));
+        if fits {
+            self.patches.push(Patch { bit, width, value });
+        }
         fits
     }
 
@@ -37,9 +40,20 @@ impl Patches {
         !self.rewritten.is_empty()
     }
 
+    /// Each way to leave out one patch, for the test of the proof.
+    #[cfg(test)]
+    pub(in crate::rebuild) fn each_without_one(&self) -> impl Iterator<Item = Self> {
+        (0..self.patches.len()).map(|index| {
+            let mut fewer = self.clone();
+            fewer.patches.remove(index);
+            fewer
+        })
+    }
+
     pub(in crate::rebuild) fn apply(mut self, mut file: &File) -> io::Result<()> {
         self.patches.sort_by_key(|patch| patch.bit);
-        let (mut rest, mut window) = (&self.patches[..], Vec::new());
+        let mut rest = &self.patches[..];
+        let mut window = Vec::new();
         while let Some(first) = rest.first() {
             let start = first.bit / 8;
             let (near, later) = rest.split_at(rest.partition_point(|patch| patch.bit / 8 < start + WINDOW));
@@ -50,9 +64,12 @@ impl Patches {
             for patch in near {
                 for index in 0..patch.width {
                     let bit = (patch.bit - start * 8) as usize + usize::from(index);
-                    let (byte, mask) = (&mut window[bit / 8], 0x80 >> (bit % 8));
-                    *byte =
-                        if patch.value >> (patch.width - 1 - index) & 1 == 1 { *byte | mask } else { *byte & !mask };
+                    let mask = 0x80 >> (bit % 8);
+                    if patch.value >> (patch.width - 1 - index) & 1 == 1 {
+                        window[bit / 8] |= mask;
+                    } else {
+                        window[bit / 8] &= !mask;
+                    }
                 }
             }
             write_at(file, start, &window)?;

@@ -5,7 +5,8 @@ use jpxml_walk::media::{Chunk, Sizes, Track};
 
 use super::{Mover, with_wider_fields};
 use crate::Error;
-use crate::rebuild::moves::span;
+use crate::rebuild::fields::{last_of, numbers_named};
+use crate::rebuild::moves::{Move, span};
 
 /// Spelling out a table of equal sizes is refused beyond this many, as the count comes from the file.
 pub(super) const MOST_SIZES: u64 = 1 << 24;
@@ -22,39 +23,47 @@ impl<'a> Mover<'a, '_> {
     pub(super) fn sample_tables(&mut self) -> Result<(), Error> {
         let traks = self.walker.root().boxes(b"moov").take(1).flat_map(|moov| moov.boxes(b"trak"));
         for (trak, track) in traks.zip(&self.walker.movie().tracks) {
-            trak.find("mdia/minf/stbl").map_or(Ok(()), |stbl| self.sample_table(&stbl, track))?;
+            if let Some(stbl) = trak.find("mdia/minf/stbl") {
+                self.sample_table(&stbl, track)?;
+            }
         }
         Ok(())
     }
 
     fn sample_table(&mut self, stbl: &Element<'a>, track: &Track) -> Result<(), Error> {
-        let (mut needs_wide_offsets, mut needs_listed_sizes) = (false, false);
-        for chunk in track.chunks(self.walker.input()).take(track.chunk_offsets.len() as usize) {
-            if track.entry(chunk.description).is_some_and(|entry| entry.is_external) {
-                continue;
-            }
+        let mut needs_wide_offsets = false;
+        let mut needs_listed_sizes = false;
+        for chunk in track.table_chunks(self.walker.input()).filter(|chunk| track.is_here(chunk)) {
             let moved = self.chunk(&chunk)?;
             let (bit, width) = track.chunk_offsets.place(chunk.number - 1);
             let is_set = moved.offset == chunk.offset || self.patches.set_bits(bit, width, moved.offset);
             needs_wide_offsets |= !is_set && chunk.offset < self.moves.old_size;
             needs_listed_sizes |= moved.needs_listed_sizes;
         }
-        if let Some(stco) = stbl.boxes(b"stco").last().filter(|_| needs_wide_offsets) {
-            self.rewrite(&stco, Some(b"co64"), || with_wider_fields(&stco, &["chunk_offset"]))?;
+        if let Some(table) = last_of(stbl, [b"stco", b"co64"]) {
+            self.followed_tables.push(table.offset());
+            if needs_wide_offsets {
+                self.rewrite(&table, Some(b"co64"), || with_wider_fields(&table, &["chunk_offset"]))?;
+            }
         }
-        let sizes = stbl.children().filter(|table| table.is_box(b"stsz") || table.is_box(b"stz2")).last();
-        sizes.filter(|_| needs_listed_sizes).map_or(Ok(()), |table| self.list_sizes(&table))
+        if needs_listed_sizes && let Some(table) = last_of(stbl, [b"stsz", b"stz2"]) {
+            self.list_sizes(&table)?;
+        }
+        for subs in stbl.boxes(b"subs") {
+            self.subsamples(&subs, track.table_chunks(self.walker.input()))?;
+        }
+        Ok(())
     }
 
     /// Asks for an `stsz` with an entry of 32 bits for every sample.
     fn list_sizes(&mut self, table: &Element<'a>) -> Result<(), Error> {
-        let (count, shared) = (table.number_at("num_entries").unwrap_or(0), table.number_at("sample_size"));
-        if shared == Some(0) || count > MOST_SIZES {
-            return Err(self.fault(table.offset(), "a sample's new size cannot be put in this table".into()));
-        }
+        let shared = table.number_at("sample_size");
+        let count = match table.number_at("num_entries") {
+            Some(count) if count <= MOST_SIZES && shared != Some(0) => count,
+            _ => return Err(self.fault(table.offset(), "a sample's new size cannot be put in this table")),
+        };
         self.rewrite(table, Some(b"stsz"), || {
-            let listed =
-                table.children().filter(|field| field.name() == "entry_size").filter_map(|field| field.number());
+            let listed = numbers_named(table, "entry_size").map(|(_, size)| size);
             let sizes = listed.chain(shared.into_iter().cycle()).take(count as usize);
             [0, 0, count].into_iter().chain(sizes).flat_map(|number| (number as u32).to_be_bytes()).collect()
         })
@@ -67,15 +76,16 @@ impl<'a> Mover<'a, '_> {
             _ => self.start(chunk.pointer, chunk.offset)?,
         };
         let mut moved = MovedChunk { offset, size: chunk.size, needs_listed_sizes: false };
-        let (input, old) = (self.walker.input(), chunk.offset..chunk.offset.saturating_add(chunk.size));
+        let input = self.walker.input();
+        let old = chunk.offset..chunk.offset.saturating_add(chunk.size);
         let is_packed_sound = chunk.size != chunk.sizes.total(input, chunk.sample_count);
         if self.moves.is_intact(&old) && !self.has_resized_sample(offset, chunk) {
             return Ok(moved);
         }
         let ends_in_changed_payload = self.moves.is_uncertain(old.end.saturating_sub(1));
-        if is_packed_sound || ends_in_changed_payload && self.sample_at(offset).is_none() && !self.is_one_element(chunk)
-        {
-            self.uncertain.get_or_insert(chunk.pointer);
+        let is_known = self.sample_at(offset).is_some() || self.is_one_element(chunk);
+        if is_packed_sound || ends_in_changed_payload && !is_known {
+            // Nothing says what became of its samples, so they keep their sizes, and the proof decides.
             return Ok(moved);
         }
         let mut next = offset;
@@ -89,7 +99,7 @@ impl<'a> Mover<'a, '_> {
             });
             let new = match in_document {
                 _ if sample.size == 0 => next..next,
-                Some(found) => found.new.clone(),
+                Some(found) => found.new,
                 None => self.moves.range(&old).filter(|new| new.start == next).ok_or_else(|| {
                     let cause = format!("the edit deleted or moved its sample at offset {} of the original", old.start);
                     self.fault(chunk.pointer, cause)
@@ -110,9 +120,9 @@ impl<'a> Mover<'a, '_> {
         Ok(moved)
     }
 
-    fn sample_at(&self, new_offset: u64) -> Option<&'a crate::rebuild::moves::Move> {
-        let samples = &self.notes.samples;
-        samples.binary_search_by_key(&new_offset, |sample| sample.new.start).ok().map(|index| &samples[index])
+    fn sample_at(&self, new_offset: u64) -> Option<Move> {
+        let (_, sample) = self.notes.sample_at(new_offset)?;
+        Some(Move { old: sample.old.clone()?, new: sample.new.clone() })
     }
 
     /// Whether a chunk's only sample has another size than its table says, though its `length` was updated too.

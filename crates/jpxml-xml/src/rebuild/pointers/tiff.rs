@@ -1,21 +1,29 @@
 //! The offsets and counts of TIFF and JPEG XR. No pointer can be followed yet, so the document lists the directories.
 
-use std::collections::HashMap;
+use std::ops::Range;
 
-use jpxml_walk::tiff::{DATA_TAGS, Dialect, Entry};
+use jpxml_walk::tiff::{Dialect, Entry, MAKER_NOTE};
 
-use super::Mover;
-use crate::Error;
+use super::{Mover, deleted};
 use crate::rebuild::moves::span;
+use crate::{Error, Warning};
 
-/// Tags that hold offsets with no byte counts: the tables of old-style JPEG.
-const TABLE_TAGS: [u16; 3] = [0x0207, 0x0208, 0x0209];
-const MAKER_NOTE: u16 = 0x927C;
-
-/// An entry whose values have been found in the new file.
+/// An entry with its new count, and where its values are.
 struct Found {
     entry: Entry,
-    values_at: u64,
+    /// In the draft.
+    stored_at: u64,
+    /// In the result. It is the entry's own last field if they have come to fit there.
+    final_at: u64,
+    has_new_count: bool,
+}
+
+/// An offset or a byte count: where it will be, and its old value.
+#[derive(Clone, Copy)]
+struct Stored {
+    at: u64,
+    size: u64,
+    value: u64,
 }
 
 struct TiffMover<'m, 'a, 'r> {
@@ -27,79 +35,111 @@ struct TiffMover<'m, 'a, 'r> {
 }
 
 impl Mover<'_, '_> {
-    pub(super) fn tiff(&mut self) -> Result<(), Error> {
-        let (bytes, directories) = (self.walker.input().bytes(), &self.notes.directories);
-        let Some(dialect) = Dialect::of(bytes) else { return Ok(()) };
+    pub(super) fn tiff(&mut self, dialect: Dialect) -> Result<(), Error> {
+        let bytes = self.walker.input().bytes();
+        let directories = self.notes.directories();
         let mut tiff = TiffMover { mover: self, dialect, bytes, place: "/jpxml/header[1]/first_ifd[1]".into() };
         tiff.pointer_at(dialect.offset_size())?;
-        (1..).zip(directories).try_for_each(|(position, offset)| tiff.directory(position, *offset))
+        for (position, directory) in (1..).zip(directories) {
+            tiff.directory(position, directory.new.start)?;
+        }
+        Ok(())
     }
 }
 
-impl TiffMover<'_, '_, '_> {
+impl<'a> TiffMover<'_, 'a, '_> {
     fn fault(&self, cause: String) -> Error {
         Error::Pointer { path: self.place.clone(), cause }
     }
 
-    fn deleted(&self, target: u64) -> Error {
-        self.fault(format!("it points to offset {target} of the original, which the edit deleted"))
-    }
-
-    fn set(&mut self, at: u64, size: u64, value: u64) -> Result<(), Error> {
+    /// False if the value does not fit.
+    fn try_set(&mut self, at: u64, size: u64, value: u64) -> bool {
         let width = size as u8 * 8;
-        if value.checked_shr(width.into()).unwrap_or(0) != 0 {
-            return Err(
-                self.fault(format!("after the edit it would be {value}, which does not fit in its {size} bytes"))
-            );
+        if value.checked_shr(width.into()).is_some_and(|excess| excess != 0) {
+            return false;
         }
         let stored = if self.dialect.little_endian { value.swap_bytes() >> (64 - width) } else { value };
-        self.mover.patches.set_bits(at * 8, width, stored);
-        Ok(())
+        self.mover.patches.set_bits(at * 8, width, stored)
     }
 
-    /// Moves an offset that has no byte count. One that was already past the end stays there if it has no room.
-    fn offset(&mut self, at: u64, size: u64, target: u64) -> Result<(), Error> {
-        let new = if target == 0 { 0 } else { self.mover.moves.start(target).ok_or_else(|| self.deleted(target))? };
-        self.set(at, size, new).or_else(|fault| if target < self.mover.moves.old_size { Err(fault) } else { Ok(()) })
+    fn change(&mut self, field: Stored, value: u64) -> Result<(), Error> {
+        if value == field.value || self.try_set(field.at, field.size, value) {
+            return Ok(());
+        }
+        Err(self.fault(format!("after the edit it would be {value}, which does not fit in its {} bytes", field.size)))
+    }
+
+    /// Moves an offset. One that was already past the end stays there if it has no room.
+    fn offset(&mut self, field: Stored) -> Result<(), Error> {
+        if field.value == 0 {
+            return Ok(());
+        }
+        let new = self.mover.moves.start(field.value).ok_or_else(|| self.fault(deleted(field.value)))?;
+        let was_in_file = field.value < self.mover.moves.old_size;
+        match self.change(field, new) {
+            Err(fault) if was_in_file => Err(fault),
+            _ => Ok(()),
+        }
+    }
+
+    fn word_at(&self, at: u64) -> Option<Stored> {
+        let size = self.dialect.offset_size();
+        Some(Stored { at, size, value: self.dialect.number(self.bytes, at, size)? })
     }
 
     fn pointer_at(&mut self, at: u64) -> Result<(), Error> {
-        let size = self.dialect.offset_size();
-        self.dialect.number(self.bytes, at, size).map_or(Ok(()), |target| self.offset(at, size, target))
+        match self.word_at(at) {
+            Some(pointer) => self.offset(pointer),
+            None => Ok(()),
+        }
+    }
+
+    fn numbers(&self, found: &Found) -> impl Iterator<Item = Stored> + use<'a> {
+        let Found { entry, stored_at, final_at, .. } = *found;
+        let numbers = entry.numbers(self.dialect, self.bytes, stored_at);
+        numbers.map(move |(at, value)| Stored { at: final_at + (at - stored_at), size: entry.value_size(), value })
     }
 
     fn directory(&mut self, position: usize, offset: u64) -> Result<(), Error> {
         let Some(directory) = self.dialect.directory(self.bytes, offset) else { return Ok(()) };
         self.mover.walker.input().visit(offset);
         self.place = format!("/jpxml/ifd[{position}]/next[1]");
-        directory.next.map_or(Ok(()), |next| self.pointer_at(next))?;
-        let place_of = |tag: u16| format!("/jpxml/ifd[{position}]/_{tag:04X}[1]");
-        let mut found = Vec::new();
-        for entry in self.dialect.entries(self.bytes, &directory) {
-            self.place = place_of(entry.tag);
-            found.extend(self.values(entry)?);
+        if let Some(next) = directory.next {
+            self.pointer_at(next)?;
         }
-        let first_with_tag: HashMap<u16, &Found> = found.iter().rev().map(|found| (found.entry.tag, found)).collect();
-        for Found { entry, values_at } in &found {
-            self.place = place_of(entry.tag);
-            let count_tag = DATA_TAGS.iter().find(|(offsets, _)| *offsets == entry.tag).map(|(_, counts)| *counts);
-            if count_tag.is_none() && !entry.points_to_directories() && !TABLE_TAGS.contains(&entry.tag) {
-                continue;
+        let place_of = |entry: &Entry| format!("/jpxml/ifd[{position}]/_{:04X}[1]", entry.tag);
+        let mut offsets = Vec::new();
+        let mut byte_counts: Vec<Found> = Vec::new();
+        for entry in self.dialect.entries(self.bytes, &directory) {
+            self.place = place_of(&entry);
+            let Some(found) = self.values(entry)? else { continue };
+            if entry.holds_offsets() {
+                offsets.push(found);
+            } else if entry.holds_byte_counts() && byte_counts.iter().all(|other| other.entry.tag != entry.tag) {
+                byte_counts.push(found);
             }
-            let counts = count_tag.and_then(|tag| first_with_tag.get(&tag));
-            let (dialect, bytes) = (self.dialect, self.bytes);
-            let mut sizes = counts.into_iter().flat_map(|counts| {
-                counts
-                    .entry
-                    .numbers(dialect, bytes, counts.values_at)
-                    .map(|(at, size)| (at, counts.entry.value_size(), size))
-            });
-            for (at, target) in entry.numbers(dialect, bytes, *values_at) {
-                self.offset(at, entry.value_size(), target)?;
-                if let Some((count_at, width, size)) = sizes.next().filter(|_| target != 0) {
-                    let new = self.mover.moves.range(&(target..target.saturating_add(size)));
-                    self.set(count_at, width, span(&new.ok_or_else(|| self.deleted(target))?))?;
-                }
+        }
+        for found in &offsets {
+            self.place = place_of(&found.entry);
+            let counts = byte_counts.iter().find(|counts| Some(counts.entry.tag) == found.entry.byte_count_tag());
+            self.offsets(found, counts)?;
+        }
+        Ok(())
+    }
+
+    fn offsets(&mut self, offsets: &Found, counts: Option<&Found>) -> Result<(), Error> {
+        for offset in self.numbers(offsets) {
+            self.offset(offset)?;
+        }
+        let Some(counts) = counts else { return Ok(()) };
+        if (offsets.has_new_count || counts.has_new_count) && offsets.entry.count != counts.entry.count {
+            let Entry { count: offset_count, .. } = offsets.entry;
+            return Err(self.fault(format!("it has {offset_count} offsets, but {} byte counts", counts.entry.count)));
+        }
+        for (offset, count) in self.numbers(offsets).zip(self.numbers(counts)) {
+            if offset.value != 0 {
+                let new = self.mover.moves.range(&(offset.value..offset.value.saturating_add(count.value)));
+                self.change(count, span(&new.ok_or_else(|| self.fault(deleted(offset.value)))?))?;
             }
         }
         Ok(())
@@ -107,39 +147,55 @@ impl TiffMover<'_, '_, '_> {
 
     /// Follows an entry's values. `None` if they never were in the file.
     fn values(&mut self, mut entry: Entry) -> Result<Option<Found>, Error> {
-        let (moves, word) = (self.mover.moves, self.dialect.offset_size());
-        let Some(offset) = entry.value_offset.filter(|_| !self.mover.notes.placed_entries.contains(&entry.offset))
-        else {
-            return Ok(Some(Found { entry, values_at: entry.values_at() }));
+        let moves = self.mover.moves;
+        let word = self.dialect.offset_size();
+        let Some(offset) = self.mover.notes.old_value_offset(&entry, self.dialect, self.bytes) else {
+            let at = entry.values_at();
+            return Ok(Some(Found { entry, stored_at: at, final_at: at, has_new_count: false }));
         };
-        // The user may have updated the count along with the values.
-        let changed =
-            moves.changed_at(offset).find(|values| [span(&values.old), span(&values.new)].contains(&entry.size()));
+        let slot = Stored { at: entry.slot, size: word, value: offset };
         let old = offset..offset.saturating_add(entry.size());
-        if changed.is_none() && old.end > moves.old_size {
-            return self.offset(entry.slot, word, offset).map(|()| None);
+        // The user may have updated the count along with the values.
+        let is_updated = moves.changed_at(offset).any(|values| span(&values.new) == entry.size());
+        if old.end > moves.old_size && !is_updated {
+            self.offset(slot)?;
+            return Ok(None);
         }
-        let new = changed
-            .map(|values| values.new.clone())
-            .or_else(|| moves.range(&old))
-            .ok_or_else(|| self.deleted(offset))?;
-        if !span(&new).is_multiple_of(entry.value_size()) {
+        let new = moves.range(&old).ok_or_else(|| self.fault(deleted(offset)))?;
+        if entry.value_size() == 0 || !span(&new).is_multiple_of(entry.value_size()) {
             return Err(self.fault(format!("its values take {} bytes, which no count of its type does", span(&new))));
         }
+        let count = Stored { at: entry.slot - word, size: word, value: entry.count };
         entry.count = span(&new) / entry.value_size();
-        self.set(entry.slot - word, word, entry.count)?;
-        if span(&new) > word {
-            self.set(entry.slot, word, new.start)?;
-        } else {
-            // Readers look for values this short in the entry itself.
-            let mut inline = self.bytes[new.start as usize..new.end as usize].to_vec();
-            inline.resize(word as usize, 0);
-            self.set(entry.slot, word, self.dialect.number(&inline, 0, word).unwrap_or(0))?;
-        }
+        self.change(count, entry.count)?;
         if entry.tag == MAKER_NOTE && new.start != offset {
-            self.mover.unread.insert("the Exif MakerNote".into());
+            let message = "the Exif MakerNote moved, and any pointers in it did not follow";
+            self.mover.warnings.push(Warning::general(message));
         }
-        Ok(Some(Found { entry, values_at: if span(&new) > word { new.start } else { entry.slot } })
-            .filter(|_| span(&new) > word || !entry.is_unsigned()))
+        let mut found = Found { entry, stored_at: new.start, final_at: new.start, has_new_count: entry.count != count.value };
+        if span(&new) > word {
+            self.change(slot, new.start)?;
+        } else {
+            self.move_into_entry(slot, new)?;
+            found.final_at = slot.at;
+        }
+        Ok(Some(found))
+    }
+
+    /// Readers look for values this short in the entry itself.
+    fn move_into_entry(&mut self, slot: Stored, values: Range<u64>) -> Result<(), Error> {
+        let Some(stored) = self.bytes.get(values.start as usize..values.end as usize) else {
+            return Err(self.fault(deleted(slot.value)));
+        };
+        let mut inline = stored.to_vec();
+        inline.resize(slot.size as usize, 0);
+        if let Some(value) = self.dialect.number(&inline, 0, slot.size) {
+            self.change(slot, value)?;
+        }
+        let is_whole_part = self.mover.moves.changed_at(slot.value).any(|part| part.new == values);
+        if self.mover.notes.is_pinned && is_whole_part && !values.is_empty() {
+            self.try_set(values.start, span(&values), 0);
+        }
+        Ok(())
     }
 }

@@ -1,0 +1,164 @@
+//! The steps of one conversion: plan, write, move the pointers, prove them, and review the result.
+
+use std::fs::File;
+use std::io::{self, Seek};
+
+use jpxml_walk::{Input, Walker};
+
+use super::builder::{Built, Settings, build};
+use super::emit::Emitter;
+use super::pinning::{self, Layout};
+use super::pointers::{self, Patches};
+use super::proof::Proof;
+use super::rewrite::Rewrites;
+use super::source::{self, Source};
+use super::{FromXml, review, structure};
+use crate::output::{Sink, reserve};
+use crate::{Error, Report, Warning};
+
+/// Each round of rewrites only widens fields, so a few are the most that a real file can need.
+const MOST_ROUNDS: usize = 16;
+/// An unedited file up to this size is staged even for a pipe, so that a fault leaves no partial output.
+const LARGEST_STAGED: u64 = 64 << 20;
+
+/// Says whose file it is that cannot be written.
+type Blame = fn(io::Error) -> Error;
+
+pub(super) struct Conversion<'a> {
+    options: FromXml<'a>,
+    document: &'a Input<'a>,
+    walkers: Vec<Walker<'a>>,
+    rewrites: Rewrites,
+    layout: Option<Layout>,
+    rounds: usize,
+}
+
+/// What a draft, which still has the old pointers, calls for.
+pub(super) struct Corrections {
+    pub(super) proof: Proof,
+    pub(super) patches: Patches,
+    warnings: Vec<Warning>,
+}
+
+impl<'a> Conversion<'a> {
+    pub(super) fn new(options: FromXml<'a>, document: &'a Input<'a>) -> Self {
+        for input in options.source.into_iter().chain([document]) {
+            input.expect_sequential();
+        }
+        let walkers = options.source.map(source::walkers).unwrap_or_default();
+        Self { options, document, walkers, rewrites: Rewrites::new(), layout: None, rounds: 0 }
+    }
+
+    /// Writes to an output that cannot be read back or started again.
+    pub(super) fn stream(&mut self, mut sink: Sink<'_>) -> Result<Report, Error> {
+        let built = self.plan(false)?;
+        let must_stage = built.needs_proof() && !self.options.verbatim;
+        let staged = if must_stage {
+            Some(tempfile::tempfile().map_err(Error::Scratch)?)
+        } else if built.pieces.size <= LARGEST_STAGED {
+            tempfile::tempfile().ok()
+        } else {
+            None
+        };
+        let Some(staged) = staged else {
+            return Ok(Report { bytes_written: self.emit(&built, sink)?, warnings: Vec::new() });
+        };
+        let report = self.stage(&staged, Some(built), Error::Scratch)?;
+        sink.copy(&map(&staged).map_err(Error::Scratch)?, 0..report.bytes_written).map_err(Error::Output)?;
+        sink.flush().map_err(Error::Output)?;
+        Ok(report)
+    }
+
+    /// Writes to a private file, in which pointers are then moved and proved.
+    pub(super) fn stage(&mut self, file: &File, mut planned: Option<Built>, blame: Blame) -> Result<Report, Error> {
+        let mut trust_lengths = planned.is_none();
+        loop {
+            let built = match self.draft(file, planned.take(), trust_lengths) {
+                Ok(built) => built,
+                // A length may have misled us, so only a second reading can tell where the fault really is.
+                Err(Error::Document { .. }) if trust_lengths => {
+                    trust_lengths = false;
+                    self.rewrites.clear();
+                    self.layout = None;
+                    continue;
+                }
+                Err(Error::Output(fault)) => return Err(blame(fault)),
+                Err(other) => return Err(other),
+            };
+            let mut report = Report { bytes_written: built.pieces.size, warnings: Vec::new() };
+            if self.options.verbatim {
+                return Ok(report);
+            }
+            if built.needs_proof() {
+                let corrections = self.corrections(&map(file).map_err(blame)?, &built)?;
+                if corrections.patches.needs_rewrites() {
+                    continue;
+                }
+                corrections.patches.apply(file).map_err(blame)?;
+                report.warnings = corrections.warnings;
+                report.warnings.extend(corrections.proof.confirm(&map(file).map_err(blame)?, &built)?);
+            }
+            report.warnings.extend(review::review(&map(file).map_err(blame)?, &built, self.options.source));
+            return Ok(report);
+        }
+    }
+
+    /// Reads the document until it calls for no more rewrites.
+    fn plan(&mut self, trust_lengths: bool) -> Result<Built, Error> {
+        loop {
+            self.rounds += 1;
+            if self.rounds > MOST_ROUNDS {
+                return Err(Error::Pointer { path: "/jpxml".into(), cause: "its pointers do not settle".into() });
+            }
+            let source = self.options.source.map(|input| Source::new(input, &self.walkers));
+            let settings = Settings { verbatim: self.options.verbatim, trust_lengths, layout: self.layout.as_ref() };
+            let known_rewrites = self.rewrites.len();
+            let built = build(self.document, source, settings, &mut self.rewrites)?;
+            if self.layout.is_none() && !self.options.verbatim {
+                self.layout = pinning::layout(&built)?;
+                if self.layout.is_some() {
+                    continue;
+                }
+            }
+            if self.rewrites.len() == known_rewrites {
+                return Ok(built);
+            }
+        }
+    }
+
+    fn emit(&self, built: &Built, sink: Sink<'_>) -> Result<u64, Error> {
+        let FromXml { source, progress, .. } = self.options;
+        Emitter { pieces: &built.pieces, document: self.document, source, progress }.write(sink)
+    }
+
+    /// Fills the file, with its pointers as the document gives them.
+    pub(super) fn draft(&mut self, mut file: &File, planned: Option<Built>, trust_lengths: bool) -> Result<Built, Error> {
+        let built = match planned {
+            Some(built) => built,
+            None => self.plan(trust_lengths)?,
+        };
+        // Emptying a file that is already empty would make ext4 flush it when it is closed.
+        if file.metadata().map_err(Error::Output)?.len() > 0 {
+            file.set_len(0).map_err(Error::Output)?;
+            file.rewind().map_err(Error::Output)?;
+        }
+        reserve(file, built.pieces.size);
+        self.emit(&built, Sink::File(file))?;
+        Ok(built)
+    }
+
+    pub(super) fn corrections(&mut self, draft: &Input<'_>, built: &Built) -> Result<Corrections, Error> {
+        let walker = structure::walker(draft, &built.notes)?;
+        let proof = Proof::prepare(&walker, built)?;
+        if !built.moves_pointers() {
+            return Ok(Corrections { proof, patches: Patches::default(), warnings: Vec::new() });
+        }
+        let (patches, warnings) = pointers::follow(&walker, built, &mut self.rewrites)?;
+        Ok(Corrections { proof, patches, warnings })
+    }
+}
+
+pub(super) fn map(mut file: &File) -> io::Result<Input<'static>> {
+    file.rewind()?;
+    Input::from_file(file.try_clone()?).map_err(io::Error::other)
+}

@@ -1,0 +1,90 @@
+//! Proves that each pointer of a rebuilt file leads to what it led to before.
+//!
+//! The pointers are read twice, as any reader would: in the draft, where they have their old values, and in the result.
+//! The ledger then says whether the new target is the old one. None of the code that moved them takes part. Where the
+//! document cannot say, the target must at least be of the right kind.
+
+mod boxes;
+mod codestreams;
+mod kinds;
+mod leads;
+mod media;
+mod reordering;
+#[cfg(test)]
+mod tests;
+mod tiff;
+mod unfollowed;
+
+use jpxml_walk::{Input, Walker};
+
+use self::leads::Aim;
+use super::builder::Built;
+use super::ledger::Answer;
+use super::structure::{self, Structure};
+use crate::{Error, Warning};
+
+/// What to do about a document that may have been reordered, and cannot show it.
+pub(super) const HIDDEN_REORDERING: &str = "Pointers cannot follow elements that are reordered in a document without \
+    offsets: convert with --offsets absolute. If the original was like this, add --source or --verbatim";
+
+/// What the pointers of the draft led to.
+pub(super) enum Proof {
+    /// In the order in which they are read; `None` where the document cannot say.
+    Boxes(Vec<Option<Aim>>),
+    Tiff(tiff::Directories),
+    Codestream,
+}
+
+impl Proof {
+    pub(super) fn prepare<'a>(draft: &'a Walker<'a>, built: &Built) -> Result<Self, Error> {
+        Ok(match Structure::of(draft) {
+            Structure::Boxes => Self::Boxes(boxes::old_aims(draft, built)?),
+            Structure::Tiff(dialect) => Self::Tiff(tiff::Directories::read(draft, dialect, built)?),
+            Structure::Codestream => Self::Codestream,
+        })
+    }
+
+    /// Returns the doubts that remain, or the first pointer that fails.
+    pub(super) fn confirm(&self, result: &Input<'_>, built: &Built) -> Result<Vec<Warning>, Error> {
+        let walker = structure::walker(result, &built.notes)?;
+        let mut warnings = Vec::new();
+        match self {
+            Self::Boxes(old_aims) => {
+                warnings.extend(boxes::confirm(&walker, old_aims, built)?);
+                media::confirm(result, built)?;
+            }
+            Self::Tiff(directories) => directories.confirm(&walker, built)?,
+            Self::Codestream => {}
+        }
+        warnings.extend(codestreams::confirm(result, built)?);
+        Ok(warnings)
+    }
+}
+
+/// Whether a pointer leads to what it led to.
+fn compare(old: Aim, new: Aim, built: &Built) -> Answer {
+    let ledger = &built.ledger;
+    let new_size = built.pieces.size;
+    let old_size = built.notes.old_size.unwrap_or(u64::MAX);
+    if old.size == Some(0) {
+        return Answer::Yes;
+    }
+    // What lay past the end of a file that was cut short must not come to hold other bytes.
+    if old.offset >= old_size {
+        return if new.offset >= new_size { Answer::Yes } else { Answer::No };
+    }
+    if old.size.is_none() {
+        return ledger.started_at(new.offset, old.offset);
+    }
+    let answer = ledger.was(&new.range(), &old.range());
+    if answer != Answer::Yes && old.range().end > old_size {
+        let is_still_cut = new.range().end > new_size && ledger.old_start(new_size - 1) == Some(old_size - 1);
+        return if is_still_cut { ledger.started_at(new.offset, old.offset) } else { Answer::No };
+    }
+    answer
+}
+
+/// Why a pointer that the ledger rejects is refused.
+fn went_astray(old: Aim, new: Aim) -> String {
+    format!("it would lead to {new}, which is not what it led to in the original ({old})")
+}

@@ -1,0 +1,253 @@
+//! Confirms the pointers of TIFF and JPEG XR.
+
+use std::ops::Range;
+
+use jpxml_walk::Walker;
+use jpxml_walk::tiff::{Dialect, Entry};
+
+use super::leads::Aim;
+use super::{HIDDEN_REORDERING, compare, went_astray};
+use crate::Error;
+use crate::rebuild::builder::Built;
+use crate::rebuild::ledger::Answer;
+use crate::rebuild::moves::span;
+use crate::rebuild::notes::{Origins, Part, PartKind};
+
+/// Directories can share their arrays of offsets, so those may add up to this many times the size of the file.
+const MOST_SHARING: u64 = 4;
+
+/// The directories of the draft, with their old pointers.
+pub(in crate::rebuild) struct Directories {
+    dialect: Dialect,
+    first: Option<u64>,
+    all: Vec<Directory>,
+}
+
+struct Directory {
+    range: Range<u64>,
+    next: Option<u64>,
+    entries: Vec<OldEntry>,
+}
+
+/// What an entry of the draft stands for.
+struct OldEntry {
+    /// Where its values were, unless they were in the entry.
+    aim: Option<Aim>,
+    /// The part that they were the start of, in the old file and in the new one.
+    whole_part: Option<(Range<u64>, Range<u64>)>,
+    /// All of its values if they are pointers, else enough to fill an entry. `None` if they cannot be found.
+    values: Option<Vec<u8>>,
+}
+
+struct DraftReader<'a> {
+    bytes: &'a [u8],
+    dialect: Dialect,
+    built: &'a Built,
+    /// The parts that were in the old file, in its order.
+    by_old: Vec<(&'a Range<u64>, &'a Part)>,
+    bytes_left: u64,
+}
+
+impl DraftReader<'_> {
+    fn entry(&mut self, entry: &Entry) -> Result<OldEntry, Error> {
+        let old_offset = self.built.notes.old_value_offset(entry, self.dialect, self.bytes);
+        let mut whole_part = None;
+        let mut stored = Some(entry.values_at()..entry.values_at().saturating_add(entry.size()));
+        if let Some(offset) = old_offset {
+            stored = None;
+            let around = self.by_old[..self.by_old.partition_point(|(old, _)| old.start <= offset)].last();
+            if let Some((old, part)) = around.filter(|(old, _)| old.contains(&offset)) {
+                let start = part.new.start + (offset - old.start);
+                let mut size = entry.size();
+                if offset == old.start && part.kind == PartKind::Values {
+                    whole_part = Some(((*old).clone(), part.new.clone()));
+                    size = size.max(span(&part.new));
+                }
+                stored = Some(start..start.saturating_add(size));
+            }
+        }
+        let is_array = entry.holds_offsets() || entry.holds_byte_counts();
+        let values = match stored.and_then(|stored| Some((self.bytes.get(stored.start as usize..)?, span(&stored)))) {
+            Some((rest, size)) => {
+                let wanted = if is_array { size } else { size.min(self.dialect.offset_size()) };
+                Some(self.copy(&rest[..wanted.min(rest.len() as u64) as usize])?)
+            }
+            None => None,
+        };
+        Ok(OldEntry { aim: old_offset.map(|offset| Aim { offset, size: Some(entry.size()) }), whole_part, values })
+    }
+
+    fn copy(&mut self, bytes: &[u8]) -> Result<Vec<u8>, Error> {
+        let Some(left) = self.bytes_left.checked_sub(bytes.len() as u64) else {
+            let cause = format!("its directories list more offsets than the limit of {MOST_SHARING} times its size");
+            return Err(Error::Pointer { path: "/jpxml".into(), cause });
+        };
+        self.bytes_left = left;
+        Ok(bytes.to_vec())
+    }
+}
+
+impl Directories {
+    pub(super) fn read(draft: &Walker<'_>, dialect: Dialect, built: &Built) -> Result<Self, Error> {
+        let bytes = draft.input().bytes();
+        let word = dialect.offset_size();
+        let mut directories = Self { dialect, first: dialect.number(bytes, word, word), all: Vec::new() };
+        if !built.moves_pointers() {
+            return Ok(directories);
+        }
+        let mut by_old: Vec<_> = built.notes.parts.iter().filter_map(|part| Some((part.old.as_ref()?, part))).collect();
+        by_old.sort_by_key(|(old, _)| old.start);
+        by_old.dedup_by_key(|(old, _)| old.start);
+        let mut reader = DraftReader { bytes, dialect, built, by_old, bytes_left: MOST_SHARING * bytes.len() as u64 };
+        for part in built.notes.directories() {
+            draft.input().visit(part.new.start);
+            let Some(directory) = dialect.directory(bytes, part.new.start) else { continue };
+            let next = directory.next.and_then(|next| dialect.number(bytes, next, word));
+            let entries = dialect.entries(bytes, &directory).map(|entry| reader.entry(&entry));
+            directories.all.push(Directory { range: part.new.clone(), next, entries: entries.collect::<Result<_, _>>()? });
+        }
+        Ok(directories)
+    }
+
+    pub(super) fn confirm<'a>(&self, result: &'a Walker<'a>, built: &Built) -> Result<(), Error> {
+        if built.moves_pointers() {
+            let mut prover = Prover { bytes: result.input().bytes(), dialect: self.dialect, built, place: String::new() };
+            prover.place = "/jpxml/header[1]/first_ifd[1]".into();
+            prover.directory_pointer(self.dialect.offset_size(), self.first)?;
+            for (position, directory) in (1..).zip(&self.all) {
+                result.input().visit(directory.range.start);
+                prover.directory(position, directory)?;
+            }
+        }
+        if built.notes.origins != Origins::Known || built.ledger.shows_rearrangement() {
+            confirm_parts(result, built)?;
+        }
+        Ok(())
+    }
+}
+
+struct Prover<'a> {
+    bytes: &'a [u8],
+    dialect: Dialect,
+    built: &'a Built,
+    /// What a fault is said to be in.
+    place: String,
+}
+
+impl Prover<'_> {
+    fn fault(&self, cause: impl Into<String>) -> Error {
+        Error::Pointer { path: self.place.clone(), cause: cause.into() }
+    }
+
+    /// What the ledger cannot say of a target in the file is left to [`confirm_parts`].
+    fn expect(&self, old: Aim, new: Aim) -> Result<(), Error> {
+        let is_in_file = new.range().end <= self.bytes.len() as u64;
+        match compare(old, new, self.built) {
+            Answer::Yes => Ok(()),
+            Answer::Unknown(_) if is_in_file && self.built.ledger.shows_rearrangement() => Ok(()),
+            Answer::Unknown(_) | Answer::No => Err(self.fault(went_astray(old, new))),
+        }
+    }
+
+    fn directory_pointer(&self, at: u64, old: Option<u64>) -> Result<(), Error> {
+        match (old, self.dialect.number(self.bytes, at, self.dialect.offset_size())) {
+            (None | Some(0), None | Some(0)) => Ok(()),
+            (Some(old), Some(new)) => self.expect(Aim { offset: old, size: None }, Aim { offset: new, size: None }),
+            _ => Err(self.fault("it is not all in the file")),
+        }
+    }
+
+    fn directory(&mut self, position: usize, old: &Directory) -> Result<(), Error> {
+        self.place = format!("/jpxml/ifd[{position}]");
+        let Some(directory) = self.dialect.directory(self.bytes, old.range.start).filter(|new| new.range == old.range) else {
+            return Err(self.fault("a reader would find other entries in it than the document has"));
+        };
+        self.place = format!("/jpxml/ifd[{position}]/next[1]");
+        if let Some(next) = directory.next {
+            self.directory_pointer(next, old.next)?;
+        }
+        let entries: Vec<_> = self.dialect.entries(self.bytes, &directory).zip(&old.entries).collect();
+        let byte_counts: Vec<_> = entries.iter().filter(|(entry, _)| entry.holds_byte_counts()).take(64).collect();
+        for (entry, old_entry) in &entries {
+            self.place = format!("/jpxml/ifd[{position}]/_{:04X}[1]", entry.tag);
+            self.values(entry, old_entry)?;
+            if entry.holds_offsets() {
+                let counts = byte_counts.iter().find(|(counts, _)| Some(counts.tag) == entry.byte_count_tag());
+                let sizes = counts.map(|(counts, old_counts)| self.numbers(counts, old_counts)).unwrap_or_default();
+                self.offsets(&self.numbers(entry, old_entry), &sizes)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Confirms that an entry has the values that the document gives it.
+    fn values(&self, entry: &Entry, old: &OldEntry) -> Result<(), Error> {
+        let Some(old_aim) = old.aim else { return Ok(()) };
+        let new = Aim { offset: entry.values_at(), size: Some(entry.size()) };
+        if entry.value_offset.is_some() {
+            let is_whole_part = old.whole_part.as_ref().is_some_and(|(_, part)| *part == new.range());
+            return if is_whole_part { Ok(()) } else { self.expect(old_aim, new) };
+        }
+        let has_count = match &old.whole_part {
+            Some((_, new_part)) if span(new_part) == entry.size() => true,
+            Some((old_part, _)) if Some(span(old_part)) == old_aim.size => false,
+            _ => new.size == old_aim.size,
+        };
+        let inline = &self.bytes[new.offset as usize..new.range().end as usize];
+        let are_pointers = entry.holds_offsets() || entry.holds_byte_counts();
+        if has_count && old.values.as_ref().is_some_and(|values| are_pointers || values.starts_with(inline)) {
+            return Ok(());
+        }
+        Err(self.fault("its values now fit in the entry, and nothing shows that they are there"))
+    }
+
+    /// The old and the new value of each number of an entry. Those that the ledger cannot place did not move.
+    fn numbers(&self, entry: &Entry, old: &OldEntry) -> Vec<(u64, u64)> {
+        let new = || entry.numbers(self.dialect, self.bytes, entry.values_at()).map(|(_, number)| number);
+        match &old.values {
+            Some(values) => entry.numbers(self.dialect, values, 0).map(|(_, number)| number).zip(new()).collect(),
+            None if self.built.ledger.shows_rearrangement() => new().zip(new()).collect(),
+            None => Vec::new(),
+        }
+    }
+
+    fn offsets(&self, offsets: &[(u64, u64)], sizes: &[(u64, u64)]) -> Result<(), Error> {
+        for (index, (old, new)) in offsets.iter().copied().enumerate().filter(|(_, pair)| *pair != (0, 0)) {
+            let (old_size, new_size) = sizes.get(index).copied().unzip();
+            self.expect(Aim { offset: old, size: old_size }, Aim { offset: new, size: new_size })?;
+        }
+        Ok(())
+    }
+}
+
+/// Confirms that what a reader finds by following the pointers are parts of the document, whole and of that kind.
+fn confirm_parts<'a>(result: &'a Walker<'a>, built: &Built) -> Result<(), Error> {
+    let parts = &built.notes.parts;
+    if built.notes.directories().next().is_none() {
+        return Ok(());
+    }
+    // An earlier release did not follow offsets of every type, and had their strips as `content`.
+    let shows_data = parts.iter().any(|part| part.kind == PartKind::Data);
+    for found in result.root().children() {
+        let kind = found.name().with_str(PartKind::of_tiff);
+        if kind == PartKind::Unclaimed || kind == PartKind::Data && !shows_data {
+            continue;
+        }
+        let tag = found.owning_tag().map(u64::from);
+        let is_it = |part: &Part| part.kind == kind && part.new == found.range() && (part.label.is_none() || part.label == tag);
+        let from_here = &parts[parts.partition_point(|part| part.new.start < found.offset())..];
+        if !from_here.iter().take_while(|part| part.new.start == found.offset()).any(is_it) {
+            let what = match tag {
+                Some(tag) => format!("the values of _{tag:04X}"),
+                None => found.name().to_string(),
+            };
+            let path = result.path_at(found.offset()).unwrap_or_default().split_inclusive(']').take(1).collect();
+            let cause = format!(
+                "a pointer to {what} would lead to offset {}, where the document has something else. {HIDDEN_REORDERING}",
+                found.offset()
+            );
+            return Err(Error::Pointer { path, cause });
+        }
+    }
+    Ok(())
+}
