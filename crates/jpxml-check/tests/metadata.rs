@@ -42,6 +42,30 @@ fn xml_is_told_apart_by_its_root_and_loses_its_padding() {
 }
 
 #[test]
+fn a_document_loses_headers_that_were_stored_with_it() {
+    let document = "<IMAGE_ID/>";
+    let stored = [
+        boxed(b"xml ", document),
+        boxed(b"xml ", boxed(b"XML ", document)),
+        bytes![1_u32, b"xml ", 27_u64, document],
+        bytes![0_u32, b"xml ", document],
+        bytes![0_u32, document],
+        full_box(b"xml ", 0, 0, document),
+    ];
+    for body in stored {
+        assert_lists(&image_and(boxed(b"xml ", body)), "image-id", "/jpxml/_xml_[1]", document);
+    }
+    assert_lists(&image_and(boxed(b"jp2i", boxed(b"jp2i", document))), "ipr", "/jp2i[1]", document);
+    assert_lists(&image_and(boxed(b"XMP_", boxed(b"XMP_", document))), "xmp", "/XMP.5F[1]", document);
+    let packet = boxed(b"uuid", bytes![XMP_UUID, document]);
+    assert_lists(&image_and(boxed(b"uuid", bytes![XMP_UUID, packet])), "xmp", "/uuid[1]", document);
+    for text in [&b"The xml file"[..], b"\0<\0a\0/\0>", b"\0\0\0<\0\0\0a\0\0\0/\0\0\0>"] {
+        assert_lists(&image_and(boxed(b"xml ", text)), "xml", "/_xml_[1]", text);
+    }
+    assert_eq!(items(&image_and(boxed(b"xml ", boxed(b"xml ", "")))), []);
+}
+
+#[test]
 fn uuid_boxes_lose_their_identifier_and_prefix() {
     let geotiff = [0xB14B_F8BD_u32, 0x083D_4B43, 0xA5AE_8CD7, 0xD5A6_CE03];
     let iptc = [0x33C7_A4D2_u32, 0xB81D_4723, 0xA0BA_F1A3, 0xE097_AD38];

@@ -1,5 +1,7 @@
 //! Metadata in boxes.
 
+use std::ops::Range;
+
 use jpxml_walk::{Element, Kind};
 
 use super::{List, MetadataKind, Scope};
@@ -14,6 +16,21 @@ const UUIDS: [([u8; 16], MetadataKind); 6] = [
     (0x33C7_A4D2_B81D_4723_A0BA_F1A3_E097_AD38_u128.to_be_bytes(), MetadataKind::Iptc),
     (0x09A1_4E97_C0B4_42E0_BEBF_36DF_6F0C_E36F_u128.to_be_bytes(), MetadataKind::Iptc),
 ];
+
+/// The size of the box header, or of the version and flags, that `bytes` start with. No document starts like either.
+fn stray_header_size(bytes: &[u8]) -> Option<u64> {
+    let (length, rest) = bytes.split_first_chunk::<4>()?;
+    let (code, rest) = rest.split_first_chunk::<4>()?;
+    let (header, body) = if *length == [0, 0, 0, 1] { (16, rest.get(8..)?) } else { (8, rest) };
+    // The length may be wrong, but it must not be text, as in "The xml file".
+    let is_length = length[0] < b'\t';
+    match code {
+        b"xml " | b"XML " | b"jp2i" | b"XMP_" if is_length => Some(header),
+        b"uuid" if body.starts_with(&XMP_UUID) => Some(header + 16),
+        _ if *length == [0; 4] => Some(4),
+        _ => None,
+    }
+}
 
 /// The numbers of the next codestream, codestream header, layer header and page.
 #[derive(Default)]
@@ -50,20 +67,34 @@ impl List<'_> {
         }
     }
 
+    /// Some writers store a whole box where its document belongs, or use the full box of `meta` outside one.
+    fn without_stray_headers(&self, mut range: Range<u64>) -> Range<u64> {
+        const MOST_HEADERS: usize = 8;
+        const LONGEST_HEADER: u64 = 32;
+        for _ in 0..MOST_HEADERS {
+            let Some(size) = stray_header_size(self.start_of(&range, LONGEST_HEADER)) else { break };
+            range.start += size;
+        }
+        range
+    }
+
     fn add_box(&mut self, code: &[u8; 4], element: &Element<'_>, parent: &Element<'_>, scope: &Scope) {
         let (holder, body) = (element.offset(), element.body_range());
         let after = |skipped: u64| body.start + skipped..body.end;
         match (code, element.body()) {
             (b"xml " | b"XML ", _) => {
                 let Some(range) = xml::document_range(element, parent) else { return };
+                let range = self.without_stray_headers(range);
                 let is_gml_root = scope.label.as_deref() == Some("gml.root-instance");
                 let kind = if is_gml_root { MetadataKind::Gml } else { self.kind_of_xml(&range) };
                 self.add_text(kind, holder, range, scope);
             }
-            (b"jp2i", _) => self.add_text(MetadataKind::Ipr, holder, body, scope),
-            (b"XMP_", _) => self.add_text(MetadataKind::Xmp, holder, body, scope),
+            (b"jp2i", _) => self.add_text(MetadataKind::Ipr, holder, self.without_stray_headers(body), scope),
+            (b"XMP_", _) => self.add_text(MetadataKind::Xmp, holder, self.without_stray_headers(body), scope),
             (b"uuid", bytes) => match UUIDS.iter().find(|(id, _)| bytes.starts_with(id)).map(|(_, kind)| *kind) {
-                Some(kind @ MetadataKind::Xmp) => self.add_text(kind, holder, after(16), scope),
+                Some(kind @ MetadataKind::Xmp) => {
+                    self.add_text(kind, holder, self.without_stray_headers(after(16)), scope)
+                }
                 Some(MetadataKind::Exif) => self.add_exif(holder, after(16), scope),
                 Some(kind) => self.add(kind, holder, after(16), scope),
                 None => {}
