@@ -1,8 +1,12 @@
-//! Memory mapping, and the only `unsafe` code in the workspace.
+//! Memory mapping, and the guard against a mapped file that shrinks.
 //!
-//! A map is unsound if another process changes the file, and no portable call can prevent that. We limit the harm:
-//! every read is bounds-checked against the mapped length and all text is validated, so changed bytes give a wrong
-//! document at worst. A file that shrinks raises `SIGBUS`, which the guard turns into zeros and a flag.
+//! A map is unsound if another process changes the file, and no portable call can prevent that. The compiler assumes
+//! that the bytes of a slice stay as they are, so a change is undefined behaviour: a length or a text that passed its
+//! check may differ when it is used. The likely results are output that mixes old and new bytes, which nothing
+//! detects, or a panic. A read out of bounds is not ruled out.
+//!
+//! A file that shrinks raises `SIGBUS`. The guard lays zeros over the map and sets a flag, so that the job fails. That
+//! is itself such a change, but one whose result is thrown away. Maps beyond the guard's table are not guarded.
 #![allow(unsafe_code)]
 
 use std::fs::File;
@@ -28,7 +32,7 @@ pub(super) struct Mapping {
 
 impl Mapping {
     pub(super) fn new(file: &File) -> io::Result<Self> {
-        // SAFETY: see the module's documentation.
+        // SAFETY: only while nobody changes the file, as `Input::open` tells its callers.
         let map = unsafe { Mmap::map(file) }?;
         Ok(Self { watch: guard::Watch::new(&map), map })
     }
@@ -68,8 +72,8 @@ pub(super) use guard::install as install_guard;
 #[cfg(unix)]
 mod guard {
     use std::ffi::{c_int, c_void};
-    use std::sync::Once;
     use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+    use std::sync::{Once, OnceLock};
 
     /// The address range of one live map. A signal handler may only use atomics, hence the fixed table.
     struct Slot {
@@ -111,19 +115,35 @@ mod guard {
         }
     }
 
+    /// What `SIGBUS` did before the guard. Reading it takes no lock.
+    static PREVIOUS: OnceLock<libc::sigaction> = OnceLock::new();
+
+    type PlainHandler = extern "C" fn(c_int);
+    type InfoHandler = extern "C" fn(c_int, *mut libc::siginfo_t, *mut c_void);
+
+    fn current_action() -> libc::sigaction {
+        // SAFETY: all-zero is a valid `sigaction`, and without a new action the call only reads the current one.
+        unsafe {
+            let mut action = std::mem::zeroed();
+            libc::sigaction(libc::SIGBUS, std::ptr::null(), &mut action);
+            action
+        }
+    }
+
     pub(in crate::input) fn install() {
         static INSTALLED: Once = Once::new();
-        // SAFETY: all-zero is a valid `sigaction`, and the handler has the signature that SA_SIGINFO calls for.
-        INSTALLED.call_once(|| unsafe {
-            let mut action: libc::sigaction = std::mem::zeroed();
-            action.sa_sigaction = on_bus_error as *const () as usize;
-            action.sa_flags = libc::SA_SIGINFO | libc::SA_ONSTACK;
-            libc::sigaction(libc::SIGBUS, &action, std::ptr::null_mut());
+        INSTALLED.call_once(|| {
+            // The copy keeps the mask that the previous handler expects.
+            let mut action = *PREVIOUS.get_or_init(current_action);
+            action.sa_sigaction = on_bus_error as InfoHandler as usize;
+            action.sa_flags = libc::SA_SIGINFO | libc::SA_ONSTACK | libc::SA_RESTART;
+            // SAFETY: the handler has the signature that SA_SIGINFO calls for.
+            unsafe { libc::sigaction(libc::SIGBUS, &action, std::ptr::null_mut()) };
         });
     }
 
     /// Lays zero pages over the map that faulted, so that the read goes on and the job can fail in good order.
-    extern "C" fn on_bus_error(_: c_int, info: *mut libc::siginfo_t, _: *mut c_void) {
+    extern "C" fn on_bus_error(signal: c_int, info: *mut libc::siginfo_t, context: *mut c_void) {
         // SAFETY: the kernel passes a valid `siginfo_t` to an SA_SIGINFO handler.
         let address = unsafe { (*info).si_addr() };
         for slot in &SLOTS {
@@ -138,10 +158,52 @@ mod guard {
                 }
             }
         }
-        // SAFETY: both calls are async-signal-safe. The fault is not ours, so it ends the process as usual.
+        pass_on(signal, info, context);
+    }
+
+    /// Does with a signal that is not ours what would have been done without the guard.
+    fn pass_on(signal: c_int, info: *mut libc::siginfo_t, context: *mut c_void) {
+        /// The codes of a signal that a process sent are below these on Linux, and above them on the BSDs.
+        const FAULT_CODES: std::ops::Range<c_int> = 1..0x1_0000;
+        let Some(previous) = PREVIOUS.get() else { return };
+        // SAFETY: `info` is the kernel's, and the flag tells which signature the previous handler has. `sigaction`,
+        // `signal` and `raise` are async-signal-safe.
         unsafe {
-            libc::signal(libc::SIGBUS, libc::SIG_DFL);
-            libc::raise(libc::SIGBUS);
+            match previous.sa_sigaction {
+                libc::SIG_IGN if !FAULT_CODES.contains(&(*info).si_code) => {}
+                // A fault cannot be ignored: the read would only be tried again.
+                libc::SIG_IGN | libc::SIG_DFL => _ = libc::signal(signal, libc::SIG_DFL),
+                handler if previous.sa_flags & libc::SA_SIGINFO != 0 => {
+                    std::mem::transmute::<usize, InfoHandler>(handler)(signal, info, context);
+                }
+                handler => std::mem::transmute::<usize, PlainHandler>(handler)(signal),
+            }
+            // Rust's own handler declines a signal by restoring the default, and one that was sent does not recur.
+            if current_action().sa_sigaction == libc::SIG_DFL {
+                libc::raise(signal);
+            }
+        }
+    }
+
+    #[cfg(test)]
+    mod tests {
+        use super::*;
+
+        #[test]
+        fn a_signal_that_is_not_ours_reaches_the_previous_handler() {
+            static CALLS: AtomicUsize = AtomicUsize::new(0);
+            extern "C" fn count(_: c_int) {
+                CALLS.fetch_add(1, SeqCst);
+            }
+            // SAFETY: the handler only touches an atomic, and no other test in this process uses the signal.
+            unsafe {
+                libc::signal(libc::SIGBUS, count as PlainHandler as usize);
+                install();
+                libc::raise(libc::SIGBUS);
+                libc::raise(libc::SIGBUS);
+            }
+            assert_eq!(CALLS.load(SeqCst), 2);
+            assert_eq!(current_action().sa_sigaction, on_bus_error as InfoHandler as usize);
         }
     }
 }

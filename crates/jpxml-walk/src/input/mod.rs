@@ -31,6 +31,14 @@ enum Backing<'a> {
 
 impl Input<'static> {
     /// Maps the file at `path`, and names the input after it.
+    ///
+    /// # A file that changes
+    ///
+    /// Nothing may write to the file while the input lives, and no portable call can enforce that. A file of up to
+    /// 256 KiB is copied at once. A larger one is mapped, so a write changes bytes that Rust takes to be constant,
+    /// which is undefined behaviour. Expect results that mix old and new bytes without any error, or a panic; worse is
+    /// not ruled out. A file that shrinks ends the process with `SIGBUS`, unless [`Input::guard_against_shrinking`]
+    /// was called. For a file that others may write to, use [`Input::from_reader`], which takes a private copy.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
         let mut input = Self::from_file(File::open(path).map_err(Error::Read)?)?;
@@ -86,6 +94,7 @@ impl Input<'static> {
     /// Makes a file that shrinks while it is mapped an [`Error::Shrank`] instead of a crash.
     ///
     /// On Unix this installs a handler for `SIGBUS` in the whole process, so it is left to the application to call.
+    /// Any other `SIGBUS` goes on to the handler that was there before.
     pub fn guard_against_shrinking() {
         mapping::install_guard();
     }
@@ -119,6 +128,8 @@ impl<'a> Input<'a> {
     }
 
     /// Fails if the file has shrunk since it was mapped, in which case what was read may hold zeros in its place.
+    ///
+    /// It does not notice bytes that were overwritten.
     pub fn verify(&self) -> Result<(), Error> {
         let Backing::Mapped { file, mapping, .. } = &self.backing else { return Ok(()) };
         let size = file.metadata().map_err(Error::Read)?.len();
