@@ -37,6 +37,6 @@ pub use write::{Offsets, ToXml};
 // Shared with the command, and free to change in any release.
 #[doc(hidden)]
 pub use {
-    output::{PendingFile, remove_pending_files},
+    output::{FileId, PendingFile, remove_pending_files, system},
     warning::Tally,
 };

@@ -1,11 +1,15 @@
 //! Where bytes go, and the threads that make them.
 
+mod attributes;
 mod buffer;
+mod identity;
 mod pending;
 mod pipeline;
 mod sink;
+pub mod system;
 
 pub(crate) use buffer::Buffer;
+pub use identity::FileId;
 pub use pending::{PendingFile, remove_pending_files};
 pub(crate) use pipeline::{Part, lock, run_in_order};
 pub(crate) use sink::{Sink, reserve, write_at};

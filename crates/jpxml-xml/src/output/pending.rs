@@ -5,7 +5,10 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use jpxml_walk::Input;
 use tempfile::TempPath;
+
+use super::{FileId, attributes, system};
 
 /// The temporary names in use, for a signal handler's thread to remove.
 static NAMED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -30,6 +33,7 @@ pub struct PendingFile {
     file: File,
     target: PathBuf,
     staging: Staging,
+    older: Option<FileId>,
 }
 
 enum Staging {
@@ -76,23 +80,45 @@ fn is_descriptor(path: &Path) -> bool {
 }
 
 impl PendingFile {
-    /// Starts an output that will replace whatever regular file is at `path`.
+    /// Whether `path` is a device, a FIFO or an open descriptor, which is written directly instead of being replaced.
+    pub fn is_stream(path: &Path) -> bool {
+        is_descriptor(path) || fs::metadata(path).is_ok_and(|existing| !existing.is_file())
+    }
+
+    /// Starts an output that will replace whatever regular file is at `path`, unless that may not be written.
     pub fn create(path: &Path) -> io::Result<Self> {
-        let existing = fs::metadata(path).ok();
-        if is_descriptor(path) || existing.as_ref().is_some_and(|existing| !existing.is_file()) {
+        let older = FileId::at(path);
+        if Self::is_stream(path) {
             let file = File::options().write(true).append(is_descriptor(path)).open(path)?;
-            return Ok(Self { file, target: path.into(), staging: Staging::Direct });
+            return Ok(Self { file, target: path.into(), staging: Staging::Direct, older });
         }
         let target = link_target(path);
         let (file, staging) = match unnamed_file(folder_of(&target)) {
             Some(unnamed) => unnamed,
             None => named_file(folder_of(&target))?,
         };
-        if let Some(existing) = existing {
-            // Not every file system has permissions.
-            let _ = file.set_permissions(existing.permissions());
+        if let Ok(existing) = fs::metadata(&target) {
+            attributes::require_writable(&target, &existing)?;
+            attributes::inherit(&file, &target, &existing);
         }
-        Ok(Self { file, target, staging })
+        Ok(Self { file, target, staging, older })
+    }
+
+    /// As [`PendingFile::create`], but never over the file of `input`.
+    pub(crate) fn create_apart_from(path: &Path, input: &Input<'_>) -> io::Result<Self> {
+        let pending = Self::create(path)?;
+        if pending.replaces(input) {
+            return Err(io::Error::new(io::ErrorKind::InvalidInput, "it would replace its own input"));
+        }
+        Ok(pending)
+    }
+
+    /// Empties or makes a file that is read while it grows. It refuses what [`PendingFile::create`] refuses.
+    pub fn create_in_place(path: &Path) -> io::Result<File> {
+        if let Ok(existing) = fs::metadata(path) {
+            attributes::require_writable(path, &existing)?;
+        }
+        File::create(path)
     }
 
     /// The file to write to.
@@ -105,26 +131,36 @@ impl PendingFile {
         !matches!(self.staging, Staging::Direct)
     }
 
-    /// Whether committing it would replace this open file.
-    #[cfg(unix)]
-    pub fn replaces(&self, file: &File) -> bool {
-        use std::os::unix::fs::MetadataExt;
-        let identity = |metadata: fs::Metadata| (metadata.dev(), metadata.ino());
-        fs::metadata(&self.target)
-            .is_ok_and(|target| file.metadata().is_ok_and(|open| identity(open) == identity(target)))
+    /// The file that it replaces or writes into.
+    pub fn older(&self) -> Option<FileId> {
+        self.older
     }
 
-    /// Whether committing it might replace this open file.
-    #[cfg(not(unix))]
-    pub fn replaces(&self, _: &File) -> bool {
-        self.target.exists()
+    /// Whether it takes the place of the file of `input`.
+    pub(crate) fn replaces(&self, input: &Input<'_>) -> bool {
+        self.older.is_some() && self.older == input.file().and_then(FileId::of)
     }
 
-    /// Gives the file its name. With `durable`, it is on the disk before it replaces an older one.
-    pub fn commit(mut self, durable: bool) -> io::Result<()> {
-        if durable && self.is_staged() {
-            self.file.sync_all()?;
+    /// Gives the file its name, unless a write has failed. With `durable`, its bytes are on the disk before that.
+    pub fn commit(self, durable: bool) -> io::Result<()> {
+        let is_synced = durable && self.is_staged();
+        let folder_to_sync = (is_synced && self.older.is_some()).then(|| folder_of(&self.target).to_path_buf());
+        self.name_after(|file| {
+            if is_synced {
+                file.sync_all()?;
+            }
+            system::check_writes(file)
+        })?;
+        // A new name that a power cut loses is made again by the next run, but an older file could pass for this one.
+        if let Some(folder) = folder_to_sync {
+            // Some systems cannot open or sync a folder; the file itself is safe by now.
+            let _ = File::open(folder).and_then(|folder| folder.sync_all());
         }
+        Ok(())
+    }
+
+    fn name_after(mut self, finish: impl FnOnce(&File) -> io::Result<()>) -> io::Result<()> {
+        finish(&self.file)?;
         let mut named = named();
         let temporary = match &mut self.staging {
             Staging::Direct => return Ok(()),
@@ -142,11 +178,6 @@ impl PendingFile {
         if let Some(temporary) = temporary {
             named.retain(|other| **other != *temporary);
             temporary.persist(&self.target)?;
-        }
-        drop(named);
-        if durable {
-            // Some systems cannot open or sync a folder; the file itself is safe by now.
-            let _ = File::open(folder_of(&self.target)).and_then(|folder| folder.sync_all());
         }
         Ok(())
     }
@@ -198,7 +229,7 @@ mod tests {
         let start = || {
             let (file, staging) = named_file(folder.path()).unwrap();
             (&file).write_all(b"new").unwrap();
-            PendingFile { file, target: target.clone(), staging }
+            PendingFile { file, target: target.clone(), staging, older: None }
         };
         let entries = || fs::read_dir(folder.path()).unwrap().count();
         drop(start());
@@ -209,5 +240,21 @@ mod tests {
         fs::write(&target, "old").unwrap();
         start().commit(true).unwrap();
         assert_eq!((fs::read(&target).unwrap(), entries()), (b"new".to_vec(), 1));
+    }
+
+    #[test]
+    fn a_write_that_fails_late_leaves_the_older_file() {
+        let folder = tempfile::tempdir().unwrap();
+        let target = folder.path().join("out");
+        fs::write(&target, "old").unwrap();
+        let (file, staging) = named_file(folder.path()).unwrap();
+        let named = PendingFile { file, target: target.clone(), staging, older: None };
+        for pending in [named, PendingFile::create(&target).unwrap()] {
+            pending.file().write_all(b"new").unwrap();
+            let fault = pending.name_after(|_| Err(io::ErrorKind::QuotaExceeded.into())).unwrap_err();
+            assert_eq!(fault.kind(), io::ErrorKind::QuotaExceeded);
+        }
+        assert_eq!(fs::read(&target).unwrap(), b"old");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
     }
 }

@@ -86,13 +86,33 @@ impl<'a> FromXml<'a> {
 
     /// Writes the file to `path`, where it appears only when it is complete.
     ///
-    /// `path` may be the source. The new file is then on the disk before it replaces the old one.
+    /// `path` may not be the document, but it may be the source. The new file is then on the disk before it replaces
+    /// the old one. Windows cannot replace a source that is still mapped: use [`FromXml::save_and_close`].
     pub fn save(&self, document: &Input<'_>, path: impl AsRef<Path>) -> Result<Report, Error> {
-        let out = PendingFile::create(path.as_ref()).map_err(Error::Output)?;
-        let report = self.write_document(&Document::new(document)?, out.file(), out.is_staged())?;
-        let replaces_source = self.source.and_then(Input::file).is_some_and(|source| out.replaces(source));
+        let (out, report) = self.write_pending(document, path.as_ref())?;
+        let replaces_source = self.source.is_some_and(|source| out.replaces(source));
         out.commit(replaces_source).map_err(Error::Output)?;
         Ok(report)
+    }
+
+    /// As [`FromXml::save`] with this `source`, which is closed before the new file takes its name.
+    pub fn save_and_close(
+        &self,
+        document: &Input<'_>,
+        source: Input<'_>,
+        path: impl AsRef<Path>,
+    ) -> Result<Report, Error> {
+        let (out, report) = self.source(&source).write_pending(document, path.as_ref())?;
+        let replaces_source = out.replaces(&source);
+        drop(source);
+        out.commit(replaces_source).map_err(Error::Output)?;
+        Ok(report)
+    }
+
+    fn write_pending(&self, document: &Input<'_>, path: &Path) -> Result<(PendingFile, Report), Error> {
+        let out = PendingFile::create_apart_from(path, document).map_err(Error::Output)?;
+        let report = self.write_document(&Document::new(document)?, out.file(), out.is_staged())?;
+        Ok((out, report))
     }
 
     /// Writes to an open file. One that `is_staged` is new and private, so it can be corrected in place.

@@ -104,9 +104,9 @@ impl<'a> ToXml<'a> {
         self.convert(&Walker::new(input)?.expand(self.expand), Sink::file(out))
     }
 
-    /// Writes the document to `path`, where it appears only when it is complete.
+    /// Writes the document to `path`, where it appears only when it is complete. `path` may not be the input.
     pub fn save(&self, input: &Input<'_>, path: impl AsRef<Path>) -> Result<Report, Error> {
-        let out = PendingFile::create(path.as_ref()).map_err(Error::Output)?;
+        let out = PendingFile::create_apart_from(path.as_ref(), input).map_err(Error::Output)?;
         let report = self.write_pending(input, &out)?;
         out.commit(false).map_err(Error::Output)?;
         Ok(report)

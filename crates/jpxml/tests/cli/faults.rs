@@ -1,12 +1,12 @@
 //! Full disks, shrinking inputs and signals.
 
 use std::fs::File;
-use std::io::Read;
-use std::process::{Command, Stdio};
+use std::io::{Read, Write};
+use std::process::{Child, Command, Stdio};
 
 use jpxml_testkit::*;
 
-use crate::{Folder, Ran};
+use crate::{Folder, Ran, image};
 
 #[test]
 fn a_full_disk_leaves_nothing_behind() {
@@ -69,4 +69,35 @@ fn a_signal_leaves_no_partial_output() {
         assert_eq!(folder.read("out/a.jp2"), b"old");
         assert!(signal == "KILL" || folder.list("out") == ["a.jp2"]);
     }
+}
+
+/// Starts a rebuild of `a.jp2` after `setup`. It has begun its output, and waits for the source that is returned.
+fn waiting_rebuild(folder: &Folder, setup: &str) -> (Child, File) {
+    folder.shell("jpxml to-xml a.jp2 -o a.xml && mkfifo source").ok();
+    let script = format!("{setup}; exec \"$0\" from-xml a.xml --source source -o out");
+    let mut shell = Command::new("sh");
+    let child = shell.current_dir(&folder.0).args(["-c", &script, env!("CARGO_BIN_EXE_jpxml")]).spawn().unwrap();
+    (child, File::options().write(true).open(folder.path("source")).unwrap())
+}
+
+#[test]
+fn an_ignored_signal_stays_ignored() {
+    for signal in ["INT", "TERM", "HUP", "BUS", "XFSZ"] {
+        let folder = Folder::new();
+        let (mut child, mut source) = waiting_rebuild(&folder, &format!("trap '' {signal}"));
+        folder.shell(&format!("kill -{signal} {}", child.id())).ok();
+        source.write_all(&image()).unwrap();
+        drop(source);
+        assert_eq!(child.wait().unwrap().code(), Some(0), "{signal}");
+        assert_eq!(folder.read("out"), image());
+    }
+}
+
+#[test]
+fn a_bus_error_that_is_not_from_a_map_ends_the_process() {
+    let folder = Folder::new();
+    let (mut child, source) = waiting_rebuild(&folder, "ulimit -c 0");
+    folder.shell(&format!("kill -BUS {}", child.id())).ok();
+    drop(source);
+    assert_eq!(child.wait().unwrap().code(), None);
 }

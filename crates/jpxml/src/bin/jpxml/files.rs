@@ -6,8 +6,9 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 use jpxml::Input;
-use jpxml::xml::PendingFile;
+use jpxml::xml::{FileId, PendingFile, system};
 
+use crate::protected::Protected;
 use crate::signals;
 
 pub fn is_standard(path: &Path) -> bool {
@@ -38,41 +39,87 @@ pub fn open(path: &Path) -> Result<Input<'static>> {
     input.with_context(|| input_name(path))
 }
 
+/// The regular file that an input is read from, if it is one.
+pub fn input_id(path: &Path) -> Option<FileId> {
+    if is_standard(path) { FileId::of(&as_file(io::stdin()).ok()?) } else { FileId::at(path) }
+}
+
 /// Where the output of one job goes.
 pub struct Output {
     /// What messages call it.
     pub name: String,
+    /// The file that it replaces or writes into.
+    pub older: Option<FileId>,
+    /// Whether its bytes must be on the disk before it appears.
+    pub is_durable: bool,
     target: Target,
 }
 
 enum Target {
-    Standard(File),
+    Open(File),
     Named(PendingFile),
 }
 
+fn cannot_write(name: &str) -> String {
+    format!("{name}: cannot write it")
+}
+
 impl Output {
-    /// Starts the file at `path`, or standard output.
-    pub fn create(path: Option<&Path>) -> Result<Self> {
-        let Some(path) = path.filter(|path| !is_standard(path)) else {
-            return Ok(Self { name: "standard output".into(), target: Target::Standard(as_file(io::stdout())?) });
-        };
-        signals::clean_up_when_interrupted();
-        let name = path.to_string_lossy().into_owned();
-        let pending = PendingFile::create(path).with_context(|| format!("{name}: cannot write it"))?;
-        Ok(Self { name, target: Target::Named(pending) })
+    /// Starts the file at `path`, or standard output, unless that would write over a protected file.
+    pub fn create(path: Option<&Path>, protected: &Protected<'_>) -> Result<Self> {
+        let output = Self::start(path)?;
+        if let Some(older) = output.older {
+            protected.refuse(&output.name, older)?;
+        }
+        Ok(output)
+    }
+
+    /// As [`Output::create`], but it may take the place of a source.
+    pub fn create_over_source(path: Option<&Path>, protected: &Protected<'_>) -> Result<Self> {
+        let output = Self::start(path)?;
+        match output.older {
+            Some(older) if output.staged().is_some() => protected.refuse_unless_source(&output.name, older)?,
+            Some(older) => protected.refuse(&output.name, older)?,
+            None => {}
+        }
+        Ok(output)
     }
 
     /// As [`Output::create`], making the folders above it too.
-    pub fn create_with_folders(path: &Path) -> Result<Self> {
+    pub fn create_with_folders(path: &Path, protected: &Protected<'_>) -> Result<Self> {
         if let Some(folder) = path.parent() {
             fs::create_dir_all(folder).with_context(|| format!("{}: cannot make the folder", folder.display()))?;
         }
-        Self::create(Some(path))
+        Self::create(Some(path), protected)
+    }
+
+    /// Standard output, whatever file it is.
+    pub fn standard() -> Result<Self> {
+        let file = as_file(io::stdout())?;
+        // A file that the shell has just emptied has nothing left to lose, even if `find` went on to list it.
+        let has_bytes = file.metadata().is_ok_and(|metadata| metadata.len() > 0);
+        let older = if has_bytes { FileId::of(&file) } else { None };
+        Ok(Self { name: "standard output".into(), older, is_durable: false, target: Target::Open(file) })
+    }
+
+    /// Empties or makes the file at `path` at once.
+    pub fn in_place(path: &Path) -> Result<Self> {
+        let name = path.to_string_lossy().into_owned();
+        let file = PendingFile::create_in_place(path).with_context(|| cannot_write(&name))?;
+        Ok(Self { name, older: None, is_durable: false, target: Target::Open(file) })
+    }
+
+    fn start(path: Option<&Path>) -> Result<Self> {
+        let Some(path) = path.filter(|path| !is_standard(path)) else { return Self::standard() };
+        signals::clean_up_when_interrupted();
+        let name = path.to_string_lossy().into_owned();
+        let pending = PendingFile::create(path).with_context(|| cannot_write(&name))?;
+        Ok(Self { name, older: pending.older(), is_durable: false, target: Target::Named(pending) })
     }
 
     pub fn file(&self) -> &File {
         match &self.target {
-            Target::Standard(file) => file,
+            Target::Open(file) => file,
             Target::Named(pending) => pending.file(),
         }
     }
@@ -83,18 +130,6 @@ impl Output {
             Target::Named(pending) if pending.is_staged() => Some(pending),
             _ => None,
         }
-    }
-
-    /// Only Unix can tell for certain; elsewhere any existing file may be the input.
-    pub fn may_replace(&self, input: &Input<'_>) -> bool {
-        self.staged().zip(input.file()).is_some_and(|(pending, file)| pending.replaces(file))
-    }
-
-    pub fn refuse_to_replace(&self, input: &Input<'_>) -> Result<()> {
-        if cfg!(unix) && self.may_replace(input) {
-            bail!("{}: the output would replace its own input", self.name);
-        }
-        Ok(())
     }
 
     pub fn refuse_terminal(&self) -> Result<()> {
@@ -121,23 +156,29 @@ impl Output {
         let written = write(&mut out).and_then(|value| Ok(out.flush().map(|()| value)?));
         // Every other failure has been given the name of its own file by now.
         written.map_err(|error| match error.chain().next().is_some_and(|first| first.is::<io::Error>()) {
-            true => error.context(format!("{}: cannot write it", self.name)),
+            true => error.context(cannot_write(&self.name)),
             false => error,
         })
     }
 
-    /// Makes it appear. With `durable`, it is on the disk before it replaces an older file.
-    pub fn commit(self, durable: bool) -> Result<()> {
+    /// Fails if a write has failed in a way that only closing the file shows.
+    pub fn check_writes(&self) -> Result<()> {
+        system::check_writes(self.file()).with_context(|| cannot_write(&self.name))
+    }
+
+    /// Makes it appear, unless a write has failed.
+    pub fn commit(self) -> Result<()> {
         match self.target {
-            Target::Standard(_) => Ok(()),
-            Target::Named(pending) => {
-                pending.commit(durable).with_context(|| format!("{}: cannot write it", self.name))
-            }
+            Target::Open(_) => self.check_writes(),
+            Target::Named(pending) => pending.commit(self.is_durable).with_context(|| cannot_write(&self.name)),
         }
     }
 }
 
-/// Runs `write` on buffered standard output.
-pub fn print<T>(write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
-    Output::create(None)?.buffered(write)
+/// Runs `write` on buffered standard output, which must not be the file of `input`.
+pub fn print<T>(input: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
+    let output = Output::create(None, &Protected::new(input))?;
+    let value = output.buffered(write)?;
+    output.commit()?;
+    Ok(value)
 }

@@ -5,6 +5,7 @@ mod batch;
 mod commands;
 mod files;
 mod messages;
+mod protected;
 mod signals;
 
 use std::process::ExitCode;

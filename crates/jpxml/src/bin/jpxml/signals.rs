@@ -5,7 +5,15 @@ pub fn prepare() {
     jpxml::Input::guard_against_shrinking();
     // With a handler in place, a write past `ulimit -f` fails like one to a full disk.
     #[cfg(unix)]
-    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default());
+    for signal in unless_ignored([signal_hook::consts::SIGXFSZ]) {
+        let _ = signal_hook::flag::register(signal, Default::default());
+    }
+}
+
+/// Whoever started the process with a signal ignored wants it to have no effect.
+#[cfg(unix)]
+fn unless_ignored(signals: impl IntoIterator<Item = i32>) -> impl Iterator<Item = i32> {
+    signals.into_iter().filter(|signal| !jpxml::xml::system::is_signal_ignored(*signal))
 }
 
 /// From now on, SIGINT and SIGTERM remove unfinished outputs before they end the process.
@@ -14,7 +22,7 @@ pub fn clean_up_when_interrupted() {
     use signal_hook::consts::{SIGINT, SIGTERM};
     static STARTED: std::sync::Once = std::sync::Once::new();
     STARTED.call_once(|| {
-        let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM]) else { return };
+        let Ok(mut signals) = signal_hook::iterator::Signals::new(unless_ignored([SIGINT, SIGTERM])) else { return };
         std::thread::spawn(move || {
             for signal in &mut signals {
                 jpxml::xml::remove_pending_files(|| drop(signal_hook::low_level::emulate_default_handler(signal)));

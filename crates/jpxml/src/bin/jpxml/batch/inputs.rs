@@ -8,6 +8,7 @@ use anyhow::{Result, anyhow, bail};
 use walkdir::WalkDir;
 
 use crate::files;
+use crate::protected::Protected;
 
 /// What a folder is searched for.
 #[derive(Clone, Copy)]
@@ -33,7 +34,7 @@ impl Wanted {
         let is_sidecar = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"._"));
         let is_wanted =
             |extension: &OsStr| self.extensions().iter().any(|wanted| extension.eq_ignore_ascii_case(wanted));
-        !is_sidecar && path.extension().is_some_and(is_wanted) && !path.is_dir()
+        !is_sidecar && path.extension().is_some_and(is_wanted)
     }
 }
 
@@ -51,6 +52,7 @@ pub struct Inputs {
     pub tasks: Vec<Task>,
     /// Whether the arguments could have named several files, so that the output has one form however many they did.
     pub is_batch: bool,
+    list: Option<PathBuf>,
 }
 
 impl Inputs {
@@ -64,7 +66,8 @@ impl Inputs {
         if paths.iter().map(PathBuf::as_path).chain(list).filter(|path| files::is_standard(path)).count() > 1 {
             bail!("standard input can be read only once");
         }
-        let mut inputs = Self { tasks: Vec::new(), is_batch: list.is_some() || paths.len() > 1 };
+        let is_batch = list.is_some() || paths.len() > 1;
+        let mut inputs = Self { tasks: Vec::new(), is_batch, list: list.map(PathBuf::from) };
         let mut outside = Vec::new();
         for path in paths {
             if path.is_dir() && !files::is_standard(&path) {
@@ -85,11 +88,16 @@ impl Inputs {
         Ok(inputs)
     }
 
+    /// Protects every input, and the list that named them.
+    pub fn protected(&self) -> Protected<'_> {
+        Protected::new(self.tasks.iter().map(|task| task.path.as_path()).chain(self.list.as_deref()))
+    }
+
     fn add_folder(&mut self, folder: &Path, wanted: Wanted) {
         let before = self.tasks.len();
         for entry in WalkDir::new(folder).sort_by_file_name() {
             let (path, fault) = match entry {
-                // A FIFO that nobody writes to would hang the run.
+                // A folder can have such a name too, and a FIFO that nobody writes to would hang the run.
                 Ok(entry) if wanted.matches(entry.path()) && !is_special(entry.path()) => (entry.into_path(), None),
                 Ok(_) => continue,
                 Err(fault) => {

@@ -3,16 +3,16 @@
 mod inputs;
 mod outputs;
 mod progress;
+mod report;
 
 use std::collections::BTreeMap;
-use std::fs::File;
 use std::io::{self, IsTerminal, Seek, Write};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError, mpsc};
 use std::time::Instant;
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Result, anyhow};
 use serde_json::json;
 use tempfile::SpooledTempFile;
 
@@ -20,6 +20,7 @@ pub use self::inputs::{Inputs, Task, Wanted};
 pub use self::outputs::{OutputArgs, Outputs};
 use self::progress::Progress;
 use crate::files::{self, Output};
+use crate::protected::Protected;
 use crate::{Status, messages};
 
 /// The text of a file that waits for its turn goes to a temporary file beyond this size.
@@ -86,7 +87,7 @@ type Totals = BTreeMap<&'static str, u64>;
 struct Ledger {
     worst: Status,
     totals: Totals,
-    report: Option<(File, String)>,
+    report: Option<Output>,
     /// Text that waits for earlier inputs, and the input whose turn it is.
     waiting: BTreeMap<usize, SpooledTempFile>,
     turn: usize,
@@ -112,14 +113,12 @@ pub fn thread_pool() -> rayon::ThreadPoolBuilder {
 pub fn run(
     args: &BatchArgs,
     inputs: &Inputs,
+    protected: &Protected<'_>,
     prints: Prints,
     job: impl Fn(Work<'_>) -> Result<Outcome> + Sync,
 ) -> Result<Status> {
-    let report = args.report.as_ref().map(|path| {
-        let name = path.to_string_lossy().into_owned();
-        let file = if files::is_standard(path) { Output::create(None)?.file().try_clone() } else { File::create(path) };
-        file.with_context(|| format!("{name}: cannot write it")).map(|file| (file, name))
-    });
+    let out = if prints == Prints::Nothing { Output::standard()? } else { Output::create(None, protected)? };
+    let report = args.report.as_deref().map(|path| report::create(path, protected, prints)).transpose()?;
     let is_parallel = inputs.tasks.len() > 1;
     if is_parallel {
         // This fails if `--threads` has made the pool already.
@@ -128,10 +127,10 @@ pub fn run(
     let run = Run {
         inputs,
         job,
-        out: Output::create(None)?,
+        out,
         next: AtomicUsize::new(0),
         progress: Progress::new(if is_parallel { rayon::current_num_threads() } else { 1 }),
-        ledger: Mutex::new(Ledger { report: report.transpose()?, ..Ledger::default() }),
+        ledger: Mutex::new(Ledger { report, ..Ledger::default() }),
     };
     let writes_freely = prints == Prints::Stream || prints == Prints::Lines && !is_parallel;
     let is_watched = progress::is_watched(prints != Prints::Nothing) && !(writes_freely && io::stdout().is_terminal());
@@ -150,7 +149,16 @@ pub fn run(
     if is_watched {
         run.progress.summarise(&ledger.totals, inputs.is_batch);
     }
-    ledger.fatal.map_or(Ok(ledger.worst), Err)
+    if let Some(fatal) = ledger.fatal {
+        return Err(fatal);
+    }
+    if prints == Prints::Lines {
+        run.out.commit()?;
+    }
+    if let Some(report) = ledger.report {
+        report.commit()?;
+    }
+    Ok(ledger.worst)
 }
 
 impl<J: Fn(Work<'_>) -> Result<Outcome> + Sync> Run<'_, J> {
@@ -203,7 +211,7 @@ impl Ledger {
         *self.totals.entry(word).or_default() += 1;
         let error =
             outcome.as_ref().err().inspect(|error| messages::report_error(error)).map(|error| format!("{error:#}"));
-        let Some((file, name)) = &mut self.report else { return Ok(()) };
+        let Some(report) = &self.report else { return Ok(()) };
         let size_on_disk = || task.path.metadata().ok().filter(|file| file.is_file()).map_or(0, |file| file.len());
         let outcome = outcome.unwrap_or_default();
         let line = json!({
@@ -218,6 +226,6 @@ impl Ledger {
         // One write for each line, so that a run that is killed leaves whole lines.
         let mut bytes = Vec::new();
         messages::write_json(&mut bytes, &line)?;
-        file.write_all(&bytes).with_context(|| format!("{name}: cannot write it"))
+        report.buffered(|out| Ok(out.write_all(&bytes)?))
     }
 }

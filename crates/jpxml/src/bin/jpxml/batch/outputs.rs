@@ -5,9 +5,11 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Result, bail};
+use jpxml::xml::{FileId, PendingFile};
 
 use super::Inputs;
 use crate::files::{self, Output};
+use crate::protected::Protected;
 
 /// The options of the commands that make a file for each input.
 #[derive(clap::Args)]
@@ -26,17 +28,18 @@ pub struct OutputArgs {
 }
 
 /// Hands out outputs, each to one input only.
-pub struct Outputs<'a> {
+pub struct Outputs<'a, 'p> {
     args: &'a OutputArgs,
+    protected: &'a Protected<'p>,
     taken: Mutex<HashMap<PathBuf, PathBuf>>,
 }
 
-impl<'a> Outputs<'a> {
-    pub fn new(args: &'a OutputArgs, inputs: &Inputs) -> Result<Self> {
+impl<'a, 'p> Outputs<'a, 'p> {
+    pub fn new(args: &'a OutputArgs, inputs: &Inputs, protected: &'a Protected<'p>) -> Result<Self> {
         if inputs.is_batch && args.out_dir.is_none() {
             bail!("several inputs or a folder need --out-dir DIR");
         }
-        Ok(Self { args, taken: Mutex::default() })
+        Ok(Self { args, protected, taken: Mutex::default() })
     }
 
     pub fn uses_standard_output(&self) -> bool {
@@ -45,22 +48,33 @@ impl<'a> Outputs<'a> {
 
     /// The output for `input`, or `None` if it exists and is to be skipped. `relative` is its place in the folder.
     pub fn create(&self, input: &Path, relative: impl FnOnce() -> Result<PathBuf>) -> Result<Option<Output>> {
-        let is_skipped = |path: &Path| self.args.skip_existing && path.is_file();
-        let Some(folder) = &self.args.out_dir else {
-            let path = self.args.output.as_deref();
-            return if path.is_some_and(is_skipped) { Ok(None) } else { Output::create(path).map(Some) };
+        let path = match &self.args.out_dir {
+            Some(folder) => Some(self.take(folder.join(relative()?), input)?),
+            None => self.args.output.clone().filter(|path| !files::is_standard(path)),
         };
-        let path = folder.join(relative()?);
-        let first = self
-            .taken
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .entry(path.clone())
-            .or_insert(input.into())
-            .clone();
+        if self.args.skip_existing
+            && let Some(path) = path.as_deref().filter(|path| !PendingFile::is_stream(path))
+            && let Some(existing) = FileId::at(path)
+        {
+            self.protected.refuse_report(&path.to_string_lossy(), existing)?;
+            return Ok(None);
+        }
+        let mut output = match &path {
+            Some(path) if self.args.out_dir.is_some() => Output::create_with_folders(path, self.protected)?,
+            _ => Output::create_over_source(path.as_deref(), self.protected)?,
+        };
+        // After a power cut, the next run would skip a file that had its name but not yet its bytes.
+        output.is_durable = self.args.skip_existing;
+        Ok(Some(output))
+    }
+
+    /// Reserves `path` for the output of `input`.
+    fn take(&self, path: PathBuf, input: &Path) -> Result<PathBuf> {
+        let mut taken = self.taken.lock().unwrap_or_else(PoisonError::into_inner);
+        let first = taken.entry(path.clone()).or_insert(input.into());
         if first != input {
             bail!("{}: its output {} is also that of {}", files::input_name(input), path.display(), first.display());
         }
-        if is_skipped(&path) { Ok(None) } else { Output::create_with_folders(&path).map(Some) }
+        Ok(path)
     }
 }

@@ -11,6 +11,7 @@ use jpxml::{Expand, Frames, Input, Location, Walker, XPath};
 
 use super::{ExpandArgs, parse_path, print_each};
 use crate::files::{self, Output};
+use crate::protected::Protected;
 use crate::{Status, messages};
 
 #[derive(clap::Args)]
@@ -96,6 +97,7 @@ struct Extraction<'a> {
     args: &'a Args,
     input: &'a Input<'a>,
     name: String,
+    protected: Protected<'a>,
 }
 
 pub fn run(args: &Args) -> Result<Status> {
@@ -107,7 +109,8 @@ pub fn run(args: &Args) -> Result<Status> {
         bail!("a range needs --out-dir DIR");
     }
     let input = files::open(&args.file)?;
-    let extraction = Extraction { args, input: &input, name: files::input_name(&args.file) };
+    let protected = Protected::new([args.file.as_path()]);
+    let extraction = Extraction { args, input: &input, name: files::input_name(&args.file), protected };
     let walker = args.expand.walker(&input, &extraction.name, path.as_ref().map_or(Expand::NONE, XPath::expansions))?;
     let absent = match &path {
         Some(path) => return extraction.matches(&walker, path),
@@ -129,25 +132,39 @@ fn first_absent(range: &RangeInclusive<u64>, last_found: Option<u64>) -> Option<
 impl Extraction<'_> {
     /// The numbered file under `--out-dir`, or else the one output.
     fn output(&self, number: u64, suffix: &str) -> Result<Output> {
-        let output = match &self.args.out_dir {
-            None => Output::create(self.args.output.as_deref())?,
-            Some(folder) => {
-                let stem = self.args.file.file_stem().filter(|_| !files::is_standard(&self.args.file));
-                let mut name = stem.map_or_else(|| "stdin".into(), OsString::from);
-                name.push(format!("-{number:06}{suffix}"));
-                Output::create_with_folders(&folder.join(name))?
-            }
+        let Some(folder) = &self.args.out_dir else {
+            let output = Output::create(self.args.output.as_deref(), &self.protected)?;
+            return self.unless_linkable(output, self.args.output.as_deref());
         };
-        output.refuse_to_replace(self.input).map(|()| output)
+        let stem = self.args.file.file_stem().filter(|_| !files::is_standard(&self.args.file));
+        let mut name = stem.map_or_else(|| "stdin".into(), OsString::from);
+        name.push(format!("-{number:06}{suffix}"));
+        let path = folder.join(name);
+        self.unless_linkable(Output::create_with_folders(&path, &self.protected)?, Some(&path))
+    }
+
+    /// Any file that a link may lead to counts as an input, since a later frame may be in it.
+    fn unless_linkable(&self, output: Output, path: Option<&Path>) -> Result<Output> {
+        if self.args.follow_links
+            && output.staged().is_some()
+            && let Some(existing) = path.and_then(|path| path.canonicalize().ok())
+        {
+            let roots = [self.folder()].into_iter().chain(self.args.link_root.as_deref());
+            if roots.filter_map(|root| root.canonicalize().ok()).any(|root| existing.starts_with(root)) {
+                bail!("{}: the output would replace a file that --follow-links may read", output.name);
+            }
+        }
+        Ok(output)
     }
 
     fn matches<'w>(&self, walker: &'w Walker<'w>, path: &XPath) -> Result<Status> {
-        let (mut current, mut number): (Option<Output>, u64) = (None, 0);
+        let mut current: Option<Output> = None;
+        let mut number = 0;
         let write = |location: Location| {
             number += 1;
             let range = if self.args.body { location.body } else { location.offset..location.offset + location.length };
-            if self.args.out_dir.is_some() {
-                current.take().map_or(Ok(()), |output| output.commit(false))?;
+            if let Some(finished) = current.take_if(|_| self.args.out_dir.is_some()) {
+                finished.commit()?;
             }
             let output = match &mut current {
                 Some(output) => output,
@@ -157,7 +174,9 @@ impl Extraction<'_> {
             output.buffered(|out| Ok(self.input.blocks(range).try_for_each(|block| out.write_all(block))?))
         };
         let count = print_each(self.input, &self.name, |each| path.each_location(walker, each), write)?;
-        current.map_or(Ok(()), |output| output.commit(false))?;
+        if let Some(last) = current {
+            last.commit()?;
+        }
         Ok(Status::negative_if(count == 0))
     }
 
@@ -213,9 +232,12 @@ impl Extraction<'_> {
         Ok(absent.map(|number| format!("there is no codestream {number}: it has {}{hint}", codestreams.len())))
     }
 
+    fn folder(&self) -> &Path {
+        self.args.file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    }
+
     fn links(&self) -> Option<Links> {
-        let folder = self.args.file.parent().filter(|folder| !folder.as_os_str().is_empty());
-        let links = Links::under(folder.unwrap_or(Path::new(".")));
+        let links = Links::under(self.folder());
         self.args.follow_links.then(|| self.args.link_root.iter().fold(links, Links::or_under))
     }
 
@@ -231,6 +253,6 @@ impl Extraction<'_> {
             })
         };
         output.buffered(|out| codestreams.iter().try_for_each(|codestream| write(codestream, out)))?;
-        output.commit(false)
+        output.commit()
     }
 }

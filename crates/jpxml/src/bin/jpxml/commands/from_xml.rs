@@ -16,7 +16,7 @@ pub struct Args {
     #[arg(value_name = "DOC")]
     documents: Vec<PathBuf>,
 
-    /// The file that the document was made from, for its payloads; the output may replace it
+    /// The file that the document was made from, for its payloads; -o may replace it
     #[arg(long, value_name = "FILE", conflicts_with = "source_dir")]
     source: Option<PathBuf>,
 
@@ -41,7 +41,9 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Status> {
     let inputs = args.batch.inputs(&args.documents, Wanted::Documents)?;
-    let outputs = Outputs::new(&args.output, &inputs)?;
+    let sources = inputs.tasks.iter().filter_map(|task| source_in_advance(args, task));
+    let protected = inputs.protected().with_sources(sources);
+    let outputs = Outputs::new(&args.output, &inputs, &protected)?;
     if inputs.is_batch && args.source.is_some() {
         bail!("--source is for one document; a batch takes --source-dir");
     }
@@ -49,7 +51,7 @@ pub fn run(args: &Args) -> Result<Status> {
         bail!("the document and the source cannot both be standard input");
     }
     let prints = if outputs.uses_standard_output() { Prints::Stream } else { Prints::Nothing };
-    batch::run(&args.batch, &inputs, prints, |work| rebuild(args, &outputs, &work, inputs.is_batch))
+    batch::run(&args.batch, &inputs, &protected, prints, |work| rebuild(args, &outputs, &work, inputs.is_batch))
 }
 
 /// The document's own name without `.xml`.
@@ -83,7 +85,17 @@ fn find_source(folder: &Path, document: &Document<'_>, task: &Task) -> Result<Op
     }
 }
 
-fn rebuild(args: &Args, outputs: &Outputs<'_>, work: &Work<'_>, is_batch: bool) -> Result<Outcome> {
+/// The source of a document before its turn has come. A pipe can be read only once, so it is not asked.
+fn source_in_advance(args: &Args, task: &Task) -> Option<PathBuf> {
+    let Some(folder) = &args.source_dir else { return args.source.clone() };
+    if files::is_standard(&task.path) || !task.path.is_file() {
+        return None;
+    }
+    let input = files::open(&task.path).ok()?;
+    find_source(folder, &Document::new(&input).ok()?, task).ok()?
+}
+
+fn rebuild(args: &Args, outputs: &Outputs<'_, '_>, work: &Work<'_>, is_batch: bool) -> Result<Outcome> {
     let (task, in_document) = (work.task, || work.name.clone());
     let input = files::open(&task.path)?;
     let document = Document::new(&input).with_context(in_document)?;
@@ -91,15 +103,21 @@ fn rebuild(args: &Args, outputs: &Outputs<'_>, work: &Work<'_>, is_batch: bool) 
         let name = file_name(&document, task).with_context(in_document)?;
         Ok(if is_batch { task.relative.with_file_name(name) } else { name.into() })
     };
-    let Some(output) = outputs.create(&task.path, relative)? else {
+    let Some(mut output) = outputs.create(&task.path, relative)? else {
         return Ok(Outcome { is_skipped: true, ..Outcome::default() });
     };
     output.refuse_terminal()?;
-    output.refuse_to_replace(&input)?;
     let source_path = match &args.source_dir {
         Some(folder) => find_source(folder, &document, task).with_context(in_document)?,
         None => args.source.clone(),
     };
+    if output.older.is_some() && output.older == source_path.as_deref().and_then(files::input_id) {
+        // The source of a piped document is known only now.
+        if args.output.output.is_none() || output.staged().is_none() {
+            bail!("{}: the output would replace a source, which only -o may do", output.name);
+        }
+        output.is_durable = true;
+    }
     let source = source_path.as_deref().map(files::open).transpose()?;
     let source_name = source_path.as_deref().map(files::input_name).unwrap_or_default();
     let names = Names { input: &work.name, source: &source_name, output: &output.name };
@@ -108,10 +126,9 @@ fn rebuild(args: &Args, outputs: &Outputs<'_>, work: &Work<'_>, is_batch: bool) 
     let converter = source.as_ref().map_or(converter, |source| converter.source(source));
     let report = converter.write_document(&document, output.file(), output.staged().is_some());
     let (warnings, name) = (names.warn(&report.map_err(|error| names.blame(error))?), output.name.clone());
-    let replaces_source = source.as_ref().is_some_and(|source| output.may_replace(source));
     // Windows cannot replace a file that is mapped.
     drop(source);
-    output.commit(replaces_source)?;
+    output.commit()?;
     let negative = (args.strict && !warnings.is_empty()).then_some("warnings");
     Ok(Outcome { negative, bytes: input.bytes().len() as u64, output: Some(name), warnings, ..Outcome::default() })
 }

@@ -8,7 +8,7 @@ use crate::args::Cli;
 use crate::{Status, files};
 
 fn print(bytes: &[u8]) -> Result<Status> {
-    files::print(|out| Ok(out.write_all(bytes).map(|()| Status::Done)?))
+    files::print(None, |out| Ok(out.write_all(bytes).map(|()| Status::Done)?))
 }
 
 pub fn schema() -> Result<Status> {

@@ -10,6 +10,7 @@ use serde_json::json;
 use crate::Status;
 use crate::files::{self, Output};
 use crate::messages::{self, one_line};
+use crate::protected::Protected;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -41,11 +42,10 @@ pub fn run(args: &Args) -> Result<Status> {
     let (input, name) = (files::open(&args.file)?, files::input_name(&args.file));
     let mut items = jpxml::metadata(&input).with_context(|| name.clone())?;
     items.retain(|item| args.kind.is_none_or(|kind| item.kind == kind));
-    let output = Output::create(args.output.as_deref())?;
-    output.refuse_to_replace(&input)?;
+    let output = Output::create(args.output.as_deref(), &Protected::new([args.file.as_path()]))?;
     let Some(kind) = args.kind.filter(|_| !args.json) else {
         output.buffered(|out| items.iter().try_for_each(|item| list(out, item, args.json)))?;
-        return output.commit(false).map(|()| Status::negative_if(items.is_empty() && args.kind.is_some()));
+        return output.commit().map(|()| Status::negative_if(items.is_empty() && args.kind.is_some()));
     };
     let (kind, count) = (kind.name(), items.len());
     let Some(item) = items.get(args.index.unwrap_or(1) as usize - 1) else {
@@ -62,7 +62,7 @@ pub fn run(args: &Args) -> Result<Status> {
     output.refuse_terminal_unless_text(&input.bytes()[range.start as usize..range.end as usize])?;
     let written = output.buffered(|out| Ok(input.blocks(range).try_for_each(|block| out.write_all(block))?));
     input.verify().context(name).and(written)?;
-    output.commit(false).map(|()| Status::Done)
+    output.commit().map(|()| Status::Done)
 }
 
 fn list(out: &mut dyn Write, item: &Item, as_json: bool) -> Result<()> {

@@ -35,7 +35,9 @@ pub fn run(args: &Args) -> Result<Status> {
     anyhow::ensure!(!paths.is_empty() || !expression.is_file(), "the last argument must be an XPath, and it is a file");
     let path = parse_path(expression.to_str().context("the XPath is not valid UTF-8")?)?;
     let inputs = args.batch.inputs(paths, Wanted::Files)?;
-    batch::run(&args.batch, &inputs, Prints::Lines, |work| query(args, &path, work, inputs.is_batch))
+    batch::run(&args.batch, &inputs, &inputs.protected(), Prints::Lines, |work| {
+        query(args, &path, work, inputs.is_batch)
+    })
 }
 
 fn query(args: &Args, path: &XPath, Work { task, name, out, .. }: Work<'_>, is_batch: bool) -> Result<Outcome> {

@@ -61,12 +61,13 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Status> {
     let inputs = args.batch.inputs(&args.inputs, Wanted::Files)?;
-    let outputs = Outputs::new(&args.output, &inputs)?;
+    let protected = inputs.protected();
+    let outputs = Outputs::new(&args.output, &inputs, &protected)?;
     let prints = if outputs.uses_standard_output() { Prints::Stream } else { Prints::Nothing };
-    batch::run(&args.batch, &inputs, prints, |work| convert(args, &outputs, &work))
+    batch::run(&args.batch, &inputs, &protected, prints, |work| convert(args, &outputs, &work))
 }
 
-fn convert(args: &Args, outputs: &Outputs<'_>, work: &Work<'_>) -> Result<Outcome> {
+fn convert(args: &Args, outputs: &Outputs<'_, '_>, work: &Work<'_>) -> Result<Outcome> {
     let input = files::open(&work.task.path)?;
     let relative = || {
         let mut name = if files::is_standard(&work.task.path) {
@@ -77,10 +78,10 @@ fn convert(args: &Args, outputs: &Outputs<'_>, work: &Work<'_>) -> Result<Outcom
         name.push(".xml");
         Ok(name.into())
     };
-    let Some(output) = outputs.create(&work.task.path, relative)? else {
+    let Some(mut output) = outputs.create(&work.task.path, relative)? else {
         return Ok(Outcome { is_skipped: true, ..Outcome::default() });
     };
-    output.refuse_to_replace(&input)?;
+    output.is_durable |= args.verify;
     let names = Names { input: &work.name, source: &work.name, output: &output.name };
     let converter = ToXml::new().level(args.level).expand(args.expand).offsets(args.offsets);
     let converter = converter.compact(args.compact).annotate(args.annotate).progress(work.progress);
@@ -90,10 +91,12 @@ fn convert(args: &Args, outputs: &Outputs<'_>, work: &Work<'_>) -> Result<Outcom
         None => converter.write_to_file(&input, output.file()).map_err(|error| names.blame(error))?,
     };
     if args.verify && output.staged().is_some() {
+        // Reading it back closes a descriptor, which could be the only one to hear of a failed write.
+        output.check_writes()?;
         verify(output.file(), &input, args.level).with_context(|| work.name.clone())?;
     }
     let (warnings, name) = (names.warn(&report), output.name.clone());
-    output.commit(false)?;
+    output.commit()?;
     let negative = (args.strict && !warnings.is_empty()).then_some("warnings");
     Ok(Outcome { negative, bytes: input.bytes().len() as u64, output: Some(name), warnings, ..Outcome::default() })
 }

@@ -78,7 +78,7 @@ pub fn run(args: &Args) -> Result<Status> {
     let path = parse_path(&args.xpath)?;
     let (input, name) = (files::open(&args.file)?, files::input_name(&args.file));
     let walker = args.expand.walker(&input, &name, path.expansions())?;
-    let (count, defects) = files::print(|out| {
+    let (count, defects) = files::print(Some(&args.file), |out| {
         let (palette, width) = (Palette::new(args.color), input.bytes().len().to_string().len().max("length".len()));
         let mut outline =
             Outline { args, out, palette, width, meanings: Meanings::default(), defects: Tally::default() };

@@ -1,0 +1,48 @@
+//! What the attributes of an older file mean for the one that replaces it.
+
+use std::fs::{File, Metadata};
+use std::io;
+use std::path::Path;
+
+/// A rename asks only the folder for permission, and root needs none, so the file's own is checked here.
+pub(super) fn require_writable(path: &Path, metadata: &Metadata) -> io::Result<()> {
+    if metadata.permissions().readonly() {
+        return Err(io::Error::new(io::ErrorKind::PermissionDenied, "it is read-only"));
+    }
+    cfg_select! {
+        unix => Ok(rustix::fs::access(path, rustix::fs::Access::WRITE_OK)?),
+        _ => File::options().write(true).open(path).map(drop),
+    }
+}
+
+/// Gives `new` the owner, extended attributes and permissions of `old`, as far as the user and the file system may.
+#[cfg(unix)]
+pub(super) fn inherit(new: &File, old: &Path, metadata: &Metadata) {
+    use std::os::unix::fs::{MetadataExt, fchown};
+
+    use xattr::FileExt;
+
+    /// These vouch for the old contents.
+    const NOT_INHERITED: [&str; 3] = ["security.capability", "security.evm", "security.ima"];
+
+    // Only root may give a file away, but any member of its group may keep that.
+    if fchown(new, Some(metadata.uid()), Some(metadata.gid())).is_err() {
+        let _ = fchown(new, None, Some(metadata.gid()));
+    }
+    // The folder's default ACL may let in users whom the old file kept out.
+    let _ = new.remove_xattr("system.posix_acl_access");
+    for name in xattr::list(old).into_iter().flatten() {
+        if !NOT_INHERITED.iter().any(|excluded| name == *excluded)
+            && let Ok(Some(value)) = xattr::get(old, &name)
+        {
+            let _ = new.set_xattr(&name, &value);
+        }
+    }
+    let _ = new.set_permissions(metadata.permissions());
+}
+
+/// Gives `new` the permissions of the old file, if the file system has any.
+#[cfg(not(unix))]
+pub(super) fn inherit(new: &File, _: &Path, metadata: &Metadata) {
+    let _ = new.set_permissions(metadata.permissions());
+}

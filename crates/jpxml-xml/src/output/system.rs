@@ -1,0 +1,32 @@
+//! Two system calls whose answers the standard library does not give.
+#![allow(unsafe_code)]
+
+use std::fs::File;
+use std::io;
+
+/// Closes a duplicate of `file`. NFS and quotas may report a failed write only then, and `drop` would hide it.
+#[cfg(unix)]
+pub fn check_writes(file: &File) -> io::Result<()> {
+    let descriptor = std::os::fd::IntoRawFd::into_raw_fd(file.try_clone()?);
+    // SAFETY: the descriptor is ours alone, and it is not used again whatever the result.
+    if unsafe { libc::close(descriptor) } != 0 {
+        return Err(io::Error::last_os_error());
+    }
+    Ok(())
+}
+
+/// Windows reports no failed write when a handle is closed.
+#[cfg(not(unix))]
+pub fn check_writes(_: &File) -> io::Result<()> {
+    Ok(())
+}
+
+/// Whether the process ignores `signal`, as a shell arranges for a job in the background.
+#[cfg(unix)]
+pub fn is_signal_ignored(signal: std::ffi::c_int) -> bool {
+    // SAFETY: all-zero is a valid `sigaction`, and without a new action the call only reads the current one.
+    unsafe {
+        let mut current: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut current) == 0 && current.sa_sigaction == libc::SIG_IGN
+    }
+}

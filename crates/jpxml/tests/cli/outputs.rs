@@ -1,0 +1,247 @@
+//! What an output may replace, and what it keeps of the file that it replaces.
+
+use std::fs;
+
+use jpxml::{FromXml, Input, Level, ToXml};
+use jpxml_testkit::*;
+
+use crate::{Folder, image};
+
+/// Adds `b.jp2`, a document for each image, and `list`, which names the images.
+fn archive() -> Folder {
+    let folder = Folder::new();
+    folder.write("b.jp2", jp2(codestream(b"other")));
+    folder.write("list", "a.jp2\nb.jp2\n");
+    folder.run("to-xml a.jp2 b.jp2 --out-dir .").ok();
+    folder
+}
+
+fn contents(folder: &Folder) -> Vec<(Vec<u8>, String)> {
+    folder.list(".").into_iter().map(|name| (folder.read(&name), name)).collect()
+}
+
+/// Requires each command to fail with these words, and to leave every file as it was.
+#[track_caller]
+fn assert_refused(folder: &Folder, words: &str, commands: &[&str]) {
+    let before = contents(folder);
+    for command in commands {
+        let ran = cfg_select! {
+            unix => folder.shell(&format!("jpxml {command}")),
+            _ => folder.run(command),
+        };
+        assert!(ran.code == Some(2) && ran.err.contains(words), "{command}: exit {:?}: {}", ran.code, ran.err);
+        assert!(contents(folder) == before, "{command} changed a file");
+    }
+}
+
+#[test]
+fn no_output_replaces_an_input() {
+    let folder = archive();
+    fs::hard_link(folder.path("a.jp2"), folder.path("hard")).unwrap();
+    fs::hard_link(folder.path("m.mj2"), folder.path("m-000002.j2c")).unwrap();
+    let commands = [
+        "to-xml a.jp2 -o ./a.jp2",
+        "to-xml a.jp2 -o hard",
+        "from-xml a.jp2.xml --source a.jp2 -o a.jp2.xml",
+        "extract a.jp2 //jp2c -o hard",
+        "extract a.jp2 --codestream 1 -o a.jp2",
+        "extract m.mj2 --frame 2 --out-dir .",
+        "extract m.mj2 --frame 2 --out-dir new/..",
+        "metadata a.jp2 -o hard",
+        "check a.jp2 b.jp2 --report b.jp2",
+        "check . --report hard",
+        "check --files-from list --report list",
+        "query --files-from list //width --report b.jp2",
+        "to-xml --files-from list --out-dir out --report list",
+        "from-xml a.jp2.xml --source a.jp2 -o out --report a.jp2.xml",
+    ];
+    assert_refused(&folder, "would replace its own input", &commands);
+}
+
+#[cfg(unix)]
+#[test]
+fn links_and_standard_streams_do_not_hide_an_input() {
+    let folder = archive();
+    folder.shell("ln -s a.jp2 soft").ok();
+    let commands = [
+        "to-xml a.jp2 -o soft",
+        "to-xml soft -o a.jp2",
+        "to-xml -o a.jp2 < a.jp2",
+        "check --report soft < a.jp2",
+        "check --files-from - --report list < list",
+        "to-xml a.jp2 >> a.jp2",
+        "to-xml a.jp2 -o /dev/stdout >> a.jp2",
+        "to-xml a.jp2 -o /dev/fd/3 3>> a.jp2",
+        "to-xml a.jp2 -o out --report - >> a.jp2",
+        "check a.jp2 --report /dev/fd/3 3>> a.jp2",
+        "check . >> b.jp2",
+        "extract a.jp2 //jp2c >> a.jp2",
+        "locate a.jp2 //jp2c >> a.jp2",
+        "metadata a.jp2 >> a.jp2",
+        "tree a.jp2 1<> a.jp2",
+    ];
+    assert_refused(&folder, "would replace its own input", &commands);
+    let commands = [
+        "from-xml a.jp2.xml --source a.jp2 >> a.jp2",
+        "from-xml a.jp2.xml --source - -o /dev/fd/3 < a.jp2 3>> a.jp2",
+        "from-xml --source-dir . --out-dir . < a.jp2.xml",
+    ];
+    assert_refused(&folder, "would replace a source", &commands);
+}
+
+#[test]
+fn one_task_does_not_replace_what_another_reads() {
+    let folder = archive();
+    folder.write("a.jp2.xml", image());
+    folder.run("to-xml a.jp2 a.jp2.xml --out-dir .").says(2, "another of this run (a.jp2.xml)");
+    assert_eq!(folder.read("a.jp2.xml"), image());
+    assert!(folder.read("a.jp2.xml.xml").starts_with(b"<?xml"));
+
+    // The output of the first document would be the source of the second, which only its root names.
+    folder.write("docs/1.xml", folder.run("to-xml a.jp2 --level fat").out);
+    folder.write("sources/sub/a.jp2", jp2(codestream(b"kept")));
+    folder.write("docs/sub/2.xml", folder.run("to-xml sources/sub/a.jp2").out);
+    folder.run("from-xml docs --source-dir sources --out-dir sources/sub").says(2, "would replace a source");
+    assert_eq!(folder.read("sources/sub/a.jp2"), jp2(codestream(b"kept")));
+    assert_eq!(folder.read("sources/sub/sub/a.jp2"), jp2(codestream(b"kept")));
+}
+
+#[test]
+fn only_the_named_output_may_replace_a_source() {
+    let folder = archive();
+    let commands = [
+        "from-xml a.jp2.xml b.jp2.xml --source-dir . --out-dir .",
+        "from-xml a.jp2.xml --source a.jp2 --out-dir .",
+        "from-xml a.jp2.xml --source a.jp2 -o a.jp2 --report a.jp2",
+        "from-xml a.jp2.xml b.jp2.xml --source-dir . --out-dir out --report b.jp2",
+    ];
+    assert_refused(&folder, "would replace a source", &commands);
+    for (source, brand) in [("--source a.jp2", "jpx "), ("--source-dir .", "jph ")] {
+        folder.write("a.jp2", image());
+        let document = folder.run("to-xml a.jp2").out.replace(">jp2 </brand>", &format!(">{brand}</brand>"));
+        folder.write("a.jp2.xml", document);
+        folder.run(&format!("from-xml a.jp2.xml {source} -o a.jp2")).ok();
+        assert_eq!(folder.read("a.jp2")[20..24], bytes![brand]);
+    }
+    // Older outputs are no inputs, even below the folder of the sources.
+    for _ in 0..2 {
+        folder.run("from-xml a.jp2.xml b.jp2.xml --source-dir . --out-dir out --report report").ok();
+    }
+}
+
+#[test]
+fn a_linked_file_is_an_input() {
+    let folder = Folder::new();
+    let stream = codestream(b"linked");
+    let references = boxed(b"dtbl", bytes![1_u16, full_box(b"url ", 0, 0, "data.j2c\0")]);
+    let fragments = boxed(b"ftbl", boxed(b"flst", bytes![1_u16, 0_u64, stream.len() as u32, 1_u16]));
+    folder.write("in/list.jpx", bytes![file_start(b"jpx "), references, fragments]);
+    folder.write("in/data.j2c", &stream);
+    let extract = "extract in/list.jpx --codestream 1 --follow-links";
+    assert_refused(&folder, "--follow-links may read", &[&format!("{extract} --as jp2 -o in/data.j2c")]);
+    folder.run(&format!("{extract} -o a.jp2")).ok();
+    assert_eq!(folder.read("a.jp2"), stream);
+}
+
+#[test]
+fn a_report_replaces_only_plain_text() {
+    let folder = archive();
+    folder.write("damaged.jp2", bytes![vec![0_u8; 512], image()]);
+    folder.write("photo.png", b"\x89PNG\r\n\x1A\n");
+    let commands = [
+        "check --report a.jp2 b.jp2",
+        "check --report damaged.jp2 b.jp2",
+        "query --report photo.png b.jp2 //width",
+        "to-xml --out-dir out --report m.mj2 b.jp2",
+        "from-xml --source-dir . --out-dir out --report a.jp2.xml b.jp2.xml",
+    ];
+    assert_refused(&folder, "a report replaces only plain text", &commands);
+    folder.write("report", "");
+    for name in ["a.jp2", "b.jp2"] {
+        folder.run(&format!("check {name} --report report")).ok();
+        assert_eq!(serde_json::from_slice::<serde_json::Value>(&folder.read("report")).unwrap()["file"], name);
+    }
+}
+
+#[test]
+fn a_report_is_not_one_of_the_outputs() {
+    let folder = Folder::new();
+    for output in ["-o a.jp2.xml", "--out-dir .", "--out-dir . --skip-existing"] {
+        folder.run(&format!("to-xml a.jp2 {output} --report ./a.jp2.xml")).says(2, "the report are the same file");
+        let line: serde_json::Value = serde_json::from_slice(&folder.read("a.jp2.xml")).unwrap();
+        assert_eq!(line["status"], "failed");
+    }
+    assert_refused(&folder, "cannot both go to standard output", &["to-xml a.jp2 --report -"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_report_shares_a_stream_without_losing_lines() {
+    let folder = Folder::new();
+    let script = "set -e; echo first > log
+        jpxml query a.jp2 //width --report /dev/stdout >> log
+        jpxml query a.jp2 //width --report /dev/fd/3 3>> log > /dev/null
+        jpxml query a.jp2 //width --report both > both; cut -c 1-5 log both";
+    assert_eq!(folder.shell(script).ok().out, "first\n16\n{\"fil\n{\"fil\n16\n{\"fil\n");
+}
+
+#[test]
+fn a_read_only_file_is_refused() {
+    let folder = archive();
+    for name in ["list", "a.jp2", "b.jp2.xml"] {
+        let mut permissions = fs::metadata(folder.path(name)).unwrap().permissions();
+        permissions.set_readonly(true);
+        fs::set_permissions(folder.path(name), permissions).unwrap();
+    }
+    let commands = [
+        "to-xml b.jp2 -o list",
+        "to-xml b.jp2 --out-dir .",
+        "from-xml a.jp2.xml --source a.jp2 -o a.jp2",
+        "extract b.jp2 //jp2c -o list",
+        "metadata b.jp2 -o list",
+        "check b.jp2 --report list",
+    ];
+    assert_refused(&folder, "it is read-only", &commands);
+    folder.run("to-xml b.jp2 --out-dir . --skip-existing").ok();
+}
+
+#[cfg(unix)]
+#[test]
+fn a_replaced_file_keeps_its_owner_and_attributes() {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, chown};
+    let folder = Folder::new();
+    let path = folder.path("out");
+    folder.write("out", "old");
+    // Only root may give a file away, and not every file system has attributes. What could be set must stay.
+    let _ = chown(&path, Some(1234), Some(5678));
+    let _ = xattr::set(&path, "user.shelf", b"B 12");
+    fs::set_permissions(&path, fs::Permissions::from_mode(0o640)).unwrap();
+    let describe = || {
+        let metadata = fs::metadata(&path).unwrap();
+        (metadata.uid(), metadata.gid(), metadata.mode(), xattr::get(&path, "user.shelf").ok())
+    };
+    let before = describe();
+    folder.run("to-xml a.jp2 -o out").ok();
+    assert!(folder.read("out").starts_with(b"<?xml"));
+    assert_eq!(describe(), before);
+}
+
+#[test]
+fn the_library_saves_over_a_source_but_not_over_its_input() {
+    let folder = Folder::new();
+    // Large enough to be mapped.
+    let original = jp2(codestream(vec![7_u8; 300_000]));
+    folder.write("a.jp2", &original);
+    let open = |name: &str| Input::open(folder.path(name)).unwrap();
+    let refusal = ToXml::new().level(Level::Fat).save(&open("a.jp2"), folder.path("a.jp2")).unwrap_err();
+    assert!(refusal.to_string().contains("its own input"), "{refusal}");
+
+    let edited = folder.run("to-xml a.jp2").out.replace(">jp2 </brand>", ">jpx </brand>");
+    folder.write("a.xml", &edited);
+    let refusal = FromXml::new().source(&open("a.jp2")).save(&open("a.xml"), folder.path("a.xml")).unwrap_err();
+    assert!(refusal.to_string().contains("its own input"), "{refusal}");
+    assert_eq!(folder.read("a.xml"), edited.as_bytes());
+
+    FromXml::new().save_and_close(&open("a.xml"), open("a.jp2"), folder.path("a.jp2")).unwrap();
+    assert!(folder.read("a.jp2") == bytes![&original[..20], "jpx ", &original[24..]]);
+}
