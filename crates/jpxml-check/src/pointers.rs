@@ -64,6 +64,15 @@ impl Target {
     }
 }
 
+/// What the fragments of a list make up, which decides where they may lie.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Whole {
+    JpxCodestream,
+    JpmCodestream,
+    /// The contents of a box, which can be other boxes.
+    Contents,
+}
+
 /// The places that a pointer can lead to. They are listed when the first pointer is met.
 pub(crate) struct Targets<'a> {
     pub(crate) root: Element<'a>,
@@ -100,37 +109,56 @@ impl<'a> Targets<'a> {
     }
 
     /// Checks where the fragments of a list lie, and says whether they all are in this file and sound.
-    pub(crate) fn check_fragments(&self, flst: &Element<'_>, log: &mut Log) -> bool {
+    pub(crate) fn check_fragments(&self, flst: &Element<'_>, whole: Whole, log: &mut Log) -> bool {
         log.apply(&SET);
         let mut are_readable = true;
         for pointer in Pointer::all(flst) {
-            are_readable &= self.stays_here(&pointer, log) && self.check_fragment(&pointer, log);
+            are_readable &= self.stays_here(&pointer, log) && self.check_fragment(&pointer, whole, log);
         }
         are_readable
     }
 
-    fn check_fragment(&self, pointer: &Pointer, log: &mut Log) -> bool {
-        let (range, size, offset) = (pointer.range(), self.root.size(), pointer.start.offset);
+    fn check_fragment(&self, pointer: &Pointer, whole: Whole, log: &mut Log) -> bool {
+        let range = pointer.range();
         let Range { start, end } = range;
-        match self.box_at(start) {
-            _ if end > size => {
-                report!(log, FRAGMENT_OUTSIDE_FILE, offset, "the fragment ends at {end}; the file ends at {size}");
-            }
-            Some(target) if target.code == b"bfil" => {
-                report!(log, FRAGMENT_MISPLACED, offset, "the fragment at {start} is in 'bfil'; expected it outside");
-            }
-            Some(target) if !target.holds(&range) && !range.is_empty() => {
-                let (code, body) = (target.code, target.body());
-                report!(
-                    log,
-                    FRAGMENT_MISPLACED,
-                    offset,
-                    "the fragment is at {range:?}; the contents of {code:?} are at {body:?}"
-                );
-            }
-            _ => return true,
+        let size = self.root.size();
+        let offset = pointer.start.offset;
+        if end > size {
+            report!(log, FRAGMENT_OUTSIDE_FILE, offset, "the fragment ends at {end}; the file ends at {size}");
+            return false;
         }
-        false
+        let Some(target) = self.box_at(start).filter(|_| !range.is_empty()) else { return true };
+        let is_whole_boxes = target.start == start && self.box_at(end - 1).is_some_and(|last| last.end == end);
+        if whole == Whole::Contents && is_whole_boxes {
+            return true;
+        }
+        let code = target.code;
+        if code == b"bfil" || code == b"free" {
+            report!(log, FRAGMENT_MISPLACED, offset, "the fragment at {start} is in {code:?}; expected it outside");
+            return false;
+        }
+        if !target.holds(&range) {
+            let body = target.body();
+            report!(
+                log,
+                FRAGMENT_MISPLACED,
+                offset,
+                "the fragment is at {range:?}; the contents of {code:?} are at {body:?}"
+            );
+            return false;
+        }
+        // An association can hold media data too.
+        if whole == Whole::JpxCodestream && !matches!(&code.0, b"mdat" | b"asoc" | b"grp ") {
+            report!(log, FRAGMENT_MISPLACED, offset, "the fragment at {start} is in {code:?}; expected it in 'mdat'");
+        }
+        true
+    }
+
+    /// Adds the bytes of fragments that have been found sound.
+    pub(crate) fn join(&self, flst: &Element<'_>, joined: &mut Vec<u8>) {
+        for block in Pointer::all(flst).flat_map(|pointer| self.root.walker().input().blocks(pointer.range())) {
+            joined.extend_from_slice(block);
+        }
     }
 
     /// Checks the codestream that a fragment list puts together.
@@ -141,7 +169,8 @@ impl<'a> Targets<'a> {
         checker: &mut Checker<'_>,
     ) -> Option<u64> {
         let size: u64 = Pointer::all(flst).map(|pointer| pointer.length).sum();
-        if !self.check_fragments(flst, checker.log) || !checker.may_read(size) {
+        let whole = if checker.family == Family::Jpm { Whole::JpmCodestream } else { Whole::JpxCodestream };
+        if !self.check_fragments(flst, whole, checker.log) || !checker.may_read(size) {
             return None;
         }
         let walker = self.root.walker();
@@ -155,9 +184,7 @@ impl<'a> Targets<'a> {
             return None;
         }
         let mut joined = Vec::new();
-        for block in Pointer::all(flst).flat_map(|pointer| walker.input().blocks(pointer.range())) {
-            joined.extend_from_slice(block);
-        }
+        self.join(flst, &mut joined);
         let input = Input::from_bytes(&joined);
         let walker = Walker::with_format(&input, Format::Codestream);
         checker.log.source = Some((flst.offset(), "the joined fragments"));

@@ -18,6 +18,11 @@ use crate::xml::{Handler, Tag};
 /// That of the schema in N.9, which real files use, and that of N.4.2.
 const NAMESPACES: [&str; 2] = ["http://www.jpeg.org/jpx/1.0/xml", "http://www.jpeg.org/jpx"];
 
+/// The formal public identifier of the DTD (N.4.3).
+const PUBLIC_ID: &str = "-//SC29WG1/DTD JPXXML/XML//EN";
+/// The children of COORD_LOC, which GPS has with `GPS_` before their names.
+const COORDINATES: [&str; 3] = ["LONGITUDE", "LATITUDE", "ALTITUDE"];
+
 /// The kind of a document with this root element, if it is one of Annex N's.
 pub(crate) fn kind_of_root(name: &str) -> Option<MetadataKind> {
     match name {
@@ -56,6 +61,8 @@ struct Open {
     cursor: Cursor,
     /// One fault is reported for the contents of an element, as the next ones mostly follow from it.
     is_faulty: bool,
+    /// For a location, which of the [`COORDINATES`] it has given.
+    coordinates: [bool; 3],
 }
 
 impl<'v> Validator<'v> {
@@ -75,10 +82,11 @@ impl<'v> Validator<'v> {
         }
         kind?;
         // A document that is written to the DTD may leave the namespace to it.
-        if !(NAMESPACES.contains(&tag.namespace) || tag.namespace.is_empty() && tag.has_doctype) {
+        if !(NAMESPACES.contains(&tag.namespace) || tag.namespace.is_empty() && tag.doctype.is_some()) {
             let (found, expected) = (Quoted(tag.namespace), NAMESPACES[0]);
             report!(self.log, METADATA_NAMESPACE, offset, "{name} is in the namespace {found}; expected {expected:?}");
         }
+        check_declarations(tag, offset, self.log);
         tag.namespace.clone_into(&mut self.namespace);
         model::named(tag.name)
     }
@@ -97,10 +105,27 @@ impl<'v> Validator<'v> {
         parent.definition.child(tag.name)
     }
 
+    /// A location must repeat its GPS position in COORD_LOC, which comes first (N.7.1.15.2).
+    fn check_coordinate(&mut self, name: &str, offset: u64) {
+        let coordinate = name.strip_prefix("GPS_").unwrap_or(name);
+        let Some(index) = COORDINATES.iter().position(|own| *own == coordinate) else { return };
+        let [.., location, _] = &mut self.open[..] else { return };
+        if name == coordinate {
+            location.coordinates[index] = true;
+        } else if !location.coordinates[index] {
+            report!(
+                self.log,
+                METADATA_MISSING_ELEMENT,
+                offset,
+                "found {name}; expected {coordinate} in COORD_LOC before it"
+            );
+        }
+    }
+
     fn check_attributes(&mut self, tag: &Tag<'_>, element: &Open) {
         let Open { name: owner, offset, .. } = *element;
         for (written, value) in tag.attributes {
-            let name = written.rsplit(':').next().unwrap_or(written);
+            let name = local_part(written);
             match (element.definition.attribute(name), Quoted(value)) {
                 (Some(kind), _) if kind.accepts(value) => {}
                 (Some(kind), value) => {
@@ -121,6 +146,53 @@ impl<'v> Validator<'v> {
     }
 }
 
+/// The DOCTYPE and the schema that a root element names (N.4.3 and N.4.4).
+fn check_declarations(root: &Tag<'_>, offset: u64, log: &mut Log) {
+    if let Some(doctype) = root.doctype {
+        if local_part(doctype.name) != root.name {
+            report!(
+                log,
+                METADATA_DOCTYPE,
+                offset,
+                "the DOCTYPE is named {}; expected {}",
+                Quoted(doctype.name),
+                root.name
+            );
+        }
+        let found = doctype.public_id.unwrap_or_default();
+        if doctype.has_external_dtd && !found.split_ascii_whitespace().eq(PUBLIC_ID.split(' ')) {
+            report!(
+                log,
+                METADATA_DOCTYPE,
+                offset,
+                "the public identifier is {}; expected {PUBLIC_ID:?}",
+                Quoted(found)
+            );
+        }
+    }
+    for (written, value) in root.attributes {
+        let has_pair = || {
+            let words: Vec<_> = value.split_ascii_whitespace().collect();
+            words.chunks_exact(2).any(|pair| NAMESPACES.contains(&pair[0]))
+        };
+        let name = local_part(written);
+        if name == "noNamespaceSchemaLocation" || name == "schemaLocation" && !has_pair() {
+            report!(
+                log,
+                METADATA_NAMESPACE,
+                offset,
+                "{name} is {}; expected a schemaLocation of {:?} and a URL",
+                Quoted(value),
+                NAMESPACES[0]
+            );
+        }
+    }
+}
+
+fn local_part(name: &str) -> &str {
+    name.rsplit(':').next().unwrap_or(name)
+}
+
 impl Handler for Validator<'_> {
     fn start(&mut self, tag: &Tag<'_>) -> ControlFlow<()> {
         if self.open.len() + self.skipped == XML_DEPTH {
@@ -134,7 +206,9 @@ impl Handler for Validator<'_> {
             _ => self.child_type(tag, offset),
         };
         if let Some((name, definition)) = found {
-            let element = Open { name, offset, definition, cursor: Cursor::START, is_faulty: false };
+            let element =
+                Open { name, offset, definition, cursor: Cursor::START, is_faulty: false, coordinates: [false; 3] };
+            self.check_coordinate(name, offset);
             self.check_attributes(tag, &element);
             self.open.push(element);
             self.text.clear();
@@ -170,7 +244,7 @@ impl Handler for Validator<'_> {
             self.skipped -= 1;
             return;
         }
-        let Some(Open { name, offset, definition, cursor, is_faulty: false }) = self.open.pop() else { return };
+        let Some(Open { name, offset, definition, cursor, is_faulty: false, .. }) = self.open.pop() else { return };
         match &definition.content {
             Content::Value(kind) if !kind.accepts(&self.text) => {
                 report!(self.log, METADATA_BAD_VALUE, offset, "{name} is {}; expected {kind}", Quoted(&self.text));

@@ -10,15 +10,15 @@
 pub(super) const DEFINITIONS: &[(&str, &str)] = &[
     // N.7: the fundamental types.
     ("Stamped", "@TIMESTAMP:dateTime"),
-    ("Common", "..Stamped @lang"),
-    ("Words", "=text @lang"),
+    ("Common", "..Stamped @lang:language"),
+    ("Words", "=text @lang:language"),
     ("Labelled", "..Words ..Stamped @TYPE"),
     ("Empty", ""),
     ("COMMENT", "..Words ..Stamped"),
     ("Size", "WIDTH:amount HEIGHT:amount"),
     ("WhenDetails", "WEEK_DAY? SEASON? COMMENT?"),
-    ("When", "..Common EXACT:dateTime|DATE:date ..WhenDetails / MONTH:month? YEAR:year? CENTURY:integer? ..WhenDetails"),
-    ("ADDR_COMP", "..Words @TYPE"),
+    ("When", "..Common EXACT:dateTime|DATE:date ..WhenDetails / MONTH:month? YEAR:year? CENTURY:century? ..WhenDetails"),
+    ("ADDR_COMP", "..Words @TYPE:single"),
     ("ADDRESS", "..Common @TYPE ADDR_NAME:Words? ADDR_COMP* ZIPCODE|POSTCODE? COUNTRY:Words?"),
     ("PHONE", "..Stamped @TYPE COUNTRY_CODE? AREA? LOCAL? EXTENSION?"),
     ("Contact", "ADDRESS* PHONE* EMAIL:Labelled* WEB:Labelled*"),
@@ -75,22 +75,26 @@ pub(super) const DEFINITIONS: &[(&str, &str)] = &[
 
     // N.6.2: content description.
     ("CONTENT_DESCRIPTION", "..Common GROUP_CAPTION:Words? CAPTION:Words? CAPTURE_TIME:When? LOCATION? PERSON* THING* \
-        ORGANIZATION* EVENT* AUDIO* PROPERTY* DICTIONARY* COMMENT?"),
+        ORGANIZATION* EVENT* AUDIO* PROPERTY* DICTIONARY* COMMENT*"),
     ("Depicted", "POSITION? LOCATION? PROPERTY*"),
     ("PERSON", "..Person ..Depicted"),
     ("THING", "..Common @ID NAME:Words? COMMENT? ..Depicted THING*"),
     ("ORGANIZATION", "..Organization ..Depicted"),
     ("EVENT", "..Common @ID EVENT_TYPE:Words DESCRIPTION:Words? LOCATION? EVENT_TIME:When? DURATION:duration? \
         COMMENT? PARTICIPANT* EVENT_RELATION* EVENT|EVENT_REF*"),
-    ("PARTICIPANT", "@lang ROLE:Words* OBJECT_REF|PERSON|THING|ORGANIZATION"),
+    ("PARTICIPANT", "@lang:language ROLE:Words* OBJECT_REF|PERSON|THING|ORGANIZATION"),
     ("EVENT_RELATION", "RELATION:Words* EVENT_REF+"),
     ("AUDIO", "..Common AUDIO_STREAM AUDIO_FORMAT:Words? MIME_TYPE? DESCRIPTION:Words? COMMENT?"),
-    ("PROPERTY", "..Common @DICT_REF NAME:Words? VALUE:Words? COMMENT? PROPERTY*"),
+    // The text of N.6.2.8 asks for a name, and for values or properties but not both.
+    ("PROPERTY", "..Common @DICT_REF NAME:Words VALUE:Words+ COMMENT? / NAME:Words COMMENT? PROPERTY*"),
     ("DICTIONARY", "..Common @DICT_ID DICT_NAME:Words? COMMENT?"),
 
     // N.6.3: history.
     ("HISTORY", "..Common PROCESSING_SUMMARY? IMAGE_PROCESSING_HINTS? METADATA*"),
-    ("METADATA", "IMAGE_CREATION? CONTENT_DESCRIPTION? HISTORY? IPR?"),
+    ("METADATA", "BASIC_IMAGE_PARAM? IMAGE_CREATION? CONTENT_DESCRIPTION? HISTORY? IPR?"),
+    ("BASIC_IMAGE_PARAM", "..Common BASIC_IMAGE_INFO?"),
+    ("BASIC_IMAGE_INFO", "..Common FILE_FORMAT? IMAGE_ID?"),
+    ("FILE_FORMAT", "FILE_NAME? FORMAT_TYPE? MIME_TYPE? VERSION?"),
     ("PROCESSING_SUMMARY", "..Stamped IMG_CREATED:Empty? IMG_CROPPED:Empty? IMG_TRANSFORMED:Empty? IMG_GTC_ADJ:Empty? \
         IMG_STC_ADJ:Empty? IMG_SPATIAL_ADJ:Empty? IMG_EXT_EDITED:Empty? IMG_RETOUCHED:Empty? IMG_COMPOSITED:Empty? \
         IMG_METADATA:Empty?"),

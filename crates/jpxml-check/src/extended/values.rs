@@ -14,11 +14,13 @@ pub(super) enum Kind {
 
 const TESTED: &[(&str, Kind)] = &[
     ("text", Kind::Text),
+    ("single", Kind::Tested("one value, without a comma", |text| !text.contains(','))),
+    ("language", Kind::Tested("a language tag such as en-GB", is_language)),
     ("double", Kind::Tested("a number", |text| double(text).is_some())),
     ("amount", Kind::Tested("a number of at least 0", |text| double(text).is_some_and(|number| number >= 0.0))),
     ("degree", Kind::Tested("a number above -180 and up to 180", |text| is_angle(text, 180.0))),
     ("halfDegree", Kind::Tested("a number above -90 and up to 90", |text| is_angle(text, 90.0))),
-    ("integer", Kind::Tested("a whole number", |text| integer(text).is_some())),
+    ("century", Kind::Tested("a whole number other than 0", |text| integer(text).is_some_and(|number| number != 0.0))),
     ("count", Kind::Tested("a whole number of at least 0", |text| integer(text).is_some_and(|number| number >= 0.0))),
     ("ordinal", Kind::Tested("a whole number of at least 1", |text| integer(text).is_some_and(|number| number >= 1.0))),
     ("month", Kind::Tested("1 to 12", |text| integer(text).is_some_and(|number| (1.0..=12.0).contains(&number)))),
@@ -77,6 +79,14 @@ fn integer(text: &str) -> Option<f64> {
     text.parse().ok().filter(|_| is_digits(text.strip_prefix(['+', '-']).unwrap_or(text)))
 }
 
+/// RFC 3066, or nothing, by which XML takes back the language of a parent.
+fn is_language(text: &str) -> bool {
+    let is_subtag =
+        |subtag: &str| (1..=8).contains(&subtag.len()) && subtag.bytes().all(|byte| byte.is_ascii_alphanumeric());
+    let starts_with_letters = text.bytes().take_while(|byte| *byte != b'-').all(|byte| byte.is_ascii_alphabetic());
+    text.is_empty() || starts_with_letters && text.split('-').all(is_subtag)
+}
+
 fn is_angle(text: &str, most: f64) -> bool {
     double(text).is_some_and(|angle| -most < angle && angle <= most)
 }
@@ -94,6 +104,10 @@ fn two_digits(text: &str, separator: char) -> Option<(u32, &str)> {
 /// The last four digits of a year, which tell whether it is a leap year, and the rest.
 fn year(text: &str) -> Option<(u32, &str)> {
     let (digits, rest) = split_digits(text.strip_prefix('-').unwrap_or(text));
+    // There is no year 0.
+    if digits.bytes().all(|digit| digit == b'0') {
+        return None;
+    }
     Some((digits[digits.len().checked_sub(4)?..].parse().ok()?, rest))
 }
 

@@ -4,12 +4,16 @@ use std::collections::BTreeSet;
 
 use jpxml_walk::Element;
 
-use super::Header;
+use super::colour::{JP2_SPACES, colours_in};
 use super::header::require_depth;
+use super::{Member, Members};
 use crate::family::Family;
-use crate::field::{Field, field, fields};
+use crate::field::{Field, fields};
 use crate::log::Log;
 use crate::rules::jp2::*;
+
+const DIRECT: u64 = 0;
+const BY_PALETTE: u64 = 1;
 
 pub(super) fn check_palette(pclr: &Element<'_>, log: &mut Log) {
     let mut fields = fields(pclr);
@@ -19,81 +23,188 @@ pub(super) fn check_palette(pclr: &Element<'_>, log: &mut Log) {
     fields.take(columns.value as usize).for_each(|depth| require_depth(depth, &BAD_PALETTE, log));
 }
 
-pub(super) fn check(jp2h: &Element<'_>, header: &Header<'_>, family: Family, log: &mut Log) {
-    let [pclr, cmap, cdef, colr] = [b"pclr", b"cmap", b"cdef", b"colr"].map(|code| jp2h.boxes(code).next());
-    match (pclr, cmap) {
-        // A codestream header of JPX can supply the other.
-        _ if family == Family::Jpx => {}
-        (Some(pclr), None) => report!(log, PALETTE_UNPAIRED, pclr.offset(), "'jp2h' has 'pclr'; expected 'cmap' too"),
-        (None, Some(cmap)) => report!(log, PALETTE_UNPAIRED, cmap.offset(), "'jp2h' has 'cmap'; expected 'pclr' too"),
-        _ => {}
-    }
-    let components = header.image.map(|image| image.components.value).filter(|count| *count > 0);
-    let channels = match (cmap, pclr) {
-        (Some(cmap), _) => Some(check_mapping(&cmap, pclr.as_ref(), components, log)),
-        (None, Some(_)) => None,
-        (None, None) => components,
-    };
-    // A compositing layer of JPX can take its channels from several codestreams.
-    let channels = channels.filter(|_| family != Family::Jpx);
-    if let Some(cdef) = cdef {
-        check_definitions(&cdef, channels, family, log);
-        if family == Family::Jph {
-            check_jph_definitions(&cdef, colr.is_some(), log);
+pub(super) fn check_mapping(cmap: &Element<'_>, log: &mut Log) {
+    for [mapping, column] in fields(cmap).rows(["type", "column"]) {
+        mapping.require(log, &BAD_COMPONENT_MAPPING, DIRECT..=BY_PALETTE);
+        if mapping.value == DIRECT {
+            column.require(log, &BAD_COMPONENT_MAPPING, 0..=0);
         }
-    }
-    const THREE_COLOURS: [u64; 2] = [16, 18];
-    if let Some(channels @ ..3) = channels.filter(|_| family.is_plain())
-        && let Some(Field { value, offset, .. }) = colr.and_then(|colr| field(&colr, "enum_colour"))
-        && THREE_COLOURS.contains(&value)
-    {
-        report!(
-            log,
-            TOO_FEW_CHANNELS,
-            offset,
-            "the number of channels is {channels}; expected 3 for colourspace {value}"
-        );
     }
 }
 
-/// Gives the number of channels.
-fn check_mapping(cmap: &Element<'_>, pclr: Option<&Element<'_>>, components: Option<u64>, log: &mut Log) -> u64 {
-    let columns = pclr.and_then(|pclr| field(pclr, "num_components"));
-    let mut channels = 0;
-    for [component, mapping, column] in fields(cmap).rows(["component", "type", "column"]) {
-        component.require_index(log, &BAD_COMPONENT_MAPPING, components.unwrap_or(16_384), "components");
-        mapping.require(log, &BAD_COMPONENT_MAPPING, 0..=1);
-        match (mapping.value, columns) {
-            (0, _) => _ = column.require(log, &BAD_COMPONENT_MAPPING, 0..=0),
-            (1, Some(columns)) => column.require_index(log, &BAD_COMPONENT_MAPPING, columns.value, "palette columns"),
-            _ => {}
-        }
-        channels += 1;
-    }
-    channels
-}
-
-fn check_definitions(cdef: &Element<'_>, channels: Option<u64>, family: Family, log: &mut Log) {
+pub(super) fn check_definitions(cdef: &Element<'_>, family: Family, log: &mut Log) {
     let mut fields = fields(cdef);
     let Some([count]) = fields.named(["num_entries"]) else { return };
     count.require(log, &BAD_CHANNEL_DEFINITION, 1..=65_535);
     let types: &[u64] = if family == Family::Jp2 { &[0, 1, 2, 65_535] } else { &[0, 1, 2, 3, 65_535] };
-    let mut listed = BTreeSet::new();
-    for [index, kind] in fields.rows(["index", "type"]) {
-        listed.insert(index.value);
-        index.require_index(log, &BAD_CHANNEL_DEFINITION, channels.unwrap_or(65_536), "channels");
+    for [kind] in fields.rows(["type"]) {
         kind.require_one_of(log, &BAD_CHANNEL_DEFINITION, types);
-    }
-    // An index that names nothing has been reported, and is likely the missing one.
-    let channels = channels.filter(|channels| listed.last().is_some_and(|highest| highest < channels));
-    if let Some(absent) = (0..channels.unwrap_or(0)).find(|channel| !listed.contains(channel)) {
-        report!(log, UNDEFINED_CHANNEL, cdef.offset(), "channel {absent} has no entry; expected one for each channel");
     }
 }
 
-fn check_jph_definitions(cdef: &Element<'_>, has_colourspace: bool, log: &mut Log) {
+/// The rules between the boxes of a `jp2h` that describes its image alone.
+pub(super) fn check_header(members: &Members<'_>, components: Option<u64>, family: Family, log: &mut Log) {
+    let channels = Channels::read(members);
+    channels.check(components, family, log);
+    if let Some(count) = channels.count(components) {
+        Colours::read(members, family).check(count, log);
+    }
+    if family == Family::Jph
+        && let Some(cdef) = members.cdef
+    {
+        check_jph_definitions(cdef, members.colour_group.is_some(), log);
+    }
+}
+
+/// How components become channels. It is a summary, as one header can serve any number of codestreams.
+#[derive(Clone, Copy)]
+pub(crate) struct Channels {
+    palette: Option<Palette>,
+    mapping: Option<Mapping>,
+}
+
+#[derive(Clone, Copy)]
+struct Palette {
+    offset: u64,
+    columns: Option<Field>,
+}
+
+#[derive(Clone, Copy)]
+struct Mapping {
+    offset: u64,
+    channels: Option<u64>,
+    highest_component: Option<Field>,
+    /// Among the channels that go through the palette.
+    highest_column: Option<Field>,
+}
+
+fn highest(fields: impl Iterator<Item = Field>) -> Option<Field> {
+    fields.max_by_key(|field| field.value)
+}
+
+impl Mapping {
+    fn read(cmap: Member<'_>) -> Self {
+        let rows = || cmap.rows(["component", "type", "column"]);
+        let through_palette = rows().filter(|[_, mapping, _]| mapping.value == BY_PALETTE);
+        Self {
+            offset: cmap.offset,
+            channels: cmap.is_read().then(|| rows().count() as u64),
+            highest_component: highest(rows().map(|[component, ..]| component)),
+            highest_column: highest(through_palette.map(|[.., column]| column)),
+        }
+    }
+}
+
+impl Channels {
+    pub(crate) fn read(members: &Members<'_>) -> Self {
+        let palette = members.pclr.map(|pclr| Palette { offset: pclr.offset, columns: pclr.field("num_components") });
+        Self { palette, mapping: members.cmap.map(Mapping::read) }
+    }
+
+    /// Takes what it lacks from the header of the file.
+    pub(crate) fn or(self, defaults: Self) -> Self {
+        Self { palette: self.palette.or(defaults.palette), mapping: self.mapping.or(defaults.mapping) }
+    }
+
+    pub(crate) fn count(&self, components: Option<u64>) -> Option<u64> {
+        match (self.mapping, self.palette) {
+            (Some(mapping), _) => mapping.channels,
+            (None, Some(_)) => None,
+            (None, None) => components,
+        }
+    }
+
+    pub(crate) fn check(&self, components: Option<u64>, family: Family, log: &mut Log) {
+        let Some(mapping) = self.mapping else {
+            if let Some(palette) = self.palette {
+                report!(log, PALETTE_UNPAIRED, palette.offset, "the header has 'pclr'; expected 'cmap' too");
+            }
+            return;
+        };
+        if let Some(component) = mapping.highest_component {
+            component.require_index(log, &BAD_COMPONENT_MAPPING, components.unwrap_or(16_384), "components");
+        }
+        match (self.palette, mapping.highest_column) {
+            // JPX also uses `cmap` just to order the components (Part 2, M.5.1.2).
+            (None, None) if family == Family::Jpx => {}
+            (None, _) => report!(log, PALETTE_UNPAIRED, mapping.offset, "the header has 'cmap'; expected 'pclr' too"),
+            (Some(Palette { columns: Some(columns), .. }), Some(column)) => {
+                column.require_index(log, &BAD_COMPONENT_MAPPING, columns.value, "palette columns");
+            }
+            (Some(_), _) => {}
+        }
+    }
+}
+
+/// What the channels mean. It is a summary, as one header can serve any number of layers.
+#[derive(Clone, Copy)]
+pub(crate) struct Colours {
+    /// EnumCS, if it calls for a channel for each of its colours.
+    pub(crate) space: Option<Field>,
+    pub(crate) definitions: Option<Definitions>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Definitions {
+    offset: u64,
+    highest_index: Option<Field>,
+    first_absent: u64,
+}
+
+impl Definitions {
+    fn read(cdef: Member<'_>) -> Self {
+        let indexes = || cdef.rows(["index", "type"]).map(|[index, _]| index);
+        let listed: BTreeSet<_> = indexes().map(|index| index.value).collect();
+        let first_absent = (0..).take_while(|channel| listed.contains(channel)).count() as u64;
+        Self { offset: cdef.offset, highest_index: highest(indexes()), first_absent }
+    }
+}
+
+impl Colours {
+    pub(crate) fn read(members: &Members<'_>, family: Family) -> Self {
+        let mut spaces =
+            members.colour_group.into_iter().flat_map(Member::colours).map(|colr| colr.field("enum_colour"));
+        let space = match family {
+            // Their readers take the first `colr` alone.
+            Family::Jp2 | Family::Jph | Family::Mj2 => {
+                spaces.next().flatten().filter(|space| JP2_SPACES.contains(&space.value))
+            }
+            Family::Jpx => spaces.flatten().next(),
+            Family::Jpm | Family::IsoBmff => None,
+        };
+        Self { space, definitions: members.cdef.map(Definitions::read) }
+    }
+
+    pub(crate) fn check(&self, channels: u64, log: &mut Log) {
+        // An index that names nothing is likely the missing one, so only that is reported.
+        if let Some(Definitions { offset, highest_index: Some(index), first_absent }) = self.definitions {
+            index.require_index(log, &BAD_CHANNEL_DEFINITION, channels, "channels");
+            if index.value < channels && first_absent < channels {
+                report!(
+                    log,
+                    UNDEFINED_CHANNEL,
+                    offset,
+                    "channel {first_absent} has no entry; expected one for each channel"
+                );
+            }
+        }
+        if let Some(Field { value, offset, .. }) = self.space
+            && let Some(colours) = colours_in(value)
+            && channels < colours
+        {
+            report!(
+                log,
+                TOO_FEW_CHANNELS,
+                offset,
+                "the number of channels is {channels}; expected {colours} for colourspace {value}"
+            );
+        }
+    }
+}
+
+fn check_jph_definitions(cdef: Member<'_>, has_colourspace: bool, log: &mut Log) {
     let mut has_opacity = false;
-    for [kind, association] in fields(cdef).rows(["type", "assoc"]) {
+    for [kind, association] in cdef.rows(["type", "assoc"]) {
         match kind.value {
             0 if !has_colourspace => {
                 report!(log, BAD_JPH_CHANNELS, kind.offset, "a channel is a colour; expected none without 'colr'");

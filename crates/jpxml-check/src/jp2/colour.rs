@@ -1,16 +1,35 @@
-//! `colr`, and the header and tag table of its ICC profile (Part 1, I.5.3.3).
+//! `colr` (Part 1, I.5.3.3; Part 2, M.11.7.2 to M.11.7.4).
 
-use jpxml_walk::{Element, FourCc};
+use std::ops::RangeInclusive;
 
+use jpxml_walk::Element;
+
+use super::profile::{ProfileKind, check_profile};
 use crate::family::Family;
-use crate::field::{Field, fields, number_in};
+use crate::field::{Field, field, fields, number_in};
 use crate::log::Log;
 use crate::rules::jp2::*;
 
-const ENUMERATED: u64 = 1;
-const RESTRICTED_ICC: u64 = 2;
-const ANY_ICC: u64 = 3;
+pub(crate) const ENUMERATED: u64 = 1;
+pub(crate) const RESTRICTED_ICC: u64 = 2;
+pub(crate) const ANY_ICC: u64 = 3;
+const VENDOR: u64 = 4;
 const PARAMETERS: u64 = 5;
+
+/// sRGB, greyscale and sYCC.
+pub(crate) const JP2_SPACES: RangeInclusive<u64> = 16..=18;
+const CIE_LAB: u64 = 14;
+const CIE_JAB: u64 = 19;
+
+/// The number of colours of an enumerated colourspace, if it is a known one (Table M.25, and 25 and 26 since).
+pub(crate) fn colours_in(space: u64) -> Option<u64> {
+    match space {
+        0 | 15 | 17 | 26 => Some(1),
+        1 | 3 | 4 | 9 | 11 | 14 | 16 | 18..=25 => Some(3),
+        12 | 13 => Some(4),
+        _ => None,
+    }
+}
 
 pub(super) fn check(colr: &Element<'_>, family: Family, log: &mut Log) {
     let mut fields = fields(colr);
@@ -27,17 +46,47 @@ pub(super) fn check(colr: &Element<'_>, family: Family, log: &mut Log) {
     } else if family == Family::Jpx {
         approximation.require(log, &BAD_COLOUR_APPROXIMATION, 1..=4);
     }
-    let (data, start) = (&colr.body()[3..], approximation.offset + 1);
+    let data = &colr.body()[3..];
+    let start = approximation.offset + 1;
+    let is_whole = colr.missing() == 0;
     match method.value {
-        ENUMERATED if family.is_plain() || data.len() < 4 => match fields.named(["enum_colour"]) {
-            Some([space]) if data.len() == 4 || !(16..=18).contains(&space.value) => {
-                space.require(log, &BAD_COLOURSPACE, 16..=18);
-            }
-            _ => report!(log, BAD_COLOURSPACE, colr.offset(), "EnumCS takes {} bytes; expected 4", data.len()),
-        },
-        RESTRICTED_ICC | ANY_ICC if colr.missing() == 0 => check_profile(data, start, method, log),
+        ENUMERATED => check_enumerated(colr, data.len(), family, log),
+        RESTRICTED_ICC if is_whole => check_profile(data, start, method.offset, ProfileKind::Restricted, log),
+        ANY_ICC if is_whole => check_profile(data, start, method.offset, ProfileKind::Any, log),
         PARAMETERS if family == Family::Jph => check_parameters(data, start, method, log),
+        VENDOR | PARAMETERS if data.is_empty() && !family.is_plain() => {
+            report!(log, BAD_COLOURSPACE, method.offset, "METH is {} and nothing follows; expected data", method.value);
+        }
         _ => {}
+    }
+}
+
+/// `size` is that of EnumCS and its parameters.
+fn check_enumerated(colr: &Element<'_>, size: usize, family: Family, log: &mut Log) {
+    let space = field(colr, "enum_colour");
+    let may_be_longer = |space: u64| matches!(space, CIE_LAB | CIE_JAB) || colours_in(space).is_none();
+    match space {
+        Some(space) if family.is_plain() && !JP2_SPACES.contains(&space.value) => {
+            space.require(log, &BAD_COLOURSPACE, JP2_SPACES);
+        }
+        Some(space) if size == 4 || may_be_longer(space.value) => check_illuminant(colr, log),
+        _ => report!(log, BAD_COLOURSPACE, colr.offset(), "EnumCS takes {size} bytes; expected 4"),
+    }
+}
+
+fn check_illuminant(colr: &Element<'_>, log: &mut Log) {
+    const STANDARD: [&[u8; 4]; 8] =
+        [b"\0D50", b"\0D65", b"\0D75", b"\0\0SA", b"\0\0SC", b"\0\0F2", b"\0\0F7", b"\0F11"];
+    let Some(illuminant) = colr.find("colour/enum_param").and_then(|group| field(&group, "illuminant")) else { return };
+    let code = illuminant.code();
+    if !STANDARD.contains(&&code.0) && !code.0.starts_with(b"CT") {
+        report!(
+            log,
+            UNKNOWN_ILLUMINANT,
+            illuminant.offset,
+            "illuminant is 0x{:08X}; expected one of Table M.29, or 'CT' and a temperature",
+            illuminant.value
+        );
     }
 }
 
@@ -52,58 +101,6 @@ fn check_parameters(data: &[u8], start: u64, method: Field, log: &mut Log) {
     for (index, (name, allowed)) in PARAMETERS.into_iter().enumerate() {
         if let Some(value) = number_in(data, 2 * index, 2) {
             Field { name, value, offset: start + 2 * index as u64 }.require_one_of(log, &BAD_COLOURSPACE, allowed);
-        }
-    }
-}
-
-fn check_profile(profile: &[u8], start: u64, method: Field, log: &mut Log) {
-    const TABLE: usize = 132;
-    /// Real profiles have a few dozen tags.
-    const MOST_TAGS_READ: usize = 4096;
-    let size = profile.len() as u64;
-    if profile.len() < TABLE {
-        let Field { value, offset, .. } = method;
-        return report!(
-            log,
-            ICC_PROFILE_MISSING,
-            offset,
-            "METH is {value} and {size} bytes follow; expected an ICC profile"
-        );
-    }
-    let number = |at| number_in(profile, at, 4).unwrap_or(0);
-    let code = |at| FourCc((number(at) as u32).to_be_bytes());
-    if number(0) != size {
-        report!(
-            log,
-            ICC_SIZE_MISMATCH,
-            start,
-            "the ICC header gives a size of {}; the profile has {size} bytes",
-            number(0)
-        );
-    }
-    let is_restricted = method.value == RESTRICTED_ICC;
-    if is_restricted && code(12) != b"scnr" && code(12) != b"mntr" {
-        report!(log, ICC_NOT_RESTRICTED, start + 12, "the ICC class is {:?}; expected 'scnr' or 'mntr'", code(12));
-    }
-    if code(36) != b"acsp" {
-        return report!(log, ICC_PROFILE_DAMAGED, start + 36, "the ICC signature is {:?}; expected 'acsp'", code(36));
-    }
-    let count = Field { name: "the number of ICC tags", value: number(TABLE - 4), offset: start + TABLE as u64 - 4 };
-    if !count.require(log, &ICC_PROFILE_DAMAGED, 0..=(size - TABLE as u64) / 12) {
-        return;
-    }
-    for at in (TABLE..).step_by(12).take(MOST_TAGS_READ.min(count.value as usize)) {
-        let (tag, end, offset) = (code(at), number(at + 4) + number(at + 8), start + at as u64);
-        if end > size {
-            report!(log, ICC_PROFILE_DAMAGED, offset, "ICC tag {tag:?} ends at byte {end}; the profile has {size}");
-        }
-        if is_restricted && tag == b"A2B0" {
-            report!(
-                log,
-                ICC_NOT_RESTRICTED,
-                offset,
-                "the ICC profile has the lookup table {tag:?}; expected curves only"
-            );
         }
     }
 }

@@ -4,21 +4,24 @@ use std::fmt;
 
 use jpxml_walk::Element;
 
+use super::{Member, Members};
 use crate::codestream::Size;
 use crate::family::Family;
-use crate::field::{Field, child_boxes, fields};
+use crate::field::Field;
 use crate::log::Log;
 use crate::rules::Rule;
 use crate::rules::jp2::*;
 
 const VARYING_DEPTH: u64 = 255;
 const JPEG_2000: u64 = 7;
+/// The bits of Rsiz for the component and non-linear transformations of Part 2.
+pub(crate) const TRANSFORMS: u64 = 0x0300;
 
 /// What a header box says about a codestream.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Header<'a> {
     pub(crate) image: Option<ImageHeader>,
-    bpcc: Option<Element<'a>>,
+    bpcc: Option<Member<'a>>,
 }
 
 #[derive(Clone, Copy)]
@@ -55,32 +58,44 @@ impl MismatchRules {
 }
 
 impl ImageHeader {
-    fn read(ihdr: &Element<'_>) -> Option<Self> {
-        let [height, width, components, depth, compression, colour_unknown, rights] = fields(ihdr).named([
-            "height",
-            "width",
-            "num_components",
-            "depth",
-            "compression",
-            "colour_unknown",
-            "ipr",
-        ])?;
+    fn read(ihdr: Member<'_>) -> Option<Self> {
+        let names = ["height", "width", "num_components", "depth", "compression", "colour_unknown", "ipr"];
+        let [height, width, components, depth, compression, colour_unknown, rights] = ihdr.rows(names).next()?;
         Some(Self { height, width, components, depth, compression, colour_unknown, rights })
+    }
+
+    /// Whether it gives the same size and components as another.
+    pub(crate) fn agrees_with(&self, other: &Self) -> bool {
+        let values = |image: &Self| [image.height, image.width, image.components, image.depth].map(|field| field.value);
+        values(self) == values(other)
+    }
+
+    /// The images that Table M.19 allows each coder. Later editions go on adding coders.
+    fn check_coder(&self, log: &mut Log) {
+        let is_bi_level = self.components.value == 1 && self.depth.value == 0;
+        let Field { value, offset, .. } = self.compression;
+        let expected = match value {
+            0 if self.depth.value == VARYING_DEPTH => "components of one depth",
+            1..=4 if !is_bi_level => "one component of 1 bit",
+            5 if is_bi_level => "more than 1 bit",
+            _ => return,
+        };
+        report!(log, CODER_MISMATCH, offset, "compression is {value}; expected {expected} with it");
     }
 }
 
 pub(super) fn check_image_header(ihdr: &Element<'_>, family: Family, log: &mut Log) {
-    let Some(image) = ImageHeader::read(ihdr) else { return };
+    let Some(image) = ImageHeader::read(Member::stored(*b"ihdr", *ihdr)) else { return };
     image.height.require(log, &BAD_IHDR_VALUE, 1..=u64::MAX);
     image.width.require(log, &BAD_IHDR_VALUE, 1..=u64::MAX);
     image.components.require(log, &BAD_IHDR_VALUE, 1..=16_384);
     if image.depth.value != VARYING_DEPTH {
         require_depth(image.depth, &BAD_IHDR_VALUE, log);
     }
-    match family {
-        // Later editions go on adding coders to Table M.19.
-        Family::Jpx | Family::Jpm => {}
-        _ => _ = image.compression.require(log, &BAD_IHDR_VALUE, JPEG_2000..=JPEG_2000),
+    if matches!(family, Family::Jpx | Family::Jpm) {
+        image.check_coder(log);
+    } else {
+        image.compression.require(log, &BAD_IHDR_VALUE, JPEG_2000..=JPEG_2000);
     }
     image.colour_unknown.require(log, &BAD_IHDR_VALUE, 0..=1);
     image.rights.require(log, &BAD_IHDR_VALUE, 0..=1);
@@ -91,22 +106,23 @@ pub(super) fn require_depth(depth: Field, rule: &'static Rule, log: &mut Log) {
 }
 
 impl<'a> Header<'a> {
-    /// Reads the children of `jp2h` or `jpch`.
-    pub(crate) fn read(parent: &Element<'a>) -> Self {
-        let mut header = Self::default();
-        for (code, child) in child_boxes(parent) {
-            match &code {
-                b"ihdr" if header.image.is_none() => header.image = ImageHeader::read(&child),
-                b"bpcc" if header.bpcc.is_none() => header.bpcc = Some(child),
-                _ => {}
-            }
-        }
-        header
+    /// Reads the children of `jp2h`.
+    pub(crate) fn read(jp2h: &Element<'a>) -> Self {
+        Self::of(&Members::of_file_header(jp2h))
     }
 
-    /// Takes what it lacks from the header of the file.
-    pub(crate) fn or(self, defaults: Self) -> Self {
-        Self { image: self.image.or(defaults.image), bpcc: self.bpcc.or(defaults.bpcc) }
+    pub(crate) fn of(members: &Members<'a>) -> Self {
+        Self { image: members.ihdr.and_then(ImageHeader::read), bpcc: members.bpcc }
+    }
+
+    /// Puts the boxes of a codestream header in the place of those of the file's.
+    pub(crate) fn overridden_by(self, members: &Members<'a>) -> Self {
+        let own = Self::of(members);
+        Self { image: if members.ihdr.is_some() { own.image } else { self.image }, bpcc: own.bpcc.or(self.bpcc) }
+    }
+
+    pub(crate) fn component_count(&self) -> Option<u64> {
+        self.image.map(|image| image.components.value).filter(|count| *count > 0)
     }
 
     /// The coder of the codestream, if the header names one other than JPEG 2000.
@@ -114,7 +130,7 @@ impl<'a> Header<'a> {
         self.image.map(|image| image.compression.value).filter(|coder| *coder != JPEG_2000)
     }
 
-    pub(super) fn announces_rights(&self) -> bool {
+    pub(crate) fn announces_rights(&self) -> bool {
         self.image.is_some_and(|image| image.rights.value == 1)
     }
 
@@ -122,16 +138,23 @@ impl<'a> Header<'a> {
         self.image.is_some_and(|image| image.colour_unknown.value == 0)
     }
 
-    pub(super) fn varies_in_depth(&self) -> bool {
+    pub(crate) fn varies_in_depth(&self) -> bool {
         self.image.is_some_and(|image| image.depth.value == VARYING_DEPTH)
     }
 
+    /// `bpcc` against `ihdr`.
     pub(crate) fn check_depths(&self, log: &mut Log) {
-        let Some(bpcc) = self.bpcc else { return };
-        fields(&bpcc).for_each(|depth| require_depth(depth, &BAD_BPCC, log));
-        if let Some(ImageHeader { components, .. }) = self.image {
-            let count = Field { name: "the number of depths", value: bpcc.body().len() as u64, offset: bpcc.offset() };
-            count.require(log, &BAD_BPCC, components.value..=components.value);
+        let (Some(image), Some(bpcc)) = (self.image, self.bpcc.filter(Member::is_read)) else { return };
+        let components = image.components.value;
+        let count = Field { name: "the number of depths", value: depths(bpcc).count() as u64, offset: bpcc.offset };
+        if !count.require(log, &BAD_BPCC, components..=components) {
+            return;
+        }
+        let Field { value, offset, .. } = image.depth;
+        if value != VARYING_DEPTH {
+            report!(log, NEEDLESS_BPCC, bpcc.offset, "depth is {value} in 'ihdr'; expected 255, or no 'bpcc'");
+        } else if depths(bpcc).zip(depths(bpcc).skip(1)).all(|(one, next)| one.value == next.value) {
+            report!(log, NEEDLESS_BPCC, offset, "depth is 255; expected the one depth that all components have");
         }
     }
 
@@ -153,7 +176,6 @@ impl<'a> Header<'a> {
 
     pub(crate) fn compare_components(&self, size: &Size<'_>, rules: &MismatchRules, log: &mut Log) {
         // The header describes what comes out of Part 2's component and non-linear transformations.
-        const TRANSFORMS: u64 = 0x0300;
         let Some(image) = self.image.filter(|_| !size.is_part2() || size.capabilities & TRANSFORMS == 0) else {
             return;
         };
@@ -165,7 +187,7 @@ impl<'a> Header<'a> {
         let differ = |(_, (stated, real)): &(usize, (Field, Field))| stated.value != real.value;
         let (source, mismatch) = match (self.varies_in_depth(), &self.bpcc) {
             (false, _) => ("ihdr", std::iter::repeat(image.depth).zip(size.depths()).enumerate().find(differ)),
-            (true, Some(bpcc)) => ("bpcc", fields(bpcc).zip(size.depths()).enumerate().find(differ)),
+            (true, Some(bpcc)) => ("bpcc", depths(*bpcc).zip(size.depths()).enumerate().find(differ)),
             (true, None) => return,
         };
         if let Some((index, (stated, real))) = mismatch {
@@ -178,6 +200,10 @@ impl<'a> Header<'a> {
             );
         }
     }
+}
+
+fn depths(bpcc: Member<'_>) -> impl Iterator<Item = Field> {
+    bpcc.rows(["depth"]).map(|[depth]| depth)
 }
 
 struct Depth(u64);

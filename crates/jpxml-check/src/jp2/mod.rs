@@ -1,12 +1,17 @@
 //! The boxes of JP2 (Part 1, Annex I) and JPH (Part 15, Annex D), which the other formats build on.
 
 mod channels;
-mod colour;
+pub(crate) mod colour;
 mod header;
+mod members;
+mod profile;
 
 use jpxml_walk::{Element, FourCc, Kind};
 
-pub(crate) use self::header::{Header, MismatchRules};
+pub(crate) use self::channels::{Channels, Colours};
+pub(crate) use self::header::{Header, MismatchRules, TRANSFORMS};
+pub(crate) use self::members::{Member, Members};
+pub(crate) use self::profile::{ProfileKind, check_profile};
 use crate::codestream::{self, Holder};
 use crate::family::{Family, Outline};
 use crate::field::{box_type, child_boxes, field, fields};
@@ -38,13 +43,15 @@ pub(crate) fn check_start(root: &Element<'_>, outline: &Outline<'_>, family: Fam
     let Some(file_type) = outline.file_type else { return };
     let Some([brand, version]) = fields(&file_type).named(["brand", "version"]) else { return };
     let own = family.brand();
-    if Family::of_brand(brand.code()) != Some(family) {
+    // `jpxb` names a subset of JPX, and cannot stand for it (Part 2, M.8).
+    let is_own = |brand: FourCc| Family::of_brand(brand) == Some(family) && brand != b"jpxb";
+    if !is_own(brand.code()) {
         report!(log, BAD_BRAND, brand.offset, "the brand is {:?}; expected {own:?}", brand.code());
     }
     if family.is_plain() {
         version.require(log, &BAD_MINOR_VERSION, 0..=0);
     }
-    if !outline.lists(family) {
+    if !outline.compatible_brands().any(is_own) {
         let listed: Vec<_> = outline.compatible_brands().take(16).collect();
         report!(
             log,
@@ -90,9 +97,11 @@ pub(crate) fn check_box(element: &Element<'_>, parent: &Element<'_>, family: Fam
             report!(log, BOX_OUTSIDE_JP2H, offset, "{code:?} is at the top level; expected it inside 'jp2h'");
         }
         b"jp2h" => check_header_box(element, family, log),
-        b"jpch" => Header::read(element).check_depths(log),
         b"ihdr" => header::check_image_header(element, family, log),
         b"colr" => colour::check(element, family, log),
+        b"bpcc" => fields(element).for_each(|depth| header::require_depth(depth, &BAD_BPCC, log)),
+        b"cmap" => channels::check_mapping(element, log),
+        b"cdef" => channels::check_definitions(element, family, log),
         b"pclr" => channels::check_palette(element, log),
         b"res " => {
             COUNTS.check(element, [Count(&[b"resc"], OPTIONAL), Count(&[b"resd"], OPTIONAL)], log);
@@ -117,7 +126,8 @@ pub(crate) fn check_box(element: &Element<'_>, parent: &Element<'_>, family: Fam
 
 fn check_header_box(jp2h: &Element<'_>, family: Family, log: &mut Log) {
     log.apply(&SET);
-    let header = Header::read(jp2h);
+    let members = Members::of_file_header(jp2h);
+    let header = Header::of(&members);
     // In JPX the box holds defaults, any of which may be left to the codestream and layer headers.
     let (needs_size, needs_colour) = match family {
         Family::Jpx => (false, false),
@@ -149,7 +159,10 @@ fn check_header_box(jp2h: &Element<'_>, family: Family, log: &mut Log) {
         (previous, has_size, has_colour) = (Some(code), has_size || &code == b"ihdr", has_colour || &code == b"colr");
     }
     header.check_depths(log);
-    channels::check(jp2h, &header, family, log);
+    // The rules of JPX join the defaults with each codestream and layer that takes them.
+    if family != Family::Jpx {
+        channels::check_header(&members, header.component_count(), family, log);
+    }
 }
 
 fn check_url(url: &Element<'_>, log: &mut Log) {

@@ -1,105 +1,126 @@
 //! The rules of JPX for single boxes (Part 2, M.11).
 
-use jpxml_walk::{Element, FourCc, Kind};
+use jpxml_walk::{Element, Kind};
 
-use super::{COUNTS, Jpx, filter, signature};
+use super::{Jpx, Origin, filter, nesting, references, signature};
 use crate::checker::Checker;
 use crate::family::Family;
-use crate::field::{Field, box_type, child_boxes, field, fields};
+use crate::field::{Field, box_type, field, fields};
+use crate::jp2::colour::colours_in;
+use crate::jp2::{ProfileKind, check_profile};
 use crate::log::Log;
 use crate::rules::jpx::*;
-use crate::structure::{AnyOf, Container, Count, ONE, OPTIONAL, SOME};
+
+pub(super) const CHROMA_KEY: u64 = 2;
 
 pub(crate) fn check_box(element: &Element<'_>, parent: &Element<'_>, checker: &mut Checker<'_>) {
-    let (Some(jpx), Some(code)) = (&mut checker.jpx, box_type(element)) else { return };
+    let Some(code) = box_type(element) else { return };
     let log = &mut *checker.log;
-    // The boxes in a filter belong to the filter's own parent, which is not at hand.
-    if parent.kind() != Kind::Root || jpx.filter_depth == 0 {
-        check_place(&code, element, parent, log);
+    if checker.family == Family::Jpm {
+        return check_in_jpm(&code, element, log);
     }
-    check_children(&code, element, log);
+    let Some(jpx) = &mut checker.jpx else { return };
+    let holder = match jpx.origin {
+        Origin::Filter { holder } if parent.kind() == Kind::Root => holder,
+        _ => box_type(parent),
+    };
+    // The place of a built box is that of its reference, and has been checked there.
+    if jpx.origin != Origin::Reference || parent.kind() != Kind::Root {
+        nesting::check_place(&code, element, holder, log);
+    }
+    nesting::check_children(&code, element, log);
+    check_values(&code, element, log);
     jpx.uses.add_box(&code, element);
     match &code {
-        b"drep" if std::mem::replace(&mut jpx.has_reproductions, true) => {
-            report!(log, JPX_BOX_REPEATED, element.offset(), "the file has another 'drep' box; expected only one");
+        b"drep" if jpx.origin != Origin::Reference => {
+            if jpx.has_reproductions {
+                report!(log, JPX_BOX_REPEATED, element.offset(), "the file has another 'drep' box; expected only one");
+            }
+            jpx.has_reproductions = true;
         }
-        b"jp2h" | b"cgrp" if checker.family == Family::Jpx => check_colours(element, log),
+        b"jp2h" if checker.family == Family::Jpx => check_colours(element, log),
         b"nlst" => jpx.check_numbers(element, log),
-        b"creg" => {
-            let codestreams = jpx.counts.map_or(u64::MAX, |(codestreams, _)| codestreams);
-            for [number] in fields(element).rows(["cds_num"]) {
-                number.require_index(log, &BAD_REGISTRATION, codestreams, "codestreams");
-            }
-        }
-        b"opct" => fields(element).take(1).for_each(|kind| _ = kind.require(log, &BAD_JPX_VALUE, 0..=2)),
-        b"copt" => fields(element).take(2).for_each(|size| _ = size.require(log, &BAD_JPX_VALUE, 1..=u64::MAX)),
-        b"lbl " => check_label(element, log),
-        b"chck" if jpx.filter_depth > 0 => log.note("A signature inside a binary filter was not verified."),
-        b"chck" => signature::check(element, parent, checker),
-        b"bfil" => filter::check(element, checker),
+        b"creg" => jpx.check_registration(element, log),
+        b"chck" if jpx.origin == Origin::File => signature::check(element, parent, checker),
+        b"chck" => log.note("A signature inside a binary filter or a cross-reference was not verified."),
+        b"bfil" => filter::check(element, holder, checker),
+        b"cref" => references::visit(element, checker),
         _ => {}
     }
 }
 
-fn check_place(code: &[u8; 4], element: &Element<'_>, parent: &Element<'_>, log: &mut Log) {
-    // The rules of JP2 report its own boxes at the top level.
-    let (may_be_top, parents): (bool, &[&[u8; 4]]) = match code {
-        b"rreq" | b"dtbl" | b"jp2h" | b"comp" => (true, &[]),
-        b"jp2c" | b"ftbl" => (true, &[b"j2cx"]),
-        b"jpch" | b"jplh" => (true, &[b"jclx"]),
-        b"ihdr" | b"bpcc" | b"pclr" | b"cmap" => (true, &[b"jp2h", b"jpch"]),
-        b"colr" => (true, &[b"jp2h", b"cgrp"]),
-        b"cdef" => (true, &[b"jp2h", b"jplh"]),
-        b"roid" => (true, &[b"jp2h", b"jpch", b"asoc", b"grp "]),
-        b"cgrp" | b"opct" | b"creg" => (false, &[b"jplh"]),
-        b"cref" => (false, &[b"jpch", b"jplh", b"asoc", b"grp "]),
-        b"flst" => (false, &[b"ftbl", b"cref"]),
-        b"copt" => (false, &[b"comp"]),
-        b"inst" => (false, &[b"comp", b"jclx"]),
-        b"gtso" => (false, &[b"drep"]),
-        _ => return,
-    };
-    if box_type(parent).map_or(may_be_top, |own| parents.contains(&&own)) {
-        return;
-    }
-    let (code, offset, parent) = (FourCc(*code), element.offset(), Container(parent));
-    match parents {
-        [] | [b"j2cx" | b"jclx"] => {
-            report!(log, JPX_BOX_MISPLACED, offset, "{code:?} is in {parent}; expected it at the top level");
-        }
-        _ => report!(log, JPX_BOX_MISPLACED, offset, "{code:?} is in {parent}; expected it in {}", AnyOf(parents)),
-    }
-}
-
-fn check_children(code: &[u8; 4], element: &Element<'_>, log: &mut Log) {
-    let optional = |codes| Count(codes, OPTIONAL);
+/// The boxes that JPM takes from JPX.
+fn check_in_jpm(code: &[u8; 4], element: &Element<'_>, log: &mut Log) {
     match code {
-        b"ftbl" | b"cref" => COUNTS.check(element, [Count(&[b"flst"], ONE)], log),
-        b"jpch" => {
-            let counts = [optional(&[b"ihdr"]), optional(&[b"bpcc"]), optional(&[b"pclr"]), optional(&[b"cmap"])];
-            COUNTS.check(element, counts, log);
+        b"dtbl" | b"ftbl" | b"flst" | b"lbl " => {
+            log.apply(&SET);
+            nesting::check_children(code, element, log);
+            check_values(code, element, log);
         }
-        b"jplh" => {
-            let counts =
-                [optional(&[b"cgrp"]), optional(&[b"opct", b"cdef"]), optional(&[b"creg"]), optional(&[b"res "])];
-            COUNTS.check(element, counts, log);
-        }
-        b"cgrp" => COUNTS.check(element, [Count(&[b"colr"], SOME)], log),
-        b"drep" => COUNTS.check(element, [optional(&[b"gtso"])], log),
-        b"comp" => {
-            COUNTS.check(element, [Count(&[b"copt"], ONE)], log);
-            if let Some((place @ 1.., (_, copt))) =
-                child_boxes(element).enumerate().find(|(_, (own, _))| own == b"copt")
-            {
-                report!(log, JPX_BOX_MISPLACED, copt.offset(), "'copt' is box {} of 'comp'; expected box 1", place + 1);
+        b"cref" | b"sref" => log.note("The references of a JPM file to shared boxes were not followed."),
+        _ => {}
+    }
+}
+
+/// The rules that need nothing but the box.
+fn check_values(code: &[u8; 4], element: &Element<'_>, log: &mut Log) {
+    match code {
+        b"cgrp" => check_colours(element, log),
+        b"flst" => {
+            for [offset] in fields(element).rows(["offset"]) {
+                offset.require(log, &UNEXPECTED_JPX_VALUE, 12..=u64::MAX);
             }
         }
-        b"asoc" if element.missing() == 0 => {
-            let value = child_boxes(element).take(2).count() as u64;
-            let count = Field { name: "the number of boxes in 'asoc'", value, offset: element.offset() };
-            count.require(log, &LONE_ASSOCIATION, 2..=u64::MAX);
+        b"opct" => check_opacity(element, log),
+        b"copt" => {
+            for size in fields(element).named(["height", "width"]).into_iter().flatten() {
+                size.require(log, &BAD_JPX_VALUE, 1..=u64::MAX);
+            }
         }
+        b"inst" => check_instructions(element, log),
+        b"roid" => check_regions(element, log),
+        b"gtso" if element.missing() == 0 => {
+            check_profile(element.body(), element.body_range().start, element.offset(), ProfileKind::Output, log);
+        }
+        b"lbl " => check_label(element, log),
         _ => {}
+    }
+}
+
+fn check_opacity(opct: &Element<'_>, log: &mut Log) {
+    /// For a depth of 38 bits.
+    const WIDEST_VALUE: u64 = 5;
+    let Some(kind) = field(opct, "type") else { return };
+    kind.require(log, &BAD_JPX_VALUE, 0..=CHROMA_KEY);
+    if let Some(channels) = field(opct, "num_entries") {
+        let size = channels.part("the size of the key", opct.body_range().end - channels.offset - 1);
+        size.require(log, &BAD_JPX_VALUE, channels.value..=channels.value * WIDEST_VALUE);
+    }
+}
+
+fn check_instructions(inst: &Element<'_>, log: &mut Log) {
+    const HAS_LIFE: u64 = 0x04;
+    /// Those of Table M.38, and the rotation of later editions.
+    const KNOWN_FLAGS: u64 = 0x67;
+    let Some([flags, tick]) = fields(inst).named(["type", "duration"]) else { return };
+    if flags.value & !KNOWN_FLAGS != 0 {
+        let Field { value, offset, .. } = flags;
+        report!(log, UNEXPECTED_JPX_VALUE, offset, "type is 0x{value:04X}; expected no bits but 0x{KNOWN_FLAGS:04X}");
+    }
+    if flags.value & HAS_LIFE == 0 {
+        tick.part("the tick of instructions without LIFE", tick.value).require(log, &UNEXPECTED_JPX_VALUE, 0..=0);
+    }
+}
+
+fn check_regions(roid: &Element<'_>, log: &mut Log) {
+    for [is_coded, shape, width, height] in fields(roid).rows(["contained", "type", "width", "height"]) {
+        is_coded.require(log, &UNEXPECTED_JPX_VALUE, 0..=1);
+        // Later editions add 2 and 3, which refine the region before them and give the sizes another meaning.
+        shape.require(log, &UNEXPECTED_JPX_VALUE, 0..=3);
+        if !matches!(shape.value, 2 | 3) {
+            width.require(log, &UNEXPECTED_JPX_VALUE, 1..=u64::MAX);
+            height.require(log, &UNEXPECTED_JPX_VALUE, 1..=u64::MAX);
+        }
     }
 }
 
@@ -117,7 +138,7 @@ fn check_colours(group: &Element<'_>, log: &mut Log) {
             );
         }
         if let Some(Field { value, offset, .. }) = field(&colr, "enum_colour")
-            && !matches!(value, 0 | 1 | 3 | 4 | 9 | 11..=26)
+            && colours_in(value).is_none()
         {
             report!(log, UNKNOWN_COLOURSPACE, offset, "enum_colour is {value}; expected 0, 1, 3, 4, 9 or 11 to 26");
         }
@@ -125,6 +146,16 @@ fn check_colours(group: &Element<'_>, log: &mut Log) {
 }
 
 impl Jpx {
+    fn check_registration(&self, creg: &Element<'_>, log: &mut Log) {
+        let codestreams = self.counts.map_or(u64::MAX, |(codestreams, _)| codestreams);
+        if field(creg, "cds_num").is_none() {
+            report!(log, BAD_REGISTRATION, creg.offset(), "'creg' names no codestream; expected at least one");
+        }
+        for [number] in fields(creg).rows(["cds_num"]) {
+            number.require_index(log, &BAD_REGISTRATION, codestreams, "codestreams");
+        }
+    }
+
     fn check_numbers(&self, nlst: &Element<'_>, log: &mut Log) {
         let (codestreams, layers) = self.counts.unwrap_or((u64::MAX, u64::MAX));
         for number in fields(nlst) {

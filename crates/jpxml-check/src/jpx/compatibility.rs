@@ -1,41 +1,38 @@
-//! What the brands in the file type box promise (Part 2, M.8, M.9.2 and M.11.1).
+//! What the brands in the file type box promise (Part 2, M.3.6, M.8 and M.11.1).
 
-use jpxml_walk::Element;
-
-use super::features::{self, Feature};
+use super::baseline;
+use super::codestreams::{Codestream, HAS_CAP, PART_2};
+use super::references::Headers;
 use crate::family::{Family, Outline};
-use crate::field::child_boxes;
+use crate::jp2::colour::{JP2_SPACES, RESTRICTED_ICC};
+use crate::jp2::{Header, Member};
 use crate::log::{Log, WHOLE_FILE};
 use crate::rules::jpx::*;
 
-pub(super) fn check(root: &Element<'_>, outline: &Outline<'_>, is_jpx: bool, log: &mut Log) {
-    let first = |codes: &[&[u8; 4]]| child_boxes(root).find(|(code, _)| codes.contains(&code)).map(|(_, child)| child);
+pub(super) fn check(
+    headers: &Headers<'_>,
+    outline: &Outline<'_>,
+    codestreams: &[Codestream],
+    is_jpx: bool,
+    log: &mut Log,
+) {
     let Some(file_type) = outline.file_type else { return };
     let mut unmet = |brand: &str, lack: &str| {
         report!(log, COMPATIBILITY_UNMET, file_type.offset(), "'{brand}' is listed; expected {lack}");
     };
-    let (rreq, jp2h) = (first(&[b"rreq"]), first(&[b"jp2h"]));
-    let header_leads =
-        |others| jp2h.is_some_and(|jp2h| first(others).is_none_or(|other| jp2h.offset() < other.offset()));
+    let rreq = headers.first(&[b"rreq"]);
     if !is_jpx && rreq.is_none() && outline.lists(Family::Jpx) {
         unmet("jpx ", "an 'rreq' box");
     }
-    if is_jpx && outline.lists(Family::Jp2) {
-        let is_plain = |colr: Element<'_>| {
-            colr.number_at("method") == Some(2) || matches!(colr.number_at("colour/enum_colour"), Some(16..=18))
-        };
-        if first(&[b"jp2c"]).is_none() || !header_leads(&[b"jp2c"]) {
-            unmet("jp2 ", "a 'jp2h' box and then a 'jp2c' box");
-        } else if !jp2h.iter().flat_map(|jp2h| jp2h.boxes(b"colr")).any(is_plain) {
-            unmet("jp2 ", "a 'colr' box in 'jp2h' that JP2 has");
-        }
+    if is_jpx
+        && outline.lists(Family::Jp2)
+        && let Some(lack) = lack_for_jp2(headers, codestreams)
+    {
+        unmet("jp2 ", lack);
     }
     if outline.compatible_brands().any(|brand| brand == b"jpxb") {
-        let flst = first(&[b"jp2c", b"ftbl"]).and_then(|codestream| codestream.boxes(b"flst").next());
-        if !header_leads(&[b"jp2c", b"ftbl", b"mdat", b"jpch", b"jplh"]) {
-            unmet("jpxb", "a 'jp2h' box before every codestream and its headers");
-        } else if flst.is_some_and(|flst| features::of_fragments(&flst) != Feature::FRAGMENTS_IN_ORDER) {
-            unmet("jpxb", "the fragments of the first codestream in this file and in order");
+        for lack in baseline::lacks(headers, codestreams.first()) {
+            unmet("jpxb", lack);
         }
     }
     match rreq {
@@ -48,4 +45,33 @@ pub(super) fn check(root: &Element<'_>, outline: &Outline<'_>, is_jpx: bool, log
         }
         _ => {}
     }
+}
+
+/// The first thing that a JP2 reader would miss. It knows only `jp2h` and the first `jp2c`.
+fn lack_for_jp2(headers: &Headers<'_>, codestreams: &[Codestream]) -> Option<&'static str> {
+    if headers.first(&[b"jp2c"]).is_none() || !headers.file_header_precedes(&[b"jp2c"]) {
+        return Some("a 'jp2h' box and then a 'jp2c' box");
+    }
+    let defaults = &headers.defaults;
+    let is_plain = |colr: Member<'_>| {
+        colr.field("method").is_some_and(|method| method.value == RESTRICTED_ICC)
+            || colr.field("enum_colour").is_some_and(|space| JP2_SPACES.contains(&space.value))
+    };
+    if !defaults.colour_group.and_then(|group| group.colours().next()).is_some_and(is_plain) {
+        return Some("the first 'colr' box in 'jp2h' to be one that JP2 has");
+    }
+    if defaults.pclr.is_some() != defaults.cmap.is_some() {
+        return Some("both 'pclr' and 'cmap' in 'jp2h', or neither");
+    }
+    let (index, codestream) = codestreams.iter().enumerate().find(|(_, codestream)| codestream.is_contiguous)?;
+    let default = Header::of(defaults);
+    let own = default.overridden_by(&headers.nth(b"jpch", index));
+    if !default.image.is_some_and(|image| own.image.is_none_or(|own| own.agrees_with(&image))) {
+        return Some("an 'ihdr' in 'jp2h' that describes the first 'jp2c'");
+    }
+    let is_extended = codestream.capabilities.is_some_and(|rsiz| rsiz & (PART_2 | HAS_CAP) != 0);
+    if is_extended || own.other_coder().is_some() {
+        return Some("a codestream of Part 1 in the first 'jp2c'");
+    }
+    None
 }

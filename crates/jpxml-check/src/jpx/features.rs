@@ -4,6 +4,7 @@ use std::fmt;
 
 use jpxml_walk::Element;
 
+use super::codestreams::PART_2;
 use crate::field::fields;
 use crate::pointers::Pointer;
 
@@ -108,6 +109,7 @@ const FEATURES: [(&str, Evidence); 74] = {
 const ALIKE: [&[u16]; 5] = [&[1, 3, 4, 5], &[6, 72], &[15, 16], &[56, 57], &[58, 59]];
 
 impl Feature {
+    pub(super) const RIGHTS: Self = Self(35);
     pub(super) const SEVERAL_LAYERS: Self = Self(2);
     pub(super) const CONTIGUOUS: Self = Self(12);
     pub(super) const FRAGMENTS_IN_ORDER: Self = Self(13);
@@ -198,7 +200,7 @@ impl Uses {
         const JPEG: u64 = 5;
         match (capabilities, other_coder) {
             (_, Some(coder)) => self.set(Feature(7), coder == JPEG),
-            (Some(rsiz), None) => self.set(Feature(if rsiz & 0x8000 == 0 { 5 } else { 6 }), true),
+            (Some(rsiz), None) => self.set(Feature(if rsiz & PART_2 == 0 { 5 } else { 6 }), true),
             (None, None) => self.doubt([5, 6]),
         }
     }
@@ -217,7 +219,7 @@ impl Uses {
             b"creg" if fields(element).rows(["cds_num"]).nth(1).is_some() => 21,
             b"comp" => return self.doubt((25..=30).chain([17])),
             b"roid" => 34,
-            b"jp2i" => 35,
+            b"jp2i" => Feature::RIGHTS.0,
             b"xml " | b"uuid" | b"mp7b" => return self.doubt(36..=38),
             b"chck" => 39 + u16::from(number("signature_type") < 2),
             b"gtso" => 41,
@@ -229,7 +231,6 @@ impl Uses {
             {
                 space.0
             }
-            b"cref" => return self.doubt_all(),
             _ => return,
         };
         self.set(Feature(flag), true);

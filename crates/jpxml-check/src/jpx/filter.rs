@@ -3,18 +3,19 @@
 use std::io::Read;
 
 use flate2::bufread::MultiGzDecoder;
-use jpxml_walk::{Element, Format, Input, Walker};
+use jpxml_walk::Element;
 
+use super::{Origin, visit_detached};
 use crate::checker::Checker;
 use crate::limits::{FILTER_DEPTH, UNPACKED_BYTES};
 use crate::rules::jpx::*;
-use crate::structure::Zone;
 
 const GZIP: [u8; 16] = 0xEC34_0B04_74C5_11D4_A729_879E_A354_8F0E_u128.to_be_bytes();
 /// Setting up a decoder takes about as long as unpacking this much.
 const LEAST_COST: u64 = 1 << 10;
 
-pub(super) fn check(bfil: &Element<'_>, checker: &mut Checker<'_>) {
+/// `holder` is the type of the box that the filter is in, and so its boxes too.
+pub(super) fn check(bfil: &Element<'_>, holder: Option<[u8; 4]>, checker: &mut Checker<'_>) {
     let (Some(jpx), log) = (&mut checker.jpx, &mut *checker.log) else { return };
     let Some(packed) = bfil.body().strip_prefix(&GZIP) else {
         jpx.uses.doubt_all();
@@ -46,12 +47,9 @@ pub(super) fn check(bfil: &Element<'_>, checker: &mut Checker<'_>) {
             "Binary filters were opened up to {most} MiB and {FILTER_DEPTH} deep; the rest was not checked."
         ));
     }
-    let input = Input::from_bytes(&unpacked);
-    let walker = Walker::with_format(&input, Format::Boxes);
-    let outer = log.source;
-    log.source = outer.or(Some((bfil.offset(), "the unpacked data")));
     jpx.filter_depth += 1;
-    checker.visit_children(&walker.root(), Zone::Image);
-    checker.log.source = outer;
-    checker.jpx.iter_mut().for_each(|jpx| jpx.filter_depth -= 1);
+    visit_detached(&unpacked, (bfil.offset(), "the unpacked data"), Origin::Filter { holder }, checker);
+    if let Some(jpx) = &mut checker.jpx {
+        jpx.filter_depth -= 1;
+    }
 }

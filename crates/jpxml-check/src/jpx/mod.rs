@@ -1,26 +1,31 @@
 //! The rules of JPX (Part 2, Annex M) that concern the file as a whole.
 
+mod baseline;
 mod boxes;
+mod codestreams;
 mod compatibility;
 mod features;
 mod filter;
+mod layers;
+mod nesting;
 mod references;
 mod requirements;
 mod signature;
 
-use jpxml_walk::Element;
+use jpxml_walk::{Element, Format, Input, Walker};
 
 pub(crate) use self::boxes::check_box;
 use self::features::{Feature, Uses};
+use self::references::{BuiltBoxes, Headers};
+use self::signature::Hierarchy;
 use crate::checker::Checker;
 use crate::family::{Family, Outline};
 use crate::field::child_boxes;
-use crate::jp2::Header;
 use crate::limits::UNPACKED_BYTES;
 use crate::log::{Log, WHOLE_FILE};
-use crate::pointers::{Targets, check_described};
+use crate::pointers::Targets;
 use crate::rules::jpx::*;
-use crate::structure::{Count, CountRules, OPTIONAL, SOME};
+use crate::structure::{Count, CountRules, OPTIONAL, SOME, Zone};
 
 const COUNTS: CountRules = CountRules { missing: &JPX_BOX_MISSING, repeated: &JPX_BOX_REPEATED };
 
@@ -29,31 +34,64 @@ pub(crate) struct Jpx {
     /// The numbers of codestreams and of compositing layers, unless boxes of later editions multiply them.
     counts: Option<(u64, u64)>,
     uses: Uses,
+    announces_rights: bool,
     has_reproductions: bool,
+    built: BuiltBoxes,
+    hierarchy: Option<Hierarchy>,
+    origin: Origin,
     /// What gzip filters may still unpack to, and how many enclose the box that is being checked.
     unpacked_left: u64,
     filter_depth: u8,
 }
 
+/// Where the box that is being checked comes from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Origin {
+    File,
+    /// A binary filter in a box of this type, or at the top level.
+    Filter {
+        holder: Option<[u8; 4]>,
+    },
+    Reference,
+}
+
 pub(crate) fn check(targets: &Targets<'_>, outline: &Outline<'_>, checker: &mut Checker<'_>) -> Jpx {
-    let (root, is_jpx) = (&targets.root, checker.family == Family::Jpx);
+    let root = &targets.root;
+    let is_jpx = checker.family == Family::Jpx;
     checker.log.apply(&SET);
     let single = [Count(&[b"rreq"], OPTIONAL), Count(&[b"dtbl"], OPTIONAL), Count(&[b"comp"], OPTIONAL)];
     COUNTS.check(root, single, checker.log);
-    let (counts, uses) = (count_entities(root, checker.log), Uses::default());
-    let mut jpx = Jpx { counts, uses, has_reproductions: false, unpacked_left: UNPACKED_BYTES, filter_depth: 0 };
     if is_jpx {
         COUNTS.check(root, [Count(&[b"jp2h"], OPTIONAL), Count(&[b"jp2c", b"ftbl", b"j2cx"], SOME)], checker.log);
-        check_layers(root, checker.log);
     }
-    jpx.check_codestreams(targets, checker);
-    references::check(root, targets, checker.log);
-    compatibility::check(root, outline, is_jpx, checker.log);
+    let counts = count_entities(root, checker.log);
+    let mut uses = Uses::default();
     match counts {
-        Some((_, layers)) => jpx.uses.set(Feature::SEVERAL_LAYERS, layers > 1),
-        None => jpx.uses.doubt_all(),
+        Some((_, layers)) => uses.set(Feature::SEVERAL_LAYERS, layers > 1),
+        None => uses.doubt_all(),
     }
-    jpx
+
+    let built = BuiltBoxes::gather(targets, checker);
+    let input = Input::from_bytes(built.bytes());
+    let walker = Walker::with_format(&input, Format::Boxes);
+    let headers = Headers::new(*root, &built, &walker.root());
+    let codestreams = codestreams::check(targets, &headers, counts.is_some(), &mut uses, checker);
+    layers::check(&headers, counts.map(|_| &codestreams[..]), is_jpx, checker.log);
+    compatibility::check(&headers, outline, &codestreams, is_jpx, checker.log);
+    drop(walker);
+    drop(input);
+
+    Jpx {
+        counts,
+        uses,
+        announces_rights: is_jpx && codestreams.iter().any(|codestream| codestream.announces_rights),
+        has_reproductions: false,
+        built,
+        hierarchy: None,
+        origin: Origin::File,
+        unpacked_left: UNPACKED_BYTES,
+        filter_depth: 0,
+    }
 }
 
 fn count_entities(root: &Element<'_>, log: &mut Log) -> Option<(u64, u64)> {
@@ -82,89 +120,28 @@ fn count_entities(root: &Element<'_>, log: &mut Log) -> Option<(u64, u64)> {
     Some((codestreams, if layers == 0 { codestreams } else { layers }))
 }
 
-/// Each layer needs a colourspace, and either all are registered or none.
-fn check_layers(root: &Element<'_>, log: &mut Log) {
-    let has = |parent: &Element<'_>, code: &[u8; 4]| {
-        child_boxes(parent).any(|(own, child)| own == *code || child.is_box(b"cref") && child.body().starts_with(code))
-    };
-    let has_default = root.boxes(b"jp2h").any(|jp2h| has(&jp2h, b"colr"));
-    let any_is_registered = root.boxes(b"jplh").any(|jplh| has(&jplh, b"creg"));
-    if !has_default && !child_boxes(root).any(|(code, _)| matches!(&code, b"jplh" | b"jclx")) {
-        report!(log, JPX_BOX_MISSING, WHOLE_FILE, "the file has no 'colr' box; expected one in 'jp2h' or 'cgrp'");
-    }
-    for jplh in root.boxes(b"jplh") {
-        if !has_default && !has(&jplh, b"cgrp") {
-            report!(
-                log,
-                JPX_BOX_MISSING,
-                jplh.offset(),
-                "the layer has no 'cgrp' box; expected one, as 'jp2h' has no 'colr'"
-            );
-        }
-        if any_is_registered && !has(&jplh, b"creg") {
-            report!(
-                log,
-                BAD_REGISTRATION,
-                jplh.offset(),
-                "the layer has no 'creg' box; expected one, as another layer has"
-            );
-        }
+/// Checks boxes that are not in the file as such. `source` is the offset that their findings get, and what they are.
+fn visit_detached(boxes: &[u8], source: (u64, &'static str), origin: Origin, checker: &mut Checker<'_>) {
+    let Some(jpx) = &mut checker.jpx else { return };
+    let outer_origin = std::mem::replace(&mut jpx.origin, origin);
+    let outer_source = checker.log.source;
+    checker.log.source = outer_source.or(Some(source));
+    let input = Input::from_bytes(boxes);
+    checker.visit_children(&Walker::with_format(&input, Format::Boxes).root(), Zone::Image);
+    checker.log.source = outer_source;
+    if let Some(jpx) = &mut checker.jpx {
+        jpx.origin = outer_origin;
     }
 }
 
 impl Jpx {
-    fn check_codestreams(&mut self, targets: &Targets<'_>, checker: &mut Checker<'_>) {
-        let root = &targets.root;
-        let defaults = root.boxes(b"jp2h").next().map(|jp2h| Header::read(&jp2h)).unwrap_or_default();
-        let mut headers = root.boxes(b"jpch");
-        for (code, child) in child_boxes(root).filter(|(code, _)| matches!(code, b"jp2c" | b"ftbl" | b"j2cx")) {
-            let jpch = headers.next();
-            let is_referred = jpch.is_some_and(|jpch| jpch.boxes(b"cref").next().is_some());
-            let is_known = self.counts.is_some() && !is_referred;
-            let own = jpch.map(|jpch| Header::read(&jpch)).unwrap_or_default();
-            let header = if is_known { own.or(defaults) } else { Header::default() };
-            if is_known && header.image.is_none() && checker.family == Family::Jpx {
-                let offset = jpch.unwrap_or(child).offset();
-                report!(
-                    checker.log,
-                    JPX_BOX_MISSING,
-                    offset,
-                    "no 'ihdr' describes the codestream; expected one in 'jpch' or 'jp2h'"
-                );
-            }
-            self.check_codestream(&code, &child, &header, targets, checker);
-        }
-    }
-
-    fn check_codestream<'a>(
-        &mut self,
-        code: &[u8; 4],
-        element: &Element<'a>,
-        header: &Header<'_>,
-        targets: &Targets<'a>,
-        checker: &mut Checker<'_>,
-    ) {
-        let capabilities = match code {
-            // The rules of JP2 have checked it.
-            b"jp2c" if checker.family.is_plain() => element.number_at("SIZ/Rsiz"),
-            b"jp2c" => check_described(element, header, checker),
-            b"ftbl" => element.boxes(b"flst").next().and_then(|flst| {
-                self.uses.add_fragments(&flst);
-                targets.check_codestream(&flst, header, checker)
-            }),
-            b"j2cx" => {
-                return child_boxes(element)
-                    .for_each(|(code, child)| self.check_codestream(&code, &child, header, targets, checker));
-            }
-            _ => return,
-        };
-        self.uses.set(Feature::CONTIGUOUS, code == b"jp2c");
-        self.uses.add_codestream(capabilities, header.other_coder());
-    }
-
+    /// What the file says of itself, against all the boxes that have been seen.
     pub(crate) fn check_requirements(&self, root: &Element<'_>, log: &mut Log) {
         if let Some(rreq) = root.boxes(b"rreq").next() {
             requirements::check(&rreq, &self.uses, log);
+        }
+        if self.announces_rights && self.uses.surely_lacks(Feature::RIGHTS) {
+            report!(log, RIGHTS_MISSING, WHOLE_FILE, "the file has no 'jp2i' box; expected one, as ipr is 1 in 'ihdr'");
         }
     }
 }

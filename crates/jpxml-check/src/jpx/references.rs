@@ -1,58 +1,179 @@
-//! Cross-references (Part 2, M.11.4).
+//! Cross-references, and the headers as they are once those are followed (Part 2, M.5.2.2 and M.11.4).
+
+use std::collections::BTreeMap;
+use std::ops::Range;
 
 use jpxml_walk::Element;
 
-use crate::field::{child_boxes, field, number_in};
-use crate::log::Log;
-use crate::pointers::{Pointer, Targets};
+use super::{Origin, visit_detached};
+use crate::checker::Checker;
+use crate::field::{Field, child_boxes, field};
+use crate::jp2::{Member, Members};
+use crate::limits::JOINED_BYTES;
+use crate::pointers::{Pointer, Targets, Whole};
 use crate::rules::jpx::*;
 
-/// The cross-references below an element.
-pub(super) fn check(parent: &Element<'_>, targets: &Targets<'_>, log: &mut Log) {
+const BOX_HEADER: u64 = 8;
+
+/// The type and the fragment list of a cross-reference.
+pub(super) fn parts(cref: Element<'_>) -> Option<(Field, Element<'_>)> {
+    Some((field(&cref, "type")?, cref.boxes(b"flst").next()?))
+}
+
+/// The type of a box, or of the box that it stands for.
+pub(super) fn meant_type(code: &[u8; 4], element: &Element<'_>) -> [u8; 4] {
+    if code == b"cref"
+        && let Some(kind) = field(element, "type")
+    {
+        return kind.code().0;
+    }
+    *code
+}
+
+/// The boxes that the cross-references of a file stand for. Their headers need not be stored anywhere.
+#[derive(Default)]
+pub(super) struct BuiltBoxes {
+    /// The boxes, one after the other.
+    bytes: Vec<u8>,
+    /// For each box, the offset of the first reference to it, and its part of `bytes`.
+    boxes: Vec<(u64, Range<usize>)>,
+    /// The index of its box, by the offset of each reference that could be followed.
+    indexes: BTreeMap<u64, usize>,
+}
+
+impl BuiltBoxes {
+    pub(super) fn gather(targets: &Targets<'_>, checker: &mut Checker<'_>) -> Self {
+        let mut built = Self::default();
+        let mut by_contents = BTreeMap::new();
+        for_each_reference(&targets.root, &mut |cref| {
+            let Some((kind, flst)) = parts(cref) else { return };
+            let size = Pointer::all(&flst).map(|pointer| pointer.length).sum();
+            if !is_sound(kind, &flst, size, targets, checker) || !checker.may_read(cost(kind, size)) {
+                return;
+            }
+            let start = built.bytes.len();
+            if !by_contents.contains_key(cref.body()) {
+                if start as u64 + BOX_HEADER + size > JOINED_BYTES {
+                    return;
+                }
+                built.bytes.extend(((BOX_HEADER + size) as u32).to_be_bytes());
+                built.bytes.extend(kind.code().0);
+                targets.join(&flst, &mut built.bytes);
+                by_contents.insert(cref.body(), built.boxes.len());
+                built.boxes.push((cref.offset(), start..built.bytes.len()));
+            }
+            built.indexes.insert(cref.offset(), by_contents[cref.body()]);
+        });
+        built
+    }
+
+    pub(super) fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+}
+
+/// What a reference takes from the budget. Each header that refers to a table reads all its fields again.
+fn cost(kind: Field, size: u64) -> u64 {
+    const FIELD_COST: u64 = 32;
+    let is_table = matches!(&kind.code().0, b"bpcc" | b"cmap" | b"cdef" | b"creg");
+    if is_table { size * FIELD_COST } else { size }
+}
+
+fn for_each_reference<'a>(parent: &Element<'a>, action: &mut impl FnMut(Element<'a>)) {
     for (code, child) in child_boxes(parent) {
         match &code {
-            b"cref" => check_reference(&child, targets, log),
-            b"jpch" | b"jplh" | b"asoc" | b"jclx" | b"grp " => check(&child, targets, log),
+            b"cref" => action(child),
+            b"jpch" | b"jplh" | b"asoc" | b"jclx" | b"grp " => for_each_reference(&child, action),
             _ => {}
         }
     }
 }
 
-fn check_reference(cref: &Element<'_>, targets: &Targets<'_>, log: &mut Log) {
-    let (Some(kind), Some(flst)) = (field(cref, "type"), cref.boxes(b"flst").next()) else { return };
+/// Checks a reference to `size` bytes, and says whether it can be followed.
+fn is_sound(kind: Field, flst: &Element<'_>, size: u64, targets: &Targets<'_>, checker: &mut Checker<'_>) -> bool {
     let code = kind.code();
     if code == b"cref" {
-        report!(log, BAD_CROSS_REFERENCE, kind.offset, "the type is 'cref'; expected that of another box");
+        report!(checker.log, BAD_CROSS_REFERENCE, kind.offset, "the type is 'cref'; expected that of another box");
+        return false;
     }
-    let Some(first) = targets.check_fragments(&flst, log).then(|| Pointer::all(&flst).next()).flatten() else { return };
-    // In media data, the contents of a box can be stored without its header.
-    if targets.box_at(first.start.value).is_none_or(|target| target.code == b"mdat") {
-        return;
+    if !targets.check_fragments(flst, Whole::Contents, checker.log) {
+        return false;
     }
-    let (input, start) = (cref.walker().input(), first.start.value);
+    // The contents of these can start with a box of their own type.
+    let may_nest = code == b"asoc" || code == b"grp ";
+    let Some(first) = Pointer::all(flst).next().filter(|_| !may_nest) else { return true };
+    let Field { value: start, offset, .. } = first.start;
+    let input = flst.walker().input();
     input.visit(start);
-    let number = |back: u64, size| number_in(input.bytes(), start.checked_sub(back)? as usize, size);
-    let stored_size = match (number(8, 4), number(4, 4), number(16, 4), number(12, 4)) {
-        (Some(length), Some(own), ..) if own == kind.value => Some(length.checked_sub(8)),
-        (.., Some(1), Some(own)) if own == kind.value => number(8, 8).map(|length| length.checked_sub(16)),
-        _ => None,
-    };
-    let (offset, length) = (first.start.offset, first.length);
-    match stored_size {
-        None => report!(
-            log,
+    let is_header =
+        |length: u64| input.bytes()[start as usize..].starts_with(&(length << 32 | kind.value).to_be_bytes());
+    if [1, size, size + BOX_HEADER].into_iter().any(is_header) {
+        report!(
+            checker.log,
             BAD_CROSS_REFERENCE,
             offset,
-            "offset is {start}; expected the start of a {code:?} box's contents"
-        ),
-        Some(Some(size)) if size != length && Pointer::all(&flst).nth(1).is_none() => {
-            report!(
-                log,
-                BAD_CROSS_REFERENCE,
-                offset,
-                "length is {length}; the contents of the {code:?} box have {size} bytes"
-            );
-        }
-        Some(_) => {}
+            "offset is {start}, at the header of a {code:?} box; expected its contents"
+        );
+        return false;
+    }
+    true
+}
+
+/// Applies the rules for single boxes to the box that `cref` stands for, if no earlier reference has led to it.
+pub(super) fn visit(cref: &Element<'_>, checker: &mut Checker<'_>) {
+    let Some(jpx) = &mut checker.jpx else { return };
+    let Some(index) = jpx.built.indexes.get(&cref.offset()).filter(|_| jpx.origin == Origin::File) else {
+        jpx.uses.doubt_all();
+        return checker
+            .log
+            .note("Some cross-references were not followed, so the rules that need their boxes were left out.");
+    };
+    let (first, range) = jpx.built.boxes[*index].clone();
+    if first == cref.offset() {
+        let bytes = jpx.built.bytes[range].to_vec();
+        visit_detached(&bytes, (first, "the box that the reference builds"), Origin::Reference, checker);
+    }
+}
+
+/// The top level of a file, with the means to read its headers.
+pub(super) struct Headers<'a> {
+    pub(super) root: Element<'a>,
+    /// The boxes of `jp2h`.
+    pub(super) defaults: Members<'a>,
+    indexes: &'a BTreeMap<u64, usize>,
+    built: Vec<Element<'a>>,
+}
+
+impl<'a> Headers<'a> {
+    /// `walked` is the root of the bytes of `built`.
+    pub(super) fn new(root: Element<'a>, built: &'a BuiltBoxes, walked: &Element<'a>) -> Self {
+        let defaults = root.boxes(b"jp2h").next().map(|jp2h| Members::of_file_header(&jp2h)).unwrap_or_default();
+        Self { root, defaults, indexes: &built.indexes, built: walked.children().collect() }
+    }
+
+    /// The boxes of a `jpch` or `jplh`.
+    pub(super) fn members(&self, header: &Element<'a>) -> Members<'a> {
+        Members::new(child_boxes(header).map(|(code, child)| {
+            if &code != b"cref" {
+                return Member::stored(code, child);
+            }
+            let contents = self.indexes.get(&child.offset()).and_then(|index| self.built.get(*index));
+            Member::referred(meant_type(&code, &child), child.offset(), contents.copied())
+        }))
+    }
+
+    /// The boxes of the header of this type and number; none if there is no such header.
+    pub(super) fn nth(&self, code: &[u8; 4], index: usize) -> Members<'a> {
+        self.root.boxes(code).nth(index).map(|header| self.members(&header)).unwrap_or_default()
+    }
+
+    /// The first box at the top level that has one of these types.
+    pub(super) fn first(&self, codes: &[&[u8; 4]]) -> Option<Element<'a>> {
+        child_boxes(&self.root).find(|(code, _)| codes.contains(&code)).map(|(_, child)| child)
+    }
+
+    /// Whether there is a `jp2h`, and before every box of these types.
+    pub(super) fn file_header_precedes(&self, codes: &[&[u8; 4]]) -> bool {
+        self.first(&[b"jp2h"]).is_some_and(|jp2h| self.first(codes).is_none_or(|other| jp2h.offset() < other.offset()))
     }
 }

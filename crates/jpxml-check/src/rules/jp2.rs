@@ -29,28 +29,36 @@ rule_set! {
         "A bit depth or sign in `ihdr` or `bpcc` differs from Ssiz.";
     BAD_BPCC: Error "bad-bpcc" "Part 1, I.5.3.2"
         "`bpcc` has a depth over 38, or not one depth for each component.";
+    NEEDLESS_BPCC: Warning "needless-bpcc" "Part 1, I.5.3.2; Part 2, M.11.5.1"
+        "There is a `bpcc` although `ihdr` gives the depth, or although all components have the same.";
+    CODER_MISMATCH: Warning "coder-mismatch" "Part 2, M.11.5.1"
+        "In JPX or JPM, the compression type in `ihdr` is not allowed for such components.";
     BAD_COLOUR_METHOD: Error "bad-colour-method" "Part 1, I.5.3.3"
         "METH is not one that the format has.";
     BAD_COLOUR_PRECEDENCE: Warning "bad-colour-precedence" "Part 1, I.5.3.3"
         "PREC is not 0 in a JP2 or JPH file.";
     BAD_COLOUR_APPROXIMATION: Warning "bad-colour-approximation" "Part 1, I.5.3.3; Part 2, M.11.7.2"
         "APPROX is not 0 in a JP2 or JPH file, or not 1 to 4 in a JPX file.";
-    BAD_COLOURSPACE: Error "bad-colourspace" "Part 1, I.5.3.3"
-        "EnumCS, or a colour parameter of JPH, is not one that a JP2 or JPH file may have.";
+    BAD_COLOURSPACE: Error "bad-colourspace" "Part 1, I.5.3.3; Part 2, M.11.7.3"
+        "EnumCS or a colour parameter is not one that JP2 or JPH has, or the data of a method is absent or too long.";
+    UNKNOWN_ILLUMINANT: Warning "unknown-illuminant" "Part 2, M.11.7.4.1"
+        "The illuminant of CIELab is neither a standard one nor a temperature.";
     TOO_FEW_CHANNELS: Error "too-few-channels" "Part 1, I.5.3.3"
         "An enumerated colourspace has more colours than the image has channels.";
     ICC_PROFILE_MISSING: Error "icc-profile-missing" "Part 1, I.5.3.3"
-        "METH calls for an ICC profile, and there is not even its header.";
+        "METH or `gtso` calls for an ICC profile, and there is not even its header.";
     ICC_SIZE_MISMATCH: Error "icc-size-mismatch" "Part 1, I.5.3.3"
         "The size in an ICC header differs from the size of the profile.";
     ICC_PROFILE_DAMAGED: Error "icc-profile-damaged" "Part 1, I.5.3.3"
         "An ICC profile lacks `acsp`, or its tags do not fit in it.";
     ICC_NOT_RESTRICTED: Error "icc-not-restricted" "Part 1, I.3.2"
         "With METH 2, the profile is not of the input or display class, or has a lookup table.";
+    ICC_NOT_OUTPUT: Warning "icc-not-output" "Part 2, M.11.15.1"
+        "The profile in `gtso` is not of the output class.";
     BAD_PALETTE: Error "bad-palette" "Part 1, I.5.3.4"
         "`pclr` has a count or a depth out of range.";
     PALETTE_UNPAIRED: Error "palette-unpaired" "Part 1, I.5.3.4"
-        "`jp2h` has one of `pclr` and `cmap` without the other.";
+        "A header has one of `pclr` and `cmap` without the other. In JPX, a `cmap` that uses no palette needs none.";
     BAD_COMPONENT_MAPPING: Error "bad-component-mapping" "Part 1, I.5.3.5"
         "`cmap` names a component, mapping type or palette column that does not exist.";
     BAD_CHANNEL_DEFINITION: Error "bad-channel-definition" "Part 1, I.5.3.6"

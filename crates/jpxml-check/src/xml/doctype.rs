@@ -3,11 +3,19 @@
 use super::syntax::{Entities, continues_name, split_name};
 use crate::log::Quoted;
 
-/// Reads what is between `<!DOCTYPE` and the last `>`, and gives the general entities that it declares.
-pub(super) fn read(text: &str) -> Result<Entities<'_>, String> {
-    let mut scanner = Scanner { rest: text, entities: Entities::default() };
+/// What a declaration says of its document.
+#[derive(Clone, Copy)]
+pub(crate) struct Doctype<'t> {
+    pub(crate) name: &'t str,
+    pub(crate) has_external_dtd: bool,
+    pub(crate) public_id: Option<&'t str>,
+}
+
+/// Reads what is between `<!DOCTYPE` and the last `>`, and gives with it the general entities that it declares.
+pub(super) fn read(text: &str) -> Result<(Doctype<'_>, Entities<'_>), String> {
+    let mut scanner = Scanner { rest: text, entities: Entities::default(), public_id: None };
     match scanner.doctype() {
-        Some(()) => Ok(scanner.entities),
+        Some(doctype) => Ok((doctype, scanner.entities)),
         None => Err(format!("found {} in the DOCTYPE; expected the syntax of a DTD", Quoted(scanner.rest))),
     }
 }
@@ -16,6 +24,8 @@ pub(super) fn read(text: &str) -> Result<Entities<'_>, String> {
 struct Scanner<'t> {
     rest: &'t str,
     entities: Entities<'t>,
+    /// The public identifier that was read last.
+    public_id: Option<&'t str>,
 }
 
 impl<'t> Scanner<'t> {
@@ -62,13 +72,15 @@ impl<'t> Scanner<'t> {
         self.until(quote)
     }
 
-    fn doctype(&mut self) -> Option<()> {
+    fn doctype(&mut self) -> Option<Doctype<'t>> {
         self.space()?;
-        self.name()?;
-        if self.skip_space() && self.rest.starts_with(['S', 'P']) {
+        let name = self.name()?;
+        let has_external_dtd = self.skip_space() && self.rest.starts_with(['S', 'P']);
+        if has_external_dtd {
             self.external_id(false)?;
             self.skip_space();
         }
+        let doctype = Doctype { name, has_external_dtd, public_id: self.public_id };
         if self.take("[") {
             self.skip_space();
             while !self.take("]") {
@@ -77,7 +89,7 @@ impl<'t> Scanner<'t> {
             }
             self.skip_space();
         }
-        self.rest.is_empty().then_some(())
+        self.rest.is_empty().then_some(doctype)
     }
 
     /// Only a notation may have a public identifier alone.
@@ -86,7 +98,7 @@ impl<'t> Scanner<'t> {
         if is_public {
             self.space()?;
             let is_allowed = |byte: u8| byte.is_ascii_alphanumeric() || b" \r\n-'()+,./:=?;!*#@$_%".contains(&byte);
-            self.literal().filter(|id| id.bytes().all(is_allowed))?;
+            self.public_id = Some(self.literal().filter(|id| id.bytes().all(is_allowed))?);
         } else {
             self.expect("SYSTEM")?;
         }

@@ -15,7 +15,7 @@ pub(crate) use self::text::Text;
 use crate::extended::Validator;
 use crate::family::Family;
 use crate::limits::XML_BYTES;
-use crate::log::Log;
+use crate::log::{Log, Quoted};
 use crate::rules::xml::*;
 
 pub(crate) const XMP_UUID: [u8; 16] = 0xBE7A_CFCB_97A9_42E8_9C71_9994_91E3_AFAC_u128.to_be_bytes();
@@ -60,6 +60,9 @@ pub(crate) fn check_box(element: &Element<'_>, parent: &Element<'_>, family: Fam
     input.prefetch(range.clone());
     let is_rights_box = element.is_box(b"jp2i");
     let text = Text::decode(&input.bytes()[range.start as usize..range.end as usize]);
+    if let Some(name) = &text.unknown_encoding {
+        return log.note(format_args!("An XML document in the encoding {} was not checked.", Quoted(name)));
+    }
     // Part 1 leaves the contents of `jp2i` open; only Annex N makes them XML.
     if is_rights_box && !text.starts_like_xml() {
         return crate::extended::report_rights_not_xml(element, log);

@@ -7,6 +7,7 @@ use quick_xml::Reader;
 use quick_xml::events::Event;
 
 use super::Text;
+use super::doctype::{self, Doctype};
 use super::namespaces::Namespaces;
 use super::syntax::{self, Entities, SPACE};
 use crate::log::Quoted;
@@ -24,7 +25,7 @@ pub(crate) struct Tag<'p> {
     pub(crate) name: &'p str,
     /// The names as written, without namespace declarations, and their values.
     pub(crate) attributes: &'p [(&'p str, Cow<'p, str>)],
-    pub(crate) has_doctype: bool,
+    pub(crate) doctype: Option<Doctype<'p>>,
 }
 
 /// Takes the contents of a document.
@@ -60,7 +61,7 @@ pub(crate) fn parse(text: &Text<'_>, handler: &mut impl Handler) -> Result<(), F
 struct Parser<'t> {
     depth: usize,
     has_root: bool,
-    has_doctype: bool,
+    doctype: Option<Doctype<'t>>,
     entities: Entities<'t>,
     namespaces: Namespaces<'t>,
     pairs: Vec<(&'t str, &'t str)>,
@@ -112,11 +113,13 @@ impl<'t> Parser<'t> {
                     return Err(format!("found {}; expected a plain name and a space", Quoted(markup)));
                 }
             }
-            Event::DocType(_) if self.has_root || self.has_doctype => {
+            Event::DocType(_) if self.has_root || self.doctype.is_some() => {
                 return Err("found a DOCTYPE here; expected at most one, before the root element".into());
             }
             Event::DocType(_) => {
-                (self.has_doctype, self.entities) = (true, super::doctype::read(inner("<!DOCTYPE", ">")?)?);
+                let (doctype, entities) = doctype::read(inner("<!DOCTYPE", ">")?)?;
+                self.doctype = Some(doctype);
+                self.entities = entities;
             }
             Event::Comment(_) => {}
             Event::Eof if !self.has_root => return Err("found no element; expected a root element".into()),
@@ -146,13 +149,7 @@ impl<'t> Parser<'t> {
         self.check_prefixed_attributes()?;
         let (prefix, name) = syntax::split_prefix(name)?;
         let namespace = self.namespaces.resolve(prefix)?;
-        Ok(handler.start(&Tag {
-            position,
-            namespace,
-            name,
-            attributes: &self.attributes,
-            has_doctype: self.has_doctype,
-        }))
+        Ok(handler.start(&Tag { position, namespace, name, attributes: &self.attributes, doctype: self.doctype }))
     }
 
     /// Each prefix must be declared, and two prefixes for one namespace must not hide a repeated name.

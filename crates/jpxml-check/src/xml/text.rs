@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, ISO_2022_JP, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252, mem};
 
 use crate::log::Quoted;
 
@@ -13,6 +13,8 @@ pub(crate) struct Text<'a> {
     skipped: Option<u64>,
     /// Where decoding failed, and why.
     fault: Option<(usize, String)>,
+    /// The name of its encoding, if that cannot be read here. The characters are then a guess.
+    pub(super) unknown_encoding: Option<String>,
 }
 
 pub(super) fn utf16_order(bytes: &[u8]) -> Option<&'static Encoding> {
@@ -30,33 +32,85 @@ fn declared_encoding(bytes: &[u8]) -> Option<&[u8]> {
     after.split(|byte| matches!(byte, b'"' | b'\'')).nth(1)
 }
 
+/// How the bytes of a document become characters.
+enum Charset {
+    Known(&'static Encoding),
+    Ascii,
+    Latin1,
+    /// An encoding of 2 or 4 bytes is declared in single bytes.
+    Contradicted(String),
+    Unknown(String),
+}
+
+impl Charset {
+    /// XML 1.0, Appendix F.
+    fn of(source: &[u8], mark: usize) -> Self {
+        match source {
+            [0, 0, 0xFE, 0xFF, ..] | [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0, b'<', ..] | [b'<', 0, 0, 0, ..] => {
+                Self::Unknown("UTF-32".into())
+            }
+            [0x4C, 0x6F, 0xA7, 0x94, ..] => Self::Unknown("EBCDIC".into()),
+            _ if let Some(encoding) = utf16_order(source) => Self::Known(encoding),
+            _ => declared_encoding(&source[mark..]).map_or(Self::Known(UTF_8), Self::named),
+        }
+    }
+
+    /// `encoding_rs` follows browsers, which take US-ASCII and ISO-8859-1 for windows-1252.
+    fn named(label: &[u8]) -> Self {
+        let name = String::from_utf8_lossy(label).into_owned();
+        let lower = name.to_ascii_lowercase();
+        match Encoding::for_label(label) {
+            Some(known) if known == WINDOWS_1252 && !lower.contains("1252") => {
+                if matches!(&*lower, "us-ascii" | "ascii" | "ansi_x3.4-1968") { Self::Ascii } else { Self::Latin1 }
+            }
+            Some(known) if known.is_ascii_compatible() || known == ISO_2022_JP => Self::Known(known),
+            _ if ["utf-16", "utf-32", "ucs-2", "ucs-4"].iter().any(|wide| lower.contains(wide)) => {
+                Self::Contradicted(name)
+            }
+            _ => Self::Unknown(name),
+        }
+    }
+}
+
 impl<'a> Text<'a> {
     pub(crate) fn decode(source: &'a [u8]) -> Self {
         let mark = Encoding::for_bom(source).map_or(0, |(_, size)| size);
         let bytes = &source[mark..];
-        let (encoding, mut fault) = match (utf16_order(source), declared_encoding(bytes)) {
-            (Some(encoding), _) => (encoding, None),
-            (None, None) => (UTF_8, None),
-            (None, Some(label)) => match Encoding::for_label(label).filter(|known| known.is_ascii_compatible()) {
-                Some(encoding) => (encoding, None),
-                None => {
-                    let label = String::from_utf8_lossy(label);
-                    let message = format!("the encoding is declared as {}; expected that of the bytes", Quoted(&label));
-                    (UTF_8, Some((0, message)))
-                }
-            },
-        };
-        if encoding != UTF_8 {
-            let (characters, is_damaged) = encoding.decode_without_bom_handling(bytes);
-            let message = || (0, format!("the XML has bytes that are no character; expected {}", encoding.name()));
-            return Self { characters, skipped: None, fault: is_damaged.then(message) };
+        match Charset::of(source, mark) {
+            Charset::Known(encoding) if encoding == UTF_8 => Self::from_utf8(bytes, mark),
+            Charset::Known(encoding) => {
+                let (characters, is_damaged) = encoding.decode_without_bom_handling(bytes);
+                let message = || (0, format!("the XML has bytes that are no character; expected {}", encoding.name()));
+                Self { characters, skipped: None, fault: is_damaged.then(message), unknown_encoding: None }
+            }
+            Charset::Ascii => {
+                let end = Encoding::ascii_valid_up_to(bytes);
+                let fault =
+                    bytes.get(end).map(|byte| (end, format!("the XML has byte 0x{byte:02X}; expected US-ASCII")));
+                Self { fault, ..Self::from_utf8(&bytes[..end], mark) }
+            }
+            Charset::Latin1 => {
+                Self { characters: mem::decode_latin1(bytes), skipped: None, fault: None, unknown_encoding: None }
+            }
+            Charset::Contradicted(name) => {
+                let message = format!("the encoding is declared as {}; expected that of the bytes", Quoted(&name));
+                Self { fault: Some((0, message)), ..Self::from_utf8(bytes, mark) }
+            }
+            Charset::Unknown(name) => Self { unknown_encoding: Some(name), ..Self::from_utf8(bytes, mark) },
         }
-        let characters = str::from_utf8(bytes).unwrap_or_else(|error| {
-            let end = error.valid_up_to();
-            fault = Some((end, format!("the XML has byte 0x{:02X}; expected UTF-8", bytes[end])));
-            str::from_utf8(&bytes[..end]).unwrap_or_default()
-        });
-        Self { characters: characters.into(), skipped: Some(mark as u64), fault }
+    }
+
+    /// `mark` is the size of the byte-order mark before `bytes`.
+    fn from_utf8(bytes: &'a [u8], mark: usize) -> Self {
+        let (characters, fault) = match str::from_utf8(bytes) {
+            Ok(characters) => (characters, None),
+            Err(error) => {
+                let end = error.valid_up_to();
+                let message = format!("the XML has byte 0x{:02X}; expected UTF-8", bytes[end]);
+                (str::from_utf8(&bytes[..end]).unwrap_or_default(), Some((end, message)))
+            }
+        };
+        Self { characters: characters.into(), skipped: Some(mark as u64), fault, unknown_encoding: None }
     }
 
     pub(crate) fn starts_like_xml(&self) -> bool {

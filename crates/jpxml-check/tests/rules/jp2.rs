@@ -73,7 +73,8 @@ cases! {
     other_width: "ihdr-size-mismatch" at "/jpxml/jp2h[1]/ihdr[1]/width[1]" => with_field(b"ihdr", 4, 17_u32);
     other_count: "ihdr-components-mismatch" at "/num_components[1]" => with_field(b"ihdr", 8, 2_u16);
     other_sign: "ihdr-depth-mismatch" at "/ihdr[1]/depth[1]" => with_field(b"ihdr", 10, 0x87_u8);
-    other_listed_depth: "ihdr-depth-mismatch" at "/bpcc[1]/depth[1]" => with_depths(&[8]);
+    other_listed_depth: "ihdr-depth-mismatch" and "needless-bpcc" at "/bpcc[1]/depth[1]" => with_depths(&[8]);
+    one_depth_listed: "needless-bpcc" at "/ihdr[1]/depth[1]" => with_depths(&[7]);
     two_depths: "bad-bpcc" at "/bpcc[1]" => with_depths(&[7, 7]);
     any_icc_in_jp2: "bad-colour-method" at "/method[1]" => patched(with_profile(icc_profile()), b"colr", 0, 3_u8);
     precedence_1: "bad-colour-precedence" at "/precedence[1]" => with_field(b"colr", 1, 1_u8);
@@ -108,7 +109,6 @@ cases! {
 #[test]
 fn what_the_cases_start_from_is_sound() {
     assert_sound(&with_profile(icc_profile()));
-    assert_sound(&with_depths(&[7]));
     assert_sound(&with_mapping([0, 0, 1, 0]));
     assert_sound(&header_and(bytes![cdef([0, 0, 1]), resolution(1)]));
     assert_sound(&with_url(b"\0\0\0\0a\0"));

@@ -43,6 +43,9 @@ cases! {
     object_past_end: "bad-object-pointer" at "/ohdr[1]/offset[1]" => with_field(b"ohdr", 10, 9999_u64);
     object_in_header: "bad-object-pointer" at "/ohdr[1]/offset[1]" => with_field(b"ohdr", 10, 32_u64);
     short_object: "bad-object-pointer" at "/ohdr[1]/offset[1]" => with_field(b"ohdr", 18, 9_u32);
+    box_among_urls: "jpx-box-misplaced" at "/dtbl[1]/free[1]" =>
+        bytes![document(), boxed(b"dtbl", bytes![1_u16, boxed(b"free", b"")])];
+    empty_fragment_table: "jpx-box-missing" at "/ftbl[1]" => bytes![document(), boxed(b"ftbl", b"")];
     other_depth: "object-depth-mismatch" at "/depth[1]" => with_field(b"ihdr", 10, 8_u8);
     other_width: "ihdr-size-mismatch" at "/objc[1]/jp2h[1]/ihdr[1]/width[1]" => with_field(b"ihdr", 4, 8_u32);
 }

@@ -25,6 +25,7 @@ mod codestream;
 mod jp2;
 mod jpm;
 mod jpx;
+mod jpx_headers;
 mod movie;
 mod tiff;
 mod xml;
@@ -52,8 +53,17 @@ fn all_codes() -> Vec<&'static str> {
 
 #[test]
 fn every_rule_has_a_case() {
-    let tested =
-        [boxes::CODES, codestream::CODES, jp2::CODES, jpm::CODES, jpx::CODES, movie::CODES, tiff::CODES, xml::CODES];
+    let tested = [
+        boxes::CODES,
+        codestream::CODES,
+        jp2::CODES,
+        jpm::CODES,
+        jpx::CODES,
+        jpx_headers::CODES,
+        movie::CODES,
+        tiff::CODES,
+        xml::CODES,
+    ];
     let untested: Vec<_> = all_codes().into_iter().filter(|code| !tested.concat().contains(code)).collect();
     assert_eq!(untested, [""; 0]);
 }

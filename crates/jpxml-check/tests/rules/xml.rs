@@ -3,9 +3,28 @@
 use crate::support::*;
 
 const NAMESPACE: &str = "http://www.jpeg.org/jpx/1.0/xml";
+const PUBLIC: &str = "PUBLIC '-//SC29WG1/DTD JPXXML/XML//EN' 'absent.dtd'";
 
 fn with_xml(document: impl Part) -> Vec<u8> {
     image_and(boxed(b"xml ", document))
+}
+
+fn declared(encoding: &str, root: &[u8]) -> Vec<u8> {
+    bytes!["<?xml version='1.0' encoding='", encoding, "'?>", root]
+}
+
+fn with_doctype(doctype: &str) -> Vec<u8> {
+    with_xml(format!("<!DOCTYPE {doctype}><IMAGE_ID><UID>1</UID></IMAGE_ID>").as_str())
+}
+
+fn with_schema(location: &str) -> Vec<u8> {
+    let instance = "xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance'";
+    with_xml(format!("<IMAGE_ID xmlns='{NAMESPACE}' {instance} xsi:schemaLocation='{location}'/>").as_str())
+}
+
+fn with_location(coordinates: &str) -> Vec<u8> {
+    let gps = "<GPS><GPS_LATITUDE><D>1</D><M>2</M></GPS_LATITUDE></GPS>";
+    with_value("CONTENT_DESCRIPTION/LOCATION", &format!("{coordinates}{gps}"))
 }
 
 fn document(root: &str, contents: &str) -> String {
@@ -28,7 +47,9 @@ cases! {
         image_and(boxed(b"uuid", bytes![XMP_UUID, "<a></\u{9B}b>"]));
     bell: "xml-invalid-character" at "/text[1]" => with_xml("<a>\x07</a>");
     undeclared_latin: "xml-invalid-character" at "/text[1]" => with_xml(b"<a>\xE9</a>");
-    unknown_encoding: "xml-invalid-character" at "/text[1]" => with_xml("<?xml version='1.0' encoding='x'?><a/>");
+    narrow_utf_16: "xml-invalid-character" at "/text[1]" => with_xml(declared("UTF-16", b"<a/>"));
+    latin_in_ascii: "xml-invalid-character" at "/text[1]" => with_xml(declared("US-ASCII", b"<a>\xE9</a>"));
+    control_in_latin_name: "xml-not-well-formed" at "/text[1]" => with_xml(declared("ISO-8859-1", b"<a\x8A/>"));
     terminator: "xml-ends-with-nul" at "/text[1]" => with_xml("<a/>\0");
     terminator_in_jpx: "xml-padded" at "/text[1]" => jpx_and(boxed(b"xml ", "<a/>\0"));
 
@@ -38,6 +59,18 @@ cases! {
     text_in_rights_box: "metadata-in-wrong-box" at "/jp2i[1]" => image_and(boxed(b"jp2i", "mine"));
     no_namespace: "metadata-namespace" at "/text[1]" => with_xml("<IMAGE_ID/>");
     child_in_other_namespace: "metadata-namespace" at "/text[1]" => with_metadata("IMAGE_ID", "<UID xmlns='urn:a'/>");
+    schema_of_other_namespace: "metadata-namespace" at "/text[1]" => with_schema("urn:a a.xsd");
+    doctype_of_other_root: "metadata-doctype" at "/text[1]" => with_doctype(&format!("html {PUBLIC}"));
+    other_public_id: "metadata-doctype" at "/text[1]" => with_doctype("IMAGE_ID PUBLIC 'x' 'y'");
+    no_public_id: "metadata-doctype" at "/text[1]" => with_doctype("IMAGE_ID SYSTEM 'y'");
+    value_and_property: "metadata-unexpected-element" at "/text[1]" =>
+        with_value("CONTENT_DESCRIPTION/PROPERTY", "<NAME/><VALUE/><PROPERTY><NAME/></PROPERTY>");
+    nameless_property: "metadata-missing-element" at "/text[1]" => with_value("CONTENT_DESCRIPTION/PROPERTY", "");
+    gps_alone: "metadata-missing-element" at "/text[1]" => with_location("");
+    other_coordinate: "metadata-missing-element" at "/text[1]" =>
+        with_location("<COORD_LOC><LONGITUDE>1</LONGITUDE></COORD_LOC>");
+    two_kinds_of_address_part: "metadata-bad-value" at "/text[1]" =>
+        with_value("CONTENT_DESCRIPTION/LOCATION/ADDRESS", "<ADDR_COMP TYPE='City,State'/>");
     unknown_element: "metadata-unexpected-element" at "/text[1]" => with_metadata("IMAGE_ID", "<GUID><UID/></GUID>");
     wrong_order: "metadata-unexpected-element" at "/text[1]" => with_metadata("IMAGE_ID", "<ID_TYPE/><UID/>");
     twice: "metadata-unexpected-element" at "/text[1]" => with_metadata("IMAGE_ID", "<UID/><UID/>");
@@ -71,6 +104,28 @@ fn well_formed_documents_pass() {
 }
 
 #[test]
+fn an_encoding_that_cannot_be_read_is_noted() {
+    let utf32: Vec<_> = "<a/>".chars().map(|character| u32::from(character).swap_bytes()).collect();
+    for document in [declared("IBM850", b"<a>\x82</a>"), bytes![utf32]] {
+        let report = report(&with_xml(document));
+        assert_eq!(report.findings, []);
+        assert!(report.notes[0].contains("encoding"));
+    }
+    assert_sound(&with_xml(declared("windows-1252", b"<a\x8A/>")));
+}
+
+#[test]
+fn a_language_is_a_tag_of_rfc_3066() {
+    let with_language = |tag| with_metadata("CONTENT_DESCRIPTION", &format!("<CAPTION xml:lang='{tag}'/>"));
+    for tag in ["en", "de-CH-1996", "x-private", ""] {
+        assert_sound(&with_language(tag));
+    }
+    for tag in ["not a language!", "en_GB", "en-", "1996", "overlonger"] {
+        assert_eq!(codes(&with_language(tag)), ["metadata-bad-value"], "{tag}");
+    }
+}
+
+#[test]
 fn each_production_is_enforced() {
     #[rustfmt::skip]
     let documents = [
@@ -98,7 +153,16 @@ fn documents_of_each_kind_pass() {
     assert_sound(&with_value("IMAGE_CREATION/SOFTWARE_CREATION/SOFTWARE_INFO/MODEL", "a"));
     assert_sound(&with_value("HISTORY/METADATA/HISTORY/IMAGE_PROCESSING_HINTS", "<IMG_METADATA/><IMG_CROPPED/>"));
     assert_sound(&with_value("IPR/IPR_DATES", "<IPR_DATE DESCRIPTION='a'><YEAR>2001</YEAR></IPR_DATE><IPR_DATE/>"));
-    assert_sound(&with_xml("<!DOCTYPE IMAGE_ID SYSTEM 'absent.dtd'><IMAGE_ID><UID>1</UID></IMAGE_ID>"));
+    assert_sound(&with_doctype(&format!("IMAGE_ID {PUBLIC}")));
+    assert_sound(&with_schema(&format!("urn:a a.xsd {NAMESPACE} b.xsd")));
+    assert_sound(&with_location("<COORD_LOC><LATITUDE>1</LATITUDE></COORD_LOC>"));
+    assert_sound(&with_value("HISTORY/METADATA/BASIC_IMAGE_PARAM/BASIC_IMAGE_INFO/FILE_FORMAT/FILE_NAME", "a"));
+    assert_sound(&with_value("CONTENT_DESCRIPTION/PROPERTY", "<NAME/><PROPERTY><NAME/></PROPERTY>"));
+    // The DTD lets both repeat.
+    assert_sound(&with_metadata(
+        "CONTENT_DESCRIPTION",
+        "<PROPERTY><NAME/><VALUE/><VALUE/></PROPERTY><COMMENT/><COMMENT/>",
+    ));
     assert!(report(&with_metadata("IMAGE_ID", "")).rule_sets.contains(&"extended-metadata"));
     assert!(!report(&with_xml("<a/>")).rule_sets.contains(&"extended-metadata"));
 }
@@ -108,7 +172,7 @@ fn values_are_held_to_their_types() {
     let camera = |name| format!("IMAGE_CREATION/CAMERA_CAPTURE/CAMERA_SETTINGS/{name}");
     let content = |name| format!("CONTENT_DESCRIPTION/{name}");
     #[rustfmt::skip]
-    let values: [(String, &[&str], &[&str]); 11] = [
+    let values: [(String, &[&str], &[&str]); 12] = [
         (camera("F_NUMBER"), &["0", " 2.8 ", "1e3", "INF", "&#49;0"], &["-1", "", "f/2", "inf"]),
         (camera("R_EXP_TIME"), &["1/250", "-1/3"], &["1", "1/-3", "0.5/1"]),
         (camera("FLASH"), &["true", "0"], &["yes"]),
@@ -116,7 +180,8 @@ fn values_are_held_to_their_types() {
         (camera("ORIENTATION/PITCH"), &["90", "-89.9"], &["-90", "91"]),
         (content("LOCATION/COORD_LOC/LONGITUDE"), &["180"], &["-180", "NaN"]),
         (content("CAPTURE_TIME/MONTH"), &["1", "+12"], &["0", "13", "1.0"]),
-        (content("CAPTURE_TIME/YEAR"), &["2001", "-0044", "2001Z"], &["01", "2001-01"]),
+        (content("CAPTURE_TIME/YEAR"), &["2001", "-0044", "2001Z"], &["01", "2001-01", "0000"]),
+        (content("CAPTURE_TIME/CENTURY"), &["19", "-1"], &["0", "XIX"]),
         (content("CAPTURE_TIME/DATE"), &["2000-02-29", "2001-12-31+14:00"], &["1900-02-29", "2001-13-01", "2001-1-é"]),
         (content("CAPTURE_TIME/EXACT"), &["2001-08-01T15:40:00.000-06:00", "2001-08-01T24:00:00Z"],
             &["2001-08-01", "2001-08-01T25:00:00", "2001-08-01T15:40:00.", "2001-08-01T15:40:00+15:00"]),

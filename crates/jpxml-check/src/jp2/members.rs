@@ -1,0 +1,102 @@
+//! The boxes of a header, whether they are stored in it or a cross-reference stands for them (Part 2, M.5.2.2).
+
+use jpxml_walk::Element;
+
+use crate::field::{Field, child_boxes, fields};
+
+/// One box of a header.
+#[derive(Clone, Copy)]
+pub(crate) struct Member<'a> {
+    pub(crate) code: [u8; 4],
+    /// The offset of the box, or of the cross-reference that stands for it.
+    pub(crate) offset: u64,
+    /// `None` if a cross-reference could not be followed.
+    contents: Option<Element<'a>>,
+    is_referred: bool,
+}
+
+impl<'a> Member<'a> {
+    pub(crate) fn stored(code: [u8; 4], element: Element<'a>) -> Self {
+        Self { code, offset: element.offset(), contents: Some(element), is_referred: false }
+    }
+
+    pub(crate) fn referred(code: [u8; 4], offset: u64, contents: Option<Element<'a>>) -> Self {
+        Self { code, offset, contents, is_referred: true }
+    }
+
+    pub(crate) fn is_read(&self) -> bool {
+        self.contents.is_some()
+    }
+
+    /// Each round of a list of fields. A built box has no place in the file, so they take that of its reference.
+    pub(crate) fn rows<const N: usize>(self, names: [&'static str; N]) -> impl Iterator<Item = [Field; N]> {
+        let place = move |field| if self.is_referred { Field { offset: self.offset, ..field } } else { field };
+        self.contents.into_iter().flat_map(move |element| fields(&element).rows(names)).map(move |row| row.map(place))
+    }
+
+    pub(crate) fn field(self, name: &'static str) -> Option<Field> {
+        self.rows([name]).next().map(|[field]| field)
+    }
+
+    /// The `colr` boxes of a colour group.
+    pub(crate) fn colours(self) -> impl Iterator<Item = Self> {
+        self.contents.into_iter().flat_map(|group| group.boxes(b"colr")).map(move |colr| {
+            if self.is_referred {
+                Self::referred(*b"colr", self.offset, Some(colr))
+            } else {
+                Self::stored(*b"colr", colr)
+            }
+        })
+    }
+}
+
+/// The first box of each type in `jp2h`, `jpch` or `jplh`.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Members<'a> {
+    pub(crate) ihdr: Option<Member<'a>>,
+    pub(crate) bpcc: Option<Member<'a>>,
+    pub(crate) pclr: Option<Member<'a>>,
+    pub(crate) cmap: Option<Member<'a>>,
+    /// A `cgrp`, or a `jp2h` that has `colr` boxes.
+    pub(crate) colour_group: Option<Member<'a>>,
+    pub(crate) cdef: Option<Member<'a>>,
+    pub(crate) opct: Option<Member<'a>>,
+    pub(crate) creg: Option<Member<'a>>,
+    pub(crate) res: Option<Member<'a>>,
+    pub(crate) jp2i: Option<Member<'a>>,
+}
+
+impl<'a> Members<'a> {
+    /// Those of `jp2h`, which may hold no cross-reference.
+    pub(crate) fn of_file_header(jp2h: &Element<'a>) -> Self {
+        let members = Self::new(child_boxes(jp2h).map(|(code, child)| Member::stored(code, child)));
+        let colour_group = jp2h.boxes(b"colr").next().map(|_| Member::stored(*b"jp2h", *jp2h));
+        Self { colour_group, ..members }
+    }
+
+    pub(crate) fn new(boxes: impl Iterator<Item = Member<'a>>) -> Self {
+        let mut members = Self::default();
+        for member in boxes {
+            let slot = match &member.code {
+                b"ihdr" => &mut members.ihdr,
+                b"bpcc" => &mut members.bpcc,
+                b"pclr" => &mut members.pclr,
+                b"cmap" => &mut members.cmap,
+                b"cgrp" => &mut members.colour_group,
+                b"cdef" => &mut members.cdef,
+                b"opct" => &mut members.opct,
+                b"creg" => &mut members.creg,
+                b"res " => &mut members.res,
+                b"jp2i" => &mut members.jp2i,
+                _ => continue,
+            };
+            slot.get_or_insert(member);
+        }
+        members
+    }
+
+    /// The slots of the boxes that say how to show the image, always in the same order.
+    pub(crate) fn for_display(&self) -> [Option<Member<'a>>; 9] {
+        [self.ihdr, self.bpcc, self.pclr, self.cmap, self.colour_group, self.cdef, self.opct, self.creg, self.res]
+    }
+}
