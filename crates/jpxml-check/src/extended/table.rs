@@ -17,7 +17,8 @@ pub(super) const DEFINITIONS: &[(&str, &str)] = &[
     ("COMMENT", "..Words ..Stamped"),
     ("Size", "WIDTH:amount HEIGHT:amount"),
     ("WhenDetails", "WEEK_DAY? SEASON? COMMENT?"),
-    ("When", "..Common EXACT:dateTime|DATE:date ..WhenDetails / MONTH:month? YEAR:year? CENTURY:century? ..WhenDetails"),
+    ("When", "..Common EXACT:dateTime|DATE:date ..WhenDetails \
+        / MONTH:month? YEAR:year? CENTURY:century? ..WhenDetails"),
     ("ADDR_COMP", "..Words @TYPE:single"),
     ("ADDRESS", "..Common @TYPE ADDR_NAME:Words? ADDR_COMP* ZIPCODE|POSTCODE? COUNTRY:Words?"),
     ("PHONE", "..Stamped @TYPE COUNTRY_CODE? AREA? LOCAL? EXTENSION?"),

@@ -110,7 +110,8 @@ cases! {
     opacity_and_channels: "jpx-box-repeated" at "/cdef[1]" =>
         with_flags(&[9], layer(bytes![boxed(b"opct", 0_u8), boxed(b"cdef", [1_u16, 0, 0, 1])]));
     no_instructions: "jpx-box-missing" at "/comp[1]" => with_instructions(b"");
-    box_among_urls: "jpx-box-misplaced" at "/dtbl[1]/free[1]" => jpx_and(boxed(b"dtbl", bytes![1_u16, boxed(b"free", b"")]));
+    box_among_urls: "jpx-box-misplaced" at "/dtbl[1]/free[1]" =>
+        jpx_and(boxed(b"dtbl", bytes![1_u16, boxed(b"free", b"")]));
     creg_at_top: "jpx-box-misplaced" at "/jpxml/creg[1]" => jpx_and(creg(0));
     codestream_in_layer: "jpx-box-misplaced" at "/jplh[1]/jp2c[1]" => jpx_and(layer(boxed(b"jp2c", bare())));
     late_copt: "jpx-box-misplaced" at "/copt[1]" => jpx_and(boxed(b"comp", bytes![boxed(b"inst", 0_u64), copt(16)]));

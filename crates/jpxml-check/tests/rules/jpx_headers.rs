@@ -96,12 +96,14 @@ cases! {
     mapping_type_7: "bad-component-mapping" at "/jpch[1]/cmap[1]/type[1]" => with_boxes(&[], jpch(cmap(&[0, 0, 7, 9])));
     column_of_default_palette: "bad-component-mapping" at "/jpch[1]/cmap[1]/column[1]" =>
         file(b"jpx ", &[42], bytes![grey(), pclr()], bytes![jp2c(), jpch(cmap(&[0, 0, 1, 1]))]);
-    default_palette_alone: "palette-unpaired" at "/jp2h[1]/pclr[1]" => file(b"jpx ", &[42], bytes![grey(), pclr()], jp2c());
+    default_palette_alone: "palette-unpaired" at "/jp2h[1]/pclr[1]" =>
+        file(b"jpx ", &[42], bytes![grey(), pclr()], jp2c());
     own_palette_alone: "palette-unpaired" at "/jpch[1]/pclr[1]" => with_boxes(&[42], jpch(pclr()));
     mapping_without_its_palette: "palette-unpaired" at "/jpch[1]/cmap[1]" => with_boxes(&[], jpch(cmap(&[0, 0, 1, 0])));
     no_own_depths: "jpx-box-missing" at "/jpch[1]/ihdr[1]" => with_boxes(&[], jpch(ihdr_with(10, 255_u8)));
     own_depths_for_default_header: "bad-bpcc" at "/jpch[1]/bpcc[1]" => with_boxes(&[], jpch(boxed(b"bpcc", [7_u8, 7])));
-    depths_beside_one_depth: "needless-bpcc" at "/bpcc[1]" => with_boxes(&[], jpch(bytes![ihdr(), boxed(b"bpcc", 7_u8)]));
+    depths_beside_one_depth: "needless-bpcc" at "/bpcc[1]" =>
+        with_boxes(&[], jpch(bytes![ihdr(), boxed(b"bpcc", 7_u8)]));
     fax_coding_of_grey: "coder-mismatch" at "/compression[1]" => with_boxes(&[], jpch(ihdr_with(11, 3_u8)));
     rights_denied: "rights-not-announced" at "/jpch[1]/jp2i[1]" => with_boxes(&[], jpch(bytes![ihdr(), rights()]));
     rights_denied_by_default: "rights-not-announced" at "/jpch[1]/jp2i[1]" => with_boxes(&[], jpch(rights()));
@@ -111,26 +113,31 @@ cases! {
     one_layer_of_two: "layer-header-missing" at "/jpxml" => with_boxes(&[], [jp2c(), jplh(b"")]);
     empty_registration: "bad-registration" at "/creg[1]" => with_boxes(&[], jplh(creg(&[])));
     channel_of_layer: "bad-channel-definition" at "/jplh[1]/cdef[1]/index[2]" => with_boxes(&[], jplh(cdef(&[0, 1])));
-    default_channel: "bad-channel-definition" at "/jp2h[1]/cdef[1]/index[1]" => with_defaults(bytes![grey(), cdef(&[1])]);
+    default_channel: "bad-channel-definition" at "/jp2h[1]/cdef[1]/index[1]" =>
+        with_defaults(bytes![grey(), cdef(&[1])]);
     channel_type_in_layer: "bad-channel-definition" at "/jplh[1]/cdef[1]/type[1]" =>
         with_boxes(&[], jplh(boxed(b"cdef", [1_u16, 0, 9, 0])));
     second_codestream_undefined: "undefined-channel" at "/cdef[1]" =>
         with_boxes(&[21], [jp2c(), jplh(bytes![creg(&[0, 1]), cdef(&[0])])]);
-    cmyk_of_one_channel: "too-few-channels" at "/cgrp[1]/colr[1]/colour[1]/enum_colour[1]" => with_boxes(&[55], jplh(cgrp(12)));
+    cmyk_of_one_channel: "too-few-channels" at "/cgrp[1]/colr[1]/colour[1]/enum_colour[1]" =>
+        with_boxes(&[55], jplh(cgrp(12)));
     opacity_alone: "too-few-channels" at "/enum_colour[1]" => with_boxes(&[9], jplh(boxed(b"opct", 0_u8)));
     grey_frames_as_srgb: "too-few-channels" at "/enum_colour[1]" => patched(movie(&frames(1)), b"colr", 3, 16_u32);
     key_of_three_channels: "bad-jpx-value" at "/opct[1]/num_entries[1]" =>
         with_boxes(&[11], jplh(boxed(b"opct", [2_u8, 3, 1, 2, 3])));
-    key_without_value: "bad-jpx-value" at "/opct[1]/num_entries[1]" => with_boxes(&[11], jplh(boxed(b"opct", [2_u8, 1])));
+    key_without_value: "bad-jpx-value" at "/opct[1]/num_entries[1]" =>
+        with_boxes(&[11], jplh(boxed(b"opct", [2_u8, 1])));
     parameters_of_grey: "bad-colourspace" at "/colr[1]" =>
         with_defaults(bytes![ihdr(), boxed(b"colr", bytes![[1_u8, 0, 1], [17_u32, 1]])]);
-    vendor_without_code: "bad-colourspace" at "/method[1]" => with_defaults(bytes![ihdr(), boxed(b"colr", [4_u8, 0, 1])]);
+    vendor_without_code: "bad-colourspace" at "/method[1]" =>
+        with_defaults(bytes![ihdr(), boxed(b"colr", [4_u8, 0, 1])]);
     some_parameters_of_lab: "box-too-short" at "/range_L[1]" => lab(100_u32);
     illuminant_d99: "unknown-illuminant" at "/illuminant[1]" => lab(bytes![[1_u32; 6], b"\0D99"]);
 
     header_beside_reference: "ihdr-size-mismatch" and "ihdr-components-mismatch" at "/jpch[1]/ihdr[1]/width[1]" =>
         referring(b"jpx ", b"jpch", &boxed(b"xml ", "<a/>"), ihdr_with(4, bytes![999_u32, 5_u16]));
-    referred_header_differs: "ihdr-size-mismatch" at "/jpch[1]/cref[1]" => referring(b"jpx ", b"jpch", &ihdr_with(0, 9_u32), b"");
+    referred_header_differs: "ihdr-size-mismatch" at "/jpch[1]/cref[1]" =>
+        referring(b"jpx ", b"jpch", &ihdr_with(0, 9_u32), b"");
     referred_mapping: "bad-component-mapping" at "/cref[1]" => referring(b"jpx ", b"jpch", &cmap(&[0, 1, 0, 0]), b"");
     referred_colours: "too-few-channels" at "/cref[1]" => referring(b"jpx ", b"jplh", &cgrp(16), b"");
     referred_colourspace_2: "unknown-colourspace" at "/cref[1]" => referring(b"jpx ", b"jplh", &cgrp(2), b"");
