@@ -57,6 +57,11 @@ impl Charset {
         self.name
     }
 
+    /// Whether it is UTF-16, in either byte order.
+    pub fn is_utf16(self) -> bool {
+        self.encoding == UTF_16BE || self.encoding == UTF_16LE
+    }
+
     /// The encoding that agrees with it, except for the characters that [`Charset::correct`] is about.
     pub fn in_browsers(self) -> &'static Encoding {
         self.encoding

@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use encoding_rs::{Encoding, ISO_2022_JP, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252, mem};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use jpxml_walk::Charset;
 
 use crate::log::Quoted;
 
@@ -33,16 +34,14 @@ fn declared_encoding(bytes: &[u8]) -> Option<&[u8]> {
 }
 
 /// How the bytes of a document become characters.
-enum Charset {
-    Known(&'static Encoding),
-    Ascii,
-    Latin1,
+enum Reading {
+    Known(Charset),
     /// An encoding of 2 or 4 bytes is declared in single bytes.
     Contradicted(String),
     Unknown(String),
 }
 
-impl Charset {
+impl Reading {
     /// XML 1.0, Appendix F.
     fn of(source: &[u8], mark: usize) -> Self {
         match source {
@@ -50,24 +49,19 @@ impl Charset {
                 Self::Unknown("UTF-32".into())
             }
             [0x4C, 0x6F, 0xA7, 0x94, ..] => Self::Unknown("EBCDIC".into()),
-            _ if let Some(encoding) = utf16_order(source) => Self::Known(encoding),
-            _ => declared_encoding(&source[mark..]).map_or(Self::Known(UTF_8), Self::named),
+            _ if let Some(encoding) = utf16_order(source) => Self::Known(encoding.into()),
+            _ => declared_encoding(&source[mark..]).map_or(Self::Known(UTF_8.into()), Self::named),
         }
     }
 
-    /// `encoding_rs` follows browsers, which take US-ASCII and ISO-8859-1 for windows-1252.
     fn named(label: &[u8]) -> Self {
         let name = String::from_utf8_lossy(label).into_owned();
         let lower = name.to_ascii_lowercase();
-        match Encoding::for_label(label) {
-            Some(known) if known == WINDOWS_1252 && !lower.contains("1252") => {
-                if matches!(&*lower, "us-ascii" | "ascii" | "ansi_x3.4-1968") { Self::Ascii } else { Self::Latin1 }
-            }
-            Some(known) if known.is_ascii_compatible() || known == ISO_2022_JP => Self::Known(known),
-            _ if ["utf-16", "utf-32", "ucs-2", "ucs-4"].iter().any(|wide| lower.contains(wide)) => {
-                Self::Contradicted(name)
-            }
-            _ => Self::Unknown(name),
+        let is_wide = ["utf-16", "utf-32", "ucs-2", "ucs-4"].iter().any(|wide| lower.contains(wide));
+        match Charset::named(&name) {
+            Some(known) if !known.is_utf16() => Self::Known(known),
+            None if !is_wide => Self::Unknown(name),
+            _ => Self::Contradicted(name),
         }
     }
 }
@@ -76,27 +70,31 @@ impl<'a> Text<'a> {
     pub(crate) fn decode(source: &'a [u8]) -> Self {
         let mark = Encoding::for_bom(source).map_or(0, |(_, size)| size);
         let bytes = &source[mark..];
-        match Charset::of(source, mark) {
-            Charset::Known(encoding) if encoding == UTF_8 => Self::from_utf8(bytes, mark),
-            Charset::Known(encoding) => {
-                let (characters, is_damaged) = encoding.decode_without_bom_handling(bytes);
-                let message = || (0, format!("the XML has bytes that are no character; expected {}", encoding.name()));
-                Self { characters, skipped: None, fault: is_damaged.then(message), unknown_encoding: None }
-            }
-            Charset::Ascii => {
-                let end = Encoding::ascii_valid_up_to(bytes);
-                let fault =
-                    bytes.get(end).map(|byte| (end, format!("the XML has byte 0x{byte:02X}; expected US-ASCII")));
-                Self { fault, ..Self::from_utf8(&bytes[..end], mark) }
-            }
-            Charset::Latin1 => {
-                Self { characters: mem::decode_latin1(bytes), skipped: None, fault: None, unknown_encoding: None }
-            }
-            Charset::Contradicted(name) => {
+        match Reading::of(source, mark) {
+            Reading::Known(charset) if charset == UTF_8.into() => Self::from_utf8(bytes, mark),
+            Reading::Known(charset) => Self::from_charset(bytes, mark, charset),
+            Reading::Contradicted(name) => {
                 let message = format!("the encoding is declared as {}; expected that of the bytes", Quoted(&name));
                 Self { fault: Some((0, message)), ..Self::from_utf8(bytes, mark) }
             }
-            Charset::Unknown(name) => Self { unknown_encoding: Some(name), ..Self::from_utf8(bytes, mark) },
+            Reading::Unknown(name) => Self { unknown_encoding: Some(name), ..Self::from_utf8(bytes, mark) },
+        }
+    }
+
+    fn from_charset(bytes: &'a [u8], mark: usize, charset: Charset) -> Self {
+        let name = charset.name();
+        let (decoded, is_damaged) = charset.in_browsers().decode_without_bom_handling(bytes);
+        match charset.correct(&decoded) {
+            Ok(corrected) => {
+                let fault =
+                    is_damaged.then(|| (0, format!("the XML has bytes that are no character; expected {name}")));
+                Self { characters: corrected.into_owned().into(), skipped: None, fault, unknown_encoding: None }
+            }
+            // All before it is ASCII, so its position is also that of its byte.
+            Err(end) => {
+                let fault = Some((end, format!("the XML has byte 0x{:02X}; expected {name}", bytes[end])));
+                Self { fault, ..Self::from_utf8(&bytes[..end], mark) }
+            }
         }
     }
 

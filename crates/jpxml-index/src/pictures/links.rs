@@ -1,8 +1,9 @@
 //! Opens the local files that data references name. Nothing is ever fetched.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use jpxml_walk::Input;
+use jpxml_walk::{Input, Walker};
 
 use crate::Error;
 
@@ -24,19 +25,32 @@ impl Links {
     pub fn or_under(self, root: impl Into<PathBuf>) -> Self {
         Self { root: Some(root.into()), ..self }
     }
+
+    /// Every file that the frames and codestreams of a file may be read from.
+    #[doc(hidden)]
+    pub fn files_of<'a>(&self, walker: &'a Walker<'a>) -> Vec<PathBuf> {
+        let entries = walker.movie().tracks.iter().flat_map(|track| &track.entries);
+        let mut urls: BTreeSet<String> = entries.filter_map(|entry| entry.location.clone()).collect();
+        let pieces = super::codestreams(walker).into_iter().flat_map(|codestream| codestream.pieces);
+        urls.extend(pieces.filter_map(|piece| piece.url));
+        urls.iter().filter_map(|url| self.resolve(&local_path(url)?)).collect()
+    }
+
+    fn resolve(&self, path: &Path) -> Option<PathBuf> {
+        let roots: Vec<_> =
+            [&self.folder].into_iter().chain(&self.root).filter_map(|root| root.canonicalize().ok()).collect();
+        // Resolving first keeps `..` and symbolic links from leading out of the roots.
+        let mut candidates = roots.iter().filter_map(|root| root.join(path).canonicalize().ok());
+        candidates.find(|file| roots.iter().any(|root| file.starts_with(root)) && file.is_file())
+    }
 }
 
 pub(super) fn open(links: Option<&Links>, url: &str) -> Result<Input<'static>, Error> {
     let refusal = |cause: &str| Error::Unavailable(format!("its data is in {url:?}, {cause}"));
     let links = links.ok_or_else(|| refusal("and links are only followed on request (--follow-links)"))?;
     let path = local_path(url).ok_or_else(|| refusal("which is not a local file; nothing is ever fetched"))?;
-    let roots: Vec<_> =
-        [&links.folder].into_iter().chain(&links.root).filter_map(|root| root.canonicalize().ok()).collect();
-    // Resolving first keeps `..` and symbolic links from leading out of the roots.
-    let mut candidates = roots.iter().filter_map(|root| root.join(&path).canonicalize().ok());
-    let file = candidates
-        .find(|file| roots.iter().any(|root| file.starts_with(root)) && file.is_file())
-        .ok_or_else(|| refusal("which is not a file under the input's folder or --link-root"))?;
+    let file =
+        links.resolve(&path).ok_or_else(|| refusal("which is not a file under the input's folder or --link-root"))?;
     Input::open(file).map_err(|fault| refusal(&format!("but {fault}")))
 }
 

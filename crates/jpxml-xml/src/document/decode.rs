@@ -29,12 +29,13 @@ fn refusal(line: u64, cause: String) -> Error {
 
 fn declared_encoding(bytes: &[u8]) -> Result<Charset, Error> {
     let start = bytes[..bytes.len().min(1024)].trim_ascii_start();
-    let Ok(Event::Decl(declaration)) = quick_xml::Reader::from_reader(start).read_event() else { return Ok(UTF_8.into()) };
+    let Ok(Event::Decl(declaration)) = quick_xml::Reader::from_reader(start).read_event() else {
+        return Ok(UTF_8.into());
+    };
     let Some(Ok(label)) = declaration.encoding() else { return Ok(UTF_8.into()) };
     let charset = Charset::named(&label).ok_or_else(|| refusal(1, format!("the encoding {label:?} is not known")))?;
     // A declaration that could be read as ASCII is not in UTF-16, whatever it says: the file was saved again.
-    let is_utf16 = [UTF_16BE, UTF_16LE].contains(&charset.in_browsers());
-    Ok(if is_utf16 { UTF_8.into() } else { charset })
+    Ok(if charset.is_utf16() { UTF_8.into() } else { charset })
 }
 
 /// A UTF-8 copy in a temporary file; `None` if the input is UTF-8 already.

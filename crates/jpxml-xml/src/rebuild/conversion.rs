@@ -13,7 +13,7 @@ use super::proof::Proof;
 use super::rewrite::Rewrites;
 use super::source::{self, Source};
 use super::{FromXml, review, structure};
-use crate::output::{Sink, reserve};
+use crate::output::{Sink, reserve, system};
 use crate::{Error, Report, Warning};
 
 /// Each round of rewrites only widens fields, so a few are the most that a real file can need.
@@ -132,7 +132,12 @@ impl<'a> Conversion<'a> {
     }
 
     /// Fills the file, with its pointers as the document gives them.
-    pub(super) fn draft(&mut self, mut file: &File, planned: Option<Built>, trust_lengths: bool) -> Result<Built, Error> {
+    pub(super) fn draft(
+        &mut self,
+        mut file: &File,
+        planned: Option<Built>,
+        trust_lengths: bool,
+    ) -> Result<Built, Error> {
         let built = match planned {
             Some(built) => built,
             None => self.plan(trust_lengths)?,
@@ -159,6 +164,8 @@ impl<'a> Conversion<'a> {
 }
 
 pub(super) fn map(mut file: &File) -> io::Result<Input<'static>> {
+    // Dropping the input closes a descriptor, which could be the only one to hear of a failed write.
+    system::check_writes(file)?;
     file.rewind()?;
     Input::from_file(file.try_clone()?).map_err(io::Error::other)
 }

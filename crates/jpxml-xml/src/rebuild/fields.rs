@@ -41,6 +41,10 @@ impl Declarations {
         if widths.is_empty() { None } else { Some(widths) }
     }
 
+    pub(super) fn must_be(&self, form: Form) -> bool {
+        !self.0.is_empty() && self.0.iter().all(|field| field.form == form)
+    }
+
     pub(super) fn can_be(&self, form: Form) -> bool {
         self.0.iter().any(|field| field.form == form)
     }
@@ -71,7 +75,10 @@ pub(super) fn holds_pointers(code: FourCc) -> bool {
 }
 
 /// The integer fields of a box that have this name, with their values.
-pub(super) fn numbers_named<'a>(owner: &Element<'a>, name: &'static str) -> impl Iterator<Item = (Element<'a>, u64)> + use<'a> {
+pub(super) fn numbers_named<'a>(
+    owner: &Element<'a>,
+    name: &'static str,
+) -> impl Iterator<Item = (Element<'a>, u64)> + use<'a> {
     owner.children().filter(move |field| field.name() == name).filter_map(|field| Some((field, field.number()?)))
 }
 

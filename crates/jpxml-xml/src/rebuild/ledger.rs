@@ -141,6 +141,11 @@ pub(super) struct Ledger {
 }
 
 impl Ledger {
+    /// That of a file in which everything is where it was.
+    pub(super) fn unedited() -> Self {
+        Self { pins: vec![Pin { new: 0, old: Some(0), edge: Edge::Start }], resized: Vec::new() }
+    }
+
     /// Whether any element moved, changed its size, went or is new.
     pub(super) fn shows_edit(&self) -> bool {
         self.pins.iter().any(|pin| pin.shift() != Some(0))
@@ -241,8 +246,7 @@ impl Ledger {
     pub(super) fn is_intact(&self, new: &Range<u64>) -> bool {
         let first = self.pin_of(new.start).filter(|pin| pin.edge == Edge::Start);
         let Some(shift) = first.and_then(Pin::shift) else { return false };
-        let is_of_neighbour =
-            |pin: &Pin| if pin.edge == Edge::End { pin.new == new.start } else { pin.new == new.end };
+        let is_of_neighbour = |pin: &Pin| if pin.edge == Edge::End { pin.new == new.start } else { pin.new == new.end };
         self.pins_in(new.start, new.end).iter().all(|pin| is_of_neighbour(pin) || pin.shift() == Some(shift))
     }
 

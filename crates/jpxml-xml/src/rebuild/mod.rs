@@ -32,6 +32,7 @@ use std::sync::atomic::AtomicU64;
 use jpxml_walk::Input;
 
 use self::conversion::Conversion;
+pub(crate) use self::proof::looks_reordered;
 use crate::output::{PendingFile, Sink};
 use crate::{Document, Error, Report};
 

@@ -41,7 +41,8 @@ pub(super) fn changed<'a>(result: &'a Walker<'a>, built: &Built, source: Option<
             None if first.tag != second.tag => "so if one was edited, both changed",
             Some(_) | None => continue,
         };
-        let message = format!("two entries, _{:04X} and _{:04X}, share these values, {consequence}", first.tag, second.tag);
+        let message =
+            format!("two entries, _{:04X} and _{:04X}, share these values, {consequence}", first.tag, second.tag);
         return Some(Warning::at(result, shared.start, message));
     }
     None

@@ -39,7 +39,7 @@ impl StringForm {
         let Some(length) = head.length() else { return Ok(form) };
         if head.nul.is_none() {
             form.size = length;
-            form.is_counted |= declared.can_be(Form::Counted);
+            form.is_counted |= declared.must_be(Form::Counted);
         }
         if head.charset.is_some() {
             return Ok(form);

@@ -188,7 +188,12 @@ impl TileParts {
     }
 
     /// Makes TLM list these tiles and lengths, in its present form if they fit in that.
-    fn update_tables(&self, mut wanted: Vec<(u64, u64)>, plan: &mut Plan, rewrites: &mut Rewrites) -> Result<(), Error> {
+    fn update_tables(
+        &self,
+        mut wanted: Vec<(u64, u64)>,
+        plan: &mut Plan,
+        rewrites: &mut Rewrites,
+    ) -> Result<(), Error> {
         let has_same_count = self.entries().count() == wanted.len();
         let is_in_tile_order = wanted.iter().map(|(tile, _)| *tile).eq(0..wanted.len() as u64);
         // Without Ttlm, an entry stands for the tile with its own index.

@@ -12,12 +12,13 @@ use std::str::FromStr;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
-use jpxml_walk::{Expand, Input, Walker};
+use jpxml_walk::{Expand, Format, Input, Walker};
 
 use self::jobs::{Job, Planner};
 use self::tags::Style;
 use crate::output::{Part, PendingFile, Sink, lock, reserve, run_in_order};
-use crate::{Error, Level, Report, Tally};
+use crate::rebuild::looks_reordered;
+use crate::{Error, Level, Report, Tally, Warning};
 
 /// What the `offset` attributes hold.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -124,23 +125,36 @@ impl<'a> ToXml<'a> {
     }
 
     fn convert<'w>(&self, walker: &'w Walker<'w>, sink: Sink<'_>) -> Result<Report, Error> {
-        let (input, tally, spare_templates) = (walker.input(), Mutex::new(Tally::default()), Mutex::new(Vec::new()));
-        if self.style.level == Level::Fat {
+        let input = walker.input();
+        let mut style = self.style;
+        let mut warnings = Vec::new();
+        if style.level == Level::Fat {
+            if style.offsets != Offsets::Absolute && walker.format() == Format::Boxes && looks_reordered(input) {
+                style.offsets = Offsets::Absolute;
+                warnings.push(Warning::general(
+                    "its pointers are wrong as if its boxes had been reordered, so the document has absolute offsets, \
+                     without which from-xml would refuse it",
+                ));
+            }
             input.expect_sequential();
         }
+        let tally = Mutex::new(Tally::default());
+        let spare_templates = Mutex::new(Vec::new());
         let render = |job: Job<'_>, part: &mut Part<'_>| {
             let reached = job.reached;
             let mut templates = lock(&spare_templates).pop().unwrap_or_default();
-            let defects = job.render(input, self.style, &mut part.buffer, &mut templates);
+            let defects = job.render(input, style, &mut part.buffer, &mut templates);
             lock(&spare_templates).push(templates);
             if !defects.is_empty() {
                 lock(&tally).merge(defects);
             }
-            self.progress.map(|done| done.fetch_max(reached, Relaxed));
+            if let Some(done) = self.progress {
+                done.fetch_max(reached, Relaxed);
+            }
             if input.has_faulted() { Err(jpxml_walk::Error::Shrank.into()) } else { Ok(()) }
         };
-        let bytes_written = run_in_order(Planner::new(walker.root(), self.style), render, sink)?;
-        let warnings = tally.into_inner().unwrap_or_else(PoisonError::into_inner).warnings(walker);
+        let bytes_written = run_in_order(Planner::new(walker.root(), style), render, sink)?;
+        warnings.extend(tally.into_inner().unwrap_or_else(PoisonError::into_inner).warnings(walker));
         input.verify()?;
         Ok(Report { bytes_written, warnings })
     }

@@ -18,7 +18,7 @@ fn values_that_do_not_fit() {
         (r#"<a type="integer" length="0.5">16</a>"#, "too large for its length of 0.5"),
         (r#"<a type="integer" length="8">999999999999999999999999999999999999999999</a>"#, "too large"),
         (r#"<a type="integer" length="1">1.5</a>"#, "not a whole number"),
-        (r#"<a type="integer" length="1"/>"#, "no value"),
+        (r#"<a type="integer"/>"#, "no value"),
         (r#"<a type="integer">1</a>"#, "needs a length"),
         (r#"<a type="integer" length="0.5">1</a>"#, "do not add up to whole bytes"),
         (r#"<a type="integer" length="2" value="5">6</a>"#, "encodes 6"),

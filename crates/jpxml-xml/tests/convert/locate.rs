@@ -87,3 +87,18 @@ fn an_offset_gives_the_deepest_element() {
     assert_eq!(path_at(53).unwrap(), "/jpxml/jp2h[1]/ihdr[1]/width[1]");
     assert_eq!(path_at(9999), None);
 }
+
+#[test]
+fn a_last_box_of_length_zero_holds_every_later_offset() {
+    let text = format!(r#"{}<ftyp length="20" type="box"/><jp2c length="0" type="box"/></jpxml>"#, crate::OPEN_ROOT);
+    let input = Input::from_bytes(text.as_bytes());
+    let found = Document::new(&input).unwrap().location_at(100).unwrap().unwrap();
+    assert_eq!((found.offset, found.length, found.path.as_str()), (20, 0, "/jpxml/jp2c[1]"));
+}
+
+#[test]
+fn an_xpointer_may_quote_its_path() {
+    let boxes = r#"<ftyp length="20" type="box"/><free length="9" type="box"/>"#;
+    assert_eq!(locate(boxes, r#"xpointer("//free")"#), [(20, 9)]);
+    assert_eq!(locate(boxes, "#xpointer('free')"), [(20, 9)]);
+}

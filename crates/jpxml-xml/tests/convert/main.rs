@@ -2,17 +2,19 @@
 
 mod bad_documents;
 mod dialects;
+mod foreign;
 mod forward;
 mod lengths;
 mod locate;
 mod pointers;
+mod proof;
 mod released;
 mod round_trip;
 mod source;
 mod tiff;
 
 use jpxml_walk::{Expand, Input};
-use jpxml_xml::{FromXml, Level, ToXml};
+use jpxml_xml::{FromXml, Level, Offsets, ToXml};
 
 const OPEN_ROOT: &str = r#"<jpxml xmlns="http://www.iso.org/jpeg/jpxml/1.0">"#;
 
@@ -25,6 +27,11 @@ fn document(file: &[u8], converter: ToXml<'_>) -> String {
 /// The fat document, with no white space between elements.
 fn fat(file: &[u8]) -> String {
     document(file, ToXml::new().level(Level::Fat).compact(true))
+}
+
+/// The fat document with another form of offsets.
+fn fat_with(file: &[u8], offsets: Offsets, expand: Expand) -> String {
+    document(file, ToXml::new().level(Level::Fat).offsets(offsets).expand(expand).compact(true))
 }
 
 /// The fat-skeleton with everything expanded, with no white space between elements.
@@ -77,6 +84,12 @@ trait Edit {
 
     fn without(&self, name: &str, position: usize) -> String {
         self.with(self.element(name, position), "")
+    }
+
+    /// Moves one element to before another.
+    fn moving(&self, (name, position): (&str, usize), (next, next_position): (&str, usize)) -> String {
+        let (moved, next) = (self.element(name, position), self.element(next, next_position));
+        self.with(moved, "").with(next, &format!("{moved}{next}"))
     }
 
     fn with_before(&self, name: &str, position: usize, new: &str) -> String {

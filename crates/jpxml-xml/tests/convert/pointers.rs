@@ -5,16 +5,16 @@ use jpxml_xml::{FromXml, Level, Offsets, ToXml};
 
 use crate::*;
 
-fn commented(data: &[u8]) -> Vec<u8> {
+pub fn commented(data: &[u8]) -> Vec<u8> {
     boxed(b"jp2c", bytes![main_header(1), tile_part(0, COM_BYTES, data), EOC])
 }
 
-fn plain(data: &[u8]) -> Vec<u8> {
+pub fn plain(data: &[u8]) -> Vec<u8> {
     boxed(b"jp2c", codestream(data))
 }
 
 /// A movie of one chunk, with `before` between `ftyp` and `mdat` and these sample sizes.
-fn one_chunk(before: &[u8], samples: &[Vec<u8>], sizes: Vec<u8>) -> Vec<u8> {
+pub fn one_chunk(before: &[u8], samples: &[Vec<u8>], sizes: Vec<u8>) -> Vec<u8> {
     let stsc = full_box(b"stsc", 0, 0, [1, 1, samples.len() as u32, 1]);
     let tables = bytes![stsc, sizes, full_box(b"stco", 0, 0, [1, MEDIA_START + before.len() as u32])];
     bytes![
@@ -25,7 +25,7 @@ fn one_chunk(before: &[u8], samples: &[Vec<u8>], sizes: Vec<u8>) -> Vec<u8> {
     ]
 }
 
-fn listed(samples: &[Vec<u8>]) -> Vec<u8> {
+pub fn listed(samples: &[Vec<u8>]) -> Vec<u8> {
     full_box(
         b"stsz",
         0,
@@ -55,8 +55,10 @@ fn without_offsets_there_is_a_warning() {
     let bare = |file| document(file, ToXml::new().level(Level::Fat).offsets(Offsets::None));
     let (added, warnings) = convert(FromXml::new(), bare(&file).with_before("mdat", 1, FREE)).unwrap();
     assert!(added == longer && warnings[0].contains("no offsets"));
-    let (_, warnings) = convert(FromXml::new(), bare(&longer).without("free", 1)).unwrap();
-    assert!(warnings[0].contains("no pointer was moved"));
+    assert_refused(
+        convert(FromXml::new(), bare(&longer).without("free", 1)),
+        "/chunk_offset[1]: the document cannot say",
+    );
 }
 
 #[test]
@@ -188,14 +190,4 @@ fn item_locations() {
             |before: &[u8]| bytes![meta((meta(1).len() + before.len()) as u32 + 8), before, boxed(b"mdat", b"abc")];
         assert_eq!(rebuilt(fat(&file(b"")).with_before("mdat", 1, FREE)), file(FREE_BYTES));
     }
-}
-
-#[test]
-fn doubts_are_warnings() {
-    let file = bytes![boxed(b"abcd", 20_u32), boxed(b"mdat", b"x")];
-    let (_, warnings) = convert(FromXml::new(), fat(&file).with_before("mdat", 1, FREE)).unwrap();
-    assert!(matches!(&warnings[..], [only] if only.contains("pointers in abcd")), "{warnings:?}");
-    let file = movie(&[b"abc".into(), b"def".into()]);
-    let (_, warnings) = convert(FromXml::new(), fat(&file).with("YWJjZGVm", "YWJjZGVmZ2hp")).unwrap();
-    assert!(warnings[0].contains("payload whose size changed"), "{warnings:?}");
 }

@@ -61,3 +61,24 @@ fn no_other_file_is_opened() {
     );
     assert_refused(convert_with(&boxed(b"free", b""), text), "no file but the source is read");
 }
+
+#[test]
+fn an_emptied_hex_field_stays_empty() {
+    let file =
+        |comment: &[u8]| bytes![main_header(1), segment(0xFF64, bytes![1_u16, comment]), tile_part(0, b"", b"a"), EOC];
+    let old = file(b"ab\x01");
+    for offsets in [Offsets::Absolute, Offsets::Path, Offsets::None] {
+        for level in [Level::FatSkeleton, Level::Fat] {
+            let text = document(&old, ToXml::new().level(level).offsets(offsets)).with(">616201<", "><");
+            assert_eq!(rebuilt_with(&old, text), file(b""));
+        }
+    }
+    assert_eq!(rebuilt(fat(&old).with(">616201<", "><")), file(b""));
+    assert_eq!(rebuilt_with(&old, document(&old, ToXml::new().level(Level::Skeleton))), old);
+}
+
+#[test]
+fn a_field_named_data_is_told_from_a_payload() {
+    let file = |digest: &[u8]| bytes![boxed(b"chck", bytes![0_u16, digest]), boxed(b"free", b"kept")];
+    assert_eq!(rebuilt_with(&file(b"ab"), expanded(&file(b"ab")).with(">6162<", "> <")), file(b""));
+}

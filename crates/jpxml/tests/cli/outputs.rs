@@ -138,9 +138,10 @@ fn a_linked_file_is_an_input() {
     folder.write("in/list.jpx", bytes![file_start(b"jpx "), references, fragments]);
     folder.write("in/data.j2c", &stream);
     let extract = "extract in/list.jpx --codestream 1 --follow-links";
-    assert_refused(&folder, "--follow-links may read", &[&format!("{extract} --as jp2 -o in/data.j2c")]);
-    folder.run(&format!("{extract} -o a.jp2")).ok();
-    assert_eq!(folder.read("a.jp2"), stream);
+    assert_refused(&folder, "would replace its own input", &[&format!("{extract} --as jp2 -o in/data.j2c")]);
+    folder.write("in/older.j2c", "older");
+    folder.run(&format!("{extract} -o in/older.j2c")).ok();
+    assert_eq!(folder.read("in/older.j2c"), stream);
 }
 
 #[test]

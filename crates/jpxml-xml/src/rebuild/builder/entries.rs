@@ -131,13 +131,21 @@ impl<'d> Builder<'d, '_, '_> {
     fn count_of(&self, entry: &Head<'_>, values: &[u8], value_size: u64) -> Result<u64, Error> {
         let size = values.len() as u64;
         if value_size == 0 || !size.is_multiple_of(value_size) {
-            return Err(self.reader.fault_in(entry, format!("its values take {size} bytes, which no count of its type does")));
+            return Err(self
+                .reader
+                .fault_in(entry, format!("its values take {size} bytes, which no count of its type does")));
         }
         Ok(size / value_size)
     }
 
     /// Adds the last field of the entry at `start`: its values if they fit, else room for their offset.
-    fn push_or_evict(&mut self, mut values: Vec<u8>, start: u64, word: usize, is_little_endian: bool) -> Result<(), Error> {
+    fn push_or_evict(
+        &mut self,
+        mut values: Vec<u8>,
+        start: u64,
+        word: usize,
+        is_little_endian: bool,
+    ) -> Result<(), Error> {
         if values.len() > word {
             let slot = self.plan.slot();
             let pointer = Number { value: 0, size: word as u8, is_little_endian, slot, place: Place::default() };

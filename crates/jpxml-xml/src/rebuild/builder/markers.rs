@@ -54,7 +54,13 @@ impl<'d> Builder<'d, '_, '_> {
     }
 
     /// Adds the header, and opens a frame if there is a segment.
-    fn open_marker(&mut self, head: &Head<'_>, code: u16, old: Option<Old>, has_body: bool) -> Result<OpenMarker, Error> {
+    fn open_marker(
+        &mut self,
+        head: &Head<'_>,
+        code: u16,
+        old: Option<Old>,
+        has_body: bool,
+    ) -> Result<OpenMarker, Error> {
         let length = self.header_length(head, LONGEST)?;
         let has_segment = match length {
             Some(length) if self.settings.verbatim => length != 2 || has_body,

@@ -36,7 +36,8 @@ impl Mover<'_, '_> {
                 continue;
             }
             let markers = || self.walker.codestream_at(codestream.clone()).children();
-            let Some(epc) = markers().take_while(|marker| marker.name() != "SOT").find(|marker| marker.name() == "EPC") else {
+            let Some(epc) = markers().take_while(|marker| marker.name() != "SOT").find(|marker| marker.name() == "EPC")
+            else {
                 continue;
             };
             let end = markers().find(|marker| marker.name() == "EOC").map_or(codestream.end, |eoc| eoc.range().end);

@@ -23,7 +23,11 @@ impl<'a> Mover<'a, '_> {
                     return Err(self.fault(field.offset(), "it ends inside a payload whose size changed"));
                 }
                 // Whatever was added between two parts joins the first.
-                let end = if old_end == old.end { new.end } else { self.range(field.offset(), old_end, old.end - old_end)?.start };
+                let end = if old_end == old.end {
+                    new.end
+                } else {
+                    self.range(field.offset(), old_end, old.end - old_end)?.start
+                };
                 self.set(&field, self.distance(&field, start, end)?)?;
                 start = end;
             }

@@ -172,7 +172,8 @@ impl<'a> TiffMover<'_, 'a, '_> {
             let message = "the Exif MakerNote moved, and any pointers in it did not follow";
             self.mover.warnings.push(Warning::general(message));
         }
-        let mut found = Found { entry, stored_at: new.start, final_at: new.start, has_new_count: entry.count != count.value };
+        let mut found =
+            Found { entry, stored_at: new.start, final_at: new.start, has_new_count: entry.count != count.value };
         if span(&new) > word {
             self.change(slot, new.start)?;
         } else {

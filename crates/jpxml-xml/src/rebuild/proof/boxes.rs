@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use jpxml_walk::Walker;
 
 use super::kinds::Kinds;
-use super::leads::{self, Aim, Lead, Met, Target, Values};
+use super::leads::{self, Aim, Evidence, Lead, Met, Target, Values};
 use super::unfollowed::Unfollowed;
 use super::{HIDDEN_REORDERING, compare, reordering, went_astray};
 use crate::rebuild::builder::Built;
@@ -18,7 +18,7 @@ use crate::{Error, Warning};
 pub(super) fn old_aims<'a>(draft: &'a Walker<'a>, built: &Built) -> Result<Vec<Option<Aim>>, Error> {
     let mut aims = Vec::new();
     if built.moves_pointers() {
-        leads::read(draft, built, Values::Old, |met| {
+        leads::read(draft, Evidence::of(built), Values::Old, |met| {
             if let Met::Lead(lead) = met {
                 aims.push(lead.aim);
             }
@@ -38,8 +38,6 @@ struct Judge<'a> {
     claims: Vec<u8>,
     /// The samples that were accepted because their table had been edited, with their pointers.
     relisted: Vec<(usize, u64)>,
-    /// The first pointer that leads to the wrong kind of thing, where no edit shows.
-    suspect: Option<Lead>,
 }
 
 pub(super) fn confirm<'a>(
@@ -54,14 +52,13 @@ pub(super) fn confirm<'a>(
         previous_origin: None,
         claims: vec![0; built.notes.parts.len()],
         relisted: Vec::new(),
-        suspect: None,
     };
     let mut unfollowed = Unfollowed::new(result, built);
     let mut old_aims = old_aims.iter();
     let has_pointers = old_aims.len() > 0;
-    leads::read(result, built, Values::New, |met| match met {
+    leads::read(result, Evidence::of(built), Values::New, |met| match met {
         Met::Lead(lead) if built.moves_pointers() => judge.moved(lead, old_aims.next().copied().flatten()),
-        Met::Lead(lead) => judge.unmoved(lead),
+        Met::Lead(_) => Ok(()),
         Met::Unfollowed { owner, top } => unfollowed.known(&owner, &top),
         Met::Unread(owner) => {
             unfollowed.unread(&owner);
@@ -70,7 +67,9 @@ pub(super) fn confirm<'a>(
     })?;
     judge.refuse_shared_samples()?;
     let mut warnings = unfollowed.warnings();
-    warnings.extend(judge.weigh_suspect()?);
+    if !built.moves_pointers() && built.notes.origins != Origins::Known {
+        warnings.extend(reordering::weigh(result)?);
+    }
     if has_pointers && built.notes.origins == Origins::Assumed {
         warnings.push(Warning::general(
             "the document has no offsets, so pointers were moved by its lengths and proved only by the kind of their \
@@ -82,7 +81,7 @@ pub(super) fn confirm<'a>(
 
 impl<'a> Judge<'a> {
     fn kinds(&self) -> &Kinds<'a> {
-        self.kinds.get_or_init(|| Kinds::of(self.walker, self.built))
+        self.kinds.get_or_init(|| Kinds::of(self.walker, Evidence::of(self.built)))
     }
 
     fn moved(&mut self, lead: Lead, old: Option<Aim>) -> Result<(), Error> {
@@ -146,28 +145,5 @@ impl<'a> Judge<'a> {
             Some((_, pointer)) => Err(Error::at_pointer(self.walker, *pointer, "the edit deleted or moved its sample")),
             None => Ok(()),
         }
-    }
-
-    fn unmoved(&mut self, lead: Lead) -> Result<(), Error> {
-        if self.suspect.is_none() && lead.aim.is_some_and(|aim| !self.kinds().allows(lead.target, aim)) {
-            self.suspect = Some(lead);
-        }
-        Ok(())
-    }
-
-    /// The document of a damaged file looks the same as one that was reordered, and must still give that file back.
-    fn weigh_suspect(&self) -> Result<Option<Warning>, Error> {
-        let Some(lead @ Lead { aim: Some(aim), .. }) = self.suspect else { return Ok(None) };
-        let finding = format!("it leads to {aim}, which is not {}", lead.target.description());
-        if reordering::explains(self.walker, self.built, self.kinds(), lead)? {
-            let cause = format!("{finding}, but would be with the boxes in another order. {HIDDEN_REORDERING}");
-            return Err(Error::at_pointer(self.walker, lead.pointer, cause));
-        }
-        // No order of the boxes gives a file bytes that it lacks.
-        if aim.range().end > self.built.pieces.size || !self.kinds().has_room_for(lead.target, aim) {
-            return Ok(None);
-        }
-        let message = format!("{finding}; without offsets or --source, nothing shows whether an edit caused that");
-        Ok(Some(Warning::at(self.walker, lead.pointer, message)))
     }
 }

@@ -117,7 +117,8 @@ impl<'a> Prover<'a> {
 
     /// TLM must give each Psot, unless the tile-parts are all as they were, and it with them.
     fn tile_part_lengths(&self, reading: &Reading<'_>) -> Result<(), Error> {
-        let (Some((first, _)), Some((last, last_psot))) = (reading.tile_parts.first(), reading.tile_parts.last()) else {
+        let (Some((first, _)), Some((last, last_psot))) = (reading.tile_parts.first(), reading.tile_parts.last())
+        else {
             return Ok(());
         };
         if self.built.ledger.is_intact(&(*first..reading.end.min(last + last_psot))) {

@@ -5,8 +5,7 @@ use std::ops::Range;
 
 use jpxml_walk::{Element, FourCc, Kind, Name, Walker};
 
-use super::leads::{self, Aim, Met, Target, Values};
-use crate::rebuild::builder::Built;
+use super::leads::{self, Aim, Evidence, Met, Target, Values};
 use crate::rebuild::fields::holds_only_settings;
 use crate::rebuild::ledger::Blur;
 use crate::rebuild::moves::span;
@@ -36,7 +35,7 @@ struct Extent {
 /// The boxes of a file, by offset.
 pub(super) struct Kinds<'a> {
     walker: &'a Walker<'a>,
-    built: &'a Built,
+    evidence: Evidence<'a>,
     boxes: Vec<Extent>,
     ends: Vec<u64>,
     /// The bodies of the boxes for media.
@@ -46,9 +45,15 @@ pub(super) struct Kinds<'a> {
 }
 
 impl<'a> Kinds<'a> {
-    pub(super) fn of(walker: &'a Walker<'a>, built: &'a Built) -> Self {
-        let mut kinds =
-            Self { walker, built, boxes: Vec::new(), ends: Vec::new(), stores: Vec::new(), are_filled: OnceCell::new() };
+    pub(super) fn of(walker: &'a Walker<'a>, evidence: Evidence<'a>) -> Self {
+        let mut kinds = Self {
+            walker,
+            evidence,
+            boxes: Vec::new(),
+            ends: Vec::new(),
+            stores: Vec::new(),
+            are_filled: OnceCell::new(),
+        };
         kinds.add_boxes(&walker.root());
         kinds.ends.sort_unstable();
         kinds
@@ -83,7 +88,8 @@ impl<'a> Kinds<'a> {
     /// Whether the bytes speak for a pointer that the document cannot vouch for.
     pub(super) fn shows(&self, target: Target, aim: Aim, blur: Blur) -> bool {
         // Opaque bytes could be anywhere in their box, unless they fill it so that there is only one way to lie.
-        let has_one_place = || blur == Blur::Rearranged && self.store_of(aim).is_some_and(|store| self.is_filled(store));
+        let has_one_place =
+            || blur == Blur::Rearranged && self.store_of(aim).is_some_and(|store| self.is_filled(store));
         match target {
             Target::Picture => self.allows(target, aim) && self.ends_like_a_picture(aim),
             Target::Media => has_one_place(),
@@ -120,7 +126,7 @@ impl<'a> Kinds<'a> {
 
     fn find_filled_stores(&self) -> Vec<bool> {
         let mut claimed: Vec<Option<Range<u64>>> = vec![None; self.stores.len()];
-        let outcome = leads::read(self.walker, self.built, Values::New, |met| {
+        let outcome = leads::read(self.walker, self.evidence, Values::New, |met| {
             if let Met::Lead(lead) = met
                 && let Some(aim) = lead.aim
                 && let Some(store) = self.store_at(aim.offset)

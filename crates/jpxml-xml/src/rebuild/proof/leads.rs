@@ -12,6 +12,7 @@ use jpxml_walk::{Element, Kind, Name, Walker};
 use crate::Error;
 use crate::rebuild::builder::Built;
 use crate::rebuild::fields::{COMPRESSED_MOVIE, holds_only_settings, last_of, numbers_named};
+use crate::rebuild::ledger::Ledger;
 
 /// Where a pointer leads.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -71,7 +72,10 @@ pub(super) struct Lead {
 pub(super) enum Met<'a> {
     Lead(Lead),
     /// A box with pointers that nothing moves, and the top-level box that it is in.
-    Unfollowed { owner: Element<'a>, top: Element<'a> },
+    Unfollowed {
+        owner: Element<'a>,
+        top: Element<'a>,
+    },
     /// A box whose body has no layout.
     Unread(Element<'a>),
 }
@@ -83,13 +87,26 @@ pub(super) enum Values {
     New,
 }
 
+/// What the document adds to the reading of pointers.
+#[derive(Clone, Copy)]
+pub(super) struct Evidence<'a> {
+    pub(super) ledger: &'a Ledger,
+    /// Samples of one size take no room in a table, so only about as many as the document shows are read one by one.
+    pub(super) sample_limit: u64,
+}
+
+impl<'a> Evidence<'a> {
+    pub(super) fn of(built: &'a Built) -> Self {
+        Self { ledger: &built.ledger, sample_limit: 2 * built.notes.parts.len() as u64 }
+    }
+}
+
 struct Reader<'a, 'b> {
     walker: &'a Walker<'a>,
-    built: &'b Built,
+    ledger: &'b Ledger,
     values: Values,
     /// The offsets of the boxes of the sample tables that were read along with their tracks.
     read_tables: Vec<u64>,
-    /// Samples of one size take no room in a table, so only about as many as the document shows are read one by one.
     samples_left: u64,
     each: &'b mut dyn FnMut(Met<'a>) -> Result<(), Error>,
 }
@@ -97,12 +114,12 @@ struct Reader<'a, 'b> {
 /// Calls `each` in an order that does not depend on the values of the pointers.
 pub(super) fn read<'a>(
     walker: &'a Walker<'a>,
-    built: &Built,
+    evidence: Evidence<'_>,
     values: Values,
     mut each: impl FnMut(Met<'a>) -> Result<(), Error>,
 ) -> Result<(), Error> {
-    let samples_left = 2 * built.notes.parts.len() as u64;
-    let mut reader = Reader { walker, built, values, read_tables: Vec::new(), samples_left, each: &mut each };
+    let Evidence { ledger, sample_limit: samples_left } = evidence;
+    let mut reader = Reader { walker, ledger, values, read_tables: Vec::new(), samples_left, each: &mut each };
     let root = walker.root();
     let traks = root.boxes(b"moov").take(1).flat_map(|moov| moov.boxes(b"trak"));
     for (trak, track) in traks.zip(&walker.movie().tracks) {
@@ -126,14 +143,14 @@ impl<'a> Reader<'a, '_> {
     /// Where a box starts in the file that the values are meant for.
     fn start_of(&self, anchor: &Element<'_>) -> Option<u64> {
         match self.values {
-            Values::Old => self.built.ledger.old_start(anchor.offset()),
+            Values::Old => self.ledger.old_start(anchor.offset()),
             Values::New => Some(anchor.offset()),
         }
     }
 
     fn end_of(&self, anchor: &Element<'_>) -> Option<u64> {
         match self.values {
-            Values::Old => self.built.ledger.old_end(&anchor.range()),
+            Values::Old => self.ledger.old_end(&anchor.range()),
             Values::New => Some(anchor.range().end),
         }
     }
@@ -210,17 +227,27 @@ impl<'a> Reader<'a, '_> {
         }
         for sample in chunk.samples(self.walker.input()) {
             let follows = sample.number > chunk.first_sample;
-            (self.each)(Met::Lead(Lead { pointer: chunk.pointer, aim: aim(sample.offset, sample.size), target, follows }))?;
+            (self.each)(Met::Lead(Lead {
+                pointer: chunk.pointer,
+                aim: aim(sample.offset, sample.size),
+                target,
+                follows,
+            }))?;
         }
         Ok(())
     }
 
-    fn subsamples(&mut self, subs: &Element<'a>, chunks: impl Iterator<Item = Chunk>, is_placed: bool) -> Result<(), Error> {
+    fn subsamples(
+        &mut self,
+        subs: &Element<'a>,
+        chunks: impl Iterator<Item = Chunk>,
+        is_placed: bool,
+    ) -> Result<(), Error> {
         for divided in divided_samples(subs, chunks) {
             let sample = Aim { offset: divided.sample.offset, size: Some(divided.sample.size) };
             // Old sizes that do not fill their sample may have been written for the new one.
             let is_known = self.values == Values::New || is_placed && divided.is_filled();
-            let adds_up = divided.is_filled() || self.built.ledger.is_intact(&sample.range());
+            let adds_up = divided.is_filled() || self.ledger.is_intact(&sample.range());
             let mut offset = sample.offset;
             for (field, size) in divided.sizes {
                 self.lead(field.offset(), is_known.then_some(offset), Some(size), Target::Share { adds_up })?;
@@ -234,7 +261,7 @@ impl<'a> Reader<'a, '_> {
         let movie = self.walker.movie();
         let start = self.start_of(moof);
         let first_gap = match self.values {
-            Values::Old => self.built.ledger.first_gap(moof.offset() + 1, moof.range().end - 1),
+            Values::Old => self.ledger.first_gap(moof.offset() + 1, moof.range().end - 1),
             Values::New => None,
         };
         let runs = fragment_runs(moof, start.unwrap_or(0), |id| movie.fragment_defaults(id));
@@ -287,8 +314,9 @@ impl<'a> Reader<'a, '_> {
 
     fn random_access_size(&mut self, mfra: &Element<'a>, mfro: &Element<'a>) -> Result<(), Error> {
         let Some((field, size)) = numbers_named(mfro, "size").next() else { return Ok(()) };
-        let ledger = &self.built.ledger;
-        let old_size = ledger.old_end(&mfra.range()).zip(ledger.old_start(mfra.offset())).map(|(end, start)| end - start);
+        let ledger = self.ledger;
+        let old_size =
+            ledger.old_end(&mfra.range()).zip(ledger.old_start(mfra.offset())).map(|(end, start)| end - start);
         let adds_up = size == mfra.size() || old_size == Some(mfra.size()) || !mfra.is_box(b"mfra");
         let offset = if self.values == Values::New { Some(mfra.offset()) } else { None };
         self.lead(field.offset(), offset, Some(size), Target::Share { adds_up })
@@ -299,7 +327,9 @@ impl<'a> Reader<'a, '_> {
         for item in item_locations(iloc) {
             let origin = match home_of(&item) {
                 ItemHome::File => Some(0),
-                ItemHome::Data(idat) => self.start_of(&idat).map(|start| start + (idat.body_range().start - idat.offset())),
+                ItemHome::Data(idat) => {
+                    self.start_of(&idat).map(|start| start + (idat.body_range().start - idat.offset()))
+                }
                 ItemHome::Elsewhere => continue,
             };
             for extent in &item.extents {

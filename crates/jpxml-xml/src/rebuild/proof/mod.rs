@@ -18,6 +18,7 @@ mod unfollowed;
 use jpxml_walk::{Input, Walker};
 
 use self::leads::Aim;
+pub(crate) use self::reordering::looks_reordered;
 use super::builder::Built;
 use super::ledger::Answer;
 use super::structure::{self, Structure};

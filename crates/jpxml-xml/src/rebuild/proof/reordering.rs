@@ -2,26 +2,68 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use jpxml_walk::{Element, Kind, Walker};
+use jpxml_walk::{Element, Expand, Format, Input, Kind, Walker};
 
+use super::HIDDEN_REORDERING;
 use super::kinds::Kinds;
-use super::leads::{self, Aim, Lead, Met, Target, Values};
-use crate::Error;
-use crate::rebuild::builder::Built;
+use super::leads::{self, Aim, Evidence, Lead, Met, Target, Values};
+use crate::rebuild::ledger::Ledger;
+use crate::{Error, Warning};
 
 /// Moves and swaps are tried among this many boxes on either side of the place that a pointer leads to.
 const NEAR: usize = 16;
 /// Of boxes further away, at most this many sizes are tried.
 const MOST_SIZES: usize = 1024;
 
-/// Whether moving a box, or swapping two, would mend a pointer without spoiling those that lead into the same box.
-pub(super) fn explains<'a>(walker: &'a Walker<'a>, built: &Built, kinds: &Kinds<'_>, lead: Lead) -> Result<bool, Error> {
-    let Some(aim) = lead.aim else { return Ok(false) };
+/// Whether a file's own document would be refused as reordered, if it had no offsets.
+pub(crate) fn looks_reordered(file: &Input<'_>) -> bool {
+    weigh(&Walker::with_format(file, Format::Boxes).expand(Expand::NONE)).is_err()
+}
+
+/// Judges the first pointer that leads to the wrong kind of thing. Other damage must still give its file back.
+pub(super) fn weigh<'a>(walker: &'a Walker<'a>) -> Result<Option<Warning>, Error> {
+    let ledger = Ledger::unedited();
+    let evidence = Evidence { ledger: &ledger, sample_limit: 0 };
+    let kinds = Kinds::of(walker, evidence);
+    let mut suspect = None;
+    leads::read(walker, evidence, Values::New, |met| {
+        if let Met::Lead(lead @ Lead { aim: Some(aim), .. }) = met
+            && suspect.is_none()
+            && !kinds.allows(lead.target, aim)
+        {
+            suspect = Some((lead, aim));
+        }
+        Ok(())
+    })?;
+    let Some((lead, aim)) = suspect else { return Ok(None) };
+    let finding = format!("it leads to {aim}, which is not {}", lead.target.description());
+    if explains(walker, evidence, &kinds, lead, aim)? {
+        let cause = format!("{finding}, but would be with the boxes in another order. {HIDDEN_REORDERING}");
+        return Err(Error::at_pointer(walker, lead.pointer, cause));
+    }
+    // No order of the boxes gives a file bytes that it lacks.
+    if aim.range().end > walker.root().size() || !kinds.has_room_for(lead.target, aim) {
+        return Ok(None);
+    }
+    let message = format!("{finding}; without offsets or --source, nothing shows whether an edit caused that");
+    Ok(Some(Warning::at(walker, lead.pointer, message)))
+}
+
+/// Whether moving a box, or swapping two, would mend a pointer without spoiling the samples of the same table.
+fn explains<'a>(
+    walker: &'a Walker<'a>,
+    evidence: Evidence<'_>,
+    kinds: &Kinds<'_>,
+    lead: Lead,
+    aim: Aim,
+) -> Result<bool, Error> {
     let is_media = |target| matches!(target, Target::Picture | Target::Media | Target::Piece);
-    let Some(owner) = walker.root().children().find(|top| top.range().contains(&lead.pointer)) else { return Ok(false) };
+    let Some(owner) = walker.root().children().find(|top| top.range().contains(&lead.pointer)) else {
+        return Ok(false);
+    };
     let mut companions = Vec::new();
     let mut taken = HashSet::new();
-    leads::read(walker, built, Values::New, |met| {
+    leads::read(walker, evidence, Values::New, |met| {
         if let Met::Lead(other @ Lead { aim: Some(other_aim), .. }) = met {
             if other.target != Target::Media && other.target == lead.target && kinds.allows(other.target, other_aim) {
                 taken.insert(other_aim.range());

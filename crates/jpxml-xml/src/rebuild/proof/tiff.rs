@@ -104,14 +104,19 @@ impl Directories {
             let Some(directory) = dialect.directory(bytes, part.new.start) else { continue };
             let next = directory.next.and_then(|next| dialect.number(bytes, next, word));
             let entries = dialect.entries(bytes, &directory).map(|entry| reader.entry(&entry));
-            directories.all.push(Directory { range: part.new.clone(), next, entries: entries.collect::<Result<_, _>>()? });
+            directories.all.push(Directory {
+                range: part.new.clone(),
+                next,
+                entries: entries.collect::<Result<_, _>>()?,
+            });
         }
         Ok(directories)
     }
 
     pub(super) fn confirm<'a>(&self, result: &'a Walker<'a>, built: &Built) -> Result<(), Error> {
         if built.moves_pointers() {
-            let mut prover = Prover { bytes: result.input().bytes(), dialect: self.dialect, built, place: String::new() };
+            let mut prover =
+                Prover { bytes: result.input().bytes(), dialect: self.dialect, built, place: String::new() };
             prover.place = "/jpxml/header[1]/first_ifd[1]".into();
             prover.directory_pointer(self.dialect.offset_size(), self.first)?;
             for (position, directory) in (1..).zip(&self.all) {
@@ -159,7 +164,8 @@ impl Prover<'_> {
 
     fn directory(&mut self, position: usize, old: &Directory) -> Result<(), Error> {
         self.place = format!("/jpxml/ifd[{position}]");
-        let Some(directory) = self.dialect.directory(self.bytes, old.range.start).filter(|new| new.range == old.range) else {
+        let Some(directory) = self.dialect.directory(self.bytes, old.range.start).filter(|new| new.range == old.range)
+        else {
             return Err(self.fault("a reader would find other entries in it than the document has"));
         };
         self.place = format!("/jpxml/ifd[{position}]/next[1]");
@@ -234,7 +240,8 @@ fn confirm_parts<'a>(result: &'a Walker<'a>, built: &Built) -> Result<(), Error>
             continue;
         }
         let tag = found.owning_tag().map(u64::from);
-        let is_it = |part: &Part| part.kind == kind && part.new == found.range() && (part.label.is_none() || part.label == tag);
+        let is_it =
+            |part: &Part| part.kind == kind && part.new == found.range() && (part.label.is_none() || part.label == tag);
         let from_here = &parts[parts.partition_point(|part| part.new.start < found.offset())..];
         if !from_here.iter().take_while(|part| part.new.start == found.offset()).any(is_it) {
             let what = match tag {

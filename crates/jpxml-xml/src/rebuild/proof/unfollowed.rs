@@ -95,7 +95,8 @@ impl<'a> Unfollowed<'a> {
             || code == b"uuid" && HARMLESS_UUIDS.iter().any(|id| owner.body().starts_with(id));
         let has_room_for_offset = span(&owner.body_range()) >= 4;
         // A box that the edit added was written for the new file.
-        let is_new = self.built.ledger.old_start(owner.offset()).is_none() && !self.built.ledger.is_blurred(owner.offset());
+        let is_new =
+            self.built.ledger.old_start(owner.offset()).is_none() && !self.built.ledger.is_blurred(owner.offset());
         if !is_harmless && has_room_for_offset && !is_new && self.unread.len() < MOST_NAMES {
             self.unread.insert(owner.name().to_string());
         }

@@ -100,6 +100,20 @@ struct Extraction<'a> {
     protected: Protected<'a>,
 }
 
+impl Args {
+    fn links(&self) -> Option<Links> {
+        if !self.follow_links {
+            return None;
+        }
+        let folder = self.file.parent().filter(|folder| !folder.as_os_str().is_empty());
+        let links = Links::under(folder.unwrap_or(Path::new(".")));
+        Some(match &self.link_root {
+            Some(root) => links.or_under(root),
+            None => links,
+        })
+    }
+}
+
 pub fn run(args: &Args) -> Result<Status> {
     let path = args.xpath.as_deref().map(parse_path).transpose()?;
     let numbers = args.frame.as_ref().or(args.codestream.as_ref()).map_or(&[][..], |numbers| &numbers.0);
@@ -109,9 +123,11 @@ pub fn run(args: &Args) -> Result<Status> {
         bail!("a range needs --out-dir DIR");
     }
     let input = files::open(&args.file)?;
-    let protected = Protected::new([args.file.as_path()]);
-    let extraction = Extraction { args, input: &input, name: files::input_name(&args.file), protected };
-    let walker = args.expand.walker(&input, &extraction.name, path.as_ref().map_or(Expand::NONE, XPath::expansions))?;
+    let name = files::input_name(&args.file);
+    let walker = args.expand.walker(&input, &name, path.as_ref().map_or(Expand::NONE, XPath::expansions))?;
+    let linked_files = args.links().map(|links| links.files_of(&walker)).unwrap_or_default();
+    let protected = Protected::new(linked_files.iter().chain([&args.file]).map(PathBuf::as_path));
+    let extraction = Extraction { args, input: &input, name, protected };
     let absent = match &path {
         Some(path) => return extraction.matches(&walker, path),
         None if args.frame.is_some() => extraction.frames(&walker, numbers)?,
@@ -133,28 +149,12 @@ impl Extraction<'_> {
     /// The numbered file under `--out-dir`, or else the one output.
     fn output(&self, number: u64, suffix: &str) -> Result<Output> {
         let Some(folder) = &self.args.out_dir else {
-            let output = Output::create(self.args.output.as_deref(), &self.protected)?;
-            return self.unless_linkable(output, self.args.output.as_deref());
+            return Output::create(self.args.output.as_deref(), &self.protected);
         };
         let stem = self.args.file.file_stem().filter(|_| !files::is_standard(&self.args.file));
         let mut name = stem.map_or_else(|| "stdin".into(), OsString::from);
         name.push(format!("-{number:06}{suffix}"));
-        let path = folder.join(name);
-        self.unless_linkable(Output::create_with_folders(&path, &self.protected)?, Some(&path))
-    }
-
-    /// Any file that a link may lead to counts as an input, since a later frame may be in it.
-    fn unless_linkable(&self, output: Output, path: Option<&Path>) -> Result<Output> {
-        if self.args.follow_links
-            && output.staged().is_some()
-            && let Some(existing) = path.and_then(|path| path.canonicalize().ok())
-        {
-            let roots = [self.folder()].into_iter().chain(self.args.link_root.as_deref());
-            if roots.filter_map(|root| root.canonicalize().ok()).any(|root| existing.starts_with(root)) {
-                bail!("{}: the output would replace a file that --follow-links may read", output.name);
-            }
-        }
-        Ok(output)
+        Output::create_with_folders(&folder.join(name), &self.protected)
     }
 
     fn matches<'w>(&self, walker: &'w Walker<'w>, path: &XPath) -> Result<Status> {
@@ -232,21 +232,12 @@ impl Extraction<'_> {
         Ok(absent.map(|number| format!("there is no codestream {number}: it has {}{hint}", codestreams.len())))
     }
 
-    fn folder(&self) -> &Path {
-        self.args.file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
-    }
-
-    fn links(&self) -> Option<Links> {
-        let links = Links::under(self.folder());
-        self.args.follow_links.then(|| self.args.link_root.iter().fold(links, Links::or_under))
-    }
-
     fn save(&self, what: &str, number: u64, suffix: &str, codestreams: &[Codestream<'_>]) -> Result<()> {
         let is_jp2 = self.args.form == Some(Form::Jp2);
         let output = self.output(number, &format!("{suffix}.{}", if is_jp2 { "jp2" } else { "j2c" }))?;
         output.refuse_terminal()?;
         let write = |codestream: &Codestream<'_>, out: &mut dyn Write| {
-            let codestream = self.links().iter().fold(codestream.clone(), Codestream::following);
+            let codestream = self.args.links().iter().fold(codestream.clone(), Codestream::following);
             let written = if is_jp2 { codestream.write_jp2_to(out) } else { codestream.write_to(out) };
             written.map_err(|fault| {
                 fault.downcast::<Error>().map_or_else(Into::into, |why| anyhow!("{}: {what}: {why}", self.name))
