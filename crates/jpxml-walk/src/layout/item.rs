@@ -1,6 +1,7 @@
 //! The lines that a layout is made of, and the functions that write them.
 
-use super::{Codes, Expr, Variables, constant};
+use super::{Codes, Expr, Variables, computed, constant};
+use crate::read::last_string_size;
 
 /// How deep repeated, conditional and included lines may nest within one box, marker or group.
 pub const MAX_BLOCKS: usize = 8;
@@ -173,6 +174,15 @@ pub const fn string(name: &'static str) -> Item {
     leaf(name, Form::Text, Width::Terminated)
 }
 
+const LAST_STRING: Width = Width::Bytes(computed("up to a NUL, or the rest if only zeros follow", |scope| {
+    last_string_size(scope.rest) as u64
+}));
+
+/// A string that ends with a NUL and is the last field. Other bytes after it are left for `content`.
+pub const fn last_string(name: &'static str) -> Item {
+    leaf(name, Form::Text, LAST_STRING)
+}
+
 /// A string that takes all that is left.
 pub const fn text(name: &'static str) -> Item {
     leaf(name, Form::Text, Width::Rest)
@@ -183,9 +193,9 @@ pub const fn text_of(name: &'static str, bytes: Expr) -> Item {
     leaf(name, Form::Text, Width::Bytes(bytes))
 }
 
-/// A URL that takes all that is left.
+/// A URL, which ends as a [`last_string`] does.
 pub const fn location(name: &'static str) -> Item {
-    leaf(name, Form::Location, Width::Rest)
+    leaf(name, Form::Location, LAST_STRING)
 }
 
 /// Opaque bytes that take all that is left.

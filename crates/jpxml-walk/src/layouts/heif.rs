@@ -49,7 +49,7 @@ pub(super) const LAYOUTS: &[BoxLayout] = &[
         int("max_luminance", 4),
         int("min_luminance", 4),
     ]),
-    boxes(&[b"auxi"], "Auxiliary track type", "HEIF", &[FULL_BOX, text("type")]),
+    boxes(&[b"auxi"], "Auxiliary track type", "HEIF", &[FULL_BOX, last_string("type")]),
     boxes(&[b"ccst"], "Coding constraints", "HEIF", &[
         FULL_BOX,
         bits("all_references_intra", 1),

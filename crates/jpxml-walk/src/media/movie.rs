@@ -34,6 +34,7 @@ pub struct Track {
     runs: [Column; 3],
     sizes: Sizes,
     sample_count: u64,
+    is_timed_by_sample: bool,
     /// The defaults of `trex`: description index and sample size.
     pub fragment_defaults: (u64, u64),
     fragments: Vec<Chunk>,
@@ -56,7 +57,7 @@ pub struct SampleEntry {
     pub header: Option<Range<u64>>,
     /// The body of its `jp2x`, which goes before the codestream data of each sample.
     pub prefix: Option<Range<u64>>,
-    sound_packing: Option<(u64, u64)>,
+    sound_packing: Option<sound::Packing>,
     pub(super) context: Context,
 }
 
@@ -142,6 +143,7 @@ impl Track {
                     let entries = child_boxes(&table).map(|entry| SampleEntry::read(&entry, &references, is_sound));
                     track.entries = entries.collect();
                 }
+                b"stts" => track.is_timed_by_sample = sound::is_timed_by_sample(&table),
                 b"stco" => track.chunk_offsets = Column::new(&table, 8, 32, 32, count()),
                 b"co64" => track.chunk_offsets = Column::new(&table, 8, 64, 64, count()),
                 b"stsc" => track.runs = [8, 12, 16].map(|skip| Column::new(&table, skip, 96, 32, count())),
@@ -216,10 +218,9 @@ impl Track {
         }
         let sample_count = cursor.samples_per_chunk.min(self.sample_count - cursor.samples_read);
         let sizes = self.sizes.slice(cursor.samples_read, sample_count);
-        let size = match (sizes, self.entry(cursor.description).and_then(|entry| entry.sound_packing)) {
-            (Sizes::Same(1), Some((samples, bytes))) => sample_count.div_ceil(samples).saturating_mul(bytes),
-            _ => sizes.total(input, sample_count),
-        };
+        let packing = self.entry(cursor.description).and_then(|entry| entry.sound_packing);
+        let packed_size = packing.and_then(|packing| packing.chunk_size(sample_count, sizes, self.is_timed_by_sample));
+        let size = packed_size.unwrap_or_else(|| sizes.total(input, sample_count));
         Chunk {
             number,
             offset: self.chunk_offsets.get(input, cursor.chunks_read),
@@ -268,7 +269,7 @@ impl SampleEntry {
             header: body_of(b"jp2h").or_else(|| body_of(b"j2kH")),
             context: prefix.clone().map(|prefix| prefix_context(entry.walker.slice(prefix))).unwrap_or_default(),
             prefix,
-            sound_packing: is_sound.then(|| sound::packing(entry)).flatten(),
+            sound_packing: if is_sound { sound::Packing::of(entry) } else { None },
         }
     }
 }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::packets::{PacketSources, Packets};
+use super::runs::Runs;
 use super::{Event, big_endian};
 use crate::element::Shape;
 use crate::layout::Context;
@@ -15,7 +16,7 @@ const NSI: u16 = 0xFF54;
 pub(super) const COD: u16 = 0xFF52;
 pub(super) const PLM: u16 = 0xFF57;
 pub(super) const PLT: u16 = 0xFF58;
-const PPM: u16 = 0xFF60;
+pub(super) const PPM: u16 = 0xFF60;
 pub(super) const SOT: u16 = 0xFF90;
 pub(super) const SOP: u16 = 0xFF91;
 pub(super) const EPH: u16 = 0xFF92;
@@ -41,9 +42,8 @@ pub(crate) struct Markers<'a> {
     end: u64,
     context: Context,
     state: State,
-    /// The bytes that the last PPM or PLM segment left for the next one to finish.
-    ppm_carry: u64,
-    plm_carry: u64,
+    ppm_runs: Runs,
+    plm_runs: Runs,
     /// Damage has been reported that also explains a missing EOC.
     is_damaged: bool,
     pending: Option<Defect>,
@@ -77,8 +77,8 @@ impl<'a> Markers<'a> {
             end: range.end,
             context,
             state: State::Outside,
-            ppm_carry: 0,
-            plm_carry: 0,
+            ppm_runs: Runs::default(),
+            plm_runs: Runs::default(),
             is_damaged: context.is_cut,
             pending: None,
             packet_sources: walker.expand.packets.then(Box::default),
@@ -152,8 +152,8 @@ impl<'a> Markers<'a> {
                 self.state = State::TileData(if let State::TileHeader(part) = self.state { part } else { unbounded });
             }
             EOC => self.state = State::AfterEoc,
-            PPM => (given, self.ppm_carry) = (self.ppm_carry, carry_after(body, self.ppm_carry, 4)),
-            PLM => (given, self.plm_carry) = (self.plm_carry, carry_after(body, self.plm_carry, 1)),
+            PPM => given = self.ppm_runs.carry_into(self.walker, self.start..self.end, self.position, code, body),
+            PLM => given = self.plm_runs.carry_into(self.walker, self.start..self.end, self.position, code, body),
             _ => {}
         }
         if let Some(sources) = &mut self.packet_sources {
@@ -244,18 +244,6 @@ pub(crate) fn prefix_context(prefix: &[u8]) -> Context {
         note_size(&mut context, siz);
     }
     context
-}
-
-/// How many bytes of its last counted run a PPM or PLM segment leaves to the next.
-fn carry_after(body: &[u8], carry: u64, count_size: usize) -> u64 {
-    let (mut rest, mut run) = (body.get(1..).unwrap_or_default(), carry);
-    loop {
-        if run >= rest.len() as u64 {
-            return run - rest.len() as u64;
-        }
-        let Some((count, after)) = rest[run as usize..].split_at_checked(count_size) else { return 0 };
-        (rest, run) = (after, big_endian(count));
-    }
 }
 
 /// The position of EOC in data that runs up to it, or the length of the data if there is none near the end.

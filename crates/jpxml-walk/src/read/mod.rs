@@ -5,6 +5,7 @@ mod fields;
 mod markers;
 mod packets;
 mod rows;
+mod runs;
 mod strings;
 
 pub(crate) use self::fields::Fields;
@@ -12,7 +13,7 @@ pub use self::markers::marker_has_segment;
 pub(crate) use self::markers::{Markers, prefix_context};
 use self::packets::PacketParts;
 pub use self::rows::Rows;
-pub(crate) use self::strings::bytes_field;
+pub(crate) use self::strings::{bytes_field, last_string_size};
 use crate::element::Shape;
 use crate::layout::{BOXES, Context, Item, marker_layout, payload};
 use crate::media::MediaData;

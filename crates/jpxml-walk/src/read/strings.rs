@@ -53,3 +53,9 @@ pub(super) fn terminated_size(rest: &[u8], form: Form) -> Option<usize> {
     };
     Some(end.unwrap_or(rest.len()))
 }
+
+/// The size of a string that ends with a NUL and is the last field. It takes any zeros that fill the rest.
+pub(crate) fn last_string_size(rest: &[u8]) -> usize {
+    let is_followed = |size: &usize| rest.len() as u64 <= MAX_TEXT && rest[*size..].iter().any(|byte| *byte != 0);
+    terminated_size(rest, Form::Text).filter(is_followed).unwrap_or_else(|| open_ended_size(rest, Form::Text))
+}

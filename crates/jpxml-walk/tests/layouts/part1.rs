@@ -146,6 +146,18 @@ fn packed_headers_go_on_in_the_next_segment() {
 }
 
 #[test]
+fn runs_go_on_in_the_order_of_the_indexes() {
+    assert_markers(
+        [segment(0xFF60, bytes![0_u8, 6_u32, b"a"]), segment(0xFF60, b"\x02ef"), segment(0xFF60, b"\x01bcd")],
+        "PPM(Zppm=0 Nppm=6 Ippm[1]) PPM(Zppm=2 Ippm[2]) PPM(Zppm=1 Ippm[3])",
+    );
+    assert_markers(
+        [segment(0xFF57, [1_u8, 7, 1, 8]), segment(0xFF57, [0_u8, 2, 6])],
+        "PLM(Zplm=1 Iplm~7 Nplm=1 Iplm~8) PLM(Zplm=0 Nplm=2 Iplm~6)",
+    );
+}
+
+#[test]
 fn small_markers() {
     assert_markers(bytes![segment(0xFF91, 513_u16), 0xFF92_u16], "SOP(Nsop=513) EPH");
     assert_markers(segment(0xFF63, [1_u16, 2]), "CRG(Xcrg=1 Ycrg=2)");

@@ -4,6 +4,8 @@ mod damage;
 mod expansions;
 mod names;
 mod recognition;
+mod sound;
+mod strings;
 #[path = "../support/mod.rs"]
 mod support;
 mod tiff;

@@ -89,10 +89,12 @@ pub(crate) const LAYOUTS: &[BoxLayout] = &[
         either(computed("the name is counted, as in QuickTime", is_counted), &[
             leaf("name", Form::Counted, Width::Rest),
         ], &[
-            text("name"),
+            last_string("name"),
+            // Stray bytes are so common here that they are not treated as damage.
+            payload("content"),
         ]),
     ]),
-    boxes(&[b"elng"], "Extended language tag", "Part 12", &[FULL_BOX, text("language")]),
+    boxes(&[b"elng"], "Extended language tag", "Part 12", &[FULL_BOX, last_string("language")]),
     boxes(&[b"minf"], "Media information", "A.66", &[BOXES]),
     boxes(&[b"vmhd"], "Video media header", "A.67", &[
         FULL_BOX,
@@ -116,14 +118,14 @@ pub(crate) const LAYOUTS: &[BoxLayout] = &[
         int("num_entries", 4),
         counted_boxes(field("num_entries")),
     ]),
-    boxes(&[b"urn "], "Data entry URN", "A.90", &[FULL_BOX, string("name"), text("location")]),
+    boxes(&[b"urn "], "Data entry URN", "A.90", &[FULL_BOX, string("name"), last_string("location")]),
     boxes(&[b"udta"], "User data", "A.111", &[BOXES]),
-    boxes(&[b"cprt"], "Copyright", "A.112", &[FULL_BOX, int("language", 2), text("notice")]),
+    boxes(&[b"cprt"], "Copyright", "A.112", &[FULL_BOX, int("language", 2), last_string("notice")]),
     boxes(&[b"tsel"], "Track selection", "A.113", &[
         FULL_BOX,
         signed("switch_group", 4),
         to_end(&[fourcc("attributes")]),
     ]),
-    boxes(&[b"kind"], "Track kind", "Part 12", &[FULL_BOX, string("scheme"), text("value")])
+    boxes(&[b"kind"], "Track kind", "Part 12", &[FULL_BOX, string("scheme"), last_string("value")])
         .at(Place::Inside(&[b"udta"])),
 ];

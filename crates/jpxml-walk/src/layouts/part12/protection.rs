@@ -33,7 +33,7 @@ pub(crate) const LAYOUTS: &[BoxLayout] = &[
         FULL_BOX,
         fourcc("type"),
         int("version", 4),
-        when(field("flag").has(1), &[text("location")]),
+        when(field("flag").has(1), &[last_string("location")]),
     ]),
     boxes(&[b"schi"], "Scheme information", "A.128, A.183, A.185", &[SCHEME_PREFIX, BOXES]),
     boxes(&[b"tenc"], "Track encryption", "Common encryption", &[

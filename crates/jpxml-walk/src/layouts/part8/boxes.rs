@@ -78,7 +78,7 @@ pub(crate) const LAYOUTS: &[BoxLayout] = &[
         int("num_entries", 4),
         repeat(field("num_entries"), &[Item::Child, int("item_id", 4), Item::Child]),
     ]),
-    boxes(&[b"dest"], "Description type", "A.189", &[fourcc("type"), int("version", 4), text("location")])
+    boxes(&[b"dest"], "Description type", "A.189", &[fourcc("type"), int("version", 4), last_string("location")])
         .at(Place::Inside(&[b"ides"])),
     boxes(&[b"desd"], "Description data", "A.190", &[BOXES]),
     boxes(&[b"vide"], "Visual item description entry", "A.187", &[
