@@ -135,3 +135,13 @@ fn links_stay_inside_their_folder() {
         assert_eq!(follow(&format!("file://{}/a b.j2c", folder.display()), Some(&links)), Ok(stream.clone()));
     }
 }
+
+#[test]
+fn a_compressed_movie_box_is_named() {
+    let file = boxed(b"moov", boxed(b"cmov", boxed(b"dcom", b"zlib")));
+    let input = Input::from_bytes(&file);
+    let walker = Walker::new(&input).unwrap();
+    for track in [None, Some(1)] {
+        assert!(Frames::of(&walker, track).unwrap_err().to_string().contains("moov is compressed"));
+    }
+}

@@ -18,6 +18,9 @@ pub struct Frames<'a> {
 impl<'a> Frames<'a> {
     /// The frames of the track with this ID, or else of the first JPEG 2000 track.
     pub fn of(walker: &'a Walker<'a>, track_id: Option<u32>) -> Result<Self, Error> {
+        if walker.root().find("moov/cmov").is_some() {
+            return Err(Error::NotFound("its moov is compressed (cmov), so its tracks cannot be read".into()));
+        }
         let is_jpeg2000 = |track: &Track| track.entries.iter().any(|entry| entry.is_jpeg2000);
         let mut tracks = walker.movie().tracks.iter();
         let track = match track_id {
