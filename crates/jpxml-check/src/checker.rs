@@ -49,6 +49,8 @@ pub fn check(input: &Input<'_>) -> Result<Report, Error> {
 pub(crate) struct Checker<'l> {
     pub(crate) log: &'l mut Log,
     pub(crate) family: Family,
+    /// Whether the rules of Part 3 apply: to MJ2, and to a still image that lists its brand.
+    pub(crate) is_mj2: bool,
     pub(crate) budget: Budget,
     /// Present if the rules of JPX apply.
     pub(crate) jpx: Option<Jpx>,
@@ -57,17 +59,18 @@ pub(crate) struct Checker<'l> {
 fn check_boxes(root: &Element<'_>, log: &mut Log) -> Family {
     let outline = Outline::of(root);
     let family = outline.family();
-    let mut checker = Checker { log, family, budget: Budget::for_file(root.size()), jpx: None };
+    let is_mj2 = family == Family::Mj2 || family != Family::IsoBmff && outline.lists(Family::Mj2);
+    let mut checker = Checker { log, family, is_mj2, budget: Budget::for_file(root.size()), jpx: None };
     let targets = Targets::new(*root);
     checker.log.apply(&rules::boxes::SET);
     if family != Family::IsoBmff {
         jp2::check_start(root, &outline, family, checker.log);
     }
-    if family.is_plain() || family == Family::Mj2 && outline.has_still_image && outline.lists(Family::Jp2) {
+    if family.is_plain() || family == Family::Mj2 && outline.lists(Family::Jp2) {
         jp2::check_image(root, if family == Family::Jph { family } else { Family::Jp2 }, checker.log);
     }
-    if family.is_movie() || outline.has_movie {
-        movie::check(root, &mut checker);
+    if family.is_movie() || outline.has_movie || is_mj2 {
+        movie::check(root, &outline, &mut checker);
     }
     items::check(root, &mut checker);
     if family == Family::Jpm {
@@ -106,6 +109,9 @@ impl Checker<'_> {
 
     fn visit_box(&mut self, element: &Element<'_>, parent: &Element<'_>, zone: Zone) {
         let Some(code) = box_type(element) else { return };
+        if self.is_mj2 && (zone == Zone::Movie || parent.kind() == Kind::Root) {
+            movie::check_mj2_box(element, parent, self.log);
+        }
         let zone = zone.inside(&code, parent);
         if zone == Zone::Image {
             jp2::check_box(element, parent, self.family, self.log);

@@ -35,6 +35,14 @@ impl Field {
         }
     }
 
+    /// Reports a value that has any of the `reserved` bits.
+    pub(crate) fn require_clear(self, log: &mut Log, rule: &'static Rule, reserved: u64) {
+        let Self { name, value, offset } = self;
+        if value & reserved != 0 {
+            report!(log, *rule, offset, "{name} is 0x{value:02X}; expected the bits 0x{reserved:02X} clear");
+        }
+    }
+
     /// Reports an index that is not one of the `count` things that are numbered from 0.
     pub(crate) fn require_index(self, log: &mut Log, rule: &'static Rule, count: u64, things: &str) {
         let Self { name, value, offset } = self;

@@ -26,6 +26,8 @@ impl Zone {
             _ if self == Self::Vendor => self,
             b"moov" | b"moof" | b"mfra" | b"meta" if parent.kind() == Kind::Root => Self::Movie,
             b"jp2h" if parent.is_box(b"mjp2") => Self::Image,
+            // The still image of a file that is a movie too.
+            b"jp2h" | b"uinf" if parent.kind() == Kind::Root => Self::Image,
             b"udta" | b"ilst" | b"meta" | b"tref" | b"gmhd" if self == Self::Movie => Self::Vendor,
             // The indexes of JPIP, which no image reader needs.
             b"cidx" | b"fidx" | b"iptr" => Self::Vendor,

@@ -5,7 +5,7 @@ use jpxml_walk::Element;
 use super::TLM;
 use super::segments::report_damage;
 use super::tiles::TilePart;
-use crate::field::{Field, fields};
+use crate::field::{Field, field, fields};
 use crate::log::Log;
 use crate::rules::codestream::*;
 
@@ -16,15 +16,19 @@ pub(super) struct PacketTotal {
     offset: Option<u64>,
     sum: u64,
     /// The leading bits of a length that has not ended yet.
-    partial: u64,
+    partial: Option<u64>,
 }
 
 impl PacketTotal {
     pub(super) fn add(&mut self, plt: &Element<'_>, log: &mut Log) {
         self.offset.get_or_insert(plt.offset());
-        match plt.body().split_first() {
-            Some((_, codes)) => codes.iter().for_each(|byte| self.push(*byte)),
-            None => _ = report_damage(plt, log),
+        let Some((_, codes)) = plt.body().split_first() else {
+            report_damage(plt, log);
+            return;
+        };
+        codes.iter().for_each(|byte| self.push(*byte));
+        if self.partial.take().is_some() {
+            report!(log, BAD_MARKER_LENGTH, plt.offset(), "PLT ends inside a packet length; expected its last byte");
         }
     }
 
@@ -53,9 +57,11 @@ impl PacketTotal {
     }
 
     fn push(&mut self, byte: u8) {
-        self.partial = self.partial.saturating_mul(0x80) | u64::from(byte & 0x7F);
+        let length = self.partial.take().unwrap_or(0).saturating_mul(0x80) | u64::from(byte & 0x7F);
         if byte & 0x80 == 0 {
-            self.sum = self.sum.saturating_add(std::mem::take(&mut self.partial));
+            self.sum = self.sum.saturating_add(length);
+        } else {
+            self.partial = Some(length);
         }
     }
 }
@@ -87,6 +93,9 @@ impl<'a, T> List<'a, T> {
 impl<'a> Lengths<'a> {
     pub(super) fn add(&mut self, marker: &Element<'a>, code: u16, log: &mut Log) {
         const MOST_SEGMENTS: usize = 256;
+        if code == TLM && !check_tlm_style(marker, log) {
+            return;
+        }
         report_damage(marker, log);
         let segments = if code == TLM { &mut self.tlm_segments } else { &mut self.plm_segments };
         if segments.len() < MOST_SEGMENTS {
@@ -125,7 +134,10 @@ impl<'a> Lengths<'a> {
                     break;
                 }
             }
-            if total.sum != data_size {
+            if total.partial.is_some() {
+                report!(log, PLM_MISMATCH, plm.offset, "the run of tile-part {number} ends inside a packet length");
+                self.plm = None;
+            } else if total.sum != data_size {
                 let (offset, sum) = (plm.offset, total.sum);
                 report!(
                     log,
@@ -146,6 +158,13 @@ impl<'a> Lengths<'a> {
             }
         }
     }
+}
+
+/// Says whether the entries can be read.
+fn check_tlm_style(tlm: &Element<'_>, log: &mut Log) -> bool {
+    let Some(style) = field(tlm, "Stlm") else { return true };
+    style.require_clear(log, &RESERVED_BITS_SET, 0x8F);
+    style.part("ST in Stlm", style.value >> 4 & 3).require(log, &BAD_TLM_STYLE, 0..=2)
 }
 
 /// Ttlm, where there is one, and Ptlm.

@@ -1,16 +1,20 @@
 //! The order of the markers in a codestream (Part 1, A.3).
 
+mod indexes;
 mod lengths;
+mod packed;
 mod segments;
 mod size;
 mod tiles;
+mod transforms;
 
 use std::collections::BTreeSet;
 
 use jpxml_walk::{Defect, DefectKind, Element, Event, Name};
 
 use self::lengths::Lengths;
-use self::segments::Coding;
+use self::packed::PackedHeaders;
+use self::segments::{Coding, names_part};
 pub(crate) use self::size::Size;
 use self::tiles::{TilePart, Tiles};
 use crate::field::fields;
@@ -36,6 +40,9 @@ const PPM: u16 = 0xFF60;
 const PPT: u16 = 0xFF61;
 const CRG: u16 = 0xFF63;
 pub(crate) const COM: u16 = 0xFF64;
+const MCT: u16 = 0xFF74;
+const MCC: u16 = 0xFF75;
+const CBD: u16 = 0xFF78;
 const SOT: u16 = 0xFF90;
 const SOP: u16 = 0xFF91;
 const EPH: u16 = 0xFF92;
@@ -105,6 +112,9 @@ struct Reader<'a, 'l> {
     part: Option<TilePart>,
     tiles: Tiles,
     lengths: Lengths<'a>,
+    packed: PackedHeaders,
+    /// Whether the current header has a POC.
+    has_poc: bool,
     has_eoc: bool,
     /// Whether the last tile-part is all there.
     is_whole: bool,
@@ -123,6 +133,8 @@ impl<'a, 'l> Reader<'a, 'l> {
             part: None,
             tiles: Tiles::default(),
             lengths: Lengths::default(),
+            packed: PackedHeaders::default(),
+            has_poc: false,
             has_eoc: false,
             is_whole: element.missing() == 0,
         }
@@ -177,6 +189,8 @@ impl<'a, 'l> Reader<'a, 'l> {
             self.lengths.compare(&part, self.log);
         }
         self.seen.clear();
+        self.packed.start_header();
+        self.has_poc = false;
         self.stage = Stage::AfterEoc;
         if code == SOT {
             segments::report_damage(marker, self.log);
@@ -187,8 +201,9 @@ impl<'a, 'l> Reader<'a, 'l> {
 
     fn end_main_header(&mut self, offset: u64, next: u16) {
         let needs_cap = self.size.is_some_and(|size| size.announces_cap());
-        for code in [COD, QCD].into_iter().chain(needs_cap.then_some(CAP)) {
-            if !self.seen.contains(&(code, 0)) {
+        let needs_nsi = self.size.is_some_and(|size| size.is_volume);
+        for (code, is_needed) in [(COD, true), (QCD, true), (CAP, needs_cap), (NSI, needs_nsi)] {
+            if is_needed && !self.seen.contains(&(code, 0)) {
                 let name = Name::Marker(code);
                 report!(self.log, MARKER_MISSING, offset, "the main header ends without {name}; expected one");
             }
@@ -203,7 +218,9 @@ impl<'a, 'l> Reader<'a, 'l> {
         let (name, offset) = (marker.name(), marker.offset());
         let misplaced_in = match (code, &self.part) {
             (SOC | SIZ | SOD | SOP | EPH | PLT | PPT, None) => Some("the main header"),
-            (SOC | SIZ | SOP | EPH | CAP | PRF | CPF | TLM | PLM | PPM | CRG, Some(_)) => Some("a tile-part header"),
+            (SOC | SIZ | SOP | EPH | CAP | PRF | CPF | TLM | PLM | PPM | CRG | NSI, Some(_)) => {
+                Some("a tile-part header")
+            }
             (COD | COC | QCD | QCC | RGN, Some(part)) if part.index != 0 => Some("a tile-part after a tile's first"),
             _ => None,
         };
@@ -215,22 +232,33 @@ impl<'a, 'l> Reader<'a, 'l> {
             return;
         }
         let Some(size) = &mut self.size else { return };
-        if code == NSI && size.announces_cap() {
+        if size.announces_cap() && (code == NSI || code == CAP && names_part(marker, 10)) {
             size.make_volume(self.log);
         }
-        let component = match code {
-            COC | QCC | RGN => fields(marker).next().inspect(|index| {
+        let component = if matches!(code, COC | QCC | RGN) { fields(marker).next() } else { None };
+        if let Some(index) = component {
+            let names_all = code == RGN && size.is_extended() && index.value == 0xFFFF;
+            if !names_all {
                 index.require_index(self.log, &BAD_COMPONENT_INDEX, size.component_count(), "components");
-            }),
-            _ => None,
-        };
+            }
+        }
         let is_single =
-            matches!(code, COD | COC | QCD | QCC | CAP | PRF | CPF | CRG) || code == RGN && !size.is_extended();
+            matches!(code, COD | COC | QCD | QCC | CAP | PRF | CPF | CRG | NSI) || code == RGN && !size.is_extended();
         if is_single && !self.seen.insert((code, component.map_or(0, |index| index.value))) {
             let scope = if component.is_some() { " for each component" } else { "" };
             report!(self.log, MARKER_REPEATED, offset, "the header has another {name}; expected only one{scope}");
         }
+        if code == POC {
+            if self.has_poc {
+                report!(self.log, POC_MISPLACED, offset, "the header has another POC; expected only one");
+            }
+            self.has_poc = true;
+            if let Some(part) = &self.part {
+                self.tiles.add_poc(part, offset, self.log);
+            }
+        }
         match (code, &mut self.part) {
+            (PPM | PPT, _) => self.packed.add(marker, code, self.log),
             (PLT, Some(part)) => part.packets.add(marker, self.log),
             (TLM | PLM, _) => self.lengths.add(marker, code, self.log),
             _ => self.coding.check(marker, code, size, self.part.is_none(), self.log),
@@ -296,6 +324,7 @@ impl<'a, 'l> Reader<'a, 'l> {
         if self.stage == Stage::AfterEoc && self.is_whole {
             self.tiles.finish(&size, self.log);
             self.lengths.finish(self.log);
+            self.packed.finish(self.tiles.part_count(), self.log);
         }
         Some(size)
     }

@@ -2,13 +2,15 @@
 
 use jpxml_walk::{Element, Event};
 
-use super::{CAP, COC, COD, COM, CPF, CRG, Holder, POC, PRF, QCC, QCD, RGN, Size};
-use crate::field::{Field, fields};
+use super::size::require_depth;
+use super::transforms::{self, Arrays};
+use super::{CAP, CBD, COC, COD, COM, CPF, CRG, Holder, MCC, MCT, POC, PRF, QCC, QCD, RGN, Size};
+use crate::field::{Field, field, fields};
 use crate::log::Log;
 use crate::rules::codestream::*;
 
-const PART_15: u64 = 1 << (32 - 15);
 const HT_BLOCKS: u64 = 0x40;
+const MIXED_BLOCKS: u64 = 0x80;
 const MOST_LEVELS: u64 = 32;
 
 /// What the segments say that can be judged only when all have been read.
@@ -21,6 +23,7 @@ pub(super) struct Coding {
     levels: Option<u64>,
     step_sizes: Option<Field>,
     is_overridden: bool,
+    arrays: Arrays,
 }
 
 impl Coding {
@@ -37,8 +40,11 @@ impl Coding {
             QCD | QCC => self.check_quantization(marker, size, log),
             RGN => self.check_region(marker, size, log),
             POC => check_progression_changes(marker, size, log),
-            CRG => require_body(marker, 4 * size.component_count(), log),
-            CAP => self.declares_ht = marker.number_at("Pcap").is_some_and(|parts| parts & PART_15 != 0),
+            CRG => require_body(marker, size.component_count() * if size.is_volume { 6 } else { 4 }, log),
+            CAP => self.declares_ht = names_part(marker, 15),
+            MCT => self.arrays.define(marker),
+            MCC => self.arrays.add_uses(marker),
+            CBD => fields(marker).filter(|field| field.name == "BDcbd").for_each(|depth| require_depth(depth, log)),
             PRF | CPF if marker.body().ends_with(&[0, 0]) => {
                 let name = marker.name();
                 report!(log, BAD_PROFILE_NUMBER, marker.offset(), "the last word of {name} is 0; expected at least 1");
@@ -53,19 +59,26 @@ impl Coding {
     fn check_style(&mut self, marker: &Element<'_>, size: &Size<'_>, log: &mut Log) {
         // Part 2 gives more values to some fields, and makes others the indexes of its own markers.
         let most = |part1: u64, part2: u64| if size.is_extended() { part2 } else { part1 };
-        let (mut has_precincts, mut levels, mut width, mut precincts) = (false, None, 0, 0);
+        let mut has_precincts = false;
+        let mut levels = None;
+        let mut width = 0;
+        let mut precincts = 0;
         for field in fields(marker) {
             match field.name {
-                "Scod" | "Scoc" => has_precincts = field.value & 1 != 0,
+                "Scod" | "Scoc" => {
+                    has_precincts = field.value & 1 != 0;
+                    check_reserved_bits(field, size, log);
+                }
                 "progression" => _ = field.require(log, &BAD_PROGRESSION_ORDER, 0..=most(4, 5)),
                 "num_layers" => _ = field.require(log, &BAD_LAYER_COUNT, 1..=65_535),
-                "colour_conv" => check_transform(field, size, log),
+                "colour_conv" => transforms::check_choice(field, size, log),
                 "num_levels" if size.is_extended() && field.value & 0x80 != 0 => {}
                 "num_levels" => levels = field.require(log, &BAD_LEVEL_COUNT, 0..=MOST_LEVELS).then_some(field.value),
                 "num_xlevels" => return,
                 "xcb" => width = if field.require(log, &BAD_CODE_BLOCK_SIZE, 0..=8) { field.value } else { 0 },
                 "ycb" => _ = field.require(log, &BAD_CODE_BLOCK_SIZE, 0..=8 - width),
                 "style" if field.value & HT_BLOCKS != 0 => self.ht_style = self.ht_style.or(Some(field)),
+                "style" if !size.is_extended() => field.require_clear(log, &BAD_CODING_STYLE, MIXED_BLOCKS),
                 "wavelet" => _ = field.require(log, &BAD_WAVELET, 0..=most(1, 255)),
                 "ppy" | "ppx" => {
                     precincts += 1;
@@ -97,9 +110,17 @@ impl Coding {
     }
 
     fn check_region(&self, marker: &Element<'_>, size: &Size<'_>, log: &mut Log) {
-        let Some([style, shift]) = fields(marker).named(["Srgn", "SPrgn"]) else { return };
-        style.require(log, &BAD_REGION_OF_INTEREST, 0..=if size.is_extended() { 2 } else { 0 });
-        if self.declares_ht {
+        let Some(style) = field(marker, "Srgn") else { return };
+        if !size.is_extended() {
+            // Only the extensions have more than a shift after Srgn.
+            require_body(marker, style.offset + 2 - marker.body_range().start, log);
+        }
+        if !size.is_volume {
+            style.require(log, &BAD_REGION_OF_INTEREST, 0..=if size.is_part2() { 2 } else { 0 });
+        }
+        if self.declares_ht
+            && let Some(shift) = field(marker, "SPrgn")
+        {
             shift.require(log, &BAD_REGION_OF_INTEREST, 0..=37);
         }
     }
@@ -108,6 +129,7 @@ impl Coding {
         if let (Some(levels), Some(step_sizes), false) = (self.levels, self.step_sizes, self.is_overridden) {
             step_sizes.require(log, &TOO_FEW_STEP_SIZES, 3 * levels + 1..=u64::MAX);
         }
+        self.arrays.finish(log);
         match self.ht_style {
             _ if self.declares_ht => {}
             Some(Field { value, offset, .. }) => {
@@ -145,17 +167,22 @@ pub(super) fn report_damage(marker: &Element<'_>, log: &mut Log) -> bool {
     false
 }
 
-fn require_body(marker: &Element<'_>, size: u64, log: &mut Log) {
+pub(super) fn require_body(marker: &Element<'_>, size: u64, log: &mut Log) {
     let length = Field { name: "the segment's length", value: marker.size() - 2, offset: marker.offset() };
     length.require(log, &BAD_MARKER_LENGTH, size + 2..=size + 2);
 }
 
-fn check_transform(transform: Field, size: &Size<'_>, log: &mut Log) {
-    let (is_known, count) =
-        (size.is_extended() || transform.require(log, &BAD_COMPONENT_TRANSFORM, 0..=1), size.count.value);
-    if is_known && transform.value == 1 && count < 3 {
-        let offset = transform.offset;
-        report!(log, TRANSFORM_WITHOUT_COMPONENTS, offset, "colour_conv is 1 and Csiz is {count}; expected at least 3");
+/// Whether CAP announces a part of the standard. Pcap has one bit for each, from the top.
+pub(super) fn names_part(cap: &Element<'_>, part: u32) -> bool {
+    cap.number_at("Pcap").is_some_and(|parts| parts & 1 << (32 - part) != 0)
+}
+
+/// Decoders refuse an unknown bit of Scod, and read only the lowest of Scoc.
+fn check_reserved_bits(style: Field, size: &Size<'_>, log: &mut Log) {
+    match style.name {
+        _ if size.is_extended() => {}
+        "Scod" => style.require_clear(log, &BAD_CODING_STYLE, 0xF8),
+        _ => style.require_clear(log, &RESERVED_BITS_SET, 0xFE),
     }
 }
 

@@ -22,10 +22,10 @@ pub(crate) struct Size<'a> {
     pub(crate) down: Axis,
     pub(crate) count: Field,
     /// Ssiz, XRsiz and YRsiz of each component.
-    components: &'a [[u8; 3]],
+    pub(super) components: &'a [[u8; 3]],
     /// `None` if the grid is at fault.
     pub(super) tile_count: Option<u64>,
-    is_volume: bool,
+    pub(super) is_volume: bool,
 }
 
 /// The reference grid in one direction.
@@ -45,7 +45,7 @@ impl<'a> Size<'a> {
         check_capabilities(rsiz, holder, log);
         count.require(log, &BAD_COMPONENT_COUNT, 1..=16_384);
         for [depth, x_step, y_step] in fields.rows(["Ssiz", "XRsiz", "YRsiz"]) {
-            depth.part("the bit depth", (depth.value & 0x7F) + 1).require(log, &BAD_BIT_DEPTH, 1..=38);
+            require_depth(depth, log);
             x_step.require(log, &BAD_SUBSAMPLING, 1..=255);
             y_step.require(log, &BAD_SUBSAMPLING, 1..=255);
         }
@@ -78,9 +78,10 @@ impl<'a> Size<'a> {
         self.is_part2() || self.is_volume
     }
 
-    /// Takes note of NSI, whose third dimension multiplies the tiles.
+    /// Takes note of Part 10, whose third dimension multiplies the tiles.
     pub(super) fn make_volume(&mut self, log: &mut Log) {
-        (self.is_volume, self.tile_count) = (true, None);
+        self.is_volume = true;
+        self.tile_count = None;
         log.note("A codestream is a volume (Part 10). Its tiles were not counted, and its own fields not checked.");
     }
 
@@ -111,6 +112,10 @@ impl<'a> Size<'a> {
     }
 }
 
+pub(super) fn require_depth(depth: Field, log: &mut Log) {
+    depth.part("the bit depth", (depth.value & 0x7F) + 1).require(log, &BAD_BIT_DEPTH, 1..=38);
+}
+
 fn check_capabilities(rsiz: Field, holder: Holder, log: &mut Log) {
     let value = rsiz.value;
     let expected = match holder {
@@ -118,7 +123,7 @@ fn check_capabilities(rsiz: Field, holder: Holder, log: &mut Log) {
         Holder::Jph if value & HAS_CAP == 0 => "bit 14 set in a JPH file",
         _ if value & RESERVED != 0 && value & PART_2 == 0 => "bits 12 and 13 clear",
         _ if value & PART_2 != 0 => {
-            return log.note("A codestream uses Part 2 extensions. Their markers were checked for length only.");
+            return log.note("A codestream uses Part 2 extensions. Their markers were checked for little but length.");
         }
         _ => return,
     };

@@ -6,6 +6,7 @@ use jpxml_walk::Element;
 
 use super::Size;
 use super::lengths::PacketTotal;
+use super::segments::require_body;
 use crate::field::{Field, fields};
 use crate::log::Log;
 use crate::rules::codestream::*;
@@ -34,6 +35,7 @@ struct Tile {
     next_index: u64,
     /// The first TNsot that is not 0.
     stated_parts: Option<Field>,
+    has_poc: bool,
     /// The packet lengths that still await their data.
     packets: PacketTotal,
 }
@@ -43,7 +45,12 @@ impl Tiles {
         let [number, length, index, count] = fields(sot).named(["Isot", "Psot", "TPsot", "TNsot"])?;
         number.require_index(log, &BAD_TILE_INDEX, size.tile_count.unwrap_or(65_535), "tiles");
         let tile = self.0.entry(number.value as u16).or_default();
-        if index.require(log, &TILE_PART_OUT_OF_ORDER, 0..=254) {
+        // Part 2 may give TPsot and TNsot two bytes each.
+        let is_wide = count.offset - index.offset == 2;
+        if is_wide && !size.is_part2() {
+            require_body(sot, 8, log);
+        }
+        if index.require(log, &TILE_PART_OUT_OF_ORDER, 0..=if is_wide { 65_534 } else { 254 }) {
             index.require(log, &TILE_PART_OUT_OF_ORDER, tile.next_index..=tile.next_index);
         }
         tile.parts += 1;
@@ -61,6 +68,24 @@ impl Tiles {
             data_size: 0,
             packets: PacketTotal::default(),
         })
+    }
+
+    pub(super) fn add_poc(&mut self, part: &TilePart, offset: u64, log: &mut Log) {
+        let TilePart { tile: number, index, .. } = *part;
+        let tile = self.0.entry(number as u16).or_default();
+        if index > 0 && !tile.has_poc {
+            report!(
+                log,
+                POC_MISPLACED,
+                offset,
+                "the first POC of tile {number} is in its part {index}; expected part 0"
+            );
+        }
+        tile.has_poc = true;
+    }
+
+    pub(super) fn part_count(&self) -> u64 {
+        self.0.values().map(|tile| tile.parts).sum()
     }
 
     pub(super) fn end_part(&mut self, part: &TilePart, log: &mut Log) {

@@ -8,7 +8,6 @@ use rayon::prelude::*;
 
 use crate::checker::Checker;
 use crate::codestream::{self, Holder, Size};
-use crate::family::Family;
 use crate::field::{child_boxes, field, fields};
 use crate::jp2::{Header, MismatchRules};
 use crate::log::Log;
@@ -62,7 +61,7 @@ pub(super) fn check(root: &Element<'_>, checker: &mut Checker<'_>) {
             })
             .collect();
         if !descriptions.is_empty() {
-            Frames { walker, track, is_mj2: checker.family == Family::Mj2, descriptions }.check_all(checker);
+            Frames { walker, track, is_mj2: checker.is_mj2, descriptions }.check_all(checker);
         } else if let Some(entry) = track.entries.first().filter(|entry| !entry.is_external) {
             let (id, code) = (track.id, entry.code);
             checker.log.note(format_args!("Track {id} holds {code:?}, not JPEG 2000, so its samples were not read."));

@@ -1,6 +1,8 @@
 //! The structure of MJ2 (Part 3, clause 5) and of other ISO base media files (Part 12).
 
+mod durations;
 mod frames;
+mod mj2;
 mod samples;
 mod tables;
 
@@ -8,21 +10,25 @@ use std::collections::BTreeSet;
 
 use jpxml_walk::Element;
 
+pub(crate) use self::mj2::check_box as check_mj2_box;
 use crate::checker::Checker;
-use crate::family::Family;
-use crate::field::{Field, child_boxes, field};
+use crate::family::{Family, Outline};
+use crate::field::{Field, child_boxes, field, fields};
 use crate::log::{Log, WHOLE_FILE};
 use crate::rules::movie::*;
 use crate::structure::{Count, CountRules, ONE, OPTIONAL, SOME};
 
 const COUNTS: CountRules = CountRules { missing: &MOVIE_BOX_MISSING, repeated: &MOVIE_BOX_REPEATED };
 
-pub(crate) fn check(root: &Element<'_>, checker: &mut Checker<'_>) {
-    let (family, log) = (checker.family, &mut *checker.log);
+pub(crate) fn check(root: &Element<'_>, outline: &Outline<'_>, checker: &mut Checker<'_>) {
+    let Checker { family, is_mj2, ref mut log, .. } = *checker;
     log.apply(&SET);
+    if family == Family::Mj2 {
+        mj2::check_brands(outline, log);
+    }
     // Segments, HEIF images and other files of boxes have no `moov`, but each has something that describes its data.
     let is_filler = |code: [u8; 4]| matches!(&code, b"ftyp" | b"mdat" | b"free" | b"skip" | b"wide" | b"uuid");
-    let needs_movie = family == Family::Mj2 || child_boxes(root).all(|(code, _)| is_filler(code));
+    let needs_movie = is_mj2 || child_boxes(root).all(|(code, _)| is_filler(code));
     COUNTS.check(root, [Count(&[b"moov"], needs_movie.into()..=1)], log);
     let moov = root.boxes(b"moov").next();
     if family == Family::IsoBmff
@@ -31,19 +37,22 @@ pub(crate) fn check(root: &Element<'_>, checker: &mut Checker<'_>) {
     {
         report!(log, FILE_TYPE_NOT_FIRST, WHOLE_FILE, "the file starts with {}; expected ftyp", first.name());
     }
-    let fragmented_tracks = moov.map(|moov| check_movie(&moov, family, log));
+    let fragmented_tracks = moov.map(|moov| check_movie(&moov, is_mj2, log));
     check_fragments(root, fragmented_tracks.as_ref(), log);
     samples::check(root, checker);
 }
 
 /// Gives the IDs of the tracks that movie fragments may add to.
-fn check_movie(moov: &Element<'_>, family: Family, log: &mut Log) -> BTreeSet<u64> {
+fn check_movie(moov: &Element<'_>, is_mj2: bool, log: &mut Log) -> BTreeSet<u64> {
     let mut ids = BTreeSet::new();
-    if moov.boxes(b"cmov").next().is_some() {
-        log.note("The movie box is compressed, so its tracks were not checked.");
-        return ids;
+    if moov.find("cmov").is_some() {
+        log.note("The movie box is compressed (cmov), so its tracks and their frames were not checked.");
+        // Only QuickTime has this form. An MJ2 reader finds no tracks.
+        if !is_mj2 {
+            return ids;
+        }
     }
-    let tracks = if family == Family::Mj2 { SOME } else { 0..=u64::MAX };
+    let tracks = if is_mj2 { SOME } else { 0..=u64::MAX };
     COUNTS.check(moov, [Count(&[b"mvhd"], ONE), Count(&[b"trak"], tracks), Count(&[b"mvex"], OPTIONAL)], log);
     for trak in moov.boxes(b"trak") {
         let id = trak.find("tkhd").and_then(|tkhd| field(&tkhd, "track_id"));
@@ -54,9 +63,17 @@ fn check_movie(moov: &Element<'_>, family: Family, log: &mut Log) -> BTreeSet<u6
         {
             report!(log, BAD_TRACK_ID, id.offset, "track_id is {}, as in an earlier track; expected another", id.value);
         }
-        check_track(&trak, family, log);
+        check_track(&trak, is_mj2, log);
     }
     log.track = None;
+    check_hinted_tracks(moov, &ids, log);
+    durations::check(moov, log);
+    if is_mj2 {
+        mj2::require_video(moov, log);
+    }
+    if let Some(mvex) = moov.find("mvex") {
+        COUNTS.check(&mvex, [Count(&[b"trex"], SOME)], log);
+    }
     if let Some(mvhd) = moov.find("mvhd") {
         check_time_scale(&mvhd, log);
         if let (Some(next), Some(highest)) = (field(&mvhd, "next_track_id"), ids.last()) {
@@ -68,20 +85,46 @@ fn check_movie(moov: &Element<'_>, family: Family, log: &mut Log) -> BTreeSet<u6
     extended.filter_map(|trex| trex.number_at("track_id")).filter(|id| ids.contains(id)).collect()
 }
 
+fn check_hinted_tracks(moov: &Element<'_>, ids: &BTreeSet<u64>, log: &mut Log) {
+    let references = moov.boxes(b"trak").filter_map(|trak| trak.find("tref/hint"));
+    for Field { value, offset, .. } in references.flat_map(|hint| fields(&hint)) {
+        // QuickTime leaves 0 in an unused entry.
+        if value != 0 && !ids.contains(&value) && moov.missing() == 0 {
+            report!(log, HINTED_TRACK_MISSING, offset, "track_id is {value}; expected that of a track in the file");
+        }
+    }
+}
+
+fn check_media_header(mdia: &Element<'_>, minf: &Element<'_>, is_mj2: bool, log: &mut Log) {
+    const LENIENT: CountRules = CountRules { missing: &MEDIA_HEADER_MISSING, ..COUNTS };
+    let count = match mdia.code_at("hdlr/type").as_ref().map(|handler| &handler.0) {
+        Some(b"vide") if is_mj2 => Count(&[b"vmhd"], ONE),
+        Some(b"soun") if is_mj2 => Count(&[b"smhd"], ONE),
+        _ => Count(&[b"vmhd", b"smhd", b"hmhd", b"nmhd", b"sthd", b"vvhd", b"gmhd"], SOME),
+    };
+    let rules = if is_mj2 { COUNTS } else { LENIENT };
+    rules.check(minf, [count], log);
+}
+
 fn check_time_scale(header: &Element<'_>, log: &mut Log) {
     if let Some(scale) = field(header, "time_scale") {
         scale.require(log, &BAD_TIME_SCALE, 1..=u64::MAX);
     }
 }
 
-fn check_track(trak: &Element<'_>, family: Family, log: &mut Log) {
+fn check_track(trak: &Element<'_>, is_mj2: bool, log: &mut Log) {
     COUNTS.check(trak, [Count(&[b"tkhd"], ONE), Count(&[b"mdia"], ONE), Count(&[b"edts"], OPTIONAL)], log);
     let Some(mdia) = trak.find("mdia") else { return };
     COUNTS.check(&mdia, [Count(&[b"mdhd"], ONE), Count(&[b"hdlr"], ONE), Count(&[b"minf"], ONE)], log);
-    mdia.find("mdhd").inspect(|mdhd| check_time_scale(mdhd, log));
+    if let Some(mdhd) = mdia.find("mdhd") {
+        check_time_scale(&mdhd, log);
+    }
     let Some(minf) = mdia.find("minf") else { return };
     COUNTS.check(&minf, [Count(&[b"dinf"], ONE), Count(&[b"stbl"], ONE)], log);
-    minf.find("dinf").inspect(|dinf| COUNTS.check(dinf, [Count(&[b"dref"], ONE)], log));
+    check_media_header(&mdia, &minf, is_mj2, log);
+    if let Some(dinf) = minf.find("dinf") {
+        COUNTS.check(&dinf, [Count(&[b"dref"], ONE)], log);
+    }
     let Some(stbl) = minf.find("stbl") else { return };
     let counts = [
         Count(&[b"stsd"], ONE),
@@ -97,7 +140,7 @@ fn check_track(trak: &Element<'_>, family: Family, log: &mut Log) {
             index.require(log, &BAD_DATA_REFERENCE, 1..=count);
         }
         if &code == b"mjp2" {
-            COUNTS.check(&entry, [Count(&[b"jp2h"], (family == Family::Mj2).into()..=1)], log);
+            COUNTS.check(&entry, [Count(&[b"jp2h"], is_mj2.into()..=1)], log);
         }
     }
     tables::check(&stbl, log);

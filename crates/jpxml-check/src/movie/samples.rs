@@ -13,6 +13,9 @@ pub(super) fn check(root: &Element<'_>, checker: &mut Checker<'_>) {
     for track in &walker.movie().tracks {
         checker.log.track = Some(track.id);
         are_all_inside &= check_places(track, walker.input(), checker.log);
+        if track.handler == b"soun" {
+            check_sound_sizes(track, walker.input(), checker.log);
+        }
     }
     checker.log.track = None;
     frames::check(root, checker);
@@ -60,6 +63,22 @@ fn check_places(track: &Track, input: &Input<'_>, log: &mut Log) -> bool {
         log.note(format_args!("Track {} has samples in another file, which were not checked.", track.id));
     }
     are_all_inside
+}
+
+/// The walker sizes a chunk by its sample entry where the two disagree. A size of 1 is QuickTime's way to give none.
+fn check_sound_sizes(track: &Track, input: &Input<'_>, log: &mut Log) {
+    for chunk in track.chunks(input).filter(|chunk| !matches!(chunk.sizes, Sizes::Same(1))) {
+        let Chunk { size, pointer, .. } = chunk;
+        let listed = chunk.sizes.total(input, chunk.sample_count);
+        if listed != size {
+            return report!(
+                log,
+                SOUND_SIZE_MISMATCH,
+                pointer,
+                "the chunk has {size} bytes by its sample entry and {listed} by 'stsz'"
+            );
+        }
+    }
 }
 
 /// How many samples of a chunk that passes the end of the file come before that end.

@@ -23,11 +23,13 @@ rule_set! {
     VALUE_OUTSIDE_FILE: Error "value-outside-file" "TIFF 6.0, section 2"
         "The values of an entry lie past the end of the file.";
     VALUES_OVERLAP: Warning "values-overlap" "TIFF 6.0, section 2"
-        "The values of an entry overlap another part.";
+        "The values of an entry overlap another part, or the values of another tag.";
     TAG_MISSING: Error "tag-missing" "TIFF 6.0, section 8; JPEG XR, Annex A"
         "An image lacks its width, its height or the offsets of its data.";
     BYTE_COUNTS_MISMATCH: Error "byte-counts-mismatch" "TIFF 6.0, sections 8, 15"
         "The offsets and the byte counts of strips or tiles differ in number.";
+    IMAGE_DATA_SHORT: Error "image-data-short" "TIFF 6.0, sections 3, 15"
+        "The strips or tiles are too few for the image or, if uncompressed, too small.";
     DATA_OUTSIDE_FILE: Error "data-outside-file" "TIFF 6.0, section 8; JPEG XR, Annex A"
         "A strip, tile or image plane lies past the end of the file.";
     ALPHA_COUNT_IS_FILE_SIZE: Warning "alpha-count-is-file-size" "JPEG XR, Annex A"

@@ -1,18 +1,31 @@
 //! The directories and pointers of TIFF, BigTIFF and JPEG XR.
 
+mod segments;
+mod values;
+
 use std::collections::{BTreeMap, BTreeSet};
 
 use jpxml_walk::tiff::{DATA_TAGS, Dialect, Directory, Entry};
 use jpxml_walk::{Defect, DefectKind, Element, Event, Input};
 
+use self::segments::Image;
+use self::values::Values;
+use crate::limits::Budget;
 use crate::log::{Log, WHOLE_FILE};
 use crate::rules::tiff::*;
 
+const IMAGE_WIDTH: u16 = 0x0100;
+const IMAGE_LENGTH: u16 = 0x0101;
+const STRIP_OFFSETS: u16 = 0x0111;
+const TILE_OFFSETS: u16 = 0x0144;
 const ALPHA_BYTE_COUNT: u16 = 0xBCC3;
 
 /// What an image must have, with the tags of which any one gives it.
-const TIFF_IMAGE: [(&str, &[u16]); 3] =
-    [("ImageWidth", &[0x0100]), ("ImageLength", &[0x0101]), ("StripOffsets or TileOffsets", &[0x0111, 0x0144, 0x0201])];
+const TIFF_IMAGE: [(&str, &[u16]); 3] = [
+    ("ImageWidth", &[IMAGE_WIDTH]),
+    ("ImageLength", &[IMAGE_LENGTH]),
+    ("StripOffsets or TileOffsets", &[STRIP_OFFSETS, TILE_OFFSETS, 0x0201]),
+];
 const JPEG_XR_IMAGE: [(&str, &[u16]); 3] =
     [("IMAGE_WIDTH", &[0xBC80]), ("IMAGE_HEIGHT", &[0xBC81]), ("IMAGE_OFFSET", &[0xBCC0])];
 
@@ -34,11 +47,14 @@ pub(crate) fn check(root: &Element<'_>, log: &mut Log) {
         return report!(log, BAD_TIFF_HEADER, WHOLE_FILE, "the header gives no first directory; expected its offset");
     }
     let defect_of = |event| if let Event::Defect(defect) = event { Some((defect.offset, defect)) } else { None };
-    let mut file = File { input, dialect, defects: root.events().filter_map(defect_of).collect(), log };
+    let defects = root.events().filter_map(defect_of).collect();
+    let mut file =
+        File { input, dialect, defects, values: Values::default(), budget: Budget::for_file(root.size()), log };
     let starts = directories(root, dialect).map(|directory| directory.range.start).collect();
     file.check_images(&starts);
     file.report_directory_pointer(word);
     directories(root, dialect).for_each(|directory| file.check_directory(&directory));
+    file.values.report_overlaps(file.log);
     for defect in file.defects.values() {
         let rule = match defect.kind {
             DefectKind::DirectoryLoop => &IFD_REACHED_TWICE,
@@ -54,6 +70,8 @@ struct File<'a, 'l> {
     dialect: Dialect,
     /// The faulty pointers that have not been reported, by their offsets. What each points to decides its rule.
     defects: BTreeMap<u64, Defect>,
+    values: Values,
+    budget: Budget,
     log: &'l mut Log,
 }
 
@@ -117,19 +135,23 @@ impl File<'_, '_> {
             }
             self.check_entry(&entry);
         }
+        self.check_data(&Image::read(bytes, dialect, directory));
+    }
+
+    fn check_data(&mut self, image: &Image<'_>) {
         for (offsets, counts) in DATA_TAGS {
-            let find = |tag: &u16| dialect.entries(bytes, directory).find(|entry| entry.tag == *tag);
-            if let Some((offsets, counts)) = find(offsets).and_then(|offsets| Some((offsets, find(counts)?)))
-                && offsets.count != counts.count
-            {
-                let (found, expected) = (counts.count, offsets.count);
+            let Some(offsets) = image.entry(*offsets) else { continue };
+            let counts = image.entry(*counts);
+            if let Some(&Entry { count, offset, .. }) = counts.filter(|counts| counts.count != offsets.count) {
                 report!(
                     self.log,
                     BYTE_COUNTS_MISMATCH,
-                    counts.offset,
-                    "found {found} byte counts for {expected} offsets"
+                    offset,
+                    "found {count} byte counts for {} offsets",
+                    offsets.count
                 );
             }
+            image.check_data(offsets, counts, &mut self.budget, self.log);
         }
     }
 
@@ -149,6 +171,8 @@ impl File<'_, '_> {
                 let rule =
                     if defect.kind == DefectKind::PointerOutside { &VALUE_OUTSIDE_FILE } else { &VALUES_OVERLAP };
                 report!(self.log, *rule, slot, "the value offset of tag 0x{tag:04X} is wrong: {defect}");
+            } else {
+                self.values.add(entry);
             }
         } else if tag == ALPHA_BYTE_COUNT
             && self.dialect.number(bytes, slot, 4) == Some(bytes.len() as u64)

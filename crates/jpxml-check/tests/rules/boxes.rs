@@ -20,7 +20,7 @@ cases! {
         image_with_header(bytes![ihdr(), colr(0, 17), b"\x1B[2J"[..3]]);
     stray_bytes_at_end: "trailing-bytes" at "/jpxml/content[1]" => image_and(b"\r\n");
     deep_nesting: "boxes-too-deep" at "/grp_[1]/content[1]" => image_and(nested(65));
-    damaged_user_data: "optional-box-damaged" at "/udta[1]/cprt[1]" =>
+    damaged_user_data: "optional-box-damaged" and "movie-box-misplaced" at "/udta[1]/cprt[1]" =>
         movie_with(frame(8, 0), b"", boxed(b"udta", boxed(b"cprt", 0_u8)));
 }
 

@@ -9,7 +9,11 @@ const PLT: u16 = 0xFF58;
 const QCC: u16 = 0xFF5D;
 const RGN: u16 = 0xFF5E;
 const POC: u16 = 0xFF5F;
+const PPM: u16 = 0xFF60;
+const PPT: u16 = 0xFF61;
+const CRG: u16 = 0xFF63;
 const COM: u16 = 0xFF64;
+const NSI: u16 = 0xFF54;
 
 fn with_field(marker: u16, skip: usize, value: impl Part) -> Vec<u8> {
     patched(bare(), marker, skip, value)
@@ -39,6 +43,57 @@ fn one_of_two_tiles(step: u8) -> Vec<u8> {
     patched(stream, SIZ, 39, step)
 }
 
+fn as_part_2(stream: Vec<u8>) -> Vec<u8> {
+    patched(stream, SIZ, 2, 0x8000_u16)
+}
+
+/// One tile in `count` parts, with the longer SOT of Part 2.
+fn wide_parts(count: u16) -> Vec<u8> {
+    let part = |index| bytes![segment(SOT, bytes![0_u16, 17_u32, index, count]), 0xFF93_u16, 0_u8];
+    bytes![main_header(1), (0..count).map(part).collect::<Vec<_>>(), EOC]
+}
+
+/// Three components under the component transformation. The last has this Ssiz, XRsiz and YRsiz.
+fn transformed(last: [u8; 3]) -> Vec<u8> {
+    let siz = segment(SIZ, bytes![0_u16, [16_u32, 16, 0, 0, 16, 16, 0, 0], 3_u16, [[7, 1, 1], [7, 1, 1], last]]);
+    let rest = with_field(COD, 6, 1_u8);
+    bytes![0xFF4F_u16, siz, rest[position(&rest, COD)..]]
+}
+
+fn nsi() -> Vec<u8> {
+    segment(NSI, bytes![3_u8, [4_u32, 0, 4, 0], 1_u8])
+}
+
+/// A codestream of Part 10, with more markers in its main header and its tile-part.
+fn volume(in_main: impl Part, in_tile: impl Part) -> Vec<u8> {
+    let start = patched(main_header(1), SIZ, 2, 0x4000_u16);
+    let cap = segment(0xFF50, bytes![0x0040_0000_u32, 0_u16]);
+    let cod = segment(COD, bytes![[0_u8, 0, 0, 1, 0], [1_u8, 1, 1, 4, 4, 2, 0, 1, 1, 1]]);
+    let qcd = segment(QCD, [0x40_u8; 9]);
+    bytes![start[..position(&start, COD)], cap, cod, qcd, in_main, tile_part(0, in_tile, b"data"), EOC]
+}
+
+fn rectangle(component: impl Part) -> Vec<u8> {
+    segment(RGN, bytes![component, [1_u8, 3], [0_u32, 0, 4, 4]])
+}
+
+/// A decorrelation of one component by the matrix with index 1.
+fn mcc() -> Vec<u8> {
+    segment(0xFF75, bytes![0_u16, 1_u8, 0_u16, 1_u16, 1_u8, [[0_u8, 1, 0]; 2], [0_u8, 0, 1]])
+}
+
+fn ppm(index: u8, runs: impl Part) -> Vec<u8> {
+    segment(PPM, bytes![index, runs])
+}
+
+fn ppt(index: u8) -> Vec<u8> {
+    segment(PPT, [index, 0])
+}
+
+fn whole_poc() -> Vec<u8> {
+    segment(POC, [0_u8, 0, 0, 1, 1, 1, 0])
+}
+
 cases! {
     no_soc: "missing-soc" at "/jp2c[1]/content[1]" => jp2(&bare()[2..]);
     no_eoc: "missing-eoc" at "/data[1]" => cut(bare(), 2);
@@ -50,7 +105,7 @@ cases! {
     long_rgn: "bad-marker-length" at "/RGN[1]" => with_markers(segment(RGN, [0_u8; 5]));
     empty_poc: "bad-marker-length" at "/POC[1]" => with_markers(segment(POC, b""));
     too_few_precincts: "bad-marker-length" at "/COC[1]" => with_markers(coc(0, &[0x44]));
-    crg_for_two_components: "bad-marker-length" at "/CRG[1]" => with_markers(segment(0xFF63, 0_u64));
+    crg_for_two_components: "bad-marker-length" at "/CRG[1]" => with_markers(segment(CRG, 0_u64));
     no_step_size: "bad-marker-length" at "/QCC[1]" => with_markers(segment(QCC, [0_u8, 0x40]));
     no_qcd: "marker-missing" at "/SOT[1]" => bytes![cut(main_header(1), 6), tile_part(0, b"", b"data"), EOC];
     no_siz: "marker-missing" at "/COD[1]" => bytes![0xFF4F_u16, bare()[position(&bare(), COD)..]];
@@ -106,6 +161,34 @@ cases! {
     wrong_plm: "plm-mismatch" at "/PLM[1]" => with_markers(segment(PLM, [0_u8, 2, 1, 2]));
     short_plt: "plt-mismatch" at "/PLT[1]" => two_parts(segment(PLT, [0_u8, 3]), b"");
     long_plt: "plt-mismatch" at "/PLT[1]" => two_parts(b"", segment(PLT, [0_u8, 5]));
+    plt_ends_in_a_length: "bad-marker-length" at "/PLT[1]" => two_parts(segment(PLT, [0_u8, 4, 0x80]), b"");
+    plm_ends_in_a_length: "plm-mismatch" at "/PLM[1]" => with_markers(segment(PLM, [0_u8, 2, 4, 0x80]));
+    ttlm_of_three_bytes: "bad-tlm-style" at "/Stlm[1]" => with_markers(segment(TLM, [0_u8, 0x30, 0, 0, 0, 0, 18]));
+    reserved_stlm: "reserved-bits-set" at "/Stlm[1]" => with_markers(segment(TLM, [0_u8, 1, 0, 18]));
+    reserved_scoc: "reserved-bits-set" at "/Scoc[1]" => patched(with_markers(coc(0, &[])), COC, 3, 2_u8);
+    reserved_scod: "bad-coding-style" at "/Scod[1]" => with_field(COD, 2, 8_u8);
+    mixed_without_ht: "bad-coding-style" at "/style[1]" => with_field(COD, 10, 0x80_u8);
+    wide_sot_in_part_1: "bad-marker-length" at "/SOT[1]" => wide_parts(1);
+    rectangle_in_part_1: "bad-marker-length" and "bad-region-of-interest" at "/RGN[1]" => with_markers(rectangle(0_u8));
+    region_of_no_component: "bad-component-index" at "/Crgn[1]" => as_part_2(with_markers(rectangle(0xFFFE_u16)));
+    transform_of_subsampled: "transform-subsampling-differs" at "/colour_conv[1]" => transformed([7, 1, 2]);
+    transform_of_two_depths: "transform-depths-differ" at "/colour_conv[1]" => transformed([8, 1, 1]);
+    undefined_matrix: "marker-missing" at "/MCC[1]" => as_part_2(with_markers(mcc()));
+    output_depth_39: "bad-bit-depth" at "/BDcbd[1]" => as_part_2(with_markers(segment(0xFF78, [0_u8, 1, 38])));
+    late_poc: "poc-misplaced" at "/POC[1]" => two_parts(b"", whole_poc());
+    second_poc: "poc-misplaced" at "/POC[2]" => with_markers([whole_poc(), whole_poc()]);
+    ppm_and_ppt: "marker-misplaced" at "/PPT[1]" =>
+        bytes![main_header(1), ppm(0, 0_u32), tile_part(0, ppt(0), b"data"), EOC];
+    same_zppm: "marker-repeated" at "/PPM[2]" => with_markers([ppm(0, bytes![2_u32, b"a"]), ppm(0, b"b")]);
+    same_zppt: "marker-repeated" at "/PPT[2]" => two_parts([ppt(200), ppt(200)], b"");
+    empty_ppt: "bad-marker-length" at "/PPT[1]" => two_parts(segment(PPT, 0_u8), b"");
+    split_nppm: "bad-marker-length" at "/PPM[1]" => with_markers(ppm(0, 0_u16));
+    long_nppm: "ppm-mismatch" at "/PPM[1]" => with_markers(ppm(0, bytes![3_u32, b"ab"]));
+    surplus_nppm: "ppm-mismatch" at "/PPM[1]" => with_markers(ppm(0, [0_u32, 0]));
+    no_nsi: "marker-missing" at "/SOT[1]" => volume(b"", b"");
+    second_nsi: "marker-repeated" at "/NSI[2]" => volume([nsi(), nsi()], b"");
+    nsi_in_tile: "marker-misplaced" at "/NSI[2]" => volume(nsi(), nsi());
+    flat_crg_in_volume: "bad-marker-length" at "/CRG[1]" => volume([nsi(), segment(CRG, 0_u32)], b"");
 }
 
 #[test]
@@ -135,4 +218,31 @@ fn part_2_widens_the_coding_parameters_and_says_so() {
     let report = report(&patched(with_field(SIZ, 2, 0x8040_u16), COD, 11, 2_u8));
     assert_eq!(report.findings, []);
     assert!(report.notes[0].contains("Part 2"));
+}
+
+#[test]
+fn the_forms_of_parts_2_10_and_15_are_sound() {
+    assert_sound(&as_part_2(wide_parts(300)));
+    assert_sound(&as_part_2(with_markers(rectangle(0xFFFF_u16))));
+    assert_sound(&as_part_2(with_field(COD, 2, 0x18_u8)));
+    assert_sound(&as_part_2(with_markers([mcc(), segment(0xFF74, [0_u16, 0x0101, 0, 1])])));
+    let cuboid = segment(RGN, bytes![0xFFFF_u16, [3_u8, 3], [0_u32, 0, 0, 4, 4, 4]]);
+    assert_sound(&volume([nsi(), segment(CRG, [0_u16; 3]), cuboid], b""));
+    assert_sound(&patched(high_throughput(), COD, 10, 0xC0_u8));
+}
+
+#[test]
+fn the_sign_does_not_matter_to_the_transformation() {
+    assert_sound(&transformed([0x87, 1, 1]));
+}
+
+#[test]
+fn packed_headers_join_by_their_indexes() {
+    assert_sound(&with_markers([ppm(1, b"bcdef"), ppm(0, bytes![6_u32, b"a"])]));
+    assert_sound(&two_parts([ppt(1), ppt(0)], ppt(0)));
+}
+
+#[test]
+fn a_later_part_may_add_to_the_poc_of_the_first() {
+    assert_sound(&two_parts(whole_poc(), whole_poc()));
 }

@@ -41,6 +41,38 @@ fn still() -> Vec<u8> {
     heif(&[(b"j2k1\0", bare())], b"")
 }
 
+/// A movie of one frame with this brand and compatibility list, which moves the frame from its usual place.
+fn with_brands(brand: &[u8; 4], listed: &[u8; 8]) -> Vec<u8> {
+    let file_type = boxed(b"ftyp", bytes![brand, 0_u32, listed]);
+    let rest = patched(movie(&frames(1)), b"stco", 8, MEDIA_START + 4);
+    bytes![rest[..12], file_type, rest[32..]]
+}
+
+fn still_image(header: impl Part) -> Vec<u8> {
+    bytes![boxed(b"jp2h", header), boxed(b"jp2c", bare())]
+}
+
+/// A movie of one frame with more boxes in `trak`, which is the last box of `moov`.
+fn with_track_boxes(boxes: impl Part) -> Vec<u8> {
+    let sample = frame(8, 0);
+    let trak = track(1, b"vide", 1, video_entry(b""), sample_tables(&[sample.len() as u32], 1, &[MEDIA_START]));
+    bytes![file_start(b"mjp2"), boxed(b"mdat", sample), moov(1, boxed(b"trak", bytes![trak[8..], boxes]))]
+}
+
+fn hints(id: u32) -> Vec<u8> {
+    with_track_boxes(boxed(b"tref", boxed(b"hint", id)))
+}
+
+/// A track with this graphics mode, whose one channel has this type and association.
+fn with_alpha(mode: u16, channel: [u16; 2]) -> Vec<u8> {
+    let header = boxed(b"jp2h", bytes![ihdr(), colr(0, 17), boxed(b"cdef", bytes![1_u16, 0_u16, channel])]);
+    patched(renamed(movie_with(frame(8, 0), header, b""), b"jp2h", b"free"), b"vmhd", 4, mode)
+}
+
+fn compressed() -> Vec<u8> {
+    bytes![file_start(b"mjp2"), boxed(b"moov", boxed(b"cmov", boxed(b"dcom", b"zlib")))]
+}
+
 cases! {
     no_file_type: "file-type-not-first" at "/jpxml" => renamed(as_quicktime(movie(&frames(1))), b"ftyp", b"free");
     no_movie: "movie-box-missing" at "/jpxml" => renamed(as_quicktime(movie(&frames(1))), b"moov", b"free");
@@ -70,6 +102,40 @@ cases! {
         patched(fragmented(), b"trex", 4, 7_u32);
     late_fragment: "fragments-out-of-order" at "/moof[2]/mfhd[1]/sequence_number[1]" =>
         patched(fragmented(), b"mfhd", 4, 2_u32);
+    profile_as_brand: "brand-omitted" at "/ftyp[1]" => with_field(b"ftyp", 0, b"mj2s");
+    only_a_profile_listed: "brand-omitted" at "/ftyp[1]" => with_field(b"ftyp", 8, b"mj2s");
+    still_not_listed: "brand-omitted" at "/ftyp[1]" => bytes![movie(&frames(1)), still_image([ihdr(), colr(0, 17)])];
+    listed_still_absent: "jp2-box-missing" at "/jpxml" => with_brands(b"mjp2", b"mjp2jp2 ");
+    still_without_colour: "jp2-box-missing" at "/jpxml/jp2h[1]" =>
+        bytes![with_brands(b"mjp2", b"mjp2jp2 "), still_image(ihdr())];
+    listed_movie_absent: "movie-box-missing" at "/jpxml" =>
+        bytes![renamed(with_brands(b"jp2 ", b"mjp2jp2 "), b"moov", b"free"), still_image([ihdr(), colr(0, 17)])];
+    only_sound: "video-track-missing" at "/moov[1]" =>
+        bytes![file_start(b"mjp2"), moov(0, track(1, b"soun", 0, sound_entry(), sample_tables(&[], 0, &[])))];
+    other_codec: "video-track-missing" at "/moov[1]" => with_field(b"stsd", 12, b"jpeg");
+    compressed_mj2: "movie-box-missing" at "/moov[1]" => compressed();
+    sound_header_for_video: "movie-box-missing" and "box-extended" at "/minf[1]" =>
+        renamed(movie(&frames(1)), b"vmhd", b"smhd");
+    no_media_header: "media-header-missing" at "/minf[1]" => as_quicktime(renamed(movie(&frames(1)), b"vmhd", b"free"));
+    no_trex: "movie-box-missing" at "/mvex[1]" => renamed(fragmented_movie(&[]), b"trex", b"free");
+    user_data_at_top: "movie-box-misplaced" at "/jpxml/udta[1]" => bytes![movie(&frames(1)), boxed(b"udta", b"")];
+    user_data_in_table: "movie-box-misplaced" at "/stbl[1]/udta[1]" => with_table(boxed(b"udta", b""));
+    media_in_track: "movie-box-misplaced" at "/trak[1]/mdat[1]" => with_track_boxes(boxed(b"mdat", b""));
+    early_length_0: "movie-box-misplaced" at "/trak[1]/free[1]" =>
+        bytes![with_track_boxes(b"\0\0\0\0free"), boxed(b"free", b"")];
+    hint_without_media: "hinted-track-missing" at "/hint[1]/track_id[1]" => hints(2);
+    track_in_perspective: "bad-matrix" at "/tkhd[1]/matrix[1]/cell[3]" => with_field(b"tkhd", 48, 5_u32);
+    movie_without_w: "bad-matrix" at "/mvhd[1]/matrix[1]/cell[9]" => with_field(b"mvhd", 68, 0_u32);
+    mode_7: "bad-graphics-mode" at "/graphic_mode[1]" => with_field(b"vmhd", 4, 7_u16);
+    straight_for_premultiplied: "bad-graphics-mode" at "/graphic_mode[1]" => with_alpha(0x100, [2, 0]);
+    whole_image_for_one_colour: "bad-graphics-mode" at "/graphic_mode[1]" => with_alpha(0x100, [1, 1]);
+    short_media: "duration-mismatch" at "/mdhd[1]/duration[1]" => patched(movie(&frames(9)), b"mdhd", 16, 1_u32);
+    long_track: "duration-mismatch" at "/tkhd[1]/duration[1]" => with_field(b"tkhd", 20, 24_u32);
+    long_movie: "duration-mismatch" at "/mvhd[1]/duration[1]" => with_field(b"mvhd", 16, 24_u32);
+    long_edit: "duration-mismatch" at "/mvhd[1]/duration[1]" =>
+        with_track_boxes(boxed(b"edts", full_box(b"elst", 0, 0, [1_u32, 24, 0, 1 << 16])));
+    bytes_sized_as_words: "sound-size-mismatch" at "/trak[2]/mdia[1]/minf[1]/stbl[1]/stco[1]/chunk_offset[1]" =>
+        patched(movie_with_sound(&frames(1)), b"twos", 18, 8_u16);
 
     zeros: "frame-without-codestream" at "/sample[1]/data[1]" => with_sample([0_u8; 40]);
     bare_frame: "frame-not-jp2c" at "/sample[1]/SOC[1]" => with_sample(bare());
@@ -101,6 +167,27 @@ fn what_the_cases_start_from_is_sound() {
     assert_sound(&still());
     assert_eq!(report(&fragmented()).rule_sets, ["boxes", "jp2", "movie", "frames", "codestream"]);
     assert_eq!((report(&fragmented()).format, report(&still()).format), ("mj2", "iso-bmff"));
+}
+
+#[test]
+fn what_part_3_allows_is_sound() {
+    assert_sound(&bytes![with_brands(b"mjp2", b"mjp2jp2 "), still_image([ihdr(), colr(0, 17)])]);
+    assert_sound(&with_brands(b"mjp2", b"mj2smjp2"));
+    assert_sound(&with_track_boxes(bytes![boxed(b"udta", b""), b"\0\0\0\0free"]));
+    assert_sound(&hints(1));
+    assert_sound(&with_field(b"hdlr", 25, 0_u8));
+    assert_sound(&with_field(b"mdhd", 16, u32::MAX));
+    for (mode, channel) in [(0, [2, 0]), (0x100, [0, 1]), (0x100, [1, 0]), (0x102, [2, 0]), (0x110, [1, 1])] {
+        assert_sound(&with_alpha(mode, channel));
+    }
+}
+
+#[test]
+fn quicktime_is_not_held_to_part_3() {
+    assert_sound(&as_quicktime(patched(with_table(boxed(b"udta", b"")), b"tkhd", 48, 5_u32)));
+    let report = report(&as_quicktime(compressed()));
+    assert_eq!(report.findings, []);
+    assert!(report.notes[0].contains("compressed (cmov)"));
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! TIFF and JPEG XR.
 
+use std::collections::BTreeMap;
+
 use crate::support::*;
 
 const DIRECTORY: u32 = 28;
@@ -27,6 +29,24 @@ fn jpeg_xr(alpha_count: u32) -> Vec<u8> {
     bytes![b"II\xBC\x01\x08\0\0\0\x06\0", entries, 0_u32, 0_u64]
 }
 
+/// An 8-bit image of 5 by 5 with more tags, and with strips or tiles of these sizes. An offset is 0 if its size is.
+fn with_data(tags: &[(u16, &[u32])], sizes: &[u32]) -> Vec<u8> {
+    let offsets: Vec<u32> = sizes.iter().map(|size| if *size == 0 { 0 } else { 8 }).collect();
+    let is_tiled = tags.iter().any(|(tag, _)| *tag == 0x142);
+    let [offsets_tag, sizes_tag] = if is_tiled { [0x144, 0x145] } else { [0x111, 0x117] };
+    let mut all: BTreeMap<u16, &[u32]> = [(0x100, &[5][..]), (0x101, &[5]), (0x102, &[8])].into();
+    all.extend([(offsets_tag, &offsets[..]), (sizes_tag, sizes)]);
+    all.extend(tags.iter().copied());
+    let mut body = vec![0_u8; 100];
+    let mut entries = Vec::new();
+    for (tag, values) in all {
+        let slot = if let [value] = values { *value } else { 8 + body.len() as u32 };
+        entries.push(tiff_entry(tag, 4, values.len() as u32, slot));
+        body.extend(bytes![values]);
+    }
+    bytes![b"MM\0*", 8 + body.len() as u32, body, tiff_directory(&entries, 0)]
+}
+
 cases! {
     no_directory: "bad-tiff-header" at "/jpxml" => patched(sound(), b"MM\0*", 0, 0_u32);
     first_past_end: "bad-ifd-pointer" at "/first_ifd[1]" => patched(sound(), b"MM\0*", 0, 9998_u32);
@@ -45,6 +65,12 @@ cases! {
         with_entry(0x10E, 2, tiff_entry(0x10E, 2, 8, 9998_u32));
     text_in_header: "values-overlap" at "/_010E[1]/value_offset[1]" =>
         with_entry(0x10E, 2, tiff_entry(0x10E, 2, 8, 4_u32));
+    text_in_offsets: "values-overlap" at "/_0111[1]/value_offset[1]" =>
+        with_entry(0x10E, 2, tiff_entry(0x10E, 2, 8, 20_u32));
+    one_strip_of_two: "image-data-short" at "/_0111[1]" => with_data(&[(0x103, &[5]), (0x116, &[3])], &[1]);
+    three_tiles_of_four: "image-data-short" at "/_0144[1]" => with_data(&[(0x142, &[4]), (0x143, &[4])], &[16; 3]);
+    one_plane_of_three: "image-data-short" at "/_0111[1]" => with_data(&[(0x115, &[3]), (0x11C, &[2])], &[75]);
+    small_strip: "image-data-short" at "/_0117[1]/value[1]" => with_data(&[], &[24]);
     no_width: "tag-missing" at "/ifd[1]/num_entries[1]" => with_entry(0x100, 3, 0xFE_u16);
     one_count: "byte-counts-mismatch" at "/_0117[1]" => with_entry(0x117, 3, tiff_entry(0x117, 3, 1, [2_u16, 0]));
     long_strip: "data-outside-file" at "/_0117[1]/value[2]" =>
@@ -58,4 +84,35 @@ fn what_the_cases_start_from_is_sound() {
     assert_sound(&sound());
     assert_sound(&jpeg_xr(4));
     assert_eq!((report(&sound()).format, report(&jpeg_xr(4)).format), ("tiff", "jpeg-xr"));
+}
+
+#[test]
+fn uncompressed_data_needs_each_of_its_bytes() {
+    let needs = |tags: &[(u16, &[u32])], sizes: &[u32]| {
+        assert_sound(&with_data(tags, sizes));
+        for index in 0..sizes.len() {
+            let mut smaller = sizes.to_vec();
+            smaller[index] -= 1;
+            assert_eq!(codes(&with_data(tags, &smaller)), ["image-data-short"], "{tags:?} {smaller:?}");
+        }
+    };
+    needs(&[(0x116, &[2])], &[10, 10, 5]);
+    needs(&[(0x116, &[u32::MAX]), (0x102, &[4])], &[15]);
+    needs(&[(0x115, &[3])], &[75]);
+    needs(&[(0x115, &[3]), (0x102, &[5, 6, 5])], &[50]);
+    needs(&[(0x115, &[2]), (0x102, &[8, 16]), (0x11C, &[2]), (0x116, &[3])], &[15, 10, 30, 20]);
+    needs(&[(0x142, &[4]), (0x143, &[4])], &[16; 4]);
+    needs(&[(0x115, &[3]), (0x106, &[6])], &[54]);
+    needs(&[(0x115, &[3]), (0x106, &[6]), (0x212, &[2, 1]), (0x11C, &[2])], &[25, 15, 15]);
+}
+
+#[test]
+fn compressed_and_sparse_data_may_be_small() {
+    assert_sound(&with_data(&[(0x103, &[5])], &[1]));
+    assert_sound(&with_data(&[(0x116, &[3])], &[0, 10]));
+}
+
+#[test]
+fn pages_may_share_the_values_of_one_tag() {
+    assert_sound(&bytes![with_next(sound().len() as u32), sound()[DIRECTORY as usize..]]);
 }

@@ -1,0 +1,79 @@
+//! The multiple component transformations of Part 1 (Annex G) and Part 2 (A.3.6 to A.3.8).
+
+use jpxml_walk::Element;
+
+use super::Size;
+use super::indexes::Indexes;
+use crate::field::{Field, field, fields};
+use crate::log::Log;
+use crate::rules::codestream::*;
+
+/// Checks the field of COD that turns a transformation on.
+pub(super) fn check_choice(transform: Field, size: &Size<'_>, log: &mut Log) {
+    if !size.is_extended() {
+        transform.require(log, &BAD_COMPONENT_TRANSFORM, 0..=1);
+    }
+    if transform.value != 1 {
+        return;
+    }
+    let offset = transform.offset;
+    let Some(components) = size.components.first_chunk::<3>() else {
+        let count = size.component_count();
+        return report!(
+            log,
+            TRANSFORM_WITHOUT_COMPONENTS,
+            offset,
+            "colour_conv is 1 and Csiz is {count}; expected at least 3"
+        );
+    };
+    let steps = components.map(|[_, x_step, y_step]| (x_step, y_step));
+    if steps != [steps[0]; 3] {
+        report!(
+            log,
+            TRANSFORM_SUBSAMPLING_DIFFERS,
+            offset,
+            "colour_conv is 1 with sub-sampling {steps:?}; expected the same"
+        );
+    }
+    let depths = components.map(|[depth, ..]| (depth & 0x7F) + 1);
+    if depths != [depths[0]; 3] {
+        report!(log, TRANSFORM_DEPTHS_DIFFER, offset, "colour_conv is 1 with bit depths {depths:?}; expected the same");
+    }
+}
+
+/// The arrays that MCT defines and MCC uses, in either order.
+#[derive(Default)]
+pub(super) struct Arrays {
+    defined: Indexes,
+    used: Indexes,
+    /// The offset of the first MCC that uses one.
+    first_use: Option<u64>,
+}
+
+impl Arrays {
+    pub(super) fn define(&mut self, mct: &Element<'_>) {
+        if let Some(index) = field(mct, "Imct") {
+            self.defined.insert(index.value as u8);
+        }
+    }
+
+    pub(super) fn add_uses(&mut self, mcc: &Element<'_>) {
+        const WAVELET: u64 = 3;
+        for [kind, arrays] in fields(mcc).rows(["Xmcc", "Tmcc"]) {
+            // The last byte names the matrix and the one before it the offsets. A wavelet has a kernel for a matrix.
+            if kind.value & 3 != WAVELET {
+                self.used.insert(arrays.value as u8);
+            }
+            self.used.insert((arrays.value >> 8) as u8);
+            self.first_use.get_or_insert(mcc.offset());
+        }
+    }
+
+    pub(super) fn finish(&self, log: &mut Log) {
+        let Some(offset) = self.first_use else { return };
+        // Index 0 stands for no array.
+        if let Some(index) = (1..=u8::MAX).find(|index| self.used.contains(*index) && !self.defined.contains(*index)) {
+            report!(log, MARKER_MISSING, offset, "MCC uses array {index}; expected an MCT that defines it");
+        }
+    }
+}
