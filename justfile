@@ -15,7 +15,8 @@ lint:
     cargo clippy --workspace --all-targets --locked -- -D warnings
     cargo check --workspace --all-targets --locked
     RUSTDOCFLAGS='-D warnings' cargo doc --workspace --no-deps --locked
-    mypy --strict benches/compare.py crates/jpxml/tests/corpus/support.py
+    mypy --strict benches/compare.py crates/jpxml/tests/corpus/support.py crates/jpxml/tests/corpus/readers.py
+    ruff check crates/jpxml/tests/corpus/readers.py crates/jpxml/tests/corpus/test_edits.py
 
 # Tests on the corpus and against other programs; fails if any of them is missing
 corpus *pytest_options:

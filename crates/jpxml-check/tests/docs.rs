@@ -22,7 +22,7 @@ They keep time and memory in proportion to the file. When one leaves something u
 | Notes | {NOTES} |
 | An XML document | {xml} MiB, and {XML_DEPTH} elements deep |
 | What the gzip `bfil` boxes of a file unpack to, together | {unpacked} MiB, and {FILTER_DEPTH} filters deep |
-| A codestream that is joined from scattered fragments | {joined} MiB |
+| A codestream that is joined from scattered fragments, and the boxes that `cref`s build, together | {joined} MiB |
 | The bytes of all frames, fragments, objects and checksum sources, which can overlap | {PASSES} times the file, plus {spare} MiB |
 "
     )

@@ -148,7 +148,9 @@ impl Ledger {
 
     /// Whether any element moved, changed its size, went or is new.
     pub(super) fn shows_edit(&self) -> bool {
-        self.pins.iter().any(|pin| pin.shift() != Some(0))
+        // A part of a TIFF file can go and leave zeros, with all else where it was.
+        let has_hole = self.pins.array_windows().any(|[pin, next]| pin.edge == Edge::End && pin.new < next.new);
+        has_hole || self.pins.iter().any(|pin| pin.shift() != Some(0))
     }
 
     /// Whether any old byte may be at another offset.

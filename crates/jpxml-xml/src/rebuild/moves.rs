@@ -141,9 +141,11 @@ impl Moves {
     /// Whether an old offset is inside a payload whose size changed, so that nothing says where it went.
     pub(super) fn is_uncertain(&self, old: u64) -> bool {
         let run = self.runs_in(&(old..old.saturating_add(1))).first();
-        run.is_some_and(|run| {
-            run.old.start < old && self.changed_at(run.old.start).any(|leaf| leaf.new == run.new && leaf.old == run.old)
-        })
+        run.is_some_and(|run| run.old.start < old && self.is_changed_leaf(run))
+    }
+
+    fn is_changed_leaf(&self, run: &Move) -> bool {
+        self.changed_at(run.old.start).any(|leaf| leaf.new == run.new && leaf.old == run.old)
     }
 
     /// What is left of an old range, with whatever was added inside it; `None` if it was deleted or torn apart.
@@ -154,7 +156,7 @@ impl Moves {
         if let Some(element) = as_it_was.or_else(as_it_is) {
             return Some(element.new.clone());
         }
-        if old.is_empty() || old.end > self.old_size {
+        if old.is_empty() || old.end > self.old_size || self.is_uncertain(old.start) {
             return self.start(old.start).map(|start| start..start.saturating_add(span(old)));
         }
         let runs = self.runs_in(old);
@@ -170,9 +172,12 @@ impl Moves {
         if start <= end { Some(start..end) } else { None }
     }
 
-    /// Where the byte at a new offset was; `None` if it is new.
+    /// Where the byte at a new offset was; `None` if it is new, or in a leaf that changed.
     pub(super) fn origin(&self, new: u64) -> Option<u64> {
         let run = self.by_new.get(self.by_new.partition_point(|run| run.new.end <= new))?;
+        if self.is_changed_leaf(run) {
+            return None;
+        }
         Some(run.old.start.saturating_add(new.checked_sub(run.new.start)?))
     }
 

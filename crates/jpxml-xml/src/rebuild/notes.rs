@@ -105,6 +105,16 @@ impl Notes {
         self.parts.iter().filter(|part| part.kind == PartKind::Directory)
     }
 
+    /// Whether it shows a TIFF file in the parts that we divide one into.
+    pub(super) fn has_tiff_parts(&self) -> bool {
+        self.parts.iter().any(|part| matches!(part.kind, PartKind::Header | PartKind::Directory))
+    }
+
+    pub(super) fn parts_at(&self, new: u64) -> impl Iterator<Item = &Part> {
+        let first = self.parts.partition_point(|part| part.new.start < new);
+        self.parts[first..].iter().take_while(move |part| part.new.start == new)
+    }
+
     /// The sample that starts at an offset, with its index among the parts.
     pub(super) fn sample_at(&self, new: u64) -> Option<(usize, &Part)> {
         let index = self.parts.partition_point(|part| part.new.start < new);

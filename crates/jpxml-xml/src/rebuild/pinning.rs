@@ -19,7 +19,7 @@ pub(super) struct Layout {
 /// The layout for a document whose parts would otherwise shift under private pointers.
 pub(super) fn layout(built: &Built) -> Result<Option<Layout>, Error> {
     let notes = &built.notes;
-    if !built.moves_pointers() || notes.directories().next().is_none() {
+    if !built.moves_pointers() || !notes.has_tiff_parts() {
         return Ok(None);
     }
     let is_rearranged = built.ledger.shows_rearrangement();

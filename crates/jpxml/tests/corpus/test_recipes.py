@@ -167,3 +167,12 @@ def test_base64_wrapped_at_76():
     file = CORPUS / "mj2/opf-Speedway.mj2"
     wrap = lambda match: match[1] + base64.encodebytes(base64.b64decode(match[2]))
     assert rebuilt(re.sub(rb'(base64">)([^<]+)', wrap, jpxml("to-xml", file, "--level", "fat"))) == file.read_bytes()
+
+
+def test_moov_first_without_ftyp(tmp_path):
+    old = ffmpeg_movie(tmp_path / "old.mov")
+    bare = tmp_path / "bare.mov"
+    bare.write_bytes(rebuilt(re.sub(rb"<ftyp .*</ftyp>", b"", jpxml("to-xml", old), flags=re.DOTALL), "--source", old))
+    new = edit(bare, "moov-first", tmp_path / "new.mov")
+    assert locations(new, "/jpxml/moov")[0][0] == 0
+    assert checksums(new) == checksums(old)

@@ -157,7 +157,6 @@ impl<'d> Builder<'d, '_, '_> {
     }
 
     pub(super) fn finish_directory(&mut self, head: &Head<'_>, frame: &Frame) -> Result<(), Error> {
-        self.notes.has_pointers = true;
         let is_resized = head.length() != Some(self.plan.offset() - frame.start);
         if is_resized
             && !self.settings.verbatim
@@ -186,6 +185,7 @@ impl<'d> Builder<'d, '_, '_> {
         let mut kind = PartKind::of_tiff(head.name);
         let size = self.plan.offset() - start;
         if kind != PartKind::Unclaimed {
+            self.notes.has_pointers = true;
             self.check_sums_of_part(kind, head, old);
         } else if head.length().unwrap_or(size) <= LONGEST_PADDING && (size <= 1 || self.plan.ends_with_zeros(size)) {
             kind = PartKind::Padding;

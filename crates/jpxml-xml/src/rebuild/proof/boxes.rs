@@ -106,13 +106,14 @@ impl<'a> Judge<'a> {
         let expected = lead.target.description();
         let was_in_file = old.is_none_or(|old| self.built.notes.old_size.is_none_or(|size| old.range().end <= size));
         let rests_on_sums = self.built.notes.origins == Origins::Assumed && was_in_file;
+        let is_same_size = old.is_none_or(|old| old.size == new.size) || matches!(lead.target, Target::Share { .. });
         let cause = match answer {
             Answer::Yes if rests_on_sums && !self.kinds().allows(lead.target, new) => {
                 format!("it would lead to {new}, which is not {expected}. {HIDDEN_REORDERING}")
             }
             Answer::Yes => return Ok(()),
             Answer::No => went_astray(old.unwrap_or(new), new),
-            Answer::Unknown(blur) if self.kinds().shows(lead.target, new, blur) => return Ok(()),
+            Answer::Unknown(blur) if is_same_size && self.kinds().shows(lead.target, new, blur) => return Ok(()),
             Answer::Unknown(_) if matches!(lead.target, Target::Share { .. }) => {
                 "what it measures was edited, and it no longer adds up".into()
             }

@@ -64,7 +64,7 @@ impl<'a> Kinds<'a> {
             let Name::Box(code) = child.name() else { continue };
             self.boxes.push(Extent { code, range: child.range(), body_start: child.body_range().start });
             self.ends.push(child.range().end);
-            if matches!(&code.0, b"mdat" | b"idat" | b"jp2c") {
+            if matches!(&code.0, b"mdat" | b"idat") {
                 self.stores.push(child.body_range());
             } else if !holds_only_settings(code) {
                 self.add_boxes(&child);
@@ -109,8 +109,12 @@ impl<'a> Kinds<'a> {
         }
     }
 
+    pub(super) fn stores(&self) -> &[Range<u64>] {
+        &self.stores
+    }
+
     /// The index of the box for media that holds all of a target.
-    fn store_of(&self, aim: Aim) -> Option<usize> {
+    pub(super) fn store_of(&self, aim: Aim) -> Option<usize> {
         let index = self.store_at(aim.offset)?;
         if aim.range().end <= self.stores[index].end { Some(index) } else { None }
     }

@@ -1,6 +1,7 @@
 //! Tells a document whose boxes were reordered from the document of a damaged file, where no offset does.
 
 use std::collections::{BTreeSet, HashSet};
+use std::ops::Range;
 
 use jpxml_walk::{Element, Expand, Format, Input, Kind, Walker};
 
@@ -8,102 +9,150 @@ use super::HIDDEN_REORDERING;
 use super::kinds::Kinds;
 use super::leads::{self, Aim, Evidence, Lead, Met, Target, Values};
 use crate::rebuild::ledger::Ledger;
+use crate::rebuild::moves::span;
 use crate::{Error, Warning};
 
-/// Moves and swaps are tried among this many boxes on either side of the place that a pointer leads to.
-const NEAR: usize = 16;
-/// Of boxes further away, at most this many sizes are tried.
-const MOST_SIZES: usize = 1024;
+/// Every order is tried of this many boxes on either side of the one that a pointer may be meant for.
+const NEAR: usize = 6;
+/// Each box further away is tried alone, up to this many sizes.
+const MOST_SIZES: usize = 256;
+/// A file with more wrong pointers is judged by the first.
+const MOST_SUSPECTS: usize = 8;
 
 /// Whether a file's own document would be refused as reordered, if it had no offsets.
 pub(crate) fn looks_reordered(file: &Input<'_>) -> bool {
     weigh(&Walker::with_format(file, Format::Boxes).expand(Expand::NONE)).is_err()
 }
 
-/// Judges the first pointer that leads to the wrong kind of thing. Other damage must still give its file back.
+/// Judges the pointers that lead to the wrong kind of thing. Other damage must still give its file back.
 pub(super) fn weigh<'a>(walker: &'a Walker<'a>) -> Result<Option<Warning>, Error> {
     let ledger = Ledger::unedited();
     let evidence = Evidence { ledger: &ledger, sample_limit: 0 };
     let kinds = Kinds::of(walker, evidence);
-    let mut suspect = None;
+    let mut suspects = Vec::new();
     leads::read(walker, evidence, Values::New, |met| {
         if let Met::Lead(lead @ Lead { aim: Some(aim), .. }) = met
-            && suspect.is_none()
+            && suspects.len() < MOST_SUSPECTS
             && !kinds.allows(lead.target, aim)
         {
-            suspect = Some((lead, aim));
+            suspects.push((lead, aim));
         }
         Ok(())
     })?;
-    let Some((lead, aim)) = suspect else { return Ok(None) };
-    let finding = format!("it leads to {aim}, which is not {}", lead.target.description());
-    if explains(walker, evidence, &kinds, lead, aim)? {
-        let cause = format!("{finding}, but would be with the boxes in another order. {HIDDEN_REORDERING}");
-        return Err(Error::at_pointer(walker, lead.pointer, cause));
+    let finding = |lead: Lead, aim: Aim| format!("it leads to {aim}, which is not {}", lead.target.description());
+    for &(lead, aim) in &suspects {
+        if Suspect::read(walker, evidence, &kinds, lead, aim)?.is_explained(&walker.root()) {
+            let cause =
+                format!("{}, but would be with the boxes in another order. {HIDDEN_REORDERING}", finding(lead, aim));
+            return Err(Error::at_pointer(walker, lead.pointer, cause));
+        }
     }
     // No order of the boxes gives a file bytes that it lacks.
-    if aim.range().end > walker.root().size() || !kinds.has_room_for(lead.target, aim) {
-        return Ok(None);
-    }
-    let message = format!("{finding}; without offsets or --source, nothing shows whether an edit caused that");
+    let could_be_edit =
+        |(lead, aim): &(Lead, Aim)| aim.range().end <= walker.root().size() && kinds.has_room_for(lead.target, *aim);
+    let Some((lead, aim)) = suspects.into_iter().find(could_be_edit) else { return Ok(None) };
+    let message =
+        format!("{}; without offsets or --source, nothing shows whether an edit caused that", finding(lead, aim));
     Ok(Some(Warning::at(walker, lead.pointer, message)))
 }
 
-/// Whether moving a box, or swapping two, would mend a pointer without spoiling the samples of the same table.
-fn explains<'a>(
-    walker: &'a Walker<'a>,
-    evidence: Evidence<'_>,
-    kinds: &Kinds<'_>,
-    lead: Lead,
+/// A pointer that leads to the wrong kind of thing.
+struct Suspect<'a, 'k> {
+    kinds: &'k Kinds<'a>,
+    target: Target,
     aim: Aim,
-) -> Result<bool, Error> {
-    let is_media = |target| matches!(target, Target::Picture | Target::Media | Target::Piece);
-    let Some(owner) = walker.root().children().find(|top| top.range().contains(&lead.pointer)) else {
-        return Ok(false);
-    };
-    let mut companions = Vec::new();
-    let mut taken = HashSet::new();
-    leads::read(walker, evidence, Values::New, |met| {
-        if let Met::Lead(other @ Lead { aim: Some(other_aim), .. }) = met {
-            if other.target != Target::Media && other.target == lead.target && kinds.allows(other.target, other_aim) {
-                taken.insert(other_aim.range());
-            }
-            let is_sample = matches!(other.target, Target::Picture | Target::Media);
-            if is_media(lead.target) && is_sample && owner.range().contains(&other.pointer) {
-                companions.push(other_aim);
-            }
-        }
-        Ok(())
-    })?;
-
-    let mut distances = BTreeSet::new();
-    add_distances(&walker.root(), aim.offset, &mut distances);
-    let mends = |shift: i64| {
-        let shifted = |aim: Aim| Aim { offset: aim.offset.saturating_add_signed(shift), ..aim };
-        kinds.allows(lead.target, shifted(aim))
-            && !taken.contains(&shifted(aim).range())
-            && companions.iter().all(|other| kinds.allows(Target::Media, shifted(*other)))
-    };
-    Ok(distances.into_iter().any(|distance| mends(distance.cast_signed()) || mends(-distance.cast_signed())))
+    /// Where the pointers to media in the same top-level box lead, in file order.
+    companions: Vec<Range<u64>>,
+    /// What other pointers of its kind rightly lead to.
+    taken: HashSet<Range<u64>>,
 }
 
-/// Adds how far reordering the children of `parent`, and those of the child around `offset`, could move that place.
-fn add_distances(parent: &Element<'_>, offset: u64, distances: &mut BTreeSet<u64>) {
-    let boxes = || parent.children().filter(|child| child.kind() == Kind::Box);
-    let sizes: Vec<u64> = boxes().map(|child| child.size()).collect();
-    let distinct: BTreeSet<u64> = sizes.iter().copied().collect();
-    distances.extend(distinct.into_iter().take(MOST_SIZES));
-
-    let index = boxes().take_while(|child| child.range().end <= offset).count();
-    let near = &sizes[index.saturating_sub(NEAR)..sizes.len().min(index + NEAR)];
-    for (first, size) in near.iter().enumerate() {
-        let mut run = *size;
-        for other in &near[first + 1..] {
-            run += other;
-            distances.extend([run, size.abs_diff(*other)]);
-        }
+impl<'a, 'k> Suspect<'a, 'k> {
+    fn read<'w>(
+        walker: &'w Walker<'w>,
+        evidence: Evidence<'_>,
+        kinds: &'k Kinds<'a>,
+        lead: Lead,
+        aim: Aim,
+    ) -> Result<Self, Error> {
+        let mut suspect = Self { kinds, target: lead.target, aim, companions: Vec::new(), taken: HashSet::new() };
+        let owner = walker.root().children().map(|top| top.range()).find(|top| top.contains(&lead.pointer));
+        let is_media = |target| matches!(target, Target::Picture | Target::Media | Target::Piece);
+        let is_exclusive = matches!(lead.target, Target::Picture | Target::Box(_));
+        leads::read(walker, evidence, Values::New, |met| {
+            let Met::Lead(other @ Lead { aim: Some(other_aim), .. }) = met else { return Ok(()) };
+            if is_exclusive && other.target == lead.target && kinds.allows(other.target, other_aim) {
+                suspect.taken.insert(other_aim.range());
+            }
+            // What lies in the same box as its pointer, as an item in `idat` does, moves along with that.
+            let is_beside = owner.as_ref().is_some_and(|owner| owner.contains(&other.pointer) && !owner.contains(&other_aim.offset));
+            if is_beside && is_media(lead.target) && is_media(other.target) && !other_aim.range().is_empty() {
+                suspect.companions.push(other_aim.range());
+            }
+            Ok(())
+        })?;
+        suspect.companions.sort_by_key(|range| range.start);
+        Ok(suspect)
     }
-    if let Some(around) = boxes().nth(index) {
-        add_distances(&around, offset, distances);
+
+    fn is_explained(&self, root: &Element<'_>) -> bool {
+        self.fits_another_store() || self.is_mended_among(root)
+    }
+
+    /// Whether the media of its table would exactly fill a box that lies elsewhere.
+    fn fits_another_store(&self) -> bool {
+        let [first, .., last] = &self.companions[..] else { return false };
+        self.kinds.stores().iter().filter(|store| span(store) == last.end - first.start).any(|store| {
+            store.start != first.start && self.leads_well(store.start.wrapping_sub(first.start).cast_signed()).is_some()
+        })
+    }
+
+    /// Whether another order of the children of `parent`, or of the child that it leads into, mends the pointer.
+    fn is_mended_among(&self, parent: &Element<'_>) -> bool {
+        let boxes: Vec<_> =
+            parent.children().filter(|child| child.kind() == Kind::Box).map(|child| child.range()).collect();
+        let sizes: BTreeSet<i64> = boxes.iter().map(|range| span(range).cast_signed()).collect();
+        let near = |index: usize| index.saturating_sub(NEAR)..boxes.len().min(index + NEAR + 1);
+        let around = boxes.partition_point(|range| range.end <= self.aim.offset);
+        for host in near(around) {
+            // A box that is before it now, and was not, has moved it on. One that is after it has moved it back.
+            let mut shifts = vec![0];
+            for other in near(host).filter(|other| *other != host) {
+                let step = span(&boxes[other]).cast_signed() * if other < host { 1 } else { -1 };
+                shifts = shifts.iter().flat_map(|shift| [*shift, shift + step]).collect();
+            }
+            shifts.extend(sizes.iter().take(MOST_SIZES).flat_map(|size| [*size, -size]));
+            let leads_into_host = |shift: &i64| boxes[host].contains(&self.aim.offset.saturating_add_signed(*shift));
+            if shifts.into_iter().filter(leads_into_host).any(|shift| self.is_mended_by(shift)) {
+                return true;
+            }
+        }
+        let child = parent.children().filter(|child| child.kind() == Kind::Box).nth(around);
+        child.is_some_and(|child| self.is_mended_among(&child))
+    }
+
+    /// Where it would lead, if that is the right kind of thing and no other pointer's.
+    fn leads_well(&self, shift: i64) -> Option<Aim> {
+        let aim = Aim { offset: self.aim.offset.checked_add_signed(shift)?, ..self.aim };
+        if self.kinds.allows(self.target, aim) && !self.taken.contains(&aim.range()) { Some(aim) } else { None }
+    }
+
+    /// Nearly any shift puts one stray pointer into a large box, but few suit its companions too.
+    fn is_mended_by(&self, shift: i64) -> bool {
+        let Some(aim) = self.leads_well(shift) else { return false };
+        let Some(store) = self.kinds.store_of(aim).map(|index| &self.kinds.stores()[index]) else { return true };
+        let old_store = store.start.saturating_add_signed(-shift)..store.end.saturating_add_signed(-shift);
+        let starting_in = |range: &Range<u64>| {
+            let first = self.companions.partition_point(|companion| companion.start < range.start);
+            &self.companions[first..self.companions.partition_point(|companion| companion.start < range.end)]
+        };
+        let (Some(first), Some(last)) = (starting_in(&old_store).first(), starting_in(&old_store).last()) else {
+            return false;
+        };
+        let fills_store = (first.start..last.end) == old_store;
+        let now = starting_in(store);
+        let spoils_none =
+            now.first().into_iter().chain(now.last()).all(|companion| old_store.contains(&companion.start));
+        fills_store || spoils_none && last.end <= old_store.end
     }
 }

@@ -9,7 +9,7 @@ use super::leads::Aim;
 use super::{HIDDEN_REORDERING, compare, went_astray};
 use crate::Error;
 use crate::rebuild::builder::Built;
-use crate::rebuild::ledger::Answer;
+use crate::rebuild::ledger::{Answer, Blur};
 use crate::rebuild::moves::span;
 use crate::rebuild::notes::{Origins, Part, PartKind};
 
@@ -114,18 +114,15 @@ impl Directories {
     }
 
     pub(super) fn confirm<'a>(&self, result: &'a Walker<'a>, built: &Built) -> Result<(), Error> {
-        if built.moves_pointers() {
-            let mut prover =
-                Prover { bytes: result.input().bytes(), dialect: self.dialect, built, place: String::new() };
-            prover.place = "/jpxml/header[1]/first_ifd[1]".into();
-            prover.directory_pointer(self.dialect.offset_size(), self.first)?;
-            for (position, directory) in (1..).zip(&self.all) {
-                result.input().visit(directory.range.start);
-                prover.directory(position, directory)?;
-            }
+        if !built.moves_pointers() {
+            return if built.notes.origins == Origins::Known { Ok(()) } else { confirm_parts(result, built) };
         }
-        if built.notes.origins != Origins::Known || built.ledger.shows_rearrangement() {
-            confirm_parts(result, built)?;
+        let place = "/jpxml/header[1]/first_ifd[1]".into();
+        let mut prover = Prover { bytes: result.input().bytes(), dialect: self.dialect, built, place };
+        prover.directory_pointer(self.dialect.offset_size(), self.first)?;
+        for (position, directory) in (1..).zip(&self.all) {
+            result.input().visit(directory.range.start);
+            prover.directory(position, directory)?;
         }
         Ok(())
     }
@@ -144,20 +141,27 @@ impl Prover<'_> {
         Error::Pointer { path: self.place.clone(), cause: cause.into() }
     }
 
-    /// What the ledger cannot say of a target in the file is left to [`confirm_parts`].
-    fn expect(&self, old: Aim, new: Aim) -> Result<(), Error> {
-        let is_in_file = new.range().end <= self.bytes.len() as u64;
-        match compare(old, new, self.built) {
-            Answer::Yes => Ok(()),
-            Answer::Unknown(_) if is_in_file && self.built.ledger.shows_rearrangement() => Ok(()),
-            Answer::Unknown(_) | Answer::No => Err(self.fault(went_astray(old, new))),
+    /// Where no offset vouches for the target, it must be a whole part of the document, of this kind and tag.
+    fn expect(&self, old: Aim, new: Aim, kind: PartKind, tag: Option<u16>) -> Result<(), Error> {
+        let notes = &self.built.notes;
+        let was_in_file = notes.old_size.is_none_or(|size| old.offset < size && old.range().end <= size);
+        let is_vouched_for = match compare(old, new, self.built) {
+            Answer::Yes => notes.origins == Origins::Known || !was_in_file || old.size == Some(0),
+            Answer::Unknown(Blur::Rearranged) => false,
+            Answer::Unknown(Blur::Resized) | Answer::No => return Err(self.fault(went_astray(old, new))),
+        };
+        if is_vouched_for || notes.parts_at(new.offset).any(|part| is_target(part, new, kind, tag)) {
+            return Ok(());
         }
+        Err(self.fault(format!("it would lead to {new}, where the document has something else. {HIDDEN_REORDERING}")))
     }
 
     fn directory_pointer(&self, at: u64, old: Option<u64>) -> Result<(), Error> {
         match (old, self.dialect.number(self.bytes, at, self.dialect.offset_size())) {
             (None | Some(0), None | Some(0)) => Ok(()),
-            (Some(old), Some(new)) => self.expect(Aim { offset: old, size: None }, Aim { offset: new, size: None }),
+            (Some(old), Some(new)) => {
+                self.expect(Aim { offset: old, size: None }, Aim { offset: new, size: None }, PartKind::Directory, None)
+            }
             _ => Err(self.fault("it is not all in the file")),
         }
     }
@@ -180,7 +184,7 @@ impl Prover<'_> {
             if entry.holds_offsets() {
                 let counts = byte_counts.iter().find(|(counts, _)| Some(counts.tag) == entry.byte_count_tag());
                 let sizes = counts.map(|(counts, old_counts)| self.numbers(counts, old_counts)).unwrap_or_default();
-                self.offsets(&self.numbers(entry, old_entry), &sizes)?;
+                self.offsets(entry, &self.numbers(entry, old_entry), &sizes)?;
             }
         }
         Ok(())
@@ -192,7 +196,12 @@ impl Prover<'_> {
         let new = Aim { offset: entry.values_at(), size: Some(entry.size()) };
         if entry.value_offset.is_some() {
             let is_whole_part = old.whole_part.as_ref().is_some_and(|(_, part)| *part == new.range());
-            return if is_whole_part { Ok(()) } else { self.expect(old_aim, new) };
+            // Its count may have been updated along with them.
+            let old_aim = match &old.whole_part {
+                Some((old_part, _)) if is_whole_part => Aim { offset: old_part.start, size: Some(span(old_part)) },
+                _ => old_aim,
+            };
+            return self.expect(old_aim, new, PartKind::Values, Some(entry.tag));
         }
         let has_count = match &old.whole_part {
             Some((_, new_part)) if span(new_part) == entry.size() => true,
@@ -217,43 +226,42 @@ impl Prover<'_> {
         }
     }
 
-    fn offsets(&self, offsets: &[(u64, u64)], sizes: &[(u64, u64)]) -> Result<(), Error> {
+    fn offsets(&self, entry: &Entry, offsets: &[(u64, u64)], sizes: &[(u64, u64)]) -> Result<(), Error> {
+        let kind = match (entry.points_to_directories(), sizes.is_empty()) {
+            (true, _) => PartKind::Directory,
+            (false, false) => PartKind::Data,
+            (false, true) => PartKind::Unclaimed,
+        };
         for (index, (old, new)) in offsets.iter().copied().enumerate().filter(|(_, pair)| *pair != (0, 0)) {
             let (old_size, new_size) = sizes.get(index).copied().unzip();
-            self.expect(Aim { offset: old, size: old_size }, Aim { offset: new, size: new_size })?;
+            self.expect(Aim { offset: old, size: old_size }, Aim { offset: new, size: new_size }, kind, None)?;
         }
         Ok(())
     }
 }
 
-/// Confirms that what a reader finds by following the pointers are parts of the document, whole and of that kind.
+fn is_target(part: &Part, aim: Aim, kind: PartKind, tag: Option<u16>) -> bool {
+    let has_size = aim.size.is_none_or(|size| size == span(&part.new));
+    part.kind == kind && has_size && (part.label.is_none() || part.label == tag.map(u64::from))
+}
+
+/// Confirms that a reader finds each part where a document that shows no edit has it.
 fn confirm_parts<'a>(result: &'a Walker<'a>, built: &Built) -> Result<(), Error> {
-    let parts = &built.notes.parts;
-    if built.notes.directories().next().is_none() {
+    if !built.notes.has_tiff_parts() {
         return Ok(());
     }
-    // An earlier release did not follow offsets of every type, and had their strips as `content`.
-    let shows_data = parts.iter().any(|part| part.kind == PartKind::Data);
-    for found in result.root().children() {
-        let kind = found.name().with_str(PartKind::of_tiff);
-        if kind == PartKind::Unclaimed || kind == PartKind::Data && !shows_data {
-            continue;
-        }
-        let tag = found.owning_tag().map(u64::from);
-        let is_it =
-            |part: &Part| part.kind == kind && part.new == found.range() && (part.label.is_none() || part.label == tag);
-        let from_here = &parts[parts.partition_point(|part| part.new.start < found.offset())..];
-        if !from_here.iter().take_while(|part| part.new.start == found.offset()).any(is_it) {
-            let what = match tag {
-                Some(tag) => format!("the values of _{tag:04X}"),
-                None => found.name().to_string(),
-            };
-            let path = result.path_at(found.offset()).unwrap_or_default().split_inclusive(']').take(1).collect();
-            let cause = format!(
-                "a pointer to {what} would lead to offset {}, where the document has something else. {HIDDEN_REORDERING}",
-                found.offset()
-            );
-            return Err(Error::Pointer { path, cause });
+    let mut found = result.root().children().peekable();
+    for part in built.notes.parts.iter().filter(|part| !matches!(part.kind, PartKind::Unclaimed | PartKind::Padding)) {
+        while found.next_if(|element| element.offset() < part.new.start).is_some() {}
+        let is_found = found.peek().is_some_and(|element| {
+            let aim = Aim { offset: element.offset(), size: Some(element.size()) };
+            let kind = element.name().with_str(PartKind::of_tiff);
+            aim.offset == part.new.start && is_target(part, aim, kind, element.owning_tag())
+        });
+        if !is_found {
+            let offset = part.new.start;
+            let cause = format!("no pointer leads to the part at offset {offset} of the new file. {HIDDEN_REORDERING}");
+            return Err(Error::Pointer { path: "/jpxml".into(), cause });
         }
     }
     Ok(())
