@@ -114,6 +114,7 @@ impl Checker<'_> {
         }
         let zone = zone.inside(&code, parent);
         if zone == Zone::Image {
+            structure::check_open_end(element, self.log);
             jp2::check_box(element, parent, self.family, self.log);
             jpx::check_box(element, parent, self);
         }

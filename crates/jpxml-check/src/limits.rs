@@ -12,7 +12,8 @@ pub const XML_DEPTH: usize = 1000;
 pub const UNPACKED_BYTES: u64 = 32 << 20;
 /// How deep gzip filters are followed into each other.
 pub const FILTER_DEPTH: u8 = 3;
-/// The size of the largest codestream that is put together from several fragments.
+/// The size of the largest codestream that is put together from several fragments, and of all boxes that
+/// cross-references build.
 pub const JOINED_BYTES: u64 = 32 << 20;
 /// Frames, fragments and checksums may cover the file this many times over, plus [`SPARE_BYTES`].
 pub const PASSES: u64 = 4;

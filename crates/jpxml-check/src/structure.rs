@@ -127,3 +127,20 @@ impl std::fmt::Display for AnyOf {
         codes.try_for_each(|(index, code)| write!(f, "{}{:?}", if index == 0 { "" } else { " or " }, FourCc(**code)))
     }
 }
+
+/// Whether a box has the length 0, which runs to the end of the file, inside a box that ends before that.
+pub(crate) fn ends_too_early(element: &Element<'_>) -> bool {
+    element.stated_length().0 == 0 && element.range().end < element.walker().root().range().end
+}
+
+pub(crate) fn check_open_end(element: &Element<'_>, log: &mut Log) {
+    if ends_too_early(element) {
+        let name = element.name();
+        report!(
+            log,
+            OPEN_BOX_NOT_LAST,
+            element.offset(),
+            "{name} has the length 0; expected that only of the file's last box"
+        );
+    }
+}

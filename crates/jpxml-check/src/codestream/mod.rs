@@ -15,7 +15,7 @@ use jpxml_walk::{Defect, DefectKind, Element, Event, Name};
 use self::lengths::Lengths;
 use self::packed::PackedHeaders;
 use self::segments::{Coding, names_part};
-pub(crate) use self::size::Size;
+pub(crate) use self::size::{HAS_CAP, PART_2, Size};
 use self::tiles::{TilePart, Tiles};
 use crate::field::fields;
 use crate::log::Log;

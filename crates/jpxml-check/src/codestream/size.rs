@@ -7,8 +7,9 @@ use crate::field::{Field, fields};
 use crate::log::Log;
 use crate::rules::codestream::*;
 
-const PART_2: u64 = 0x8000;
-const HAS_CAP: u64 = 0x4000;
+/// The bits of Rsiz that announce Part 2 and a CAP marker.
+pub(crate) const PART_2: u64 = 0x8000;
+pub(crate) const HAS_CAP: u64 = 0x4000;
 const RESERVED: u64 = 0x3000;
 const MOST_TILES: u64 = 65_535;
 

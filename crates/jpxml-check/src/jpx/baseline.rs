@@ -2,9 +2,10 @@
 
 use jpxml_walk::Element;
 
-use super::codestreams::{Codestream, HAS_CAP, PART_2};
+use super::codestreams::Codestream;
 use super::features::{self, Feature};
 use super::references::{self, Headers};
+use crate::codestream::{HAS_CAP, PART_2};
 use crate::field::{Field, fields};
 use crate::jp2::colour::{ANY_ICC, RESTRICTED_ICC};
 use crate::jp2::{Header, Member, Members, TRANSFORMS};

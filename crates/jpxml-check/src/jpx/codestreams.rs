@@ -5,16 +5,13 @@ use jpxml_walk::Element;
 use super::features::{Feature, Uses};
 use super::references::Headers;
 use crate::checker::Checker;
+use crate::codestream::PART_2;
 use crate::family::Family;
 use crate::field::child_boxes;
 use crate::jp2::{Channels, Header, Members, TRANSFORMS};
 use crate::log::Log;
 use crate::pointers::{Targets, check_described};
 use crate::rules::jpx::*;
-
-/// The bits of Rsiz that announce Part 2 and a CAP marker.
-pub(super) const PART_2: u64 = 0x8000;
-pub(super) const HAS_CAP: u64 = 0x4000;
 
 /// What the layers and the brands need to know of a codestream.
 pub(super) struct Codestream {

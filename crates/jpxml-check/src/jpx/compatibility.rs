@@ -1,9 +1,11 @@
 //! What the brands in the file type box promise (Part 2, M.3.6, M.8 and M.11.1).
 
 use super::baseline;
-use super::codestreams::{Codestream, HAS_CAP, PART_2};
+use super::codestreams::Codestream;
 use super::references::Headers;
+use crate::codestream::{HAS_CAP, PART_2};
 use crate::family::{Family, Outline};
+use crate::field::child_boxes;
 use crate::jp2::colour::{JP2_SPACES, RESTRICTED_ICC};
 use crate::jp2::{Header, Member};
 use crate::log::{Log, WHOLE_FILE};
@@ -51,6 +53,10 @@ pub(super) fn check(
 fn lack_for_jp2(headers: &Headers<'_>, codestreams: &[Codestream]) -> Option<&'static str> {
     if headers.first(&[b"jp2c"]).is_none() || !headers.file_header_precedes(&[b"jp2c"]) {
         return Some("a 'jp2h' box and then a 'jp2c' box");
+    }
+    let first_box = headers.first(&[b"jp2h"]).and_then(|jp2h| child_boxes(&jp2h).next());
+    if headers.defaults.ihdr.is_some() && first_box.is_some_and(|(code, _)| &code != b"ihdr") {
+        return Some("'ihdr' to come first in 'jp2h'");
     }
     let defaults = &headers.defaults;
     let is_plain = |colr: Member<'_>| {

@@ -4,7 +4,7 @@ use std::fmt;
 
 use jpxml_walk::Element;
 
-use super::codestreams::PART_2;
+use crate::codestream::PART_2;
 use crate::field::fields;
 use crate::pointers::Pointer;
 

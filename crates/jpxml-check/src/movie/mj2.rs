@@ -6,7 +6,7 @@ use crate::family::{Family, Outline};
 use crate::field::{Field, box_type, field, fields};
 use crate::log::Log;
 use crate::rules::movie::*;
-use crate::structure::{AnyOf, Container};
+use crate::structure::{AnyOf, Container, ends_too_early};
 
 /// Part 3, 4.3.
 pub(super) fn check_brands(outline: &Outline<'_>, log: &mut Log) {
@@ -82,8 +82,7 @@ fn check_place(element: &Element<'_>, code: &[u8; 4], parent: &Element<'_>, log:
         }
         _ => {}
     }
-    let runs_to_the_end = element.stated_length().0 == 0;
-    if runs_to_the_end && element.range().end < element.walker().root().range().end {
+    if ends_too_early(element) {
         report!(
             log,
             MOVIE_BOX_MISPLACED,

@@ -28,6 +28,10 @@ rule_set! {
         "An image lacks its width, its height or the offsets of its data.";
     BYTE_COUNTS_MISMATCH: Error "byte-counts-mismatch" "TIFF 6.0, sections 8, 15"
         "The offsets and the byte counts of strips or tiles differ in number.";
+    BYTE_COUNTS_MISSING: Warning "byte-counts-missing" "TIFF 6.0, sections 8, 15"
+        "Strips or tiles have no byte counts, so readers must guess their sizes.";
+    EMPTY_IMAGE_SIZE: Error "empty-image-size" "TIFF 6.0, sections 8, 15"
+        "The width or length of an image or of its tiles, or RowsPerStrip, is 0.";
     IMAGE_DATA_SHORT: Error "image-data-short" "TIFF 6.0, sections 3, 15"
         "The strips or tiles are too few for the image or, if uncompressed, too small.";
     DATA_OUTSIDE_FILE: Error "data-outside-file" "TIFF 6.0, section 8; JPEG XR, Annex A"

@@ -87,6 +87,15 @@ impl<'a> Image<'a> {
         if !matches!(offsets.tag, STRIP_OFFSETS | TILE_OFFSETS) || compression == Some(OLD_JPEG) {
             return;
         }
+        if counts.is_none() {
+            report!(log, BYTE_COUNTS_MISSING, offsets.offset, "the offsets have no byte counts; expected one for each");
+        }
+        for tag in [IMAGE_WIDTH, IMAGE_LENGTH, ROWS_PER_STRIP, TILE_WIDTH, TILE_LENGTH] {
+            let is_used = tag != ROWS_PER_STRIP || offsets.tag == STRIP_OFFSETS;
+            if let Some((offset, 0)) = self.entry(tag).and_then(|entry| self.values(entry).next()).filter(|_| is_used) {
+                report!(log, EMPTY_IMAGE_SIZE, offset, "tag 0x{tag:04X} is 0; expected at least 1");
+            }
+        }
         let Some(grid) = self.grid() else { return };
         let kind = if grid.is_tiled { "tile" } else { "strip" };
         let found = offsets.count;

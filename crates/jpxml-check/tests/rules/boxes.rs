@@ -9,6 +9,7 @@ fn nested(depth: usize) -> Vec<u8> {
 cases! {
     cut_box: "box-truncated" at "/free[1]" => cut(image_and(boxed(b"free", [0_u8; 9])), 1);
     length_under_header: "bad-box-length" at "/jpxml/content[1]" => image_and(bytes![7_u32, b"free"]);
+    early_length_0: "open-box-not-last" at "/colr[1]" => image_with_header(bytes![ihdr(), 0_u32, colr(0, 17)[4..]]);
     fields_cut: "box-too-short" at "/ulst[1]" =>
         image_and(boxed(b"uinf", bytes![boxed(b"ulst", 1_u16), full_box(b"url ", 0, 0, b"a\0")]));
     bytes_after_fields: "box-too-long" at "/ihdr[1]/content[1]" =>

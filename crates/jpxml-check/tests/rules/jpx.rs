@@ -99,6 +99,8 @@ cases! {
     flag_for_srgb: "rreq-feature-unused" at "/std_flag[1]" => with_flags(&[45], b"");
     no_flag_for_layers: "rreq-feature-unlisted" at "/rreq[1]" => jpx_and(boxed(b"jp2c", bare()));
     no_flag_for_fragments: "rreq-feature-unlisted" at "/rreq[1]" => fragmented(5, bare(), &[(0, bare().len(), 0)]);
+    late_ihdr_for_jp2: "compatibility-unmet" at "/ftyp[1]" =>
+        listing(b"jp2 ", [boxed(b"jp2h", [colr(1, 17), ihdr()]), boxed(b"jp2c", bare())]);
     late_header_for_jp2: "compatibility-unmet" at "/ftyp[1]" => listing(b"jp2 ", [boxed(b"jp2c", bare()), header()]);
     late_header_for_baseline: "compatibility-unmet" at "/ftyp[1]" =>
         listing(b"jpxb", [boxed(b"jp2c", bare()), header()]);

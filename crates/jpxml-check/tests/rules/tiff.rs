@@ -48,13 +48,16 @@ fn with_data(tags: &[(u16, &[u32])], sizes: &[u32]) -> Vec<u8> {
 }
 
 cases! {
+    no_byte_counts: "byte-counts-missing" at "/_0111[1]" => with_entry(0x117, 3, 0x118_u16);
+    no_rows_in_a_strip: "empty-image-size" at "/_0116[1]/value[1]" => with_data(&[(0x116, &[0])], &[25]);
+    width_of_0: "empty-image-size" at "/_0100[1]/value[1]" => with_data(&[(0x100, &[0])], &[25]);
     no_directory: "bad-tiff-header" at "/jpxml" => patched(sound(), b"MM\0*", 0, 0_u32);
     first_past_end: "bad-ifd-pointer" at "/first_ifd[1]" => patched(sound(), b"MM\0*", 0, 9998_u32);
     next_past_end: "bad-ifd-pointer" at "/next[1]" => with_next(9998);
-    exif_past_end: "bad-ifd-pointer" at "/_8769[1]/value[1]" =>
+    exif_past_end: "bad-ifd-pointer" and "byte-counts-missing" at "/_8769[1]/value[1]" =>
         with_entry(0x117, 3, tiff_entry(0x8769, 4, 1, 9998_u32));
     next_is_itself: "ifd-loop" at "/next[1]" => with_next(DIRECTORY);
-    exif_is_image: "ifd-reached-twice" at "/_8769[1]/value[1]" =>
+    exif_is_image: "ifd-reached-twice" and "byte-counts-missing" at "/_8769[1]/value[1]" =>
         with_entry(0x117, 3, tiff_entry(0x8769, 4, 1, DIRECTORY));
     odd_directory: "ifd-not-aligned" at "/ifd[1]/num_entries[1]" =>
         patched(bytes![sound()[..28], 0_u8, sound()[28..]], b"MM\0*", 0, DIRECTORY + 1);

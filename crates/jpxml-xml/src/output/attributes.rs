@@ -18,7 +18,7 @@ pub(super) fn require_writable(path: &Path, metadata: &Metadata) -> io::Result<(
 /// Gives `new` the owner, extended attributes and permissions of `old`, as far as the user and the file system may.
 #[cfg(unix)]
 pub(super) fn inherit(new: &File, old: &Path, metadata: &Metadata) {
-    use std::os::unix::fs::{MetadataExt, fchown};
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 
     use xattr::FileExt;
 
@@ -26,9 +26,8 @@ pub(super) fn inherit(new: &File, old: &Path, metadata: &Metadata) {
     const NOT_INHERITED: [&str; 3] = ["security.capability", "security.evm", "security.ima"];
 
     // Only root may give a file away, but any member of its group may keep that.
-    if fchown(new, Some(metadata.uid()), Some(metadata.gid())).is_err() {
-        let _ = fchown(new, None, Some(metadata.gid()));
-    }
+    let has_group = fchown(new, Some(metadata.uid()), Some(metadata.gid())).is_ok()
+        || fchown(new, None, Some(metadata.gid())).is_ok();
     // The folder's default ACL may let in users whom the old file kept out.
     let _ = new.remove_xattr("system.posix_acl_access");
     for name in xattr::list(old).into_iter().flatten() {
@@ -38,7 +37,10 @@ pub(super) fn inherit(new: &File, old: &Path, metadata: &Metadata) {
             let _ = new.set_xattr(&name, &value);
         }
     }
-    let _ = new.set_permissions(metadata.permissions());
+    // The rights of the old group must not pass to another one, which gets those of everyone else.
+    let mode = metadata.mode();
+    let mode = if has_group { mode } else { mode & !0o070 | (mode & 0o007) << 3 };
+    let _ = new.set_permissions(std::fs::Permissions::from_mode(mode));
 }
 
 /// Gives `new` the permissions of the old file, if the file system has any.

@@ -61,7 +61,7 @@ impl<'a> Conversion<'a> {
             None
         };
         let Some(staged) = staged else {
-            return Ok(Report { bytes_written: self.emit(&built, sink)?, warnings: Vec::new() });
+            return Ok(Report { bytes_written: self.emit(&built, sink)?, warnings: built.notes.warnings });
         };
         let report = self.stage(&staged, Some(built), Error::Scratch)?;
         sink.copy(&map(&staged).map_err(Error::Scratch)?, 0..report.bytes_written).map_err(Error::Output)?;
@@ -85,7 +85,7 @@ impl<'a> Conversion<'a> {
                 Err(Error::Output(fault)) => return Err(blame(fault)),
                 Err(other) => return Err(other),
             };
-            let mut report = Report { bytes_written: built.pieces.size, warnings: Vec::new() };
+            let mut report = Report { bytes_written: built.pieces.size, warnings: built.notes.warnings.clone() };
             if self.options.verbatim {
                 return Ok(report);
             }
@@ -95,7 +95,7 @@ impl<'a> Conversion<'a> {
                     continue;
                 }
                 corrections.patches.apply(file).map_err(blame)?;
-                report.warnings = corrections.warnings;
+                report.warnings.extend(corrections.warnings);
                 report.warnings.extend(corrections.proof.confirm(&map(file).map_err(blame)?, &built)?);
             }
             report.warnings.extend(review::review(&map(file).map_err(blame)?, &built, self.options.source));

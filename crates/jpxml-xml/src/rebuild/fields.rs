@@ -41,6 +41,10 @@ impl Declarations {
         if widths.is_empty() { None } else { Some(widths) }
     }
 
+    pub(super) fn takes_the_rest(&self) -> bool {
+        !self.0.is_empty() && self.0.iter().all(|field| matches!(field.width, Width::Rest))
+    }
+
     pub(super) fn must_be(&self, form: Form) -> bool {
         !self.0.is_empty() && self.0.iter().all(|field| field.form == form)
     }

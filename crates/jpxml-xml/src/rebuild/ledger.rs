@@ -84,11 +84,16 @@ impl LedgerWriter {
         }
     }
 
-    /// Forgets what was noted inside a range that has just been written. Only its start is still known.
-    pub(super) fn blur(&mut self, new: Range<u64>, old_start: u64, blur: Blur) {
+    /// Forgets what was noted inside a range that has just been written.
+    pub(super) fn forget_inside(&mut self, new: &Range<u64>) {
         while self.pins.pop_if(|pin| new.start < pin.new && pin.new <= new.end).is_some() {}
         while self.resized.pop_if(|inner| new.start <= inner.new.start && inner.new.end <= new.end).is_some() {}
         self.last_leaf = None;
+    }
+
+    /// Notes that of such a range only the start is known.
+    pub(super) fn blur(&mut self, new: Range<u64>, old_start: u64, blur: Blur) {
+        self.forget_inside(&new);
         if !new.is_empty() {
             self.open(new.start, Some(old_start));
             self.push(Pin { new: new.start, old: None, edge: Edge::Blur(blur) });

@@ -47,17 +47,22 @@ impl MoveLog {
         }
     }
 
-    /// Replaces all that was noted of the latest bytes by one leaf.
-    pub(super) fn replace_with_leaf(&mut self, leaf: Move) {
-        let is_inside = |other: &Move| leaf.new.start <= other.new.start && other.new.end <= leaf.new.end;
+    /// Forgets all that was noted of the latest bytes.
+    pub(super) fn forget(&mut self, new: &Range<u64>) {
+        let is_inside = |other: &Move| new.start <= other.new.start && other.new.end <= new.end;
         while self.runs.pop_if(|run| is_inside(run)).is_some() {}
         while self.changed.pop_if(|(element, _)| is_inside(element)).is_some() {}
         if let Some(run) = self.runs.last_mut()
-            && run.new.contains(&leaf.new.start)
+            && run.new.contains(&new.start)
         {
-            run.old.end = run.old.end.saturating_sub(run.new.end - leaf.new.start).max(run.old.start);
-            run.new.end = leaf.new.start;
+            run.old.end = run.old.end.saturating_sub(run.new.end - new.start).max(run.old.start);
+            run.new.end = new.start;
         }
+    }
+
+    /// Notes the latest bytes as one leaf that changed.
+    pub(super) fn replace_with_leaf(&mut self, leaf: Move) {
+        self.forget(&leaf.new);
         self.changed.push((leaf, true));
     }
 
@@ -142,6 +147,11 @@ impl Moves {
     pub(super) fn is_uncertain(&self, old: u64) -> bool {
         let run = self.runs_in(&(old..old.saturating_add(1))).first();
         run.is_some_and(|run| run.old.start < old && self.is_changed_leaf(run))
+    }
+
+    /// Whether an offset past the old end is in an element that the edit put there.
+    pub(super) fn was_appended(&self, old: u64) -> bool {
+        old >= self.old_size && !self.runs_in(&(old..old.saturating_add(1))).is_empty()
     }
 
     fn is_changed_leaf(&self, run: &Move) -> bool {

@@ -6,6 +6,8 @@ use std::ops::Range;
 use jpxml_walk::Expand;
 use jpxml_walk::tiff::{Dialect, Entry};
 
+use crate::Warning;
+
 /// How well a document knows where its elements were.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) enum Origins {
@@ -93,11 +95,14 @@ pub(super) struct Notes {
     pub(super) codestreams: Vec<Range<u64>>,
     /// The offset of each SOT.
     pub(super) tile_parts: Vec<u64>,
+    /// The packets that changed their size or their place.
+    pub(super) packets: Vec<Range<u64>>,
     /// The document positions of the boxes that can be rewritten.
     pub(super) rewritable: HashMap<u64, usize>,
     pub(super) odd_entries: HashMap<u64, OddEntry>,
     /// Where the document itself shows damage: `content`, its parent, and boxes with `missing`.
     pub(super) known_damage: HashSet<u64>,
+    pub(super) warnings: Vec<Warning>,
 }
 
 impl Notes {

@@ -95,3 +95,10 @@ fn encoding_names_mean_what_xml_says() {
     assert_eq!(storing("ISO-8859-1", "é&#x80;"), Ok(boxed(b"lbl ", [0xE9_u8, 0x80])));
     assert_eq!(storing("UTF-16", "a"), Ok(boxed(b"lbl ", 0x61_u16)));
 }
+
+#[test]
+fn many_zeros_after_open_ended_text_bring_a_warning() {
+    let text = standard(fat(&boxed(b"xml ", "<a>a long text</a>"))).with("a long text", "");
+    let (file, warnings) = convert(FromXml::new(), text).unwrap();
+    assert!(file == boxed(b"xml ", bytes!["<a></a>", [0_u8; 11]]) && warnings[0].contains("11 zeros"));
+}

@@ -198,3 +198,39 @@ fn the_tables_of_a_second_moov_follow_too() {
     };
     assert_eq!(rebuilt(fat(&twice(b"")).with_before("mdat", 1, FREE)), twice(FREE_BYTES));
 }
+
+#[test]
+fn packets_are_held_to_their_listed_lengths() {
+    let file = bytes![main_header(1), tile_part(0, segment(0xFF58, [0_u8, 3, 2]), b"abcde"), EOC];
+    let text = fat_with(&file, Offsets::Absolute, Expand::ALL);
+    let traded = text.with("YWJj", "YWI=").with("ZGU=", "Y2Rl");
+    let emptied = text.without("packet", 2).without("packet", 1);
+    for edited in [text.without("packet", 2), emptied, traded, text.moving(("packet", 2), ("packet", 1))] {
+        assert_refused(convert(FromXml::new(), edited), "PLT and PLM do not follow");
+    }
+}
+
+fn with_items(extents: [[u32; 2]; 2], rest: impl Part) -> Vec<u8> {
+    let items = bytes![[1_u16, 0, 1], extents[0], [2_u16, 0, 1], extents[1]];
+    bytes![full_box(b"meta", 0, 0, full_box(b"iloc", 0, 0, bytes![0x4400_u16, 2_u16, items])), rest]
+}
+
+#[test]
+fn items_can_be_resized_if_they_still_fill_their_box() {
+    let text = fat(&with_items([[64, 3], [67, 3]], boxed(b"mdat", b"abcdef"))).with("YWJjZGVm", "YWJjZGVmZ2hp");
+    assert_refused(convert(FromXml::new(), &text), "payload whose size changed");
+    let corrected = text.with(text.element("extent_length", 2), &text.element("extent_length", 2).with(">3<", ">6<"));
+    assert_eq!(rebuilt(corrected), with_items([[64, 3], [67, 6]], boxed(b"mdat", b"abcdefghi")));
+}
+
+#[test]
+fn a_pointer_can_lead_to_an_appended_element_that_has_an_offset() {
+    let text = fat(&with_items([[64, 3], [67, 3]], boxed(b"mdat", b"abcdef"))).with(">67<", ">78<");
+    let appending = |offset: &str| {
+        let mdat = format!(r#"<mdat type="box"{offset}><data type="hexbyte">78797a</data></mdat></jpxml>"#);
+        text.with_before("mdat", 1, FREE).with("</jpxml>", &mdat)
+    };
+    let boxes = bytes![FREE_BYTES, boxed(b"mdat", b"abcdef"), boxed(b"mdat", b"xyz")];
+    assert_eq!(rebuilt(appending(r#" offset="70""#)), with_items([[74, 3], [88, 3]], boxes));
+    assert_refused(convert(FromXml::new(), appending("")), "give the element an `offset`");
+}

@@ -15,3 +15,20 @@ fn the_documents_of_every_release_still_rebuild() {
         assert!(crate::rebuilt_with(&file, fs::read(&document).unwrap()) == file, "{}", document.display());
     }
 }
+
+/// That release did not follow offsets of type BYTE, and joined PPM segments in the order of the file.
+#[test]
+fn paths_that_no_longer_lead_anywhere_are_placed_by_their_neighbours() {
+    use jpxml_testkit::*;
+    use jpxml_xml::{Level, Offsets, ToXml};
+
+    use crate::{Edit, document, rebuilt_with};
+
+    let skeleton = |file: &[u8]| document(file, ToXml::new().level(Level::Skeleton).offsets(Offsets::Path));
+    let entries = [tiff_entry(0x144, 1, 1, [8_u8, 0, 0, 0]), tiff_entry(0x145, 1, 1, [4_u8, 0, 0, 0])];
+    let file = bytes![b"MM\0*", 12_u32, b"tile", tiff_directory(&entries, 0)];
+    assert_eq!(rebuilt_with(&file, skeleton(&file).with("<data ", "<content ").with("/data[1]", "/content[1]")), file);
+
+    let file = bytes![main_header(1), segment(0xFF60, bytes![0_u8, 4_u32, b"head"]), tile_part(0, b"", b"a"), EOC];
+    assert_eq!(rebuilt_with(&file, skeleton(&file).replace("Ippm", "Nppm")), file);
+}

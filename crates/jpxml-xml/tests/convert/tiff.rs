@@ -155,3 +155,29 @@ fn parts_cannot_change_places_without_offsets() {
         assert_refused(convert(FromXml::new(), text), "--offsets absolute");
     }
 }
+
+#[test]
+fn a_page_can_be_appended_and_unlinked() {
+    let page = |width: u32, next| tiff_directory(&[tiff_entry(0x100, 4, 1, width)], next);
+    let entry = r#"<_0100 type="tag"><type type="integer">4</type><count type="integer">1</count><value type="integer" length="4">2</value></_0100>"#;
+    let ifd = format!(
+        r#"<ifd type="hexbyte" offset="26"><num_entries type="integer" length="2">1</num_entries>{entry}<next type="integer" length="4">0</next></ifd></jpxml>"#
+    );
+    let both = bytes![b"MM\0*", 8_u32, page(1, 26), page(2, 0)];
+    assert_eq!(
+        rebuilt(fat(&bytes![b"MM\0*", 8_u32, page(1, 0)]).with(">0</next>", ">26</next>").with("</jpxml>", &ifd)),
+        both
+    );
+    let unlinked = fat_with(&both, Offsets::None, Expand::NONE).with(">26</next>", ">0</next>");
+    assert_eq!(rebuilt(unlinked), bytes![b"MM\0*", 8_u32, page(1, 0), page(2, 0)]);
+}
+
+#[test]
+fn a_byte_count_that_passes_the_end_does_not_stop_an_edit() {
+    let file = |text: Vec<u8>, rest: &[u8]| {
+        let entries = [text, tiff_entry(0x111, 4, 1, 50_u32), tiff_entry(0x117, 4, 1, 99_u32)];
+        bytes![b"MM\0*", 8_u32, tiff_directory(&entries, 0), b"ab", rest]
+    };
+    let old = file(tiff_entry(0x10E, 2, 4, b"cat\0"), b"");
+    assert_eq!(rebuilt_with(&old, fat(&old).with("cat", "kitten")), file(tiff_entry(0x10E, 2, 7, 52_u32), b"kitten\0"));
+}

@@ -246,3 +246,10 @@ fn the_library_saves_over_a_source_but_not_over_its_input() {
     FromXml::new().save_and_close(&open("a.xml"), open("a.jp2"), folder.path("a.jp2")).unwrap();
     assert!(folder.read("a.jp2") == bytes![&original[..20], "jpx ", &original[24..]]);
 }
+
+#[test]
+fn a_forgotten_output_name_costs_no_image_and_no_document() {
+    let folder = archive();
+    assert_refused(&folder, "text does not replace an image", &["to-xml -o a.jp2 b.jp2", "metadata -o a.jp2 b.jp2"]);
+    assert_refused(&folder, "does not replace a document", &["from-xml -o a.jp2.xml b.jp2.xml --source b.jp2"]);
+}

@@ -178,7 +178,7 @@ def judge_tiff(document, data):
 
 def make_tiff(path, kind):
     rng = numpy.random.default_rng(1)
-    picture = lambda rows: rng.integers(0, rng.integers(2, 255, (rows, 1)), (rows, 32), "uint8")  # noqa: E731
+    picture = lambda rows: rng.integers(0, rng.integers(2, 255, (rows, 1)), (rows, 32), "uint8")
     extra = [(PRIVATE, 4, 1, 0x11223344, True)] if kind == "private" else []
     with tifffile.TiffWriter(path, bigtiff=kind == "big", byteorder=">" if kind == "classic" else "<") as tiff:
         tiff.write(picture(20), rowsperstrip=12, description="first page", software="abc", metadata=None, subifds=2, extratags=extra)
@@ -302,7 +302,7 @@ def make_jpx(streams):
     pieces = [streams[0], streams[1][:70], streams[1][70:]]
 
     def make(find):
-        fragments = lambda *parts: box(b"flst", struct.pack(">H", len(parts)), *(struct.pack(">QIH", find(part), len(part), 0) for part in parts))  # noqa: E731
+        fragments = lambda *parts: box(b"flst", struct.pack(">H", len(parts)), *(struct.pack(">QIH", find(part), len(part), 0) for part in parts))
         return b"".join([
             box(b"jP  ", b"\r\n\x87\n"), box(b"ftyp", b"jpx \0\0\0\0jpx "), box(b"rreq", bytes(7)), box(b"asoc", box(b"lbl ", b"a shared label")),
             box(b"ftbl", fragments(pieces[0])), box(b"mdat", pieces[2], pieces[0]), box(b"free", bytes(21)), box(b"ftbl", fragments(*pieces[1:])),
@@ -314,8 +314,8 @@ def make_jpx(streams):
 
 def make_jpm(streams):
     def make(find):
-        whole = lambda stream: struct.pack(">QIH", max(find(stream) - 8, 0), len(stream) + 8, 0)  # noqa: E731
-        page = lambda number, *own: box(b"page", box(b"phdr", struct.pack(">HIIHH", 1, number, 9, 1, 1)), *(  # noqa: E731
+        whole = lambda stream: struct.pack(">QIH", max(find(stream) - 8, 0), len(stream) + 8, 0)
+        page = lambda number, *own: box(b"page", box(b"phdr", struct.pack(">HIIHH", 1, number, 9, 1, 1)), *(
             box(b"lobj", box(b"objc", box(b"ohdr", bytes(10), whole(stream)))) for stream in own))
         pages = [page(1, streams[0]), page(2, *streams[1:])]
         table = box(b"pcol", box(b"pagt", struct.pack(">I", 2), *(struct.pack(">QIHB", find(one[:30]), len(one), 0, 0) for one in pages)))
@@ -328,7 +328,7 @@ def make_jpm(streams):
 
 def make_heif(streams):
     def make(find):
-        item = lambda number, method, base, *extents: struct.pack(">HHHIH", number, method, 0, base, len(extents)) + b"".join(struct.pack(">II", *extent) for extent in extents)  # noqa: E731
+        item = lambda number, method, base, *extents: struct.pack(">HHHIH", number, method, 0, base, len(extents)) + b"".join(struct.pack(">II", *extent) for extent in extents)
         locations = [item(1, 0, 0, (find(streams[0]), len(streams[0]))), item(2, 0, find(streams[1]), (0, 70), (70, len(streams[1]) - 70)),
                      item(3, 1, 0, (0, 4)), item(4, 1, 0, (4, 6)), item(5, 0, 0, (find(streams[2]), len(streams[2])))]
         handler = box(b"hdlr", bytes(8), b"pict", bytes(12), b"Pictures\0")

@@ -296,6 +296,10 @@ impl<'d> Builder<'d, '_, '_> {
             self.note_part(kind, head, old, start);
         } else if head.name == "packet" {
             self.note_expansion(Expand::PACKETS);
+            let is_in_turn = old.is_some_and(|old| self.parent().old_cursor == Some(u128::from(old.offset) * 8));
+            if !is_in_turn || head.length() != Some(self.plan.offset() - start) {
+                self.notes.packets.push(self.since(start));
+            }
         }
         Ok(())
     }

@@ -128,6 +128,16 @@ impl<'d> Builder<'d, '_, '_> {
         }
     }
 
+    /// The size of a field that every entry has. The count of its directory shows whether this is BigTIFF.
+    pub(super) fn width_in_entry(&self, field: &Head<'_>) -> Option<u8> {
+        let [.., directory, Frame { name: Some(Name::Tag(_)), .. }] = &self.stack[..] else { return None };
+        match field.name {
+            "type" => Some(2),
+            "count" | "value_offset" => Some(directory.entry_count?.size.max(4)),
+            _ => None,
+        }
+    }
+
     fn count_of(&self, entry: &Head<'_>, values: &[u8], value_size: u64) -> Result<u64, Error> {
         let size = values.len() as u64;
         if value_size == 0 || !size.is_multiple_of(value_size) {

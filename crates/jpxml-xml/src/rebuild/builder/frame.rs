@@ -50,6 +50,8 @@ pub(super) struct Frame {
     pub(super) open_end: Option<OpenEnd>,
     /// Whether bytes were borrowed by sums that no header of the source confirmed.
     pub(super) has_guessed: bool,
+    /// Whether its last child has a path, but was placed by the sums.
+    pub(super) has_assumed_place: bool,
     /// Whether its children's paths, or the source, show that the sums put a child in the wrong place.
     pub(super) is_out_of_order: bool,
     /// The last position that a child's path gave, by name.

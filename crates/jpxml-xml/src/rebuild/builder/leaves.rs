@@ -10,7 +10,7 @@ use crate::rebuild::payload::{SHORTEST_DEFERRED, push_unread};
 use crate::rebuild::plan::{Number, number_in};
 use crate::rebuild::strings::StringForm;
 use crate::rebuild::values::{self, Integer};
-use crate::{Error, Level};
+use crate::{Error, Level, Warning};
 
 /// What the text of a field came to.
 enum Content {
@@ -134,8 +134,21 @@ impl<'d> Builder<'d, '_, '_> {
         let mut bytes = std::mem::take(&mut self.bytes);
         bytes.clear();
         let content = self.text.as_str().and_then(|text| self.encode(head, type_, text, &mut bytes));
+        if self.level.is_none() && type_ == Type::Text && head.nul.is_none() {
+            self.doubt_padding(head, &bytes);
+        }
         self.bytes = bytes;
         content.map_err(|cause| self.reader.fault_in(head, cause))
+    }
+
+    /// Text that takes the rest of its box is rarely padded, so someone has more likely shortened it.
+    fn doubt_padding(&mut self, head: &Head<'_>, bytes: &[u8]) {
+        const MOST_LIKELY_ZEROS: usize = 8;
+        let zeros = bytes.iter().rev().take_while(|byte| **byte == 0).count();
+        if zeros > MOST_LIKELY_ZEROS && self.notes.warnings.is_empty() && self.declarations(head).takes_the_rest() {
+            let message = format!("<{}> is shorter than its length, so {zeros} zeros follow it", head.name);
+            self.notes.warnings.push(Warning::general(message));
+        }
     }
 
     /// Whether an empty leaf stands for bytes of the source. A field that someone emptied must stay empty.
@@ -177,6 +190,7 @@ impl<'d> Builder<'d, '_, '_> {
         }
         let bits = match head.bits {
             Some(bits) => bits,
+            None if let Some(bytes) = self.width_in_entry(head) => u128::from(bytes) * 8,
             None if let Some([only]) = self.declarations(head).fixed_widths().as_deref() => u128::from(*only),
             None => return Err("this integer needs a length attribute".into()),
         };

@@ -190,6 +190,7 @@ impl<'d> Builder<'d, '_, '_> {
     fn close_frame(&mut self, head: &Head<'d>) -> Result<(), Error> {
         self.expect_whole_bytes(head, "its bit fields do not add up to whole bytes")?;
         let old_end = if self.has_offsets { self.parent().old_end } else { None };
+        self.confirm_assumed_place(head, old_end)?;
         self.end_codestream(Place { new: self.plan.offset(), old: old_end });
         let frame = self.stack.pop().unwrap_or_default();
         if !self.has_offsets && frame.is_rearranged() {
@@ -257,6 +258,9 @@ impl<'d> Builder<'d, '_, '_> {
             Some(type_) => self.leaf_or_group(head, type_, old),
             None => Err(self.reader.fault_in(head, "it has no type attribute")),
         }?;
+        if self.stack.len() == 1 {
+            self.note_appended(old, start);
+        }
         if self.is_tiff && self.stack.len() == 1 {
             self.note_tiff_part(head, old, start);
         }

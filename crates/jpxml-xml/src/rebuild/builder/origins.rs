@@ -59,16 +59,40 @@ impl Builder<'_, '_, '_> {
             self.check_order_of(head, path);
             return Ok(None);
         };
-        let fits = |found: &Element<'_>| !is_data_payload(found) || head.length() == Some(found.size());
-        match source.resolve(path, fits).map_err(|cause| self.reader.fault_in(head, cause))? {
-            Some(found) => Ok(Some(found.offset())),
+        // A payload has no text, so only its length tells it from another that the path has come to mean.
+        let is_opaque = matches!(head.name, "data" | "content");
+        let fits = |found: &Element<'_>| !is_opaque || !found.is_leaf() || head.length() == Some(found.size());
+        let found = source.resolve(path, fits).map_err(|cause| self.reader.fault_in(head, cause))?;
+        // Releases differ in how they divide these markers, and in which bytes they leave unclaimed.
+        let is_redivided = self.parent().name.is_some_and(|name| name == "PPM" || name == "PLM");
+        let by_sums = self.by_sums(head).map(|old| old.offset);
+        match found {
+            Some(found) if !is_redivided => {
+                self.confirm_assumed_place(head, Some(found.offset()))?;
+                Ok(Some(found.offset()))
+            }
             // The parts of a fat payload are in no file's tree, and they bring their own bytes.
-            None if head.is_base64 => Ok(self.by_sums(head).map(|old| old.offset)),
-            None => {
+            _ if head.is_base64 => Ok(by_sums),
+            _ if is_redivided || is_opaque && head.type_ == Some(Type::Hex) => {
+                self.parent().has_assumed_place = true;
+                Ok(by_sums)
+            }
+            _ => {
                 let cause = format!("the source does not line up: it has no {} of this length", quoted(path));
                 Err(self.reader.fault_in(head, cause))
             }
         }
+    }
+
+    /// A child that its path did not place must end where the next one starts, or where its parent ends.
+    pub(super) fn confirm_assumed_place(&mut self, head: &Head<'_>, next: Option<u64>) -> Result<(), Error> {
+        let parent = self.parent();
+        let is_assumed = std::mem::take(&mut parent.has_assumed_place);
+        if is_assumed && parent.old_cursor != next.map(|next| u128::from(next) * 8) {
+            let cause = "the source does not line up: a path before this leads to nothing of its length";
+            return Err(self.reader.fault_in(head, cause));
+        }
+        Ok(())
     }
 
     /// Paths show the old order of the siblings that share a name.
@@ -154,7 +178,9 @@ impl Builder<'_, '_, '_> {
                 if self.settings.verbatim {
                     header.length = None;
                 }
-                source.verify(&header, Some(range.end)).map_err(fault)?;
+                let hint =
+                    if old.is_stated { "" } else { "; without offsets, removing or moving an element causes this too" };
+                source.verify(&header, Some(range.end)).map_err(|cause| fault(cause + hint))?;
             }
         }
         self.parent().has_guessed |= !old.is_stated;

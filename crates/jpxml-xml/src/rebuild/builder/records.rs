@@ -50,6 +50,20 @@ impl Builder<'_, '_, '_> {
         self.log.finish_element(Move { old, new: self.since(start) }, true);
     }
 
+    /// A new element whose `offset` is past the old end is what pointers to there are meant for, with all inside it.
+    pub(super) fn note_appended(&mut self, old: Option<Old>, start: u64) {
+        let Some(old) = old.filter(|old| old.is_stated && self.notes.old_size.is_some_and(|size| old.offset >= size))
+        else {
+            return;
+        };
+        let new = self.since(start);
+        self.ledger.forget_inside(&new);
+        self.ledger.open(start, Some(old.offset));
+        self.ledger.close(new.clone(), old.offset..old.offset.saturating_add(new.end - start), false);
+        self.log.forget(&new);
+        self.log.keep(old.offset, new);
+    }
+
     pub(super) fn note_part(&mut self, kind: PartKind, head: &Head<'_>, old: Option<Old>, start: u64) {
         let new = self.since(start);
         let old = self.old_range(old, Some(head.length().unwrap_or(new.end - start)));

@@ -157,7 +157,7 @@ impl<'a> TiffMover<'_, 'a, '_> {
         let old = offset..offset.saturating_add(entry.size());
         // The user may have updated the count along with the values.
         let is_updated = moves.changed_at(offset).any(|values| span(&values.new) == entry.size());
-        if old.end > moves.old_size && !is_updated {
+        if old.end > moves.old_size && !is_updated && !moves.was_appended(offset) {
             self.offset(slot)?;
             return Ok(None);
         }

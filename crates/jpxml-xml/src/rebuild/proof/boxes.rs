@@ -112,14 +112,14 @@ impl<'a> Judge<'a> {
                 format!("it would lead to {new}, which is not {expected}. {HIDDEN_REORDERING}")
             }
             Answer::Yes => return Ok(()),
-            Answer::No => went_astray(old.unwrap_or(new), new),
+            Answer::No => went_astray(old.unwrap_or(new), new, self.built),
             Answer::Unknown(blur) if is_same_size && self.kinds().shows(lead.target, new, blur) => return Ok(()),
             Answer::Unknown(_) if matches!(lead.target, Target::Share { .. }) => {
                 "what it measures was edited, and it no longer adds up".into()
             }
             Answer::Unknown(Blur::Resized) => format!(
                 "it leads into a payload whose size changed, and nothing shows that {new} is {expected} still; \
-                 expand frames to edit inside mdat"
+                 edit inside a `sample` of --expand frames, or divide the payload into elements with their own offsets"
             ),
             Answer::Unknown(Blur::Rearranged) => format!(
                 "the document cannot say what it led to, as elements were removed or reordered and no offset tells \

@@ -23,7 +23,10 @@ struct Reading<'a> {
     counts: [Vec<u64>; 2],
     data_length: Option<(Element<'a>, u64)>,
     protection: Option<u64>,
-    has_resized_data: bool,
+    /// The PLT and PLM markers, and the size of all coded data.
+    packet_lists: Vec<Element<'a>>,
+    data_size: u64,
+    has_edited_data: bool,
     end: u64,
 }
 
@@ -48,8 +51,8 @@ pub(super) fn confirm<'a>(result: &'a Input<'a>, built: &'a Built) -> Result<Opt
         prover.tile_parts(codestream, &reading)?;
         prover.tile_part_lengths(&reading)?;
         prover.lists_of_the_main_header(&reading)?;
-        if reading.has_resized_data {
-            prover.packet_lengths(codestream)?;
+        if reading.has_edited_data {
+            prover.packet_lengths(codestream, &reading)?;
         }
         if let Some((field, length)) = reading.data_length
             && length != 0
@@ -81,6 +84,9 @@ impl<'a> Prover<'a> {
         let mut reading = Reading { end: codestream.range().end, ..Reading::default() };
         let offsets_of = |marker: &Element<'w>, name| numbers_named(marker, name).map(|(field, _)| field.offset());
         for marker in codestream.children() {
+            if marker.name() == "PLT" || marker.name() == "PLM" {
+                reading.packet_lists.push(marker);
+            }
             marker.name().with_str(|name| match name {
                 "SOT" => reading.tile_parts.extend(marker.number_at("Psot").map(|psot| (marker.offset(), psot))),
                 "TLM" if let Some(index) = marker.number_at("Ztlm") => {
@@ -92,13 +98,23 @@ impl<'a> Prover<'a> {
                     reading.data_length = numbers_named(&marker, "DL").next();
                 }
                 "EOC" => reading.end = marker.range().end,
-                "data" => reading.has_resized_data |= !self.built.ledger.is_intact(&marker.range()),
+                "SOD" => reading.has_edited_data |= self.has_gap_after(&marker),
+                "data" => {
+                    reading.data_size += marker.size();
+                    reading.has_edited_data |=
+                        !self.built.ledger.is_intact(&marker.range()) || self.has_gap_after(&marker);
+                }
                 _ if PROTECTION.contains(&name) => reading.protection = reading.protection.or(Some(marker.offset())),
                 _ => {}
             });
         }
         reading.tables.sort_by_key(|(index, _)| *index);
         reading
+    }
+
+    fn has_gap_after(&self, element: &Element<'_>) -> bool {
+        let end = element.range().end;
+        self.built.ledger.first_gap(end, end).is_some()
     }
 
     /// Each Psot must lead to the tile-part that comes next in the document.
@@ -135,8 +151,10 @@ impl<'a> Prover<'a> {
 
     /// PPM and PLM list the tile-parts in order, and do not follow when one is added, removed or moved.
     fn lists_of_the_main_header(&self, reading: &Reading<'_>) -> Result<(), Error> {
-        let origins = reading.tile_parts.iter().filter_map(|(sot, _)| self.built.ledger.old_start(*sot));
-        let is_reordered = !origins.is_sorted();
+        let ledger = &self.built.ledger;
+        let origins = reading.tile_parts.iter().filter_map(|(sot, _)| ledger.old_start(*sot));
+        let may_be_reordered = reading.tile_parts.iter().skip(1).any(|(sot, _)| ledger.is_blurred(*sot));
+        let is_reordered = may_be_reordered || !origins.is_sorted();
         for counts in reading.counts.iter().filter(|counts| !counts.is_empty()) {
             if is_reordered || counts.len() != reading.tile_parts.len() && self.has_other_tile_parts(reading) {
                 return Err(self.fault(counts[0], "it lists the tile-parts as they were, and cannot follow the edit"));
@@ -151,14 +169,31 @@ impl<'a> Prover<'a> {
         edges.into_iter().any(|edge| ledger.old_start(edge).is_none() || ledger.first_gap(edge, edge).is_some())
     }
 
-    fn packet_lengths(&self, codestream: &Range<u64>) -> Result<(), Error> {
+    fn packet_lengths(&self, codestream: &Range<u64>, reading: &Reading<'_>) -> Result<(), Error> {
+        let Some(first_list) = reading.packet_lists.first() else { return Ok(()) };
         let walker = Walker::with_format(self.result, Format::Codestream).expand(Expand::PACKETS);
+        let advice = "PLT and PLM do not follow an edit, so correct or remove them";
+        // A list may cover later tile-parts, so only the whole codestream shows that it has too many lengths.
+        let lengths =
+            reading.packet_lists.iter().flat_map(Element::children).filter_map(|field| field.decoded_number());
+        if lengths.fold(0, u64::saturating_add) > reading.data_size {
+            return Err(self.fault(first_list.offset(), &format!("it lists more bytes than there are; {advice}")));
+        }
+        let all = &self.built.notes.packets;
+        let mut edited = all[all.partition_point(|packet| packet.start < codestream.start)..].iter().peekable();
         for event in walker.codestream_at(codestream.clone()).events() {
-            if let Event::Defect(defect) = event
-                && defect.kind == DefectKind::PacketLengths
-            {
-                let cause = format!("{defect}; PLT and PLM do not follow an edit, so correct or remove them");
-                return Err(self.fault(defect.offset, &cause));
+            match event {
+                Event::Defect(defect) if defect.kind == DefectKind::PacketLengths => {
+                    return Err(self.fault(defect.offset, &format!("{defect}; {advice}")));
+                }
+                Event::Element(listed) => {
+                    while let Some(packet) = edited.next_if(|packet| packet.start < listed.range().end) {
+                        if listed.name() == "packet" && *packet != listed.range() && !packet.is_empty() {
+                            return Err(self.fault(packet.start, &format!("its length is listed otherwise; {advice}")));
+                        }
+                    }
+                }
+                _ => {}
             }
         }
         Ok(())

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use jpxml_walk::{Element, FourCc, Kind, Name, Walker};
 
-use super::leads::{self, Aim, Evidence, Met, Target, Values};
+use super::leads::{self, Aim, Evidence, Lead, Met, Target, Values};
 use crate::rebuild::fields::holds_only_settings;
 use crate::rebuild::ledger::Blur;
 use crate::rebuild::moves::span;
@@ -32,6 +32,13 @@ struct Extent {
     body_start: u64,
 }
 
+/// From the first byte that pointers lead to up to the last, and their sizes together.
+#[derive(Clone)]
+struct Claim {
+    hull: Range<u64>,
+    size: u64,
+}
+
 /// The boxes of a file, by offset.
 pub(super) struct Kinds<'a> {
     walker: &'a Walker<'a>,
@@ -40,20 +47,14 @@ pub(super) struct Kinds<'a> {
     ends: Vec<u64>,
     /// The bodies of the boxes for media.
     stores: Vec<Range<u64>>,
-    /// For each of those, whether pointers lead to its first byte and to its last, and to none beyond.
-    are_filled: OnceCell<Vec<bool>>,
+    /// For each of those, what pointers claim of it.
+    claims: OnceCell<Vec<Option<Claim>>>,
 }
 
 impl<'a> Kinds<'a> {
     pub(super) fn of(walker: &'a Walker<'a>, evidence: Evidence<'a>) -> Self {
-        let mut kinds = Self {
-            walker,
-            evidence,
-            boxes: Vec::new(),
-            ends: Vec::new(),
-            stores: Vec::new(),
-            are_filled: OnceCell::new(),
-        };
+        let mut kinds =
+            Self { walker, evidence, boxes: Vec::new(), ends: Vec::new(), stores: Vec::new(), claims: OnceCell::new() };
         kinds.add_boxes(&walker.root());
         kinds.ends.sort_unstable();
         kinds
@@ -88,8 +89,7 @@ impl<'a> Kinds<'a> {
     /// Whether the bytes speak for a pointer that the document cannot vouch for.
     pub(super) fn shows(&self, target: Target, aim: Aim, blur: Blur) -> bool {
         // Opaque bytes could be anywhere in their box, unless they fill it so that there is only one way to lie.
-        let has_one_place =
-            || blur == Blur::Rearranged && self.store_of(aim).is_some_and(|store| self.is_filled(store));
+        let has_one_place = || self.store_of(aim).is_some_and(|store| self.is_filled(store, blur));
         match target {
             Target::Picture => self.allows(target, aim) && self.ends_like_a_picture(aim),
             Target::Media => has_one_place(),
@@ -124,23 +124,26 @@ impl<'a> Kinds<'a> {
         if self.stores.get(index)?.contains(&offset) { Some(index) } else { None }
     }
 
-    fn is_filled(&self, store: usize) -> bool {
-        self.are_filled.get_or_init(|| self.find_filled_stores())[store]
+    /// In a payload that was resized, a gap could hide the bytes that came or went.
+    fn is_filled(&self, store: usize, blur: Blur) -> bool {
+        let Some(claim) = &self.claims.get_or_init(|| self.gather_claims())[store] else { return false };
+        claim.hull == self.stores[store] && (blur == Blur::Rearranged || claim.size == span(&claim.hull))
     }
 
-    fn find_filled_stores(&self) -> Vec<bool> {
-        let mut claimed: Vec<Option<Range<u64>>> = vec![None; self.stores.len()];
-        let outcome = leads::read(self.walker, self.evidence, Values::New, |met| {
-            if let Met::Lead(lead) = met
-                && let Some(aim) = lead.aim
+    fn gather_claims(&self) -> Vec<Option<Claim>> {
+        let mut claims: Vec<Option<Claim>> = vec![None; self.stores.len()];
+        // Only the callback could fail.
+        let _ = leads::read(self.walker, self.evidence, Values::New, |met| {
+            if let Met::Lead(Lead { aim: Some(aim), target: Target::Picture | Target::Media | Target::Piece, .. }) = met
                 && let Some(store) = self.store_at(aim.offset)
             {
-                let hull = claimed[store].get_or_insert(aim.range());
-                *hull = hull.start.min(aim.offset)..hull.end.max(aim.range().end);
+                let claim = claims[store].get_or_insert(Claim { hull: aim.range(), size: 0 });
+                claim.hull = claim.hull.start.min(aim.offset)..claim.hull.end.max(aim.range().end);
+                claim.size = claim.size.saturating_add(span(&aim.range()));
             }
             Ok(())
         });
-        self.stores.iter().zip(claimed).map(|(store, hull)| outcome.is_ok() && hull.as_ref() == Some(store)).collect()
+        claims
     }
 
     /// The last box that starts at or before an offset.

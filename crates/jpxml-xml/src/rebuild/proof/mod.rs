@@ -70,22 +70,31 @@ fn compare(old: Aim, new: Aim, built: &Built) -> Answer {
     if old.size == Some(0) {
         return Answer::Yes;
     }
-    // What lay past the end of a file that was cut short must not come to hold other bytes.
-    if old.offset >= old_size {
-        return if new.offset >= new_size { Answer::Yes } else { Answer::No };
+    if old.offset >= old_size && ledger.started_at(new.offset, old.offset) != Answer::Yes {
+        // What lay past the end of a file that was cut short must stay there, unless it is meant for something new.
+        let may_be_meant_for_new_bytes = old.offset < new_size && ledger.old_start(new_size - 1).is_none();
+        return if new.offset >= new_size && !may_be_meant_for_new_bytes { Answer::Yes } else { Answer::No };
     }
     if old.size.is_none() {
         return ledger.started_at(new.offset, old.offset);
     }
-    let answer = ledger.was(&new.range(), &old.range());
-    if answer != Answer::Yes && old.range().end > old_size {
-        let is_still_cut = new.range().end > new_size && ledger.old_start(new_size - 1) == Some(old_size - 1);
-        return if is_still_cut { ledger.started_at(new.offset, old.offset) } else { Answer::No };
+    let is_still_cut = old.range().end > old_size && new.range().end > new_size;
+    match ledger.was(&new.range(), &old.range()) {
+        Answer::No | Answer::Unknown(_) if is_still_cut => ledger.started_at(new.offset, old.offset),
+        answer => answer,
     }
-    answer
 }
 
 /// Why a pointer that the ledger rejects is refused.
-fn went_astray(old: Aim, new: Aim) -> String {
+fn went_astray(old: Aim, new: Aim, built: &Built) -> String {
+    if built.notes.old_size.is_some_and(|size| old.offset >= size) {
+        return format!(
+            "it leads to {old}, past the end of the original; if that is meant for an appended element, give the \
+             element an `offset` from there on"
+        );
+    }
+    if old.size == new.size && built.ledger.started_at(new.offset, old.offset) == Answer::Yes {
+        return format!("what it led to ({old}) has changed its size, which it cannot follow");
+    }
     format!("it would lead to {new}, which is not what it led to in the original ({old})")
 }

@@ -84,8 +84,10 @@ impl<'a, 'k> Suspect<'a, 'k> {
             if is_exclusive && other.target == lead.target && kinds.allows(other.target, other_aim) {
                 suspect.taken.insert(other_aim.range());
             }
-            // What lies in the same box as its pointer, as an item in `idat` does, moves along with that.
-            let is_beside = owner.as_ref().is_some_and(|owner| owner.contains(&other.pointer) && !owner.contains(&other_aim.offset));
+            // An item in `idat` moves along with its pointer.
+            let is_in_owner = |offset| owner.as_ref().is_some_and(|owner| owner.contains(&offset));
+            let moves_along = is_in_owner(other_aim.offset) && kinds.store_of(other_aim).is_some();
+            let is_beside = is_in_owner(other.pointer) && !moves_along;
             if is_beside && is_media(lead.target) && is_media(other.target) && !other_aim.range().is_empty() {
                 suspect.companions.push(other_aim.range());
             }

@@ -97,7 +97,12 @@ fn segments_and_subsamples() {
     let segment = bytes![moof(moof(0).len() as u32 + 8), boxed(b"mdat", &sample)];
     let sidx = full_box(b"sidx", 0, 0, [1, 24, 0, 0, 1, segment.len() as u32, 1, 1 << 31]);
     let trak = track(1, b"vide", 0, video_entry(b""), sample_tables(&[], 0, &[]));
-    let file = bytes![file_start(b"mjp2"), moov(0, trak), sidx, segment];
+    let file = bytes![
+        file_start(b"mjp2"),
+        moov(0, [trak, boxed(b"mvex", full_box(b"trex", 0, 0, [1_u32, 1, 1, 0, 0]))]),
+        sidx,
+        segment
+    ];
     let changes = [
         ("<moof ", &*format!("{FREE}<moof ")),
         ("<mdat ", &format!("{FREE}<mdat ")),

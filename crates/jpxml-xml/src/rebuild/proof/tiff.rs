@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use jpxml_walk::Walker;
 use jpxml_walk::tiff::{Dialect, Entry};
+use jpxml_walk::{Event, Walker};
 
 use super::leads::Aim;
 use super::{HIDDEN_REORDERING, compare, went_astray};
@@ -114,8 +114,11 @@ impl Directories {
     }
 
     pub(super) fn confirm<'a>(&self, result: &'a Walker<'a>, built: &Built) -> Result<(), Error> {
+        if built.notes.origins != Origins::Known {
+            confirm_parts(result, built)?;
+        }
         if !built.moves_pointers() {
-            return if built.notes.origins == Origins::Known { Ok(()) } else { confirm_parts(result, built) };
+            return Ok(());
         }
         let place = "/jpxml/header[1]/first_ifd[1]".into();
         let mut prover = Prover { bytes: result.input().bytes(), dialect: self.dialect, built, place };
@@ -141,16 +144,14 @@ impl Prover<'_> {
         Error::Pointer { path: self.place.clone(), cause: cause.into() }
     }
 
-    /// Where no offset vouches for the target, it must be a whole part of the document, of this kind and tag.
+    /// Where the ledger cannot say, the target must be a whole part of the document, of this kind and tag.
     fn expect(&self, old: Aim, new: Aim, kind: PartKind, tag: Option<u16>) -> Result<(), Error> {
-        let notes = &self.built.notes;
-        let was_in_file = notes.old_size.is_none_or(|size| old.offset < size && old.range().end <= size);
-        let is_vouched_for = match compare(old, new, self.built) {
-            Answer::Yes => notes.origins == Origins::Known || !was_in_file || old.size == Some(0),
-            Answer::Unknown(Blur::Rearranged) => false,
-            Answer::Unknown(Blur::Resized) | Answer::No => return Err(self.fault(went_astray(old, new))),
-        };
-        if is_vouched_for || notes.parts_at(new.offset).any(|part| is_target(part, new, kind, tag)) {
+        match compare(old, new, self.built) {
+            Answer::Yes => return Ok(()),
+            Answer::Unknown(Blur::Rearranged) => {}
+            Answer::Unknown(Blur::Resized) | Answer::No => return Err(self.fault(went_astray(old, new, self.built))),
+        }
+        if self.built.notes.parts_at(new.offset).any(|part| is_target(part, new, kind, tag)) {
             return Ok(());
         }
         Err(self.fault(format!("it would lead to {new}, where the document has something else. {HIDDEN_REORDERING}")))
@@ -245,24 +246,36 @@ fn is_target(part: &Part, aim: Aim, kind: PartKind, tag: Option<u16>) -> bool {
     part.kind == kind && has_size && (part.label.is_none() || part.label == tag.map(u64::from))
 }
 
-/// Confirms that a reader finds each part where a document that shows no edit has it.
+/// Refuses a document if a reader would miss one of its parts, and find something else instead.
+///
+/// The document of any file, however damaged, has the parts that a reader finds. A part may be unlinked on purpose.
 fn confirm_parts<'a>(result: &'a Walker<'a>, built: &Built) -> Result<(), Error> {
-    if !built.notes.has_tiff_parts() {
-        return Ok(());
-    }
-    let mut found = result.root().children().peekable();
-    for part in built.notes.parts.iter().filter(|part| !matches!(part.kind, PartKind::Unclaimed | PartKind::Padding)) {
-        while found.next_if(|element| element.offset() < part.new.start).is_some() {}
-        let is_found = found.peek().is_some_and(|element| {
-            let aim = Aim { offset: element.offset(), size: Some(element.size()) };
-            let kind = element.name().with_str(PartKind::of_tiff);
-            aim.offset == part.new.start && is_target(part, aim, kind, element.owning_tag())
-        });
-        if !is_found {
-            let offset = part.new.start;
-            let cause = format!("no pointer leads to the part at offset {offset} of the new file. {HIDDEN_REORDERING}");
-            return Err(Error::Pointer { path: "/jpxml".into(), cause });
+    let is_claimed = |kind| !matches!(kind, PartKind::Unclaimed | PartKind::Padding);
+    let mut parts_found = 0;
+    let mut stray = None;
+    for event in result.root().events() {
+        match event {
+            Event::Element(element) if is_claimed(element.name().with_str(PartKind::of_tiff)) => {
+                let kind = element.name().with_str(PartKind::of_tiff);
+                let aim = Aim { offset: element.offset(), size: Some(element.size()) };
+                if built.notes.parts_at(aim.offset).any(|part| is_target(part, aim, kind, element.owning_tag())) {
+                    parts_found += 1;
+                } else {
+                    stray = stray.or(Some(aim.offset));
+                }
+            }
+            Event::Defect(defect) => stray = stray.or(Some(defect.offset)),
+            _ => {}
         }
     }
-    Ok(())
+    // Values that have come to fit in their entry are found there.
+    let word = Dialect::of(result.input().bytes()).map_or(0, Dialect::offset_size);
+    let is_expected = |part: &&Part| is_claimed(part.kind) && (part.kind != PartKind::Values || span(&part.new) > word);
+    match stray {
+        Some(offset) if parts_found < built.notes.parts.iter().filter(is_expected).count() => {
+            let cause = format!("the pointers lead to other parts than the document has. {HIDDEN_REORDERING}");
+            Err(Error::at_pointer(result, offset, cause))
+        }
+        _ => Ok(()),
+    }
 }

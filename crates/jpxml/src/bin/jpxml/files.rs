@@ -5,8 +5,8 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
-use jpxml::Input;
 use jpxml::xml::{FileId, PendingFile, system};
+use jpxml::{Document, Input, Walker};
 
 use crate::protected::Protected;
 use crate::signals;
@@ -42,6 +42,32 @@ pub fn open(path: &Path) -> Result<Input<'static>> {
 /// The regular file that an input is read from, if it is one.
 pub fn input_id(path: &Path) -> Option<FileId> {
     if is_standard(path) { FileId::of(&as_file(io::stdin()).ok()?) } else { FileId::at(path) }
+}
+
+/// `-o *.jp2` takes the first image for the output's name, and text is never meant to replace an image.
+pub fn refuse_text_over_media(output: Option<&Path>) -> Result<()> {
+    match existing(output) {
+        Some((path, file)) if Walker::new(&file).is_ok() => {
+            bail!("{}: text does not replace an image or a movie; -o takes the name of the output", path.display())
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The same slip with `-o *.xml`.
+pub fn refuse_media_over_document(output: Option<&Path>) -> Result<()> {
+    match existing(output) {
+        Some((path, file)) if Document::new(&file).is_ok_and(|document| document.level().is_ok()) => {
+            bail!("{}: a rebuilt file does not replace a document; -o takes the name of the output", path.display())
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The regular file that an output would replace, if there is one that can be read.
+fn existing(output: Option<&Path>) -> Option<(&Path, Input<'static>)> {
+    let path = output.filter(|path| !is_standard(path) && !PendingFile::is_stream(path))?;
+    Some((path, Input::open(path).ok()?))
 }
 
 /// Where the output of one job goes.

@@ -107,6 +107,7 @@ fn rebuild(args: &Args, outputs: &Outputs<'_, '_>, work: &Work<'_>, is_batch: bo
         return Ok(Outcome { is_skipped: true, ..Outcome::default() });
     };
     output.refuse_terminal()?;
+    files::refuse_media_over_document(args.output.output.as_deref())?;
     let source_path = match &args.source_dir {
         Some(folder) => find_source(folder, &document, task).with_context(in_document)?,
         None => args.source.clone(),

@@ -44,6 +44,7 @@ pub fn run(args: &Args) -> Result<Status> {
     items.retain(|item| args.kind.is_none_or(|kind| item.kind == kind));
     let output = Output::create(args.output.as_deref(), &Protected::new([args.file.as_path()]))?;
     let Some(kind) = args.kind.filter(|_| !args.json) else {
+        files::refuse_text_over_media(args.output.as_deref())?;
         output.buffered(|out| items.iter().try_for_each(|item| list(out, item, args.json)))?;
         return output.commit().map(|()| Status::negative_if(items.is_empty() && args.kind.is_some()));
     };

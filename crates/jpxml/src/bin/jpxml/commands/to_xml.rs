@@ -81,6 +81,7 @@ fn convert(args: &Args, outputs: &Outputs<'_, '_>, work: &Work<'_>) -> Result<Ou
     let Some(mut output) = outputs.create(&work.task.path, relative)? else {
         return Ok(Outcome { is_skipped: true, ..Outcome::default() });
     };
+    files::refuse_text_over_media(args.output.output.as_deref())?;
     output.is_durable |= args.verify;
     let names = Names { input: &work.name, source: &work.name, output: &output.name };
     let converter = ToXml::new().level(args.level).expand(args.expand).offsets(args.offsets);
