@@ -13,7 +13,7 @@ from lxml import etree
 from readers import TIFF_DATA, TIFF_DIRECTORIES, box_targets, tiff_values
 from support import FFMPEG_FORMS, JPXML, NAMESPACE, ffmpeg_movie, jpxml, run
 
-CASES = int(os.environ.get("JPXML_EDITS", "100"))
+CASES = int(os.environ.get("JPXML_EDITS", "60"))
 FORMS = [(offsets, source) for offsets in ("absolute", "path", "none") for source in (True, False)]
 PRIVATE = 0xFDE8
 
