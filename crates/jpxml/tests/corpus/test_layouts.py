@@ -27,8 +27,13 @@ OPAQUE = {
     "a marker that no part defines": "_FF6F",
 }
 
-# The file really has bytes after the last field: these have a count of 0 and room for five offsets.
-EXTRA_BYTES = {"bmff/exiftool-QuickTime.mov": ["stco", "stco"]}
+# The file really has bytes after the last field.
+EXTRA_BYTES = {
+    # A count of 0, and room for five offsets.
+    "bmff/exiftool-QuickTime.mov": ["stco", "stco"],
+    # Bytes after the NUL that ends the name.
+    "bmff/tika-testMP4.m4a": ["hdlr"],
+}
 
 
 @functools.cache
