@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Times jpxml against other programs, as whole processes in turn, and prints a Markdown table.
 
-Needs Linux, GNU time, ffprobe, MediaInfo, jpylyzer, the shared corpus, and about 15 GB of disk (30 GB with `scale`).
+Needs Linux, GNU time, ffprobe, MediaInfo, jpylyzer, the shared corpus, and about 18 GB of disk (33 GB with `scale`).
 """
 
 from __future__ import annotations
@@ -51,6 +51,10 @@ WARM = [
     Row("the same, to a new file", f"{FAT} -o new", "cat fat.xml >new", 1.0, WITH_FAT),
     Row("fat.xml back, to a new file", "jpxml from-xml fat.xml -o new", "cat fat.xml >new", 1.2, WITH_FAT),
     Row("the fat-skeleton back, with --source", "jpxml from-xml skeleton.xml --source large.mj2 -o new", "cat large.mj2 >new", 1.2, (*LARGE, "skeleton.xml")),
+    Row("the same, edited so that every pointer moves", "jpxml from-xml edited.xml --source large.mj2 -o new", "jpxml from-xml skeleton.xml --source large.mj2 -o new", 1.1, (*LARGE, "skeleton.xml", "edited.xml")),
+    Row("fat.xml through a pipe, to a new file", "cat fat.xml | jpxml from-xml -o new", "cat fat.xml | cat >new", 1.0, ("fat.xml",)),
+    Row("large.mj2 through a pipe, to fat-skeleton", "cat large.mj2 | jpxml to-xml", "cat large.mj2 | cat", 1.1, LARGE),
+    Row("many-fat.xml back, to a new file", "jpxml from-xml many-fat.xml -o new", "cat many-fat.xml >new", 3, ("many-fat.xml",)),
     Row("many.mj2 with --expand frames", FRAMES, "ffprobe -show_packets -of xml many.mj2", 0.33, MANY),
     Row("sparse.mj2 to fat-skeleton", "jpxml to-xml sparse.mj2", "mediainfo --Details=1 sparse.mj2", 0.5, SPARSE),
     Row("extract the last frame of sparse.mj2", LAST_FRAME, "ffprobe sparse.mj2", 0.1, SPARSE),
@@ -81,9 +85,10 @@ SCALE = [
     Row("ten times the frames, the last one", "jpxml extract sparse-tenfold.mj2 --frame 800000", LAST_FRAME, 11, ("sparse.mj2", "sparse-tenfold.mj2")),
 ]
 DOCUMENTS = {
-    "fat.xml": ("large.mj2", "fat"),
-    "fat-tenth.xml": ("large-tenth.mj2", "fat"),
-    "skeleton.xml": ("large.mj2", "fat-skeleton"),
+    "fat.xml": ["large.mj2", "--level", "fat"],
+    "fat-tenth.xml": ["large-tenth.mj2", "--level", "fat"],
+    "skeleton.xml": ["large.mj2"],
+    "many-fat.xml": ["many.mj2", "--level", "fat", "--expand", "frames"],
 }
 
 
@@ -95,9 +100,11 @@ def make(name: str) -> None:
         frame, *options = MOVIES[name]
         subprocess.run([sys.executable, SHARED / "tools/make_movie.py", SHARED / "corpus" / frame, "partial", *options], check=True)
     elif name in DOCUMENTS:
-        movie, level = DOCUMENTS[name]
-        make(movie)
-        subprocess.run(["jpxml", "to-xml", movie, "--level", level, "-o", "partial"], check=True)
+        make(DOCUMENTS[name][0])
+        subprocess.run(["jpxml", "to-xml", *DOCUMENTS[name], "-o", "partial"], check=True)
+    elif name == "edited.xml":
+        make("skeleton.xml")
+        Path("partial").write_text(Path("skeleton.xml").read_text().replace("<mdat ", '<free type="box"/><mdat ', 1))
     else:
         Path("partial").mkdir(exist_ok=True)
         for number, file in zip(range(1000), itertools.cycle(sorted((SHARED / "corpus/jp2").iterdir()))):
@@ -122,7 +129,7 @@ def seconds_of(command: str, cold: tuple[str, ...]) -> float:
 
 def resources_of(command: str, cold: tuple[str, ...]) -> tuple[float, float]:
     """Peak RSS and bytes read from the disk, in MB. GNU time measures them, as a child of Python inherits its RSS."""
-    seconds_of(f"env time -q -o resources -f '%M %I' {command}", cold)
+    seconds_of(command.replace("jpxml ", "env time -q -o resources -f '%M %I' jpxml ", 1), cold)
     kibibytes, blocks = Path("resources").read_text().split()
     return int(kibibytes) * 1024 / 1e6, int(blocks) * 512 / 1e6
 

@@ -4,6 +4,7 @@ use std::hint::black_box;
 use std::io::sink;
 use std::time::Duration;
 
+use base64_simd::AsOut;
 use criterion::measurement::WallTime;
 use criterion::{BenchmarkGroup, Criterion, Throughput};
 use jpxml::walk::Element;
@@ -68,6 +69,32 @@ fn base64(criterion: &mut Criterion) {
     });
 }
 
+/// Each kernel by itself on one thread, so that a processor with AVX-512 also gives the figure for AVX2.
+fn base64_kernels(criterion: &mut Criterion) {
+    let bytes = noise(384 << 10, 1);
+    let text = base64_turbo::STANDARD.encode(&bytes).into_bytes();
+    let mut out = vec![0; text.len() + 64];
+    let mut group = group(criterion, "base64 kernels", &Input::from_bytes(&bytes));
+    group.bench_function("portable, encode", |bencher| {
+        bencher.iter(|| base64_simd::STANDARD.encode(&bytes, out[..].as_out()).len())
+    });
+    group.bench_function("portable, decode", |bencher| {
+        bencher.iter(|| base64_simd::STANDARD.decode(&text, out[..].as_out()).unwrap().len())
+    });
+    #[cfg(target_arch = "x86_64")]
+    #[allow(unsafe_code)]
+    if is_x86_feature_detected!("avx2") {
+        group.bench_function("AVX2, encode", |bencher| {
+            // SAFETY: the processor has AVX2, and `out` has room for the text.
+            bencher.iter(|| unsafe { base64_turbo::STANDARD.encode_avx2(&bytes, black_box(&mut out)) })
+        });
+        group.bench_function("AVX2, decode", |bencher| {
+            // SAFETY: as above, and the bytes take less room than their text.
+            bencher.iter(|| unsafe { base64_turbo::STANDARD.decode_avx2(&text, black_box(&mut out)) }.unwrap())
+        });
+    }
+}
+
 fn inverse(criterion: &mut Criterion, large: &Input<'_>) {
     let mut group = group(criterion, "inverse", large);
     let fat = document(large, ToXml::new().level(Level::Fat));
@@ -129,6 +156,7 @@ fn main() {
     writer(criterion, "writer, large frames", &large, Expand::CODESTREAM);
     writer(criterion, "writer, many frames expanded", &many, Expand::FRAMES);
     base64(criterion);
+    base64_kernels(criterion);
     inverse(criterion, &large);
     index(criterion, &many);
     check(criterion, &many);

@@ -50,6 +50,7 @@ pub use walker::Walker;
 pub use {
     charset::Charset,
     element::MarkerContext,
+    input::widen_pipe,
     read::{Rows, marker_has_segment},
     value::MAX_NUL,
 };

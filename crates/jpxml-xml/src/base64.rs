@@ -11,13 +11,13 @@ use crate::output::Buffer;
 enum Kernel {
     /// base64-simd, for any processor.
     Portable,
-    /// base64-turbo, which also has AVX-512 code.
+    /// base64-turbo, for AVX2 and AVX-512.
     Wide,
 }
 
 static KERNEL: LazyLock<Kernel> = LazyLock::new(|| {
     #[cfg(target_arch = "x86_64")]
-    if is_x86_feature_detected!("avx512vbmi") {
+    if is_x86_feature_detected!("avx2") {
         return Kernel::Wide;
     }
     Kernel::Portable

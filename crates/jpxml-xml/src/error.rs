@@ -46,6 +46,14 @@ pub enum Error {
 }
 
 impl Error {
+    /// The same fault, in a text that has more lines before it.
+    pub(crate) fn lines_later(mut self, lines: impl FnOnce() -> u64) -> Self {
+        if let Self::Document { line, .. } = &mut self {
+            *line += lines();
+        }
+        self
+    }
+
     /// A fault of the pointer at this offset of the new file.
     pub(crate) fn at_pointer<'a>(walker: &'a Walker<'a>, pointer: u64, cause: impl Into<String>) -> Self {
         Self::Pointer { path: walker.path_at(pointer).unwrap_or_else(|| "/jpxml".into()), cause: cause.into() }

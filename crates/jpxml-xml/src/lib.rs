@@ -37,6 +37,7 @@ pub use write::{Offsets, ToXml};
 // Shared with the command, and free to change in any release.
 #[doc(hidden)]
 pub use {
+    document::Piped,
     output::{FileId, PendingFile, remove_pending_files, system},
     warning::Tally,
 };

@@ -2,15 +2,20 @@
 
 mod mapping;
 mod residency;
+mod sieve;
+mod spool;
 
+use std::borrow::Cow;
 use std::fs::File;
-use std::io::{self, Read, Seek, Write};
+use std::io::{self, Read, Seek};
 use std::ops::Range;
 use std::path::Path;
 
 use self::mapping::{Access, Mapping};
 use self::residency::Residency;
-use crate::Error;
+use self::spool::Spool;
+pub use self::spool::widen_pipe;
+use crate::{Error, Expand};
 
 /// Reading a file up to this size costs less than mapping it, above all when several threads map files at once.
 const LARGEST_READ: u64 = 256 << 10;
@@ -24,7 +29,7 @@ pub struct Input<'a> {
 }
 
 enum Backing<'a> {
-    Borrowed(&'a [u8]),
+    Memory(Cow<'a, [u8]>),
     Read { file: File, bytes: Vec<u8> },
     Mapped { file: File, mapping: Mapping, residency: Residency },
 }
@@ -58,30 +63,37 @@ impl Input<'static> {
         match is_whole_file.then(|| Mapping::new(&file)) {
             Some(Ok(mapping)) => Ok(Self::mapped(file, mapping)),
             Some(Err(cause)) if cause.kind() == io::ErrorKind::OutOfMemory => Err(Error::Read(cause)),
-            _ => Self::from_reader(file),
+            _ => {
+                widen_pipe(&file);
+                Self::from_reader(file)
+            }
         }
     }
 
     /// Copies a stream to an unnamed file in the temporary folder, and maps that.
-    pub fn from_reader(mut reader: impl Read) -> Result<Self, Error> {
-        let spool_error = |cause| Error::Spool { cause };
-        let mut spool: Option<File> = None;
-        let mut buffer = vec![0; 256 << 10];
-        loop {
-            let count = match reader.read(&mut buffer) {
-                Ok(0) => break,
-                Ok(count) => count,
-                Err(cause) if cause.kind() == io::ErrorKind::Interrupted => continue,
-                Err(cause) => return Err(Error::Read(cause)),
-            };
-            let file = match &mut spool {
-                Some(file) => file,
-                None => spool.insert(tempfile::tempfile().map_err(spool_error)?),
-            };
-            file.write_all(&buffer[..count]).map_err(spool_error)?;
-        }
-        let Some(file) = spool else { return Ok(Self::from_bytes(&[])) };
-        let mapping = Mapping::new(&file).map_err(spool_error)?;
+    pub fn from_reader(reader: impl Read) -> Result<Self, Error> {
+        let mut spool = Spool::new(reader, None);
+        spool.keep(u64::MAX)?;
+        Self::from_spool(spool.finish()?)
+    }
+
+    /// As [`Input::from_reader`], with holes in place of the payloads that a walk with `expand` does not read.
+    #[doc(hidden)]
+    pub fn without_payloads(pipe: &File, expand: Expand) -> Result<Self, Error> {
+        let mut spool = Spool::new(pipe, Some(pipe));
+        sieve::sift(&mut spool, expand)?;
+        Self::from_spool(spool.finish()?)
+    }
+
+    /// Takes bytes that are already in memory.
+    #[doc(hidden)]
+    pub fn from_vec(bytes: Vec<u8>) -> Self {
+        Self { backing: Backing::Memory(bytes.into()), name: None }
+    }
+
+    fn from_spool(file: Option<File>) -> Result<Self, Error> {
+        let Some(file) = file else { return Ok(Self::from_bytes(&[])) };
+        let mapping = Mapping::new(&file).map_err(|cause| Error::Spool { cause })?;
         Ok(Self::mapped(file, mapping))
     }
 
@@ -103,7 +115,7 @@ impl Input<'static> {
 impl<'a> Input<'a> {
     /// Borrows bytes that are already in memory.
     pub fn from_bytes(bytes: &'a [u8]) -> Self {
-        Self { backing: Backing::Borrowed(bytes), name: None }
+        Self { backing: Backing::Memory(bytes.into()), name: None }
     }
 
     /// Sets the name that the root element of a document carries.
@@ -121,7 +133,7 @@ impl<'a> Input<'a> {
     #[inline]
     pub fn bytes(&self) -> &[u8] {
         match &self.backing {
-            Backing::Borrowed(bytes) => bytes,
+            Backing::Memory(bytes) => bytes,
             Backing::Read { bytes, .. } => bytes,
             Backing::Mapped { mapping, .. } => mapping.bytes(),
         }
@@ -143,7 +155,7 @@ impl Input<'_> {
     /// The file that the bytes come from.
     pub fn file(&self) -> Option<&File> {
         match &self.backing {
-            Backing::Borrowed(_) => None,
+            Backing::Memory(_) => None,
             Backing::Read { file, .. } | Backing::Mapped { file, .. } => Some(file),
         }
     }
@@ -166,6 +178,13 @@ impl Input<'_> {
             && range.end.saturating_sub(range.start) > 16 << 10
         {
             mapping.advise(Access::Soon, range.start as usize..range.end as usize);
+        }
+    }
+
+    /// Lets all pages go, when the reads are over for now.
+    pub fn release(&self) {
+        if let Backing::Mapped { mapping, .. } = &self.backing {
+            mapping.advise(Access::Done, 0..mapping.bytes().len());
         }
     }
 

@@ -17,14 +17,14 @@ pub(super) const COD: u16 = 0xFF52;
 pub(super) const PLM: u16 = 0xFF57;
 pub(super) const PLT: u16 = 0xFF58;
 pub(super) const PPM: u16 = 0xFF60;
-pub(super) const SOT: u16 = 0xFF90;
+pub(crate) const SOT: u16 = 0xFF90;
 pub(super) const SOP: u16 = 0xFF91;
 pub(super) const EPH: u16 = 0xFF92;
-const SOD: u16 = 0xFF93;
+pub(crate) const SOD: u16 = 0xFF93;
 const EOC: u16 = 0xFFD9;
 
 /// How far from the end of a codestream EOC is sought when Psot does not lead to it.
-const EOC_SEARCH: usize = 256 << 10;
+pub(crate) const EOC_SEARCH: usize = 256 << 10;
 
 /// Whether a length and parameters follow this marker code.
 pub fn marker_has_segment(code: u16) -> bool {

@@ -2,7 +2,7 @@
 
 mod boxes;
 mod fields;
-mod markers;
+pub(crate) mod markers;
 mod packets;
 mod rows;
 mod runs;

@@ -133,7 +133,7 @@ impl Head<'_> {
     }
 
     /// Takes in one attribute. Those of other vocabularies, which have a prefix, are passed over.
-    pub(super) fn set(&mut self, name: &str, value: Cow<'_, str>) -> Result<(), String> {
+    pub(crate) fn set(&mut self, name: &str, value: Cow<'_, str>) -> Result<(), String> {
         let text = value.trim_ascii();
         let not = |what: &str| format!("{name}={} is not {what}", quoted(&value));
         let whole_number = || text.parse::<u64>().map_err(|_| not("a whole number"));

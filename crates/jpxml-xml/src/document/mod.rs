@@ -1,7 +1,10 @@
 //! Reads a JPXML document of any size.
 
 mod decode;
+mod excerpts;
 mod head;
+mod piped;
+mod plain_tag;
 mod reader;
 mod tree;
 mod value_text;
@@ -11,8 +14,12 @@ use std::ops::ControlFlow;
 use jpxml_index::{Location, XPath};
 use jpxml_walk::{Input, Walker};
 
+pub(crate) use self::decode::read_fault;
+pub(crate) use self::excerpts::{Excerpt, Excerpts, FrameFacts, Store};
 pub(crate) use self::head::{Head, Offset, Type, parse_boolean, quoted};
-pub(crate) use self::reader::{Node, Reader, Text, fault_at, is_blank};
+pub use self::piped::Piped;
+pub(crate) use self::plain_tag::PlainInteger;
+pub(crate) use self::reader::{MAX_DEPTH, Node, Reader, Scope, Text, fault_at, is_blank, line_at};
 pub(crate) use self::value_text::ValueText;
 use crate::{Error, Level};
 

@@ -1,20 +1,22 @@
 //! Pulls start tags, text and end tags from a mapped document.
 //!
-//! quick-xml reads the markup. Text is only delimited here and handed on as a range, so that a text node of
+//! quick-xml reads the markup, other than plain tags. Text is only delimited here and handed on as a range, so that a text node of
 //! gigabytes is neither copied nor kept in memory.
 
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use jpxml_index::NAMESPACE;
 use jpxml_walk::Input;
 use quick_xml::XmlVersion;
+use quick_xml::errors::IllFormedError;
 use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::{BytesRef, BytesStart, Event};
 
-use super::{Head, quoted};
+use super::{Excerpt, Excerpts, Head, PlainInteger, plain_tag, quoted};
 use crate::Error;
 
-const MAX_DEPTH: usize = 256;
+pub(crate) const MAX_DEPTH: usize = 256;
 /// Each element searches the declarations in scope.
 const MAX_PREFIXES: usize = 4096;
 /// The standard's own examples use the last two.
@@ -25,16 +27,22 @@ const TEXT_BLOCK: usize = 512 << 10;
 /// What comes next inside an element.
 pub(crate) enum Node<'d> {
     Start(Head<'d>),
-    Text(Text),
+    Text(Text<'d>),
     End,
 }
 
 /// A piece of a text node.
-pub(crate) enum Text {
+pub(crate) enum Text<'d> {
     /// Bytes of the document, with their line ends as they are there.
     Raw(Range<usize>),
     Character(char),
+    /// Base64 that has been decoded already.
+    Converted(&'d Excerpt),
 }
+
+/// The declared prefixes, each with the depth of its element and whether it stands for JPXML.
+#[derive(Clone, Default)]
+pub(crate) struct Scope(Vec<(String, usize, bool)>);
 
 /// The reader of one document. A clone looks ahead.
 #[derive(Clone)]
@@ -45,10 +53,12 @@ pub(crate) struct Reader<'d> {
     position: usize,
     /// The end of the CDATA section that is being read.
     cdata_end: Option<usize>,
-    /// The names of the open elements.
+    /// The names of the open elements, with their prefixes.
     open: Vec<&'d str>,
-    /// The declared prefixes, each with the depth of its element and whether it stands for JPXML.
-    prefixes: Vec<(String, usize, bool)>,
+    scope: Scope,
+    excerpts: &'d Excerpts,
+    /// Those that have yet to be reached.
+    excerpts_ahead: &'d [Excerpt],
     /// The last start tag was `<a/>`.
     is_empty_element: bool,
     /// Elements with no namespace are taken as JPXML, and every attribute of the last start tag is kept.
@@ -59,28 +69,78 @@ pub(crate) fn is_blank(bytes: &[u8]) -> bool {
     bytes.iter().all(|byte| matches!(byte, b' ' | b'\n' | b'\r' | b'\t'))
 }
 
-/// An error at a position of the document. Lines are only counted now, so that reading does not pay for them.
-pub(crate) fn fault_at(input: &Input<'_>, position: usize, element: Option<&str>, cause: String) -> Error {
+/// Lines are only counted for an error, so that reading does not pay for them.
+pub(crate) fn line_at(input: &Input<'_>, position: usize) -> u64 {
     let count = |end: u8| input.blocks(0..position as u64).map(|block| memchr::memchr_iter(end, block).count()).sum();
     let breaks: usize = Some(count(b'\n')).filter(|feeds| *feeds > 0).unwrap_or_else(|| count(b'\r'));
+    breaks as u64 + 1
+}
+
+/// An error at a position of the document.
+pub(crate) fn fault_at(input: &Input<'_>, position: usize, element: Option<&str>, cause: String) -> Error {
+    let line = line_at(input, position);
     let element = element.map(|name| name.chars().take(80).flat_map(char::escape_debug).collect());
-    input.verify().err().map_or(Error::Document { line: breaks as u64 + 1, element, cause }, Error::Input)
+    input.verify().err().map_or(Error::Document { line, element, cause }, Error::Input)
+}
+
+fn split_prefix(name: &str) -> (&str, &str) {
+    match name.bytes().position(|byte| byte == b':') {
+        Some(colon) => (&name[..colon], &name[colon + 1..]),
+        None => ("", name),
+    }
 }
 
 impl<'d> Reader<'d> {
     pub(crate) fn new(input: &'d Input<'d>) -> Self {
+        static NO_EXCERPTS: LazyLock<Excerpts> = LazyLock::new(Excerpts::default);
         let bytes = input.bytes();
+        let mut markup = quick_xml::Reader::from_reader(bytes);
+        // It does not see every start tag.
+        markup.config_mut().check_end_names = false;
+        markup.config_mut().allow_unmatched_ends = true;
         Self {
             input,
             bytes,
-            markup: quick_xml::Reader::from_reader(bytes),
+            markup,
             position: if bytes.starts_with(b"\xEF\xBB\xBF") { 3 } else { 0 },
             cdata_end: None,
             open: Vec::new(),
-            prefixes: Vec::new(),
+            scope: Scope::default(),
+            excerpts: &NO_EXCERPTS,
+            excerpts_ahead: &[],
             is_empty_element: false,
             kept_attributes: None,
         }
+    }
+
+    /// A reader for a document of which these stretches need not be read.
+    pub(crate) fn with_excerpts(input: &'d Input<'d>, excerpts: &'d Excerpts) -> Self {
+        Self { excerpts, excerpts_ahead: &excerpts.list, ..Self::new(input) }
+    }
+
+    /// A reader for the text of one child of `mdat`.
+    pub(crate) fn in_mdat(input: &'d Input<'d>, scope: &Scope) -> Self {
+        Self { open: vec!["jpxml", "mdat"], scope: scope.clone(), ..Self::new(input) }
+    }
+
+    pub(crate) fn scope(&self) -> Scope {
+        self.scope.clone()
+    }
+
+    pub(crate) fn excerpts(&self) -> &'d Excerpts {
+        self.excerpts
+    }
+
+    /// The excerpt that starts here, if there is one and it `fits`.
+    #[inline]
+    pub(crate) fn take_excerpt(&mut self, fits: impl Fn(&Excerpt) -> bool) -> Option<&'d Excerpt> {
+        let (next, later) = self.excerpts_ahead.split_first()?;
+        if next.position != self.position || self.is_empty_element || !fits(next) {
+            return None;
+        }
+        self.excerpts_ahead = later;
+        self.position += next.text_size as usize;
+        Some(next)
     }
 
     pub(crate) fn bytes(&self) -> &'d [u8] {
@@ -93,12 +153,14 @@ impl<'d> Reader<'d> {
 
     /// An error at `position`, in the innermost open element.
     pub(crate) fn fault(&self, position: usize, cause: impl Into<String>) -> Error {
-        fault_at(self.input, position, self.open.last().copied(), cause.into())
+        let element = self.open.last().map(|name| split_prefix(name).1);
+        fault_at(self.input, position, element, cause.into()).lines_later(|| self.excerpts.lines_lost_before(position))
     }
 
     /// An error in the start tag of an element.
     pub(crate) fn fault_in(&self, head: &Head<'_>, cause: impl Into<String>) -> Error {
-        fault_at(self.input, head.position, Some(head.name), cause.into())
+        let fault = fault_at(self.input, head.position, Some(head.name), cause.into());
+        fault.lines_later(|| self.excerpts.lines_lost_before(head.position))
     }
 
     /// Reads up to the start tag of the root.
@@ -123,7 +185,7 @@ impl<'d> Reader<'d> {
     }
 
     /// Refuses text other than white space.
-    pub(crate) fn expect_blank(&self, text: &Text, cause: &str) -> Result<(), Error> {
+    pub(crate) fn expect_blank(&self, text: &Text<'_>, cause: &str) -> Result<(), Error> {
         match text {
             Text::Raw(range) if !is_blank(&self.bytes[range.clone()]) => {
                 let words = self.bytes[range.clone()].trim_ascii_start();
@@ -131,15 +193,46 @@ impl<'d> Reader<'d> {
                 Err(self.fault(range.end - words.len(), format!("{cause}: {shown}")))
             }
             Text::Character(character) if !character.is_ascii_whitespace() => Err(self.fault(self.position, cause)),
+            Text::Converted(_) => Err(self.fault(self.position, cause)),
             _ => Ok(()),
         }
     }
 
     /// Steps over `size` bytes of text without reading them, if the end tag of the open element comes right after.
     pub(crate) fn step_over_text(&mut self, size: usize) -> Option<Range<usize>> {
-        let end = self.position.checked_add(size).filter(|_| !self.is_empty_element)?;
+        let end = self.position.checked_add(size).filter(|end| !self.is_empty_element && *end < self.next_excerpt())?;
         self.input.visit(end as u64);
         self.bytes.get(end..)?.starts_with(b"</").then(|| std::mem::replace(&mut self.position, end)..end)
+    }
+
+    /// The position of the next excerpt.
+    fn next_excerpt(&self) -> usize {
+        self.excerpts_ahead.first().map_or(usize::MAX, |next| next.position)
+    }
+
+    /// Steps over white space, where it has no meaning.
+    #[inline]
+    pub(crate) fn skip_blanks(&mut self) {
+        if self.is_empty_element || self.cdata_end.is_some() {
+            return;
+        }
+        let end = self.bytes.len().min(self.next_excerpt()).min(self.position + TEXT_BLOCK);
+        while self.position < end && matches!(self.bytes[self.position], b' ' | b'\n') {
+            self.position += 1;
+        }
+    }
+
+    /// Hands the plain integer elements that come next to `accept`, and steps over those that it accepts.
+    #[inline]
+    pub(crate) fn take_integers(&mut self, mut accept: impl FnMut(&PlainInteger<'_>) -> bool) {
+        let is_in_markup = !self.is_empty_element && self.cdata_end.is_none() && self.open.len() < MAX_DEPTH;
+        if !is_in_markup || self.is_jpxml("") != Some(true) {
+            return;
+        }
+        let end = self.bytes.len().min(self.next_excerpt()).min(self.position + TEXT_BLOCK).max(self.position);
+        while let Some(integer) = plain_tag::integer(&self.bytes[self.position..end]).filter(&mut accept) {
+            self.position += integer.size;
+        }
     }
 
     /// Reads past the end tag of the open element.
@@ -158,8 +251,11 @@ impl<'d> Reader<'d> {
         }
         loop {
             self.input.visit(self.position as u64);
-            if let Some(range) = self.raw_text()? {
-                return Ok(Node::Text(Text::Raw(range)));
+            if let Some(text) = self.text()? {
+                return Ok(Node::Text(text));
+            }
+            if let Some(node) = self.plain_tag() {
+                return Ok(node);
             }
             let start = self.position;
             *self.markup.get_mut() = &self.bytes[start..];
@@ -171,7 +267,15 @@ impl<'d> Reader<'d> {
                     self.is_empty_element = true;
                     return self.start_element(&tag, start);
                 }
-                Event::End(_) => return Ok(self.end_element()),
+                Event::End(tag) => {
+                    let found = tag.name().as_ref().to_string();
+                    let fault = match self.open.last() {
+                        Some(expected) if *expected == found => return Ok(self.end_element()),
+                        Some(expected) => IllFormedError::MismatchedEndTag { expected: expected.to_string(), found },
+                        None => IllFormedError::UnmatchedEndTag(found),
+                    };
+                    return Err(self.malformed(start, &fault.into()));
+                }
                 Event::GeneralRef(reference) => return self.character(&reference, start).map(Node::Text),
                 Event::DocType(declaration) if declaration.contains("<!ENTITY") => {
                     return Err(self.fault(start, "entity definitions are not allowed"));
@@ -183,6 +287,39 @@ impl<'d> Reader<'d> {
         }
     }
 
+    /// The next tag, if it is in the spelling that we write and nothing is wrong with it.
+    #[inline]
+    fn plain_tag(&mut self) -> Option<Node<'d>> {
+        let rest = &self.bytes[self.position..];
+        if let Some(after) = rest.strip_prefix(b"</") {
+            let name = self.open.last()?;
+            after.strip_prefix(name.as_bytes()).filter(|end| end.starts_with(b">"))?;
+            self.position += name.len() + "</>".len();
+            return Some(self.end_element());
+        }
+        if self.kept_attributes.is_some() || self.open.len() >= MAX_DEPTH {
+            return None;
+        }
+        let mut head = Head { position: self.position, ..Head::default() };
+        let tag = plain_tag::read(rest, &mut head)?;
+        let (prefix, name) = split_prefix(tag.name);
+        if self.is_jpxml(prefix) != Some(true) {
+            return None;
+        }
+        head.name = name;
+        self.open.push(tag.name);
+        self.position += tag.size;
+        self.is_empty_element = tag.is_empty;
+        Some(Node::Start(head))
+    }
+
+    /// Whether a prefix stands for JPXML, if it is declared.
+    fn is_jpxml(&self, prefix: &str) -> Option<bool> {
+        // Comparing two empty strings would still be a call.
+        let is_it = |declared: &str| declared.len() == prefix.len() && (prefix.is_empty() || declared == prefix);
+        self.scope.0.iter().rev().find(|(declared, ..)| is_it(declared)).map(|(.., is_jpxml)| *is_jpxml)
+    }
+
     fn malformed(&self, position: usize, fault: &quick_xml::Error) -> Error {
         let is_cut = self.position == self.bytes.len() && !self.bytes.trim_ascii_end().ends_with(b">");
         let detail: String = fault.to_string().chars().take(200).collect();
@@ -190,11 +327,18 @@ impl<'d> Reader<'d> {
     }
 
     /// The next piece of text or CDATA, if that is what comes next.
-    fn raw_text(&mut self) -> Result<Option<Range<usize>>, Error> {
+    #[inline]
+    fn text(&mut self) -> Result<Option<Text<'d>>, Error> {
         const CDATA_START: &[u8] = b"<![CDATA[";
         loop {
+            if let Some(excerpt) = self.take_excerpt(|_| true) {
+                return Ok(Some(Text::Converted(excerpt)));
+            }
             let (start, rest) = (self.position, &self.bytes[self.position..]);
-            let block = &rest[..rest.len().min(TEXT_BLOCK)];
+            let Some(room) = self.next_excerpt().checked_sub(start) else {
+                return Err(self.fault(start, "the document is malformed: there is a tag inside other markup"));
+            };
+            let block = &rest[..rest.len().min(TEXT_BLOCK).min(room)];
             let size = match self.cdata_end {
                 Some(end) if end == start => {
                     (self.position, self.cdata_end) = (end + "]]>".len(), None);
@@ -207,10 +351,11 @@ impl<'d> Reader<'d> {
                     self.cdata_end = Some(end?);
                     continue;
                 }
+                None if rest.starts_with(b"<") => 0,
                 None => memchr::memchr2(b'<', b'&', block).unwrap_or(block.len()),
             };
             self.position += size;
-            return Ok((size > 0).then_some(start..self.position));
+            return Ok((size > 0).then_some(Text::Raw(start..self.position)));
         }
     }
 
@@ -222,7 +367,7 @@ impl<'d> Reader<'d> {
         })
     }
 
-    fn character(&self, reference: &BytesRef<'_>, position: usize) -> Result<Text, Error> {
+    fn character(&self, reference: &BytesRef<'_>, position: usize) -> Result<Text<'d>, Error> {
         let numbered = reference.resolve_char_ref().map_err(|fault| self.malformed(position, &fault))?;
         let character = numbered.or_else(|| resolve_xml_entity(reference)?.chars().next());
         let unknown = || self.fault(position, format!("the entity {} is not one of XML's five", quoted(reference)));
@@ -232,8 +377,8 @@ impl<'d> Reader<'d> {
     fn start_element(&mut self, tag: &BytesStart<'_>, position: usize) -> Result<Node<'d>, Error> {
         let name = self.bytes.get(position + 1..position + 1 + tag.name().as_ref().len());
         let name = name.and_then(|name| str::from_utf8(name).ok()).unwrap_or_default();
-        let (prefix, name) = name.split_once(':').unwrap_or(("", name));
         self.open.push(name);
+        let (prefix, name) = split_prefix(name);
         if self.open.len() > MAX_DEPTH {
             return Err(self.fault(position, format!("elements are nested deeper than the limit of {MAX_DEPTH}")));
         }
@@ -248,12 +393,12 @@ impl<'d> Reader<'d> {
                 .map_err(|fault| self.malformed(position, &fault))?;
             let key: &str = attribute.key.as_ref();
             if let Some(declared) = key.strip_prefix("xmlns:").or((key == "xmlns").then_some("")) {
-                if self.prefixes.len() == MAX_PREFIXES {
+                if self.scope.0.len() == MAX_PREFIXES {
                     return Err(
                         self.fault(position, format!("namespaces are declared beyond the limit of {MAX_PREFIXES}"))
                     );
                 }
-                self.prefixes.push((declared.into(), self.open.len(), NAMESPACES.contains(&&*value)));
+                self.scope.0.push((declared.into(), self.open.len(), NAMESPACES.contains(&&*value)));
                 continue;
             }
             if let Some(kept) = &mut self.kept_attributes {
@@ -263,8 +408,7 @@ impl<'d> Reader<'d> {
                 first_fault.get_or_insert(cause);
             }
         }
-        let binding = self.prefixes.iter().rev().find(|(declared, ..)| declared == prefix);
-        if !binding.map_or(self.kept_attributes.is_some(), |(.., is_jpxml)| *is_jpxml) {
+        if !self.is_jpxml(prefix).unwrap_or(self.kept_attributes.is_some()) {
             return Err(self.fault(position, format!("it is not in the JPXML namespace, {NAMESPACE}")));
         }
         first_fault.map_or(Ok(Node::Start(head)), |cause| Err(self.fault(position, cause)))
@@ -272,7 +416,7 @@ impl<'d> Reader<'d> {
 
     fn end_element(&mut self) -> Node<'d> {
         self.open.pop();
-        while self.prefixes.pop_if(|(_, depth, _)| *depth > self.open.len()).is_some() {}
+        while self.scope.0.pop_if(|(_, depth, _)| *depth > self.open.len()).is_some() {}
         Node::End
     }
 }

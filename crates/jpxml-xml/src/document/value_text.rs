@@ -19,9 +19,13 @@ impl ValueText {
         self.bytes.clear();
     }
 
-    pub(crate) fn push(&mut self, reader: &Reader<'_>, text: Text) -> Result<(), Error> {
+    pub(crate) fn push(&mut self, reader: &Reader<'_>, text: Text<'_>) -> Result<(), Error> {
         match text {
             Text::Character(character) => self.bytes.extend(character.encode_utf8(&mut [0; 4]).as_bytes()),
+            Text::Converted(_) => return Err(reader.fault(reader.position(), "this value cannot be base64")),
+            Text::Raw(range) if self.after_return.is_none() && !reader.bytes()[range.clone()].contains(&b'\r') => {
+                self.bytes.extend_from_slice(&reader.bytes()[range]);
+            }
             Text::Raw(range) => {
                 let mut follows_return = self.after_return == Some(range.start);
                 for line in reader.bytes()[range.clone()].split_inclusive(|byte| *byte == b'\r') {

@@ -22,6 +22,18 @@ impl Buffer {
         self.len = 0;
     }
 
+    pub(crate) fn truncate(&mut self, len: usize) {
+        self.len = self.len.min(len);
+    }
+
+    /// Of the bytes from `start` on, keeps only `wanted`.
+    pub(crate) fn keep_from(&mut self, start: usize, wanted: std::ops::Range<usize>) {
+        self.len = start + wanted.len();
+        if wanted.start > start {
+            self.store.copy_within(wanted, start);
+        }
+    }
+
     /// `size` bytes after the end, which [`Buffer::advance`] then adds.
     #[inline]
     pub(crate) fn room(&mut self, size: usize) -> &mut [u8] {

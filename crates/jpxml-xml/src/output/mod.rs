@@ -5,6 +5,7 @@ mod buffer;
 mod identity;
 mod pending;
 mod pipeline;
+mod scratch;
 mod sink;
 pub mod system;
 
@@ -12,4 +13,5 @@ pub(crate) use buffer::Buffer;
 pub use identity::FileId;
 pub use pending::{PendingFile, remove_pending_files};
 pub(crate) use pipeline::{Part, lock, run_in_order};
+pub(crate) use scratch::{Scratch, Spool};
 pub(crate) use sink::{Sink, reserve, write_at};

@@ -131,6 +131,11 @@ impl PendingFile {
         !matches!(self.staging, Staging::Direct)
     }
 
+    /// The folder that it will appear in, if it is staged.
+    pub fn folder(&self) -> Option<&Path> {
+        self.is_staged().then(|| folder_of(&self.target))
+    }
+
     /// The file that it replaces or writes into.
     pub fn older(&self) -> Option<FileId> {
         self.older

@@ -17,11 +17,12 @@ use crate::Error;
 /// More threads than this only add buffers: one writer cannot keep up with them.
 const MAX_THREADS: usize = 16;
 
-/// The output of one job: bytes, and then perhaps a range to copy from an input.
+/// The output of one job: bytes, and then perhaps a range to copy from an input, or bytes that a file has already.
 #[derive(Default)]
 pub(crate) struct Part<'a> {
     pub(crate) buffer: Buffer,
     pub(crate) copy: Option<(&'a Input<'a>, Range<u64>)>,
+    pub(crate) skip: u64,
 }
 
 struct Pipeline<'a, I, R> {
@@ -155,6 +156,10 @@ fn write_part<'a>(mut part: Part<'a>, sink: &mut Sink<'_>) -> Result<(Part<'a>, 
     if let Some((input, range)) = part.copy.take() {
         size += range.end - range.start;
         sink.copy(input, range).map_err(Error::Output)?;
+    }
+    if part.skip > 0 {
+        size += part.skip;
+        sink.skip(std::mem::take(&mut part.skip)).map_err(Error::Output)?;
     }
     Ok((part, size))
 }

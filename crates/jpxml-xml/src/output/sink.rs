@@ -17,9 +17,7 @@ pub(crate) enum Sink<'a> {
 impl<'a> Sink<'a> {
     /// A sink for a file of any kind, at its current position.
     pub(crate) fn file(file: &'a File) -> Self {
-        // A larger pipe wakes its reader less often. This fails, harmlessly, on anything that is not a pipe.
-        #[cfg(target_os = "linux")]
-        let _ = rustix::pipe::fcntl_setpipe_size(file, 1 << 20);
+        jpxml_walk::widen_pipe(file);
         Self::File(file)
     }
 
@@ -36,6 +34,14 @@ impl<'a> Sink<'a> {
             range.start = copy_in_kernel(source, range.clone(), file);
         }
         from.blocks(range).try_for_each(|block| self.write_all(block))
+    }
+
+    /// Leaves the next bytes of a file as they are.
+    pub(super) fn skip(&mut self, size: u64) -> io::Result<()> {
+        match self {
+            Self::Writer(_) => Err(io::ErrorKind::NotSeekable.into()),
+            Self::File(file) => file.seek_relative(size as i64),
+        }
     }
 
     pub(crate) fn flush(&mut self) -> io::Result<()> {

@@ -12,8 +12,10 @@ use super::pointers::{self, Patches};
 use super::proof::Proof;
 use super::rewrite::Rewrites;
 use super::source::{self, Source};
+use super::stock::Stock;
 use super::{FromXml, review, structure};
-use crate::output::{Sink, reserve, system};
+use crate::document::Reader;
+use crate::output::{Scratch, Sink, reserve, system};
 use crate::{Error, Report, Warning};
 
 /// Each round of rewrites only widens fields, so a few are the most that a real file can need.
@@ -31,6 +33,8 @@ pub(super) struct Conversion<'a> {
     rewrites: Rewrites,
     layout: Option<Layout>,
     rounds: usize,
+    pub(super) stock: Stock<'a>,
+    pub(super) scratch: Scratch,
 }
 
 /// What a draft, which still has the old pointers, calls for.
@@ -46,11 +50,12 @@ impl<'a> Conversion<'a> {
             input.expect_sequential();
         }
         let walkers = options.source.map(source::walkers).unwrap_or_default();
-        Self { options, document, walkers, rewrites: Rewrites::new(), layout: None, rounds: 0 }
+        let (stock, scratch) = Default::default();
+        Self { options, document, walkers, rewrites: Rewrites::new(), layout: None, rounds: 0, stock, scratch }
     }
 
     /// Writes to an output that cannot be read back or started again.
-    pub(super) fn stream(&mut self, mut sink: Sink<'_>) -> Result<Report, Error> {
+    pub(super) fn stream(&mut self, sink: Sink<'_>) -> Result<Report, Error> {
         let built = self.plan(false)?;
         let must_stage = built.needs_proof() && !self.options.verbatim;
         let staged = if must_stage {
@@ -64,14 +69,13 @@ impl<'a> Conversion<'a> {
             return Ok(Report { bytes_written: self.emit(&built, sink)?, warnings: built.notes.warnings });
         };
         let report = self.stage(&staged, Some(built), Error::Scratch)?;
-        sink.copy(&map(&staged).map_err(Error::Scratch)?, 0..report.bytes_written).map_err(Error::Output)?;
-        sink.flush().map_err(Error::Output)?;
+        deliver(&staged, sink)?;
         Ok(report)
     }
 
     /// Writes to a private file, in which pointers are then moved and proved.
     pub(super) fn stage(&mut self, file: &File, mut planned: Option<Built>, blame: Blame) -> Result<Report, Error> {
-        let mut trust_lengths = planned.is_none();
+        let mut trust_lengths = planned.is_none() && !self.stock.is_of_pipe();
         loop {
             let built = match self.draft(file, planned.take(), trust_lengths) {
                 Ok(built) => built,
@@ -111,9 +115,15 @@ impl<'a> Conversion<'a> {
                 return Err(Error::Pointer { path: "/jpxml".into(), cause: "its pointers do not settle".into() });
             }
             let source = self.options.source.map(|input| Source::new(input, &self.walkers));
-            let settings = Settings { verbatim: self.options.verbatim, trust_lengths, layout: self.layout.as_ref() };
+            let settings = Settings {
+                verbatim: self.options.verbatim,
+                trust_lengths,
+                layout: self.layout.as_ref(),
+                scratch: self.scratch.clone(),
+            };
             let known_rewrites = self.rewrites.len();
-            let built = build(self.document, source, settings, &mut self.rewrites)?;
+            let reader = Reader::with_excerpts(self.document, &self.stock.excerpts);
+            let built = build(reader, source, settings, &mut self.rewrites)?;
             if self.layout.is_none() && !self.options.verbatim {
                 self.layout = pinning::layout(&built)?;
                 if self.layout.is_some() {
@@ -128,7 +138,8 @@ impl<'a> Conversion<'a> {
 
     fn emit(&self, built: &Built, sink: Sink<'_>) -> Result<u64, Error> {
         let FromXml { source, progress, .. } = self.options;
-        Emitter { pieces: &built.pieces, document: self.document, source, progress }.write(sink)
+        Emitter { pieces: &built.pieces, document: self.document, source, stock: Some(&self.stock), progress }
+            .write(sink)
     }
 
     /// Fills the file, with its pointers as the document gives them.
@@ -142,13 +153,18 @@ impl<'a> Conversion<'a> {
             Some(built) => built,
             None => self.plan(trust_lengths)?,
         };
-        // Emptying a file that is already empty would make ext4 flush it when it is closed.
-        if file.metadata().map_err(Error::Output)?.len() > 0 {
-            file.set_len(0).map_err(Error::Output)?;
-            file.rewind().map_err(Error::Output)?;
+        if self.stock.prepare_draft(&built.pieces, file)? {
+            file.set_len(built.pieces.size).map_err(Error::Output)?;
+        } else {
+            // Emptying a file that is already empty would make ext4 flush it when it is closed.
+            if file.metadata().map_err(Error::Output)?.len() > 0 {
+                file.set_len(0).map_err(Error::Output)?;
+            }
+            reserve(file, built.pieces.size);
         }
-        reserve(file, built.pieces.size);
+        file.rewind().map_err(Error::Output)?;
         self.emit(&built, Sink::File(file))?;
+        self.document.release();
         Ok(built)
     }
 
@@ -161,6 +177,13 @@ impl<'a> Conversion<'a> {
         let (patches, warnings) = pointers::follow(&walker, built, &mut self.rewrites)?;
         Ok(Corrections { proof, patches, warnings })
     }
+}
+
+/// Copies a finished temporary file to the output.
+pub(super) fn deliver(staged: &File, mut sink: Sink<'_>) -> Result<(), Error> {
+    let staged = map(staged).map_err(Error::Scratch)?;
+    sink.copy(&staged, 0..staged.bytes().len() as u64).map_err(Error::Output)?;
+    sink.flush().map_err(Error::Output)
 }
 
 pub(super) fn map(mut file: &File) -> io::Result<Input<'static>> {

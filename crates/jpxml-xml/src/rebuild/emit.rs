@@ -4,7 +4,9 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use jpxml_walk::Input;
 
+use super::payload::without_spaces;
 use super::plan::{Origin, Piece, Pieces};
+use super::stock::{Delivery, Stock};
 use crate::document::fault_at;
 use crate::output::{Buffer, Part, Sink, run_in_order};
 use crate::{Error, base64};
@@ -20,21 +22,17 @@ pub(super) struct Emitter<'a> {
     pub(super) pieces: &'a Pieces,
     pub(super) document: &'a Input<'a>,
     pub(super) source: Option<&'a Input<'a>>,
+    pub(super) stock: Option<&'a Stock<'a>>,
     pub(super) progress: Option<&'a AtomicU64>,
 }
 
 impl Piece {
-    fn is_copied(&self) -> bool {
-        self.origin == Origin::Source && self.size >= SHORTEST_COPY
-    }
-
     /// Splits off at least a little, and about `wanted` bytes of output where the piece can be cut.
     fn split_off_front(&mut self, wanted: u64) -> Self {
         let (size, extent) = match self.origin {
-            _ if self.is_copied() => (LONGEST_COPY, LONGEST_COPY),
-            Origin::Literal | Origin::Source | Origin::Zeros => (wanted, wanted),
             Origin::Base64 => (wanted.div_ceil(3) * 3, wanted.div_ceil(3) * 4),
             Origin::SpacedBase64 => (self.size, 0),
+            _ => (wanted, wanted),
         };
         let (size, end) = if size < self.size { (size, self.from.start + extent) } else { (self.size, self.from.end) };
         let front = Self { origin: self.origin, from: self.from.start..end, size };
@@ -44,6 +42,34 @@ impl Piece {
 }
 
 impl<'a> Emitter<'a> {
+    /// An emitter for pieces that take nothing from elsewhere.
+    pub(super) fn of_text(pieces: &'a Pieces, document: &'a Input<'a>) -> Self {
+        Self { pieces, document, source: None, stock: None, progress: None }
+    }
+
+    /// Adds all their bytes to `out`, on this thread.
+    pub(super) fn render_all(&self, out: &mut Buffer) -> Result<(), Error> {
+        self.pieces.pieces.iter().try_for_each(|piece| self.render(piece, out))
+    }
+
+    /// How to have the bytes of a piece that are not in the plan or in the text.
+    fn delivery(&self, piece: &Piece) -> Option<Delivery<'a>> {
+        match piece.origin {
+            Origin::Source => Some(Delivery::From(self.source?, piece.from.clone())),
+            Origin::Expected | Origin::Aside => Some(self.stock?.deliver(piece.origin, piece.from.clone())),
+            _ => None,
+        }
+    }
+
+    /// Whether a piece does not pass through memory, and so ends its job.
+    fn is_direct(&self, piece: &Piece) -> bool {
+        match self.delivery(piece) {
+            Some(Delivery::InPlace) => true,
+            Some(Delivery::From(..)) => piece.size >= SHORTEST_COPY,
+            Some(Delivery::Rebuild) | None => false,
+        }
+    }
+
     pub(super) fn write(&self, sink: Sink<'_>) -> Result<u64, Error> {
         let mut pieces = self.pieces.pieces.iter().cloned();
         let mut current: Option<Piece> = None;
@@ -51,15 +77,22 @@ impl<'a> Emitter<'a> {
         let jobs = std::iter::from_fn(|| {
             let mut job: Vec<Piece> = Vec::new();
             let start = planned;
-            while planned - start < JOB_SIZE && job.last().is_none_or(|last| !last.is_copied()) {
+            while planned - start < JOB_SIZE && job.last().is_none_or(|last| !self.is_direct(last)) {
                 current = current.take().filter(|piece| piece.size > 0).or_else(|| pieces.next());
                 let Some(piece) = &mut current else { break };
-                planned += job.push_mut(piece.split_off_front(JOB_SIZE - (planned - start))).size;
+                let wanted = if self.is_direct(piece) { LONGEST_COPY } else { JOB_SIZE - (planned - start) };
+                planned += job.push_mut(piece.split_off_front(wanted)).size;
             }
             (!job.is_empty()).then_some((job, planned))
         });
         let render = |(job, reached): (Vec<Piece>, u64), part: &mut Part<'a>| {
-            job.iter().try_for_each(|piece| self.render(piece, part))?;
+            for piece in &job {
+                match self.delivery(piece).filter(|_| self.is_direct(piece)) {
+                    Some(Delivery::From(input, range)) => part.copy = Some((input, range)),
+                    Some(_) => part.skip = piece.size,
+                    None => self.render(piece, &mut part.buffer)?,
+                }
+            }
             let share = u128::from(reached) * self.document.bytes().len() as u128 / u128::from(self.pieces.size);
             if let Some(done) = self.progress {
                 done.fetch_max(share as u64, Relaxed);
@@ -79,16 +112,16 @@ impl<'a> Emitter<'a> {
         written
     }
 
-    fn render(&self, piece: &Piece, part: &mut Part<'a>) -> Result<(), Error> {
-        match (piece.origin, self.source) {
-            (Origin::Literal, _) => part.buffer.push(self.pieces.literals(&piece.from)),
-            (Origin::Zeros, _) => part.buffer.push(&vec![0; piece.size as usize]),
-            (Origin::Source, Some(source)) if piece.is_copied() => part.copy = Some((source, piece.from.clone())),
-            (Origin::Source, Some(source)) => {
-                part.buffer.push(&source.bytes()[piece.from.start as usize..piece.from.end as usize]);
-                source.visit(piece.from.start);
+    fn render(&self, piece: &Piece, out: &mut Buffer) -> Result<(), Error> {
+        match (piece.origin, self.delivery(piece), self.stock) {
+            (Origin::Literal, ..) => out.push(self.pieces.literals(&piece.from)),
+            (Origin::Zeros, ..) => out.push(&vec![0; piece.size as usize]),
+            (_, Some(Delivery::From(input, range)), _) => {
+                out.push(&input.bytes()[range.start as usize..range.end as usize]);
+                input.visit(range.start);
             }
-            _ => return self.decode(piece, &mut part.buffer),
+            (Origin::Expected, _, Some(stock)) => return stock.rebuild(self.document, &piece.from, out),
+            _ => return self.decode(piece, out),
         }
         Ok(())
     }
@@ -106,7 +139,8 @@ impl<'a> Emitter<'a> {
             return Ok(());
         }
         let (at, cause) = base64::fault(text);
-        Err(fault_at(self.document, start + at, self.element_before(start).as_deref(), cause))
+        let fault = fault_at(self.document, start + at, self.element_before(start).as_deref(), cause);
+        Err(fault.lines_later(|| self.stock.map_or(0, |stock| stock.excerpts.lines_lost_before(start + at))))
     }
 
     /// The name in the last start tag before a position.
@@ -117,18 +151,4 @@ impl<'a> Emitter<'a> {
         let name = tag.split(|byte| byte.is_ascii_whitespace() || *byte == b'>').next()?;
         Some(String::from_utf8_lossy(name.rsplit(|byte| *byte == b':').next()?).into_owned())
     }
-}
-
-/// Forgiving decoders are ten times slower than strict ones, so line breaks are taken out first.
-fn without_spaces(text: &[u8]) -> Vec<u8> {
-    let mut digits = Vec::with_capacity(text.len());
-    let mut start = 0;
-    for end in memchr::memchr_iter(b'\n', text).chain([text.len()]) {
-        digits.extend_from_slice(text[start..end].trim_ascii());
-        start = end;
-    }
-    if memchr::memchr3(b' ', b'\t', b'\r', &digits).is_some() {
-        digits.retain(|byte| !super::payload::is_space(*byte));
-    }
-    digits
 }

@@ -84,6 +84,11 @@ impl LedgerWriter {
         }
     }
 
+    /// The last leaf that kept its size.
+    pub(super) fn last_leaf(&self) -> Option<Range<u64>> {
+        self.last_leaf.as_ref().map(|leaf| leaf.new.clone())
+    }
+
     /// Forgets what was noted inside a range that has just been written.
     pub(super) fn forget_inside(&mut self, new: &Range<u64>) {
         while self.pins.pop_if(|pin| new.start < pin.new && pin.new <= new.end).is_some() {}

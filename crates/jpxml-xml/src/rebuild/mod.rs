@@ -3,6 +3,7 @@
 //! A document is read into a plan, which is then written. Where an edit moved bytes, the file is staged so that its
 //! pointers can be corrected and proved before anyone sees it.
 
+mod ahead;
 mod builder;
 mod conversion;
 mod emit;
@@ -17,8 +18,10 @@ mod pointers;
 mod proof;
 mod review;
 mod rewrite;
+mod routes;
 mod shared_values;
 mod source;
+mod stock;
 mod strings;
 mod structure;
 mod tile_parts;
@@ -31,8 +34,9 @@ use std::sync::atomic::AtomicU64;
 
 use jpxml_walk::Input;
 
-use self::conversion::Conversion;
 pub(crate) use self::proof::looks_reordered;
+use self::routes::Destination;
+use crate::document::Piped;
 use crate::output::{PendingFile, Sink};
 use crate::{Document, Error, Report};
 
@@ -68,12 +72,12 @@ impl<'a> FromXml<'a> {
 
     /// Writes the file to `out`. An edited one passes through a temporary file.
     pub fn write(&self, document: &Input<'_>, mut out: impl Write) -> Result<Report, Error> {
-        self.convert(&Document::new(document)?, |conversion| conversion.stream(Sink::Writer(&mut out)))
+        self.convert(Document::new(document)?.input(), Destination::Stream(Sink::Writer(&mut out)))
     }
 
     /// Writes the file to an open file, pipe or device, which is faster than through [`FromXml::write`].
     pub fn write_to_file(&self, document: &Input<'_>, out: &File) -> Result<Report, Error> {
-        self.write_document(&Document::new(document)?, out, false)
+        self.write_document(&Document::new(document)?, out, None)
     }
 
     /// Writes the file to `path`, where it appears only when it is complete.
@@ -103,30 +107,24 @@ impl<'a> FromXml<'a> {
 
     fn write_pending(&self, document: &Input<'_>, path: &Path) -> Result<(PendingFile, Report), Error> {
         let out = PendingFile::create_apart_from(path, document).map_err(Error::Output)?;
-        let report = self.write_document(&Document::new(document)?, out.file(), out.is_staged())?;
+        let report = self.write_document(&Document::new(document)?, out.file(), out.folder())?;
         Ok((out, report))
     }
 
-    /// Writes to an open file. One that `is_staged` is new and private, so it can be corrected in place.
+    /// Writes to an open file. One that is `staged_in` a folder is new and private, so it can be corrected in place.
     #[doc(hidden)]
-    pub fn write_document(&self, document: &Document<'_>, out: &File, is_staged: bool) -> Result<Report, Error> {
-        if is_staged {
-            self.convert(document, |conversion| conversion.stage(out, None, Error::Output))
-        } else {
-            self.convert(document, |conversion| conversion.stream(Sink::file(out)))
-        }
-    }
-
-    fn convert(
+    pub fn write_document(
         &self,
         document: &Document<'_>,
-        write: impl FnOnce(&mut Conversion<'_>) -> Result<Report, Error>,
+        out: &File,
+        staged_in: Option<&Path>,
     ) -> Result<Report, Error> {
-        let outcome = write(&mut Conversion::new(*self, document.input()));
-        // A source that shrank explains any other failure.
-        if let Some(source) = self.source {
-            source.verify().map_err(Error::Source)?;
-        }
-        outcome
+        self.convert(document.input(), Destination::new(out, staged_in))
+    }
+
+    /// The same for a pipe. It also returns the size of the document.
+    #[doc(hidden)]
+    pub fn write_piped(&self, piped: &Piped<'_>, out: &File, staged_in: Option<&Path>) -> Result<(Report, u64), Error> {
+        self.convert_piped(piped, Destination::new(out, staged_in))
     }
 }

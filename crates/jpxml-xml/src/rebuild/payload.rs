@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use super::moves::span;
 use super::plan::{Origin, Plan};
-use crate::document::{Reader, Text};
+use crate::document::{Reader, Store, Text};
 use crate::output::Buffer;
 use crate::{Error, base64};
 
@@ -12,6 +13,39 @@ pub(super) const SHORTEST_DEFERRED: usize = 4 << 10;
 
 pub(super) fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\n' | b'\r' | b'\t')
+}
+
+/// The size of the text before the last group, which may have padding, and the size of what that encodes.
+pub(super) fn leading_groups(text: &[u8]) -> Option<(usize, u64)> {
+    // Counting in bytes, a short block at a time, is what lets the compiler use vector instructions.
+    let spaces_in = |block: &[u8]| usize::from(block.iter().map(|byte| u8::from(is_space(*byte))).sum::<u8>());
+    let digit_count = text.len() - text.chunks(224).map(spaces_in).sum::<usize>();
+    let leading = digit_count.checked_sub(1)? / 4 * 4;
+    let mut from_the_end = (0..text.len()).rev().filter(|at| !is_space(text[*at]));
+    Some((from_the_end.nth(digit_count - leading - 1)?, leading as u64 / 4 * 3))
+}
+
+/// Adds the bytes of whole groups to `out`, and returns whether they are sound and fill `room` exactly.
+pub(super) fn decode_groups(text: &[u8], room: &Range<u64>, out: &mut Buffer) -> bool {
+    let size = match text.len() as u64 / 4 * 3 == span(room) && text.len().is_multiple_of(4) {
+        true => base64::decode(text, out),
+        false => base64::decode(&without_spaces(text), out),
+    };
+    size.is_some_and(|size| size as u64 == span(room))
+}
+
+/// Forgiving decoders are ten times slower than strict ones, so line breaks are taken out first.
+pub(super) fn without_spaces(text: &[u8]) -> Vec<u8> {
+    let mut digits = Vec::with_capacity(text.len());
+    let mut start = 0;
+    for end in memchr::memchr_iter(b'\n', text).chain([text.len()]) {
+        digits.extend_from_slice(text[start..end].trim_ascii());
+        start = end;
+    }
+    if memchr::memchr3(b' ', b'\t', b'\r', &digits).is_some() {
+        digits.retain(|byte| !is_space(*byte));
+    }
+    digits
 }
 
 /// The state of one base64 text node, which comments, CDATA and character references may have cut into pieces.
@@ -29,10 +63,19 @@ impl Base64Text {
         self.is_padded = false;
     }
 
-    pub(super) fn push(&mut self, reader: &Reader<'_>, text: Text, plan: &mut Plan) -> Result<(), Error> {
+    pub(super) fn push(&mut self, reader: &Reader<'_>, text: Text<'_>, plan: &mut Plan) -> Result<(), Error> {
         let mut range = match text {
             Text::Raw(range) if range.len() >= SHORTEST_DEFERRED => range,
             Text::Raw(range) => return self.decode_now(reader, range.start, &reader.bytes()[range], plan),
+            Text::Converted(excerpt) => {
+                self.refuse_after_padding(reader, reader.position())?;
+                if self.is_unfinished() || excerpt.frame.is_some() {
+                    return Err(reader.fault(reader.position(), "bad base64"));
+                }
+                let origin = if excerpt.store == Store::Aside { Origin::Aside } else { Origin::Expected };
+                plan.refer(origin, excerpt.stored.clone(), span(&excerpt.stored));
+                return Ok(());
+            }
             Text::Character(one) => {
                 return self.decode_now(reader, reader.position(), one.to_string().as_bytes(), plan);
             }
@@ -42,17 +85,13 @@ impl Base64Text {
             self.decode_now(reader, range.start, &bytes[range.start..=range.start], plan)?;
             range.start += 1;
         }
-        // Counting in bytes, a short block at a time, is what lets the compiler use vector instructions.
-        let spaces_in = |block: &[u8]| usize::from(block.iter().map(|byte| u8::from(is_space(*byte))).sum::<u8>());
-        let digit_count = range.len() - bytes[range.clone()].chunks(224).map(spaces_in).sum::<usize>();
         // The last group is left for `decode_now`, which looks after padding.
-        let deferred = digit_count.saturating_sub(1) / 4 * 4;
-        let mut from_the_end = range.clone().rev().filter(|at| !is_space(bytes[*at]));
-        let Some(tail) = from_the_end.nth((digit_count - deferred).saturating_sub(1)) else { return Ok(()) };
-        if deferred > 0 {
+        let Some((text_size, size)) = leading_groups(&bytes[range.clone()]) else { return Ok(()) };
+        let tail = range.start + text_size;
+        if size > 0 {
             self.refuse_after_padding(reader, range.start)?;
-            let origin = if tail - range.start == deferred { Origin::Base64 } else { Origin::SpacedBase64 };
-            plan.refer(origin, range.start as u64..tail as u64, deferred as u64 / 4 * 3);
+            let origin = if text_size as u64 == size / 3 * 4 { Origin::Base64 } else { Origin::SpacedBase64 };
+            plan.refer(origin, range.start as u64..tail as u64, size);
         }
         self.decode_now(reader, tail, &bytes[tail..range.end], plan)
     }

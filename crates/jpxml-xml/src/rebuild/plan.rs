@@ -1,16 +1,11 @@
 //! The file to be written, as a list of pieces. Large ones are only referred to until then.
 
-use std::fs::File;
-use std::io::{Seek, SeekFrom, Write};
 use std::ops::Range;
 
 use jpxml_walk::Input;
 
 use crate::Error;
-use crate::output::write_at;
-
-/// Literal bytes beyond this go to a temporary file.
-const LITERALS_IN_MEMORY: usize = 8 << 20;
+use crate::output::{Scratch, Spool};
 
 /// Where the bytes of a piece come from.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,6 +18,10 @@ pub(super) enum Origin {
     Base64,
     /// The same, with white space between the digits.
     SpacedBase64,
+    /// An excerpt, by the offsets that it was expected to have.
+    Expected,
+    /// An excerpt that was put aside.
+    Aside,
     /// Nowhere: they fill the room between the parts of a TIFF file.
     Zeros,
 }
@@ -90,21 +89,21 @@ pub(super) struct Plan {
     stretches: Vec<(Range<u64>, Vec<Piece>)>,
     /// The bits of a byte that bit fields have not yet filled, and their number.
     partial: (u8, u8),
-    recent_literals: Vec<u8>,
-    /// The earlier literals and their size.
-    spilled: Option<File>,
-    spilled_size: u64,
+    literals: Spool,
 }
 
 /// A complete plan.
 pub(super) struct Pieces {
     pub(super) pieces: Vec<Piece>,
     pub(super) size: u64,
-    in_memory: Vec<u8>,
-    spilled: Option<Input<'static>>,
+    literals: Input<'static>,
 }
 
 impl Plan {
+    pub(super) fn new(scratch: Scratch) -> Self {
+        Self { literals: Spool::new(scratch), ..Self::default() }
+    }
+
     /// The offset in the new file of the next byte.
     pub(super) fn offset(&self) -> u64 {
         self.offset
@@ -122,7 +121,7 @@ impl Plan {
     /// Whether the last `count` bytes are known to be zeros.
     pub(super) fn ends_with_zeros(&self, count: u64) -> bool {
         let are_literal = self.pieces.last().is_some_and(|last| last.origin == Origin::Literal && last.size >= count);
-        let zeros = self.recent_literals.iter().rev().take(count as usize).filter(|byte| **byte == 0);
+        let zeros = self.literals.recent().iter().rev().take(count as usize).filter(|byte| **byte == 0);
         are_literal && zeros.count() as u64 == count
     }
 
@@ -133,7 +132,7 @@ impl Plan {
 
     /// Where the next literal byte will be stored.
     pub(super) fn slot(&self) -> Slot {
-        Slot(self.spilled_size + self.recent_literals.len() as u64)
+        Slot(self.literals.size())
     }
 
     pub(super) fn refer(&mut self, origin: Origin, from: Range<u64>, size: u64) {
@@ -152,8 +151,7 @@ impl Plan {
         let Slot(start) = self.slot();
         let size = bytes.len() as u64;
         self.refer(Origin::Literal, start..start + size, size);
-        self.recent_literals.extend_from_slice(bytes);
-        if self.recent_literals.len() > LITERALS_IN_MEMORY { self.spill().map_err(Error::Scratch) } else { Ok(()) }
+        self.literals.push(bytes)
     }
 
     /// Appends the lowest `count` bits of a number, the most significant first.
@@ -168,39 +166,12 @@ impl Plan {
         Ok(())
     }
 
-    fn spill(&mut self) -> std::io::Result<()> {
-        let file = match &mut self.spilled {
-            Some(file) => file,
-            None => self.spilled.insert(tempfile::tempfile()?),
-        };
-        file.seek(SeekFrom::End(0))?;
-        file.write_all(&self.recent_literals)?;
-        self.spilled_size += self.recent_literals.len() as u64;
-        self.recent_literals.clear();
-        Ok(())
-    }
-
     /// Overwrites bytes that were pushed together.
     pub(super) fn patch(&mut self, Slot(slot): Slot, bytes: &[u8]) -> Result<(), Error> {
-        if slot < self.spilled_size
-            && let Some(file) = &self.spilled
-        {
-            return write_at(file, slot, bytes).map_err(Error::Scratch);
-        }
-        let start = (slot - self.spilled_size) as usize;
-        self.recent_literals[start..start + bytes.len()].copy_from_slice(bytes);
-        Ok(())
+        self.literals.patch(slot, bytes)
     }
 
     pub(super) fn finish(mut self) -> Result<Pieces, Error> {
-        if self.spilled.is_some() {
-            self.spill().map_err(Error::Scratch)?;
-        }
-        let mut spilled = None;
-        if let Some(mut file) = self.spilled {
-            file.rewind().map_err(Error::Scratch)?;
-            spilled = Some(Input::from_file(file)?);
-        }
         self.stretches.push((self.start..self.offset, self.pieces));
         self.stretches.sort_by_key(|(range, _)| (range.start, range.end));
         let mut pieces = Vec::new();
@@ -216,18 +187,24 @@ impl Plan {
             }
             size = size.max(range.end);
         }
-        Ok(Pieces { pieces, size, in_memory: self.recent_literals, spilled })
+        Ok(Pieces { pieces, size, literals: self.literals.finish()? })
     }
 }
 
 impl Pieces {
     /// A range of the literal bytes, no longer than a job.
     pub(super) fn literals(&self, range: &Range<u64>) -> &[u8] {
-        let mut store = &self.in_memory[..];
-        if let Some(spilled) = &self.spilled {
-            spilled.visit(range.start);
-            store = spilled.bytes();
-        }
-        &store[range.start as usize..range.end as usize]
+        self.literals.visit(range.start);
+        &self.literals.bytes()[range.start as usize..range.end as usize]
+    }
+
+    /// Each piece with its offset, from `start` on.
+    pub(super) fn placed(&self, start: u64) -> impl Iterator<Item = (u64, &Piece)> {
+        self.pieces.iter().scan(start, |offset, piece| Some((std::mem::replace(offset, *offset + piece.size), piece)))
+    }
+
+    /// Whether every excerpt is at the offset that it was expected to have.
+    pub(super) fn has_expected_in_place(&self) -> bool {
+        self.placed(0).all(|(offset, piece)| piece.origin != Origin::Expected || piece.from.start == offset)
     }
 }

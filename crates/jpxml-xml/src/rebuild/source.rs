@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use jpxml_index::{Resolver, XPath};
 use jpxml_walk::{Children, Element, Expand, Input, Name, Walker};
 
-use super::plan::number_in;
+use super::plan::{Origin, Pieces, number_in};
 use crate::document::quoted;
 
 /// A path does not say under which expansions it was written, so each is tried.
@@ -68,6 +68,15 @@ impl<'s> Source<'s> {
         let left = self.allowance.checked_sub(size);
         self.allowance = left.ok_or("the document borrows more than the limit of 16 times its source plus 64 MiB")?;
         Ok(())
+    }
+
+    /// Whether the pieces are no more than its own bytes from `start` on.
+    pub(super) fn has_in_place(&self, pieces: &Pieces, start: u64) -> bool {
+        pieces.placed(start).all(|(offset, piece)| match piece.origin {
+            Origin::Source => piece.from.start == offset,
+            Origin::Literal => self.bytes(offset, piece.size) == Some(pieces.literals(&piece.from)),
+            _ => false,
+        })
     }
 
     /// The first element that a path selects and that `fits`.

@@ -105,6 +105,11 @@ impl TileParts {
         self.is_open = false;
     }
 
+    /// Whether it must be told the fields of this marker.
+    pub(super) fn watches(marker: u16) -> bool {
+        matches!(marker, SOT | TLM)
+    }
+
     /// Notes a field of the last marker.
     pub(super) fn field(&mut self, marker: u16, name: &str, number: Number) {
         match (marker, name, self.parts.last_mut(), self.tables.last_mut()) {

@@ -1,5 +1,6 @@
 //! Both converters, on files assembled byte by byte.
 
+mod ahead;
 mod bad_documents;
 mod dialects;
 mod foreign;
@@ -13,8 +14,10 @@ mod round_trip;
 mod source;
 mod tiff;
 
+use std::io::{Read, Seek};
+
 use jpxml_walk::{Expand, Input};
-use jpxml_xml::{FromXml, Level, Offsets, ToXml};
+use jpxml_xml::{FromXml, Level, Offsets, Piped, ToXml};
 
 const OPEN_ROOT: &str = r#"<jpxml xmlns="http://www.iso.org/jpeg/jpxml/1.0">"#;
 
@@ -39,7 +42,7 @@ fn expanded(file: &[u8]) -> String {
     document(file, ToXml::new().expand(Expand::ALL).compact(true))
 }
 
-/// The file and the warnings, or the error. Writing to memory and to a path must agree.
+/// The file and the warnings, or the error. Writing to memory, to a path and from a pipe must agree.
 fn convert(converter: FromXml<'_>, document: impl AsRef<[u8]>) -> Result<(Vec<u8>, Vec<String>), String> {
     let (document, folder) = (Input::from_bytes(document.as_ref()), tempfile::tempdir().unwrap());
     let (mut bytes, path) = (Vec::new(), folder.path().join("out"));
@@ -48,7 +51,24 @@ fn convert(converter: FromXml<'_>, document: impl AsRef<[u8]>) -> Result<(Vec<u8
     let [written, saved] = [written, saved].map(|outcome| outcome.map_err(|error| error.to_string()));
     assert!(written == saved, "{:?} {:?}", written.map(|(_, warnings)| warnings), saved.map(|(_, warnings)| warnings));
     assert_eq!(path.exists(), saved.is_ok());
-    saved.map(|(bytes, warnings)| (bytes, warnings.iter().map(ToString::to_string).collect()))
+    let saved = saved.map(|(bytes, warnings)| (bytes, warnings.iter().map(ToString::to_string).collect()));
+    if document.bytes().trim_ascii_end().ends_with(b"</jpxml>") && document.bytes().len() > 2000 {
+        let piped = convert_piped(converter, document.bytes());
+        assert!(piped == saved, "{:?} {:?}", piped.map(|(_, warnings)| warnings), saved.map(|(_, warnings)| warnings));
+    }
+    saved
+}
+
+/// Converts a document as one that is too long to be held in memory.
+fn convert_piped(converter: FromXml<'_>, document: &[u8]) -> Result<(Vec<u8>, Vec<String>), String> {
+    let comment = ["<!--", &" ".repeat(1 << 20), "-->"].concat();
+    let mut out = tempfile::tempfile().unwrap();
+    let converted = Piped::new(document.chain(comment.as_bytes()))
+        .and_then(|piped| converter.write_piped(&piped, &out, Some(&std::env::temp_dir())));
+    let (report, _) = converted.map_err(|error| error.to_string())?;
+    let mut bytes = Vec::new();
+    out.rewind().and_then(|()| out.read_to_end(&mut bytes)).unwrap();
+    Ok((bytes, report.warnings.iter().map(ToString::to_string).collect()))
 }
 
 fn convert_with(source: &[u8], document: impl AsRef<[u8]>) -> Result<(Vec<u8>, Vec<String>), String> {

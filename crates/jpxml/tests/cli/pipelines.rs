@@ -81,3 +81,34 @@ fn odd_file_names() {
     let out = folder.run("check in").ok().out;
     assert!(!out.contains('\x1B') && out.lines().count() == names.len());
 }
+
+#[test]
+fn a_piped_document_needs_no_temporary_folder() {
+    let folder = Folder::new();
+    let file = movie(&(0..300).map(|seed| frame(30_000, seed)).collect::<Vec<_>>());
+    folder.write("big.mj2", &file);
+    for expand in ["codestream", "frames"] {
+        let script = format!("jpxml to-xml big.mj2 --level fat --expand {expand} | TMPDIR=none jpxml from-xml -o out");
+        folder.shell(&script).ok();
+        assert!(folder.read("out") == file);
+    }
+}
+
+#[test]
+fn a_piped_file_has_the_document_of_the_file() {
+    let folder = Folder::new();
+    let sound = codestream(noise(900_000, 1));
+    let psot = position(&sound, b"\xFF\x90") + 6;
+    let open_ended = [&sound[..psot], &[0; 4], &sound[psot + 4..], b"after"].concat();
+    let cut = [&sound[..800_000], b"\xFF\xD9"].concat();
+    let big_movie = movie(&[frame(900_000, 1), frame(9, 2)]);
+    let cut_movie = big_movie[..800_000].to_vec();
+    for file in [jp2(&sound), jp2(&open_ended), jp2(&cut), sound, open_ended, cut, big_movie, cut_movie] {
+        folder.write("in", file);
+        for expand in ["none", "codestream", "all"] {
+            let direct = folder.shell(&format!("jpxml to-xml --expand {expand} <in"));
+            let piped = folder.shell(&format!("cat in | jpxml to-xml --expand {expand}"));
+            assert_eq!((piped.code, piped.out, piped.err), (Some(0), direct.out, direct.err));
+        }
+    }
+}

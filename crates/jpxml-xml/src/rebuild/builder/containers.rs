@@ -289,6 +289,11 @@ impl<'d> Builder<'d, '_, '_> {
         let frame = self.frame(head, start, old, 0, head.length());
         self.stack.push(frame);
         self.children(head, Some(first))?;
+        self.finish_group(head, old, start);
+        Ok(())
+    }
+
+    pub(super) fn finish_group(&mut self, head: &Head<'d>, old: Option<Old>, start: u64) {
         self.note_container(old, head.length(), start);
         if let Some(kind) = PartKind::of_media(head.name) {
             self.note_expansion(Expand::FRAMES);
@@ -301,6 +306,5 @@ impl<'d> Builder<'d, '_, '_> {
                 self.notes.packets.push(self.since(start));
             }
         }
-        Ok(())
     }
 }

@@ -3,6 +3,7 @@
 use super::Builder;
 use crate::Error;
 use crate::document::{Head, Node, Text};
+use crate::rebuild::moves::span;
 use crate::rebuild::payload::is_space;
 
 /// What is in a text, without its white space.
@@ -39,6 +40,11 @@ impl Builder<'_, '_, '_> {
         while let Ok(Node::Text(text)) = ahead.next() {
             match text {
                 Text::Raw(range) => census.count(&ahead.bytes()[range]),
+                Text::Converted(excerpt) => {
+                    census.digits += span(&excerpt.stored) / 3 * 4;
+                    // It was only decoded for having these.
+                    census.other_than_hex += 2;
+                }
                 Text::Character(character) => census.count(character.to_string().as_bytes()),
             }
         }

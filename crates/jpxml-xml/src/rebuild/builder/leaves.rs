@@ -29,6 +29,12 @@ impl<'d> Builder<'d, '_, '_> {
         type_: Type,
         old: Option<Old>,
     ) -> Result<Option<u128>, Error> {
+        if let Some(excerpt) = self.reader.take_excerpt(|excerpt| excerpt.frame.is_some())
+            && let Some(facts) = excerpt.frame
+        {
+            self.unedited_frame(head, old, excerpt, facts)?;
+            return Ok(head.bits);
+        }
         let start = self.plan.offset();
         let is_base64 = head.holds_base64() || type_ == Type::Hex && self.has_unmarked_base64(head)?;
         match &self.text_or_child(head, is_base64)? {

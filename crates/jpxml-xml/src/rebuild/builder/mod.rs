@@ -1,9 +1,11 @@
 //! Reads a document into a plan of the file, and notes what an edit has moved.
 
+mod alone;
 mod containers;
 mod entries;
 mod foreign;
 mod frame;
+mod integers;
 mod leaves;
 mod markers;
 mod origins;
@@ -11,8 +13,9 @@ mod records;
 
 use std::ops::Range;
 
-use jpxml_walk::{Expand, Input};
+use jpxml_walk::Expand;
 
+pub(super) use self::alone::{Surroundings, UneditedFrame};
 use self::frame::{Frame, Old};
 use super::ledger::{Ledger, LedgerWriter};
 use super::moves::{MoveLog, Moves};
@@ -24,15 +27,16 @@ use super::rewrite::Rewrites;
 use super::source::Source;
 use super::tile_parts::TileParts;
 use crate::document::{Head, Node, Reader, Type, ValueText};
+use crate::output::Scratch;
 use crate::{Error, Level};
 
 /// How a document is read.
-#[derive(Clone, Copy)]
 pub(super) struct Settings<'a> {
     pub(super) verbatim: bool,
     /// Take `length` on trust to step over base64 unread. Only for an output that can be started again.
     pub(super) trust_lengths: bool,
     pub(super) layout: Option<&'a Layout>,
+    pub(super) scratch: Scratch,
 }
 
 /// A plan, and what else the document showed.
@@ -82,37 +86,47 @@ struct Builder<'d, 's, 'r> {
 
 /// Reads the document. If that adds to `rewrites`, the result is void and it must be read again.
 pub(super) fn build(
-    document: &Input<'_>,
+    mut reader: Reader<'_>,
     source: Option<Source<'_>>,
     settings: Settings<'_>,
     rewrites: &mut Rewrites,
 ) -> Result<Built, Error> {
-    let mut reader = Reader::new(document);
     let root = reader.root()?;
-    let mut builder = Builder {
-        reader,
-        source,
-        settings,
-        rewrites,
-        level: root.level,
-        is_tiff: root.is_little_endian.is_some(),
-        has_offsets: false,
-        stack: Vec::new(),
-        plan: Plan::default(),
-        log: MoveLog::default(),
-        ledger: LedgerWriter::default(),
-        notes: Notes::default(),
-        unsettled: Vec::new(),
-        evicted: Vec::new(),
-        text: ValueText::default(),
-        base64: Base64Text::default(),
-        bytes: Vec::new(),
-    };
+    let mut builder = Builder::new(reader, source, settings, rewrites, root.level);
+    builder.is_tiff = root.is_little_endian.is_some();
     builder.root(&root)?;
     builder.conclude()
 }
 
-impl<'d> Builder<'d, '_, '_> {
+impl<'d, 's, 'r> Builder<'d, 's, 'r> {
+    fn new(
+        reader: Reader<'d>,
+        source: Option<Source<'s>>,
+        settings: Settings<'r>,
+        rewrites: &'r mut Rewrites,
+        level: Option<Level>,
+    ) -> Self {
+        Self {
+            reader,
+            source,
+            plan: Plan::new(settings.scratch.clone()),
+            settings,
+            rewrites,
+            level,
+            is_tiff: false,
+            has_offsets: false,
+            stack: Vec::new(),
+            log: MoveLog::default(),
+            ledger: LedgerWriter::default(),
+            notes: Notes::default(),
+            unsettled: Vec::new(),
+            evicted: Vec::new(),
+            text: ValueText::default(),
+            base64: Base64Text::default(),
+            bytes: Vec::new(),
+        }
+    }
+
     fn root(&mut self, root: &Head<'d>) -> Result<(), Error> {
         let source_size = self.source.as_ref().map(Source::size);
         if let (Some(stated), Some(size)) = (root.length(), source_size)
@@ -168,6 +182,7 @@ impl<'d> Builder<'d, '_, '_> {
     /// The start tag of the next child, or `None` after the end tag.
     fn next_child(&mut self) -> Result<Option<Head<'d>>, Error> {
         loop {
+            self.reader.skip_blanks();
             match self.reader.next()? {
                 Node::Start(head) => return Ok(Some(head)),
                 Node::Text(text) => self.reader.expect_blank(&text, "there is text where child elements belong")?,
@@ -180,8 +195,10 @@ impl<'d> Builder<'d, '_, '_> {
     fn children(&mut self, head: &Head<'d>, first: Option<&Head<'d>>) -> Result<(), Error> {
         if let Some(first) = first {
             self.element(first)?;
+            self.integer_run()?;
             while let Some(child) = &self.next_child()? {
                 self.element(child)?;
+                self.integer_run()?;
             }
         }
         self.close_frame(head)

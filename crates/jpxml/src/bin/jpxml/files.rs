@@ -6,7 +6,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 use jpxml::xml::{FileId, PendingFile, system};
-use jpxml::{Document, Input, Walker};
+use jpxml::{Document, Expand, Input, Walker};
 
 use crate::protected::Protected;
 use crate::signals;
@@ -32,11 +32,44 @@ fn as_file(stream: impl std::os::windows::io::AsHandle) -> io::Result<File> {
 }
 
 pub fn open(path: &Path) -> Result<Input<'static>> {
-    if is_standard(path) && io::stdin().is_terminal() {
+    map(open_file(path)?, path)
+}
+
+pub fn open_file(path: &Path) -> Result<File> {
+    if !is_standard(path) {
+        return File::open(path).map_err(jpxml::walk::Error::Read).with_context(|| input_name(path));
+    }
+    if io::stdin().is_terminal() {
         bail!("no input: name a file, or send one to standard input");
     }
-    let input = if is_standard(path) { Input::from_file(as_file(io::stdin())?) } else { Input::open(path) };
-    input.with_context(|| input_name(path))
+    Ok(as_file(io::stdin())?)
+}
+
+/// Whether a file can be read only once. If so, it is made ready for that.
+pub fn is_pipe(file: &File) -> bool {
+    let is_pipe = file.metadata().is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir());
+    if is_pipe {
+        jpxml::walk::widen_pipe(file);
+    }
+    is_pipe
+}
+
+pub fn map(file: File, path: &Path) -> Result<Input<'static>> {
+    named(Input::from_file(file), path)
+}
+
+/// Opens an input of which nothing will be read but what a walk with `expand` reads.
+pub fn open_for_structure(path: &Path, expand: Expand) -> Result<Input<'static>> {
+    let file = open_file(path)?;
+    if is_pipe(&file) { named(Input::without_payloads(&file, expand), path) } else { map(file, path) }
+}
+
+fn named(input: Result<Input<'static>, jpxml::walk::Error>, path: &Path) -> Result<Input<'static>> {
+    let input = input.with_context(|| input_name(path))?;
+    Ok(match path.file_name().filter(|_| !is_standard(path)) {
+        Some(name) => input.with_name(name.to_string_lossy()),
+        None => input,
+    })
 }
 
 /// The regular file that an input is read from, if it is one.

@@ -4,7 +4,8 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail};
-use jpxml::{Document, FromXml, Level};
+use jpxml::xml::{PendingFile, Piped};
+use jpxml::{Document, FromXml, Input, Level};
 
 use super::Names;
 use crate::batch::{self, BatchArgs, Outcome, OutputArgs, Outputs, Prints, Task, Wanted, Work};
@@ -97,8 +98,15 @@ fn source_in_advance(args: &Args, task: &Task) -> Option<PathBuf> {
 
 fn rebuild(args: &Args, outputs: &Outputs<'_, '_>, work: &Work<'_>, is_batch: bool) -> Result<Outcome> {
     let (task, in_document) = (work.task, || work.name.clone());
-    let input = files::open(&task.path)?;
-    let document = Document::new(&input).with_context(in_document)?;
+    let file = files::open_file(&task.path)?;
+    let (input, piped) = match files::is_pipe(&file) {
+        true => (Input::from_bytes(&[]), Some(Piped::new(file).with_context(in_document)?)),
+        false => (files::map(file, &task.path)?, None),
+    };
+    let document = match &piped {
+        Some(piped) => piped.start(),
+        None => Document::new(&input).with_context(in_document)?,
+    };
     let relative = || {
         let name = file_name(&document, task).with_context(in_document)?;
         Ok(if is_batch { task.relative.with_file_name(name) } else { name.into() })
@@ -125,11 +133,18 @@ fn rebuild(args: &Args, outputs: &Outputs<'_, '_>, work: &Work<'_>, is_batch: bo
 
     let converter = FromXml::new().verbatim(args.verbatim).progress(work.progress);
     let converter = source.as_ref().map_or(converter, |source| converter.source(source));
-    let report = converter.write_document(&document, output.file(), output.staged().is_some());
-    let (warnings, name) = (names.warn(&report.map_err(|error| names.blame(error))?), output.name.clone());
+    let staged_in = output.staged().and_then(PendingFile::folder);
+    let converted = match &piped {
+        Some(piped) => converter.write_piped(piped, output.file(), staged_in),
+        None => converter
+            .write_document(&document, output.file(), staged_in)
+            .map(|report| (report, input.bytes().len() as u64)),
+    };
+    let (report, bytes) = converted.map_err(|error| names.blame(error))?;
+    let (warnings, name) = (names.warn(&report), output.name.clone());
     // Windows cannot replace a file that is mapped.
     drop(source);
     output.commit()?;
     let negative = (args.strict && !warnings.is_empty()).then_some("warnings");
-    Ok(Outcome { negative, bytes: input.bytes().len() as u64, output: Some(name), warnings, ..Outcome::default() })
+    Ok(Outcome { negative, bytes, output: Some(name), warnings, ..Outcome::default() })
 }

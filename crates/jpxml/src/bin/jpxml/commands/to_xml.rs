@@ -68,7 +68,9 @@ pub fn run(args: &Args) -> Result<Status> {
 }
 
 fn convert(args: &Args, outputs: &Outputs<'_, '_>, work: &Work<'_>) -> Result<Outcome> {
-    let input = files::open(&work.task.path)?;
+    let needs_payloads = args.level == Level::Fat || args.verify;
+    let path = &work.task.path;
+    let input = if needs_payloads { files::open(path)? } else { files::open_for_structure(path, args.expand)? };
     let relative = || {
         let mut name = if files::is_standard(&work.task.path) {
             "stdin".into()

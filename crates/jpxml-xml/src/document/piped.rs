@@ -1,0 +1,45 @@
+//! A document that can be read only once.
+
+use std::cell::Cell;
+use std::io::Read;
+
+use jpxml_walk::Input;
+
+use super::Document;
+use super::decode::{self, Transcoder};
+use crate::Error;
+
+/// A document in a pipe, of which the start has been read.
+#[doc(hidden)]
+pub struct Piped<'r> {
+    /// In UTF-8, as the rest is.
+    pub(crate) start: Input<'static>,
+    /// `None` if the start is all there is, or the rest has been taken.
+    pub(crate) rest: Cell<Option<Box<dyn Read + Send + 'r>>>,
+}
+
+impl<'r> Piped<'r> {
+    /// A document of up to this size is simply held in memory.
+    const START_SIZE: u64 = 1 << 20;
+
+    /// Reads far enough to know the encoding and the root.
+    pub fn new(pipe: impl Read + Send + 'r) -> Result<Self, Error> {
+        let piped = Self::read_start(Box::new(pipe))?;
+        let Some((charset, mark)) = decode::other_encoding(&piped.start)? else { return Ok(piped) };
+        let start = std::io::Cursor::new(piped.start.bytes()[mark..].to_vec());
+        let rest = piped.rest.take().unwrap_or_else(|| Box::new(std::io::empty()));
+        Self::read_start(Box::new(Transcoder::new(start.chain(rest), charset)))
+    }
+
+    fn read_start(mut pipe: Box<dyn Read + Send + 'r>) -> Result<Self, Error> {
+        let mut start = Vec::new();
+        pipe.by_ref().take(Self::START_SIZE).read_to_end(&mut start).map_err(decode::read_fault)?;
+        let rest = if start.len() as u64 == Self::START_SIZE { Some(pipe) } else { None };
+        Ok(Self { start: Input::from_vec(start), rest: Cell::new(rest) })
+    }
+
+    /// As much of the document as has been read, for the attributes of its root.
+    pub fn start(&self) -> Document<'_> {
+        Document { original: &self.start, transcoded: None }
+    }
+}

@@ -1,0 +1,175 @@
+//! Builds one frame by itself, and later takes the result in place of its children.
+
+use jpxml_walk::{FourCc, Input, Name, Walker};
+
+use super::{Builder, Frame, Old, Settings};
+use crate::document::{Excerpt, FrameFacts, Head, Offset, Reader, Scope, Store};
+use crate::output::{Buffer, Scratch};
+use crate::rebuild::FromXml;
+use crate::rebuild::emit::Emitter;
+use crate::rebuild::moves::span;
+use crate::rebuild::plan::{Origin, Pieces};
+use crate::rebuild::rewrite::Rewrites;
+use crate::rebuild::source::{self, Source};
+use crate::{Error, Level};
+
+/// All that the children of `mdat` take from the rest of their document.
+pub(in crate::rebuild) struct Surroundings<'a> {
+    pub(in crate::rebuild) options: FromXml<'a>,
+    pub(in crate::rebuild) level: Option<Level>,
+    scope: Scope,
+    is_tiff: bool,
+    walkers: Vec<Walker<'a>>,
+}
+
+/// A frame in which nothing has moved or changed its size. Offsets are from its start.
+pub(in crate::rebuild) struct UneditedFrame {
+    pub(in crate::rebuild) size: u64,
+    pub(in crate::rebuild) facts: FrameFacts,
+    /// Whether the source has its very bytes at its `offset`.
+    pub(in crate::rebuild) is_in_source: bool,
+    pub(in crate::rebuild) codestreams: Vec<std::ops::Range<u64>>,
+    pub(in crate::rebuild) tile_parts: Vec<u64>,
+}
+
+impl<'a> Surroundings<'a> {
+    /// Reads the root of a document, or of its start.
+    pub(in crate::rebuild) fn new(options: FromXml<'a>, document: &Input<'_>) -> Result<Self, Error> {
+        let mut reader = Reader::new(document);
+        let root = reader.root()?;
+        let walkers = options.source.map(source::walkers).unwrap_or_default();
+        Ok(Self {
+            options,
+            level: root.level,
+            scope: reader.scope(),
+            is_tiff: root.is_little_endian.is_some(),
+            walkers,
+        })
+    }
+
+    /// Finds whether a frame is unedited, and if so adds its bytes to `out` unless the source has them.
+    pub(in crate::rebuild) fn judge(&self, text: &[u8], out: Option<&mut Buffer>) -> Option<UneditedFrame> {
+        let text = Input::from_bytes(text);
+        // Decoding finds out whether the lengths were true.
+        let (frame, pieces) = self.build(&text, out.is_some()).ok()??;
+        if let Some(out) = out.filter(|_| !frame.is_in_source) {
+            Emitter::of_text(&pieces, &text).render_all(out).ok()?;
+        }
+        Some(frame)
+    }
+
+    /// Adds the bytes of a frame that was judged before.
+    pub(in crate::rebuild) fn render(&self, text: &[u8], out: &mut Buffer) -> Result<(), Error> {
+        let text = Input::from_bytes(text);
+        let changed = || Reader::new(&text).fault(0, "the document changed while it was being read");
+        let (_, pieces) = self.build(&text, false)?.ok_or_else(changed)?;
+        Emitter::of_text(&pieces, &text).render_all(out)
+    }
+
+    fn build(&self, text: &Input<'_>, trust_lengths: bool) -> Result<Option<(UneditedFrame, Pieces)>, Error> {
+        let mut rewrites = Rewrites::new();
+        let source = self.options.source.map(|input| Source::new(input, &self.walkers));
+        let settings =
+            Settings { verbatim: self.options.verbatim, trust_lengths, layout: None, scratch: Scratch::default() };
+        let reader = Reader::in_mdat(text, &self.scope);
+        let mut builder = Builder::new(reader, source, settings, &mut rewrites, self.level);
+        let Some(head) = builder.next_child()?.filter(|_| !self.is_tiff) else { return Ok(None) };
+        let start = match head.offset {
+            Some(Offset::Number(offset)) if offset < 1 << 62 => offset,
+            // Without a place, it could not be held against the source.
+            Some(Offset::Path(_)) | None if self.options.source.is_none() => 0,
+            _ => return Ok(None),
+        };
+        let tag_size = builder.reader.position() as u32;
+        builder.build_alone(&head, start)?;
+        if !builder.is_unedited(&head, start) || builder.reader.position() != text.bytes().len() {
+            return Ok(None);
+        }
+        let end = builder.plan.offset();
+        let last_leaf = builder.ledger.last_leaf().filter(|leaf| leaf.end == end).map_or(0, |leaf| span(&leaf));
+        let (Ok(last_leaf), Some(expand)) = (u32::try_from(last_leaf), builder.notes.expand) else { return Ok(None) };
+        if builder.ledger.finish().shows_edit() {
+            return Ok(None);
+        }
+        let mut pieces = builder.plan.finish()?;
+        pieces.pieces.retain(|piece| piece.origin != Origin::Zeros);
+        let is_in_source = builder.source.as_ref().is_some_and(|source| source.has_in_place(&pieces, start));
+        if !is_in_source && pieces.pieces.iter().any(|piece| piece.origin == Origin::Source) {
+            return Ok(None);
+        }
+        let notes = builder.notes;
+        let frame = UneditedFrame {
+            size: end - start,
+            facts: FrameFacts { tag_size, last_leaf, expand, has_pointers: notes.has_pointers },
+            is_in_source,
+            codestreams: notes.codestreams.iter().map(|range| range.start - start..range.end - start).collect(),
+            tile_parts: notes.tile_parts.iter().map(|offset| offset - start).collect(),
+        };
+        Ok(Some((frame, pieces)))
+    }
+}
+
+impl<'d> Builder<'d, '_, '_> {
+    /// Adds one child of `mdat` at its old offset, so that any shift inside it is an edit.
+    fn build_alone(&mut self, head: &Head<'d>, start: u64) -> Result<(), Error> {
+        self.has_offsets = matches!(head.offset, Some(Offset::Number(_)));
+        self.stack.push(Frame::of_root(None, false));
+        let name = Some(Name::Box(FourCc(*b"mdat")));
+        self.stack.push(Frame { name, old_cursor: Some(u128::from(start) * 8), ..Frame::of_root(None, false) });
+        self.plan.go_to(start);
+        self.element(head)
+    }
+
+    /// Whether the one frame that was built has left nothing for the rest of the conversion to deal with.
+    fn is_unedited(&self, head: &Head<'_>, start: u64) -> bool {
+        let notes = &self.notes;
+        let has_loose_ends = !self.rewrites.is_empty()
+            || !self.unsettled.is_empty()
+            || !self.evicted.is_empty()
+            || !notes.packets.is_empty()
+            || !notes.rewritable.is_empty()
+            || !notes.odd_entries.is_empty()
+            || !notes.known_damage.is_empty()
+            || !notes.warnings.is_empty()
+            || notes.has_maker_note;
+        let is_one_part = matches!(&notes.parts[..], [part] if part.position == Some(head.position));
+        !has_loose_ends
+            && is_one_part
+            && self.has_offsets == matches!(head.offset, Some(Offset::Number(_)))
+            && head.length() == Some(self.plan.offset() - start)
+    }
+
+    /// Adds a frame that was built by itself, as reading its children would have.
+    pub(super) fn unedited_frame(
+        &mut self,
+        head: &Head<'d>,
+        old: Option<Old>,
+        excerpt: &Excerpt,
+        facts: FrameFacts,
+    ) -> Result<(), Error> {
+        let start = self.plan.offset();
+        let size = span(&excerpt.stored);
+        if excerpt.store == Store::Source {
+            let range = self.lend(head, old, Some(size))?;
+            self.borrow(range)?;
+        } else {
+            self.plan.refer(Origin::Expected, excerpt.stored.clone(), size);
+        }
+        self.reader.skip_element()?;
+        self.keep(old, start);
+        let leaf_size = u64::from(facts.last_leaf);
+        if let Some(old_end) = self.anchor(old).map(|old| old.saturating_add(size)).filter(|_| leaf_size > 0) {
+            let leaf = self.since(start + size - leaf_size);
+            self.ledger.open(leaf.start, Some(old_end - leaf_size));
+            self.ledger.close(leaf, old_end - leaf_size..old_end, true);
+        }
+        let moved = |stored: u64| stored - excerpt.stored.start + start;
+        let (codestreams, tile_parts) = self.reader.excerpts().inside(&excerpt.stored);
+        self.notes.codestreams.extend(codestreams.iter().map(|range| moved(range.start)..moved(range.end)));
+        self.notes.tile_parts.extend(tile_parts.iter().map(|offset| moved(*offset)));
+        self.notes.has_pointers |= facts.has_pointers;
+        self.note_expansion(facts.expand);
+        self.finish_group(head, old, start);
+        Ok(())
+    }
+}

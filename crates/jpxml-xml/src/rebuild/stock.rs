@@ -1,0 +1,107 @@
+//! Where the bytes of a document's excerpts are when a plan is written.
+
+use std::fs::File;
+use std::ops::Range;
+
+use jpxml_walk::Input;
+
+use super::ahead::Aside;
+use super::builder::Surroundings;
+use super::conversion::map;
+use super::plan::{Origin, Pieces};
+use crate::Error;
+use crate::document::{Excerpts, Store, line_at};
+use crate::output::Buffer;
+
+/// The excerpts of a document, and what has become of their bytes.
+#[derive(Default)]
+pub(super) struct Stock<'a> {
+    pub(super) excerpts: Excerpts,
+    /// Whether the output has the bytes at their expected offsets.
+    is_in_output: bool,
+    has_draft: bool,
+    supply: Supply<'a>,
+}
+
+/// How bytes are had again that are not where they belong.
+#[derive(Default)]
+enum Supply<'a> {
+    #[default]
+    None,
+    /// By building their frames again, from a mapped document.
+    Text(&'a Surroundings<'a>),
+    /// From a temporary file, to which the output is moved if it must start again.
+    Aside { file: &'a Aside, mapped: Input<'static>, output_start: u64 },
+}
+
+/// How to write a range of expected offsets.
+pub(super) enum Delivery<'a> {
+    InPlace,
+    From(&'a Input<'a>, Range<u64>),
+    Rebuild,
+}
+
+impl<'a> Stock<'a> {
+    pub(super) fn of_input(excerpts: Excerpts, surroundings: &'a Surroundings<'a>, is_in_output: bool) -> Self {
+        Self { excerpts, is_in_output, has_draft: false, supply: Supply::Text(surroundings) }
+    }
+
+    pub(super) fn of_pipe(excerpts: Excerpts, file: &'a Aside) -> Result<Self, Error> {
+        let supply = Supply::Aside { file, mapped: file.map()?, output_start: 0 };
+        Ok(Self { excerpts, is_in_output: true, has_draft: false, supply })
+    }
+
+    /// Whether the text of the excerpts is gone, so that the document cannot be read without them.
+    pub(super) fn is_of_pipe(&self) -> bool {
+        matches!(self.supply, Supply::Aside { .. })
+    }
+
+    /// Gets ready for a draft. Returns whether the output must be kept; if not, it may be emptied.
+    pub(super) fn prepare_draft(&mut self, pieces: &Pieces, output: &File) -> Result<bool, Error> {
+        let is_first = !std::mem::replace(&mut self.has_draft, true);
+        if !self.is_in_output || is_first && pieces.has_expected_in_place() {
+            return Ok(self.is_in_output);
+        }
+        self.is_in_output = false;
+        if let Supply::Aside { file, mapped, output_start } = &mut self.supply
+            && pieces.pieces.iter().any(|piece| piece.origin == Origin::Expected)
+        {
+            *output_start = file.push_file(&map(output).map_err(Error::Output)?)?;
+            *mapped = file.map()?;
+        }
+        Ok(false)
+    }
+
+    pub(super) fn deliver(&self, origin: Origin, range: Range<u64>) -> Delivery<'_> {
+        match &self.supply {
+            Supply::Aside { mapped, .. } if origin == Origin::Aside => Delivery::From(mapped, range),
+            _ if self.is_in_output => Delivery::InPlace,
+            Supply::Aside { mapped, output_start, .. } => {
+                Delivery::From(mapped, output_start + range.start..output_start + range.end)
+            }
+            Supply::Text(_) | Supply::None => Delivery::Rebuild,
+        }
+    }
+
+    /// Adds a range of expected offsets to `out`, from the frames that it lies in.
+    pub(super) fn rebuild(&self, document: &Input<'_>, range: &Range<u64>, out: &mut Buffer) -> Result<(), Error> {
+        let Supply::Text(surroundings) = self.supply else { return Ok(()) };
+        let list = &self.excerpts.list;
+        let first = list.partition_point(|excerpt| excerpt.stored.end <= range.start);
+        for excerpt in list[first..].iter().take_while(|excerpt| excerpt.stored.start < range.end) {
+            let Some(facts) = excerpt.frame.filter(|_| excerpt.store == Store::Expected) else { continue };
+            let start = excerpt.position - facts.tag_size as usize;
+            let end_tag = excerpt.position + excerpt.text_size as usize;
+            let end = end_tag + memchr::memchr(b'>', &document.bytes()[end_tag..]).map_or(0, |at| at + 1);
+            document.visit(start as u64);
+            document.visit(end_tag as u64);
+            let size_before = out.len();
+            let rendered = surroundings.render(&document.bytes()[start..end], out);
+            rendered.map_err(|error| error.lines_later(|| line_at(document, start) - 1))?;
+            let wanted = range.start.max(excerpt.stored.start)..range.end.min(excerpt.stored.end);
+            let place = |offset: u64| size_before + (offset - excerpt.stored.start) as usize;
+            out.keep_from(size_before, place(wanted.start)..place(wanted.end));
+        }
+        Ok(())
+    }
+}
