@@ -55,7 +55,7 @@ impl<'a> Conversion<'a> {
     }
 
     /// Writes to an output that cannot be read back or started again.
-    pub(super) fn stream(&mut self, sink: Sink<'_>) -> Result<Report, Error> {
+    pub(super) fn stream(&mut self, mut sink: Sink<'_>) -> Result<Report, Error> {
         let built = self.plan(false)?;
         let must_stage = built.needs_proof() && !self.options.verbatim;
         let staged = if must_stage {
@@ -69,7 +69,8 @@ impl<'a> Conversion<'a> {
             return Ok(Report { bytes_written: self.emit(&built, sink)?, warnings: built.notes.warnings });
         };
         let report = self.stage(&staged, Some(built), Error::Scratch)?;
-        deliver(&staged, sink)?;
+        sink.copy(&map(&staged).map_err(Error::Scratch)?, 0..report.bytes_written).map_err(Error::Output)?;
+        sink.flush().map_err(Error::Output)?;
         Ok(report)
     }
 
@@ -153,7 +154,7 @@ impl<'a> Conversion<'a> {
             Some(built) => built,
             None => self.plan(trust_lengths)?,
         };
-        if self.stock.prepare_draft(&built.pieces, file)? {
+        if self.stock.prepare_draft(&built.pieces, file, &self.scratch)? {
             file.set_len(built.pieces.size).map_err(Error::Output)?;
         } else {
             // Emptying a file that is already empty would make ext4 flush it when it is closed.
@@ -177,13 +178,6 @@ impl<'a> Conversion<'a> {
         let (patches, warnings) = pointers::follow(&walker, built, &mut self.rewrites)?;
         Ok(Corrections { proof, patches, warnings })
     }
-}
-
-/// Copies a finished temporary file to the output.
-pub(super) fn deliver(staged: &File, mut sink: Sink<'_>) -> Result<(), Error> {
-    let staged = map(staged).map_err(Error::Scratch)?;
-    sink.copy(&staged, 0..staged.bytes().len() as u64).map_err(Error::Output)?;
-    sink.flush().map_err(Error::Output)
 }
 
 pub(super) fn map(mut file: &File) -> io::Result<Input<'static>> {

@@ -7,9 +7,9 @@ use std::path::Path;
 use jpxml_walk::Input;
 
 use super::FromXml;
-use super::ahead::{self, Ahead, Aside};
+use super::ahead::{self, Ahead};
 use super::builder::Surroundings;
-use super::conversion::{Conversion, deliver};
+use super::conversion::{Conversion, map};
 use super::stock::Stock;
 use crate::document::Piped;
 use crate::output::{Scratch, Sink};
@@ -30,6 +30,22 @@ impl<'a> Destination<'a> {
             None => Self::Stream(Sink::file(out)),
         }
     }
+
+    fn staged(&self) -> Option<&'a File> {
+        if let Self::Staged(file, _) = self { Some(file) } else { None }
+    }
+
+    fn scratch(&self) -> Scratch {
+        if let Self::Staged(_, scratch) = self { scratch.clone() } else { Scratch::default() }
+    }
+
+    fn write(self, mut conversion: Conversion<'_>) -> Result<Report, Error> {
+        conversion.scratch = self.scratch();
+        match self {
+            Self::Staged(file, _) => conversion.stage(file, None, Error::Output),
+            Self::Stream(sink) => conversion.stream(sink),
+        }
+    }
 }
 
 impl FromXml<'_> {
@@ -41,51 +57,36 @@ impl FromXml<'_> {
         let surroundings = ahead::is_worthwhile(document).then(|| Surroundings::new(*self, document)).transpose()?;
         let mut conversion = Conversion::new(*self, document);
         if let Some(surroundings) = &surroundings {
-            let out = if let Destination::Staged(file, _) = to { Some(file) } else { None };
-            let excerpts = Ahead { surroundings, out }.of_input(document)?;
-            conversion.stock = Stock::of_input(excerpts, surroundings, out.is_some());
+            let excerpts = Ahead { surroundings, out: to.staged() }.of_input(document)?;
+            conversion.stock = Stock::of_input(excerpts, surroundings, to.staged().is_some());
         }
-        match to {
-            Destination::Staged(file, scratch) => {
-                conversion.scratch = scratch;
-                conversion.stage(file, None, Error::Output)
-            }
-            Destination::Stream(sink) => conversion.stream(sink),
-        }
+        to.write(conversion)
     }
 
     /// Returns the size of the document too.
     pub(super) fn convert_piped(&self, piped: &Piped<'_>, to: Destination<'_>) -> Result<(Report, u64), Error> {
-        let start = &piped.start;
-        let Some(rest) = piped.rest.take() else { return Ok((self.convert(start, to)?, start.bytes().len() as u64)) };
-        match to {
-            Destination::Staged(file, scratch) => self.blame_source(self.stage_pipe(start, rest, file, scratch)),
-            Destination::Stream(sink) => {
-                let file = Scratch::default().file()?;
-                let outcome = self.blame_source(self.stage_pipe(start, rest, &file, Scratch::default()));
-                let in_scratch = |error| if let Error::Output(fault) = error { Error::Scratch(fault) } else { error };
-                let converted = outcome.map_err(in_scratch)?;
-                deliver(&file, sink)?;
-                Ok(converted)
-            }
+        match piped.rest.take() {
+            Some(rest) => self.blame_source(self.convert_long_pipe(&piped.start, rest, to)),
+            None => Ok((self.convert(&piped.start, to)?, piped.start.bytes().len() as u64)),
         }
     }
 
-    fn stage_pipe(
+    fn convert_long_pipe(
         &self,
         start: &Input<'_>,
         rest: impl Read + Send,
-        file: &File,
-        scratch: Scratch,
+        to: Destination<'_>,
     ) -> Result<(Report, u64), Error> {
-        let surroundings = Surroundings::new(*self, start)?;
-        let aside = Aside::new(scratch.clone());
-        let ahead = Ahead { surroundings: &surroundings, out: Some(file) };
-        let (excerpts, text, size) = ahead.of_pipe(start.bytes().chain(rest), &aside, scratch.clone())?;
-        let mut conversion = Conversion::new(*self, &text);
-        conversion.stock = Stock::of_pipe(excerpts, &aside)?;
-        conversion.scratch = scratch;
-        Ok((conversion.stage(file, None, Error::Output)?, size))
+        let surroundings = &Surroundings::new(*self, start)?;
+        let scratch = to.scratch();
+        let stand_in = if to.staged().is_none() { Some(scratch.file()?) } else { None };
+        let ahead = Ahead { surroundings, out: to.staged().or(stand_in.as_ref()) };
+        let blame = |error| if let Error::Output(fault) = error { scratch.blame(fault) } else { error };
+        let remains = ahead.of_pipe(start.bytes().chain(rest), &scratch).map_err(blame)?;
+        let expected = stand_in.as_ref().map(map).transpose().map_err(Error::Scratch)?;
+        let mut conversion = Conversion::new(*self, &remains.text);
+        conversion.stock = Stock::of_pipe(remains.excerpts, remains.aside, expected);
+        Ok((to.write(conversion)?, remains.document_size))
     }
 
     /// A source that shrank explains any other failure.

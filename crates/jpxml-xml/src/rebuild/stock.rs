@@ -5,13 +5,12 @@ use std::ops::Range;
 
 use jpxml_walk::Input;
 
-use super::ahead::Aside;
 use super::builder::Surroundings;
 use super::conversion::map;
 use super::plan::{Origin, Pieces};
 use crate::Error;
 use crate::document::{Excerpts, Store, line_at};
-use crate::output::Buffer;
+use crate::output::{Buffer, Scratch, Sink};
 
 /// The excerpts of a document, and what has become of their bytes.
 #[derive(Default)]
@@ -30,8 +29,8 @@ enum Supply<'a> {
     None,
     /// By building their frames again, from a mapped document.
     Text(&'a Surroundings<'a>),
-    /// From a temporary file, to which the output is moved if it must start again.
-    Aside { file: &'a Aside, mapped: Input<'static>, output_start: u64 },
+    /// From temporary files, as the text of a pipe is gone.
+    Files { aside: Input<'static>, expected: Input<'static> },
 }
 
 /// How to write a range of expected offsets.
@@ -46,39 +45,41 @@ impl<'a> Stock<'a> {
         Self { excerpts, is_in_output, has_draft: false, supply: Supply::Text(surroundings) }
     }
 
-    pub(super) fn of_pipe(excerpts: Excerpts, file: &'a Aside) -> Result<Self, Error> {
-        let supply = Supply::Aside { file, mapped: file.map()?, output_start: 0 };
-        Ok(Self { excerpts, is_in_output: true, has_draft: false, supply })
+    /// Without `expected`, the output has those bytes.
+    pub(super) fn of_pipe(excerpts: Excerpts, aside: Input<'static>, expected: Option<Input<'static>>) -> Self {
+        let is_in_output = expected.is_none();
+        let supply = Supply::Files { aside, expected: expected.unwrap_or(Input::from_bytes(&[])) };
+        Self { excerpts, is_in_output, has_draft: false, supply }
     }
 
     /// Whether the text of the excerpts is gone, so that the document cannot be read without them.
     pub(super) fn is_of_pipe(&self) -> bool {
-        matches!(self.supply, Supply::Aside { .. })
+        matches!(self.supply, Supply::Files { .. })
     }
 
     /// Gets ready for a draft. Returns whether the output must be kept; if not, it may be emptied.
-    pub(super) fn prepare_draft(&mut self, pieces: &Pieces, output: &File) -> Result<bool, Error> {
+    pub(super) fn prepare_draft(&mut self, pieces: &Pieces, output: &File, scratch: &Scratch) -> Result<bool, Error> {
         let is_first = !std::mem::replace(&mut self.has_draft, true);
         if !self.is_in_output || is_first && pieces.has_expected_in_place() {
             return Ok(self.is_in_output);
         }
         self.is_in_output = false;
-        if let Supply::Aside { file, mapped, output_start } = &mut self.supply
+        if let Supply::Files { expected, .. } = &mut self.supply
             && pieces.pieces.iter().any(|piece| piece.origin == Origin::Expected)
         {
-            *output_start = file.push_file(&map(output).map_err(Error::Output)?)?;
-            *mapped = file.map()?;
+            let copy = scratch.file()?;
+            let bytes = map(output).map_err(Error::Output)?;
+            let copied = Sink::File(&copy).copy(&bytes, 0..bytes.bytes().len() as u64).and_then(|()| map(&copy));
+            *expected = copied.map_err(|fault| scratch.blame(fault))?;
         }
         Ok(false)
     }
 
     pub(super) fn deliver(&self, origin: Origin, range: Range<u64>) -> Delivery<'_> {
         match &self.supply {
-            Supply::Aside { mapped, .. } if origin == Origin::Aside => Delivery::From(mapped, range),
+            Supply::Files { aside, .. } if origin == Origin::Aside => Delivery::From(aside, range),
             _ if self.is_in_output => Delivery::InPlace,
-            Supply::Aside { mapped, output_start, .. } => {
-                Delivery::From(mapped, output_start + range.start..output_start + range.end)
-            }
+            Supply::Files { expected, .. } => Delivery::From(expected, range),
             Supply::Text(_) | Supply::None => Delivery::Rebuild,
         }
     }

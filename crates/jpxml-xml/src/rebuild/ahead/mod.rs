@@ -17,7 +17,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use jpxml_walk::Input;
 
-pub(super) use self::aside::Aside;
+use self::aside::Aside;
 use self::scanner::Scanner;
 use self::windows::{PipeWindows, Window};
 use self::worker::{Converted, Worker};
@@ -54,6 +54,15 @@ pub(super) struct Ahead<'a> {
     pub(super) out: Option<&'a File>,
 }
 
+/// What is left of a pipe that has been read.
+pub(super) struct Remains {
+    pub(super) excerpts: Excerpts,
+    /// The text around them.
+    pub(super) text: Input<'static>,
+    pub(super) aside: Input<'static>,
+    pub(super) document_size: u64,
+}
+
 /// The windows that are done, joined in their order.
 struct Joined {
     excerpts: Excerpts,
@@ -74,13 +83,8 @@ impl Ahead<'_> {
         Ok(joined?.excerpts)
     }
 
-    /// The excerpts of a pipe, and the text around them.
-    pub(super) fn of_pipe(
-        &self,
-        pipe: impl Read + Send,
-        aside: &Aside,
-        scratch: Scratch,
-    ) -> Result<(Excerpts, Input<'static>, u64), Error> {
+    pub(super) fn of_pipe(&self, pipe: impl Read + Send, scratch: &Scratch) -> Result<Remains, Error> {
+        let aside = Aside::new(scratch.clone());
         let spare = Mutex::default();
         let windows = PipeWindows {
             pipe,
@@ -90,8 +94,9 @@ impl Ahead<'_> {
             start: 0,
             has_ended: false,
         };
-        let joined = self.run(windows, Some(aside), Spool::new(scratch), |text| lock(&spare).push(text))?;
-        Ok((joined.excerpts, joined.text.finish()?, joined.next_start as u64))
+        let joined = self.run(windows, Some(&aside), Spool::new(scratch.clone()), |text| lock(&spare).push(text))?;
+        let Joined { excerpts, text, next_start, .. } = joined;
+        Ok(Remains { excerpts, text: text.finish()?, aside: aside.finish()?, document_size: next_start as u64 })
     }
 
     fn scanner(&self) -> Scanner {
