@@ -222,6 +222,16 @@ impl<'d> Reader<'d> {
         }
     }
 
+    /// Whether a start tag comes next, after spaces and line feeds alone.
+    #[inline]
+    pub(crate) fn has_child_next(&self) -> bool {
+        let end = self.bytes.len().min(self.next_excerpt()).min(self.position + 256).max(self.position);
+        let rest = &self.bytes[self.position..end];
+        let indent = rest.iter().take_while(|byte| matches!(byte, b' ' | b'\n')).count();
+        let is_start_tag = matches!(rest[indent..], [b'<', letter, ..] if letter.is_ascii_alphabetic());
+        is_start_tag && !self.is_empty_element && self.cdata_end.is_none()
+    }
+
     /// Hands the plain integer elements that come next to `accept`, and steps over those that it accepts.
     #[inline]
     pub(crate) fn take_integers(&mut self, mut accept: impl FnMut(&PlainInteger<'_>) -> bool) {

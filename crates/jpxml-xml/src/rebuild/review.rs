@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use jpxml_walk::{Defect, DefectKind, Element, Event, Expand, Input, Walker};
+use rayon::prelude::*;
 
 use super::builder::Built;
 use super::shared_values;
@@ -12,6 +13,35 @@ fn each_defect(element: &Element<'_>, each: &mut impl FnMut(Defect)) {
     for event in element.events() {
         match event {
             Event::Element(child) if !child.is_leaf() => each_defect(&child, each),
+            Event::Defect(defect) => each(defect),
+            _ => {}
+        }
+    }
+}
+
+/// As [`each_defect`], with the frames of a movie shared among the threads.
+fn each_defect_of_file(root: &Element<'_>, each: &mut impl FnMut(Defect)) {
+    const BATCH: usize = 256;
+    let defects_of = |event: &Event<'_>| {
+        let mut defects = Vec::new();
+        match event {
+            Event::Element(child) => each_defect(child, &mut |defect| defects.push(defect)),
+            Event::Defect(defect) => defects.push(*defect),
+            _ => {}
+        }
+        defects
+    };
+    for event in root.events() {
+        match event {
+            Event::Element(mdat) if mdat.is_box(b"mdat") => {
+                let mut events = mdat.events().peekable();
+                while events.peek().is_some() {
+                    let batch: Vec<_> = events.by_ref().take(BATCH).collect();
+                    let found: Vec<_> = batch.par_iter().with_min_len(BATCH / 8).flat_map_iter(defects_of).collect();
+                    found.into_iter().for_each(&mut *each);
+                }
+            }
+            Event::Element(child) => each_defect(&child, each),
             Event::Defect(defect) => each(defect),
             _ => {}
         }
@@ -36,7 +66,7 @@ pub(super) fn review(result: &Input<'_>, built: &Built, source: Option<&Input<'_
     };
     let mut tally = Tally::default();
     let mut old = None;
-    each_defect(&walker.root(), &mut |defect| {
+    each_defect_of_file(&walker.root(), &mut |defect| {
         let is_new = match source {
             Some(source) => {
                 let origin = built.moves.origin(defect.offset);

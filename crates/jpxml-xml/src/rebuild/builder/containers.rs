@@ -26,6 +26,8 @@ const SIGNATURE: FourCc = FourCc(*b"jP  ");
 pub(super) enum Body<'d> {
     /// Its children, from this one on.
     Children(Head<'d>),
+    /// Its children, of which nothing has been read.
+    Unread,
     Base64,
     /// A range of the source, which its `href` points to.
     Linked(Range<u64>),
@@ -160,6 +162,7 @@ impl<'d> Builder<'d, '_, '_> {
         let is_rewritten = self.rewrites.get(&head.position).is_some_and(|rewrite| rewrite.body.is_some());
         match body {
             Body::Children(first) if !is_rewritten => self.children(head, Some(first)),
+            Body::Unread if !is_rewritten => self.children(head, None),
             other => self.body_without_children(head, other),
         }
     }
@@ -210,7 +213,7 @@ impl<'d> Builder<'d, '_, '_> {
                 self.reader.skip_element()?;
                 self.reader.skip_element()
             }
-            Body::Base64 => self.reader.skip_element(),
+            Body::Base64 | Body::Unread => self.reader.skip_element(),
             Body::Linked(_) | Body::Empty => Ok(()),
         }
     }
@@ -283,12 +286,12 @@ impl<'d> Builder<'d, '_, '_> {
         Ok(())
     }
 
-    /// Adds a group, whose first child has been read.
-    pub(super) fn group(&mut self, head: &Head<'d>, old: Option<Old>, first: &Head<'d>) -> Result<(), Error> {
+    /// Adds a group, whose `first` child may have been read.
+    pub(super) fn group(&mut self, head: &Head<'d>, old: Option<Old>, first: Option<&Head<'d>>) -> Result<(), Error> {
         let start = self.plan.offset();
         let frame = self.frame(head, start, old, 0, head.length());
         self.stack.push(frame);
-        self.children(head, Some(first))?;
+        self.children(head, first)?;
         self.finish_group(head, old, start);
         Ok(())
     }

@@ -35,10 +35,14 @@ impl<'d> Builder<'d, '_, '_> {
             self.unedited_frame(head, old, excerpt, facts)?;
             return Ok(head.bits);
         }
+        if type_ == Type::Hex && self.reader.has_child_next() {
+            self.group(head, old, None)?;
+            return Ok(head.bits);
+        }
         let start = self.plan.offset();
         let is_base64 = head.holds_base64() || type_ == Type::Hex && self.has_unmarked_base64(head)?;
         match &self.text_or_child(head, is_base64)? {
-            Some(child) => self.group(head, old, child)?,
+            Some(child) => self.group(head, old, Some(child))?,
             None => self.leaf(head, if is_base64 { Type::Base64 } else { type_ }, old, start)?,
         }
         Ok(head.bits)

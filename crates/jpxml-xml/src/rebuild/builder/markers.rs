@@ -23,7 +23,8 @@ impl<'d> Builder<'d, '_, '_> {
     /// Adds a marker, and returns its old size in bits.
     pub(super) fn marker(&mut self, head: &Head<'d>, old: Option<Old>) -> Result<Option<u128>, Error> {
         let code = self.note_marker(head, old)?;
-        let body = self.start_of_body(head)?;
+        let has_fields = !head.is_base64 && self.reader.has_child_next();
+        let body = if has_fields { Body::Unread } else { self.start_of_body(head)? };
         let open = self.open_marker(head, code, old, !matches!(body, Body::Empty))?;
         if let Some(slot) = open.length_slot {
             self.body(head, &body)?;

@@ -115,7 +115,7 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
             level,
             is_tiff: false,
             has_offsets: false,
-            stack: Vec::new(),
+            stack: Vec::with_capacity(8),
             log: MoveLog::default(),
             ledger: LedgerWriter::default(),
             notes: Notes::default(),
@@ -139,8 +139,7 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
         self.notes.old_size = root.length().or(source_size);
         self.stack.push(Frame::of_root(self.notes.old_size, root.is_little_endian.unwrap_or(false)));
         self.ledger.open(0, Some(0));
-        let first = self.next_child()?;
-        self.children(root, first.as_ref())?;
+        self.children(root, None)?;
         self.reader.finish()?;
         self.finish_tiff()?;
         if self.plan.offset() == 0 {
@@ -191,15 +190,15 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
         }
     }
 
-    /// Reads the children of the innermost frame from `first` on, and closes it.
+    /// Reads the children of the innermost frame, and closes it. The start tag of the `first` may have been read.
     fn children(&mut self, head: &Head<'d>, first: Option<&Head<'d>>) -> Result<(), Error> {
         if let Some(first) = first {
             self.element(first)?;
+        }
+        self.integer_run()?;
+        while let Some(child) = &self.next_child()? {
+            self.element(child)?;
             self.integer_run()?;
-            while let Some(child) = &self.next_child()? {
-                self.element(child)?;
-                self.integer_run()?;
-            }
         }
         self.close_frame(head)
     }
