@@ -13,10 +13,12 @@ lint:
     cargo fmt --check
     cargo fmt --check --manifest-path crates/fuzz/Cargo.toml
     cargo clippy --workspace --all-targets --locked -- -D warnings
+    cargo clippy -p jpxml --no-default-features --locked -- -D warnings
+    ! cargo tree -p jpxml --no-default-features --edges normal --locked | grep -E 'xee|clap'
     cargo check --workspace --all-targets --locked
     RUSTDOCFLAGS='-D warnings' cargo doc --workspace --no-deps --locked
     mypy --strict benches/compare.py crates/jpxml/tests/corpus/support.py crates/jpxml/tests/corpus/readers.py
-    ruff check crates/jpxml/tests/corpus/readers.py crates/jpxml/tests/corpus/test_edits.py
+    ruff check crates/jpxml/tests/corpus/readers.py crates/jpxml/tests/corpus/test_edits.py crates/jpxml/tests/corpus/test_xpath_grammar.py
 
 # Tests on the corpus and against other programs; fails if any of them is missing
 corpus *pytest_options:

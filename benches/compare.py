@@ -9,6 +9,7 @@ from __future__ import annotations
 import argparse
 import itertools
 import os
+import shlex
 import shutil
 import statistics
 import subprocess
@@ -45,6 +46,16 @@ FAT = "jpxml to-xml large.mj2 --level fat"
 FRAMES = "jpxml to-xml many.mj2 --expand frames"
 LAST_FRAME = "jpxml extract sparse.mj2 --frame 80000"
 LARGE, WITH_FAT, MANY, SPARSE = ("large.mj2",), ("large.mj2", "fat.xml"), ("many.mj2",), ("sparse.mj2",)
+QUERIES = {
+    "the peak bit rate": "max(//sample/@length) * 8 * 25",
+    "the frames of another width": "//sample//SIZ[Xsiz != 640]/../..",
+    "the large frames": "count(//sample[@length > 1.5 * avg(//sample/@length)])",
+    "the tracks with chunks": "//stbl[stco/chunk_offset]/..",
+    "a union": """count(//name[. = "it's"] union //sample)""",
+    "the even frames": "count(//sample[@number mod 2 = 0])",
+    "COD in every frame": "every $s in //sample satisfies $s//COD",
+    "the changes of size": "count(//sample[@length != preceding-sibling::sample[1]/@length])",
+}
 WARM = [
     Row("large.mj2 to fat, to /dev/null", FAT, "cat large.mj2", 1.0, LARGE),
     Row("the same, into a pipe", f"{FAT} | cat", "cat fat.xml | cat", 1.1, WITH_FAT),
@@ -56,6 +67,7 @@ WARM = [
     Row("extract the last frame of sparse.mj2", LAST_FRAME, "ffprobe sparse.mj2", 0.1, SPARSE),
     Row("locate an offset in that frame", "jpxml locate sparse.mj2 --offset 21171350000", "ffprobe sparse.mj2", 0.2, SPARSE),
     Row("query a field of that frame", "jpxml query sparse.mj2 '/jpxml/mdat/sample[80000]//SIZ/Xsiz'", "ffprobe sparse.mj2", 0.2, SPARSE),
+    *(Row(f"query {job}", f"jpxml query many.mj2 {shlex.quote(path)}", "ffprobe -show_packets many.mj2", 1.0, MANY) for job, path in QUERIES.items()),
     Row("check 1,000 JP2 files", "jpxml check jp2/* || test $? = 1", "jpylyzer jp2/*", 0.02, ("jp2",)),
     Row("large.mj2 to fat, to /dev/null", FAT, "base64 -w0 large.mj2", 1 / 3, LARGE),
     Row("large.mj2 with --expand frames", "jpxml to-xml large.mj2 --expand frames", "mediainfo --Details=1 --ParseSpeed=1 large.mj2", None, LARGE),
@@ -79,6 +91,7 @@ SCALE = [
     tenfold("ten times again", "jpxml to-xml {} --expand frames", "many.mj2", "many-tenfold.mj2"),
     tenfold("ten times the frames, to fat-skeleton", "jpxml to-xml {}", "sparse.mj2", "sparse-tenfold.mj2"),
     Row("ten times the frames, the last one", "jpxml extract sparse-tenfold.mj2 --frame 800000", LAST_FRAME, 11, ("sparse.mj2", "sparse-tenfold.mj2")),
+    *(tenfold(f"ten times the frames, query {job}", f"jpxml query {{}} {shlex.quote(path)}", "many-tenth.mj2", "many.mj2") for job, path in QUERIES.items()),
 ]
 DOCUMENTS = {
     "fat.xml": ("large.mj2", "fat"),

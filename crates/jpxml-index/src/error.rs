@@ -10,6 +10,8 @@ pub enum Error {
     XPath {
         /// What is wrong.
         cause: String,
+        /// The expression, as it was given.
+        expression: String,
         /// Where in the expression, in bytes, if that is known.
         position: Option<usize>,
     },
@@ -19,10 +21,4 @@ pub enum Error {
     /// The picture is described, but its bytes cannot be read.
     #[error("{0}")]
     Unavailable(String),
-}
-
-impl Error {
-    pub(crate) fn xpath(cause: impl Into<String>) -> Self {
-        Self::XPath { cause: cause.into(), position: None }
-    }
 }

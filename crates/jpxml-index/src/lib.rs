@@ -1,8 +1,10 @@
 //! XPath to byte offsets and back, for JPEG 2000 family files.
 //!
 //! Everything here works on the binary file, and gives the same results as on its fat-skeleton document.
+//! `XPath` needs the feature `xpath`, which is on by default.
 //!
 //! ```
+//! # #[cfg(feature = "xpath")] {
 //! use jpxml_index::{Location, XPath};
 //! use jpxml_walk::{Input, Walker};
 //!
@@ -11,6 +13,7 @@
 //! let found = XPath::parse("//version")?.locate(&walker)?;
 //! assert_eq!((found[0].offset, found[0].length), (12, 4));
 //! assert_eq!(Location::at(&walker, 13).unwrap().path, "/jpxml/ftyp[1]/version[1]");
+//! # }
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
@@ -20,19 +23,23 @@ mod location;
 mod meaning;
 mod pictures;
 mod resolver;
+#[cfg(feature = "xpath")]
 mod xpath;
 
 pub use error::Error;
 pub use location::Location;
 pub use pictures::{Codestream, Frames, Links, codestreams};
+#[cfg(feature = "xpath")]
 pub use xpath::{Answer, AnswerKind, XPath};
 
 // Shared with the other jpxml crates, and free to change in any release.
+#[cfg(feature = "xpath")]
+#[doc(hidden)]
+pub use xpath::{Arena, Extent};
 #[doc(hidden)]
 pub use {
     attributes::{Attribute, NAMESPACE, attributes, root_name},
     location::Positions,
     meaning::Meanings,
     resolver::Resolver,
-    xpath::{Extent, Tree},
 };

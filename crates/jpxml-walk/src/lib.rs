@@ -24,6 +24,7 @@ mod input;
 mod layouts;
 mod name;
 mod read;
+mod sought;
 mod value;
 mod walker;
 
@@ -51,5 +52,6 @@ pub use {
     charset::Charset,
     element::MarkerContext,
     read::{Rows, marker_has_segment},
+    sought::Sought,
     value::MAX_NUL,
 };

@@ -23,6 +23,7 @@
 //! # From a path to an offset
 //!
 //! ```
+//! # #[cfg(feature = "xpath")] {
 //! use jpxml::{Input, Walker, XPath};
 //!
 //! let file = Input::from_bytes(b"\0\0\0\x14ftypjp2 \0\0\0\0jp2 ");
@@ -30,6 +31,7 @@
 //! let walker = Walker::new(&file)?.expand(path.expansions());
 //! assert_eq!(path.locate(&walker)?[0].offset, 8);
 //! assert_eq!(path.query(&walker)?[0].text, "jp2 ");
+//! # }
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
@@ -50,8 +52,19 @@
 //! }
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! # Features
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `xpath` | `XPath`, `Document::locate`, `Document::location_at`, and any XPath in a document's `href` or `offset` |
+//! | `cli` | The `jpxml` command, and `xpath` |
+//!
+//! Both are on by default. With `default-features = false`, all else works and far fewer crates are built.
 
 pub use jpxml_check::{self as check, check, metadata};
-pub use jpxml_index::{self as index, Frames, Location, XPath, codestreams};
+#[cfg(feature = "xpath")]
+pub use jpxml_index::XPath;
+pub use jpxml_index::{self as index, Frames, Location, codestreams};
 pub use jpxml_walk::{self as walk, Expand, Input, Walker};
 pub use jpxml_xml::{self as xml, Document, FromXml, Level, Offsets, ToXml, schema};

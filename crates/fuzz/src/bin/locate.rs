@@ -3,7 +3,7 @@
 
 use std::io::sink;
 
-use jpxml::{Expand, Frames, Input, Location, Walker, XPath};
+use jpxml::{Document, Expand, Frames, Input, Location, ToXml, Walker, XPath};
 
 /// The library turns a panic of the XPath engine into an error, but libFuzzer's hook would abort first.
 fn let_the_engine_unwind() {
@@ -15,16 +15,26 @@ fn let_the_engine_unwind() {
     }));
 }
 
+/// A file and its document are two trees for one evaluator, so it must find the same elements in both.
+fn evaluate(path: &XPath, file: &[u8]) {
+    let file = Input::from_bytes(file);
+    let walker = Walker::new(&file).unwrap().expand(Expand::ALL);
+    let _ = path.query(&walker);
+    let mut document = Vec::new();
+    ToXml::new().expand(Expand::ALL).write(&file, &mut document).unwrap();
+    let document = Input::from_bytes(&document);
+    if let (Ok(in_file), Ok(in_document)) = (path.locate(&walker), Document::new(&document).unwrap().locate(path)) {
+        assert_eq!(in_file, in_document);
+    }
+}
+
 libfuzzer_sys::fuzz_target!(init: let_the_engine_unwind(), |bytes: &[u8]| {
     // The bytes serve as a path into a sound file, and as a file.
-    if let Some(path) =
-        str::from_utf8(bytes).ok().filter(|text| text.len() < 200).and_then(|text| XPath::parse(text).ok())
-        // The engine is not ours, and a short expression can rightly keep it busy for minutes.
-        && path.through_the_engine().is_some()
-    {
-        let file = Input::from_bytes(&jpxml_fuzz::FILES[0]);
-        let walker = Walker::new(&file).unwrap().expand(Expand::ALL);
-        let _ = (path.locate(&walker), path.query(&walker));
+    if let Some(path) = str::from_utf8(bytes).ok().and_then(|text| XPath::parse(text).ok()) {
+        // A short expression can rightly take years, or double a string until no memory is left.
+        if bytes.len() < 200 {
+            evaluate(&path.limited_to(5_000), &jpxml_fuzz::FILES[bytes.len() % jpxml_fuzz::FILES.len()]);
+        }
     }
     let file = Input::from_bytes(bytes);
     let Ok(walker) = Walker::new(&file).map(|walker| walker.expand(Expand::ALL)) else { return };

@@ -1,100 +1,52 @@
-//! XPath over a file, by one of two routes: everyday paths stream over the lazy tree, and the rest go to an engine.
+//! XPath: an expression is parsed, turned into a plan, and evaluated over a tree that is read as it is needed.
 
-mod everyday;
-mod stream;
+mod answer;
+mod eval;
+mod plan;
 mod tree;
+mod value;
 
+use std::fmt;
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use jpxml_walk::{Element, Expand, Walker};
 
-use self::everyday::Query;
-pub use self::tree::{Extent, Tree};
+pub use self::answer::{Answer, AnswerKind};
+use self::plan::Plan;
+pub use self::tree::{Arena, Extent};
+use self::tree::{Node, TreeElement};
+use self::value::Item;
 use crate::{Error, Location};
 
 /// A parsed XPath 2.0 expression.
 ///
 /// Unprefixed names and the prefix `jx:` are in the JPXML namespace, and `#xpointer(...)` may surround the path.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct XPath {
-    text: String,
-    /// Where `text` starts in what the user wrote.
+    expression: String,
+    /// Where the text of the plan starts in `expression`.
     shift: isize,
-    everyday: Option<Query>,
-}
-
-/// One item of a result. It displays as its text.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Answer {
-    /// The value. For an element with children, it is their values, separated by spaces.
-    pub text: String,
-    /// What sort of value it is.
-    pub kind: AnswerKind,
-    /// The element that it comes from, unless it was computed.
-    pub location: Option<Location>,
-}
-
-/// The sorts of [`Answer`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum AnswerKind {
-    /// An integer field or a computed number, in decimal with no exponent.
-    Number,
-    /// `true` or `false`.
-    Boolean,
-    /// Anything else.
-    Text,
-}
-
-impl Answer {
-    fn computed(text: String, kind: AnswerKind) -> Self {
-        Self { text, kind, location: None }
-    }
-
-    fn number(number: f64) -> Self {
-        let text = if number.is_infinite() { number.to_string().to_uppercase() } else { number.to_string() };
-        Self::computed(text, AnswerKind::Number)
-    }
-}
-
-impl std::fmt::Display for Answer {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(&self.text)
-    }
+    plan: Arc<Plan>,
+    most_steps: u64,
 }
 
 impl XPath {
-    /// Parses an expression.
+    /// Parses an expression, of at most 16,384 bytes and 64 levels of brackets.
     pub fn parse(expression: &str) -> Result<Self, Error> {
         let (text, shift) = without_xpointer(expression);
-        let path = Self { everyday: Query::parse(&text), text, shift };
-        if path.everyday.is_none() {
-            tree::compile(&path)?;
-        }
-        Ok(path)
+        let plan = Plan::of(&text).map_err(|fault| fault.in_expression(expression, shift))?;
+        Ok(Self { expression: expression.into(), shift, plan: Arc::new(plan), most_steps: u64::MAX })
     }
 
     /// The expansions that the names in the expression call for. Add them to the walker's own.
     pub fn expansions(&self) -> Expand {
-        let compares_names = self.text.contains("name(");
-        let outside_strings = self.text.split(['"', '\'']).step_by(if compares_names { 1 } else { 2 });
-        let words = outside_strings.flat_map(|part| part.split(|character| !everyday::is_name_character(character)));
-        words.fold(Expand::NONE, |expand, word| match word {
-            "sample" | "chunk" | "fragment" => expand.with(Expand::FRAMES),
-            "packet" | "SOP" | "EPH" => expand.with(Expand::PACKETS),
-            _ => expand,
-        })
+        self.plan.expansions
     }
 
     /// Where the selected elements are, in document order. An attribute or a text node stands for its element.
     pub fn locate<'a>(&self, walker: &'a Walker<'a>) -> Result<Vec<Location>, Error> {
-        let mut found = Vec::new();
-        self.each_location(walker, |location| {
-            found.push(location);
-            ControlFlow::Continue(())
-        })?;
-        Ok(found)
+        self.locations(walker.root())
     }
 
     /// As [`XPath::locate`], one at a time.
@@ -103,7 +55,7 @@ impl XPath {
         walker: &'a Walker<'a>,
         mut each: impl FnMut(Location) -> ControlFlow<()>,
     ) -> Result<(), Error> {
-        self.each_element(walker, |element, path| each(Location::of(&element, path)))
+        self.each_element(walker, |element, _, path| each(Location::of(&element, path)))
     }
 
     /// The items of the result: values of elements and attributes, or what the expression computes.
@@ -122,31 +74,123 @@ impl XPath {
         walker: &'a Walker<'a>,
         mut each: impl FnMut(Answer) -> ControlFlow<()>,
     ) -> Result<(), Error> {
-        match &self.everyday {
-            Some(query) => stream::answers(query, walker.root(), &mut each),
-            None => Tree::of_file(walker.root(), self)?.answers(self, &mut each),
-        }
+        self.answers(walker, true, &mut each)
     }
 
-    /// The selected elements with their paths.
+    /// As [`XPath::each_answer`], without the work of finding locations.
+    #[doc(hidden)]
+    pub fn each_value<'a>(
+        &self,
+        walker: &'a Walker<'a>,
+        mut each: impl FnMut(Answer) -> ControlFlow<()>,
+    ) -> Result<(), Error> {
+        self.answers(walker, false, &mut each)
+    }
+
+    /// The selected elements, each with its parent and its path.
     #[doc(hidden)]
     pub fn each_element<'a>(
         &self,
         walker: &'a Walker<'a>,
-        mut each: impl FnMut(Element<'a>, String) -> ControlFlow<()>,
+        mut each: impl FnMut(Element<'a>, Option<Element<'a>>, String) -> ControlFlow<()>,
     ) -> Result<(), Error> {
-        match &self.everyday {
-            Some(query) => stream::elements(query, walker.root(), &mut each),
-            None => Tree::of_file(walker.root(), self)?.elements(self, &mut |element, path| each(*element, path)),
-        }
+        self.file_elements(walker, &mut |node| each(node.element(), node.parent_element(), node.path()))
     }
 
-    /// The same expression on the engine's route, so that the routes can be tested against each other.
-    /// `None` if it takes that route already.
+    /// Makes an evaluation fail after this many steps, so that a fuzzer can try any expression.
     #[doc(hidden)]
-    pub fn through_the_engine(&self) -> Option<Self> {
-        self.everyday.is_some().then(|| Self { everyday: None, ..self.clone() })
+    #[must_use]
+    pub fn limited_to(self, most_steps: u64) -> Self {
+        Self { most_steps, ..self }
     }
+
+    // This and the next are not generic, so that the evaluator is compiled here and not in each calling crate.
+    fn answers<'a>(
+        &self,
+        walker: &'a Walker<'a>,
+        with_locations: bool,
+        each: &mut dyn FnMut(Answer) -> ControlFlow<()>,
+    ) -> Result<(), Error> {
+        self.items(walker.root(), &mut |item| Ok(each(Answer::of(&item, with_locations))))
+    }
+
+    fn file_elements<'a>(
+        &self,
+        walker: &'a Walker<'a>,
+        each: &mut dyn FnMut(&Node<Element<'a>>) -> ControlFlow<()>,
+    ) -> Result<(), Error> {
+        self.elements(walker.root(), each)
+    }
+
+    fn locations<E: TreeElement>(&self, root: E) -> Result<Vec<Location>, Error> {
+        let mut found = Vec::new();
+        self.elements(root, &mut |node| {
+            found.push(node.location());
+            ControlFlow::Continue(())
+        })?;
+        Ok(found)
+    }
+
+    fn elements<E: TreeElement>(
+        &self,
+        root: E,
+        each: &mut dyn FnMut(&Node<E>) -> ControlFlow<()>,
+    ) -> Result<(), Error> {
+        let mut last = None;
+        self.items(root, &mut |item| {
+            let Item::Node(node) = item else {
+                return Err(Fault::new("the expression gives a value, not an element; query prints values"));
+            };
+            let owner = node.owner();
+            if last.as_ref() == Some(&owner) {
+                return Ok(ControlFlow::Continue(()));
+            }
+            Ok(each(last.insert(owner)))
+        })
+    }
+
+    fn items<E: TreeElement>(
+        &self,
+        root: E,
+        each: &mut dyn FnMut(Item<E>) -> Outcome<ControlFlow<()>>,
+    ) -> Result<(), Error> {
+        let outcome = self.plan.with_stack(|| eval::run(&self.plan, root, self.most_steps, each));
+        outcome.map_err(|fault| fault.in_expression(&self.expression, self.shift))
+    }
+}
+
+impl fmt::Debug for XPath {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("XPath").field(&self.expression).finish()
+    }
+}
+
+/// What is wrong with an expression, and at which byte. It is boxed, as every step of an evaluation returns one.
+struct Fault(Box<(String, Option<usize>)>);
+
+type Outcome<T> = Result<T, Fault>;
+
+impl Fault {
+    #[cold]
+    fn new(cause: impl Into<String>) -> Self {
+        Self(Box::new((cause.into(), None)))
+    }
+
+    /// Gives it a position, unless it has one from a part that lies deeper.
+    fn at(mut self, position: usize) -> Self {
+        self.0.1.get_or_insert(position);
+        self
+    }
+
+    fn in_expression(self, expression: &str, shift: isize) -> Error {
+        let (cause, position) = *self.0;
+        let position = position.map(|position| position.saturating_add_signed(shift));
+        Error::XPath { cause, expression: expression.into(), position }
+    }
+}
+
+fn is_name_character(character: char) -> bool {
+    character.is_ascii_alphanumeric() || matches!(character, '_' | '.' | '-')
 }
 
 /// Unwraps `#xpointer(...)`, in which a relative path starts at the root element, as in Annex C.
@@ -161,23 +205,9 @@ fn without_xpointer(expression: &str) -> (String, isize) {
     let inner = unquoted.unwrap_or(inner);
     let first_step = inner.split(['/', '[']).next().unwrap_or_default();
     let name = first_step.strip_prefix("jx:").unwrap_or(first_step);
-    if !name.is_empty() && name != "jpxml" && name.chars().all(everyday::is_name_character) {
+    if !name.is_empty() && name != "jpxml" && name.chars().all(is_name_character) {
         (format!("/jpxml/{inner}"), shift - "/jpxml/".len() as isize)
     } else {
         (inner.to_string(), shift)
     }
-}
-
-fn not_an_element() -> Error {
-    Error::xpath("the expression gives a value, not an element; query prints values")
-}
-
-/// The values below an element, separated by single spaces.
-fn collapse_spaces(text: &str) -> String {
-    text.split_ascii_whitespace().collect::<Vec<_>>().join(" ")
-}
-
-/// The line break and spaces that come before a tag at this depth in a document.
-fn indentation(depth: usize) -> String {
-    format!("\n{:1$}", "", 2 * depth)
 }

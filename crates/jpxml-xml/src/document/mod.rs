@@ -3,11 +3,11 @@
 mod decode;
 mod head;
 mod reader;
+#[cfg(feature = "xpath")]
 mod tree;
 mod value_text;
 
-use std::ops::ControlFlow;
-
+#[cfg(feature = "xpath")]
 use jpxml_index::{Location, XPath};
 use jpxml_walk::{Input, Walker};
 
@@ -54,16 +54,13 @@ impl<'a> Document<'a> {
     }
 
     /// Where the selected elements are in the file, in document order. Payloads count as empty.
+    #[cfg(feature = "xpath")]
     pub fn locate(&self, path: &XPath) -> Result<Vec<Location>, Error> {
-        let mut found = Vec::new();
-        tree::read(self.input())?.locations(path, |location| {
-            found.push(location);
-            ControlFlow::Continue(())
-        })?;
-        Ok(found)
+        Ok(tree::read(self.input())?.locate(path)?)
     }
 
     /// The deepest element that holds the byte at `offset` of the file.
+    #[cfg(feature = "xpath")]
     pub fn location_at(&self, offset: u64) -> Result<Option<Location>, Error> {
         Ok(tree::read(self.input())?.location_at(offset))
     }

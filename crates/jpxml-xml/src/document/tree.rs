@@ -1,16 +1,16 @@
 //! A document as a tree for XPath, with the extent of each element by the sums of clause 8.1.
 
-use jpxml_index::{Extent, Tree};
+use jpxml_index::{Arena, Extent};
 use jpxml_walk::Input;
 
 use super::{Head, Node, Offset, Reader, Type, ValueText};
 use crate::Error;
 
-pub(super) fn read(input: &Input<'_>) -> Result<Tree<Extent>, Error> {
+pub(super) fn read(input: &Input<'_>) -> Result<Arena, Error> {
     let mut reader = Reader::new(input);
     reader.kept_attributes = Some(Vec::new());
     let root = reader.root()?;
-    let mut builder = TreeBuilder { reader, tree: Tree::default(), text: ValueText::default(), is_endless: false };
+    let mut builder = TreeBuilder { reader, tree: Arena::default(), text: ValueText::default(), is_endless: false };
     builder.element(&root, 0, None)?;
     builder.reader.finish()?;
     input.verify()?;
@@ -19,7 +19,7 @@ pub(super) fn read(input: &Input<'_>) -> Result<Tree<Extent>, Error> {
 
 struct TreeBuilder<'d> {
     reader: Reader<'d>,
-    tree: Tree<Extent>,
+    tree: Arena,
     text: ValueText,
     /// Whether the last element to end runs on to the end of a file of unknown size.
     is_endless: bool,
@@ -28,10 +28,8 @@ struct TreeBuilder<'d> {
 impl TreeBuilder<'_> {
     /// Adds an element that would start at bit `here`, and returns the bit where it ends.
     fn element(&mut self, head: &Head<'_>, here: u128, parent_end: Option<u128>) -> Result<u128, Error> {
-        self.tree.open(head.name, Extent::default())?;
-        for (name, value) in self.reader.kept_attributes.iter_mut().flat_map(std::mem::take) {
-            self.tree.attribute(&name, value);
-        }
+        let text_before = self.text.as_str().map_err(|cause| self.reader.fault_in(head, cause))?;
+        let index = self.tree.open(text_before, head.name, self.reader.kept_attributes.as_deref().unwrap_or_default());
         let start = match head.offset {
             Some(Offset::Number(offset)) => u128::from(offset) * 8 + here % 8,
             _ => here,
@@ -54,7 +52,6 @@ impl TreeBuilder<'_> {
                 Node::Text(_) if head.holds_base64() => {}
                 Node::Text(text) => self.text.push(&self.reader, text)?,
                 Node::Start(child) => {
-                    self.flush_text(head)?;
                     let is_xlbox = is_box && next == start + 64 && child.name == "length" && child.length() == Some(8);
                     next = self.element(&child, next, end)?;
                     if is_xlbox {
@@ -67,20 +64,11 @@ impl TreeBuilder<'_> {
             }
         }
         let text = self.text.as_str().map_err(|cause| self.reader.fault_in(head, cause))?;
-        self.tree.text(text);
         self.is_endless &= end.is_none();
         let end = end.unwrap_or(next).max(start);
         let range = u64::try_from(start / 8).and_then(|start| Ok(start..u64::try_from(end.div_ceil(8))?));
         let range = range.map_err(|_| self.reader.fault_in(head, "the lengths add up to more than a file can hold"))?;
-        if let Some(extent) = self.tree.close() {
-            *extent = Extent { range, header, is_endless: self.is_endless };
-        }
+        self.tree.close(index, text, Extent { range, header, is_endless: self.is_endless });
         Ok(end)
-    }
-
-    fn flush_text(&mut self, head: &Head<'_>) -> Result<(), Error> {
-        self.tree.text(self.text.as_str().map_err(|cause| self.reader.fault_in(head, cause))?);
-        self.text.clear();
-        Ok(())
     }
 }

@@ -1,10 +1,11 @@
 //! The source file, from which empty payloads take their bytes.
 
-use std::ops::ControlFlow;
+use std::borrow::Cow;
 
-use jpxml_index::{Resolver, XPath};
+use jpxml_index::Resolver;
 use jpxml_walk::{Children, Element, Expand, Input, Name, Walker};
 
+use self::general::GeneralPath;
 use super::plan::number_in;
 use crate::document::quoted;
 
@@ -76,21 +77,18 @@ impl<'s> Source<'s> {
         path: &str,
         fits: impl Fn(&Element<'s>) -> bool,
     ) -> Result<Option<Element<'s>>, String> {
-        let steps = Resolver::steps(path);
+        let plain = if path.contains(':') { Cow::Owned(without_prefixes(path)) } else { Cow::Borrowed(path) };
+        let steps = Resolver::steps(&plain);
         let bad_path = |fault| format!("{} is not a path into the source: {fault}", quoted(path));
         let general = match steps {
             Some(_) => None,
-            None => Some(XPath::parse(&without_prefixes(path)).map_err(bad_path)?),
+            None => Some(GeneralPath::parse(&plain).map_err(bad_path)?),
         };
         for index in (0..self.walkers.len()).map(|step| (self.current + step) % EXPANSIONS.len()) {
-            let mut found = steps.as_ref().and_then(|steps| self.resolvers[index].resolve(steps));
-            if let Some(general) = &general {
-                let first = |element, _| {
-                    found = Some(element);
-                    ControlFlow::Break(())
-                };
-                general.each_element(&self.walkers[index], first).map_err(bad_path)?;
-            }
+            let found = match &general {
+                Some(general) => general.first(&self.walkers[index]).map_err(bad_path)?,
+                None => steps.as_ref().and_then(|steps| self.resolvers[index].resolve(steps)),
+            };
             if found.as_ref().is_some_and(&fits) {
                 self.current = index;
                 return Ok(found);
@@ -138,6 +136,49 @@ impl<'s> Source<'s> {
         }
         let length = length.map(|length| format!(" of length {length}")).unwrap_or_default();
         Err(format!("the source does not line up: it has no {name}{length} at offset {offset}"))
+    }
+}
+
+/// The paths that a [`Resolver`] does not take.
+#[cfg(feature = "xpath")]
+mod general {
+    use std::ops::ControlFlow;
+
+    use jpxml_index::{Error, XPath};
+    use jpxml_walk::{Element, Walker};
+
+    pub(super) struct GeneralPath(XPath);
+
+    impl GeneralPath {
+        pub(super) fn parse(path: &str) -> Result<Self, Error> {
+            XPath::parse(path).map(Self)
+        }
+
+        pub(super) fn first<'s>(&self, walker: &'s Walker<'s>) -> Result<Option<Element<'s>>, Error> {
+            let mut found = None;
+            self.0.each_element(walker, |element, _, _| {
+                found = Some(element);
+                ControlFlow::Break(())
+            })?;
+            Ok(found)
+        }
+    }
+}
+
+#[cfg(not(feature = "xpath"))]
+mod general {
+    use jpxml_walk::{Element, Walker};
+
+    pub(super) enum GeneralPath {}
+
+    impl GeneralPath {
+        pub(super) fn parse(_: &str) -> Result<Self, &'static str> {
+            Err("this build lacks the feature xpath, so it takes only paths such as /jpxml/jp2h[1]/colr[1]")
+        }
+
+        pub(super) fn first<'s>(&self, _: &'s Walker<'s>) -> Result<Option<Element<'s>>, &'static str> {
+            match *self {}
+        }
     }
 }
 

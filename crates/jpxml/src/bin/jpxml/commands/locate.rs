@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use jpxml::{Document, Expand, Location};
 use serde_json::json;
 
-use super::{ExpandArgs, parse_path, print_each};
+use super::{ExpandArgs, parse_path, print_each, with_pointer};
 use crate::{Status, files, messages};
 
 #[derive(clap::Args)]
@@ -62,7 +62,11 @@ pub fn run(args: &Args) -> Result<Status> {
             (Some(path), true) => Document::new(&input).and_then(|document| document.locate(path)),
             (None, true) => Document::new(&input).and_then(|document| document.location_at(offset)).map(Vec::from_iter),
         };
-        let found = input.verify().map_err(Into::into).and(found).with_context(|| name.clone())?;
+        let found = input.verify().map_err(Into::into).and(found).map_err(|error| match error {
+            jpxml::xml::Error::XPath(error) => with_pointer(error),
+            other => other.into(),
+        });
+        let found = found.with_context(|| name.clone())?;
         found.iter().try_for_each(|location| print(args, out, location)).map(|()| found.len() as u64)
     })?;
     Ok(Status::negative_if(count == 0))

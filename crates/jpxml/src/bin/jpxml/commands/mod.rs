@@ -45,12 +45,17 @@ impl ExpandArgs {
 }
 
 fn parse_path(expression: &str) -> Result<XPath> {
-    XPath::parse(expression).map_err(|error| match error {
-        jpxml::index::Error::XPath { cause, position, .. } => {
-            BadPath { expression: expression.into(), position: position.unwrap_or(0), cause }.into()
+    XPath::parse(expression).map_err(with_pointer)
+}
+
+/// Makes an error that has a place in its XPath point to it.
+fn with_pointer(error: jpxml::index::Error) -> anyhow::Error {
+    match error {
+        jpxml::index::Error::XPath { cause, expression, position: Some(position), .. } => {
+            BadPath { expression, position, cause }.into()
         }
         other => other.into(),
-    })
+    }
 }
 
 /// Calls `print` on each result of `search` until it fails, and returns how many there were.
@@ -68,7 +73,7 @@ fn print_each<T>(
     });
     input.verify().with_context(|| name.to_string())?;
     printed?;
-    searched.with_context(|| name.to_string()).map(|()| count)
+    searched.map_err(with_pointer).with_context(|| name.to_string()).map(|()| count)
 }
 
 /// The names of the files of one conversion.

@@ -1,6 +1,7 @@
 //! `jpxml query`.
 
 use std::io::{self, Write};
+use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
@@ -48,7 +49,11 @@ fn query(args: &Args, path: &XPath, Work { task, name, out, .. }: Work<'_>, is_b
         true => Ok(print_json(out, &task.path.to_string_lossy(), answer)?),
         false => Ok(writeln!(out, "{prefix}{}", one_line(&answer.text))?),
     };
-    let count = print_each(&input, &name, |each| path.each_answer(&walker, each), print)?;
+    let search = |each: &mut dyn FnMut(_) -> ControlFlow<()>| match args.json {
+        true => path.each_answer(&walker, each),
+        false => path.each_value(&walker, each),
+    };
+    let count = print_each(&input, &name, search, print)?;
     if count == 0 && !is_batch {
         args.expand.hint_at_frames(&walker, &name, path);
     }

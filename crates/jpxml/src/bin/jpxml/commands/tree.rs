@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::ColorChoice;
 use clap::builder::styling::{AnsiColor, Style};
-use jpxml::index::{Meanings, Positions, Resolver};
+use jpxml::index::{Meanings, Positions};
 use jpxml::walk::{Element, Event, Name, Value};
 use jpxml::xml::Tally;
 
@@ -83,16 +83,14 @@ pub fn run(args: &Args) -> Result<Status> {
         let mut outline =
             Outline { args, out, palette, width, meanings: Meanings::default(), defects: Tally::default() };
         let search = |each: &mut dyn FnMut(_) -> ControlFlow<()>| {
-            path.each_element(&walker, |element, path| each((element, path)))
+            path.each_element(&walker, |element, parent, path| each((element, parent, path)))
         };
-        let (mut is_first, mut resolver) = (true, Resolver::new(&walker));
-        let count = print_each(&input, &name, search, |(element, path)| {
+        let mut is_first = true;
+        let count = print_each(&input, &name, search, |(element, parent, path)| {
             let aside = outline.palette.aside;
             if std::mem::take(&mut is_first) {
                 writeln!(outline.out, "{aside}{:>width$} {:>width$}{aside:#}", "offset", "length")?;
             }
-            // The meaning of a field depends on its parent.
-            let parent = Resolver::steps(&path).and_then(|steps| resolver.resolve(steps.split_last()?.1));
             Ok(outline.element(parent.as_ref(), &element, &path, 0)?)
         })?;
         Ok((count, outline.defects))

@@ -1,0 +1,190 @@
+//! Function calls.
+
+use std::cmp::Ordering;
+
+use smallvec::SmallVec;
+
+use super::Context;
+use super::operators::calculate;
+use crate::NAMESPACE;
+use crate::xpath::plan::{Call, Expr, Function, Test, window};
+use crate::xpath::tree::{Kind, Node, Rank, TreeElement, children};
+use crate::xpath::value::{Arithmetic, Atom, Item, Numbers, Stream, ValueSet, engine};
+use crate::xpath::{Fault, Outcome};
+
+impl<'p, E: TreeElement> Context<'p, E> {
+    pub(super) fn function(&self, function: Function, arguments: &'p [Expr]) -> Outcome<Stream<'p, E>> {
+        let items = self.items(&arguments[0])?;
+        Ok(Stream::atom(match function {
+            Function::Boolean => Atom::Boolean(items.truth()?),
+            Function::Not => Atom::Boolean(!items.truth()?),
+            Function::Exists => Atom::Boolean(items.first()?.is_some()),
+            Function::Empty => Atom::Boolean(items.first()?.is_none()),
+            Function::Count => Atom::Integer(items.size()?.into()),
+            Function::Sum => match (total(items)?, arguments.get(1)) {
+                (Some((sum, _)), _) => sum,
+                (None, Some(zero)) => return self.items(zero).map(values),
+                (None, None) => Atom::Integer(0),
+            },
+            Function::Average => match total(items)? {
+                Some((sum, count)) => calculate::<E>(Arithmetic::Divide, sum, Atom::Integer(count))?,
+                None => return Ok(Stream::EMPTY),
+            },
+            Function::Min => return extreme(items, "min", Ordering::Less),
+            Function::Max => return extreme(items, "max", Ordering::Greater),
+            Function::Data => return Ok(values(items)),
+            Function::DistinctValues => return Ok(distinct_values(items)),
+            Function::StringJoin => self.string_join(items, arguments.get(1))?,
+            Function::Reverse => {
+                let mut all = items.collect::<Outcome<Vec<_>>>()?;
+                all.reverse();
+                return Ok(Stream::of_items(all));
+            }
+            Function::Subsequence => {
+                let length = arguments.get(2).map(|length| self.place_in_sequence(length)).transpose()?;
+                let (left_out, taken) = window(self.place_in_sequence(&arguments[1])?, length);
+                return Ok(items.without_first(left_out)?.at_most(taken));
+            }
+            Function::DeepEqual => Atom::Boolean(are_deep_equal(items, self.items(&arguments[1])?)?),
+            Function::Name => Atom::string(only_node(items, "name()")?.map(|node| node.name()).unwrap_or_default()),
+            Function::NamespaceUri => {
+                let is_element =
+                    only_node(items, "namespace-uri()")?.is_some_and(|node| matches!(node.kind(), Kind::Element));
+                let uri = if is_element { NAMESPACE } else { "" };
+                Atom::Other(xee_xpath::Atomic::String(xee_xpath::atomic::StringType::AnyURI, uri.into()))
+            }
+        }))
+    }
+
+    pub(super) fn call(&self, call: &Call, operands: &'p [Expr]) -> Outcome<Stream<'p, E>> {
+        let Call { label, source, scalar, refuses_nodes } = call;
+        let mut arguments = SmallVec::<[SmallVec<[Item<E>; 1]>; 3]>::new();
+        for operand in operands {
+            let items = self.items(operand)?;
+            arguments.push(match scalar {
+                Some(_) => items.only(label)?.into_iter().collect(),
+                None if *refuses_nodes => items.map(|item| no_node(item?, label)).collect::<Outcome<_>>()?,
+                None => values(items).collect::<Outcome<_>>()?,
+            });
+        }
+        if let Some(scalar) = scalar {
+            let atoms: SmallVec<[_; 3]> = arguments.iter().map(|argument| argument.first().map(Item::atom)).collect();
+            if let Some(result) = scalar(&atoms) {
+                return Ok(Stream::One(result.map(Item::Atom)));
+            }
+        }
+        let mut atoms = engine::call(label, source, &arguments.iter().map(SmallVec::as_slice).collect::<Vec<_>>())?;
+        if source.ends_with("}current-dateTime()") {
+            atoms = self.run.now.get_or_init(|| atoms).clone();
+        }
+        Ok(Stream::of_atoms(atoms))
+    }
+
+    fn string_join(&self, items: Stream<'p, E>, separator: Option<&'p Expr>) -> Outcome<Atom> {
+        let separator = match separator {
+            Some(separator) => self.items(separator)?.only("string-join()")?.map(|item| item.atom()),
+            None => Some(Atom::string("")),
+        };
+        let Some(separator) = separator.filter(Atom::is_text) else {
+            return Err(Fault::new("the separator of string-join() must be a string (XPTY0004)"));
+        };
+        let mut text = String::new();
+        for (index, item) in items.enumerate() {
+            if index > 0 {
+                text.push_str(&separator.text());
+            }
+            text.push_str(&item?.atom().text());
+        }
+        Ok(Atom::string(text))
+    }
+
+    fn place_in_sequence(&self, argument: &'p Expr) -> Outcome<f64> {
+        let value = self.items(argument)?.only("subsequence()")?.map(|item| item.operand()).transpose()?;
+        let number = value.filter(Atom::is_number).and_then(|number| number.to_double());
+        number.ok_or_else(|| Fault::new("subsequence() needs a number here (XPTY0004)").at(argument.position))
+    }
+}
+
+fn no_node<E: TreeElement>(item: Item<E>, label: &str) -> Outcome<Item<E>> {
+    match item {
+        Item::Node(_) => Err(Fault::new(format!("{label} is supported only for values, not for nodes"))),
+        value => Ok(value),
+    }
+}
+
+fn only_node<E: TreeElement>(items: Stream<'_, E>, taker: &str) -> Outcome<Option<Node<E>>> {
+    items.only(taker)?.map(Item::into_node).transpose()
+}
+
+fn values<'p, E: TreeElement + 'p>(items: Stream<'p, E>) -> Stream<'p, E> {
+    match items {
+        Stream::One(item) => Stream::One(item.map(|item| Item::Atom(item.atom()))),
+        _ => Stream::lazy(items.map(|item| Ok(Item::Atom(item?.atom())))),
+    }
+}
+
+fn distinct_values<'p, E: TreeElement + 'p>(items: Stream<'p, E>) -> Stream<'p, E> {
+    let mut seen = ValueSet::default();
+    Stream::lazy(values(items).filter(move |item| !matches!(item, Ok(Item::Atom(atom)) if !seen.insert(atom))))
+}
+
+/// The sum and the count; `None` if there are no items.
+fn total<E: TreeElement>(mut items: Stream<'_, E>) -> Outcome<Option<(Atom, i128)>> {
+    let Some(first) = items.next().transpose()? else { return Ok(None) };
+    let mut sum = first.operand()?;
+    if !sum.is_number() {
+        // Durations have a sum too, and the engine refuses all else.
+        engine::call("a sum", "sum($a0)", &[&[first]])?;
+    }
+    let mut count = 1;
+    for item in items {
+        sum = calculate::<E>(Arithmetic::Add, sum, item?.operand()?)?;
+        count += 1;
+    }
+    Ok(Some((sum, count)))
+}
+
+fn extreme<'p, E: TreeElement + 'p>(items: Stream<'p, E>, name: &str, wanted: Ordering) -> Outcome<Stream<'p, E>> {
+    let mut best = None;
+    for item in items {
+        let value = item?.operand()?;
+        let earlier = best.unwrap_or_else(|| value.clone());
+        best = match Numbers::of(&earlier, &value) {
+            Some(numbers) => Some(numbers.extreme(wanted)),
+            None => {
+                engine::call::<E>(&format!("{name}()"), &format!("{name}($a0)"), &[&[earlier, value].map(Item::Atom)])?
+                    .pop()
+            }
+        };
+    }
+    Ok(Stream::One(best.map(Item::Atom)))
+}
+
+fn are_deep_equal<E: TreeElement>(mut left: Stream<'_, E>, mut right: Stream<'_, E>) -> Outcome<bool> {
+    loop {
+        match (left.next().transpose()?, right.next().transpose()?) {
+            (None, None) => return Ok(true),
+            (Some(Item::Atom(left)), Some(Item::Atom(right))) if left.is_same(&right) => {}
+            (Some(Item::Node(left)), Some(Item::Node(right))) if are_alike(left.clone(), right.clone())? => {}
+            _ => return Ok(false),
+        }
+    }
+}
+
+fn are_alike<E: TreeElement>(left: Node<E>, right: Node<E>) -> Outcome<bool> {
+    if std::mem::discriminant(left.kind()) != std::mem::discriminant(right.kind()) || left.name() != right.name() {
+        return Ok(false);
+    }
+    if !matches!(left.kind(), Kind::Document | Kind::Element) {
+        return Ok(left.value().is_same(&right.value()));
+    }
+    let attributes = |element: &Node<E>| {
+        let all = (0..).map_while(|index| element.with_rank(Rank::Attribute(index)));
+        let mut pairs: Vec<_> =
+            all.map(|attribute| (attribute.name(), attribute.value().text().into_owned())).collect();
+        pairs.sort();
+        pairs
+    };
+    let content = |parent| Stream::of_nodes(children(parent, &Test::Any));
+    Ok(attributes(&left) == attributes(&right) && are_deep_equal(content(left), content(right))?)
+}

@@ -1,0 +1,151 @@
+//! Arithmetic, comparisons, ranges and type tests.
+
+use std::cmp::Ordering;
+use std::ops::RangeInclusive;
+use std::rc::Rc;
+
+use super::Context;
+use crate::xpath::plan::{Expr, ItemType};
+use crate::xpath::tree::TreeElement;
+use crate::xpath::value::{Arithmetic, Atom, Comparison, Indexed, Item, Kept, Stream, engine};
+use crate::xpath::{Fault, Outcome};
+
+/// A range takes no room until something such as `reverse` collects it.
+const LONGEST_RANGE: u64 = 1 << 25;
+
+impl<'p, E: TreeElement> Context<'p, E> {
+    /// The one item on each side of an operator; `None` if a side is empty.
+    #[inline]
+    fn pair(&self, symbol: &str, operands: &'p [Expr]) -> Outcome<Option<(Item<E>, Item<E>)>> {
+        let left = self.items(&operands[0])?.only(symbol)?;
+        Ok(left.zip(self.items(&operands[1])?.only(symbol)?))
+    }
+
+    pub(super) fn arithmetic(&self, operator: Arithmetic, operands: &'p [Expr]) -> Outcome<Stream<'p, E>> {
+        let Some((left, right)) = self.pair(operator.symbol(), operands)? else { return Ok(Stream::EMPTY) };
+        calculate::<E>(operator, left.operand()?, right.operand()?).map(Stream::atom)
+    }
+
+    pub(super) fn compare_values(&self, comparison: Comparison, operands: &'p [Expr]) -> Outcome<Stream<'p, E>> {
+        let Some((left, right)) = self.pair(comparison.word(), operands)? else { return Ok(Stream::EMPTY) };
+        Ok(Stream::atom(match comparison.holds(&left.atom(), &right.atom()) {
+            Some(truth) => Atom::Boolean(truth),
+            None => engine::operator(comparison.word(), &left, &right)?,
+        }))
+    }
+
+    pub(super) fn compare_nodes(&self, order: Ordering, operands: &'p [Expr]) -> Outcome<Stream<'p, E>> {
+        let Some((left, right)) = self.pair("a comparison of nodes", operands)? else { return Ok(Stream::EMPTY) };
+        Ok(Stream::atom(Atom::Boolean(left.into_node()?.cmp(&right.into_node()?) == order)))
+    }
+
+    /// Whether any pair of items compares so. One side is held, and the other is read until a pair is found.
+    pub(super) fn compare(&self, comparison: Comparison, operands: &'p [Expr]) -> Outcome<bool> {
+        let mut read = self.items(&operands[0])?;
+        let mut held = self.items(&operands[1])?;
+        let ease_of_holding = |side: &Stream<'p, E>| match side {
+            Stream::Indexed(items, 0) if comparison == Comparison::Equal && items.values().is_some() => 3,
+            Stream::One(_) => 2,
+            Stream::Indexed(..) => 1,
+            Stream::Lazy(_) => 0,
+        };
+        let is_swapped = ease_of_holding(&read) > ease_of_holding(&held);
+        if is_swapped {
+            std::mem::swap(&mut read, &mut held);
+        }
+        let holds = |read: &Item<E>, held: &Item<E>| {
+            if is_swapped { compare_pair(comparison, held, read) } else { compare_pair(comparison, read, held) }
+        };
+        let held: Rc<dyn Indexed<E>> = match held {
+            Stream::One(None) => return Ok(false),
+            Stream::One(Some(held)) => return any(read, |item| holds(&item, &held)),
+            Stream::Indexed(items, 0) => items,
+            other => Rc::new(Kept::new(other.map(|item| Ok(Item::Atom(item?.atom()))).collect::<Outcome<_>>()?)),
+        };
+        any(read, |item| {
+            let atom = item.atom();
+            let can_be_hashed = comparison == Comparison::Equal && !matches!(atom, Atom::Boolean(_) | Atom::Other(_));
+            if can_be_hashed && let Some(values) = held.values() {
+                // The values are of one sort, so the first shows whether the item can be compared with them at all.
+                let candidates = values.candidates(&atom).cloned().map(Item::Atom);
+                return any(held.get(0).into_iter().chain(candidates).map(Ok), |other| holds(&item, &other));
+            }
+            any(Stream::Indexed(held.clone(), 0), |other| self.spend(1).and_then(|()| holds(&item, &other)))
+        })
+    }
+
+    pub(super) fn range(&self, operands: &'p [Expr]) -> Outcome<Stream<'p, E>> {
+        let Some((first, last)) = self.pair("to", operands)? else { return Ok(Stream::EMPTY) };
+        let range = whole_number(&first)?..whole_number(&last)?.saturating_add(1);
+        let length = Indexed::<E>::len(&range);
+        if length > LONGEST_RANGE {
+            return Err(Fault::new(format!("a range may have {LONGEST_RANGE} numbers (FOAR0002)")));
+        }
+        self.spend(length)?;
+        Ok(Stream::indexed(range))
+    }
+
+    pub(super) fn is_instance(
+        &self,
+        operand: &'p Expr,
+        wanted: &ItemType,
+        counts: &RangeInclusive<u64>,
+    ) -> Outcome<bool> {
+        let mut count = 0;
+        let has_misfit = any(self.items(operand)?, |item| {
+            count += 1;
+            let fits = match (wanted, &item) {
+                (ItemType::Any, _) => true,
+                (ItemType::Node(test), Item::Node(node)) => test.takes(node),
+                (ItemType::Atomic(source), Item::Atom(_)) => {
+                    matches!(engine::call("instance of", source, &[&[item]])?[..], [Atom::Boolean(true)])
+                }
+                _ => false,
+            };
+            Ok(!fits || count > *counts.end())
+        })?;
+        Ok(!has_misfit && counts.contains(&count))
+    }
+}
+
+#[inline]
+fn any<T>(items: impl Iterator<Item = Outcome<T>>, mut holds: impl FnMut(T) -> Outcome<bool>) -> Outcome<bool> {
+    for item in items {
+        if holds(item?)? {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+#[inline]
+pub(super) fn calculate<E: TreeElement>(operator: Arithmetic, left: Atom, right: Atom) -> Outcome<Atom> {
+    match operator.apply(&left, &right) {
+        Some(result) => Ok(result),
+        None => engine::operator::<E>(operator.symbol(), &Item::Atom(left), &Item::Atom(right)),
+    }
+}
+
+/// In a general comparison, untyped text takes the type of the other side.
+fn compare_pair<E: TreeElement>(comparison: Comparison, left: &Item<E>, right: &Item<E>) -> Outcome<bool> {
+    let operands = match (left, right) {
+        (_, Item::Atom(number)) if number.is_number() => (left.operand()?, number.clone()),
+        (Item::Atom(number), _) if number.is_number() => (number.clone(), right.operand()?),
+        _ => (left.atom(), right.atom()),
+    };
+    match comparison.holds(&operands.0, &operands.1) {
+        Some(truth) => Ok(truth),
+        None => Ok(matches!(engine::operator(comparison.symbol(), left, right)?, Atom::Boolean(true))),
+    }
+}
+
+fn whole_number<E: TreeElement>(item: &Item<E>) -> Outcome<i128> {
+    let number = match item.atom() {
+        Atom::Integer(number) | Atom::Digits(number) => Some(number),
+        atom @ (Atom::Untyped(_) | Atom::Other(xee_xpath::Atomic::Integer(..))) => {
+            atom.text().trim_ascii().parse().ok()
+        }
+        _ => None,
+    };
+    number.ok_or_else(|| Fault::new(format!("a range needs integers, not {} (XPTY0004)", item.described())))
+}

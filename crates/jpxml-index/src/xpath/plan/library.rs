@@ -1,0 +1,198 @@
+//! Finds what a function call means: an operation of the evaluator, a definition in XPath, or a call on values.
+
+use xee_xpath_ast::{FN_NAMESPACE, Name, XS_NAMESPACE};
+use xot::xmlname::NameStrInfo;
+
+use super::lower::Lowering;
+use super::paths::loosened;
+use super::scalars::{self, Scalar};
+use super::{Call, Expr, Literal, Op, Yields};
+use crate::xpath::value::engine;
+use crate::xpath::{Fault, Outcome};
+
+/// The functions that take nodes, or a sequence too long to collect.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::xpath) enum Function {
+    Boolean,
+    Not,
+    Exists,
+    Empty,
+    Count,
+    Sum,
+    Average,
+    Min,
+    Max,
+    Data,
+    DistinctValues,
+    StringJoin,
+    Reverse,
+    Subsequence,
+    DeepEqual,
+    Name,
+    NamespaceUri,
+}
+
+impl Function {
+    fn named(name: &str, arity: usize) -> Option<Self> {
+        Some(match (name, arity) {
+            ("boolean", 1) => Self::Boolean,
+            ("not", 1) => Self::Not,
+            ("exists", 1) => Self::Exists,
+            ("empty", 1) => Self::Empty,
+            ("count", 1) => Self::Count,
+            ("sum", 1 | 2) => Self::Sum,
+            ("avg", 1) => Self::Average,
+            ("min", 1) => Self::Min,
+            ("max", 1) => Self::Max,
+            ("data", 1) => Self::Data,
+            ("distinct-values", 1) => Self::DistinctValues,
+            ("string-join", 1 | 2) => Self::StringJoin,
+            ("reverse", 1) => Self::Reverse,
+            ("subsequence", 2 | 3) => Self::Subsequence,
+            ("deep-equal", 2) => Self::DeepEqual,
+            ("name" | "local-name", 1) => Self::Name,
+            ("namespace-uri", 1) => Self::NamespaceUri,
+            _ => return None,
+        })
+    }
+
+    pub(super) fn yields(self) -> Yields {
+        match self {
+            Self::Boolean | Self::Not | Self::Exists | Self::Empty | Self::DeepEqual => Yields::NoNumber,
+            Self::StringJoin | Self::Name | Self::NamespaceUri => Yields::NoNumber,
+            _ => Yields::Anything,
+        }
+    }
+}
+
+/// The rarer functions that take or give nodes. A JPXML document has no IDs, no languages and no URI.
+fn definition(name: &str, arity: usize) -> Option<&'static str> {
+    Some(match (name, arity) {
+        ("string-length", 0) => "string-length(string(.))",
+        ("normalize-space", 0) => "normalize-space(string(.))",
+        ("root", 1) => "$a/(/)",
+        ("has-children", 1) => "exists($a/node())",
+        ("node-name", 1) => "$a[name()]/QName(namespace-uri(), name())",
+        ("nilled", 1) => "$a/self::*/false()",
+        ("lang", 1 | 2) => "false()",
+        ("base-uri" | "document-uri", 1) | ("id" | "idref" | "element-with-id", 1 | 2) => "()",
+        ("in-scope-prefixes", 1) => "$a/namespace::*/name()",
+        ("namespace-uri-for-prefix", 2) => "$b/namespace::*[name() = string($a)]/xs:anyURI(.)",
+        ("resolve-QName", 2) => "$a ! QName(namespace-uri-for-prefix(substring-before(., ':'), $b), .)",
+        ("innermost", 1) => "$a except $a/ancestor::node()",
+        ("outermost", 1) => "$a except $a//(node() | @*)",
+        ("path", 1) => {
+            "$a/concat('/', string-join(ancestor-or-self::node()[..]/(
+                if (self::*) then let $n := name() return
+                    concat('Q{', namespace-uri(), '}', $n, '[', count(preceding-sibling::*[name() = $n]) + 1, ']')
+                else if (self::text()) then concat('text()[', count(preceding-sibling::text()) + 1, ']')
+                else concat('@', name())), '/'))"
+        }
+        ("generate-id", 1) => {
+            "string($a/string-join(ancestor-or-self::node()/concat('n', count(preceding-sibling::node()), name())))"
+        }
+        ("unordered", 1) | ("trace", 1 | 2) => "$a",
+        ("head", 1) => "$a[1]",
+        ("tail", 1) => "subsequence($a, 2)",
+        ("remove", 2) => "$a[position() ne xs:integer($b)]",
+        ("insert-before", 3) => "$a[position() lt xs:integer($b)], $c, $a[position() ge xs:integer($b)]",
+        ("zero-or-one", 1) => "if (exists($a[2])) then error(QName('', 'FORG0003'), 'there are several items') else $a",
+        ("one-or-more", 1) => "if (empty($a)) then error(QName('', 'FORG0004'), 'there is no item') else $a",
+        ("exactly-one", 1) => {
+            "if (count($a) = 1) then $a else error(QName('', 'FORG0005'), concat('there are ', count($a), ' items'))"
+        }
+        ("deep-equal", 3) => {
+            "deep-equal($a, $b) or count($a) = count($b) and (every $i in 1 to count($a) satisfies
+                deep-equal($a[$i], $b[$i]) or compare($a[$i] treat as xs:anyAtomicType, $b[$i], $c) = 0)"
+        }
+        ("current-date", 0) => "xs:date(current-dateTime())",
+        ("current-time", 0) => "xs:time(current-dateTime())",
+        _ => return None,
+    })
+}
+
+/// Without an argument, these take the context item.
+const OF_THE_CONTEXT: [&str; 13] = [
+    "base-uri",
+    "data",
+    "document-uri",
+    "generate-id",
+    "has-children",
+    "local-name",
+    "name",
+    "namespace-uri",
+    "node-name",
+    "number",
+    "path",
+    "root",
+    "string",
+];
+/// A predicate that is a call of one of these is no position.
+const GIVE_NO_NUMBER: [&str; 6] = ["contains", "ends-with", "matches", "normalize-space", "starts-with", "string"];
+
+impl Lowering<'_> {
+    pub fn standard_function(&mut self, name: &str, arguments: Vec<Expr>, at: usize) -> Outcome<Expr> {
+        self.function(&Name::name(name).with_default_namespace(FN_NAMESPACE), arguments, at)
+    }
+
+    pub fn function(&mut self, name: &Name, mut arguments: Vec<Expr>, at: usize) -> Outcome<Expr> {
+        let key = match name.namespace() {
+            FN_NAMESPACE => name.local_name().to_string(),
+            XS_NAMESPACE => format!("xs:{}", name.local_name()),
+            _ => expanded(name),
+        };
+        if arguments.is_empty() && OF_THE_CONTEXT.contains(&key.as_str()) {
+            arguments.push(Expr::new(Op::ContextItem, Vec::new(), at));
+        }
+        let arity = arguments.len();
+        let op = match (key.as_str(), arity) {
+            ("true" | "false", 0) => Some(Op::Literal(Literal::Boolean(key == "true"))),
+            ("position", 0) => Some(Op::Position),
+            ("last", 0) => Some(Op::Last),
+            _ => Function::named(&key, arity).map(Op::Function),
+        };
+        if let Some(op) = op {
+            self.reads_names |= matches!(op, Op::Function(Function::Name));
+            if let Op::Function(Function::Boolean | Function::Not | Function::Exists | Function::Empty) = op {
+                arguments = arguments.into_iter().map(loosened).collect();
+            }
+            return Ok(Expr::new(op, arguments, at));
+        }
+        if let Some(definition) = definition(&key, arity) {
+            return self.defined(definition, arguments, at);
+        }
+        let parameters: Vec<_> = (0..arity).map(|index| format!("${}", engine::parameter(index))).collect();
+        let source = format!("{}({})", expanded(name), parameters.join(", "));
+        let label = format!("{}()", name.full_name());
+        let Some(mut expr) = call(label, source, scalars::named(&key, arity), arguments, at) else {
+            let arguments = if arity == 1 { "1 argument".into() } else { format!("{arity} arguments") };
+            return Err(
+                Fault::new(format!("there is no function {} with {arguments} (XPST0017)", name.full_name())).at(at)
+            );
+        };
+        if GIVE_NO_NUMBER.contains(&key.as_str()) {
+            expr.yields = Yields::NoNumber;
+        }
+        Ok(expr)
+    }
+}
+
+/// A name that needs no prefix.
+pub(super) fn expanded(name: &Name) -> String {
+    format!("Q{{{}}}{}", name.namespace(), name.local_name())
+}
+
+/// `None` if the engine does not know what the source names. It takes a while to start, so a scalar spares asking it.
+pub(super) fn call(
+    label: String,
+    source: String,
+    scalar: Option<Scalar>,
+    arguments: Vec<Expr>,
+    at: usize,
+) -> Option<Expr> {
+    if scalar.is_none() && !engine::knows(&source, arguments.len()) {
+        return None;
+    }
+    let refuses_nodes = source.contains("}serialize(") || source.contains("}sort(");
+    Some(Expr::new(Op::Call(Box::new(Call { label, source, scalar, refuses_nodes })), arguments, at))
+}

@@ -1,0 +1,122 @@
+//! Parses an expression with xee's parser, within limits.
+//!
+//! That parser takes twice as long for each level of brackets. So the inside of a deep bracket is parsed as a piece
+//! of its own, and the text around it gets a `0` in its place. Every piece keeps its positions in the whole.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use xee_xpath_ast::{Name, Namespaces, ParserError, VariableNames, ast};
+use xee_xpath_lexer::{Token, lexer};
+use xot::xmlname::NameStrInfo;
+
+use crate::NAMESPACE;
+use crate::xpath::{Fault, Outcome};
+
+pub(super) const MAX_LENGTH: usize = 16_384;
+const MAX_NESTING: usize = 64;
+const LEVELS_PER_PIECE: usize = 3;
+
+/// The syntax trees of an expression.
+pub(super) struct Syntax {
+    pub top: ast::Expr,
+    /// What each `0` stands for, by its position.
+    pub pieces: HashMap<usize, ast::Expr>,
+}
+
+/// An open bracket.
+struct Bracket {
+    inside: usize,
+    /// `document-node(element())` is the one pair of brackets around another that holds no expression.
+    holds_expression: bool,
+    holds_brackets: bool,
+}
+
+pub(super) fn parse(text: &str) -> Outcome<Syntax> {
+    if text.len() > MAX_LENGTH {
+        return Err(Fault::new(format!("an expression may have {MAX_LENGTH} bytes")).at(MAX_LENGTH));
+    }
+    let (ranges, variables) = survey(text)?;
+    let mut namespaces = Namespaces::default();
+    namespaces.add(&[("", NAMESPACE), ("jx", NAMESPACE)]);
+    let mut rest = text.to_string();
+    let mut faults = Vec::new();
+    let mut parse_piece = |piece: &str| match ast::XPath::parse(piece, &namespaces, &variables) {
+        Ok(tree) => tree.0.value,
+        Err(fault) => {
+            faults.push(fault);
+            ast::Expr(Vec::new())
+        }
+    };
+    let mut pieces = HashMap::new();
+    for range in ranges {
+        pieces.insert(range.start, parse_piece(&(" ".repeat(range.start) + &rest[range.clone()])));
+        rest.replace_range(range.clone(), &format!("{:<1$}", 0, range.len()));
+    }
+    let top = parse_piece(&rest);
+    match faults.into_iter().min_by_key(|fault| fault.span().start) {
+        Some(fault) => Err(in_words(&fault, text).at(fault.span().start)),
+        None => Ok(Syntax { top, pieces }),
+    }
+}
+
+/// The pieces, inner ones first, and the variables. The parser takes cubic time over variables that it is not told of.
+fn survey(text: &str) -> Outcome<(Vec<Range<usize>>, VariableNames)> {
+    let mut pieces = Vec::new();
+    let mut variables = VariableNames::default();
+    let mut open: Vec<Bracket> = Vec::new();
+    let mut close = |open: &mut Vec<Bracket>, end: usize| {
+        let is_deep = open.len().is_multiple_of(LEVELS_PER_PIECE);
+        let bracket = open.pop().filter(|bracket| is_deep && bracket.holds_expression && bracket.holds_brackets);
+        pieces.extend(bracket.map(|bracket| bracket.inside..end));
+    };
+    let mut previous = Token::Comma;
+    for (token, span) in lexer(text) {
+        match token {
+            Token::LeftParen | Token::LeftBracket => {
+                if open.len() == MAX_NESTING {
+                    return Err(
+                        Fault::new(format!("an expression may have {MAX_NESTING} levels of brackets")).at(span.start)
+                    );
+                }
+                if let Some(outer) = open.last_mut() {
+                    outer.holds_brackets = true;
+                }
+                open.push(Bracket {
+                    inside: span.end,
+                    holds_expression: previous != Token::DocumentNode,
+                    holds_brackets: false,
+                });
+            }
+            Token::RightParen | Token::RightBracket => close(&mut open, span.start),
+            Token::LeftBrace => return Err(unsupported().at(span.start)),
+            _ if previous == Token::Dollar => variables.extend([Name::name(&text[span])]),
+            _ => {}
+        }
+        previous = token;
+    }
+    while !open.is_empty() {
+        close(&mut open, text.len());
+    }
+    Ok((pieces, variables))
+}
+
+pub(super) fn unsupported() -> Fault {
+    Fault::new("the maps, arrays and function values of XPath 3 are not supported")
+}
+
+fn in_words(fault: &ParserError, text: &str) -> Fault {
+    Fault::new(match fault {
+        ParserError::UnknownPrefix { prefix, .. } => {
+            format!("the prefix {prefix} is not declared; jx is JPXML's (XPST0081)")
+        }
+        ParserError::UnknownType { name, .. } => format!("there is no type {} (XPST0051)", name.full_name()),
+        ParserError::Reserved { name, .. } => format!("{name}(...) cannot be written so (XPST0003)"),
+        _ => match text.get(fault.span().into_range()) {
+            Some(found) if fault.span().start < text.trim_end().len() => {
+                format!("{:?} cannot come here (XPST0003)", found.chars().take(40).collect::<String>())
+            }
+            _ => "the expression ends too early (XPST0003)".into(),
+        },
+    })
+}
