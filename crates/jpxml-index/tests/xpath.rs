@@ -1,8 +1,8 @@
-//! Paths on files assembled byte by byte, by both routes.
+//! Paths on files assembled byte by byte.
 
-use jpxml_index::{Error, Location, XPath};
+use jpxml_index::{AnswerKind, Error, Location, XPath};
 use jpxml_testkit::*;
-use jpxml_walk::{Expand, Input, Walker};
+use jpxml_walk::{Element, Expand, Input, Sought, Walker};
 
 fn answers(file: &[u8], expression: &str) -> Vec<String> {
     let (input, path) = (Input::from_bytes(file), XPath::parse(expression).unwrap());
@@ -70,84 +70,178 @@ fn names_turn_their_expansions_on() {
     assert_eq!(expansions("//sample[2]//SOP"), Expand::ALL);
     assert_eq!(expansions("count(//jx:chunk)"), Expand::FRAMES);
     assert_eq!(expansions("//chunk_offset[. = 'sample']"), Expand::NONE);
+    assert_eq!(expansions(r#"count(//name[. = "it's"] union //sample)"#), Expand::FRAMES);
+    assert_eq!(expansions("//*[local-name() = ('EPH', 'x')]"), Expand::PACKETS);
+    assert_eq!(expansions("for $sample in //stsz (: chunk :) return $sample"), Expand::NONE);
     assert_eq!(answers(&movie(&[frame(1, 1), frame(7, 2)]), "//sample[2]//Psot"), ["21"]);
 }
 
 #[test]
 fn a_bad_path_has_a_position() {
     for (expression, expected) in
-        [("//ihdr[", 7), ("/jpxml/]", 7), ("#xpointer(//a]b)", 13), ("nothing(1)", 0), (&"(".repeat(9999), 12)]
+        [("//ihdr[", 7), ("/jpxml/]", 7), ("#xpointer(//a]b)", 13), ("nothing(1)", 0), ("(((((a[1] b)))))", 10)]
     {
         let error = XPath::parse(expression).unwrap_err();
         assert!(matches!(error, Error::XPath { position: Some(position), .. } if position == expected), "{error:?}");
     }
 }
 
-/// Found by fuzzing: a long chain of lookups made the engine panic or run out of memory.
 #[test]
-fn a_chain_of_lookups_is_refused() {
-    let error = XPath::parse("?7?H?7?a7?a?7?H?H?H?7?a7?a?7?H?H?7?a").unwrap_err();
-    assert!(error.to_string().contains("question marks"), "{error}");
+fn errors_say_what_is_wrong_and_where() {
+    let cases = [
+        ("1 + //brand", 2, r#"brand at offset 20 ("jp2") is not a number"#),
+        ("//width * //ihdr/*", 8, "* takes one item, but gets height at offset 48"),
+        ("//ihdr[width eq 1]", 13, "eq cannot take width at offset 52"),
+        ("1, matches('a', '(')", 3, "Invalid regular expression"),
+        ("2 * exactly-one(())", 4, "exactly-one() gets 0"),
+        ("//ihdr/(width, 1)", 7, "both nodes and values"),
+        ("(1, $x)", 4, "no variable $x"),
+        ("?7?H?7?a7?a?7?H?H?H?7?a7?a?7?H?H?7?a", 0, "not supported"),
+        (&"(".repeat(9999), 64, "64 levels of brackets"),
+        (&" ".repeat(16_385), 16_384, "16384 bytes"),
+    ];
+    let file = jp2(b"");
+    let input = Input::from_bytes(&file);
+    let walker = Walker::new(&input).unwrap();
+    for (expression, expected, words) in cases {
+        let error = XPath::parse(expression).and_then(|path| path.query(&walker)).unwrap_err();
+        assert!(error.to_string().contains(words), "{error}");
+        assert!(matches!(error, Error::XPath { position: Some(position), .. } if position == expected), "{error:?}");
+    }
 }
 
 #[test]
-fn both_routes_agree() {
-    let everyday = [
-        "/jpxml",
-        "/*/*",
-        "//*",
-        "//*//*",
-        "jpxml/*[2]",
-        "//*[1]",
-        "//*[last()]",
-        "//*[@type = 'box'][last()]/*[position() < 3]",
-        "//*[position() > 1][1]",
-        "(//data)[2]",
-        "//SOT[Psot >= 17]",
-        "//*[@length < 1]",
-        "//trak[mdia/hdlr/type = 'soun']//stco/*",
-        "//*[.//Xsiz = 16]",
-        "//jp2h/*[not(height) or (depth != 7 and @offset > 0)]",
-        "//brand[. = \"jp2 \"]",
-        "//brand[. < 'k']",
-        "//colour[. = 17]",
-        "//SIZ | //jp2c | //Xsiz",
-        "//sample[@number = 2]/*",
-        "//chunk",
-        "//*/@nul",
-        "//values/@tag",
-        "/jpxml/@level",
-        "/jpxml/@name",
-        "//ifd/*[./type = 3]/value",
-        "count(//*[@counted])",
-        "sum(//*/@length)",
-        "min(//Psot)",
-        "avg(//Psot)",
-        "distinct-values(//Xsiz)",
-        "count(distinct-values(//flag))",
-        "max(//nothing)",
-        "sum(//nothing)",
-        "exists(//EOC)",
-        "//*[0]",
-        "//*[1.5]",
-        "//*[. = '']",
-        "//*[. = 5]",
-        "sum(//brand)",
+fn the_deepest_and_longest_expressions_are_evaluated() {
+    let cases = [
+        (format!("{}1{}", "abs(-".repeat(64), ")".repeat(64)), "1"),
+        (format!("count(/*{}{})", "[self::*".repeat(63), "]".repeat(63)), "1"),
+        (format!("1{}", "+1".repeat(8191)), "8192"),
+        (format!("count(/*{})", "/*/..".repeat(3000)), "1"),
+        (format!("let $a := 0{} return $a", ", $a := $a + 1".repeat(300)), "300"),
     ];
-    let files = [jp2(codestream(b"abc")), movie_with_sound(&[frame(2, 1), frame(3, 2)]), tiff("some text")];
-    for expression in everyday {
-        let streamed = XPath::parse(expression).unwrap();
-        let engine = streamed.through_the_engine().unwrap_or_else(|| panic!("{expression} builds the tree"));
-        for file in &files {
-            let input = Input::from_bytes(file).with_name("a");
-            let walker = Walker::new(&input).unwrap().expand(Expand::ALL);
-            assert_eq!(streamed.query(&walker).ok(), engine.query(&walker).ok(), "{expression}");
-            assert_eq!(
-                streamed.locate(&walker).unwrap_or_default(),
-                engine.locate(&walker).unwrap_or_default(),
-                "{expression}"
-            );
-        }
+    for (expression, expected) in cases {
+        assert_eq!(answers(&boxed(b"free", b"a"), &expression), [expected]);
+    }
+}
+
+#[test]
+fn numbers_and_strings_follow_the_recommendation() {
+    let cases = [
+        ("1 div 4, 7 idiv -2, -7 mod 2, 2.50 * 2, 1e0 div 0, 1e21", "0.25 -3 -1 5 INF 1000000000000000000000"),
+        ("string(1e7), string(12.5e0), string(1.5e-7)", "1.0E7 12.5 1.5E-7"),
+        ("round(2.5), round(-2.5), round(-2.5e0), avg((1, 2)), max((1, 0e0 div 0, 2))", "3 -2 -2 1.5 NaN"),
+        ("100000000000000000000 * 100000000000000000000 idiv 1000000000000000000000000000000000000000", "10"),
+        ("substring('12345', 1.5, 2.6), substring('12345', 0, 3), subsequence(1 to 5, 4)", "234 12 4 5"),
+        ("distinct-values((3, 1, 3.0, 1e0, '1')), remove((7, 8), 1), insert-before((1, 2), 2, 9)", "3 1 1 8 1 9 2"),
+        ("xs:date('2000-02-28') + xs:dayTimeDuration('P2D'), xs:byte(1) instance of xs:byte", "2000-03-01 true"),
+        ("let $a := 2 return (1, 2) ! (. * $a) => sum() || '!'", "6!"),
+        ("(1, 2) castable as xs:integer, current-dateTime() = current-dateTime()", "false true"),
+        ("count(/*/namespace::*), count(//jx:cast), node-name(/*), root(/*/@type) is /", "2 0 jpxml true"),
+        // Two nodes compare as text, and a node with a number as numbers.
+        ("/*/@length < /*/*/*/@length, /*/@length < 2", "true false"),
+    ];
+    for (expression, expected) in cases {
+        assert_eq!(answers(&boxed(b"free", b"ab"), expression).join(" "), expected, "{expression}");
+    }
+}
+
+#[test]
+fn answers_have_their_kinds() {
+    let file = jp2(b"");
+    let input = Input::from_bytes(&file);
+    let walker = Walker::new(&input).unwrap();
+    let path =
+        XPath::parse("//width, //width/text(), //width/@offset, 0.5, //ihdr, //width/@type, '1', 1 = 1").unwrap();
+    let kinds: Vec<_> = path.query(&walker).unwrap().iter().map(|answer| answer.kind).collect();
+    assert_eq!(kinds, [&[AnswerKind::Number; 4][..], &[AnswerKind::Text; 3], &[AnswerKind::Boolean]].concat());
+}
+
+#[test]
+fn nested_contexts_give_document_order() {
+    // The boxes start at 0, 8, 16, 24 and 32.
+    let free = boxed(b"free", b"");
+    let file = bytes![boxed(b"moov", bytes![boxed(b"moov", &free), &free]), &free];
+    let cases = [
+        ("//moov/*", "8 16 24"),
+        ("//moov//free", "16 24"),
+        ("//moov/*[last()]", "16 24"),
+        ("//moov/descendant::free[1]", "16"),
+        ("//free/parent::moov", "0 8"),
+        ("//free/ancestor::moov[last()]", "0"),
+        ("//*/following-sibling::*", "24 32"),
+        ("//*/preceding-sibling::*", "0 8"),
+        ("//moov/following::*", "24 32"),
+        ("//free/preceding::*", "0 8 16 24"),
+        ("/*/free/preceding::*[position() = (1, 3)]", "8 24"),
+        ("/*/moov/@type/following::*[1]", "8"),
+        ("//free | //moov except /*/moov", "8 16 24 32"),
+        ("//*[free]/* intersect //moov", "0 8"),
+    ];
+    for (expression, expected) in cases {
+        assert_eq!(answers(&file, &format!("({expression})/@offset")).join(" "), expected, "{expression}");
+    }
+}
+
+/// The table is longer than every window and buffer. A rescan for each row would not end in any patient time.
+#[test]
+fn a_long_table_is_read_in_any_order() {
+    const ROWS: u32 = 40_000;
+    let sizes: Vec<u8> = (1..=ROWS).flat_map(u32::to_be_bytes).collect();
+    let file = full_box(b"stsz", 0, 0, bytes![0_u32, ROWS, sizes]);
+    let cases = [
+        ("count(//entry_size[. = preceding-sibling::entry_size[1] + 1])", ROWS - 1),
+        ("count(//entry_size[following-sibling::entry_size[2] = . + 2][not(preceding-sibling::none)])", ROWS - 2),
+        ("count(//entry_size[count(preceding-sibling::entry_size) + 1 = .])", ROWS),
+        ("count(//entry_size[. > avg(//entry_size)][. > avg(../entry_size)])", ROWS / 2),
+        ("count(//entry_size[. = //entry_size/(. * 2)])", ROWS / 2),
+        ("count(//entry_size/following-sibling::*) + count(//entry_size/preceding-sibling::entry_size)", 2 * ROWS - 2),
+        ("let $all := //entry_size return count(for $i in 1 to count($all) return $all[$i][. = $i])", ROWS),
+        ("(//entry_size)[last() - 1]", ROWS - 1),
+        ("(reverse(//entry_size)/text())[7]", 7),
+        ("(//entry_size/text()/..)[9000]", 9000),
+        ("//entry_size[last()]/preceding-sibling::*[39999]", 1),
+    ];
+    for (expression, expected) in cases {
+        assert_eq!(answers(&file, expression), [expected.to_string()], "{expression}");
+    }
+    assert_eq!(located(&file, "reverse(//entry_size)")[ROWS as usize - 1], "20\t4\t/jpxml/stsz[1]/entry_size[1]");
+}
+
+#[test]
+fn frames_print_their_own_values() {
+    let file = movie(&[frame(1, 1), frame(7, 2), frame(1, 3)]);
+    assert_eq!(answers(&file, "//sample"), answers(&file, "//sample/normalize-space()"));
+}
+
+/// Returns the names below an element.
+fn names_can_be_where_they_are(element: Element<'_>) -> Vec<String> {
+    let mut names = Vec::new();
+    for child in element.children() {
+        assert!(Sought::new(&child.name().to_string()).is(child.name()));
+        names.push(child.name().to_string());
+        names.extend(names_can_be_where_they_are(child));
+    }
+    names.sort();
+    names.dedup();
+    names.iter().for_each(|name| assert!(Sought::new(name).can_be_in(&element), "{name} in {element:?}"));
+    names
+}
+
+#[test]
+fn only_what_cannot_hold_a_name_is_skipped() {
+    let movie = movie_with_sound(&[frame(2, 1), frame(3, 2)]);
+    let odd =
+        bytes![1_u32, b"free", 17_u64, b"a", boxed(b"ihdr", b"short"), boxed(b"jp2c", b"\xFF\x4F\xFF\x6F\0\x03a")];
+    for file in [&jp2(codestream(b"abc")), &movie, &tiff("some text"), &odd] {
+        let input = Input::from_bytes(file);
+        names_can_be_where_they_are(Walker::new(&input).unwrap().expand(Expand::ALL).root());
+    }
+    let input = Input::from_bytes(&movie);
+    let walker = Walker::new(&input).unwrap().expand(Expand::ALL);
+    for (name, path) in
+        [("sample", "mdat/sample"), ("SIZ", "mdat/sample/jp2c/COD"), ("SIZ", "moov/trak/mdia/minf/stbl/stsz")]
+    {
+        assert!(!Sought::new(name).can_be_in(&walker.root().find(path).unwrap()), "{name} in {path}");
     }
 }
 

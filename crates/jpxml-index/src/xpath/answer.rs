@@ -1,8 +1,9 @@
 //! An item of a result, as it is printed.
 
-use std::fmt::{self, Write};
+use std::collections::HashMap;
+use std::fmt;
 
-use jpxml_walk::{Element, Value};
+use jpxml_walk::{Element, Name, Value};
 
 use super::tree::{Kind, Node};
 use super::value::{Atom, Item};
@@ -32,61 +33,72 @@ pub enum AnswerKind {
     Text,
 }
 
-impl Answer {
-    pub(super) fn of(item: &Item<Element<'_>>, with_location: bool) -> Self {
-        let (text, kind) = match item {
-            Item::Atom(Atom::Double(number)) if number.is_finite() => (number.to_string(), AnswerKind::Number),
-            Item::Atom(Atom::Boolean(truth)) => (truth.to_string(), AnswerKind::Boolean),
-            Item::Atom(atom) if atom.is_number() => (atom.text().into_owned(), AnswerKind::Number),
-            Item::Atom(atom) => (atom.text().into_owned(), AnswerKind::Text),
-            Item::Node(node) => shown(node),
-        };
-        let location = match item {
-            Item::Node(node) if with_location => Some(node.owner().location()),
-            _ => None,
-        };
-        Self { text, kind, location }
-    }
-}
-
 impl fmt::Display for Answer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.text)
     }
 }
 
-fn shown(node: &Node<Element<'_>>) -> (String, AnswerKind) {
-    if matches!(node.kind(), Kind::Document | Kind::Element) && !node.element().is_leaf() {
-        let mut text = String::new();
-        append_values(&node.element(), &mut text);
-        text.pop();
-        return (text, AnswerKind::Text);
-    }
-    let value = node.value();
-    let is_number = match node.kind() {
-        Kind::Attribute(_) if node.name() == "length" => true,
-        _ => matches!(value, Atom::Digits(_)),
-    };
-    (value.text().into_owned(), if is_number { AnswerKind::Number } else { AnswerKind::Text })
+/// Makes answers of items.
+#[derive(Default)]
+pub(super) struct Printer<'a> {
+    /// The last marker of each name with the words of its values, as most of a frame's header is that of the last.
+    markers: HashMap<Name, (Element<'a>, String)>,
 }
 
-/// Appends the words of every value below an element, each with a space after it.
-fn append_values(parent: &Element<'_>, text: &mut String) {
-    for child in parent.children() {
-        match child.value() {
-            Some(Value::Integer(number)) => {
-                match u64::try_from(number) {
-                    Ok(number) => text.push_str(itoa::Buffer::new().format(number)),
-                    Err(_) => text.push_str(itoa::Buffer::new().format(number)),
-                }
-                text.push(' ');
-            }
-            Some(hex @ Value::Hex([_, ..])) => {
-                let _ = write!(text, "{hex} ");
-            }
-            Some(value) => value.to_string().split_ascii_whitespace().for_each(|word| text.extend([word, " "])),
-            None if child.is_leaf() => {}
-            None => append_values(&child, text),
+impl<'a> Printer<'a> {
+    pub fn answer(&mut self, item: &Item<Element<'a>>, with_location: bool) -> Answer {
+        let (text, kind) = match item {
+            Item::Atom(Atom::Double(number)) if number.is_finite() => (number.to_string(), AnswerKind::Number),
+            Item::Atom(Atom::Boolean(truth)) => (truth.to_string(), AnswerKind::Boolean),
+            Item::Atom(atom) if atom.is_number() => (atom.text().into_owned(), AnswerKind::Number),
+            Item::Atom(atom) => (atom.text().into_owned(), AnswerKind::Text),
+            Item::Node(node) => self.shown(node),
+        };
+        let location = match item {
+            Item::Node(node) if with_location => Some(node.owner().location()),
+            _ => None,
+        };
+        Answer { text, kind, location }
+    }
+
+    fn shown(&mut self, node: &Node<Element<'a>>) -> (String, AnswerKind) {
+        if matches!(node.kind(), Kind::Document | Kind::Element) && !node.element().is_leaf() {
+            let mut text = String::new();
+            self.append_values(&node.element(), &mut text);
+            text.pop();
+            return (text, AnswerKind::Text);
         }
+        let value = node.value();
+        let is_number =
+            matches!(value, Atom::Digits(_)) || matches!(node.kind(), Kind::Attribute(_)) && node.name() == "length";
+        (value.text().into_owned(), if is_number { AnswerKind::Number } else { AnswerKind::Text })
+    }
+
+    /// Appends the words of every value below an element, each with a space after it.
+    fn append_values(&mut self, parent: &Element<'a>, text: &mut String) {
+        for child in parent.children() {
+            match child.value() {
+                Some(Value::Integer(number)) => text.extend([itoa::Buffer::new().format(number), " "]),
+                Some(value) => value.to_string().split_ascii_whitespace().for_each(|word| text.extend([word, " "])),
+                None if child.is_leaf() || child.body_range().is_empty() => {}
+                None if child.marker_context().is_some() => self.append_marker(&child, text),
+                None => self.append_values(&child, text),
+            }
+        }
+    }
+
+    fn append_marker(&mut self, marker: &Element<'a>, text: &mut String) {
+        if let Some((last, words)) = self.markers.get_mut(&marker.name())
+            && last.marker_context() == marker.marker_context()
+            && last.bytes() == marker.bytes()
+        {
+            // Its pages are the ones that are still mapped.
+            *last = *marker;
+            return text.push_str(words);
+        }
+        let start = text.len();
+        self.append_values(marker, text);
+        self.markers.insert(marker.name(), (*marker, text[start..].into()));
     }
 }

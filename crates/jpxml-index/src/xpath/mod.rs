@@ -12,6 +12,7 @@ use std::sync::Arc;
 
 use jpxml_walk::{Element, Expand, Walker};
 
+use self::answer::Printer;
 pub use self::answer::{Answer, AnswerKind};
 use self::plan::Plan;
 pub use self::tree::{Arena, Extent};
@@ -111,7 +112,8 @@ impl XPath {
         with_locations: bool,
         each: &mut dyn FnMut(Answer) -> ControlFlow<()>,
     ) -> Result<(), Error> {
-        self.items(walker.root(), &mut |item| Ok(each(Answer::of(&item, with_locations))))
+        let mut printer = Printer::default();
+        self.items(walker.root(), &mut |item| Ok(each(printer.answer(&item, with_locations))))
     }
 
     fn file_elements<'a>(

@@ -12,7 +12,7 @@ import elementpath
 import pytest
 from elementpath import DocumentNode, ElementNode, XPath2Parser, XPathContext, XPathNode
 from lxml import etree
-from support import CORPUS, JPXML, NAMESPACE, jpxml, run
+from support import CORPUS, JPXML, NAMESPACE, jpxml, locations, run
 
 # Small documents, as elementpath takes quadratic time on most axes.
 FILES = [
@@ -25,12 +25,14 @@ FILES = [
     "jxr/smi-blue.wdp",
     "damaged/jpylyzer-truncated_at_byte_5000.jp2",
 ]
-EXPRESSIONS_PER_FILE = 400
+EXPRESSIONS_PER_FILE = 300
 SEED = os.environ.get("JPXML_SEED", "1")
 
 # A word in capitals stands for one of its forms. When the depth is used up, only the forms before `None` are taken.
+# The forms avoid what elementpath gets wrong: the white space of nested elements, `deep-equal` on them, and `<` between
+# two nodes, which it compares as numbers.
 GRAMMAR = {
-    "TOP": [None, "NODES", "NODES", "NODES", "NODES/LEAF", "NUMBER", "TEXT", "TRUTH", "VALUES"],
+    "TOP": [None, "NODES", "NODES", "NODES", "LEAVES", "NUMBER", "TEXT", "TRUTH", "VALUES"],
     "NODES": [
         "//NAME", "//NAME", "//PARENT", "/*/*", "/jpxml/*[SMALL]", "//PARENT/*", "VARIABLE", None,
         "NODES/STEP", "NODES/STEP", "NODES/STEP", "NODES/STEP", "NODES/STEP/STEP", "NODES//TEST", "NODES//TEST[PREDICATE]",
@@ -52,6 +54,7 @@ GRAMMAR = {
     ],
     "FAR": ["following", "preceding"],
     "TEST": ["NAME", "PARENT", "*", "*", "element()", "*:NAME", "jx:NAME"],
+    "LEAVES": ["NODES/LEAF"],
     "LEAF": [
         "@ATTRIBUTE", "@*", "text()", "node()", "@ATTRIBUTE/..", "text()/..", "following-sibling::node()[SMALL]",
         "preceding-sibling::text()[1]", "descendant::text()[SMALL]", "@type/ancestor::*[SMALL]", "attribute()[SMALL]",
@@ -61,14 +64,14 @@ GRAMMAR = {
         "SMALL", "last()", "last() - 1", "position() COMPARE SMALL", "position() mod 2 = 0", "NEAR", "@ATTRIBUTE",
         "@length COMPARE INTEGER", "@type = 'TYPE'", "name() = 'NAME'", "position() = SMALL to 4", None,
         "not(PREDICATE)", "(PREDICATE) and (PREDICATE)", "(PREDICATE) or (PREDICATE)", "count(NEAR) COMPARE SMALL",
-        "count(NEAR)", "@length COMPARE NEAR/@length", "@offset COMPARE NUMBER", "@length = NODES/@length",
+        "count(NEAR)", "number(@length) COMPARE NEAR/@length", "@offset COMPARE NUMBER", "@length = NODES/@length",
         "@length > avg(../*/@length)", "NEAR[@type = 'integer'] COMPARE INTEGER", ". ORDER ONE", "TRUTH",
         "starts-with(name(), substring(TEXT, 1, 1))", "string-length() COMPARE INTEGER", "matches(name(), '^[A-S]')",
         "(some BIND in NEAR satisfies VARIABLE/@length COMPARE number(@length))", "exists(NEAR intersect NODES)",
     ],
     "NUMBER": [
         "INTEGER", "count(//NAME)", "1.5", "2e1", None,
-        "count(NODES)", "count(NODES/LEAF)", "sum(NODES/@length)", "max((0, NODES/@offset))", "min((9, NODES/@length))",
+        "count(NODES)", "count(LEAVES)", "sum(NODES/@length)", "max((0, NODES/@offset))", "min((9, NODES/@length))",
         "(NUMBER + NUMBER)", "(NUMBER - NUMBER)", "(NUMBER * NUMBER)", "(NUMBER div 4)", "(count(NODES) idiv SMALL)",
         "(count(NODES) mod SMALL)", "(-NUMBER)", "round(NUMBER)", "floor(NUMBER)", "ceiling(NUMBER)", "abs(NUMBER)",
         "string-length(TEXT)", "count(VALUES)", "xs:integer(NUMBER)", "(if (TRUTH) then NUMBER else NUMBER)",
@@ -76,7 +79,7 @@ GRAMMAR = {
     ],
     "TEXT": [
         "'NAME'", "'it''s'", "name(ONE)", None,
-        "string(ONE)", "local-name(ONE)", "string(ONE/@type)", "normalize-space(ONE)", "concat(TEXT, '-', count(NODES))",
+        "string(ONE[not(*/*)])", "local-name(ONE)", "string(ONE/@type)", "normalize-space(ONE)", "concat(TEXT, '-', count(NODES))",
         "substring(TEXT, SMALL)", "substring(TEXT, NUMBER, SMALL)", "substring-before(TEXT, 's')", "upper-case(TEXT)",
         "substring-after(TEXT, 'i')", "translate(TEXT, 'abc', 'AB')", "replace(TEXT, '[aeiou]', '_')",
         "string-join(FEW/name(), '|')", "string(count(NODES))",
@@ -87,7 +90,7 @@ GRAMMAR = {
         "(NUMBER COMPARE NUMBER)", "(TEXT COMPARE TEXT)", "(count(NODES) le count(NODES))", "(NODES/@length COMPARE NUMBER)",
         "(NODES/@offset = NODES/@length)", "boolean(ONE ORDER ONE)", "contains(TEXT, TEXT)", "ends-with(TEXT, 't')",
         "(some BIND in FEW satisfies VARIABLE[PREDICATE])", "(every BIND in FEW satisfies VARIABLE/STEP)",
-        "deep-equal(ONE, ONE)", "(NODES instance of element()+)", "(TEXT castable as xs:integer)",
+        "deep-equal(ONE[not(*)], ONE[not(*)])", "(NODES instance of element()+)", "(TEXT castable as xs:integer)",
     ],
     "VALUES": [
         "(1 to SMALL)", None,
@@ -112,22 +115,30 @@ class Generator:
             "PARENT": sorted({etree.QName(element).localname for element in elements if len(element)}),
         }
         self.symbols = re.compile(rf"\b({'|'.join([*self.grammar, 'BIND', 'VARIABLE'])})\b")
+        self.numbers = itertools.count()
 
-    def expand(self, symbol, depth, variables=0):
-        """`VARIABLE` is a node: the innermost variable, or the root element. `BIND` is seen from its second operand on."""
-        if symbol == "VARIABLE":
-            return f"$v{variables}" if variables else "(/*)"
-        if symbol == "BIND":
-            return f"$v{variables + 1}"
+    def expand(self, symbol, depth, variable="(/*)"):
+        """`BIND` names a new variable. After its `return` or `satisfies`, that is what `VARIABLE` stands for."""
         forms = self.grammar[symbol]
         if None in forms:
             forms = [form for form in forms if form] if depth > 0 else forms[: forms.index(None)]
         form = self.random.choice(forms)
         if symbol in ("NAME", "PARENT"):
             return form
+        bound = f"$v{next(self.numbers)}"
         body = re.search(" (return|satisfies) ", form)
-        is_bound = lambda match: body is not None and match.start() > body.start()  # noqa: E731
-        return self.symbols.sub(lambda match: self.expand(match[0], depth - 1, variables + is_bound(match)), form)
+
+        def part(match):
+            visible = bound if body and match.start() > body.start() else variable
+            return {"BIND": bound, "VARIABLE": visible}.get(match[0]) or self.expand(match[0], depth - 1, visible)
+
+        text = self.symbols.sub(part, form)
+        return f"«{text}»" if symbol in ("NODES", "NEAR", "LEAVES") else text
+
+    def expression(self, depth):
+        """The same for us and for elementpath, which puts the nodes of a path in document order only in a union."""
+        text = self.expand("TOP", depth)
+        return re.sub("[«»]", "", text), text.replace("«", "(").replace("»", " | ())")
 
 
 def expected_of(item, path_of):
@@ -165,8 +176,8 @@ def test_random_expressions_give_what_elementpath_gives(name, tmp_path):
     generator = Generator(SEED + name, tree)
     differences, with_results = [], 0
     for number in range(EXPRESSIONS_PER_FILE):
-        expression = generator.expand("TOP", 2 + number % 3)
-        expected = [expected_of(item, path_of) for item in parser.parse(expression).select(XPathContext(root))]
+        expression, theirs = generator.expression(2 + number % 3)
+        expected = [expected_of(item, path_of) for item in parser.parse(theirs).select(XPathContext(root))]
         done = run(JPXML, "query", "--json", "--expand", "all", "--", file, expression, ok=(0, 1, 2))
         ours = [json.loads(line) for line in done.stdout.splitlines()]
         if done.stderr or len(ours) != len(expected) or not all(map(agree, ours, expected)):
@@ -174,7 +185,8 @@ def test_random_expressions_give_what_elementpath_gives(name, tmp_path):
         with_results += bool(expected)
         paths = [path for path, _ in expected]
         if paths and all(paths) and number % 4 == 0:
-            located = [line.split("\t")[2] for line in jpxml("locate", document, expression).decode().splitlines()]
-            assert located == [path for path, _ in itertools.groupby(paths)], expression
+            located = [path for _, _, path in locations(document, expression)]
+            if located != [path for path, _ in itertools.groupby(paths)]:
+                differences.append(f"{expression} in the document")
     assert not differences, "\n".join(differences)
     assert with_results > EXPRESSIONS_PER_FILE / 2

@@ -192,8 +192,10 @@ impl Expr {
         self.needs.position || self.needs.size
     }
 
-    pub(super) fn operations(&self) -> usize {
-        1 + self.operands.iter().map(Self::operations).sum::<usize>()
+    /// How deep its evaluation can go. The value of a `let` is found from inside its body.
+    pub(super) fn depth(&self) -> usize {
+        let depths = self.operands.iter().map(Self::depth);
+        1 + if let Op::Let(_) = self.op { depths.sum() } else { depths.max().unwrap_or(0) }
     }
 }
 

@@ -96,14 +96,15 @@ fn definition(name: &str, arity: usize) -> Option<&'static str> {
         ("tail", 1) => "subsequence($a, 2)",
         ("remove", 2) => "$a[position() ne xs:integer($b)]",
         ("insert-before", 3) => "$a[position() lt xs:integer($b)], $c, $a[position() ge xs:integer($b)]",
-        ("zero-or-one", 1) => "if (exists($a[2])) then error(QName('', 'FORG0003'), 'there are several items') else $a",
-        ("one-or-more", 1) => "if (empty($a)) then error(QName('', 'FORG0004'), 'there is no item') else $a",
+        ("zero-or-one", 1) => "if (exists($a[2])) then error(QName('', 'FORG0003'), 'zero-or-one() gets more') else $a",
+        ("one-or-more", 1) => "if (empty($a)) then error(QName('', 'FORG0004'), 'one-or-more() gets nothing') else $a",
         ("exactly-one", 1) => {
-            "if (count($a) = 1) then $a else error(QName('', 'FORG0005'), concat('there are ', count($a), ' items'))"
+            "if (count($a) = 1) then $a else error(QName('', 'FORG0005'), concat('exactly-one() gets ', count($a)))"
         }
         ("deep-equal", 3) => {
             "deep-equal($a, $b) or count($a) = count($b) and (every $i in 1 to count($a) satisfies
-                deep-equal($a[$i], $b[$i]) or compare($a[$i] treat as xs:anyAtomicType, $b[$i], $c) = 0)"
+                deep-equal($a[$i], $b[$i]) or
+                ($a[$i], $b[$i]) instance of xs:string+ and compare($a[$i], $b[$i], $c) = 0)"
         }
         ("current-date", 0) => "xs:date(current-dateTime())",
         ("current-time", 0) => "xs:time(current-dateTime())",

@@ -17,7 +17,7 @@ use super::Outcome;
 
 /// Parsing and evaluating recurse along a chain of operators. These bounds hold for an unoptimised build too.
 const STACK_PER_BYTE: usize = 16 << 10;
-const STACK_PER_OPERATION: usize = 16 << 10;
+const STACK_PER_LEVEL: usize = 16 << 10;
 const STACK_FOR_THE_REST: usize = 1 << 20;
 
 pub(super) struct Plan {
@@ -25,7 +25,7 @@ pub(super) struct Plan {
     pub expansions: Expand,
     /// The number of its [`Op::Kept`].
     pub memos: usize,
-    operations: usize,
+    depth: usize,
 }
 
 impl Plan {
@@ -34,17 +34,18 @@ impl Plan {
         stacker::maybe_grow(stack, stack, || {
             let (mut root, expansions) = lower::lower(text)?;
             let memos = hoist::hoist(&mut root);
-            Ok(Self { operations: root.operations(), root, expansions, memos })
+            Ok(Self { depth: root.depth(), root, expansions, memos })
         })
     }
 
     /// Runs something that recurses as deep as the plan, on a new stack if the thread's own is too small.
     pub fn with_stack<T>(&self, run: impl FnOnce() -> T) -> T {
-        let stack = STACK_FOR_THE_REST + STACK_PER_OPERATION * self.operations;
+        let stack = STACK_FOR_THE_REST + STACK_PER_LEVEL * self.depth;
         stacker::maybe_grow(stack, stack, run)
     }
 }
 
+/// Without recursion.
 impl Drop for Plan {
     fn drop(&mut self) {
         let mut pending = std::mem::take(&mut self.root.operands);

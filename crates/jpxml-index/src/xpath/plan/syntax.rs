@@ -36,10 +36,10 @@ pub(super) fn parse(text: &str) -> Outcome<Syntax> {
     if text.len() > MAX_LENGTH {
         return Err(Fault::new(format!("an expression may have {MAX_LENGTH} bytes")).at(MAX_LENGTH));
     }
-    let (ranges, variables) = survey(text)?;
+    let mut rest = without_needless_prefixes(text);
+    let (ranges, variables) = survey(&rest)?;
     let mut namespaces = Namespaces::default();
     namespaces.add(&[("", NAMESPACE), ("jx", NAMESPACE)]);
-    let mut rest = text.to_string();
     let mut faults = Vec::new();
     let mut parse_piece = |piece: &str| match ast::XPath::parse(piece, &namespaces, &variables) {
         Ok(tree) => tree.0.value,
@@ -58,6 +58,17 @@ pub(super) fn parse(text: &str) -> Outcome<Syntax> {
         Some(fault) => Err(in_words(&fault, text).at(fault.span().start)),
         None => Ok(Syntax { top, pieces }),
     }
+}
+
+/// The lexer stumbles over a prefix before a keyword, as in `jx:cast`. An element's name means the same without `jx:`.
+fn without_needless_prefixes(text: &str) -> String {
+    let mut plain = text.to_string();
+    for (token, span) in lexer(text) {
+        if token == Token::NCName("jx") && text[span.end..].starts_with(':') {
+            plain.replace_range(span.start..=span.end, "   ");
+        }
+    }
+    plain
 }
 
 /// The pieces, inner ones first, and the variables. The parser takes cubic time over variables that it is not told of.
