@@ -24,6 +24,7 @@ mod input;
 mod layouts;
 mod name;
 mod read;
+mod sought;
 mod value;
 mod walker;
 
@@ -52,5 +53,6 @@ pub use {
     element::MarkerContext,
     input::widen_pipe,
     read::{Rows, marker_has_segment},
+    sought::Sought,
     value::MAX_NUL,
 };
