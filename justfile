@@ -46,7 +46,7 @@ fuzz-build:
     RUSTC_WORKSPACE_WRAPPER="$(command -v clippy-driver)" CLIPPY_ARGS=-Dwarnings \
         cargo build --release --manifest-path crates/fuzz/Cargo.toml --target-dir target
 
-# Fuzzes round_trip, from_xml, edit, locate or check; needs cargo-fuzz
+# Fuzzes round_trip, from_xml, edit, locate, check or packets; needs cargo-fuzz
 fuzz target seconds="600":
     cp Cargo.lock crates/fuzz/
     mkdir -p "crates/fuzz/corpus/$1"

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Times jpxml against other programs, as whole processes in turn, and prints a Markdown table.
 
-Needs Linux, GNU time, ffprobe, MediaInfo, jpylyzer, the shared corpus, and about 15 GB of disk (30 GB with `scale`).
+Needs Linux, GNU time, FFmpeg, MediaInfo, jpylyzer, the shared corpus, and about 15 GB of disk (30 GB with `scale`).
 """
 
 from __future__ import annotations
@@ -56,7 +56,10 @@ WARM = [
     Row("extract the last frame of sparse.mj2", LAST_FRAME, "ffprobe sparse.mj2", 0.1, SPARSE),
     Row("locate an offset in that frame", "jpxml locate sparse.mj2 --offset 21171350000", "ffprobe sparse.mj2", 0.2, SPARSE),
     Row("query a field of that frame", "jpxml query sparse.mj2 '/jpxml/mdat/sample[80000]//SIZ/Xsiz'", "ffprobe sparse.mj2", 0.2, SPARSE),
-    Row("check 1,000 JP2 files", "jpxml check jp2/* || test $? = 1", "jpylyzer jp2/*", 0.02, ("jp2",)),
+    Row("check 1,000 JP2 files with --quick", "jpxml check --quick jp2/* || test $? = 1", "jpylyzer jp2/*", 0.02, ("jp2",)),
+    Row("check them with their coded data", "jpxml check jp2/* || test $? = 1", "jpylyzer jp2/*", 0.1, ("jp2",)),
+    Row("check large.mj2", "jpxml check large.mj2", "cat large.mj2", 4.0, LARGE),
+    Row("check a tenth of it", "jpxml check large-tenth.mj2", "ffmpeg -nostdin -i large-tenth.mj2 -an -f null -", None, ("large-tenth.mj2",)),
     Row("large.mj2 to fat, to /dev/null", FAT, "base64 -w0 large.mj2", 1 / 3, LARGE),
     Row("large.mj2 with --expand frames", "jpxml to-xml large.mj2 --expand frames", "mediainfo --Details=1 --ParseSpeed=1 large.mj2", None, LARGE),
 ]

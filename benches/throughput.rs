@@ -113,8 +113,8 @@ fn index(criterion: &mut Criterion, many: &Input<'_>) {
 }
 
 fn check(criterion: &mut Criterion, many: &Input<'_>) {
-    group(criterion, "check", many)
-        .bench_function("every frame", |bencher| bencher.iter(|| jpxml::check(many).unwrap()));
+    let quick = jpxml::check::Check::new().quick(true);
+    group(criterion, "check", many).bench_function("every frame", |bencher| bencher.iter(|| quick.run(many).unwrap()));
 }
 
 fn main() {

@@ -1,7 +1,8 @@
 //! Conformance checks and embedded metadata for JPEG 2000 family, ISO base media, TIFF and JPEG XR files.
 //!
-//! [`check`] applies the rules for a file's format and gives a [`Report`]. [`metadata`] lists the documents,
-//! profiles and comments that a file carries. Neither decodes an image, and neither opens any other file or URL.
+//! [`check`] applies the rules for a file's format and gives a [`Report`]; [`Check`] does so with options.
+//! [`metadata`] lists the documents, profiles and comments that a file carries. Nothing here decodes an image, or opens
+//! any other file or URL.
 //!
 //! ```
 //! use jpxml_walk::Input;
@@ -17,11 +18,14 @@
 #[macro_use]
 mod log;
 
+mod budget;
 mod checker;
+mod coded;
 mod codestream;
 mod extended;
 mod family;
 mod field;
+mod file;
 mod items;
 mod jp2;
 mod jpm;
@@ -32,7 +36,9 @@ mod paths;
 mod pointers;
 mod report;
 mod structure;
+mod tasks;
 mod tiff;
+mod visit;
 mod xml;
 
 // For the tests and the page that is generated from the rules, and free to change in any release.
@@ -41,6 +47,7 @@ pub mod limits;
 #[doc(hidden)]
 pub mod rules;
 
-pub use checker::check;
+pub use file::{Check, check};
+pub use jpxml_codestream::Rectangle;
 pub use metadata::{Item, MetadataKind, UnknownMetadataKind, metadata};
 pub use report::{Finding, Report, Severity};

@@ -19,20 +19,3 @@ pub const JOINED_BYTES: u64 = 32 << 20;
 pub const PASSES: u64 = 4;
 /// See [`PASSES`].
 pub const SPARE_BYTES: u64 = 64 << 20;
-
-/// The bytes that may still be read by way of pointers, any number of which can lead to the same bytes.
-pub(crate) struct Budget(u64);
-
-impl Budget {
-    /// Even an empty target takes some time.
-    const LEAST_COST: u64 = 256;
-
-    pub(crate) fn for_file(size: u64) -> Self {
-        Self(size.saturating_mul(PASSES).saturating_add(SPARE_BYTES))
-    }
-
-    /// Takes `bytes` from the budget, if it has that many.
-    pub(crate) fn spend(&mut self, bytes: u64) -> bool {
-        self.0.checked_sub(bytes.max(Self::LEAST_COST)).map(|left| self.0 = left).is_some()
-    }
-}

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::ops::RangeInclusive;
 
+use jpxml_codestream::Rectangle;
 use jpxml_walk::Walker;
 
 use crate::limits::{FINDINGS_PER_CODE, NOTES};
@@ -19,11 +20,20 @@ macro_rules! report {
 /// The offset for a finding about the file as a whole.
 pub(crate) const WHOLE_FILE: u64 = u64::MAX;
 
+/// Where in a picture a fault of its coded data is.
+#[derive(Clone, Copy)]
+pub(crate) struct Place {
+    pub(crate) tile: u16,
+    pub(crate) resolution: Option<u8>,
+    pub(crate) area: Option<Rectangle>,
+}
+
 #[derive(Default)]
 pub(crate) struct Log {
-    /// The track and the frame that new findings belong to.
+    /// The track, the frame and the place that new findings belong to.
     pub(crate) track: Option<u32>,
     pub(crate) frame: Option<u64>,
+    pub(crate) place: Option<Place>,
     /// While bytes that are not in the file as such are checked: the offset of their source, and what they are.
     pub(crate) source: Option<(u64, &'static str)>,
     groups: Vec<Group>,
@@ -41,6 +51,7 @@ struct Group {
 struct Entry {
     offset: u64,
     message: String,
+    place: Option<Place>,
     track: Option<u32>,
     frames: Vec<RangeInclusive<u64>>,
 }
@@ -48,9 +59,13 @@ struct Entry {
 impl Log {
     /// Records that a rule set has been applied.
     pub(crate) fn apply(&mut self, set: &RuleSet) {
-        if !self.rule_sets.contains(&set.name) {
+        if !self.has_applied(set) {
             self.rule_sets.push(set.name);
         }
+    }
+
+    pub(crate) fn has_applied(&self, set: &RuleSet) -> bool {
+        self.rule_sets.contains(&set.name)
     }
 
     pub(crate) fn note(&mut self, note: impl fmt::Display) {
@@ -77,8 +92,8 @@ impl Log {
         frames: Option<RangeInclusive<u64>>,
         message: fmt::Arguments<'_>,
     ) {
-        let (track, source) = (self.track, self.source);
-        self.group(rule).add(track, frames, || match source {
+        let Self { track, place, source, .. } = *self;
+        self.group(rule).add(track, place, frames, || match source {
             None => (offset, message.to_string()),
             Some((start, what)) => (start, format!("at byte {offset} of {what}: {message}")),
         });
@@ -92,12 +107,13 @@ impl Log {
         &mut self.groups[index]
     }
 
-    /// Takes in the log of later frames.
+    /// Takes in the log of later pictures.
     pub(crate) fn append(&mut self, later: Self) {
         for group in later.groups {
-            for Entry { offset, message, track, frames } in group.kept {
-                self.group(group.rule).add(track, frames, || (offset, message));
+            for Entry { offset, message, place, track, frames } in group.kept {
+                self.group(group.rule).add(track, place, frames, || (offset, message));
             }
+            self.group(group.rule).omitted += group.omitted;
         }
         for name in later.rule_sets {
             if !self.rule_sets.contains(&name) {
@@ -127,6 +143,7 @@ impl Group {
     fn add(
         &mut self,
         track: Option<u32>,
+        place: Option<Place>,
         frames: impl IntoIterator<Item = RangeInclusive<u64>>,
         describe: impl FnOnce() -> (u64, String),
     ) {
@@ -137,7 +154,7 @@ impl Group {
             frames.for_each(|range| entry.add_frames(range));
         } else if self.kept.len() < FINDINGS_PER_CODE {
             let (offset, message) = describe();
-            self.kept.push(Entry { offset, message, track, frames: frames.collect() });
+            self.kept.push(Entry { offset, message, place, track, frames: frames.collect() });
         } else {
             self.omitted += 1;
         }
@@ -148,7 +165,7 @@ impl Group {
             last.message += &format!(" (and {} more with this code)", self.omitted);
         }
         let Rule { severity, code, clause, .. } = *self.rule;
-        self.kept.into_iter().map(move |Entry { offset, message, track, frames }| Finding {
+        self.kept.into_iter().map(move |Entry { offset, message, place, track, frames }| Finding {
             severity,
             code,
             message,
@@ -157,6 +174,9 @@ impl Group {
             offset,
             track,
             frames,
+            tile: place.map(|place| place.tile),
+            resolution: place.and_then(|place| place.resolution),
+            rectangle: place.and_then(|place| place.area),
         })
     }
 }

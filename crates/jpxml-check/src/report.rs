@@ -3,6 +3,8 @@
 use std::fmt;
 use std::ops::RangeInclusive;
 
+use jpxml_codestream::Rectangle;
+
 /// The result of checking one file.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -42,8 +44,14 @@ pub struct Finding {
     pub offset: u64,
     /// The ID of the track that it is in.
     pub track: Option<u32>,
-    /// The frames that have the fault, from 1. The message, path and offset are those of the first.
+    /// The frames that have the fault, from 1. The message and the place are those of the first.
     pub frames: Vec<RangeInclusive<u64>>,
+    /// For a fault in coded data: its tile, from 0.
+    pub tile: Option<u16>,
+    /// The resolution of the packet at fault, from 0 for the smallest.
+    pub resolution: Option<u8>,
+    /// The part of the picture that the fault affects: that of its code-blocks, or else the whole tile.
+    pub rectangle: Option<Rectangle>,
 }
 
 /// How much a finding matters. It displays as `error` or `warning`.

@@ -4,12 +4,14 @@ use std::{env, fs};
 
 use jpxml_check::limits::*;
 use jpxml_check::rules::{RULE_SETS, Rule, RuleSet};
+use jpxml_codestream::limits::{SPARE_MEMORY, SPARE_STEPS, STEPS_PER_BYTE};
 
 const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/checks.md");
 const DIVIDER: &str = "<!-- The rest is generated: UPDATE_DOCS=1 cargo test -p jpxml-check --test docs -->\n";
 
 fn limits() -> String {
     let [xml, unpacked, joined, spare] = [XML_BYTES, UNPACKED_BYTES, JOINED_BYTES, SPARE_BYTES].map(|size| size >> 20);
+    let memory = SPARE_MEMORY >> 20;
     format!(
         "
 ## Limits
@@ -24,6 +26,8 @@ They keep time and memory in proportion to the file. When one leaves something u
 | What the gzip `bfil` boxes of a file unpack to, together | {unpacked} MiB, and {FILTER_DEPTH} filters deep |
 | A codestream that is joined from scattered fragments, and the boxes that `cref`s build, together | {joined} MiB |
 | The bytes of all frames, fragments, objects and checksum sources, which can overlap | {PASSES} times the file, plus {spare} MiB |
+| The work on a codestream's packets: a step for each node of a tag tree that is looked at, and a few for each resolution of a tile | {STEPS_PER_BYTE} steps for each of its bytes, plus {SPARE_STEPS} |
+| The memory for the precincts and code-blocks of its unfinished tiles | Its size, plus {memory} MiB |
 "
     )
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use jpxml_walk::tiff::Dialect;
-use jpxml_walk::{Element, Kind, Value};
+use jpxml_walk::{Element, Kind, Packet, Value};
 
 /// The namespace of JPXML (clause 7.1).
 pub const NAMESPACE: &str = "http://www.iso.org/jpeg/jpxml/1.0";
@@ -55,14 +55,25 @@ pub fn attributes(element: &Element<'_>, value: Option<&Value<'_>>, mut each: im
     match (kind, value) {
         (_, Some(Value::Integer(_))) if let Some(number) = element.decoded_number() => each("value", Number(number)),
         (_, Some(Value::Text(text))) => {
-            text.encoding.inspect(|encoding| each("encoding", Word(encoding)));
-            (text.nul > 0).then(|| each("nul", Number(text.nul as u64)));
-            text.counted.then(|| each("counted", Word("true")));
+            if let Some(encoding) = text.encoding {
+                each("encoding", Word(encoding));
+            }
+            if text.nul > 0 {
+                each("nul", Number(text.nul as u64));
+            }
+            if text.counted {
+                each("counted", Word("true"));
+            }
         }
         (Kind::Box, _) if element.missing() > 0 => each("missing", Number(element.missing())),
         (Kind::Group, _) if let Some((track, number)) = element.track_and_number() => {
             each("track", Number(track.into()));
             each("number", Number(number));
+        }
+        (Kind::Group, _) if let Some(packet) = element.packet() => {
+            for (name, value) in Packet::ATTRIBUTES.into_iter().zip(packet.values()) {
+                each(name, Number(value));
+            }
         }
         (Kind::Group, _) if let Some(tag) = element.owning_tag() => each("tag", Tag(tag)),
         (Kind::Root, _) if let Some(dialect) = Dialect::of(element.bytes()) => {

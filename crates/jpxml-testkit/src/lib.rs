@@ -2,10 +2,12 @@
 
 mod images;
 mod movies;
+mod packets;
 mod tiff;
 
 pub use images::*;
 pub use movies::*;
+pub use packets::*;
 pub use tiff::*;
 
 /// Something that [`bytes!`] can append. Integers are big-endian.

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use jpxml_codestream::{Break, BreakKind};
+
 /// The kinds of damage. Bytes that it makes unreadable are kept as `content` or `data`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
@@ -62,6 +64,22 @@ pub struct Defect {
 
 impl Defect {
     pub(crate) fn new(kind: DefectKind, offset: u64, found: u64, expected: u64) -> Self {
+        Self { kind, offset, found, expected }
+    }
+}
+
+#[doc(hidden)]
+impl From<Break> for Defect {
+    fn from(Break { kind, offset, found, expected }: Break) -> Self {
+        let kind = match kind {
+            BreakKind::NoSoc => DefectKind::NoSoc,
+            BreakKind::MarkerExpected => DefectKind::MarkerExpected,
+            BreakKind::MarkerLength => DefectKind::MarkerLength,
+            BreakKind::TilePartCut => DefectKind::TilePartCut,
+            BreakKind::TilePartLength => DefectKind::TilePartLength,
+            BreakKind::NoEoc => DefectKind::NoEoc,
+            BreakKind::AfterEoc => DefectKind::AfterEoc,
+        };
         Self { kind, offset, found, expected }
     }
 }

@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
+use jpxml_codestream::lengths;
+
 use crate::layout::{Context, Form, Group, Role, box_layout, marker_layout};
 use crate::media::Claim;
-use crate::read::{Children, Events, big_endian};
+use crate::read::{Children, Events, Framing, Packet, big_endian};
 use crate::{FourCc, Name, Value, Walker, tiff};
 
 /// The kinds of element.
@@ -50,7 +52,7 @@ pub(crate) enum Shape {
     Group { group: &'static Group, given: u64, context: Context },
     Codestream(Context),
     Media(Claim),
-    Packet { may_have_eph: bool, context: Context },
+    Packet(Framing),
     Tiff(tiff::Part),
     Number { stored: u64, bits: u8, form: Form, role: Role },
     Bytes(Form),
@@ -152,8 +154,7 @@ impl<'a> Element<'a> {
     /// The number that a variable-length code stands for, such as a packet length in `PLT`.
     #[inline]
     pub fn decoded_number(&self) -> Option<u64> {
-        matches!(self.shape, Shape::Number { form: Form::VariableLength, .. })
-            .then(|| self.bytes().iter().fold(0, |number, byte| number << 7 | u64::from(byte & 0x7F)))
+        matches!(self.shape, Shape::Number { form: Form::VariableLength, .. }).then(|| lengths::decode(self.bytes()))
     }
 
     /// The number of bytes that a box lacks because the file or its parent ends early.
@@ -166,6 +167,12 @@ impl<'a> Element<'a> {
     #[inline]
     pub fn track_and_number(&self) -> Option<(u32, u64)> {
         if let Shape::Media(claim) = self.shape { claim.track_and_number() } else { None }
+    }
+
+    /// Which packet a `packet` is, if its header could be read.
+    #[inline]
+    pub fn packet(&self) -> Option<Packet> {
+        if let Shape::Packet(Framing::Read { packet, .. }) = self.shape { Some(packet) } else { None }
     }
 
     /// Its children in file order, with the damage found among them.

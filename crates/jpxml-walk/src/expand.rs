@@ -8,17 +8,21 @@ pub struct Expand {
     pub(crate) codestream: bool,
     pub(crate) frames: bool,
     pub(crate) packets: bool,
+    pub(crate) only_listed_packets: bool,
 }
 
 impl Expand {
     /// Boxes only.
-    pub const NONE: Self = Self { codestream: false, frames: false, packets: false };
+    pub const NONE: Self = Self { codestream: false, frames: false, packets: false, only_listed_packets: false };
     /// The markers of each codestream.
     pub const CODESTREAM: Self = Self { codestream: true, ..Self::NONE };
     /// The samples, chunks and fragments in `mdat`, and their markers.
     pub const FRAMES: Self = Self { frames: true, ..Self::CODESTREAM };
-    /// The packets of each tile-part, where `PLT`, `PLM` or `SOP` gives their boundaries.
+    /// The packets of each tile-part, by their headers, or else by `PLT`, `PLM` or `SOP`.
     pub const PACKETS: Self = Self { packets: true, ..Self::CODESTREAM };
+    /// The packets as `PLT`, `PLM` or `SOP` give them, whatever their headers say. Release 0.1 knew no others.
+    #[doc(hidden)]
+    pub const LISTED_PACKETS: Self = Self { only_listed_packets: true, ..Self::PACKETS };
     /// Everything.
     pub const ALL: Self = Self::FRAMES.with(Self::PACKETS);
 
@@ -29,6 +33,7 @@ impl Expand {
             codestream: self.codestream | other.codestream,
             frames: self.frames | other.frames,
             packets: self.packets | other.packets,
+            only_listed_packets: self.only_listed_packets | other.only_listed_packets,
         }
     }
 }

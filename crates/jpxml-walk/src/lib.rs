@@ -33,6 +33,8 @@ pub mod layout;
 #[doc(hidden)]
 pub mod media;
 #[doc(hidden)]
+pub mod pictures;
+#[doc(hidden)]
 pub mod tiff;
 
 pub use defect::{Defect, DefectKind};
@@ -42,14 +44,12 @@ pub use expand::Expand;
 pub use format::Format;
 pub use input::Input;
 pub use name::{FourCc, Name};
-pub use read::{Children, Event, Events};
+pub use read::{Children, Event, Events, Packet};
 pub use value::{Text, Value};
 pub use walker::Walker;
 
 #[doc(hidden)]
 pub use {
-    charset::Charset,
-    element::MarkerContext,
-    read::{Rows, marker_has_segment},
+    charset::Charset, element::MarkerContext, jpxml_codestream::marker::has_segment as marker_has_segment, read::Rows,
     value::MAX_NUL,
 };

@@ -1,8 +1,9 @@
 //! TLM, PLM and PLT against the real lengths (Part 1, A.7).
 
+use jpxml_codestream::lengths;
+use jpxml_codestream::marker::TLM;
 use jpxml_walk::Element;
 
-use super::TLM;
 use super::segments::report_damage;
 use super::tiles::TilePart;
 use crate::field::{Field, field, fields};
@@ -15,8 +16,6 @@ pub(super) struct PacketTotal {
     /// The offset of the first PLT.
     offset: Option<u64>,
     sum: u64,
-    /// The leading bits of a length that has not ended yet.
-    partial: Option<u64>,
 }
 
 impl PacketTotal {
@@ -26,8 +25,9 @@ impl PacketTotal {
             report_damage(plt, log);
             return;
         };
-        codes.iter().for_each(|byte| self.push(*byte));
-        if self.partial.take().is_some() {
+        let (whole, open) = split_open_code(codes);
+        self.sum = self.sum.saturating_add(lengths::total(whole));
+        if !open.is_empty() {
             report!(log, BAD_MARKER_LENGTH, plt.offset(), "PLT ends inside a packet length; expected its last byte");
         }
     }
@@ -55,15 +55,11 @@ impl PacketTotal {
             );
         }
     }
+}
 
-    fn push(&mut self, byte: u8) {
-        let length = self.partial.take().unwrap_or(0).saturating_mul(0x80) | u64::from(byte & 0x7F);
-        if byte & 0x80 == 0 {
-            self.sum = self.sum.saturating_add(length);
-        } else {
-            self.partial = Some(length);
-        }
-    }
+/// The codes that end, and the start of one that does not.
+fn split_open_code(codes: &[u8]) -> (&[u8], &[u8]) {
+    codes.split_at(codes.iter().rposition(|byte| lengths::ends_code(*byte)).map_or(0, |last| last + 1))
 }
 
 /// The lists in the main header, which are read in step with the tile-parts.
@@ -126,23 +122,17 @@ impl<'a> Lengths<'a> {
             }
         }
         if let Some(plm) = &mut self.plm {
-            let mut total = PacketTotal::default();
-            // Nplm is one byte, so a tile-part with many packets needs several runs.
-            while let Some(count) = plm.rest.next() {
-                plm.rest.by_ref().take(count.into()).for_each(|byte| total.push(byte));
-                if total.sum >= data_size {
-                    break;
-                }
-            }
-            if total.partial.is_some() {
+            let codes = lengths::take_runs(&mut plm.rest, data_size);
+            let (whole, open) = split_open_code(&codes);
+            let sum = lengths::total(whole);
+            if !open.is_empty() {
                 report!(log, PLM_MISMATCH, plm.offset, "the run of tile-part {number} ends inside a packet length");
                 self.plm = None;
-            } else if total.sum != data_size {
-                let (offset, sum) = (plm.offset, total.sum);
+            } else if sum != data_size {
                 report!(
                     log,
                     PLM_MISMATCH,
-                    offset,
+                    plm.offset,
                     "the packets of tile-part {number} add up to {sum}; its data is {data_size}"
                 );
                 self.plm = None;

@@ -10,44 +10,18 @@ mod transforms;
 
 use std::collections::BTreeSet;
 
+use jpxml_codestream::Stage;
+use jpxml_codestream::marker::*;
 use jpxml_walk::{Defect, DefectKind, Element, Event, Name};
 
 use self::lengths::Lengths;
 use self::packed::PackedHeaders;
-use self::segments::{Coding, names_part};
+use self::segments::Coding;
 pub(crate) use self::size::{HAS_CAP, PART_2, Size};
 use self::tiles::{TilePart, Tiles};
 use crate::field::fields;
 use crate::log::Log;
 use crate::rules::codestream::*;
-
-const SOC: u16 = 0xFF4F;
-const CAP: u16 = 0xFF50;
-const SIZ: u16 = 0xFF51;
-const COD: u16 = 0xFF52;
-const COC: u16 = 0xFF53;
-const NSI: u16 = 0xFF54;
-const TLM: u16 = 0xFF55;
-const PRF: u16 = 0xFF56;
-const PLM: u16 = 0xFF57;
-const PLT: u16 = 0xFF58;
-const CPF: u16 = 0xFF59;
-const QCD: u16 = 0xFF5C;
-const QCC: u16 = 0xFF5D;
-const RGN: u16 = 0xFF5E;
-const POC: u16 = 0xFF5F;
-const PPM: u16 = 0xFF60;
-const PPT: u16 = 0xFF61;
-const CRG: u16 = 0xFF63;
-pub(crate) const COM: u16 = 0xFF64;
-const MCT: u16 = 0xFF74;
-const MCC: u16 = 0xFF75;
-const CBD: u16 = 0xFF78;
-const SOT: u16 = 0xFF90;
-const SOP: u16 = 0xFF91;
-const EPH: u16 = 0xFF92;
-const SOD: u16 = 0xFF93;
-const EOC: u16 = 0xFFD9;
 
 /// What the format around a codestream allows in it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -87,24 +61,14 @@ pub(crate) fn check_with_prefix<'a>(
     reader.finish()
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Stage {
-    BeforeSoc,
-    BeforeSiz,
-    MainHeader,
-    TileHeader,
-    /// After SOD, where only coded data, SOT and EOC can come.
-    TileData,
-    AfterEoc,
-    /// Damage has been reported, and whatever follows it cannot be trusted.
-    Lost,
-}
-
 struct Reader<'a, 'l> {
     element: Element<'a>,
     log: &'l mut Log,
     holder: Holder,
     stage: Stage,
+    has_soc: bool,
+    /// Damage has been reported, and whatever follows it cannot be trusted.
+    is_lost: bool,
     size: Option<Size<'a>>,
     coding: Coding,
     /// The markers of the current header that may not come again, each with its component.
@@ -126,7 +90,9 @@ impl<'a, 'l> Reader<'a, 'l> {
             element: *element,
             log,
             holder,
-            stage: Stage::BeforeSoc,
+            stage: Stage::MainHeader,
+            has_soc: false,
+            is_lost: false,
             size: None,
             coding: Coding::default(),
             seen: BTreeSet::new(),
@@ -148,28 +114,40 @@ impl<'a, 'l> Reader<'a, 'l> {
             }
             return;
         };
-        let (name, offset) = (child.name(), child.offset());
         self.has_eoc |= code == EOC;
+        if self.is_lost {
+            return;
+        }
         match (self.stage, code) {
-            (Stage::Lost | Stage::AfterEoc, _) => {}
-            (Stage::BeforeSoc, SOC) => self.stage = Stage::BeforeSiz,
-            (Stage::BeforeSiz, SIZ) => {
-                segments::report_damage(child, self.log);
-                self.size = Size::read(child, self.holder, self.log);
-                self.stage = if self.size.is_some() { Stage::MainHeader } else { Stage::Lost };
-            }
-            (Stage::BeforeSoc | Stage::BeforeSiz, _) => {
-                report!(self.log, MARKER_MISSING, offset, "found {name}; expected SOC and then SIZ");
-                self.stage = Stage::Lost;
-            }
+            _ if self.size.is_none() => self.read_start(child, code),
+            (Stage::Ended, _) => return,
             (_, SOT | EOC) => self.start_part(child, code),
-            (Stage::TileData, _) => self.lose_track(format_args!("{name}")),
-            (Stage::TileHeader, SOD) => {
-                self.stage = Stage::TileData;
-                self.part.iter_mut().for_each(|part| part.end = child.range().end);
-            }
+            (Stage::TileData, _) => self.lose_track(format_args!("{}", child.name())),
+            (Stage::TileHeader, SOD) => self.part.iter_mut().for_each(|part| part.end = child.range().end),
             (_, 0xFF30..=0xFF3F) => {}
             _ => self.read_segment(child, code),
+        }
+        self.stage = self.stage.after(code);
+    }
+
+    fn read_start(&mut self, marker: &Element<'a>, code: u16) {
+        match (self.has_soc, code) {
+            (false, SOC) => self.has_soc = true,
+            (true, SIZ) => {
+                segments::report_damage(marker, self.log);
+                self.size = Size::read(marker, self.holder, self.log);
+                self.is_lost = self.size.is_none();
+            }
+            _ => {
+                report!(
+                    self.log,
+                    MARKER_MISSING,
+                    marker.offset(),
+                    "found {}; expected SOC and then SIZ",
+                    marker.name()
+                );
+                self.is_lost = true;
+            }
         }
     }
 
@@ -191,11 +169,10 @@ impl<'a, 'l> Reader<'a, 'l> {
         self.seen.clear();
         self.packed.start_header();
         self.has_poc = false;
-        self.stage = Stage::AfterEoc;
         if code == SOT {
             segments::report_damage(marker, self.log);
             self.part = self.size.and_then(|size| self.tiles.start_part(marker, &size, self.log));
-            self.stage = if self.part.is_some() { Stage::TileHeader } else { Stage::Lost };
+            self.is_lost = self.part.is_none();
         }
     }
 
@@ -226,13 +203,11 @@ impl<'a, 'l> Reader<'a, 'l> {
         };
         if let Some(header) = misplaced_in {
             report!(self.log, MARKER_MISPLACED, offset, "found {name} in {header}, which may not have it");
-            if code == SOD {
-                self.stage = Stage::Lost;
-            }
+            self.is_lost = code == SOD;
             return;
         }
         let Some(size) = &mut self.size else { return };
-        if size.announces_cap() && (code == NSI || code == CAP && names_part(marker, 10)) {
+        if size.announces_cap() && (Marker { code, offset, body: marker.body() }).announces_volume() {
             size.make_volume(self.log);
         }
         let component = if matches!(code, COC | QCC | RGN) { fields(marker).next() } else { None };
@@ -276,13 +251,13 @@ impl<'a, 'l> Reader<'a, 'l> {
                 "Psot is {value}, which leads to {found}; expected SOT or EOC"
             );
         }
-        self.stage = Stage::Lost;
+        self.is_lost = true;
     }
 
     fn report(&mut self, defect: &Defect) {
         let rule = match defect.kind {
             DefectKind::NoEoc => return,
-            _ if self.stage == Stage::Lost => return,
+            _ if self.is_lost => return,
             DefectKind::AfterEoc => return self.report_tail(defect),
             DefectKind::MarkerExpected if self.stage == Stage::TileData => {
                 return self.lose_track(format_args!("bytes that are no marker, at offset {}", defect.offset));
@@ -294,7 +269,7 @@ impl<'a, 'l> Reader<'a, 'l> {
             _ => &MARKER_EXPECTED,
         };
         report!(self.log, *rule, defect.offset, "{defect}");
-        self.stage = Stage::Lost;
+        self.is_lost = true;
     }
 
     fn report_tail(&mut self, defect: &Defect) {
@@ -309,9 +284,9 @@ impl<'a, 'l> Reader<'a, 'l> {
     }
 
     fn finish(mut self) -> Option<Size<'a>> {
-        let (range, is_lost) = (self.element.body_range(), self.stage == Stage::Lost);
+        let is_lost = self.is_lost;
         if !self.has_eoc && (self.size.is_some() || !is_lost) {
-            let last = range.end.saturating_sub(1);
+            let last = self.element.range().end.saturating_sub(1);
             self.element.walker().input().visit(last);
             let body = self.element.body();
             let end = crate::field::number_in(body, body.len().saturating_sub(2), body.len().min(2)).unwrap_or(0);
@@ -321,7 +296,7 @@ impl<'a, 'l> Reader<'a, 'l> {
         }
         let size = self.size?;
         self.coding.finish(&size, self.holder, self.log);
-        if self.stage == Stage::AfterEoc && self.is_whole {
+        if self.stage == Stage::Ended && !is_lost && self.is_whole {
             self.tiles.finish(&size, self.log);
             self.lengths.finish(self.log);
             self.packed.finish(self.tiles.part_count(), self.log);

@@ -1,8 +1,8 @@
 //! PPM and PPT, which hold packet headers apart from their packets (Part 1, A.7.4 and A.7.5).
 
+use jpxml_codestream::marker::PPM;
 use jpxml_walk::{Element, Name};
 
-use super::PPM;
 use super::indexes::Indexes;
 use super::segments::report_damage;
 use crate::log::Log;

@@ -1,10 +1,11 @@
 //! The values in the marker segments that say how an image is coded (Part 1, A.6 and A.9).
 
+use jpxml_codestream::marker::*;
 use jpxml_walk::{Element, Event};
 
 use super::size::require_depth;
 use super::transforms::{self, Arrays};
-use super::{CAP, CBD, COC, COD, COM, CPF, CRG, Holder, MCC, MCT, POC, PRF, QCC, QCD, RGN, Size};
+use super::{Holder, Size};
 use crate::field::{Field, field, fields};
 use crate::log::Log;
 use crate::rules::codestream::*;
@@ -41,7 +42,7 @@ impl Coding {
             RGN => self.check_region(marker, size, log),
             POC => check_progression_changes(marker, size, log),
             CRG => require_body(marker, size.component_count() * if size.is_volume { 6 } else { 4 }, log),
-            CAP => self.declares_ht = names_part(marker, 15),
+            CAP => self.declares_ht = Marker { code, offset: marker.offset(), body: marker.body() }.names_part(15),
             MCT => self.arrays.define(marker),
             MCC => self.arrays.add_uses(marker),
             CBD => fields(marker).filter(|field| field.name == "BDcbd").for_each(|depth| require_depth(depth, log)),
@@ -170,11 +171,6 @@ pub(super) fn report_damage(marker: &Element<'_>, log: &mut Log) -> bool {
 pub(super) fn require_body(marker: &Element<'_>, size: u64, log: &mut Log) {
     let length = Field { name: "the segment's length", value: marker.size() - 2, offset: marker.offset() };
     length.require(log, &BAD_MARKER_LENGTH, size + 2..=size + 2);
-}
-
-/// Whether CAP announces a part of the standard. Pcap has one bit for each, from the top.
-pub(super) fn names_part(cap: &Element<'_>, part: u32) -> bool {
-    cap.number_at("Pcap").is_some_and(|parts| parts & 1 << (32 - part) != 0)
 }
 
 /// Decoders refuse an unknown bit of Scod, and read only the lowest of Scoc.

@@ -1,19 +1,20 @@
 //! SIZ: the image, its tiles and its components (Part 1, A.5.1).
 
+use jpxml_codestream::{Component, Grid, Size as Stored};
 use jpxml_walk::Element;
 
 use super::Holder;
-use crate::field::{Field, fields};
+use crate::field::Field;
 use crate::log::Log;
 use crate::rules::codestream::*;
 
 /// The bits of Rsiz that announce Part 2 and a CAP marker.
-pub(crate) const PART_2: u64 = 0x8000;
-pub(crate) const HAS_CAP: u64 = 0x4000;
+pub(crate) const PART_2: u64 = Stored::PART_2 as u64;
+pub(crate) const HAS_CAP: u64 = Stored::HAS_CAP as u64;
 const RESERVED: u64 = 0x3000;
 const MOST_TILES: u64 = 65_535;
 
-/// The geometry of a codestream.
+/// The geometry of a codestream, with the places of its fields.
 #[derive(Clone, Copy)]
 pub(crate) struct Size<'a> {
     /// The offset of SIZ.
@@ -22,8 +23,7 @@ pub(crate) struct Size<'a> {
     pub(crate) across: Axis,
     pub(crate) down: Axis,
     pub(crate) count: Field,
-    /// Ssiz, XRsiz and YRsiz of each component.
-    pub(super) components: &'a [[u8; 3]],
+    pub(super) stored: Stored<'a>,
     /// `None` if the grid is at fault.
     pub(super) tile_count: Option<u64>,
     pub(super) is_volume: bool,
@@ -40,34 +40,37 @@ pub(crate) struct Axis {
 
 impl<'a> Size<'a> {
     pub(super) fn read(siz: &Element<'a>, holder: Holder, log: &mut Log) -> Option<Self> {
-        let mut fields = fields(siz);
-        let [rsiz, x, y, x_start, y_start, x_tile, y_tile, x_tile_start, y_tile_start, count] =
-            fields.named(["Rsiz", "Xsiz", "Ysiz", "OXsiz", "OYsiz", "XTsiz", "YTsiz", "XTOsiz", "YTOsiz", "Csiz"])?;
-        check_capabilities(rsiz, holder, log);
+        let stored = Stored::parse(siz.body())?;
+        let field = |name, value: u32, at: usize| Field {
+            name,
+            value: value.into(),
+            offset: siz.body_range().start + at as u64,
+        };
+        check_capabilities(field("Rsiz", stored.capabilities.into(), 0), holder, log);
+        let count = field("Csiz", stored.component_count.into(), Stored::COUNT_OFFSET);
         count.require(log, &BAD_COMPONENT_COUNT, 1..=16_384);
-        for [depth, x_step, y_step] in fields.rows(["Ssiz", "XRsiz", "YRsiz"]) {
-            require_depth(depth, log);
-            x_step.require(log, &BAD_SUBSAMPLING, 1..=255);
-            y_step.require(log, &BAD_SUBSAMPLING, 1..=255);
+        for (component, at) in stored.components().zip((Stored::COUNT_OFFSET + 2..).step_by(3)) {
+            require_depth(field("Ssiz", component.depth.into(), at), log);
+            field("XRsiz", component.step_across.into(), at + 1).require(log, &BAD_SUBSAMPLING, 1..=255);
+            field("YRsiz", component.step_down.into(), at + 2).require(log, &BAD_SUBSAMPLING, 1..=255);
         }
-        let across = Axis { end: x, start: x_start, tile_size: x_tile, tile_start: x_tile_start };
-        let down = Axis { end: y, start: y_start, tile_size: y_tile, tile_start: y_tile_start };
-        let is_sound = across.check(log) & down.check(log);
-        let tile_count = is_sound.then(|| across.tile_count() * down.tile_count());
-        let tile_count = tile_count
-            .filter(|tiles| x_tile.part("the number of tiles", *tiles).require(log, &BAD_TILE_GRID, 1..=MOST_TILES));
-        let components = siz.body()[(count.offset + 2 - siz.body_range().start) as usize..].as_chunks().0;
-        let components = &components[..components.len().min(count.value as usize)];
-        Some(Self {
-            offset: siz.offset(),
-            capabilities: rsiz.value,
-            across,
-            down,
-            count,
-            components,
-            tile_count,
-            is_volume: false,
-        })
+        let axis = |axis: jpxml_codestream::Axis, names: [&'static str; 4], skip: usize| {
+            let values = [axis.end, axis.start, axis.tile_size, axis.tile_start];
+            let [end, start, tile_size, tile_start] =
+                std::array::from_fn(|index| field(names[index], values[index], Stored::AXIS_OFFSETS[index] + skip));
+            Axis { end, start, tile_size, tile_start }
+        };
+        let across = axis(stored.grid.across, ["Xsiz", "OXsiz", "XTsiz", "XTOsiz"], 0);
+        let down = axis(stored.grid.down, ["Ysiz", "OYsiz", "YTsiz", "YTOsiz"], 4);
+        let mut tile_count = None;
+        if across.check(log) & down.check(log) {
+            let tiles = across.tile_size.part("the number of tiles", stored.grid.tile_count());
+            if tiles.require(log, &BAD_TILE_GRID, 1..=MOST_TILES) {
+                tile_count = Some(tiles.value);
+            }
+        }
+        let capabilities = stored.capabilities.into();
+        Some(Self { offset: siz.offset(), capabilities, across, down, count, stored, tile_count, is_volume: false })
     }
 
     pub(crate) fn is_part2(&self) -> bool {
@@ -97,19 +100,17 @@ impl<'a> Size<'a> {
     /// Ssiz of each component.
     pub(crate) fn depths(&self) -> impl Iterator<Item = Field> + use<'a> {
         let offsets = (self.count.offset + 2..).step_by(3);
-        self.components.iter().zip(offsets).map(|([depth, ..], offset)| Field {
-            name: "Ssiz",
-            value: (*depth).into(),
-            offset,
-        })
+        let depths = self.stored.components().map(|component| component.depth.into());
+        depths.zip(offsets).map(|(value, offset)| Field { name: "Ssiz", value, offset })
     }
 
     /// At least this many tiles hold a sample of some component. The grid must be sound.
     pub(super) fn tiles_with_samples(&self) -> u64 {
-        let tiles = |[_, x_step, y_step]: &[u8; 3]| {
-            self.across.tiles_with_samples(*x_step) * self.down.tiles_with_samples(*y_step)
+        let Grid { across, down } = self.stored.grid;
+        let tiles = |Component { step_across, step_down, .. }| {
+            u64::from(across.tiles_with_samples(step_across)) * u64::from(down.tiles_with_samples(step_down))
         };
-        self.components.iter().map(tiles).max().unwrap_or(0)
+        self.stored.components().map(tiles).max().unwrap_or(0)
     }
 }
 
@@ -142,21 +143,5 @@ impl Axis {
         self.end.require(log, &BAD_IMAGE_AREA, start + 1..=u64::MAX)
             && self.tile_start.require(log, &BAD_TILE_GRID, 0..=start)
             && self.tile_size.require(log, &BAD_TILE_GRID, start - self.tile_start.value + 1..=u64::MAX)
-    }
-
-    fn tile_count(&self) -> u64 {
-        (self.end.value - self.tile_start.value).div_ceil(self.tile_size.value)
-    }
-
-    /// Worked out, not counted, as each of many frames can claim 65,535 tiles.
-    fn tiles_with_samples(&self, step: u8) -> u64 {
-        let (step, tile, count) = (u64::from(step.max(1)), self.tile_size.value, self.tile_count());
-        let samples = |start: u64, end: u64| end.div_ceil(step) - start.div_ceil(step);
-        let (start, end, origin) = (self.start.value, self.end.value, self.tile_start.value);
-        if tile <= step || count == 1 {
-            return samples(start, end).min(count);
-        }
-        // A whole tile is wider than the step, so only the first and the last can be empty.
-        count - 2 + samples(start, origin + tile).min(1) + samples(origin + (count - 1) * tile, end).min(1)
     }
 }

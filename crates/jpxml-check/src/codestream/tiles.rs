@@ -7,7 +7,7 @@ use jpxml_walk::Element;
 use super::Size;
 use super::lengths::PacketTotal;
 use super::segments::require_body;
-use crate::field::{Field, fields};
+use crate::field::Field;
 use crate::log::Log;
 use crate::rules::codestream::*;
 
@@ -42,11 +42,16 @@ struct Tile {
 
 impl Tiles {
     pub(super) fn start_part(&mut self, sot: &Element<'_>, size: &Size<'_>, log: &mut Log) -> Option<TilePart> {
-        let [number, length, index, count] = fields(sot).named(["Isot", "Psot", "TPsot", "TNsot"])?;
+        let stored = jpxml_codestream::TilePart::parse(sot.body())?;
+        let is_wide = stored.is_wide;
+        let field =
+            |name, value: u32, at: u64| Field { name, value: value.into(), offset: sot.body_range().start + at };
+        let number = field("Isot", stored.tile.into(), 0);
+        let length = field("Psot", stored.length, 2);
+        let index = field("TPsot", stored.index.into(), 6);
+        let count = field("TNsot", stored.count.into(), if is_wide { 8 } else { 7 });
         number.require_index(log, &BAD_TILE_INDEX, size.tile_count.unwrap_or(65_535), "tiles");
-        let tile = self.0.entry(number.value as u16).or_default();
-        // Part 2 may give TPsot and TNsot two bytes each.
-        let is_wide = count.offset - index.offset == 2;
+        let tile = self.0.entry(stored.tile).or_default();
         if is_wide && !size.is_part2() {
             require_body(sot, 8, log);
         }

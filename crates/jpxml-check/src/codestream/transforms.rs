@@ -17,7 +17,8 @@ pub(super) fn check_choice(transform: Field, size: &Size<'_>, log: &mut Log) {
         return;
     }
     let offset = transform.offset;
-    let Some(components) = size.components.first_chunk::<3>() else {
+    let mut components = size.stored.components();
+    let [Some(first), Some(second), Some(third)] = std::array::from_fn(|_| components.next()) else {
         let count = size.component_count();
         return report!(
             log,
@@ -26,7 +27,7 @@ pub(super) fn check_choice(transform: Field, size: &Size<'_>, log: &mut Log) {
             "colour_conv is 1 and Csiz is {count}; expected at least 3"
         );
     };
-    let steps = components.map(|[_, x_step, y_step]| (x_step, y_step));
+    let steps = [first, second, third].map(|component| (component.step_across, component.step_down));
     if steps != [steps[0]; 3] {
         report!(
             log,
@@ -35,7 +36,7 @@ pub(super) fn check_choice(transform: Field, size: &Size<'_>, log: &mut Log) {
             "colour_conv is 1 with sub-sampling {steps:?}; expected the same"
         );
     }
-    let depths = components.map(|[depth, ..]| (depth & 0x7F) + 1);
+    let depths = [first, second, third].map(|component| (component.depth & 0x7F) + 1);
     if depths != [depths[0]; 3] {
         report!(log, TRANSFORM_DEPTHS_DIFFER, offset, "colour_conv is 1 with bit depths {depths:?}; expected the same");
     }

@@ -2,7 +2,7 @@
 
 use jpxml_walk::{Element, Kind};
 
-use super::{Jpx, Origin, filter, nesting, references, signature};
+use super::{Detached, Jpx, Origin, filter, nesting, references, signature};
 use crate::checker::Checker;
 use crate::family::Family;
 use crate::field::{Field, box_type, field, fields};
@@ -13,15 +13,21 @@ use crate::rules::jpx::*;
 
 pub(super) const CHROMA_KEY: u64 = 2;
 
-pub(crate) fn check_box(element: &Element<'_>, parent: &Element<'_>, checker: &mut Checker<'_>) {
-    let Some(code) = box_type(element) else { return };
+/// Gives the boxes that it holds in packed form, or stands for.
+pub(crate) fn check_box(
+    element: &Element<'_>,
+    parent: &Element<'_>,
+    jpx: Option<&mut Jpx>,
+    checker: &mut Checker<'_>,
+) -> Option<Detached> {
+    let code = box_type(element)?;
     let log = &mut *checker.log;
     if checker.family == Family::Jpm {
-        return check_in_jpm(&code, element, log);
+        check_in_jpm(&code, element, log);
     }
-    let Some(jpx) = &mut checker.jpx else { return };
+    let jpx = jpx?;
     let holder = match jpx.origin {
-        Origin::Filter { holder } if parent.kind() == Kind::Root => holder,
+        Origin::Filter { holder, .. } if parent.kind() == Kind::Root => holder,
         _ => box_type(parent),
     };
     // The place of a built box is that of its reference, and has been checked there.
@@ -41,12 +47,13 @@ pub(crate) fn check_box(element: &Element<'_>, parent: &Element<'_>, checker: &m
         b"jp2h" if checker.family == Family::Jpx => check_colours(element, log),
         b"nlst" => jpx.check_numbers(element, log),
         b"creg" => jpx.check_registration(element, log),
-        b"chck" if jpx.origin == Origin::File => signature::check(element, parent, checker),
+        b"chck" if jpx.origin == Origin::File => signature::check(element, parent, jpx, checker),
         b"chck" => log.note("A signature inside a binary filter or a cross-reference was not verified."),
-        b"bfil" => filter::check(element, holder, checker),
-        b"cref" => references::visit(element, checker),
+        b"bfil" => return filter::unpack(element, holder, jpx, log),
+        b"cref" => return references::follow(element, jpx, log),
         _ => {}
     }
+    None
 }
 
 /// The boxes that JPM takes from JPX.

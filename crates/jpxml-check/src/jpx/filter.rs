@@ -5,9 +5,9 @@ use std::io::Read;
 use flate2::bufread::MultiGzDecoder;
 use jpxml_walk::Element;
 
-use super::{Origin, visit_detached};
-use crate::checker::Checker;
+use super::{Detached, Jpx, Origin};
 use crate::limits::{FILTER_DEPTH, UNPACKED_BYTES};
+use crate::log::Log;
 use crate::rules::jpx::*;
 
 const GZIP: [u8; 16] = 0xEC34_0B04_74C5_11D4_A729_879E_A354_8F0E_u128.to_be_bytes();
@@ -15,14 +15,16 @@ const GZIP: [u8; 16] = 0xEC34_0B04_74C5_11D4_A729_879E_A354_8F0E_u128.to_be_byte
 const LEAST_COST: u64 = 1 << 10;
 
 /// `holder` is the type of the box that the filter is in, and so its boxes too.
-pub(super) fn check(bfil: &Element<'_>, holder: Option<[u8; 4]>, checker: &mut Checker<'_>) {
-    let (Some(jpx), log) = (&mut checker.jpx, &mut *checker.log) else { return };
+pub(super) fn unpack(bfil: &Element<'_>, holder: Option<[u8; 4]>, jpx: &mut Jpx, log: &mut Log) -> Option<Detached> {
     let Some(packed) = bfil.body().strip_prefix(&GZIP) else {
         jpx.uses.doubt_all();
-        return log.note("A binary filter other than gzip was not opened.");
+        log.note("A binary filter other than gzip was not opened.");
+        return None;
     };
-    let (mut unpacked, room) = (Vec::new(), jpx.unpacked_left);
-    let mut is_within_limits = jpx.filter_depth < FILTER_DEPTH && (packed.len() as u64) < room;
+    let depth = if let Origin::Filter { depth, .. } = jpx.origin { depth } else { 0 };
+    let room = jpx.unpacked_left;
+    let mut unpacked = Vec::new();
+    let mut is_within_limits = depth < FILTER_DEPTH && (packed.len() as u64) < room;
     if is_within_limits {
         bfil.walker().input().prefetch(bfil.body_range());
         let outcome = MultiGzDecoder::new(packed).take(room + 1).read_to_end(&mut unpacked);
@@ -32,24 +34,23 @@ pub(super) fn check(bfil: &Element<'_>, holder: Option<[u8; 4]>, checker: &mut C
         is_within_limits = unpacked.len() as u64 <= room;
         if let Err(cause) = outcome {
             let size = unpacked.len();
-            return report!(
+            report!(
                 log,
                 BAD_FILTER_DATA,
                 bfil.offset(),
                 "unpacking fails after {size} bytes ({cause}); expected gzip data"
             );
+            return None;
         }
     }
     if !is_within_limits {
         let most = UNPACKED_BYTES >> 20;
         jpx.uses.doubt_all();
-        return log.note(format_args!(
+        log.note(format_args!(
             "Binary filters were opened up to {most} MiB and {FILTER_DEPTH} deep; the rest was not checked."
         ));
+        return None;
     }
-    jpx.filter_depth += 1;
-    visit_detached(&unpacked, (bfil.offset(), "the unpacked data"), Origin::Filter { holder }, checker);
-    if let Some(jpx) = &mut checker.jpx {
-        jpx.filter_depth -= 1;
-    }
+    let origin = Origin::Filter { holder, depth: depth + 1 };
+    Some(Detached { boxes: unpacked, source: (bfil.offset(), "the unpacked data"), origin })
 }

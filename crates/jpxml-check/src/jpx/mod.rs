@@ -25,7 +25,7 @@ use crate::limits::UNPACKED_BYTES;
 use crate::log::{Log, WHOLE_FILE};
 use crate::pointers::Targets;
 use crate::rules::jpx::*;
-use crate::structure::{Count, CountRules, OPTIONAL, SOME, Zone};
+use crate::structure::{Count, CountRules, OPTIONAL, SOME};
 
 const COUNTS: CountRules = CountRules { missing: &JPX_BOX_MISSING, repeated: &JPX_BOX_REPEATED };
 
@@ -38,21 +38,29 @@ pub(crate) struct Jpx {
     has_reproductions: bool,
     built: BuiltBoxes,
     hierarchy: Option<Hierarchy>,
-    origin: Origin,
-    /// What gzip filters may still unpack to, and how many enclose the box that is being checked.
+    pub(crate) origin: Origin,
+    /// What gzip filters may still unpack to.
     unpacked_left: u64,
-    filter_depth: u8,
 }
 
 /// Where the box that is being checked comes from.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Origin {
+pub(crate) enum Origin {
     File,
-    /// A binary filter in a box of this type, or at the top level.
+    /// A binary filter in a box of this type, or at the top level, and how many filters enclose it.
     Filter {
         holder: Option<[u8; 4]>,
+        depth: u8,
     },
     Reference,
+}
+
+/// Boxes that are not in the file as such, and are still to be checked.
+pub(crate) struct Detached {
+    pub(crate) boxes: Vec<u8>,
+    /// The offset that their findings get, and what they are.
+    pub(crate) source: (u64, &'static str),
+    pub(crate) origin: Origin,
 }
 
 pub(crate) fn check(targets: &Targets<'_>, outline: &Outline<'_>, checker: &mut Checker<'_>) -> Jpx {
@@ -90,7 +98,6 @@ pub(crate) fn check(targets: &Targets<'_>, outline: &Outline<'_>, checker: &mut 
         hierarchy: None,
         origin: Origin::File,
         unpacked_left: UNPACKED_BYTES,
-        filter_depth: 0,
     }
 }
 
@@ -118,20 +125,6 @@ fn count_entities(root: &Element<'_>, log: &mut Log) -> Option<(u64, u64)> {
     }
     // Without layer headers, each codestream is a layer.
     Some((codestreams, if layers == 0 { codestreams } else { layers }))
-}
-
-/// Checks boxes that are not in the file as such. `source` is the offset that their findings get, and what they are.
-fn visit_detached(boxes: &[u8], source: (u64, &'static str), origin: Origin, checker: &mut Checker<'_>) {
-    let Some(jpx) = &mut checker.jpx else { return };
-    let outer_origin = std::mem::replace(&mut jpx.origin, origin);
-    let outer_source = checker.log.source;
-    checker.log.source = outer_source.or(Some(source));
-    let input = Input::from_bytes(boxes);
-    checker.visit_children(&Walker::with_format(&input, Format::Boxes).root(), Zone::Image);
-    checker.log.source = outer_source;
-    if let Some(jpx) = &mut checker.jpx {
-        jpx.origin = outer_origin;
-    }
 }
 
 impl Jpx {

@@ -5,11 +5,12 @@ use std::ops::Range;
 
 use jpxml_walk::Element;
 
-use super::{Origin, visit_detached};
+use super::{Detached, Jpx, Origin};
 use crate::checker::Checker;
 use crate::field::{Field, child_boxes, field};
 use crate::jp2::{Member, Members};
 use crate::limits::JOINED_BYTES;
+use crate::log::Log;
 use crate::pointers::{Pointer, Targets, Whole};
 use crate::rules::jpx::*;
 
@@ -119,20 +120,19 @@ fn is_sound(kind: Field, flst: &Element<'_>, size: u64, targets: &Targets<'_>, c
     true
 }
 
-/// Applies the rules for single boxes to the box that `cref` stands for, if no earlier reference has led to it.
-pub(super) fn visit(cref: &Element<'_>, checker: &mut Checker<'_>) {
-    let Some(jpx) = &mut checker.jpx else { return };
+/// The box that `cref` stands for, if no earlier reference has led to it.
+pub(super) fn follow(cref: &Element<'_>, jpx: &mut Jpx, log: &mut Log) -> Option<Detached> {
     let Some(index) = jpx.built.indexes.get(&cref.offset()).filter(|_| jpx.origin == Origin::File) else {
         jpx.uses.doubt_all();
-        return checker
-            .log
-            .note("Some cross-references were not followed, so the rules that need their boxes were left out.");
+        log.note("Some cross-references were not followed, so the rules that need their boxes were left out.");
+        return None;
     };
     let (first, range) = jpx.built.boxes[*index].clone();
-    if first == cref.offset() {
-        let bytes = jpx.built.bytes[range].to_vec();
-        visit_detached(&bytes, (first, "the box that the reference builds"), Origin::Reference, checker);
+    if first != cref.offset() {
+        return None;
     }
+    let source = (first, "the box that the reference builds");
+    Some(Detached { boxes: jpx.built.bytes[range].to_vec(), source, origin: Origin::Reference })
 }
 
 /// The top level of a file, with the means to read its headers.

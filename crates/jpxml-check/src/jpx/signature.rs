@@ -7,6 +7,7 @@ use jpxml_walk::{Element, Input, Kind, Value};
 use md5::{Digest, Md5};
 use sha1::Sha1;
 
+use super::Jpx;
 use crate::checker::Checker;
 use crate::field::{Field, child_boxes, fields};
 use crate::log::Log;
@@ -17,12 +18,11 @@ const ALL_BEFORE: u64 = 0;
 
 type Hasher = fn(&Input<'_>, Range<u64>) -> Vec<u8>;
 
-pub(super) fn check(chck: &Element<'_>, parent: &Element<'_>, checker: &mut Checker<'_>) {
+pub(super) fn check(chck: &Element<'_>, parent: &Element<'_>, jpx: &mut Jpx, checker: &mut Checker<'_>) {
     let Some([kind, source_type]) = fields(chck).named(["signature_type", "source_type"]) else { return };
     check_type(chck, kind, checker.log);
     let Some(source) = source_range(chck, parent, source_type, checker.log) else { return };
     if source_type.value != ALL_BEFORE
-        && let Some(jpx) = &mut checker.jpx
         && !jpx.hierarchy.get_or_insert_with(|| Hierarchy::of(&chck.walker().root())).is_level_with(&source, chck)
     {
         report!(

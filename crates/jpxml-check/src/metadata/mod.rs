@@ -12,9 +12,9 @@ use jpxml_walk::{Element, Error, Format, Input, Name, Walker};
 
 pub use self::kind::{MetadataKind, UnknownMetadataKind};
 use self::scope::Scope;
-use crate::limits::Budget;
+use crate::budget::Budget;
 use crate::xml::{self, Handler, Tag, Text};
-use crate::{codestream, extended, paths};
+use crate::{extended, paths};
 
 /// One piece of metadata.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -99,7 +99,7 @@ impl List<'_> {
     }
 
     fn add_comments(&mut self, codestream: &Element<'_>, scope: &Scope) {
-        for com in codestream.children().filter(|marker| marker.name() == Name::Marker(codestream::COM)) {
+        for com in codestream.children().filter(|marker| marker.name() == Name::Marker(jpxml_codestream::marker::COM)) {
             let text = com.body_range().start + 2..com.range().end;
             match com.number_at("Rcom") {
                 Some(0) => self.add(MetadataKind::Comment, com.offset(), text, scope),

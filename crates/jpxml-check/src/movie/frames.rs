@@ -2,21 +2,21 @@
 
 use std::collections::BTreeMap;
 
+use jpxml_codestream::PacketReader;
 use jpxml_walk::media::{Sample, Track};
-use jpxml_walk::{Element, Event, Kind, Walker};
-use rayon::prelude::*;
+use jpxml_walk::{Element, Event, Kind, Walker, pictures};
 
-use crate::checker::Checker;
+use crate::checker::{Checker, Reach};
 use crate::codestream::{self, Holder, Size};
 use crate::field::{child_boxes, field, fields};
 use crate::jp2::{Header, MismatchRules};
 use crate::log::Log;
 use crate::rules::frames::*;
 use crate::structure::{self, Zone};
+use crate::{coded, tasks};
 
-/// The frames that are listed at a time, and the frames that one thread takes at a time.
-const BATCH: usize = 8192;
-const TASK: usize = 128;
+/// A prefix is read again for each codestream of a sample, and the budget has paid for it once.
+const FIELDS_WITH_PREFIX: usize = 2;
 
 const AGAINST_ENTRY: MismatchRules = MismatchRules {
     size: &FRAME_SIZE_MISMATCH,
@@ -108,47 +108,51 @@ impl<'a> Description<'a> {
 
 impl<'a> Frames<'a> {
     fn check_all(&self, checker: &mut Checker<'_>) {
-        checker.log.apply(&SET);
+        let Checker { ref mut log, ref mut budget, reach, .. } = *checker;
+        log.apply(&SET);
         let input = self.walker.input();
-        let mut batch = Vec::new();
-        'chunks: for chunk in self.track.chunks(input).filter(|chunk| chunk.size > 0) {
-            let Some(description) = self.descriptions.get(&chunk.description) else { continue };
-            let prefix_size = description.prefix.map_or(0, |prefix| prefix.size());
-            let is_inside = |sample: &Sample| sample.offset.saturating_add(sample.size) <= input.bytes().len() as u64;
-            for sample in chunk.samples(input).take_while(is_inside) {
-                if !checker.budget.spend(sample.size + prefix_size) {
-                    let (id, number) = (self.track.id, sample.number);
-                    checker.log.note(format_args!(
-                        "Track {id} has far more frames than the file has room for. Those from {number} on were not read."
-                    ));
-                    break 'chunks;
-                }
-                batch.push(sample);
-                if batch.len() == BATCH {
-                    self.check_batch(&batch, checker.log);
-                    batch.clear();
-                }
-            }
+        if !reach.is_quick {
+            input.expect_sequential();
         }
-        self.check_batch(&batch, checker.log);
+        let is_inside = |sample: &Sample| sample.offset.saturating_add(sample.size) <= input.bytes().len() as u64;
+        let chunks = self.track.chunks(input).filter(|chunk| chunk.size > 0);
+        let described = chunks.filter(|chunk| self.descriptions.contains_key(&chunk.description));
+        let mut first_unread = None;
+        let samples = described.flat_map(|chunk| chunk.samples(input).take_while(is_inside)).map_while(|sample| {
+            let prefix = self.descriptions.get(&sample.description)?.prefix;
+            if !budget.spend(sample.size + prefix.map_or(0, |prefix| prefix.size())) {
+                first_unread = Some(sample.number);
+                return None;
+            }
+            Some((sample, if reach.is_quick { 0 } else { sample.size }))
+        });
+        tasks::check_each(samples, log, |sample, reader, log| {
+            log.track = Some(self.track.id);
+            log.frame = Some(sample.number);
+            self.check_frame(sample, log);
+            if !reach.is_quick {
+                self.check_coded_data(sample, reach, reader, log);
+            }
+        });
+        if let Some(number) = first_unread {
+            let id = self.track.id;
+            log.note(format_args!(
+                "Track {id} has far more frames than the file has room for. Those from {number} on were not read."
+            ));
+        }
     }
 
-    /// Each task has its own log, and the logs are joined in order, so the threads cannot change the result.
-    fn check_batch(&self, batch: &[Sample], log: &mut Log) {
-        let run = |samples: &[Sample]| {
-            let mut log = Log::default();
-            log.track = Some(self.track.id);
-            samples.iter().for_each(|sample| self.check_frame(sample, &mut log));
-            log
-        };
-        let logs = if batch.len() <= 2 * TASK { vec![run(batch)] } else { batch.par_chunks(TASK).map(run).collect() };
-        logs.into_iter().for_each(|later| log.append(later));
+    fn check_coded_data(&self, sample: &Sample, reach: Reach<'_>, reader: &mut PacketReader, log: &mut Log) {
+        for (index, field) in pictures::fields(self.walker, self.track, sample).iter().enumerate() {
+            if index < FIELDS_WITH_PREFIX || field.prefix.is_none() {
+                coded::check(self.walker.input(), field, reach, reader, log);
+            }
+        }
     }
 
     fn check_frame(&self, sample: &Sample, log: &mut Log) {
         let Some(description) = self.descriptions.get(&sample.description) else { return };
         let Some(element) = self.track.sample_element(self.walker, sample).filter(|_| sample.size > 0) else { return };
-        log.frame = Some(sample.number);
         let form = element.children().next().map(|first| (first.kind(), first.is_box(b"jP  ")));
         let count = match form {
             Some((Kind::Marker, _)) => {
@@ -193,10 +197,9 @@ impl<'a> Frames<'a> {
             match event {
                 Event::Defect(defect) => structure::report(&defect, sample, Zone::Movie, log),
                 Event::Element(child) if child.is_box(b"jp2h") => own_header = Some(Header::read(&child)),
-                // A prefix is read again for each codestream, and the budget has paid for it once.
                 Event::Element(child) if child.is_box(b"jp2c") => {
                     count += 1;
-                    if count <= 2 || description.prefix.is_none() {
+                    if count <= FIELDS_WITH_PREFIX as u64 || description.prefix.is_none() {
                         self.check_codestream(&child, description, own_header.as_ref(), log);
                     }
                 }
@@ -217,6 +220,8 @@ impl<'a> Frames<'a> {
             return;
         };
         description.compare(&size, description.field_count == 2, log);
-        own_header.inspect(|header| header.compare(&size, &AGAINST_OWN_HEADER, log));
+        if let Some(header) = own_header {
+            header.compare(&size, &AGAINST_OWN_HEADER, log);
+        }
     }
 }

@@ -39,6 +39,7 @@ macro_rules! rule_set {
 }
 
 pub(crate) mod boxes;
+pub(crate) mod coded;
 pub(crate) mod codestream;
 pub(crate) mod extended;
 pub(crate) mod frames;
@@ -60,6 +61,7 @@ pub static RULE_SETS: &[&RuleSet] = &[
     &frames::SET,
     &items::SET,
     &codestream::SET,
+    &coded::SET,
     &xml::SET,
     &extended::SET,
     &tiff::SET,

@@ -10,7 +10,7 @@ use jpxml_walk::{Defect, DefectKind, Element, Event, Input};
 
 use self::segments::Image;
 use self::values::Values;
-use crate::limits::Budget;
+use crate::budget::Budget;
 use crate::log::{Log, WHOLE_FILE};
 use crate::rules::tiff::*;
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use jpxml_walk::tiff::{Dialect, Directory, Entry};
 
 use super::{IMAGE_LENGTH, IMAGE_WIDTH, STRIP_OFFSETS, TILE_OFFSETS};
-use crate::limits::Budget;
+use crate::budget::Budget;
 use crate::log::Log;
 use crate::rules::tiff::*;
 

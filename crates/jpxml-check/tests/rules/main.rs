@@ -21,6 +21,7 @@ macro_rules! cases {
 }
 
 mod boxes;
+mod coded;
 mod codestream;
 mod jp2;
 mod jpm;
@@ -32,13 +33,14 @@ mod xml;
 
 #[track_caller]
 fn assert_finds(file: &[u8], code: &str, others: &[&str], path_end: &str) {
-    let (report, mut expected) = (support::report(file), [others, &[code]].concat());
+    let set = RULE_SETS.iter().find(|set| set.rules.iter().any(|rule| rule.code == code)).unwrap();
+    let report = if set.name == "coded-data" { support::full_report(file) } else { support::report(file) };
+    let mut expected = [others, &[code]].concat();
     expected.sort_unstable();
-    assert_eq!(support::codes(file), expected, "{report:#?}");
+    assert_eq!(support::codes_in(&report), expected, "{report:#?}");
     let finding = report.findings.iter().find(|finding| finding.code == code).unwrap();
     assert!(finding.path.ends_with(path_end), "{finding:#?}");
     assert!(!finding.message.contains(char::is_control), "{finding:#?}");
-    let set = RULE_SETS.iter().find(|set| set.rules.iter().any(|rule| rule.code == code)).unwrap();
     assert!(report.rule_sets.contains(&set.name), "{report:#?}");
     if finding.path != "/jpxml" {
         let input = Input::from_bytes(file);
@@ -55,6 +57,7 @@ fn all_codes() -> Vec<&'static str> {
 fn every_rule_has_a_case() {
     let tested = [
         boxes::CODES,
+        coded::CODES,
         codestream::CODES,
         jp2::CODES,
         jpm::CODES,

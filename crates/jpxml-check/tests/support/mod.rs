@@ -4,7 +4,7 @@
 
 use std::io::Write;
 
-use jpxml_check::Report;
+use jpxml_check::{Check, Report};
 pub use jpxml_testkit::*;
 use jpxml_walk::Input;
 
@@ -14,13 +14,24 @@ pub const QCD: u16 = 0xFF5C;
 pub const SOT: u16 = 0xFF90;
 pub const XMP_UUID: [u32; 4] = [0xBE7A_CFCB, 0x97A9_42E8, 0x9C71_9994, 0x91E3_AFAC];
 
+/// The quick check, as most of these files have noise for coded data.
 pub fn report(file: &[u8]) -> Report {
+    let mut report = Check::new().quick(true).run(&Input::from_bytes(file)).expect("the format is recognised");
+    report.notes.retain(|note| !note.starts_with("The check was quick"));
+    report
+}
+
+pub fn full_report(file: &[u8]) -> Report {
     jpxml_check::check(&Input::from_bytes(file)).expect("the format is recognised")
 }
 
 /// The codes of the findings, sorted, each once.
 pub fn codes(file: &[u8]) -> Vec<&'static str> {
-    let mut codes: Vec<_> = report(file).findings.iter().map(|finding| finding.code).collect();
+    codes_in(&report(file))
+}
+
+pub fn codes_in(report: &Report) -> Vec<&'static str> {
+    let mut codes: Vec<_> = report.findings.iter().map(|finding| finding.code).collect();
     codes.sort_unstable();
     codes.dedup();
     codes

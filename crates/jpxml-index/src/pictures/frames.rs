@@ -2,10 +2,10 @@
 
 use std::ops::RangeInclusive;
 
-use jpxml_walk::Walker;
 use jpxml_walk::media::{Sample, Track};
+use jpxml_walk::{Walker, pictures};
 
-use super::{Codestream, Piece, as_indices};
+use super::Codestream;
 use crate::Error;
 
 /// The frames of one JPEG 2000 track, numbered from 1 in the order of its tables.
@@ -58,32 +58,8 @@ impl<'a> Frames<'a> {
     }
 
     fn fields(&self, sample: &Sample) -> Vec<Codestream<'a>> {
-        let (walker, entry) = (self.walker, self.track.entry(sample.description));
-        let bytes_of = |range| &walker.input().bytes()[as_indices(range)];
-        let mut header = entry.and_then(|entry| entry.header.as_ref()).map(bytes_of);
-        let mut pieces = Vec::new();
-        if let Some(element) = self.track.sample_element(walker, sample) {
-            // QuickTime has written the length little-endian, and then only the sample's size can be trusted.
-            let is_swapped = element
-                .bytes()
-                .first_chunk()
-                .is_some_and(|length| u64::from(u32::from_le_bytes(*length)) == sample.size);
-            for child in element.children().take_while(|_| !is_swapped) {
-                header = child.is_box(b"jp2h").then(|| child.body()).or(header);
-                pieces.extend(child.is_box(b"jp2c").then(|| Piece::here(child.body_range())));
-            }
-        }
-        if pieces.is_empty() {
-            let url = entry.filter(|entry| entry.is_external).map(|entry| entry.location.clone().unwrap_or_default());
-            pieces.push(Piece { url, offset: sample.offset, size: sample.size });
-        }
-        let with_prefix = |piece: Piece| {
-            let start = walker.input().bytes().get(piece.offset as usize..).filter(|_| piece.url.is_none());
-            let has_soc = start.is_some_and(|start| start.starts_with(b"\xFF\x4F"));
-            let prefix = entry.and_then(|entry| entry.prefix.clone()).filter(|_| !has_soc).map(Piece::here);
-            Codestream::new(walker, prefix.into_iter().chain([piece]).collect(), header)
-        };
-        pieces.into_iter().map(with_prefix).collect()
+        let fields = pictures::fields(self.walker, self.track, sample);
+        fields.into_iter().map(|picture| Codestream::new(self.walker, picture)).collect()
     }
 }
 

@@ -31,8 +31,8 @@ impl Links {
     pub fn files_of<'a>(&self, walker: &'a Walker<'a>) -> Vec<PathBuf> {
         let entries = walker.movie().tracks.iter().flat_map(|track| &track.entries);
         let mut urls: BTreeSet<String> = entries.filter_map(|entry| entry.location.clone()).collect();
-        let pieces = super::codestreams(walker).into_iter().flat_map(|codestream| codestream.pieces);
-        urls.extend(pieces.filter_map(|piece| piece.url));
+        let pieces = super::codestreams(walker).into_iter().flat_map(|codestream| codestream.picture.pieces);
+        urls.extend(pieces.filter_map(|piece| Some(piece.url?.to_string())));
         urls.iter().filter_map(|url| self.resolve(&local_path(url)?)).collect()
     }
 

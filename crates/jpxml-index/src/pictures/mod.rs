@@ -1,46 +1,34 @@
 //! Finds whole codestreams: the frames of a movie, and the numbered codestreams of a still file.
 
 mod frames;
-mod items;
 mod links;
-mod stills;
 mod wrap;
 
 use std::io::{self, Write};
 use std::ops::Range;
 use std::sync::Arc;
 
+use jpxml_walk::pictures::{self, Picture, Piece};
 use jpxml_walk::{Input, Walker};
 
 pub use self::frames::Frames;
 pub use self::links::Links;
-pub use self::stills::codestreams;
 use crate::Error;
+
+/// The codestreams of a still file, in the order in which they are numbered.
+///
+/// That is the `jp2c` and `ftbl` boxes of JP2 and JPX in file order, the objects of JPM page by page, or the
+/// JPEG 2000 items of HEIF. The frames of a movie are in [`Frames`].
+pub fn codestreams<'a>(walker: &'a Walker<'a>) -> Vec<Codestream<'a>> {
+    pictures::numbered_stills(walker).into_iter().map(|picture| Codestream::new(walker, picture)).collect()
+}
 
 /// One codestream, which may be stored in several pieces and in other files.
 #[derive(Clone, Debug)]
 pub struct Codestream<'a> {
     walker: &'a Walker<'a>,
-    pieces: Vec<Piece>,
-    /// The bodies of the header boxes that describe it, the most specific first.
-    headers: Vec<&'a [u8]>,
+    picture: Picture<'a>,
     links: Option<Links>,
-    /// A JPM object may use another coder, such as JBIG2.
-    may_be_other_coding: bool,
-}
-
-/// A range of this file or, with a URL, of another.
-#[derive(Clone, Debug)]
-struct Piece {
-    url: Option<String>,
-    offset: u64,
-    size: u64,
-}
-
-impl Piece {
-    fn here(range: Range<u64>) -> Self {
-        Self { url: None, offset: range.start, size: range.end - range.start }
-    }
 }
 
 /// A piece whose bytes are known to be there.
@@ -50,8 +38,8 @@ struct Opened {
 }
 
 impl<'a> Codestream<'a> {
-    fn new(walker: &'a Walker<'a>, pieces: Vec<Piece>, headers: impl IntoIterator<Item = &'a [u8]>) -> Self {
-        Self { walker, pieces, headers: headers.into_iter().collect(), links: None, may_be_other_coding: false }
+    fn new(walker: &'a Walker<'a>, picture: Picture<'a>) -> Self {
+        Self { walker, picture, links: None }
     }
 
     /// Allows pieces in other files to be read.
@@ -74,7 +62,7 @@ impl<'a> Codestream<'a> {
         let pieces = self.open().map_err(io::Error::other)?;
         let start: Vec<u8> = self.bytes_of(&pieces).take(LONGEST_START).collect();
         let size = pieces.iter().map(|piece| piece.range.end - piece.range.start).sum();
-        out.write_all(&wrap::jp2_start(&start, &self.headers, size).map_err(io::Error::other)?)?;
+        out.write_all(&wrap::jp2_start(&start, &self.picture.headers, size).map_err(io::Error::other)?)?;
         self.copy(&pieces, &mut out)
     }
 
@@ -85,13 +73,14 @@ impl<'a> Codestream<'a> {
     fn open(&self) -> Result<Vec<Opened>, Error> {
         let mut last_link: Option<(&str, Arc<Input<'static>>)> = None;
         let mut opened = Vec::new();
-        for piece in &self.pieces {
+        let prefix = self.picture.prefix.clone().map(Piece::here);
+        for piece in prefix.iter().chain(&self.picture.pieces) {
             if let Some(url) = piece.url.as_deref().filter(|url| last_link.as_ref().is_none_or(|(last, _)| last != url))
             {
                 last_link = Some((url, Arc::new(links::open(self.links.as_ref(), url)?)));
             }
             let linked = piece.url.as_ref().and(last_link.as_ref()).map(|(_, input)| Arc::clone(input));
-            let next = Opened { linked, range: piece.offset..piece.offset.saturating_add(piece.size) };
+            let next = Opened { linked, range: piece.range() };
             let file_size = self.input_of(&next).bytes().len();
             if next.range.end > file_size as u64 {
                 let file = piece.url.as_ref().map_or("the file".to_string(), |url| format!("{url:?}"));
@@ -105,7 +94,7 @@ impl<'a> Codestream<'a> {
         if let [only] = &mut opened[..] {
             only.range = bare_codestream(self.input_of(only), only.range.clone());
         }
-        if !self.may_be_other_coding && !self.bytes_of(&opened).take(2).eq([0xFF, 0x4F]) {
+        if !self.picture.may_be_other_coding && !self.bytes_of(&opened).take(2).eq([0xFF, 0x4F]) {
             return Err(Error::Unavailable(
                 "it does not start with SOC; an XPath extracts its bytes as they are".into(),
             ));
@@ -132,11 +121,7 @@ fn as_indices(range: &Range<u64>) -> Range<usize> {
 
 /// Leaves out a `jp2c` header before the codestream and any padding after EOC.
 fn bare_codestream(input: &Input<'_>, mut range: Range<u64>) -> Range<u64> {
-    match input.bytes()[as_indices(&range)] {
-        [0, 0, 0, 1, b'j', b'p', b'2', b'c', _, _, _, _, _, _, _, _, ..] => range.start += 16,
-        [_, _, _, _, b'j', b'p', b'2', b'c', ..] => range.start += 8,
-        _ => {}
-    }
+    range.start += pictures::box_header_size(&input.bytes()[as_indices(&range)]);
     input.prefetch(range.start..range.end.min(range.start + (8 << 20)));
     let walker = Walker::with_format(input, jpxml_walk::Format::Codestream);
     let eoc = walker.codestream_at(range.clone()).find("EOC");

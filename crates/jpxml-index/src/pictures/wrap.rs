@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use jpxml_codestream::Size;
 use jpxml_walk::{Element, Format, Input, Walker};
 
 use crate::Error;
@@ -25,17 +26,14 @@ struct Image {
 
 impl Image {
     fn read(start: &[u8]) -> Option<Self> {
-        let input = Input::from_bytes(start);
-        let walker = Walker::with_format(&input, Format::Codestream);
-        let siz = walker.root().find("SIZ")?;
-        let extent = |end, origin| Some(siz.number_at(end)?.saturating_sub(siz.number_at(origin)?) as u32);
-        let each = |name| siz.children().filter(move |field| field.name() == name).filter_map(|field| field.number());
+        let size = Size::at_start(start)?;
+        let first = size.components().next()?;
         Some(Self {
-            height: extent("Ysiz", "OYsiz")?,
-            width: extent("Xsiz", "OXsiz")?,
-            depths: Some(each("Ssiz").map(|depth| depth as u8).collect()).filter(|all: &Vec<u8>| !all.is_empty())?,
-            is_subsampled: each("XRsiz").min() != each("XRsiz").max(),
-            is_high_throughput: siz.number_at("Rsiz")? & 0x4000 != 0,
+            height: size.grid.down.extent(),
+            width: size.grid.across.extent(),
+            depths: size.components().map(|component| component.depth).collect(),
+            is_subsampled: size.components().any(|component| component.step_across != first.step_across),
+            is_high_throughput: size.capabilities & Size::HAS_CAP != 0,
         })
     }
 

@@ -26,8 +26,8 @@ pub struct Context {
     pub(crate) is_volume: bool,
     /// The range ends where an ancestor was cut short. That is reported once, so its consequences are not.
     pub(crate) is_cut: bool,
-    /// The track has a `jp2x` prefix, so a codestream may start without SOC.
-    pub(crate) has_prefix: bool,
+    /// The number of the track's `jp2x` prefix among those of the movie, from 1; 0 if it has none.
+    pub(crate) prefix: u8,
 }
 
 /// A number that a layout takes from its [`Context`].
@@ -46,6 +46,11 @@ pub enum Fact {
 }
 
 impl Context {
+    /// Whether a codestream may start without SOC.
+    pub(crate) fn has_prefix(&self) -> bool {
+        self.prefix != 0
+    }
+
     pub(crate) fn fact(&self, fact: Fact) -> u64 {
         match fact {
             Fact::Csiz => self.components.into(),

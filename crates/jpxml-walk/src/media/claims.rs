@@ -41,7 +41,7 @@ impl Claim {
             let context = Context { depth: 1, ..context };
             match element.bytes() {
                 [_, _, _, _, b'j', b'p', b'2', b'c', ..] | [0, 0, 0, 12, b'j', b'P', ..] => {}
-                [0xFF, second, ..] if *second == 0x4F || context.has_prefix => {
+                [0xFF, second, ..] if *second == 0x4F || context.has_prefix() => {
                     return Reader::Markers(Markers::new(element.walker, element.range(), context));
                 }
                 [0, _, _, _, code @ ..]

@@ -16,6 +16,8 @@ pub struct Movie {
     /// In file order. A track that only movie fragments mention comes last and has no handler.
     pub tracks: Vec<Track>,
     index_of_id: HashMap<u32, usize>,
+    /// The `jp2x` prefixes that a [`Context`] has a number for.
+    prefixes: Vec<Range<u64>>,
 }
 
 /// One track.
@@ -122,7 +124,22 @@ impl Movie {
                 tracks[index].fragments.push(run.chunk);
             }
         }
-        Self { tracks, index_of_id }
+        let mut prefixes = Vec::new();
+        for entry in tracks.iter_mut().flat_map(|track| &mut track.entries) {
+            let Some(prefix) = entry.prefix.clone() else { continue };
+            // The last number stands for all further ones, which are not kept.
+            let number = prefixes.len() as u8 + 1;
+            entry.context = prefix_context(root.walker.slice(prefix.clone()), number);
+            if number < u8::MAX {
+                prefixes.push(prefix);
+            }
+        }
+        Self { tracks, index_of_id, prefixes }
+    }
+
+    /// The prefix with this number, from 1.
+    pub(crate) fn prefix(&self, number: u8) -> Option<Range<u64>> {
+        self.prefixes.get(usize::from(number).checked_sub(1)?).cloned()
     }
 
     /// The first track with this ID.
@@ -288,7 +305,7 @@ impl SampleEntry {
             is_external: external.is_some_and(|reference| reference.body().iter().skip(4).any(|byte| *byte != 0)),
             location,
             header: body_of(b"jp2h").or_else(|| body_of(b"j2kH")),
-            context: prefix.clone().map(|prefix| prefix_context(entry.walker.slice(prefix))).unwrap_or_default(),
+            context: Context::default(),
             prefix,
             sound_packing: if is_sound { sound::Packing::of(entry) } else { None },
         }

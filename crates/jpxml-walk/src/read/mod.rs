@@ -3,15 +3,17 @@
 mod boxes;
 mod fields;
 mod markers;
+mod packet;
 mod packets;
 mod rows;
 mod runs;
 mod strings;
 
 pub(crate) use self::fields::Fields;
-pub use self::markers::marker_has_segment;
 pub(crate) use self::markers::{Markers, prefix_context};
-use self::packets::PacketParts;
+pub(crate) use self::packet::Framing;
+pub use self::packet::Packet;
+use self::packet::PacketParts;
 pub use self::rows::Rows;
 pub(crate) use self::strings::{bytes_field, last_string_size};
 use crate::element::Shape;
@@ -63,9 +65,7 @@ impl<'a> Events<'a> {
             (Shape::Box { outside, .. }, Name::Box(code)) => Reader::Fields(boxes::body_reader(parent, code, &outside)),
             (Shape::Media(claim), _) => claim.reader(parent),
             (Shape::Codestream(context), _) => Reader::Markers(Markers::new(walker, body, context)),
-            (Shape::Packet { may_have_eph, context }, _) => {
-                Reader::Packet(PacketParts::new(parent, may_have_eph, context))
-            }
+            (Shape::Packet(framing), _) => Reader::Packet(PacketParts::new(parent, framing)),
             (Shape::Tiff(part), _) => Reader::Tiff(tiff::Parts::of(parent, part)),
             (Shape::Root, _) => match walker.format() {
                 Format::Boxes => Reader::Fields(Fields::new(parent, ONLY_BOXES, 0, Context::default())),

@@ -1,126 +1,137 @@
-//! Splits the coded data of a tile-part into packets, by PLT, PLM or SOP. Packet headers are never decoded.
+//! Divides the coded data of each tile-part into packets: by their headers, or else by PLT, PLM or SOP.
 
-use std::collections::{HashMap, VecDeque};
 use std::ops::Range;
 
-use arrayvec::ArrayVec;
-use memchr::memmem;
+use jpxml_codestream::lengths::{Listed, Lists};
+use jpxml_codestream::marker::{COD, Marker, SOC, SOP_SIZE, SOP_START};
+use jpxml_codestream::{Coding, PacketReader, Piece, Sequence};
 
 use super::Event;
-use super::markers::{COD, EPH, PLM, PLT, SOP, SOT};
+use super::packet::{Framing, find};
 use crate::element::Shape;
 use crate::layout::Context;
-use crate::{Defect, DefectKind, Element, Name, Walker};
+use crate::{Defect, DefectKind, Element, Walker};
 
-const SOP_START: &[u8] = b"\xFF\x91\0\x04";
-const SOP_SIZE: u64 = 6;
-
-/// What the headers so far say about packets.
-#[derive(Default)]
-pub(super) struct PacketSources {
-    may_have_sop: bool,
-    may_have_eph: bool,
-    /// The bodies of the PLM segments, joined, from the next tile-part on.
-    plm: VecDeque<u8>,
-    /// The tile of the current tile-part, and its coded lengths from PLM.
-    tile: u16,
-    from_plm: Vec<u8>,
-    /// The coded lengths from PLT that are not yet used, by tile. One PLT may cover later tile-parts too.
-    from_plt: HashMap<u16, VecDeque<u8>>,
-}
-
-impl PacketSources {
-    pub(super) fn note(&mut self, code: u16, body: &[u8]) {
-        match (code, body) {
-            (COD, [style, ..]) => {
-                self.may_have_sop |= style & 2 != 0;
-                self.may_have_eph |= style & 4 != 0;
-            }
-            (PLM, [_, lengths @ ..]) => self.plm.extend(lengths),
-            (PLT, [_, lengths @ ..]) => self.from_plt.entry(self.tile).or_default().extend(lengths),
-            (SOT, [high, low, ..]) => {
-                let count = usize::from(self.plm.pop_front().unwrap_or(0)).min(self.plm.len());
-                self.from_plm = self.plm.drain(..count).collect();
-                self.tile = u16::from_be_bytes([*high, *low]);
-            }
-            _ => {}
-        }
-    }
-
-    /// The codes from PLT for `size` bytes of the current tile; all of them if no number of them adds up to that.
-    fn take_from_plt(&mut self, size: u64) -> Option<Vec<u8>> {
-        let queue = self.from_plt.get_mut(&self.tile).filter(|queue| !queue.is_empty())?;
-        let (mut total, mut length, mut count) = (0_u64, 0, 0);
-        for byte in queue.iter() {
-            if total >= size {
-                break;
-            }
-            (length, count) = (shift_in(length, byte), count + 1);
-            if byte & 0x80 == 0 {
-                total = total.saturating_add(std::mem::take(&mut length));
-            }
-        }
-        Some(queue.drain(..if total == size { count } else { queue.len() }).collect())
-    }
-
-    /// The packets of the current tile-part; `None` if nothing gives their boundaries.
-    pub(super) fn packets<'a>(
-        &mut self,
-        walker: &'a Walker<'a>,
-        data: Range<u64>,
-        context: Context,
-        is_whole: bool,
-    ) -> Option<Packets<'a>> {
-        let size = data.end - data.start;
-        let codes = self.take_from_plt(size).unwrap_or_else(|| std::mem::take(&mut self.from_plm));
-        let starts_with_sop = || walker.slice(data.clone()).starts_with(SOP_START);
-        if codes.is_empty() && !(self.may_have_sop && starts_with_sop()) {
-            return None;
-        }
-        let total = split_codes(&codes).map(decode).fold(0, u64::saturating_add);
-        let mismatch = (is_whole && !codes.is_empty() && total != size)
-            .then(|| Defect::new(DefectKind::PacketLengths, data.start - 2, total, size));
-        let shape = Shape::Packet { may_have_eph: self.may_have_eph, context };
-        Some(Packets { walker, data, codes, codes_read: 0, shape, mismatch })
-    }
-}
-
-fn split_codes(codes: &[u8]) -> impl Iterator<Item = &[u8]> {
-    codes.split_inclusive(|byte| byte & 0x80 == 0)
-}
-
-fn shift_in(length: u64, byte: &u8) -> u64 {
-    length.saturating_mul(128) | u64::from(byte & 0x7F)
-}
-
-fn decode(code: &[u8]) -> u64 {
-    code.iter().fold(0, shift_in)
-}
-
-/// The packets of one tile-part. What the lengths do not account for stays `data`.
+/// The packets of one codestream. What no packet accounts for stays `data`.
 pub(super) struct Packets<'a> {
     walker: &'a Walker<'a>,
+    lists: Lists,
+    may_have_sop: bool,
+    may_have_eph: bool,
+    /// A damaged header shows only some packets later, so the scout reads each tile-part to its end first.
+    scout: PacketReader,
+    reader: PacketReader,
+    /// What is left of the current tile-part, and how it is divided.
     data: Range<u64>,
-    /// Empty when SOP markers give the boundaries.
-    codes: Vec<u8>,
-    codes_read: usize,
-    shape: Shape,
+    boundaries: Boundaries,
     mismatch: Option<Defect>,
 }
 
-impl Packets<'_> {
-    fn next_length(&mut self) -> Option<u64> {
-        if self.codes.is_empty() {
-            let after_sop = (self.data.start + SOP_SIZE).min(self.data.end);
-            return Some(
-                find(self.walker, after_sop..self.data.end, SOP_START).unwrap_or(self.data.end) - self.data.start,
-            );
+enum Boundaries {
+    Unknown,
+    Headers { shows_empty: bool },
+    Listed(Listed),
+    Sop,
+}
+
+impl<'a> Packets<'a> {
+    pub(super) fn new(walker: &'a Walker<'a>, codestream: Range<u64>, context: &Context) -> Box<Self> {
+        let mut packets = Box::new(Self {
+            walker,
+            lists: Lists::default(),
+            may_have_sop: false,
+            may_have_eph: false,
+            scout: PacketReader::default(),
+            reader: PacketReader::default(),
+            data: 0..0,
+            boundaries: Boundaries::Unknown,
+            mismatch: None,
+        });
+        if context.has_prefix() && !walker.expand.only_listed_packets {
+            packets.read_prefix(codestream, context.prefix);
         }
-        // A packet whose header is in PPM or PPT can be empty, and then there is nothing to show.
-        split_codes(&self.codes[self.codes_read..])
-            .inspect(|code| self.codes_read += code.len())
-            .map(decode)
-            .find(|length| *length > 0)
+        packets
+    }
+
+    fn read_prefix(&mut self, codestream: Range<u64>, number: u8) {
+        let walker = self.walker;
+        let Some(prefix) = walker.movie().prefix(number) else { return };
+        // It is read again for each frame, so it must not dwarf them.
+        let is_in_proportion = prefix.end - prefix.start <= 4096 + 16 * (codestream.end - codestream.start);
+        if is_in_proportion && !walker.slice(codestream).starts_with(&SOC.to_be_bytes()) {
+            for piece in Sequence::new(walker.bytes, prefix) {
+                if let Piece::Marker(marker) = piece {
+                    self.note(&marker);
+                }
+            }
+        }
+    }
+
+    pub(super) fn note(&mut self, marker: &Marker<'_>) {
+        if marker.code == COD {
+            let [sop, eph] = Coding::packet_markers(marker.body);
+            self.may_have_sop |= sop;
+            self.may_have_eph |= eph;
+        }
+        self.lists.note(marker);
+        if !self.walker.expand.only_listed_packets {
+            self.scout.note(marker);
+            self.reader.note(marker);
+        }
+    }
+
+    /// Starts on the coded data of a tile-part.
+    pub(super) fn start(&mut self, data: Range<u64>, is_whole: bool) {
+        let size = data.end - data.start;
+        let [from_plt, from_plm] = self.lists.take(size);
+        let listed = if from_plt.is_absent() { from_plm } else { from_plt };
+        if is_whole && !listed.is_absent() && listed.total() != size {
+            self.mismatch = Some(Defect::new(DefectKind::PacketLengths, data.start - 2, listed.total(), size));
+        }
+        let read_to = self.scout(data.clone());
+        self.reader.start_data(data.clone());
+        // An empty packet has never been shown where lengths are listed, and paths count on that.
+        let headers = Boundaries::Headers { shows_empty: listed.is_absent() };
+        self.boundaries = if read_to == data.end || !is_whole && read_to > data.start {
+            headers
+        } else if !listed.is_absent() {
+            Boundaries::Listed(listed)
+        } else if self.may_have_sop && self.walker.slice(data.clone()).starts_with(SOP_START) {
+            Boundaries::Sop
+        } else {
+            headers
+        };
+        self.data = data;
+    }
+
+    /// The offset up to which the headers can be read.
+    fn scout(&mut self, data: Range<u64>) -> u64 {
+        self.scout.start_data(data);
+        while let Ok(Some(packet)) = self.scout.next_packet(self.walker.bytes) {
+            self.walker.input.visit(packet.body.end);
+        }
+        self.scout.rest().start
+    }
+
+    /// The size and the framing of the next packet.
+    fn next_packet(&mut self) -> Option<(u64, Framing)> {
+        let Range { start, end } = self.data;
+        let size = match &mut self.boundaries {
+            Boundaries::Unknown => return None,
+            Boundaries::Headers { shows_empty } => loop {
+                self.walker.input.visit(start);
+                let packet = self.reader.next_packet(self.walker.bytes).ok()??;
+                if *shows_empty || packet.body.end > start {
+                    return Some((packet.body.end - start, Framing::of(&packet)));
+                }
+            },
+            Boundaries::Listed(lengths) => lengths.next()?,
+            Boundaries::Sop => find(self.walker, (start + SOP_SIZE).min(end)..end, SOP_START).unwrap_or(end) - start,
+        };
+        if size == 0 || size > end - start {
+            return None;
+        }
+        Some((size, Framing::Unread { may_have_eph: self.may_have_eph }))
     }
 }
 
@@ -128,56 +139,17 @@ impl<'a> Iterator for Packets<'a> {
     type Item = Event<'a>;
 
     fn next(&mut self) -> Option<Event<'a>> {
-        if self.data.is_empty() {
-            return self.mismatch.take().map(Event::Defect);
-        }
-        let Range { start, end } = self.data;
-        let element = match self.next_length().filter(|length| *length <= end - start) {
-            Some(length) => Element::new(self.walker, "packet", start..start + length, self.shape),
-            None => Element::payload(self.walker, "data", start..end),
+        let start = self.data.start;
+        let element = if let Some((size, framing)) = self.next_packet() {
+            Element::new(self.walker, "packet", start..start + size, Shape::Packet(framing))
+        } else {
+            self.boundaries = Boundaries::Unknown;
+            if self.data.is_empty() {
+                return self.mismatch.take().map(Event::Defect);
+            }
+            Element::payload(self.walker, "data", self.data.clone())
         };
         self.data.start += element.size;
         Some(Event::Element(element))
-    }
-}
-
-/// The offset of the first `needle` in a range of any size.
-fn find(walker: &Walker<'_>, range: Range<u64>, needle: &[u8]) -> Option<u64> {
-    const STEP: u64 = 1 << 20;
-    (range.start..range.end).step_by(STEP as usize).find_map(|start| {
-        walker.input.visit(start);
-        let end = range.end.min(start + STEP + needle.len() as u64 - 1);
-        memmem::find(walker.slice(start..end), needle).map(|at| start + at as u64)
-    })
-}
-
-/// The children of a packet: SOP, the header as `data`, EPH, and the body as `data`, as far as they are there.
-pub(crate) struct PacketParts<'a>(arrayvec::IntoIter<Element<'a>, 4>);
-
-impl<'a> PacketParts<'a> {
-    pub(super) fn new(packet: &Element<'a>, may_have_eph: bool, context: Context) -> Self {
-        let (walker, mut rest, mut parts) = (packet.walker, packet.range(), ArrayVec::new());
-        let shape = Shape::Marker { given: 0, context };
-        let marker = |code, offset, size| Element { walker, name: Name::Marker(code), offset, size, shape };
-        walker.input.visit(rest.start);
-        if packet.size >= SOP_SIZE && packet.bytes().starts_with(SOP_START) {
-            parts.push(marker(SOP, rest.start, SOP_SIZE));
-            rest.start += SOP_SIZE;
-        }
-        if let Some(eph) = may_have_eph.then(|| find(walker, rest.clone(), &EPH.to_be_bytes())).flatten() {
-            parts.extend((eph > rest.start).then(|| Element::payload(walker, "data", rest.start..eph)));
-            parts.push(marker(EPH, eph, 2));
-            rest.start = eph + 2;
-        }
-        parts.extend((!rest.is_empty()).then(|| Element::payload(walker, "data", rest)));
-        Self(parts.into_iter())
-    }
-}
-
-impl<'a> Iterator for PacketParts<'a> {
-    type Item = Element<'a>;
-
-    fn next(&mut self) -> Option<Element<'a>> {
-        self.0.next()
     }
 }

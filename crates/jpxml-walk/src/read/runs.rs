@@ -3,8 +3,10 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use jpxml_codestream::marker::{Marker, PPM, SOT};
+use jpxml_codestream::{Piece, Sequence};
+
 use super::big_endian;
-use super::markers::{PPM, SOT, marker_has_segment};
 use crate::Walker;
 
 /// An index is one byte.
@@ -21,15 +23,9 @@ pub(super) struct Runs {
 }
 
 impl Runs {
-    /// The carry into the segment at `offset` of the codestream in `stream`.
-    pub(super) fn carry_into(
-        &mut self,
-        walker: &Walker<'_>,
-        stream: Range<u64>,
-        offset: u64,
-        code: u16,
-        body: &[u8],
-    ) -> u64 {
+    /// The carry into a segment of the codestream in `stream`.
+    pub(super) fn carry_into(&mut self, walker: &Walker<'_>, stream: Range<u64>, marker: &Marker<'_>) -> u64 {
+        let Marker { code, offset, body } = *marker;
         let Some(&index) = body.first() else { return 0 };
         if !self.is_out_of_order && u16::from(index) != self.next_index {
             self.is_out_of_order = true;
@@ -45,23 +41,17 @@ impl Runs {
     }
 }
 
-fn carries_by_index(walker: &Walker<'_>, mut rest: Range<u64>, wanted: u16) -> BTreeMap<u64, u64> {
+fn carries_by_index(walker: &Walker<'_>, stream: Range<u64>, wanted: u16) -> BTreeMap<u64, u64> {
     let mut segments = Vec::new();
-    while let Some((code, after)) = walker.slice(rest.clone()).split_first_chunk()
-        && let code = u16::from_be_bytes(*code)
+    let mut sequence = Sequence::new(walker.bytes, stream).with_prefix(true);
+    while let Some(Piece::Marker(Marker { code, offset, body })) = sequence.next()
         && code != SOT
         && segments.len() < MOST_SEGMENTS
     {
-        walker.input.visit(rest.start);
-        let mut size = 2;
-        if marker_has_segment(code) {
-            let Some(body) = after.get(..2).and_then(|length| after.get(2..big_endian(length) as usize)) else { break };
-            if code == wanted {
-                segments.push((rest.start, body));
-            }
-            size += 2 + body.len() as u64;
+        walker.input.visit(offset);
+        if code == wanted {
+            segments.push((offset, body));
         }
-        rest.start += size;
     }
     segments.sort_by_key(|(_, body)| body.first());
     let mut carries = BTreeMap::new();

@@ -45,7 +45,7 @@ pub(super) fn open_ended_size(rest: &[u8], form: Form) -> usize {
 pub(super) fn terminated_size(rest: &[u8], form: Form) -> Option<usize> {
     let near = &rest[..rest.len().min(MAX_TEXT as usize)];
     if form == Form::VariableLength {
-        return near.iter().position(|byte| byte & 0x80 == 0).map(|last| last + 1);
+        return near.iter().position(|byte| jpxml_codestream::lengths::ends_code(*byte)).map(|last| last + 1);
     }
     let end = match utf16_order(near) {
         Some(_) => near.chunks_exact(2).position(|unit| unit == [0, 0]).map(|last| last * 2 + 2),

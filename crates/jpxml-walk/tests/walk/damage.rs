@@ -8,7 +8,7 @@ use crate::support::{defects_below, outline_of_children, with_root};
 
 #[track_caller]
 fn assert_damage(file: &[u8], kind: DefectKind, offset: usize, outline_end: &str) {
-    let (defects, outline) = with_root(file, Expand::ALL, |root| (defects_below(&root), outline_of_children(&root)));
+    let (defects, outline) = with_root(file, Expand::FRAMES, |root| (defects_below(&root), outline_of_children(&root)));
     assert_eq!(defects, [(kind, offset as u64)], "{outline}");
     assert!(outline.ends_with(outline_end), "{outline}");
 }

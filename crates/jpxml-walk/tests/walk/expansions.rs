@@ -118,7 +118,8 @@ fn a_prefix_stands_in_for_the_main_header() {
         video_entry(boxed(b"jp2x", main_header(1))),
         sample_tables(&[sample.len() as u32], 1, &[8]),
     );
-    with_root(&bytes![boxed(b"mdat", sample), moov(1, trak)], Expand::FRAMES, |root| {
+    with_root(&bytes![boxed(b"mdat", sample), moov(1, trak)], Expand::ALL, |root| {
+        assert!(root.find("mdat/sample/jp2c/packet").unwrap().packet().is_some());
         assert_eq!((root.number_at("mdat/sample/jp2c/SOT/Psot"), defects_below(&root)), (Some(15), vec![]));
     });
 }
@@ -142,7 +143,7 @@ fn packets_by_their_lengths() {
     let plt_for_both = segment(0xFF58, [0_u8, 1, 3, 2]);
     let two_parts = bytes![main_header(1), tile_part(0, plt_for_both, b"a"), tile_part(0, b"", b"abcde"), EOC];
     assert_packets(two_parts, "packet(data[3]) packet(data[2]) EOC", &[]);
-    assert_packets(codestream(b"abcde"), "data[5] EOC", &[]);
+    assert_packets(codestream(b"\xFF\xFFcde"), "data[5] EOC", &[]);
 }
 
 #[test]
@@ -152,4 +153,36 @@ fn packets_by_sop() {
     let scod = position(&file, 0xFF52_u16) + 4;
     file[scod] = 6;
     assert_packets(file, "packet(SOP(Nsop=0) data[1] EPH data[3]) packet(SOP(Nsop=1) data[1] EPH) EOC", &[]);
+}
+
+#[test]
+fn packets_by_their_headers() {
+    let two_layers = |markers: &[u8], data: &[u8]| {
+        let mut file = bytes![main_header(1), tile_part(0, markers, data), EOC];
+        let layers = position(&file, 0xFF52_u16) + 7;
+        file[layers] = 2;
+        file
+    };
+    let data = bytes![packet(b"abc"), 0_u8];
+    assert_packets(two_layers(b"", &data), "packet(data[4]) packet(data[1]) EOC", &[]);
+    with_root(&two_layers(b"", &data), Expand::PACKETS, |root| {
+        let values: Vec<_> = root.children().filter_map(|child| Some(child.packet()?.values())).collect();
+        assert_eq!(values, [[0, 0, 0, 0, 0, 1], [0, 0, 0, 1, 0, 1]]);
+    });
+
+    // Headers that account for the tile-part come before PLT, and PLT before headers that do not.
+    let plt = segment(0xFF58, [0_u8, 2, 3]);
+    assert_packets(two_layers(&plt, &data), "packet(data[4]) packet(data[1]) EOC", &[]);
+    assert_packets(two_layers(&plt, b"\0\0abc"), "packet(data[2]) packet(data[3]) EOC", &[]);
+    assert_packets(two_layers(b"", b"\0\0abc"), "packet(data[1]) packet(data[1]) data[3] EOC", &[]);
+
+    // With its header in PPT, the second packet has no bytes.
+    let ppt = segment(0xFF61, bytes![0_u8, header_for(3), 0_u8]);
+    let sizes = |file: Vec<u8>| -> Vec<u64> {
+        with_root(&file, Expand::PACKETS, |root| {
+            root.children().filter(|child| child.name() == "packet").map(|packet| packet.size()).collect()
+        })
+    };
+    assert_eq!(sizes(two_layers(&ppt, b"abc")), [3, 0]);
+    assert_eq!(sizes(two_layers(&bytes![ppt, segment(0xFF58, [0_u8, 3, 0])], b"abc")), [3]);
 }

@@ -44,6 +44,8 @@ pub(crate) struct Head<'d> {
     pub(crate) charset: Option<Charset>,
     pub(crate) nul: Option<usize>,
     pub(crate) is_counted: bool,
+    /// It has the attributes of a packet whose header was read. Their values are ignored.
+    pub(crate) has_address: bool,
     /// `value`, the number that a variable-length code stands for.
     pub(crate) decoded: Option<u64>,
     /// `number` of a sample or a chunk, or `tag` of TIFF values.
@@ -163,6 +165,7 @@ impl Head<'_> {
             "track" => drop(whole_number()?),
             "number" => self.label = Some(whole_number()?),
             "tag" => self.label = u64::from_str_radix(text, 16).ok(),
+            _ if jpxml_walk::Packet::ATTRIBUTES.contains(&name) => self.has_address = true,
             _ => match name.split_once(':').map(|(_, local)| local) {
                 Some("href") => self.href = Some(text.into()),
                 Some("file") => self.file_name = Some(value.into()),

@@ -8,8 +8,17 @@ use jpxml_walk::{Children, Element, Expand, Input, Name, Walker};
 use super::plan::number_in;
 use crate::document::quoted;
 
-/// A path does not say under which expansions it was written, so each is tried.
-const EXPANSIONS: [Expand; 5] = [Expand::CODESTREAM, Expand::FRAMES, Expand::PACKETS, Expand::ALL, Expand::NONE];
+/// A path does not say under which expansions it was written, so each is tried. The listed packets come before those
+/// that are read, which only a packet with an address asks for.
+const EXPANSIONS: [Expand; 7] = [
+    Expand::CODESTREAM,
+    Expand::FRAMES,
+    Expand::LISTED_PACKETS,
+    Expand::LISTED_PACKETS.with(Expand::FRAMES),
+    Expand::PACKETS,
+    Expand::ALL,
+    Expand::NONE,
+];
 /// The place among them of the one with the most fields that can be emptied.
 const WITH_FRAMES: usize = 1;
 

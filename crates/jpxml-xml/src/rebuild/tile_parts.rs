@@ -1,17 +1,11 @@
 //! Makes Psot and TLM follow an edit. A walker needs Psot to be right, so this goes by the document alone.
 
+use jpxml_codestream::marker::{EOC, EPH, SOC, SOD, SOP, SOT, TLM};
+
 use super::plan::{Number, Place, Plan};
 use super::proof::HIDDEN_REORDERING;
 use super::rewrite::{Rewrite, Rewrites};
 use crate::Error;
-
-const SOC: u16 = 0xFF4F;
-const TLM: u16 = 0xFF55;
-const SOT: u16 = 0xFF90;
-const SOP: u16 = 0xFF91;
-const EPH: u16 = 0xFF92;
-const SOD: u16 = 0xFF93;
-const EOC: u16 = 0xFFD9;
 
 #[derive(Default)]
 struct TilePart {

@@ -55,15 +55,9 @@ fn without_hex_prefix(text: &str) -> Option<&str> {
     text.strip_prefix("0x").or_else(|| text.strip_prefix("0X"))
 }
 
-/// The shortest variable-length code for a number.
-pub(super) fn variable_length(number: u64, out: &mut Vec<u8>) {
-    let size = (64 - number.leading_zeros()).div_ceil(7).max(1);
-    out.extend((0..size).rev().map(|index| (number >> (7 * index)) as u8 & 0x7F | if index > 0 { 0x80 } else { 0 }));
-}
-
 /// Checks the stored form of a variable-length code against its `value`, so that editing one alone is not lost.
 pub(super) fn check_variable_length(stored: &[u8], value: u64) -> Result<(), String> {
-    let decoded = stored.iter().fold(0_u64, |number, byte| number << 7 | u64::from(byte & 0x7F));
+    let decoded = jpxml_codestream::lengths::decode(stored);
     if decoded == value {
         return Ok(());
     }

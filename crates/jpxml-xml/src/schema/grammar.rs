@@ -158,7 +158,7 @@ fn data() -> Term {
 
 pub(super) fn packet() -> Declaration {
     let parts = vec![Term::Global("SOP".into()), Term::Global("EPH".into()), data()];
-    Declaration::parent(Kind::Group, vec![Term::Repeat(parts)])
+    Declaration::parent(Kind::Packet, vec![Term::Repeat(parts)])
 }
 
 /// There are few enough marker codes to name them all, which leaves no room for a misnamed one.

@@ -1,5 +1,7 @@
 //! The things that an element can be, each with its `type`, its further attributes and its values.
 
+use jpxml_walk::Packet;
+
 use super::Node;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -10,6 +12,7 @@ pub(super) enum Kind {
     Group,
     /// A `sample` or a `chunk`.
     Media,
+    Packet,
     TiffValues,
     /// An integer of at most this many bits.
     Unsigned(u8),
@@ -31,7 +34,9 @@ impl Kind {
             Self::FourCc => "fourcc",
             Self::String => "string",
             Self::Location => "location",
-            Self::Root | Self::Group | Self::Media | Self::TiffValues | Self::Hex | Self::Payload => "hexbyte",
+            Self::Root | Self::Group | Self::Media | Self::Packet | Self::TiffValues | Self::Hex | Self::Payload => {
+                "hexbyte"
+            }
         }
     }
 
@@ -41,6 +46,7 @@ impl Kind {
             Self::Root => &["name", "level", "byte_order"],
             Self::Box => &["missing"],
             Self::Media => &["track", "number"],
+            Self::Packet => &Packet::ATTRIBUTES,
             Self::TiffValues => &["tag"],
             Self::VariableLength => &["value"],
             Self::String | Self::Location => &["encoding", "nul", "counted"],
@@ -89,6 +95,7 @@ pub(super) fn attribute(name: &str) -> Node {
         "level" => attribute.holding([one_of(["skeleton", "fat-skeleton", "fat"])]),
         "byte_order" => attribute.holding([one_of(["big", "little"])]),
         "missing" | "track" | "number" | "value" | "nul" => attribute.with("type", "xs:nonNegativeInteger"),
+        _ if Packet::ATTRIBUTES.contains(&name) => attribute.with("type", "xs:nonNegativeInteger"),
         "counted" => attribute.with("type", "xs:boolean"),
         "tag" => attribute.with("type", "xs:hexBinary"),
         _ => attribute.with("type", "xs:string"),

@@ -32,3 +32,23 @@ fn paths_that_no_longer_lead_anywhere_are_placed_by_their_neighbours() {
     let file = bytes![main_header(1), segment(0xFF60, bytes![0_u8, 4_u32, b"head"]), tile_part(0, b"", b"a"), EOC];
     assert_eq!(rebuilt_with(&file, skeleton(&file).replace("Ippm", "Nppm")), file);
 }
+
+/// That release divided coded data at SOP alone, so its paths count other packets than today's.
+#[test]
+fn paths_to_packets_lead_where_their_writer_meant() {
+    use jpxml_testkit::*;
+    use jpxml_walk::Expand;
+    use jpxml_xml::{Level, Offsets, ToXml};
+
+    use crate::{document, rebuilt_with};
+
+    let with_sop = bytes![segment(0xFF91, 0_u16), packet(b"a")];
+    let mut file = bytes![main_header(2), tile_part(0, b"", packet(b"1234567")), tile_part(1, b"", with_sop), EOC];
+    let scod = position(&file, 0xFF52_u16) + 4;
+    file[scod] = 2;
+    for (expand, packets) in [(Expand::LISTED_PACKETS, 1), (Expand::PACKETS, 2)] {
+        let skeleton = document(&file, ToXml::new().level(Level::Skeleton).offsets(Offsets::Path).expand(expand));
+        assert_eq!(skeleton.matches("<packet ").count(), packets);
+        assert_eq!(rebuilt_with(&file, skeleton), file);
+    }
+}

@@ -155,14 +155,34 @@ fn check() {
     damaged.truncate(damaged.len() - 2);
     damaged.extend([0, 0]);
     folder.write("bad.mj2", movie(&[frame(5, 1), damaged, frame(5, 1)]));
-    folder.write("odd.jp2", jp2(bytes![codestream(b"abc"), EOC]));
+    folder.write("odd.jp2", jp2(bytes![codestream(packet(b"ab")), EOC]));
     assert!(folder.run("check a.jp2").ok().out.starts_with("a.jp2: valid jp2 (rule sets: "));
-    assert!(folder.run("check bad.mj2").says(1, "").out.contains("(track 1, frame 2, offset "));
+    assert!(folder.run("check bad.mj2 --quick").says(1, "").out.contains("(track 1, frame 2, offset "));
     folder.run("check odd.jp2").ok();
     folder.run("check odd.jp2 --strict").says(1, "");
-    let reports = folder.run("check a.jp2 absent bad.mj2 --format json").says(2, "absent: cannot read it").json();
+    let reports =
+        folder.run("check a.jp2 absent bad.mj2 --quick --format json").says(2, "absent: cannot read it").json();
     assert_eq!(reports.iter().map(|report| report["valid"].clone()).collect::<Vec<_>>(), [true, false, false]);
     assert_eq!(reports[2]["findings"][0]["frames"], json!([[2, 2]]));
+}
+
+#[test]
+fn check_reads_coded_data_unless_it_is_quick() {
+    let folder = Folder::new();
+    folder.write("bad.jp2", jp2(codestream(packet(b"a\xFF\xFFb"))));
+    assert!(folder.run("check bad.jp2 --quick").ok().out.contains("the coded data was not read"));
+    assert!(
+        folder.run("check bad.jp2").says(1, "").out.contains("(tile 0, resolution 0, rectangle 16x16+0+0, offset ")
+    );
+    let finding = &folder.run("check bad.jp2 --format json").json()[0]["findings"][0];
+    let rectangle = json!({ "x": 0, "y": 0, "width": 16, "height": 16 });
+    assert_eq!([&finding["tile"], &finding["resolution"], &finding["rectangle"]], [&json!(0), &json!(0), &rectangle]);
+}
+
+#[test]
+fn tree_says_which_packet() {
+    let out = Folder::new().run("tree a.jp2 --expand packets").ok().out;
+    assert!(out.contains("packet  (tile 0, component 0, resolution 0, layer 0, precinct 0, header 1)"), "{out}");
 }
 
 #[test]

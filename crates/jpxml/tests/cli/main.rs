@@ -109,5 +109,5 @@ impl Folder {
 }
 
 fn image() -> Vec<u8> {
-    jp2(codestream(b"abc"))
+    jp2(codestream(packet(b"ab")))
 }

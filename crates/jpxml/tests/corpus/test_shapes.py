@@ -23,6 +23,18 @@ def video(*tables):
     return box(b"mdat", bytes(1000)) + box(b"moov", box(b"trak", box(b"mdia", handler, box(b"minf", box(b"stbl", entry, *tables)))))
 
 
+def segment(code, body):
+    return struct.pack(">2H", code, len(body) + 2) + body
+
+
+def codestream(size, tile_size, parts, components=1, layers=1, levels=0, precincts=b""):
+    """A codestream of the smallest code-blocks, in PCRL order, with this data for each tile."""
+    siz = struct.pack(">H8IH", 0, size, size, 0, 0, tile_size, tile_size, 0, 0, components) + b"\7\1\1" * components
+    cod = struct.pack(">2BH6B", bool(precincts), 3, layers, 0, levels, 0, 0, 0, 1) + precincts
+    tiles = (segment(0xFF90, struct.pack(">HI2B", tile, len(data) + 14, 0, 1)) + b"\xff\x93" + data for tile, data in enumerate(parts))
+    return b"\xff\x4f" + segment(0xFF51, siz) + segment(0xFF52, cod) + b"".join(tiles) + b"\xff\xd9"
+
+
 MOST = 0xFFFF_FFFF
 SHAPES = {
     "tiny boxes": lambda: box(b"free") * COUNT,
@@ -30,6 +42,9 @@ SHAPES = {
     "tiny damaged boxes": lambda: box(b"ihdr") * COUNT,
     "tiny media boxes": lambda: box(b"mdat") * COUNT,
     "tiny markers": lambda: b"\xff\x4f" + b"\xff\x30" * COUNT,
+    "endless precincts": lambda: codestream(MOST, MOST, [b"\x80" * (COUNT // 5)], layers=65_535, precincts=b"\0"),
+    "endless code-blocks": lambda: codestream(MOST, MOST, [b"\x80" * (COUNT // 5)]),
+    "endless resolutions": lambda: codestream(255 << 20, 1 << 20, [b"\0"] * 65_025, components=16_384, levels=32),
     "deep nesting": lambda: b"".join(struct.pack(">I4s", (200_000 - n) * 8, b"moov") for n in range(200_000)),
     "four billion entries": lambda: video(*[full(code, MOST, 1, 1, 1) for code in (b"stts", b"stsc", b"stco")], full(b"stsz", 0, MOST)),
     "four billion samples": lambda: video(full(b"stsc", 1, 1, MOST, 1), full(b"stsz", 1, MOST), full(b"stco", 50_000, *[8] * 50_000)),

@@ -1,5 +1,7 @@
 //! The markers of the core coding system (Annex A), with the forms that Parts 2 and 10 give them.
 
+use jpxml_codestream::lengths::ends_code;
+
 use super::coding_style::CODING_STYLE;
 use crate::layout::*;
 
@@ -26,7 +28,7 @@ const REGION: &[Item] = &[
 
 /// The number of variable-length codes that end in the next `bytes` bytes.
 fn codes_in(scope: &Scope<'_>, bytes: u64) -> u64 {
-    scope.rest.iter().take(bytes as usize).filter(|byte| *byte & 0x80 == 0).count() as u64
+    scope.rest.iter().take(bytes as usize).filter(|byte| ends_code(**byte)).count() as u64
 }
 
 /// A run of PPM may go on in the next segment.

@@ -185,7 +185,7 @@ impl<'d> Builder<'d, '_, '_> {
     fn encode_integer(&self, head: &Head<'_>, text: &str, bytes: &mut Vec<u8>) -> Result<Content, String> {
         if is_blank(text.as_bytes()) {
             let value = head.decoded.ok_or("it has no value, and only a skeleton takes values from the source")?;
-            values::variable_length(value, bytes);
+            jpxml_codestream::lengths::encode(value, bytes);
             return Ok(Content::Bytes);
         }
         let bits = match head.bits {

@@ -61,7 +61,10 @@ impl Builder<'_, '_, '_> {
         };
         // A payload has no text, so only its length tells it from another that the path has come to mean.
         let is_opaque = matches!(head.name, "data" | "content");
-        let fits = |found: &Element<'_>| !is_opaque || !found.is_leaf() || head.length() == Some(found.size());
+        let fits = |found: &Element<'_>| {
+            let has_length = !is_opaque || !found.is_leaf() || head.length() == Some(found.size());
+            has_length && (!head.has_address || found.packet().is_some())
+        };
         let found = source.resolve(path, fits).map_err(|cause| self.reader.fault_in(head, cause))?;
         // Releases differ in how they divide these markers, and in which bytes they leave unclaimed.
         let is_redivided = self.parent().name.is_some_and(|name| name == "PPM" || name == "PLM");

@@ -171,7 +171,7 @@ impl<'a> Prover<'a> {
 
     fn packet_lengths(&self, codestream: &Range<u64>, reading: &Reading<'_>) -> Result<(), Error> {
         let Some(first_list) = reading.packet_lists.first() else { return Ok(()) };
-        let walker = Walker::with_format(self.result, Format::Codestream).expand(Expand::PACKETS);
+        let walker = Walker::with_format(self.result, Format::Codestream).expand(Expand::LISTED_PACKETS);
         let advice = "PLT and PLM do not follow an edit, so correct or remove them";
         // A list may cover later tile-parts, so only the whole codestream shows that it has too many lengths.
         let lengths =

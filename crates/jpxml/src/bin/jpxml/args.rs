@@ -94,6 +94,7 @@ Examples:
     #[command(after_help = "\
 Examples:
   jpxml check movie.mj2
+  jpxml check movie.mj2 --quick
   jpxml check archive/ --format json")]
     Check(commands::check::Args),
 

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use jpxml::check::{Finding, Report, Severity};
+use jpxml::check::{Check, Finding, Rectangle, Report, Severity};
 use serde_json::json;
 
 use crate::batch::{self, BatchArgs, Outcome, Prints, Wanted, Work};
@@ -20,6 +20,10 @@ pub struct Args {
     /// The form of the report
     #[arg(long, value_enum, default_value = "text")]
     format: Format,
+
+    /// Check only the boxes and markers, and leave the coded data unread
+    #[arg(long)]
+    quick: bool,
 
     /// Exit with 1 for warnings as well as errors
     #[arg(long)]
@@ -42,10 +46,11 @@ pub fn run(args: &Args) -> Result<Status> {
     batch::run(&args.batch, &inputs, &inputs.protected(), Prints::Lines, |work| check(args, work))
 }
 
-fn check(args: &Args, Work { task, name, out, .. }: Work<'_>) -> Result<Outcome> {
+fn check(args: &Args, Work { task, name, out, progress }: Work<'_>) -> Result<Outcome> {
     let file = task.path.to_string_lossy();
+    let check = Check::new().quick(args.quick).progress(progress);
     let checked = files::open(&task.path)
-        .and_then(|input| Ok((jpxml::check(&input).with_context(|| name.clone())?, input.bytes().len() as u64)));
+        .and_then(|input| Ok((check.run(&input).with_context(|| name.clone())?, input.bytes().len() as u64)));
     if let (Err(error), Format::Json) = (&checked, args.format) {
         let error = format!("{error:#}");
         let line = json!({ "file": file, "format": null, "valid": false, "rule_sets": [], "findings": [], "notes": [], "error": error });
@@ -65,7 +70,8 @@ fn check(args: &Args, Work { task, name, out, .. }: Work<'_>) -> Result<Outcome>
 }
 
 fn describe(finding: &Finding) -> String {
-    let Finding { severity, code, message, clause, path, offset, track, frames, .. } = finding;
+    let Finding { severity, code, message, clause, path, offset, track, frames, tile, resolution, rectangle, .. } =
+        finding;
     let mut place = track.map(|track| format!("track {track}, ")).unwrap_or_default();
     let range = |range: &std::ops::RangeInclusive<u64>| match range.start() == range.end() {
         true => range.start().to_string(),
@@ -75,6 +81,15 @@ fn describe(finding: &Finding) -> String {
         [] => {}
         [only] if only.start() == only.end() => place += &format!("frame {}, ", only.start()),
         _ => place += &format!("frames {}, ", frames.iter().map(range).collect::<Vec<_>>().join(",")),
+    }
+    if let Some(tile) = tile {
+        place += &format!("tile {tile}, ");
+    }
+    if let Some(resolution) = resolution {
+        place += &format!("resolution {resolution}, ");
+    }
+    if let Some(Rectangle { x, y, width, height }) = rectangle {
+        place += &format!("rectangle {width}x{height}+{x}+{y}, ");
     }
     format!("{severity} {code}: {message} ({place}offset {offset}, {path}; {clause})")
 }
@@ -104,6 +119,11 @@ fn print_json(out: &mut dyn Write, file: &str, report: &Report) -> io::Result<()
             "track": finding.track,
             "frame": finding.frames.first().map(|range| range.start()),
             "frames": finding.frames.iter().map(|range| [range.start(), range.end()]).collect::<Vec<_>>(),
+            "tile": finding.tile,
+            "resolution": finding.resolution,
+            "rectangle": finding.rectangle.map(|Rectangle { x, y, width, height }| {
+                json!({ "x": x, "y": y, "width": width, "height": height })
+            }),
         })
     };
     let line = json!({

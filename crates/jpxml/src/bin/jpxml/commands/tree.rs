@@ -8,7 +8,7 @@ use anyhow::Result;
 use clap::ColorChoice;
 use clap::builder::styling::{AnsiColor, Style};
 use jpxml::index::{Meanings, Positions, Resolver};
-use jpxml::walk::{Element, Event, Name, Value};
+use jpxml::walk::{Element, Event, Name, Packet, Value};
 use jpxml::xml::Tally;
 
 use super::{ExpandArgs, parse_path, print_each};
@@ -168,6 +168,7 @@ impl Outline<'_> {
             parent.and_then(|parent| self.meanings.of(parent, element)),
             element.decoded_number().map(|number| format!("stands for {number}")),
             element.track_and_number().map(|(track, number)| format!("track {track}, number {number}")),
+            element.packet().map(describe_packet),
             (element.missing() > 0).then(|| format!("{} bytes missing", element.missing())),
         ];
         for note in notes.into_iter().flatten() {
@@ -178,6 +179,13 @@ impl Outline<'_> {
             None => writeln!(self.out),
         }
     }
+}
+
+fn describe_packet(packet: Packet) -> String {
+    let Packet { tile, component, resolution, layer, precinct, header_size, .. } = packet;
+    format!(
+        "tile {tile}, component {component}, resolution {resolution}, layer {layer}, precinct {precinct}, header {header_size}"
+    )
 }
 
 fn shown(value: &Value<'_>, in_full: bool) -> String {

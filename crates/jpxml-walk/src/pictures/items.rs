@@ -2,14 +2,13 @@
 
 use std::collections::HashMap;
 
-use jpxml_walk::Element;
-use jpxml_walk::media::item_locations;
-
 use super::stills::{data_references, url_of};
-use super::{Codestream, Piece};
+use super::{Picture, Piece};
+use crate::Element;
+use crate::media::item_locations;
 
 /// The `j2k1` items of a `meta` box, in the order of `iinf`.
-pub(super) fn codestreams<'a>(meta: &Element<'a>) -> Vec<Codestream<'a>> {
+pub(super) fn pictures<'a>(meta: &Element<'a>) -> Vec<Picture<'a>> {
     let urls = meta.find("dinf/dref").map(|table| data_references(&table)).unwrap_or_default();
     let item_data = meta.find("idat").map(|idat| idat.body_range());
     let file_size = meta.walker().root().size();
@@ -32,7 +31,7 @@ pub(super) fn codestreams<'a>(meta: &Element<'a>) -> Vec<Codestream<'a>> {
     let entries = meta.boxes(b"iinf").flat_map(|iinf| iinf.boxes(b"infe"));
     let ids = entries.filter(|entry| entry.code_at("item_type").is_some_and(|code| code == b"j2k1"));
     ids.filter_map(|entry| entry.number_at("item_id"))
-        .filter_map(|id| Some(Codestream::new(meta.walker(), pieces.remove(&id)?, headers.get(&id).copied())))
+        .filter_map(|id| Some(Picture::new(pieces.remove(&id)?, headers.get(&id).copied())))
         .collect()
 }
 

@@ -1,0 +1,58 @@
+//! No codestream makes the packet reader panic. Its packets follow each other, and none comes twice.
+#![no_main]
+
+use std::collections::HashSet;
+
+use jpxml_codestream::{PacketReader, Piece, Scan, Sequence};
+use jpxml_testkit::{EOC, bytes, segment, tile_part};
+
+/// Sound markers from the first bytes, and coded data from the rest. Few mutations of a file get that far.
+fn codestream_from(input: &[u8]) -> Option<Vec<u8>> {
+    let ([size @ .., flags, order, layers, block, style, precincts], data) = input.split_first_chunk::<10>()?;
+    let [width, height, origin, step] = size.map(u32::from);
+    let extent = |size: u32| origin + 1 + (size << (order / 8 % 24));
+    let grid = [extent(width), extent(height), origin, origin, u32::MAX, u32::MAX, 0, 0];
+    let levels = flags / 8 % 8;
+    let precincts = vec![precincts | 0x11; usize::from((flags & 1) * (levels + 1))];
+    let coding = bytes![[flags & 7, order % 6], u16::from(*layers) + 1, [0, levels, block % 5, block / 64, style & 0x7F, 1]];
+    Some(bytes![
+        0xFF4F_u16,
+        segment(0xFF51, bytes![0_u16, grid, 2_u16, [7_u8, 1, 1, 7, step as u8 | 1, 2]]),
+        segment(0xFF52, bytes![coding, precincts]),
+        tile_part(0, b"", data),
+        EOC,
+    ])
+}
+
+fn read(file: &[u8], reader: &mut PacketReader) {
+    let mut seen = HashSet::new();
+    reader.reset();
+    for piece in Sequence::new(file, 0..file.len() as u64) {
+        match piece {
+            Piece::Marker(marker) => reader.note(&marker),
+            Piece::Data(data) => {
+                let mut scan = Scan::new(&data);
+                let mut position = data.start;
+                reader.start_data(data.clone());
+                while let Ok(Some(packet)) = reader.next_packet(file) {
+                    assert!(packet.start == position && packet.body.end <= data.end && seen.insert(packet.address));
+                    position = packet.body.end;
+                    scan.add(file, reader, &packet, |_| {});
+                }
+                scan.finish();
+                while let Some(damage) = scan.take() {
+                    assert!(data.start <= damage.range.start && damage.range.end <= position);
+                }
+            }
+            Piece::Rest(_) | Piece::Break(_) => {}
+        }
+    }
+}
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    let mut reader = PacketReader::default();
+    read(input, &mut reader);
+    if let Some(file) = codestream_from(input) {
+        read(&file, &mut reader);
+    }
+});

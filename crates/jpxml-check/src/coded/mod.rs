@@ -1,0 +1,50 @@
+//! The coded data of each picture, whatever holds it (Part 1, Annex B).
+
+mod codestream;
+mod source;
+
+use std::collections::BTreeSet;
+
+use jpxml_codestream::PacketReader;
+use jpxml_walk::pictures::{self, Picture};
+use jpxml_walk::{Input, Walker};
+
+use self::source::Source;
+use crate::budget::Budget;
+use crate::checker::Reach;
+use crate::log::Log;
+use crate::tasks;
+
+/// Checks every codestream that is not a frame.
+pub(crate) fn check_stills<'a>(walker: &'a Walker<'a>, reach: Reach<'_>, log: &mut Log) {
+    /// What it takes to list one piece of a picture.
+    const PIECE_COST: u64 = 16;
+    let input = walker.input();
+    let mut budget = Budget::for_file(input.bytes().len() as u64);
+    let mut notes = Log::default();
+    let mut seen = BTreeSet::new();
+    let affordable = pictures::every_still(walker).map_while(|picture| {
+        let source = Source::of(input, &picture).filter(|source| seen.insert(source.identity()));
+        let size = source.as_ref().map_or(0, Source::size);
+        budget.spend_or_note(size + PIECE_COST * picture.pieces.len() as u64, &mut notes).then_some((source, size))
+    });
+    let sources = affordable.filter_map(|(source, size)| Some((source?, size)));
+    tasks::check_each(sources, log, |source, reader, log| {
+        input.expect_sequential();
+        source.check(reach, reader, log);
+    });
+    log.append(notes);
+}
+
+/// Checks one picture, if it is a JPEG 2000 codestream in this file.
+pub(crate) fn check(
+    input: &Input<'_>,
+    picture: &Picture<'_>,
+    reach: Reach<'_>,
+    reader: &mut PacketReader,
+    log: &mut Log,
+) {
+    if let Some(source) = Source::of(input, picture) {
+        source.check(reach, reader, log);
+    }
+}

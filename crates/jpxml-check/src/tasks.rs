@@ -1,0 +1,57 @@
+//! Checks many pictures on all threads, with the same result as on one.
+
+use jpxml_codestream::PacketReader;
+use rayon::prelude::*;
+
+use crate::log::Log;
+
+/// The items that are listed at a time.
+const BATCH: usize = 8192;
+/// A task has at most this many items, and ends once it has this many bytes to read.
+const TASK_ITEMS: usize = 128;
+const TASK_BYTES: u64 = 1 << 20;
+
+/// Checks each item, which comes with the number of bytes that are read of it.
+pub(crate) fn check_each<T: Sync>(
+    items: impl Iterator<Item = (T, u64)>,
+    log: &mut Log,
+    check: impl Fn(&T, &mut PacketReader, &mut Log) + Sync,
+) {
+    let run = |task: &[(T, u64)], reader: &mut PacketReader| {
+        let mut log = Log::default();
+        task.iter().for_each(|(item, _)| check(item, reader, &mut log));
+        log
+    };
+    let mut items = items.fuse();
+    loop {
+        let batch: Vec<_> = items.by_ref().take(BATCH).collect();
+        match divide(&batch)[..] {
+            [] => return,
+            [only] => log.append(run(only, &mut PacketReader::default())),
+            ref tasks => {
+                // The threads take the tasks in turn, so that the file is read from its start to its end.
+                let numbered = tasks.iter().enumerate().par_bridge();
+                let mut logs: Vec<_> = numbered
+                    .map_init(PacketReader::default, |reader, (number, task)| (number, run(task, reader)))
+                    .collect();
+                logs.sort_unstable_by_key(|(number, _)| *number);
+                logs.into_iter().for_each(|(_, later)| log.append(later));
+            }
+        }
+    }
+}
+
+fn divide<T>(batch: &[(T, u64)]) -> Vec<&[(T, u64)]> {
+    let mut tasks = Vec::new();
+    let mut start = 0;
+    let mut bytes = 0;
+    for (end, (_, size)) in (1..).zip(batch) {
+        bytes += size;
+        if bytes >= TASK_BYTES || end - start == TASK_ITEMS || end == batch.len() {
+            tasks.push(&batch[start..end]);
+            start = end;
+            bytes = 0;
+        }
+    }
+    tasks
+}

@@ -1,0 +1,214 @@
+//! The values of COD, COC, QCD, QCC and POC (Part 1, A.6).
+
+use std::ops::Range;
+
+use crate::Unread;
+
+const MOST_LEVELS: u8 = 32;
+/// The bits of Scod. Scoc has only the first.
+const HAS_PRECINCTS: u8 = 1;
+const MAY_HAVE_SOP: u8 = 2;
+const HAS_EPH: u8 = 4;
+
+/// A progression order, named by its loops from the outermost in: layer, resolution, component and position.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[expect(missing_docs)]
+pub enum Order {
+    Lrcp = 0,
+    Rlcp = 1,
+    Rpcl = 2,
+    Pcrl = 3,
+    Cprl = 4,
+    /// From Part 2.
+    Prcl = 5,
+}
+
+impl Order {
+    fn parse(code: u8) -> Result<Self, Unread> {
+        let orders = [Self::Lrcp, Self::Rlcp, Self::Rpcl, Self::Pcrl, Self::Cprl, Self::Prcl];
+        orders.get(usize::from(code)).copied().ok_or(Unread::BadHeader)
+    }
+}
+
+/// The part of COD that holds for all components.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Coding {
+    /// Whether SOP may come before a packet.
+    pub may_have_sop: bool,
+    /// Whether EPH ends each packet header.
+    pub has_eph: bool,
+    /// The order of the packets, unless there is a POC.
+    pub order: Order,
+    /// The number of layers, at least 1.
+    pub layers: u16,
+}
+
+impl Coding {
+    /// Reads the body of COD.
+    pub fn parse(body: &[u8]) -> Result<(Self, Style), Unread> {
+        let [flags, order, high, low, _transform, ref style @ ..] = *body else { return Err(Unread::BadHeader) };
+        if flags & !(HAS_PRECINCTS | MAY_HAVE_SOP | HAS_EPH) != 0 {
+            return Err(Unread::Extension);
+        }
+        let layers = u16::from_be_bytes([high, low]);
+        if layers == 0 {
+            return Err(Unread::BadHeader);
+        }
+        let [may_have_sop, has_eph] = Self::packet_markers(body);
+        Ok((Self { may_have_sop, has_eph, order: Order::parse(order)?, layers }, Style::parse(flags, style)?))
+    }
+
+    /// Whether the body of a COD, which need not be sound, announces SOP and EPH.
+    pub fn packet_markers(body: &[u8]) -> [bool; 2] {
+        [MAY_HAVE_SOP, HAS_EPH].map(|bit| body.first().is_some_and(|flags| flags & bit != 0))
+    }
+}
+
+/// Where the coding passes of a code-block are divided into codeword segments (Table D.8 and D.9; Part 15, B.2).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Termination {
+    /// Nowhere.
+    AtEnd,
+    /// After each pass.
+    EachPass,
+    /// Around the passes that bypass the arithmetic coder.
+    Bypass,
+    /// Around each HT cleanup pass.
+    HighThroughput,
+}
+
+/// SPcod or SPcoc: how one component is divided. Sizes are exponents of 2, across and down.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Style {
+    /// The number of decomposition levels, which is one less than that of resolutions.
+    pub levels: u8,
+    /// The size of a code-block.
+    pub block_size: [u8; 2],
+    /// How its passes are divided.
+    pub termination: Termination,
+    precincts: [u8; MOST_LEVELS as usize + 1],
+}
+
+impl Style {
+    /// Reads SPcod or SPcoc. `flags` is Scod or Scoc.
+    pub fn parse(flags: u8, bytes: &[u8]) -> Result<Self, Unread> {
+        let [levels, width, height, block_style, _wavelet, ref rest @ ..] = *bytes else {
+            return Err(Unread::BadHeader);
+        };
+        // With the top bit, it is the index of a DFS.
+        if levels & 0x80 != 0 {
+            return Err(Unread::Extension);
+        }
+        if levels > MOST_LEVELS || width.saturating_add(height) > 8 {
+            return Err(Unread::BadHeader);
+        }
+        let listed = if flags & HAS_PRECINCTS == 0 { 0 } else { usize::from(levels) + 1 };
+        let (overlap, sizes) = rest.split_at(rest.len().checked_sub(listed).ok_or(Unread::BadHeader)?);
+        match overlap {
+            [] | [0, 0] => {}
+            [_, _] => return Err(Unread::Extension),
+            _ => return Err(Unread::BadHeader),
+        }
+        if sizes.iter().skip(1).any(|size| size & 0x0F == 0 || size >> 4 == 0) {
+            return Err(Unread::BadHeader);
+        }
+        let mut precincts = [0xFF; _];
+        precincts[..listed].copy_from_slice(sizes);
+        Ok(Self { levels, block_size: [width + 2, height + 2], termination: termination(block_style)?, precincts })
+    }
+
+    /// The size of the precincts of a resolution.
+    pub fn precinct_size(&self, resolution: u8) -> [u8; 2] {
+        let size = self.precincts[usize::from(resolution)];
+        [size & 0x0F, size >> 4]
+    }
+}
+
+fn termination(block_style: u8) -> Result<Termination, Unread> {
+    const BYPASS: u8 = 0x01;
+    const EACH_PASS: u8 = 0x04;
+    const HT: u8 = 0x40;
+    const MIXED: u8 = 0x80;
+    let has = |bit: u8| block_style & bit != 0;
+    if has(MIXED) {
+        Err(if has(HT) { Unread::MixedBlocks } else { Unread::Extension })
+    } else if has(HT) {
+        Ok(Termination::HighThroughput)
+    } else if has(EACH_PASS) {
+        Ok(Termination::EachPass)
+    } else if has(BYPASS) {
+        Ok(Termination::Bypass)
+    } else {
+        Ok(Termination::AtEnd)
+    }
+}
+
+/// QCD, or QCC without its component.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Quantization {
+    /// 0 for none, 1 for step sizes that are derived from the first, and 2 for one in each sub-band.
+    pub style: u8,
+    /// The number of guard bits.
+    pub guard_bits: u8,
+    /// The step sizes from the lowest sub-band up: an exponent of 5 bits and a mantissa of 11.
+    pub steps: Vec<u16>,
+}
+
+impl Quantization {
+    /// Reads Sqcd or Sqcc and what follows it.
+    pub fn parse(bytes: &[u8]) -> Option<Self> {
+        let (first, rest) = bytes.split_first()?;
+        let style = first & 0x1F;
+        let steps = match style {
+            0 => rest.iter().map(|exponent| u16::from(*exponent) << 8).collect(),
+            _ => rest.as_chunks().0.iter().copied().map(u16::from_be_bytes).collect(),
+        };
+        Some(Self { style, guard_bits: first >> 5, steps })
+    }
+}
+
+/// One entry of POC: the packets within these bounds that have not come yet, in this order.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Volume {
+    /// Its resolutions.
+    pub resolutions: Range<u8>,
+    /// Its components.
+    pub components: Range<u16>,
+    /// The layer at which it ends.
+    pub layer_end: u16,
+    /// The order of its packets.
+    pub order: Order,
+}
+
+impl Volume {
+    /// All the packets of a tile, as when there is no POC.
+    pub fn whole(coding: &Coding) -> Self {
+        Self { resolutions: 0..u8::MAX, components: 0..u16::MAX, layer_end: coding.layers, order: coding.order }
+    }
+
+    /// Reads the first entry in `bytes`, and gives the rest.
+    pub fn parse(bytes: &[u8], component_count: u16) -> Option<(Self, &[u8])> {
+        let (&first_resolution, rest) = bytes.split_first()?;
+        let (first_component, rest) = split_component(rest, component_count)?;
+        let (&[high, low, resolution_end], rest) = rest.split_first_chunk()?;
+        let (component_end, rest) = split_component(rest, component_count)?;
+        let (&order, rest) = rest.split_first()?;
+        let volume = Self {
+            resolutions: first_resolution..resolution_end,
+            // An end of 0 stands for the highest number.
+            components: first_component..if component_end == 0 { u16::MAX } else { component_end },
+            layer_end: u16::from_be_bytes([high, low]),
+            order: Order::parse(order).ok()?,
+        };
+        Some((volume, rest))
+    }
+}
+
+/// Takes the index of a component, which has two bytes if there are more than 256.
+pub(crate) fn split_component(bytes: &[u8], component_count: u16) -> Option<(u16, &[u8])> {
+    if component_count > 256 {
+        bytes.split_first_chunk().map(|(index, rest)| (u16::from_be_bytes(*index), rest))
+    } else {
+        bytes.split_first().map(|(index, rest)| (u16::from(*index), rest))
+    }
+}

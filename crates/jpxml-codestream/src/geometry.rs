@@ -1,0 +1,177 @@
+//! How a tile is divided into resolutions, precincts and code-blocks (Part 1, B.5 to B.7).
+
+use std::ops::Range;
+
+use crate::{Component, Grid, Style, Termination};
+
+/// A part of the picture, in points of the reference grid from the picture's top left corner.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Rectangle {
+    /// Its left edge.
+    pub x: u32,
+    /// Its top edge.
+    pub y: u32,
+    /// Its width.
+    pub width: u32,
+    /// Its height.
+    pub height: u32,
+}
+
+impl Rectangle {
+    /// `area` is on the reference grid, and inside the image.
+    pub(crate) fn on(grid: &Grid, [across, down]: [Range<u32>; 2]) -> Self {
+        Self {
+            x: across.start - grid.across.start,
+            y: down.start - grid.down.start,
+            width: across.end - across.start,
+            height: down.end - down.start,
+        }
+    }
+
+    /// The smallest rectangle that holds both.
+    #[must_use]
+    pub fn union(self, other: Self) -> Self {
+        let x = self.x.min(other.x);
+        let y = self.y.min(other.y);
+        let right = (self.x + self.width).max(other.x + other.width);
+        let bottom = (self.y + self.height).max(other.y + other.height);
+        Self { x, y, width: right - x, height: bottom - y }
+    }
+}
+
+/// A sub-band in one direction.
+#[derive(Clone, Copy)]
+enum Pass {
+    /// The lowest resolution, which is not split.
+    All,
+    Low,
+    High,
+}
+
+/// The place of a code-block in its precinct.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Block {
+    /// The index of its sub-band in the packet.
+    pub(crate) band: u8,
+    pub(crate) column: u16,
+    pub(crate) row: u16,
+}
+
+/// One resolution of one component of a tile.
+#[derive(Clone, Debug)]
+pub(crate) struct Resolution {
+    pub(crate) component: u16,
+    pub(crate) number: u8,
+    pub(crate) termination: Termination,
+    across: Span,
+    down: Span,
+}
+
+/// A resolution in one direction.
+#[derive(Clone, Debug)]
+struct Span {
+    samples: Range<u64>,
+    /// The points of the reference grid from one sample to the next.
+    scale: u64,
+    precinct_count: u64,
+    precinct_exponent: u8,
+    block_exponent: u8,
+}
+
+impl Resolution {
+    /// `None` if it has no samples, and so no packets.
+    pub(crate) fn new(
+        tile: &[Range<u32>; 2],
+        (index, component): (u16, &Component),
+        style: &Style,
+        number: u8,
+    ) -> Option<Self> {
+        let span = |direction: usize, step: u8| {
+            let scale = u64::from(step) << (style.levels - number);
+            let Range { start, end } = tile[direction];
+            let samples = u64::from(start).div_ceil(scale)..u64::from(end).div_ceil(scale);
+            if samples.is_empty() {
+                return None;
+            }
+            let precinct_exponent = style.precinct_size(number)[direction];
+            let block_exponent = style.block_size[direction].min(precinct_exponent - u8::from(number > 0));
+            let precinct_count = cells(samples.clone(), precinct_exponent);
+            Some(Span { samples, scale, precinct_count, precinct_exponent, block_exponent })
+        };
+        let across = span(0, component.step_across)?;
+        let down = span(1, component.step_down)?;
+        Some(Self { component: index, number, termination: style.termination, across, down })
+    }
+
+    pub(crate) fn precinct_count(&self) -> u64 {
+        self.across.precinct_count * self.down.precinct_count
+    }
+
+    fn column_and_row(&self, precinct: u64) -> [u64; 2] {
+        [precinct % self.across.precinct_count, precinct / self.across.precinct_count]
+    }
+
+    /// The point of the reference grid at which the orders by position come to a precinct (B.12.1.3).
+    pub(crate) fn position(&self, precinct: u64, tile: &[Range<u32>; 2]) -> [u32; 2] {
+        let [column, row] = self.column_and_row(precinct);
+        let on_grid =
+            |span: &Span, index, tile_start: u32| tile_start.max((span.precinct_start(index) * span.scale) as u32);
+        [on_grid(&self.across, column, tile[0].start), on_grid(&self.down, row, tile[1].start)]
+    }
+
+    fn bands(&self) -> &'static [[Pass; 2]] {
+        use Pass::*;
+        if self.number == 0 { &[[All, All]] } else { &[[High, Low], [Low, High], [High, High]] }
+    }
+
+    /// The columns and rows of code-blocks in each sub-band of a precinct.
+    pub(crate) fn block_counts(&self, precinct: u64) -> impl Iterator<Item = [u16; 2]> {
+        let [column, row] = self.column_and_row(precinct);
+        // A precinct has at most 2^15 samples on a side.
+        let count = |span: &Span, index, pass| cells(span.band(index, pass), span.block_exponent) as u16;
+        self.bands()
+            .iter()
+            .map(move |&[across, down]| [count(&self.across, column, across), count(&self.down, row, down)])
+    }
+
+    /// The part of the reference grid that a code-block stands for.
+    pub(crate) fn block_area(&self, precinct: u64, block: Block, tile: &[Range<u32>; 2]) -> [Range<u32>; 2] {
+        let [column, row] = self.column_and_row(precinct);
+        let [across, down] = self.bands()[usize::from(block.band)];
+        [
+            self.across.block_area(column, across, block.column, &tile[0]),
+            self.down.block_area(row, down, block.row, &tile[1]),
+        ]
+    }
+}
+
+impl Span {
+    /// Where a precinct would start if the resolution did not cut it.
+    fn precinct_start(&self, index: u64) -> u64 {
+        ((self.samples.start >> self.precinct_exponent) + index) << self.precinct_exponent
+    }
+
+    /// The samples of a sub-band that lie in a precinct.
+    fn band(&self, precinct: u64, pass: Pass) -> Range<u64> {
+        let start = self.precinct_start(precinct).max(self.samples.start);
+        let end = self.precinct_start(precinct + 1).min(self.samples.end);
+        match pass {
+            Pass::All => start..end,
+            Pass::Low => start.div_ceil(2)..end.div_ceil(2),
+            Pass::High => start / 2..end / 2,
+        }
+    }
+
+    fn block_area(&self, precinct: u64, pass: Pass, block: u16, tile: &Range<u32>) -> Range<u32> {
+        let first = (self.band(precinct, pass).start >> self.block_exponent) + u64::from(block);
+        let scale = if matches!(pass, Pass::All) { self.scale } else { 2 * self.scale };
+        let edge =
+            |index: u64| ((index << self.block_exponent) * scale).clamp(tile.start.into(), tile.end.into()) as u32;
+        edge(first)..edge(first + 1)
+    }
+}
+
+/// How many cells of a partition with this exponent hold some of the samples.
+fn cells(samples: Range<u64>, exponent: u8) -> u64 {
+    if samples.is_empty() { 0 } else { ((samples.end - 1) >> exponent) - (samples.start >> exponent) + 1 }
+}

@@ -1,0 +1,115 @@
+//! The coding parameters of a header, and which of them hold in a tile (Part 1, A.6).
+
+use std::collections::BTreeMap;
+
+use crate::coding::split_component;
+use crate::marker::{ADS, COC, COD, DFS, Marker, POC, QCC, QCD, SEC};
+use crate::{Coding, Quantization, Style, Unread, Volume};
+
+/// What the main header or a tile-part header says about the coding.
+#[derive(Clone, Debug, Default)]
+pub struct Header {
+    coding: Option<Coding>,
+    styles: ByComponent<Style>,
+    quantizations: ByComponent<Quantization>,
+    /// The entries of its POC.
+    pub volumes: Vec<Volume>,
+    /// Why the packets that it applies to cannot be read.
+    pub obstacle: Option<Unread>,
+}
+
+#[derive(Clone, Debug)]
+struct ByComponent<T> {
+    default: Option<T>,
+    own: BTreeMap<u16, T>,
+}
+
+impl<T> Default for ByComponent<T> {
+    fn default() -> Self {
+        Self { default: None, own: BTreeMap::new() }
+    }
+}
+
+impl<T> ByComponent<T> {
+    fn get(&self, component: u16) -> Option<&T> {
+        self.own.get(&component).or(self.default.as_ref())
+    }
+}
+
+impl Header {
+    /// Takes in a marker of a codestream with this many components.
+    pub fn note(&mut self, marker: &Marker<'_>, component_count: u16) {
+        if let Err(obstacle) = self.read(marker, component_count) {
+            self.obstacle.get_or_insert(obstacle);
+        }
+    }
+
+    fn read(&mut self, marker: &Marker<'_>, component_count: u16) -> Result<(), Unread> {
+        let mut body = marker.body;
+        match marker.code {
+            COD => {
+                let (coding, style) = Coding::parse(body)?;
+                self.coding = Some(coding);
+                self.styles.default = Some(style);
+            }
+            COC => {
+                let Some((component, [flags, style @ ..])) = split_component(body, component_count) else {
+                    return Err(Unread::BadHeader);
+                };
+                self.styles.own.insert(component, Style::parse(*flags, style)?);
+            }
+            QCD => self.quantizations.default = Quantization::parse(body),
+            QCC => {
+                if let Some((component, rest)) = split_component(body, component_count)
+                    && let Some(quantization) = Quantization::parse(rest)
+                {
+                    self.quantizations.own.insert(component, quantization);
+                }
+            }
+            POC => {
+                while !body.is_empty() {
+                    let (volume, rest) = Volume::parse(body, component_count).ok_or(Unread::BadHeader)?;
+                    self.volumes.push(volume);
+                    body = rest;
+                }
+            }
+            DFS | ADS => return Err(Unread::Extension),
+            SEC => return Err(Unread::Protected),
+            _ if marker.announces_volume() => return Err(Unread::ThirdDimension),
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+/// The parameters that hold in one tile. Its own header comes before the main one, and in each of them the marker
+/// for a component comes before the default.
+#[derive(Clone, Copy, Debug)]
+pub struct Parameters<'h> {
+    /// The main header.
+    pub main: &'h Header,
+    /// The header of the tile's first part.
+    pub tile: &'h Header,
+}
+
+impl<'h> Parameters<'h> {
+    /// What holds for all components.
+    pub fn coding(&self) -> Option<Coding> {
+        self.tile.coding.or(self.main.coding)
+    }
+
+    /// How a component is divided.
+    pub fn style(&self, component: u16) -> Option<&'h Style> {
+        self.tile.styles.get(component).or_else(|| self.main.styles.get(component))
+    }
+
+    /// How a component is quantized.
+    pub fn quantization(&self, component: u16) -> Option<&'h Quantization> {
+        self.tile.quantizations.get(component).or_else(|| self.main.quantizations.get(component))
+    }
+
+    /// The entries of POC; none if the order of COD holds.
+    pub fn volumes(&self) -> &'h [Volume] {
+        if self.tile.volumes.is_empty() { &self.main.volumes } else { &self.tile.volumes }
+    }
+}

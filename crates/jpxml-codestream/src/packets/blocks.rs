@@ -1,0 +1,326 @@
+//! What a packet header says about the code-blocks of its precinct (Part 1, B.10; Part 15, B.3).
+//!
+//! The two tag trees of a sub-band have the same shape, and are kept as one. A node gets its children only when the
+//! header includes it, and what lies under the other nodes is stepped over. So the number of code-blocks costs nothing.
+
+use super::bits::Bits;
+use super::limits::Budget;
+use super::{Fault, Stop, Unread};
+use crate::Termination;
+use crate::geometry::Block;
+
+/// A sub-band of a precinct has at most 2^15 code-blocks on a side.
+const MOST_DEPTH: usize = 15;
+/// Those of the deepest sub-band, and the highest shift for a region of interest.
+const MOST_BIT_PLANES: u32 = 38 + 255;
+const FIRST_LENGTH_BITS: u32 = 3;
+
+/// The tag trees of one sub-band in one precinct.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Tree {
+    columns: u16,
+    rows: u16,
+    root: u32,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Node {
+    /// No layer before this includes a code-block under it.
+    first_layer: u16,
+    state: State,
+    /// How far Lblock has grown, in a leaf.
+    added_bits: u8,
+    /// The index of the first of its four children or, in a leaf, the number of passes so far.
+    link: u32,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum State {
+    #[default]
+    Excluded,
+    Included,
+    /// Its number of missing bit-planes has been read too.
+    Measured,
+    /// An HT code-block whose placeholder passes are over.
+    Coded,
+}
+
+/// The bytes that one packet has of one codeword segment.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Segment {
+    /// Where they end in the body. They start where the segment before ends.
+    pub(crate) end: u64,
+    pub(crate) block: Block,
+}
+
+/// The tag trees of a tile, and the segments of its last packet.
+#[derive(Debug, Default)]
+pub(super) struct Forest {
+    nodes: Vec<Node>,
+    pub(super) segments: Vec<Segment>,
+}
+
+impl Forest {
+    pub(super) fn plant(&mut self, [columns, rows]: [u16; 2]) -> Tree {
+        self.nodes.push(Node::default());
+        Tree { columns, rows, root: self.nodes.len() as u32 - 1 }
+    }
+
+    /// Forgets this tree and all that has grown since it was planted.
+    pub(super) fn fell(&mut self, tree: Tree) {
+        self.nodes.truncate(tree.root as usize);
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.nodes.clear();
+        self.segments.clear();
+    }
+
+    #[inline]
+    pub(super) fn memory(&self) -> u64 {
+        (size_of_val(&self.nodes[..]) + size_of_val(&self.segments[..])) as u64
+    }
+}
+
+/// What it takes to read the header of one packet.
+pub(super) struct Precinct<'a> {
+    pub(super) trees: &'a [Tree; 3],
+    pub(super) layer: u16,
+    pub(super) termination: Termination,
+    /// The memory that the forest may take.
+    pub(super) room: u64,
+}
+
+/// Reads the header of a packet that is not empty, and gives its size. Its segments are added to the forest.
+#[inline(never)]
+pub(super) fn read_header(
+    bytes: &[u8],
+    precinct: &Precinct<'_>,
+    forest: &mut Forest,
+    budget: &mut Budget,
+) -> Result<usize, Stop> {
+    let mut reader = HeaderReader { bits: Bits::new(bytes), forest, precinct, body_size: 0 };
+    reader.bits.take(1);
+    let mut outcome = Ok(());
+    for (band, tree) in (0..).zip(precinct.trees) {
+        outcome = match (tree.columns, tree.rows) {
+            (0, _) | (_, 0) => Ok(()),
+            (1, 1) => reader.read_block(&[tree.root], Block { band, column: 0, row: 0 }).map_err(Stop::from),
+            _ => reader.read_band(band, *tree, budget),
+        };
+        if outcome.is_err() {
+            break;
+        }
+    }
+    // What is wrong with the bytes explains what is wrong with their meaning.
+    let size = reader.bits.finish()?;
+    outcome?;
+    if forest.memory() > precinct.room { Err(Unread::Limit.into()) } else { Ok(size) }
+}
+
+struct HeaderReader<'a> {
+    bits: Bits<'a>,
+    forest: &'a mut Forest,
+    precinct: &'a Precinct<'a>,
+    body_size: u64,
+}
+
+impl HeaderReader<'_> {
+    #[inline(always)]
+    fn read_band(&mut self, band: u8, tree: Tree, budget: &mut Budget) -> Result<(), Stop> {
+        let columns = u32::from(tree.columns);
+        let rows = u32::from(tree.rows);
+        let depth = (u32::BITS - (columns.max(rows) - 1).leading_zeros()) as usize;
+        // The nodes above the current code-block, by their height.
+        let mut path = [tree.root; MOST_DEPTH + 1];
+        let mut row = 0;
+        while row < rows {
+            let mut column = 0;
+            let mut height = depth;
+            let mut lowest = depth;
+            let mut steps = 0;
+            loop {
+                while height > 0
+                    && let Some(children) = self.children(path[height])
+                {
+                    height -= 1;
+                    path[height] = children + (row >> height & 1) * 2 + (column >> height & 1);
+                    steps += 1;
+                }
+                if height == 0 {
+                    self.read_block(&path[..=depth], Block { band, column: column as u16, row: row as u16 })?;
+                }
+                lowest = lowest.min(height);
+                column = ((column >> height) + 1) << height;
+                if column >= columns {
+                    break;
+                }
+                // The lowest node that is above the last code-block too.
+                height = column.trailing_zeros() as usize + 1;
+            }
+            row = ((row >> lowest) + 1) << lowest;
+            budget.spend(steps)?;
+            if self.forest.memory() > self.precinct.room {
+                return Err(Unread::Limit.into());
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads on in the inclusion tree, and says whether this layer or an earlier one includes an excluded node.
+    #[inline(always)]
+    fn includes(&mut self, index: u32) -> bool {
+        let node = &mut self.forest.nodes[index as usize];
+        let open_layers = u32::from(self.precinct.layer + 1 - node.first_layer);
+        let zeros = self.bits.zeros(open_layers);
+        node.first_layer += zeros as u16;
+        let is_included = zeros < open_layers;
+        if is_included {
+            node.state = State::Included;
+        }
+        is_included
+    }
+
+    /// The index of the first child of a node, if it is included.
+    #[inline(always)]
+    fn children(&mut self, index: u32) -> Option<u32> {
+        if self.forest.nodes[index as usize].state == State::Excluded {
+            if !self.includes(index) {
+                return None;
+            }
+            let nodes = &mut self.forest.nodes;
+            nodes[index as usize].link = nodes.len() as u32;
+            nodes.extend([Node { first_layer: nodes[index as usize].first_layer, ..Node::default() }; 4]);
+        }
+        Some(self.forest.nodes[index as usize].link)
+    }
+
+    /// `path` leads from its leaf to the root.
+    #[inline(always)]
+    fn read_block(&mut self, path: &[u32], block: Block) -> Result<(), Fault> {
+        let index = path[0] as usize;
+        if self.forest.nodes[index].state == State::Excluded {
+            if !self.includes(path[0]) {
+                return Ok(());
+            }
+            self.skip_missing_planes(path)?;
+        } else if self.bits.take(1) == 0 {
+            return Ok(());
+        }
+        self.bits.fill();
+        let mut leaf = self.forest.nodes[index];
+        let new_passes = self.pass_count();
+        let added_bits = self.bits.peek().leading_ones();
+        leaf.added_bits += added_bits as u8;
+        let length_bits = FIRST_LENGTH_BITS + u32::from(leaf.added_bits);
+        if length_bits > 32 {
+            return Err(Fault::LengthBits);
+        }
+        self.bits.skip(added_bits + 1);
+        let end = leaf.link + new_passes;
+        match self.precinct.termination {
+            Termination::AtEnd => _ = self.read_segment(length_bits, new_passes, block)?,
+            Termination::EachPass => {
+                for _ in 0..new_passes {
+                    self.read_segment(length_bits, 1, block)?;
+                }
+            }
+            termination @ (Termination::Bypass | Termination::HighThroughput) => {
+                if termination == Termination::HighThroughput && leaf.state != State::Coded {
+                    self.read_first_ht_segment(&mut leaf, length_bits, new_passes, block)?;
+                }
+                while leaf.link < end {
+                    let passes = passes_in_segment(termination, leaf.link).min(end - leaf.link);
+                    self.read_segment(length_bits, passes, block)?;
+                    leaf.link += passes;
+                }
+            }
+        }
+        self.forest.nodes[index] = Node { link: end, ..leaf };
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn skip_missing_planes(&mut self, path: &[u32]) -> Result<(), Fault> {
+        for index in path.iter().rev() {
+            let node = &mut self.forest.nodes[*index as usize];
+            if node.state == State::Included {
+                node.state = State::Measured;
+                if self.bits.zeros(MOST_BIT_PLANES) == MOST_BIT_PLANES {
+                    return Err(Fault::BitPlanes);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Table B.4.
+    #[inline(always)]
+    fn pass_count(&mut self) -> u32 {
+        /// The count and the size of the code, by its first four bits.
+        #[rustfmt::skip]
+        const SHORT_CODES: [(u8, u8); 15] = [
+            (1, 1), (1, 1), (1, 1), (1, 1), (1, 1), (1, 1), (1, 1), (1, 1),
+            (2, 2), (2, 2), (2, 2), (2, 2), (3, 4), (4, 4), (5, 4),
+        ];
+        let next = self.bits.peek();
+        let (count, size) = match SHORT_CODES.get(next as usize >> 28) {
+            Some(&(count, size)) => (count.into(), size.into()),
+            None if next >> 23 != 0x1FF => (6 + (next >> 23 & 0x1F), 9),
+            None => (37 + (next >> 16 & 0x7F), 16),
+        };
+        self.bits.skip(size);
+        count
+    }
+
+    /// Reads the length of some passes, and gives it.
+    #[inline(always)]
+    fn read_segment(&mut self, length_bits: u32, passes: u32, block: Block) -> Result<u32, Fault> {
+        let width = length_bits + passes.ilog2();
+        if width > 32 {
+            return Err(Fault::LengthBits);
+        }
+        let size = self.bits.take(width);
+        self.body_size = self.body_size.saturating_add(size.into());
+        self.forest.segments.push(Segment { end: self.body_size, block });
+        Ok(size)
+    }
+
+    /// The first segment with bytes holds the placeholder passes and one cleanup pass. Until it comes, each packet
+    /// gives all its passes one length of zero.
+    #[inline(always)]
+    fn read_first_ht_segment(
+        &mut self,
+        leaf: &mut Node,
+        length_bits: u32,
+        new_passes: u32,
+        block: Block,
+    ) -> Result<(), Fault> {
+        let after_last_cleanup = (leaf.link + new_passes - 1) % 3;
+        let up_to_cleanup = new_passes.saturating_sub(after_last_cleanup);
+        let rest_of_zero = if up_to_cleanup == 0 {
+            self.read_segment(length_bits, new_passes, block)?
+        } else if self.read_segment(length_bits, up_to_cleanup, block)? > 0 {
+            leaf.state = State::Coded;
+            leaf.link += up_to_cleanup;
+            return Ok(());
+        } else if new_passes.ilog2() > up_to_cleanup.ilog2() {
+            self.bits.take(1)
+        } else {
+            0
+        };
+        leaf.link += new_passes;
+        if rest_of_zero == 0 { Ok(()) } else { Err(Fault::Placeholder) }
+    }
+}
+
+/// The number of passes from this one, which counts from 0, to the end of its segment, with bypass or HT.
+#[inline(always)]
+fn passes_in_segment(termination: Termination, pass: u32) -> u32 {
+    const BEFORE_BYPASS: u32 = 10;
+    if termination == Termination::Bypass && pass < BEFORE_BYPASS {
+        return BEFORE_BYPASS - pass;
+    }
+    // The two refinement passes share a segment, and each cleanup pass has its own.
+    1 + u32::from(pass % 3 == 1)
+}

@@ -1,0 +1,45 @@
+//! The bounds that keep time and memory in proportion to the bytes that are present, whatever the markers announce.
+
+use super::Unread;
+
+/// The steps that each byte of a codestream pays for. A step is a look at one node of a tag tree.
+pub const STEPS_PER_BYTE: u64 = 64;
+/// The steps that any codestream may take besides.
+pub const SPARE_STEPS: u64 = 4096;
+/// What is kept about unfinished tiles may take as much memory as the codestream has bytes, and this much more.
+pub const SPARE_MEMORY: u64 = 32 << 20;
+
+/// It costs this many steps to lay out one resolution of a tile, or to put it in order.
+pub(super) const RESOLUTION_STEPS: u64 = 4;
+/// This keeps the indexes of tag tree nodes within 32 bits.
+const MOST_MEMORY: u64 = 16 << 30;
+
+#[derive(Debug)]
+pub(super) struct Budget {
+    steps: u64,
+    memory: u64,
+}
+
+impl Default for Budget {
+    fn default() -> Self {
+        Self { steps: SPARE_STEPS, memory: SPARE_MEMORY }
+    }
+}
+
+impl Budget {
+    pub(super) fn earn(&mut self, bytes: u64) {
+        self.steps = self.steps.saturating_add(bytes.saturating_mul(STEPS_PER_BYTE));
+        self.memory = self.memory.saturating_add(bytes).min(MOST_MEMORY);
+    }
+
+    #[inline]
+    pub(super) fn spend(&mut self, steps: u64) -> Result<(), Unread> {
+        self.steps = self.steps.checked_sub(steps).ok_or(Unread::Limit)?;
+        Ok(())
+    }
+
+    /// The memory that is left if this much is in use.
+    pub(super) fn room(&self, used: u64) -> u64 {
+        self.memory.saturating_sub(used)
+    }
+}

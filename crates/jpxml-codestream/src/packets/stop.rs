@@ -1,0 +1,95 @@
+//! Why packets could not be read.
+
+use std::fmt;
+
+/// Why the packets of a tile-part end early. No later part of that tile can be read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    /// The coded data is damaged.
+    Fault(Fault),
+    /// The coded data may well be sound.
+    Unread(Unread),
+    /// An earlier part of the tile has a fault.
+    Lost,
+}
+
+/// Damage in the packets. It displays as what is wrong with one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fault {
+    /// In a header, FF is followed by a byte with the top bit set.
+    Stuffing,
+    /// A header gives a length more than 32 bits.
+    LengthBits,
+    /// A header says that a code-block lacks more bit-planes than any has.
+    BitPlanes,
+    /// A header gives bytes to the placeholder passes of an HT code-block.
+    Placeholder,
+    /// EPH is announced, and does not follow a header.
+    NoEph,
+    /// A header runs past the end of the tile-part, or of the packed headers.
+    HeaderCut,
+    /// A body runs past the end of the tile-part.
+    BodyCut,
+    /// Data follows the last packet of the tile.
+    Leftover,
+}
+
+/// What keeps packets from being read, other than damage to them. It displays as a reason.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unread {
+    /// SIZ, COD, COC, POC or SOT is absent or has impossible values, or a tile-part is missing.
+    BadHeader,
+    /// Part 2 divides the tile in another way.
+    Extension,
+    /// Part 10.
+    ThirdDimension,
+    /// Each code-block may be HT or not (Part 15).
+    MixedBlocks,
+    /// Part 8.
+    Protected,
+    /// A tile's first POC comes after some of its packets.
+    LateChange,
+    /// See [`limits`](super::limits).
+    Limit,
+}
+
+impl From<Fault> for Stop {
+    fn from(fault: Fault) -> Self {
+        Self::Fault(fault)
+    }
+}
+
+impl From<Unread> for Stop {
+    fn from(reason: Unread) -> Self {
+        Self::Unread(reason)
+    }
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Stuffing => "its header has FF before a byte over 7F",
+            Self::LengthBits => "its header has a length of more than 32 bits",
+            Self::BitPlanes => "its header skips more bit-planes than a code-block can have",
+            Self::Placeholder => "its header gives bytes to placeholder passes",
+            Self::NoEph => "its header does not end with EPH",
+            Self::HeaderCut => "its header runs past the end of the data",
+            Self::BodyCut => "its body runs past the end of the tile-part",
+            Self::Leftover => "it is one more than the tile has",
+        })
+    }
+}
+
+impl fmt::Display for Unread {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::BadHeader => "the markers do not say how it is divided",
+            Self::Extension => "it is divided by an extension of Part 2, such as DFS or ADS",
+            Self::ThirdDimension => "it has a third dimension (Part 10)",
+            Self::MixedBlocks => "it mixes HT code-blocks with others",
+            Self::Protected => "it may be encrypted (Part 8)",
+            Self::LateChange => "a tile's first POC comes after some of its packets",
+            Self::Limit => "the markers announce far more than its bytes can hold",
+        })
+    }
+}

@@ -1,0 +1,213 @@
+//! What is kept about a tile from one packet to the next.
+
+use std::ops::Range;
+
+use super::blocks::{Forest, Precinct, Segment, Tree, read_header};
+use super::limits::{Budget, RESOLUTION_STEPS};
+use super::progression::{Progression, Run};
+use super::{Address, Fault, Stop, Unread};
+use crate::geometry::{Block, Resolution};
+use crate::{Coding, Component, Parameters, Volume};
+
+/// The buffers of a tile, which the next one can use again.
+#[derive(Debug, Default)]
+pub(super) struct Buffers {
+    resolutions: Vec<Resolution>,
+    /// For each resolution and precinct, 1 more than its index in `precincts`. 0 or absent until a packet has data.
+    slots: Vec<Vec<u32>>,
+    precincts: Vec<[Tree; 3]>,
+    forest: Forest,
+    progression: Progression,
+}
+
+#[derive(Debug)]
+pub(super) struct Tile {
+    index: u16,
+    area: [Range<u32>; 2],
+    pub(super) coding: Coding,
+    buffers: Buffers,
+    /// The memory that it takes, but for the forest.
+    memory: u64,
+    /// The entries of its own POC markers, and the number of volumes that have been entered.
+    volumes: Vec<Volume>,
+    entered: usize,
+    /// The current packet is in the first precinct of `run`, and in this layer.
+    run: Run,
+    layer: u16,
+    pub(super) packet_count: u64,
+    pub(super) packets_read: u64,
+}
+
+impl Tile {
+    pub(super) fn new(
+        (index, area): (u16, [Range<u32>; 2]),
+        components: &[Component],
+        parameters: Parameters<'_>,
+        mut buffers: Buffers,
+        budget: &mut Budget,
+    ) -> Result<Self, Unread> {
+        if let Some(obstacle) = parameters.main.obstacle.or(parameters.tile.obstacle) {
+            return Err(obstacle);
+        }
+        let coding = parameters.coding().ok_or(Unread::BadHeader)?;
+        let Buffers { resolutions, slots, precincts, forest, progression } = &mut buffers;
+        resolutions.clear();
+        for component in (0..).zip(components) {
+            let style = parameters.style(component.0).ok_or(Unread::BadHeader)?;
+            budget.spend(RESOLUTION_STEPS * (u64::from(style.levels) + 1))?;
+            resolutions
+                .extend((0..=style.levels).filter_map(|number| Resolution::new(&area, component, style, number)));
+        }
+        slots.resize(resolutions.len(), Vec::new());
+        slots.iter_mut().for_each(Vec::clear);
+        precincts.clear();
+        forest.clear();
+        progression.clear();
+        let precinct_count = resolutions.iter().map(Resolution::precinct_count).fold(0, u64::saturating_add);
+        let per_resolution = size_of::<Resolution>() + size_of::<Vec<u32>>() + Progression::MEMORY_PER_RESOLUTION;
+        Ok(Self {
+            index,
+            area,
+            coding,
+            memory: (size_of::<Self>() + resolutions.len() * per_resolution) as u64,
+            buffers,
+            volumes: parameters.tile.volumes.clone(),
+            entered: 0,
+            run: Run::default(),
+            layer: 0,
+            packet_count: precinct_count.saturating_mul(coding.layers.into()),
+            packets_read: 0,
+        })
+    }
+
+    pub(super) fn into_buffers(self) -> Buffers {
+        self.buffers
+    }
+
+    pub(super) fn memory(&self) -> u64 {
+        self.memory + self.buffers.forest.memory()
+    }
+
+    /// Takes in the POC of a later tile-part.
+    pub(super) fn add_volumes(&mut self, volumes: &[Volume]) -> Result<(), Unread> {
+        if self.volumes.is_empty() && self.entered > 0 && !volumes.is_empty() {
+            return Err(Unread::LateChange);
+        }
+        self.volumes.extend_from_slice(volumes);
+        Ok(())
+    }
+
+    /// Moves on to the next packet, and says whether there is one.
+    #[inline]
+    pub(super) fn advance(&mut self, main_volumes: &[Volume], budget: &mut Budget) -> Result<bool, Unread> {
+        if self.layer + 1 < self.run.layers.end {
+            self.layer += 1;
+            return Ok(true);
+        }
+        if self.run.precincts.start + 1 < self.run.precincts.end {
+            self.run.precincts.start += 1;
+            return Ok(true);
+        }
+        self.start_run(main_volumes, budget)
+    }
+
+    fn start_run(&mut self, main_volumes: &[Volume], budget: &mut Budget) -> Result<bool, Unread> {
+        let Buffers { resolutions, progression, .. } = &mut self.buffers;
+        loop {
+            if let Some(run) = progression.next_run(resolutions, &self.area) {
+                self.layer = run.layers.start;
+                self.run = run;
+                return Ok(true);
+            }
+            let whole = [Volume::whole(&self.coding)];
+            let volumes = [&self.volumes[..], main_volumes].into_iter().find(|volumes| !volumes.is_empty());
+            let Some(volume) = volumes.unwrap_or(&whole).get(self.entered) else { return Ok(false) };
+            budget.spend(RESOLUTION_STEPS * (resolutions.len() as u64 + 1))?;
+            progression.enter(volume, self.coding.layers, resolutions, &self.area);
+            self.entered += 1;
+        }
+    }
+
+    /// The address of the current packet.
+    #[inline]
+    pub(super) fn address(&self) -> Address {
+        let Resolution { component, number, .. } = self.buffers.resolutions[self.run.resolution];
+        Address {
+            tile: self.index,
+            component,
+            resolution: number,
+            layer: self.layer,
+            precinct: self.run.precincts.start,
+        }
+    }
+
+    /// Reads the header of the current packet from the start of `bytes`, and gives its size and that of the body.
+    #[inline]
+    pub(super) fn read_header(&mut self, bytes: &[u8], budget: &mut Budget, room: u64) -> Result<(usize, u64), Stop> {
+        self.buffers.forest.segments.clear();
+        // The first bit says whether the packet is empty.
+        let header_size = if *bytes.first().ok_or(Fault::HeaderCut)? < 0x80 {
+            1
+        } else {
+            let index = self.slot().unwrap_or_else(|| self.add_precinct());
+            let Buffers { resolutions, precincts, forest, .. } = &mut self.buffers;
+            let termination = resolutions[self.run.resolution].termination;
+            let room = room.saturating_sub(self.memory);
+            read_header(
+                bytes,
+                &Precinct { trees: &precincts[index], layer: self.layer, termination, room },
+                forest,
+                budget,
+            )?
+        };
+        if self.layer + 1 == self.coding.layers && self.run.layers.start == 0 {
+            self.forget_precinct();
+        }
+        Ok((header_size, self.segments().last().map_or(0, |last| last.end)))
+    }
+
+    #[inline]
+    fn slot(&self) -> Option<usize> {
+        let slot = self.buffers.slots[self.run.resolution].get(self.run.precincts.start as usize)?;
+        (*slot as usize).checked_sub(1)
+    }
+
+    /// Gives its index.
+    fn add_precinct(&mut self) -> usize {
+        let Buffers { resolutions, slots, precincts, forest, .. } = &mut self.buffers;
+        let precinct = self.run.precincts.start;
+        let mut trees = [Tree::default(); 3];
+        for (tree, counts) in trees.iter_mut().zip(resolutions[self.run.resolution].block_counts(precinct)) {
+            *tree = forest.plant(counts);
+        }
+        precincts.push(trees);
+        // Precincts first come in the order of their indexes, so each slot before this has had a packet.
+        let slots = &mut slots[self.run.resolution];
+        let added = (precinct as usize + 1).saturating_sub(slots.len());
+        slots.resize(slots.len() + added, 0);
+        slots[precinct as usize] = precincts.len() as u32;
+        self.memory += (size_of_val(&trees) + added * size_of::<u32>()) as u64;
+        precincts.len() - 1
+    }
+
+    /// Frees a precinct whose packets have all come in one run, and which is therefore the newest.
+    fn forget_precinct(&mut self) {
+        if self.slot().is_some()
+            && let Some(trees) = self.buffers.precincts.pop()
+        {
+            self.buffers.forest.fell(trees[0]);
+            self.memory -= size_of_val(&trees) as u64;
+        }
+    }
+
+    /// The codeword segments of the current packet.
+    #[inline]
+    pub(super) fn segments(&self) -> &[Segment] {
+        &self.buffers.forest.segments
+    }
+
+    /// The part of the reference grid that a code-block of the current packet stands for.
+    pub(super) fn block_area(&self, block: Block) -> [Range<u32>; 2] {
+        self.buffers.resolutions[self.run.resolution].block_area(self.run.precincts.start, block, &self.area)
+    }
+}

@@ -1,0 +1,62 @@
+//! Where each container keeps its codestreams. Whatever reads pictures is written once, against [`Picture`].
+
+mod frames;
+mod items;
+mod stills;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+pub use self::frames::fields;
+pub use self::stills::{every_still, numbered_stills};
+
+/// One codestream, which may be stored in several pieces and in other files.
+#[derive(Clone, Debug, Default)]
+pub struct Picture<'a> {
+    /// Its first markers, if they are stored once for all the frames of a track.
+    pub prefix: Option<Range<u64>>,
+    /// The rest of it, in order. They are as the file states them, and may pass its end.
+    pub pieces: Vec<Piece>,
+    /// The bodies of the header boxes that describe it, the most specific first.
+    pub headers: Vec<&'a [u8]>,
+    /// A JPM object may use another coder, such as JBIG2.
+    pub may_be_other_coding: bool,
+}
+
+/// A range of this file or, with a URL, of another.
+#[derive(Clone, Debug)]
+pub struct Piece {
+    /// The other file.
+    pub url: Option<Arc<str>>,
+    /// Where it starts.
+    pub offset: u64,
+    /// The number of its bytes.
+    pub size: u64,
+}
+
+impl<'a> Picture<'a> {
+    fn new(pieces: Vec<Piece>, header: Option<&'a [u8]>) -> Self {
+        Self { pieces, headers: header.into_iter().collect(), ..Self::default() }
+    }
+}
+
+impl Piece {
+    /// A range of this file.
+    pub fn here(range: Range<u64>) -> Self {
+        Self { url: None, offset: range.start, size: range.end - range.start }
+    }
+
+    /// Its range in the file that it is in.
+    pub fn range(&self) -> Range<u64> {
+        self.offset..self.offset.saturating_add(self.size)
+    }
+}
+
+/// The size of the `jp2c` header at the start of a picture's only piece, or 0 if it starts with the codestream.
+pub fn box_header_size(piece: &[u8]) -> u64 {
+    match piece {
+        [0, 0, 0, 1, b'j', b'p', b'2', b'c', _, _, _, _, _, _, _, _, ..] => 16,
+        [_, _, _, _, b'j', b'p', b'2', b'c', ..] => 8,
+        _ => 0,
+    }
+}
