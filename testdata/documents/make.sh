@@ -6,7 +6,7 @@ cd "$(dirname "$0")"
 release=$(jpxml --version | cut -d ' ' -f 2 | cut -d . -f 1,2)
 mkdir "$release"
 
-jpxml to-xml ../image.jp2 --level fat --annotate -o "$release/image.jp2.xml"
+jpxml to-xml ../image.jp2 --level fat --annotate --expand packets -o "$release/image.jp2.xml"
 jpxml to-xml ../tiles.j2k --level skeleton --expand all --offsets path -o "$release/tiles.j2k.xml"
 jpxml to-xml ../image.tif --level fat --offsets none -o "$release/image.tif.xml"
 jpxml to-xml ../movie.mov --compact -o "$release/movie.mov.xml"

@@ -48,8 +48,9 @@ enum Pass {
     High,
 }
 
-/// The place of a code-block in its precinct.
+/// The place of a code-block in its precinct. It is aligned so that it is copied as one word.
 #[derive(Clone, Copy, Debug)]
+#[repr(align(8))]
 pub(crate) struct Block {
     /// The index of its sub-band in the packet.
     pub(crate) band: u8,

@@ -57,7 +57,16 @@ impl Scan {
 
     /// Scans the packet that `reader` has just given. `visit` is told of the offsets that are about to be read.
     #[inline]
-    pub fn add(&mut self, bytes: &[u8], reader: &PacketReader, packet: &Packet, mut visit: impl FnMut(u64)) {
+    pub fn add(&mut self, bytes: &[u8], reader: &PacketReader, packet: &Packet, visit: impl FnMut(u64)) {
+        let Range { start, end } = packet.body;
+        // Most bodies are short, and have been scanned with an earlier one.
+        if end > self.clean_to || end - start >= FEWEST_ZEROS || packet.header.is_empty() {
+            self.scan_body(bytes, reader, packet, visit);
+        }
+    }
+
+    #[inline(never)]
+    fn scan_body(&mut self, bytes: &[u8], reader: &PacketReader, packet: &Packet, mut visit: impl FnMut(u64)) {
         let mut start = packet.body.start;
         while start < packet.body.end {
             let piece = start..packet.body.end.min(start + PIECE);

@@ -14,7 +14,8 @@ fn codestream_from(input: &[u8]) -> Option<Vec<u8>> {
     let grid = [extent(width), extent(height), origin, origin, u32::MAX, u32::MAX, 0, 0];
     let levels = flags / 8 % 8;
     let precincts = vec![precincts | 0x11; usize::from((flags & 1) * (levels + 1))];
-    let coding = bytes![[flags & 7, order % 6], u16::from(*layers) + 1, [0, levels, block % 5, block / 64, style & 0x7F, 1]];
+    let coding =
+        bytes![[flags & 7, order % 6], u16::from(*layers) + 1, [0, levels, block % 5, block / 64, style & 0x7F, 1]];
     Some(bytes![
         0xFF4F_u16,
         segment(0xFF51, bytes![0_u16, grid, 2_u16, [7_u8, 1, 1, 7, step as u8 | 1, 2]]),

@@ -25,7 +25,7 @@ pub(super) struct Tree {
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Node {
-    /// No layer before this includes a code-block under it.
+    /// While it is excluded: the first layer that may include a code-block under it.
     first_layer: u16,
     state: State,
     /// How far Lblock has grown, in a leaf.
@@ -34,7 +34,7 @@ struct Node {
     link: u32,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 enum State {
     #[default]
     Excluded,
@@ -85,7 +85,7 @@ impl Forest {
 /// What it takes to read the header of one packet.
 pub(super) struct Precinct<'a> {
     pub(super) trees: &'a [Tree; 3],
-    pub(super) layer: u16,
+    pub(super) layer: u32,
     pub(super) termination: Termination,
     /// The memory that the forest may take.
     pub(super) room: u64,
@@ -171,7 +171,7 @@ impl HeaderReader<'_> {
     #[inline(always)]
     fn includes(&mut self, index: u32) -> bool {
         let node = &mut self.forest.nodes[index as usize];
-        let open_layers = u32::from(self.precinct.layer + 1 - node.first_layer);
+        let open_layers = self.precinct.layer + 1 - u32::from(node.first_layer);
         let zeros = self.bits.zeros(open_layers);
         node.first_layer += zeros as u16;
         let is_included = zeros < open_layers;
@@ -199,13 +199,20 @@ impl HeaderReader<'_> {
     #[inline(always)]
     fn read_block(&mut self, path: &[u32], block: Block) -> Result<(), Fault> {
         let index = path[0] as usize;
-        if self.forest.nodes[index].state == State::Excluded {
-            if !self.includes(path[0]) {
+        let layer = self.precinct.layer as u16;
+        let node = &mut self.forest.nodes[index];
+        // One bit nearly always tells, whether or not the block has come before. The same branch for both is faster.
+        let has_one_bit = (node.state != State::Excluded) | (node.first_layer == layer);
+        if has_one_bit {
+            if self.bits.take(1) == 0 {
+                node.first_layer = layer + 1;
                 return Ok(());
             }
-            self.skip_missing_planes(path)?;
-        } else if self.bits.take(1) == 0 {
+        } else if !self.includes(path[0]) {
             return Ok(());
+        }
+        if self.forest.nodes[index].state < State::Measured {
+            self.skip_missing_planes(path)?;
         }
         self.bits.fill();
         let mut leaf = self.forest.nodes[index];
@@ -244,7 +251,7 @@ impl HeaderReader<'_> {
     fn skip_missing_planes(&mut self, path: &[u32]) -> Result<(), Fault> {
         for index in path.iter().rev() {
             let node = &mut self.forest.nodes[*index as usize];
-            if node.state == State::Included {
+            if node.state < State::Measured {
                 node.state = State::Measured;
                 if self.bits.zeros(MOST_BIT_PLANES) == MOST_BIT_PLANES {
                     return Err(Fault::BitPlanes);
@@ -281,7 +288,7 @@ impl HeaderReader<'_> {
             return Err(Fault::LengthBits);
         }
         let size = self.bits.take(width);
-        self.body_size = self.body_size.saturating_add(size.into());
+        self.body_size += u64::from(size);
         self.forest.segments.push(Segment { end: self.body_size, block });
         Ok(size)
     }

@@ -78,7 +78,7 @@ impl OpenTile {
         }
         self.tile.packets_read += 1;
         Ok(Some(Packet {
-            address: self.tile.address(),
+            address: self.tile.address,
             start: data.start,
             header,
             body: body_start..body_start + body_size,

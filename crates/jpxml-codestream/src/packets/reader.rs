@@ -181,7 +181,7 @@ impl PacketReader {
     #[cold]
     fn stop(&mut self, stop: Stop) {
         let has_packet = matches!(stop, Stop::Fault(fault) if fault != Fault::Leftover);
-        let at_fault = self.open_tile().filter(|_| has_packet).map(|open| open.tile.address());
+        let at_fault = self.open_tile().filter(|_| has_packet).map(|open| open.tile.address);
         if let Some(part) = &mut self.part {
             part.at_fault = at_fault;
             part.state = Some(State::Stopped(if let Stop::Fault(_) = stop { Stop::Lost } else { stop }));

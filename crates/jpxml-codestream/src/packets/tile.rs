@@ -7,7 +7,7 @@ use super::limits::{Budget, RESOLUTION_STEPS};
 use super::progression::{Progression, Run};
 use super::{Address, Fault, Stop, Unread};
 use crate::geometry::{Block, Resolution};
-use crate::{Coding, Component, Parameters, Volume};
+use crate::{Coding, Component, Parameters, Termination, Volume};
 
 /// The buffers of a tile, which the next one can use again.
 #[derive(Debug, Default)]
@@ -22,7 +22,6 @@ pub(super) struct Buffers {
 
 #[derive(Debug)]
 pub(super) struct Tile {
-    index: u16,
     area: [Range<u32>; 2],
     pub(super) coding: Coding,
     buffers: Buffers,
@@ -31,9 +30,10 @@ pub(super) struct Tile {
     /// The entries of its own POC markers, and the number of volumes that have been entered.
     volumes: Vec<Volume>,
     entered: usize,
-    /// The current packet is in the first precinct of `run`, and in this layer.
+    /// The current packet, its run, and the termination of its code-blocks.
+    pub(super) address: Address,
     run: Run,
-    layer: u16,
+    termination: Termination,
     pub(super) packet_count: u64,
     pub(super) packets_read: u64,
 }
@@ -66,7 +66,6 @@ impl Tile {
         let precinct_count = resolutions.iter().map(Resolution::precinct_count).fold(0, u64::saturating_add);
         let per_resolution = size_of::<Resolution>() + size_of::<Vec<u32>>() + Progression::MEMORY_PER_RESOLUTION;
         Ok(Self {
-            index,
             area,
             coding,
             memory: (size_of::<Self>() + resolutions.len() * per_resolution) as u64,
@@ -74,7 +73,8 @@ impl Tile {
             volumes: parameters.tile.volumes.clone(),
             entered: 0,
             run: Run::default(),
-            layer: 0,
+            address: Address { tile: index, component: 0, resolution: 0, layer: 0, precinct: 0 },
+            termination: Termination::AtEnd,
             packet_count: precinct_count.saturating_mul(coding.layers.into()),
             packets_read: 0,
         })
@@ -100,12 +100,12 @@ impl Tile {
     /// Moves on to the next packet, and says whether there is one.
     #[inline]
     pub(super) fn advance(&mut self, main_volumes: &[Volume], budget: &mut Budget) -> Result<bool, Unread> {
-        if self.layer + 1 < self.run.layers.end {
-            self.layer += 1;
+        if self.address.layer + 1 < self.run.layers.end {
+            self.address.layer += 1;
             return Ok(true);
         }
-        if self.run.precincts.start + 1 < self.run.precincts.end {
-            self.run.precincts.start += 1;
+        if self.address.precinct + 1 < self.run.precincts.end {
+            self.address.precinct += 1;
             return Ok(true);
         }
         self.start_run(main_volumes, budget)
@@ -115,7 +115,15 @@ impl Tile {
         let Buffers { resolutions, progression, .. } = &mut self.buffers;
         loop {
             if let Some(run) = progression.next_run(resolutions, &self.area) {
-                self.layer = run.layers.start;
+                let Resolution { component, number, termination, .. } = resolutions[run.resolution];
+                self.address = Address {
+                    component,
+                    resolution: number,
+                    layer: run.layers.start,
+                    precinct: run.precincts.start,
+                    ..self.address
+                };
+                self.termination = termination;
                 self.run = run;
                 return Ok(true);
             }
@@ -128,19 +136,6 @@ impl Tile {
         }
     }
 
-    /// The address of the current packet.
-    #[inline]
-    pub(super) fn address(&self) -> Address {
-        let Resolution { component, number, .. } = self.buffers.resolutions[self.run.resolution];
-        Address {
-            tile: self.index,
-            component,
-            resolution: number,
-            layer: self.layer,
-            precinct: self.run.precincts.start,
-        }
-    }
-
     /// Reads the header of the current packet from the start of `bytes`, and gives its size and that of the body.
     #[inline]
     pub(super) fn read_header(&mut self, bytes: &[u8], budget: &mut Budget, room: u64) -> Result<(usize, u64), Stop> {
@@ -150,17 +145,21 @@ impl Tile {
             1
         } else {
             let index = self.slot().unwrap_or_else(|| self.add_precinct());
-            let Buffers { resolutions, precincts, forest, .. } = &mut self.buffers;
-            let termination = resolutions[self.run.resolution].termination;
+            let Buffers { precincts, forest, .. } = &mut self.buffers;
             let room = room.saturating_sub(self.memory);
             read_header(
                 bytes,
-                &Precinct { trees: &precincts[index], layer: self.layer, termination, room },
+                &Precinct {
+                    trees: &precincts[index],
+                    layer: self.address.layer.into(),
+                    termination: self.termination,
+                    room,
+                },
                 forest,
                 budget,
             )?
         };
-        if self.layer + 1 == self.coding.layers && self.run.layers.start == 0 {
+        if self.address.layer + 1 == self.coding.layers && self.run.layers.start == 0 {
             self.forget_precinct();
         }
         Ok((header_size, self.segments().last().map_or(0, |last| last.end)))
@@ -168,14 +167,14 @@ impl Tile {
 
     #[inline]
     fn slot(&self) -> Option<usize> {
-        let slot = self.buffers.slots[self.run.resolution].get(self.run.precincts.start as usize)?;
+        let slot = self.buffers.slots[self.run.resolution].get(self.address.precinct as usize)?;
         (*slot as usize).checked_sub(1)
     }
 
     /// Gives its index.
     fn add_precinct(&mut self) -> usize {
         let Buffers { resolutions, slots, precincts, forest, .. } = &mut self.buffers;
-        let precinct = self.run.precincts.start;
+        let precinct = self.address.precinct;
         let mut trees = [Tree::default(); 3];
         for (tree, counts) in trees.iter_mut().zip(resolutions[self.run.resolution].block_counts(precinct)) {
             *tree = forest.plant(counts);
@@ -208,6 +207,6 @@ impl Tile {
 
     /// The part of the reference grid that a code-block of the current packet stands for.
     pub(super) fn block_area(&self, block: Block) -> [Range<u32>; 2] {
-        self.buffers.resolutions[self.run.resolution].block_area(self.run.precincts.start, block, &self.area)
+        self.buffers.resolutions[self.run.resolution].block_area(self.address.precinct, block, &self.area)
     }
 }

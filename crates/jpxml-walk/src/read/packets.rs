@@ -90,7 +90,7 @@ impl<'a> Packets<'a> {
         }
         let read_to = self.scout(data.clone());
         self.reader.start_data(data.clone());
-        // An empty packet has never been shown where lengths are listed, and paths count on that.
+        // Where lengths are listed, paths do not count the packets that have no bytes.
         let headers = Boundaries::Headers { shows_empty: listed.is_absent() };
         self.boundaries = if read_to == data.end || !is_whole && read_to > data.start {
             headers

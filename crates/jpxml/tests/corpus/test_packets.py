@@ -39,7 +39,10 @@ def check(*files: Path, quick: bool = False) -> list[dict]:
 
 @pytest.mark.parametrize("row", COUNTED, ids=lambda row: row["file"])
 def test_counts_equal_those_of_a_separate_parser(row: dict[str, str]) -> None:
-    packets = read_packets(elements(SHARED / row["file"]))
+    found = elements(SHARED / row["file"])
+    starts = [index for index, element in enumerate(found) if element.tag == "SOC"]
+    assert number(found[starts[0]], "offset") == int(row["soc_offset"])
+    packets = read_packets(found[: starts[1]] if len(starts) > 1 else found)
     markers = sum(number(child, "length") for packet in packets for child in packet if child.tag != "data")
     bodies = sum(number(packet, "length") - number(packet, "header") for packet in packets) - markers
     assert (len(packets), bodies) == (int(row["packets"]), int(row["body_bytes"]))
@@ -90,9 +93,9 @@ def without_plt(stream: bytes) -> tuple[bytes, list[int]]:
 
 ORDERS = ["LRCP", "RLCP", "RPCL", "PCRL", "CPRL"]
 OPENJPEG = [
-    "-n 1 -b 4,4",
+    "-b 4,4 -TP R",
     "-r 40,20,5,1 -c [32,32],[16,16],[8,8] -b 8,16",
-    "-r 30,3 -t 70,50 -d 13,7 -T 5,2 -c [16,64],[32,16] -TP R",
+    "-r 30,1 -t 70,50 -d 13,7 -T 5,2 -c [16,64],[32,16]",
     "-r 20,8,2 -s 2,3 -d 9,11 -c [32,32] -M 1",
     "-r 50,20,10,5,2,1 -M 4 -SOP -t 128,128 -TP L",
     "-I -r 10,1 -M 63 -EPH -SOP -b 16,4 -t 64,64 -TP C",
@@ -152,7 +155,7 @@ def test_the_packets_of_a_thumbnail_are_all_that_it_needs(picture: Path, tmp_pat
 
 
 @pytest.mark.parametrize("level", ["skeleton", "fat"])
-@pytest.mark.parametrize("offsets", ["number", "path", "none"])
+@pytest.mark.parametrize("offsets", ["absolute", "path", "none"])
 def test_packets_without_bytes_rebuild(level: str, offsets: str) -> None:
     file = CORPUS / "codestream/opj-p1_02.j2k"
     document = jpxml("to-xml", file, "--expand", "all", "--level", level, "--offsets", offsets)

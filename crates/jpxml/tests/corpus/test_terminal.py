@@ -2,10 +2,12 @@
 
 import os
 import pty
+import re
 import subprocess
+import sys
 import termios
 
-from support import JPXML, ROOT
+from support import CORPUS, JPXML, ROOT, SHARED, run
 
 IMAGE = ROOT / "testdata/image.jp2"
 
@@ -58,3 +60,10 @@ def test_long_work_shows_progress_and_a_summary(tmp_path):
     assert code == 0 and " left" in screen and "/s" in screen and "1 ok; 7.63 MiB in " in screen
     assert on_a_terminal(script.format("--quiet"), tmp_path) == (0, "")
     assert on_a_terminal("jpxml to-xml big.mj2 --level fat | (sleep 1; cat >/dev/null)", tmp_path) == (0, "")
+
+
+def test_a_long_check_shows_how_far_it_is(tmp_path):
+    frame = CORPUS / "codestream/opj-p1_05.j2k"
+    run(sys.executable, SHARED / "tools/make_movie.py", frame, tmp_path / "long.mj2", "--frames", 600)
+    _, screen = on_a_terminal("jpxml check long.mj2 --threads 1", tmp_path)
+    assert len(set(re.findall(r"([\d.]+ MiB)/[\d.]+ MiB", screen))) > 1, screen
