@@ -2,10 +2,12 @@
 
 use std::io::Read;
 
+use jpxml_codestream::EOC_SEARCH;
+use jpxml_codestream::marker::{SOD, SOT, has_segment};
+
 use super::spool::Spool;
 use crate::layout::is_known_box;
-use crate::read::markers::{EOC_SEARCH, SOD, SOT};
-use crate::{Error, Expand, Format, FourCc, marker_has_segment};
+use crate::{Error, Expand, Format, FourCc};
 
 /// More than a format is recognised by.
 const START_SIZE: usize = 512;
@@ -56,7 +58,7 @@ fn codestream(spool: &mut Spool<'_, impl Read>, end: u64) -> Result<(), Error> {
         let start = spool.position();
         let [high @ 0xFF, low, l0, l1, _, _, p0, p1, p2, p3] = *spool.peek(10)? else { return Ok(()) };
         let code = u16::from_be_bytes([high, low]);
-        let size = if marker_has_segment(code) { 2 + u64::from(u16::from_be_bytes([l0, l1])) } else { 2 };
+        let size = if has_segment(code) { 2 + u64::from(u16::from_be_bytes([l0, l1])) } else { 2 };
         if size > end - start {
             return Ok(());
         }
