@@ -258,3 +258,10 @@ fn every_byte_has_a_path_that_leads_back_to_it() {
         assert_eq!(Location::at(&walker, file.len() as u64), None);
     }
 }
+
+#[test]
+fn casts_ignore_outer_spaces_and_take_only_the_numerals_of_xml_schema() {
+    let casts = "xs:integer(' 12 '), ' 1.5 ' cast as xs:decimal, ' true ' cast as xs:boolean, xs:float(' -INF'), \
+                 ' 7 ' castable as xs:byte, 'infinity' castable as xs:double, '1e3' castable as xs:decimal";
+    assert_eq!(answers(&jp2(codestream(b"abc")), casts), ["12", "1.5", "true", "-INF", "true", "false", "false"]);
+}

@@ -21,20 +21,30 @@ pub struct Piped<'r> {
 impl<'r> Piped<'r> {
     /// A document of up to this size is simply held in memory.
     const START_SIZE: u64 = 1 << 20;
+    /// The start is made longer, up to this size, until it holds the start tag of the root.
+    const LONGEST_START: usize = 64 << 20;
 
     /// Reads far enough to know the encoding and the root.
     pub fn new(pipe: impl Read + Send + 'r) -> Result<Self, Error> {
-        let piped = Self::read_start(Box::new(pipe))?;
-        let Some((charset, mark)) = decode::other_encoding(&piped.start)? else { return Ok(piped) };
-        let start = std::io::Cursor::new(piped.start.bytes()[mark..].to_vec());
-        let rest = piped.rest.take().unwrap_or_else(|| Box::new(std::io::empty()));
-        Self::read_start(Box::new(Transcoder::new(start.chain(rest), charset)))
+        let mut piped = Self::read_start(Vec::new(), Box::new(pipe))?;
+        if let Some((charset, mark)) = decode::other_encoding(&piped.start)? {
+            let start = std::io::Cursor::new(piped.start.bytes()[mark..].to_vec());
+            let rest = piped.rest.take().unwrap_or_else(|| Box::new(std::io::empty()));
+            piped = Self::read_start(Vec::new(), Box::new(Transcoder::new(start.chain(rest), charset)))?;
+        }
+        while piped.start.bytes().len() < Self::LONGEST_START
+            && piped.start().level().is_err()
+            && let Some(rest) = piped.rest.take()
+        {
+            piped = Self::read_start(piped.start.bytes().to_vec(), rest)?;
+        }
+        Ok(piped)
     }
 
-    fn read_start(mut pipe: Box<dyn Read + Send + 'r>) -> Result<Self, Error> {
-        let mut start = Vec::new();
-        pipe.by_ref().take(Self::START_SIZE).read_to_end(&mut start).map_err(decode::read_fault)?;
-        let rest = if start.len() as u64 == Self::START_SIZE { Some(pipe) } else { None };
+    fn read_start(mut start: Vec<u8>, mut pipe: Box<dyn Read + Send + 'r>) -> Result<Self, Error> {
+        let wanted = Self::START_SIZE.max(start.len() as u64);
+        let size = pipe.by_ref().take(wanted).read_to_end(&mut start).map_err(decode::read_fault)?;
+        let rest = if size as u64 == wanted { Some(pipe) } else { None };
         Ok(Self { start: Input::from_vec(start), rest: Cell::new(rest) })
     }
 

@@ -169,7 +169,8 @@ mod general {
 
     impl GeneralPath {
         pub(super) fn parse(path: &str) -> Result<Self, Error> {
-            XPath::parse(path).map(Self)
+            // A document must not keep a conversion busy for ever.
+            Ok(Self(XPath::parse(path)?.limited_to(100_000_000)))
         }
 
         pub(super) fn first<'s>(&self, walker: &'s Walker<'s>) -> Result<Option<Element<'s>>, Error> {

@@ -65,8 +65,10 @@ fn a_fault_has_its_line_after_text_that_was_left_out() {
     let text = fat_frames(&movie(&frames()));
     let field = text.element("Xsiz", 400);
     let line = line_of(&text, field);
-    let outcome = convert(FromXml::new(), text.with(field, &field.with(">16<", ">sixteen<")));
-    assert_refused(outcome, &format!("line {line}, element <Xsiz>"));
+    for line_end in ["\n", "\r"] {
+        let faulty = text.with(field, &field.with(">16<", ">sixteen<")).replace('\n', line_end);
+        assert_refused(convert(FromXml::new(), faulty), &format!("line {line}, element <Xsiz>"));
+    }
 
     let data = text.element("sample", 401).element("data", 1);
     let line = line_of(&text, data);
@@ -117,4 +119,10 @@ fn a_pipe_may_be_in_another_encoding() {
     FromXml::new().write_piped(&Piped::new(&utf16[..]).unwrap(), &out, None).unwrap();
     out.rewind().unwrap();
     assert!(Input::from_file(out).unwrap().bytes() == file);
+}
+
+#[test]
+fn the_root_of_a_pipe_may_come_late() {
+    let text = format!("{}{OPEN_ROOT}{FREE}</jpxml>", "<!-- a long prolog -->".repeat(60_000));
+    assert_eq!(rebuilt(text), FREE_BYTES);
 }

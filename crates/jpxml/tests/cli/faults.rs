@@ -51,7 +51,9 @@ fn an_input_that_shrinks_is_an_error() {
 
 #[test]
 fn a_signal_leaves_no_partial_output() {
-    for signal in ["INT", "TERM", "KILL"] {
+    // A shell starts a job in the background with SIGINT ignored, and the command would inherit that.
+    let is_interruptible = !jpxml::xml::system::is_signal_ignored(signal_hook::consts::SIGINT);
+    for signal in ["INT", "TERM", "KILL"].into_iter().filter(|signal| *signal != "INT" || is_interruptible) {
         let folder = Folder::new();
         folder.write("out/a.jp2", "old");
         folder.write("a.xml", folder.run("to-xml a.jp2").out);

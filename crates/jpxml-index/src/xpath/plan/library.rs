@@ -162,7 +162,10 @@ impl Lowering<'_> {
         if let Some(definition) = definition(&key, arity) {
             return self.defined(definition, arguments, at);
         }
-        let parameters: Vec<_> = (0..arity).map(|index| format!("${}", engine::parameter(index))).collect();
+        let mut parameters: Vec<_> = (0..arity).map(|index| format!("${}", engine::parameter(index))).collect();
+        if let ([only], XS_NAMESPACE) = (&mut parameters[..], name.namespace()) {
+            *only = fit_for_cast(only, name);
+        }
         let source = format!("{}({})", expanded(name), parameters.join(", "));
         let label = format!("{}()", name.full_name());
         let Some(mut expr) = call(label, source, scalars::named(&key, arity), arguments, at) else {
@@ -176,6 +179,25 @@ impl Lowering<'_> {
         }
         Ok(expr)
     }
+}
+
+/// The engine's source for a value that is about to be cast. Its own casts keep spaces, and take Rust's numerals.
+pub(super) fn fit_for_cast(value: &str, target: &Name) -> String {
+    let has_other_than = |characters: &str| format!("translate($text, '0123456789+-{characters}', '') != ''");
+    let is_bad = match target.local_name() {
+        "double" | "float" => format!("{} and not($text = ('INF', '+INF', '-INF', 'NaN'))", has_other_than(".eE")),
+        "decimal" => has_other_than("."),
+        "boolean" => "false()".into(),
+        "integer" | "long" | "int" | "short" | "byte" => has_other_than(""),
+        name if name.starts_with("unsigned") || name.ends_with("Integer") => has_other_than(""),
+        _ => return value.into(),
+    };
+    format!(
+        "(for $value in {value} return
+            if ($value instance of xs:string or $value instance of xs:untypedAtomic)
+            then (let $text := normalize-space($value) return if ({is_bad}) then '?' else $text)
+            else $value)"
+    )
 }
 
 /// A name that needs no prefix.

@@ -225,9 +225,14 @@ impl Lowering<'_> {
 
     fn apply(&mut self, apply: &ast::ApplyExpr, at: usize) -> Outcome<Expr> {
         let operand = self.path(&apply.path_expr)?;
-        let cast = |subject: &str, verb: &str, ast::SingleType { name, optional }: &ast::SingleType, operand| {
-            let source =
-                format!("{subject} {verb} {}{}", library::expanded(&name.value), if *optional { "?" } else { "" });
+        let cast = |guard: &str, value: &str, verb: &str, target: &ast::SingleType, operand| {
+            let ast::SingleType { name, optional } = target;
+            let subject = library::fit_for_cast(value, &name.value);
+            let source = format!(
+                "{guard}{subject} {verb} {}{}",
+                library::expanded(&name.value),
+                if *optional { "?" } else { "" }
+            );
             let no_type = || Fault::new(format!("there is no cast to {} (XPST0051)", name.value.full_name())).at(at);
             library::call(format!("{verb} {}", name.value.full_name()), source, None, vec![operand], at)
                 .ok_or_else(no_type)
@@ -243,8 +248,10 @@ impl Lowering<'_> {
                 library::call(label, format!("{sign}$a0"), scalars::named(sign, 1), vec![operand], at)
                     .ok_or_else(unsupported)
             }
-            ast::ApplyOperator::Cast(target) => cast("$a0", "cast as", target, operand),
-            ast::ApplyOperator::Castable(target) => cast("count($a0) le 1 and $a0[1]", "castable as", target, operand),
+            ast::ApplyOperator::Cast(target) => cast("", "$a0", "cast as", target, operand),
+            ast::ApplyOperator::Castable(target) => {
+                cast("count($a0) le 1 and ", "$a0[1]", "castable as", target, operand)
+            }
             ast::ApplyOperator::InstanceOf(wanted) => instance_of(operand, wanted, at),
             ast::ApplyOperator::Treat(wanted) => self.bind(Op::Let, String::new(), operand, |this| {
                 let fits = instance_of(this.variable("", at)?, wanted, at)?;

@@ -140,7 +140,15 @@ impl<'a> Worker<'a> {
         }
         self.converted.text.extend_from_slice(&window[self.passed..text.start]);
         self.passed = text.end;
-        let lost_lines = memchr::memchr_iter(b'\n', &window[text]).count() as u64;
+        let lost_lines = line_ends(&window[text]);
         Excerpt { position: self.converted.text.len(), text_size: 0, lost_lines, store, stored, frame: None }
     }
+}
+
+/// The line feeds, or the carriage returns of a text that has only those.
+fn line_ends(text: &[u8]) -> u64 {
+    let Some(first) = memchr::memchr2(b'\n', b'\r', text) else { return 0 };
+    let count = |end| memchr::memchr_iter(end, &text[first..]).count() as u64;
+    let feeds = count(b'\n');
+    if feeds > 0 { feeds } else { count(b'\r') }
 }
