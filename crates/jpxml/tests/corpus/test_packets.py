@@ -5,12 +5,22 @@ import json
 import random
 import re
 import struct
-import xml.etree.ElementTree as ElementTree
 from collections import defaultdict
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
-from support import CORPUS, NAMESPACE, SHARED, jpxml, locations, names, rebuilt, run, values
+from support import (
+    CORPUS,
+    NAMESPACE,
+    SHARED,
+    jpxml,
+    locations,
+    names,
+    rebuilt,
+    run,
+    values,
+)
 
 with (SHARED / "packets.tsv").open(encoding="utf-8") as _file:
     COUNTED = list(csv.DictReader(_file, delimiter="\t"))
@@ -112,6 +122,12 @@ def test_boundaries_equal_the_plt_that_was_taken_out(order: str, options: str, p
     file.write_bytes(stream)
     assert [number(packet, "length") for packet in read_packets(elements(file))] == lengths
     assert check(file)[0]["findings"] == []
+
+
+def test_the_packets_that_openjpeg_repeats_are_no_error(picture: Path, tmp_path: Path) -> None:
+    run("opj_compress", "-i", picture, "-o", tmp_path / "made.j2k", "-n", 3, "-POC", "T1=0,0,1,3,3,LRCP/T1=0,0,1,3,3,RLCP")
+    [report] = check(tmp_path / "made.j2k")
+    assert report["valid"] and [finding["code"] for finding in report["findings"]] == ["surplus-tile-part"]
 
 
 OPENJPH = [
