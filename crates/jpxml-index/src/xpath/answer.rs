@@ -1,13 +1,14 @@
 //! An item of a result, as it is printed.
 
-use std::collections::HashMap;
 use std::fmt;
 
-use jpxml_walk::{Element, Name, Value};
+use jpxml_walk::{Element, Value};
 
 use super::tree::{Kind, Node};
 use super::value::{Atom, Item};
 use crate::Location;
+
+const MOST_MARKERS_KEPT: usize = 64;
 
 /// One item of a result. It displays as its text.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -42,8 +43,10 @@ impl fmt::Display for Answer {
 /// Makes answers of items.
 #[derive(Default)]
 pub(super) struct Printer<'a> {
-    /// The last marker of each name with the words of its values, as most of a frame's header is that of the last.
-    markers: HashMap<Name, (Element<'a>, String)>,
+    /// The first markers of the last answer with their words, as most of a frame's header is that of the one before.
+    markers: Vec<(Element<'a>, String)>,
+    /// How many markers the current answer has had.
+    count: usize,
 }
 
 impl<'a> Printer<'a> {
@@ -64,6 +67,7 @@ impl<'a> Printer<'a> {
 
     fn shown(&mut self, node: &Node<Element<'a>>) -> (String, AnswerKind) {
         if matches!(node.kind(), Kind::Document | Kind::Element) && !node.element().is_leaf() {
+            self.count = 0;
             let mut text = String::new();
             self.append_values(&node.element(), &mut text);
             text.pop();
@@ -89,16 +93,22 @@ impl<'a> Printer<'a> {
     }
 
     fn append_marker(&mut self, marker: &Element<'a>, text: &mut String) {
-        if let Some((last, words)) = self.markers.get_mut(&marker.name())
+        let index = self.count;
+        self.count += 1;
+        if let Some((last, words)) = self.markers.get_mut(index)
             && last.marker_context() == marker.marker_context()
             && last.bytes() == marker.bytes()
         {
-            // Its pages are the ones that are still mapped.
+            // The newer one's pages stay mapped for longer.
             *last = *marker;
             return text.push_str(words);
         }
         let start = text.len();
         self.append_values(marker, text);
-        self.markers.insert(marker.name(), (*marker, text[start..].into()));
+        if index < self.markers.len() {
+            self.markers[index] = (*marker, text[start..].into());
+        } else if index < MOST_MARKERS_KEPT {
+            self.markers.push((*marker, text[start..].into()));
+        }
     }
 }

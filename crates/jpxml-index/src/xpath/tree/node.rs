@@ -1,6 +1,6 @@
 //! A node of XPath. It keeps its ancestors alive and nothing else, so memory does not grow with the tree.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::cmp::Ordering;
 use std::fmt::Write;
 use std::rc::Rc;
@@ -12,6 +12,9 @@ use crate::{Location, NAMESPACE};
 
 /// The prefixes that are in scope on every element.
 const NAMESPACES: [(&str, &str); 2] = [("", NAMESPACE), ("xml", "http://www.w3.org/XML/1998/namespace")];
+
+/// Room for nearly any step of a path, in bytes.
+const LONG_STEP: usize = 32;
 
 /// Nodes compare by document order, so two that were found on different ways can be equal.
 #[derive(Clone)]
@@ -27,6 +30,8 @@ struct Data<E: TreeElement> {
     rank: Rank,
     /// Its position among the siblings of its name; 0 until that is known.
     position: Cell<u64>,
+    /// Kept once a child has needed it.
+    path: OnceCell<Box<str>>,
     cursors: RefCell<Vec<Cursor<E>>>,
 }
 
@@ -56,7 +61,16 @@ impl<E: TreeElement> Node<E> {
     fn new(kind: Kind, element: E, parent: Option<&Self>, rank: Rank) -> Self {
         let depth = parent.map_or(0, |parent| parent.0.depth + 1);
         let parent = parent.cloned();
-        Self(Rc::new(Data { kind, element, parent, depth, rank, position: Cell::new(0), cursors: RefCell::default() }))
+        Self(Rc::new(Data {
+            kind,
+            element,
+            parent,
+            depth,
+            rank,
+            position: Cell::new(0),
+            path: OnceCell::new(),
+            cursors: RefCell::default(),
+        }))
     }
 
     #[inline]
@@ -189,7 +203,9 @@ impl<E: TreeElement> Node<E> {
         if self.0.position.get() == 0 {
             self.0.position.set(parent.with_rank(self.0.rank).map_or(0, |twin| twin.0.position.get()));
         }
-        let mut path = parent.path();
+        let start = parent.0.path.get_or_init(|| parent.path().into());
+        let mut path = String::with_capacity(start.len() + LONG_STEP);
+        path.push_str(start);
         let _ = write!(path, "/{}[{}]", self.0.element.name(), self.0.position.get());
         path
     }
