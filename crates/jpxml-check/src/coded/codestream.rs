@@ -180,6 +180,7 @@ impl<'c> Codestream<'c> {
             Fault::NoEph => &MISSING_EPH,
             Fault::HeaderCut | Fault::BodyCut => &PACKET_OVERRUN,
             Fault::Leftover => &BYTES_AFTER_PACKETS,
+            Fault::SurplusPart => &SURPLUS_TILE_PART,
         };
         let Range { start, end } = self.reader.rest();
         let address = self.reader.address_at_fault();
@@ -190,8 +191,7 @@ impl<'c> Codestream<'c> {
                 self.report_in_tile(rule, offset, address, format_args!("in {}, {fault}; {HINT}", Named(packet)))
             }
             None => {
-                let message =
-                    format_args!("{} bytes follow the tile's last packet; the damage may be earlier", end - start);
+                let message = format_args!("{} bytes follow the tile's last packet; expected none", end - start);
                 self.report_in_tile(rule, offset, None, message);
             }
         }

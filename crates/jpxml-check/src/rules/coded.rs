@@ -10,7 +10,9 @@ rule_set! {
     PACKET_OVERRUN: Error "packet-overrun" "Part 1, B.11"
         "A packet runs past the end of its tile-part, or its header past the end of PPM or PPT.";
     BYTES_AFTER_PACKETS: Error "bytes-after-packets" "Part 1, B.11"
-        "A tile has coded data after its last packet.";
+        "A tile has coded data after its last packet. The damage is usually in an earlier packet header.";
+    SURPLUS_TILE_PART: Warning "surplus-tile-part" "Part 1, B.12.3"
+        "A whole tile-part follows the last packet that POC calls for, as OpenJPEG can write it.";
     PACKET_LENGTH_MISMATCH: Error "packet-length-mismatch" "Part 1, A.7.2, A.7.3"
         "PLT or PLM gives a packet another length than its header does.";
     MARKER_IN_CODED_DATA: Error "marker-in-coded-data" "Part 1, A.1"

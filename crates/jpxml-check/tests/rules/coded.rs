@@ -15,6 +15,12 @@ fn with_layers(layers: u16, markers: impl Part, data: impl Part) -> Vec<u8> {
     patched(bytes![main_header(1), tile_part(0, markers, data), EOC], COD, 4, layers)
 }
 
+/// A tile whose one packet is in the first of its two parts.
+fn with_surplus(markers: impl Part) -> Vec<u8> {
+    let part = |index: u8| patched(tile_part(0, b"", packet(b"abc")), SOT, 8, [index, 2]);
+    bytes![main_header(1), markers, part(0), part(1), EOC]
+}
+
 fn damaged() -> Vec<u8> {
     codestream(packet(b"ab\xFF\xA0cd"))
 }
@@ -25,6 +31,8 @@ cases! {
     body_cut: "packet-overrun" at "/data[1]" => codestream(bytes![header_for(4), b"abc"]);
     packed_body_cut: "packet-overrun" at "/data[1]" => with_layers(1, segment(0xFF61, bytes![0_u8, header_for(4)]), b"abc");
     leftover: "bytes-after-packets" at "/data[1]" => codestream(bytes![header_for(2), b"abc"]);
+    surplus: "bytes-after-packets" at "/data[2]" => with_surplus(b"");
+    surplus_with_poc: "surplus-tile-part" at "/data[2]" => with_surplus(segment(0xFF5F, [0_u8, 0, 0, 1, 1, 1, 0]));
     plt: "packet-length-mismatch" at "/data[1]" => with_layers(2, segment(0xFF58, [0_u8, 2, 3]), bytes![packet(b"abc"), 0_u8]);
     plm: "packet-length-mismatch" at "/data[1]" => patched(
         bytes![main_header(1), segment(0xFF57, [0_u8, 2, 2, 3]), tile_part(0, b"", bytes![packet(b"abc"), 0_u8]), EOC], COD, 4, 2_u16);

@@ -38,6 +38,9 @@ struct Part {
     offset: u64,
     /// `None` until its header has ended.
     state: Option<State>,
+    /// Whether a POC applies to its tile, and where its data starts.
+    has_changes: bool,
+    data_start: u64,
     at_fault: Option<Address>,
 }
 
@@ -47,6 +50,7 @@ struct Known {
     /// The offset and TPsot of its last SOT.
     offset: u64,
     index: u16,
+    has_changes: bool,
 }
 
 #[derive(Debug)]
@@ -76,6 +80,8 @@ impl PacketReader {
                     sot,
                     offset: marker.offset,
                     state: None,
+                    has_changes: false,
+                    data_start: 0,
                     at_fault: None,
                 });
             }
@@ -100,6 +106,7 @@ impl PacketReader {
         self.data = data;
         if let Some(mut part) = self.part.take() {
             part.state = Some(self.state_of(&mut part));
+            part.data_start = self.data.start;
             self.part = Some(part);
         }
     }
@@ -110,7 +117,7 @@ impl PacketReader {
         let open = match self.part.as_mut().and_then(|part| part.state.as_mut()) {
             Some(State::Open(open)) => open,
             _ if self.data.is_empty() => return Ok(None),
-            Some(State::Complete) => return Err(Fault::Leftover.into()),
+            Some(State::Complete) => return Err(self.stop(Fault::Leftover.into())),
             Some(State::Stopped(stop)) => return Err(*stop),
             None => return Err(Unread::BadHeader.into()),
         };
@@ -119,7 +126,7 @@ impl PacketReader {
         match &outcome {
             Ok(Some(packet)) => self.data.start = packet.body.end,
             Ok(None) => {}
-            Err(stop) => self.stop(*stop),
+            Err(stop) => return Err(self.stop(*stop)),
         }
         outcome
     }
@@ -178,14 +185,24 @@ impl PacketReader {
         if let Some(State::Open(open)) = &self.part.as_ref()?.state { Some(open) } else { None }
     }
 
+    /// Ends the tile, and gives the cause to report.
     #[cold]
-    fn stop(&mut self, stop: Stop) {
-        let has_packet = matches!(stop, Stop::Fault(fault) if fault != Fault::Leftover);
-        let at_fault = self.open_tile().filter(|_| has_packet).map(|open| open.tile.address);
-        if let Some(part) = &mut self.part {
-            part.at_fault = at_fault;
-            part.state = Some(State::Stopped(if let Stop::Fault(_) = stop { Stop::Lost } else { stop }));
+    fn stop(&mut self, stop: Stop) -> Stop {
+        let address = self.open_tile().map(|open| open.tile.address);
+        let Some(part) = &mut self.part else { return stop };
+        let is_whole_later_part = part.sot.index > 0 && self.data.start == part.data_start;
+        match stop {
+            Stop::Fault(Fault::Leftover) if part.has_changes && is_whole_later_part => {
+                part.state = Some(State::Complete);
+                return Fault::SurplusPart.into();
+            }
+            Stop::Fault(fault) => {
+                part.at_fault = address.filter(|_| fault != Fault::Leftover);
+                part.state = Some(State::Stopped(Stop::Lost));
+            }
+            Stop::Unread(_) | Stop::Lost => part.state = Some(State::Stopped(stop)),
         }
+        stop
     }
 
     /// Takes the state of its tile from a tile-part whose header has ended.
@@ -193,6 +210,8 @@ impl PacketReader {
         if let Some(state) = part.state.take() {
             return state;
         }
+        let had_changes = self.others.get(&part.sot.tile).is_some_and(|known| known.has_changes);
+        part.has_changes = had_changes || !self.parameters().volumes().is_empty();
         let mut state = self.resume(part.sot).unwrap_or_else(|reason| State::Stopped(reason.into()));
         match &mut state {
             State::Open(open) => self.packed.deal(&mut open.packed),
@@ -243,6 +262,9 @@ impl PacketReader {
             }
             state => state,
         };
-        self.others.insert(part.sot.tile, Known { state, offset: part.offset, index: part.sot.index });
+        self.others.insert(
+            part.sot.tile,
+            Known { state, offset: part.offset, index: part.sot.index, has_changes: part.has_changes },
+        );
     }
 }

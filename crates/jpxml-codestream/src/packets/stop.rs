@@ -32,6 +32,8 @@ pub enum Fault {
     BodyCut,
     /// Data follows the last packet of the tile.
     Leftover,
+    /// A whole tile-part follows the last packet that POC calls for. OpenJPEG writes these, and decoders skip them.
+    SurplusPart,
 }
 
 /// What keeps packets from being read, other than damage to them. It displays as a reason.
@@ -75,7 +77,7 @@ impl fmt::Display for Fault {
             Self::NoEph => "its header does not end with EPH",
             Self::HeaderCut => "its header runs past the end of the data",
             Self::BodyCut => "its body runs past the end of the tile-part",
-            Self::Leftover => "it is one more than the tile has",
+            Self::Leftover | Self::SurplusPart => "it is one more than the tile has",
         })
     }
 }

@@ -101,8 +101,8 @@ fn query() {
 fn extract() {
     let folder = Folder::new();
     assert_eq!(folder.run("extract a.jp2 //jp2h").ok().bytes, jp2_header());
-    assert_eq!(folder.run("extract a.jp2 //jp2c --body").ok().bytes, codestream(b"abc"));
-    assert_eq!(folder.run("extract a.jp2 --codestream 1").ok().bytes, codestream(b"abc"));
+    assert_eq!(folder.run("extract a.jp2 //jp2c --body").ok().bytes, codestream(packet(b"ab")));
+    assert_eq!(folder.run("extract a.jp2 --codestream 1").ok().bytes, codestream(packet(b"ab")));
     assert_eq!(folder.run("extract m.mj2 --frame 2 --track 1").ok().bytes, frame(6, 2)[8..]);
     assert_eq!(folder.run("extract m.mj2 --frame 3 --as jp2").ok().bytes, jp2(&frame(7, 3)[8..]));
     folder.run("extract m.mj2 --frame 2-4 --out-dir some").says(1, "no frame 4: track 1 has 3");

@@ -10,7 +10,7 @@ use crate::{Folder, image};
 /// Adds `b.jp2`, a document for each image, and `list`, which names the images.
 fn archive() -> Folder {
     let folder = Folder::new();
-    folder.write("b.jp2", jp2(codestream(b"other")));
+    folder.write("b.jp2", jp2(codestream(packet(b"other"))));
     folder.write("list", "a.jp2\nb.jp2\n");
     folder.run("to-xml a.jp2 b.jp2 --out-dir .").ok();
     folder

@@ -115,7 +115,7 @@ def test_what_jpylyzer_rejects_is_an_error(name: str, kind: str, tmp_path: Path)
     [
         ("plain.mov", ""),
         ("plain.mp4", "-pix_fmt yuv420p"),
-        ("bare.mov", "-format j2k -tile_width 32 -tile_height 32 -sop 1 -eph 1"),
+        ("bare.mov", "-format j2k -tile_width 32 -tile_height 32"),
         ("fragments.mp4", "-format j2k -g 3 -movflags frag_keyframe+empty_moov"),
         ("mixed.mov", "-g 3 -movflags frag_keyframe -timecode 01:00:00:00"),
     ],

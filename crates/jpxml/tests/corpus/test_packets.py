@@ -5,12 +5,22 @@ import json
 import random
 import re
 import struct
-import xml.etree.ElementTree as ElementTree
 from collections import defaultdict
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
-from support import CORPUS, NAMESPACE, SHARED, jpxml, locations, names, rebuilt, run, values
+from support import (
+    CORPUS,
+    NAMESPACE,
+    SHARED,
+    jpxml,
+    locations,
+    names,
+    rebuilt,
+    run,
+    values,
+)
 
 with (SHARED / "packets.tsv").open(encoding="utf-8") as _file:
     COUNTED = list(csv.DictReader(_file, delimiter="\t"))
@@ -112,6 +122,21 @@ def test_boundaries_equal_the_plt_that_was_taken_out(order: str, options: str, p
     file.write_bytes(stream)
     assert [number(packet, "length") for packet in read_packets(elements(file))] == lengths
     assert check(file)[0]["findings"] == []
+
+
+def test_the_packets_that_openjpeg_repeats_are_no_error(picture: Path, tmp_path: Path) -> None:
+    run("opj_compress", "-i", picture, "-o", tmp_path / "made.j2k", "-n", 3, "-t", "77,38", "-POC", "T1=0,0,1,3,3,LRCP/T1=0,0,1,3,3,RLCP")
+    [report] = check(tmp_path / "made.j2k")
+    assert report["valid"] and [finding["code"] for finding in report["findings"]] == ["surplus-tile-part"]
+
+
+def test_frames_from_ffmpeg_are_valid_if_openjpeg_decodes_them(tmp_path: Path) -> None:
+    """With SOP and EPH, FFmpeg 5.1 writes broken packet headers in every frame but the first."""
+    options = "-v error -f lavfi -i testsrc=s=96x64:r=4:d=1 -c:v jpeg2000 -format j2k -sop 1 -eph 1"
+    run("ffmpeg", *options.split(), tmp_path / "%d.j2k")
+    frames = sorted(tmp_path.iterdir())
+    decodes = [run("opj_decompress", "-i", frame, "-o", tmp_path / "out.ppm", ok=(0, 1)).returncode == 0 for frame in frames]
+    assert decodes[0] and [report["valid"] for report in check(*frames)] == decodes
 
 
 OPENJPH = [

@@ -64,6 +64,6 @@ def test_long_work_shows_progress_and_a_summary(tmp_path):
 
 def test_a_long_check_shows_how_far_it_is(tmp_path):
     frame = CORPUS / "codestream/opj-p1_05.j2k"
-    run(sys.executable, SHARED / "tools/make_movie.py", frame, tmp_path / "long.mj2", "--frames", 600)
+    run(sys.executable, SHARED / "tools/make_movie.py", frame, tmp_path / "long.mj2", "--frames", 400)
     _, screen = on_a_terminal("jpxml check long.mj2 --threads 1", tmp_path)
     assert len(set(re.findall(r"([\d.]+ MiB)/[\d.]+ MiB", screen))) > 1, screen

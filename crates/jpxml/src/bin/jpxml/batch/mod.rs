@@ -75,6 +75,8 @@ pub struct Outcome {
 pub enum Prints {
     Nothing,
     Lines,
+    /// A few lines at its end, which are held back so that a progress bar can show until then.
+    Verdict,
     /// A whole file, by itself.
     Stream,
 }
@@ -97,6 +99,7 @@ struct Ledger {
 
 struct Run<'a, J> {
     inputs: &'a Inputs,
+    holds_text_back: bool,
     job: J,
     out: Output,
     next: AtomicUsize,
@@ -126,6 +129,7 @@ pub fn run(
     }
     let run = Run {
         inputs,
+        holds_text_back: is_parallel || prints == Prints::Verdict,
         job,
         out,
         next: AtomicUsize::new(0),
@@ -152,7 +156,7 @@ pub fn run(
     if let Some(fatal) = ledger.fatal {
         return Err(fatal);
     }
-    if prints == Prints::Lines {
+    if matches!(prints, Prints::Lines | Prints::Verdict) {
         run.out.commit()?;
     }
     if let Some(report) = ledger.report {
@@ -173,7 +177,7 @@ impl<J: Fn(Work<'_>) -> Result<Outcome> + Sync> Run<'_, J> {
                 Some(fault) => Err(anyhow!("{name}: {fault}")),
                 None => messages::without_panics(|| (self.job)(Work { task, name: name.clone(), out, progress })),
             };
-            let outcome = if self.inputs.tasks.len() == 1 { self.out.buffered(job) } else { job(&mut text) };
+            let outcome = if self.holds_text_back { job(&mut text) } else { self.out.buffered(job) };
             progress.store(0, Relaxed);
             self.progress.finished.fetch_add(outcome.as_ref().map_or(0, |outcome| outcome.bytes), Relaxed);
 

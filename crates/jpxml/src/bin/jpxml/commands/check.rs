@@ -43,7 +43,7 @@ enum Format {
 
 pub fn run(args: &Args) -> Result<Status> {
     let inputs = args.batch.inputs(&args.files, Wanted::Files)?;
-    batch::run(&args.batch, &inputs, &inputs.protected(), Prints::Lines, |work| check(args, work))
+    batch::run(&args.batch, &inputs, &inputs.protected(), Prints::Verdict, |work| check(args, work))
 }
 
 fn check(args: &Args, Work { task, name, out, progress }: Work<'_>) -> Result<Outcome> {
