@@ -125,17 +125,11 @@ def test_boundaries_equal_the_plt_that_was_taken_out(order: str, options: str, p
 
 
 def test_the_packets_that_openjpeg_repeats_are_no_error(picture: Path, tmp_path: Path) -> None:
-<<<<<<< HEAD
-    run("opj_compress", "-i", picture, "-o", tmp_path / "made.j2k", "-n", 3, "-POC", "T1=0,0,1,3,3,LRCP/T1=0,0,1,3,3,RLCP")
-=======
-    run("opj_compress", "-i", picture, "-o", tmp_path / "made.j2k", "-n", 3, "-t", "77,38", "-POC", "T1=0,0,1,3,3,LRCP/T1=0,0,1,3,3,RLCP")
->>>>>>> packets
+    run("opj_compress", "-i", picture, "-o", tmp_path / "made.j2k", "-n", 3, "-r", 10, "-POC", "T1=0,0,1,3,3,LRCP/T1=0,0,1,3,3,RLCP")
     [report] = check(tmp_path / "made.j2k")
     assert report["valid"] and [finding["code"] for finding in report["findings"]] == ["surplus-tile-part"]
 
 
-<<<<<<< HEAD
-=======
 def test_frames_from_ffmpeg_are_valid_if_openjpeg_decodes_them(tmp_path: Path) -> None:
     """With SOP and EPH, FFmpeg 5.1 writes broken packet headers in every frame but the first."""
     options = "-v error -f lavfi -i testsrc=s=96x64:r=4:d=1 -c:v jpeg2000 -format j2k -sop 1 -eph 1"
@@ -145,7 +139,6 @@ def test_frames_from_ffmpeg_are_valid_if_openjpeg_decodes_them(tmp_path: Path) -
     assert decodes[0] and [report["valid"] for report in check(*frames)] == decodes
 
 
->>>>>>> packets
 OPENJPH = [
     "-reversible true",
     "-qstep 0.05 -block_size {8,8} -precincts {16,16},{32,32}",
