@@ -125,7 +125,7 @@ def test_boundaries_equal_the_plt_that_was_taken_out(order: str, options: str, p
 
 
 def test_the_packets_that_openjpeg_repeats_are_no_error(picture: Path, tmp_path: Path) -> None:
-    run("opj_compress", "-i", picture, "-o", tmp_path / "made.j2k", "-n", 3, "-t", "77,38", "-POC", "T1=0,0,1,3,3,LRCP/T1=0,0,1,3,3,RLCP")
+    run("opj_compress", "-i", picture, "-o", tmp_path / "made.j2k", "-n", 3, "-r", 10, "-POC", "T1=0,0,1,3,3,LRCP/T1=0,0,1,3,3,RLCP")
     [report] = check(tmp_path / "made.j2k")
     assert report["valid"] and [finding["code"] for finding in report["findings"]] == ["surplus-tile-part"]
 
