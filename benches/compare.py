@@ -62,7 +62,7 @@ WARM = [
     Row("the same, to a new file", f"{FAT} -o new", "cat fat.xml >new", 1.0, WITH_FAT),
     Row("fat.xml back, to a new file", "jpxml from-xml fat.xml -o new", "cat fat.xml >new", 1.2, WITH_FAT),
     Row("the fat-skeleton back, with --source", "jpxml from-xml skeleton.xml --source large.mj2 -o new", "cat large.mj2 >new", 1.2, (*LARGE, "skeleton.xml")),
-    Row("the same, edited so that every pointer moves", "jpxml from-xml edited.xml --source large.mj2 -o new", "jpxml from-xml skeleton.xml --source large.mj2 -o new", 1.1, (*LARGE, "skeleton.xml", "edited.xml")),
+    Row("the same, edited so that every pointer moves", "jpxml from-xml edited.xml --source large.mj2 -o new", "jpxml from-xml edited.xml --verbatim --source large.mj2 -o new", 1.1, (*LARGE, "edited.xml")),
     Row("fat.xml through a pipe, to a new file", "cat fat.xml | jpxml from-xml -o new", "cat fat.xml | cat >new", 1.0, ("fat.xml",)),
     Row("large.mj2 through a pipe, to fat-skeleton", "cat large.mj2 | jpxml to-xml", "cat large.mj2 | cat", 1.1, LARGE),
     Row("many-fat.xml back, to a new file", "jpxml from-xml many-fat.xml -o new", "cat many-fat.xml >new", 3, ("many-fat.xml",)),
