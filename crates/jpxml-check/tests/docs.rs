@@ -27,7 +27,7 @@ They keep time and memory in proportion to the file. When one leaves something u
 | A codestream that is joined from scattered fragments, and the boxes that `cref`s build, together | {joined} MiB |
 | The bytes of all frames, fragments, objects and checksum sources, which can overlap | {PASSES} times the file, plus {spare} MiB |
 | The work on a codestream's packets: a step for each node of a tag tree that is looked at, and a few for each resolution of a tile | {STEPS_PER_BYTE} steps for each of its bytes, plus {SPARE_STEPS} |
-| The memory for the precincts and code-blocks of its unfinished tiles | Its size, plus {memory} MiB |
+| The memory for the precincts and code-blocks of its unfinished tiles | Its size, plus {memory} MiB, plus the layout of one tile: up to 80 MB for 16,384 components |
 "
     )
 }
