@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Times jpxml against other programs, as whole processes in turn, and prints a Markdown table.
 
-Needs Linux, GNU time, FFmpeg, MediaInfo, jpylyzer, the shared corpus, and about 18 GB of disk (33 GB with `scale`).
+Needs Linux, GNU time, FFmpeg, MediaInfo, jpylyzer, the shared corpus, and about 20 GB of disk (35 GB with `scale`).
 """
 
 from __future__ import annotations
@@ -76,6 +76,8 @@ WARM = [
     Row("check them with their coded data", "jpxml check jp2/* || test $? = 1", "jpylyzer jp2/*", 0.1, ("jp2",)),
     Row("check large.mj2", "jpxml check large.mj2", "cat large.mj2", 4.0, LARGE),
     Row("check a tenth of it", "jpxml check large-tenth.mj2", "ffmpeg -nostdin -i large-tenth.mj2 -an -f null -", None, ("large-tenth.mj2",)),
+    Row("repair large.mj2 without its moov", "jpxml repair crashed.mj2 -o new", "cat large.mj2 >new", 1.5, (*LARGE, "crashed.mj2")),
+    Row("scan large.mj2", "jpxml locate large.mj2 //fragment --scan", "cat large.mj2", 1.5, LARGE),
     Row("large.mj2 to fat, to /dev/null", FAT, "base64 -w0 large.mj2", 1 / 3, LARGE),
     Row("large.mj2 with --expand frames", "jpxml to-xml large.mj2 --expand frames", "mediainfo --Details=1 --ParseSpeed=1 large.mj2", None, LARGE),
 ]
@@ -118,6 +120,10 @@ def make(name: str) -> None:
     elif name in DOCUMENTS:
         make(DOCUMENTS[name][0])
         subprocess.run(["jpxml", "to-xml", *DOCUMENTS[name], "-o", "partial"], check=True)
+    elif name == "crashed.mj2":
+        make("large.mj2")
+        shutil.copyfile("large.mj2", "partial")
+        os.truncate("partial", int(subprocess.check_output(["jpxml", "query", "large.mj2", "/jpxml/moov/@offset"])))
     elif name == "edited.xml":
         make("skeleton.xml")
         Path("partial").write_text(Path("skeleton.xml").read_text().replace("<mdat ", '<free type="box"/><mdat ', 1))

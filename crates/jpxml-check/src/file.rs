@@ -12,7 +12,7 @@ use crate::log::Log;
 use crate::pointers::Targets;
 use crate::structure::Zone;
 use crate::visit::Visitor;
-use crate::{Report, coded, items, jp2, jpm, jpx, movie, rules, tiff};
+use crate::{Report, causes, coded, embedded, items, jp2, jpm, jpx, movie, remedies, rules, tiff};
 
 /// Checks a file against the rules for its format, and reads its coded data.
 ///
@@ -44,7 +44,11 @@ pub fn check(input: &Input<'_>) -> Result<Report, Error> {
 /// ```
 #[derive(Clone, Copy, Debug, Default)]
 #[must_use]
-pub struct Check<'a>(Reach<'a>);
+pub struct Check<'a> {
+    reach: Reach<'a>,
+    scans: bool,
+    trusts_coded_data: bool,
+}
 
 impl<'a> Check<'a> {
     /// A check of everything.
@@ -54,39 +58,84 @@ impl<'a> Check<'a> {
 
     /// Leaves the coded data unread, and says so in a note. Only the boxes and the markers are checked.
     pub fn quick(self, is_quick: bool) -> Self {
-        Self(Reach { is_quick, ..self.0 })
+        Self { reach: Reach { is_quick, ..self.reach }, ..self }
     }
 
     /// Adds to `done` the bytes of the codestreams whose coded data has been read, for another thread to show.
     pub fn progress(self, done: &'a AtomicU64) -> Self {
-        Self(Reach { progress: Some(done), ..self.0 })
+        Self { reach: Reach { progress: Some(done), ..self.reach }, ..self }
+    }
+
+    /// Takes a file of any format, and checks the JP2 files and codestreams that [`Walker::scan`] finds in it.
+    pub fn scan(self, scans: bool) -> Self {
+        Self { scans, ..self }
+    }
+
+    /// For a caller that has found every codestream [flawless](crate::verdict::Verdict), and so need not wait again.
+    #[doc(hidden)]
+    pub fn trusting_coded_data(self) -> Self {
+        Self { trusts_coded_data: true, ..self.quick(true) }
     }
 
     /// Checks a file, as [`check`] does.
     pub fn run(&self, input: &Input<'_>) -> Result<Report, Error> {
-        let walker = Walker::new(input)?.expand(Expand::FRAMES);
-        let root = walker.root();
+        let recognised = if self.scans { Walker::scan(input) } else { Walker::new(input) };
         let mut log = Log::default();
-        let format = match walker.format() {
-            Format::Codestream => {
-                codestream::check(&root, Holder::Open, &mut log);
-                "codestream"
-            }
-            format @ (Format::Tiff | Format::JpegXr) => {
-                tiff::check(&root, &mut log);
-                if format == Format::Tiff { "tiff" } else { "jpeg-xr" }
-            }
-            _ => check_boxes(&root, self.0, &mut log).name(),
+        let early_cause = if self.scans { None } else { causes::report_before_walking(input, &mut log) };
+        let walker = match early_cause {
+            Some(_) => Walker::with_format(input, Format::Boxes),
+            None => recognised?,
         };
-        if !self.0.is_quick {
-            coded::check_stills(&walker, self.0, &mut log);
-        } else if log.has_applied(&rules::codestream::SET) {
-            log.note("The check was quick, so the coded data was not read.");
-        }
+        let walker = walker.expand(Expand::FRAMES);
+        let format = early_cause.unwrap_or_else(|| self.check_walked(&walker, &mut log));
         let report = log.into_report(format, &walker);
         input.verify()?;
         Ok(report)
     }
+
+    fn check_walked<'w>(&self, walker: &'w Walker<'w>, log: &mut Log) -> &'static str {
+        let format = check_format(walker, self.reach, log);
+        if self.reach.is_quick && log.has_applied(&rules::codestream::SET) {
+            if self.trusts_coded_data {
+                log.apply(&rules::coded::SET);
+            } else {
+                log.note("The check was quick, so the coded data was not read.");
+            }
+        }
+        if log.has_findings() && !self.scans {
+            let framing =
+                if walker.format() == Format::Boxes { causes::Framing::of(walker) } else { Default::default() };
+            if !causes::replace_symptoms(walker, &framing, log) {
+                remedies::note(walker, format, &framing, log);
+            }
+        }
+        format
+    }
+}
+
+/// Applies the rule sets of a format, and gives its name.
+pub(crate) fn check_format<'a>(walker: &'a Walker<'a>, reach: Reach<'_>, log: &mut Log) -> &'static str {
+    let root = walker.root();
+    let format = match walker.format() {
+        Format::Codestream => {
+            codestream::check(&root, Holder::Open, log);
+            "codestream"
+        }
+        format @ (Format::Tiff | Format::JpegXr) => {
+            tiff::check(&root, log);
+            embedded::check_segments(walker, reach, log);
+            return if format == Format::Tiff { "tiff" } else { "jpeg-xr" };
+        }
+        Format::Scanned => {
+            embedded::check_finds(walker, reach, log);
+            return "scan";
+        }
+        _ => check_boxes(&root, reach, log).name(),
+    };
+    if !reach.is_quick {
+        coded::check_stills(walker, reach, log);
+    }
+    format
 }
 
 fn check_boxes(root: &Element<'_>, reach: Reach<'_>, log: &mut Log) -> Family {

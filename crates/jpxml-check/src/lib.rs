@@ -22,6 +22,7 @@ mod budget;
 mod checker;
 mod coded;
 mod codestream;
+mod embedded;
 mod extended;
 mod family;
 mod field;
@@ -34,12 +35,19 @@ mod metadata;
 mod movie;
 mod paths;
 mod pointers;
+mod remedies;
 mod report;
 mod structure;
 mod tasks;
 mod tiff;
 mod visit;
 mod xml;
+
+// Shared with the repair, and free to change in any release.
+#[doc(hidden)]
+pub mod causes;
+#[doc(hidden)]
+pub mod verdict;
 
 // For the tests and the page that is generated from the rules, and free to change in any release.
 #[doc(hidden)]

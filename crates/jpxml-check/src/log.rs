@@ -68,6 +68,28 @@ impl Log {
         self.rule_sets.contains(&set.name)
     }
 
+    pub(crate) fn has_findings(&self) -> bool {
+        !self.groups.is_empty()
+    }
+
+    pub(crate) fn has_notes(&self) -> bool {
+        !self.notes.is_empty()
+    }
+
+    /// The rules that have a finding.
+    pub(crate) fn broken_rules(&self) -> impl Iterator<Item = &'static Rule> {
+        self.groups.iter().map(|group| group.rule)
+    }
+
+    /// Takes in the log of a file that lies at `start` in this one, in a place that the findings are to name.
+    pub(crate) fn append_embedded(&mut self, mut inner: Self, start: u64, place: impl fmt::Display) {
+        for entry in inner.groups.iter_mut().flat_map(|group| &mut group.kept) {
+            entry.offset = if entry.offset == WHOLE_FILE { start } else { start + entry.offset };
+            entry.message = format!("in {place}: {}", entry.message);
+        }
+        self.append(inner);
+    }
+
     pub(crate) fn note(&mut self, note: impl fmt::Display) {
         if self.notes.len() < NOTES {
             let note = note.to_string();

@@ -186,6 +186,11 @@ impl Volume {
         Self { resolutions: 0..u8::MAX, components: 0..u16::MAX, layer_end: coding.layers, order: coding.order }
     }
 
+    /// Whether a resolution of a component is within its bounds.
+    pub fn holds(&self, component: u16, resolution: u8) -> bool {
+        self.components.contains(&component) && self.resolutions.contains(&resolution)
+    }
+
     /// Reads the first entry in `bytes`, and gives the rest.
     pub fn parse(bytes: &[u8], component_count: u16) -> Option<(Self, &[u8])> {
         let (&first_resolution, rest) = bytes.split_first()?;

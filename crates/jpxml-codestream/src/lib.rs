@@ -34,15 +34,17 @@ pub mod lengths;
 pub mod marker;
 mod packets;
 mod scan;
+pub mod search;
 mod sequence;
 mod size;
+pub mod tlm;
 
 pub use coding::{Coding, Order, Quantization, Style, Termination, Volume};
 pub use geometry::Rectangle;
 pub use header::{Header, Parameters};
-pub use packets::{Absent, Address, Fault, Packet, PacketReader, Stop, Unread, limits};
-pub use scan::{Damage, DamageKind, FEWEST_ZEROS, Scan};
-pub use sequence::{Break, BreakKind, EOC_SEARCH, Piece, Sequence, Stage, TilePart};
+pub use packets::{Absent, Address, Fault, Packet, PacketReader, Stop, Unread, limits, packet_count};
+pub use scan::{Damage, DamageKind, FEWEST_ZEROS, SURE_ZEROS, Scan};
+pub use sequence::{Break, BreakKind, Piece, SHORTEST_TILE_PART, Search, Sequence, Stage, TilePart};
 pub use size::{Axis, Component, Grid, Size};
 
 /// The bytes of a range that is known to be inside them.

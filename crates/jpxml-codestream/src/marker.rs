@@ -61,10 +61,20 @@ pub const SOD: u16 = 0xFF93;
 /// End of codestream.
 pub const EOC: u16 = 0xFFD9;
 
+/// SOC and the code of SIZ, with which every codestream starts.
+pub const CODESTREAM_START: &[u8] = b"\xFF\x4F\xFF\x51";
 /// The code and the length of SOP.
 pub const SOP_START: &[u8] = b"\xFF\x91\0\x04";
 /// The size of SOP with its counter.
 pub const SOP_SIZE: u64 = 6;
+
+/// The most parameters that a segment has room for.
+pub const LONGEST_BODY: usize = u16::MAX as usize - 2;
+
+/// A marker segment. Its body must not be longer than [`LONGEST_BODY`].
+pub fn segment(code: u16, body: &[u8]) -> Vec<u8> {
+    [&code.to_be_bytes(), &(body.len() as u16 + 2).to_be_bytes(), body].concat()
+}
 
 /// Whether a length and parameters follow this marker code.
 #[inline]

@@ -7,6 +7,8 @@ use crate::{Packet, PacketReader, Rectangle, slice};
 
 /// The shortest run of zeros that is reported. Those of real pictures stay far below it.
 pub const FEWEST_ZEROS: u64 = 256;
+/// The shortest run that is taken as damage. Legal synthetic pictures have had 3,069, and a disk's sector has 4,096.
+pub const SURE_ZEROS: u64 = 4000;
 /// A body is scanned in pieces of this size, so that the caller can release the pages behind.
 const PIECE: u64 = 1 << 20;
 /// Small bodies are scanned for marker codes together, this many bytes at a time.

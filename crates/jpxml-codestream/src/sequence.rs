@@ -2,11 +2,23 @@
 
 use std::ops::Range;
 
-use crate::marker::{EOC, Marker, SOC, SOD, SOP_START, SOT, has_segment};
-use crate::slice;
+use crate::marker::{EOC, Marker, SOC, SOD, SOT, has_segment};
+use crate::search::{Pages, find_eoc, find_tile_part};
+use crate::{Size, slice};
 
-/// How far from the end of a codestream EOC is sought when Psot does not lead to it.
-pub const EOC_SEARCH: usize = 256 << 10;
+/// The size of SOT and SOD.
+pub const SHORTEST_TILE_PART: u64 = 14;
+
+/// When coded data is searched for the next tile-part.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Search {
+    /// Never, so that all after the first damage is one piece.
+    Never,
+    /// When Psot leads to neither SOT nor EOC, or a marker is damaged.
+    WhenLost,
+    /// Also when Psot leads to one, as it may have stepped over others.
+    Always,
+}
 
 /// The part of a codestream that a marker is in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -65,6 +77,13 @@ impl TilePart {
         let is_wide = rest.len() == 4;
         Some(Self { tile: u16::from_be_bytes(*tile), length: u32::from_be_bytes(*length), index, count, is_wide })
     }
+
+    /// The body of SOT.
+    pub fn to_bytes(self) -> Vec<u8> {
+        let narrow = usize::from(!self.is_wide);
+        let [index, count] = [self.index, self.count].map(u16::to_be_bytes);
+        [&self.tile.to_be_bytes()[..], &self.length.to_be_bytes(), &index[narrow..], &count[narrow..]].concat()
+    }
 }
 
 /// What comes next in a codestream. Markers, data and the rest cover its bytes exactly.
@@ -74,7 +93,7 @@ pub enum Piece<'a> {
     Marker(Marker<'a>),
     /// The coded data of a tile-part. It follows each SOD, and may be empty.
     Data(Range<u64>),
-    /// Bytes that could not be divided.
+    /// Bytes that could not be divided. Where Psot passes the next SOT, there is an empty one before that.
     Rest(Range<u64>),
     /// What is wrong with the piece before.
     Break(Break),
@@ -106,6 +125,8 @@ pub enum BreakKind {
     TilePartCut,
     /// Psot is smaller than the tile-part's header.
     TilePartLength,
+    /// Psot does not lead to the next SOT or to EOC, which is at the expected distance.
+    TilePartEnd,
     /// It does not end with EOC.
     NoEoc,
     /// Bytes follow EOC.
@@ -114,13 +135,19 @@ pub enum BreakKind {
 
 /// The pieces of one codestream.
 ///
-/// Where one tile-part is followed by another, its pieces add up to exactly Psot. Anything that would break that
-/// becomes [`Piece::Rest`].
+/// Where one tile-part is followed at once by another, its pieces add up to exactly Psot. Otherwise a [`Piece::Rest`]
+/// stands between them.
 #[derive(Clone, Debug)]
 pub struct Sequence<'a> {
     bytes: &'a [u8],
+    start: u64,
     rest: Range<u64>,
     stage: Stage,
+    search: Search,
+    pages: Option<&'a dyn Pages>,
+    part_count: u64,
+    /// Where the next marker is, after damage.
+    resumes_at: Option<u64>,
     /// The offset of the last SOT, and its Psot.
     part_start: u64,
     part_length: u64,
@@ -137,6 +164,11 @@ impl<'a> Sequence<'a> {
     pub fn new(bytes: &'a [u8], range: Range<u64>) -> Self {
         Self {
             bytes,
+            start: range.start,
+            search: Search::WhenLost,
+            pages: None,
+            part_count: 0,
+            resumes_at: None,
             part_start: range.start,
             part_length: 0,
             rest: range,
@@ -163,6 +195,13 @@ impl<'a> Sequence<'a> {
         Self { is_cut, ..self }
     }
 
+    /// Says when to search, and whom to tell of the bytes that a search reads.
+    #[inline]
+    #[must_use]
+    pub fn searching(self, search: Search, pages: &'a dyn Pages) -> Self {
+        Self { search, pages: Some(pages), ..self }
+    }
+
     /// The offset of the next piece.
     #[inline]
     pub fn position(&self) -> u64 {
@@ -174,10 +213,36 @@ impl<'a> Sequence<'a> {
         self.is_cut
     }
 
+    /// Whether the piece before has a wrong Psot that a search has shown.
+    pub fn has_break(&self) -> bool {
+        self.pending.is_some_and(|damage| damage.kind == BreakKind::TilePartEnd)
+    }
+
     /// Whether SOT or EOC comes next, which shows that the data before has its true length.
     pub fn is_at_boundary(&self) -> bool {
-        let next = slice(self.bytes, self.rest.clone()).first_chunk().copied().map(u16::from_be_bytes);
-        !self.is_cut && self.pending.is_none() && matches!(next, Some(SOT | EOC))
+        !self.is_cut && self.pending.is_none() && self.has_boundary_at(self.rest.start)
+    }
+
+    #[inline]
+    fn has_boundary_at(&self, offset: u64) -> bool {
+        let next = slice(self.bytes, offset..self.rest.end).first_chunk().copied().map(u16::from_be_bytes);
+        matches!(next, Some(SOT | EOC))
+    }
+
+    fn tile_count(&self) -> Option<u64> {
+        let size = Size::at_start(slice(self.bytes, self.start..self.rest.end)).filter(Size::is_sound)?;
+        Some(size.grid.tile_count())
+    }
+
+    /// The next SOT that fits, if it starts before `limit`.
+    fn next_tile_part(&self, limit: u64) -> Option<u64> {
+        find_tile_part(&self.bytes[..self.rest.end as usize], self.rest.start..limit, self.tile_count(), self.pages)
+    }
+
+    /// The offset of EOC, if that ends the codestream.
+    fn final_eoc(&self) -> Option<u64> {
+        let rest = slice(self.bytes, self.rest.clone());
+        if rest.ends_with(&EOC.to_be_bytes()) { Some(self.rest.start + find_eoc(rest)? as u64) } else { None }
     }
 
     fn report(&mut self, kind: BreakKind, offset: u64, found: u64, expected: u64) {
@@ -189,8 +254,20 @@ impl<'a> Sequence<'a> {
         if !(self.is_cut && kind == BreakKind::MarkerLength) {
             self.report(kind, self.rest.start, found, expected);
         }
-        self.is_finished = true;
-        Piece::Rest(self.rest.clone())
+        let mut next = None;
+        if self.search != Search::Never && matches!(kind, BreakKind::MarkerExpected | BreakKind::MarkerLength) {
+            next = self.next_tile_part(self.rest.end);
+            if next.is_none() && self.stage != Stage::MainHeader {
+                next = self.final_eoc();
+            }
+        }
+        self.is_finished = next.is_none();
+        self.skip_to(next.unwrap_or(self.rest.end))
+    }
+
+    fn skip_to(&mut self, offset: u64) -> Piece<'a> {
+        self.stage = Stage::TileData;
+        Piece::Rest(std::mem::replace(&mut self.rest.start, offset)..offset)
     }
 
     #[inline]
@@ -216,6 +293,7 @@ impl<'a> Sequence<'a> {
         };
         if code == SOT {
             self.part_start = offset;
+            self.part_count += 1;
             // Even an SOT that is too short for its last fields says where the next one is.
             self.part_length =
                 body.get(2..).and_then(<[u8]>::first_chunk).map_or(0, |psot| u32::from_be_bytes(*psot).into());
@@ -230,13 +308,64 @@ impl<'a> Sequence<'a> {
         Piece::Marker(marker)
     }
 
+    /// Where Psot says that the current tile-part ends, if it can end there.
+    #[inline]
+    fn stated_end(&self) -> Option<u64> {
+        let end = self.part_start + self.part_length;
+        if self.part_length != 0 && (self.rest.start..=self.rest.end).contains(&end) { Some(end) } else { None }
+    }
+
     /// Where the coded data of the current tile-part ends.
+    #[inline]
     fn data_end(&mut self) -> u64 {
+        match self.stated_end() {
+            Some(end) if self.search == Search::WhenLost && self.has_boundary_at(end) => end,
+            _ => self.data_end_by_search().unwrap_or_else(|| self.data_end_by_psot()),
+        }
+    }
+
+    #[cold]
+    fn data_end_by_search(&mut self) -> Option<u64> {
+        if self.search == Search::Never || self.search == Search::WhenLost && self.is_open_last_part() {
+            return None;
+        }
+        let stated_end = self.stated_end();
+        let sound_end = stated_end.filter(|end| self.has_boundary_at(*end));
+        let next_part = self.next_tile_part(sound_end.unwrap_or(self.rest.end));
+        let next = match (next_part, stated_end) {
+            (Some(offset), _) => offset,
+            _ if sound_end.is_some() || self.part_length == 0 => return None,
+            // Coded data can hold these two bytes by chance, so in what is cut short only the last two count.
+            (None, Some(end)) if end < self.rest.end => {
+                self.rest.start + find_eoc(slice(self.bytes, self.rest.clone()))? as u64
+            }
+            (None, _) => self.final_eoc()?,
+        };
+        self.report(BreakKind::TilePartEnd, self.part_start, self.part_length, next - self.part_start);
+        let end = stated_end.map_or(next, |end| end.min(next));
+        if end < next || next_part.is_some() {
+            self.resumes_at = Some(next);
+        }
+        Some(end)
+    }
+
+    /// Whether Psot is 0, and no tile or part of this tile is known to be missing.
+    fn is_open_last_part(&self) -> bool {
+        if self.part_length != 0 {
+            return false;
+        }
+        let header = slice(self.bytes, self.part_start..self.rest.start);
+        let sot = if let [0xFF, 0x90, 0, 10, body @ ..] = header { body.get(..8) } else { None };
+        let lacks_parts = sot.and_then(TilePart::parse).is_some_and(|part| part.index + 1 < part.count);
+        !lacks_parts && self.tile_count().is_none_or(|tiles| self.part_count >= tiles)
+    }
+
+    fn data_end_by_psot(&mut self) -> u64 {
+        if let Some(end) = self.stated_end() {
+            return end;
+        }
         let Range { start, end } = self.rest;
         let stated_end = self.part_start + self.part_length;
-        if self.part_length != 0 && (start..=end).contains(&stated_end) {
-            return stated_end;
-        }
         let rest = slice(self.bytes, start..end);
         if stated_end > end {
             if !self.is_cut {
@@ -248,7 +377,7 @@ impl<'a> Sequence<'a> {
         if self.part_length != 0 {
             self.report(BreakKind::TilePartLength, self.part_start, self.part_length, start - self.part_start);
         }
-        start + find_eoc(rest) as u64
+        start + find_eoc(rest).unwrap_or(rest.len()) as u64
     }
 }
 
@@ -258,6 +387,9 @@ impl<'a> Iterator for Sequence<'a> {
     #[inline]
     fn next(&mut self) -> Option<Piece<'a>> {
         if self.pending.is_some() || self.is_finished {
+            if let Some(offset) = self.resumes_at.take() {
+                return Some(self.skip_to(offset));
+            }
             return self.pending.take().map(Piece::Break);
         }
         if std::mem::take(&mut self.awaits_data) {
@@ -278,21 +410,4 @@ impl<'a> Iterator for Sequence<'a> {
         let kind = if is_empty { BreakKind::NoSoc } else { BreakKind::NoEoc };
         Some(Piece::Break(Break { kind, offset: self.rest.end.saturating_sub(1), found: 0, expected: 0 }))
     }
-}
-
-/// The position of EOC in data that runs up to it, or the length of the data if there is none near the end.
-fn find_eoc(data: &[u8]) -> usize {
-    let eoc = EOC.to_be_bytes();
-    let window = data.len().saturating_sub(EOC_SEARCH);
-    // The counter of an SOP marker is the one place where coded data can hold these bytes.
-    let is_in_sop = |at: usize| data[..at].ends_with(SOP_START) || at > 0 && data[..at - 1].ends_with(SOP_START);
-    if let Some(mut before) = data.strip_suffix(&eoc) {
-        while let Some(shorter) = before.strip_suffix(&eoc).filter(|rest| rest.len() > window && !is_in_sop(rest.len()))
-        {
-            before = shorter;
-        }
-        return before.len();
-    }
-    let mut found = memchr::memmem::find_iter(&data[window..], &eoc).map(|at| window + at);
-    found.find(|at| !is_in_sop(*at)).unwrap_or(data.len())
 }

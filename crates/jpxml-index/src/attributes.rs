@@ -3,7 +3,7 @@
 use std::fmt;
 
 use jpxml_walk::tiff::Dialect;
-use jpxml_walk::{Element, Kind, Packet, Value};
+use jpxml_walk::{Element, Format, Kind, Packet, Value};
 
 /// The namespace of JPXML (clause 7.1).
 pub const NAMESPACE: &str = "http://www.iso.org/jpeg/jpxml/1.0";
@@ -76,11 +76,20 @@ pub fn attributes(element: &Element<'_>, value: Option<&Value<'_>>, mut each: im
             }
         }
         (Kind::Group, _) if let Some(tag) = element.owning_tag() => each("tag", Tag(tag)),
-        (Kind::Root, _) if let Some(dialect) = Dialect::of(element.bytes()) => {
+        (Kind::Group, _) if element.is_media() && dialect(element).is_some_and(|dialect| dialect.little_endian) => {
+            each("byte_order", Word("big"));
+        }
+        (Kind::Root, _) if let Some(dialect) = dialect(element) => {
             each("byte_order", Word(if dialect.little_endian { "little" } else { "big" }));
         }
         _ => {}
     }
+}
+
+/// That of the TIFF file which an element is in.
+fn dialect(element: &Element<'_>) -> Option<Dialect> {
+    let walker = element.walker();
+    if matches!(walker.format(), Format::Tiff | Format::JpegXr) { Dialect::of(walker.input().bytes()) } else { None }
 }
 
 /// The root's `name`: the file's name, with U+FFFD for each character that XML or a terminal cannot take.

@@ -41,5 +41,6 @@ pub use {
     attributes::{Attribute, NAMESPACE, attributes, root_name},
     location::Positions,
     meaning::Meanings,
+    pictures::{boxed, header_box},
     resolver::Resolver,
 };

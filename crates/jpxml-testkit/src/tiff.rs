@@ -1,4 +1,4 @@
-//! Big-endian TIFF files.
+//! TIFF files, which are big-endian unless they say otherwise.
 
 use crate::{Part, bytes};
 
@@ -38,4 +38,25 @@ pub fn tiff(description: &str) -> Vec<u8> {
         strips + 2,
         tiff_directory(&entries, 0)
     ]
+}
+
+/// A little-endian image of one row of 16 by 16 tiles with this compression, which lie before the directory.
+pub fn tiled_tiff(compression: u16, tiles: &[Vec<u8>]) -> Vec<u8> {
+    assert!(tiles.len() > 1, "one tile would have its offset in the entry");
+    let long = |number: usize| (number as u32).to_le_bytes();
+    let entry = |tag: u16, count, value| bytes![tag.to_le_bytes(), [4_u8, 0], long(count), long(value)];
+    let mut file = bytes![b"II*\0", 0_u32];
+    let mut offsets = Vec::new();
+    for tile in tiles {
+        offsets.push(long(file.len()));
+        file.extend(bytes![tile, vec![0_u8; tile.len() % 2]]);
+    }
+    let count = tiles.len();
+    let table = file.len();
+    file.extend(bytes![offsets, tiles.iter().map(|tile| long(tile.len())).collect::<Vec<_>>()]);
+    let directory = long(file.len());
+    file[4..8].copy_from_slice(&directory);
+    let sizes = [(0x100, 16 * count), (0x101, 16), (0x103, compression.into()), (0x142, 16), (0x143, 16)];
+    let entries = [entry(0x144, count, table), entry(0x145, count, table + 4 * count)];
+    bytes![file, [7_u8, 0], sizes.map(|(tag, value)| entry(tag, 1, value)), entries, 0_u32]
 }

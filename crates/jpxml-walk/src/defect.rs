@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use jpxml_codestream::{Break, BreakKind};
+use jpxml_codestream::{Break, BreakKind, SHORTEST_TILE_PART};
 
 /// The kinds of damage. Bytes that it makes unreadable are kept as `content` or `data`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -48,6 +48,8 @@ pub enum DefectKind {
     DirectoryLoop,
     /// A TIFF or JPEG XR directory or value overlaps another.
     DirectoryOverlap,
+    /// Psot does not lead to the next SOT or to EOC, which a search has found.
+    TilePartEnd,
 }
 
 /// One piece of damage. It displays as a message with the numbers involved.
@@ -66,6 +68,12 @@ impl Defect {
     pub(crate) fn new(kind: DefectKind, offset: u64, found: u64, expected: u64) -> Self {
         Self { kind, offset, found, expected }
     }
+
+    /// The number that the file states.
+    #[doc(hidden)]
+    pub fn found(&self) -> u64 {
+        self.found
+    }
 }
 
 #[doc(hidden)]
@@ -77,6 +85,7 @@ impl From<Break> for Defect {
             BreakKind::MarkerLength => DefectKind::MarkerLength,
             BreakKind::TilePartCut => DefectKind::TilePartCut,
             BreakKind::TilePartLength => DefectKind::TilePartLength,
+            BreakKind::TilePartEnd => DefectKind::TilePartEnd,
             BreakKind::NoEoc => DefectKind::NoEoc,
             BreakKind::AfterEoc => DefectKind::AfterEoc,
         };
@@ -111,6 +120,14 @@ impl fmt::Display for Defect {
             MarkerLength => write!(f, "the marker segment's length is {found}, with {stated} left in the codestream"),
             TilePartCut => write!(f, "the tile-part is cut short: Psot is {expected}, but it ends after {size}"),
             TilePartLength => write!(f, "Psot is {found}, less than the {stated} of the tile-part's header"),
+            TilePartEnd => {
+                write!(f, "Psot is {found} and should be {expected}, the distance to the next SOT or EOC")?;
+                match found {
+                    ..SHORTEST_TILE_PART => Ok(()),
+                    _ if found < expected => write!(f, ", unless that follows {} of padding", Bytes(expected - found)),
+                    _ => write!(f, ", unless the tile-part has lost {}", Bytes(found - expected)),
+                }
+            }
             NoEoc => write!(f, "the codestream does not end with EOC"),
             AfterEoc => write!(f, "{size} after EOC"),
             PacketLengths => write!(f, "the packet lengths add up to {found}, but the tile-part has {stated} of data"),

@@ -213,6 +213,12 @@ impl<'a> Element<'a> {
         self.children().filter(move |child| child.is_box(&code))
     }
 
+    /// Whether it is a `sample`, a `chunk` or a `fragment`.
+    #[inline]
+    pub fn is_media(&self) -> bool {
+        matches!(self.shape, Shape::Media(_))
+    }
+
     /// Whether it is a field or a payload.
     #[inline]
     pub fn is_leaf(&self) -> bool {

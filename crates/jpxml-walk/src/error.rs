@@ -20,7 +20,7 @@ pub enum Error {
     #[error("it is empty")]
     Empty,
     /// The input is in another format.
-    #[error("it seems to be {seems}, not a JPEG 2000 family, ISO base media, TIFF or JPEG XR file")]
+    #[error("it seems to be {seems}, not a JPEG 2000 family, ISO base media, TIFF or JPEG XR file{}", scan_hint(seems))]
     #[non_exhaustive]
     Unrecognised {
         /// What the first bytes suggest, such as "a PNG image".
@@ -29,4 +29,8 @@ pub enum Error {
     /// The file became shorter, or its device failed, while it was mapped.
     #[error("the file shrank or became unreadable while it was being read")]
     Shrank,
+}
+
+fn scan_hint(seems: &str) -> &'static str {
+    if seems == crate::format::TEXT || seems == "XML" { "" } else { "; --scan finds any JPEG 2000 that lies inside it" }
 }

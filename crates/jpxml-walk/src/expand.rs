@@ -9,20 +9,25 @@ pub struct Expand {
     pub(crate) frames: bool,
     pub(crate) packets: bool,
     pub(crate) only_listed_packets: bool,
+    pub(crate) stops_at_damage: bool,
 }
 
 impl Expand {
     /// Boxes only.
-    pub const NONE: Self = Self { codestream: false, frames: false, packets: false, only_listed_packets: false };
+    pub const NONE: Self =
+        Self { codestream: false, frames: false, packets: false, only_listed_packets: false, stops_at_damage: false };
     /// The markers of each codestream.
     pub const CODESTREAM: Self = Self { codestream: true, ..Self::NONE };
-    /// The samples, chunks and fragments in `mdat`, and their markers.
+    /// The samples, chunks and fragments in `mdat`, the JPEG 2000 strips and tiles of TIFF, and their markers.
     pub const FRAMES: Self = Self { frames: true, ..Self::CODESTREAM };
     /// The packets of each tile-part, by their headers, or else by `PLT`, `PLM` or `SOP`.
     pub const PACKETS: Self = Self { packets: true, ..Self::CODESTREAM };
     /// The packets as `PLT`, `PLM` or `SOP` give them, whatever their headers say. Release 0.1 knew no others.
     #[doc(hidden)]
     pub const LISTED_PACKETS: Self = Self { only_listed_packets: true, ..Self::PACKETS };
+    /// The markers up to the first damage in each codestream. Release 0.1 looked no further.
+    #[doc(hidden)]
+    pub const UP_TO_DAMAGE: Self = Self { stops_at_damage: true, ..Self::CODESTREAM };
     /// Everything.
     pub const ALL: Self = Self::FRAMES.with(Self::PACKETS);
 
@@ -34,6 +39,7 @@ impl Expand {
             frames: self.frames | other.frames,
             packets: self.packets | other.packets,
             only_listed_packets: self.only_listed_packets | other.only_listed_packets,
+            stops_at_damage: self.stops_at_damage | other.stops_at_damage,
         }
     }
 }

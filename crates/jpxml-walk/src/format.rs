@@ -16,9 +16,14 @@ pub enum Format {
     Tiff,
     /// JPEG XR.
     JpegXr,
+    /// Any file, as the JP2 files and codestreams that lie whole in it: see [`Walker::scan`](crate::Walker::scan).
+    Scanned,
 }
 
-const SIGNATURE_BOX: &[u8] = b"\0\0\0\x0CjP  \r\n\x87\n";
+/// The box with which every member of the JPEG 2000 family starts.
+pub const SIGNATURE_BOX: &[u8] = b"\0\0\0\x0CjP  \r\n\x87\n";
+
+pub(crate) const TEXT: &str = "text";
 
 const OTHER_FORMATS: &[(&[u8], &str)] = &[
     (b"\x89PNG", "a PNG image"),
@@ -35,6 +40,8 @@ const OTHER_FORMATS: &[(&[u8], &str)] = &[
     (b"XPDS", "a DPX image"),
     (b"\x76\x2F\x31\x01", "an OpenEXR image"),
     (b"NITF", "a NITF file"),
+    (b"NSIF", "a NITF file"),
+    (b"GRIB", "a GRIB file"),
     (b"8BPS", "a Photoshop image"),
     (b"\x7FELF", "a program"),
     (b"\xFF\xFE<\0", "XML"),
@@ -103,6 +110,11 @@ fn probably_boxes(bytes: &[u8]) -> bool {
     true
 }
 
+/// Whether the bytes start with the mark of a format that we do not read. Plain text has none.
+pub fn is_other_format(bytes: &[u8]) -> bool {
+    other_format(bytes).is_some_and(|name| name != TEXT)
+}
+
 fn other_format(bytes: &[u8]) -> Option<&'static str> {
     if let Some((_, name)) = OTHER_FORMATS.iter().find(|(magic, _)| bytes.starts_with(magic)) {
         return Some(name);
@@ -114,5 +126,5 @@ fn other_format(bytes: &[u8]) -> Option<&'static str> {
     let start = start.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(start);
     let is_text = start.iter().all(|byte| !byte.is_ascii_control() || byte.is_ascii_whitespace())
         && str::from_utf8(start).map_or_else(|fault| fault.error_len().is_none(), |_| true);
-    is_text.then(|| if start.trim_ascii_start().starts_with(b"<") { "XML" } else { "text" })
+    is_text.then(|| if start.trim_ascii_start().starts_with(b"<") { "XML" } else { TEXT })
 }

@@ -36,6 +36,8 @@ pub mod media;
 #[doc(hidden)]
 pub mod pictures;
 #[doc(hidden)]
+pub mod scan;
+#[doc(hidden)]
 pub mod tiff;
 
 pub use defect::{Defect, DefectKind};
@@ -51,6 +53,12 @@ pub use walker::Walker;
 
 #[doc(hidden)]
 pub use {
-    charset::Charset, element::MarkerContext, input::widen_pipe,
-    jpxml_codestream::marker::has_segment as marker_has_segment, read::Rows, sought::Sought, value::MAX_NUL,
+    charset::Charset,
+    element::MarkerContext,
+    format::{SIGNATURE_BOX, is_other_format},
+    input::widen_pipe,
+    jpxml_codestream::marker::has_segment as marker_has_segment,
+    read::{BoxHeader, Rows},
+    sought::Sought,
+    value::MAX_NUL,
 };

@@ -27,7 +27,8 @@ impl FourCc {
     }
 
     /// Whether every byte is one that writers really use: printable ASCII or QuickTime's `©`.
-    pub(crate) fn is_printable(self) -> bool {
+    #[doc(hidden)]
+    pub fn is_printable(self) -> bool {
         self.0.iter().all(|byte| matches!(byte, b' '..=b'~' | 0xA9))
     }
 

@@ -6,7 +6,8 @@ use std::sync::OnceLock;
 
 use crate::element::Shape;
 use crate::layout::Context;
-use crate::media::{Claims, Movie};
+use crate::media::{Claim, Claims, Movie};
+use crate::scan::Finds;
 use crate::tiff::Survey;
 use crate::{Element, Error, Expand, Format, Input};
 
@@ -19,6 +20,7 @@ pub struct Walker<'a> {
     movie: OnceLock<Movie>,
     claims: OnceLock<Claims>,
     survey: OnceLock<Survey>,
+    finds: OnceLock<Finds>,
 }
 
 impl<'a> Walker<'a> {
@@ -28,11 +30,20 @@ impl<'a> Walker<'a> {
         Ok(Self::with_format(input, format))
     }
 
+    /// Takes a file of any format as a `fragment` for each JP2 file or codestream that lies whole in it, with `content`
+    /// between them. The file is searched when the children of the root are first asked for.
+    pub fn scan(input: &'a Input<'a>) -> Result<Self, Error> {
+        if input.bytes().is_empty() {
+            return Err(Error::Empty);
+        }
+        Ok(Self::with_format(input, Format::Scanned))
+    }
+
     /// Reads the input as `format`, whatever it starts with.
     #[doc(hidden)]
     pub fn with_format(input: &'a Input<'a>, format: Format) -> Self {
-        let (movie, claims, survey) = Default::default();
-        Self { input, bytes: input.bytes(), expand: Expand::default(), format, movie, claims, survey }
+        let (movie, claims, survey, finds) = Default::default();
+        Self { input, bytes: input.bytes(), expand: Expand::default(), format, movie, claims, survey, finds }
     }
 
     /// Chooses which payloads are opened up into elements.
@@ -83,6 +94,18 @@ impl<'a> Walker<'a> {
     pub fn codestream_at(&'a self, range: Range<u64>) -> Element<'a> {
         let end = range.end.min(self.bytes.len() as u64);
         Element::new(self, "codestream", range.start.min(end)..end, Shape::Codestream(Context::default()))
+    }
+
+    /// A range of the file that holds boxes or a codestream.
+    pub(crate) fn fragment_at(&'a self, range: Range<u64>) -> Element<'a> {
+        let is_opened = self.expand.codestream || self.slice(range.clone()).starts_with(crate::SIGNATURE_BOX);
+        Element::new(self, "fragment", range, Shape::Media(Claim::of_fragment(is_opened)))
+    }
+
+    /// What a scan of the whole file finds.
+    #[doc(hidden)]
+    pub fn finds(&self) -> &Finds {
+        self.finds.get_or_init(|| Finds::within(self.input, 0..self.bytes.len() as u64))
     }
 
     /// The tracks of the file; none if it is not a movie.

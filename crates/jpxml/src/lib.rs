@@ -53,6 +53,16 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! # A repair
+//!
+//! ```no_run
+//! use jpxml::{Input, Repair};
+//!
+//! let repaired = Repair::new().rate("24000/1001".parse()?).save(&Input::open("crashed.mov")?, "mended.mov")?;
+//! println!("{} changes; valid: {}", repaired.changes.len(), repaired.is_valid());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
 //! # Features
 //!
 //! | Feature | Adds |
@@ -66,5 +76,6 @@ pub use jpxml_check::{self as check, check, metadata};
 #[cfg(feature = "xpath")]
 pub use jpxml_index::XPath;
 pub use jpxml_index::{self as index, Frames, Location, codestreams};
+pub use jpxml_rewrite::{self as rewrite, Repair};
 pub use jpxml_walk::{self as walk, Expand, Input, Walker};
 pub use jpxml_xml::{self as xml, Document, FromXml, Level, Offsets, ToXml, schema};

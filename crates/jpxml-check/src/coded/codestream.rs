@@ -6,7 +6,8 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use jpxml_codestream::lengths::{Listed, Lists};
 use jpxml_codestream::{
-    Absent, Address, Damage, DamageKind, Fault, Packet, PacketReader, Piece, Rectangle, Scan, Sequence, Stop,
+    Absent, Address, Damage, DamageKind, Fault, Packet, PacketReader, Piece, Rectangle, SURE_ZEROS, Scan, Search,
+    Sequence, Stop,
 };
 use jpxml_walk::Input;
 
@@ -14,9 +15,6 @@ use crate::checker::Reach;
 use crate::log::{Log, Place};
 use crate::rules::Rule;
 use crate::rules::coded::*;
-
-/// Legal synthetic pictures have been seen with 3,069 zeros in a row, and a disk's sector has 4,096.
-const ZEROS_OF_AN_ERROR: u64 = 4000;
 
 /// Where the bytes that are read lie in the file.
 pub(super) enum Placement {
@@ -97,7 +95,9 @@ impl<'c> Codestream<'c> {
                 self.lists.note(&marker);
             }
         }
-        let mut sequence = Sequence::new(self.bytes, range.clone()).with_prefix(prefix.is_some());
+        let mut sequence = Sequence::new(self.bytes, range.clone())
+            .with_prefix(prefix.is_some())
+            .searching(Search::WhenLost, self.pace.input);
         while let Some(piece) = sequence.next() {
             match piece {
                 Piece::Marker(marker) => {
@@ -191,7 +191,8 @@ impl<'c> Codestream<'c> {
                 self.report_in_tile(rule, offset, address, format_args!("in {}, {fault}; {HINT}", Named(packet)))
             }
             None => {
-                let message = format_args!("{} bytes follow the tile's last packet; expected none", end - start);
+                let message =
+                    format_args!("the number of bytes after the tile's last packet is {}; expected 0", end - start);
                 self.report_in_tile(rule, offset, None, message);
             }
         }
@@ -218,7 +219,7 @@ impl<'c> Codestream<'c> {
                 self.report(&MARKER_IN_CODED_DATA, range.start, place, message);
             }
             DamageKind::Zeros => {
-                let rule = if size >= ZEROS_OF_AN_ERROR { &CODED_DATA_ZEROED } else { &ZEROS_IN_CODED_DATA };
+                let rule = if size >= SURE_ZEROS { &CODED_DATA_ZEROED } else { &ZEROS_IN_CODED_DATA };
                 self.report(rule, range.start, place, format_args!("found {size} zeros in a row; expected coded data"));
             }
         }

@@ -10,8 +10,8 @@ mod transforms;
 
 use std::collections::BTreeSet;
 
-use jpxml_codestream::Stage;
 use jpxml_codestream::marker::*;
+use jpxml_codestream::{SHORTEST_TILE_PART, Stage};
 use jpxml_walk::{Defect, DefectKind, Element, Event, Name};
 
 use self::lengths::Lengths;
@@ -257,6 +257,15 @@ impl<'a, 'l> Reader<'a, 'l> {
     fn report(&mut self, defect: &Defect) {
         let rule = match defect.kind {
             DefectKind::NoEoc => return,
+            DefectKind::TilePartEnd if defect.offset + defect.found() > self.element.range().end => {
+                &TILE_PART_TRUNCATED
+            }
+            DefectKind::TilePartEnd if defect.found() < SHORTEST_TILE_PART => &BAD_TILE_PART_LENGTH,
+            DefectKind::TilePartEnd => {
+                const PSOT: u64 = 6;
+                self.is_lost = true;
+                return report!(self.log, BAD_TILE_PART_LENGTH, defect.offset + PSOT, "{defect}");
+            }
             _ if self.is_lost => return,
             DefectKind::AfterEoc => return self.report_tail(defect),
             DefectKind::MarkerExpected if self.stage == Stage::TileData => {

@@ -1,7 +1,7 @@
 //! The markers of a codestream.
 
 rule_set! {
-    "codestream", "Every JPEG 2000 codestream: bare, in a box, in fragments, in a frame or in a HEIF item.";
+    "codestream", "Every JPEG 2000 codestream: bare, in a box, in fragments, in a frame, in a HEIF item or in TIFF.";
 
     MISSING_SOC: Error "missing-soc" "Part 1, A.4.1"
         "The codestream does not start with SOC.";

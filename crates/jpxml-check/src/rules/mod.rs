@@ -39,6 +39,7 @@ macro_rules! rule_set {
 }
 
 pub(crate) mod boxes;
+pub(crate) mod causes;
 pub(crate) mod coded;
 pub(crate) mod codestream;
 pub(crate) mod extended;
@@ -48,6 +49,7 @@ pub(crate) mod jp2;
 pub(crate) mod jpm;
 pub(crate) mod jpx;
 pub(crate) mod movie;
+pub(crate) mod scan;
 pub(crate) mod tiff;
 pub(crate) mod xml;
 
@@ -65,4 +67,6 @@ pub static RULE_SETS: &[&RuleSet] = &[
     &xml::SET,
     &extended::SET,
     &tiff::SET,
+    &scan::SET,
+    &causes::SET,
 ];

@@ -2,7 +2,7 @@
 
 rule_set! {
     "tiff-structure",
-    "The directories and pointers of TIFF, BigTIFF and JPEG XR. Most values and all image data go unchecked.";
+    "The directories and pointers of TIFF, BigTIFF and JPEG XR. Most values, and image data other than JPEG 2000, go unchecked.";
 
     BAD_TIFF_HEADER: Error "bad-tiff-header" "TIFF 6.0, section 2"
         "The header is cut short or points to no directory.";

@@ -2,15 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use jpxml_walk::tiff::{Dialect, Directory, Entry};
+use jpxml_walk::tiff::{COMPRESSION, Dialect, Directory, Entry, STRIP_OFFSETS, TILE_OFFSETS};
 
-use super::{IMAGE_LENGTH, IMAGE_WIDTH, STRIP_OFFSETS, TILE_OFFSETS};
+use super::{IMAGE_LENGTH, IMAGE_WIDTH};
 use crate::budget::Budget;
 use crate::log::Log;
 use crate::rules::tiff::*;
 
 const BITS_PER_SAMPLE: u16 = 0x0102;
-const COMPRESSION: u16 = 0x0103;
 const PHOTOMETRIC: u16 = 0x0106;
 const SAMPLES_PER_PIXEL: u16 = 0x0115;
 const ROWS_PER_STRIP: u16 = 0x0116;

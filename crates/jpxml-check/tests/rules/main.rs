@@ -21,6 +21,7 @@ macro_rules! cases {
 }
 
 mod boxes;
+mod causes;
 mod coded;
 mod codestream;
 mod jp2;
@@ -57,6 +58,8 @@ fn all_codes() -> Vec<&'static str> {
 fn every_rule_has_a_case() {
     let tested = [
         boxes::CODES,
+        causes::CODES,
+        causes::OTHER_CODES,
         coded::CODES,
         codestream::CODES,
         jp2::CODES,

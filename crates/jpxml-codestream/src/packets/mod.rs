@@ -2,6 +2,7 @@
 
 mod bits;
 mod blocks;
+mod count;
 mod framing;
 pub mod limits;
 mod packed;
@@ -12,6 +13,7 @@ mod tile;
 
 use std::ops::Range;
 
+pub use self::count::packet_count;
 pub use self::reader::PacketReader;
 pub use self::stop::{Fault, Stop, Unread};
 

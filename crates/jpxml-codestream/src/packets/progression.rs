@@ -52,9 +52,7 @@ impl Progression {
         self.current = Some((volume.order, layer_end));
         self.covered.resize(resolutions.len(), 0);
         for (index, (resolution, covered)) in (0..).zip(resolutions.iter().zip(&mut self.covered)) {
-            let is_inside =
-                volume.resolutions.contains(&resolution.number) && volume.components.contains(&resolution.component);
-            if is_inside && *covered < layer_end {
+            if volume.holds(resolution.component, resolution.number) && *covered < layer_end {
                 let layer = std::mem::replace(covered, layer_end);
                 let rank = rank(volume.order, resolution, 0, layer, tile);
                 self.cursors.push(Reverse(Cursor { rank, resolution: index, precinct: 0, layer }));

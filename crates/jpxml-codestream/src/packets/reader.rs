@@ -9,7 +9,7 @@ use super::packed::PackedSegments;
 use super::tile::{Buffers, Tile};
 use super::{Absent, Address, Fault, Packet, Stop, Unread};
 use crate::marker::{EOC, Marker, PPM, PPT, SIZ, SOT};
-use crate::{Component, Grid, Header, Parameters, Rectangle, Size, Stage, TilePart};
+use crate::{Coding, Component, Grid, Header, Parameters, Rectangle, Size, Stage, TilePart};
 
 /// Reads the packets of one codestream. It is given each marker, and the coded data of each tile-part, in order.
 #[derive(Debug, Default)]
@@ -144,6 +144,11 @@ impl PacketReader {
     /// The parameters of the current tile, while its first part is being read.
     pub fn parameters(&self) -> Parameters<'_> {
         Parameters { main: &self.main, tile: &self.own }
+    }
+
+    /// What COD says for the current tile, while that has packets to come.
+    pub fn coding(&self) -> Option<Coding> {
+        Some(self.open_tile()?.tile.coding)
     }
 
     /// The header of the last packet, without EPH, if it is in PPM or PPT.

@@ -13,12 +13,13 @@ use jpxml_walk::{Input, Walker};
 
 pub use self::frames::Frames;
 pub use self::links::Links;
+pub use self::wrap::{boxed, header_box};
 use crate::Error;
 
 /// The codestreams of a still file, in the order in which they are numbered.
 ///
-/// That is the `jp2c` and `ftbl` boxes of JP2 and JPX in file order, the objects of JPM page by page, or the
-/// JPEG 2000 items of HEIF. The frames of a movie are in [`Frames`].
+/// That is the `jp2c` and `ftbl` boxes of JP2 and JPX in file order, the objects of JPM page by page, the
+/// JPEG 2000 items of HEIF, the JPEG 2000 strips and tiles of TIFF, or what [`Walker::scan`] finds. The frames of a movie are in [`Frames`].
 pub fn codestreams<'a>(walker: &'a Walker<'a>) -> Vec<Codestream<'a>> {
     pictures::numbered_stills(walker).into_iter().map(|picture| Codestream::new(walker, picture)).collect()
 }

@@ -11,7 +11,8 @@ const SRGB: u32 = 16;
 const GREY: u32 = 17;
 const SYCC: u32 = 18;
 
-fn boxed(code: &[u8; 4], body: &[u8]) -> Vec<u8> {
+/// A box with this body, which must be under 4 GiB.
+pub fn boxed(code: &[u8; 4], body: &[u8]) -> Vec<u8> {
     [&(body.len() as u32 + 8).to_be_bytes()[..], code, body].concat()
 }
 
@@ -94,6 +95,11 @@ fn header_body(image: &Image, headers: &[&[u8]]) -> Vec<u8> {
         body.extend(other.bytes());
     }
     body
+}
+
+/// A `jp2h` box for the codestream that begins with `start`, with what fits of the bodies of stored ones.
+pub fn header_box(start: &[u8], headers: &[&[u8]]) -> Option<Vec<u8>> {
+    Some(boxed(b"jp2h", &header_body(&Image::read(start)?, headers)))
 }
 
 /// Everything that comes before a codestream of `size` bytes that begins with `start`.

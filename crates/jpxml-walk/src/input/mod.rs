@@ -11,6 +11,8 @@ use std::io::{self, Read, Seek};
 use std::ops::Range;
 use std::path::Path;
 
+use jpxml_codestream::search::Pages;
+
 use self::mapping::{Access, Mapping};
 use self::residency::Residency;
 use self::spool::Spool;
@@ -32,6 +34,7 @@ enum Backing<'a> {
     Memory(Cow<'a, [u8]>),
     Read { file: File, bytes: Vec<u8> },
     Mapped { file: File, mapping: Mapping, residency: Residency },
+    Window { whole: &'a Input<'a>, start: u64, bytes: &'a [u8] },
 }
 
 impl Input<'static> {
@@ -135,6 +138,7 @@ impl<'a> Input<'a> {
         match &self.backing {
             Backing::Memory(bytes) => bytes,
             Backing::Read { bytes, .. } => bytes,
+            Backing::Window { bytes, .. } => bytes,
             Backing::Mapped { mapping, .. } => mapping.bytes(),
         }
     }
@@ -152,10 +156,16 @@ impl<'a> Input<'a> {
 /// Paging control, for the other jpxml crates.
 #[doc(hidden)]
 impl Input<'_> {
+    /// A range of it as an input of its own, whose pages are released as this one's are.
+    pub fn window(&self, range: Range<u64>) -> Input<'_> {
+        let bytes = &self.bytes()[range.start as usize..range.end as usize];
+        Input { backing: Backing::Window { whole: self, start: range.start, bytes }, name: None }
+    }
+
     /// The file that the bytes come from.
     pub fn file(&self) -> Option<&File> {
         match &self.backing {
-            Backing::Memory(_) => None,
+            Backing::Memory(_) | Backing::Window { .. } => None,
             Backing::Read { file, .. } | Backing::Mapped { file, .. } => Some(file),
         }
     }
@@ -174,10 +184,12 @@ impl Input<'_> {
 
     /// Starts reading `range` from the disk in one request, if it is long enough for that to pay.
     pub fn prefetch(&self, range: Range<u64>) {
-        if let Backing::Mapped { mapping, .. } = &self.backing
-            && range.end.saturating_sub(range.start) > 16 << 10
-        {
-            mapping.advise(Access::Soon, range.start as usize..range.end as usize);
+        match &self.backing {
+            Backing::Mapped { mapping, .. } if range.end.saturating_sub(range.start) > 16 << 10 => {
+                mapping.advise(Access::Soon, range.start as usize..range.end as usize);
+            }
+            Backing::Window { whole, start, .. } => whole.prefetch(start + range.start..start + range.end),
+            _ => {}
         }
     }
 
@@ -191,9 +203,17 @@ impl Input<'_> {
     /// Notes a read at `offset`, which lets the pages of older reads go.
     #[inline]
     pub fn visit(&self, offset: u64) {
-        if let Backing::Mapped { mapping, residency, .. } = &self.backing {
-            residency.visit(offset, mapping);
+        match &self.backing {
+            Backing::Mapped { mapping, residency, .. } => residency.visit(offset, mapping),
+            Backing::Window { whole, start, .. } => whole.visit_from_window(start.saturating_add(offset)),
+            Backing::Memory(_) | Backing::Read { .. } => {}
         }
+    }
+
+    /// Keeps the recursion out of the inlined code.
+    #[inline(never)]
+    fn visit_from_window(&self, offset: u64) {
+        self.visit(offset);
     }
 
     /// The bytes of `range` in pieces, each noted as read. This is how to scan a range of any size.
@@ -206,6 +226,17 @@ impl Input<'_> {
             self.visit(end - 1);
             &self.bytes()[start as usize..end as usize]
         })
+    }
+}
+
+#[doc(hidden)]
+impl Pages for Input<'_> {
+    fn will_read(&self, range: Range<u64>) {
+        // A search that has come this far is likely to go on.
+        let ahead = range.end + (range.end - range.start);
+        self.prefetch(range.start..ahead.min(self.bytes().len() as u64));
+        self.visit(range.start);
+        self.visit(range.end);
     }
 }
 

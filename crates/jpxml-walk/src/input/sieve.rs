@@ -2,12 +2,12 @@
 
 use std::io::Read;
 
-use jpxml_codestream::EOC_SEARCH;
-use jpxml_codestream::marker::{SOD, SOT, has_segment};
+use jpxml_codestream::marker::{EOC, SOD, SOT, has_segment};
+use jpxml_codestream::search::is_in_sop;
 
 use super::spool::Spool;
 use crate::layout::is_known_box;
-use crate::{Error, Expand, Format, FourCc};
+use crate::{BoxHeader, Error, Expand, Format, FourCc};
 
 /// More than a format is recognised by.
 const START_SIZE: usize = 512;
@@ -26,14 +26,9 @@ pub(super) fn sift(spool: &mut Spool<'_, impl Read>, expand: Expand) -> Result<(
 
 /// The type, the size of the header and the size of the box, which is `u64::MAX` if it runs to the end.
 fn box_header(bytes: &[u8]) -> Option<(FourCc, u64, u64)> {
-    let (length, rest) = bytes.split_first_chunk::<4>()?;
-    let (code, rest) = rest.split_first_chunk::<4>()?;
-    let (header_size, size) = match u32::from_be_bytes(*length) {
-        0 => (8, u64::MAX),
-        1 => (16, u64::from_be_bytes(*rest.first_chunk()?)),
-        length => (8, length.into()),
-    };
-    (size >= header_size).then_some((FourCc(*code), header_size, size))
+    let header = BoxHeader::at(bytes, 0)?;
+    let size = if header.is_open() { u64::MAX } else { header.length };
+    if size >= header.size { Some((header.code, header.size, size)) } else { None }
 }
 
 fn boxes(spool: &mut Spool<'_, impl Read>, expand: Expand) -> Result<(), Error> {
@@ -41,7 +36,10 @@ fn boxes(spool: &mut Spool<'_, impl Read>, expand: Expand) -> Result<(), Error> 
         let end = spool.position().saturating_add(size);
         spool.keep(header_size)?;
         match &code.0 {
-            b"mdat" if !expand.frames => skip_to(spool, end, 0)?,
+            b"mdat" if !expand.frames => {
+                keep_start(spool, end)?;
+                spool.skip(end - spool.position())?;
+            }
             b"jp2c" if !expand.packets && !expand.frames => codestream(spool, end)?,
             _ => {}
         }
@@ -54,30 +52,61 @@ fn boxes(spool: &mut Spool<'_, impl Read>, expand: Expand) -> Result<(), Error> 
 fn codestream(spool: &mut Spool<'_, impl Read>, end: u64) -> Result<(), Error> {
     // The offset and Psot of the tile-part whose header this is.
     let mut tile_part = None;
+    let mut follows_data = false;
     loop {
         let start = spool.position();
         let [high @ 0xFF, low, l0, l1, _, _, p0, p1, p2, p3] = *spool.peek(10)? else { return Ok(()) };
         let code = u16::from_be_bytes([high, low]);
         let size = if has_segment(code) { 2 + u64::from(u16::from_be_bytes([l0, l1])) } else { 2 };
-        if size > end - start {
+        if size > end - start || std::mem::take(&mut follows_data) && code != SOT {
             return Ok(());
         }
         spool.keep(size)?;
         match (code, tile_part) {
             (SOT, None) if size == 12 => tile_part = Some((start, u64::from(u32::from_be_bytes([p0, p1, p2, p3])))),
-            (SOD, Some((_, 0))) => return skip_to(spool, end, EOC_SEARCH + 8),
+            (SOD, Some((_, 0))) => return pass_coded_data(spool, end).map(drop),
             (SOD, Some((offset, psot))) if (spool.position()..=end).contains(&(offset + psot)) => {
-                // If the stream ends early, its last two bytes may be EOC.
-                skip_to(spool, offset + psot, 2)?;
+                follows_data = pass_coded_data(spool, offset + psot)?;
+                if !follows_data {
+                    return Ok(());
+                }
                 tile_part = None;
             }
             (SOT | SOD, _) => return Ok(()),
+            _ if code < 0xFF30 || code == 0xFFFF || has_segment(code) && size < 4 => return Ok(()),
             _ => {}
         }
     }
 }
 
-fn skip_to(spool: &mut Spool<'_, impl Read>, end: u64, tail: usize) -> Result<(), Error> {
-    spool.keep(end.min(START_SIZE as u64).saturating_sub(spool.position()))?;
-    spool.skip(end - spool.position(), tail)
+fn keep_start(spool: &mut Spool<'_, impl Read>, end: u64) -> Result<(), Error> {
+    spool.keep(end.min(START_SIZE as u64).saturating_sub(spool.position()))
+}
+
+/// Passes coded data up to `end`. It stops short, and says false, near anything that a search would take for SOT or EOC.
+fn pass_coded_data(spool: &mut Spool<'_, impl Read>, end: u64) -> Result<bool, Error> {
+    const BLOCK: u64 = 256 << 10;
+    /// A marker is judged by a few bytes on each side of it.
+    const MARGIN: usize = 8;
+    while spool.position() < end {
+        let left = end - spool.position();
+        let size = left.min(BLOCK) as usize;
+        let block = spool.peek(size + MARGIN)?;
+        let is_marker = |index: &usize| match block[index + 1..] {
+            [0x90, 0, 10 | 12, ..] => true,
+            [second, ..] => second == EOC as u8 && !is_in_sop(&block[..*index]),
+            [] => false,
+        };
+        let inside = &block[..left.min(block.len() as u64) as usize];
+        let marker = memchr::memchr_iter(0xFF, inside).find(is_marker);
+        let is_stop = marker.is_some() || block.len() < size;
+        let passed = if is_stop { marker.unwrap_or(block.len()).saturating_sub(MARGIN) } else { size };
+        let next = spool.position() + passed as u64;
+        keep_start(spool, next)?;
+        spool.skip(next - spool.position())?;
+        if is_stop {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }

@@ -86,18 +86,15 @@ impl<'a, R: Read> Spool<'a, R> {
         Ok(())
     }
 
-    /// Passes the next `size` bytes, or all that are left, and copies only the last `tail` of them.
-    pub(super) fn skip(&mut self, size: u64, tail: usize) -> Result<(), Error> {
+    /// Passes the next `size` bytes, or all that are left, without copying them.
+    pub(super) fn skip(&mut self, size: u64) -> Result<(), Error> {
         let end = self.position.saturating_add(size);
-        if tail == 0 {
-            self.pass(size);
-            self.discard_in_kernel(end);
+        self.pass(size);
+        self.discard_in_kernel(end);
+        while self.position < end && !self.peek(1)?.is_empty() {
+            self.pass(end - self.position);
         }
-        while end - self.position > tail as u64 && self.peek(tail + 1)?.len() > tail {
-            let spare = (self.end - self.start - tail) as u64;
-            self.pass(spare.min(end - self.position - tail as u64));
-        }
-        self.keep(end - self.position)
+        Ok(())
     }
 
     /// Whatever stops it is met again by the ordinary reads that follow.

@@ -29,6 +29,10 @@ pub(super) enum Holds {
 }
 
 impl Claim {
+    pub(crate) fn of_fragment(is_picture: bool) -> Self {
+        Self { place: None, holds: if is_picture { Holds::Picture(Context::default()) } else { Holds::Data } }
+    }
+
     pub(crate) fn track_and_number(self) -> Option<(u32, u64)> {
         self.place
     }
@@ -230,8 +234,7 @@ impl<'a> MediaData<'a> {
             Source::Fragment { size, pointer, is_whole } => Some(match self.take(stretch.offset, size, pointer) {
                 Ok(range) => {
                     self.last_fragment = range.clone();
-                    let holds = if is_whole { Holds::Picture(Context::default()) } else { Holds::Data };
-                    let shape = Shape::Media(Claim { place: None, holds });
+                    let shape = Shape::Media(Claim::of_fragment(is_whole));
                     Event::Element(Element::new(self.walker, "fragment", range, shape))
                 }
                 Err(defect) => Event::Defect(defect),

@@ -1,5 +1,6 @@
 //! Where each container keeps its codestreams. Whatever reads pictures is written once, against [`Picture`].
 
+mod embedded;
 mod frames;
 mod items;
 mod stills;
@@ -7,6 +8,7 @@ mod stills;
 use std::ops::Range;
 use std::sync::Arc;
 
+pub use self::embedded::in_range;
 pub use self::frames::fields;
 pub use self::stills::{every_still, numbered_stills};
 

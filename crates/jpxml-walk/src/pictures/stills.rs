@@ -3,14 +3,14 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::{Picture, Piece, items};
+use super::{Picture, Piece, embedded, items};
 use crate::media::{Pointer, pointers};
 use crate::{Element, Format, Walker};
 
 /// The codestreams of a still file, in the order in which they are numbered.
 ///
-/// That is the `jp2c` and `ftbl` boxes of JP2 and JPX in file order, the objects of JPM page by page, or the
-/// JPEG 2000 items of HEIF.
+/// That is the `jp2c` and `ftbl` boxes of JP2 and JPX in file order, the objects of JPM page by page, the
+/// JPEG 2000 items of HEIF, the strips and tiles of TIFF, or what a scan finds.
 pub fn numbered_stills<'a>(walker: &'a Walker<'a>) -> Vec<Picture<'a>> {
     let still = Still::of(walker);
     let mut found: Vec<_> = still.clone().objects().collect();
@@ -21,13 +21,14 @@ pub fn numbered_stills<'a>(walker: &'a Walker<'a>) -> Vec<Picture<'a>> {
         }
     }
     found.extend(still.items());
+    found.extend(embedded::pictures(walker));
     found
 }
 
 /// Every codestream that is not a frame, also one that no page of a JPM file uses. One may come several times.
 pub fn every_still<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = Picture<'a>> {
     let still = Still::of(walker);
-    still.clone().stored().chain(still.clone().objects()).chain(still.items())
+    still.clone().stored().chain(still.clone().objects()).chain(still.items()).chain(embedded::pictures(walker))
 }
 
 /// The URL of each entry of `dtbl` or `dref`; `None` where the entry stands for this file.
@@ -73,7 +74,7 @@ impl<'a> Still<'a> {
         let root = match walker.format() {
             Format::Boxes => walker.root(),
             // These have no boxes, and need not be walked in search of one.
-            Format::Codestream | Format::Tiff | Format::JpegXr => {
+            Format::Codestream | Format::Tiff | Format::JpegXr | Format::Scanned => {
                 Element::payload(walker, "jpxml", walker.root().range())
             }
         };

@@ -10,6 +10,53 @@ use crate::{Defect, DefectKind, Element, FourCc, Name, Walker};
 /// Bounds the recursion of every consumer, and keeps documents within libxml2's default depth.
 const MAX_DEPTH: u8 = 64;
 
+/// The header of a box, as it is stored.
+#[derive(Clone, Copy, Debug)]
+pub struct BoxHeader {
+    /// The offset of LBox.
+    pub offset: u64,
+    /// TBox.
+    pub code: FourCc,
+    /// LBox, or XLBox if it has one.
+    pub length: u64,
+    /// 8, or 16 with XLBox.
+    pub size: u64,
+}
+
+impl BoxHeader {
+    /// Reads the header at an offset, if it is all there.
+    #[inline]
+    pub fn at(bytes: &[u8], offset: u64) -> Option<Self> {
+        let (&[l0, l1, l2, l3, code @ ..], rest) = bytes.get(offset as usize..)?.split_first_chunk::<8>()?;
+        let (length, size) = match u32::from_be_bytes([l0, l1, l2, l3]) {
+            1 => (u64::from_be_bytes(*rest.first_chunk()?), 16),
+            length => (length.into(), 8),
+        };
+        Some(Self { offset, code: FourCc(code), length, size })
+    }
+
+    /// Whether LBox is 0, so that the box runs to the end of its parent.
+    pub fn is_open(&self) -> bool {
+        self.length == 0 && self.size == 8
+    }
+
+    /// The bytes that hold its length.
+    pub fn length_field(&self) -> Range<u64> {
+        if self.size == 16 { self.offset + 8..self.offset + 16 } else { self.offset..self.offset + 4 }
+    }
+
+    /// The offset of its body.
+    pub fn body_start(&self) -> u64 {
+        self.offset + self.size
+    }
+
+    /// Where the box ends, if its length is possible in a parent that ends at `limit`.
+    pub fn end_within(&self, limit: u64) -> Option<u64> {
+        let end = if self.is_open() { limit } else { self.offset.checked_add(self.length)? };
+        if (self.body_start()..=limit).contains(&end) { Some(end) } else { None }
+    }
+}
+
 /// Reads the box at the start of `range`. What is no box becomes one `content` up to the end of the range.
 pub(super) fn read_box<'a>(
     walker: &'a Walker<'a>,

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use jpxml_codestream::marker::{Marker, PLM, PPM, SIZ};
-use jpxml_codestream::{Piece, Sequence, Size};
+use jpxml_codestream::{Piece, Search, Sequence, Size};
 
 use super::Event;
 use super::packets::Packets;
@@ -14,8 +14,8 @@ use crate::{Element, Name, Walker};
 
 /// Reads the markers of one codestream.
 ///
-/// Where one tile-part is followed by another, its elements add up to exactly Psot. The inverse converter relies on
-/// that to recompute Psot, so anything that would break it becomes `content`.
+/// Where one tile-part is followed at once by another, its elements add up to exactly Psot. The inverse converter
+/// relies on that to recompute Psot, so wherever it does not hold there is a `content`, even if that is empty.
 pub(crate) struct Markers<'a> {
     walker: &'a Walker<'a>,
     range: Range<u64>,
@@ -28,7 +28,8 @@ pub(crate) struct Markers<'a> {
 
 impl<'a> Markers<'a> {
     pub(crate) fn new(walker: &'a Walker<'a>, range: Range<u64>, context: Context) -> Self {
-        let sequence = Sequence::new(walker.bytes, range.clone());
+        let search = if walker.expand.stops_at_damage { Search::Never } else { Search::WhenLost };
+        let sequence = Sequence::new(walker.bytes, range.clone()).searching(search, walker.input);
         Self {
             walker,
             packets: walker.expand.packets.then(|| Packets::new(walker, range.clone(), &context)),
@@ -79,7 +80,7 @@ impl<'a> Iterator for Markers<'a> {
             let element = match self.sequence.next()? {
                 Piece::Marker(marker) => self.element(&marker),
                 Piece::Data(data) if let Some(packets) = &mut self.packets => {
-                    packets.start(data, !self.sequence.is_cut());
+                    packets.start(data, !self.sequence.is_cut() && !self.sequence.has_break());
                     continue;
                 }
                 Piece::Data(data) if data.is_empty() => continue,

@@ -9,6 +9,7 @@ mod rows;
 mod runs;
 mod strings;
 
+pub use self::boxes::BoxHeader;
 pub(crate) use self::fields::Fields;
 pub(crate) use self::markers::{Markers, prefix_context};
 pub(crate) use self::packet::Framing;
@@ -19,7 +20,7 @@ pub(crate) use self::strings::{bytes_field, last_string_size};
 use crate::element::Shape;
 use crate::layout::{BOXES, Context, Item, marker_layout, payload};
 use crate::media::MediaData;
-use crate::{Defect, Element, Format, Name, tiff};
+use crate::{Defect, Element, Format, Name, scan, tiff};
 
 /// The layout of whatever has none.
 const OPAQUE: &[Item] = &[payload("content")];
@@ -48,6 +49,7 @@ pub(crate) enum Reader<'a> {
     Packet(PacketParts<'a>),
     Media(MediaData<'a>),
     Tiff(tiff::Parts<'a>),
+    Scanned(scan::Parts<'a>),
 }
 
 impl<'a> Events<'a> {
@@ -71,6 +73,7 @@ impl<'a> Events<'a> {
                 Format::Boxes => Reader::Fields(Fields::new(parent, ONLY_BOXES, 0, Context::default())),
                 Format::Codestream => Reader::Fields(Fields::new(parent, &[Item::Codestream], 0, Context::default())),
                 Format::Tiff | Format::JpegXr => Reader::Tiff(tiff::Parts::of_file(walker)),
+                Format::Scanned => Reader::Scanned(scan::Parts::of_file(walker)),
             },
             _ => Reader::Nothing,
         })
@@ -91,6 +94,7 @@ impl<'a> Iterator for Events<'a> {
             Reader::Packet(parts) => parts.next().map(Event::Element),
             Reader::Media(media) => media.next(),
             Reader::Tiff(parts) => parts.next(),
+            Reader::Scanned(parts) => parts.next().map(Event::Element),
             Reader::Nothing => None,
         }
     }

@@ -2,10 +2,17 @@
 
 use std::ops::Range;
 
+/// The tag that names the coding of an image.
+pub const COMPRESSION: u16 = 0x0103;
+/// The tag that says where the strips of an image are.
+pub const STRIP_OFFSETS: u16 = 0x0111;
+/// The tag that says where its tiles are.
+pub const TILE_OFFSETS: u16 = 0x0144;
+
 /// Tags whose values are offsets of data, each with the tag that gives the byte counts.
 pub const DATA_TAGS: &[(u16, u16)] = &[
-    (0x0111, 0x0117), // strips
-    (0x0144, 0x0145), // tiles
+    (STRIP_OFFSETS, 0x0117),
+    (TILE_OFFSETS, 0x0145),
     (0x0120, 0x0121), // free space
     (0x0201, 0x0202), // an embedded JPEG stream
     (0xBCC0, 0xBCC1), // the JPEG XR image plane

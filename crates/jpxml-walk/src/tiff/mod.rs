@@ -2,8 +2,10 @@
 
 mod directory;
 mod parts;
+mod pictures;
 mod survey;
 
-pub use directory::{DATA_TAGS, Dialect, Directory, Entry, MAKER_NOTE};
+pub use directory::{COMPRESSION, DATA_TAGS, Dialect, Directory, Entry, MAKER_NOTE, STRIP_OFFSETS, TILE_OFFSETS};
 pub(crate) use parts::{Part, Parts};
+pub use pictures::{CodedSegment, coded_segments};
 pub(crate) use survey::Survey;

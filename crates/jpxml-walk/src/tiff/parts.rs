@@ -19,7 +19,12 @@ pub(crate) enum Part {
     Header,
     Directory,
     Entry,
-    Values { tag: u16, value_type: u16 },
+    Values {
+        tag: u16,
+        value_type: u16,
+    },
+    /// A strip or a tile of JPEG 2000, which is read as in a movie.
+    Picture,
 }
 
 /// Reads the children of the root or of a [`Part`].
@@ -69,6 +74,7 @@ impl<'a> Parts<'a> {
                 let entry = Entry { offset: 0, tag, value_type, count: parent.size, slot: 0, value_offset: None };
                 (&[], Then::Values(entry, rest.end))
             }
+            Part::Picture => unreachable!("a picture is a fragment or data"),
         };
         Self { walker, dialect, rest, fields, then }
     }
@@ -125,7 +131,8 @@ impl<'a> Parts<'a> {
         }
         self.rest.start = range.end;
         match part {
-            None => Element::payload(self.walker, "data", range),
+            Some(Part::Picture) if self.walker.expand.frames => self.walker.fragment_at(range),
+            None | Some(Part::Picture) => Element::payload(self.walker, "data", range),
             Some(part @ Part::Header) => Element::new(self.walker, "header", range, Shape::Tiff(part)),
             Some(part @ Part::Directory) => Element::new(self.walker, "ifd", range, Shape::Tiff(part)),
             Some(part) => Element::new(self.walker, "values", range, Shape::Tiff(part)),

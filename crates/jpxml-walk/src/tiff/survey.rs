@@ -3,13 +3,15 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
 
-use super::{DATA_TAGS, Dialect, Entry, Part};
+use super::pictures::JPEG_2000;
+use super::{COMPRESSION, CodedSegment, DATA_TAGS, Dialect, Entry, Part, STRIP_OFFSETS, TILE_OFFSETS};
 use crate::{Defect, DefectKind, Input};
 
 /// The top-level parts of a file. They do not overlap; `None` stands for image data.
 pub(crate) struct Survey {
     pub(super) dialect: Dialect,
     pub(super) regions: Vec<(Range<u64>, Option<Part>)>,
+    pub(super) coded_segments: Vec<CodedSegment>,
     pub(super) defects: Vec<Defect>,
 }
 
@@ -19,6 +21,8 @@ struct Surveyor<'a> {
     /// The header, the directories and the values, by offset. The first to claim a byte keeps it.
     structure: BTreeMap<u64, (u64, Part)>,
     data: Vec<Range<u64>>,
+    /// Until all directories are known, each has the offset of its own.
+    coded_segments: Vec<CodedSegment>,
     /// The offsets of pointers to directories, with their values.
     to_visit: VecDeque<(u64, u64)>,
     /// Directories can share an array of pointers, so the pointers followed are limited to what the file could hold.
@@ -34,6 +38,7 @@ impl Survey {
             dialect,
             structure: BTreeMap::new(),
             data: Vec::new(),
+            coded_segments: Vec::new(),
             to_visit: VecDeque::new(),
             pointers_left: input.bytes().len() / 2,
             defects: Vec::new(),
@@ -45,7 +50,26 @@ impl Survey {
         while let Some((pointer, offset)) = surveyor.to_visit.pop_front() {
             surveyor.visit(pointer, offset);
         }
-        Self { dialect, regions: merge(&surveyor.structure, surveyor.data), defects: surveyor.defects }
+        let regions = merge(&surveyor.structure, surveyor.data);
+        let mut survey = Self { dialect, regions, coded_segments: surveyor.coded_segments, defects: surveyor.defects };
+        survey.place_coded_segments();
+        survey
+    }
+
+    /// Numbers their directories, and marks the regions that are one of them whole.
+    fn place_coded_segments(&mut self) {
+        let directories = self.regions.iter().filter(|(_, part)| *part == Some(Part::Directory));
+        let starts: Vec<u64> = directories.map(|(range, _)| range.start).collect();
+        for segment in &mut self.coded_segments {
+            segment.directory = starts.partition_point(|start| *start <= segment.directory) as u64;
+            let index = self.regions.partition_point(|(range, _)| range.start < segment.range.start);
+            if let Some((range, part @ None)) = self.regions.get_mut(index)
+                && *range == segment.range
+            {
+                *part = Some(Part::Picture);
+            }
+        }
+        self.coded_segments.sort_by_key(|segment| segment.directory);
     }
 }
 
@@ -103,10 +127,13 @@ impl Surveyor<'_> {
                 self.to_visit.extend(targets.into_iter().filter(|(_, offset)| *offset != 0));
             }
         }
+        let find = |tag: &u16| dialect.entries(bytes, &directory).find(|entry| entry.tag == *tag);
+        let compression = find(&COMPRESSION).and_then(|entry| entry.numbers(dialect, bytes, entry.values_at()).next());
+        let coding = compression.map(|(_, code)| code).filter(|code| JPEG_2000.contains(code) && !dialect.jpeg_xr);
         for (offsets, counts) in DATA_TAGS {
-            let find = |tag: &u16| dialect.entries(bytes, &directory).find(|entry| entry.tag == *tag);
             if let (Some(offsets), Some(counts)) = (find(offsets), find(counts)) {
-                self.add_data(&offsets, &counts);
+                let is_image = matches!(offsets.tag, STRIP_OFFSETS | TILE_OFFSETS);
+                self.add_data(offset, &offsets, &counts, coding.filter(|_| is_image));
             }
         }
     }
@@ -123,10 +150,17 @@ impl Surveyor<'_> {
         numbers
     }
 
-    fn add_data(&mut self, offsets: &Entry, counts: &Entry) {
+    /// `coding` is the compression, if that is JPEG 2000.
+    fn add_data(&mut self, directory: u64, offsets: &Entry, counts: &Entry, coding: Option<u64>) {
         let file_size = self.input.bytes().len() as u64;
-        for ((_, offset), (count_at, size)) in self.numbers(offsets).into_iter().zip(self.numbers(counts)) {
+        let places = self.numbers(offsets).into_iter().zip(self.numbers(counts));
+        for (((_, offset), (count_at, size)), number) in places.zip(1..=u32::MAX) {
             let end = offset.saturating_add(size);
+            if let Some(compression) = coding.filter(|_| size > 0) {
+                let is_tile = offsets.tag == TILE_OFFSETS;
+                let compression = compression as u16;
+                self.coded_segments.push(CodedSegment { range: offset..end, directory, number, is_tile, compression });
+            }
             if size > 0 && end > file_size {
                 self.report(DefectKind::PointerOutside, count_at, offset, size);
             }

@@ -96,9 +96,40 @@ fn the_end_of_a_codestream() {
 fn wrong_tile_part_lengths() {
     let stream = codestream(b"abcd");
     let sot = position(&stream, 0xFF90_u16);
-    assert_damage(&with_psot(stream.clone(), 99), TilePartCut, sot, "data[4] EOC");
-    assert_damage(&with_psot(stream.clone(), 5), TilePartLength, sot, "data[4] EOC");
-    assert_damage(&with_psot(stream, 16), MarkerExpected, sot + 16, "data[2] content[4]");
+    assert_damage(&with_psot(stream.clone(), 99), TilePartEnd, sot, "data[4] EOC");
+    assert_damage(&with_psot(stream.clone(), 20), TilePartEnd, sot, "data[4] EOC");
+    assert_damage(&with_psot(stream.clone(), 5), TilePartEnd, sot, "data[4] EOC");
+    assert_damage(&with_psot(stream.clone(), 16), TilePartEnd, sot, "data[2] content[2] EOC");
+    let without_eoc = &stream[..stream.len() - 2];
+    assert_damage(&with_psot(without_eoc.into(), 99), TilePartCut, sot, "data[4]");
+    assert_damage(&with_psot(without_eoc.into(), 16), MarkerExpected, sot + 16, "data[2] content[2]");
+}
+
+#[test]
+fn the_walk_resumes_at_the_next_sot_that_fits() {
+    let stream = bytes![main_header(2), tile_part(0, b"", b"abcd"), tile_part(1, b"", b"ef"), EOC];
+    let sot = position(&stream, 0xFF90_u16);
+    let second = "SOT(Isot=1 Psot=16 TPsot=0 TNsot=1) SOD data[2] EOC";
+    for psot in [0, 5, 19, 999] {
+        assert_damage(&with_psot(stream.clone(), psot), TilePartEnd, sot, &format!("data[4] content[0] {second}"));
+    }
+    assert_damage(&with_psot(stream.clone(), 15), TilePartEnd, sot, &format!("data[1] content[3] {second}"));
+    let without_sod = bytes![stream[..sot + 12], stream[sot + 14..]];
+    assert_damage(&without_sod, MarkerExpected, sot + 12, &format!("content[4] {second}"));
+
+    let no_such_tile = tile_part(2, b"", b"");
+    let stream = bytes![main_header(2), tile_part(0, b"", &no_such_tile), tile_part(1, b"", b"ef"), EOC];
+    assert_damage(&with_psot(stream, 999), TilePartEnd, sot, &format!("data[14] content[0] {second}"));
+}
+
+#[test]
+fn the_data_of_a_sound_codestream_is_not_searched() {
+    let inner = tile_part(0, b"", b"");
+    for stream in [codestream(&inner), with_psot(codestream(&inner), 0)] {
+        let (defects, outline) =
+            with_root(&stream, Expand::FRAMES, |root| (defects_below(&root), outline_of_children(&root)));
+        assert!(defects.is_empty() && outline.ends_with("SOD data[14] EOC"), "{outline}");
+    }
 }
 
 #[test]

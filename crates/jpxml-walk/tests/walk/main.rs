@@ -4,6 +4,7 @@ mod damage;
 mod expansions;
 mod names;
 mod recognition;
+mod scan;
 mod sound;
 mod strings;
 #[path = "../support/mod.rs"]

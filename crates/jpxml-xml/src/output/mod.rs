@@ -14,4 +14,5 @@ pub use identity::FileId;
 pub use pending::{PendingFile, remove_pending_files};
 pub(crate) use pipeline::{Part, lock, run_in_order};
 pub(crate) use scratch::{Scratch, Spool};
-pub(crate) use sink::{Sink, reserve, write_at};
+pub(crate) use sink::Sink;
+pub use sink::{copy_range, map_written, reserve, write_at};

@@ -105,12 +105,17 @@ impl PendingFile {
     }
 
     /// As [`PendingFile::create`], but never over the file of `input`.
-    pub(crate) fn create_apart_from(path: &Path, input: &Input<'_>) -> io::Result<Self> {
+    pub fn create_apart_from(path: &Path, input: &Input<'_>) -> io::Result<Self> {
         let pending = Self::create(path)?;
         if pending.replaces(input) {
             return Err(io::Error::new(io::ErrorKind::InvalidInput, "it would replace its own input"));
         }
         Ok(pending)
+    }
+
+    /// An empty output for the same name, to take the place of this one.
+    pub fn another(&self) -> io::Result<Self> {
+        Self::create(&self.target)
     }
 
     /// Empties or makes a file that is read while it grows. It refuses what [`PendingFile::create`] refuses.

@@ -70,16 +70,29 @@ fn copy_in_kernel(_: &File, range: Range<u64>, _: &File) -> u64 {
 }
 
 /// Overwrites bytes of a file that no other thread is using.
-pub(crate) fn write_at(mut file: &File, offset: u64, bytes: &[u8]) -> io::Result<()> {
+pub fn write_at(mut file: &File, offset: u64, bytes: &[u8]) -> io::Result<()> {
     file.seek(SeekFrom::Start(offset))?;
     file.write_all(bytes)
 }
 
 /// Sets disk space aside for a new file, which makes the writes cheaper. A full disk is met when writing.
-pub(crate) fn reserve(file: &File, size: u64) {
+pub fn reserve(file: &File, size: u64) {
     #[cfg(target_os = "linux")]
     if size > 1 << 20 {
         let _ = rustix::fs::fallocate(file, rustix::fs::FallocateFlags::KEEP_SIZE, 0, size);
     }
     let _ = (file, size);
+}
+
+/// Writes a range of an input at the position of a file.
+pub fn copy_range(from: &Input<'_>, range: Range<u64>, to: &File) -> io::Result<()> {
+    Sink::File(to).copy(from, range)
+}
+
+/// Maps a file that has just been written.
+pub fn map_written(mut file: &File) -> io::Result<Input<'static>> {
+    // Dropping the input closes a descriptor, which could be the only one to hear of a failed write.
+    super::system::check_writes(file)?;
+    file.rewind()?;
+    Input::from_file(file.try_clone()?).map_err(io::Error::other)
 }

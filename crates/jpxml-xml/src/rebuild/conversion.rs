@@ -15,7 +15,7 @@ use super::source::{self, Source};
 use super::stock::Stock;
 use super::{FromXml, review, structure};
 use crate::document::Reader;
-use crate::output::{Scratch, Sink, reserve, system};
+use crate::output::{Scratch, Sink, map_written, reserve};
 use crate::{Error, Report, Warning};
 
 /// Each round of rewrites only widens fields, so a few are the most that a real file can need.
@@ -69,7 +69,7 @@ impl<'a> Conversion<'a> {
             return Ok(Report { bytes_written: self.emit(&built, sink)?, warnings: built.notes.warnings });
         };
         let report = self.stage(&staged, Some(built), Error::Scratch)?;
-        sink.copy(&map(&staged).map_err(Error::Scratch)?, 0..report.bytes_written).map_err(Error::Output)?;
+        sink.copy(&map_written(&staged).map_err(Error::Scratch)?, 0..report.bytes_written).map_err(Error::Output)?;
         sink.flush().map_err(Error::Output)?;
         Ok(report)
     }
@@ -95,15 +95,15 @@ impl<'a> Conversion<'a> {
                 return Ok(report);
             }
             if built.needs_proof() {
-                let corrections = self.corrections(&map(file).map_err(blame)?, &built)?;
+                let corrections = self.corrections(&map_written(file).map_err(blame)?, &built)?;
                 if corrections.patches.needs_rewrites() {
                     continue;
                 }
                 corrections.patches.apply(file).map_err(blame)?;
                 report.warnings.extend(corrections.warnings);
-                report.warnings.extend(corrections.proof.confirm(&map(file).map_err(blame)?, &built)?);
+                report.warnings.extend(corrections.proof.confirm(&map_written(file).map_err(blame)?, &built)?);
             }
-            report.warnings.extend(review::review(&map(file).map_err(blame)?, &built, self.options.source));
+            report.warnings.extend(review::review(&map_written(file).map_err(blame)?, &built, self.options.source));
             return Ok(report);
         }
     }
@@ -178,11 +178,4 @@ impl<'a> Conversion<'a> {
         let (patches, warnings) = pointers::follow(&walker, built, &mut self.rewrites)?;
         Ok(Corrections { proof, patches, warnings })
     }
-}
-
-pub(super) fn map(mut file: &File) -> io::Result<Input<'static>> {
-    // Dropping the input closes a descriptor, which could be the only one to hear of a failed write.
-    system::check_writes(file)?;
-    file.rewind()?;
-    Input::from_file(file.try_clone()?).map_err(io::Error::other)
 }

@@ -49,7 +49,7 @@ impl PartKind {
             "header" => Self::Header,
             "ifd" => Self::Directory,
             "values" => Self::Values,
-            "data" => Self::Data,
+            "data" | "fragment" => Self::Data,
             _ => Self::Unclaimed,
         }
     }
@@ -85,6 +85,8 @@ pub(super) struct Notes {
     pub(super) has_pointers: bool,
     /// Whether the root holds boxes.
     pub(super) has_boxes: bool,
+    /// Whether it is a file of an unknown format, as a scan divides one.
+    pub(super) is_scan: bool,
     pub(super) has_maker_note: bool,
     /// Whether the parts of a TIFF file were kept where they were.
     pub(super) is_pinned: bool,

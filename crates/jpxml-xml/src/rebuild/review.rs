@@ -6,6 +6,7 @@ use jpxml_walk::{Defect, DefectKind, Element, Event, Expand, Input, Walker};
 use rayon::prelude::*;
 
 use super::builder::Built;
+use super::notes::Notes;
 use super::shared_values;
 use crate::{Tally, Warning};
 
@@ -48,10 +49,14 @@ fn each_defect_of_file(root: &Element<'_>, each: &mut impl FnMut(Defect)) {
     }
 }
 
+fn walker_of<'a>(file: &'a Input<'a>, notes: &Notes) -> Result<Walker<'a>, jpxml_walk::Error> {
+    if notes.is_scan { Walker::scan(file) } else { Walker::new(file) }
+}
+
 /// The kind and offset of each defect of the source.
-fn old_defects(source: &Input<'_>, expand: Expand) -> HashSet<(DefectKind, u64)> {
+fn old_defects(source: &Input<'_>, notes: &Notes, expand: Expand) -> HashSet<(DefectKind, u64)> {
     let mut defects = HashSet::new();
-    if let Ok(walker) = Walker::new(source) {
+    if let Ok(walker) = walker_of(source, notes) {
         each_defect(&walker.expand(expand).root(), &mut |defect| defects.extend([(defect.kind, defect.offset)]));
     }
     defects
@@ -60,7 +65,7 @@ fn old_defects(source: &Input<'_>, expand: Expand) -> HashSet<(DefectKind, u64)>
 pub(super) fn review(result: &Input<'_>, built: &Built, source: Option<&Input<'_>>) -> Vec<Warning> {
     let notes = &built.notes;
     let expand = notes.expand.unwrap_or(Expand::NONE);
-    let walker = match Walker::new(result) {
+    let walker = match walker_of(result, notes) {
         Ok(walker) => walker.expand(expand),
         Err(fault) => return vec![Warning::general(format!("the rebuilt file is not recognised: {fault}"))],
     };
@@ -70,7 +75,7 @@ pub(super) fn review(result: &Input<'_>, built: &Built, source: Option<&Input<'_
         let is_new = match source {
             Some(source) => {
                 let origin = built.moves.origin(defect.offset);
-                let old = old.get_or_insert_with(|| old_defects(source, expand));
+                let old = old.get_or_insert_with(|| old_defects(source, notes, expand));
                 !old.contains(&(defect.kind, origin.unwrap_or(defect.offset)))
             }
             // With nothing to compare with, only a count is known to be the edit's doing when no length changed.
@@ -87,6 +92,8 @@ pub(super) fn review(result: &Input<'_>, built: &Built, source: Option<&Input<'_
     let in_the_result =
         |warning: Warning| Warning { message: format!("in the rebuilt file, {}", warning.message), ..warning };
     let mut warnings: Vec<_> = tally.warnings(&walker).into_iter().map(in_the_result).collect();
-    warnings.extend(shared_values::changed(&walker, built, source));
+    if !notes.is_scan {
+        warnings.extend(shared_values::changed(&walker, built, source));
+    }
     warnings
 }

@@ -9,10 +9,10 @@ use jpxml_walk::Input;
 use super::FromXml;
 use super::ahead::{self, Ahead};
 use super::builder::Surroundings;
-use super::conversion::{Conversion, map};
+use super::conversion::Conversion;
 use super::stock::Stock;
 use crate::document::Piped;
-use crate::output::{Scratch, Sink};
+use crate::output::{Scratch, Sink, map_written};
 use crate::{Error, Report};
 
 /// Where a file goes.
@@ -83,7 +83,7 @@ impl FromXml<'_> {
         let ahead = Ahead { surroundings, out: to.staged().or(stand_in.as_ref()) };
         let blame = |error| if let Error::Output(fault) = error { scratch.blame(fault) } else { error };
         let remains = ahead.of_pipe(start.bytes().chain(rest), &scratch).map_err(blame)?;
-        let expected = stand_in.as_ref().map(map).transpose().map_err(Error::Scratch)?;
+        let expected = stand_in.as_ref().map(map_written).transpose().map_err(Error::Scratch)?;
         let mut conversion = Conversion::new(*self, &remains.text);
         conversion.stock = Stock::of_pipe(remains.excerpts, remains.aside, expected);
         Ok((to.write(conversion)?, remains.document_size))

@@ -1,9 +1,10 @@
 //! The source file, from which empty payloads take their bytes.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use jpxml_index::Resolver;
-use jpxml_walk::{Children, Element, Expand, Input, Name, Walker};
+use jpxml_walk::{Children, Element, Expand, Format, Input, Name, Walker};
 
 use self::general::GeneralPath;
 use super::plan::{Origin, Pieces, number_in};
@@ -11,7 +12,7 @@ use crate::document::quoted;
 
 /// A path does not say under which expansions it was written, so each is tried. The listed packets come before those
 /// that are read, which only a packet with an address asks for.
-const EXPANSIONS: [Expand; 7] = [
+const EXPANSIONS: [Expand; 11] = [
     Expand::CODESTREAM,
     Expand::FRAMES,
     Expand::LISTED_PACKETS,
@@ -19,13 +20,21 @@ const EXPANSIONS: [Expand; 7] = [
     Expand::PACKETS,
     Expand::ALL,
     Expand::NONE,
+    Expand::UP_TO_DAMAGE,
+    Expand::UP_TO_DAMAGE.with(Expand::FRAMES),
+    Expand::UP_TO_DAMAGE.with(Expand::LISTED_PACKETS),
+    Expand::UP_TO_DAMAGE.with(Expand::LISTED_PACKETS).with(Expand::FRAMES),
 ];
+/// The same for a scan. These come first among the walkers.
+const SCAN_EXPANSIONS: [Expand; 3] = [Expand::CODESTREAM, Expand::PACKETS, Expand::NONE];
 /// The place among them of the one with the most fields that can be emptied.
 const WITH_FRAMES: usize = 1;
 
-/// The walkers for [`Source::new`]; none if the source is in no format that we know.
+/// The walkers for [`Source::new`]. Only those of a scan are there if the source is in no format that we know.
 pub(super) fn walkers<'s>(input: &'s Input<'s>) -> Vec<Walker<'s>> {
-    EXPANSIONS.iter().filter_map(|expand| Some(Walker::new(input).ok()?.expand(*expand))).collect()
+    let scans = SCAN_EXPANSIONS.map(|expand| Walker::with_format(input, Format::Scanned).expand(expand));
+    let others = EXPANSIONS.iter().filter_map(|expand| Some(Walker::new(input).ok()?.expand(*expand)));
+    scans.into_iter().chain(others).collect()
 }
 
 /// The header that the document says an element has in the source.
@@ -42,7 +51,8 @@ pub(super) struct Source<'s> {
     pub(super) input: &'s Input<'s>,
     walkers: &'s [Walker<'s>],
     resolvers: Vec<Resolver<'s>>,
-    /// The expansion that resolved the last path.
+    /// The walkers that the document can be of, and the one among them that resolved the last path.
+    candidates: Range<usize>,
     current: usize,
     /// A document can repeat a range, but a small one must not ask for a huge file.
     allowance: u64,
@@ -53,8 +63,22 @@ pub(super) struct Source<'s> {
 impl<'s> Source<'s> {
     pub(super) fn new(input: &'s Input<'s>, walkers: &'s [Walker<'s>]) -> Self {
         let allowance = (input.bytes().len() as u64).saturating_mul(16).saturating_add(64 << 20);
-        let resolvers = walkers.iter().map(Resolver::new).collect();
-        Self { input, walkers, resolvers, current: 0, allowance, around: Vec::new() }
+        let candidates = SCAN_EXPANSIONS.len()..walkers.len();
+        Self { input, walkers, resolvers: Vec::new(), candidates, current: 0, allowance, around: Vec::new() }
+    }
+
+    pub(super) fn is_scanned(&self) -> bool {
+        self.candidates.start == 0
+    }
+
+    /// Says whether the document is that of a scan.
+    pub(super) fn take_as_scanned(&mut self, is_scanned: bool) {
+        if is_scanned != self.is_scanned() {
+            let scans = SCAN_EXPANSIONS.len();
+            self.candidates = if is_scanned { 0..scans } else { scans..self.walkers.len() };
+            self.current = 0;
+            self.around.clear();
+        }
     }
 
     pub(super) fn size(&self) -> u64 {
@@ -102,13 +126,16 @@ impl<'s> Source<'s> {
             Some(_) => None,
             None => Some(GeneralPath::parse(&plain).map_err(bad_path)?),
         };
-        for index in (0..self.walkers.len()).map(|step| (self.current + step) % EXPANSIONS.len()) {
+        if self.resolvers.is_empty() {
+            self.resolvers.extend(self.walkers.iter().map(Resolver::new));
+        }
+        for index in self.candidates.clone().cycle().skip(self.current).take(self.candidates.len()) {
             let found = match &general {
                 Some(general) => general.first(&self.walkers[index]).map_err(bad_path)?,
                 None => steps.as_ref().and_then(|steps| self.resolvers[index].resolve(steps)),
             };
             if found.as_ref().is_some_and(&fits) {
-                self.current = index;
+                self.current = index - self.candidates.start;
                 return Ok(found);
             }
         }
@@ -117,9 +144,13 @@ impl<'s> Source<'s> {
 
     /// The element of this name that starts at an offset. Each search goes on from where the last one ended.
     pub(super) fn element_at(&mut self, offset: u64, name: &str) -> Option<Element<'s>> {
-        let mut element = self.walkers.get(WITH_FRAMES)?.root();
+        let walker = self.walkers[self.candidates.clone()].get(if self.is_scanned() { 0 } else { WITH_FRAMES })?;
+        // A strip or a tile is `data` in a document without frames.
+        let may_be_fragment = walker.format() == Format::Tiff && name == "data";
+        let has_name = |element: &Element<'_>| element.name() == name || may_be_fragment && element.is_media();
+        let mut element = walker.root();
         let mut depth = 0;
-        while depth == 0 || element.offset() != offset || element.name() != name {
+        while depth == 0 || element.offset() != offset || !has_name(&element) {
             if self.around.get(depth).is_none_or(|(child, _)| !child.range().contains(&offset)) {
                 let earlier = self.around.drain(depth..).next().filter(|(child, _)| child.offset() <= offset);
                 let mut rest = earlier.map_or_else(|| element.children(), |(_, rest)| rest);

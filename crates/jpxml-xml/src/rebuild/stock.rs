@@ -6,11 +6,10 @@ use std::ops::Range;
 use jpxml_walk::Input;
 
 use super::builder::Surroundings;
-use super::conversion::map;
 use super::plan::{Origin, Pieces};
 use crate::Error;
 use crate::document::{Excerpts, Store, line_at};
-use crate::output::{Buffer, Scratch, Sink};
+use crate::output::{Buffer, Scratch, Sink, map_written};
 
 /// The excerpts of a document, and what has become of their bytes.
 #[derive(Default)]
@@ -68,8 +67,9 @@ impl<'a> Stock<'a> {
             && pieces.pieces.iter().any(|piece| piece.origin == Origin::Expected)
         {
             let copy = scratch.file()?;
-            let bytes = map(output).map_err(Error::Output)?;
-            let copied = Sink::File(&copy).copy(&bytes, 0..bytes.bytes().len() as u64).and_then(|()| map(&copy));
+            let bytes = map_written(output).map_err(Error::Output)?;
+            let copied =
+                Sink::File(&copy).copy(&bytes, 0..bytes.bytes().len() as u64).and_then(|()| map_written(&copy));
             *expected = copied.map_err(|fault| scratch.blame(fault))?;
         }
         Ok(false)

@@ -1,6 +1,7 @@
 //! Makes Psot and TLM follow an edit. A walker needs Psot to be right, so this goes by the document alone.
 
 use jpxml_codestream::marker::{EOC, EPH, SOC, SOD, SOP, SOT, TLM};
+use jpxml_codestream::tlm;
 
 use super::plan::{Number, Place, Plan};
 use super::proof::HIDDEN_REORDERING;
@@ -213,7 +214,9 @@ impl TileParts {
         for (index, table) in self.tables.iter().enumerate() {
             let is_last = index + 1 == self.tables.len();
             let count = if is_last { wanted.len() } else { table.entries.len().min(wanted.len()) };
-            let Some(body) = table.body_for(wanted.drain(..count).as_slice(), is_in_tile_order) else {
+            let Some(body) =
+                tlm::body(table.index as u8, table.style as u8, wanted.drain(..count).as_slice(), is_in_tile_order)
+            else {
                 let cause = "it has no room for the new tile-part lengths; remove it".into();
                 return Err(Error::Pointer { path: format!("//TLM[Ztlm = {}]", table.index), cause });
             };
@@ -224,24 +227,5 @@ impl TileParts {
 
     fn keeps_order(&self) -> bool {
         self.parts.is_sorted_by_key(|part| part.start.old)
-    }
-}
-
-impl Table {
-    /// A new body with fields wide enough for these tiles and lengths, if it fits in a marker segment.
-    fn body_for(&self, entries: &[(u64, u64)], is_in_tile_order: bool) -> Option<Vec<u8>> {
-        let highest_tile = entries.iter().map(|(tile, _)| *tile).max().unwrap_or(0);
-        let tile_size = match (self.style >> 4 & 3, highest_tile) {
-            (0, _) if is_in_tile_order => 0,
-            (0 | 1, ..255) => 1,
-            _ => 2,
-        };
-        let is_wide = self.style & 0x40 != 0 || entries.iter().any(|(_, length)| *length > u16::MAX.into());
-        let mut body = vec![self.index as u8, (tile_size as u8) << 4 | u8::from(is_wide) << 6];
-        for (tile, length) in entries {
-            body.extend(&tile.to_be_bytes()[8 - tile_size..]);
-            body.extend(&length.to_be_bytes()[if is_wide { 4 } else { 6 }..]);
-        }
-        if body.len() + 2 <= u16::MAX.into() { Some(body) } else { None }
     }
 }

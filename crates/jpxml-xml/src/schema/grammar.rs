@@ -174,7 +174,7 @@ fn media() -> Vec<Term> {
     vec![
         parent("sample", Kind::Media, vec![Term::Anything]),
         parent("chunk", Kind::Media, vec![data()]),
-        parent("fragment", Kind::Group, vec![Term::Anything]),
+        parent("fragment", Kind::Fragment, vec![Term::Anything]),
         data(),
     ]
 }

@@ -12,6 +12,7 @@ pub(super) enum Kind {
     Group,
     /// A `sample` or a `chunk`.
     Media,
+    Fragment,
     Packet,
     TiffValues,
     /// An integer of at most this many bits.
@@ -34,9 +35,14 @@ impl Kind {
             Self::FourCc => "fourcc",
             Self::String => "string",
             Self::Location => "location",
-            Self::Root | Self::Group | Self::Media | Self::Packet | Self::TiffValues | Self::Hex | Self::Payload => {
-                "hexbyte"
-            }
+            Self::Root
+            | Self::Group
+            | Self::Media
+            | Self::Fragment
+            | Self::Packet
+            | Self::TiffValues
+            | Self::Hex
+            | Self::Payload => "hexbyte",
         }
     }
 
@@ -46,6 +52,7 @@ impl Kind {
             Self::Root => &["name", "level", "byte_order"],
             Self::Box => &["missing"],
             Self::Media => &["track", "number"],
+            Self::Fragment => &["byte_order"],
             Self::Packet => &Packet::ATTRIBUTES,
             Self::TiffValues => &["tag"],
             Self::VariableLength => &["value"],

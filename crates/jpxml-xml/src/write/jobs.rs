@@ -145,7 +145,7 @@ impl<'a> Planner<'a> {
     fn place(&mut self, parent: &Element<'a>, element: Element<'a>, path_size: usize) {
         let size = element.size();
         self.reached = element.offset();
-        if element.track_and_number().is_some() && size <= LARGEST_FRAME {
+        if element.is_media() && size <= LARGEST_FRAME {
             let gap = Gap::Subtree { element, depth: self.tags.depth, path: self.tags.path.clone() };
             // Counting a frame's size even when it is not encoded bounds the XML of one that is all tiny markers.
             self.leave_gap(gap, FRAME_XML + if self.style.level == Level::Fat { size / 3 * 4 } else { size / 2 });

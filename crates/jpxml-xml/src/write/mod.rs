@@ -52,6 +52,7 @@ impl FromStr for Offsets {
 pub struct ToXml<'a> {
     style: Style,
     expand: Expand,
+    scans: bool,
     progress: Option<&'a AtomicU64>,
 }
 
@@ -70,6 +71,11 @@ impl<'a> ToXml<'a> {
     /// Sets which payloads are replaced by the elements inside them.
     pub fn expand(self, expand: Expand) -> Self {
         Self { expand, ..self }
+    }
+
+    /// Takes a file of any format, as [`Walker::scan`] does.
+    pub fn scan(self, scans: bool) -> Self {
+        Self { scans, ..self }
     }
 
     /// Sets what the `offset` attributes hold.
@@ -97,12 +103,12 @@ impl<'a> ToXml<'a> {
 
     /// Writes the document to `out`, in large blocks.
     pub fn write(&self, input: &Input<'_>, mut out: impl Write) -> Result<Report, Error> {
-        self.convert(&Walker::new(input)?.expand(self.expand), Sink::Writer(&mut out))
+        self.convert(&self.walker(input)?, Sink::Writer(&mut out))
     }
 
     /// Writes the document to an open file, pipe or device, which is faster than through [`ToXml::write`].
     pub fn write_to_file(&self, input: &Input<'_>, out: &File) -> Result<Report, Error> {
-        self.convert(&Walker::new(input)?.expand(self.expand), Sink::file(out))
+        self.convert(&self.walker(input)?, Sink::file(out))
     }
 
     /// Writes the document to `path`, where it appears only when it is complete. `path` may not be the input.
@@ -116,12 +122,17 @@ impl<'a> ToXml<'a> {
     /// Writes the document, and leaves it to the caller to commit it.
     #[doc(hidden)]
     pub fn write_pending(&self, input: &Input<'_>, out: &PendingFile) -> Result<Report, Error> {
-        let walker = Walker::new(input)?.expand(self.expand);
+        let walker = self.walker(input)?;
         if self.style.level == Level::Fat && out.is_staged() {
             // The least that a document can take, so that nothing reserved is left unused.
             reserve(out.file(), input.bytes().len() as u64 / 3 * 4);
         }
         self.convert(&walker, Sink::file(out.file()))
+    }
+
+    fn walker<'w>(&self, input: &'w Input<'w>) -> Result<Walker<'w>, Error> {
+        let walker = if self.scans { Walker::scan(input) } else { Walker::new(input) };
+        Ok(walker?.expand(self.expand))
     }
 
     fn convert<'w>(&self, walker: &'w Walker<'w>, sink: Sink<'_>) -> Result<Report, Error> {

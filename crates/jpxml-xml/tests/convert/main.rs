@@ -3,6 +3,7 @@
 mod ahead;
 mod bad_documents;
 mod dialects;
+mod embedded;
 mod foreign;
 mod forward;
 mod lengths;

@@ -7,6 +7,8 @@ mod faults;
 mod outputs;
 #[cfg(unix)]
 mod pipelines;
+mod repair;
+mod scan;
 
 use std::path::{Path, PathBuf};
 use std::process::Output;

@@ -103,7 +103,12 @@ fn a_piped_file_has_the_document_of_the_file() {
     let cut = [&sound[..800_000], b"\xFF\xD9"].concat();
     let big_movie = movie(&[frame(900_000, 1), frame(9, 2)]);
     let cut_movie = big_movie[..800_000].to_vec();
-    for file in [jp2(&sound), jp2(&open_ended), jp2(&cut), sound, open_ended, cut, big_movie, cut_movie] {
+    let tiles = bytes![main_header(3), [0, 1, 2].map(|tile| tile_part(tile, b"", noise(300_000, tile.into()))), EOC];
+    let with_psot = |psot_value: u32| bytes![tiles[..psot], psot_value, tiles[psot + 4..]];
+    let wrong = [0, 5, 1000, 400_000, 1 << 30].map(with_psot);
+    let counts_eoc = bytes![sound[..psot], 900_016_u32, sound[psot + 4..]];
+    let others = [jp2(&sound), jp2(&open_ended), jp2(&cut), sound, open_ended, cut, big_movie, cut_movie, counts_eoc];
+    for file in others.into_iter().chain(wrong) {
         folder.write("in", file);
         for expand in ["none", "codestream", "all"] {
             let direct = folder.shell(&format!("jpxml to-xml --expand {expand} <in"));

@@ -8,8 +8,7 @@ use std::sync::Mutex;
 use jpxml_walk::Input;
 
 use crate::Error;
-use crate::output::{Scratch, lock};
-use crate::rebuild::conversion::map;
+use crate::output::{Scratch, lock, map_written};
 
 /// A file that is made when it is first needed.
 pub(super) struct Aside {
@@ -36,7 +35,7 @@ impl Aside {
 
     pub(super) fn finish(self) -> Result<Input<'static>, Error> {
         match &*lock(&self.file) {
-            Some(file) => map(file).map_err(|fault| self.scratch.blame(fault)),
+            Some(file) => map_written(file).map_err(|fault| self.scratch.blame(fault)),
             None => Ok(Input::from_bytes(&[])),
         }
     }

@@ -300,8 +300,11 @@ impl<'d> Builder<'d, '_, '_> {
         self.note_container(old, head.length(), start);
         if let Some(kind) = PartKind::of_media(head.name) {
             self.note_expansion(Expand::FRAMES);
-            self.check_sums_of_part(kind, head, old);
-            self.note_part(kind, head, old, start);
+            // The parts of a TIFF file are noted together.
+            if !self.is_tiff {
+                self.check_sums_of_part(kind, head, old);
+                self.note_part(kind, head, old, start);
+            }
         } else if head.name == "packet" {
             self.note_expansion(Expand::PACKETS);
             let is_in_turn = old.is_some_and(|old| self.parent().old_cursor == Some(u128::from(old.offset) * 8));

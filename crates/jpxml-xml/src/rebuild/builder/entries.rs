@@ -184,7 +184,7 @@ impl<'d> Builder<'d, '_, '_> {
             self.plan.go_to(*offset);
             return Ok(());
         }
-        let is_pointed_to = matches!(head.name, "ifd" | "values" | "data");
+        let is_pointed_to = matches!(head.name, "ifd" | "values" | "data" | "fragment");
         if is_pointed_to && !self.settings.verbatim && self.anchor(old).is_none_or(|offset| offset % 2 == 0) {
             self.pad_to_word()?;
         }

@@ -10,6 +10,7 @@ mod leaves;
 mod markers;
 mod origins;
 mod records;
+mod scans;
 
 use std::ops::Range;
 
@@ -17,6 +18,7 @@ use jpxml_walk::Expand;
 
 pub(super) use self::alone::{Surroundings, UneditedFrame};
 use self::frame::{Frame, Old};
+use self::scans::TopLevel;
 use super::ledger::{Ledger, LedgerWriter};
 use super::moves::{MoveLog, Moves};
 use super::notes::{Notes, Origins};
@@ -69,6 +71,7 @@ struct Builder<'d, 's, 'r> {
     /// `None` in a document from another writer.
     level: Option<Level>,
     is_tiff: bool,
+    top_level: TopLevel,
     has_offsets: bool,
     stack: Vec<Frame>,
     plan: Plan,
@@ -114,6 +117,7 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
             rewrites,
             level,
             is_tiff: false,
+            top_level: TopLevel::default(),
             has_offsets: false,
             stack: Vec::with_capacity(8),
             log: MoveLog::default(),
@@ -162,6 +166,7 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
         let ledger = self.ledger.finish();
         let is_edited = ledger.shows_edit();
         if !self.settings.verbatim {
+            self.top_level.conclude(is_edited, &mut self.notes)?;
             for tile_parts in self.unsettled {
                 if !is_edited && self.notes.origins != Origins::Known {
                     tile_parts.refuse_hidden_reordering()?;
@@ -245,6 +250,9 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
     /// Does what comes before any element, and returns where it was.
     fn prepare(&mut self, head: &Head<'d>) -> Result<Option<Old>, Error> {
         self.close_open_ended_box()?;
+        if self.stack.len() == 1 && !self.is_tiff {
+            self.note_top_level(head);
+        }
         let old = self.locate(head)?;
         if self.is_tiff && self.stack.len() == 1 {
             self.place_tiff_part(head, old)?;

@@ -5,9 +5,10 @@ use std::fs::File;
 use jpxml_testkit::*;
 use jpxml_walk::{Expand, Input};
 
+use crate::output::map_written;
 use crate::output::write_at;
 use crate::rebuild::builder::Built;
-use crate::rebuild::conversion::{Conversion, map};
+use crate::rebuild::conversion::Conversion;
 use crate::rebuild::pointers::Patches;
 use crate::{Error, FromXml, Level, ToXml};
 
@@ -27,10 +28,10 @@ fn prove(document: &str, correct: impl FnOnce(&File, &Built, Patches)) -> Result
     let file = tempfile::tempfile().unwrap();
     let mut conversion = Conversion::new(FromXml::new(), &document);
     let built = conversion.draft(&file, None, false)?;
-    let corrections = conversion.corrections(&map(&file).unwrap(), &built)?;
+    let corrections = conversion.corrections(&map_written(&file).unwrap(), &built)?;
     assert!(!corrections.patches.needs_rewrites());
     correct(&file, &built, corrections.patches);
-    corrections.proof.confirm(&map(&file).unwrap(), &built).map(drop)
+    corrections.proof.confirm(&map_written(&file).unwrap(), &built).map(drop)
 }
 
 /// `count` is the number of fields that the edit must change.

@@ -95,8 +95,17 @@ Examples:
 Examples:
   jpxml check movie.mj2
   jpxml check movie.mj2 --quick
+  jpxml check book.pdf --scan
   jpxml check archive/ --format json")]
     Check(commands::check::Args),
+
+    /// Mend what a damaged file's own bytes determine, and write the result to a new file
+    #[command(after_help = "\
+Examples:
+  jpxml repair damaged.jp2 -o mended.jp2
+  jpxml repair crashed.mov --like good.mov -o mended.mov
+  jpxml repair archive/ --dry-run --format json")]
+    Repair(commands::repair::Args),
 
     /// List the metadata that a file carries, or write one item
     #[command(after_help = "\

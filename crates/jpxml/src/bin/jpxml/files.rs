@@ -191,6 +191,13 @@ impl Output {
         }
     }
 
+    pub fn staged_mut(&mut self) -> Option<&mut PendingFile> {
+        match &mut self.target {
+            Target::Named(pending) if pending.is_staged() => Some(pending),
+            _ => None,
+        }
+    }
+
     pub fn refuse_terminal(&self) -> Result<()> {
         if self.file().is_terminal() {
             bail!("binary data is not written to a terminal; use -o FILE or a pipe");

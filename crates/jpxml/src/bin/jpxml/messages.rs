@@ -91,6 +91,7 @@ impl std::error::Error for BadPath {}
 fn is_closed_pipe(cause: &(dyn std::error::Error + 'static)) -> bool {
     let io = match cause.downcast_ref() {
         Some(jpxml::xml::Error::Output(io)) => Some(io),
+        _ if let Some(jpxml::rewrite::Error::Output(io)) = cause.downcast_ref() => Some(io),
         _ => cause.downcast_ref::<io::Error>(),
     };
     io.is_some_and(|io| io.kind() == io::ErrorKind::BrokenPipe)

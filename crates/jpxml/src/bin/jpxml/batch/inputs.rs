@@ -15,6 +15,7 @@ use crate::protected::Protected;
 pub enum Wanted {
     Files,
     Documents,
+    Anything,
 }
 
 impl Wanted {
@@ -23,9 +24,10 @@ impl Wanted {
             Self::Files => &[
                 "jp2", "jpx", "jpf", "jph", "jpm", "jpgm", "mj2", "mjp2", "j2k", "j2c", "jpc", "jhc", "mov", "mp4",
                 "m4v", "m4a", "m4s", "3gp", "heic", "heif", "hej2", "avif", "tif", "tiff", "btf", "tf8", "jxr", "wdp",
-                "hdp",
+                "hdp", "svs",
             ],
             Self::Documents => &["xml", "jpxml"],
+            Self::Anything => &[],
         }
     }
 
@@ -34,7 +36,7 @@ impl Wanted {
         let is_sidecar = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"._"));
         let is_wanted =
             |extension: &OsStr| self.extensions().iter().any(|wanted| extension.eq_ignore_ascii_case(wanted));
-        !is_sidecar && path.extension().is_some_and(is_wanted)
+        !is_sidecar && (matches!(self, Self::Anything) || path.extension().is_some_and(is_wanted))
     }
 }
 
@@ -90,7 +92,12 @@ impl Inputs {
 
     /// Protects every input, and the list that named them.
     pub fn protected(&self) -> Protected<'_> {
-        Protected::new(self.tasks.iter().map(|task| task.path.as_path()).chain(self.list.as_deref()))
+        self.protected_with(None)
+    }
+
+    /// The same, with one more file that the run reads.
+    pub fn protected_with<'a>(&'a self, other: Option<&'a Path>) -> Protected<'a> {
+        Protected::new(self.tasks.iter().map(|task| task.path.as_path()).chain(self.list.as_deref()).chain(other))
     }
 
     fn add_folder(&mut self, folder: &Path, wanted: Wanted) {
@@ -108,7 +115,10 @@ impl Inputs {
             self.tasks.push(Task { relative: path.strip_prefix(folder).unwrap_or(&path).into(), path, fault });
         }
         if self.tasks.len() == before {
-            let fault = Some(format!("the folder has no file ending in .{}", wanted.extensions().join(", .")));
+            let fault = Some(match wanted.extensions() {
+                [] => "the folder has no file".into(),
+                extensions => format!("the folder has no file ending in .{}", extensions.join(", .")),
+            });
             self.tasks.push(Task { path: folder.into(), relative: PathBuf::new(), fault });
         }
     }

@@ -7,7 +7,8 @@ use anyhow::{Context, Result};
 use jpxml::check::{Check, Finding, Rectangle, Report, Severity};
 use serde_json::json;
 
-use crate::batch::{self, BatchArgs, Outcome, Prints, Wanted, Work};
+use super::ScanArgs;
+use crate::batch::{self, BatchArgs, Outcome, Prints, Work};
 use crate::messages::{self, one_line};
 use crate::{Status, files};
 
@@ -30,11 +31,14 @@ pub struct Args {
     strict: bool,
 
     #[command(flatten)]
+    scan: ScanArgs,
+
+    #[command(flatten)]
     batch: BatchArgs,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Format {
+pub(super) enum Format {
     /// A line for each finding, and a verdict
     Text,
     /// A line of JSON for each file
@@ -42,13 +46,13 @@ enum Format {
 }
 
 pub fn run(args: &Args) -> Result<Status> {
-    let inputs = args.batch.inputs(&args.files, Wanted::Files)?;
+    let inputs = args.batch.inputs(&args.files, args.scan.wanted())?;
     batch::run(&args.batch, &inputs, &inputs.protected(), Prints::Verdict, |work| check(args, work))
 }
 
 fn check(args: &Args, Work { task, name, out, progress }: Work<'_>) -> Result<Outcome> {
     let file = task.path.to_string_lossy();
-    let check = Check::new().quick(args.quick).progress(progress);
+    let check = Check::new().quick(args.quick).scan(args.scan.is_on).progress(progress);
     let checked = files::open(&task.path)
         .and_then(|input| Ok((check.run(&input).with_context(|| name.clone())?, input.bytes().len() as u64)));
     if let (Err(error), Format::Json) = (&checked, args.format) {
@@ -59,7 +63,7 @@ fn check(args: &Args, Work { task, name, out, progress }: Work<'_>) -> Result<Ou
     let (report, bytes) = checked?;
     match args.format {
         Format::Text => print_text(out, &one_line(&name), &report)?,
-        Format::Json => print_json(out, &file, &report)?,
+        Format::Json => messages::write_json(out, &as_json(&file, &report))?,
     }
     let negative = match report.is_valid() {
         false => Some("invalid"),
@@ -69,7 +73,7 @@ fn check(args: &Args, Work { task, name, out, progress }: Work<'_>) -> Result<Ou
     Ok(Outcome { negative, bytes, warnings, ..Outcome::default() })
 }
 
-fn describe(finding: &Finding) -> String {
+pub(super) fn describe(finding: &Finding) -> String {
     let Finding { severity, code, message, clause, path, offset, track, frames, tile, resolution, rectangle, .. } =
         finding;
     let mut place = track.map(|track| format!("track {track}, ")).unwrap_or_default();
@@ -94,7 +98,7 @@ fn describe(finding: &Finding) -> String {
     format!("{severity} {code}: {message} ({place}offset {offset}, {path}; {clause})")
 }
 
-fn print_text(out: &mut dyn Write, name: &str, report: &Report) -> io::Result<()> {
+pub(super) fn print_text(out: &mut dyn Write, name: &str, report: &Report) -> io::Result<()> {
     report.findings.iter().try_for_each(|finding| writeln!(out, "{name}: {}", one_line(&describe(finding))))?;
     report.notes.iter().try_for_each(|note| writeln!(out, "{name}: note: {}", one_line(note)))?;
     let count = |severity: Severity| match report.findings.iter().filter(|finding| finding.severity == severity).count()
@@ -107,7 +111,7 @@ fn print_text(out: &mut dyn Write, name: &str, report: &Report) -> io::Result<()
     writeln!(out, "{name}: {verdict} {}{errors}{warnings} (rule sets: {})", report.format, report.rule_sets.join(", "))
 }
 
-fn print_json(out: &mut dyn Write, file: &str, report: &Report) -> io::Result<()> {
+pub(super) fn as_json(file: &str, report: &Report) -> serde_json::Value {
     let finding = |finding: &Finding| {
         json!({
             "severity": finding.severity.to_string(),
@@ -126,13 +130,12 @@ fn print_json(out: &mut dyn Write, file: &str, report: &Report) -> io::Result<()
             }),
         })
     };
-    let line = json!({
+    json!({
         "file": file,
         "format": report.format,
         "valid": report.is_valid(),
         "rule_sets": report.rule_sets,
         "findings": report.findings.iter().map(finding).collect::<Vec<_>>(),
         "notes": report.notes,
-    });
-    messages::write_json(out, &line)
+    })
 }

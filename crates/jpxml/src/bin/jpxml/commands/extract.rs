@@ -40,7 +40,7 @@ pub struct Args {
     #[arg(long, value_name = "1|2", requires = "frame", conflicts_with_all = ["xpath", "codestream"], value_parser = clap::value_parser!(u8).range(1..=2))]
     field: Option<u8>,
 
-    /// A codestream of a JP2, JPX, JPM or HEIF file, from 1; ranges as for --frame
+    /// A codestream of a JP2, JPX, JPM, HEIF or TIFF file or of a scan, from 1; ranges as for --frame
     #[arg(long, value_name = "N", value_parser = parse_numbers)]
     codestream: Option<Numbers>,
 

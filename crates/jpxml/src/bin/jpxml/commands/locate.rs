@@ -41,7 +41,7 @@ pub fn run(args: &Args) -> Result<Status> {
     let (path, offset) = (args.xpath.as_deref().map(parse_path).transpose()?, args.offset.unwrap_or(0));
     let (input, name) = (files::open(&args.file)?, files::input_name(&args.file));
     let count = files::print(Some(&args.file), |out| {
-        let found = match (&path, Document::is_xml(&input)) {
+        let found = match (&path, !args.expand.scan.is_on && Document::is_xml(&input)) {
             (Some(path), false) => {
                 let walker = args.expand.walker(&input, &name, path.expansions())?;
                 let count = print_each(

@@ -7,6 +7,7 @@ pub mod generated;
 pub mod locate;
 pub mod metadata;
 pub mod query;
+pub mod repair;
 pub mod to_xml;
 pub mod tree;
 
@@ -17,9 +18,10 @@ use anyhow::{Context, Result};
 use jpxml::xml::{Error, Report};
 use jpxml::{Expand, Frames, Input, Walker, XPath};
 
+use crate::batch::Wanted;
 use crate::messages::{self, BadPath};
 
-/// The option of the commands that take an XPath.
+/// The options of the commands that take an XPath.
 #[derive(clap::Args)]
 pub struct ExpandArgs {
     /// What to open up: none, codestream, frames, packets or all, separated by commas
@@ -28,11 +30,31 @@ pub struct ExpandArgs {
     /// packet, SOP or EPH adds packets.
     #[arg(long, value_name = "LIST")]
     pub expand: Option<Expand>,
+
+    #[command(flatten)]
+    pub scan: ScanArgs,
+}
+
+/// The option of the commands that can look inside files of other formats.
+#[derive(clap::Args)]
+pub struct ScanArgs {
+    /// Take any file, and find the JP2 files and codestreams that lie whole in it
+    ///
+    /// The format around them, such as PDF, DICOM, NITF or GRIB2, is not read. In a folder, every file is taken.
+    #[arg(long = "scan")]
+    pub is_on: bool,
+}
+
+impl ScanArgs {
+    fn wanted(&self) -> Wanted {
+        if self.is_on { Wanted::Anything } else { Wanted::Files }
+    }
 }
 
 impl ExpandArgs {
     fn walker<'a>(&self, input: &'a Input<'a>, name: &str, also: Expand) -> Result<Walker<'a>> {
-        Ok(Walker::new(input).with_context(|| name.to_string())?.expand(self.expand.unwrap_or_default().with(also)))
+        let walker = if self.scan.is_on { Walker::scan(input) } else { Walker::new(input) };
+        Ok(walker.with_context(|| name.to_string())?.expand(self.expand.unwrap_or_default().with(also)))
     }
 
     /// Tells a person why a path may have found nothing in a movie. A script gets only the exit code.

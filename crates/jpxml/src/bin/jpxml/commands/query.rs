@@ -10,7 +10,7 @@ use jpxml::index::{Answer, AnswerKind};
 use serde_json::{Value, json};
 
 use super::{ExpandArgs, parse_path, print_each};
-use crate::batch::{self, BatchArgs, Outcome, Prints, Wanted, Work};
+use crate::batch::{self, BatchArgs, Outcome, Prints, Work};
 use crate::messages::{self, one_line};
 use crate::{Status, files};
 
@@ -35,7 +35,7 @@ pub fn run(args: &Args) -> Result<Status> {
     let (expression, paths) = args.arguments.split_last().context("no XPath")?;
     anyhow::ensure!(!paths.is_empty() || !expression.is_file(), "the last argument must be an XPath, and it is a file");
     let path = parse_path(expression.to_str().context("the XPath is not valid UTF-8")?)?;
-    let inputs = args.batch.inputs(paths, Wanted::Files)?;
+    let inputs = args.batch.inputs(paths, args.expand.scan.wanted())?;
     batch::run(&args.batch, &inputs, &inputs.protected(), Prints::Lines, |work| {
         query(args, &path, work, inputs.is_batch)
     })

@@ -9,9 +9,9 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use jpxml::xml::{Error, Report};
 use jpxml::{Expand, FromXml, Input, Level, Offsets, ToXml};
 
-use super::Names;
+use super::{Names, ScanArgs};
 use crate::Status;
-use crate::batch::{self, BatchArgs, Outcome, OutputArgs, Outputs, Prints, Wanted, Work};
+use crate::batch::{self, BatchArgs, Outcome, OutputArgs, Outputs, Prints, Work};
 use crate::files::{self, Output};
 
 #[derive(clap::Args)]
@@ -53,6 +53,9 @@ pub struct Args {
     verify: bool,
 
     #[command(flatten)]
+    scan: ScanArgs,
+
+    #[command(flatten)]
     output: OutputArgs,
 
     #[command(flatten)]
@@ -60,7 +63,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Status> {
-    let inputs = args.batch.inputs(&args.inputs, Wanted::Files)?;
+    let inputs = args.batch.inputs(&args.inputs, args.scan.wanted())?;
     let protected = inputs.protected();
     let outputs = Outputs::new(&args.output, &inputs, &protected)?;
     let prints = if outputs.uses_standard_output() { Prints::Stream } else { Prints::Nothing };
@@ -68,7 +71,7 @@ pub fn run(args: &Args) -> Result<Status> {
 }
 
 fn convert(args: &Args, outputs: &Outputs<'_, '_>, work: &Work<'_>) -> Result<Outcome> {
-    let needs_payloads = args.level == Level::Fat || args.verify;
+    let needs_payloads = args.level == Level::Fat || args.verify || args.scan.is_on;
     let path = &work.task.path;
     let input = if needs_payloads { files::open(path)? } else { files::open_for_structure(path, args.expand)? };
     let relative = || {
@@ -86,7 +89,7 @@ fn convert(args: &Args, outputs: &Outputs<'_, '_>, work: &Work<'_>) -> Result<Ou
     files::refuse_text_over_media(args.output.output.as_deref())?;
     output.is_durable |= args.verify;
     let names = Names { input: &work.name, source: &work.name, output: &output.name };
-    let converter = ToXml::new().level(args.level).expand(args.expand).offsets(args.offsets);
+    let converter = ToXml::new().level(args.level).expand(args.expand).offsets(args.offsets).scan(args.scan.is_on);
     let converter = converter.compact(args.compact).annotate(args.annotate).progress(work.progress);
     let report = match output.staged() {
         Some(pending) => converter.write_pending(&input, pending).map_err(|error| names.blame(error))?,

@@ -1,0 +1,358 @@
+//! Where each box really ends, as its own contents and the boxes after it show.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use jpxml_codestream::marker::EOC;
+use jpxml_codestream::search::occurrences;
+use jpxml_codestream::{Piece, Search, Sequence};
+use jpxml_walk::layout::is_known_box;
+use jpxml_walk::{BoxHeader, Event, Expand, Format, Input, Walker};
+
+use super::members::{self, ESSENTIAL, Levels, TOP_LEVEL, has};
+
+/// The searches that one file may take, so that the time stays linear.
+const MOST_SEARCHES: u32 = 16;
+/// How far the end of a box other than `jp2c` and `mdat` is sought.
+const LONGEST_SEARCH: u64 = 16 << 20;
+/// `moov` is sought in this much of the end of a file, and in a fiftieth of a larger one.
+const MOOV_SEARCH: u64 = 64 << 20;
+
+/// A box that does not end where its length says.
+#[derive(Clone, Copy, Debug)]
+pub struct WrongLength {
+    /// Its header.
+    pub header: BoxHeader,
+    /// Where it ends; for a superbox that is cut short, where its last whole child does.
+    pub end: u64,
+    /// Whether the file ends before the box does, so that the length may well be right.
+    pub is_cut: bool,
+}
+
+/// The boxes of a file, by their true lengths.
+#[derive(Debug, Default)]
+pub struct Framing {
+    /// Inner boxes come before the ones around them.
+    pub wrong: Vec<WrongLength>,
+    /// Where the last box ends.
+    pub end: u64,
+    /// The offset of the first `moov`.
+    pub moov: Option<u64>,
+    /// Whether there is an `mdat`.
+    pub has_media: bool,
+    /// Whether there is a `jp2c`.
+    pub has_codestream: bool,
+    /// Whether a box describes pictures that need no `moov`.
+    pub is_still: bool,
+}
+
+impl Framing {
+    /// Follows the boxes of a file. Only a length that leads to no box causes a search.
+    pub fn of<'a>(walker: &'a Walker<'a>) -> Self {
+        let trace = |is_suspicious| {
+            let input = walker.input();
+            let mut tracer = Tracer {
+                walker,
+                input,
+                levels: vec![TOP_LEVEL],
+                searches_left: MOST_SEARCHES,
+                is_suspicious,
+                framing: Self::default(),
+            };
+            tracer.framing.end = tracer.children(0..input.bytes().len() as u64, Bound::Known).0;
+            tracer.framing
+        };
+        let framing = trace(false);
+        let lacks_essentials = if framing.has_codestream { !framing.is_still } else { !framing.has_media };
+        if lacks_essentials { trace(true) } else { framing }
+    }
+
+    /// The boxes at the top level, each with its true end.
+    pub fn boxes<'a>(&self, input: &'a Input<'a>) -> impl Iterator<Item = (BoxHeader, u64)> + use<'a> {
+        let ends: HashMap<u64, u64> = self.wrong.iter().map(|wrong| (wrong.header.offset, wrong.end)).collect();
+        let last_end = self.end;
+        let at = move |offset: u64| {
+            input.visit(offset);
+            let header = BoxHeader::at(input.bytes(), offset).filter(|_| offset < last_end)?;
+            Some((header, ends.get(&offset).copied().or(header.end_within(input.bytes().len() as u64))?))
+        };
+        std::iter::successors(at(0), move |(_, end)| at(*end))
+    }
+}
+
+/// Whether a list of boxes ends where its range does, or where a box comes that does not belong in it.
+#[derive(Clone, Copy, PartialEq)]
+enum Bound {
+    Known,
+    Sought,
+}
+
+struct Tracer<'a> {
+    walker: &'a Walker<'a>,
+    input: &'a Input<'a>,
+    levels: Levels,
+    searches_left: u32,
+    /// Whether a box that the file needs is missing, so that any other may have swallowed it.
+    is_suspicious: bool,
+    framing: Framing,
+}
+
+impl Tracer<'_> {
+    fn header(&self, offset: u64, limit: u64) -> Option<BoxHeader> {
+        self.input.visit(offset);
+        BoxHeader::at(&self.input.bytes()[..limit as usize], offset).filter(|header| header.code.is_printable())
+    }
+
+    fn slice(&self, range: Range<u64>) -> &[u8] {
+        &self.input.bytes()[range.start as usize..range.end as usize]
+    }
+
+    fn is_top_level(&self) -> bool {
+        self.levels.len() == 1
+    }
+
+    fn may_search(&mut self) -> bool {
+        self.searches_left = self.searches_left.saturating_sub(1);
+        self.searches_left > 0
+    }
+
+    /// The boxes that follow each other by their stated lengths.
+    fn chain(&self, range: Range<u64>) -> impl Iterator<Item = BoxHeader> {
+        let next = move |header: &BoxHeader| self.header(header.end_within(range.end)?, range.end);
+        std::iter::successors(self.header(range.start, range.end), next)
+    }
+
+    /// Gives the end of the last whole box, and whether one that is cut short follows it.
+    fn children(&mut self, range: Range<u64>, bound: Bound) -> (u64, bool) {
+        let mut position = range.start;
+        while let Some(header) = self.header(position, range.end) {
+            let belongs = self.levels.last().is_some_and(|members| has(members, header.code));
+            if !belongs && (bound == Bound::Sought || !self.is_box(position, range.end)) {
+                break;
+            }
+            let (end, is_cut) = self.end_of(&header, range.end, bound);
+            if is_cut && !self.is_top_level() {
+                return (position, true);
+            }
+            if is_cut || header.end_within(range.end) != Some(end) {
+                self.framing.wrong.push(WrongLength { header, end, is_cut });
+            }
+            if self.is_top_level() {
+                self.framing.is_still |= matches!(&header.code.0, b"jp2h" | b"meta" | b"rreq" | b"mhdr");
+                self.framing.has_media |= header.code == b"mdat";
+                self.framing.has_codestream |= header.code == b"jp2c";
+                if header.code == b"moov" {
+                    self.framing.moov.get_or_insert(position);
+                }
+            }
+            position = end;
+            if is_cut {
+                break;
+            }
+        }
+        (position, false)
+    }
+
+    /// Whether a box starts here: one of a known type, or one that leads to another.
+    fn is_box(&self, offset: u64, limit: u64) -> bool {
+        self.header(offset, limit).is_some_and(|header| {
+            let leads_on = |end| !header.is_open() && (end == limit || self.header(end, limit).is_some());
+            is_known_box(header.code) || header.end_within(limit).is_some_and(leads_on)
+        })
+    }
+
+    /// Whether a box can end at this offset, by what comes after it.
+    fn can_end_at(&self, header: &BoxHeader, end: u64, limit: u64) -> bool {
+        // QuickTime may end a list with four zeros.
+        if end == limit || !self.is_top_level() && self.slice(end..limit) == [0; 4] {
+            return true;
+        }
+        let Some(next) = self.header(end, limit).filter(|_| self.is_box(end, limit)) else { return false };
+        let is_own_child = has(members::of(header.code), next.code) && !self.is_member(&next);
+        let is_frame = header.code == b"mdat" && !self.framing.is_still && matches!(&next.code.0, b"jp2c" | b"jP  ");
+        !is_own_child && !is_frame
+    }
+
+    fn is_member(&self, header: &BoxHeader) -> bool {
+        self.levels.iter().any(|members| has(members, header.code))
+    }
+
+    /// The true end of a box, and whether it is cut short.
+    fn end_of(&mut self, header: &BoxHeader, limit: u64, bound: Bound) -> (u64, bool) {
+        let stated = header.end_within(limit);
+        let believed = stated.filter(|end| self.can_end_at(header, *end, limit));
+        let found = match &header.code.0 {
+            _ if !members::of(header.code).is_empty() => return self.end_of_superbox(header, believed, limit, bound),
+            b"mdat" => self.end_of_media(header, believed, limit),
+            b"jp2c" => self.end_of_codestream(header, believed, limit),
+            _ if let Some(end) = believed => self.swallowed_by(header, end).or(believed),
+            _ => self.end_of_leaf(header, limit, bound),
+        };
+        match found.or(stated) {
+            Some(end) => (end, false),
+            None => (limit, header.length >= header.size),
+        }
+    }
+
+    fn end_of_superbox(
+        &mut self,
+        header: &BoxHeader,
+        believed: Option<u64>,
+        limit: u64,
+        outside: Bound,
+    ) -> (u64, bool) {
+        let members = members::of(header.code);
+        let is_swallowed =
+            |child: BoxHeader| has(ESSENTIAL, child.code) && !has(members, child.code) && self.is_member(&child);
+        let believed = believed.filter(|end| !self.chain(header.body_start()..*end).any(is_swallowed));
+        let known_before = self.framing.wrong.len();
+        self.levels.push(members);
+        let bound = if believed.is_some() { Bound::Known } else { Bound::Sought };
+        let (end, has_cut_child) = self.children(header.body_start()..believed.unwrap_or(limit), bound);
+        self.levels.pop();
+        if let Some(end) = believed {
+            return (end, false);
+        }
+        let stated = header.end_within(limit);
+        // Two lengths that pass the end of the file, or a fragment without its media, show a cut between two children.
+        let is_cut_between = stated.is_none() && end == limit && (outside == Bound::Sought || header.code == b"moof");
+        if !has_cut_child && !is_cut_between && (Some(end) == stated || self.can_end_at(header, end, limit)) {
+            return (end, false);
+        }
+        if let Some(end) = stated {
+            self.framing.wrong.truncate(known_before);
+            return (end, false);
+        }
+        while self.framing.wrong.pop_if(|inner| inner.end > end).is_some() {}
+        (end, true)
+    }
+
+    /// Where the boxes start that a length has taken in, if it leads to the end of one of them.
+    fn swallowed_by(&self, header: &BoxHeader, end: u64) -> Option<u64> {
+        let has_short_layout = matches!(&header.code.0, b"jP  " | b"ftyp" | b"ihdr" | b"colr" | b"bpcc");
+        let is_filler = matches!(&header.code.0, b"free" | b"skip");
+        if has_short_layout || self.is_suspicious && !is_filler {
+            self.next_member(header, header.body_start(), end)
+        } else {
+            None
+        }
+    }
+
+    /// The first place where a box follows that can stand there, or else the end of the parent.
+    fn end_of_leaf(&mut self, header: &BoxHeader, limit: u64, bound: Bound) -> Option<u64> {
+        if !self.may_search() {
+            return None;
+        }
+        if let Some(next) = self.next_member(header, header.body_start(), limit) {
+            return Some(next);
+        }
+        let is_last = if self.is_top_level() {
+            // Only XML shows by itself that it is all there.
+            let tail = self.slice(limit.saturating_sub(64).max(header.body_start())..limit);
+            let is_padding = |byte: &&u8| **byte == 0 || byte.is_ascii_whitespace();
+            let is_closed = |at| {
+                self.slice(header.body_start()..at).iter().rev().take(64).find(|byte| !is_padding(byte)) == Some(&b'>')
+            };
+            let is_document = matches!(&header.code.0, b"xml " | b"uuid" | b"jp2i") && !tail.is_empty();
+            is_document && is_closed(limit) && !header.end_within(limit).is_some_and(is_closed)
+        } else {
+            bound == Bound::Known && self.fits_layout(header, limit)
+        };
+        if is_last { Some(limit) } else { None }
+    }
+
+    fn next_member(&self, header: &BoxHeader, start: u64, limit: u64) -> Option<u64> {
+        let is_next = |offset: &u64| {
+            let Some(next) = self.header(*offset, limit).filter(|next| self.is_member(next)) else { return false };
+            let leads_on = next.end_within(limit).is_some_and(|end| end == limit || self.is_box(end, limit));
+            let is_open_ended = matches!(&next.code.0, b"jp2c" | b"mdat");
+            // A JP2 file in the box, such as a thumbnail, has the same members.
+            let is_embedded = self.slice(start..*offset).ends_with(jpxml_walk::SIGNATURE_BOX);
+            is_embedded || (leads_on || is_open_ended) && self.fits_layout(header, *offset)
+        };
+        let found = (start..limit.min(start + LONGEST_SEARCH)).find(is_next)?;
+        if self.slice(start..found).ends_with(jpxml_walk::SIGNATURE_BOX) { None } else { Some(found) }
+    }
+
+    /// Whether the fields of a box would fill it exactly if it ended there.
+    fn fits_layout(&self, header: &BoxHeader, end: u64) -> bool {
+        const LARGEST: u64 = 4 << 10;
+        if end - header.offset > LARGEST {
+            return true;
+        }
+        let body = self.slice(header.body_start()..end);
+        let bytes = [&(body.len() as u32 + 8).to_be_bytes(), &header.code.0, body].concat();
+        let input = Input::from_bytes(&bytes);
+        let walker = Walker::with_format(&input, Format::Boxes).expand(Expand::NONE);
+        !walker.root().children().flat_map(|only| only.events()).any(|event| matches!(event, Event::Defect(_)))
+    }
+
+    fn end_of_codestream(&mut self, header: &BoxHeader, believed: Option<u64>, limit: u64) -> Option<u64> {
+        if believed.is_none() && !self.may_search() {
+            return None;
+        }
+        let body = header.body_start()..believed.unwrap_or(limit);
+        let mut last_marker = body.start;
+        for piece in Sequence::new(self.input.bytes(), body).searching(Search::WhenLost, self.input) {
+            let Piece::Marker(marker) = piece else { continue };
+            self.input.visit(marker.offset);
+            last_marker = marker.offset;
+            if marker.code == EOC {
+                let end = marker.offset + marker.size();
+                let has_member_next = self.header(end, limit).is_some_and(|next| self.is_member(&next));
+                return if has_member_next { Some(end) } else { believed.or(Some(end)) };
+            }
+        }
+        // Without EOC, what follows a length that is too short is the rest of the codestream.
+        believed.or_else(|| self.next_member(header, last_marker, limit)).or(header.end_within(limit).and(Some(limit)))
+    }
+
+    fn end_of_media(&mut self, header: &BoxHeader, believed: Option<u64>, limit: u64) -> Option<u64> {
+        let is_described = self.framing.moov.is_some() || self.framing.is_still;
+        if believed.is_some_and(|end| end < limit || is_described) || !self.may_search() {
+            return believed;
+        }
+        let stated = header.end_within(limit);
+        let body = header.body_start()..limit;
+        let Some(moov) = self.framing.moov else {
+            let tail = limit.saturating_sub(MOOV_SEARCH.max(limit / 50)).max(body.start)..limit;
+            let found = self.whole_boxes(tail, b"moov", b"mvhd").last();
+            // A recorder that stopped early leaves a length that it meant to fill in later.
+            return found.or(if self.framing.is_still { None } else { stated.and(Some(limit)) });
+        };
+        let is_fragmented = self.chain(moov + 8..header.offset).any(|child| child.code == b"mvex");
+        if is_fragmented && let Some(next) = self.whole_boxes(body, b"moof", b"mfhd").next() {
+            return Some(next);
+        }
+        let chunks = self.walker.movie().tracks.iter().flat_map(|track| track.chunks(self.input));
+        let media_end = chunks.map(|chunk| chunk.offset.saturating_add(chunk.size)).max().unwrap_or(0);
+        let is_wrapped = header.size == 8 && (limit - header.offset) as u32 == header.length as u32;
+        match stated {
+            _ if is_wrapped => Some(limit),
+            Some(end) if media_end <= end => Some(end),
+            _ if (header.body_start()..=limit).contains(&media_end) && limit - header.offset <= u32::MAX.into() => {
+                Some(if self.can_end_at(header, media_end, limit) { media_end } else { limit })
+            }
+            _ => stated.and(Some(limit)),
+        }
+    }
+
+    /// The offsets of the boxes of one type that their children fill exactly, with `member` among them.
+    fn whole_boxes(
+        &self,
+        range: Range<u64>,
+        code: &'static [u8; 4],
+        member: &'static [u8; 4],
+    ) -> impl Iterator<Item = u64> {
+        const MOST_CHILDREN: usize = 1000;
+        const MOST_CANDIDATES: usize = 10_000;
+        let codes = occurrences(self.input.bytes(), range.start + 4..range.end, code, Some(self.input));
+        codes.take(MOST_CANDIDATES).map(|at| at - 4).filter(move |offset| {
+            let Some(header) = self.header(*offset, range.end) else { return false };
+            let Some(end) = header.end_within(range.end) else { return false };
+            let children = || self.chain(header.body_start()..end).take(MOST_CHILDREN);
+            let last_end = children().last().and_then(|last| last.end_within(end));
+            last_end.is_some_and(|last_end| end - last_end <= 4) && children().any(|child| child.code == member)
+        })
+    }
+}

@@ -1,0 +1,71 @@
+//! What a transfer can do to the start of a file.
+
+use jpxml_codestream::Size;
+use jpxml_codestream::marker::CODESTREAM_START;
+use jpxml_walk::layout::is_known_box;
+use jpxml_walk::tiff::Dialect;
+use jpxml_walk::{BoxHeader, FourCc, SIGNATURE_BOX, is_other_format};
+use memchr::memmem;
+
+/// What lies further into a file is embedded in it, and is left to a scan.
+const LONGEST_PREFIX: usize = 64 << 10;
+
+/// Whether the signature has other line ends, which is what its CR LF and its LF are there to show.
+pub fn has_converted_line_ends(bytes: &[u8]) -> bool {
+    let (header, signature) = SIGNATURE_BOX.split_at(8);
+    let Some(rest) = bytes.strip_prefix(header) else { return false };
+    let size = rest.iter().take(8).take_while(|byte| signature.contains(byte)).count();
+    let forms: [&[u8]; 7] = [
+        b"\n\x87\n",
+        b"\r\x87\r",
+        b"\r\r\x87\r",
+        b"\n\n\x87\n",
+        b"\r\n\x87\r\n",
+        b"\r\r\n\x87\r\n",
+        b"\r\n\r\n\x87\r\n",
+    ];
+    forms.contains(&&rest[..size])
+}
+
+/// The brand in the first bytes of a file whose lengths are not to be trusted.
+pub(super) fn brand(bytes: &[u8]) -> Option<FourCc> {
+    let code = memmem::find(&bytes[..bytes.len().min(32)], b"ftyp")?;
+    bytes[code + 4..].first_chunk().copied().map(FourCc)
+}
+
+/// The number of bytes before a file of boxes or a codestream, if they are not the start of some other format.
+pub fn prefix_size(bytes: &[u8]) -> Option<u64> {
+    let first = BoxHeader::at(bytes, 0)?;
+    let has_own_start = is_known_box(first.code) || bytes.starts_with(CODESTREAM_START) || Dialect::of(bytes).is_some();
+    if has_own_start || is_other_format(bytes) {
+        return None;
+    }
+    let start = &bytes[..bytes.len().min(LONGEST_PREFIX)];
+    let is_file_type = |at: &usize| {
+        let header = BoxHeader::at(bytes, *at as u64);
+        // After a damaged signature or an unknown box, `ftyp` is not the start.
+        let is_second =
+            *at as u64 == first.length || *at == SIGNATURE_BOX.len() && bytes[8..].starts_with(&SIGNATURE_BOX[8..]);
+        !is_second && header.is_some_and(|header| (16..256).contains(&header.length) && header.length.is_multiple_of(4))
+    };
+    let signature = memmem::find(start, SIGNATURE_BOX);
+    let file_type = memmem::find_iter(start, b"ftyp").filter_map(|at| at.checked_sub(4)).next();
+    let codestream = memmem::find(start, CODESTREAM_START);
+    let earliest = [signature, file_type, codestream].into_iter().flatten().min()?;
+    let is_start = if Some(earliest) == signature {
+        true
+    } else if Some(earliest) == file_type {
+        is_file_type(&earliest)
+            && brand(&bytes[earliest..]).is_some_and(|brand| crate::family::Family::of_brand(brand).is_none())
+    } else {
+        // In a box, it is what is left of a file that has lost its start.
+        let is_boxed = [b"jp2c", b"mdat"].iter().any(|code| memmem::find(&bytes[..earliest], *code).is_some());
+        !is_boxed && Size::at_start(&bytes[earliest..]).is_some_and(|size| size.is_sound())
+    };
+    if is_start { Some(earliest as u64) } else { None }
+}
+
+/// Whether a prefix is the header of MacBinary: 128 bytes, with a zero and then the counted name of the file.
+pub(super) fn is_macbinary(bytes: &[u8], size: u64) -> bool {
+    size == 128 && bytes[0] == 0 && (1..=63).contains(&bytes[1]) && bytes[74] == 0
+}

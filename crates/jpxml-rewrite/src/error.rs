@@ -1,0 +1,24 @@
+//! Why no file could be written.
+
+use std::io;
+
+/// Why no file could be written. The message does not name the file, which only the caller knows.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The input could not be read.
+    #[error(transparent)]
+    Input(#[from] jpxml_walk::Error),
+    /// The output could not be written.
+    #[error("cannot write it: {0}")]
+    Output(io::Error),
+    /// A temporary file could not be written.
+    #[error("cannot use a temporary file in {folder}: {0}", folder = std::env::temp_dir().display())]
+    Scratch(io::Error),
+    /// The file that was given as a model is of no use.
+    #[error("{0}")]
+    Model(String),
+    /// Nothing of use can be made of the input, for this reason.
+    #[error("it cannot be repaired: {0}")]
+    Refused(String),
+}

@@ -1,0 +1,118 @@
+//! Stray bytes around the boxes, and box lengths.
+
+use jpxml_check::causes::{self, Framing, WrongLength};
+use jpxml_walk::scan::Finder;
+use jpxml_walk::{BoxHeader, Input, Walker};
+
+use super::plan::{NONE, Plan, counted};
+use crate::splice::Splice;
+
+pub(super) fn without_prefix(input: &Input<'_>) -> Plan {
+    let mut plan = Plan::default();
+    if let Some(size) = causes::prefix_size(input.bytes()) {
+        plan.change(Splice::new(0..size, []), "stray bytes before the file", counted(size, "byte"), NONE);
+    }
+    plan
+}
+
+pub(super) fn length_of(header: &BoxHeader) -> String {
+    format!("the length of {:?}", header.code)
+}
+
+/// Makes a box end at `end`, and says whether that takes a longer header, which moves its body by 8 bytes.
+pub(super) fn set_end(file: &[u8], header: &BoxHeader, end: u64, plan: &mut Plan) -> bool {
+    let start = header.offset;
+    let size = end - start;
+    if header.size == 16 || size <= u32::MAX.into() {
+        if header.length != size {
+            plan.list(start, length_of(header), header.length, size);
+            plan.splices.push(Splice::number(header.length_field(), size));
+        }
+        return false;
+    }
+    // Writers leave an empty box before `mdat` for this very purpose.
+    let before = start.checked_sub(8).and_then(|offset| BoxHeader::at(file, offset));
+    let room = before.filter(|before| before.length == 8 && matches!(&before.code.0, b"wide" | b"free" | b"skip"));
+    let wide = [&1_u32.to_be_bytes()[..], &header.code.0, &(size + 8).to_be_bytes()].concat();
+    plan.list(start, format_args!("{}, which takes 64 bits", length_of(header)), header.length, size + 8);
+    plan.splices.push(Splice::new(room.map_or(start, |room| room.offset)..header.body_start(), wide));
+    room.is_none()
+}
+
+/// Also gives the offset of an `mdat` whose header has grown, and whose chunk offsets are therefore 8 too low.
+pub(super) fn mend<'a>(walker: &'a Walker<'a>, framing: &Framing) -> (Plan, Option<u64>) {
+    let input = walker.input();
+    let file_size = input.bytes().len() as u64;
+    let mut plan = Plan::default();
+    let mut widened = None;
+    let mut end = framing.end;
+    for WrongLength { header, end: box_end, is_cut } in &framing.wrong {
+        match &header.code.0 {
+            b"jp2h" | b"ftyp" | b"jP  " if *is_cut => {
+                return (Plan::declined("the file ends before its image starts"), None);
+            }
+            b"jp2c" | b"mdat" | b"moov" => {}
+            _ if *is_cut => {
+                let size = counted(file_size - header.offset, "byte");
+                plan.change(
+                    Splice::new(header.offset..file_size, []),
+                    format_args!("a {:?} box that is cut short", header.code),
+                    &size,
+                    NONE,
+                );
+                plan.losses.push(format!("the {:?} box at the end, of which there were {size}", header.code));
+                end = file_size;
+                continue;
+            }
+            _ => {}
+        }
+        if set_end(input.bytes(), header, *box_end, &mut plan) && header.code == b"mdat" {
+            widened = Some(header.offset);
+        }
+        if *is_cut && header.code == b"moov" {
+            plan.change(
+                Splice::new(*box_end..file_size, []),
+                "the part of 'moov' that is cut short",
+                counted(file_size - box_end, "byte"),
+                NONE,
+            );
+            plan.losses.push("the end of 'moov', with any track that was described there".into());
+            end = file_size;
+        }
+    }
+    if end < file_size {
+        match reason_to_keep(walker, framing) {
+            Some(reason) => {
+                plan.notes.push(format!("the bytes from offset {end} on are no box, and stay, as {reason}"))
+            }
+            None => plan.change(
+                Splice::new(end..file_size, []),
+                "stray bytes after the last box",
+                counted(file_size - end, "byte"),
+                NONE,
+            ),
+        }
+    }
+    (plan, widened)
+}
+
+/// Why the bytes after the last box may be more than stray.
+fn reason_to_keep<'a>(walker: &'a Walker<'a>, framing: &Framing) -> Option<&'static str> {
+    let input = walker.input();
+    let file_size = input.bytes().len() as u64;
+    let is_whole =
+        if framing.moov.is_some() { framing.has_media } else { framing.has_codestream && !framing.has_media };
+    let mut chunks = walker.movie().tracks.iter().flat_map(|track| track.chunks(input));
+    // The start of a header is what a cut leaves between two boxes.
+    if file_size - framing.end < 16 && (framing.moov.is_some() || framing.has_codestream) {
+        None
+    } else if !is_whole
+        || chunks.any(|chunk| chunk.offset < file_size && chunk.offset.saturating_add(chunk.size) > framing.end)
+    {
+        Some("the file may need them")
+    } else if Finder::new(input, framing.end..file_size).next().is_some() {
+        Some("they hold another image, which --scan finds")
+    } else {
+        None
+    }
+}

@@ -1,0 +1,87 @@
+//! Decides how many packets of a tile-part can be kept.
+
+use std::ops::Range;
+
+use jpxml_codestream::search::occurrences;
+use jpxml_codestream::{FEWEST_ZEROS, Fault};
+use jpxml_walk::Input;
+
+use super::packets::{Reading, State};
+
+/// Noise shows a marker code within this many bytes.
+const NOISE_REACH: u64 = 4 << 10;
+/// No more than this is taken for padding after the last packet, unless it is zeros.
+const LONGEST_PADDING: u64 = 3;
+
+/// What was seen while the packets of a tile-part were read.
+#[derive(Default)]
+pub(super) struct Evidence {
+    /// The bytes end inside this tile-part.
+    pub(super) is_cut: bool,
+    /// Psot says that it has more bytes than it has.
+    pub(super) is_short: bool,
+    /// A decoder refuses a damaged HT code-block, where it would decode another to noise.
+    pub(super) is_high_throughput: bool,
+    /// SOP, EPH or a list of lengths would show at once that a packet is not where it was taken to be.
+    pub(super) has_witness: bool,
+    /// The first packet that lacks its SOP or differs from its listed length.
+    pub(super) first_odd: Option<usize>,
+    /// The first marker code, or the first of far too many zeros.
+    pub(super) damage: Option<u64>,
+}
+
+/// Sets the state of a reading, and drops its packets from the damage on.
+pub(super) fn judge(
+    input: &Input<'_>,
+    data: Range<u64>,
+    fault: Option<Fault>,
+    evidence: &Evidence,
+    reading: &mut Reading,
+) {
+    let ends_early = evidence.is_cut && matches!(fault, Some(Fault::HeaderCut | Fault::BodyCut));
+    let is_filled = match fault {
+        // Packets can be misread and still end where the data does.
+        None if evidence.is_short && !evidence.is_cut => evidence.first_odd.is_none(),
+        None | Some(Fault::SurplusPart) => true,
+        Some(Fault::Leftover) if evidence.is_short || evidence.first_odd.is_some() => false,
+        Some(Fault::Leftover) => {
+            is_padding(input, reading.end()..data.end) && first_zeros(input, data.start..reading.end()).is_none()
+        }
+        Some(_) => false,
+    };
+    if evidence.damage.is_none() && (is_filled || ends_early && !ends_with_zeros(input, &data)) {
+        reading.state = if is_filled { State::Sound } else { State::Cut };
+        return;
+    }
+    let before = |offset: u64| reading.ends.partition_point(|end| *end <= offset);
+    let margin = if evidence.is_high_throughput { NOISE_REACH } else { 0 };
+    let zeros = if is_filled { None } else { first_zeros(input, data.clone()) };
+    let before_damage =
+        evidence.damage.map(|offset| before(offset.saturating_sub(margin))).into_iter().chain(zeros.map(before)).min();
+    let first_bad = if is_filled { reading.ends.len() } else { evidence.first_odd.unwrap_or(reading.ends.len()) };
+    let (count, is_located) = match before_damage {
+        Some(count) if count <= first_bad => (count, true),
+        // Bytes that are lost from a packet show only in the next one.
+        _ if evidence.has_witness => (first_bad.saturating_sub(1), true),
+        _ if evidence.is_high_throughput => (0, true),
+        _ => (first_bad, false),
+    };
+    reading.keep(count);
+    reading.state = State::Damaged { is_located };
+}
+
+fn is_padding(input: &Input<'_>, range: Range<u64>) -> bool {
+    range.end - range.start <= LONGEST_PADDING || input.blocks(range).flatten().all(|byte| *byte == 0)
+}
+
+const ZEROS: [u8; FEWEST_ZEROS as usize] = [0; _];
+
+/// Zeros over a header read as empty packets, so only the raw bytes show them.
+fn first_zeros(input: &Input<'_>, range: Range<u64>) -> Option<u64> {
+    occurrences(&input.bytes()[..range.end as usize], range, &ZEROS, Some(input)).next()
+}
+
+/// A crash can leave a file longer than what was written to it.
+fn ends_with_zeros(input: &Input<'_>, data: &Range<u64>) -> bool {
+    input.bytes()[data.start as usize..data.end as usize].ends_with(&ZEROS)
+}

@@ -1,0 +1,52 @@
+//! Mends one codestream: its markers by what its packets show, and its tiles by empty packets for those that are lost.
+
+mod damage;
+mod lists;
+mod outline;
+mod packets;
+mod parts;
+mod tiles;
+
+use std::ops::Range;
+
+use jpxml_codestream::marker::EOC;
+use jpxml_walk::Input;
+use jpxml_walk::scan::Finder;
+
+use self::outline::Outline;
+use super::plan::{NONE, Plan, counted};
+use crate::splice::{Splice, span};
+
+/// Why a codestream is left as it is.
+type Refusal = String;
+
+/// `is_contested` says that the file gives the picture another size than SIZ does.
+pub(super) fn mend(input: &Input<'_>, range: Range<u64>, is_contested: bool) -> Plan {
+    plan(input, range, is_contested)
+        .unwrap_or_else(|reason| Plan::declined(format!("the codestream stays as it is, as {reason}")))
+}
+
+fn plan(input: &Input<'_>, range: Range<u64>, is_contested: bool) -> Result<Plan, Refusal> {
+    let outline = Outline::read(input, range.clone())?;
+    let readings = packets::read(input, &outline);
+    let mut plan = Plan::default();
+    let parts = tiles::decide(&outline, readings, &mut plan)?;
+    if is_contested && !plan.losses.is_empty() {
+        return Err("its packets do not fit SIZ, which differs from 'ihdr' and may be what is damaged".into());
+    }
+    let lengths = parts::write(&outline, &parts, &mut plan)?;
+    lists::mend_main_header(&outline, &parts, &lengths, &mut plan)?;
+    match outline.eoc {
+        None => plan.change(Splice::new(range.end..range.end, EOC.to_be_bytes()), "EOC", NONE, "ffd9"),
+        Some(eoc) if eoc + 2 < range.end => {
+            let tail = eoc + 2..range.end;
+            if Finder::new(input, tail.clone()).next().is_some() {
+                plan.notes.push("the bytes after EOC stay, as they hold another image, which --scan finds".into());
+            } else {
+                plan.change(Splice::new(tail.clone(), []), "stray bytes after EOC", counted(span(&tail), "byte"), NONE);
+            }
+        }
+        Some(_) => {}
+    }
+    Ok(plan)
+}

@@ -1,0 +1,159 @@
+//! The signature, the brand and the image header, where they contradict the content.
+
+use jpxml_check::verdict::{self, Verdict};
+use jpxml_check::{Check, Report};
+use jpxml_codestream::{PacketReader, Piece, Sequence, Size};
+use jpxml_index::boxed;
+use jpxml_walk::{Element, FourCc, SIGNATURE_BOX, Walker};
+
+use super::plan::{NONE, Plan};
+use crate::Error;
+use crate::splice::Splice;
+
+const VARYING_DEPTH: u8 = 255;
+const JPEG_2000: u64 = 7;
+
+pub(super) fn mend<'a>(walker: &'a Walker<'a>) -> Result<Plan, Error> {
+    let root = walker.root();
+    let mut plan = Plan { needs_following: true, ..Plan::default() };
+    let Some(signature) = root.boxes(b"jP  ").next() else { return Ok(plan) };
+    if signature.size() == SIGNATURE_BOX.len() as u64 && signature.bytes() != SIGNATURE_BOX {
+        let [old, new] = [signature.body(), &SIGNATURE_BOX[8..]]
+            .map(|bytes| bytes.iter().map(|byte| format!("{byte:02x}")).collect::<String>());
+        plan.change(Splice::patch(signature.body_range().start, &SIGNATURE_BOX[8..]), "the signature", old, new);
+    }
+    let brand = root.code_at("ftyp/brand");
+    let is_plain_movie = root.find("moov").is_some() && root.find("jp2h").is_none();
+    // Checking the frames of a long movie once more would only take time.
+    if is_plain_movie
+        && brand.is_some_and(|brand| brand == b"mjp2")
+        && root.find("ftyp").is_some_and(|ftyp| lists(&ftyp, b"mjp2"))
+    {
+        return Ok(plan);
+    }
+    let report = Check::new().quick(true).run(walker.input())?;
+    if let Some(ftyp) = root.find("ftyp").filter(|ftyp| ftyp.body().len() >= 8 && ftyp.body().len().is_multiple_of(4))
+        && let Some(wanted) = brand_of_content(&root, &report)
+    {
+        mend_file_type(&ftyp, wanted, &mut plan);
+    }
+    let is_contradicted =
+        has_any(&report, &["ihdr-size-mismatch", "ihdr-components-mismatch", "ihdr-depth-mismatch", "bad-ihdr-value"]);
+    let has_one_header = root.find("jpch").is_none() && root.find("mhdr").is_none();
+    if is_contradicted
+        && has_one_header
+        && let (Some(jp2h), Some(jp2c)) = (root.find("jp2h"), root.find("jp2c"))
+    {
+        let verdict = verdict::of_codestream(walker.input(), jp2c.body_range(), &mut PacketReader::default(), None);
+        match Size::at_start(jp2c.body()).filter(|_| verdict != Verdict::Invalid) {
+            Some(size) => mend_image_header(&jp2h, &size, &mut plan),
+            None => plan.notes.push(
+                "'ihdr' stays as it is, as the codestream has faults and SIZ may be the one that is wrong".into(),
+            ),
+        }
+    }
+    Ok(plan)
+}
+
+fn has_any(report: &Report, codes: &[&str]) -> bool {
+    report.findings.iter().any(|finding| codes.contains(&finding.code))
+}
+
+fn lists(ftyp: &Element<'_>, brand: &[u8; 4]) -> bool {
+    ftyp.body().as_chunks().0.iter().skip(2).any(|listed| listed == brand)
+}
+
+/// The brand that the boxes and the first codestream call for, if the check shows that the stored one does not fit.
+fn brand_of_content(root: &Element<'_>, report: &Report) -> Option<&'static [u8; 4]> {
+    let has = |name| root.find(name).is_some();
+    let is_misnamed = has_any(report, &["bad-brand", "brand-not-listed", "bad-minor-version"]);
+    let exceeds_brand =
+        has_any(report, &["bad-capabilities", "bad-colour-method", "bad-colourspace", "icc-not-restricted"]);
+    let codestream = root.find("jp2c");
+    let is_extended = codestream
+        .and_then(|jp2c| Size::at_start(jp2c.body()))
+        .is_some_and(|size| size.capabilities & Size::PART_2 != 0);
+    let (name, brand) = if has("moov") && codestream.is_none() {
+        ("mj2", b"mjp2")
+    } else if has("mhdr") {
+        ("jpm", b"jpm ")
+    } else if has("rreq")
+        && (report.format != "jp2" || exceeds_brand || root.find("ftyp").is_some_and(|ftyp| !lists(&ftyp, b"jp2 ")))
+    {
+        ("jpx", b"jpx ")
+    } else if is_extended || has("ftbl") || has("jpch") || has("jplh") || has("moov") {
+        // JPX needs `rreq`, and nothing in the file determines that.
+        return None;
+    } else if is_high_throughput(&codestream?) {
+        ("jph", b"jph ")
+    } else {
+        ("jp2", b"jp2 ")
+    };
+    let is_other_format = report.format != name && !report.is_valid();
+    if is_misnamed || is_other_format { Some(brand) } else { None }
+}
+
+fn is_high_throughput(jp2c: &Element<'_>) -> bool {
+    const NEAR: usize = 16;
+    let mut pieces = Sequence::new(jp2c.body(), 0..jp2c.body().len() as u64).take(NEAR);
+    pieces.any(|piece| matches!(piece, Piece::Marker(marker) if marker.names_part(15)))
+}
+
+fn mend_file_type(ftyp: &Element<'_>, wanted: &[u8; 4], plan: &mut Plan) {
+    let start = ftyp.body_range().start;
+    let [brand, version, listed @ ..] = ftyp.body().as_chunks::<4>().0 else { return };
+    let name = |code: &[u8; 4]| format!("{:?}", FourCc(*code));
+    if brand != wanted {
+        plan.change(Splice::patch(start, wanted), "the brand", name(brand), name(wanted));
+    }
+    if matches!(wanted, b"jp2 " | b"jph ") && *version != [0; 4] {
+        plan.change(Splice::patch(start + 4, [0; 4]), "the minor version", u32::from_be_bytes(*version), 0);
+    }
+    if listed.contains(wanted) {
+        return;
+    }
+    let what = "an entry of the compatibility list";
+    match listed.iter().position(|entry| entry == brand).or((listed.len() == 1).then_some(0)) {
+        Some(index) => {
+            plan.change(Splice::patch(start + 8 + 4 * index as u64, wanted), what, name(&listed[index]), name(wanted))
+        }
+        None => {
+            let end = ftyp.range().end;
+            plan.change(Splice::new(end..end, wanted), what, NONE, name(wanted));
+        }
+    }
+}
+
+fn mend_image_header(jp2h: &Element<'_>, size: &Size<'_>, plan: &mut Plan) {
+    let Some(ihdr) = jp2h.find("ihdr") else { return };
+    let depths: Vec<u8> = size.components().map(|component| component.depth).collect();
+    let depth = if depths.iter().all(|depth| *depth == depths[0]) { depths[0] } else { VARYING_DEPTH };
+    let mut values = vec![
+        ("height", size.grid.down.extent().into()),
+        ("width", size.grid.across.extent().into()),
+        ("compression", JPEG_2000),
+    ];
+    // Part 2 can transform the components into others, which are what the header describes.
+    let shows_components = size.capabilities & Size::PART_2 == 0;
+    if shows_components {
+        values.extend([("num_components", size.component_count.into()), ("depth", depth.into())]);
+    }
+    for (name, value) in values {
+        if let Some(field) = ihdr.find(name)
+            && let Some(old) = field.number().filter(|old| *old != value)
+        {
+            plan.change(Splice::number(field.range(), value), format_args!("{name} in 'ihdr'"), old, value);
+        }
+    }
+    let wanted = if depth == VARYING_DEPTH { &depths[..] } else { &[] };
+    let bpcc = jp2h.find("bpcc");
+    let stored = bpcc.map_or(&[][..], |bpcc| bpcc.body());
+    if shows_components && stored != wanted {
+        let place = bpcc.map_or(ihdr.range().end..ihdr.range().end, |bpcc| bpcc.range());
+        let bytes = if wanted.is_empty() { Vec::new() } else { boxed(b"bpcc", wanted) };
+        let describe = |depths: &[u8]| {
+            if depths.is_empty() { NONE.into() } else { format!("{:?}", &depths[..depths.len().min(16)]) }
+        };
+        plan.change(Splice::new(place, bytes), "the depths in 'bpcc'", describe(stored), describe(wanted));
+    }
+}

@@ -1,0 +1,145 @@
+//! Mends what a file's own bytes determine.
+
+mod boxes;
+mod codestream;
+mod headers;
+mod movie;
+mod pictures;
+mod plan;
+mod steps;
+
+use std::fs::File;
+use std::io::Write;
+use std::path::Path;
+use std::sync::atomic::AtomicU64;
+
+use jpxml_check::Report;
+use jpxml_walk::Input;
+use jpxml_xml::{PendingFile, copy_range};
+
+pub use self::plan::Change;
+use self::steps::Steps;
+use crate::draft::{Draft, Home};
+use crate::{Error, FrameRate};
+
+/// Repairs a file. It never alters coded data that it keeps, and a valid file comes out identical.
+///
+/// Frames are read on the current rayon pool.
+#[derive(Clone, Copy, Debug, Default)]
+#[must_use]
+pub struct Repair<'a> {
+    rate: Option<FrameRate>,
+    model: Option<&'a Input<'a>>,
+    is_strict: bool,
+    progress: Option<&'a AtomicU64>,
+}
+
+/// What a repair has done.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Repaired {
+    /// In the order of the input.
+    pub changes: Vec<Change>,
+    /// What the result lacks, in words.
+    pub losses: Vec<String>,
+    /// What was assumed, and why a fault was left.
+    pub notes: Vec<String>,
+    /// The check of the result, with its offsets. Only the dry run of a large file has none.
+    pub report: Option<Report>,
+}
+
+impl Repaired {
+    /// Whether the result was checked and is valid.
+    pub fn is_valid(&self) -> bool {
+        self.report.as_ref().is_some_and(Report::is_valid)
+    }
+}
+
+impl<'a> Repair<'a> {
+    /// The dry run of a file over this size makes no copy of it, and so ends after the first step that changes anything.
+    pub const LARGEST_FULL_DRY_RUN: u64 = 256 << 20;
+
+    /// A repair with the default settings.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the frame rate for a movie that has lost its `moov`.
+    pub fn rate(self, rate: FrameRate) -> Self {
+        Self { rate: Some(rate), ..self }
+    }
+
+    /// Sets a good movie from the same recorder, which gives the sample entry, and the rate unless that is set.
+    pub fn like(self, good: &'a Input<'a>) -> Self {
+        Self { model: Some(good), ..self }
+    }
+
+    /// Also mends a file that has only warnings, such as one for stray bytes after its last box.
+    pub fn strict(self, is_strict: bool) -> Self {
+        Self { is_strict, ..self }
+    }
+
+    /// Keeps `done` at the bytes of coded data that the present step has read, for another thread to show.
+    pub fn progress(self, done: &'a AtomicU64) -> Self {
+        Self { progress: Some(done), ..self }
+    }
+
+    /// Writes the result to `path`, where it appears only when it is complete. `path` may not be the input or the model.
+    pub fn save(&self, input: &Input<'_>, path: impl AsRef<Path>) -> Result<Repaired, Error> {
+        let path = path.as_ref();
+        if let Some(model) = self.model.filter(|_| !PendingFile::is_stream(path)) {
+            PendingFile::create_apart_from(path, model).map_err(Error::Output)?;
+        }
+        let mut out = PendingFile::create_apart_from(path, input).map_err(Error::Output)?;
+        let repaired = self.write_pending(input, &mut out)?;
+        out.commit(false).map_err(Error::Output)?;
+        Ok(repaired)
+    }
+
+    /// Writes the result to `out`. One that differs from the input passes through a temporary file.
+    pub fn write(&self, input: &Input<'_>, mut out: impl Write) -> Result<Repaired, Error> {
+        self.deliver(input, |result| {
+            result.blocks(0..result.bytes().len() as u64).try_for_each(|block| out.write_all(block))?;
+            out.flush()
+        })
+    }
+
+    /// Says what a repair would do, and keeps nothing. See [`Repair::LARGEST_FULL_DRY_RUN`].
+    pub fn dry_run(&self, input: &Input<'_>) -> Result<Repaired, Error> {
+        let may_write = input.bytes().len() as u64 <= Self::LARGEST_FULL_DRY_RUN;
+        Steps::new(*self, &mut Draft::new(input, Home::Temporary), may_write).run()
+    }
+
+    /// Writes the result to an open file, pipe or device.
+    #[doc(hidden)]
+    pub fn write_to_file(&self, input: &Input<'_>, out: &File) -> Result<Repaired, Error> {
+        self.deliver(input, |result| copy_range(result, 0..result.bytes().len() as u64, out))
+    }
+
+    /// Writes the result, and leaves it to the caller to commit it.
+    #[doc(hidden)]
+    pub fn write_pending(&self, input: &Input<'_>, out: &mut PendingFile) -> Result<Repaired, Error> {
+        if !out.is_staged() {
+            return self.write_to_file(input, out.file());
+        }
+        let mut draft = Draft::new(input, Home::Output(out));
+        let repaired = Steps::new(*self, &mut draft, true).run()?;
+        if !draft.is_written() {
+            draft.splice(&[], |_| ())?;
+        }
+        Ok(repaired)
+    }
+
+    fn deliver(
+        &self,
+        input: &Input<'_>,
+        write: impl FnOnce(&Input<'_>) -> std::io::Result<()>,
+    ) -> Result<Repaired, Error> {
+        let mut draft = Draft::new(input, Home::Temporary);
+        let repaired = Steps::new(*self, &mut draft, true).run()?;
+        let written = write(draft.input());
+        draft.input().verify()?;
+        written.map_err(Error::Output)?;
+        Ok(repaired)
+    }
+}

@@ -1,0 +1,258 @@
+//! Finds the codestreams that can be mended, judges them on all threads, and plans for those that have an error.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use jpxml_check::verdict::{self, Verdict};
+use jpxml_codestream::marker::CODESTREAM_START;
+use jpxml_codestream::{PacketReader, Size};
+use jpxml_walk::{BoxHeader, Format, Input, Walker, tiff};
+use rayon::prelude::*;
+
+use super::boxes::length_of;
+use super::codestream;
+use super::plan::Plan;
+use crate::splice::{Splice, size_after, span};
+
+/// The holders that are listed at a time, and the bytes of them that one thread takes in a row.
+const BATCH: usize = 8192;
+const TASK_BYTES: u64 = 1 << 20;
+
+/// A range of the file that holds one picture.
+struct Holder {
+    range: Range<u64>,
+    place: Place,
+}
+
+enum Place {
+    WholeFile,
+    /// The body of a top-level `jp2c`, with its number if the file has several.
+    Box {
+        header: BoxHeader,
+        number: Option<u64>,
+        is_contested: bool,
+    },
+    Frame {
+        track: u32,
+        number: u64,
+    },
+    Segment(tiff::CodedSegment),
+}
+
+/// A codestream in a frame, a strip or a tile, with the box that it is in.
+struct Inner {
+    range: Range<u64>,
+    header: Option<BoxHeader>,
+    /// QuickTime has written the length little-endian.
+    is_swapped: bool,
+}
+
+/// Also says whether the file is a movie whose frames are all flawless.
+pub(super) fn mend<'a>(walker: &'a Walker<'a>, progress: Option<&AtomicU64>) -> (Plan, bool) {
+    let input = walker.input();
+    input.expect_sequential();
+    if let Some(done) = progress {
+        done.store(0, Relaxed);
+    }
+    let tracks = &walker.movie().tracks;
+    let has_prefix = tracks.iter().flat_map(|track| &track.entries).any(|entry| entry.prefix.is_some());
+    let has_stills =
+        [b"jp2c", b"meta", b"ftbl", b"j2cx", b"page"].iter().any(|code| walker.root().boxes(code).next().is_some());
+    let mut is_flawless = walker.format() == Format::Boxes && !has_prefix && !has_stills;
+    // Pointers can lead to the same bytes any number of times.
+    let mut bytes_left = (input.bytes().len() as u64).saturating_mul(4).saturating_add(64 << 20);
+    let mut is_over_budget = false;
+    let mut holders = holders(walker).take_while(|holder| {
+        let left = bytes_left.checked_sub(span(&holder.range).max(256));
+        is_over_budget = left.is_none();
+        bytes_left = left.unwrap_or(0);
+        !is_over_budget
+    });
+    let mut mended = Vec::new();
+    loop {
+        let batch: Vec<Holder> = holders.by_ref().take(BATCH).collect();
+        if batch.is_empty() {
+            break;
+        }
+        let outcomes =
+            in_parallel(&batch, |holder| &holder.range, |holder, reader| holder.mend(input, reader, progress));
+        for (holder, (verdict, plan)) in batch.into_iter().zip(outcomes) {
+            is_flawless &= verdict == Verdict::Flawless;
+            if verdict == Verdict::Invalid {
+                mended.push((holder, plan));
+            }
+        }
+    }
+    drop(holders);
+    mended.sort_by_key(|(holder, _)| holder.range.start);
+    let mut plan = Plan { needs_following: walker.format() != Format::Codestream, ..Plan::default() };
+    let mut covered = 0;
+    for (holder, own) in mended {
+        if holder.range.start >= covered {
+            covered = holder.range.end;
+            plan.append(own, holder.place.name().as_deref());
+        }
+    }
+    (plan, is_flawless && !is_over_budget)
+}
+
+/// Whether these frames have nothing that a check of their coded data would report.
+pub(super) fn are_flawless(input: &Input<'_>, frames: &[Range<u64>], progress: Option<&AtomicU64>) -> bool {
+    input.expect_sequential();
+    let is_flawless = |frame: &Range<u64>, reader: &mut PacketReader| {
+        let inner = codestreams_in(input, frame.clone());
+        let judge = |inner: &Inner| verdict::of_codestream(input, inner.range.clone(), reader, progress);
+        inner.iter().map(judge).max() == Some(Verdict::Flawless)
+    };
+    frames.chunks(BATCH).all(|batch| !in_parallel(batch, |frame| frame, is_flawless).contains(&false))
+}
+
+/// The threads take tasks in turn, so that the file is read from its start to its end.
+fn in_parallel<T: Sync, U: Send>(
+    items: &[T],
+    range_of: impl Fn(&T) -> &Range<u64>,
+    work: impl Fn(&T, &mut PacketReader) -> U + Sync,
+) -> Vec<U> {
+    let total: u64 = items.iter().map(|item| span(range_of(item))).sum();
+    let task_items = (TASK_BYTES * items.len() as u64 / total.max(1)).max(1) as usize;
+    let run = |reader: &mut PacketReader, (number, task): (usize, &[T])| {
+        (number, task.iter().map(|item| work(item, reader)).collect::<Vec<_>>())
+    };
+    let mut done: Vec<_> =
+        items.chunks(task_items).enumerate().par_bridge().map_init(PacketReader::default, run).collect();
+    done.sort_unstable_by_key(|(number, _)| *number);
+    done.into_iter().flat_map(|(_, outcomes)| outcomes).collect()
+}
+
+fn holders<'a>(walker: &'a Walker<'a>) -> Box<dyn Iterator<Item = Holder> + 'a> {
+    let root = walker.root();
+    let input = walker.input();
+    match walker.format() {
+        Format::Codestream => Box::new([Holder { range: root.range(), place: Place::WholeFile }].into_iter()),
+        Format::Tiff => {
+            let present = tiff::coded_segments(walker).iter().filter(move |segment| segment.range.end <= root.size());
+            Box::new(present.map(|segment| Holder {
+                range: verdict::checked_range(input, segment.range.clone()),
+                place: Place::Segment(segment.clone()),
+            }))
+        }
+        Format::Boxes => Box::new(stills(walker).chain(frames(walker))),
+        _ => Box::new(std::iter::empty()),
+    }
+}
+
+fn stills<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = Holder> {
+    let root = walker.root();
+    let has_several = root.boxes(b"jp2c").nth(1).is_some();
+    let described = ["width", "height"].map(|name| root.find("jp2h/ihdr")?.number_at(name));
+    // JPX and JPM allow other coders in these boxes.
+    let allows_other_coders = root.find("rreq").is_some() || root.find("mhdr").is_some();
+    (1..).zip(root.boxes(b"jp2c")).filter_map(move |(number, jp2c)| {
+        if allows_other_coders && !jp2c.body().starts_with(CODESTREAM_START) {
+            return None;
+        }
+        let coded = Size::at_start(jp2c.body())
+            .map(|size| [size.grid.across, size.grid.down].map(|axis| Some(axis.extent().into())));
+        let is_contested = !has_several && described[0].is_some() && coded != Some(described);
+        let header = BoxHeader::at(walker.input().bytes(), jp2c.offset())?;
+        Some(Holder {
+            range: jp2c.body_range(),
+            place: Place::Box { header, number: has_several.then_some(number), is_contested },
+        })
+    })
+}
+
+fn frames<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = Holder> {
+    let input = walker.input();
+    let file_size = input.bytes().len() as u64;
+    walker.movie().tracks.iter().flat_map(move |track| {
+        let is_plain = |index| {
+            track.entry(index).is_some_and(|entry| entry.is_jpeg2000 && !entry.is_external && entry.prefix.is_none())
+        };
+        let chunks = track.chunks(input).filter(move |chunk| chunk.size > 0 && is_plain(chunk.description));
+        let samples = chunks.flat_map(move |chunk| {
+            chunk.samples(input).take_while(move |sample| sample.offset.saturating_add(sample.size) <= file_size)
+        });
+        samples.filter(|sample| sample.size > 0).map(|sample| Holder {
+            range: sample.offset..sample.offset + sample.size,
+            place: Place::Frame { track: track.id, number: sample.number },
+        })
+    })
+}
+
+/// The codestream that a range is, or those in its boxes. A box that does not fit takes the rest.
+fn codestreams_in(input: &Input<'_>, range: Range<u64>) -> Vec<Inner> {
+    input.visit(range.start);
+    let bytes = &input.bytes()[..range.end as usize];
+    let mut inner = Vec::new();
+    let mut position = range.start;
+    while let Some(header) = BoxHeader::at(bytes, position).filter(|header| header.code.is_printable()) {
+        let is_swapped =
+            u64::from((header.length as u32).swap_bytes()) == span(&range) && header.length != span(&range);
+        let end = header.end_within(range.end).filter(|_| !is_swapped).unwrap_or(range.end);
+        if header.code == b"jp2c" {
+            inner.push(Inner { range: header.body_start()..end, header: Some(header), is_swapped });
+        }
+        position = end;
+    }
+    if inner.is_empty() { vec![Inner { range, header: None, is_swapped: false }] } else { inner }
+}
+
+impl Place {
+    fn name(&self) -> Option<String> {
+        match self {
+            Self::WholeFile | Self::Box { number: None, .. } => None,
+            Self::Box { number: Some(number), .. } => Some(format!("codestream {number}")),
+            Self::Frame { track, number } => Some(format!("frame {number} of track {track}")),
+            Self::Segment(segment) => Some(segment.to_string()),
+        }
+    }
+}
+
+impl Holder {
+    fn mend(&self, input: &Input<'_>, reader: &mut PacketReader, progress: Option<&AtomicU64>) -> (Verdict, Plan) {
+        let mut mend =
+            |range: &Range<u64>, is_contested| match verdict::of_codestream(input, range.clone(), reader, progress) {
+                Verdict::Invalid => (Verdict::Invalid, codestream::mend(input, range.clone(), is_contested)),
+                verdict => (verdict, Plan::default()),
+            };
+        match self.place {
+            Place::WholeFile => return mend(&self.range, false),
+            Place::Box { header, is_contested, .. } => {
+                let (verdict, mut plan) = mend(&self.range, is_contested);
+                let size = header.size + size_after(&self.range, &plan.splices);
+                if size != header.length && !header.is_open() {
+                    plan.list(header.offset, length_of(&header), header.length, size);
+                }
+                return (verdict, plan);
+            }
+            Place::Frame { .. } | Place::Segment(_) => {}
+        }
+        let mut worst = Verdict::Flawless;
+        let mut plan = Plan::default();
+        let all = codestreams_in(input, self.range.clone());
+        for (index, inner) in all.iter().enumerate() {
+            let mut range = inner.range.clone();
+            let (mut verdict, mut own) = mend(&range, false);
+            let is_last = index + 1 == all.len();
+            let has_box_next = BoxHeader::at(&input.bytes()[..self.range.end as usize], range.end)
+                .is_some_and(|next| next.code.is_printable() && next.end_within(self.range.end).is_some());
+            if verdict == Verdict::Invalid && is_last && range.end < self.range.end && !has_box_next {
+                // It may be the length of the box that is too short.
+                range.end = self.range.end;
+                own = mend(&range, false).1;
+            }
+            if let Some(header) = inner.header.filter(|header| !header.is_open()) {
+                let size = header.size + size_after(&range, &own.splices);
+                let stated = if inner.is_swapped { span(&self.range) } else { header.length };
+                if size != stated {
+                    own.change(Splice::number(header.length_field(), size), length_of(&header), stated, size);
+                    verdict = Verdict::Invalid;
+                }
+            }
+            worst = worst.max(verdict);
+            plan.append(own, None);
+        }
+        (worst, plan)
+    }
+}

@@ -1,0 +1,65 @@
+//! What one step of a repair would do.
+
+use std::fmt::Display;
+
+use crate::splice::Splice;
+
+/// One thing that a repair has changed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Change {
+    /// Where it is in the input.
+    pub offset: u64,
+    /// What it is, such as `Psot of tile 2`. The wording may change.
+    pub what: String,
+    /// What it was: a number, a code, a description of bytes, or `none`.
+    pub old: String,
+    /// What it is now.
+    pub new: String,
+}
+
+/// The old value of what is added, and the new one of what is removed.
+pub(crate) const NONE: &str = "none";
+
+/// A number of things, as in "1 byte" and "2 bytes".
+pub(crate) fn counted(count: u64, thing: &str) -> String {
+    format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
+}
+
+/// Its offsets are those of the present draft.
+#[derive(Debug, Default)]
+pub(crate) struct Plan {
+    pub(crate) splices: Vec<Splice>,
+    /// Whether the lengths and pointers around the splices have yet to follow them.
+    pub(crate) needs_following: bool,
+    pub(crate) changes: Vec<Change>,
+    pub(crate) losses: Vec<String>,
+    pub(crate) notes: Vec<String>,
+}
+
+impl Plan {
+    /// A plan that only says why something stays as it is.
+    pub(crate) fn declined(reason: impl Into<String>) -> Self {
+        Self { notes: vec![reason.into()], ..Self::default() }
+    }
+
+    pub(crate) fn list(&mut self, offset: u64, what: impl Display, old: impl Display, new: impl Display) {
+        self.changes.push(Change { offset, what: what.to_string(), old: old.to_string(), new: new.to_string() });
+    }
+
+    /// Adds a splice and lists it.
+    pub(crate) fn change(&mut self, splice: Splice, what: impl Display, old: impl Display, new: impl Display) {
+        self.list(splice.range.start, what, old, new);
+        self.splices.push(splice);
+    }
+
+    /// Takes in another plan, and puts the name of its place before all that it says.
+    pub(crate) fn append(&mut self, other: Self, place: Option<&str>) {
+        let placed = |text: String| place.map_or_else(|| text.clone(), |place| format!("{place}: {text}"));
+        self.splices.extend(other.splices);
+        self.changes
+            .extend(other.changes.into_iter().map(|change| Change { what: placed(change.what.clone()), ..change }));
+        self.losses.extend(other.losses.into_iter().map(placed));
+        self.notes.extend(other.notes.into_iter().map(placed));
+    }
+}

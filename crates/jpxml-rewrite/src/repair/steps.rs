@@ -1,0 +1,199 @@
+//! The steps of a repair, from the outside in. Each reads the file as those before have left it.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use jpxml_check::causes::{self, Framing};
+use jpxml_check::{Check, Report};
+use jpxml_walk::{Expand, Format, Input, Walker};
+
+use super::movie::{self, Model};
+use super::plan::{Plan, counted};
+use super::{Change, Repair, Repaired, boxes, headers, pictures};
+use crate::Error;
+use crate::draft::Draft;
+use crate::splice::{self, Origins};
+
+/// Why the steps end early.
+enum Halt {
+    /// A draft is called for, and none may be written.
+    DryRun,
+    Failed(Error),
+}
+
+impl<E: Into<Error>> From<E> for Halt {
+    fn from(error: E) -> Self {
+        Self::Failed(error.into())
+    }
+}
+
+pub(super) struct Steps<'a, 'd> {
+    options: Repair<'a>,
+    draft: &'a mut Draft<'d>,
+    may_write: bool,
+    /// One for each plan that has been carried out.
+    origins: Vec<Origins>,
+    repaired: Repaired,
+    /// Whether all the coded data is known to be flawless.
+    is_flawless: bool,
+}
+
+impl<'a, 'd> Steps<'a, 'd> {
+    pub(super) fn new(options: Repair<'a>, draft: &'a mut Draft<'d>, may_write: bool) -> Self {
+        Self { options, draft, may_write, origins: Vec::new(), repaired: Repaired::default(), is_flawless: false }
+    }
+
+    pub(super) fn run(mut self) -> Result<Repaired, Error> {
+        let model = self.options.model.map(Model::read).transpose()?;
+        let first = self.check()?;
+        let is_content = if self.options.is_strict { first.findings.is_empty() } else { first.is_valid() };
+        if is_content {
+            if first.findings.iter().any(|finding| finding.code == "trailing-bytes") {
+                self.repaired.notes.push("the file is valid, so its stray bytes stay; --strict removes them".into());
+            }
+            return Ok(Repaired { report: Some(first), ..self.repaired });
+        }
+        match self.mend(model.as_ref()) {
+            Ok(()) => self.repaired.report = Some(if self.draft.is_written() { self.check()? } else { first }),
+            Err(Halt::DryRun) => self.repaired.notes.push(format!(
+                "the dry run of a file over {} MiB ends here; a real run may change more, and checks its result",
+                Repair::LARGEST_FULL_DRY_RUN >> 20
+            )),
+            Err(Halt::Failed(error)) => return Err(error),
+        }
+        self.repaired.changes.sort_by_key(|change| change.offset);
+        Ok(self.repaired)
+    }
+
+    fn check(&self) -> Result<Report, Error> {
+        let mut check = if self.is_flawless { Check::new().trusting_coded_data() } else { Check::new() };
+        if let Some(done) = self.options.progress.filter(|_| !self.is_flawless) {
+            done.store(0, Relaxed);
+            check = check.progress(done);
+        }
+        Ok(check.run(self.draft.input())?)
+    }
+
+    fn walker(&self) -> Result<Walker<'_>, Error> {
+        Ok(Walker::new(self.draft.input())?.expand(Expand::FRAMES))
+    }
+
+    fn mend(&mut self, model: Option<&Model>) -> Result<(), Halt> {
+        if causes::has_converted_line_ends(self.draft.input().bytes()) {
+            let reason =
+                "its line ends were converted, as in a text-mode transfer; copy the original again in binary mode";
+            return Err(Error::Refused(reason.into()).into());
+        }
+        if causes::is_large_ndpi(self.draft.input().bytes()) {
+            return Err(Error::Refused("it is an NDPI slide over 4 GiB, which is whole but is not TIFF".into()).into());
+        }
+        self.apply(boxes::without_prefix(self.draft.input()))?;
+        let has_boxes = self.walker()?.format() == Format::Boxes;
+        if has_boxes {
+            self.mend_structure(model)?;
+        }
+        if !self.is_flawless {
+            let (plan, is_flawless) = pictures::mend(&self.walker()?, self.options.progress);
+            self.is_flawless = is_flawless;
+            self.apply(plan)?;
+        }
+        if has_boxes {
+            let plan = headers::mend(&self.walker()?)?;
+            self.apply(plan)?;
+        }
+        Ok(())
+    }
+
+    fn mend_structure(&mut self, model: Option<&Model>) -> Result<(), Halt> {
+        let framing = Framing::of(&self.walker()?);
+        if movie::lacks_moov(&self.walker()?, &framing) {
+            return self.recover(&framing, model);
+        }
+        let (plan, widened) = boxes::mend(&self.walker()?, &framing);
+        let moov_passed_the_end = self.walker()?.root().boxes(b"moov").any(|moov| moov.missing() > 0)
+            || framing.wrong.iter().any(|wrong| wrong.is_cut && wrong.header.code == b"moov");
+        self.apply(plan)?;
+        if moov_passed_the_end && !movie::has_frames(&self.walker()?) {
+            let framing = Framing::of(&self.walker()?);
+            match self.recover(&framing, model) {
+                // What is left of it may describe frames of another codec.
+                Err(Halt::Failed(Error::Refused(_))) if !self.walker()?.movie().tracks.is_empty() => {}
+                outcome => return outcome,
+            }
+        }
+        let plan = movie::mend_tables(&self.walker()?, widened)?;
+        self.apply(plan)?;
+        let plan = movie::end_fragments(&self.walker()?);
+        self.apply(plan)
+    }
+
+    /// The coded data is read while it is being copied.
+    fn recover(&mut self, framing: &Framing, model: Option<&Model>) -> Result<(), Halt> {
+        let (plan, frames) = movie::recover(&self.walker()?, framing, self.options.rate, model)?;
+        let progress = self.options.progress;
+        let is_flawless = self.apply_while(plan, |input| pictures::are_flawless(input, &frames, progress))?;
+        self.is_flawless = is_flawless == Some(true) && !framing.is_still;
+        Ok(())
+    }
+
+    fn apply(&mut self, plan: Plan) -> Result<(), Halt> {
+        self.apply_while(plan, |_| ()).map(drop)
+    }
+
+    /// `meanwhile` is run only beside plain splices.
+    fn apply_while<T: Send>(
+        &mut self,
+        mut plan: Plan,
+        meanwhile: impl FnOnce(&Input<'_>) -> T + Send,
+    ) -> Result<Option<T>, Halt> {
+        self.repaired.notes.append(&mut plan.notes);
+        if plan.splices.is_empty() {
+            return Ok(None);
+        }
+        splice::sort(&mut plan.splices);
+        let mut value = None;
+        let first_move = plan.splices.iter().find(|splice| splice.growth() != 0).map(|splice| splice.range.start);
+        if let Some(offset) = first_move.filter(|_| plan.needs_following) {
+            let walker = self.walker()?;
+            let format = walker.format();
+            if format != Format::Boxes
+                || walker.root().children().any(|child| child.is_box(b"mdat") || child.is_box(b"page"))
+            {
+                plan.list(offset, "the pointers and sizes of what moves from here on", "as they were", "following it");
+            }
+            match if self.may_write { self.draft.edit(format, &plan.splices)? } else { Ok(Vec::new()) } {
+                Ok(warnings) => self.repaired.notes.extend(warnings),
+                Err(reason) => {
+                    let changes = counted(plan.changes.len() as u64, "change");
+                    self.repaired
+                        .notes
+                        .push(format!("{changes} could not be made, as pointers could not follow: {reason}"));
+                    return Ok(None);
+                }
+            }
+        } else if self.may_write {
+            value = Some(self.draft.splice(&plan.splices, meanwhile)?);
+        }
+        for change in plan.changes {
+            self.record(change);
+        }
+        self.repaired.losses.extend(plan.losses);
+        self.origins.push(Origins::of(&plan.splices));
+        if self.may_write { Ok(value) } else { Err(Halt::DryRun) }
+    }
+
+    /// Lists a change at its place in the input. A length that two steps have set is listed once.
+    fn record(&mut self, change: Change) {
+        const NEAR: usize = 64;
+        let offset = self.origins.iter().rev().fold(change.offset, |offset, origins| origins.before(offset));
+        let changes = &mut self.repaired.changes;
+        match changes
+            .iter()
+            .take(NEAR)
+            .position(|earlier| earlier.offset == offset && earlier.what == change.what && earlier.new == change.old)
+        {
+            Some(index) if changes[index].old == change.new => drop(changes.remove(index)),
+            Some(index) => changes[index].new = change.new,
+            None => changes.push(Change { offset, ..change }),
+        }
+    }
+}

@@ -1,0 +1,219 @@
+use jpxml_testkit::*;
+
+use crate::*;
+
+const SOT: u16 = 0xFF90;
+const EPH: u16 = 0xFF92;
+const EMPTY: [u8; 1] = [0];
+
+/// Tiles of one code-block, with this many layers and this Scod.
+fn header(tiles: u32, layers: u16, flags: u8) -> Vec<u8> {
+    let header = main_header(tiles);
+    with(&header, position(&header, 0xFF52_u16) + 4, bytes![flags, 0_u8, layers])
+}
+
+/// The header of a later layer, with one more pass of 5 bytes.
+fn later_header() -> Vec<u8> {
+    packet_header("1 1 0 0 101")
+}
+
+/// A packet for each of three layers.
+fn layers() -> [Vec<u8>; 3] {
+    [packet(b"first"), bytes![later_header(), b"again"], bytes![later_header(), b"third"]]
+}
+
+fn part(tile: u16, index: u8, count: u8, markers: impl Part, data: impl Part) -> Vec<u8> {
+    with(&tile_part(tile, markers, data), 10, [index, count])
+}
+
+fn plt(lengths: &[u8]) -> Vec<u8> {
+    segment(0xFF58, bytes![0_u8, lengths])
+}
+
+/// A codestream with a TLM for these tile-parts.
+fn indexed(header: Vec<u8>, parts: &[Vec<u8>]) -> Vec<u8> {
+    let entries: Vec<_> = parts.iter().map(|part| bytes![part[5], part.len() as u16]).collect();
+    bytes![header, segment(0xFF55, bytes![0_u8, 0x10_u8, entries]), parts, EOC]
+}
+
+fn two_tiles() -> Vec<u8> {
+    let [first, second, third] = layers();
+    let parts = [
+        part(0, 0, 2, plt(&[6]), &first),
+        part(1, 0, 1, plt(&[6; 3]), layers()),
+        part(0, 1, 2, plt(&[6; 2]), [second, third]),
+    ];
+    indexed(header(2, 3, 0), &parts)
+}
+
+fn starts(stream: &[u8]) -> Vec<usize> {
+    (0..stream.len()).filter(|at| stream[*at..].starts_with(b"\xFF\x90\0\x0A")).collect()
+}
+
+#[test]
+fn a_valid_file_is_identical() {
+    assert_eq!(assert_restored(&two_tiles(), &two_tiles()).changes, []);
+    let lacks_its_last_packet = bytes![header(1, 4, 0), tile_part(0, b"", layers()), EOC];
+    assert_restored(&lacks_its_last_packet, &lacks_its_last_packet);
+}
+
+#[test]
+fn every_wrong_psot_is_restored() {
+    let sound = two_tiles();
+    for sot in starts(&sound) {
+        for psot in (1..130).chain([u32::MAX]).chain((sot == starts(&sound)[0]).then_some(0)) {
+            assert_restored(&with(&sound, sot + 6, psot), &sound);
+        }
+    }
+}
+
+#[test]
+fn a_change_has_its_offset_and_both_values() {
+    let sound = codestream(packet(b"abc"));
+    let psot = position(&sound, SOT) + 6;
+    let repaired = assert_restored(&bytes![b"junk!", with(&sound, psot, 20_u32)], &sound);
+    let listed: Vec<_> =
+        repaired.changes.iter().map(|change| (change.offset as usize, &*change.old, &*change.new)).collect();
+    assert_eq!(listed, [(0, "5 bytes", "none"), (psot + 5, "20", "18")]);
+}
+
+#[test]
+fn numbers_and_lists_are_restored() {
+    let sound = two_tiles();
+    for sot in starts(&sound) {
+        // TPsot, TNsot and the first packet length.
+        for field in [10, 11, 17] {
+            assert_restored(&with(&sound, sot + field, 9_u8), &sound);
+        }
+    }
+    let tlm = position(&sound, 0xFF55_u16);
+    for entry in 6..15 {
+        assert_restored(&with(&sound, tlm + entry, 77_u8), &sound);
+    }
+    let with_plm =
+        |length: u8| bytes![header(1, 3, 0), segment(0xFF57, [0, 3, 6, length, 6]), tile_part(0, b"", layers()), EOC];
+    assert_restored(&with_plm(7), &with_plm(6));
+}
+
+#[test]
+fn stray_bytes_go_and_eoc_comes() {
+    let sound = two_tiles();
+    let end = sound.len() - 2;
+    for at in [starts(&sound)[1], starts(&sound)[2], end, sound.len()] {
+        for stray in [&[0_u8; 2][..], b"padding"] {
+            assert_restored(&bytes![sound[..at], stray, sound[at..]], &sound);
+        }
+    }
+    assert_restored(&sound[..end], &sound);
+    assert_restored(&sound[..=end], &sound);
+    assert_restored(&jp2(&picture(1)[..picture(1).len() - 2]), &jp2(picture(1)));
+}
+
+#[test]
+fn a_second_image_is_not_stray() {
+    assert_left(&bytes![picture(1), picture(2)], "another image");
+}
+
+#[test]
+fn a_cut_keeps_the_whole_packets() {
+    let stream = |first: Vec<u8>, second: Vec<u8>| {
+        bytes![header(2, 3, 0), tile_part(0, b"", first), tile_part(1, b"", second), EOC]
+    };
+    let sound = stream(layers().concat(), layers().concat());
+    let [first_data, second_data] = [0, 1].map(|index| starts(&sound)[index] + 14);
+    let filled = |bytes_there: usize| {
+        let whole = (bytes_there / 6).min(3);
+        bytes![layers()[..whole], vec![EMPTY; 3 - whole]]
+    };
+    for end in starts(&sound)[0]..sound.len() - 2 {
+        let expected = stream(filled(end.saturating_sub(first_data)), filled(end.saturating_sub(second_data)));
+        assert_ne!(assert_becomes(&sound[..end], &expected).losses, [""; 0]);
+    }
+}
+
+#[test]
+fn tlm_plt_and_tnsot_follow_a_cut() {
+    let sound = two_tiles();
+    let [first, ..] = layers();
+    let parts = [
+        part(0, 0, 1, plt(&[6, 1, 1]), bytes![first, EMPTY, EMPTY]),
+        part(1, 0, 1, plt(&[6, 1, 1]), bytes![first, EMPTY, EMPTY]),
+    ];
+    assert_becomes(&sound[..starts(&sound)[2] - 8], &indexed(header(2, 3, 0), &parts));
+}
+
+#[test]
+fn empty_packets_have_sop_and_eph() {
+    let sop = |number: u16| segment(0xFF91, number);
+    let first = bytes![sop(0), header_for(5), EPH, b"first"];
+    let stream = |second: Vec<u8>| bytes![header(1, 2, 6), tile_part(0, b"", bytes![first, sop(1), second]), EOC];
+    let sound = stream(bytes![later_header(), EPH, b"again"]);
+    assert_becomes(&sound[..sound.len() - 4], &stream(bytes![EMPTY, EPH]));
+}
+
+#[test]
+fn packed_headers_follow_a_cut() {
+    let with_ppt = |second: Vec<u8>, data: &str| {
+        bytes![header(1, 2, 0), tile_part(0, segment(0xFF61, bytes![0_u8, header_for(5), second]), data), EOC]
+    };
+    let with_ppm = |second: Vec<u8>, data: &str| {
+        bytes![
+            header(1, 2, 0),
+            segment(0xFF60, bytes![0_u8, 2_u32, header_for(5), second]),
+            tile_part(0, b"", data),
+            EOC
+        ]
+    };
+    for stream in [&with_ppt as &dyn Fn(Vec<u8>, &str) -> Vec<u8>, &with_ppm] {
+        let sound = stream(later_header(), "firstagain");
+        assert_becomes(&sound[..sound.len() - 4], &stream(EMPTY.into(), "first"));
+    }
+}
+
+#[test]
+fn damage_costs_the_rest_of_its_tile_alone() {
+    let stream = |first: Vec<u8>| bytes![header(2, 3, 0), tile_part(0, b"", first), tile_part(1, b"", layers()), EOC];
+    let sound = stream(layers().concat());
+    let repaired = assert_becomes(
+        &with(&sound, position(&sound, b"gain"), [0xFF_u8; 2]),
+        &stream(bytes![layers()[0], EMPTY, EMPTY]),
+    );
+    assert!(repaired.losses[0].contains("last 2 of the 3 packets of tile 0"), "{repaired:#?}");
+}
+
+#[test]
+fn lost_bytes_cost_the_packet_before_the_first_that_plt_contradicts() {
+    let stream = |lengths: [u8; 3], first: Vec<u8>| {
+        bytes![header(2, 3, 0), tile_part(0, plt(&lengths), first), tile_part(1, b"", layers()), EOC]
+    };
+    let sound = stream([6; 3], layers().concat());
+    let at = position(&sound, b"gain");
+    assert_becomes(&bytes![sound[..at], sound[at + 2..]], &stream([6, 1, 1], bytes![layers()[0], EMPTY, EMPTY]));
+}
+
+#[test]
+fn the_parts_after_a_lost_one_are_not_misread() {
+    let [first, second, third] = layers();
+    let parts = [part(0, 0, 3, b"", &first), part(0, 1, 3, b"", second), part(0, 2, 3, b"", third)];
+    let expected = bytes![header(1, 3, 0), tile_part(0, b"", bytes![first, EMPTY, EMPTY]), EOC];
+    assert_becomes(&bytes![header(1, 3, 0), parts[0], parts[2], EOC], &expected);
+    assert_becomes(&bytes![header(1, 3, 0), parts[0], with(&parts[1], 0, 0_u32), parts[2], EOC], &expected);
+}
+
+#[test]
+fn what_cannot_be_proved_is_left() {
+    let sound = two_tiles();
+    assert_left(&sound[..60], "main header");
+    let image = jp2(picture(1));
+    assert_left(&with(&image, position(&image, 0xFF51_u16) + 6, 160_u32), "differs from 'ihdr'");
+    let endless = with(&header(1, u16::MAX, 0), 8, [1_u32 << 30, 1 << 30, 0, 0, 1 << 30, 1 << 30]);
+    assert_left(&bytes![endless, tile_part(0, b"", EMPTY)[..13]], "limit");
+}
+
+#[test]
+fn a_tile_of_a_tiff_is_mended_and_its_count_follows() {
+    let cut = picture(2)[..90].to_vec();
+    let repaired =
+        assert_becomes(&tiled_tiff(33005, &[cut, picture(1)]), &tiled_tiff(33005, &[codestream(EMPTY), picture(1)]));
+    assert!(repaired.losses[0].starts_with("tile 1 of directory 1"), "{repaired:#?}");
+}

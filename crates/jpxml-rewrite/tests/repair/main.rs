@@ -1,0 +1,64 @@
+//! Damaged files, and the sound ones that their repair must equal. Both are assembled here.
+
+mod boxes;
+mod codestreams;
+mod movies;
+
+use jpxml_rewrite::{Repair, Repaired};
+use jpxml_testkit::*;
+use jpxml_walk::Input;
+
+/// Writing to memory, to a path and to nothing must agree.
+#[track_caller]
+fn repair_with(repair: Repair<'_>, file: &[u8]) -> (Vec<u8>, Repaired) {
+    let input = Input::from_bytes(file);
+    let mut bytes = Vec::new();
+    let repaired = repair.write(&input, &mut bytes).unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("out");
+    assert_eq!(repair.save(&input, &path).unwrap(), repaired);
+    assert_eq!(std::fs::read(path).unwrap(), bytes);
+    assert_eq!(repair.dry_run(&input).unwrap(), repaired);
+    assert_eq!(
+        jpxml_check::check(&Input::from_bytes(&bytes)).ok().map(|report| report.findings),
+        repaired.report.clone().map(|report| report.findings)
+    );
+    assert_eq!(repaired.changes.is_empty(), bytes == file);
+    (bytes, repaired)
+}
+
+#[track_caller]
+fn repair(file: &[u8]) -> (Vec<u8>, Repaired) {
+    repair_with(Repair::new(), file)
+}
+
+/// Requires exactly this result, which must be valid.
+#[track_caller]
+fn assert_becomes(damaged: &[u8], expected: &[u8]) -> Repaired {
+    let (bytes, repaired) = repair(damaged);
+    assert!(bytes == expected && repaired.is_valid(), "{repaired:#?}\n{bytes:x?}\n{expected:x?}");
+    repaired
+}
+
+#[track_caller]
+fn assert_restored(damaged: &[u8], sound: &[u8]) -> Repaired {
+    let repaired = assert_becomes(damaged, sound);
+    assert_eq!(repaired.losses, [""; 0]);
+    repaired
+}
+
+#[track_caller]
+fn assert_left(damaged: &[u8], reason: &str) {
+    let (bytes, repaired) = repair(damaged);
+    assert!(bytes == damaged && !repaired.is_valid(), "{repaired:#?}");
+    assert!(repaired.notes.iter().any(|note| note.contains(reason)), "{repaired:#?}");
+}
+
+fn with(file: &[u8], offset: usize, new: impl Part) -> Vec<u8> {
+    let new = bytes![new];
+    bytes![file[..offset], new, file[offset + new.len()..]]
+}
+
+fn picture(seed: u64) -> Vec<u8> {
+    codestream(packet(noise(30 + seed as usize, seed)))
+}

@@ -1,0 +1,134 @@
+use jpxml_rewrite::{Error, FrameRate, Repair};
+use jpxml_testkit::*;
+use jpxml_walk::{Expand, Input, Walker};
+
+use crate::*;
+
+fn boxed_frames(count: u64) -> Vec<Vec<u8>> {
+    (0..count).map(|seed| boxed(b"jp2c", picture(seed))).collect()
+}
+
+/// The bytes of each sample that the tables lead to.
+fn samples(file: &[u8]) -> Vec<Vec<u8>> {
+    let input = Input::from_bytes(file);
+    let walker = Walker::new(&input).unwrap().expand(Expand::FRAMES);
+    let media = walker.root().children().filter(|child| child.name() == "mdat").flat_map(|mdat| mdat.children());
+    media.filter(|child| child.name() == "sample").map(|sample| sample.bytes().to_vec()).collect()
+}
+
+fn number(file: &[u8], path: &str) -> u64 {
+    Walker::new(&Input::from_bytes(file)).unwrap().root().find(path).unwrap().number().unwrap()
+}
+
+fn without_moov(file: &[u8]) -> &[u8] {
+    &file[..position(file, b"moov") - 4]
+}
+
+/// Those of the frames that lie whole in the first bytes of a file.
+fn whole_in(frames: &[Vec<u8>], file: &[u8], end: usize) -> Vec<Vec<u8>> {
+    frames.iter().filter(|frame| position(file, *frame) + frame.len() <= end).cloned().collect()
+}
+
+#[test]
+fn a_new_moov_lists_every_whole_frame_in_each_form() {
+    let forms: [fn(Vec<u8>) -> Vec<u8>; 3] = [|bare| bare, |bare| boxed(b"jp2c", bare), jp2];
+    for form in forms {
+        let frames: Vec<_> = (0..3).map(|seed| form(picture(seed))).collect();
+        let sound = movie_with_sound(&frames);
+        for mdat_length in [None, Some(0_u32), Some(8)] {
+            let file = mdat_length.map_or(sound.clone(), |length| with(&sound, 32, length));
+            for end in (40 + frames[0].len()..without_moov(&sound).len() + 200).step_by(13) {
+                let (bytes, repaired) = repair(&file[..end]);
+                assert!(
+                    repaired.is_valid() && samples(&bytes) == whole_in(&frames, &sound, end),
+                    "{end}: {repaired:#?}"
+                );
+                assert!(repaired.losses.iter().any(|loss| loss.contains("sound")));
+                assert!(repaired.notes.iter().any(|note| note.contains("assumed a rate of 24")));
+            }
+        }
+    }
+}
+
+#[test]
+fn the_rate_and_the_entry_come_from_the_options() {
+    let frames = boxed_frames(4);
+    let crashed = without_moov(&movie(&frames)).to_vec();
+    let rate = |file: &[u8]| {
+        [number(file, "moov/trak/mdia/mdhd/time_scale"), number(file, "moov/trak/mdia/minf/stbl/stts/sample_delta")]
+    };
+    for (text, expected) in
+        [("25", [25, 1]), ("23.976", [24000, 1001]), ("29.97", [30000, 1001]), ("12.50", [125, 10]), ("50/3", [50, 3])]
+    {
+        assert_eq!(rate(&repair_with(Repair::new().rate(text.parse().unwrap()), &crashed).0), expected);
+    }
+    assert!(["0", "-1", "1/0", "fast", "", "1e9"].iter().all(|text| text.parse::<FrameRate>().is_err()));
+
+    let entry = video_entry(boxed(b"fiel", [2_u8, 1]));
+    let tables = sample_tables(&[1], 1, &[MEDIA_START]);
+    let good = bytes![file_start(b"mjp2"), moov(1, track(1, b"vide", 1, &entry, with(&tables, 20, 2_u32)))];
+    let (bytes, repaired) = repair_with(Repair::new().like(&Input::from_bytes(&good)), &crashed);
+    assert!(repaired.is_valid() && repaired.notes.is_empty(), "{repaired:#?}");
+    assert_eq!(rate(&bytes), [24, 2]);
+    assert_eq!(samples(&bytes), [frames[..2].concat(), frames[2..].concat()]);
+    position(&bytes, &entry);
+
+    let wider = with(&good, position(&good, &entry) + 32, 99_u16);
+    let refusal = Repair::new().like(&Input::from_bytes(&wider)).dry_run(&Input::from_bytes(&crashed));
+    assert!(matches!(refusal, Err(Error::Model(_))), "{refusal:?}");
+}
+
+#[test]
+fn a_movie_without_frames_is_refused() {
+    let file = bytes![file_start(b"mjp2"), boxed(b"mdat", noise(500, 1))];
+    assert!(matches!(Repair::new().dry_run(&Input::from_bytes(&file)), Err(Error::Refused(_))));
+}
+
+#[test]
+fn the_tables_of_a_cut_movie_end_at_the_last_whole_frame() {
+    let frames = boxed_frames(6);
+    let sizes: Vec<u32> = frames.iter().map(|frame| frame.len() as u32).collect();
+    let start = |first: u32| {
+        let offsets = [first, first + sizes[..3].iter().sum::<u32>()];
+        bytes![file_start(b"mjp2"), moov(6, track(1, b"vide", 6, video_entry(b""), sample_tables(&sizes, 3, &offsets)))]
+    };
+    let first = start(0).len() + 8;
+    let sound = bytes![start(first as u32), boxed(b"mdat", &frames)];
+    for end in (first..sound.len()).step_by(11) {
+        let (bytes, repaired) = repair(&sound[..end]);
+        let whole = whole_in(&frames, &sound, end);
+        assert!(
+            samples(&bytes) == whole && repaired.report.as_ref().unwrap().findings.is_empty(),
+            "{end}: {repaired:#?}"
+        );
+        assert_eq!(number(&bytes, "moov/mvhd/duration"), whole.len() as u64);
+    }
+}
+
+#[test]
+fn a_fragmented_movie_is_cut_or_gets_a_new_moov() {
+    let frames = boxed_frames(6);
+    let sound = fragmented_movie(&[frames[..3].to_vec(), frames[3..].to_vec()]);
+    let moov = position(&sound, b"moov") - 4..position(&sound, b"moof") - 4;
+    for end in (position(&sound, &frames[1])..sound.len()).step_by(11) {
+        for file in [sound[..end].to_vec(), bytes![sound[..moov.start], sound[moov.end..end]]] {
+            let (bytes, repaired) = repair(&file);
+            assert!(repaired.is_valid() && samples(&bytes) == whole_in(&frames, &sound, end), "{end}: {repaired:#?}");
+        }
+    }
+}
+
+#[test]
+fn a_damaged_frame_is_mended_and_the_tables_follow() {
+    let mut frames = boxed_frames(3);
+    let sound = movie_with_sound(&frames);
+    let psot = position(&frames[1], 0xFF90_u16) + 6;
+    let second = position(&sound, &frames[1]);
+    assert_restored(&with(&sound, second + psot, 99_u32), &sound);
+    assert_restored(&with(&sound, second, 50_u32), &sound);
+    let damaged = with(&sound, second + psot + 20, [0xFF_u8; 2]);
+    frames[1] = boxed(b"jp2c", codestream([0_u8]));
+    assert!(assert_becomes(&damaged, &movie_with_sound(&frames)).losses[0].starts_with("frame 2 of track 1"));
+    let (bytes, repaired) = repair(without_moov(&damaged));
+    assert!(repaired.is_valid() && samples(&bytes) == frames, "{repaired:#?}");
+}

@@ -1,0 +1,52 @@
+//! `jpxml repair`.
+
+use crate::*;
+
+fn without_eoc() -> Vec<u8> {
+    let stream = codestream(packet(b"ab"));
+    jp2(&stream[..stream.len() - 2])
+}
+
+#[test]
+fn the_list_and_the_file_go_apart() {
+    let folder = Folder::new();
+    folder.write("cut.jp2", without_eoc());
+    let listed = folder.run("repair cut.jp2 -o new.jp2").ok().out;
+    assert!(listed.contains(&format!("offset {}: EOC: none -> ffd9", without_eoc().len())), "{listed}");
+    assert_eq!(folder.read("new.jp2"), image());
+    assert_eq!(folder.pipe(without_eoc(), "repair").says(0, "EOC: none -> ffd9").bytes, image());
+    let [line] = &folder.run("repair cut.jp2 --dry-run --json -o other.jp2").ok().json()[..] else { panic!() };
+    assert_eq!(
+        line["changes"][1],
+        serde_json::json!({ "offset": without_eoc().len(), "what": "EOC", "old": "none", "new": "ffd9" })
+    );
+    assert_eq!(line["valid"], true);
+    assert!(!folder.path("other.jp2").exists());
+}
+
+#[test]
+fn no_input_is_written_over() {
+    let folder = Folder::new();
+    folder.write("cut.jp2", without_eoc());
+    for arguments in ["cut.jp2 -o cut.jp2", "cut.jp2 --out-dir .", "cut.jp2 --like m.mj2 -o m.mj2"] {
+        folder.run(&format!("repair {arguments}")).says(2, "would replace");
+    }
+    assert_eq!(folder.read("cut.jp2"), without_eoc());
+}
+
+#[test]
+fn a_batch_has_the_worst_exit_code() {
+    let folder = Folder::new();
+    folder.write("in/sound.jp2", image());
+    folder.write("in/deep/cut.jp2", without_eoc());
+    folder.run("repair in --out-dir out").ok();
+    let mut no_colour = image();
+    let method = position(&no_colour, b"colr") + 4;
+    no_colour[method] = 9;
+    folder.write("in/colour.jp2", &no_colour);
+    assert_eq!(folder.run("repair in --out-dir out").code, Some(1));
+    folder.write("in/text.jp2", bytes![image()[..8], image()[9..]]);
+    folder.run("repair in --out-dir out").says(2, "line ends");
+    assert_eq!(folder.list("out"), ["colour.jp2", "deep/cut.jp2", "sound.jp2"]);
+    assert_eq!([folder.read("out/colour.jp2"), folder.read("out/deep/cut.jp2")], [no_colour, image()]);
+}
