@@ -1,6 +1,6 @@
 #!/bin/sh
-# Makes the sample files from ffmpeg's synthetic test pattern and tone. Needs ffmpeg, opj_compress, tiffset and
-# exiftool.
+# Makes the sample files from ffmpeg's synthetic test pattern and tone. Needs ffmpeg, opj_compress, tiffset,
+# exiftool and Python.
 set -eu
 cd "$(dirname "$0")"
 work=$(mktemp -d)
@@ -16,3 +16,15 @@ tiffset -s ImageDescription "A test pattern" image.tif
 
 ffmpeg -v error -y -f lavfi -i testsrc=d=1:r=12:s=64x48 -f lavfi -i sine=d=1:r=4000 \
     -c:v jpeg2000 -format j2k -q:v 30 -c:a pcm_s8 -fflags +bitexact -f mov movie.mov
+
+# Files that hold those above: other bytes around two of them, a tiled TIFF, and a codestream that has lost 5 bytes.
+{ printf 'Not an image. '; cat image.jp2; printf ' Nor this. '; cat tiles.j2k; printf ' The end.'; } >wrapped.bin
+{ head -c 300 tiles.j2k; tail -c +306 tiles.j2k; } >damaged.j2k
+python3 - <<'END'
+import struct
+tile = open("tiles.j2k", "rb").read()
+padded = tile + bytes(len(tile) % 2)
+tags = {256: 64, 257: 48, 258: 8, 259: 33005, 262: 2, 277: 3, 322: 64, 323: 48, 324: 8, 325: len(tile)}
+entries = b"".join(struct.pack("<HHII", tag, 4, 1, value) for tag, value in tags.items())
+open("slide.tif", "wb").write(b"II*\0" + struct.pack("<I", 8 + len(padded)) + padded + struct.pack("<H", len(tags)) + entries + bytes(4))
+END

@@ -10,3 +10,6 @@ jpxml to-xml ../image.jp2 --level fat --annotate --expand packets -o "$release/i
 jpxml to-xml ../tiles.j2k --level skeleton --expand all --offsets path -o "$release/tiles.j2k.xml"
 jpxml to-xml ../image.tif --level fat --offsets none -o "$release/image.tif.xml"
 jpxml to-xml ../movie.mov --compact -o "$release/movie.mov.xml"
+jpxml to-xml ../wrapped.bin --scan --level skeleton --offsets path -o "$release/wrapped.bin.xml"
+jpxml to-xml ../slide.tif --expand frames --offsets none -o "$release/slide.tif.xml"
+jpxml to-xml ../damaged.j2k --level fat --offsets none -o "$release/damaged.j2k.xml"

@@ -36,9 +36,7 @@ pub fn of_codestream(
         Holder::Open,
         &mut markers,
     );
-    let mut data = Log::default();
-    let picture = Picture { pieces: vec![Piece::here(range)], ..Picture::default() };
-    coded::check(input, &picture, Reach { is_quick: false, progress }, reader, &mut data);
+    let data = check_coded_data(input, range, reader, progress);
     if markers.broken_rules().chain(data.broken_rules()).any(|rule| rule.severity == Severity::Error) {
         Verdict::Invalid
     } else if data.has_findings() || data.has_notes() {
@@ -46,6 +44,29 @@ pub fn of_codestream(
     } else {
         Verdict::Flawless
     }
+}
+
+/// Whether the coded data alone is flawless, for a caller that has the markers checked later.
+pub fn has_flawless_data(
+    input: &Input<'_>,
+    range: Range<u64>,
+    reader: &mut PacketReader,
+    progress: Option<&AtomicU64>,
+) -> bool {
+    let log = check_coded_data(input, range, reader, progress);
+    !log.has_findings() && !log.has_notes()
+}
+
+fn check_coded_data(
+    input: &Input<'_>,
+    range: Range<u64>,
+    reader: &mut PacketReader,
+    progress: Option<&AtomicU64>,
+) -> Log {
+    let mut log = Log::default();
+    let picture = Picture { pieces: vec![Piece::here(range)], ..Picture::default() };
+    coded::check(input, &picture, Reach { is_quick: false, progress }, reader, &mut log);
+    log
 }
 
 /// The part of a strip or a tile that a check reads.

@@ -11,8 +11,9 @@ pub const FEWEST_ZEROS: u64 = 256;
 pub const SURE_ZEROS: u64 = 4000;
 /// A body is scanned in pieces of this size, so that the caller can release the pages behind.
 const PIECE: u64 = 1 << 20;
-/// Small bodies are scanned for marker codes together, this many bytes at a time.
-const LOOK_AHEAD: u64 = 8 << 10;
+/// Small bodies are scanned for marker codes together, this many bytes at a time. In short steps, the processor fetches
+/// the next bytes while headers are read.
+const LOOK_AHEAD: u64 = 1 << 10;
 /// Marker codes that lie this close are taken as one damaged stretch.
 const SAME_DAMAGE: u64 = 4 << 10;
 

@@ -185,7 +185,7 @@ impl Tracer<'_> {
             _ if !members::of(header.code).is_empty() => return self.end_of_superbox(header, believed, limit, bound),
             b"mdat" => self.end_of_media(header, believed, limit),
             b"jp2c" => self.end_of_codestream(header, believed, limit),
-            _ if let Some(end) = believed => self.swallowed_by(header, end).or(believed),
+            _ if let Some(end) = believed => self.swallowed_by(header, end, limit).or(believed),
             _ => self.end_of_leaf(header, limit, bound),
         };
         match found.or(stated) {
@@ -227,12 +227,12 @@ impl Tracer<'_> {
         (end, true)
     }
 
-    /// Where the boxes start that a length has taken in, if it leads to the end of one of them.
-    fn swallowed_by(&self, header: &BoxHeader, end: u64) -> Option<u64> {
+    /// Where the boxes start that a length has taken in, though it leads to a box.
+    fn swallowed_by(&self, header: &BoxHeader, end: u64, limit: u64) -> Option<u64> {
         let has_short_layout = matches!(&header.code.0, b"jP  " | b"ftyp" | b"ihdr" | b"colr" | b"bpcc");
         let is_filler = matches!(&header.code.0, b"free" | b"skip");
         if has_short_layout || self.is_suspicious && !is_filler {
-            self.next_member(header, header.body_start(), end)
+            self.next_member(header, header.body_start()..end, limit)
         } else {
             None
         }
@@ -243,7 +243,7 @@ impl Tracer<'_> {
         if !self.may_search() {
             return None;
         }
-        if let Some(next) = self.next_member(header, header.body_start(), limit) {
+        if let Some(next) = self.next_member(header, header.body_start()..limit, limit) {
             return Some(next);
         }
         let is_last = if self.is_top_level() {
@@ -261,7 +261,7 @@ impl Tracer<'_> {
         if is_last { Some(limit) } else { None }
     }
 
-    fn next_member(&self, header: &BoxHeader, start: u64, limit: u64) -> Option<u64> {
+    fn next_member(&self, header: &BoxHeader, Range { start, end }: Range<u64>, limit: u64) -> Option<u64> {
         let is_next = |offset: &u64| {
             let Some(next) = self.header(*offset, limit).filter(|next| self.is_member(next)) else { return false };
             let leads_on = next.end_within(limit).is_some_and(|end| end == limit || self.is_box(end, limit));
@@ -270,7 +270,7 @@ impl Tracer<'_> {
             let is_embedded = self.slice(start..*offset).ends_with(jpxml_walk::SIGNATURE_BOX);
             is_embedded || (leads_on || is_open_ended) && self.fits_layout(header, *offset)
         };
-        let found = (start..limit.min(start + LONGEST_SEARCH)).find(is_next)?;
+        let found = (start..end.min(start + LONGEST_SEARCH)).find(is_next)?;
         if self.slice(start..found).ends_with(jpxml_walk::SIGNATURE_BOX) { None } else { Some(found) }
     }
 
@@ -304,7 +304,9 @@ impl Tracer<'_> {
             }
         }
         // Without EOC, what follows a length that is too short is the rest of the codestream.
-        believed.or_else(|| self.next_member(header, last_marker, limit)).or(header.end_within(limit).and(Some(limit)))
+        believed
+            .or_else(|| self.next_member(header, last_marker..limit, limit))
+            .or(header.end_within(limit).and(Some(limit)))
     }
 
     fn end_of_media(&mut self, header: &BoxHeader, believed: Option<u64>, limit: u64) -> Option<u64> {

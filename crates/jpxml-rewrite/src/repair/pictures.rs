@@ -100,9 +100,9 @@ pub(super) fn mend<'a>(walker: &'a Walker<'a>, progress: Option<&AtomicU64>) -> 
 pub(super) fn are_flawless(input: &Input<'_>, frames: &[Range<u64>], progress: Option<&AtomicU64>) -> bool {
     input.expect_sequential();
     let is_flawless = |frame: &Range<u64>, reader: &mut PacketReader| {
-        let inner = codestreams_in(input, frame.clone());
-        let judge = |inner: &Inner| verdict::of_codestream(input, inner.range.clone(), reader, progress);
-        inner.iter().map(judge).max() == Some(Verdict::Flawless)
+        codestreams_in(input, frame.clone())
+            .into_iter()
+            .all(|inner| verdict::has_flawless_data(input, inner.range, reader, progress))
     };
     frames.chunks(BATCH).all(|batch| !in_parallel(batch, |frame| frame, is_flawless).contains(&false))
 }

@@ -53,6 +53,7 @@ impl<'a, 'd> Steps<'a, 'd> {
             return Ok(Repaired { report: Some(first), ..self.repaired });
         }
         match self.mend(model.as_ref()) {
+            Ok(()) if self.repaired.report.is_some() => {}
             Ok(()) => self.repaired.report = Some(if self.draft.is_written() { self.check()? } else { first }),
             Err(Halt::DryRun) => self.repaired.notes.push(format!(
                 "the dry run of a file over {} MiB ends here; a real run may change more, and checks its result",
@@ -91,11 +92,16 @@ impl<'a, 'd> Steps<'a, 'd> {
         if has_boxes {
             self.mend_structure(model)?;
         }
-        if !self.is_flawless {
-            let (plan, is_flawless) = pictures::mend(&self.walker()?, self.options.progress);
-            self.is_flawless = is_flawless;
-            self.apply(plan)?;
+        if self.is_flawless {
+            let report = self.check()?;
+            if report.is_valid() {
+                self.repaired.report = Some(report);
+                return Ok(());
+            }
         }
+        let (plan, is_flawless) = pictures::mend(&self.walker()?, self.options.progress);
+        self.is_flawless = is_flawless;
+        self.apply(plan)?;
         if has_boxes {
             let plan = headers::mend(&self.walker()?)?;
             self.apply(plan)?;

@@ -127,7 +127,9 @@ def test_damaged_stills_decode_after_repair(name, tmp_path):
     for kind, data in lossy_damage(file, dice):
         damaged.write_bytes(data)
         was_seen = not check(damaged)["valid"]
-        repair(damaged, new)
+        remaining = repair(damaged, new, ok=(0, 1))["check"]["findings"]
+        # A cut can take away the rights that the header announces.
+        assert all(finding["severity"] == "warning" or "'jp2i'" in finding["message"] for finding in remaining), kind
         assert not was_seen or decoded(new, tmp_path) is not None, kind
 
 
