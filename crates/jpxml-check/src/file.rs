@@ -102,7 +102,9 @@ impl<'a> Check<'a> {
                 log.note("The check was quick, so the coded data was not read.");
             }
         }
-        if log.has_findings() && !self.scans {
+        // A wrong length of `mdat` can hide the rest of a movie without breaking any rule.
+        let may_hide_boxes = || walker.format() == Format::Boxes && causes::may_hide_boxes(walker);
+        if !self.scans && (log.has_findings() || may_hide_boxes()) {
             let framing =
                 if walker.format() == Format::Boxes { causes::Framing::of(walker) } else { Default::default() };
             if !causes::replace_symptoms(walker, &framing, log) {

@@ -122,6 +122,9 @@ fn other_format(bytes: &[u8]) -> Option<&'static str> {
     if bytes.get(128..132) == Some(b"DICM") {
         return Some("a DICOM file");
     }
+    if bytes.get(257..262) == Some(b"ustar") {
+        return Some("a tar archive");
+    }
     let start = &bytes[..bytes.len().min(256)];
     let start = start.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(start);
     let is_text = start.iter().all(|byte| !byte.is_ascii_control() || byte.is_ascii_whitespace())

@@ -57,6 +57,7 @@ impl Framing {
                 levels: vec![TOP_LEVEL],
                 searches_left: MOST_SEARCHES,
                 is_suspicious,
+                is_moov_in_reach: walker.root().boxes(b"moov").next().is_some(),
                 framing: Self::default(),
             };
             tracer.framing.end = tracer.children(0..input.bytes().len() as u64, Bound::Known).0;
@@ -69,12 +70,15 @@ impl Framing {
 
     /// The boxes at the top level, each with its true end.
     pub fn boxes<'a>(&self, input: &'a Input<'a>) -> impl Iterator<Item = (BoxHeader, u64)> + use<'a> {
-        let ends: HashMap<u64, u64> = self.wrong.iter().map(|wrong| (wrong.header.offset, wrong.end)).collect();
+        let wrong: HashMap<u64, WrongLength> = self.wrong.iter().map(|wrong| (wrong.header.offset, *wrong)).collect();
         let last_end = self.end;
         let at = move |offset: u64| {
             input.visit(offset);
             let header = BoxHeader::at(input.bytes(), offset).filter(|_| offset < last_end)?;
-            Some((header, ends.get(&offset).copied().or(header.end_within(input.bytes().len() as u64))?))
+            match wrong.get(&offset) {
+                Some(wrong) => Some((wrong.header, wrong.end)),
+                None => Some((header, header.end_within(input.bytes().len() as u64)?)),
+            }
         };
         std::iter::successors(at(0), move |(_, end)| at(*end))
     }
@@ -94,13 +98,23 @@ struct Tracer<'a> {
     searches_left: u32,
     /// Whether a box that the file needs is missing, so that any other may have swallowed it.
     is_suspicious: bool,
+    /// Whether the stated lengths lead to a `moov`.
+    is_moov_in_reach: bool,
     framing: Framing,
 }
 
 impl Tracer<'_> {
     fn header(&self, offset: u64, limit: u64) -> Option<BoxHeader> {
         self.input.visit(offset);
-        BoxHeader::at(&self.input.bytes()[..limit as usize], offset).filter(|header| header.code.is_printable())
+        let header =
+            BoxHeader::at(&self.input.bytes()[..limit as usize], offset).filter(|header| header.code.is_printable())?;
+        // An LBox that has become 1 makes the start of the body pass for XLBox.
+        let is_body = header.length >> 48 != 0
+            || matches!(&(header.length as u32).to_be_bytes(), b"jp2c" | b"jP  " | b"ihdr" | b"mvhd");
+        if header.size == 16 && is_body && header.end_within(limit).is_none() {
+            return Some(BoxHeader { length: 1, size: 8, ..header });
+        }
+        Some(header)
     }
 
     fn slice(&self, range: Range<u64>) -> &[u8] {
@@ -134,7 +148,8 @@ impl Tracer<'_> {
             if is_cut && !self.is_top_level() {
                 return (position, true);
             }
-            if is_cut || header.end_within(range.end) != Some(end) {
+            let is_open_too_early = header.is_open() && end < self.input.bytes().len() as u64;
+            if is_cut || is_open_too_early || header.end_within(range.end) != Some(end) {
                 self.framing.wrong.push(WrongLength { header, end, is_cut });
             }
             if self.is_top_level() {
@@ -310,24 +325,30 @@ impl Tracer<'_> {
     }
 
     fn end_of_media(&mut self, header: &BoxHeader, believed: Option<u64>, limit: u64) -> Option<u64> {
-        let is_described = self.framing.moov.is_some() || self.framing.is_still;
-        if believed.is_some_and(|end| end < limit || is_described) || !self.may_search() {
-            return believed;
-        }
         let stated = header.end_within(limit);
         let body = header.body_start()..limit;
         let Some(moov) = self.framing.moov else {
+            // The bytes in `moov` are boxes too, so a length that leads into it seems to be right.
+            let leads_on =
+                |end| self.header(end, limit).is_some_and(|next| self.is_member(&next)) || self.is_moov_in_reach;
+            if believed.is_some_and(|end| self.framing.is_still || leads_on(end)) || !self.may_search() {
+                return believed;
+            }
             let tail = limit.saturating_sub(MOOV_SEARCH.max(limit / 50)).max(body.start)..limit;
-            let found = self.whole_boxes(tail, b"moov", b"mvhd").last();
+            let found = self.whole_boxes(tail, b"moov", b"mvhd").last().or(believed);
             // A recorder that stopped early leaves a length that it meant to fill in later.
             return found.or(if self.framing.is_still { None } else { stated.and(Some(limit)) });
         };
-        let is_fragmented = self.chain(moov + 8..header.offset).any(|child| child.code == b"mvex");
-        if is_fragmented && let Some(next) = self.whole_boxes(body, b"moof", b"mfhd").next() {
-            return Some(next);
+        if believed.is_some() && !header.is_open() || !self.may_search() {
+            return believed;
         }
+        let is_fragmented = self.chain(moov + 8..header.offset).any(|child| child.code == b"mvex");
         let chunks = self.walker.movie().tracks.iter().flat_map(|track| track.chunks(self.input));
         let media_end = chunks.map(|chunk| chunk.offset.saturating_add(chunk.size)).max().unwrap_or(0);
+        let unclaimed = if header.is_open() { media_end.clamp(body.start, limit)..limit } else { body };
+        if is_fragmented && let Some(next) = self.whole_boxes(unclaimed, b"moof", b"mfhd").next() {
+            return Some(next);
+        }
         let is_wrapped = header.size == 8 && (limit - header.offset) as u32 == header.length as u32;
         match stated {
             _ if is_wrapped => Some(limit),

@@ -5,11 +5,11 @@ mod members;
 mod starts;
 mod wrapping;
 
-use jpxml_walk::{Format, Input, Walker};
+use jpxml_walk::{BoxHeader, Format, Input, Walker};
 
 pub use self::framing::{Framing, WrongLength};
 pub use self::starts::{has_converted_line_ends, prefix_size};
-pub use self::wrapping::{has_wrapped_offsets, unwrapped_chunks};
+pub use self::wrapping::{has_wrapped_offsets, starts_picture, unwrapped_chunks};
 use crate::family::{Family, Outline};
 use crate::log::{Log, WHOLE_FILE};
 use crate::rules::causes::*;
@@ -60,11 +60,20 @@ pub(crate) fn report_before_walking(input: &Input<'_>, log: &mut Log) -> Option<
     Some(format)
 }
 
+/// Whether a file has an `mdat` that runs to its end, or has one and no `moov`.
+pub(crate) fn may_hide_boxes<'a>(walker: &'a Walker<'a>) -> bool {
+    let root = walker.root();
+    root.boxes(b"mdat").last().is_some_and(|mdat| mdat.stated_length().0 == 0 || root.boxes(b"moov").next().is_none())
+}
+
 /// Puts the cause of a movie's findings in their place, and says whether there is one.
 pub(crate) fn replace_symptoms<'a>(walker: &'a Walker<'a>, framing: &Framing, log: &mut Log) -> bool {
     let mut cause = Log::default();
-    let hides_moov = |wrong: &&WrongLength| wrong.header.code == b"mdat" && Some(wrong.end) == framing.moov;
-    if let Some(WrongLength { header, end, .. }) = framing.wrong.iter().find(hides_moov) {
+    let hidden_by = |wrong: &WrongLength| {
+        let next = BoxHeader::at(walker.input().bytes(), wrong.end).filter(|_| wrong.header.code == b"mdat")?;
+        if Some(wrong.end) == framing.moov || next.code == b"moof" { Some((*wrong, next.code)) } else { None }
+    };
+    if let Some((WrongLength { header, end, .. }, hidden)) = framing.wrong.iter().find_map(hidden_by) {
         let size = end - header.offset;
         let is_wrapped = header.size == 8 && size > u32::MAX.into() && size as u32 == header.length as u32;
         let how = if is_wrapped { ", wrapped at 4 GiB," } else { "" };
@@ -72,7 +81,7 @@ pub(crate) fn replace_symptoms<'a>(walker: &'a Walker<'a>, framing: &Framing, lo
             cause,
             WRONG_MDAT_LENGTH,
             header.offset,
-            "the length of 'mdat' is {}{how} and should be {size}, as a whole 'moov' is at offset {end}; {MENDABLE}",
+            "the length of 'mdat' is {}{how} and should be {size}, as a whole {hidden:?} is at offset {end}; {MENDABLE}",
             header.length
         );
     } else if let Some(track) = walker.movie().tracks.iter().find(|track| has_wrapped_offsets(track, walker.input())) {

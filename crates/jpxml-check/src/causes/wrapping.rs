@@ -1,7 +1,7 @@
 //! Offsets that a writer has cut down to 32 bits.
 
 use jpxml_codestream::marker::CODESTREAM_START;
-use jpxml_walk::media::{Chunk, Track};
+use jpxml_walk::media::{Chunk, SampleEntry, Track};
 use jpxml_walk::tiff::Dialect;
 use jpxml_walk::{BoxHeader, Input};
 
@@ -36,8 +36,7 @@ pub fn has_wrapped_offsets(track: &Track, input: &Input<'_>) -> bool {
         if previous_end.is_some_and(|end| chunk.offset.abs_diff(end) > LONGEST_GAP) && chunk.offset >= WRAP {
             return false;
         }
-        let is_picture =
-            track.entry(chunk.description).is_some_and(|entry| entry.is_jpeg2000 && entry.prefix.is_none());
+        let is_picture = track.entry(chunk.description).is_some_and(SampleEntry::has_whole_codestreams);
         if !is_wrapped && chunk.offset >= WRAP {
             if is_picture && !starts_picture(input, chunk.offset) {
                 return false;
@@ -49,10 +48,12 @@ pub fn has_wrapped_offsets(track: &Track, input: &Input<'_>) -> bool {
     is_wrapped
 }
 
-fn starts_picture(input: &Input<'_>, offset: u64) -> bool {
+/// Whether a codestream, a `jp2c` box or a JP2 file starts at an offset.
+pub fn starts_picture(input: &Input<'_>, offset: u64) -> bool {
+    input.visit(offset);
     let is_box =
         BoxHeader::at(input.bytes(), offset).is_some_and(|header| header.code == b"jp2c" || header.code == b"jP  ");
-    is_box || input.bytes()[offset as usize..].starts_with(CODESTREAM_START)
+    is_box || input.bytes().get(offset as usize..).is_some_and(|rest| rest.starts_with(CODESTREAM_START))
 }
 
 /// The offset of the first directory, if this is an NDPI file over 4 GiB. Its header has 64 bits for that.

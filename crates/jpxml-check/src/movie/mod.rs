@@ -28,7 +28,11 @@ pub(crate) fn check(root: &Element<'_>, outline: &Outline<'_>, checker: &mut Che
     }
     // Segments, HEIF images and other files of boxes have no `moov`, but each has something that describes its data.
     let is_filler = |code: [u8; 4]| matches!(&code, b"ftyp" | b"mdat" | b"free" | b"skip" | b"wide" | b"uuid");
-    let needs_movie = is_mj2 || child_boxes(root).all(|(code, _)| is_filler(code));
+    let has = |code| root.boxes(code).next().is_some();
+    let has_bare_media =
+        root.boxes(b"mdat").any(|mdat| !mdat.body_range().is_empty()) && !has(b"meta") && !has(b"moof");
+    let needs_movie =
+        is_mj2 || family.is_movie() && has_bare_media || child_boxes(root).all(|(code, _)| is_filler(code));
     COUNTS.check(root, [Count(&[b"moov"], needs_movie.into()..=1)], log);
     let moov = root.boxes(b"moov").next();
     if family == Family::IsoBmff
@@ -37,13 +41,13 @@ pub(crate) fn check(root: &Element<'_>, outline: &Outline<'_>, checker: &mut Che
     {
         report!(log, FILE_TYPE_NOT_FIRST, WHOLE_FILE, "the file starts with {}; expected ftyp", first.name());
     }
-    let fragmented_tracks = moov.map(|moov| check_movie(&moov, is_mj2, log));
+    let fragmented_tracks = moov.map(|moov| check_movie(&moov, is_mj2, has_bare_media, log));
     check_fragments(root, fragmented_tracks.as_ref(), log);
     samples::check(root, checker);
 }
 
-/// Gives the IDs of the tracks that movie fragments may add to.
-fn check_movie(moov: &Element<'_>, is_mj2: bool, log: &mut Log) -> BTreeSet<u64> {
+/// Gives the IDs of the tracks that movie fragments may add to. `has_bare_media` says that only tracks can describe `mdat`.
+fn check_movie(moov: &Element<'_>, is_mj2: bool, has_bare_media: bool, log: &mut Log) -> BTreeSet<u64> {
     let mut ids = BTreeSet::new();
     if moov.find("cmov").is_some() {
         log.note("The movie box is compressed (cmov), so its tracks and their frames were not checked.");
@@ -52,7 +56,7 @@ fn check_movie(moov: &Element<'_>, is_mj2: bool, log: &mut Log) -> BTreeSet<u64>
             return ids;
         }
     }
-    let tracks = if is_mj2 { SOME } else { 0..=u64::MAX };
+    let tracks = if is_mj2 || has_bare_media { SOME } else { 0..=u64::MAX };
     COUNTS.check(moov, [Count(&[b"mvhd"], ONE), Count(&[b"trak"], tracks), Count(&[b"mvex"], OPTIONAL)], log);
     for trak in moov.boxes(b"trak") {
         let id = trak.find("tkhd").and_then(|tkhd| field(&tkhd, "track_id"));

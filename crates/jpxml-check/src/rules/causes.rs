@@ -8,7 +8,7 @@ rule_set! {
     PREFIX_BEFORE_FILE: Error "prefix-before-file" "Part 1, I.5.1"
         "Other bytes, such as a MacBinary header, come before the file.";
     WRONG_MDAT_LENGTH: Error "wrong-mdat-length" "Part 12, 8.1.1"
-        "The length of `mdat` is 0, wrong or wrapped at 4 GiB, and a whole `moov` follows the media.";
+        "The length of `mdat` is 0, wrong or wrapped at 4 GiB, and a whole `moov` or `moof` follows the media.";
     CHUNK_OFFSETS_WRAPPED: Error "chunk-offsets-wrapped" "Part 12, 8.7.5"
         "The offsets in `stco` start again from 0 at 4 GiB.";
     NDPI_OVER_4_GIB: Error "ndpi-over-4-gib" "TIFF 6.0, section 2"

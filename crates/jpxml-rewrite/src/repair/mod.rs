@@ -6,6 +6,7 @@ mod headers;
 mod movie;
 mod pictures;
 mod plan;
+mod segments;
 mod steps;
 
 use std::fs::File;

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use jpxml_check::verdict::{self, Verdict};
 use jpxml_codestream::marker::CODESTREAM_START;
 use jpxml_codestream::{PacketReader, Size};
+use jpxml_walk::media::SampleEntry;
 use jpxml_walk::{BoxHeader, Format, Input, Walker, tiff};
 use rayon::prelude::*;
 
@@ -166,9 +167,7 @@ fn frames<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = Holder> {
     let input = walker.input();
     let file_size = input.bytes().len() as u64;
     walker.movie().tracks.iter().flat_map(move |track| {
-        let is_plain = |index| {
-            track.entry(index).is_some_and(|entry| entry.is_jpeg2000 && !entry.is_external && entry.prefix.is_none())
-        };
+        let is_plain = |index| track.entry(index).is_some_and(SampleEntry::has_whole_codestreams);
         let chunks = track.chunks(input).filter(move |chunk| chunk.size > 0 && is_plain(chunk.description));
         let samples = chunks.flat_map(move |chunk| {
             chunk.samples(input).take_while(move |sample| sample.offset.saturating_add(sample.size) <= file_size)

@@ -8,7 +8,7 @@ use jpxml_walk::{Expand, Format, Input, Walker};
 
 use super::movie::{self, Model};
 use super::plan::{Plan, counted};
-use super::{Change, Repair, Repaired, boxes, headers, pictures};
+use super::{Change, Repair, Repaired, boxes, headers, pictures, segments};
 use crate::Error;
 use crate::draft::Draft;
 use crate::splice::{self, Origins};
@@ -48,7 +48,9 @@ impl<'a, 'd> Steps<'a, 'd> {
         let is_content = if self.options.is_strict { first.findings.is_empty() } else { first.is_valid() };
         if is_content {
             if first.findings.iter().any(|finding| finding.code == "trailing-bytes") {
-                self.repaired.notes.push("the file is valid, so its stray bytes stay; --strict removes them".into());
+                self.repaired
+                    .notes
+                    .push("the file is valid, so what looks like stray bytes stays; --strict mends that too".into());
             }
             return Ok(Repaired { report: Some(first), ..self.repaired });
         }
@@ -91,6 +93,9 @@ impl<'a, 'd> Steps<'a, 'd> {
         let has_boxes = self.walker()?.format() == Format::Boxes;
         if has_boxes {
             self.mend_structure(model)?;
+        } else {
+            let plan = segments::mend_byte_counts(&self.walker()?);
+            self.apply(plan)?;
         }
         if self.is_flawless {
             let report = self.check()?;
@@ -112,24 +117,41 @@ impl<'a, 'd> Steps<'a, 'd> {
     fn mend_structure(&mut self, model: Option<&Model>) -> Result<(), Halt> {
         let framing = Framing::of(&self.walker()?);
         if movie::lacks_moov(&self.walker()?, &framing) {
-            return self.recover(&framing, model);
-        }
-        let (plan, widened) = boxes::mend(&self.walker()?, &framing);
-        let moov_passed_the_end = self.walker()?.root().boxes(b"moov").any(|moov| moov.missing() > 0)
-            || framing.wrong.iter().any(|wrong| wrong.is_cut && wrong.header.code == b"moov");
-        self.apply(plan)?;
-        if moov_passed_the_end && !movie::has_frames(&self.walker()?) {
-            let framing = Framing::of(&self.walker()?);
             match self.recover(&framing, model) {
-                // What is left of it may describe frames of another codec.
-                Err(Halt::Failed(Error::Refused(_))) if !self.walker()?.movie().tracks.is_empty() => {}
+                Err(Halt::Failed(Error::Refused(_))) if !framing.has_media => {}
                 outcome => return outcome,
             }
+        }
+        let (plan, widened) = boxes::mend(&self.walker()?, &framing);
+        let was_moov_cut = self.walker()?.root().boxes(b"moov").any(|moov| moov.missing() > 0)
+            || framing.wrong.iter().any(|wrong| wrong.is_cut && wrong.header.code == b"moov");
+        self.apply(plan)?;
+        let is_useless = framing.moov.is_some() && movie::lists_no_frames(&self.walker()?, was_moov_cut);
+        if is_useless && self.recover_if_possible(model)? {
+            return Ok(());
         }
         let plan = movie::mend_tables(&self.walker()?, widened)?;
         self.apply(plan)?;
         let plan = movie::end_fragments(&self.walker()?);
-        self.apply(plan)
+        self.apply(plan)?;
+        let misplaced = movie::misplaced_frames(&self.walker()?);
+        let is_asked_for = self.options.rate.is_some() || model.is_some();
+        if misplaced > 0 && !(is_asked_for && self.recover_if_possible(model)?) {
+            self.repaired.notes.push(format!(
+                "the tables put {} where none starts; with --rate or --like, the frames are listed anew, without sound",
+                counted(misplaced, "frame")
+            ));
+        }
+        Ok(())
+    }
+
+    /// Replaces a `moov`, unless there is no JPEG 2000 frame to list in a new one.
+    fn recover_if_possible(&mut self, model: Option<&Model>) -> Result<bool, Halt> {
+        let framing = Framing::of(&self.walker()?);
+        match self.recover(&framing, model) {
+            Err(Halt::Failed(Error::Refused(_))) => Ok(false),
+            outcome => outcome.map(|()| true),
+        }
     }
 
     /// The coded data is read while it is being copied.

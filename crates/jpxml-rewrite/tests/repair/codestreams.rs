@@ -217,3 +217,12 @@ fn a_tile_of_a_tiff_is_mended_and_its_count_follows() {
         assert_becomes(&tiled_tiff(33005, &[cut, picture(1)]), &tiled_tiff(33005, &[codestream(EMPTY), picture(1)]));
     assert!(repaired.losses[0].starts_with("tile 1 of directory 1"), "{repaired:#?}");
 }
+
+#[test]
+fn a_whole_tile_corrects_its_byte_count() {
+    let sound = tiled_tiff(33005, &[picture(2), picture(1)]);
+    let count = position(&sound, (picture(2).len() as u32).to_le_bytes());
+    for wrong in [50_u32, 150, 1 << 20] {
+        assert_restored(&with(&sound, count, wrong.to_le_bytes()), &sound);
+    }
+}

@@ -132,3 +132,56 @@ fn a_damaged_frame_is_mended_and_the_tables_follow() {
     let (bytes, repaired) = repair(without_moov(&damaged));
     assert!(repaired.is_valid() && samples(&bytes) == frames, "{repaired:#?}");
 }
+
+#[test]
+fn a_length_that_hides_boxes_is_restored() {
+    let frames = boxed_frames(4);
+    let sound = movie(&frames);
+    let length = without_moov(&sound).len() as u32 - 32;
+    for wrong in [1, length + 8] {
+        assert_restored(&with(&sound, 32, wrong), &sound);
+    }
+    let sound = fragmented_movie(&[frames[..2].to_vec(), frames[2..].to_vec()]);
+    let mdat = position(&sound, b"mdat") - 4;
+    for wrong in [0_u32, 100] {
+        assert_restored(&with(&sound, mdat, wrong), &sound);
+    }
+}
+
+#[test]
+fn a_moov_of_zeros_is_replaced() {
+    let frames = boxed_frames(3);
+    let sound = movie(&frames);
+    for kept in [0, 8, 40, 116, 300] {
+        let start = without_moov(&sound).len() + kept;
+        let (bytes, repaired) = repair(&with(&sound, start, vec![0_u8; sound.len() - start]));
+        assert!(repaired.is_valid() && samples(&bytes) == frames, "{kept}: {repaired:#?}");
+    }
+}
+
+#[test]
+fn frames_that_have_moved_are_listed_anew_on_request() {
+    let frames = boxed_frames(4);
+    let sound = movie(&frames);
+    let at = position(&sound, &frames[1]) + 100;
+    let damaged = bytes![sound[..at], sound[at + 5..]];
+    assert!(repair(&damaged).1.notes.iter().any(|note| note.contains("2 frames where none starts")));
+    let (bytes, repaired) = repair_with(Repair::new().rate("24".parse().unwrap()), &damaged);
+    assert!(repaired.is_valid() && samples(&bytes) == [0, 2, 3].map(|index| frames[index].clone()), "{repaired:#?}");
+}
+
+#[test]
+fn a_damaged_field_is_counted_and_keeps_the_others_in_their_pairs() {
+    let fields = boxed_frames(8);
+    let sound = movie(&fields);
+    let good = bytes![
+        file_start(b"mjp2"),
+        moov(1, track(1, b"vide", 1, video_entry(boxed(b"fiel", [2_u8, 1])), sample_tables(&[1], 1, &[0])))
+    ];
+    for (lost, at) in [(2, 8), (3, 8), (2, fields[2].len() - 2)] {
+        let damaged = with(without_moov(&sound), position(&sound, &fields[lost]) + at, 0_u16);
+        let (bytes, repaired) = repair_with(Repair::new().like(&Input::from_bytes(&good)), &damaged);
+        assert_eq!(samples(&bytes), [0, 4, 6].map(|first| fields[first..first + 2].concat()));
+        assert!(repaired.losses[0].starts_with("at least 1 frame"), "{repaired:#?}");
+    }
+}

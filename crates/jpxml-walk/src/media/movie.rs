@@ -288,6 +288,11 @@ fn read_sizes(table: &Element<'_>, count: u64) -> Option<(Sizes, u64)> {
 }
 
 impl SampleEntry {
+    /// Whether its samples are JPEG 2000, are in this file, and each start with their own main header.
+    pub fn has_whole_codestreams(&self) -> bool {
+        self.is_jpeg2000 && !self.is_external && self.prefix.is_none()
+    }
+
     fn read(entry: &Element<'_>, references: &[Element<'_>], is_sound: bool) -> Self {
         let code = if let Name::Box(code) = entry.name() { code } else { FourCc::default() };
         let body_of = |code| entry.boxes(code).next().map(|child| child.body_range());

@@ -66,8 +66,7 @@ impl Iterator for Finder<'_> {
             let start = self.next_start()?;
             let is_bare = self.bytes()[start as usize..].starts_with(CODESTREAM_START);
             let mut trial = Trial::new(self.input);
-            let range = start..self.rest.end;
-            if let Some(end) = if is_bare { trial.codestream_end(range) } else { trial.file_end(range) } {
+            if let Some(end) = trial.end(start..self.rest.end) {
                 self.rest.start = end;
                 return Some(start..end);
             }

@@ -34,6 +34,11 @@ impl Finds {
     }
 }
 
+/// The JP2 file or codestream that starts a range, if it lies whole in it.
+pub fn whole_at(input: &Input<'_>, range: Range<u64>) -> Option<Range<u64>> {
+    Some(range.start..whole::Trial::new(input).end(range)?)
+}
+
 /// The children of the root of a scanned file.
 pub(crate) struct Parts<'a> {
     walker: &'a Walker<'a>,

@@ -6,8 +6,8 @@ use jpxml_codestream::marker::{COD, CODESTREAM_START, EOC, SOD, SOT};
 use jpxml_codestream::search::{is_in_sop, occurrences};
 use jpxml_codestream::{Piece, Search, Sequence, Size, Stage, TilePart};
 
-use crate::Input;
 use crate::read::BoxHeader;
+use crate::{Input, SIGNATURE_BOX};
 
 /// The boxes that are taken to belong to an image when they follow its codestream.
 const LATER_BOXES: [&[u8; 4]; 14] = [
@@ -37,8 +37,13 @@ impl<'a> Trial<'a> {
         self.steps += 1 + size / BYTES_PER_STEP;
     }
 
-    /// The end of the JP2 file whose signature starts the range.
-    pub(super) fn file_end(&mut self, range: Range<u64>) -> Option<u64> {
+    /// The end of the JP2 file or codestream that starts the range.
+    pub(super) fn end(&mut self, range: Range<u64>) -> Option<u64> {
+        let is_file = self.input.bytes()[range.start as usize..range.end as usize].starts_with(SIGNATURE_BOX);
+        if is_file { self.file_end(range) } else { self.codestream_end(range) }
+    }
+
+    fn file_end(&mut self, range: Range<u64>) -> Option<u64> {
         let bytes = &self.input.bytes()[..range.end as usize];
         let mut position = range.start;
         let mut has_codestream = false;
@@ -80,7 +85,7 @@ impl<'a> Trial<'a> {
     }
 
     /// The end of the codestream that starts the range.
-    pub(super) fn codestream_end(&mut self, range: Range<u64>) -> Option<u64> {
+    fn codestream_end(&mut self, range: Range<u64>) -> Option<u64> {
         let bytes = &self.input.bytes()[..range.end as usize];
         let size = Size::at_start(&bytes[range.start as usize..])?;
         self.step_to(range.start + 3 * size.components().len() as u64, 3 * size.components().len() as u64);

@@ -15,6 +15,8 @@ pub(super) const JPEG_2000: [u64; 4] = [YCBCR, 33004, 33005, 34712];
 pub struct CodedSegment {
     /// As the directory states it, which may pass the end of the file.
     pub range: Range<u64>,
+    /// The value that holds its byte count.
+    pub count_field: Range<u64>,
     /// The place of its directory in the file, as in `ifd[n]`.
     pub(super) directory: u64,
     pub(super) number: u32,

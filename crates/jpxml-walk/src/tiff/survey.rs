@@ -159,7 +159,15 @@ impl Surveyor<'_> {
             if let Some(compression) = coding.filter(|_| size > 0) {
                 let is_tile = offsets.tag == TILE_OFFSETS;
                 let compression = compression as u16;
-                self.coded_segments.push(CodedSegment { range: offset..end, directory, number, is_tile, compression });
+                let count_field = count_at..count_at + counts.value_size();
+                self.coded_segments.push(CodedSegment {
+                    range: offset..end,
+                    count_field,
+                    directory,
+                    number,
+                    is_tile,
+                    compression,
+                });
             }
             if size > 0 && end > file_size {
                 self.report(DefectKind::PointerOutside, count_at, offset, size);

@@ -2,13 +2,15 @@
 
 mod cutting;
 mod fragments;
+mod frames;
 mod model;
 mod moov;
 mod recovery;
 mod tables;
 
-use jpxml_check::causes::Framing;
+use jpxml_check::causes::{Framing, starts_picture};
 use jpxml_walk::Walker;
+use jpxml_walk::media::{SampleEntry, Track};
 
 pub(super) use self::fragments::end_fragments;
 pub(super) use self::model::Model;
@@ -19,12 +21,26 @@ pub(super) use self::tables::mend_tables;
 pub(super) fn lacks_moov<'a>(walker: &'a Walker<'a>, framing: &Framing) -> bool {
     let brand = walker.root().code_at("ftyp/brand");
     let has_movie_brand = brand.is_some_and(|brand| matches!(&brand.0, b"mjp2" | b"mj2s" | b"qt  "));
-    let may_hold_frames = framing.has_media || has_movie_brand && framing.end < walker.root().size();
+    let may_hold_frames =
+        framing.has_media || brand.is_some() && !framing.has_codestream && framing.end < walker.root().size();
     framing.moov.is_none() && may_hold_frames && (!framing.is_still || has_movie_brand)
 }
 
-/// Whether a JPEG 2000 track says where any frames are.
-pub(super) fn has_frames<'a>(walker: &'a Walker<'a>) -> bool {
-    let mut tracks = walker.movie().tracks.iter().filter(|track| track.entries.iter().any(|entry| entry.is_jpeg2000));
-    tracks.any(|track| track.chunks(walker.input()).any(|chunk| chunk.sample_count > 0))
+/// Whether `moov` says where no sample is. One that `was_cut` may also have kept only tracks of other codecs.
+pub(super) fn lists_no_frames<'a>(walker: &'a Walker<'a>, was_cut: bool) -> bool {
+    let is_relevant = |track: &&Track| !was_cut || track.entries.iter().any(|entry| entry.is_jpeg2000);
+    let has_samples =
+        |track: &Track| !track.entries.is_empty() && track.chunks(walker.input()).any(|chunk| chunk.size > 0);
+    walker.root().find("moov/cmov").is_none() && !walker.movie().tracks.iter().filter(is_relevant).any(has_samples)
+}
+
+/// The number of JPEG 2000 chunks at whose offset no picture starts.
+pub(super) fn misplaced_frames<'a>(walker: &'a Walker<'a>) -> u64 {
+    let input = walker.input();
+    let in_track = |track: &Track| {
+        let is_plain = |index| track.entry(index).is_some_and(SampleEntry::has_whole_codestreams);
+        let chunks = track.chunks(input).filter(|chunk| chunk.size > 0 && is_plain(chunk.description));
+        chunks.filter(|chunk| !starts_picture(input, chunk.offset)).count() as u64
+    };
+    walker.movie().tracks.iter().map(in_track).sum()
 }

@@ -1,32 +1,20 @@
 //! Gives a movie a new `moov`, from the frames that a scan of its media finds.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use jpxml_check::causes::Framing;
-use jpxml_codestream::{Component, Size};
-use jpxml_index::header_box;
-use jpxml_walk::scan::{Broken, Finder};
-use jpxml_walk::{BoxHeader, Walker, pictures};
+use jpxml_walk::Walker;
 
 use super::Model;
+use super::frames::{Found, Kind};
 use super::moov::{self, Track};
 use crate::repair::boxes::set_end;
 use crate::repair::plan::{NONE, Plan, counted};
-use crate::splice::{self, Splice, span};
+use crate::splice::{self, Splice};
 use crate::{Error, FrameRate};
 
 const ASSUMED_RATE: FrameRate = FrameRate { time_scale: 24, duration: 1 };
-const MOST_TRACKS: usize = 16;
-
-/// The frames that share a size and components.
-struct Kind {
-    size: [u32; 2],
-    components: Vec<Component>,
-    /// The `jp2h` for the first, and whether its colour space is a guess.
-    header: Vec<u8>,
-    is_colour_assumed: bool,
-    frames: Vec<Range<u64>>,
-}
 
 /// Also gives the frames, where they are before the plan is carried out.
 pub(in crate::repair) fn recover<'a>(
@@ -37,13 +25,19 @@ pub(in crate::repair) fn recover<'a>(
 ) -> Result<(Plan, Vec<Range<u64>>), Error> {
     let mut plan = Plan::default();
     let media = frame_media(walker, framing, &mut plan);
-    let mut kinds = find_frames(walker, &media, &mut plan);
+    let Found { kinds, damaged, left_out, other_bytes } = Found::within(walker, &media);
     if kinds.is_empty() {
         return Err(Error::Refused(
             "it has no 'moov' that lists frames, and no whole JPEG 2000 frame to make one from".into(),
         ));
     }
-    kinds.sort_by_key(|kind| std::cmp::Reverse(kind.frames.len()));
+    if let Some(first) = damaged.keys().next() {
+        let count = counted(damaged.values().sum(), "frame");
+        plan.losses.push(format!("at least {count} cut short or damaged, from offset {first} on"));
+    }
+    if left_out > 0 {
+        plan.losses.push(format!("{} for which no track could be made", counted(left_out, "frame")));
+    }
     let mut frames: Vec<_> = kinds.iter().flat_map(|kind| kind.frames.iter().cloned()).collect();
     frames.sort_unstable_by_key(|frame| frame.start);
 
@@ -83,7 +77,7 @@ pub(in crate::repair) fn recover<'a>(
     };
     let mut tracks = Vec::new();
     for kind in kinds {
-        let mut track = kind.into_track(model, &mut plan)?;
+        let mut track = kind.into_track(model, &damaged, &mut plan)?;
         track.samples = track.samples.into_iter().map(moved).collect();
         tracks.push(track);
     }
@@ -95,7 +89,10 @@ pub(in crate::repair) fn recover<'a>(
         NONE,
         format_args!("{count} at {rate} a second"),
     );
-    plan.losses.push("sound and any other tracks are not recovered; their bytes stay in 'mdat'".into());
+    plan.losses.push(format!(
+        "sound is not recovered; {} of 'mdat' are in no whole frame, and may also be other tracks or frames that left no trace",
+        counted(other_bytes, "byte")
+    ));
     Ok((plan, frames))
 }
 
@@ -143,72 +140,6 @@ fn frame_media<'a>(walker: &'a Walker<'a>, framing: &Framing, plan: &mut Plan) -
     media
 }
 
-fn find_frames<'a>(walker: &'a Walker<'a>, media: &[Range<u64>], plan: &mut Plan) -> Vec<Kind> {
-    let bytes = walker.input().bytes();
-    let mut kinds: Vec<Kind> = Vec::new();
-    let mut broken = Broken::default();
-    let mut left_out = 0;
-    for body in media {
-        let mut finder = Finder::new(walker.input(), body.clone());
-        let mut previous_end = body.start;
-        for found in finder.by_ref() {
-            let picture = pictures::in_range(walker, found.clone(), None).swap_remove(0);
-            let coded = picture.pieces[0].range();
-            let start = &bytes[coded.start as usize..coded.end as usize];
-            let frame = with_box_header(bytes, previous_end, found);
-            previous_end = frame.end;
-            let Some(size) = Size::at_start(start).filter(|_| span(&frame) <= u32::MAX.into()) else {
-                left_out += 1;
-                continue;
-            };
-            let extent = [size.grid.across.extent(), size.grid.down.extent()];
-            let has_room = kinds.len() < MOST_TRACKS;
-            match kinds
-                .iter_mut()
-                .find(|kind| kind.size == extent && kind.components.iter().copied().eq(size.components()))
-            {
-                Some(kind) => kind.frames.push(frame),
-                None if has_room && let Some(header) = header_box(start, &picture.headers) => kinds.push(Kind {
-                    size: extent,
-                    components: size.components().collect(),
-                    header,
-                    is_colour_assumed: picture.headers.is_empty(),
-                    frames: vec![frame],
-                }),
-                None => left_out += 1,
-            }
-        }
-        let Broken { count, first } = finder.broken();
-        broken = Broken { count: broken.count + count, first: if broken.count == 0 { first } else { broken.first } };
-    }
-    if broken.count > 0 {
-        plan.losses.push(format!(
-            "{} cut short or damaged, from offset {} on",
-            counted(broken.count, "frame"),
-            broken.first
-        ));
-    }
-    if left_out > 0 {
-        plan.losses.push(format!("{} for which no track could be made", counted(left_out, "frame")));
-    }
-    kinds
-}
-
-/// A codestream with the header of its `jp2c`, if it has one that starts at or after `earliest`.
-fn with_box_header(bytes: &[u8], earliest: u64, codestream: Range<u64>) -> Range<u64> {
-    for size in [8, 16] {
-        let start = codestream.start.checked_sub(size).filter(|start| *start >= earliest);
-        let Some(header) = start.and_then(|start| BoxHeader::at(bytes, start)) else { break };
-        let whole = header.offset..codestream.end;
-        // QuickTime has written the length little-endian.
-        let lengths = [header.length, (header.length as u32).swap_bytes().into()];
-        if header.code == b"jp2c" && header.size == size && lengths.contains(&span(&whole)) {
-            return whole;
-        }
-    }
-    codestream
-}
-
 impl Kind {
     fn fits(&self, model: &Model) -> bool {
         let [width, height] = self.size;
@@ -216,34 +147,46 @@ impl Kind {
         width == model.size[0] && (height == model.size[1] || is_field)
     }
 
-    fn into_track(self, model: Option<&Model>, plan: &mut Plan) -> Result<Track, Error> {
+    fn into_track(self, model: Option<&Model>, damaged: &BTreeMap<u64, u64>, plan: &mut Plan) -> Result<Track, Error> {
         let Some(model) = model.filter(|model| self.fits(model)) else {
-            if self.is_colour_assumed {
-                plan.notes.push("assumed that each codestream is a whole frame, in the colour space that its components suggest; --like gives the true sample entry".into());
-            }
-            return Ok(Track {
-                entry: moov::sample_entry(self.size, &self.header),
-                size: self.size,
-                samples: self.frames,
-            });
+            let colour = if self.is_colour_assumed { ", in the colour space that its components suggest" } else { "" };
+            let [width, height] = self.size;
+            plan.notes.push(format!(
+                "assumed that each picture of {width} by {height} is a whole frame of one track{colour}; --like gives the \
+                 true sample entry"
+            ));
+            let entry = moov::sample_entry(self.size, &self.header);
+            return Ok(Track { entry, size: self.size, samples: self.frames });
         };
-        let mut samples = self.frames;
-        if model.field_count == 2 {
-            let field_count = samples.len();
-            let runs = samples.chunk_by(|one, next| one.end == next.start);
-            samples = runs.flat_map(|run| run.as_chunks().0).map(|[first, second]| first.start..second.end).collect();
-            if samples.is_empty() {
-                return Err(Error::Model(
-                    "its frames have two fields, and no two fields that were found follow each other".into(),
-                ));
-            }
-            if field_count > 2 * samples.len() {
-                plan.losses.push(format!(
-                    "{} without the other of its frame",
-                    counted((field_count - 2 * samples.len()) as u64, "field")
-                ));
-            }
-        }
+        let samples = if model.field_count == 2 { in_pairs(&self.frames, damaged, plan)? } else { self.frames };
         Ok(Track { entry: model.entry.clone(), size: model.size, samples })
     }
+}
+
+/// Joins fields that touch. The damaged ones are counted too, as they decide which field comes first after them.
+fn in_pairs(fields: &[Range<u64>], damaged: &BTreeMap<u64, u64>, plan: &mut Plan) -> Result<Vec<Range<u64>>, Error> {
+    let mut samples = Vec::new();
+    let mut previous_end = 0;
+    let mut has_odd_field = false;
+    for run in fields.chunk_by(|one, next| one.end == next.start) {
+        let lost: u64 = damaged.range(previous_end..run[0].start).map(|(_, count)| count).sum();
+        let starts_with_second = lost > 0 && (lost + u64::from(has_odd_field)) % 2 == 1;
+        let (pairs, rest) = run[usize::from(starts_with_second)..].as_chunks();
+        samples.extend(pairs.iter().map(|[first, second]| first.start..second.end));
+        has_odd_field = !rest.is_empty();
+        previous_end = run[run.len() - 1].end;
+    }
+    if samples.is_empty() {
+        return Err(Error::Model("its frames have two fields, and no two fields that were found touch".into()));
+    }
+    if fields.len() > 2 * samples.len() {
+        let single = counted((fields.len() - 2 * samples.len()) as u64, "field");
+        plan.losses.push(format!("{single} without the other of the frame"));
+    }
+    if damaged.keys().next().is_some_and(|first| *first < previous_end) {
+        plan.notes.push(
+            "after damage, fields are paired by a count of the damaged ones; look at the field order there".into(),
+        );
+    }
+    Ok(samples)
 }

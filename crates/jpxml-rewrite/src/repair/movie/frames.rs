@@ -1,0 +1,118 @@
+//! Finds the frames in media that no table describes, and the remains of those that are damaged.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use jpxml_codestream::marker::EOC;
+use jpxml_codestream::search::occurrences;
+use jpxml_codestream::{Component, Size};
+use jpxml_index::header_box;
+use jpxml_walk::scan::Finder;
+use jpxml_walk::{BoxHeader, Input, Walker, pictures};
+
+use crate::splice::span;
+
+const MOST_KINDS: usize = 16;
+/// SOT up to its tile number, which is 0.
+const FIRST_TILE: &[u8] = b"\xFF\x90\0\x0A\0\0";
+
+/// The frames that share a size and components.
+pub(super) struct Kind {
+    pub(super) size: [u32; 2],
+    components: Vec<Component>,
+    /// The `jp2h` for the first, and whether its colour space is a guess.
+    pub(super) header: Vec<u8>,
+    pub(super) is_colour_assumed: bool,
+    pub(super) frames: Vec<Range<u64>>,
+}
+
+#[derive(Default)]
+pub(super) struct Found {
+    /// The commonest first.
+    pub(super) kinds: Vec<Kind>,
+    /// For each gap between frames that holds damaged ones: where it starts, and how many at least.
+    pub(super) damaged: BTreeMap<u64, u64>,
+    /// The whole frames that are in no kind.
+    pub(super) left_out: u64,
+    /// The bytes of all the gaps.
+    pub(super) other_bytes: u64,
+}
+
+impl Found {
+    pub(super) fn within<'a>(walker: &'a Walker<'a>, media: &[Range<u64>]) -> Self {
+        let input = walker.input();
+        let mut found = Self::default();
+        for body in media {
+            let mut finder = Finder::new(input, body.clone());
+            let mut gap_start = body.start;
+            let mut broken_before = 0;
+            loop {
+                let whole = finder.next();
+                let frame =
+                    whole.clone().map_or(body.end..body.end, |whole| with_box_header(input.bytes(), gap_start, whole));
+                let broken = finder.broken().count;
+                found.add_gap(input, gap_start..frame.start, broken - std::mem::replace(&mut broken_before, broken));
+                gap_start = frame.end;
+                let Some(whole) = whole else { break };
+                found.add_frame(walker, whole, frame);
+            }
+        }
+        found.kinds.sort_by_key(|kind| std::cmp::Reverse(kind.frames.len()));
+        found
+    }
+
+    /// A frame that has lost its start may still have its first tile-part, or its end.
+    fn add_gap(&mut self, input: &Input<'_>, gap: Range<u64>, broken_starts: u64) {
+        const TPSOT: usize = 10;
+        let bytes = &input.bytes()[..gap.end as usize];
+        let tile_parts = occurrences(bytes, gap.clone(), FIRST_TILE, Some(input));
+        let first_parts = tile_parts.filter(|at| bytes.get(*at as usize + TPSOT) == Some(&0)).count() as u64;
+        // Sound can end with these bytes too, so they count only after a run of zeros, which a bad sector leaves.
+        let has_end = bytes[gap.start as usize..].ends_with(&EOC.to_be_bytes())
+            && occurrences(bytes, gap.clone(), &[0; 32], Some(input)).next().is_some();
+        let count = broken_starts.max(first_parts).max(has_end.into());
+        if count > 0 {
+            self.damaged.insert(gap.start, count);
+        }
+        self.other_bytes += span(&gap);
+    }
+
+    fn add_frame<'a>(&mut self, walker: &'a Walker<'a>, whole: Range<u64>, frame: Range<u64>) {
+        let picture = pictures::in_range(walker, whole, None).swap_remove(0);
+        let coded = picture.pieces[0].range();
+        let start = &walker.input().bytes()[coded.start as usize..coded.end as usize];
+        let Some(size) = Size::at_start(start).filter(|_| span(&frame) <= u32::MAX.into()) else {
+            self.left_out += 1;
+            return;
+        };
+        let extent = [size.grid.across.extent(), size.grid.down.extent()];
+        let has_room = self.kinds.len() < MOST_KINDS;
+        let is_alike = |kind: &&mut Kind| kind.size == extent && kind.components.iter().copied().eq(size.components());
+        match self.kinds.iter_mut().find(is_alike) {
+            Some(kind) => kind.frames.push(frame),
+            None if has_room && let Some(header) = header_box(start, &picture.headers) => self.kinds.push(Kind {
+                size: extent,
+                components: size.components().collect(),
+                header,
+                is_colour_assumed: picture.headers.is_empty(),
+                frames: vec![frame],
+            }),
+            None => self.left_out += 1,
+        }
+    }
+}
+
+/// A codestream with the header of its `jp2c`, if it has one that starts at or after `earliest`.
+fn with_box_header(bytes: &[u8], earliest: u64, codestream: Range<u64>) -> Range<u64> {
+    for size in [8, 16] {
+        let start = codestream.start.checked_sub(size).filter(|start| *start >= earliest);
+        let Some(header) = start.and_then(|start| BoxHeader::at(bytes, start)) else { break };
+        let whole = header.offset..codestream.end;
+        // QuickTime has written the length little-endian.
+        let lengths = [header.length, (header.length as u32).swap_bytes().into()];
+        if header.code == b"jp2c" && header.size == size && lengths.contains(&span(&whole)) {
+            return whole;
+        }
+    }
+    codestream
+}
