@@ -9,7 +9,8 @@ use crate::log::Log;
 use crate::rules::{Rule, coded, codestream, jp2, movie};
 
 /// The faults of a codestream that its own bytes settle, and those that leave a choice between loss and refusal.
-static IN_MARKERS: [&Rule; 11] = [
+static IN_MARKERS: [&Rule; 12] = [
+    &codestream::BAD_TILE_INDEX,
     &codestream::MISSING_EOC,
     &codestream::BYTES_AFTER_EOC,
     &codestream::TILE_PART_TRUNCATED,
@@ -62,10 +63,16 @@ pub(crate) fn note<'a>(walker: &'a Walker<'a>, format: &str, framing: &Framing, 
         log.note("`jpxml repair` can end the tables at the last whole frame.");
     }
     let is_in_codestream = |rule: &Rule| is_among(codestream::SET.rules, rule) || is_among(coded::SET.rules, rule);
-    let is_mendable = |rule: &Rule| is_among(&IN_MARKERS, rule) || is_among(coded::SET.rules, rule);
-    let has_sound_headers = errors.iter().all(|rule| !is_in_codestream(rule) || is_mendable(rule));
+    let has_main_header = root.find("SOT").or(root.find("jp2c/SOT")).is_some();
+    let is_mendable = |rule: &Rule| {
+        let is_in_tile_header = has_main_header && is_among(&[&codestream::MARKER_TRUNCATED], rule);
+        is_in_tile_header || is_among(&IN_MARKERS, rule) || is_among(coded::SET.rules, rule)
+    };
+    // Then it may be SIZ that is damaged.
+    let is_contested = is_among(&errors, &jp2::IHDR_SIZE_MISMATCH) && errors.iter().any(|rule| is_in_codestream(rule));
+    let has_sound_headers = !is_contested && errors.iter().all(|rule| !is_in_codestream(rule) || is_mendable(rule));
     let has_plain_pictures = format != "jpm" && root.boxes(b"ftbl").chain(root.boxes(b"meta")).next().is_none();
-    let is_plain_image = matches!(format, "jp2" | "jph");
+    let is_plain_image = matches!(format, "jp2" | "jph" | "jpx") && root.find("jpch").is_none();
     let is_mended = |rule: &&&Rule| {
         has_sound_headers
             && (has_plain_pictures && is_mendable(rule) || is_plain_image && is_among(&IN_IMAGE_BOXES, rule))
@@ -73,7 +80,7 @@ pub(crate) fn note<'a>(walker: &'a Walker<'a>, format: &str, framing: &Framing, 
     let codes: Vec<_> = errors.iter().filter(is_mended).map(|rule| rule.code).collect();
     if !codes.is_empty() {
         log.note(format_args!(
-            "`jpxml repair` can mend {}. It cannot bring back coded data that is lost.",
+            "`jpxml repair` can mend {}, if the main header is sound. It cannot bring back coded data that is lost.",
             codes.join(", ")
         ));
     }

@@ -63,6 +63,8 @@ pub const EOC: u16 = 0xFFD9;
 
 /// SOC and the code of SIZ, with which every codestream starts.
 pub const CODESTREAM_START: &[u8] = b"\xFF\x4F\xFF\x51";
+/// The code and the length of SOT in Part 1.
+pub const SOT_START: &[u8] = b"\xFF\x90\0\x0A";
 /// The code and the length of SOP.
 pub const SOP_START: &[u8] = b"\xFF\x91\0\x04";
 /// The size of SOP with its counter.

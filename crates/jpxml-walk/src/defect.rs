@@ -124,7 +124,11 @@ impl fmt::Display for Defect {
                 write!(f, "Psot is {found} and should be {expected}, the distance to the next SOT or EOC")?;
                 match found {
                     ..SHORTEST_TILE_PART => Ok(()),
-                    _ if found < expected => write!(f, ", unless that follows {} of padding", Bytes(expected - found)),
+                    _ if found < expected => write!(
+                        f,
+                        ", unless that follows {} of padding or of a damaged tile-part",
+                        Bytes(expected - found)
+                    ),
                     _ => write!(f, ", unless the tile-part has lost {}", Bytes(found - expected)),
                 }
             }

@@ -7,7 +7,7 @@ use jpxml_codestream::marker::EOC;
 use jpxml_codestream::search::occurrences;
 use jpxml_codestream::{Piece, Search, Sequence};
 use jpxml_walk::layout::is_known_box;
-use jpxml_walk::{BoxHeader, Event, Expand, Format, Input, Walker};
+use jpxml_walk::{BoxHeader, Event, Expand, Format, FourCc, Input, Walker};
 
 use super::members::{self, ESSENTIAL, Levels, TOP_LEVEL, has};
 
@@ -103,14 +103,19 @@ struct Tracer<'a> {
     framing: Framing,
 }
 
+fn has_short_layout(header: &BoxHeader) -> bool {
+    matches!(&header.code.0, b"jP  " | b"ftyp" | b"ihdr" | b"colr" | b"bpcc")
+}
+
 impl Tracer<'_> {
     fn header(&self, offset: u64, limit: u64) -> Option<BoxHeader> {
         self.input.visit(offset);
         let header =
             BoxHeader::at(&self.input.bytes()[..limit as usize], offset).filter(|header| header.code.is_printable())?;
         // An LBox that has become 1 makes the start of the body pass for XLBox.
-        let is_body = header.length >> 48 != 0
-            || matches!(&(header.length as u32).to_be_bytes(), b"jp2c" | b"jP  " | b"ihdr" | b"mvhd");
+        let is_body = has_short_layout(&header)
+            || header.length >> 48 != 0
+            || is_known_box(FourCc((header.length as u32).to_be_bytes()));
         if header.size == 16 && is_body && header.end_within(limit).is_none() {
             return Some(BoxHeader { length: 1, size: 8, ..header });
         }
@@ -183,7 +188,8 @@ impl Tracer<'_> {
             return true;
         }
         let Some(next) = self.header(end, limit).filter(|_| self.is_box(end, limit)) else { return false };
-        let is_own_child = has(members::of(header.code), next.code) && !self.is_member(&next);
+        // Valid files have `res ` after `jp2h` as well as in it.
+        let is_own_child = has(members::of(header.code), next.code) && !self.is_member(&next) && next.code != b"res ";
         let is_frame = header.code == b"mdat" && !self.framing.is_still && matches!(&next.code.0, b"jp2c" | b"jP  ");
         !is_own_child && !is_frame
     }
@@ -200,6 +206,7 @@ impl Tracer<'_> {
             _ if !members::of(header.code).is_empty() => return self.end_of_superbox(header, believed, limit, bound),
             b"mdat" => self.end_of_media(header, believed, limit),
             b"jp2c" => self.end_of_codestream(header, believed, limit),
+            _ if self.holds_boxes(header, limit) => believed.or_else(|| self.end_of_association(header, limit)),
             _ if let Some(end) = believed => self.swallowed_by(header, end, limit).or(believed),
             _ => self.end_of_leaf(header, limit, bound),
         };
@@ -219,7 +226,17 @@ impl Tracer<'_> {
         let members = members::of(header.code);
         let is_swallowed =
             |child: BoxHeader| has(ESSENTIAL, child.code) && !has(members, child.code) && self.is_member(&child);
-        let believed = believed.filter(|end| !self.chain(header.body_start()..*end).any(is_swallowed));
+        // A length that ends inside a younger sibling can lead to that one's first child.
+        let reaches_into_sibling = |end: u64| {
+            let mut children = self.chain(header.body_start()..limit).take_while(|child| child.offset < end);
+            children.any(|child| {
+                !has(members, child.code)
+                    && self.is_member(&child)
+                    && child.end_within(limit).is_some_and(|own| own > end)
+            })
+        };
+        let believed = believed
+            .filter(|end| !self.chain(header.body_start()..*end).any(is_swallowed) && !reaches_into_sibling(*end));
         let known_before = self.framing.wrong.len();
         self.levels.push(members);
         let bound = if believed.is_some() { Bound::Known } else { Bound::Sought };
@@ -242,15 +259,30 @@ impl Tracer<'_> {
         (end, true)
     }
 
+    /// Whether a box has children that could just as well be its younger siblings.
+    fn holds_boxes(&self, header: &BoxHeader, limit: u64) -> bool {
+        let has_box_first = self.header(header.body_start(), limit).is_some_and(|first| is_known_box(first.code));
+        has_box_first || matches!(&header.code.0, b"meta" | b"dtbl")
+    }
+
+    /// An association has at least two children, so only with exactly two is its end certain.
+    fn end_of_association(&self, header: &BoxHeader, limit: u64) -> Option<u64> {
+        let children = self.chain(header.body_start()..limit).take_while(|child| !has(ESSENTIAL, child.code));
+        match children.take(3).collect::<Vec<_>>()[..] {
+            [_, second] if header.code == b"asoc" => second.end_within(limit),
+            _ => None,
+        }
+    }
+
     /// Where the boxes start that a length has taken in, though it leads to a box.
     fn swallowed_by(&self, header: &BoxHeader, end: u64, limit: u64) -> Option<u64> {
-        let has_short_layout = matches!(&header.code.0, b"jP  " | b"ftyp" | b"ihdr" | b"colr" | b"bpcc");
         let is_filler = matches!(&header.code.0, b"free" | b"skip");
-        if has_short_layout || self.is_suspicious && !is_filler {
-            self.next_member(header, header.body_start()..end, limit)
-        } else {
-            None
+        if !has_short_layout(header) && (is_filler || !self.is_suspicious) {
+            return None;
         }
+        let next = self.next_member(header, header.body_start()..end, limit)?;
+        let has_essential = || self.chain(next..end).any(|swallowed| has(ESSENTIAL, swallowed.code));
+        if has_short_layout(header) || has_essential() { Some(next) } else { None }
     }
 
     /// The first place where a box follows that can stand there, or else the end of the parent.
@@ -309,7 +341,14 @@ impl Tracer<'_> {
         let body = header.body_start()..believed.unwrap_or(limit);
         let mut last_marker = body.start;
         for piece in Sequence::new(self.input.bytes(), body).searching(Search::WhenLost, self.input) {
-            let Piece::Marker(marker) = piece else { continue };
+            let marker = match piece {
+                Piece::Marker(marker) => marker,
+                // Psot agrees with the box, and it is what follows them that is damaged.
+                Piece::Data(data) if believed.is_none() && header.end_within(limit) == Some(data.end + 2) => {
+                    return Some(data.end + 2);
+                }
+                _ => continue,
+            };
             self.input.visit(marker.offset);
             last_marker = marker.offset;
             if marker.code == EOC {

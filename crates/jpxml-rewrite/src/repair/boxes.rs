@@ -2,15 +2,27 @@
 
 use jpxml_check::causes::{self, Framing, WrongLength};
 use jpxml_walk::scan::Finder;
-use jpxml_walk::{BoxHeader, Input, Walker};
+use jpxml_walk::{BoxHeader, Input, SIGNATURE_BOX, Walker};
 
 use super::plan::{NONE, Plan, counted};
 use crate::splice::Splice;
 
-pub(super) fn without_prefix(input: &Input<'_>) -> Plan {
+pub(super) fn mend_start(input: &Input<'_>) -> Plan {
     let mut plan = Plan::default();
     if let Some(size) = causes::prefix_size(input.bytes()) {
         plan.change(Splice::new(0..size, []), "stray bytes before the file", counted(size, "byte"), NONE);
+    }
+    let first = BoxHeader::at(input.bytes(), 0).filter(|first| first.code == b"ftyp");
+    let brand = first.and_then(|first| input.bytes().get(first.body_start() as usize..)?.first_chunk());
+    if matches!(brand, Some(b"jp2 " | b"jph "))
+        && !input.bytes()[..input.bytes().len().min(256)].windows(4).any(|code| code == b"jP  ")
+    {
+        plan.change(
+            Splice::new(0..0, SIGNATURE_BOX),
+            "the signature box",
+            NONE,
+            counted(SIGNATURE_BOX.len() as u64, "byte"),
+        );
     }
     plan
 }
@@ -52,6 +64,15 @@ pub(super) fn mend<'a>(walker: &'a Walker<'a>, framing: &Framing) -> (Plan, Opti
                 return (Plan::declined("the file ends before its image starts"), None);
             }
             b"jp2c" | b"mdat" | b"moov" => {}
+            _ if *is_cut
+                && (!framing.has_codestream && framing.moov.is_none() || holds_image(input, header.offset)) =>
+            {
+                plan.notes.push(format!(
+                    "{:?} at offset {} passes the end of the file, and nothing shows where it ends",
+                    header.code, header.offset
+                ));
+                continue;
+            }
             _ if *is_cut => {
                 let size = counted(file_size - header.offset, "byte");
                 plan.change(
@@ -110,9 +131,14 @@ fn reason_to_keep<'a>(walker: &'a Walker<'a>, framing: &Framing) -> Option<&'sta
         || chunks.any(|chunk| chunk.offset < file_size && chunk.offset.saturating_add(chunk.size) > framing.end)
     {
         Some("the file may need them")
-    } else if Finder::new(input, framing.end..file_size).next().is_some() {
+    } else if holds_image(input, framing.end) {
         Some("they hold another image, which --scan finds")
     } else {
         None
     }
+}
+
+/// Whether a whole picture lies in the file from this offset on.
+fn holds_image(input: &Input<'_>, start: u64) -> bool {
+    Finder::new(input, start..input.bytes().len() as u64).next().is_some()
 }

@@ -12,6 +12,8 @@ use crate::splice::Splice;
 
 const VARYING_DEPTH: u8 = 255;
 const JPEG_2000: u64 = 7;
+/// In a body of another size, the fields may be elsewhere.
+const IHDR_SIZE: usize = 14;
 
 pub(super) fn mend<'a>(walker: &'a Walker<'a>) -> Result<Plan, Error> {
     let root = walker.root();
@@ -45,7 +47,8 @@ pub(super) fn mend<'a>(walker: &'a Walker<'a>) -> Result<Plan, Error> {
         && let (Some(jp2h), Some(jp2c)) = (root.find("jp2h"), root.find("jp2c"))
     {
         let verdict = verdict::of_codestream(walker.input(), jp2c.body_range(), &mut PacketReader::default(), None);
-        match Size::at_start(jp2c.body()).filter(|_| verdict != Verdict::Invalid) {
+        let is_in_doubt = verdict == Verdict::Invalid || has_any(&report, &["transform-depths-differ"]);
+        match Size::at_start(jp2c.body()).filter(|_| !is_in_doubt) {
             Some(size) => mend_image_header(&jp2h, &size, &mut plan),
             None => plan.notes.push(
                 "'ihdr' stays as it is, as the codestream has faults and SIZ may be the one that is wrong".into(),
@@ -125,7 +128,7 @@ fn mend_file_type(ftyp: &Element<'_>, wanted: &[u8; 4], plan: &mut Plan) {
 }
 
 fn mend_image_header(jp2h: &Element<'_>, size: &Size<'_>, plan: &mut Plan) {
-    let Some(ihdr) = jp2h.find("ihdr") else { return };
+    let Some(ihdr) = jp2h.find("ihdr").filter(|ihdr| ihdr.body().len() == IHDR_SIZE) else { return };
     let depths: Vec<u8> = size.components().map(|component| component.depth).collect();
     let depth = if depths.iter().all(|depth| *depth == depths[0]) { depths[0] } else { VARYING_DEPTH };
     let mut values = vec![

@@ -63,6 +63,14 @@ impl<'a, 'd> Steps<'a, 'd> {
             )),
             Err(Halt::Failed(error)) => return Err(error),
         }
+        if let Some(report) = self.repaired.report.as_mut().filter(|report| !report.is_valid()) {
+            report.notes.retain(|note| !note.contains("`jpxml repair`"));
+            if self.repaired.notes.is_empty() {
+                self.repaired
+                    .notes
+                    .push("the other bytes of the file do not determine how to mend the faults that remain".into());
+            }
+        }
         self.repaired.changes.sort_by_key(|change| change.offset);
         Ok(self.repaired)
     }
@@ -89,7 +97,7 @@ impl<'a, 'd> Steps<'a, 'd> {
         if causes::is_large_ndpi(self.draft.input().bytes()) {
             return Err(Error::Refused("it is an NDPI slide over 4 GiB, which is whole but is not TIFF".into()).into());
         }
-        self.apply(boxes::without_prefix(self.draft.input()))?;
+        self.apply(boxes::mend_start(self.draft.input()))?;
         let has_boxes = self.walker()?.format() == Format::Boxes;
         if has_boxes {
             self.mend_structure(model)?;

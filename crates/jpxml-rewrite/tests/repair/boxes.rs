@@ -19,7 +19,7 @@ fn any_one_wrong_length_is_restored() {
     let sound = image();
     for code in [b"jP  ", b"ftyp", b"jp2h", b"ihdr", b"colr", b"xml ", b"jp2c"] {
         let at = position(&sound, code) - 4;
-        for length in (0..260_u32).chain([1 << 20, u32::MAX]).filter(|length| *length != 1) {
+        for length in (0..260_u32).chain([1 << 20, u32::MAX]) {
             let damaged = with(&sound, at, length);
             if !jpxml_check::check(&Input::from_bytes(&damaged)).unwrap().is_valid() {
                 assert_restored(&damaged, &sound);
@@ -103,4 +103,25 @@ fn converted_line_ends_are_refused() {
     let damaged = bytes![image()[..8], image()[9..]];
     let refusal = Repair::new().write(&Input::from_bytes(&damaged), Vec::new()).unwrap_err();
     assert!(matches!(&refusal, Error::Refused(reason) if reason.contains("line ends")), "{refusal}");
+}
+
+#[test]
+fn an_association_keeps_its_children() {
+    let label = boxed(b"lbl ", b"a");
+    let inner = boxed(b"asoc", bytes![label, boxed(b"xml ", b"<a/>")]);
+    let file = |children: Vec<u8>| {
+        bytes![file_start(b"jp2 "), jp2_header(), boxed(b"asoc", children), boxed(b"jp2c", picture(1))]
+    };
+    let sound = file(bytes![label, inner]);
+    let asoc = position(&sound, b"asoc") - 4;
+    assert_restored(&with(&sound, asoc, 1_u32 << 20), &sound);
+    assert_restored(&with(&sound, 32, jp2_header().len() as u32 + 8), &sound);
+    assert_left(&with(&file(bytes![label, inner, inner]), asoc, 1_u32 << 20), "nothing shows where it ends");
+    let without_image = &sound[..position(&sound, b"jp2c") - 4];
+    assert_left(without_image, "do not determine");
+}
+
+#[test]
+fn a_missing_signature_comes_back() {
+    assert_restored(&image()[12..], &image());
 }

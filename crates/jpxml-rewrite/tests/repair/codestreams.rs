@@ -226,3 +226,32 @@ fn a_whole_tile_corrects_its_byte_count() {
         assert_restored(&with(&sound, count, wrong.to_le_bytes()), &sound);
     }
 }
+
+#[test]
+fn zeros_that_run_into_the_packets_are_a_loss_and_not_padding() {
+    let sound = bytes![header(1, 3, 0), tile_part(0, b"", layers()), EOC];
+    let start = position(&sound, b"gain");
+    let damaged = with(&sound, start, vec![0_u8; sound.len() - start]);
+    let repaired =
+        assert_becomes(&damaged, &bytes![header(1, 3, 0), tile_part(0, b"", bytes![layers()[0], EMPTY, EMPTY]), EOC]);
+    assert!(repaired.losses[0].contains("last 2 of the 3"), "{repaired:#?}");
+}
+
+#[test]
+fn a_short_psot_does_not_make_damaged_data_stray() {
+    let sound = bytes![header(1, 3, 0), tile_part(0, b"", layers()), EOC];
+    let damaged = with(&with(&sound, position(&sound, SOT) + 6, 14_u32), position(&sound, b"hird"), [0xFF_u8; 2]);
+    let expected = bytes![header(1, 3, 0), tile_part(0, b"", bytes![layers()[..2], EMPTY]), EOC];
+    assert_ne!(assert_becomes(&damaged, &expected).losses, [""; 0]);
+}
+
+#[test]
+fn nothing_whole_is_thrown_away() {
+    let sound = two_tiles();
+    let second = starts(&sound)[1];
+    assert_restored(&bytes![sound[..second], EOC, sound[second..]], &sound);
+    assert_left(&bytes![sound[..sound.len() - 2], sound], "another image");
+    let [first, second, third] = layers();
+    let swapped = [part(0, 0, 3, b"", first), part(0, 2, 3, b"", third), part(0, 1, 3, b"", second)];
+    assert_left(&bytes![header(1, 3, 0), swapped, EOC], "another order");
+}

@@ -14,6 +14,7 @@ use jpxml_walk::Input;
 use jpxml_walk::scan::Finder;
 
 use self::outline::Outline;
+use self::packets::State;
 use super::plan::{NONE, Plan, counted};
 use crate::splice::{Splice, span};
 
@@ -28,10 +29,16 @@ pub(super) fn mend(input: &Input<'_>, range: Range<u64>, is_contested: bool) -> 
 
 fn plan(input: &Input<'_>, range: Range<u64>, is_contested: bool) -> Result<Plan, Refusal> {
     let outline = Outline::read(input, range.clone())?;
+    let data_start = outline.parts.first().map_or(outline.end, |first| first.range.start);
+    if Finder::new(input, data_start..outline.eoc.map_or(outline.end, |eoc| eoc + 2)).next().is_some() {
+        return Err("another image lies inside it, which --scan finds".into());
+    }
     let readings = packets::read(input, &outline);
+    let is_only_cut =
+        outline.eoc.is_none() && !readings.iter().any(|reading| matches!(reading.state, State::Damaged { .. }));
     let mut plan = Plan::default();
     let parts = tiles::decide(&outline, readings, &mut plan)?;
-    if is_contested && !plan.losses.is_empty() {
+    if is_contested && !is_only_cut && !plan.losses.is_empty() {
         return Err("its packets do not fit SIZ, which differs from 'ihdr' and may be what is damaged".into());
     }
     let lengths = parts::write(&outline, &parts, &mut plan)?;

@@ -1,8 +1,9 @@
 //! The markers and tile-parts of a damaged codestream, by where they are found and not by Psot.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
-use jpxml_codestream::marker::{COD, EOC, Marker, QCD, SOD, SOT};
+use jpxml_codestream::marker::{COD, EOC, Marker, QCD, SOD, SOT, SOT_START};
 use jpxml_codestream::{Header, Piece, Search, Sequence, Size, TilePart};
 use jpxml_walk::Input;
 
@@ -72,8 +73,19 @@ impl<'a> Outline<'a> {
         };
         // Whether the markers that come belong to the last tile-part's header.
         let mut is_in_header = false;
-        for piece in Sequence::new(bytes, range).searching(Search::Always, input) {
+        let mut sequence = Sequence::new(bytes, range).searching(Search::Always, input);
+        while let Some(piece) = sequence.next() {
             match piece {
+                // An EOC that a tile-part follows is stray.
+                Piece::Marker(marker)
+                    if marker.code == EOC
+                        && !outline.parts.is_empty()
+                        && bytes[marker.offset as usize + 2..end as usize].starts_with(SOT_START) =>
+                {
+                    sequence =
+                        Sequence::new(bytes, marker.offset + 2..end).with_prefix(true).searching(Search::Always, input);
+                    is_in_header = false;
+                }
                 Piece::Marker(marker) if marker.code == EOC => {
                     outline.eoc = Some(marker.offset);
                     outline.end = marker.offset;
@@ -130,6 +142,17 @@ impl<'a> Outline<'a> {
 
     pub(super) fn has(&self, code: u16) -> bool {
         self.markers.iter().any(|marker| marker.code == code)
+    }
+
+    /// Whether a tile has no part, or fewer than TNsot says.
+    pub(super) fn lacks_parts(&self) -> bool {
+        let mut counts = BTreeMap::<u16, (u16, u16)>::new();
+        for part in &self.parts {
+            let (found, stated) = counts.entry(part.sot.tile).or_default();
+            *found = found.saturating_add(1);
+            *stated = part.sot.count.max(*stated);
+        }
+        (counts.len() as u64) < self.size.grid.tile_count() || counts.values().any(|(found, stated)| found < stated)
     }
 
     /// Whether a tile-part is the last, and ends with the bytes before it was meant to.

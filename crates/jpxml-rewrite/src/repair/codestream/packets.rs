@@ -1,6 +1,6 @@
 //! Reads the packets of each tile-part, with the tile-parts of a tile numbered as they come.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use jpxml_codestream::lengths::{Listed, Lists};
@@ -9,7 +9,7 @@ use jpxml_codestream::{DamageKind, PacketReader, SURE_ZEROS, Scan, Stop, TilePar
 use jpxml_walk::Input;
 
 use super::damage::{self, Evidence};
-use super::outline::{Found, Outline};
+use super::outline::Outline;
 
 /// What the coded data of a tile-part holds.
 #[derive(Clone, Default)]
@@ -21,6 +21,8 @@ pub(super) struct Reading {
     pub(super) packed: Option<Vec<u8>>,
     packed_ends: Vec<usize>,
     pub(super) state: State,
+    /// Whether it has packets, and the last one ends exactly where it was read up to.
+    fills_its_data: bool,
     /// Whether PLT and PLM list its packets, and if so whether they list them rightly.
     pub(super) listed: [Option<bool>; 2],
 }
@@ -60,24 +62,24 @@ impl Reading {
 
 /// Where Psot ends before the next marker, either it is too low or the bytes between are stray. The packets say which.
 pub(super) fn read(input: &Input<'_>, outline: &Outline<'_>) -> Vec<Reading> {
-    /// For each tile, its sound parts and the bytes in them.
-    fn merits(outline: &Outline<'_>, readings: &[Reading]) -> BTreeMap<u16, (u64, u64)> {
-        let mut merits = BTreeMap::<u16, (u64, u64)>::new();
-        for (part, reading) in outline.parts.iter().zip(readings).filter(|(_, reading)| reading.state == State::Sound) {
-            let (count, size) = merits.entry(part.sot.tile).or_default();
-            *count += 1;
-            *size += reading.end() - reading.start;
-        }
-        merits
-    }
     let mut readings = read_with(input, outline, false);
-    if outline.parts.iter().any(|part| part.early_end().is_some()) {
-        let by_psot = read_with(input, outline, true);
-        let [extended, stated] = [&readings, &by_psot].map(|readings| merits(outline, readings));
-        for ((part, reading), other) in outline.parts.iter().zip(&mut readings).zip(by_psot) {
-            if stated.get(&part.sot.tile) > extended.get(&part.sot.tile) {
-                *reading = other;
-            }
+    if outline.parts.iter().all(|part| part.early_end().is_none()) {
+        return readings;
+    }
+    let by_psot = read_with(input, outline, true);
+    let mut faulty = BTreeSet::new();
+    let mut refuted = BTreeSet::new();
+    for ((part, extended), stated) in outline.parts.iter().zip(&readings).zip(&by_psot) {
+        if matches!(extended.state, State::Damaged { .. }) {
+            faulty.insert(part.sot.tile);
+        }
+        if part.early_end().is_some() && !stated.fills_its_data {
+            refuted.insert(part.sot.tile);
+        }
+    }
+    for ((part, reading), stated) in outline.parts.iter().zip(&mut readings).zip(by_psot) {
+        if faulty.contains(&part.sot.tile) && !refuted.contains(&part.sot.tile) {
+            *reading = stated;
         }
     }
     readings
@@ -93,6 +95,8 @@ fn read_with(input: &Input<'_>, outline: &Outline<'_>, trusts_psot: bool) -> Vec
     // The number of each tile's next part, until the tile is lost.
     let mut next_indexes: BTreeMap<u16, Option<u16>> = BTreeMap::new();
     let mut readings = Vec::new();
+    let lacks_parts = outline.lacks_parts();
+    let is_high_throughput = outline.markers.iter().any(|marker| marker.names_part(15));
     for part in &outline.parts {
         let next_index = next_indexes.entry(part.sot.tile).or_insert(Some(0));
         let sot = TilePart { index: next_index.unwrap_or(0), is_wide: true, ..part.sot }.to_bytes();
@@ -107,7 +111,17 @@ fn read_with(input: &Input<'_>, outline: &Outline<'_>, trusts_psot: bool) -> Vec
         }
         let end = part.early_end().filter(|_| trusts_psot).unwrap_or(part.range.end);
         let reading = match start {
-            Some(start) => read_data(input, (outline, part), start..end, &mut reader, lists.take(end - start)),
+            Some(start) => {
+                let evidence = Evidence {
+                    is_cut: outline.is_cut_in(part),
+                    is_short: part.is_short(),
+                    is_high_throughput,
+                    part_end: part.range.end,
+                    precedes_remains: lacks_parts && end < part.range.end,
+                    ..Evidence::default()
+                };
+                read_data(input, evidence, start..end, &mut reader, lists.take(end - start))
+            }
             None => Reading::default(),
         };
         let goes_on = matches!(reading.state, State::Sound | State::Unread);
@@ -119,7 +133,7 @@ fn read_with(input: &Input<'_>, outline: &Outline<'_>, trusts_psot: bool) -> Vec
 
 fn read_data(
     input: &Input<'_>,
-    (outline, part): (&Outline<'_>, &Found<'_>),
+    mut evidence: Evidence,
     data: Range<u64>,
     reader: &mut PacketReader,
     mut lists: [Listed; 2],
@@ -127,17 +141,9 @@ fn read_data(
     let bytes = input.bytes();
     reader.start_data(data.clone());
     let has_eph = reader.coding().is_some_and(|coding| coding.has_eph);
-    let is_high_throughput = outline.markers.iter().any(|marker| marker.names_part(15));
     let listed = lists.each_ref().map(|list| if list.is_absent() { None } else { Some(true) });
     let mut reading = Reading { start: data.start, listed, ..Reading::default() };
-    let has_witness = has_eph || listed != [None; 2];
-    let mut evidence = Evidence {
-        is_cut: outline.is_cut_in(part),
-        is_short: part.is_short(),
-        is_high_throughput,
-        has_witness,
-        ..Evidence::default()
-    };
+    evidence.has_witness = has_eph || listed != [None; 2];
     let mut had_sop = false;
     let mut scan = Scan::new(&data);
     let stop = loop {
@@ -173,6 +179,7 @@ fn read_data(
     for (list, is_right) in lists.iter_mut().zip(&mut reading.listed) {
         *is_right = is_right.map(|is_right| is_right && list.next().is_none());
     }
+    reading.fills_its_data = stop.is_none() && !reading.ends.is_empty();
     scan.finish();
     while let Some(damage) = scan.take() {
         if damage.kind != DamageKind::Zeros || damage.range.end - damage.range.start >= SURE_ZEROS {

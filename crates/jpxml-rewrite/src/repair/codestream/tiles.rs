@@ -73,6 +73,8 @@ struct Judge<'o, 'a> {
     empties_left: u64,
     losses: Vec<String>,
     has_doubt: bool,
+    /// Whether a tile-part has bytes after its packets, which may have been those of any tile.
+    has_leftovers: bool,
 }
 
 /// Gives the old tile-parts in their order, and then the new ones.
@@ -94,12 +96,21 @@ pub(super) fn decide<'o, 'a>(
     let mut parts: Vec<Part<'o, 'a>> =
         outline.parts.iter().zip(readings).map(|(found, reading)| part(found.sot.tile, Some(found), reading)).collect();
     refuse_doubtful(outline, &parts)?;
+    let has_leftovers = parts.iter().any(|part| {
+        part.reading.state == State::Sound && part.found.is_some_and(|found| part.reading.end() < found.range.end)
+    });
     let mut by_tile: BTreeMap<u16, Vec<&mut Part<'o, 'a>>> = BTreeMap::new();
     for part in &mut parts {
         by_tile.entry(part.tile).or_default().push(part);
     }
-    let mut judge =
-        Judge { outline, steps: MOST_STEPS, empties_left: MOST_EMPTY_PACKETS, losses: Vec::new(), has_doubt: false };
+    let mut judge = Judge {
+        outline,
+        steps: MOST_STEPS,
+        empties_left: MOST_EMPTY_PACKETS,
+        losses: Vec::new(),
+        has_doubt: false,
+        has_leftovers,
+    };
     let mut added = Vec::new();
     let mut blank = Vec::new();
     for tile in 0..outline.size.grid.tile_count() as u16 {
@@ -131,6 +142,9 @@ pub(super) fn decide<'o, 'a>(
             "damage shows only where a packet header fails, so packets that are kept before it may be damaged too"
                 .into(),
         );
+    }
+    if has_leftovers {
+        plan.notes.push("the bytes after the packets were taken for padding; if bytes were added or lost before them instead, the last packet there is damaged".into());
     }
     parts.extend(added);
     Ok(parts)
@@ -167,6 +181,11 @@ impl Judge<'_, '_> {
         if is_unread && first_misnumbered.is_some() {
             return Err("its packets cannot be read, and only they could show the order of its tile-parts".into());
         }
+        let mut indexes: Vec<u16> = found.iter().map(|found| found.sot.index).collect();
+        indexes.sort_unstable();
+        if first_misnumbered.is_some() && indexes.into_iter().eq(0..found.len() as u16) {
+            return Err(format!("the parts of tile {tile} are all there, but in another order than their numbers"));
+        }
         let mut kept = parts.iter().take_while(|part| part.reading.state != State::Lost).count();
         let packets_in =
             |parts: &[&mut Part<'_, '_>]| parts.iter().map(|part| part.reading.ends.len() as u64).sum::<u64>();
@@ -177,7 +196,11 @@ impl Judge<'_, '_> {
             let stated_count = found.iter().map(|found| usize::from(found.sot.count)).max().unwrap_or(0);
             let may_be_cut =
                 outline.eoc.is_none() && (stated_count == 0 || found.iter().any(|found| outline.is_cut_in(found)));
-            is_broken |= has_lost_bytes || stated_count > found.len() || may_be_cut || first_misnumbered.is_some();
+            is_broken |= self.has_leftovers
+                || has_lost_bytes
+                || stated_count > found.len()
+                || may_be_cut
+                || first_misnumbered.is_some();
         }
         // With packets missing, a wrong number means that a part before it is gone, so its own were misread.
         if let Some(index) = first_misnumbered.filter(|_| is_broken) {
