@@ -110,8 +110,13 @@ fn has_short_layout(header: &BoxHeader) -> bool {
 impl Tracer<'_> {
     fn header(&self, offset: u64, limit: u64) -> Option<BoxHeader> {
         self.input.visit(offset);
-        let header =
-            BoxHeader::at(&self.input.bytes()[..limit as usize], offset).filter(|header| header.code.is_printable())?;
+        let bytes = &self.input.bytes()[..limit as usize];
+        let header = BoxHeader::at(bytes, offset).or_else(|| {
+            // LBox is 1, and the box is too short to have XLBox.
+            let code = FourCc(*bytes.get(offset as usize + 4..)?.first_chunk()?);
+            Some(BoxHeader { offset, code, length: 1, size: 8 }).filter(has_short_layout)
+        });
+        let header = header.filter(|header| header.code.is_printable())?;
         // An LBox that has become 1 makes the start of the body pass for XLBox.
         let is_body = has_short_layout(&header)
             || header.length >> 48 != 0
