@@ -44,6 +44,7 @@ class Row:
 
 FAT = "jpxml to-xml large.mj2 --level fat"
 FRAMES = "jpxml to-xml many.mj2 --expand frames"
+PROXY = "ffmpeg -nostdin -lowres 2 -i large-tenth.mj2 -c:v jpeg2000 -c:a copy -f mov new"
 LAST_FRAME = "jpxml extract sparse.mj2 --frame 80000"
 LARGE, WITH_FAT, MANY, SPARSE = ("large.mj2",), ("large.mj2", "fat.xml"), ("many.mj2",), ("sparse.mj2",)
 QUERIES = {
@@ -77,6 +78,9 @@ WARM = [
     Row("check large.mj2", "jpxml check large.mj2", "cat large.mj2", 4.0, LARGE),
     Row("check a tenth of it", "jpxml check large-tenth.mj2", "ffmpeg -nostdin -i large-tenth.mj2 -an -f null -", None, ("large-tenth.mj2",)),
     Row("repair large.mj2 without its moov", "jpxml repair crashed.mj2 -o new", "cat large.mj2 >new", 1.5, (*LARGE, "crashed.mj2")),
+    Row("repack large.mj2 with TLM and PLT", "jpxml repack large.mj2 --tlm --plt -o new", "cat large.mj2 >new", 3, LARGE),
+    Row("repack it in another order", "jpxml repack large.mj2 --order RPCL -o new", "cat large.mj2 >new", None, LARGE),
+    Row("repack a tenth of it as a proxy", "jpxml repack large-tenth.mj2 --reduce 2 -o new", PROXY, None, ("large-tenth.mj2",)),
     Row("scan large.mj2", "jpxml locate large.mj2 //fragment --scan", "cat large.mj2", 1.5, LARGE),
     Row("large.mj2 to fat, to /dev/null", FAT, "base64 -w0 large.mj2", 1 / 3, LARGE),
     Row("large.mj2 with --expand frames", "jpxml to-xml large.mj2 --expand frames", "mediainfo --Details=1 --ParseSpeed=1 large.mj2", None, LARGE),

@@ -9,6 +9,8 @@ const MOST_LEVELS: u8 = 32;
 const HAS_PRECINCTS: u8 = 1;
 const MAY_HAVE_SOP: u8 = 2;
 const HAS_EPH: u8 = 4;
+/// Where SPcod starts in the body of COD.
+pub(crate) const STYLE_OFFSET: usize = 5;
 
 /// A progression order, named by its loops from the outermost in: layer, resolution, component and position.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,6 +60,14 @@ impl Coding {
         Ok((Self { may_have_sop, has_eph, order: Order::parse(order)?, layers }, Style::parse(flags, style)?))
     }
 
+    /// Puts its values in the body of a COD that has been read.
+    pub fn write_into(&self, body: &mut [u8]) {
+        body[0] &= !(MAY_HAVE_SOP | HAS_EPH);
+        body[0] |= if self.may_have_sop { MAY_HAVE_SOP } else { 0 } | if self.has_eph { HAS_EPH } else { 0 };
+        body[1] = self.order as u8;
+        body[2..4].copy_from_slice(&self.layers.to_be_bytes());
+    }
+
     /// Whether the body of a COD, which need not be sound, announces SOP and EPH.
     pub fn packet_markers(body: &[u8]) -> [bool; 2] {
         [MAY_HAVE_SOP, HAS_EPH].map(|bit| body.first().is_some_and(|flags| flags & bit != 0))
@@ -102,7 +112,7 @@ impl Style {
         if levels > MOST_LEVELS || width.saturating_add(height) > 8 {
             return Err(Unread::BadHeader);
         }
-        let listed = if flags & HAS_PRECINCTS == 0 { 0 } else { usize::from(levels) + 1 };
+        let listed = if Self::lists_precincts(flags) { usize::from(levels) + 1 } else { 0 };
         let (overlap, sizes) = rest.split_at(rest.len().checked_sub(listed).ok_or(Unread::BadHeader)?);
         match overlap {
             [] | [0, 0] => {}
@@ -115,6 +125,11 @@ impl Style {
         let mut precincts = [0xFF; _];
         precincts[..listed].copy_from_slice(sizes);
         Ok(Self { levels, block_size: [width + 2, height + 2], termination: termination(block_style)?, precincts })
+    }
+
+    /// Whether SPcod or SPcoc ends with one precinct size for each resolution. `flags` is Scod or Scoc.
+    pub(crate) fn lists_precincts(flags: u8) -> bool {
+        flags & HAS_PRECINCTS != 0
     }
 
     /// The size of the precincts of a resolution.
@@ -189,6 +204,17 @@ impl Volume {
     /// Whether a resolution of a component is within its bounds.
     pub fn holds(&self, component: u16, resolution: u8) -> bool {
         self.components.contains(&component) && self.resolutions.contains(&resolution)
+    }
+
+    /// Appends it as an entry of POC.
+    pub fn write(&self, component_count: u16, out: &mut Vec<u8>) {
+        let component = |index: u16| index.to_be_bytes().into_iter().skip(usize::from(component_count <= 256));
+        out.push(self.resolutions.start);
+        out.extend(component(self.components.start));
+        out.extend(self.layer_end.to_be_bytes());
+        out.push(self.resolutions.end);
+        out.extend(component(if self.components.end == u16::MAX { 0 } else { self.components.end }));
+        out.push(self.order as u8);
     }
 
     /// Reads the first entry in `bytes`, and gives the rest.

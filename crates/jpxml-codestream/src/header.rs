@@ -44,6 +44,11 @@ impl Header {
         }
     }
 
+    /// The most decomposition levels that it gives a component.
+    pub fn most_levels(&self) -> u8 {
+        self.styles.default.iter().chain(self.styles.own.values()).map(|style| style.levels).max().unwrap_or(0)
+    }
+
     fn read(&mut self, marker: &Marker<'_>, component_count: u16) -> Result<(), Unread> {
         let mut body = marker.body;
         match marker.code {

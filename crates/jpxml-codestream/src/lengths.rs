@@ -5,7 +5,7 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use crate::TilePart;
-use crate::marker::{Marker, PLM, PLT, SOT, Series};
+use crate::marker::{LONGEST_BODY, Marker, PLM, PLT, SOT, Series, series};
 
 /// Whether this byte is the last of its code.
 #[inline]
@@ -20,15 +20,44 @@ pub fn decode(code: &[u8]) -> u64 {
 }
 
 /// Appends the shortest code for a length.
+#[inline]
 pub fn encode(length: u64, out: &mut Vec<u8>) {
     let groups = (u64::BITS - length.leading_zeros()).div_ceil(7);
-    out.extend((1..groups).rev().map(|group| (length >> (7 * group)) as u8 | 0x80));
+    for group in (1..groups).rev() {
+        out.push((length >> (7 * group)) as u8 | 0x80);
+    }
     out.push(length as u8 & 0x7F);
 }
 
 /// The codes in a list. The last may lack its end.
 pub fn split(codes: &[u8]) -> impl Iterator<Item = &[u8]> {
     codes.split_inclusive(|byte| ends_code(*byte))
+}
+
+/// The PLT segments for the codes of a tile-part; `None` if they are too many.
+pub fn plt(mut codes: &[u8]) -> Option<Vec<u8>> {
+    let fillings = std::iter::from_fn(|| {
+        let last = codes.iter().take(LONGEST_BODY - 1).rposition(|byte| ends_code(*byte))?;
+        codes.split_off(..=last)
+    });
+    series(PLT, &mut 0, fillings)
+}
+
+/// The PLM segments for the codes of each tile-part. One with over 255 bytes of them gets several runs.
+pub fn plm(parts: &[Vec<u8>]) -> Option<Vec<u8>> {
+    let mut runs: Vec<Vec<u8>> = Vec::new();
+    for codes in parts {
+        let mut run = vec![0];
+        for code in split(codes) {
+            if run.len() - 1 + code.len() > u8::MAX.into() {
+                runs.push(std::mem::replace(&mut run, vec![0]));
+            }
+            run.extend(code);
+            run[0] += code.len() as u8;
+        }
+        runs.push(run);
+    }
+    series(PLM, &mut 0, runs.iter().map(Vec::as_slice))
 }
 
 /// The sum of the lengths in a list.

@@ -22,6 +22,10 @@ pub const PLM: u16 = 0xFF57;
 pub const PLT: u16 = 0xFF58;
 /// Corresponding profile (Part 15).
 pub const CPF: u16 = 0xFF59;
+/// Quantization default, by precinct (Part 2).
+pub const QPD: u16 = 0xFF5A;
+/// Quantization of a component, by precinct (Part 2).
+pub const QPC: u16 = 0xFF5B;
 /// Quantization default.
 pub const QCD: u16 = 0xFF5C;
 /// Quantization of a component.
@@ -40,6 +44,10 @@ pub const CRG: u16 = 0xFF63;
 pub const COM: u16 = 0xFF64;
 /// Security (Part 8).
 pub const SEC: u16 = 0xFF65;
+/// The markers of Part 11, which protect ranges of bytes.
+pub const ERROR_PROTECTION: std::ops::RangeInclusive<u16> = 0xFF66..=0xFF69;
+/// Visual masking (Part 2).
+pub const VMS: u16 = 0xFF71;
 /// Downsampling factor style (Part 2).
 pub const DFS: u16 = 0xFF72;
 /// Arbitrary decomposition style (Part 2).
@@ -76,6 +84,32 @@ pub const LONGEST_BODY: usize = u16::MAX as usize - 2;
 /// A marker segment. Its body must not be longer than [`LONGEST_BODY`].
 pub fn segment(code: u16, body: &[u8]) -> Vec<u8> {
     [&code.to_be_bytes(), &(body.len() as u16 + 2).to_be_bytes(), body].concat()
+}
+
+/// Numbered segments that hold these pieces, none of which is divided; `None` if their indexes would pass 255.
+pub fn series<'p>(code: u16, next_index: &mut usize, pieces: impl Iterator<Item = &'p [u8]>) -> Option<Vec<u8>> {
+    let mut bodies: Vec<Vec<u8>> = Vec::new();
+    for piece in pieces {
+        if bodies.last().is_none_or(|body| body.len() + piece.len() > LONGEST_BODY) {
+            bodies.push(vec![u8::try_from(*next_index).ok()?]);
+            *next_index += 1;
+        }
+        bodies.last_mut()?.extend(piece);
+    }
+    Some(bodies.iter().map(|body| segment(code, body)).collect::<Vec<_>>().concat())
+}
+
+/// The PPT segments for the packet headers of a tile-part.
+pub fn ppt(headers: &[u8], next_index: &mut usize) -> Option<Vec<u8>> {
+    series(PPT, next_index, headers.chunks(LONGEST_BODY - 1))
+}
+
+/// The PPM segments for the packet headers of each tile-part.
+pub fn ppm(parts: &[Vec<u8>]) -> Option<Vec<u8>> {
+    let counts: Vec<[u8; 4]> = parts.iter().map(|headers| (headers.len() as u32).to_be_bytes()).collect();
+    let pieces =
+        counts.iter().zip(parts).flat_map(|(count, headers)| [&count[..]].into_iter().chain(headers.chunks(1)));
+    series(PPM, &mut 0, pieces)
 }
 
 /// Whether a length and parameters follow this marker code.

@@ -64,6 +64,11 @@ pub struct TilePart {
 }
 
 impl TilePart {
+    /// The most parts that a tile can have.
+    pub fn most_parts(&self) -> usize {
+        if self.is_wide { u16::MAX.into() } else { u8::MAX.into() }
+    }
+
     /// Reads the body of SOT.
     #[inline]
     pub fn parse(body: &[u8]) -> Option<Self> {

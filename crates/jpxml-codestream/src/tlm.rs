@@ -2,6 +2,11 @@
 
 use crate::marker::LONGEST_BODY;
 
+/// So many entries of any width fit in a segment.
+pub const SAFE_COUNT: usize = 10_000;
+/// The Stlm of digital cinema, which suits any reader: Ttlm is there, and Ptlm has 32 bits.
+pub const USUAL_STYLE: u8 = 0x50;
+
 /// The sizes of Ttlm and Ptlm, by Stlm.
 fn field_sizes(style: u8) -> (usize, usize) {
     (usize::from(style >> 4 & 3), if style & 0x40 == 0 { 2 } else { 4 })

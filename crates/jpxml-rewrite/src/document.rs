@@ -86,6 +86,9 @@ impl<W: Write> Writer<'_, W> {
                 let digits: String = part.iter().map(|byte| format!("{byte:02x}")).collect();
                 write!(self.out, r#"<data type="hexbyte">{digits}</data>"#)?;
             }
+            if splice.gap > 0 {
+                write!(self.out, r#"<gap length="{}" type="hexbyte"/>"#, splice.gap)?;
+            }
             position = splice.range.end;
             self.splices = later;
         }

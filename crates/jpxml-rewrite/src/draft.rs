@@ -2,10 +2,11 @@
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
-use std::path::PathBuf;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
 
 use jpxml_walk::{Format, Input};
-use jpxml_xml::{Document, FromXml, PendingFile, copy_range, map_written, reserve, write_at};
+use jpxml_xml::{Document, FromXml, PendingFile, Report, copy_range, map_written, reserve, write_at};
 
 use crate::splice::{Splice, size_after};
 use crate::{Error, document};
@@ -36,18 +37,25 @@ impl<'a> Draft<'a> {
         self.written.is_some()
     }
 
-    fn blame(&self, fault: io::Error) -> Error {
+    pub(crate) fn blame(&self, fault: io::Error) -> Error {
         match self.home {
             Home::Output(_) => Error::Output(fault),
             Home::Temporary => Error::Scratch(fault),
         }
     }
 
-    fn folder(&self) -> PathBuf {
+    pub(crate) fn folder(&self) -> PathBuf {
         match &self.home {
             Home::Output(pending) if let Some(folder) = pending.folder() => folder.into(),
             _ => std::env::temp_dir(),
         }
+    }
+
+    /// Gives the file to `write`, which sends it on.
+    pub(crate) fn deliver(&self, write: impl FnOnce(&Input<'_>) -> io::Result<()>) -> Result<(), Error> {
+        let written = write(self.input());
+        self.input().verify()?;
+        written.map_err(Error::Output)
     }
 
     /// Has `write` fill a new file from the present one, and goes on with that unless `write` declines.
@@ -110,19 +118,60 @@ impl<'a> Draft<'a> {
     pub(crate) fn edit(&mut self, format: Format, splices: &[Splice]) -> Result<Result<Vec<String>, String>, Error> {
         let folder = self.folder();
         self.replace(|input, file| {
-            let text = tempfile::tempfile_in(&folder)?;
-            if let Err(fault) = document::write(input, format, splices, BufWriter::new(&text)) {
-                return if fault.kind() == io::ErrorKind::Other { Ok(Err(fault.to_string())) } else { Err(fault) };
-            }
-            let text = map_written(&text)?;
-            let converter = FromXml::new().source(input);
-            match Document::new(&text).and_then(|text| converter.write_document(&text, file, Some(&folder))) {
-                Ok(report) => Ok(Ok(report.warnings.iter().map(ToString::to_string).collect())),
-                Err(jpxml_xml::Error::Output(fault) | jpxml_xml::Error::Scratch(fault)) => Err(fault),
-                Err(refusal) => Ok(Err(refusal.to_string())),
-            }
+            let write =
+                |converter: FromXml<'_>, text: &Document<'_>| converter.write_document(text, file, Some(&folder));
+            Ok(convert(input, format, splices, &folder, write)?.map(|report| warnings(&report)))
         })
     }
+
+    /// The same for splices with gaps. `fill` is given the new file and the places of the gaps in it.
+    pub(crate) fn edit_and_fill(
+        &mut self,
+        format: Format,
+        splices: &[Splice],
+        fill: impl FnOnce(&File, &[Range<u64>]) -> io::Result<()>,
+    ) -> Result<Result<Vec<String>, String>, Error> {
+        let folder = self.folder();
+        self.replace(|input, file| {
+            let write = |converter: FromXml<'_>, text: &Document<'_>| converter.write_with_gaps(text, file, &folder);
+            let (report, gaps) = match splices {
+                [whole] if format == Format::Codestream => {
+                    reserve(file, whole.gap);
+                    (Report::default(), Vec::from_iter(std::iter::once(0..whole.gap)))
+                }
+                _ => match convert(input, format, splices, &folder, write)? {
+                    Ok(converted) => converted,
+                    Err(refusal) => return Ok(Err(refusal)),
+                },
+            };
+            fill(file, &gaps)?;
+            Ok(Ok(warnings(&report)))
+        })
+    }
+}
+
+/// Has `write` convert the document for these splices.
+fn convert<T>(
+    input: &Input<'_>,
+    format: Format,
+    splices: &[Splice],
+    folder: &Path,
+    write: impl FnOnce(FromXml<'_>, &Document<'_>) -> Result<T, jpxml_xml::Error>,
+) -> io::Result<Result<T, String>> {
+    let text = tempfile::tempfile_in(folder)?;
+    if let Err(fault) = document::write(input, format, splices, BufWriter::new(&text)) {
+        return if fault.kind() == io::ErrorKind::Other { Ok(Err(fault.to_string())) } else { Err(fault) };
+    }
+    let text = map_written(&text)?;
+    match Document::new(&text).and_then(|text| write(FromXml::new().source(input), &text)) {
+        Ok(value) => Ok(Ok(value)),
+        Err(jpxml_xml::Error::Output(fault) | jpxml_xml::Error::Scratch(fault)) => Err(fault),
+        Err(refusal) => Ok(Err(refusal.to_string())),
+    }
+}
+
+fn warnings(report: &Report) -> Vec<String> {
+    report.warnings.iter().map(ToString::to_string).collect()
 }
 
 fn write_spliced(input: &Input<'_>, splices: &[Splice], size: u64, mut file: &File) -> io::Result<()> {
@@ -134,4 +183,13 @@ fn write_spliced(input: &Input<'_>, splices: &[Splice], size: u64, mut file: &Fi
         position = splice.range.end;
     }
     copy_range(input, position..input.bytes().len() as u64, file)
+}
+
+pub(crate) fn write_whole(file: &Input<'_>, mut out: impl Write) -> io::Result<()> {
+    file.blocks(0..file.bytes().len() as u64).try_for_each(|block| out.write_all(block))?;
+    out.flush()
+}
+
+pub(crate) fn copy_whole(file: &Input<'_>, out: &File) -> io::Result<()> {
+    copy_range(file, 0..file.bytes().len() as u64, out)
 }

@@ -21,4 +21,7 @@ pub enum Error {
     /// Nothing of use can be made of the input, for this reason.
     #[error("it cannot be repaired: {0}")]
     Refused(String),
+    /// The input cannot be repacked as asked, for this reason.
+    #[error("it cannot be repacked: {0}")]
+    Unfit(String),
 }

@@ -16,10 +16,14 @@
 mod document;
 mod draft;
 mod error;
+mod inner;
+mod parallel;
 mod rate;
+mod repack;
 mod repair;
 mod splice;
 
 pub use error::Error;
 pub use rate::FrameRate;
+pub use repack::{Division, Order, Repack, Repacked};
 pub use repair::{Change, Repair, Repaired};

@@ -11,17 +11,23 @@ pub(crate) fn span(range: &Range<u64>) -> u64 {
 pub(crate) struct Splice {
     pub(crate) range: Range<u64>,
     pub(crate) bytes: Vec<u8>,
+    /// Room after the bytes, which is filled later. Only an edited document can leave it.
+    pub(crate) gap: u64,
 }
 
 impl Splice {
     pub(crate) fn new(range: Range<u64>, bytes: impl Into<Vec<u8>>) -> Self {
-        Self { range, bytes: bytes.into() }
+        Self { range, bytes: bytes.into(), gap: 0 }
+    }
+
+    pub(crate) fn gap(range: Range<u64>, gap: u64) -> Self {
+        Self { range, bytes: Vec::new(), gap }
     }
 
     /// Puts as many new bytes in the place of old ones.
     pub(crate) fn patch(offset: u64, bytes: impl Into<Vec<u8>>) -> Self {
         let bytes = bytes.into();
-        Self { range: offset..offset + bytes.len() as u64, bytes }
+        Self::new(offset..offset + bytes.len() as u64, bytes)
     }
 
     /// Gives the big-endian number in a range a new value.
@@ -30,7 +36,7 @@ impl Splice {
     }
 
     pub(crate) fn growth(&self) -> i64 {
-        self.bytes.len() as i64 - span(&self.range) as i64
+        (self.bytes.len() as u64 + self.gap) as i64 - span(&self.range) as i64
     }
 }
 

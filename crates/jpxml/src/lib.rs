@@ -53,13 +53,14 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! # A repair
+//! # A repair, and a proxy
 //!
 //! ```no_run
-//! use jpxml::{Input, Repair};
+//! use jpxml::{Input, Repack, Repair};
 //!
 //! let repaired = Repair::new().rate("24000/1001".parse()?).save(&Input::open("crashed.mov")?, "mended.mov")?;
 //! println!("{} changes; valid: {}", repaired.changes.len(), repaired.is_valid());
+//! Repack::new().reduce(2).save(&Input::open("mended.mov")?, "proxy.mov")?;
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
@@ -76,6 +77,6 @@ pub use jpxml_check::{self as check, check, metadata};
 #[cfg(feature = "xpath")]
 pub use jpxml_index::XPath;
 pub use jpxml_index::{self as index, Frames, Location, codestreams};
-pub use jpxml_rewrite::{self as rewrite, Repair};
+pub use jpxml_rewrite::{self as rewrite, Repack, Repair};
 pub use jpxml_walk::{self as walk, Expand, Input, Walker};
 pub use jpxml_xml::{self as xml, Document, FromXml, Level, Offsets, ToXml, schema};

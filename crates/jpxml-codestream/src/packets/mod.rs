@@ -8,6 +8,7 @@ pub mod limits;
 mod packed;
 mod progression;
 mod reader;
+mod schedule;
 mod stop;
 mod tile;
 
@@ -15,6 +16,7 @@ use std::ops::Range;
 
 pub use self::count::packet_count;
 pub use self::reader::PacketReader;
+pub use self::schedule::Schedule;
 pub use self::stop::{Fault, Stop, Unread};
 
 /// Which packet of a codestream this is. Each number counts from 0.

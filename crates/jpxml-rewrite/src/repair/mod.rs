@@ -16,11 +16,11 @@ use std::sync::atomic::AtomicU64;
 
 use jpxml_check::Report;
 use jpxml_walk::Input;
-use jpxml_xml::{PendingFile, copy_range};
+use jpxml_xml::PendingFile;
 
 pub use self::plan::Change;
 use self::steps::Steps;
-use crate::draft::{Draft, Home};
+use crate::draft::{Draft, Home, copy_whole, write_whole};
 use crate::{Error, FrameRate};
 
 /// Repairs a file. It never alters coded data that it keeps, and a valid file comes out identical.
@@ -98,11 +98,8 @@ impl<'a> Repair<'a> {
     }
 
     /// Writes the result to `out`. One that differs from the input passes through a temporary file.
-    pub fn write(&self, input: &Input<'_>, mut out: impl Write) -> Result<Repaired, Error> {
-        self.deliver(input, |result| {
-            result.blocks(0..result.bytes().len() as u64).try_for_each(|block| out.write_all(block))?;
-            out.flush()
-        })
+    pub fn write(&self, input: &Input<'_>, out: impl Write) -> Result<Repaired, Error> {
+        self.deliver(input, |result| write_whole(result, out))
     }
 
     /// Says what a repair would do, and keeps nothing. See [`Repair::LARGEST_FULL_DRY_RUN`].
@@ -114,7 +111,7 @@ impl<'a> Repair<'a> {
     /// Writes the result to an open file, pipe or device.
     #[doc(hidden)]
     pub fn write_to_file(&self, input: &Input<'_>, out: &File) -> Result<Repaired, Error> {
-        self.deliver(input, |result| copy_range(result, 0..result.bytes().len() as u64, out))
+        self.deliver(input, |result| copy_whole(result, out))
     }
 
     /// Writes the result, and leaves it to the caller to commit it.
@@ -138,9 +135,7 @@ impl<'a> Repair<'a> {
     ) -> Result<Repaired, Error> {
         let mut draft = Draft::new(input, Home::Temporary);
         let repaired = Steps::new(*self, &mut draft, true).run()?;
-        let written = write(draft.input());
-        draft.input().verify()?;
-        written.map_err(Error::Output)?;
+        draft.deliver(write)?;
         Ok(repaired)
     }
 }

@@ -8,16 +8,16 @@ use jpxml_codestream::marker::CODESTREAM_START;
 use jpxml_codestream::{PacketReader, Size};
 use jpxml_walk::media::SampleEntry;
 use jpxml_walk::{BoxHeader, Format, Input, Walker, tiff};
-use rayon::prelude::*;
 
 use super::boxes::length_of;
 use super::codestream;
 use super::plan::Plan;
+use crate::inner::codestreams_in;
+use crate::parallel::in_parallel;
 use crate::splice::{Splice, size_after, span};
 
-/// The holders that are listed at a time, and the bytes of them that one thread takes in a row.
+/// The holders that are listed at a time.
 const BATCH: usize = 8192;
-const TASK_BYTES: u64 = 1 << 20;
 
 /// A range of the file that holds one picture.
 struct Holder {
@@ -38,14 +38,6 @@ enum Place {
         number: u64,
     },
     Segment(tiff::CodedSegment),
-}
-
-/// A codestream in a frame, a strip or a tile, with the box that it is in.
-struct Inner {
-    range: Range<u64>,
-    header: Option<BoxHeader>,
-    /// QuickTime has written the length little-endian.
-    is_swapped: bool,
 }
 
 /// Also says whether the file is a movie whose frames are all flawless.
@@ -108,23 +100,6 @@ pub(super) fn are_flawless(input: &Input<'_>, frames: &[Range<u64>], progress: O
     frames.chunks(BATCH).all(|batch| !in_parallel(batch, |frame| frame, is_flawless).contains(&false))
 }
 
-/// The threads take tasks in turn, so that the file is read from its start to its end.
-fn in_parallel<T: Sync, U: Send>(
-    items: &[T],
-    range_of: impl Fn(&T) -> &Range<u64>,
-    work: impl Fn(&T, &mut PacketReader) -> U + Sync,
-) -> Vec<U> {
-    let total: u64 = items.iter().map(|item| span(range_of(item))).sum();
-    let task_items = (TASK_BYTES * items.len() as u64 / total.max(1)).max(1) as usize;
-    let run = |reader: &mut PacketReader, (number, task): (usize, &[T])| {
-        (number, task.iter().map(|item| work(item, reader)).collect::<Vec<_>>())
-    };
-    let mut done: Vec<_> =
-        items.chunks(task_items).enumerate().par_bridge().map_init(PacketReader::default, run).collect();
-    done.sort_unstable_by_key(|(number, _)| *number);
-    done.into_iter().flat_map(|(_, outcomes)| outcomes).collect()
-}
-
 fn holders<'a>(walker: &'a Walker<'a>) -> Box<dyn Iterator<Item = Holder> + 'a> {
     let root = walker.root();
     let input = walker.input();
@@ -177,24 +152,6 @@ fn frames<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = Holder> {
             place: Place::Frame { track: track.id, number: sample.number },
         })
     })
-}
-
-/// The codestream that a range is, or those in its boxes. A box that does not fit takes the rest.
-fn codestreams_in(input: &Input<'_>, range: Range<u64>) -> Vec<Inner> {
-    input.visit(range.start);
-    let bytes = &input.bytes()[..range.end as usize];
-    let mut inner = Vec::new();
-    let mut position = range.start;
-    while let Some(header) = BoxHeader::at(bytes, position).filter(|header| header.code.is_printable()) {
-        let is_swapped =
-            u64::from((header.length as u32).swap_bytes()) == span(&range) && header.length != span(&range);
-        let end = header.end_within(range.end).filter(|_| !is_swapped).unwrap_or(range.end);
-        if header.code == b"jp2c" {
-            inner.push(Inner { range: header.body_start()..end, header: Some(header), is_swapped });
-        }
-        position = end;
-    }
-    if inner.is_empty() { vec![Inner { range, header: None, is_swapped: false }] } else { inner }
 }
 
 impl Place {

@@ -2,12 +2,14 @@
 
 use std::fs::File;
 use std::io::{self, Seek};
+use std::ops::Range;
 
 use jpxml_walk::{Input, Walker};
 
 use super::builder::{Built, Settings, build};
 use super::emit::Emitter;
 use super::pinning::{self, Layout};
+use super::plan::Origin;
 use super::pointers::{self, Patches};
 use super::proof::Proof;
 use super::rewrite::Rewrites;
@@ -35,6 +37,8 @@ pub(super) struct Conversion<'a> {
     rounds: usize,
     pub(super) stock: Stock<'a>,
     pub(super) scratch: Scratch,
+    /// Where the result has gaps, if the document may call for them.
+    pub(super) gaps: Option<Vec<Range<u64>>>,
 }
 
 /// What a draft, which still has the old pointers, calls for.
@@ -46,12 +50,19 @@ pub(super) struct Corrections {
 
 impl<'a> Conversion<'a> {
     pub(super) fn new(options: FromXml<'a>, document: &'a Input<'a>) -> Self {
-        for input in options.source.into_iter().chain([document]) {
-            input.expect_sequential();
-        }
         let walkers = options.source.map(source::walkers).unwrap_or_default();
         let (stock, scratch) = Default::default();
-        Self { options, document, walkers, rewrites: Rewrites::new(), layout: None, rounds: 0, stock, scratch }
+        Self {
+            options,
+            document,
+            walkers,
+            rewrites: Rewrites::new(),
+            layout: None,
+            rounds: 0,
+            stock,
+            scratch,
+            gaps: None,
+        }
     }
 
     /// Writes to an output that cannot be read back or started again.
@@ -103,13 +114,23 @@ impl<'a> Conversion<'a> {
                 report.warnings.extend(corrections.warnings);
                 report.warnings.extend(corrections.proof.confirm(&map_written(file).map_err(blame)?, &built)?);
             }
-            report.warnings.extend(review::review(&map_written(file).map_err(blame)?, &built, self.options.source));
+            if let Some(gaps) = &mut self.gaps {
+                let pieces = built.pieces.placed(0).filter(|(_, piece)| piece.origin == Origin::Gap);
+                gaps.extend(pieces.map(|(offset, piece)| offset..offset + piece.size));
+            } else {
+                report.warnings.extend(review::review(&map_written(file).map_err(blame)?, &built, self.options.source));
+            }
             return Ok(report);
         }
     }
 
     /// Reads the document until it calls for no more rewrites.
     fn plan(&mut self, trust_lengths: bool) -> Result<Built, Error> {
+        self.document.expect_sequential();
+        // What a gap stands for is not read.
+        if let Some(source) = self.options.source.filter(|_| self.gaps.is_none()) {
+            source.expect_sequential();
+        }
         loop {
             self.rounds += 1;
             if self.rounds > MOST_ROUNDS {
@@ -119,6 +140,7 @@ impl<'a> Conversion<'a> {
             let settings = Settings {
                 verbatim: self.options.verbatim,
                 trust_lengths,
+                leaves_gaps: self.gaps.is_some(),
                 layout: self.layout.as_ref(),
                 scratch: self.scratch.clone(),
             };
@@ -165,6 +187,9 @@ impl<'a> Conversion<'a> {
         }
         file.rewind().map_err(Error::Output)?;
         self.emit(&built, Sink::File(file))?;
+        if self.gaps.is_some() {
+            file.set_len(built.pieces.size).map_err(Error::Output)?;
+        }
         self.document.release();
         Ok(built)
     }

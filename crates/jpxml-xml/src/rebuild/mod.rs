@@ -29,15 +29,17 @@ mod values;
 
 use std::fs::File;
 use std::io::Write;
+use std::ops::Range;
 use std::path::Path;
 use std::sync::atomic::AtomicU64;
 
 use jpxml_walk::Input;
 
+use self::conversion::Conversion;
 pub(crate) use self::proof::looks_reordered;
 use self::routes::Destination;
 use crate::document::Piped;
-use crate::output::{PendingFile, Sink};
+use crate::output::{PendingFile, Scratch, Sink};
 use crate::{Document, Error, Report};
 
 /// Converts a JPXML document, edited or not, back to a file.
@@ -122,7 +124,24 @@ impl<'a> FromXml<'a> {
         self.convert(document.input(), Destination::new(out, staged_in))
     }
 
-    /// The same for a pipe. It also returns the size of the document.
+    /// Writes to a new, private file in `folder`, and leaves a gap of its `length` for each element named `gap`.
+    ///
+    /// Pointers are moved and proved. The caller fills the gaps, whose places this returns, and reviews the result.
+    #[doc(hidden)]
+    pub fn write_with_gaps(
+        &self,
+        document: &Document<'_>,
+        out: &File,
+        folder: &Path,
+    ) -> Result<(Report, Vec<Range<u64>>), Error> {
+        let mut conversion = Conversion::new(*self, document.input());
+        conversion.scratch = Scratch::in_folder(folder);
+        conversion.gaps = Some(Vec::new());
+        let report = conversion.stage(out, None, Error::Output)?;
+        Ok((report, conversion.gaps.unwrap_or_default()))
+    }
+
+    /// As [`FromXml::write_document`], for a pipe. It also returns the size of the document.
     #[doc(hidden)]
     pub fn write_piped(&self, piped: &Piped<'_>, out: &File, staged_in: Option<&Path>) -> Result<(Report, u64), Error> {
         self.convert_piped(piped, Destination::new(out, staged_in))

@@ -24,6 +24,8 @@ pub(super) enum Origin {
     Aside,
     /// Nowhere: they fill the room between the parts of a TIFF file.
     Zeros,
+    /// The caller, who writes them into the finished file.
+    Gap,
 }
 
 /// A stretch of the file.

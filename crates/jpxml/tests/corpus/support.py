@@ -55,6 +55,20 @@ def locations(file: Path, *arguments: object) -> list[tuple[int, int, str]]:
     return [(int(offset), int(length), path) for offset, length, path in (line.split("\t") for line in lines)]
 
 
+def decoded(file: Path, folder: Path, *options: object) -> list[bytes] | None:
+    """The components as opj_decompress gives them in its strict mode; None if it fails."""
+    for old in folder.glob("picture*"):
+        old.unlink()
+    done = run("opj_decompress", "-i", file, "-o", folder / "picture.pgx", *options, ok=(0, 1))
+    return None if done.returncode else [part.read_bytes() for part in sorted(folder.glob("picture*"))]
+
+
+def frame_hashes(file: Path, *options: object) -> list[bytes]:
+    """The MD5 of each frame as ffmpeg decodes it."""
+    lines = run("ffmpeg", "-v", "error", "-i", file, *options, "-map", "0:v", "-fps_mode", "passthrough", "-f", "framemd5", "-").stdout
+    return [line.split()[-1] for line in lines.splitlines() if not line.startswith(b"#")]
+
+
 def ffmpeg_movie(path: Path, *options: str, sound: bool = True) -> Path:
     """Makes a second of JPEG 2000 video at 12 frames a second, with sound."""
     audio = ["-f", "lavfi", "-i", "sine=d=1:r=8000", "-c:a", "pcm_s16be"] if sound else []

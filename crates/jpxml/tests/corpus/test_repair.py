@@ -13,7 +13,9 @@ from support import (
     FFMPEG_FORMS,
     ROOT,
     SHARED,
+    decoded,
     ffmpeg_movie,
+    frame_hashes,
     jpxml,
     locations,
     names,
@@ -33,19 +35,6 @@ def check(file, *options):
 
 def repair(file, new, *options, ok=(0,)):
     return json.loads(jpxml("repair", file, "-o", new, "--json", *options, ok=ok))
-
-
-def decoded(file, folder):
-    """The components as opj_decompress gives them in its strict mode; None if it fails."""
-    for old in folder.glob("picture*"):
-        old.unlink()
-    done = run("opj_decompress", "-i", file, "-o", folder / "picture.pgx", ok=(0, 1))
-    return None if done.returncode else [part.read_bytes() for part in sorted(folder.glob("picture*"))]
-
-
-def frame_hashes(file, *options):
-    lines = run("ffmpeg", "-v", "error", "-i", file, *options, "-map", "0:v", "-fps_mode", "passthrough", "-f", "framemd5", "-").stdout
-    return [line.split()[-1] for line in lines.splitlines() if not line.startswith(b"#")]
 
 
 def test_the_damage_rows(tmp_path):

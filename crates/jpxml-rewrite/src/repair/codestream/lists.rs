@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use jpxml_codestream::marker::{LONGEST_BODY, Marker, PLM, PLT, PPM, TLM, segment};
+use jpxml_codestream::marker::{Marker, PLM, PLT, PPM, TLM, ppm, segment};
 use jpxml_codestream::{lengths, tlm};
 
 use super::Refusal;
@@ -12,8 +12,7 @@ use super::tiles::Part;
 use crate::repair::plan::{NONE, Plan, counted};
 use crate::splice::Splice;
 
-/// What a segment holds besides its index.
-const ROOM: usize = LONGEST_BODY - 1;
+pub(super) const TOO_LONG: &str = "a list would need more than 256 segments";
 
 /// The segments of one kind, in the order of their indexes.
 fn in_order<'m, 'a>(markers: &'m [Marker<'a>], code: u16) -> Vec<&'m Marker<'a>> {
@@ -24,29 +23,6 @@ fn in_order<'m, 'a>(markers: &'m [Marker<'a>], code: u16) -> Vec<&'m Marker<'a>>
 
 fn after_index<'a>(marker: &Marker<'a>) -> &'a [u8] {
     marker.body.get(1..).unwrap_or_default()
-}
-
-pub(super) fn filling(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
-    bytes.chunks(ROOM)
-}
-
-/// Numbered segments that hold these pieces, none of which is divided.
-pub(super) fn series<'p>(
-    code: u16,
-    next_index: &mut usize,
-    pieces: impl Iterator<Item = &'p [u8]>,
-) -> Result<Vec<u8>, Refusal> {
-    let mut bodies: Vec<Vec<u8>> = Vec::new();
-    for piece in pieces {
-        if bodies.last().is_none_or(|body| body.len() + piece.len() > LONGEST_BODY) {
-            bodies.push(vec![u8::try_from(*next_index).map_err(|_| "a list would need more than 256 segments")?]);
-            *next_index += 1;
-        }
-        if let Some(body) = bodies.last_mut() {
-            body.extend(piece);
-        }
-    }
-    Ok(bodies.iter().flat_map(|body| segment(code, body)).collect())
 }
 
 /// Puts `new` in the place of the first segment of a kind, or at `otherwise`, and removes the others.
@@ -130,10 +106,10 @@ pub(super) fn plt(part: &Part<'_, '_>, old: &[&Marker<'_>]) -> Result<Vec<u8>, R
             Some(own) if own.last().is_some_and(|last| lengths::ends_code(*last)) => {
                 as_before.extend(segment(PLT, &[&[index], own].concat()))
             }
-            _ => return series(PLT, &mut 0, lengths::split(&codes)),
+            _ => return Ok(lengths::plt(&codes).ok_or(TOO_LONG)?),
         }
     }
-    if rest.is_empty() { Ok(as_before) } else { series(PLT, &mut 0, lengths::split(&codes)) }
+    if rest.is_empty() { Ok(as_before) } else { Ok(lengths::plt(&codes).ok_or(TOO_LONG)?) }
 }
 
 pub(super) fn mend_plt(part: &Part<'_, '_>, found: &Found<'_>, sod: u64, plan: &mut Plan) -> Result<(), Refusal> {
@@ -164,36 +140,17 @@ pub(super) fn mend_main_header(
     let is_misled =
         |part: &Part<'_, '_>| part.reading.listed[1] != Some(true) && part.reading.end() > part.reading.start;
     if outline.has(PLM) && !has_unread && (has_changed || kept().any(is_misled)) {
-        let runs: Vec<Vec<u8>> = kept().flat_map(|part| plm_runs(&packet_codes(part))).collect();
-        replace(&outline.markers, PLM, 0, series(PLM, &mut 0, runs.iter().map(Vec::as_slice))?, plan, in_bytes("PLM"));
+        let new = lengths::plm(&kept().map(packet_codes).collect::<Vec<_>>()).ok_or(TOO_LONG)?;
+        replace(&outline.markers, PLM, 0, new, plan, in_bytes("PLM"));
     }
     if outline.has(PPM) && has_changed {
-        let runs: Vec<([u8; 4], Vec<u8>)> =
-            kept().map(packed_headers).map(|headers| ((headers.len() as u32).to_be_bytes(), headers)).collect();
-        let pieces = runs.iter().flat_map(|(count, headers)| [&count[..]].into_iter().chain(headers.chunks(1)));
-        replace(&outline.markers, PPM, 0, series(PPM, &mut 0, pieces)?, plan, in_bytes("PPM"));
+        let new = ppm(&kept().map(packed_headers).collect::<Vec<_>>()).ok_or(TOO_LONG)?;
+        replace(&outline.markers, PPM, 0, new, plan, in_bytes("PPM"));
     }
     Ok(())
 }
 
-/// The codes of a tile-part, each run of up to 255 bytes after its Nplm.
-fn plm_runs(codes: &[u8]) -> Vec<Vec<u8>> {
-    let mut runs = vec![vec![0]];
-    for code in lengths::split(codes) {
-        if runs.last().is_some_and(|run| run.len() - 1 + code.len() > u8::MAX.into()) {
-            runs.push(vec![0]);
-        }
-        if let Some(run) = runs.last_mut() {
-            run.extend(code);
-            run[0] += code.len() as u8;
-        }
-    }
-    runs
-}
-
 fn mend_tlm(outline: &Outline<'_>, wanted: &[(u64, u64)], plan: &mut Plan) -> Result<(), Refusal> {
-    /// So many entries of any width fit in a segment.
-    const SAFE_COUNT: usize = 10_000;
     let segments = in_order(&outline.markers, TLM);
     let entries = (0..).zip(segments.iter().flat_map(|marker| tlm::entries(marker.body)));
     let old: Vec<(u64, u64)> = entries.map(|(index, (tile, length))| (tile.unwrap_or(index), length)).collect();
@@ -220,7 +177,7 @@ fn mend_tlm(outline: &Outline<'_>, wanted: &[(u64, u64)], plan: &mut Plan) -> Re
         };
         let body_of = |count: usize| Some((count, tlm::body(index, style, &rest[..count], is_in_tile_order)?));
         let (count, body) =
-            body_of(count).or_else(|| body_of(SAFE_COUNT.min(count))).ok_or("TLM cannot hold its tile-parts")?;
+            body_of(count).or_else(|| body_of(tlm::SAFE_COUNT.min(count))).ok_or("TLM cannot hold its tile-parts")?;
         new.extend(segment(TLM, &body));
         rest = &rest[count..];
     }

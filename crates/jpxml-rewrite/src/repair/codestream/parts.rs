@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use jpxml_codestream::TilePart;
-use jpxml_codestream::marker::{PLT, PPM, PPT, SOD, SOT, segment};
+use jpxml_codestream::marker::{PLT, PPM, PPT, SOD, SOT, ppt, segment};
 
 use super::outline::{Found, Outline};
 use super::packets::State;
@@ -93,7 +93,7 @@ impl Writer {
         {
             let headers = lists::packed_headers(part);
             let next = self.next_ppt.entry(tile).or_default();
-            let new = lists::series(PPT, next, lists::filling(&headers))?;
+            let new = ppt(&headers, next).ok_or(lists::TOO_LONG)?;
             lists::replace(&found.markers, PPT, sod, new, &mut own, |old, new| {
                 (format!("PPT of tile {tile}"), counted(old, "byte"), counted(new, "byte"))
             });
@@ -121,7 +121,7 @@ impl Writer {
         };
         let count = if found.sot.count == 0 { 0 } else { part.count };
         let field_size = if found.sot.is_wide { 2 } else { 1 };
-        if !found.sot.is_wide && part.count > 255 {
+        if usize::from(part.count) > found.sot.most_parts() {
             return Err(format!("tile {tile} has more than 255 parts"));
         }
         let start = found.range.start + 6;

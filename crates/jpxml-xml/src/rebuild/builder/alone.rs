@@ -69,8 +69,13 @@ impl<'a> Surroundings<'a> {
     fn build(&self, text: &Input<'_>, trust_lengths: bool) -> Result<Option<(UneditedFrame, Pieces)>, Error> {
         let mut rewrites = Rewrites::new();
         let source = self.options.source.map(|input| Source::new(input, &self.walkers));
-        let settings =
-            Settings { verbatim: self.options.verbatim, trust_lengths, layout: None, scratch: Scratch::default() };
+        let settings = Settings {
+            verbatim: self.options.verbatim,
+            trust_lengths,
+            leaves_gaps: false,
+            layout: None,
+            scratch: Scratch::default(),
+        };
         let reader = Reader::in_mdat(text, &self.scope);
         let mut builder = Builder::new(reader, source, settings, &mut rewrites, self.level);
         let Some(head) = builder.next_child()?.filter(|_| !self.is_tiff) else { return Ok(None) };

@@ -7,10 +7,13 @@ use crate::document::{Head, Node, Type, is_blank};
 use crate::rebuild::fields::Declarations;
 use crate::rebuild::moves::span;
 use crate::rebuild::payload::{SHORTEST_DEFERRED, push_unread};
-use crate::rebuild::plan::{Number, number_in};
+use crate::rebuild::plan::{Number, Origin, number_in};
 use crate::rebuild::strings::StringForm;
 use crate::rebuild::values::{self, Integer};
 use crate::{Error, Level, Warning};
+
+/// See [`FromXml::write_with_gaps`](crate::FromXml::write_with_gaps).
+const GAP: &str = "gap";
 
 /// What the text of a field came to.
 enum Content {
@@ -34,6 +37,12 @@ impl<'d> Builder<'d, '_, '_> {
         {
             self.unedited_frame(head, old, excerpt, facts)?;
             return Ok(head.bits);
+        }
+        if self.settings.leaves_gaps && head.name == GAP {
+            let size = head.length().unwrap_or(0);
+            self.plan.refer(Origin::Gap, 0..size, size);
+            self.reader.skip_element()?;
+            return Ok(None);
         }
         if type_ == Type::Hex && self.reader.has_child_next() {
             self.group(head, old, None)?;

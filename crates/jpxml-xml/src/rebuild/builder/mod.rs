@@ -37,6 +37,7 @@ pub(super) struct Settings<'a> {
     pub(super) verbatim: bool,
     /// Take `length` on trust to step over base64 unread. Only for an output that can be started again.
     pub(super) trust_lengths: bool,
+    pub(super) leaves_gaps: bool,
     pub(super) layout: Option<&'a Layout>,
     pub(super) scratch: Scratch,
 }

@@ -107,6 +107,14 @@ Examples:
   jpxml repair archive/ --dry-run --format json")]
     Repair(commands::repair::Args),
 
+    /// Add TLM and PLT, reorder packets, or cut layers and resolutions, without re-encoding
+    #[command(after_help = "\
+Examples:
+  jpxml repack master.jp2 --tlm --plt --order RPCL --tile-parts R -o served.jp2
+  jpxml repack movie.mj2 --reduce 2 -o proxy.mj2
+  jpxml repack archive/ --layers 4 --out-dir access/")]
+    Repack(commands::repack::Args),
+
     /// List the metadata that a file carries, or write one item
     #[command(after_help = "\
 Examples:

@@ -54,6 +54,7 @@ fn run(Cli { command, threads, quiet }: Cli) -> anyhow::Result<Status> {
         Command::Tree(args) => commands::tree::run(&args),
         Command::Check(args) => commands::check::run(&args),
         Command::Repair(args) => commands::repair::run(&args),
+        Command::Repack(args) => commands::repack::run(&args),
         Command::Metadata(args) => commands::metadata::run(&args),
         Command::Schema => commands::generated::schema(),
         Command::Completions { shell } => commands::generated::completions(shell),

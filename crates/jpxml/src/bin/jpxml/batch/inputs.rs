@@ -49,6 +49,13 @@ pub struct Task {
     pub fault: Option<String>,
 }
 
+impl Task {
+    /// The place under an output folder of a file that keeps the name of its input.
+    pub fn same_name(&self) -> PathBuf {
+        if files::is_standard(&self.path) { "stdin".into() } else { self.relative.clone() }
+    }
+}
+
 /// The inputs of a run.
 pub struct Inputs {
     pub tasks: Vec<Task>,

@@ -7,6 +7,7 @@ pub mod generated;
 pub mod locate;
 pub mod metadata;
 pub mod query;
+pub mod repack;
 pub mod repair;
 pub mod to_xml;
 pub mod tree;

@@ -129,9 +129,7 @@ impl Job<'_, '_> {
         let Some(outputs) = &self.outputs else {
             return Ok(Some((repair.dry_run(input).map_err(|error| blame(error, ""))?, None)));
         };
-        let relative =
-            || Ok(if files::is_standard(&work.task.path) { "stdin".into() } else { work.task.relative.clone() });
-        let Some(mut output) = outputs.create(&work.task.path, relative)? else { return Ok(None) };
+        let Some(mut output) = outputs.create(&work.task.path, || Ok(work.task.same_name()))? else { return Ok(None) };
         output.refuse_terminal()?;
         let name = output.name.clone();
         let repaired = match output.staged_mut() {

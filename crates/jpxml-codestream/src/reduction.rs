@@ -1,0 +1,127 @@
+//! The markers of a codestream that has lost its highest resolutions.
+//!
+//! Precincts and code-blocks are anchored at the origin of their resolution, so they stay as they are if each edge on
+//! the reference grid is halved and rounded up (Part 1, B.5).
+
+use std::fmt;
+
+use crate::coding::{STYLE_OFFSET, split_component};
+use crate::marker::{COC, COD, CRG, Marker, QCC, QCD, QPC, QPD, RGN, SIZ, VMS};
+use crate::{Axis, Size, Style};
+
+/// Why resolutions cannot be dropped. It displays as a reason.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Irreducible {
+    /// A component has only this many decomposition levels.
+    Levels(u8),
+    /// The edges of the tiles would not be evenly spaced, or a tile would be empty.
+    Tiles,
+    /// The image or a component would have no samples.
+    Empty,
+    /// A marker describes the resolutions in a way that we do not rewrite.
+    Marker(u16),
+}
+
+/// The body that a marker has once `dropped` resolutions are gone. POC is left to the caller.
+pub fn reduced(marker: &Marker<'_>, component_count: u16, dropped: u8) -> Result<Vec<u8>, Irreducible> {
+    let mut body = marker.body.to_vec();
+    let unknown = Irreducible::Marker(marker.code);
+    let after_component = split_component(marker.body, component_count).map(|(_, rest)| body.len() - rest.len());
+    let done = match marker.code {
+        SIZ => return reduce_size(body, dropped),
+        COD => reduce_style(&mut body, 0, STYLE_OFFSET, dropped),
+        COC => after_component.and_then(|flags| reduce_style(&mut body, flags, flags + 1, dropped)),
+        QCD => reduce_steps(&mut body, 0, dropped).map(Ok),
+        QCC => after_component.and_then(|style| reduce_steps(&mut body, style, dropped)).map(Ok),
+        CRG => {
+            // The offsets are fractions of the distance between samples, which grows.
+            for offset in body.as_chunks_mut().0 {
+                *offset = u16::from_be_bytes(*offset).unbounded_shr(dropped.into()).to_be_bytes();
+            }
+            Some(Ok(()))
+        }
+        // The regions of Part 2 have coordinates.
+        RGN if after_component.and_then(|style| body.get(style)) != Some(&0) => None,
+        QPD | QPC | VMS => None,
+        _ => Some(Ok(())),
+    };
+    done.unwrap_or(Err(unknown))?;
+    Ok(body)
+}
+
+/// `None` if the body is too short.
+fn reduce_style(body: &mut Vec<u8>, flags: usize, style: usize, dropped: u8) -> Option<Result<(), Irreducible>> {
+    let levels = *body.get(style)?;
+    let Some(kept) = levels.checked_sub(dropped) else { return Some(Err(Irreducible::Levels(levels))) };
+    body[style] = kept;
+    if Style::lists_precincts(body[flags]) {
+        body.truncate(body.len().checked_sub(dropped.into()).filter(|size| *size > style)?);
+    }
+    Some(Ok(()))
+}
+
+/// Each level has three sub-bands. Derived step sizes count from the lowest resolution, and so need no change.
+fn reduce_steps(body: &mut Vec<u8>, style: usize, dropped: u8) -> Option<()> {
+    let step_size = match body.get(style)? & 0x1F {
+        0 => 1,
+        1 | 2 => 2,
+        _ => return None,
+    };
+    let shortest = style + 1 + step_size;
+    body.truncate(body.len().saturating_sub(3 * usize::from(dropped) * step_size).max(shortest));
+    Some(())
+}
+
+fn reduce_size(mut body: Vec<u8>, dropped: u8) -> Result<Vec<u8>, Irreducible> {
+    let size = Size::parse(&body).filter(Size::is_sound).ok_or(Irreducible::Marker(SIZ))?;
+    let old = [size.grid.across, size.grid.down];
+    let new = [reduce_axis(old[0], dropped)?, reduce_axis(old[1], dropped)?];
+    for component in size.components() {
+        let steps = [component.step_across, component.step_down];
+        let has_samples =
+            |axes: [Axis; 2]| axes.iter().zip(steps).all(|(axis, step)| axis.tiles_with_samples(step) > 0);
+        if has_samples(old) && !has_samples(new) {
+            return Err(Irreducible::Empty);
+        }
+    }
+    for (skip, axis) in [0, 4].into_iter().zip(new) {
+        for (at, value) in Size::AXIS_OFFSETS.into_iter().zip([axis.end, axis.start, axis.tile_size, axis.tile_start]) {
+            body[at + skip..][..4].copy_from_slice(&value.to_be_bytes());
+        }
+    }
+    Ok(body)
+}
+
+fn reduce_axis(old: Axis, dropped: u8) -> Result<Axis, Irreducible> {
+    let scaled = |point: u32| u64::from(point).div_ceil(1 << dropped.min(32)) as u32;
+    let start = scaled(old.start);
+    let end = scaled(old.end);
+    if start == end {
+        return Err(Irreducible::Empty);
+    }
+    let count = old.tile_count();
+    if count == 1 {
+        let tile_start = scaled(old.tile_start);
+        return Ok(Axis { end, start, tile_size: scaled(old.tile_size).max(end - tile_start), tile_start });
+    }
+    let edge = |index: u32| scaled(old.tile_start + index * old.tile_size);
+    // A few tiles can have even edges although their size is not divisible.
+    let candidate = |tile_size: u32| {
+        let new = Axis { end, start, tile_size, tile_start: edge(1).checked_sub(tile_size)? };
+        let has_edge = |index: u32| new.tile_start + index * tile_size == edge(index);
+        if new.is_sound() && new.tile_count() == count && (1..count).all(has_edge) { Some(new) } else { None }
+    };
+    let rounded_up = scaled(old.tile_size);
+    candidate(rounded_up).or_else(|| candidate(rounded_up - 1)).ok_or(Irreducible::Tiles)
+}
+
+impl fmt::Display for Irreducible {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Levels(levels) => write!(f, "the number of decomposition levels of a component is only {levels}"),
+            Self::Tiles => f.write_str("the tile grid cannot be reduced exactly"),
+            Self::Empty => f.write_str("the image or one of its components would have no samples"),
+            Self::Marker(code) => write!(f, "marker 0x{code:04X} has a form that cannot follow"),
+        }
+    }
+}

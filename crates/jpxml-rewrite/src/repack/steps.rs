@@ -1,0 +1,151 @@
+//! The steps of a repack: check, plan each picture, write all around them, fill them in, and check again.
+
+use std::collections::{BTreeSet, HashMap};
+use std::ops::Range;
+use std::sync::atomic::Ordering::Relaxed;
+
+use jpxml_check::Check;
+use jpxml_walk::{Expand, Input, Walker};
+
+use super::codestream::{self, Buffers, Effects};
+use super::filling::Shelf;
+use super::holders::{self, Holder};
+use super::options::Options;
+use super::recipe::Recipe;
+use super::sizes::{self, Resize};
+use super::{Refusal, Repack, Repacked, stale, verdicts};
+use crate::Error;
+use crate::draft::Draft;
+use crate::inner::codestreams_in;
+use crate::parallel::in_parallel;
+use crate::splice::{self, Splice, span};
+
+/// The pictures that are planned before a refusal is looked for.
+const BATCH: usize = 1024;
+
+/// What becomes of one picture.
+#[derive(Default)]
+struct Planned {
+    size: u64,
+    /// Where its recipe is on the shelf.
+    place: Range<u64>,
+    codestreams: u64,
+    resize: Resize,
+    effects: Effects,
+}
+
+pub(super) fn run(repack: &Repack<'_>, input: &Input<'_>, draft: &mut Draft<'_>) -> Result<Repacked, Error> {
+    let outcome = write(repack, input, draft);
+    // An input that shrank explains any other failure.
+    input.verify()?;
+    outcome
+}
+
+fn write(repack: &Repack<'_>, input: &Input<'_>, draft: &mut Draft<'_>) -> Result<Repacked, Error> {
+    let options = &repack.options;
+    let before = Check::new().quick(true).run(input)?;
+    // The check knows some damage that no walker takes.
+    let walker = Walker::new(input).map(|walker| walker.expand(Expand::FRAMES));
+    if let Ok(walker) = &walker {
+        holders::refuse_other_containers(walker).map_err(Error::Unfit)?;
+    }
+    verdicts::refuse_damage(&before, options.reduce > 0).map_err(Error::Unfit)?;
+    let walker = &walker?;
+    let holders = holders::list(walker).map_err(Error::Unfit)?;
+    let is_movie = holders.iter().any(|holder| holder.frame.is_some());
+    if !(is_movie && options.drops_packets()) {
+        input.expect_sequential();
+    }
+    // Planning and filling each count for half.
+    let advance = |holder: &Holder<'_>| repack.progress.map(|done| done.fetch_add(span(&holder.range) / 2, Relaxed));
+
+    let shelf = Shelf::new(&draft.folder()).map_err(|fault| draft.blame(fault))?;
+    let mut repacked = Repacked::default();
+    let mut effects = Effects::default();
+    let mut resizes = HashMap::new();
+    let mut splices = Vec::new();
+    let mut places = Vec::new();
+    for batch in holders.chunks(BATCH) {
+        let plan_one = |holder: &Holder<'_>, buffers: &mut Buffers| {
+            let (recipe, planned) = plan(walker, holder, options, buffers).map_err(|reason| holder.blame(reason))?;
+            advance(holder);
+            Ok(shelf.put(recipe).map(|place| Planned { place, ..planned }))
+        };
+        for (holder, planned) in batch.iter().zip(in_parallel(batch, |holder| &holder.range, plan_one)) {
+            let planned = planned.map_err(Error::Unfit)?.map_err(|fault| draft.blame(fault))?;
+            repacked.codestreams += planned.codestreams;
+            effects.extend(planned.effects);
+            let entry = holder.frame.map(|(track, sample)| (track.offset, sample.description));
+            resizes.entry(entry).or_insert(planned.resize);
+            splices.push(Splice::gap(holder.range.clone(), planned.size));
+            places.push(planned.place);
+        }
+    }
+    if options.reduce > 0 {
+        splices.extend(sizes::follow_in_file(&walker.root(), &resizes, options.reduce));
+        splice::sort(&mut splices);
+    }
+    let fill = |file: &_, gaps: &_| shelf.fill(input, &places, (file, gaps), |number| _ = advance(&holders[number]));
+    let converted = draft.edit_and_fill(walker.format(), &splices, fill)?;
+    let doubts = converted.map_err(|reason| Error::Unfit(format!("its pointers could not follow: {reason}")))?;
+
+    // Reading the packets of a whole movie again would take as long as all the rest.
+    let after = Check::new().quick(is_movie).run(draft.input())?;
+    let inherited = verdicts::compare(&before, &after).map_err(Error::Unfit)?;
+    let stale: BTreeSet<String> = stale::warnings(walker, options, &effects)?;
+    repacked.warnings.extend(effects.iter().map(ToString::to_string).chain(stale).chain(doubts).chain(inherited));
+    repacked.bytes_written = draft.input().bytes().len() as u64;
+    Ok(repacked)
+}
+
+/// The recipe for a still's codestream, or for a frame with its boxes.
+fn plan<'a>(
+    walker: &'a Walker<'a>,
+    holder: &Holder<'_>,
+    options: &Options,
+    buffers: &mut Buffers,
+) -> Result<(Recipe, Planned), Refusal> {
+    let input = walker.input();
+    let mut planned = Planned::default();
+    let mut repack = |range: Range<u64>| {
+        let new = codestream::repack(input, range, options, holder.frame.is_none(), buffers)?;
+        planned.codestreams += 1;
+        planned.resize.add_field(new.old_extent, new.extent);
+        planned.effects.extend(new.effects);
+        Ok::<_, Refusal>(new.recipe)
+    };
+    let Some((track, sample)) = holder.frame else {
+        let recipe = repack(holder.range.clone())?;
+        planned.size = recipe.size();
+        return Ok((recipe, planned));
+    };
+    let inners = codestreams_in(input, holder.range.clone());
+    let fields = inners.iter().map(|inner| repack(inner.range.clone())).collect::<Result<Vec<_>, _>>()?;
+    let mut splices = Vec::new();
+    if options.reduce > 0
+        && inners[0].header.is_some()
+        && let Some(sample) = track.sample_element(walker, &sample)
+    {
+        sizes::follow_in_boxes(&sample, &planned.resize, options.reduce, &mut splices);
+    }
+    for (inner, field) in inners.iter().zip(&fields) {
+        if let Some(header) = inner.header.filter(|header| !header.is_open()) {
+            let mut length = Splice::number(header.length_field(), header.size + field.size());
+            if inner.is_swapped {
+                length.bytes.reverse();
+            }
+            splices.push(length);
+        }
+    }
+    splice::sort(&mut splices);
+    let mut recipe = Recipe::default();
+    let mut position = holder.range.start;
+    for (inner, field) in inners.iter().zip(fields) {
+        recipe.copy_spliced(position..inner.range.start, &splices);
+        recipe.append(field);
+        position = inner.range.end;
+    }
+    recipe.copy_spliced(position..holder.range.end, &splices);
+    planned.size = recipe.size();
+    if planned.size > u32::MAX.into() { Err("it would pass 4 GiB".into()) } else { Ok((recipe, planned)) }
+}
