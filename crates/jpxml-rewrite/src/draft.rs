@@ -2,11 +2,10 @@
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use jpxml_walk::{Format, Input};
-use jpxml_xml::{Document, FromXml, PendingFile, Report, copy_range, map_written, reserve, write_at};
+use jpxml_xml::{Document, FromXml, Gap, PendingFile, Report, copy_range, map_written, reserve, write_at};
 
 use crate::splice::{Splice, size_after};
 use crate::{Error, document};
@@ -129,7 +128,7 @@ impl<'a> Draft<'a> {
         &mut self,
         format: Format,
         splices: &[Splice],
-        fill: impl FnOnce(&File, &[Range<u64>]) -> io::Result<()>,
+        fill: impl FnOnce(&File, &[Gap]) -> io::Result<()>,
     ) -> Result<Result<Vec<String>, String>, Error> {
         let folder = self.folder();
         self.replace(|input, file| {
@@ -137,7 +136,7 @@ impl<'a> Draft<'a> {
             let (report, gaps) = match splices {
                 [whole] if format == Format::Codestream => {
                     reserve(file, whole.gap);
-                    (Report::default(), Vec::from_iter(std::iter::once(0..whole.gap)))
+                    (Report::default(), vec![Gap { range: 0..whole.gap, source: None }])
                 }
                 _ => match convert(input, format, splices, &folder, write)? {
                     Ok(converted) => converted,

@@ -34,10 +34,11 @@ pub use schema::schema;
 pub use warning::{Report, Warning};
 pub use write::{Offsets, ToXml};
 
-// Shared with the command and the repair, and free to change in any release.
+// Shared with the command, the repair and the repack, and free to change in any release.
 #[doc(hidden)]
 pub use {
     document::Piped,
     output::{FileId, PendingFile, copy_range, map_written, remove_pending_files, reserve, system, write_at},
+    rebuild::Gap,
     warning::Tally,
 };

@@ -152,6 +152,7 @@ impl PacketReader {
     }
 
     /// The header of the last packet, without EPH, if it is in PPM or PPT.
+    #[inline]
     pub fn packed_header(&self) -> Option<&[u8]> {
         self.open_tile()?.packed.as_ref().map(|packed| &packed.bytes[packed.last.clone()])
     }
@@ -186,6 +187,7 @@ impl PacketReader {
         })
     }
 
+    #[inline]
     fn open_tile(&self) -> Option<&OpenTile> {
         if let Some(State::Open(open)) = &self.part.as_ref()?.state { Some(open) } else { None }
     }

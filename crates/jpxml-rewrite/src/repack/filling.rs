@@ -7,7 +7,7 @@ use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
 use jpxml_walk::Input;
-use jpxml_xml::{copy_range, map_written, write_at};
+use jpxml_xml::{Gap, copy_range, map_written, write_at};
 
 use super::recipe::{Recipe, Step, steps};
 use crate::parallel::in_parallel;
@@ -16,7 +16,10 @@ use crate::splice::span;
 /// Bytes are gathered until there are this many, which stay in a core's own cache.
 const BUFFER_SIZE: usize = 384 << 10;
 /// A range that is at least this long is copied by the kernel.
-const SHORTEST_COPY: u64 = 128 << 10;
+const SHORTEST_COPY: u64 = 1 << 20;
+/// One thread fills this many bytes in a row, and the threads are given this many such tasks at a time.
+const TASK_SIZE: u64 = 1 << 20;
+const BATCH: usize = 1024;
 
 /// A file of recipes that any thread may add to, with its size.
 pub(super) struct Shelf(Mutex<(BufWriter<File>, u64)>);
@@ -41,29 +44,56 @@ impl Shelf {
         self,
         source: &Input<'_>,
         places: &[Range<u64>],
-        (file, gaps): (&File, &[Range<u64>]),
+        (file, gaps): (&File, &[Gap]),
         advance: impl Fn(usize) + Sync,
     ) -> io::Result<()> {
         let (writer, _) = self.0.into_inner().unwrap_or_else(PoisonError::into_inner);
         let recipes = map_written(&writer.into_inner()?)?;
         recipes.expect_sequential();
-        if places.len() != gaps.len() {
+        if places.len() != gaps.iter().filter(|gap| gap.source.is_none()).count() {
             return Err(io::Error::other("the result has not one gap for each picture"));
         }
         let file = Mutex::new(file);
-        let fill_one = |gap: &Range<u64>, buffer: &mut Vec<u8>| {
-            let number = gaps.partition_point(|earlier| earlier.start < gap.start);
-            let place = &places[number];
-            recipes.visit(place.start);
-            let mut filler = Filler { source, file: &file, position: gap.start, buffer };
-            steps(&recipes.bytes()[place.start as usize..place.end as usize]).try_for_each(|step| filler.take(step))?;
-            filler.flush()?;
-            advance(number);
-            if filler.position == gap.end { Ok(()) } else { Err(io::Error::other("a picture does not fill its gap")) }
+        let run = |task: &Task<'_>, buffer: &mut Vec<u8>| {
+            let mut filler = Filler { source, file: &file, position: 0, buffer };
+            let mut number = task.first_picture;
+            for gap in task.gaps {
+                filler.go_to(gap.range.start)?;
+                if let Some(start) = gap.source {
+                    filler.take(Step::Copy(start..start + span(&gap.range)))?;
+                    continue;
+                }
+                let Range { start, end } = places[number];
+                recipes.visit(start);
+                steps(&recipes.bytes()[start as usize..end as usize]).try_for_each(|step| filler.take(step))?;
+                if filler.end() != gap.range.end {
+                    return Err(io::Error::other("a picture does not fill its gap"));
+                }
+                advance(number);
+                number += 1;
+            }
+            filler.flush()
         };
-        const BATCH: usize = 1024;
-        gaps.chunks(BATCH).try_for_each(|batch| in_parallel(batch, |gap| gap, fill_one).into_iter().collect())
+        tasks(gaps)
+            .chunks(BATCH)
+            .try_for_each(|batch| in_parallel(batch, |task| &task.range, run).into_iter().collect())
     }
+}
+
+struct Task<'g> {
+    gaps: &'g [Gap],
+    range: Range<u64>,
+    first_picture: usize,
+}
+
+fn tasks(gaps: &[Gap]) -> Vec<Task<'_>> {
+    let mut tasks = Vec::new();
+    let mut first_picture = 0;
+    for gaps in gaps.chunk_by(|gap, next| gap.range.start / TASK_SIZE == next.range.start / TASK_SIZE) {
+        tasks.push(Task { gaps, range: gaps[0].range.start..gaps[gaps.len() - 1].range.end, first_picture });
+        first_picture += gaps.iter().filter(|gap| gap.source.is_none()).count();
+    }
+    tasks
 }
 
 struct Filler<'a, 'f> {
@@ -75,6 +105,18 @@ struct Filler<'a, 'f> {
 }
 
 impl Filler<'_, '_> {
+    fn end(&self) -> u64 {
+        self.position + self.buffer.len() as u64
+    }
+
+    fn go_to(&mut self, position: u64) -> io::Result<()> {
+        if position != self.end() {
+            self.flush()?;
+            self.position = position;
+        }
+        Ok(())
+    }
+
     fn take(&mut self, step: Step<'_>) -> io::Result<()> {
         match step {
             Step::Copy(range) if span(&range) >= SHORTEST_COPY => {
@@ -84,19 +126,35 @@ impl Filler<'_, '_> {
                 self.position += span(&range);
                 return copy_range(self.source, range, &file);
             }
-            Step::Copy(range) => {
-                self.source.visit(range.start);
-                self.buffer.extend(&self.source.bytes()[range.start as usize..range.end as usize]);
-            }
+            Step::Copy(range) => append(self.source, range, self.buffer)?,
             Step::Literal(bytes) => self.buffer.extend(bytes),
         }
         if self.buffer.len() >= BUFFER_SIZE { self.flush() } else { Ok(()) }
     }
 
     fn flush(&mut self) -> io::Result<()> {
+        if self.buffer.is_empty() {
+            return Ok(());
+        }
         let written = write_at(&self.file.lock().unwrap_or_else(PoisonError::into_inner), self.position, self.buffer);
         self.position += self.buffer.len() as u64;
         self.buffer.clear();
         written
     }
+}
+
+fn append(source: &Input<'_>, range: Range<u64>, buffer: &mut Vec<u8>) -> io::Result<()> {
+    /// Reading this much costs less than mapping its pages and letting them go again.
+    #[cfg(unix)]
+    const SHORTEST_READ: u64 = 16 << 10;
+    #[cfg(unix)]
+    if let Some(file) = source.file().filter(|_| span(&range) >= SHORTEST_READ) {
+        let start = buffer.len();
+        buffer.resize(start + span(&range) as usize, 0);
+        return std::os::unix::fs::FileExt::read_exact_at(file, &mut buffer[start..], range.start);
+    }
+    source.visit(range.start);
+    source.visit(range.end - 1);
+    buffer.extend(&source.bytes()[range.start as usize..range.end as usize]);
+    Ok(())
 }

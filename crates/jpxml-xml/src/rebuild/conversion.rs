@@ -2,14 +2,13 @@
 
 use std::fs::File;
 use std::io::{self, Seek};
-use std::ops::Range;
 
 use jpxml_walk::{Input, Walker};
 
 use super::builder::{Built, Settings, build};
 use super::emit::Emitter;
 use super::pinning::{self, Layout};
-use super::plan::Origin;
+use super::plan::Gap;
 use super::pointers::{self, Patches};
 use super::proof::Proof;
 use super::rewrite::Rewrites;
@@ -38,7 +37,7 @@ pub(super) struct Conversion<'a> {
     pub(super) stock: Stock<'a>,
     pub(super) scratch: Scratch,
     /// Where the result has gaps, if the document may call for them.
-    pub(super) gaps: Option<Vec<Range<u64>>>,
+    pub(super) gaps: Option<Vec<Gap>>,
 }
 
 /// What a draft, which still has the old pointers, calls for.
@@ -115,8 +114,7 @@ impl<'a> Conversion<'a> {
                 report.warnings.extend(corrections.proof.confirm(&map_written(file).map_err(blame)?, &built)?);
             }
             if let Some(gaps) = &mut self.gaps {
-                let pieces = built.pieces.placed(0).filter(|(_, piece)| piece.origin == Origin::Gap);
-                gaps.extend(pieces.map(|(offset, piece)| offset..offset + piece.size));
+                gaps.extend(built.pieces.gaps());
             } else {
                 report.warnings.extend(review::review(&map_written(file).map_err(blame)?, &built, self.options.source));
             }
@@ -172,10 +170,11 @@ impl<'a> Conversion<'a> {
         planned: Option<Built>,
         trust_lengths: bool,
     ) -> Result<Built, Error> {
-        let built = match planned {
+        let mut built = match planned {
             Some(built) => built,
             None => self.plan(trust_lengths)?,
         };
+        built.pieces.join_gaps();
         if self.stock.prepare_draft(&built.pieces, file, &self.scratch)? {
             file.set_len(built.pieces.size).map_err(Error::Output)?;
         } else {

@@ -55,7 +55,7 @@ impl<'a> Emitter<'a> {
     /// How to have the bytes of a piece that are not in the plan or in the text.
     fn delivery(&self, piece: &Piece) -> Option<Delivery<'a>> {
         match piece.origin {
-            Origin::Gap => Some(Delivery::InPlace),
+            Origin::Gap | Origin::LeftToCopy => Some(Delivery::InPlace),
             Origin::Source => Some(Delivery::From(self.source?, piece.from.clone())),
             Origin::Expected | Origin::Aside => Some(self.stock?.deliver(piece.origin, piece.from.clone())),
             _ => None,

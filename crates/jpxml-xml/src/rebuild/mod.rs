@@ -29,13 +29,13 @@ mod values;
 
 use std::fs::File;
 use std::io::Write;
-use std::ops::Range;
 use std::path::Path;
 use std::sync::atomic::AtomicU64;
 
 use jpxml_walk::Input;
 
 use self::conversion::Conversion;
+pub use self::plan::Gap;
 pub(crate) use self::proof::looks_reordered;
 use self::routes::Destination;
 use crate::document::Piped;
@@ -133,7 +133,7 @@ impl<'a> FromXml<'a> {
         document: &Document<'_>,
         out: &File,
         folder: &Path,
-    ) -> Result<(Report, Vec<Range<u64>>), Error> {
+    ) -> Result<(Report, Vec<Gap>), Error> {
         let mut conversion = Conversion::new(*self, document.input());
         conversion.scratch = Scratch::in_folder(folder);
         conversion.gaps = Some(Vec::new());

@@ -26,6 +26,8 @@ pub(super) enum Origin {
     Zeros,
     /// The caller, who writes them into the finished file.
     Gap,
+    /// The caller too, from the source.
+    LeftToCopy,
 }
 
 /// A stretch of the file.
@@ -35,6 +37,15 @@ pub(super) struct Piece {
     pub(super) from: Range<u64>,
     /// The size of the output.
     pub(super) size: u64,
+}
+
+/// Bytes of a file that are left for the caller to write.
+#[derive(Clone, Debug)]
+pub struct Gap {
+    /// Where they go.
+    pub range: Range<u64>,
+    /// Their offset in the source; `None` for an element named `gap`.
+    pub source: Option<u64>,
 }
 
 /// The place of literal bytes that may be changed later.
@@ -208,5 +219,26 @@ impl Pieces {
     /// Whether every excerpt is at the offset that it was expected to have.
     pub(super) fn has_expected_in_place(&self) -> bool {
         self.placed(0).all(|(offset, piece)| piece.origin != Origin::Expected || piece.from.start == offset)
+    }
+
+    /// Leaves the media between two gaps to the caller too, as a file is written much faster in one sweep.
+    pub(super) fn join_gaps(&mut self) {
+        for index in 1..self.pieces.len().saturating_sub(1) {
+            let origins = [index - 1, index, index + 1].map(|index| self.pieces[index].origin);
+            if origins == [Origin::Gap, Origin::Source, Origin::Gap] {
+                self.pieces[index].origin = Origin::LeftToCopy;
+            }
+        }
+    }
+
+    pub(super) fn gaps(&self) -> impl Iterator<Item = Gap> {
+        self.placed(0).filter_map(|(offset, piece)| {
+            let range = offset..offset + piece.size;
+            match piece.origin {
+                Origin::Gap => Some(Gap { range, source: None }),
+                Origin::LeftToCopy => Some(Gap { range, source: Some(piece.from.start) }),
+                _ => None,
+            }
+        })
     }
 }

@@ -47,8 +47,35 @@ REFUSED = {
     "oht-ds0_hm_15_b8.j2k": "mixes HT code-blocks",
     "ndk-coded-data-damaged-w0352g.jp2": "`jpxml repair`",
 }
-# Those that are refused with some options, which they are known by.
-REFUSED_WITH = {}
+# The files that OpenJPEG 2.5 does not decode.
+UNDECODED = {"oht-ds0_ht_02_b11.j2k", "oht-ds0_ht_13_b11.j2k"}
+NO_LEVELS = {"--reduce": "levels of a component is only 0"}
+ONE_LEVEL = {"--reduce 2": "levels of a component is only 1"}
+ODD_TILES = {"--reduce": "the tile grid cannot be reduced exactly"}
+MANY_COMPONENTS = {"--tile-parts C": "257 parts", **ONE_LEVEL}
+# The files that are refused with some options, and the reason for each.
+REFUSED_WITH = {
+    "cantaloupe-jp2-xmp.jp2": NO_LEVELS,
+    "gdal-byte_image_origin_not_zero.jp2": ONE_LEVEL,
+    "gdal-byte_tlm_plt.jp2": ONE_LEVEL,
+    "gdal-byte_with_xmp.jp2": NO_LEVELS,
+    "gdal-gmljp2_epsg3035_easting_northing.jp2": NO_LEVELS,
+    "gdal-uint32_2x2_lossless_nbits_20.j2k": NO_LEVELS,
+    "iszak-eph.j2k": NO_LEVELS,
+    "iszak-geojp2.jp2": NO_LEVELS,
+    "iszak-j2pi.jp2": NO_LEVELS,
+    "iszak-sop.j2k": NO_LEVELS,
+    "jhove-monochrome.jp2": NO_LEVELS,
+    "oht-ds0_ht_13_b11.j2k": MANY_COMPONENTS,
+    "opj-b2_mono.j2c": ODD_TILES,
+    "opj-e1_colr.j2c": ODD_TILES,
+    "opj-p0_03.j2k": ONE_LEVEL,
+    "opj-p0_13.j2k": MANY_COMPONENTS,
+    "opj-p1_05.j2k": ODD_TILES,
+    "opj-p1_06.j2k": ODD_TILES,
+    "opj-tnsot_zero.jp2": ONE_LEVEL,
+    "serenity-indexed-small.jp2": NO_LEVELS,
+}
 
 
 def is_valid(file):
@@ -80,7 +107,7 @@ def test_a_still_decodes_as_its_original(file, tmp_path):
         assert REFUSED[file.name] in run(JPXML, "repack", file, "-o", new, ok=(2,)).stderr.decode() and not new.exists()
         return
     assert jpxml("repack", file) == file.read_bytes()
-    half = (max(values(file, "//COD/num_layers")) + 1) // 2
+    half = (max(values(file, "//COD//num_layers")) + 1) // 2
     verdicts = [judge for judge in (is_valid, is_valid_for_jpylyzer) if judge(file)]
     is_ht = bool(values(file, "//CAP"))
     judged = {file.read_bytes()}
@@ -98,7 +125,8 @@ def test_a_still_decodes_as_its_original(file, tmp_path):
         cut = ("-l", value_after(words, "--layers"), "-r", value_after(words, "--reduce"))
         if cut not in originals:
             originals[cut] = decoded(file, tmp_path, *cut)
-        assert originals[cut] is None or decoded(new, tmp_path) == originals[cut], choice
+        assert (originals[cut] is None) == (file.name in UNDECODED), choice
+        assert file.name in UNDECODED or decoded(new, tmp_path) == originals[cut], choice
         assert all(judge(new) for judge in verdicts), choice
         if is_ht and (original := decoded_by_openjph(file, tmp_path, "-skip_res", cut[-1])):
             assert decoded_by_openjph(new, tmp_path) == original, choice
@@ -118,7 +146,7 @@ def packets_of(file):
 
 @pytest.mark.parametrize("file", [file for file in STILLS if file.name not in REFUSED], ids=lambda file: file.name)
 def test_there_and_back_gives_the_same_packets(file, tmp_path):
-    first = ORDERS[values(file, "//COD/progression")[0]]
+    first = ORDERS[values(file, "//COD//progression")[0]]
     there, back = tmp_path / "there", tmp_path / "back"
     jpxml("repack", file, "--order", ORDERS[ORDERS.index(first) - 2], "-o", there)
     jpxml("repack", there, "--order", first, "-o", back)
@@ -134,7 +162,7 @@ def test_odd_geometry(seed, tmp_path):
     dice = random.Random(seed)
     width, height = dice.randint(60, 120), dice.randint(60, 120)
     picture, old, new = tmp_path / "in.ppm", tmp_path / "old.j2k", tmp_path / "new.j2k"
-    picture.write_bytes(b"P6 %d %d 255\n" % (width, height) + dice.randbytes(3 * width * height))
+    picture.write_bytes(b"P6\n%d %d\n255\n" % (width, height) + dice.randbytes(3 * width * height))
     options = ["-n", 4, "-r", "30,10,3", "-p", dice.choice(ORDERS), "-b", "8,8", "-c", dice.choice(["[16,16]", "[64,32],[16,32]"])]
     options += dice.choice([[], ["-I"], ["-M", 5], ["-SOP", "-EPH"], ["-PLT", "-TLM"]])
     options += ["-d", f"{dice.randint(3, 9)},{dice.randint(3, 9)}", *dice.choice([[], ["-t", "48,40"], ["-t", "40,56", "-T", "3,1"]])]

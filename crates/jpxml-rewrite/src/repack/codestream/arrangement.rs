@@ -165,6 +165,7 @@ impl<'a> Tile<'a> {
             editor.effects.insert(Effect::PartsJoined);
             return self.set_parts(&[self.packets.len()]);
         };
+        let old_count = self.parts.len();
         let mut kept: Vec<Part<'a>> = Vec::new();
         for (mut part, count) in std::mem::take(&mut self.parts).into_iter().zip(counts) {
             match kept.first_mut() {
@@ -173,7 +174,9 @@ impl<'a> Tile<'a> {
             }
         }
         self.parts = kept;
-        self.renumber();
+        if self.parts.len() < old_count {
+            self.renumber();
+        }
     }
 
     /// As many parts as before keep their places in the file. Otherwise all go where the first was.
@@ -183,7 +186,6 @@ impl<'a> Tile<'a> {
             let later: Vec<_> = self.parts.drain(1..).flat_map(|part| part.markers).collect();
             let first = &mut self.parts[0];
             first.markers.extend(later);
-            first.sot.count = 1;
             // Only the last part of the codestream may leave its length open.
             first.sot.length = first.sot.length.max(1);
             let Part { sot, rank, .. } = *first;
@@ -194,18 +196,17 @@ impl<'a> Tile<'a> {
                 data: 0..0,
                 packet_count: 0,
             });
+            self.renumber();
         }
         for (part, count) in self.parts.iter_mut().zip(counts) {
             part.packet_count = *count;
         }
-        self.renumber();
     }
 
-    /// A TNsot of 0 says nothing, and so stays true.
     fn renumber(&mut self) {
         let total = self.parts.len() as u16;
         for (index, part) in (0..).zip(&mut self.parts) {
-            part.sot = TilePart { index, count: if part.sot.count == 0 { 0 } else { total }, ..part.sot };
+            part.sot = TilePart { index, count: total, ..part.sot };
         }
     }
 }
