@@ -18,7 +18,7 @@ lint:
     cargo check --workspace --all-targets --locked
     RUSTDOCFLAGS='-D warnings' cargo doc --workspace --no-deps --locked
     mypy --strict benches/compare.py crates/jpxml/tests/corpus/support.py crates/jpxml/tests/corpus/readers.py
-    ruff check crates/jpxml/tests/corpus/readers.py crates/jpxml/tests/corpus/test_edits.py crates/jpxml/tests/corpus/test_xpath_grammar.py crates/jpxml/tests/corpus/test_packets.py crates/jpxml/tests/corpus/test_repair.py crates/jpxml/tests/corpus/test_repack.py
+    ruff check crates/jpxml/tests/corpus/readers.py crates/jpxml/tests/corpus/test_edits.py crates/jpxml/tests/corpus/test_xpath_grammar.py crates/jpxml/tests/corpus/test_packets.py crates/jpxml/tests/corpus/test_repair.py crates/jpxml/tests/corpus/test_repack.py crates/jpxml/tests/corpus/test_mxf.py
 
 # Tests on the corpus and against other programs; fails if any of them is missing
 corpus *pytest_options:

@@ -40,6 +40,8 @@ class Row:
     baseline: str
     limit: float | None
     inputs: tuple[str, ...]
+    # The MB that a cold run may read from the disk.
+    most_read: float = float("inf")
 
 
 FAT = "jpxml to-xml large.mj2 --level fat"
@@ -47,6 +49,7 @@ FRAMES = "jpxml to-xml many.mj2 --expand frames"
 PROXY = "ffmpeg -nostdin -lowres 2 -i large-tenth.mj2 -c:v jpeg2000 -c:a copy -f mov new"
 LAST_FRAME = "jpxml extract sparse.mj2 --frame 80000"
 LARGE, WITH_FAT, MANY, SPARSE = ("large.mj2",), ("large.mj2", "fat.xml"), ("many.mj2",), ("sparse.mj2",)
+MXF = ("large.mxf",)
 QUERIES = {
     "the peak bit rate": "max(//sample/@length) * 8 * 25",
     "the frames of another width": "//sample//SIZ[Xsiz != 640]/../..",
@@ -82,6 +85,8 @@ WARM = [
     Row("repack it in another order", "jpxml repack large.mj2 --order RPCL -o new", "cat large.mj2 >new", None, LARGE),
     Row("repack a tenth of it as a proxy", "jpxml repack large-tenth.mj2 --reduce 2 -o new", PROXY, None, ("large-tenth.mj2",)),
     Row("scan large.mj2", "jpxml locate large.mj2 //fragment --scan", "cat large.mj2", 1.5, LARGE),
+    Row("large.mxf to fat", "jpxml to-xml large.mxf --level fat", "cat large.mxf", 1.1, MXF),
+    Row("large.mxf with --expand frames", "jpxml to-xml large.mxf --expand frames", "ffprobe -show_packets large.mxf", 0.33, MXF),
     Row("large.mj2 to fat, to /dev/null", FAT, "base64 -w0 large.mj2", 1 / 3, LARGE),
     Row("large.mj2 with --expand frames", "jpxml to-xml large.mj2 --expand frames", "mediainfo --Details=1 --ParseSpeed=1 large.mj2", None, LARGE),
 ]
@@ -90,6 +95,7 @@ COLD = [
     Row("large.mj2 to fat-skeleton", "jpxml to-xml large.mj2", "cat large.mj2", None, LARGE),
     Row("large.mj2 with --expand frames", "jpxml to-xml large.mj2 --expand frames", "cat large.mj2", None, LARGE),
     Row("extract its last frame", "jpxml extract large.mj2 --frame 8000", "cat large.mj2", None, LARGE),
+    Row("extract the last frame of large.mxf", "jpxml extract large.mxf --frame 8000", "cat large.mxf", None, MXF, most_read=2.26),
 ]
 
 
@@ -128,6 +134,9 @@ def make(name: str) -> None:
         make("large.mj2")
         shutil.copyfile("large.mj2", "partial")
         os.truncate("partial", int(subprocess.check_output(["jpxml", "query", "large.mj2", "/jpxml/moov/@offset"])))
+    elif name == "large.mxf":
+        frames = ["-framerate", "24", "-loop", "1", "-i", str(SHARED / "corpus" / BIG_FRAME), "-frames:v", "8000"]
+        subprocess.run(["ffmpeg", "-v", "error", "-y", *frames, "-c", "copy", "-f", "mxf", "partial"], check=True)
     elif name == "edited.xml":
         make("skeleton.xml")
         Path("partial").write_text(Path("skeleton.xml").read_text().replace("<mdat ", '<free type="box"/><mdat ', 1))
@@ -173,7 +182,7 @@ def measure(title: str, rows: list[Row], runs: int) -> bool:
         rounds = [(seconds_of(row.ours, cold), seconds_of(row.baseline, cold)) for _ in range(runs + 1)][1:]
         ours, baseline = (statistics.median(times) for times in zip(*rounds))
         memory, read = resources_of(row.ours, cold)
-        holds = memory <= MEMORY_CAP_MB and (row.limit is None or ours / baseline <= row.limit)
+        holds = memory <= MEMORY_CAP_MB and read <= row.most_read and (row.limit is None or ours / baseline <= row.limit)
         all_hold &= holds
         goal = ("" if row.limit is None else f"{row.limit:.2g}") + ("" if holds else " **missed**")
         command = row.baseline.replace("|", "\\|")

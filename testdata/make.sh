@@ -16,6 +16,8 @@ tiffset -s ImageDescription "A test pattern" image.tif
 
 ffmpeg -v error -y -f lavfi -i testsrc=d=1:r=12:s=64x48 -f lavfi -i sine=d=1:r=4000 \
     -c:v jpeg2000 -format j2k -q:v 30 -c:a pcm_s8 -fflags +bitexact -f mov movie.mov
+ffmpeg -v error -y -f lavfi -i testsrc=d=0.125:r=24:s=64x48 -pix_fmt yuv422p -c:v jpeg2000 -format j2k -q:v 60 \
+    -fflags +bitexact -flags +bitexact -f mxf_opatom movie.mxf
 
 # Files that hold those above: other bytes around two of them, a tiled TIFF, and a codestream that has lost 5 bytes.
 { printf 'Not an image. '; cat image.jp2; printf ' Nor this. '; cat tiles.j2k; printf ' The end.'; } >wrapped.bin

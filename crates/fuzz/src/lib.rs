@@ -20,7 +20,14 @@ pub static FILES: LazyLock<Vec<Vec<u8>>> = LazyLock::new(|| {
         sidx,
         full_box(b"saio", 0, 0, [1_u32, 10]),
     ];
-    vec![jp2(&tiled), movie_with_sound(&frames), fragmented_movie(&[frames.clone(), frames]), tiff("text"), pointers]
+    vec![
+        jp2(&tiled),
+        movie_with_sound(&frames),
+        fragmented_movie(&[frames.clone(), frames]),
+        tiff("text"),
+        pointers,
+        Mxf::of(&pictures(2)).bytes(),
+    ]
 });
 
 /// The document of a file, with settings taken from the bits of `choice`; `None` if the file is not recognised.

@@ -12,7 +12,7 @@ use crate::log::Log;
 use crate::pointers::Targets;
 use crate::structure::Zone;
 use crate::visit::Visitor;
-use crate::{Report, causes, coded, embedded, items, jp2, jpm, jpx, movie, remedies, rules, tiff};
+use crate::{Report, causes, coded, embedded, items, jp2, jpm, jpx, movie, mxf, remedies, rules, tiff};
 
 /// Checks a file against the rules for its format, and reads its coded data.
 ///
@@ -104,7 +104,8 @@ impl<'a> Check<'a> {
         }
         // A wrong length of `mdat` can hide the rest of a movie without breaking any rule.
         let may_hide_boxes = || walker.format() == Format::Boxes && causes::may_hide_boxes(walker);
-        if !self.scans && (log.has_findings() || may_hide_boxes()) {
+        let may_be_mended = !self.scans && walker.format() != Format::Mxf;
+        if may_be_mended && (log.has_findings() || may_hide_boxes()) {
             let framing =
                 if walker.format() == Format::Boxes { causes::Framing::of(walker) } else { Default::default() };
             if !causes::replace_symptoms(walker, &framing, log) {
@@ -127,6 +128,10 @@ pub(crate) fn check_format<'a>(walker: &'a Walker<'a>, reach: Reach<'_>, log: &m
             tiff::check(&root, log);
             embedded::check_segments(walker, reach, log);
             return if format == Format::Tiff { "tiff" } else { "jpeg-xr" };
+        }
+        Format::Mxf => {
+            mxf::check(walker, reach, log);
+            return "mxf";
         }
         Format::Scanned => {
             embedded::check_finds(walker, reach, log);

@@ -1,4 +1,4 @@
-//! Conformance checks and embedded metadata for JPEG 2000 family, ISO base media, TIFF and JPEG XR files.
+//! Conformance checks and embedded metadata for JPEG 2000 family, ISO base media, MXF, TIFF and JPEG XR files.
 //!
 //! [`check`] applies the rules for a file's format and gives a [`Report`]; [`Check`] does so with options.
 //! [`metadata`] lists the documents, profiles and comments that a file carries. Nothing here decodes an image, or opens
@@ -33,6 +33,7 @@ mod jpm;
 mod jpx;
 mod metadata;
 mod movie;
+mod mxf;
 mod paths;
 mod pointers;
 mod remedies;

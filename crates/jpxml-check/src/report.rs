@@ -9,7 +9,7 @@ use jpxml_codestream::Rectangle;
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Report {
-    /// What the file was checked as: `jp2`, `jph`, `jpx`, `jpm`, `mj2`, `iso-bmff`, `codestream`, `tiff`, `jpeg-xr`
+    /// What the file was checked as: `jp2`, `jph`, `jpx`, `jpm`, `mj2`, `iso-bmff`, `mxf`, `codestream`, `tiff`, `jpeg-xr`
     /// or `scan`.
     pub format: &'static str,
     /// The rule sets that were applied. A valid file has passed these and no others.

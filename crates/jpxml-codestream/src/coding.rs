@@ -68,6 +68,11 @@ impl Coding {
         body[2..4].copy_from_slice(&self.layers.to_be_bytes());
     }
 
+    /// Whether the body of a COD announces a transform of the components.
+    pub fn has_transform(body: &[u8]) -> bool {
+        body.get(STYLE_OFFSET - 1).is_some_and(|transform| *transform != 0)
+    }
+
     /// Whether the body of a COD, which need not be sound, announces SOP and EPH.
     pub fn packet_markers(body: &[u8]) -> [bool; 2] {
         [MAY_HAVE_SOP, HAS_EPH].map(|bit| body.first().is_some_and(|flags| flags & bit != 0))

@@ -19,6 +19,13 @@ pub enum Attribute {
     Word(&'static str),
     /// A TIFF tag.
     Tag(u16),
+    /// The key of a KLV packet, or the tag of a property.
+    Hex {
+        /// The number.
+        value: u128,
+        /// How many digits it has.
+        digits: u8,
+    },
 }
 
 impl fmt::Display for Attribute {
@@ -29,6 +36,7 @@ impl fmt::Display for Attribute {
             Self::Fraction(bytes, bits) => write!(f, "{bytes}{}", EIGHTHS[usize::from(bits)]),
             Self::Word(word) => f.write_str(word),
             Self::Tag(tag) => write!(f, "{tag:04X}"),
+            Self::Hex { value, digits } => write!(f, "{value:0width$x}", width = digits.into()),
         }
     }
 }
@@ -46,6 +54,8 @@ pub fn attributes(element: &Element<'_>, value: Option<&Value<'_>>, mut each: im
         Kind::Box => "box",
         Kind::Marker => "marker",
         Kind::Tag => "tag",
+        Kind::Klv => "klv",
+        Kind::Property => "property",
         _ => value.map_or("hexbyte", Value::type_name),
     };
     each("type", Word(type_name));
@@ -66,6 +76,19 @@ pub fn attributes(element: &Element<'_>, value: Option<&Value<'_>>, mut each: im
             }
         }
         (Kind::Box, _) if element.missing() > 0 => each("missing", Number(element.missing())),
+        (Kind::Klv, _) if let Some((klv, key)) = element.klv().zip(element.key()) => {
+            each("key", Hex { value: u128::from_be_bytes(key.0), digits: 32 });
+            each("ber", Number(klv.ber.into()));
+            if klv.missing > 0 {
+                each("missing", Number(klv.missing));
+            }
+        }
+        (Kind::Property, _) if let Some(tagged) = element.tagged() => {
+            each("tag", Hex { value: tagged.tag.into(), digits: 4 });
+            if let Some(ber) = tagged.ber {
+                each("ber", Number(ber.into()));
+            }
+        }
         (Kind::Group, _) if let Some((track, number)) = element.track_and_number() => {
             each("track", Number(track.into()));
             each("number", Number(number));

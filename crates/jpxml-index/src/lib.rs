@@ -40,7 +40,7 @@ pub use xpath::{Arena, Extent};
 pub use {
     attributes::{Attribute, NAMESPACE, attributes, root_name},
     location::Positions,
-    meaning::Meanings,
+    meaning::{Meanings, label},
     pictures::{boxed, header_box},
     resolver::Resolver,
 };

@@ -2,11 +2,13 @@
 
 mod images;
 mod movies;
+mod mxf;
 mod packets;
 mod tiff;
 
 pub use images::*;
 pub use movies::*;
+pub use mxf::*;
 pub use packets::*;
 pub use tiff::*;
 

@@ -16,9 +16,9 @@ pub enum DefectKind {
     TrailingBytes,
     /// Boxes are nested more than 64 deep.
     TooDeep,
-    /// A box or marker ends before its fields do.
+    /// A box, a marker, a pack or a property ends before its fields do.
     FieldsCut,
-    /// A box or marker has bytes after its last field.
+    /// One of them has bytes after its last field.
     ExtraBytes,
     /// A count disagrees with the number of boxes that follow it.
     BoxCount,
@@ -50,6 +50,16 @@ pub enum DefectKind {
     DirectoryOverlap,
     /// Psot does not lead to the next SOT or to EOC, which a search has found.
     TilePartEnd,
+    /// A KLV packet runs past the end of the file.
+    KlvCut,
+    /// The length of a KLV packet passes the next key.
+    KlvLength,
+    /// Bytes between KLV packets, or after them, are no packet.
+    NotKlv,
+    /// A key is damaged, and its packet is known by what is left.
+    KeyDamaged,
+    /// An item runs past the end of its local set.
+    PropertyCut,
 }
 
 /// One piece of damage. It displays as a message with the numbers involved.
@@ -138,6 +148,11 @@ impl fmt::Display for Defect {
             MediaOutside => write!(f, "the {stated} at offset {found} that this points to are not inside an mdat box"),
             MediaOverlap => write!(f, "the {stated} at offset {found} that this points to overlap other media"),
             PointerOutside => write!(f, "the {stated} at offset {found} that this points to pass the end of the file"),
+            KlvCut => write!(f, "the packet is cut short: its value has {stated}, but the file ends after {found}"),
+            KlvLength => write!(f, "the packet's length is {expected}, but the next key comes after {size}"),
+            NotKlv => write!(f, "data that is not a KLV packet ({size}): a key here or a length before it is damaged"),
+            KeyDamaged => write!(f, "the key is damaged"),
+            PropertyCut => write!(f, "the last item runs past the end of the set, which has {size} left"),
             DirectoryLoop => write!(f, "the directory at offset {found} is reached twice"),
             DirectoryOverlap => write!(f, "the {stated} at offset {found} that this points to overlap another part"),
         }

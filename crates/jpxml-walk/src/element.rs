@@ -6,6 +6,7 @@ use jpxml_codestream::lengths;
 
 use crate::layout::{Context, Form, Group, Role, box_layout, marker_layout};
 use crate::media::Claim;
+use crate::mxf::{KEY_SIZE, Key, Klv, Tagged};
 use crate::read::{Children, Events, Framing, Packet, big_endian};
 use crate::{FourCc, Name, Value, Walker, tiff};
 
@@ -27,6 +28,10 @@ pub enum Kind {
     Field,
     /// A leaf of opaque bytes.
     Payload,
+    /// A KLV packet of MXF.
+    Klv,
+    /// An item of a local set of MXF.
+    Property,
 }
 
 /// A named range of a file. Making or copying one reads nothing but its header.
@@ -54,6 +59,8 @@ pub(crate) enum Shape {
     Media(Claim),
     Packet(Framing),
     Tiff(tiff::Part),
+    Klv(Klv),
+    Property(Tagged),
     Number { stored: u64, bits: u8, form: Form, role: Role },
     Bytes(Form),
 }
@@ -81,6 +88,8 @@ impl<'a> Element<'a> {
             Shape::Box { .. } => Kind::Box,
             Shape::Marker { .. } => Kind::Marker,
             Shape::Tiff(tiff::Part::Entry) => Kind::Tag,
+            Shape::Klv(_) => Kind::Klv,
+            Shape::Property(_) => Kind::Property,
             Shape::Bytes(Form::Payload) => Kind::Payload,
             Shape::Number { .. } | Shape::Bytes(_) => Kind::Field,
             _ => Kind::Group,
@@ -105,7 +114,7 @@ impl<'a> Element<'a> {
         self.offset..self.offset + self.size
     }
 
-    /// Its range without the header of a box (with XLBox, if any), a marker or a tag.
+    /// Its range without the header of a box (with XLBox, if any), a marker, a tag, a KLV packet or a property.
     #[inline]
     pub fn body_range(&self) -> Range<u64> {
         let header = match self.shape {
@@ -113,6 +122,8 @@ impl<'a> Element<'a> {
             Shape::Box { .. } => 8,
             Shape::Marker { .. } => self.size.min(4),
             Shape::Tiff(tiff::Part::Entry) => 2,
+            Shape::Klv(klv) => KEY_SIZE + u64::from(klv.ber),
+            Shape::Property(tagged) => tagged.header_size(),
             _ => 0,
         };
         self.offset + header..self.offset + self.size
@@ -157,10 +168,13 @@ impl<'a> Element<'a> {
         matches!(self.shape, Shape::Number { form: Form::VariableLength, .. }).then(|| lengths::decode(self.bytes()))
     }
 
-    /// The number of bytes that a box lacks because the file or its parent ends early.
+    /// The number of bytes that a box or a KLV packet lacks because the file or its parent ends early.
     #[inline]
     pub fn missing(&self) -> u64 {
-        if let Shape::Box { missing, .. } = self.shape { missing } else { 0 }
+        match self.shape {
+            Shape::Box { missing, .. } | Shape::Klv(Klv { missing, .. }) => missing,
+            _ => 0,
+        }
     }
 
     /// The track ID and the number, from 1, of a `sample` or a `chunk`.
@@ -235,11 +249,12 @@ impl<'a> Element<'a> {
         self.find(path)?.bytes().try_into().ok().map(FourCc)
     }
 
-    /// The `length` attribute in whole bytes and further bits: LBox as stored for a box, else the true extent.
+    /// The `length` attribute in whole bytes and further bits: what a box or a packet states, else the true extent.
     #[inline]
     pub fn stated_length(&self) -> (u64, u8) {
         match self.shape {
             Shape::Box { stored_length, .. } => (stored_length.into(), 0),
+            Shape::Klv(klv) => (self.size + klv.missing, 0),
             Shape::Number { bits, .. } => ((bits / 8).into(), bits % 8),
             _ => (self.size, 0),
         }
@@ -264,6 +279,29 @@ impl<'a> Element<'a> {
     #[inline]
     pub fn owning_tag(&self) -> Option<u16> {
         if let Shape::Tiff(tiff::Part::Values { tag, .. }) = self.shape { Some(tag) } else { None }
+    }
+
+    /// A `sample` of MXF as one element for each of its fields.
+    pub fn fields(&self) -> impl Iterator<Item = Self> + use<'a> {
+        let (first, second) = if let Shape::Media(claim) = self.shape { claim.fields(self) } else { (*self, None) };
+        [first].into_iter().chain(second)
+    }
+
+    /// What a KLV packet is.
+    #[inline]
+    pub fn klv(&self) -> Option<Klv> {
+        if let Shape::Klv(klv) = self.shape { Some(klv) } else { None }
+    }
+
+    /// The stored key of a KLV packet.
+    pub fn key(&self) -> Option<Key> {
+        self.klv().and(self.bytes().first_chunk()).copied().map(Key)
+    }
+
+    /// What an item of a local set is.
+    #[inline]
+    pub fn tagged(&self) -> Option<Tagged> {
+        if let Shape::Property(tagged) = self.shape { Some(tagged) } else { None }
     }
 
     /// All that the reading of a marker depends on, besides its own bytes.

@@ -18,7 +18,7 @@ impl Expand {
         Self { codestream: false, frames: false, packets: false, only_listed_packets: false, stops_at_damage: false };
     /// The markers of each codestream.
     pub const CODESTREAM: Self = Self { codestream: true, ..Self::NONE };
-    /// The samples, chunks and fragments in `mdat`, the JPEG 2000 strips and tiles of TIFF, and their markers.
+    /// The samples, chunks and fragments in `mdat` and in the essence of MXF, the JPEG 2000 strips and tiles of TIFF, and their markers.
     pub const FRAMES: Self = Self { frames: true, ..Self::CODESTREAM };
     /// The packets of each tile-part, by their headers, or else by `PLT`, `PLM` or `SOP`.
     pub const PACKETS: Self = Self { packets: true, ..Self::CODESTREAM };

@@ -1,6 +1,7 @@
 //! Recognises a file by its bytes.
 
 use crate::layout::is_known_box;
+use crate::mxf::is_mxf;
 use crate::tiff::Dialect;
 use crate::{Error, FourCc};
 
@@ -18,6 +19,8 @@ pub enum Format {
     JpegXr,
     /// Any file, as the JP2 files and codestreams that lie whole in it: see [`Walker::scan`](crate::Walker::scan).
     Scanned,
+    /// MXF: a sequence of KLV packets.
+    Mxf,
 }
 
 /// The box with which every member of the JPEG 2000 family starts.
@@ -30,7 +33,6 @@ const OTHER_FORMATS: &[(&[u8], &str)] = &[
     (b"\xFF\xD8\xFF", "a JPEG image"),
     (b"\xFF\x0A", "a JPEG XL codestream"),
     (b"GIF8", "a GIF image"),
-    (b"\x06\x0E\x2B\x34", "an MXF file"),
     (b"%PDF", "a PDF document"),
     (b"RIFF", "a RIFF file (AVI, WAVE or WebP)"),
     (b"\x1A\x45\xDF\xA3", "a Matroska or WebM file"),
@@ -60,7 +62,14 @@ impl Format {
             return Ok(Self::Codestream);
         }
         let other = other_format(bytes);
-        if surely_boxes(bytes, other.is_some()) || other.is_none() && probably_boxes(bytes) {
+        if surely_boxes(bytes, other.is_some()) {
+            return Ok(Self::Boxes);
+        }
+        // An archive that holds an MXF file is not one with a run-in.
+        if !is_other_format(bytes) && is_mxf(bytes) {
+            return Ok(Self::Mxf);
+        }
+        if other.is_none() && probably_boxes(bytes) {
             return Ok(Self::Boxes);
         }
         let unknown = || {

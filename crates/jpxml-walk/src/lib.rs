@@ -1,4 +1,4 @@
-//! A lazy, zero-copy walker over JPEG 2000 family, ISO base media, TIFF and JPEG XR files.
+//! A lazy, zero-copy walker over JPEG 2000 family, ISO base media, MXF, TIFF and JPEG XR files.
 //!
 //! An [`Input`] holds the bytes and a [`Walker`] presents them as a tree of [`Element`]s. An element is a small
 //! `Copy` value with an absolute byte range. Its bytes are not read until its value or its children are asked for,
@@ -33,6 +33,8 @@ mod walker;
 pub mod layout;
 #[doc(hidden)]
 pub mod media;
+#[doc(hidden)]
+pub mod mxf;
 #[doc(hidden)]
 pub mod pictures;
 #[doc(hidden)]

@@ -2,6 +2,7 @@
 
 use crate::element::Shape;
 use crate::layout::{Item, box_layout, box_layouts, marker_layouts};
+use crate::mxf::Class;
 use crate::{Element, FourCc, Name, tiff};
 
 /// An element name, prepared for a search.
@@ -78,7 +79,10 @@ impl Sought {
             Shape::Codestream(_) | Shape::Packet { .. } => self.is_in_codestream,
             Shape::Media(_) => self.is_in_boxes,
             Shape::Tiff(tiff::Part::Values { .. }) => &*self.word == "value",
-            Shape::Tiff(_) | Shape::Root => true,
+            Shape::Property(_) => matches!(&*self.word, "value" | "count" | "size"),
+            Shape::Klv(klv) if klv.class == Class::Fill => &*self.word == "data",
+            Shape::Klv(klv) if klv.class == Class::Essence => self.is_in_boxes || self.is_in_media,
+            Shape::Klv(_) | Shape::Tiff(_) | Shape::Root => true,
         }
     }
 

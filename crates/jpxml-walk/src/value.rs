@@ -55,7 +55,9 @@ impl<'a> Value<'a> {
     pub(crate) fn from_bytes(bytes: &'a [u8], form: Form) -> Self {
         let value = match form {
             Form::FourCc => four_characters(bytes).map(Self::FourCc),
-            Form::Text | Form::Latin | Form::Counted | Form::Location => Text::from_bytes(bytes, form).map(Self::Text),
+            Form::Text | Form::Latin | Form::Utf16 | Form::Counted | Form::Location => {
+                Text::from_bytes(bytes, form).map(Self::Text)
+            }
             _ => None,
         };
         value.unwrap_or(Self::Hex(bytes))
@@ -95,6 +97,7 @@ impl<'a> Text<'a> {
     fn from_bytes(bytes: &'a [u8], form: Form) -> Option<Self> {
         let encoding = match form {
             Form::Latin => Some(ISO_8859_15),
+            Form::Utf16 => Some(UTF_16BE),
             Form::Text => utf16_order(bytes),
             _ => None,
         };

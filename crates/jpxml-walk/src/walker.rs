@@ -7,6 +7,7 @@ use std::sync::OnceLock;
 use crate::element::Shape;
 use crate::layout::Context;
 use crate::media::{Claim, Claims, Movie};
+use crate::mxf::{Catalog, PrimerCache};
 use crate::scan::Finds;
 use crate::tiff::Survey;
 use crate::{Element, Error, Expand, Format, Input};
@@ -21,6 +22,8 @@ pub struct Walker<'a> {
     claims: OnceLock<Claims>,
     survey: OnceLock<Survey>,
     finds: OnceLock<Finds>,
+    catalog: OnceLock<Catalog>,
+    pub(crate) primers: PrimerCache,
 }
 
 impl<'a> Walker<'a> {
@@ -42,8 +45,19 @@ impl<'a> Walker<'a> {
     /// Reads the input as `format`, whatever it starts with.
     #[doc(hidden)]
     pub fn with_format(input: &'a Input<'a>, format: Format) -> Self {
-        let (movie, claims, survey, finds) = Default::default();
-        Self { input, bytes: input.bytes(), expand: Expand::default(), format, movie, claims, survey, finds }
+        let (movie, claims, survey, finds, catalog, primers) = Default::default();
+        Self {
+            input,
+            bytes: input.bytes(),
+            expand: Expand::default(),
+            format,
+            movie,
+            claims,
+            survey,
+            finds,
+            catalog,
+            primers,
+        }
     }
 
     /// Chooses which payloads are opened up into elements.
@@ -112,6 +126,12 @@ impl<'a> Walker<'a> {
     #[doc(hidden)]
     pub fn movie(&'a self) -> &'a Movie {
         self.movie.get_or_init(|| Movie::read(self.root()))
+    }
+
+    /// The tracks of an MXF file.
+    #[doc(hidden)]
+    pub fn mxf(&'a self) -> &'a Catalog {
+        self.catalog.get_or_init(|| if self.format == Format::Mxf { Catalog::read(self) } else { Catalog::default() })
     }
 
     pub(crate) fn claims(&'a self) -> &'a Claims {

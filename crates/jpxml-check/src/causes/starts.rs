@@ -3,6 +3,7 @@
 use jpxml_codestream::Size;
 use jpxml_codestream::marker::CODESTREAM_START;
 use jpxml_walk::layout::is_known_box;
+use jpxml_walk::mxf::is_mxf;
 use jpxml_walk::tiff::Dialect;
 use jpxml_walk::{BoxHeader, FourCc, SIGNATURE_BOX, is_other_format};
 use memchr::memmem;
@@ -37,7 +38,7 @@ pub(super) fn brand(bytes: &[u8]) -> Option<FourCc> {
 pub fn prefix_size(bytes: &[u8]) -> Option<u64> {
     let first = BoxHeader::at(bytes, 0)?;
     let has_own_start = is_known_box(first.code) || bytes.starts_with(CODESTREAM_START) || Dialect::of(bytes).is_some();
-    if has_own_start || is_other_format(bytes) {
+    if has_own_start || is_other_format(bytes) || is_mxf(bytes) {
         return None;
     }
     let start = &bytes[..bytes.len().min(LONGEST_PREFIX)];

@@ -32,6 +32,8 @@ pub(crate) enum Holder {
     Jph,
     /// Whatever Rsiz announces.
     Open,
+    /// The same, in a frame of MXF.
+    Essence,
 }
 
 /// Checks the markers that are the children of `element`, and gives the geometry of the image if SIZ can be read.
@@ -235,6 +237,7 @@ impl<'a, 'l> Reader<'a, 'l> {
         match (code, &mut self.part) {
             (PPM | PPT, _) => self.packed.add(marker, code, self.log),
             (PLT, Some(part)) => part.packets.add(marker, self.log),
+            (COM, _) => segments::check_comment(marker, self.holder, self.log),
             (TLM | PLM, _) => self.lengths.add(marker, code, self.log),
             _ => self.coding.check(marker, code, size, self.part.is_none(), self.log),
         }

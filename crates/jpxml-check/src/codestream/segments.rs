@@ -9,6 +9,7 @@ use super::{Holder, Size};
 use crate::field::{Field, field, fields};
 use crate::log::Log;
 use crate::rules::codestream::*;
+use crate::rules::mxf::COMMENT_ENDS_WITH_NUL;
 
 const HT_BLOCKS: u64 = 0x40;
 const MIXED_BLOCKS: u64 = 0x80;
@@ -29,9 +30,6 @@ pub(super) struct Coding {
 
 impl Coding {
     pub(super) fn check(&mut self, marker: &Element<'_>, code: u16, size: &Size<'_>, is_main: bool, log: &mut Log) {
-        if code == COM {
-            return check_comment(marker, log);
-        }
         if !report_damage(marker, log) {
             return;
         }
@@ -199,7 +197,7 @@ fn check_progression_changes(poc: &Element<'_>, size: &Size<'_>, log: &mut Log) 
     }
 }
 
-fn check_comment(com: &Element<'_>, log: &mut Log) {
+pub(super) fn check_comment(com: &Element<'_>, holder: Holder, log: &mut Log) {
     const LATIN: u64 = 1;
     const SOFT_HYPHEN: u8 = 0xAD;
     let length = Field { name: "the length of COM", value: com.size() - 2, offset: com.offset() };
@@ -209,7 +207,11 @@ fn check_comment(com: &Element<'_>, log: &mut Log) {
     let Some([registration]) = fields(com).named(["Rcom"]) else { return };
     registration.require(log, &BAD_COMMENT, 0..=LATIN);
     let is_control = |byte: &u8| char::from(*byte).is_control() && !b"\t\n\r".contains(byte) || *byte == SOFT_HYPHEN;
-    let text = &com.body()[2..];
+    let mut text = &com.body()[2..];
+    if let (Holder::Essence, LATIN, [before @ .., 0]) = (holder, registration.value, text) {
+        report!(log, COMMENT_ENDS_WITH_NUL, com.range().end - 1, "the comment ends with NUL; expected only text");
+        text = before;
+    }
     if registration.value == LATIN
         && let Some(index) = text.iter().position(is_control)
     {

@@ -23,7 +23,7 @@ pub(crate) struct Size<'a> {
     pub(crate) across: Axis,
     pub(crate) down: Axis,
     pub(crate) count: Field,
-    pub(super) stored: Stored<'a>,
+    pub(crate) stored: Stored<'a>,
     /// `None` if the grid is at fault.
     pub(super) tile_count: Option<u64>,
     pub(super) is_volume: bool,

@@ -49,6 +49,7 @@ pub(crate) mod jp2;
 pub(crate) mod jpm;
 pub(crate) mod jpx;
 pub(crate) mod movie;
+pub(crate) mod mxf;
 pub(crate) mod scan;
 pub(crate) mod tiff;
 pub(crate) mod xml;
@@ -62,6 +63,7 @@ pub static RULE_SETS: &[&RuleSet] = &[
     &movie::SET,
     &frames::SET,
     &items::SET,
+    &mxf::SET,
     &codestream::SET,
     &coded::SET,
     &xml::SET,

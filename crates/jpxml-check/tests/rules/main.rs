@@ -29,6 +29,7 @@ mod jpm;
 mod jpx;
 mod jpx_headers;
 mod movie;
+mod mxf;
 mod tiff;
 mod xml;
 
@@ -67,6 +68,7 @@ fn every_rule_has_a_case() {
         jpx::CODES,
         jpx_headers::CODES,
         movie::CODES,
+        mxf::CODES,
         tiff::CODES,
         xml::CODES,
     ];

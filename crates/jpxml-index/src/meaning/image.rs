@@ -1,5 +1,6 @@
 //! The meanings of JP2 boxes and codestream markers.
 
+use jpxml_codestream::Profile;
 use jpxml_walk::Element;
 
 use super::{listed, rounded};
@@ -65,22 +66,14 @@ fn resolution(parent: &Element<'_>, axis: &str, numerator: u64) -> Option<String
     Some(format!("{} pixels an inch", rounded(per_metre * METRES_PER_INCH)))
 }
 
-fn profile(capabilities: u64) -> Option<String> {
+pub(super) fn profile(capabilities: u64) -> Option<String> {
+    let profile = Profile::of(capabilities as u16);
     let name = match capabilities {
         0xC000.. => "Part 2 extensions, and capabilities in CAP",
         0x8000.. => "Part 2 extensions",
         0x4000.. => "capabilities in CAP",
-        0 => "no restrictions",
-        1 => "profile 0",
-        2 => "profile 1",
-        3 => "2K digital cinema",
-        4 => "4K digital cinema",
-        5 => "scalable 2K digital cinema",
-        6 => "scalable 4K digital cinema",
-        7 => "long-term storage",
-        0x0100..0x0400 => "broadcast",
-        0x0400..0x0A00 => "IMF",
-        _ => return None,
+        _ if profile == Profile::Other => return None,
+        _ => return Some(profile.to_string()),
     };
     Some(name.into())
 }

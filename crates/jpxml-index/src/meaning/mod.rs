@@ -2,9 +2,12 @@
 
 mod image;
 mod movie;
+mod mxf;
 mod tiff;
 
-use jpxml_walk::{Element, Name};
+use jpxml_walk::{Element, Kind, Name};
+
+pub use self::mxf::label;
 
 /// Explains elements as they come, in document order. No meaning holds text from the file.
 #[derive(Default)]
@@ -20,6 +23,9 @@ impl Meanings {
     pub fn of(&mut self, parent: &Element<'_>, element: &Element<'_>) -> Option<String> {
         match (element.name(), element.number()) {
             (Name::Tag(tag), _) => tiff::tag_name(tag).map(String::from),
+            _ if matches!(parent.kind(), Kind::Klv | Kind::Property) || parent.name() == "EssenceContainers" => {
+                mxf::field(parent, element)
+            }
             (_, None) => element.owning_tag().and_then(tiff::tag_name).map(String::from),
             (Name::Word(field), Some(number)) => match parent.name() {
                 Name::Tag(tag) => tiff::field(tag, field, number).map(String::from),

@@ -63,7 +63,7 @@ impl<'a> Codestream<'a> {
         let pieces = self.open().map_err(io::Error::other)?;
         let start: Vec<u8> = self.bytes_of(&pieces).take(LONGEST_START).collect();
         let size = pieces.iter().map(|piece| piece.range.end - piece.range.start).sum();
-        out.write_all(&wrap::jp2_start(&start, &self.picture.headers, size).map_err(io::Error::other)?)?;
+        out.write_all(&wrap::jp2_start(&start, &self.picture, size).map_err(io::Error::other)?)?;
         self.copy(&pieces, &mut out)
     }
 

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use jpxml_codestream::Size;
+use jpxml_codestream::marker::COD;
+use jpxml_codestream::{Coding, Piece, Sequence, Size};
+use jpxml_walk::pictures::{Colour, Picture};
 use jpxml_walk::{Element, Format, Input, Walker};
 
 use crate::Error;
@@ -23,10 +25,14 @@ struct Image {
     depths: Vec<u8>,
     is_subsampled: bool,
     is_high_throughput: bool,
+    /// What its container says, unless its own component transform shows that to be wrong.
+    colour: Option<Colour>,
 }
 
 impl Image {
-    fn read(start: &[u8]) -> Option<Self> {
+    fn read(start: &[u8], stated: Option<Colour>) -> Option<Self> {
+        let has_transform = Sequence::new(start, 0..start.len() as u64)
+            .any(|piece| matches!(piece, Piece::Marker(cod) if cod.code == COD && Coding::has_transform(cod.body)));
         let size = Size::at_start(start)?;
         let first = size.components().next()?;
         Some(Self {
@@ -35,6 +41,7 @@ impl Image {
             depths: size.components().map(|component| component.depth).collect(),
             is_subsampled: size.components().any(|component| component.step_across != first.step_across),
             is_high_throughput: size.capabilities & Size::HAS_CAP != 0,
+            colour: stated.filter(|colour| size.component_count >= 3 && !(colour.is_luma_and_chroma && has_transform)),
         })
     }
 
@@ -57,7 +64,7 @@ impl Image {
     fn likely_colour(&self) -> Vec<u8> {
         let space = match self.depths.len() {
             ..3 => GREY,
-            _ if self.is_subsampled => SYCC,
+            _ if self.colour.map_or(self.is_subsampled, |colour| colour.is_luma_and_chroma) => SYCC,
             _ => SRGB,
         };
         boxed(b"colr", &[&[1, 0, 0][..], &space.to_be_bytes()].concat())
@@ -89,7 +96,7 @@ fn header_body(image: &Image, headers: &[&[u8]]) -> Vec<u8> {
     {
         return only.to_vec();
     }
-    let mut body = image.header_boxes(colr.is_some());
+    let mut body = image.header_boxes(colr.is_some() || image.colour.is_some_and(|colour| colour.is_exact));
     body.extend(colr.map_or_else(|| image.likely_colour(), |colr| colr.bytes().to_vec()));
     for other in [stored(b"pclr"), stored(b"cmap"), cdef, stored(b"res ")].into_iter().flatten() {
         body.extend(other.bytes());
@@ -99,12 +106,12 @@ fn header_body(image: &Image, headers: &[&[u8]]) -> Vec<u8> {
 
 /// A `jp2h` box for the codestream that begins with `start`, with what fits of the bodies of stored ones.
 pub fn header_box(start: &[u8], headers: &[&[u8]]) -> Option<Vec<u8>> {
-    Some(boxed(b"jp2h", &header_body(&Image::read(start)?, headers)))
+    Some(boxed(b"jp2h", &header_body(&Image::read(start, None)?, headers)))
 }
 
 /// Everything that comes before a codestream of `size` bytes that begins with `start`.
-pub(super) fn jp2_start(start: &[u8], headers: &[&[u8]], size: u64) -> Result<Vec<u8>, Error> {
-    let image = Image::read(start).ok_or_else(|| {
+pub(super) fn jp2_start(start: &[u8], picture: &Picture<'_>, size: u64) -> Result<Vec<u8>, Error> {
+    let image = Image::read(start, picture.colour).ok_or_else(|| {
         Error::Unavailable("it does not start with SOC and SIZ, so it cannot become a JP2 file".into())
     })?;
     let file_type = if image.is_high_throughput { b"jph \0\0\0\0jph " } else { b"jp2 \0\0\0\0jp2 " };
@@ -112,6 +119,6 @@ pub(super) fn jp2_start(start: &[u8], headers: &[&[u8]], size: u64) -> Result<Ve
         Ok(length) => [&length.to_be_bytes()[..], b"jp2c"].concat(),
         Err(_) => [&b"\0\0\0\x01jp2c"[..], &(size + 16).to_be_bytes()].concat(),
     };
-    let header = boxed(b"jp2h", &header_body(&image, headers));
+    let header = boxed(b"jp2h", &header_body(&image, &picture.headers));
     Ok([boxed(b"jP  ", b"\r\n\x87\n"), boxed(b"ftyp", file_type), header, codestream_header].concat())
 }

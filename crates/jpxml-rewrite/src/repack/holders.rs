@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use jpxml_codestream::marker::CODESTREAM_START;
 use jpxml_walk::media::{Sample, Track};
 use jpxml_walk::{Element, Format, Walker};
 
@@ -34,8 +35,13 @@ pub(super) fn refuse_other_containers<'a>(walker: &'a Walker<'a>) -> Result<(), 
         Format::Boxes if has(b"mhdr") || has(b"page") => format!("it is a JPM file, and {FORMATS}"),
         Format::Boxes if has(b"ftbl") || has(b"j2cx") => "it stores a codestream in fragments, or by reference".into(),
         Format::Boxes if root.boxes(b"jp2c").nth(1).is_some() => "it has more than one codestream".into(),
+        Format::Boxes if root.find("moov/cmov").is_some() => "its moov is compressed (cmov)".into(),
+        Format::Boxes if root.boxes(b"jp2c").any(|jp2c| has(b"rreq") && !jp2c.body().starts_with(CODESTREAM_START)) => {
+            "its picture is not JPEG 2000".into()
+        }
         Format::Boxes if root.find("meta/pitm").is_some() => format!("it has HEIF items, and {FORMATS}"),
         Format::Boxes => return Ok(()),
+        Format::Mxf => "it is an MXF file, whose partitions and index tables are not rewritten".into(),
         Format::Tiff => format!("it is a TIFF file, and {FORMATS}"),
         _ => FORMATS.into(),
     };

@@ -111,7 +111,7 @@ fn set_sides(owner: &Element<'_>, splices: &mut Vec<Splice>, new: impl Fn(usize,
 
 /// The matrix of a turned track moves it back by its own size.
 fn follow_translation(tkhd: &Element<'_>, dropped: u8, splices: &mut Vec<Splice>) {
-    for cell in tkhd.children().filter(|child| child.name() == "cell").skip(6).take(2) {
+    for cell in tkhd.find("matrix").iter().flat_map(Element::children).skip(6).take(2) {
         if let Some(stored) = cell.number() {
             splices.push(Splice::number(cell.range(), (i64::from(stored as i32) >> dropped) as u64));
         }
@@ -154,7 +154,7 @@ struct Resolution {
 }
 
 impl Resolution {
-    /// Exactly where the fields allow that, and otherwise to one part in 13,000.
+    /// Exactly where the fields allow that, and otherwise to one part in 6,000.
     fn halve(&mut self) {
         let fits = |value: u64| value <= u16::MAX.into();
         if self.top.is_multiple_of(2) {

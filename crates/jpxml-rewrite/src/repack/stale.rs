@@ -11,8 +11,9 @@ use super::options::Options;
 
 /// The start of the UUID of a world file.
 const WORLD_FILE: &[u8] = b"\x96\xA9\xF1\xF1";
-/// What XMP calls sizes and resolutions.
-const SIZE_WORDS: [&[u8]; 4] = [b"ImageWidth", b"PixelXDimension", b"XResolution", b"videoFrameSize"];
+/// What XMP, MIX and FITS call sizes and resolutions.
+const SIZE_WORDS: [&[u8]; 6] =
+    [b"ImageWidth", b"PixelXDimension", b"XResolution", b"videoFrameSize", b"imageWidth", b"NAXIS1"];
 /// The features of `rreq` for Profile 0 and Profile 1.
 const PROFILE_FEATURES: [u64; 2] = [3, 4];
 const PROFILE_BRANDS: [&[u8; 4]; 3] = [b"J2P0", b"J2P1", b"mj2s"];
@@ -34,7 +35,7 @@ pub(super) fn warnings<'a>(
         warnings.extend(names.iter().map(|name| format!("{name} is kept, and still describes the old size")));
     }
     if root.find("chck").is_some() {
-        warnings.insert("the digital signature in 'chck' is kept, and is of the old bytes".into());
+        warnings.insert("the digital signature in 'chck' is kept, and may be of the old bytes".into());
     }
     if effects.iter().any(|effect| matches!(effect, Effect::ProfileCleared(..))) && names_profile(&root) {
         warnings.insert("the boxes are kept, and still name a profile".into());
@@ -49,6 +50,7 @@ fn sized_metadata(input: &Input<'_>, item: &Item) -> Option<&'static str> {
         MetadataKind::GeoTiff => Some("the GeoJP2 box"),
         MetadataKind::Gml => Some("the GML"),
         MetadataKind::Exif => Some("the Exif data"),
+        MetadataKind::Xml if SIZE_WORDS.iter().any(has) => Some("an XML box"),
         MetadataKind::Xmp if SIZE_WORDS.iter().any(has) => Some("the XMP packet"),
         _ => None,
     }

@@ -49,6 +49,9 @@ fn is_vital(finding: &Finding, resizes: bool) -> bool {
 
 pub(super) fn refuse_damage(input: &Report, resizes: bool) -> Result<(), Refusal> {
     match input.findings.iter().find(|finding| is_vital(finding, resizes)) {
+        Some(finding) if finding.message.contains("`jpxml repair`") => {
+            Err(format!("it is damaged: {}", describe(finding)))
+        }
         Some(finding) => Err(format!("it is damaged: {}; {TRY_REPAIR}", describe(finding))),
         None => Ok(()),
     }

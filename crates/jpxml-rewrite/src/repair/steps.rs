@@ -43,6 +43,11 @@ impl<'a, 'd> Steps<'a, 'd> {
     }
 
     pub(super) fn run(mut self) -> Result<Repaired, Error> {
+        if self.walker().is_ok_and(|walker| walker.format() == Format::Mxf) {
+            let reason =
+                "it is an MXF file, which is not rewritten; `jpxml extract --frame` still takes out its frames";
+            return Err(Error::Refused(reason.into()));
+        }
         let model = self.options.model.map(Model::read).transpose()?;
         let first = self.check()?;
         let is_content = if self.options.is_strict { first.findings.is_empty() } else { first.is_valid() };

@@ -78,6 +78,16 @@ fn the_sizes_of_a_movie_follow_its_frames() {
 }
 
 #[test]
+fn a_turned_track_is_moved_back_by_its_new_size() {
+    let mut turned = movie(&[GREY.bytes()]);
+    let translation = position(&turned, bytes![1_u32 << 30, 16_u32 << 16]) - 8;
+    turned[translation..][..8].copy_from_slice(&bytes![16 << 16, -16 << 16]);
+    let mut proxy = Vec::new();
+    reduce(1).write(&jpxml_walk::Input::from_bytes(&turned), &mut proxy).unwrap();
+    assert_eq!(proxy[position(&proxy, bytes![1_u32 << 30, 8_u32 << 16]) - 8..][..8], bytes![8 << 16, -8 << 16]);
+}
+
+#[test]
 fn a_proxy_does_not_read_what_it_drops() {
     let by_resolution = Image { order: RPCL, ..GREY };
     let mut parts = by_resolution.parts(0, 3);
@@ -95,6 +105,7 @@ fn a_proxy_does_not_read_what_it_drops() {
 #[test]
 fn other_containers_are_refused() {
     let tlm = Repack::new().tlm(true);
+    assert_refused(tlm, &Mxf::of(&pictures(1)).bytes(), "MXF");
     assert_refused(tlm, &tiled_tiff(33005, &[GREY.bytes(), GREY.bytes()]), "TIFF");
     assert_refused(tlm, &bytes![jp2(GREY.bytes()), boxed(b"jp2c", GREY.bytes())], "more than one codestream");
     assert_refused(tlm, &bytes![file_start(b"jpx "), boxed(b"ftbl", boxed(b"flst", 0_u16))], "fragments");

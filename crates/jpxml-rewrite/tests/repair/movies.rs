@@ -185,3 +185,10 @@ fn a_damaged_field_is_counted_and_keeps_the_others_in_their_pairs() {
         assert!(repaired.losses[0].starts_with("at least 1 frame"), "{repaired:#?}");
     }
 }
+
+#[test]
+fn mxf_is_refused() {
+    let file = Mxf::of(&pictures(1)).bytes();
+    let refusal = Repair::new().write(&Input::from_bytes(&file), Vec::new()).unwrap_err();
+    assert!(refusal.to_string().contains("MXF"), "{refusal}");
+}

@@ -7,6 +7,7 @@ use jpxml_codestream::search::is_in_sop;
 
 use super::spool::Spool;
 use crate::layout::is_known_box;
+use crate::mxf::{self, Class};
 use crate::{BoxHeader, Error, Expand, Format, FourCc};
 
 /// More than a format is recognised by.
@@ -19,6 +20,7 @@ pub(super) fn sift(spool: &mut Spool<'_, impl Read>, expand: Expand) -> Result<(
     match Format::of(start) {
         Ok(Format::Boxes) if starts_with_known_box => boxes(spool, expand)?,
         Ok(Format::Codestream) if !expand.packets => codestream(spool, u64::MAX)?,
+        Ok(Format::Mxf) if !expand.frames => packets(spool)?,
         _ => {}
     }
     spool.keep(u64::MAX)
@@ -44,6 +46,28 @@ fn boxes(spool: &mut Spool<'_, impl Read>, expand: Expand) -> Result<(), Error> 
             _ => {}
         }
         spool.keep(end - spool.position())?;
+    }
+    Ok(())
+}
+
+/// Follows KLV packets for as long as they have SMPTE's keys, and no key lies inside their essence.
+fn packets(spool: &mut Spool<'_, impl Read>) -> Result<(), Error> {
+    const LONGEST_HEADER: usize = 16 + 128;
+    const BLOCK: u64 = 256 << 10;
+    while let Some(header) = mxf::Header::at(spool.peek(LONGEST_HEADER)?, 0).filter(|header| header.key.is_smpte()) {
+        let end = spool.position().saturating_add(header.end);
+        spool.keep(if header.key.class() == Class::Essence { header.value().start } else { header.end })?;
+        keep_start(spool, end)?;
+        while spool.position() < end {
+            let size = (end - spool.position()).min(BLOCK) as usize;
+            let block = spool.peek(size + mxf::SMPTE.len() - 1)?;
+            // The same bytes come by chance once in 4 GB, and then start no key of a packet.
+            let may_be_key = |at: usize| block.get(at + 4).is_none_or(|category| matches!(category, 1 | 2));
+            if block.len() < size || memchr::memmem::find_iter(block, mxf::SMPTE).any(may_be_key) {
+                return Ok(());
+            }
+            spool.skip(size as u64)?;
+        }
     }
     Ok(())
 }

@@ -64,6 +64,8 @@ pub enum Form {
     Text,
     /// `string` in ISO 8859-15.
     Latin,
+    /// `string` in big-endian UTF-16.
+    Utf16,
     /// `string` after a count byte, filled up with zeros.
     Counted,
     /// `location`.

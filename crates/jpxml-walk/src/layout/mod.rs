@@ -6,6 +6,7 @@
 mod context;
 mod expr;
 mod item;
+pub mod mxf;
 mod registry;
 
 pub use context::{Context, Fact, MAX_VARIABLES, Scope};

@@ -1,6 +1,7 @@
 //! Every layout, by the standard that defines it. Names come from Part 14 and widths from that standard.
 
 mod heif;
+pub(crate) mod mxf;
 mod part1;
 mod part10;
 mod part11;

@@ -12,7 +12,7 @@ use super::{Chunk, pointers};
 use crate::element::Shape;
 use crate::layout::Context;
 use crate::read::{Fields, Markers, ONLY_BOXES, ONLY_DATA, Reader};
-use crate::{Defect, DefectKind, Element, Event, Kind, Name, Walker};
+use crate::{Defect, DefectKind, Element, Event, Kind, Name, Walker, mxf};
 
 /// What is known about a `sample`, `chunk` or `fragment` without reading it.
 #[derive(Clone, Copy)]
@@ -26,11 +26,36 @@ pub(super) enum Holds {
     Data,
     /// Boxes or a codestream, whichever its first bytes say.
     Picture(Context),
+    /// One such picture, or two.
+    Fields(Context),
 }
 
 impl Claim {
     pub(crate) fn of_fragment(is_picture: bool) -> Self {
         Self { place: None, holds: if is_picture { Holds::Picture(Context::default()) } else { Holds::Data } }
+    }
+
+    pub(crate) fn of_essence(place: (u32, u64), holds: mxf::Holds, is_cut: bool) -> Self {
+        let context = Context { is_cut, ..Context::default() };
+        let holds = match holds {
+            mxf::Holds::Chunk | mxf::Holds::OtherPicture => Holds::Data,
+            mxf::Holds::Progressive | mxf::Holds::Clip => Holds::Picture(context),
+            mxf::Holds::Frame => Holds::Fields(context),
+        };
+        Self { place: Some(place), holds }
+    }
+
+    /// A sample as one element for each of its fields.
+    pub(crate) fn fields<'a>(self, sample: &Element<'a>) -> (Element<'a>, Option<Element<'a>>) {
+        let Holds::Fields(context) = self.holds else { return (*sample, None) };
+        let field = |range, context| {
+            Element::new(sample.walker, "sample", range, Shape::Media(Self { holds: Holds::Picture(context), ..self }))
+        };
+        let Range { start, end } = sample.range();
+        match mxf::second_field(sample.walker, start..end) {
+            Some(middle) => (field(start..middle, Context::default()), Some(field(middle..end, context))),
+            None => (field(start..end, context), None),
+        }
     }
 
     pub(crate) fn track_and_number(self) -> Option<(u32, u64)> {
@@ -39,6 +64,12 @@ impl Claim {
 
     #[inline]
     pub(crate) fn reader<'a>(self, element: &Element<'a>) -> Reader<'a> {
+        if let Holds::Fields(_) = self.holds {
+            return match self.fields(element) {
+                (first, Some(second)) => Reader::TwoFields(Box::new(first.events().chain(second.events()))),
+                (only, None) => only.events().0,
+            };
+        }
         if let Holds::Picture(context) = self.holds {
             element.walker.input.visit(element.offset);
             // As if inside `mdat`, so that an `mdat` within a sample is not divided again.

@@ -13,7 +13,7 @@ pub(super) fn pictures<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = Pictu
     let (segments, finds) = match walker.format() {
         Format::Tiff => (tiff::coded_segments(walker), &[][..]),
         Format::Scanned => (&[][..], &walker.finds().whole[..]),
-        Format::Boxes | Format::Codestream | Format::JpegXr => (&[][..], &[][..]),
+        Format::Boxes | Format::Codestream | Format::JpegXr | Format::Mxf => (&[][..], &[][..]),
     };
     let in_segments = segments.iter().map(|segment| (segment.range.clone(), segment.is_ycbcr().then_some(SYCC)));
     let found = finds.iter().map(|range| (range.clone(), None));

@@ -1,6 +1,7 @@
 //! Where each container keeps its codestreams. Whatever reads pictures is written once, against [`Picture`].
 
 mod embedded;
+mod essence;
 mod frames;
 mod items;
 mod stills;
@@ -9,6 +10,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 pub use self::embedded::in_range;
+pub use self::essence::in_essence;
 pub use self::frames::fields;
 pub use self::stills::{every_still, numbered_stills};
 
@@ -21,8 +23,19 @@ pub struct Picture<'a> {
     pub pieces: Vec<Piece>,
     /// The bodies of the header boxes that describe it, the most specific first.
     pub headers: Vec<&'a [u8]>,
+    /// The colour space of JP2 that comes nearest to what its container says, for want of a header box.
+    pub colour: Option<Colour>,
     /// A JPM object may use another coder, such as JBIG2.
     pub may_be_other_coding: bool,
+}
+
+/// An enumerated colour space of JP2.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Colour {
+    /// Whether it is sYCC and not sRGB.
+    pub is_luma_and_chroma: bool,
+    /// Whether it is the very space that is meant.
+    pub is_exact: bool,
 }
 
 /// A range of this file or, with a URL, of another.

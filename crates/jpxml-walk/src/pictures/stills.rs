@@ -74,7 +74,7 @@ impl<'a> Still<'a> {
         let root = match walker.format() {
             Format::Boxes => walker.root(),
             // These have no boxes, and need not be walked in search of one.
-            Format::Codestream | Format::Tiff | Format::JpegXr | Format::Scanned => {
+            Format::Codestream | Format::Tiff | Format::JpegXr | Format::Scanned | Format::Mxf => {
                 Element::payload(walker, "jpxml", walker.root().range())
             }
         };

@@ -20,10 +20,10 @@ pub(crate) use self::strings::{bytes_field, last_string_size};
 use crate::element::Shape;
 use crate::layout::{BOXES, Context, Item, marker_layout, payload};
 use crate::media::MediaData;
-use crate::{Defect, Element, Format, Name, scan, tiff};
+use crate::{Defect, Element, Format, Name, mxf, scan, tiff};
 
 /// The layout of whatever has none.
-const OPAQUE: &[Item] = &[payload("content")];
+pub(crate) const OPAQUE: &[Item] = &[payload("content")];
 pub(crate) const ONLY_BOXES: &[Item] = &[BOXES];
 pub(crate) const ONLY_DATA: &[Item] = &[payload("data")];
 
@@ -50,6 +50,10 @@ pub(crate) enum Reader<'a> {
     Media(MediaData<'a>),
     Tiff(tiff::Parts<'a>),
     Scanned(scan::Parts<'a>),
+    Mxf(mxf::Parts<'a>),
+    Properties(mxf::Properties<'a>),
+    Samples(mxf::Samples<'a>),
+    TwoFields(mxf::TwoFields<'a>),
 }
 
 impl<'a> Events<'a> {
@@ -69,10 +73,16 @@ impl<'a> Events<'a> {
             (Shape::Codestream(context), _) => Reader::Markers(Markers::new(walker, body, context)),
             (Shape::Packet(framing), _) => Reader::Packet(PacketParts::new(parent, framing)),
             (Shape::Tiff(part), _) => Reader::Tiff(tiff::Parts::of(parent, part)),
+            (Shape::Klv(klv), _) => klv.reader(parent),
+            (Shape::Property(tagged), _) => {
+                let items = tagged.layout.map_or(OPAQUE, |layout| layout.value.items);
+                Reader::Fields(Fields::new(parent, items, 0, Context::default()))
+            }
             (Shape::Root, _) => match walker.format() {
                 Format::Boxes => Reader::Fields(Fields::new(parent, ONLY_BOXES, 0, Context::default())),
                 Format::Codestream => Reader::Fields(Fields::new(parent, &[Item::Codestream], 0, Context::default())),
                 Format::Tiff | Format::JpegXr => Reader::Tiff(tiff::Parts::of_file(walker)),
+                Format::Mxf => Reader::Mxf(mxf::Parts::of_file(walker)),
                 Format::Scanned => Reader::Scanned(scan::Parts::of_file(walker)),
             },
             _ => Reader::Nothing,
@@ -95,6 +105,10 @@ impl<'a> Iterator for Events<'a> {
             Reader::Media(media) => media.next(),
             Reader::Tiff(parts) => parts.next(),
             Reader::Scanned(parts) => parts.next().map(Event::Element),
+            Reader::Mxf(parts) => parts.next(),
+            Reader::Properties(properties) => properties.next(),
+            Reader::Samples(samples) => samples.next().map(Event::Element),
+            Reader::TwoFields(fields) => fields.next(),
             Reader::Nothing => None,
         }
     }

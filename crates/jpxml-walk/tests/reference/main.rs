@@ -1,6 +1,7 @@
 //! Keeps `docs/reference/` equal to what the layouts generate. `UPDATE_DOCS=1` rewrites it.
 
 mod lines;
+mod mxf;
 mod pages;
 
 use std::collections::{BTreeMap, BTreeSet};

@@ -108,6 +108,8 @@ pub fn all() -> BTreeMap<String, String> {
         writeln!(index, "| [{}]({file}) | {} |", entries[0].subject, elements.join(" ")).unwrap();
         pages.insert(file, page(standard, entries));
     }
+    index.push_str("| [MXF](mxf.md) | KLV packets, local sets and their properties |\n");
+    pages.insert("mxf.md".into(), format!("{GENERATED}\n\n{}", crate::mxf::page()));
     pages.insert("README.md".into(), index);
     pages
 }

@@ -2,6 +2,7 @@
 
 mod damage;
 mod expansions;
+mod mxf;
 mod names;
 mod recognition;
 mod scan;

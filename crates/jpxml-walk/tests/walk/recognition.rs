@@ -26,11 +26,10 @@ fn boxes_need_no_signature() {
 
 #[test]
 fn other_formats_are_named() {
-    let cases: [(&[u8], &str); 8] = [
+    let cases: [(&[u8], &str); 7] = [
         (b"", "empty"),
         (b"\x89PNG\r\n\x1A\n\0\0\0\rIHDR", "PNG"),
         (b"\xFF\xD8\xFF\xE0\0\x10JFIF\0", "JPEG image"),
-        (b"\x06\x0E\x2B\x34\x02\x05\x01\x01", "MXF"),
         (b"\xEF\xBB\xBF <?xml version='1.0'?>", "XML"),
         (b"The free box", "text"),
         (&[0; 64], "unknown kind"),

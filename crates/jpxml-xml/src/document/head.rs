@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use jpxml_walk::mxf::{KEY_SIZE, Key};
 use jpxml_walk::{Charset, MAX_NUL, Name};
 
 use crate::Level;
@@ -12,6 +13,8 @@ pub(crate) enum Type {
     Box,
     Marker,
     Tag,
+    Klv,
+    Property,
     Integer,
     Boolean,
     Hex,
@@ -19,6 +22,9 @@ pub(crate) enum Type {
     FourCc,
     Text,
 }
+
+/// The size of the length of a KLV packet that does not state one.
+pub(crate) const USUAL_BER: u8 = 4;
 
 /// The value of `offset`.
 #[derive(Clone, Debug)]
@@ -48,8 +54,11 @@ pub(crate) struct Head<'d> {
     pub(crate) has_address: bool,
     /// `value`, the number that a variable-length code stands for.
     pub(crate) decoded: Option<u64>,
-    /// `number` of a sample or a chunk, or `tag` of TIFF values.
+    /// `number` of a sample or a chunk, or `tag` of TIFF values or of a property.
     pub(crate) label: Option<u64>,
+    pub(crate) key: Option<Key>,
+    /// The size of a BER length.
+    pub(crate) ber: Option<u8>,
     pub(crate) is_little_endian: Option<bool>,
     pub(crate) level: Option<Level>,
     pub(crate) file_name: Option<String>,
@@ -79,6 +88,8 @@ impl Type {
             "string" | "location" | "anyURI" => Self::Text,
             "fourcc" => Self::FourCc,
             "tag" => Self::Tag,
+            "klv" => Self::Klv,
+            "property" => Self::Property,
             "base64Binary" => Self::Base64,
             "boolean" => Self::Boolean,
             _ => return None,
@@ -124,6 +135,14 @@ impl Head<'_> {
         }
     }
 
+    /// The size of the key or the tag and of the length, in a KLV packet or a property.
+    pub(crate) fn klv_header_size(&self) -> u64 {
+        match self.type_ {
+            Some(Type::Klv) => KEY_SIZE + u64::from(self.ber.unwrap_or(USUAL_BER)),
+            _ => 2 + u64::from(self.ber.unwrap_or(2)),
+        }
+    }
+
     /// Whether it has a `length` above zero.
     pub(crate) fn has_bytes(&self) -> bool {
         self.bits.is_some_and(|bits| bits > 0)
@@ -142,7 +161,7 @@ impl Head<'_> {
         match name {
             "length" => self.bits = Some(parse_bits(text).ok_or_else(|| not("a number of bytes, in whole bits"))?),
             "type" => {
-                let expected = "one of box, marker, tag, integer, hexbyte, fourcc, string and location";
+                let expected = "one of box, marker, tag, klv, property, integer, hexbyte, fourcc, string and location";
                 self.type_ = Some(Type::parse(text).ok_or_else(|| not(expected))?);
             }
             "offset" if text.starts_with(['/', '#']) => self.offset = Some(Offset::Path(text.into())),
@@ -165,6 +184,15 @@ impl Head<'_> {
             "track" => drop(whole_number()?),
             "number" => self.label = Some(whole_number()?),
             "tag" => self.label = u64::from_str_radix(text, 16).ok(),
+            "key" => {
+                let number = u128::from_str_radix(text, 16).ok().filter(|_| text.len() == 32 && !text.starts_with('+'));
+                self.key = Some(Key(number.ok_or_else(|| not("32 hex digits"))?.to_be_bytes()));
+            }
+            "ber" => {
+                self.ber = Some(
+                    text.parse().ok().filter(|size| (1..=128).contains(size)).ok_or_else(|| not("from 1 to 128"))?,
+                )
+            }
             _ if jpxml_walk::Packet::ATTRIBUTES.contains(&name) => self.has_address = true,
             _ => match name.split_once(':').map(|(_, local)| local) {
                 Some("href") => self.href = Some(text.into()),

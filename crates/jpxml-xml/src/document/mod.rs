@@ -16,7 +16,7 @@ use jpxml_walk::{Input, Walker};
 
 pub(crate) use self::decode::read_fault;
 pub(crate) use self::excerpts::{Excerpt, Excerpts, FrameFacts, Store};
-pub(crate) use self::head::{Head, Offset, Type, parse_boolean, quoted};
+pub(crate) use self::head::{Head, Offset, Type, USUAL_BER, parse_boolean, quoted};
 pub use self::piped::Piped;
 pub(crate) use self::plain_tag::PlainInteger;
 pub(crate) use self::reader::{MAX_DEPTH, Node, Reader, Scope, Text, fault_at, is_blank, line_at};

@@ -42,6 +42,7 @@ impl TreeBuilder<'_> {
             _ if is_box => (8, head.bits.map(end_after)),
             (Some(Type::Marker), Some(2)) | (Some(Type::Tag), _) => (2, head.bits.map(end_after)),
             (Some(Type::Marker), _) => (4, head.bits.map(end_after)),
+            (Some(Type::Klv | Type::Property), _) => (head.klv_header_size() as _, head.bits.map(end_after)),
             _ => (0, head.bits.map(end_after)),
         };
         let mut next = start + u128::from(header) * 8;

@@ -4,6 +4,7 @@
 //! pointers can be corrected and proved before anyone sees it.
 
 mod ahead;
+mod anchors;
 mod builder;
 mod conversion;
 mod emit;

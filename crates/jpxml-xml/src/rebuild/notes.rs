@@ -87,6 +87,8 @@ pub(super) struct Notes {
     pub(super) has_boxes: bool,
     /// Whether it is a file of an unknown format, as a scan divides one.
     pub(super) is_scan: bool,
+    /// Whether the root holds KLV packets.
+    pub(super) is_mxf: bool,
     pub(super) has_maker_note: bool,
     /// Whether the parts of a TIFF file were kept where they were.
     pub(super) is_pinned: bool,

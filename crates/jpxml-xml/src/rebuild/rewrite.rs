@@ -10,7 +10,7 @@ use jpxml_walk::FourCc;
 /// By the position of the element in the document.
 pub(super) type Rewrites = HashMap<usize, Rewrite>;
 
-/// The new form of one element. With no body, it is a box that gets an XLBox.
+/// The new form of one element. With no body, it is a box that gets an XLBox, or a packet that gets a longer length.
 pub(super) struct Rewrite {
     pub(super) code: Option<FourCc>,
     pub(super) body: Option<Vec<u8>>,

@@ -4,9 +4,10 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use jpxml_index::Resolver;
-use jpxml_walk::{Children, Element, Expand, Format, Input, Name, Walker};
+use jpxml_walk::{Children, Element, Expand, Format, Input, Name, Walker, mxf};
 
 use self::general::GeneralPath;
+use super::builder::KLV;
 use super::plan::{Origin, Pieces, number_in};
 use crate::document::quoted;
 
@@ -177,6 +178,10 @@ impl<'s> Source<'s> {
                 let holds_the_bytes = number(0, 4).is_some_and(|size| Some(offset + size) == borrowed_end);
                 has_length && (has_type || is_blanked) || has_type && holds_the_bytes
             }
+            KLV => mxf::Header::at(self.input.bytes(), offset).is_some_and(|found| {
+                // A user may have updated a length, and the payload then still ends with its packet.
+                length.is_none_or(|length| found.end - offset == length) || Some(found.end) == borrowed_end
+            }),
             Name::Marker(code) | Name::Tag(code) => number(0, 2) == Some(code.into()),
             _ => true,
         };

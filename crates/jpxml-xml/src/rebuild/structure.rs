@@ -11,6 +11,7 @@ use crate::Error;
 pub(super) enum Structure {
     Boxes,
     Codestream,
+    Mxf,
     Tiff(Dialect),
 }
 
@@ -19,6 +20,7 @@ impl Structure {
         match Dialect::of(walker.input().bytes()) {
             Some(dialect) => Self::Tiff(dialect),
             None if walker.format() == Format::Boxes => Self::Boxes,
+            None if walker.format() == Format::Mxf => Self::Mxf,
             None => Self::Codestream,
         }
     }
@@ -28,6 +30,8 @@ impl Structure {
 pub(super) fn walker<'a>(file: &'a Input<'a>, notes: &Notes) -> Result<Walker<'a>, Error> {
     let walker = if notes.has_boxes {
         Walker::with_format(file, Format::Boxes)
+    } else if notes.is_mxf {
+        Walker::with_format(file, Format::Mxf)
     } else {
         Walker::new(file).unwrap_or_else(|_| Walker::with_format(file, Format::Codestream))
     };

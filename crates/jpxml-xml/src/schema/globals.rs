@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use jpxml_walk::FourCc;
-use jpxml_walk::layout::{box_layouts, is_known_box, marker_layouts};
+use jpxml_walk::layout::{box_layouts, is_known_box, marker_layouts, mxf};
 
-use super::grammar::{Declaration, Term, box_name, flatten, leaf, optional, packet, parent, terms_of};
+use super::grammar::{Declaration, Term, box_name, data, flatten, leaf, media, optional, packet, parent, terms_of};
 use super::kind::Kind;
 
 const LONGEST_SEGMENT: u64 = u16::MAX as u64;
@@ -19,6 +19,10 @@ pub(super) fn all() -> BTreeMap<String, Declaration> {
     declare("packet", &packet());
     for (_, layout) in marker_layouts() {
         declare(layout.symbol, &Declaration::parent(Kind::Marker, terms_of(layout.items, LONGEST_SEGMENT)));
+    }
+
+    for (name, declaration) in mxf() {
+        declare(name, &declaration);
     }
 
     let mut under_wildcards = tiff();
@@ -46,6 +50,24 @@ fn may_hold_boxes(code: &[u8; 4]) -> bool {
     box_layouts()
         .filter(|(_, layout)| layout.codes.contains(&code))
         .any(|(_, layout)| flatten(&terms_of(layout.items, u64::MAX)).iter().any(|term| matches!(term, Term::Anything)))
+}
+
+/// The KLV packets. Every local set has the same model, as each is read with every property.
+fn mxf() -> Vec<(&'static str, Declaration)> {
+    let packet = |body| Declaration::parent(Kind::Klv, body);
+    let known = mxf::properties()
+        .map(|property| parent(property.name, Kind::Property, terms_of(property.value.items, u64::MAX)));
+    let set = packet(vec![Term::Repeat(known.chain([parent("property", Kind::Property, Vec::new())]).collect())]);
+    let mut packets = vec![
+        ("klv", packet(Vec::new())),
+        ("FillerData", packet(vec![data()])),
+        ("EssenceElement", packet(vec![Term::Repeat(media())])),
+    ];
+    for pack in mxf::packs() {
+        packets.extend(pack.keys.iter().map(|(name, _)| (*name, packet(terms_of(pack.items, u64::MAX)))));
+    }
+    packets.extend(mxf::families().flat_map(|family| family.sets).map(|(name, _)| (*name, set.clone())));
+    packets
 }
 
 /// The parts of a TIFF or JPEG XR file, and the fields of its directories. Entries have 65,536 possible names.

@@ -140,7 +140,7 @@ impl Translation {
             Form::VariableLength => Kind::VariableLength,
             Form::Hex => Kind::Hex,
             Form::FourCc => Kind::FourCc,
-            Form::Text | Form::Latin | Form::Counted => Kind::String,
+            Form::Text | Form::Latin | Form::Utf16 | Form::Counted => Kind::String,
             Form::Location => Kind::Location,
             Form::Payload => Kind::Payload,
         }];
@@ -152,7 +152,7 @@ impl Translation {
     }
 }
 
-fn data() -> Term {
+pub(super) fn data() -> Term {
     leaf("data", &[Kind::Payload])
 }
 
@@ -170,7 +170,7 @@ fn codestream() -> Vec<Term> {
     markers.chain([Term::Global("packet".into()), data()]).collect()
 }
 
-fn media() -> Vec<Term> {
+pub(super) fn media() -> Vec<Term> {
     vec![
         parent("sample", Kind::Media, vec![Term::Anything]),
         parent("chunk", Kind::Media, vec![data()]),

@@ -15,6 +15,8 @@ pub(super) enum Kind {
     Fragment,
     Packet,
     TiffValues,
+    Klv,
+    Property,
     /// An integer of at most this many bits.
     Unsigned(u8),
     Signed(u8),
@@ -31,6 +33,8 @@ impl Kind {
         match self {
             Self::Box => "box",
             Self::Marker => "marker",
+            Self::Klv => "klv",
+            Self::Property => "property",
             Self::Unsigned(_) | Self::Signed(_) | Self::VariableLength => "integer",
             Self::FourCc => "fourcc",
             Self::String => "string",
@@ -55,6 +59,8 @@ impl Kind {
             Self::Fragment => &["byte_order"],
             Self::Packet => &Packet::ATTRIBUTES,
             Self::TiffValues => &["tag"],
+            Self::Klv => &["key", "ber", "missing"],
+            Self::Property => &["tag", "ber"],
             Self::VariableLength => &["value"],
             Self::String | Self::Location => &["encoding", "nul", "counted"],
             Self::Payload => &["encoding"],
@@ -101,10 +107,10 @@ pub(super) fn attribute(name: &str) -> Node {
         "length" => attribute.with("type", "xs:decimal").with("use", "required"),
         "level" => attribute.holding([one_of(["skeleton", "fat-skeleton", "fat"])]),
         "byte_order" => attribute.holding([one_of(["big", "little"])]),
-        "missing" | "track" | "number" | "value" | "nul" => attribute.with("type", "xs:nonNegativeInteger"),
+        "missing" | "track" | "number" | "value" | "nul" | "ber" => attribute.with("type", "xs:nonNegativeInteger"),
         _ if Packet::ATTRIBUTES.contains(&name) => attribute.with("type", "xs:nonNegativeInteger"),
         "counted" => attribute.with("type", "xs:boolean"),
-        "tag" => attribute.with("type", "xs:hexBinary"),
+        "tag" | "key" => attribute.with("type", "xs:hexBinary"),
         _ => attribute.with("type", "xs:string"),
     }
 }

@@ -12,7 +12,7 @@ use std::str::FromStr;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
-use jpxml_walk::{Expand, Format, Input, Walker};
+use jpxml_walk::{Expand, Input, Walker};
 
 use self::jobs::{Job, Planner};
 use self::tags::Style;
@@ -140,10 +140,10 @@ impl<'a> ToXml<'a> {
         let mut style = self.style;
         let mut warnings = Vec::new();
         if style.level == Level::Fat {
-            if style.offsets != Offsets::Absolute && walker.format() == Format::Boxes && looks_reordered(input) {
+            if style.offsets != Offsets::Absolute && looks_reordered(walker) {
                 style.offsets = Offsets::Absolute;
                 warnings.push(Warning::general(
-                    "its pointers are wrong as if its boxes had been reordered, so the document has absolute offsets, \
+                    "its pointers are wrong as if its parts had been reordered, so the document has absolute offsets, \
                      without which from-xml would refuse it",
                 ));
             }

@@ -8,6 +8,7 @@ mod foreign;
 mod forward;
 mod lengths;
 mod locate;
+mod mxf;
 mod pointers;
 mod proof;
 mod released;

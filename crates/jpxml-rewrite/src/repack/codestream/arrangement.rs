@@ -44,6 +44,7 @@ pub(super) fn arrange(index: &mut Index<'_>, options: &Options) -> Result<(), Re
             None => tile.keep_division(editor),
         }
         if !tile.is_intact {
+            tile.settle_packed(options, editor);
             tile.gather_changes(&own_volumes, editor)?;
             for part in &mut tile.parts {
                 part.markers.retain(|marker| !matches!(marker.code, PLT | PPT));
@@ -60,6 +61,18 @@ impl<'a> Tile<'a> {
             later.markers.retain(|marker| marker.code != POC);
         }
         editor.cut_changes(volumes, &mut self.parts[0].markers)
+    }
+
+    /// With packed headers, a packet that has no bytes would seem to own the SOP of the next.
+    fn settle_packed(&mut self, options: &Options, editor: &mut Editor<'a>) {
+        if !self.packets.iter().any(|packet| packet.header == Home::Packed) || options.sop {
+            return;
+        }
+        if self.packets.iter().any(|packet| packet.has_sop) {
+            self.packets.iter_mut().for_each(|packet| packet.has_sop = true);
+        } else if self.packets.iter().all(|packet| packet.body_size == 0) {
+            editor.effects.insert(Effect::TileWithoutData);
+        }
     }
 
     /// Lists the packets as the new markers call for them. An empty one stands for each that is absent.
@@ -128,9 +141,7 @@ impl<'a> Tile<'a> {
                 "--tile-parts {division} would give tile {number} {count} parts, and it may have {most}"
             ));
         }
-        let was_so_divided =
-            self.counts_by_old_part().is_some_and(|old| old.iter().filter(|count| **count > 0).eq(&counts));
-        editor.changes.parts |= !was_so_divided;
+        editor.changes.parts |= self.counts_by_old_part().is_none_or(|old| old != counts);
         self.set_parts(&counts);
         Ok(())
     }

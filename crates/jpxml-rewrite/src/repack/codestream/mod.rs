@@ -11,7 +11,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::ops::Range;
 
-use jpxml_codestream::{PacketReader, Size};
+use jpxml_codestream::{PacketReader, Profile, Size};
 use jpxml_walk::Input;
 
 use super::Refusal;
@@ -32,6 +32,7 @@ pub(super) enum Effect {
     CorrespondingProfileRemoved,
     PartsJoined,
     PlmReplaced,
+    TileWithoutData,
     StaleComment,
     UnknownMarker(u16),
 }
@@ -70,13 +71,16 @@ impl fmt::Display for Effect {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::ProfileCleared(old, cause) => {
-                write!(f, "Rsiz was 0x{old:04X}, {}; that is cleared, as {cause}", profile::name(*old))
+                write!(f, "Rsiz was 0x{old:04X}, {}; that is cleared, as {cause}", Profile::of(*old))
             }
             Self::CorrespondingProfileRemoved => f.write_str("CPF is removed, as its profile may no longer hold"),
             Self::PartsJoined => f.write_str(
                 "the new order cannot keep the tile-parts, so they are joined; --tile-parts divides them anew",
             ),
             Self::PlmReplaced => f.write_str("PLM cannot list so many packets in a tile-part, so PLT takes its place"),
+            Self::TileWithoutData => f.write_str(
+                "a tile has only packed headers left, which is valid, but OpenJPEG needs --sop to decode it",
+            ),
             Self::StaleComment => {
                 f.write_str("the comment Kdu-Layer-Info is kept, and still gives the old layer sizes")
             }

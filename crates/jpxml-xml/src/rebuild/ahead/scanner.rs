@@ -202,6 +202,7 @@ impl Scanner {
             Some(Type::Marker) if length == 16 => 2,
             Some(Type::Marker) => 4,
             Some(Type::Tag) => 2,
+            Some(Type::Klv | Type::Property) => head.klv_header_size().into(),
             _ => 0,
         };
         self.leaf_end = Some(self.cursor + length);

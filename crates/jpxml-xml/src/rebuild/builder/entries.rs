@@ -88,7 +88,9 @@ impl<'d> Builder<'d, '_, '_> {
         let not_a_field = "an entry holds only integers, strings and hex";
         let is_base64 = child.holds_base64() || child.type_ == Some(Type::Hex) && self.has_unmarked_base64(child)?;
         match child.kind() {
-            None | Some(Type::Box | Type::Marker | Type::Tag) => Err(self.reader.fault_in(child, not_a_field)),
+            None | Some(Type::Box | Type::Marker | Type::Tag | Type::Klv | Type::Property) => {
+                Err(self.reader.fault_in(child, not_a_field))
+            }
             Some(_) if is_base64 || self.value_text()?.is_some() => Err(self.reader.fault_in(child, not_a_field)),
             Some(type_) => self.field_bytes(child, type_, old).map(<[u8]>::to_vec),
         }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use jpxml_walk::Name;
 
 use super::Builder;
-use crate::document::Head;
+use crate::document::{Head, Type};
 use crate::rebuild::plan::{Number, Slot};
 use crate::rebuild::source::Header;
 use crate::rebuild::tile_parts::TileParts;
@@ -104,7 +104,8 @@ impl Builder<'_, '_, '_> {
             body_start: self.plan.offset(),
             old_body_start,
             is_little_endian: head.is_little_endian.unwrap_or(self.parent().is_little_endian),
-            holds_payloads: matches!(head.name, "mdat" | "jp2c" | "sample" | "chunk" | "fragment" | "packet"),
+            holds_payloads: matches!(head.name, "mdat" | "jp2c" | "sample" | "chunk" | "fragment" | "packet")
+                || matches!(head.type_, Some(Type::Klv | Type::Property)),
             old_cursor: old_body_start.map(|start| u128::from(start) * 8),
             old_end: old.zip(old_size).map(|(old, size)| old.offset.saturating_add(size)),
             ..Frame::default()

@@ -6,6 +6,7 @@ mod entries;
 mod foreign;
 mod frame;
 mod integers;
+mod klv;
 mod leaves;
 mod markers;
 mod origins;
@@ -18,7 +19,9 @@ use jpxml_walk::Expand;
 
 pub(super) use self::alone::{Surroundings, UneditedFrame};
 use self::frame::{Frame, Old};
+pub(super) use self::klv::KLV;
 use self::scans::TopLevel;
+use super::anchors::Anchors;
 use super::ledger::{Ledger, LedgerWriter};
 use super::moves::{MoveLog, Moves};
 use super::notes::{Notes, Origins};
@@ -73,6 +76,7 @@ struct Builder<'d, 's, 'r> {
     level: Option<Level>,
     is_tiff: bool,
     top_level: TopLevel,
+    anchors: Anchors,
     has_offsets: bool,
     stack: Vec<Frame>,
     plan: Plan,
@@ -115,6 +119,7 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
             source,
             plan: Plan::new(settings.scratch.clone()),
             settings,
+            anchors: Anchors::new(rewrites.len()),
             rewrites,
             level,
             is_tiff: false,
@@ -167,6 +172,9 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
         let ledger = self.ledger.finish();
         let is_edited = ledger.shows_edit();
         if !self.settings.verbatim {
+            if self.notes.is_mxf && self.notes.origins != Origins::None {
+                self.anchors.conclude(&ledger, &self.notes, self.plan.offset(), self.rewrites)?;
+            }
             self.top_level.conclude(is_edited, &mut self.notes)?;
             for tile_parts in self.unsettled {
                 if !is_edited && self.notes.origins != Origins::Known {
@@ -280,6 +288,7 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
             Some(Type::Box) => self.box_element(head, old),
             Some(Type::Marker) => self.marker(head, old),
             Some(Type::Tag) => self.entry(head, old),
+            Some(Type::Klv | Type::Property) => self.klv(head, old),
             Some(type_) => self.leaf_or_group(head, type_, old),
             None => Err(self.reader.fault_in(head, "it has no type attribute")),
         }?;

@@ -57,7 +57,7 @@ pub(super) fn follow<'a>(
             mover.boxes(&draft.root())?;
         }
         Structure::Tiff(dialect) => mover.tiff(dialect)?,
-        Structure::Codestream => {}
+        Structure::Codestream | Structure::Mxf => {}
     }
     mover.data_lengths()?;
     Ok((mover.patches, mover.warnings))

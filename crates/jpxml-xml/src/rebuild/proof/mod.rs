@@ -9,6 +9,7 @@ mod codestreams;
 mod kinds;
 mod leads;
 mod media;
+mod mxf;
 mod reordering;
 #[cfg(test)]
 mod tests;
@@ -18,7 +19,6 @@ mod unfollowed;
 use jpxml_walk::{Input, Walker};
 
 use self::leads::Aim;
-pub(crate) use self::reordering::looks_reordered;
 use super::builder::Built;
 use super::ledger::Answer;
 use super::structure::{self, Structure};
@@ -28,12 +28,22 @@ use crate::{Error, Warning};
 pub(super) const HIDDEN_REORDERING: &str = "Pointers cannot follow elements that are reordered in a document without \
     offsets: convert with --offsets absolute. If the original was like this, add --source or --verbatim";
 
+/// Whether a file's own document would be refused as reordered, if it had no offsets.
+pub(crate) fn looks_reordered<'a>(walker: &'a Walker<'a>) -> bool {
+    match Structure::of(walker) {
+        Structure::Boxes => reordering::looks_reordered(walker.input()),
+        Structure::Mxf => mxf::stray_pointer(walker).is_some(),
+        Structure::Codestream | Structure::Tiff(_) => false,
+    }
+}
+
 /// What the pointers of the draft led to.
 pub(super) enum Proof {
     /// In the order in which they are read; `None` where the document cannot say.
     Boxes(Vec<Option<Aim>>),
     Tiff(tiff::Directories),
     Codestream,
+    Mxf,
 }
 
 impl Proof {
@@ -42,6 +52,7 @@ impl Proof {
             Structure::Boxes => Self::Boxes(boxes::old_aims(draft, built)?),
             Structure::Tiff(dialect) => Self::Tiff(tiff::Directories::read(draft, dialect, built)?),
             Structure::Codestream => Self::Codestream,
+            Structure::Mxf => Self::Mxf,
         })
     }
 
@@ -56,6 +67,7 @@ impl Proof {
             }
             Self::Tiff(directories) => directories.confirm(&walker, built)?,
             Self::Codestream => {}
+            Self::Mxf => mxf::confirm(&walker, built)?,
         }
         warnings.extend(codestreams::confirm(result, built)?);
         Ok(warnings)

@@ -19,8 +19,7 @@ const MOST_SIZES: usize = 256;
 /// A file with more wrong pointers is judged by the first.
 const MOST_SUSPECTS: usize = 8;
 
-/// Whether a file's own document would be refused as reordered, if it had no offsets.
-pub(crate) fn looks_reordered(file: &Input<'_>) -> bool {
+pub(super) fn looks_reordered(file: &Input<'_>) -> bool {
     weigh(&Walker::with_format(file, Format::Boxes).expand(Expand::NONE)).is_err()
 }
 

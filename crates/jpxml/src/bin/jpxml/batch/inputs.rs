@@ -24,7 +24,7 @@ impl Wanted {
             Self::Files => &[
                 "jp2", "jpx", "jpf", "jph", "jpm", "jpgm", "mj2", "mjp2", "j2k", "j2c", "jpc", "jhc", "mov", "mp4",
                 "m4v", "m4a", "m4s", "3gp", "heic", "heif", "hej2", "avif", "tif", "tiff", "btf", "tf8", "jxr", "wdp",
-                "hdp", "svs",
+                "hdp", "svs", "mxf",
             ],
             Self::Documents => &["xml", "jpxml"],
             Self::Anything => &[],

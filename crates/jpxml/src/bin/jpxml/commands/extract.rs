@@ -184,7 +184,7 @@ impl Extraction<'_> {
     fn frames<'w>(&self, walker: &'w Walker<'w>, numbers: &[RangeInclusive<u64>]) -> Result<Option<String>> {
         let frames = match Frames::of(walker, self.args.track) {
             Err(Error::NotFound(why)) => return Ok(Some(why)),
-            other => other?,
+            other => other.with_context(|| self.name.clone())?,
         };
         let mut absent = None;
         for range in numbers {

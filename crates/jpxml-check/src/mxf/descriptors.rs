@@ -1,0 +1,149 @@
+//! What the descriptor of a track says, against the main header of each frame (ST 422).
+
+use std::collections::BTreeMap;
+
+use jpxml_codestream::marker::COD;
+use jpxml_codestream::{Profile, Size as Stored};
+use jpxml_walk::mxf::{Track, Wrapping, number_of, value_of, values_of};
+use jpxml_walk::{Element, Name, Walker};
+
+use super::metadata::sets_at;
+use crate::codestream::Size;
+use crate::log::Log;
+use crate::rules::mxf::*;
+
+/// The properties of the sub-descriptor that repeat SIZ, in its order.
+const SIZ_FIELDS: [&str; 10] = ["Rsiz", "Xsiz", "Ysiz", "XOsiz", "YOsiz", "XTsiz", "YTsiz", "XTOsiz", "YTOsiz", "Csiz"];
+
+pub(super) struct Description<'a> {
+    track: &'a Track,
+    /// The stored, the sampled and the display size, as far as they are given.
+    sizes: Vec<[u64; 2]>,
+    is_interlaced: bool,
+    depth: Option<u64>,
+    subsampling: Option<u64>,
+    siz: [Option<u64>; 10],
+    components: Vec<u64>,
+    cod: Option<&'a [u8]>,
+}
+
+/// By the IDs of the tracks.
+pub(super) fn of_tracks<'a>(walker: &'a Walker<'a>) -> BTreeMap<u32, Description<'a>> {
+    let tracks = &walker.mxf().tracks;
+    let offsets =
+        tracks.iter().flat_map(|track| track.descriptor.jpeg2000.into_iter().chain([track.descriptor.offset]));
+    let sets = sets_at(walker, &offsets.collect());
+    let describe = |track: &'a Track| {
+        let descriptor = sets.get(&track.descriptor.offset)?;
+        let sub = track.descriptor.jpeg2000.and_then(|offset| sets.get(&offset));
+        let size = |kind: &str| {
+            Some([number_of(descriptor, &format!("{kind}Width"))?, number_of(descriptor, &format!("{kind}Height"))?])
+        };
+        let components = sub.into_iter().flat_map(|sub| values_of(sub, "PictureComponentSizing"));
+        let description = Description {
+            track,
+            sizes: ["Stored", "Sampled", "Display"].into_iter().filter_map(size).collect(),
+            is_interlaced: number_of(descriptor, "FrameLayout").is_some_and(|layout| layout != 0),
+            depth: number_of(descriptor, "ComponentDepth"),
+            subsampling: number_of(descriptor, "HorizontalSubsampling"),
+            siz: SIZ_FIELDS.map(|name| number_of(sub?, name)),
+            components: components.filter_map(|value| value.number()).collect(),
+            cod: sub.and_then(|sub| value_of(sub, "CodingStyleDefault")).map(|value| value.bytes()),
+        };
+        Some((track.id, description))
+    };
+    tracks.iter().rev().filter_map(describe).collect()
+}
+
+impl Description<'_> {
+    /// `codestream` is one of the `field_count` in its sample.
+    pub(super) fn compare(&self, codestream: &Element<'_>, size: &Size<'_>, field_count: usize, log: &mut Log) {
+        self.compare_size(size, field_count, log);
+        self.compare_labels(size, field_count, log);
+        if let Some(difference) = self.difference(codestream, &size.stored) {
+            report!(log, DESCRIPTOR_MISMATCH, size.offset, "{difference}");
+        }
+    }
+
+    /// Writers give the height of an interlaced picture as that of a field or of a frame, whichever is coded.
+    fn compare_size(&self, size: &Size<'_>, field_count: usize, log: &mut Log) {
+        let width = size.across.extent();
+        let height = size.down.extent();
+        let is_field =
+            field_count == 2 || matches!(self.track.descriptor.wrapping, Some(Wrapping::OneField | Wrapping::Fields));
+        let fits = |&[across, down]: &[u64; 2]| {
+            let is_half = is_field && down.abs_diff(2 * height) <= 1;
+            let is_double = self.is_interlaced && height.abs_diff(2 * down) <= 1;
+            across == width && (down == height || is_half || is_double)
+        };
+        if let Some([across, down]) = self.sizes.first().filter(|_| !self.sizes.iter().any(fits)) {
+            report!(
+                log,
+                STORED_SIZE_MISMATCH,
+                size.offset,
+                "the frame is {width} by {height}; the descriptor says {across} by {down}"
+            );
+        }
+    }
+
+    fn compare_labels(&self, size: &Size<'_>, field_count: usize, log: &mut Log) {
+        let descriptor = &self.track.descriptor;
+        let rsiz = size.stored.capabilities;
+        if let Some(named) = descriptor.compression.and_then(|label| label.profile()).filter(|named| *named != rsiz) {
+            let (named, own) = (Profile::of(named), Profile::of(rsiz));
+            report!(log, LABEL_MISMATCH, size.offset, "Rsiz is 0x{rsiz:04X} ({own}); PictureCompression says {named}");
+        }
+        let expected = match descriptor.wrapping {
+            Some(Wrapping::TwoFields) => 2,
+            Some(Wrapping::OneField | Wrapping::Fields) => 1,
+            _ => field_count,
+        };
+        if field_count != expected {
+            report!(
+                log,
+                LABEL_MISMATCH,
+                size.offset,
+                "the number of fields in the packet is {field_count}; ContainerFormat says {expected}"
+            );
+        }
+    }
+
+    /// The first value that is not the frame's.
+    fn difference(&self, codestream: &Element<'_>, size: &Stored<'_>) -> Option<String> {
+        let [x, y] = [size.grid.across, size.grid.down];
+        let first = size.components().next()?;
+        let depth = u32::from(first.depth & 0x7F) + 1;
+        let subsampling = size.components().nth(1).map(|second| second.step_across / first.step_across.max(1));
+        let own = [
+            size.capabilities.into(),
+            x.end,
+            y.end,
+            x.start,
+            y.start,
+            x.tile_size,
+            y.tile_size,
+            x.tile_start,
+            y.tile_start,
+            size.component_count.into(),
+        ];
+        let in_sub_descriptor = SIZ_FIELDS.into_iter().zip(self.siz).zip(own.map(Some));
+        let in_descriptor = [
+            (("ComponentDepth", self.depth), Some(depth)),
+            (("HorizontalSubsampling", self.subsampling), subsampling.map(u32::from)),
+        ];
+        for ((name, stated), own) in in_descriptor.into_iter().chain(in_sub_descriptor) {
+            if let Some((stated, own)) = stated.zip(own).filter(|(stated, own)| *stated != u64::from(*own)) {
+                return Some(format!("{name} is {stated} in the descriptor, and {own} in the frame"));
+            }
+        }
+        let components =
+            size.components().flat_map(|component| [component.depth, component.step_across, component.step_down]);
+        if !self.components.is_empty() && !components.map(u64::from).eq(self.components.iter().copied()) {
+            return Some("PictureComponentSizing differs from the components of the frame".into());
+        }
+        let cod = codestream.children().find(|marker| marker.name() == Name::Marker(COD))?;
+        self.cod
+            .filter(|stated| *stated != cod.body())
+            .map(|_| "CodingStyleDefault differs from the COD of the frame".into())
+    }
+}

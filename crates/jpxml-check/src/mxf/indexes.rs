@@ -1,0 +1,119 @@
+//! The index tables against the essence (ST 377-1, 11).
+
+use jpxml_walk::Walker;
+use jpxml_walk::mxf::{Outline, Segment, Stream};
+
+use crate::log::Log;
+use crate::rules::mxf::*;
+
+/// Unless the file `is_whole`, entries may lead past its end.
+pub(super) fn check<'a>(walker: &'a Walker<'a>, outline: &Outline<'a>, is_whole: bool, log: &mut Log) {
+    let mut segments: Vec<_> = outline.segments.iter().collect();
+    segments.sort_by_key(|segment| (segment.stream, segment.start));
+    for segments in segments.chunk_by(|segment, next| segment.stream == next.stream) {
+        if let Some(stream) = outline.streams.get(&segments[0].stream).filter(|stream| stream.is_divided()) {
+            Index::new(walker, stream, segments, is_whole).check(segments, log);
+        }
+    }
+}
+
+struct Index<'s> {
+    stream: &'s Stream,
+    is_whole: bool,
+    /// The first track with pictures, and where among the starts of the stream the first picture of each edit unit is.
+    track: Option<u32>,
+    units: Vec<usize>,
+    per_unit: usize,
+    /// What the entries of a clip add to its offsets.
+    bias: u64,
+}
+
+impl<'s> Index<'s> {
+    fn new<'a>(walker: &'a Walker<'a>, stream: &'s Stream, segments: &[&Segment<'_>], is_whole: bool) -> Self {
+        /// The key and the longest usual length.
+        const LONGEST_HEADER: u64 = 25;
+        let track = stream.starts.iter().find_map(|start| start.picture_of);
+        let per_unit = track.and_then(|id| walker.mxf().track(id)).map_or(1, |track| track.samples_per_unit()) as usize;
+        let pictures =
+            (0..stream.starts.len()).filter(|index| track.is_some() && stream.starts[*index].picture_of == track);
+        let first_entry = segments[0].entries().next().map_or(0, |(_, offset)| offset);
+        let bias = if stream.has_clip && first_entry <= LONGEST_HEADER { first_entry } else { 0 };
+        Self { stream, is_whole, track, units: pictures.collect(), per_unit, bias }
+    }
+
+    fn unit_count(&self) -> u64 {
+        self.units.len().div_ceil(self.per_unit) as u64
+    }
+
+    fn check(&self, segments: &[&Segment<'_>], log: &mut Log) {
+        log.track = self.track;
+        let mut covered = 0;
+        for segment in segments {
+            let count =
+                if segment.unit_size > 0 { self.check_even(segment, log) } else { self.check_entries(segment, log) };
+            if segment.start <= covered {
+                covered = covered.max(segment.start.saturating_add(count));
+            }
+        }
+        if self.is_whole && covered < self.unit_count() {
+            let count = self.unit_count();
+            report!(
+                log,
+                INDEX_INCOMPLETE,
+                segments[0].element.offset(),
+                "the index covers the first {covered} of the {count} edit units"
+            );
+        }
+        log.track = None;
+    }
+
+    /// Gives the number of edit units that the segment covers. Only its first wrong entry is reported.
+    fn check_entries(&self, segment: &Segment<'_>, log: &mut Log) -> u64 {
+        for (index, (field, offset)) in (0..).zip(segment.entries()) {
+            if !self.check_unit(segment.start.saturating_add(index), offset, field, log) {
+                break;
+            }
+        }
+        segment.entries().len() as u64
+    }
+
+    /// The same for edit units of one size. Where several segments have them, only the first starts at a known place.
+    fn check_even(&self, segment: &Segment<'_>, log: &mut Log) -> u64 {
+        let count = if segment.duration == 0 { self.unit_count() } else { segment.duration };
+        if segment.start == 0 {
+            let last = count.min(self.unit_count()).saturating_sub(1);
+            let mut units = [last.min(1), last].into_iter();
+            units.all(|unit| {
+                self.check_unit(unit, unit.saturating_mul(segment.unit_size), segment.element.offset(), log)
+            });
+        }
+        count
+    }
+
+    fn check_unit(&self, unit: u64, offset: u64, field: u64, log: &mut Log) -> bool {
+        let in_stream = offset.saturating_sub(self.bias);
+        // Some writers add an entry for the end of the stream.
+        let is_past_the_end = in_stream >= self.stream.size
+            && (!self.is_whole || in_stream == self.stream.size && unit >= self.unit_count());
+        let pictures_before =
+            self.stream.start_at(in_stream).map(|start| self.units.partition_point(|picture| *picture < start));
+        let expected = unit.saturating_mul(self.per_unit as u64);
+        match pictures_before {
+            _ if is_past_the_end => return true,
+            Some(count) if self.track.is_none() || count as u64 == expected => return true,
+            Some(count) => report!(
+                log,
+                INDEX_MISMATCH,
+                field,
+                "edit unit {unit} is put at {offset} in its stream, after {count} frames; expected {expected}"
+            ),
+            None => report!(
+                log,
+                INDEX_MISMATCH,
+                field,
+                "edit unit {unit} is put at {offset} in its stream, where none starts"
+            ),
+        }
+        false
+    }
+}

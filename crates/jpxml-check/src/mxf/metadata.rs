@@ -1,0 +1,136 @@
+//! The header metadata: its references, and its durations against the frames (ST 377-1, 9).
+
+use std::collections::{BTreeMap, HashSet};
+
+use jpxml_walk::mxf::{Class, Outline, PartitionKind, Parts, header_sets, instance_id, number_of, value_of, values_of};
+use jpxml_walk::{Element, Walker};
+
+use super::Damage;
+use crate::log::{Log, WHOLE_FILE};
+use crate::rules::mxf::*;
+
+/// The references that a player follows.
+const VITAL: [&str; 9] = [
+    "ContentStorageObject",
+    "Packages",
+    "EssenceDataObjects",
+    "PackageTracks",
+    "TrackSegment",
+    "ComponentObjects",
+    "EssenceDescription",
+    "FileDescriptors",
+    "SubDescriptors",
+];
+
+pub(super) fn check<'a>(walker: &'a Walker<'a>, outline: &Outline<'a>, damage: Damage, log: &mut Log) {
+    let is_in_doubt = damage.has_gaps || damage.is_cut && outline.partitions.len() == 1;
+    let header = outline.partitions.first().filter(|first| first.pack.kind == PartitionKind::Header);
+    match header {
+        None => report!(log, HEADER_PARTITION_MISSING, WHOLE_FILE, "the file does not start with a header partition"),
+        Some(header)
+            if header.header.bare == 0
+                || !header_sets(walker, header.pack.offset).any(|set| set.name() == "Preface") =>
+        {
+            if !is_in_doubt {
+                report!(
+                    log,
+                    HEADER_PARTITION_MISSING,
+                    header.pack.offset,
+                    "the header partition lacks its primer or its Preface"
+                );
+            }
+        }
+        Some(_) => {}
+    }
+    let with_metadata = || outline.partitions.iter().filter(|found| found.header.bare > 0);
+    let has_footer = outline.partitions.iter().any(|found| found.pack.kind == PartitionKind::Footer);
+    if let Some(last) =
+        with_metadata().next_back().filter(|_| has_footer && with_metadata().all(|found| !found.pack.is_closed))
+    {
+        report!(
+            log,
+            METADATA_OPEN,
+            last.pack.offset,
+            "every partition with header metadata is open; expected a closed one"
+        );
+    }
+    let last = outline.partitions.last().map(|last| last.pack.offset);
+    let may_be_cut = |offset| Some(offset) == last && (damage.is_cut || !has_footer);
+    for found in with_metadata().filter(|found| {
+        !damage.has_gaps && (!may_be_cut(found.pack.offset) || found.header.filled >= found.pack.header_size)
+    }) {
+        check_references(walker, found.pack.offset, log);
+    }
+}
+
+fn check_references<'a>(walker: &'a Walker<'a>, partition: u64, log: &mut Log) {
+    let ids: HashSet<_> = header_sets(walker, partition).filter_map(|set| instance_id(&set)).collect();
+    let is_reference = |item: &Element<'_>| {
+        item.tagged().and_then(|tagged| tagged.layout).is_some_and(|layout| layout.value.is_reference)
+    };
+    for set in header_sets(walker, partition) {
+        for property in set.children().filter(is_reference) {
+            for value in property.children().filter(|value| value.name() == "value" && !ids.contains(value.bytes())) {
+                let rule = if VITAL.iter().any(|name| property.name() == *name) {
+                    &DANGLING_REFERENCE
+                } else {
+                    &DANGLING_OPTIONAL_REFERENCE
+                };
+                report!(
+                    log,
+                    *rule,
+                    value.offset(),
+                    "{} of {} refers to a set that is not there",
+                    property.name(),
+                    set.name()
+                );
+            }
+        }
+    }
+}
+
+/// The sets at these offsets of the partition that the tracks were read from, with the names of its primer.
+pub(super) fn sets_at<'a>(walker: &'a Walker<'a>, offsets: &HashSet<u64>) -> BTreeMap<u64, Element<'a>> {
+    let sets = header_sets(walker, walker.mxf().partition).filter(|set| offsets.contains(&set.offset()));
+    sets.map(|set| (set.offset(), set)).collect()
+}
+
+/// `counts` has the pictures of each track.
+pub(super) fn check_durations<'a>(walker: &'a Walker<'a>, counts: &BTreeMap<u32, u64>, log: &mut Log) {
+    let catalog = walker.mxf();
+    let pack = Parts::at(walker, catalog.partition).packets().next().filter(|(_, klv)| klv.class == Class::Partition);
+    if pack.and_then(|(pack, _)| jpxml_walk::mxf::Partition::of(&pack)).is_none_or(|pack| !pack.is_closed) {
+        return;
+    }
+    let descriptors = sets_at(walker, &catalog.tracks.iter().map(|track| track.descriptor.offset).collect());
+    for track in &catalog.tracks {
+        let is_expected = track.descriptor.wrapping.is_some() && track.stream != 0;
+        let Some(count) = counts.get(&track.id).copied().or(is_expected.then_some(0)) else { continue };
+        log.track = Some(track.id);
+        let per_unit = track.samples_per_unit();
+        if let Some(duration) = track.duration.filter(|duration| duration.saturating_mul(per_unit) != count) {
+            let expected = duration.saturating_mul(per_unit);
+            let rule = if count < expected { &FRAMES_MISSING } else { &DURATION_TOO_SHORT };
+            report!(
+                log,
+                *rule,
+                track.duration_offset,
+                "the track has {count} frames; its duration of {duration} calls for {expected}"
+            );
+        } else if let Some(descriptor) = descriptors.get(&track.descriptor.offset) {
+            let rate: Vec<_> = values_of(descriptor, "SampleRate").filter_map(|part| part.number()).collect();
+            let is_in_edit_units = track.rate.is_some_and(|own| rate == own.map(u64::from));
+            let length = number_of(descriptor, "EssenceLength")
+                .filter(|length| is_in_edit_units && length.saturating_mul(per_unit) != count);
+            if let Some((length, field)) = length.zip(value_of(descriptor, "EssenceLength")) {
+                report!(
+                    log,
+                    DURATION_TOO_SHORT,
+                    field.offset(),
+                    "EssenceLength is {length}; the track has {count} frames"
+                );
+            }
+        }
+    }
+    log.track = None;
+}

@@ -1,0 +1,85 @@
+//! MXF: its packets, partitions, header metadata, indexes and frames.
+
+mod descriptors;
+mod frames;
+mod indexes;
+mod metadata;
+mod partitions;
+
+use jpxml_walk::mxf::{Class, Outline, Parts};
+use jpxml_walk::{Defect, DefectKind, Element, Event, Walker};
+
+use crate::checker::Reach;
+use crate::log::Log;
+use crate::rules::mxf::*;
+
+/// What damage to the packets leaves in doubt.
+#[derive(Clone, Copy, Default)]
+struct Damage {
+    /// Whether the file ends inside a packet.
+    is_cut: bool,
+    /// Whether packets may have been lost, so that counts and offsets say no more about their own fields.
+    has_gaps: bool,
+}
+
+pub(crate) fn check<'a>(walker: &'a Walker<'a>, reach: Reach<'_>, log: &mut Log) {
+    log.apply(&SET);
+    let damage = check_packets(walker, log);
+    let outline = Outline::of(walker);
+    let has_footer = partitions::check(walker, &outline, damage, log);
+    metadata::check(walker, &outline, damage, log);
+    let counts = frames::check(walker, reach, log);
+    let is_whole = has_footer && !damage.has_gaps;
+    if is_whole {
+        metadata::check_durations(walker, &counts, log);
+    }
+    if !damage.has_gaps {
+        indexes::check(walker, &outline, is_whole, log);
+    }
+}
+
+fn check_packets<'a>(walker: &'a Walker<'a>, log: &mut Log) -> Damage {
+    let mut damage = Damage::default();
+    let mut last_class = None;
+    for event in Parts::at(walker, 0) {
+        match event {
+            Event::Element(packet) if let Some(klv) = packet.klv() => {
+                last_class = Some(klv.class);
+                if klv.class != Class::Essence {
+                    check_inside(&packet, log);
+                }
+            }
+            Event::Defect(defect) => report_between(&defect, last_class, walker.root().size(), &mut damage, log),
+            _ => {}
+        }
+    }
+    damage
+}
+
+fn report_between(defect: &Defect, last_class: Option<Class>, file_size: u64, damage: &mut Damage, log: &mut Log) {
+    let is_at_the_end = defect.offset.saturating_add(defect.found()) == file_size;
+    let rule = match defect.kind {
+        DefectKind::KlvCut => &KLV_TRUNCATED,
+        DefectKind::KlvLength => &BAD_KLV_LENGTH,
+        DefectKind::KeyDamaged => &KEY_DAMAGED,
+        _ if is_at_the_end && last_class == Some(Class::RandomIndex) => &BYTES_AFTER_RANDOM_INDEX,
+        _ => &NOT_KLV,
+    };
+    damage.is_cut |= defect.kind == DefectKind::KlvCut;
+    damage.has_gaps |= std::ptr::eq(rule, &NOT_KLV);
+    report!(log, *rule, defect.offset, "{defect}");
+}
+
+fn check_inside(parent: &Element<'_>, log: &mut Log) {
+    for event in parent.events() {
+        match event {
+            Event::Element(child) if !child.is_leaf() => check_inside(&child, log),
+            Event::Defect(defect) => {
+                let is_slight = parent.tagged().is_some() || defect.kind == DefectKind::ExtraBytes;
+                let rule = if is_slight { &BAD_PROPERTY_LENGTH } else { &BAD_PACK_LENGTH };
+                report!(log, *rule, defect.offset, "in {}, {defect}", parent.name());
+            }
+            _ => {}
+        }
+    }
+}

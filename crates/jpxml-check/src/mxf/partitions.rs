@@ -1,0 +1,160 @@
+//! The chain of partitions, their byte counts, and the random index pack (ST 377-1, 7 and 12).
+
+use jpxml_walk::mxf::{Class, Extent, Found, Outline, PartitionKind, Parts};
+use jpxml_walk::{Element, Walker};
+
+use super::Damage;
+use crate::log::{Log, WHOLE_FILE};
+use crate::rules::mxf::*;
+
+/// Says whether the file has its end.
+pub(super) fn check<'a>(walker: &'a Walker<'a>, outline: &Outline<'a>, damage: Damage, log: &mut Log) -> bool {
+    let partitions = &outline.partitions;
+    let pointer_to = |found: &Found| found.pack.offset.saturating_sub(outline.origin);
+    let is_partition = |pointer: u64| partitions.binary_search_by_key(&pointer, pointer_to).is_ok();
+    let footer = partitions.iter().rfind(|found| found.pack.kind == PartitionKind::Footer).map(pointer_to);
+    let mut previous = 0;
+    for (number, found) in (1..).zip(partitions) {
+        let pack = found.pack;
+        let field = |name: &str| field_offset(walker, pack.offset, name);
+        let this = pointer_to(found);
+        if pack.this != this {
+            report!(
+                log,
+                BAD_PARTITION_POINTER,
+                field("ThisPartition"),
+                "ThisPartition is {}; the pack is at {this}",
+                pack.this
+            );
+        }
+        if pack.previous != previous && !damage.has_gaps {
+            // Some writers point to the partition itself, or always to the header.
+            let rule = if is_partition(pack.previous) && pack.previous <= this {
+                &PARTITION_SKIPPED
+            } else {
+                &BAD_PARTITION_POINTER
+            };
+            report!(
+                log,
+                *rule,
+                field("PreviousPartition"),
+                "PreviousPartition is {}; expected {previous}",
+                pack.previous
+            );
+        }
+        if let Some(footer) = footer.filter(|footer| ![0, *footer].contains(&pack.footer)) {
+            report!(
+                log,
+                BAD_PARTITION_POINTER,
+                field("FooterPartition"),
+                "FooterPartition is {}; the footer is at {footer}",
+                pack.footer
+            );
+        }
+        previous = this;
+        let may_be_cut = number == partitions.len() && (damage.is_cut || footer.is_none());
+        if damage.has_gaps || may_be_cut {
+            continue;
+        }
+        for (name, stated, Extent { bare, filled }) in
+            [("HeaderByteCount", pack.header_size, found.header), ("IndexByteCount", pack.index_size, found.index)]
+        {
+            if !(bare..=filled).contains(&stated) {
+                report!(log, BYTE_COUNT_MISMATCH, field(name), "{name} is {stated}; those packets have {filled} bytes");
+            }
+        }
+        let is_frame_wrapped =
+            outline.streams.get(&pack.stream).is_some_and(|stream| stream.elements > 1 && !stream.has_clip);
+        if let Some(real) = found.body_offset.filter(|real| is_frame_wrapped && *real != pack.body_offset) {
+            report!(
+                log,
+                BODY_OFFSET_MISMATCH,
+                field("BodyOffset"),
+                "BodyOffset is {}; the stream has {real} bytes before it",
+                pack.body_offset
+            );
+        }
+    }
+    if let Some(last) = partitions.last()
+        && !damage.has_gaps
+    {
+        let mut packets = Parts::at(walker, last.pack.offset).packets();
+        if let Some((pack, _)) = packets.find(|(_, klv)| klv.class == Class::RandomIndex && klv.missing == 0) {
+            check_random_index(&pack, outline, log);
+        }
+    }
+    footer.is_some() || check_without_footer(outline, damage, log)
+}
+
+fn field_offset<'a>(walker: &'a Walker<'a>, pack: u64, name: &str) -> u64 {
+    Parts::at(walker, pack).packets().next().and_then(|(pack, _)| pack.find(name)).map_or(pack, |field| field.offset())
+}
+
+/// Says whether the file was meant to end without one.
+fn check_without_footer(outline: &Outline<'_>, damage: Damage, log: &mut Log) -> bool {
+    let Some(header) = outline.partitions.first() else { return false };
+    match outline.partitions.iter().map(|found| found.pack.footer).find(|footer| *footer > 0) {
+        Some(footer) => report!(
+            log,
+            FOOTER_MISSING,
+            WHOLE_FILE,
+            "the footer should be at offset {footer}, and is not there: the file is cut short or damaged"
+        ),
+        None if !header.pack.is_closed => report!(
+            log,
+            FOOTER_MISSING,
+            WHOLE_FILE,
+            "the header is open and there is no footer: the file was never closed"
+        ),
+        None if damage.is_cut => {}
+        None => {
+            report!(log, FOOTER_OMITTED, WHOLE_FILE, "there is no footer partition; expected one");
+            return true;
+        }
+    }
+    false
+}
+
+fn check_random_index(pack: &Element<'_>, outline: &Outline<'_>, log: &mut Log) {
+    let mut stream = 0;
+    let mut is_listed = vec![false; outline.partitions.len()];
+    for field in pack.children() {
+        let Some(number) = field.number() else { continue };
+        if field.name() == "EssenceStreamID" {
+            stream = number;
+        } else if field.name() == "Length" && number != pack.size() {
+            report!(
+                log,
+                RANDOM_INDEX_MISMATCH,
+                field.offset(),
+                "Length is {number}; the pack has {} bytes",
+                pack.size()
+            );
+        } else if field.name() == "ByteOffset" {
+            let offset = number.saturating_add(outline.origin);
+            let Ok(index) = outline.partitions.binary_search_by_key(&offset, |found| found.pack.offset) else {
+                report!(
+                    log,
+                    RANDOM_INDEX_MISMATCH,
+                    field.offset(),
+                    "ByteOffset is {number}, where no partition starts"
+                );
+                return;
+            };
+            is_listed[index] = true;
+            let own = outline.partitions[index].pack.stream;
+            if stream != own.into() {
+                report!(
+                    log,
+                    RANDOM_INDEX_INCOMPLETE,
+                    field.offset(),
+                    "the partition at {number} is listed with stream {stream}; it has {own}"
+                );
+            }
+        }
+    }
+    if let Some(index) = is_listed.iter().position(|is_listed| !is_listed) {
+        let offset = outline.partitions[index].pack.offset;
+        report!(log, RANDOM_INDEX_INCOMPLETE, pack.offset(), "the partition at offset {offset} is not listed");
+    }
+}

@@ -1,0 +1,66 @@
+//! The structure of MXF, and its frames against their descriptor.
+
+rule_set! {
+    "mxf", "MXF files. Their JPEG 2000 frames also get the `codestream` and `coded-data` rules.";
+
+    KLV_TRUNCATED: Error "klv-truncated" "ST 377-1, 6.3"
+        "The file ends inside a KLV packet.";
+    BAD_KLV_LENGTH: Error "bad-klv-length" "ST 377-1, 6.3"
+        "The length of a KLV packet passes the next key.";
+    NOT_KLV: Error "not-klv" "ST 377-1, 6.3"
+        "Bytes between the packets, or after them, are no packet.";
+    BYTES_AFTER_RANDOM_INDEX: Warning "bytes-after-random-index" "ST 377-1, 12"
+        "Bytes follow the random index pack, which readers then do not find.";
+    KEY_DAMAGED: Error "key-damaged" "ST 377-1, 6.3"
+        "The key of the header partition is damaged, or the first four bytes of another.";
+    BAD_PACK_LENGTH: Error "bad-pack-length" "ST 377-1, 7.1, 9.2, 9.3"
+        "A pack ends before its fields do, or an item runs past the end of its set.";
+    BAD_PROPERTY_LENGTH: Warning "bad-property-length" "ST 377-1, 4.3"
+        "A property has another length than its type, or a pack has bytes after its fields.";
+    HEADER_PARTITION_MISSING: Error "header-partition-missing" "ST 377-1, 6.2"
+        "The file does not start with a header partition that has a primer and a `Preface`.";
+    FOOTER_MISSING: Error "footer-missing" "ST 377-1, 7.4"
+        "There is no footer partition, though a pack points to one or none is closed: the file is cut short or was never closed.";
+    FOOTER_OMITTED: Warning "footer-omitted" "ST 377-1, 7.4"
+        "There is no footer partition, in a file whose header is closed and points to none.";
+    METADATA_OPEN: Warning "metadata-open" "ST 377-1, 6.2.3"
+        "No partition with header metadata is closed, so its values may not be final.";
+    BAD_PARTITION_POINTER: Error "bad-partition-pointer" "ST 377-1, 7.1"
+        "`ThisPartition` or `FooterPartition` is not the offset of that partition, or `PreviousPartition` that of an earlier one.";
+    PARTITION_SKIPPED: Warning "partition-skipped" "ST 377-1, 7.1"
+        "`PreviousPartition` leads to another partition than the one before.";
+    BYTE_COUNT_MISMATCH: Error "byte-count-mismatch" "ST 377-1, 7.1"
+        "`HeaderByteCount` or `IndexByteCount` is not the size of those packets, with or without their fill.";
+    BODY_OFFSET_MISMATCH: Error "body-offset-mismatch" "ST 377-1, 7.1"
+        "`BodyOffset` is not the size of the frame-wrapped essence before the partition.";
+    RANDOM_INDEX_MISMATCH: Error "random-index-mismatch" "ST 377-1, 12"
+        "An entry of the random index pack leads to no partition, or the pack misstates its own length.";
+    RANDOM_INDEX_INCOMPLETE: Warning "random-index-incomplete" "ST 377-1, 12"
+        "The random index pack leaves out a partition, or gives one another stream.";
+    DANGLING_REFERENCE: Error "dangling-reference" "ST 377-1, 9.3"
+        "The way from the `Preface` to a track or a descriptor leads to an `InstanceID` that no set in its partition has.";
+    DANGLING_OPTIONAL_REFERENCE: Warning "dangling-optional-reference" "ST 377-1, 9.3"
+        "Any other reference does, as in the subtitle files of asdcplib.";
+    INDEX_MISMATCH: Error "index-mismatch" "ST 377-1, 11"
+        "An index entry does not lead to the start of its edit unit.";
+    INDEX_INCOMPLETE: Warning "index-incomplete" "ST 377-1, 11"
+        "The index tables of a stream leave out some of its frames.";
+    FRAMES_MISSING: Error "frames-missing" "ST 377-1, Annex B"
+        "A track has fewer frames than its duration says.";
+    DURATION_TOO_SHORT: Warning "duration-too-short" "ST 377-1, Annex B"
+        "A track has more frames than its duration says, or its descriptor gives another length.";
+    ESSENCE_WITHOUT_TRACK: Warning "essence-without-track" "ST 379-1"
+        "No track has the number that is in the key of JPEG 2000 essence.";
+    ESSENCE_WITHOUT_CODESTREAM: Error "essence-without-codestream" "ST 422"
+        "A JPEG 2000 frame starts with neither SOC nor a JP2 file with a codestream.";
+    ESSENCE_IN_BOXES: Warning "essence-in-boxes" "ST 422"
+        "A frame is a whole JP2 file, as FFmpeg writes it, and not a bare codestream.";
+    COMMENT_ENDS_WITH_NUL: Warning "comment-ends-with-nul" "Part 1, A.9.2"
+        "The text of a COM in a frame ends with NUL, as Colorfront writes it.";
+    STORED_SIZE_MISMATCH: Error "stored-size-mismatch" "ST 377-1, Annex G; ST 422"
+        "A frame has none of the stored, sampled and display sizes of its descriptor.";
+    DESCRIPTOR_MISMATCH: Warning "descriptor-mismatch" "ST 422"
+        "The descriptor gives other depths or sub-sampling than a frame, or its sub-descriptor another SIZ or COD.";
+    LABEL_MISMATCH: Warning "label-mismatch" "ST 422"
+        "`PictureCompression` names another profile than Rsiz, or `ContainerFormat` another number of fields than a frame has.";
+}

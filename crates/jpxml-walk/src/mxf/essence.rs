@@ -1,0 +1,182 @@
+//! The samples and chunks in an essence element (ST 379-1; ST 422 for JPEG 2000).
+
+use std::ops::Range;
+
+use jpxml_codestream::marker::CODESTREAM_START;
+
+use super::{Class, Key, Parts, Track, Wrapping};
+use crate::element::Shape;
+use crate::media::Claim;
+use crate::scan::{Finder, whole_at};
+use crate::{Element, Events, SIGNATURE_BOX, Walker};
+
+/// What an essence element is divided into.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Holds {
+    /// One chunk of sound, of data, or of pictures that we cannot tell apart.
+    Chunk,
+    /// One picture of another codec.
+    OtherPicture,
+    /// One JPEG 2000 frame or field.
+    Progressive,
+    /// One JPEG 2000 frame, which may have two fields.
+    Frame,
+    /// Any number of JPEG 2000 frames.
+    Clip,
+}
+
+/// The place of an essence element in its track.
+#[derive(Clone, Copy, Debug)]
+pub struct Essence {
+    /// The ID of the track, or else the track number of the key.
+    pub track: u32,
+    /// The number of its first sample or its chunk, from 1.
+    pub number: u64,
+    /// What it holds.
+    pub holds: Holds,
+}
+
+impl Essence {
+    /// Whether its samples are JPEG 2000.
+    pub fn is_jpeg2000(&self) -> bool {
+        matches!(self.holds, Holds::Progressive | Holds::Frame | Holds::Clip)
+    }
+}
+
+impl Key {
+    /// Whether it is the key of an element of a picture item.
+    pub(super) fn is_picture(&self) -> bool {
+        matches!(self.0[8..13], [0x0D, 1, 3, 1, 0x05 | 0x15])
+    }
+
+    /// Whether it is the key of JPEG 2000 essence.
+    pub fn is_jpeg2000(&self) -> bool {
+        self.is_picture() && matches!(self.0[14], FRAME_WRAPPED | CLIP_WRAPPED)
+    }
+}
+
+/// The element types of JPEG 2000.
+const FRAME_WRAPPED: u8 = 0x08;
+const CLIP_WRAPPED: u8 = 0x09;
+
+/// Counts the samples or chunks of one track.
+#[derive(Default)]
+pub(super) struct Numbering<'a> {
+    count: u64,
+    /// A clip whose frames are counted only if another element follows.
+    clip: Option<Element<'a>>,
+}
+
+impl<'a> Numbering<'a> {
+    pub(super) fn after(count: u64) -> Self {
+        Self { count, clip: None }
+    }
+
+    pub(super) fn next(&mut self, element: &Element<'a>, key: Key, id: u32, track: Option<&Track>) -> Essence {
+        if let Some(clip) = self.clip.take() {
+            self.count += samples(&clip).count() as u64;
+        }
+        let wrapping = track.and_then(|track| track.descriptor.wrapping);
+        // FFmpeg puts a whole clip in one element under the key and the label of frames.
+        let is_whole_track = || {
+            let mut later = Parts::at(element.walker, element.range().end).packets().map(|(_, klv)| klv.class);
+            track.is_some_and(|track| track.duration.is_some_and(|units| units > 1) && track.is_alone)
+                && !later.any(|class| matches!(class, Class::Essence | Class::Encrypted))
+        };
+        let holds = match wrapping {
+            _ if !key.is_picture() => Holds::Chunk,
+            _ if !key.is_jpeg2000() && self.count == 0 && is_whole_track() => Holds::Chunk,
+            _ if !key.is_jpeg2000() => Holds::OtherPicture,
+            _ if key.0[14] == CLIP_WRAPPED => Holds::Clip,
+            Some(Wrapping::Clip) => Holds::Clip,
+            Some(Wrapping::TwoFields) => Holds::Frame,
+            _ if self.count == 0 && is_whole_track() => Holds::Clip,
+            Some(Wrapping::Progressive) => Holds::Progressive,
+            _ => Holds::Frame,
+        };
+        Essence { track: id, number: self.count + 1, holds }
+    }
+
+    pub(super) fn pass(&mut self, element: Element<'a>) {
+        match element.klv().and_then(|klv| klv.essence()) {
+            Some(essence) if essence.holds == Holds::Clip => self.clip = Some(element),
+            _ => self.count += 1,
+        }
+    }
+}
+
+/// The children of an essence element whose frames are expanded.
+pub(crate) struct Samples<'a> {
+    walker: &'a Walker<'a>,
+    rest: Range<u64>,
+    /// That of the next sample.
+    essence: Essence,
+    is_cut: bool,
+    /// The search through a clip, and the picture that it has found beyond the next child.
+    finder: Option<Finder<'a>>,
+    found: Option<Range<u64>>,
+}
+
+impl<'a> Samples<'a> {
+    pub(crate) fn new(element: &Element<'a>) -> Self {
+        let uncounted = Essence { track: 0, number: 0, holds: Holds::Chunk };
+        let essence = element.klv().and_then(|klv| klv.essence()).unwrap_or(uncounted);
+        let rest = element.body_range();
+        Self { walker: element.walker, rest, essence, is_cut: element.missing() > 0, finder: None, found: None }
+    }
+
+    /// Goes on in a clip at the frame with this offset and number.
+    pub(super) fn skipping_to(mut self, offset: u64, number: u64) -> Self {
+        self.rest.start = offset;
+        self.essence.number = number;
+        self
+    }
+
+    /// Where the next frame of a clip ends, and whether it is only padding. Damaged frames lie between the whole ones.
+    fn end_in_clip(&mut self) -> (u64, bool) {
+        let input = self.walker.input;
+        let finder = self.finder.get_or_insert_with(|| Finder::new(input, self.rest.clone()));
+        let whole = self.found.take().or_else(|| finder.next()).unwrap_or(self.rest.end..self.rest.end);
+        if whole.start == self.rest.start {
+            return (whole.end, false);
+        }
+        let is_padding = input.blocks(self.rest.start..whole.start).flatten().all(|byte| *byte == 0);
+        (self.found.insert(whole).start, is_padding)
+    }
+}
+
+impl<'a> Iterator for Samples<'a> {
+    type Item = Element<'a>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Element<'a>> {
+        if self.rest.is_empty() {
+            return None;
+        }
+        let Essence { track, number, holds } = self.essence;
+        let (end, is_padding) = if holds == Holds::Clip { self.end_in_clip() } else { (self.rest.end, false) };
+        let range = std::mem::replace(&mut self.rest.start, end)..end;
+        if is_padding {
+            return Some(Element::payload(self.walker, "data", range));
+        }
+        self.essence.number += 1;
+        let name = if holds == Holds::Chunk { "chunk" } else { "sample" };
+        let claim = Claim::of_essence((track, number), holds, self.is_cut && self.rest.is_empty());
+        Some(Element::new(self.walker, name, range, Shape::Media(claim)))
+    }
+}
+
+/// The samples or the chunk in an essence element of [`Parts::counting`], however the walker expands.
+pub fn samples<'a>(element: &Element<'a>) -> impl Iterator<Item = Element<'a>> + use<'a> {
+    Samples::new(element).filter(Element::is_media)
+}
+
+/// The offset of the second picture in a sample that has two.
+pub(crate) fn second_field(walker: &Walker<'_>, sample: Range<u64>) -> Option<u64> {
+    let start = whole_at(walker.input, sample.clone())?.end;
+    let rest = walker.slice(start..sample.end);
+    if rest.starts_with(CODESTREAM_START) || rest.starts_with(SIGNATURE_BOX) { Some(start) } else { None }
+}
+
+/// The children of a sample with two fields: those of the first, and then those of the second.
+pub(crate) type TwoFields<'a> = Box<std::iter::Chain<Events<'a>, Events<'a>>>;

@@ -1,0 +1,162 @@
+//! What one walk over a whole file finds, whatever its partition packs and index tables say.
+
+use std::collections::BTreeMap;
+
+use super::{Class, Holds, Partition, Parts, Segment, samples};
+use crate::{Element, Walker};
+
+/// The partitions, the index table segments and the streams of a file.
+pub struct Outline<'a> {
+    /// The offset that pointers count from.
+    pub origin: u64,
+    /// In file order.
+    pub partitions: Vec<Found>,
+    /// In file order.
+    pub segments: Vec<Segment<'a>>,
+    /// By their IDs.
+    pub streams: BTreeMap<u32, Stream>,
+}
+
+/// A partition, with its true sizes.
+#[derive(Clone, Copy, Debug)]
+pub struct Found {
+    /// Its pack.
+    pub pack: Partition,
+    /// Its header metadata.
+    pub header: Extent,
+    /// Its index table segments.
+    pub index: Extent,
+    /// Where its essence starts in its stream, if it has any.
+    pub body_offset: Option<u64>,
+}
+
+/// The size of some packets, without the fill after them and with it.
+#[derive(Clone, Copy, Debug, Default)]
+#[expect(missing_docs)]
+pub struct Extent {
+    pub bare: u64,
+    pub filled: u64,
+}
+
+/// The essence of all the partitions with one stream ID.
+#[derive(Debug, Default)]
+pub struct Stream {
+    /// Its size.
+    pub size: u64,
+    /// Each packet, or each frame of a clip, in order.
+    pub starts: Vec<Start>,
+    /// The number of its essence elements.
+    pub elements: u64,
+    /// Whether it has clip-wrapped JPEG 2000.
+    pub has_clip: bool,
+}
+
+/// A place in a stream that an index entry can lead to.
+#[derive(Clone, Copy, Debug)]
+pub struct Start {
+    /// Its offset in the stream.
+    pub offset: u64,
+    /// The track, if it is a picture.
+    pub picture_of: Option<u32>,
+}
+
+impl Stream {
+    /// Whether we know where its edit units can start. In a clip of sound or of another codec, we do not.
+    pub fn is_divided(&self) -> bool {
+        self.has_clip || self.elements > 1
+    }
+
+    /// The index of the start at an offset.
+    pub fn start_at(&self, offset: u64) -> Option<usize> {
+        self.starts.binary_search_by_key(&offset, |start| start.offset).ok()
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Section {
+    Pack,
+    Header,
+    Index,
+    Essence,
+}
+
+impl<'a> Outline<'a> {
+    /// Walks the file.
+    pub fn of(walker: &'a Walker<'a>) -> Self {
+        let origin = Partition::origin(walker);
+        let mut outline = Self { origin, partitions: Vec::new(), segments: Vec::new(), streams: BTreeMap::new() };
+        let mut section = Section::Pack;
+        for event in Parts::counting(walker) {
+            let crate::Event::Element(element) = event else { continue };
+            if let Some(pack) = Partition::of(&element) {
+                let [header, index] = Default::default();
+                outline.partitions.push(Found { pack, header, index, body_offset: None });
+                section = Section::Pack;
+                continue;
+            }
+            let class = element.klv().map_or(Class::Other, |klv| klv.class);
+            let Some(found) = outline.partitions.last_mut().filter(|_| class != Class::RandomIndex) else {
+                section = Section::Pack;
+                continue;
+            };
+            let is_past_metadata =
+                found.header.filled >= found.pack.header_size && found.index.filled >= found.pack.index_size;
+            section = match class {
+                Class::Primer => Section::Header,
+                Class::Index => Section::Index,
+                _ if class.is_in_stream() => Section::Essence,
+                // Only the byte counts can tell an unknown packet of the essence from one of the header.
+                Class::Other if is_past_metadata && found.pack.stream != 0 => Section::Essence,
+                _ => section,
+            };
+            outline.segments.extend(Segment::of(&element));
+            match section {
+                Section::Pack => {}
+                Section::Header => found.header.add(&element, class),
+                Section::Index => found.index.add(&element, class),
+                Section::Essence => {
+                    let stream = outline.streams.entry(found.pack.stream).or_default();
+                    found.body_offset.get_or_insert(stream.size);
+                    stream.add(&element, class);
+                }
+            }
+        }
+        outline
+    }
+}
+
+impl Extent {
+    fn add(&mut self, element: &Element<'_>, class: Class) {
+        self.filled += element.size();
+        if class != Class::Fill {
+            self.bare = self.filled;
+        }
+    }
+}
+
+impl Stream {
+    fn add(&mut self, element: &Element<'_>, class: Class) {
+        let essence = element.klv().and_then(|klv| klv.essence());
+        self.elements += u64::from(matches!(class, Class::Essence | Class::Encrypted));
+        match essence {
+            Some(essence) if essence.holds == Holds::Clip => {
+                // The stream of a clip is counted without its key and its length.
+                let body = element.body_range();
+                let start = |sample: Element<'_>| Start {
+                    offset: self.size + (sample.offset() - body.start),
+                    picture_of: Some(essence.track),
+                };
+                let starts: Vec<_> = samples(element).map(start).collect();
+                self.starts.extend(starts);
+                self.has_clip = true;
+                self.size += body.end - body.start;
+                return;
+            }
+            Some(essence) if essence.holds != Holds::Chunk => {
+                self.starts.push(Start { offset: self.size, picture_of: Some(essence.track) })
+            }
+            _ => self.starts.push(Start { offset: self.size, picture_of: None }),
+        }
+        self.size += element.size();
+    }
+}

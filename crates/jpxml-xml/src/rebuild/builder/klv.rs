@@ -1,0 +1,94 @@
+//! The KLV packets and the properties of MXF, whose lengths follow from their children.
+
+use jpxml_walk::Name;
+use jpxml_walk::mxf::{Class, write_ber};
+
+use super::containers::Body;
+use super::{Builder, Frame, Old};
+use crate::Error;
+use crate::document::{Head, Type, USUAL_BER};
+use crate::rebuild::anchors::Packet;
+use crate::rebuild::plan::Slot;
+use crate::rebuild::rewrite::Rewrite;
+use crate::rebuild::source::Header;
+
+/// What a [`Header`] and a [`Frame`] call any packet.
+pub(in crate::rebuild) const KLV: Name = Name::Word("klv");
+
+impl<'d> Builder<'d, '_, '_> {
+    /// Adds a packet or a property, and returns its old size in bits.
+    pub(super) fn klv(&mut self, head: &Head<'d>, old: Option<Old>) -> Result<Option<u128>, Error> {
+        let is_packet = head.type_ == Some(Type::Klv);
+        let label = self.label_of(head, is_packet)?;
+        let length = self.header_length(head, u64::MAX)?;
+        let old_size = length.map(|length| length.saturating_sub(head.missing));
+        let is_rewritten = self.rewrites.contains_key(&head.position);
+        let ber = match head.ber {
+            Some(..USUAL_BER) if is_rewritten => Some(USUAL_BER),
+            None if is_packet => Some(USUAL_BER),
+            stated => stated,
+        };
+        let start = self.plan.offset();
+        let slot = Slot(self.plan.slot().0 + label.len() as u64);
+        self.plan.push(&[&label[..], &vec![0; ber.map_or(2, usize::from)]].concat())?;
+        let body_start = self.plan.offset();
+        if let Some(old) = self.anchor(old) {
+            self.log.keep(old, start..body_start.min(start + head.klv_header_size()));
+        }
+        let header = old.filter(|_| is_packet).map(|old| Header {
+            name: KLV,
+            offset: old.offset,
+            length,
+            is_little_endian: false,
+        });
+        self.check_sums_of_header(header);
+        let frame = Frame { name: Some(KLV), header, ..self.frame(head, start, old, head.klv_header_size(), old_size) };
+        self.stack.push(frame);
+        self.body(head, &Body::Unread)?;
+        self.note_container(old, old_size, start);
+
+        let size = match length {
+            Some(stated) if self.settings.verbatim => stated.saturating_sub(head.klv_header_size()),
+            _ => (self.plan.offset() - body_start).saturating_add(head.missing),
+        };
+        self.write_klv_length(head, slot, size, ber)?;
+        if let Some(key) = head.key.filter(|_| is_packet) {
+            self.notes.is_mxf = true;
+            self.notes.has_pointers = true;
+            // The first packet may be a header partition with any key.
+            let class = if start == 0 { Class::Partition } else { key.class() };
+            let old = self.anchor(old).map(|start| start..start.saturating_add(old_size.unwrap_or(0)));
+            self.anchors.add(Packet { class, position: head.position, old, new: self.since(start), ber }, head.name);
+        }
+        Ok(old_size.map(|size| u128::from(size) * 8))
+    }
+
+    /// The key of a packet, or the tag of a property.
+    fn label_of(&self, head: &Head<'_>, is_packet: bool) -> Result<Vec<u8>, Error> {
+        let label = match (is_packet, self.stack.len()) {
+            (true, 1) => head.key.map(|key| key.0.to_vec()).ok_or("a KLV packet needs the attribute key"),
+            (false, 2) => {
+                let tag = head.label.and_then(|tag| u16::try_from(tag).ok());
+                tag.map(|tag| tag.to_be_bytes().to_vec()).ok_or("a property needs the attribute tag, of 4 hex digits")
+            }
+            (true, _) => Err("a KLV packet must be a child of the root"),
+            (false, _) => Err("a property must be a child of a KLV packet"),
+        };
+        label.map_err(|cause| self.reader.fault_in(head, cause))
+    }
+
+    fn write_klv_length(&mut self, head: &Head<'_>, slot: Slot, size: u64, ber: Option<u8>) -> Result<(), Error> {
+        let stored = match ber {
+            Some(ber) => write_ber(size, ber),
+            None => u16::try_from(size).ok().map(|size| size.to_be_bytes().to_vec()),
+        };
+        if let Some(stored) = stored {
+            return self.plan.patch(slot, &stored);
+        }
+        if ber.is_some_and(|ber| ber < USUAL_BER) && !self.settings.verbatim {
+            self.rewrites.insert(head.position, Rewrite { code: None, body: None });
+            return Ok(());
+        }
+        Err(self.reader.fault_in(head, format!("its value has {size} bytes, which its length field cannot hold")))
+    }
+}
