@@ -67,19 +67,23 @@ impl Description<'_> {
 
     /// Writers give the height of an interlaced picture as that of a field or of a frame, whichever is coded.
     fn compare_size(&self, size: &Size<'_>, field_count: usize, log: &mut Log) {
+        const MACROBLOCK: u64 = 16;
         let width = size.across.extent();
         let height = size.down.extent();
         let is_field =
             field_count == 2 || matches!(self.track.descriptor.wrapping, Some(Wrapping::OneField | Wrapping::Fields));
-        let fits = |&[across, down]: &[u64; 2]| {
-            let is_half = is_field && down.abs_diff(2 * height) <= 1;
+        let fits = |[across, down]: [u64; 2], step: u64| {
+            let is_near = |stated: u64, real: u64| stated == real || stated == real.next_multiple_of(step);
+            let is_half = is_field && (down.abs_diff(2 * height) <= 1 || is_near(down, 2 * height));
             let is_double = self.is_interlaced && height.abs_diff(2 * down) <= 1;
-            across == width && (down == height || is_half || is_double)
+            is_near(across, width) && (is_near(down, height) || is_half || is_double)
         };
-        if let Some([across, down]) = self.sizes.first().filter(|_| !self.sizes.iter().any(fits)) {
+        let any_fits = |step| self.sizes.iter().any(|stated| fits(*stated, step));
+        if let Some([across, down]) = self.sizes.first().filter(|_| !any_fits(1)) {
+            let rule = if any_fits(MACROBLOCK) { &STORED_SIZE_ROUNDED } else { &STORED_SIZE_MISMATCH };
             report!(
                 log,
-                STORED_SIZE_MISMATCH,
+                *rule,
                 size.offset,
                 "the frame is {width} by {height}; the descriptor says {across} by {down}"
             );

@@ -45,7 +45,7 @@ pub(super) fn check<'a>(walker: &'a Walker<'a>, outline: &Outline<'a>, damage: D
     let with_metadata = || outline.partitions.iter().filter(|found| found.header.bare > 0);
     let has_footer = outline.partitions.iter().any(|found| found.pack.kind == PartitionKind::Footer);
     if let Some(last) =
-        with_metadata().next_back().filter(|_| has_footer && with_metadata().all(|found| !found.pack.is_closed))
+        with_metadata().next_back().filter(|_| has_footer && with_metadata().all(|found| found.pack.is_open))
     {
         report!(
             log,

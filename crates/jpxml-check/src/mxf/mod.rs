@@ -34,7 +34,7 @@ pub(crate) fn check<'a>(walker: &'a Walker<'a>, reach: Reach<'_>, log: &mut Log)
         metadata::check_durations(walker, &counts, log);
     }
     if !damage.has_gaps {
-        indexes::check(walker, &outline, is_whole, log);
+        indexes::check(walker, &outline, is_whole && !damage.is_cut, log);
     }
 }
 

@@ -59,6 +59,8 @@ rule_set! {
         "The text of a COM in a frame ends with NUL, as Colorfront writes it.";
     STORED_SIZE_MISMATCH: Error "stored-size-mismatch" "ST 377-1, Annex G; ST 422"
         "A frame has none of the stored, sampled and display sizes of its descriptor.";
+    STORED_SIZE_ROUNDED: Warning "stored-size-rounded" "ST 377-1, Annex G; ST 422"
+        "The descriptor has a frame's size only rounded up to a multiple of 16, as FFmpeg writes it.";
     DESCRIPTOR_MISMATCH: Warning "descriptor-mismatch" "ST 422"
         "The descriptor gives other depths or sub-sampling than a frame, or its sub-descriptor another SIZ or COD.";
     LABEL_MISMATCH: Warning "label-mismatch" "ST 422"

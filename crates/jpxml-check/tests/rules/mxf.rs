@@ -87,6 +87,8 @@ cases! {
     c_string_comment: "comment-ends-with-nul" at "/Ccom[1]" =>
         with_frame(bytes![main_header(1), segment(0xFF64, b"\0\x01a\0"), tile_part(0, b"", b"a"), EOC]);
     wider_frame: "stored-size-mismatch" at "/SIZ[1]" => patched(sound(), 0x3203_0004_u32, 0, 15_u32);
+    rounded_width: "stored-size-rounded" at "/SIZ[1]" =>
+        Mxf::of(&[patched(codestream(packet(b"ab")), 0xFF51_u16, 4, 15_u32)]).bytes();
     other_depth: "descriptor-mismatch" at "/SIZ[1]" => described(property(0x3301, 10_u32));
     other_rsiz: "descriptor-mismatch" at "/SIZ[1]" => patched(sound(), 0xFFFE_0002_u32, 0, 3_u16);
     cinema_label: "label-mismatch" at "/SIZ[1]" => described(property(0x3201, key(0x0401_0109, 0x0401_0202_0301_0103)));

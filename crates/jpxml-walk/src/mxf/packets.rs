@@ -5,7 +5,7 @@ use std::ops::Range;
 use jpxml_codestream::search::occurrences;
 use memchr::memmem;
 
-use super::{Class, Header, Key};
+use super::{Class, Header, KEY_SIZE, Key};
 use crate::{Defect, DefectKind, Input};
 
 /// The start of SMPTE's keys and labels.
@@ -101,12 +101,20 @@ impl<'a> Packets<'a> {
                 self.trusted_to = position;
                 return true;
             }
-            match self.header(position).filter(|header| header.key != Key::default()) {
+            match self.header(position).filter(|header| header.key != Key::default() && !self.overlaps_a_key(position))
+            {
                 Some(header) => position = header.end,
                 None => return false,
             }
         }
         false
+    }
+
+    /// Whether a key here would share bytes with a known one, as it does after a length that is a little wrong.
+    #[cold]
+    fn overlaps_a_key(&self, offset: u64) -> bool {
+        let end = (offset + KEY_SIZE).min(self.size());
+        self.next_key(offset.saturating_sub(KEY_SIZE - 1)..end).is_some()
     }
 
     /// The first packet in a range that can be gone on from. Labels and the entries of a primer look like keys too.

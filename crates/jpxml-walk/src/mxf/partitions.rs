@@ -23,6 +23,8 @@ pub struct Partition {
     /// Whether its values are final, and whether none of them stands for "unknown".
     pub is_closed: bool,
     pub is_complete: bool,
+    /// Whether its key says that they are not final. A damaged key says neither.
+    pub is_open: bool,
     pub this: u64,
     pub previous: u64,
     pub footer: u64,
@@ -48,6 +50,7 @@ impl Partition {
             offset: pack.offset(),
             kind,
             is_closed: name.contains("Closed"),
+            is_open: name.contains("Open"),
             is_complete: name.contains("Complete"),
             this: pack.number_at("ThisPartition")?,
             previous: pack.number_at("PreviousPartition")?,

@@ -32,7 +32,11 @@ pub fn defects_below(element: &Element<'_>) -> Vec<(DefectKind, u64)> {
             Event::Defect(defect) => defects.push((defect.kind, defect.offset)),
             Event::Element(child) => {
                 assert_eq!(child.offset(), bit / 8, "{child:?} in {element:?}");
-                let (bytes, bits) = if child.kind() == Kind::Box { (child.size(), 0) } else { child.stated_length() };
+                let (bytes, bits) = if matches!(child.kind(), Kind::Box | Kind::Klv) {
+                    (child.size(), 0)
+                } else {
+                    child.stated_length()
+                };
                 bit += bytes * 8 + u64::from(bits);
                 defects.extend(defects_below(&child));
             }

@@ -7,6 +7,7 @@ mod faults;
 mod outputs;
 #[cfg(unix)]
 mod pipelines;
+mod repack;
 mod repair;
 mod scan;
 

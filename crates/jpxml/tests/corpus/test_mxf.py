@@ -76,7 +76,7 @@ def test_the_output_of_ffmpeg(form, tmp_path):
     file = tmp_path / "movie.mxf"
     run("ffmpeg", "-f", "lavfi", "-i", "testsrc=d=12:r=25:s=50x36", *FFMPEG[form], "-c:v", "jpeg2000", file)
     assert_frames(file, tmp_path)
-    assert {finding["code"] for finding in check(file)["findings"]} <= {"essence-in-boxes"}
+    assert {finding["code"] for finding in check(file)["findings"]} <= {"essence-in-boxes", "stored-size-rounded"}
 
 
 def test_encrypted_frames_are_not_read():
@@ -110,11 +110,14 @@ def test_names_and_values_are_those_of_regxml(dump):
     compared = 0
     for identifier in etree.parse(dump).iter("{*}InstanceID"):
         theirs = identifier.getparent()
+        # The descriptors of other codecs have no layout.
+        if name(theirs) == "AVCSubDescriptor":
+            continue
         own = ours[plain(identifier.text)]
         assert name(own) == name(theirs)
         for expected in theirs.iterchildren(etree.Element):
             texts = [value.text or "" for value in own.find(f"{{{NAMESPACE}}}{name(expected)}").iterfind("{*}value")]
-            leaves = [plain(leaf.text or "") for leaf in expected.iter(etree.Element) if not any(leaf.iterchildren(etree.Element))]
+            leaves = [plain(leaf.text or "") for leaf in expected.iter(etree.Element) if leaf.find("*") is None]
             has_sets = expected.find("{*}*/{*}InstanceID") is not None
             # Enumerations are words there, and a weak reference is the ID of its package.
             is_word = texts and texts[-1].isdigit() and any(re.fullmatch("(?!True|False)[A-Z][A-Za-z0-9_]+", leaf) for leaf in leaves)
@@ -133,8 +136,9 @@ def test_descriptors_are_those_of_mediainfo(file):
 
     for track in json.loads(run("mediainfo", "--Output=JSON", file).stdout)["media"]["track"]:
         if track["@type"] == "Video" and first("//FrameLayout/value") == [0]:
-            size = [int(track.get(f"Stored_{side}", track[side])) for side in ("Width", "Height")]
-            assert first("//StoredWidth/value") + first("//StoredHeight/value") == size
+            for side in ("Width", "Height"):
+                assert first(f"//Stored{side}/value | //Display{side}/value") == [int(track[side])]
+                assert f"Stored_{side}" not in track or first(f"//Stored{side}/value") == [int(track[f"Stored_{side}"])]
             assert first("//ComponentDepth/value") in ([], [int(track.get("BitDepth", 0))])
             [rate] = first("//*[StoredWidth]/SampleRate/(value[1] div value[2])")
             assert float(track["FrameRate"]) * (2 if "MultiView_Count" in track else 1) == pytest.approx(rate, abs=0.001)

@@ -6,8 +6,8 @@ use crate::commands;
 
 /// See inside, address, repair and rebuild JPEG 2000 family files as JPXML (ISO/IEC 15444-14)
 ///
-/// Reads JP2, JPX, JPH, JPM, MJ2 and other ISO base media files, codestreams, TIFF and JPEG XR, and never decodes
-/// pixels. Any file may be - for standard input.
+/// Reads JP2, JPX, JPH, JPM, MJ2 and other ISO base media files, MXF, codestreams, TIFF and JPEG XR, and never
+/// decodes pixels. Any file may be - for standard input.
 #[derive(Parser)]
 #[command(
     name = "jpxml",
