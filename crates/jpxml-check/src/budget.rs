@@ -3,18 +3,20 @@
 use crate::limits::{PASSES, SPARE_BYTES};
 use crate::log::Log;
 
-pub(crate) struct Budget(u64);
+/// What is left.
+pub struct Budget(u64);
 
 impl Budget {
     /// Even an empty target takes some time.
     const LEAST_COST: u64 = 256;
 
-    pub(crate) fn for_file(size: u64) -> Self {
+    /// All there is for a file of this size.
+    pub fn for_file(size: u64) -> Self {
         Self(size.saturating_mul(PASSES).saturating_add(SPARE_BYTES))
     }
 
     /// Takes `bytes` from the budget, if it has that many.
-    pub(crate) fn spend(&mut self, bytes: u64) -> bool {
+    pub fn spend(&mut self, bytes: u64) -> bool {
         let Some(left) = self.0.checked_sub(bytes.max(Self::LEAST_COST)) else { return false };
         self.0 = left;
         true

@@ -5,6 +5,7 @@ use std::sync::atomic::AtomicU64;
 use crate::budget::Budget;
 use crate::family::Family;
 use crate::log::Log;
+use crate::{FrameRate, Profile};
 
 /// How far a check goes.
 #[derive(Clone, Copy, Debug, Default)]
@@ -13,6 +14,9 @@ pub(crate) struct Reach<'p> {
     pub(crate) is_quick: bool,
     /// Counts the bytes of coded data that have been read.
     pub(crate) progress: Option<&'p AtomicU64>,
+    /// The profile that was asked for, and the rate of frames whose file gives none.
+    pub(crate) profile: Option<Profile>,
+    pub(crate) rate: Option<FrameRate>,
 }
 
 pub(crate) struct Checker<'l> {

@@ -12,7 +12,10 @@ use crate::log::Log;
 use crate::pointers::Targets;
 use crate::structure::Zone;
 use crate::visit::Visitor;
-use crate::{Report, causes, coded, embedded, items, jp2, jpm, jpx, movie, mxf, remedies, rules, tiff};
+use crate::{
+    FrameRate, Profile, Report, causes, coded, embedded, items, jp2, jpm, jpx, movie, mxf, profiles, remedies, rules,
+    tiff,
+};
 
 /// Checks a file against the rules for its format, and reads its coded data.
 ///
@@ -48,6 +51,8 @@ pub struct Check<'a> {
     reach: Reach<'a>,
     scans: bool,
     trusts_coded_data: bool,
+    #[cfg(feature = "policy")]
+    policy: Option<&'a crate::Policy>,
 }
 
 impl<'a> Check<'a> {
@@ -71,6 +76,22 @@ impl<'a> Check<'a> {
         Self { scans, ..self }
     }
 
+    /// Holds every codestream to a profile. Without one, a codestream that breaks the profile in its Rsiz gets a note.
+    pub fn profile(self, profile: Profile) -> Self {
+        Self { reach: Reach { profile: Some(profile), ..self.reach }, ..self }
+    }
+
+    /// Gives a profile the rate of frames whose file states none, such as loose codestreams.
+    pub fn rate(self, rate: FrameRate) -> Self {
+        Self { reach: Reach { rate: Some(rate), ..self.reach }, ..self }
+    }
+
+    /// Applies a policy too, to the document of the file with its frames expanded. It needs the feature `policy`.
+    #[cfg(feature = "policy")]
+    pub fn policy(self, policy: &'a crate::Policy) -> Self {
+        Self { policy: Some(policy), ..self }
+    }
+
     /// For a caller that has found every codestream [flawless](crate::verdict::Verdict), and so need not wait again.
     #[doc(hidden)]
     pub fn trusting_coded_data(self) -> Self {
@@ -88,13 +109,20 @@ impl<'a> Check<'a> {
         };
         let walker = walker.expand(Expand::FRAMES);
         let format = early_cause.unwrap_or_else(|| self.check_walked(&walker, &mut log));
-        let report = log.into_report(format, &walker);
+        #[cfg_attr(not(feature = "policy"), expect(unused_mut))]
+        let mut report = log.into_report(format, &walker);
+        #[cfg(feature = "policy")]
+        if let Some(policy) = self.policy.filter(|_| early_cause.is_none()) {
+            policy.apply(walker, &mut report);
+        }
         input.verify()?;
         Ok(report)
     }
 
     fn check_walked<'w>(&self, walker: &'w Walker<'w>, log: &mut Log) -> &'static str {
         let format = check_format(walker, self.reach, log);
+        // Nothing mends what departs from a profile.
+        let departures = log.split_off(&rules::profile::SET);
         if self.reach.is_quick && log.has_applied(&rules::codestream::SET) {
             if self.trusts_coded_data {
                 log.apply(&rules::coded::SET);
@@ -112,37 +140,45 @@ impl<'a> Check<'a> {
                 remedies::note(walker, format, &framing, log);
             }
         }
+        profiles::conclude(walker, self.reach, departures, log);
         format
+    }
+}
+
+/// What a file is checked as, unless it is scanned.
+#[doc(hidden)]
+pub fn format_name<'a>(walker: &'a Walker<'a>) -> &'static str {
+    match walker.format() {
+        Format::Codestream => "codestream",
+        Format::Tiff => "tiff",
+        Format::JpegXr => "jpeg-xr",
+        Format::Mxf => "mxf",
+        Format::Scanned => "scan",
+        _ => Outline::of(&walker.root()).family().name(),
     }
 }
 
 /// Applies the rule sets of a format, and gives its name.
 pub(crate) fn check_format<'a>(walker: &'a Walker<'a>, reach: Reach<'_>, log: &mut Log) -> &'static str {
     let root = walker.root();
-    let format = match walker.format() {
+    match walker.format() {
         Format::Codestream => {
             codestream::check(&root, Holder::Open, log);
-            "codestream"
+            coded::check_stills(walker, reach, log);
         }
-        format @ (Format::Tiff | Format::JpegXr) => {
+        Format::Tiff | Format::JpegXr => {
             tiff::check(&root, log);
             embedded::check_segments(walker, reach, log);
-            return if format == Format::Tiff { "tiff" } else { "jpeg-xr" };
         }
-        Format::Mxf => {
-            mxf::check(walker, reach, log);
-            return "mxf";
+        Format::Mxf => mxf::check(walker, reach, log),
+        Format::Scanned => embedded::check_finds(walker, reach, log),
+        _ => {
+            let family = check_boxes(&root, reach, log);
+            coded::check_stills(walker, reach, log);
+            return family.name();
         }
-        Format::Scanned => {
-            embedded::check_finds(walker, reach, log);
-            return "scan";
-        }
-        _ => check_boxes(&root, reach, log).name(),
-    };
-    if !reach.is_quick {
-        coded::check_stills(walker, reach, log);
     }
-    format
+    format_name(walker)
 }
 
 fn check_boxes(root: &Element<'_>, reach: Reach<'_>, log: &mut Log) -> Family {

@@ -18,7 +18,6 @@
 #[macro_use]
 mod log;
 
-mod budget;
 mod checker;
 mod coded;
 mod codestream;
@@ -36,6 +35,9 @@ mod movie;
 mod mxf;
 mod paths;
 mod pointers;
+#[cfg(feature = "policy")]
+mod policy;
+mod rate;
 mod remedies;
 mod report;
 mod structure;
@@ -44,11 +46,17 @@ mod tiff;
 mod visit;
 mod xml;
 
-// Shared with the repair, and free to change in any release.
+// Shared with the other jpxml crates, and free to change in any release.
+#[doc(hidden)]
+pub mod budget;
 #[doc(hidden)]
 pub mod causes;
 #[doc(hidden)]
+pub mod profiles;
+#[doc(hidden)]
 pub mod verdict;
+#[doc(hidden)]
+pub use file::format_name;
 
 // For the tests and the page that is generated from the rules, and free to change in any release.
 #[doc(hidden)]
@@ -59,4 +67,8 @@ pub mod rules;
 pub use file::{Check, check};
 pub use jpxml_codestream::Rectangle;
 pub use metadata::{Item, MetadataKind, UnknownMetadataKind, metadata};
+#[cfg(feature = "policy")]
+pub use policy::{Policy, PolicyError};
+pub use profiles::{Profile, UnknownProfile};
+pub use rate::FrameRate;
 pub use report::{Finding, Report, Severity};

@@ -8,7 +8,7 @@ use jpxml_walk::Walker;
 
 use crate::limits::{FINDINGS_PER_CODE, NOTES};
 use crate::rules::{RULE_SETS, Rule, RuleSet};
-use crate::{Finding, Report, paths};
+use crate::{Finding, Report, Severity, paths};
 
 /// Adds a finding at an offset. The message is formatted only if the finding is kept.
 macro_rules! report {
@@ -79,6 +79,22 @@ impl Log {
     /// The rules that have a finding.
     pub(crate) fn broken_rules(&self) -> impl Iterator<Item = &'static Rule> {
         self.groups.iter().map(|group| group.rule)
+    }
+
+    /// Takes out the findings of a rule set, and the record that it was applied.
+    pub(crate) fn split_off(&mut self, set: &RuleSet) -> Self {
+        let is_of_set = |group: &mut Group| set.rules.iter().any(|rule| std::ptr::eq(*rule, group.rule));
+        Self {
+            groups: self.groups.extract_if(.., is_of_set).collect(),
+            rule_sets: self.rule_sets.extract_if(.., |name| *name == set.name).collect(),
+            ..Self::default()
+        }
+    }
+
+    /// The first message of each rule whose findings are errors.
+    pub(crate) fn first_errors(&self) -> impl Iterator<Item = &str> {
+        let errors = self.groups.iter().filter(|group| group.rule.severity == Severity::Error);
+        errors.filter_map(|group| Some(group.kept.first()?.message.as_str()))
     }
 
     /// Takes in the log of a file that lies at `start` in this one, in a place that the findings are to name.
@@ -173,7 +189,7 @@ impl Group {
         let is_in_frames = frames.peek().is_some();
         let is_same_fault = |entry: &&mut Entry| is_in_frames && entry.track == track && !entry.frames.is_empty();
         if let Some(entry) = self.kept.iter_mut().find(is_same_fault) {
-            frames.for_each(|range| entry.add_frames(range));
+            frames.for_each(|range| add_frames(&mut entry.frames, range));
         } else if self.kept.len() < FINDINGS_PER_CODE {
             let (offset, message) = describe();
             self.kept.push(Entry { offset, message, place, track, frames: frames.collect() });
@@ -199,18 +215,18 @@ impl Group {
             tile: place.map(|place| place.tile),
             resolution: place.and_then(|place| place.resolution),
             rectangle: place.and_then(|place| place.area),
+            line: None,
         })
     }
 }
 
-impl Entry {
-    fn add_frames(&mut self, range: RangeInclusive<u64>) {
-        match self.frames.last_mut() {
-            Some(last) if (*last.start()..=last.end().saturating_add(1)).contains(range.start()) => {
-                *last = *last.start()..=*last.end().max(range.end());
-            }
-            _ => self.frames.push(range),
+/// Adds frames that come no earlier than those before.
+pub(crate) fn add_frames(frames: &mut Vec<RangeInclusive<u64>>, range: RangeInclusive<u64>) {
+    match frames.last_mut() {
+        Some(last) if (*last.start()..=last.end().saturating_add(1)).contains(range.start()) => {
+            *last = *last.start()..=*last.end().max(range.end());
         }
+        _ => frames.push(range),
     }
 }
 

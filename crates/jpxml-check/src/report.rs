@@ -53,6 +53,8 @@ pub struct Finding {
     pub resolution: Option<u8>,
     /// The part of the picture that the fault affects: that of its code-blocks, or else the whole tile.
     pub rectangle: Option<Rectangle>,
+    /// For an assertion of a policy: its line there.
+    pub line: Option<u32>,
 }
 
 /// How much a finding matters. It displays as `error` or `warning`.

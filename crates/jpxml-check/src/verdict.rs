@@ -65,7 +65,7 @@ fn check_coded_data(
 ) -> Log {
     let mut log = Log::default();
     let picture = Picture { pieces: vec![Piece::here(range)], ..Picture::default() };
-    coded::check(input, &picture, Reach { is_quick: false, progress }, reader, &mut log);
+    coded::check(input, &picture, Reach { progress, ..Reach::default() }, reader, &mut log);
     log
 }
 

@@ -2,13 +2,10 @@
 
 use std::ops::Range;
 
-use crate::Unread;
+use crate::stored::{HAS_EPH, HAS_PRECINCTS, MAY_HAVE_SOP, precinct_exponents};
+use crate::{StoredCoding, StoredStyle, Unread};
 
 const MOST_LEVELS: u8 = 32;
-/// The bits of Scod. Scoc has only the first.
-const HAS_PRECINCTS: u8 = 1;
-const MAY_HAVE_SOP: u8 = 2;
-const HAS_EPH: u8 = 4;
 /// Where SPcod starts in the body of COD.
 pub(crate) const STYLE_OFFSET: usize = 5;
 
@@ -26,7 +23,13 @@ pub enum Order {
 }
 
 impl Order {
-    fn parse(code: u8) -> Result<Self, Unread> {
+    /// Its four letters.
+    pub fn name(self) -> &'static str {
+        ["LRCP", "RLCP", "RPCL", "PCRL", "CPRL", "PRCL"][self as usize]
+    }
+
+    /// The order with this code.
+    pub fn parse(code: u8) -> Result<Self, Unread> {
         let orders = [Self::Lrcp, Self::Rlcp, Self::Rpcl, Self::Pcrl, Self::Cprl, Self::Prcl];
         orders.get(usize::from(code)).copied().ok_or(Unread::BadHeader)
     }
@@ -48,11 +51,10 @@ pub struct Coding {
 impl Coding {
     /// Reads the body of COD.
     pub fn parse(body: &[u8]) -> Result<(Self, Style), Unread> {
-        let [flags, order, high, low, _transform, ref style @ ..] = *body else { return Err(Unread::BadHeader) };
+        let (StoredCoding { flags, order, layers, .. }, style) = StoredCoding::split(body).ok_or(Unread::BadHeader)?;
         if flags & !(HAS_PRECINCTS | MAY_HAVE_SOP | HAS_EPH) != 0 {
             return Err(Unread::Extension);
         }
-        let layers = u16::from_be_bytes([high, low]);
         if layers == 0 {
             return Err(Unread::BadHeader);
         }
@@ -70,7 +72,7 @@ impl Coding {
 
     /// Whether the body of a COD announces a transform of the components.
     pub fn has_transform(body: &[u8]) -> bool {
-        body.get(STYLE_OFFSET - 1).is_some_and(|transform| *transform != 0)
+        StoredCoding::split(body).is_some_and(|(coding, _)| coding.transform != 0)
     }
 
     /// Whether the body of a COD, which need not be sound, announces SOP and EPH.
@@ -107,18 +109,12 @@ pub struct Style {
 impl Style {
     /// Reads SPcod or SPcoc. `flags` is Scod or Scoc.
     pub fn parse(flags: u8, bytes: &[u8]) -> Result<Self, Unread> {
-        let [levels, width, height, block_style, _wavelet, ref rest @ ..] = *bytes else {
-            return Err(Unread::BadHeader);
-        };
-        // With the top bit, it is the index of a DFS.
-        if levels & 0x80 != 0 {
-            return Err(Unread::Extension);
-        }
-        if levels > MOST_LEVELS || width.saturating_add(height) > 8 {
+        let stored = StoredStyle::parse(flags, bytes).ok_or(Unread::BadHeader)?;
+        let StoredStyle { block_size, block_style, overlap, precincts: sizes, .. } = stored;
+        let levels = stored.level_count().ok_or(Unread::Extension)?;
+        if levels > MOST_LEVELS || block_size[0].saturating_add(block_size[1]) > 12 {
             return Err(Unread::BadHeader);
         }
-        let listed = if Self::lists_precincts(flags) { usize::from(levels) + 1 } else { 0 };
-        let (overlap, sizes) = rest.split_at(rest.len().checked_sub(listed).ok_or(Unread::BadHeader)?);
         match overlap {
             [] | [0, 0] => {}
             [_, _] => return Err(Unread::Extension),
@@ -128,8 +124,8 @@ impl Style {
             return Err(Unread::BadHeader);
         }
         let mut precincts = [0xFF; _];
-        precincts[..listed].copy_from_slice(sizes);
-        Ok(Self { levels, block_size: [width + 2, height + 2], termination: termination(block_style)?, precincts })
+        precincts[..sizes.len()].copy_from_slice(sizes);
+        Ok(Self { levels, block_size, termination: termination(block_style)?, precincts })
     }
 
     /// Whether SPcod or SPcoc ends with one precinct size for each resolution. `flags` is Scod or Scoc.
@@ -139,24 +135,19 @@ impl Style {
 
     /// The size of the precincts of a resolution.
     pub fn precinct_size(&self, resolution: u8) -> [u8; 2] {
-        let size = self.precincts[usize::from(resolution)];
-        [size & 0x0F, size >> 4]
+        precinct_exponents(self.precincts[usize::from(resolution)])
     }
 }
 
 fn termination(block_style: u8) -> Result<Termination, Unread> {
-    const BYPASS: u8 = 0x01;
-    const EACH_PASS: u8 = 0x04;
-    const HT: u8 = 0x40;
-    const MIXED: u8 = 0x80;
     let has = |bit: u8| block_style & bit != 0;
-    if has(MIXED) {
-        Err(if has(HT) { Unread::MixedBlocks } else { Unread::Extension })
-    } else if has(HT) {
+    if has(StoredStyle::MIXED) {
+        Err(if has(StoredStyle::HT) { Unread::MixedBlocks } else { Unread::Extension })
+    } else if has(StoredStyle::HT) {
         Ok(Termination::HighThroughput)
-    } else if has(EACH_PASS) {
+    } else if has(StoredStyle::EACH_PASS) {
         Ok(Termination::EachPass)
-    } else if has(BYPASS) {
+    } else if has(StoredStyle::BYPASS) {
         Ok(Termination::Bypass)
     } else {
         Ok(Termination::AtEnd)
@@ -184,6 +175,17 @@ impl Quantization {
             _ => rest.as_chunks().0.iter().copied().map(u16::from_be_bytes).collect(),
         };
         Some(Self { style, guard_bits: first >> 5, steps })
+    }
+
+    /// The bit-planes of a sub-band, by its index in the packets of its resolution (E.1).
+    pub fn bit_planes(&self, resolution: u8, band: u8) -> Option<u32> {
+        let exponent = |index: usize| self.steps.get(index).map(|step| u32::from(step >> 11));
+        let above_lowest = resolution.saturating_sub(1);
+        let exponent = match (self.style, resolution) {
+            (1, _) | (_, 0) => exponent(0)?.checked_sub(above_lowest.into())?,
+            _ => exponent(1 + 3 * usize::from(above_lowest) + usize::from(band))?,
+        };
+        (u32::from(self.guard_bits) + exponent).checked_sub(1)
     }
 }
 

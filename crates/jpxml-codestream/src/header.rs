@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::coding::split_component;
-use crate::marker::{ADS, COC, COD, DFS, Marker, POC, QCC, QCD, SEC};
+use crate::marker::{ADS, COC, COD, DFS, Marker, POC, QCC, QCD, RGN, SEC};
 use crate::{Coding, Quantization, Style, Unread, Volume};
 
 /// What the main header or a tile-part header says about the coding.
@@ -12,6 +12,7 @@ pub struct Header {
     coding: Option<Coding>,
     styles: ByComponent<Style>,
     quantizations: ByComponent<Quantization>,
+    shifts: BTreeMap<u16, u8>,
     /// The entries of its POC.
     pub volumes: Vec<Volume>,
     /// Why the packets that it applies to cannot be read.
@@ -49,6 +50,11 @@ impl Header {
         self.styles.default.iter().chain(self.styles.own.values()).map(|style| style.levels).max().unwrap_or(0)
     }
 
+    /// Whether it says anything about the bit-planes of a component.
+    pub(crate) fn gives_bit_planes(&self) -> bool {
+        self.quantizations.default.is_some() || !self.quantizations.own.is_empty() || !self.shifts.is_empty()
+    }
+
     fn read(&mut self, marker: &Marker<'_>, component_count: u16) -> Result<(), Unread> {
         let mut body = marker.body;
         match marker.code {
@@ -71,6 +77,7 @@ impl Header {
                     self.quantizations.own.insert(component, quantization);
                 }
             }
+            RGN => self.shifts.extend(region_shift(body, component_count)),
             POC => {
                 while !body.is_empty() {
                     let (volume, rest) = Volume::parse(body, component_count).ok_or(Unread::BadHeader)?;
@@ -85,6 +92,12 @@ impl Header {
         }
         Ok(())
     }
+}
+
+/// The component and the shift in the body of RGN.
+pub fn region_shift(body: &[u8], component_count: u16) -> Option<(u16, u8)> {
+    let (component, [_style, shift, ..]) = split_component(body, component_count)? else { return None };
+    Some((component, *shift))
 }
 
 /// The parameters that hold in one tile. Its own header comes before the main one, and in each of them the marker
@@ -111,6 +124,11 @@ impl<'h> Parameters<'h> {
     /// How a component is quantized.
     pub fn quantization(&self, component: u16) -> Option<&'h Quantization> {
         self.tile.quantizations.get(component).or_else(|| self.main.quantizations.get(component))
+    }
+
+    /// The bit-planes by which a region of interest is raised in a component.
+    pub fn shift(&self, component: u16) -> u8 {
+        self.tile.shifts.get(&component).or_else(|| self.main.shifts.get(&component)).copied().unwrap_or(0)
     }
 
     /// The entries of POC; none if the order of COD holds.

@@ -27,11 +27,13 @@
 //! assert_eq!(bodies, [b"body"]);
 //! ```
 
+mod census;
 mod coding;
 mod geometry;
 mod header;
 pub mod lengths;
 pub mod marker;
+mod outline;
 mod packets;
 mod profile;
 mod reduction;
@@ -39,17 +41,21 @@ mod scan;
 pub mod search;
 mod sequence;
 mod size;
+mod stored;
 pub mod tlm;
 
+pub use census::{Census, Gap};
 pub use coding::{Coding, Order, Quantization, Style, Termination, Volume};
 pub use geometry::Rectangle;
-pub use header::{Header, Parameters};
+pub use header::{Header, Parameters, region_shift};
+pub use outline::{Outline, Part};
 pub use packets::{Absent, Address, Fault, Packet, PacketReader, Schedule, Stop, Unread, limits, packet_count};
 pub use profile::Profile;
 pub use reduction::{Irreducible, reduced};
 pub use scan::{Damage, DamageKind, FEWEST_ZEROS, SURE_ZEROS, Scan};
 pub use sequence::{Break, BreakKind, Piece, SHORTEST_TILE_PART, Search, Sequence, Stage, TilePart};
 pub use size::{Axis, Component, Grid, Size};
+pub use stored::{StoredCoding, StoredStyle};
 
 /// The bytes of a range that is known to be inside them.
 #[inline]

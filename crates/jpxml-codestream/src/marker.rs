@@ -56,6 +56,8 @@ pub const ADS: u16 = 0xFF73;
 pub const MCT: u16 = 0xFF74;
 /// Multiple component collection (Part 2).
 pub const MCC: u16 = 0xFF75;
+/// A non-linear point transformation (Part 2).
+pub const NLT: u16 = 0xFF76;
 /// Component bit depth (Part 2).
 pub const CBD: u16 = 0xFF78;
 /// Start of tile-part.
@@ -140,6 +142,13 @@ impl Marker<'_> {
     pub fn names_part(&self, part: u32) -> bool {
         self.code == CAP
             && self.body.first_chunk().is_some_and(|pcap| u32::from_be_bytes(*pcap) & 1 << (32 - part) != 0)
+    }
+
+    /// In a CAP, the word of Ccap for a part that it announces.
+    pub fn capabilities_of(&self, part: u32) -> Option<u16> {
+        let earlier = (1..part).filter(|earlier| self.names_part(*earlier)).count();
+        let word = self.body.get(4 + 2 * earlier..)?.first_chunk()?;
+        self.names_part(part).then(|| u16::from_be_bytes(*word))
     }
 
     /// Whether it shows that the codestream has a third dimension (Part 10).

@@ -98,6 +98,25 @@ impl<'a> Size<'a> {
     }
 }
 
+impl Component {
+    /// Its bit depth.
+    pub fn bits(&self) -> u8 {
+        (self.depth & 0x7F) + 1
+    }
+
+    /// Whether its samples have a sign.
+    pub fn is_signed(&self) -> bool {
+        self.depth & 0x80 != 0
+    }
+
+    /// The number of its samples. SIZ must be sound.
+    pub fn sample_count(&self, grid: &Grid) -> u64 {
+        let along =
+            |axis: &Axis, step: u8| u64::from(axis.end.div_ceil(step.into()) - axis.start.div_ceil(step.into()));
+        along(&grid.across, self.step_across) * along(&grid.down, self.step_down)
+    }
+}
+
 impl Grid {
     /// The number of tiles. The axes must be sound.
     pub fn tile_count(&self) -> u64 {

@@ -35,12 +35,12 @@ pub use xpath::{Answer, AnswerKind, XPath};
 // Shared with the other jpxml crates, and free to change in any release.
 #[cfg(feature = "xpath")]
 #[doc(hidden)]
-pub use xpath::{Arena, Extent};
+pub use xpath::{Arena, Dialect, Extent, Listener, RuleError, Rules};
 #[doc(hidden)]
 pub use {
     attributes::{Attribute, NAMESPACE, attributes, root_name},
     location::Positions,
-    meaning::{Meanings, label},
+    meaning::{Meanings, label, pixels_per_inch, rounded, tiff_meaning},
     pictures::{boxed, header_box},
     resolver::Resolver,
 };

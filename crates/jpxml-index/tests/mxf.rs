@@ -87,9 +87,12 @@ fn the_descriptor_gives_the_colour_space() {
     let picture = bytes![0xFF4F_u16, colour, main_header(1)[45..], tile_part(0, b"", [0_u8; 3]), EOC];
     let label = |tag, item| property(tag, key(0x0401_0101, item));
     let srgb = bytes![label(0x3219, 0x0401_0101_0303_0000), label(0x3210, 0x0401_0101_010D_0000)];
-    for (class, described, space, is_unknown) in
-        [(0x29_u8, srgb, 16_u32, 0_u8), (0x29, Vec::new(), 16, 1), (0x28, Vec::new(), 18, 1)]
-    {
+    for (class, described, space, is_unknown) in [
+        (0x29_u8, srgb, 16_u32, 0_u8),
+        (0x29, Vec::new(), 16, 1),
+        (0x28, label(0x321A, 0x0401_0101_0202_0000), 18, 1),
+        (0x28, Vec::new(), 16, 1),
+    ] {
         let file = Mxf { described, ..Mxf::of(std::slice::from_ref(&picture)) }.bytes();
         let file = with(&file, position(&file, 0x0D01_0101_0101_2900_u64) + 6, class);
         let input = Input::from_bytes(&file);
@@ -98,4 +101,30 @@ fn the_descriptor_gives_the_colour_space() {
         Frames::of(&walker, None).unwrap().range(1..=1).next().unwrap().1[0].write_jp2_to(&mut jp2).unwrap();
         assert_eq!(jp2[60..77], bytes![is_unknown, 0_u8, boxed(b"colr", bytes![[1_u8, 0, 0], space])]);
     }
+}
+
+#[test]
+fn damage_never_shifts_the_number_of_a_frame() {
+    let outcomes = |file: &[u8], numbers| {
+        let input = Input::from_bytes(file);
+        let walker = Walker::new(&input).unwrap();
+        let written = |(_, fields): (u64, Vec<jpxml_index::Codestream<'_>>)| {
+            let mut bytes = Vec::new();
+            fields[0].write_to(&mut bytes).ok().map(|()| bytes)
+        };
+        Frames::of(&walker, None).unwrap().range(numbers).map(written).collect::<Vec<_>>()
+    };
+    let all = pictures(6);
+    let sound = Mxf::of(&all).bytes();
+    let start_of = |index: usize| position(&sound, &all[index]);
+    let without_third = with(&sound, start_of(2) - 20, [0_u8; 20]);
+    let mut expected: Vec<_> = all.iter().cloned().map(Some).collect();
+    expected[2] = None;
+    assert_eq!(outcomes(&without_third, 1..=9), expected);
+    assert_eq!(outcomes(&without_third, 3..=4), expected[2..4]);
+    let without_index = &without_third[..start_of(5) + all[5].len()];
+    assert_eq!(outcomes(without_index, 2..=4), [expected[1].clone(), None, None]);
+    assert_eq!(outcomes(&sound[..start_of(1) + 30], 1..=6), [expected[0].clone(), None]);
+    let with_stray_bytes = bytes![sound[..start_of(2) - 20], [0_u8; 7], sound[start_of(2) - 20..]];
+    assert_eq!(outcomes(&with_stray_bytes, 3..=3), [Some(all[2].clone())]);
 }

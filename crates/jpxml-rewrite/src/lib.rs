@@ -18,12 +18,11 @@ mod draft;
 mod error;
 mod inner;
 mod parallel;
-mod rate;
 mod repack;
 mod repair;
 mod splice;
 
 pub use error::Error;
-pub use rate::FrameRate;
+pub use jpxml_check::FrameRate;
 pub use repack::{Division, Order, Repack, Repacked};
 pub use repair::{Change, Repair, Repaired};

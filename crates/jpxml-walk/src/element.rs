@@ -298,6 +298,13 @@ impl<'a> Element<'a> {
         self.klv().and(self.bytes().first_chunk()).copied().map(Key)
     }
 
+    /// The key of the essence in an encrypted triplet.
+    #[doc(hidden)]
+    pub fn encrypted_key(&self) -> Option<Key> {
+        self.klv().filter(|klv| klv.class == crate::mxf::Class::Encrypted)?;
+        self.find("SourceKey")?.bytes().try_into().ok().map(Key)
+    }
+
     /// What an item of a local set is.
     #[inline]
     pub fn tagged(&self) -> Option<Tagged> {

@@ -53,6 +53,20 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! # What it is, and whether it can be delivered
+//!
+//! ```no_run
+//! use jpxml::check::{Check, Profile};
+//! use jpxml::{Describe, Input};
+//!
+//! let reel = Input::open("reel.mxf")?;
+//! for picture in Describe::new().run(&reel)?.pictures {
+//!     println!("{}: {} frames; {}", picture.name, picture.frames, picture.loss.evidence);
+//! }
+//! println!("fit for cinema: {}", Check::new().profile(Profile::Cinema2K).run(&reel)?.is_valid());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
 //! # A repair, and a proxy
 //!
 //! ```no_run
@@ -68,7 +82,7 @@
 //!
 //! | Feature | Adds |
 //! |---|---|
-//! | `xpath` | `XPath`, `Document::locate`, `Document::location_at`, and any XPath in a document's `href` or `offset` |
+//! | `xpath` | `XPath`, `check::Policy`, `Document::locate`, `Document::location_at`, and any XPath in a document's `href` or `offset` |
 //! | `cli` | The `jpxml` command, and `xpath` |
 //!
 //! Both are on by default. With `default-features = false`, all else works and far fewer crates are built.
@@ -77,6 +91,7 @@ pub use jpxml_check::{self as check, check, metadata};
 #[cfg(feature = "xpath")]
 pub use jpxml_index::XPath;
 pub use jpxml_index::{self as index, Frames, Location, codestreams};
+pub use jpxml_info::{self as info, Describe};
 pub use jpxml_rewrite::{self as rewrite, Repack, Repair};
 pub use jpxml_walk::{self as walk, Expand, Input, Walker};
 pub use jpxml_xml::{self as xml, Document, FromXml, Level, Offsets, ToXml, schema};

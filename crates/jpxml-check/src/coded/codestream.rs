@@ -6,10 +6,11 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use jpxml_codestream::lengths::{Listed, Lists};
 use jpxml_codestream::{
-    Absent, Address, Damage, DamageKind, Fault, Packet, PacketReader, Piece, Rectangle, SURE_ZEROS, Scan, Search,
-    Sequence, Stop,
+    Absent, Address, Damage, DamageKind, Fault, Packet, PacketReader, Piece, Rectangle, SURE_ZEROS, Scan, Sequence,
+    Stop,
 };
 use jpxml_walk::Input;
+use jpxml_walk::pictures::Contiguous;
 
 use crate::checker::Reach;
 use crate::log::{Log, Place};
@@ -17,14 +18,14 @@ use crate::rules::Rule;
 use crate::rules::coded::*;
 
 /// Where the bytes that are read lie in the file.
-pub(super) enum Placement {
+enum Placement {
     Here,
     /// Where each fragment starts in the joined bytes, and in the file.
     Joined(Vec<(u64, u64)>),
 }
 
 impl Placement {
-    pub(super) fn joined(fragments: &[Range<u64>]) -> Self {
+    fn joined(fragments: &[Range<u64>]) -> Self {
         let starts = fragments
             .iter()
             .scan(0, |size, range| Some((std::mem::replace(size, *size + (range.end - range.start)), range.start)));
@@ -73,31 +74,30 @@ pub(super) struct Codestream<'c> {
 
 impl<'c> Codestream<'c> {
     pub(super) fn new(
-        input: &'c Input<'c>,
-        placement: Placement,
+        stream: &Contiguous<'c>,
         reach: Reach<'c>,
         reader: &'c mut PacketReader,
         log: &'c mut Log,
     ) -> Self {
         reader.reset();
-        let pace = Pace { input, reach, counted_to: 0 };
-        Self { bytes: input.bytes(), placement, pace, reader, lists: Lists::default(), log }
+        let placement = stream.joined_from.map_or(Placement::Here, Placement::joined);
+        let pace = Pace { input: stream.input, reach, counted_to: 0 };
+        Self { bytes: stream.input.bytes(), placement, pace, reader, lists: Lists::default(), log }
     }
 
     /// Damage to the markers is left to their own rules.
-    pub(super) fn check(mut self, prefix: Option<Range<u64>>, range: Range<u64>) {
+    pub(super) fn check(mut self, stream: &Contiguous<'_>) {
+        let range = stream.range.clone();
         self.log.apply(&SET);
         self.pace.counted_to = range.start;
         let mut is_whole = true;
-        for piece in prefix.iter().flat_map(|prefix| Sequence::new(self.bytes, prefix.clone())) {
+        for piece in stream.prefix_pieces() {
             if let Piece::Marker(marker) = piece {
                 self.reader.note(&marker);
                 self.lists.note(&marker);
             }
         }
-        let mut sequence = Sequence::new(self.bytes, range.clone())
-            .with_prefix(prefix.is_some())
-            .searching(Search::WhenLost, self.pace.input);
+        let mut sequence = stream.sequence();
         while let Some(piece) = sequence.next() {
             match piece {
                 Piece::Marker(marker) => {

@@ -1,21 +1,20 @@
 //! The coded data of each picture, whatever holds it (Part 1, Annex B).
 
 mod codestream;
-mod source;
 
 use std::collections::BTreeSet;
 
 use jpxml_codestream::PacketReader;
-use jpxml_walk::pictures::{self, Picture};
+use jpxml_walk::pictures::{self, Picture, Source};
 use jpxml_walk::{Input, Walker};
 
-use self::source::Source;
+use self::codestream::Codestream;
 use crate::budget::Budget;
 use crate::checker::Reach;
 use crate::log::Log;
-use crate::tasks;
+use crate::{profiles, tasks};
 
-/// Checks every codestream that is not a frame.
+/// Checks every codestream that is not a frame, and holds it to its profile.
 pub(crate) fn check_stills<'a>(walker: &'a Walker<'a>, reach: Reach<'_>, log: &mut Log) {
     /// What it takes to list one piece of a picture.
     const PIECE_COST: u64 = 16;
@@ -24,14 +23,21 @@ pub(crate) fn check_stills<'a>(walker: &'a Walker<'a>, reach: Reach<'_>, log: &m
     let mut notes = Log::default();
     let mut seen = BTreeSet::new();
     let affordable = pictures::every_still(walker).map_while(|picture| {
-        let source = Source::of(input, &picture).filter(|source| seen.insert(source.identity()));
+        let source = Source::of(input, &picture);
+        if source.is_none() && !picture.may_be_other_coding {
+            profiles::pass_over(&picture, reach, &mut notes);
+        }
+        let source = source.filter(|source| seen.insert(source.identity()));
         let size = source.as_ref().map_or(0, Source::size);
         budget.spend_or_note(size + PIECE_COST * picture.pieces.len() as u64, &mut notes).then_some((source, size))
     });
-    let sources = affordable.filter_map(|(source, size)| Some((source?, size)));
+    let sources = affordable.filter_map(|(source, size)| Some((source?, if reach.is_quick { 0 } else { size })));
     tasks::check_each(sources, log, |source, reader, log| {
-        input.expect_sequential();
-        source.check(reach, reader, log);
+        profiles::check_still(source, reach, log);
+        if !reach.is_quick {
+            input.expect_sequential();
+            check_source(source, reach, reader, log);
+        }
     });
     log.append(notes);
 }
@@ -45,6 +51,13 @@ pub(crate) fn check(
     log: &mut Log,
 ) {
     if let Some(source) = Source::of(input, picture) {
-        source.check(reach, reader, log);
+        check_source(&source, reach, reader, log);
+    }
+}
+
+fn check_source(source: &Source<'_>, reach: Reach<'_>, reader: &mut PacketReader, log: &mut Log) {
+    if source.read(|stream| Codestream::new(&stream, reach, reader, log).check(&stream)).is_none() {
+        let most = Source::MOST_JOINED >> 20;
+        log.note(format_args!("A scattered codestream over {most} MiB was checked for its places only."));
     }
 }

@@ -1,9 +1,10 @@
 //! Every JPEG 2000 frame, as a codestream and against its sample entry.
 
 use std::collections::BTreeMap;
+use std::sync::OnceLock;
 
 use jpxml_codestream::PacketReader;
-use jpxml_walk::media::{Sample, Track};
+use jpxml_walk::media::{Sample, Timing, Track};
 use jpxml_walk::{Element, Event, Kind, Walker, pictures};
 
 use crate::checker::{Checker, Reach};
@@ -13,7 +14,7 @@ use crate::jp2::{Header, MismatchRules};
 use crate::log::Log;
 use crate::rules::frames::*;
 use crate::structure::{self, Zone};
-use crate::{coded, tasks};
+use crate::{coded, profiles, tasks};
 
 /// A prefix is read again for each codestream of a sample, and the budget has paid for it once.
 const FIELDS_WITH_PREFIX: usize = 2;
@@ -44,12 +45,15 @@ struct Frames<'a> {
     walker: &'a Walker<'a>,
     track: &'a Track,
     is_mj2: bool,
+    /// Read only if a profile needs it.
+    timings: &'a OnceLock<BTreeMap<u32, Timing>>,
     /// By their indexes, from 1. Entries of other codecs and for other files are left out.
     descriptions: BTreeMap<u64, Description<'a>>,
 }
 
 pub(super) fn check(root: &Element<'_>, checker: &mut Checker<'_>) {
     let walker = root.walker();
+    let timings = &OnceLock::new();
     let traks = root.boxes(b"moov").take(1).flat_map(|moov| moov.boxes(b"trak"));
     for (track, trak) in walker.movie().tracks.iter().zip(traks) {
         let entries = trak.find("mdia/minf/stbl/stsd").into_iter().flat_map(|stsd| child_boxes(&stsd));
@@ -61,7 +65,7 @@ pub(super) fn check(root: &Element<'_>, checker: &mut Checker<'_>) {
             })
             .collect();
         if !descriptions.is_empty() {
-            Frames { walker, track, is_mj2: checker.is_mj2, descriptions }.check_all(checker);
+            Frames { walker, track, is_mj2: checker.is_mj2, timings, descriptions }.check_all(checker);
         } else if let Some(entry) = track.entries.first().filter(|entry| !entry.is_external) {
             let (id, code) = (track.id, entry.code);
             checker.log.note(format_args!("Track {id} holds {code:?}, not JPEG 2000, so its samples were not read."));
@@ -130,9 +134,7 @@ impl<'a> Frames<'a> {
             log.track = Some(self.track.id);
             log.frame = Some(sample.number);
             self.check_frame(sample, log);
-            if !reach.is_quick {
-                self.check_coded_data(sample, reach, reader, log);
-            }
+            self.check_pictures(sample, reach, reader, log);
         });
         if let Some(number) = first_unread {
             let id = self.track.id;
@@ -142,11 +144,19 @@ impl<'a> Frames<'a> {
         }
     }
 
-    fn check_coded_data(&self, sample: &Sample, reach: Reach<'_>, reader: &mut PacketReader, log: &mut Log) {
-        for (index, field) in pictures::fields(self.walker, self.track, sample).iter().enumerate() {
-            if index < FIELDS_WITH_PREFIX || field.prefix.is_none() {
-                coded::check(self.walker.input(), field, reach, reader, log);
-            }
+    fn check_pictures(&self, sample: &Sample, reach: Reach<'_>, reader: &mut PacketReader, log: &mut Log) {
+        let input = self.walker.input();
+        let mut fields = pictures::fields(self.walker, self.track, sample);
+        if fields.iter().any(|field| field.prefix.is_some()) {
+            fields.truncate(FIELDS_WITH_PREFIX);
+        }
+        let rate = || {
+            let timings = self.timings.get_or_init(|| Timing::of_tracks(&self.walker.root()));
+            Some(profiles::Rate::of(timings.get(&self.track.id)?.rate()?))
+        };
+        profiles::check_frame(input, &fields, &rate, reach, log);
+        if !reach.is_quick {
+            fields.iter().for_each(|field| coded::check(input, field, reach, reader, log));
         }
     }
 

@@ -11,7 +11,7 @@ use crate::codestream::{self, Holder};
 use crate::log::Log;
 use crate::rules::mxf::*;
 use crate::structure::{self, Zone};
-use crate::{coded, tasks};
+use crate::{coded, profiles, tasks};
 
 /// Gives the number of pictures in each track that has any.
 pub(super) fn check<'a>(walker: &'a Walker<'a>, reach: Reach<'_>, log: &mut Log) -> BTreeMap<u32, u64> {
@@ -32,10 +32,11 @@ pub(super) fn check<'a>(walker: &'a Walker<'a>, reach: Reach<'_>, log: &mut Log)
         log.track = Some(*track);
         log.frame = Some(*number);
         check_frame(sample, descriptions.get(track), log);
+        let fields = pictures::in_essence(sample);
+        let rate = || profiles::Rate::of_essence(walker.mxf().track(*track)?);
+        profiles::check_frame(input, &fields, &rate, reach, log);
         if !reach.is_quick {
-            for field in pictures::in_essence(sample) {
-                coded::check(input, &field, reach, reader, log);
-            }
+            fields.iter().for_each(|field| coded::check(input, field, reach, reader, log));
         }
     });
     log.append(tally.log);
@@ -73,8 +74,9 @@ impl Tally {
         let Some(klv) = element.klv() else { return false };
         if klv.class == Class::Encrypted {
             self.encrypted += 1;
-            let source = element.find("SourceKey").and_then(|key| key.bytes().try_into().ok()).map(Key);
-            if let Some(track) = source.filter(Key::is_jpeg2000).and_then(|key| catalog.track_of(key, 0)) {
+            if let Some(track) =
+                element.encrypted_key().filter(Key::is_jpeg2000).and_then(|key| catalog.track_of(key, 0))
+            {
                 *self.unread_pictures.entry(track.id).or_default() += 1;
             }
         }
@@ -99,6 +101,11 @@ impl Tally {
                 "no track has the number 0x{:08X}",
                 essence.track
             );
+        }
+        if let Some(track) = catalog.track(essence.track).filter(|_| essence.is_jpeg2000() && essence.number == 1)
+            && track.descriptor.name == "klv"
+        {
+            report!(self.log, WRONG_SET, track.descriptor.offset, "the descriptor of the pictures has an unknown key");
         }
         essence.is_jpeg2000()
     }

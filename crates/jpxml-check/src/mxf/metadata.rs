@@ -1,6 +1,6 @@
 //! The header metadata: its references, and its durations against the frames (ST 377-1, 9).
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use jpxml_walk::mxf::{Class, Outline, PartitionKind, Parts, header_sets, instance_id, number_of, value_of, values_of};
 use jpxml_walk::{Element, Walker};
@@ -21,6 +21,9 @@ const VITAL: [&str; 9] = [
     "FileDescriptors",
     "SubDescriptors",
 ];
+
+/// Those of them that lead to a kind of set that no extension adds to.
+const CLOSED: [&str; 4] = ["ContentStorageObject", "Packages", "EssenceDataObjects", "PackageTracks"];
 
 pub(super) fn check<'a>(walker: &'a Walker<'a>, outline: &Outline<'a>, damage: Damage, log: &mut Log) {
     let is_in_doubt = damage.has_gaps || damage.is_cut && outline.partitions.len() == 1;
@@ -64,29 +67,39 @@ pub(super) fn check<'a>(walker: &'a Walker<'a>, outline: &Outline<'a>, damage: D
 }
 
 fn check_references<'a>(walker: &'a Walker<'a>, partition: u64, log: &mut Log) {
-    let ids: HashSet<_> = header_sets(walker, partition).filter_map(|set| instance_id(&set)).collect();
+    let sets: HashMap<_, _> =
+        header_sets(walker, partition).filter_map(|set| Some((instance_id(&set)?, set))).collect();
     let is_reference = |item: &Element<'_>| {
         item.tagged().and_then(|tagged| tagged.layout).is_some_and(|layout| layout.value.is_reference)
     };
     for set in header_sets(walker, partition) {
         for property in set.children().filter(is_reference) {
-            for value in property.children().filter(|value| value.name() == "value" && !ids.contains(value.bytes())) {
-                let rule = if VITAL.iter().any(|name| property.name() == *name) {
-                    &DANGLING_REFERENCE
-                } else {
-                    &DANGLING_OPTIONAL_REFERENCE
+            for value in property.children().filter(|value| value.name() == "value") {
+                let (rule, target) = match sets.get(value.bytes()) {
+                    None if VITAL.iter().any(|name| property.name() == *name) => (&DANGLING_REFERENCE, "is not there"),
+                    None => (&DANGLING_OPTIONAL_REFERENCE, "is not there"),
+                    Some(target) if is_known(target) => continue,
+                    Some(_) if CLOSED.iter().any(|name| property.name() == *name) => (&WRONG_SET, "has an unknown key"),
+                    Some(_) if property.name() == "TrackSegment" => (&UNKNOWN_SEGMENT, "has an unknown key"),
+                    Some(_) => continue,
                 };
                 report!(
                     log,
                     *rule,
                     value.offset(),
-                    "{} of {} refers to a set that is not there",
+                    "{} of {} refers to a set that {target}",
                     property.name(),
                     set.name()
                 );
             }
         }
     }
+}
+
+fn is_known(set: &Element<'_>) -> bool {
+    /// AAF has it, and Avid's files too.
+    const COMPOSITION_PACKAGE: u64 = 0x0D01_0101_0101_3500;
+    set.name() != "klv" || set.key().is_some_and(|key| key.item() == COMPOSITION_PACKAGE)
 }
 
 /// The sets at these offsets of the partition that the tracks were read from, with the names of its primer.

@@ -73,9 +73,13 @@ fn report_between(defect: &Defect, last_class: Option<Class>, file_size: u64, da
 fn check_inside(parent: &Element<'_>, log: &mut Log) {
     for event in parent.events() {
         match event {
+            Event::Element(child) if child.tagged().is_some_and(|tagged| tagged.tag == 0) => {
+                return report!(log, ZERO_TAG, child.offset(), "an item of {} has the tag 0", parent.name());
+            }
             Event::Element(child) if !child.is_leaf() => check_inside(&child, log),
             Event::Defect(defect) => {
-                let is_slight = parent.tagged().is_some() || defect.kind == DefectKind::ExtraBytes;
+                let is_primer = parent.name() == "LocalTagEntries";
+                let is_slight = parent.tagged().is_some() || defect.kind == DefectKind::ExtraBytes && !is_primer;
                 let rule = if is_slight { &BAD_PROPERTY_LENGTH } else { &BAD_PACK_LENGTH };
                 report!(log, *rule, defect.offset, "in {}, {defect}", parent.name());
             }

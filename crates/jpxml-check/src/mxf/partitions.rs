@@ -143,7 +143,7 @@ fn check_random_index(pack: &Element<'_>, outline: &Outline<'_>, log: &mut Log) 
             };
             is_listed[index] = true;
             let own = outline.partitions[index].pack.stream;
-            if stream != own.into() {
+            if stream != u64::from(own) {
                 report!(
                     log,
                     RANDOM_INDEX_INCOMPLETE,

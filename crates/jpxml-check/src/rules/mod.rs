@@ -50,6 +50,8 @@ pub(crate) mod jpm;
 pub(crate) mod jpx;
 pub(crate) mod movie;
 pub(crate) mod mxf;
+pub(crate) mod policy;
+pub(crate) mod profile;
 pub(crate) mod scan;
 pub(crate) mod tiff;
 pub(crate) mod xml;
@@ -70,5 +72,7 @@ pub static RULE_SETS: &[&RuleSet] = &[
     &extended::SET,
     &tiff::SET,
     &scan::SET,
+    &profile::SET,
     &causes::SET,
+    &policy::SET,
 ];

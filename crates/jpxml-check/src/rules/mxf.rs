@@ -14,9 +14,11 @@ rule_set! {
     KEY_DAMAGED: Error "key-damaged" "ST 377-1, 6.3"
         "The key of the header partition is damaged, or the first four bytes of another.";
     BAD_PACK_LENGTH: Error "bad-pack-length" "ST 377-1, 7.1, 9.2, 9.3"
-        "A pack ends before its fields do, or an item runs past the end of its set.";
+        "A pack ends before its fields do, the primer has bytes after them, or an item runs past the end of its set.";
     BAD_PROPERTY_LENGTH: Warning "bad-property-length" "ST 377-1, 4.3"
         "A property has another length than its type, or a pack has bytes after its fields.";
+    ZERO_TAG: Error "zero-tag" "ST 377-1, 9.2"
+        "An item of a set has the tag 0, as where the set is zeroed.";
     HEADER_PARTITION_MISSING: Error "header-partition-missing" "ST 377-1, 6.2"
         "The file does not start with a header partition that has a primer and a `Preface`.";
     FOOTER_MISSING: Error "footer-missing" "ST 377-1, 7.4"
@@ -39,6 +41,10 @@ rule_set! {
         "The random index pack leaves out a partition, or gives one another stream.";
     DANGLING_REFERENCE: Error "dangling-reference" "ST 377-1, 9.3"
         "The way from the `Preface` to a track or a descriptor leads to an `InstanceID` that no set in its partition has.";
+    WRONG_SET: Error "wrong-set" "ST 377-1, Annex A, Annex B"
+        "The content storage, a package, a track, or the descriptor of JPEG 2000 essence has an unknown key.";
+    UNKNOWN_SEGMENT: Warning "unknown-segment" "ST 377-1, Annex B"
+        "A track refers to a set with an unknown key in place of its sequence.";
     DANGLING_OPTIONAL_REFERENCE: Warning "dangling-optional-reference" "ST 377-1, 9.3"
         "Any other reference does, as in the subtitle files of asdcplib.";
     INDEX_MISMATCH: Error "index-mismatch" "ST 377-1, 11"
@@ -46,9 +52,9 @@ rule_set! {
     INDEX_INCOMPLETE: Warning "index-incomplete" "ST 377-1, 11"
         "The index tables of a stream leave out some of its frames.";
     FRAMES_MISSING: Error "frames-missing" "ST 377-1, Annex B"
-        "A track has fewer frames than its duration says.";
+        "A picture track has fewer frames than its duration says.";
     DURATION_TOO_SHORT: Warning "duration-too-short" "ST 377-1, Annex B"
-        "A track has more frames than its duration says, or its descriptor gives another length.";
+        "A picture track has more frames than its duration says, or its descriptor gives another length.";
     ESSENCE_WITHOUT_TRACK: Warning "essence-without-track" "ST 379-1"
         "No track has the number that is in the key of JPEG 2000 essence.";
     ESSENCE_WITHOUT_CODESTREAM: Error "essence-without-codestream" "ST 422"

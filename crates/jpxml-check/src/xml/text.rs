@@ -9,13 +9,13 @@ use crate::log::Quoted;
 
 /// The characters of a document, as far as they can be decoded, without a byte-order mark.
 pub(crate) struct Text<'a> {
-    pub(super) characters: Cow<'a, str>,
+    pub(crate) characters: Cow<'a, str>,
     /// The bytes before the first character, if the characters are the source's own bytes.
     skipped: Option<u64>,
     /// Where decoding failed, and why.
     fault: Option<(usize, String)>,
     /// The name of its encoding, if that cannot be read here. The characters are then a guess.
-    pub(super) unknown_encoding: Option<String>,
+    pub(crate) unknown_encoding: Option<String>,
 }
 
 pub(super) fn utf16_order(bytes: &[u8]) -> Option<&'static Encoding> {
@@ -121,7 +121,7 @@ impl<'a> Text<'a> {
     }
 
     /// The first character that XML does not have, or that could not be decoded.
-    pub(super) fn first_fault(&self) -> Option<(usize, String)> {
+    pub(crate) fn first_fault(&self) -> Option<(usize, String)> {
         // Most documents have no byte that can start such a character, and this test is vectorised.
         let is_suspect =
             |byte: u8| (byte < 0x20) & (byte != b'\t') & (byte != b'\n') & (byte != b'\r') | (byte == 0xEF);

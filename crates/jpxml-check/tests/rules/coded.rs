@@ -135,5 +135,5 @@ fn the_frames_of_a_long_movie_are_named_and_counted() {
     let [Finding { track, frames, offset, .. }] = &findings[..] else { panic!("{findings:#?}") };
     assert_eq!((*track, &frames[..]), (Some(1), &[300..=301, 777..=777][..]));
     assert_eq!(*offset as usize, position(&file, b"\xFF\xA0cd"));
-    assert_eq!(done.load(Ordering::Relaxed), samples.iter().map(|sample| sample.len() as u64 - 8).sum());
+    assert_eq!(done.load(Ordering::Relaxed), samples.iter().map(|sample| sample.len() as u64 - 8).sum::<u64>());
 }

@@ -30,6 +30,8 @@ mod jpx;
 mod jpx_headers;
 mod movie;
 mod mxf;
+mod policies;
+mod profiles;
 mod tiff;
 mod xml;
 
@@ -69,6 +71,8 @@ fn every_rule_has_a_case() {
         jpx_headers::CODES,
         movie::CODES,
         mxf::CODES,
+        policies::CODES,
+        profiles::CODES,
         tiff::CODES,
         xml::CODES,
     ];

@@ -43,6 +43,13 @@ fn with_entry(file: Vec<u8>, offset: u64) -> Vec<u8> {
     patched(file, bytes![11_u32, [0_u8, 0, 0x80], 0_u64], 3, offset)
 }
 
+fn with_unknown_set(class: u8) -> Vec<u8> {
+    let mut file = sound();
+    let at = position(&file, &local_set(class, b"")[..16]);
+    file[at + 13] = 0x7F;
+    file
+}
+
 cases! {
     cut_in_the_index: "klv-truncated" at "/IndexTableSegment[1]" => sound()[..sound().len() - 70].to_vec();
     long_frame: "bad-klv-length" at "/EssenceElement[1]" => patched(sound(), picture_key(), 3, 0xF0_u8);
@@ -69,6 +76,12 @@ cases! {
     wrong_pack_length: "random-index-mismatch" at "/Length[1]" => with_field(RANDOM_INDEX, 36, 61_u32);
     header_listed_twice: "random-index-incomplete" at "/RandomIndexPack[1]" => with_field(RANDOM_INDEX, 12, [0_u8; 12]);
     lost_storage: "dangling-reference" at "/ContentStorageObject[1]/value[1]" => patched(sound(), 0x3B03_0010_u32, 0, 1_u8);
+    unknown_track: "wrong-set" and "essence-without-track" at "/PackageTracks[1]/value[1]" => with_unknown_set(0x3B);
+    unknown_descriptor: "wrong-set" at "/klv[1]" => with_unknown_set(0x29);
+    unknown_sequence: "unknown-segment" at "/TrackSegment[1]/value[1]" => with_unknown_set(0x0F);
+    zeroed_item: "zero-tag" at "/property[1]" => described(vec![0; 12]);
+    zeroed_primer: "bad-pack-length" at "/content[1]" => patched(sound(), 0x0D01_0201_0105_0100_u64, 4, 0_u32);
+    wrapped_entries: "bad-property-length" at "/IndexEntryArray[1]" => Mxf::of(&vec![pictures(1).remove(0); 6000]).bytes();
     lost_locator: "dangling-optional-reference" at "/Locators[1]/value[1]" =>
         described(property(0x2F01, bytes![1_u32, 16_u32, [1_u8; 16]]));
     entry_inside_a_frame: "index-mismatch" at "/value[8]" => with_entry(sound(), 7);

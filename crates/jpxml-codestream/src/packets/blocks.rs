@@ -3,6 +3,8 @@
 //! The two tag trees of a sub-band have the same shape, and are kept as one. A node gets its children only when the
 //! header includes it, and what lies under the other nodes is stepped over. So the number of code-blocks costs nothing.
 
+use std::ops::Range;
+
 use super::bits::Bits;
 use super::limits::Budget;
 use super::{Fault, Stop, Unread};
@@ -53,11 +55,25 @@ pub(crate) struct Segment {
     pub(crate) block: Block,
 }
 
+/// What one packet adds to one code-block.
+#[derive(Clone, Debug)]
+pub(crate) struct Contribution {
+    /// The index of its sub-band in the packet.
+    pub(crate) band: u8,
+    pub(crate) missing_planes: u32,
+    /// Counted from the code-block's first pass.
+    pub(crate) passes: Range<u32>,
+}
+
 /// The tag trees of a tile, and the segments of its last packet.
 #[derive(Debug, Default)]
 pub(super) struct Forest {
     nodes: Vec<Node>,
     pub(super) segments: Vec<Segment>,
+    /// Only if so are the next two kept: the missing bit-planes of each node, and what the last packet adds.
+    pub(super) counts_passes: bool,
+    missing_planes: Vec<u16>,
+    pub(super) contributions: Vec<Contribution>,
 }
 
 impl Forest {
@@ -93,13 +109,13 @@ pub(super) struct Precinct<'a> {
 
 /// Reads the header of a packet that is not empty, and gives its size. Its segments are added to the forest.
 #[inline(never)]
-pub(super) fn read_header(
+pub(super) fn read_header<const COUNTS_PASSES: bool>(
     bytes: &[u8],
     precinct: &Precinct<'_>,
     forest: &mut Forest,
     budget: &mut Budget,
 ) -> Result<usize, Stop> {
-    let mut reader = HeaderReader { bits: Bits::new(bytes), forest, precinct, body_size: 0 };
+    let mut reader = HeaderReader::<COUNTS_PASSES> { bits: Bits::new(bytes), forest, precinct, body_size: 0 };
     reader.bits.take(1);
     let mut outcome = Ok(());
     for (band, tree) in (0..).zip(precinct.trees) {
@@ -118,14 +134,14 @@ pub(super) fn read_header(
     if forest.memory() > precinct.room { Err(Unread::Limit.into()) } else { Ok(size) }
 }
 
-struct HeaderReader<'a> {
+struct HeaderReader<'a, const COUNTS_PASSES: bool> {
     bits: Bits<'a>,
     forest: &'a mut Forest,
     precinct: &'a Precinct<'a>,
     body_size: u64,
 }
 
-impl HeaderReader<'_> {
+impl<const COUNTS_PASSES: bool> HeaderReader<'_, COUNTS_PASSES> {
     #[inline(always)]
     fn read_band(&mut self, band: u8, tree: Tree, budget: &mut Budget) -> Result<(), Stop> {
         let columns = u32::from(tree.columns);
@@ -225,6 +241,10 @@ impl HeaderReader<'_> {
         }
         self.bits.skip(added_bits + 1);
         let end = leaf.link + new_passes;
+        if COUNTS_PASSES {
+            let missing_planes = self.forest.missing_planes[index].into();
+            self.forest.contributions.push(Contribution { band: block.band, missing_planes, passes: leaf.link..end });
+        }
         match self.precinct.termination {
             Termination::AtEnd => _ = self.read_segment(length_bits, new_passes, block)?,
             Termination::EachPass => {
@@ -249,13 +269,24 @@ impl HeaderReader<'_> {
 
     #[inline(always)]
     fn skip_missing_planes(&mut self, path: &[u32]) -> Result<(), Fault> {
-        for index in path.iter().rev() {
-            let node = &mut self.forest.nodes[*index as usize];
+        if COUNTS_PASSES {
+            self.forest.missing_planes.resize(self.forest.nodes.len(), 0);
+        }
+        let mut above = 0;
+        for index in path.iter().rev().map(|index| *index as usize) {
+            let node = &mut self.forest.nodes[index];
             if node.state < State::Measured {
                 node.state = State::Measured;
-                if self.bits.zeros(MOST_BIT_PLANES) == MOST_BIT_PLANES {
+                let more = self.bits.zeros(MOST_BIT_PLANES);
+                if more == MOST_BIT_PLANES {
                     return Err(Fault::BitPlanes);
                 }
+                if COUNTS_PASSES {
+                    self.forest.missing_planes[index] = above + more as u16;
+                }
+            }
+            if COUNTS_PASSES {
+                above = self.forest.missing_planes[index];
             }
         }
         Ok(())

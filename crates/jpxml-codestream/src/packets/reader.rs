@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use super::blocks::Contribution;
 use super::framing::OpenTile;
 use super::limits::Budget;
 use super::packed::PackedSegments;
@@ -30,6 +31,7 @@ pub struct PacketReader {
     memory: u64,
     budget: Budget,
     spare: Buffers,
+    counts_passes: bool,
 }
 
 #[derive(Debug)]
@@ -61,6 +63,16 @@ enum State {
 }
 
 impl PacketReader {
+    /// A reader of one codestream that also gives [`PacketReader::contributions`].
+    pub(crate) fn counting_passes() -> Self {
+        Self { counts_passes: true, ..Self::default() }
+    }
+
+    /// What the last packet adds to its code-blocks, and how many code-blocks its precinct has.
+    pub(crate) fn contributions(&self) -> (&[Contribution], u64) {
+        self.open_tile().map_or((&[], 0), |open| open.tile.contributions())
+    }
+
     /// Makes it ready for another codestream, for which it keeps its buffers.
     pub fn reset(&mut self) {
         self.end_part();
@@ -249,7 +261,7 @@ impl PacketReader {
             return Err(Unread::Limit);
         }
         let parameters = Parameters { main: &self.main, tile: &self.own };
-        let buffers = std::mem::take(&mut self.spare);
+        let buffers = std::mem::take(&mut self.spare).counting_passes(self.counts_passes);
         let tile = Tile::new((sot.tile, area), &self.components, parameters, buffers, &mut self.budget)?;
         Ok(State::Open(Box::new(OpenTile::new(tile))))
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::blocks::{Forest, Precinct, Segment, Tree, read_header};
+use super::blocks::{Contribution, Forest, Precinct, Segment, Tree, read_header};
 use super::limits::{Budget, RESOLUTION_STEPS};
 use super::progression::{Progression, Run};
 use super::{Address, Fault, Stop, Unread};
@@ -18,6 +18,13 @@ pub(super) struct Buffers {
     precincts: Vec<[Tree; 3]>,
     forest: Forest,
     progression: Progression,
+}
+
+impl Buffers {
+    pub(super) fn counting_passes(mut self, counts_passes: bool) -> Self {
+        self.forest.counts_passes = counts_passes;
+        self
+    }
 }
 
 #[derive(Debug)]
@@ -140,6 +147,7 @@ impl Tile {
     #[inline]
     pub(super) fn read_header(&mut self, bytes: &[u8], budget: &mut Budget, room: u64) -> Result<(usize, u64), Stop> {
         self.buffers.forest.segments.clear();
+        self.buffers.forest.contributions.clear();
         // The first bit says whether the packet is empty.
         let header_size = if *bytes.first().ok_or(Fault::HeaderCut)? < 0x80 {
             1
@@ -147,17 +155,13 @@ impl Tile {
             let index = self.slot().unwrap_or_else(|| self.add_precinct());
             let Buffers { precincts, forest, .. } = &mut self.buffers;
             let room = room.saturating_sub(self.memory);
-            read_header(
-                bytes,
-                &Precinct {
-                    trees: &precincts[index],
-                    layer: self.address.layer.into(),
-                    termination: self.termination,
-                    room,
-                },
-                forest,
-                budget,
-            )?
+            let layer = self.address.layer.into();
+            let precinct = Precinct { trees: &precincts[index], layer, termination: self.termination, room };
+            if forest.counts_passes {
+                read_header::<true>(bytes, &precinct, forest, budget)?
+            } else {
+                read_header::<false>(bytes, &precinct, forest, budget)?
+            }
         };
         if self.address.layer + 1 == self.coding.layers && self.run.layers.start == 0 {
             self.forget_precinct();
@@ -203,6 +207,12 @@ impl Tile {
     #[inline]
     pub(super) fn segments(&self) -> &[Segment] {
         &self.buffers.forest.segments
+    }
+
+    /// What the current packet adds to its code-blocks, and how many code-blocks its precinct has.
+    pub(super) fn contributions(&self) -> (&[Contribution], u64) {
+        let counts = self.buffers.resolutions[self.run.resolution].block_counts(self.address.precinct);
+        (&self.buffers.forest.contributions, counts.map(|[columns, rows]| u64::from(columns) * u64::from(rows)).sum())
     }
 
     /// The part of the reference grid that a code-block of the current packet stands for.

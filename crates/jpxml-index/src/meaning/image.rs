@@ -1,6 +1,6 @@
 //! The meanings of JP2 boxes and codestream markers.
 
-use jpxml_codestream::Profile;
+use jpxml_codestream::{Order, Profile, StoredStyle};
 use jpxml_walk::Element;
 
 use super::{listed, rounded};
@@ -19,10 +19,7 @@ const COMPRESSIONS: &[(u64, &str)] = &[
 const METHODS: &[(u64, &str)] =
     &[(1, "enumerated"), (2, "restricted ICC"), (3, "any ICC"), (4, "vendor"), (5, "parameterized")];
 const CHANNELS: &[(u64, &str)] = &[(0, "colour"), (1, "opacity"), (2, "premultiplied opacity"), (65535, "unspecified")];
-const PROGRESSIONS: &[(u64, &str)] = &[(0, "LRCP"), (1, "RLCP"), (2, "RPCL"), (3, "PCRL"), (4, "CPRL")];
 const QUANTIZATIONS: &[(u64, &str)] = &[(0, "no quantization"), (1, "scalar derived"), (2, "scalar expounded")];
-const BLOCK_STYLES: &[&str] =
-    &["bypass", "reset", "terminate each pass", "causal", "predictable termination", "segmentation symbols", "HT"];
 
 pub(super) fn field(parent: &Element<'_>, parent_name: &str, field: &str, number: u64) -> Option<String> {
     let word = |table| listed(table, number).map(String::from);
@@ -36,15 +33,17 @@ pub(super) fn field(parent: &Element<'_>, parent_name: &str, field: &str, number
         (_, "enum_colour") => word(COLOUR_SPACES),
         ("cdef", "type") => word(CHANNELS),
         ("cmap", "type") => word(&[(0, "direct"), (1, "through the palette")]),
-        ("resc" | "resd", "vert_num" | "hori_num") => resolution(parent, &field[..4], number),
+        ("resc" | "resd", "vert_num" | "hori_num") => {
+            Some(format!("{} pixels an inch", rounded(pixels_per_inch(parent, &field[..4])?)))
+        }
         (_, "Rsiz") => profile(number),
-        (_, "progression" | "Ppoc") => word(PROGRESSIONS),
+        (_, "progression" | "Ppoc") => Some(Order::parse(u8::try_from(number).ok()?).ok()?.name().into()),
         (_, "colour_conv") => word(&[(0, "no component transform"), (1, "component transform")]),
         (_, "wavelet") => word(&[(0, "9-7 irreversible"), (1, "5-3 reversible")]),
         (_, "xcb" | "ycb") if number < 16 => Some(format!("{} samples", 4 << number)),
         (_, "ppx" | "ppy") if number < 16 => Some(format!("{} samples", 1 << number)),
         (_, "Scod" | "Scoc") => flags(&["precinct sizes", "SOP", "EPH"], number),
-        ("SPcod" | "SPcoc", "style") => flags(BLOCK_STYLES, number),
+        ("SPcod" | "SPcoc", "style") => flags(&StoredStyle::FLAG_NAMES, number),
         (_, "Sqcd" | "Sqcc") => Some(format!("{}, guard bits: {}", listed(QUANTIZATIONS, number & 0x1F)?, number >> 5)),
         (_, "Rcom") => word(&[(0, "binary"), (1, "Latin text")]),
         (_, "Psot") if number == 0 => Some("runs to EOC".into()),
@@ -58,12 +57,14 @@ fn flags(names: &[&str], number: u64) -> Option<String> {
     (!set.is_empty()).then(|| set.join(", "))
 }
 
-fn resolution(parent: &Element<'_>, axis: &str, numerator: u64) -> Option<String> {
+/// That of `resc` or `resd` along `vert` or `hori`.
+pub fn pixels_per_inch(parent: &Element<'_>, axis: &str) -> Option<f64> {
     const METRES_PER_INCH: f64 = 0.0254;
+    let numerator = parent.number_at(&format!("{axis}_num"))?;
     let denominator = parent.number_at(&format!("{axis}_den")).filter(|denominator| *denominator != 0)?;
     let exponent = parent.number_at(&format!("{axis}_exp"))? as i8;
     let per_metre = numerator as f64 / denominator as f64 * 10_f64.powi(exponent.into());
-    Some(format!("{} pixels an inch", rounded(per_metre * METRES_PER_INCH)))
+    Some(per_metre * METRES_PER_INCH)
 }
 
 pub(super) fn profile(capabilities: u64) -> Option<String> {

@@ -7,7 +7,9 @@ mod tiff;
 
 use jpxml_walk::{Element, Kind, Name};
 
+pub use self::image::pixels_per_inch;
 pub use self::mxf::label;
+pub use self::tiff::field as tiff_meaning;
 
 /// Explains elements as they come, in document order. No meaning holds text from the file.
 #[derive(Default)]
@@ -43,6 +45,6 @@ fn listed(table: &[(u64, &'static str)], number: u64) -> Option<&'static str> {
 }
 
 /// A number with at most three decimals.
-fn rounded(number: f64) -> String {
+pub fn rounded(number: f64) -> String {
     format!("{number:.3}").trim_end_matches('0').trim_end_matches('.').to_string()
 }

@@ -52,7 +52,8 @@ pub(super) fn tag_name(tag: u16) -> Option<&'static str> {
     listed(TAGS, tag.into())
 }
 
-pub(super) fn field(tag: u16, field: &str, number: u64) -> Option<&'static str> {
+/// What the number in a field of the entry with this tag means.
+pub fn field(tag: u16, field: &str, number: u64) -> Option<&'static str> {
     let table = match (field, tag) {
         ("type", _) => TYPES,
         ("value", 259) => COMPRESSIONS,

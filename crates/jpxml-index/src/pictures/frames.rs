@@ -53,8 +53,8 @@ impl<'a> Frames<'a> {
                 .mxf()
                 .track(self.id)
                 .and_then(|track| track.duration?.checked_mul(track.samples_per_unit()));
-            let last_from = |first| mxf::frames_from(self.walker, self.id, first).last()?.track_and_number();
-            return stated.and_then(last_from).or_else(|| last_from(1)).map_or(0, |(_, number)| number);
+            let last_from = |first| mxf::frames_from(self.walker, self.id, first).last();
+            return stated.and_then(last_from).or_else(|| last_from(1)).map_or(0, |(number, _)| number);
         };
         track.chunks(self.walker.input()).last().map_or(0, |chunk| chunk.first_sample - 1 + chunk.sample_count)
     }
@@ -65,20 +65,29 @@ impl<'a> Frames<'a> {
         let (first, last) = numbers.into_inner();
         let in_movie = track.into_iter().flat_map(move |track| {
             samples(walker, track, first, last)
-                .map(move |sample| (sample.number, pictures::fields(walker, track, &sample)))
+                .map(move |sample| (sample.number, Codestream::all(walker, pictures::fields(walker, track, &sample))))
         });
         let in_essence = track.is_none().then(|| {
             // Counting them keeps the walk from going on to the frame after the last.
-            let wanted = usize::try_from(last.saturating_sub(first.max(1)).saturating_add(1)).unwrap_or(usize::MAX);
-            let samples = mxf::frames_from(walker, id, first).take(wanted);
-            let numbered =
-                samples.filter_map(|sample| Some((sample.track_and_number()?.1, pictures::in_essence(&sample))));
-            numbered.take_while(move |(number, _)| *number <= last)
+            let wanted = usize::try_from(last.saturating_sub(first.max(1) - 1)).unwrap_or(usize::MAX);
+            mxf::frames_from(walker, id, first)
+                .take(wanted)
+                .map(move |(number, frame)| (number, fields_of(walker, frame)))
         });
-        in_movie.chain(in_essence.into_iter().flatten()).map(move |(number, fields)| {
-            (number, fields.into_iter().map(|picture| Codestream::new(walker, picture)).collect())
-        })
+        in_movie.chain(in_essence.into_iter().flatten())
     }
+}
+
+fn fields_of<'a>(walker: &'a Walker<'a>, frame: mxf::Frame<'a>) -> Vec<Codestream<'a>> {
+    let cause = match frame {
+        mxf::Frame::Found(sample) => return Codestream::all(walker, pictures::in_essence(&sample)),
+        mxf::Frame::Cut(offset) => format!("it is cut short, from offset {offset} on"),
+        mxf::Frame::Lost(offset) => {
+            format!("the damage at offset {offset} hides frames, and no index leads to this one")
+        }
+    };
+    let obstacle = Some(format!("{cause}; an XPath such as (//sample)[5] extracts the samples that are there"));
+    vec![Codestream { obstacle, ..Codestream::new(walker, Default::default()) }]
 }
 
 fn samples<'a>(walker: &'a Walker<'a>, track: &'a Track, first: u64, last: u64) -> impl Iterator<Item = Sample> {

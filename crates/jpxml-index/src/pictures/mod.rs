@@ -21,7 +21,7 @@ use crate::Error;
 /// That is the `jp2c` and `ftbl` boxes of JP2 and JPX in file order, the objects of JPM page by page, the
 /// JPEG 2000 items of HEIF, the JPEG 2000 strips and tiles of TIFF, or what [`Walker::scan`] finds. The frames of a movie are in [`Frames`].
 pub fn codestreams<'a>(walker: &'a Walker<'a>) -> Vec<Codestream<'a>> {
-    pictures::numbered_stills(walker).into_iter().map(|picture| Codestream::new(walker, picture)).collect()
+    Codestream::all(walker, pictures::numbered_stills(walker))
 }
 
 /// One codestream, which may be stored in several pieces and in other files.
@@ -30,6 +30,8 @@ pub struct Codestream<'a> {
     walker: &'a Walker<'a>,
     picture: Picture<'a>,
     links: Option<Links>,
+    /// Why it cannot be had, if its container tells.
+    obstacle: Option<String>,
 }
 
 /// A piece whose bytes are known to be there.
@@ -40,7 +42,11 @@ struct Opened {
 
 impl<'a> Codestream<'a> {
     fn new(walker: &'a Walker<'a>, picture: Picture<'a>) -> Self {
-        Self { walker, picture, links: None }
+        Self { walker, picture, links: None, obstacle: None }
+    }
+
+    fn all(walker: &'a Walker<'a>, pictures: Vec<Picture<'a>>) -> Vec<Self> {
+        pictures.into_iter().map(|picture| Self::new(walker, picture)).collect()
     }
 
     /// Allows pieces in other files to be read.
@@ -72,6 +78,9 @@ impl<'a> Codestream<'a> {
     }
 
     fn open(&self) -> Result<Vec<Opened>, Error> {
+        if let Some(obstacle) = &self.obstacle {
+            return Err(Error::Unavailable(obstacle.clone()));
+        }
         let mut last_link: Option<(&str, Arc<Input<'static>>)> = None;
         let mut opened = Vec::new();
         let prefix = self.picture.prefix.clone().map(Piece::here);

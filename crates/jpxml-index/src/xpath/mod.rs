@@ -3,6 +3,7 @@
 mod answer;
 mod eval;
 mod plan;
+mod rules;
 mod tree;
 mod value;
 
@@ -14,7 +15,9 @@ use jpxml_walk::{Element, Expand, Walker};
 
 use self::answer::Printer;
 pub use self::answer::{Answer, AnswerKind};
-use self::plan::Plan;
+pub use self::plan::Dialect;
+use self::plan::{Plan, Planner, Use};
+pub use self::rules::{Listener, RuleError, Rules};
 pub use self::tree::{Arena, Extent};
 use self::tree::{Node, TreeElement};
 use self::value::Item;
@@ -36,7 +39,7 @@ impl XPath {
     /// Parses an expression, of at most 16,384 bytes and 64 levels of brackets.
     pub fn parse(expression: &str) -> Result<Self, Error> {
         let (text, shift) = without_xpointer(expression);
-        let plan = Plan::of(&text).map_err(|fault| fault.in_expression(expression, shift))?;
+        let plan = Planner::default().plan(&text, Use::Once).map_err(|fault| fault.in_expression(expression, shift))?;
         Ok(Self { expression: expression.into(), shift, plan: Arc::new(plan), most_steps: u64::MAX })
     }
 
@@ -156,7 +159,7 @@ impl XPath {
         root: E,
         each: &mut dyn FnMut(Item<E>) -> Outcome<ControlFlow<()>>,
     ) -> Result<(), Error> {
-        let outcome = self.plan.with_stack(|| eval::run(&self.plan, root, self.most_steps, each));
+        let outcome = plan::with_stack_for(self.plan.depth, || eval::run(&self.plan, root, self.most_steps, each));
         outcome.map_err(|fault| fault.in_expression(&self.expression, self.shift))
     }
 }

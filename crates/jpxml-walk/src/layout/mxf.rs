@@ -2,11 +2,13 @@
 //!
 //! A key is known by its item: its last eight bytes, as one number. Names are the symbols of the SMPTE registers.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::LazyLock;
 
 use super::Item;
 use crate::layouts::mxf::{FAMILIES, PACKS};
+
+pub(crate) const UTF_16_NAME: &str = "UTF-16";
 
 /// The fields of the packets whose keys share a layout.
 pub struct PackLayout {
@@ -82,6 +84,7 @@ struct Index {
     sets: HashMap<u64, &'static str>,
     by_item: HashMap<u64, &'static Property>,
     by_tag: HashMap<u16, &'static Property>,
+    in_utf16: HashSet<&'static str>,
 }
 
 static INDEX: LazyLock<Index> = LazyLock::new(|| Index {
@@ -89,6 +92,10 @@ static INDEX: LazyLock<Index> = LazyLock::new(|| Index {
     sets: families().flat_map(|family| family.sets).map(|(name, item)| (*item, *name)).collect(),
     by_item: properties().map(|property| (property.item, property)).collect(),
     by_tag: properties().filter(|property| property.tag != 0).map(|property| (property.tag, property)).collect(),
+    in_utf16: properties()
+        .filter(|property| property.value.name == UTF_16_NAME)
+        .map(|property| property.name)
+        .collect(),
 });
 
 pub(crate) fn pack_layout(item: u64) -> Option<(&'static str, &'static PackLayout)> {
@@ -101,6 +108,11 @@ pub(crate) fn set_name(item: u64) -> Option<&'static str> {
 
 pub(crate) fn property_with_item(item: u64) -> Option<&'static Property> {
     INDEX.by_item.get(&item).copied()
+}
+
+/// Whether the property with this name holds text in UTF-16.
+pub fn holds_utf16(name: &str) -> bool {
+    INDEX.in_utf16.contains(name)
 }
 
 pub(crate) fn property_with_tag(tag: u16) -> Option<&'static Property> {

@@ -94,6 +94,8 @@ pub struct Descriptor {
     pub name: String,
     /// `None` unless its label is one of JPEG 2000.
     pub wrapping: Option<Wrapping>,
+    /// Whether it describes pictures, of any codec.
+    pub is_picture: bool,
     /// Whether each edit unit has a picture for each eye.
     pub is_stereoscopic: bool,
     /// The labels `PictureCompression`, `ColorPrimaries`, `TransferCharacteristic` and `CodingEquations`.
@@ -109,6 +111,12 @@ pub struct Descriptor {
 }
 
 impl Track {
+    /// Edit units a second, unless that is not stated.
+    pub fn unit_rate(&self) -> Option<f64> {
+        let [units, seconds] = self.rate.filter(|rate| !rate.contains(&0))?;
+        Some(f64::from(units) / f64::from(seconds))
+    }
+
     /// The samples in one edit unit.
     pub fn samples_per_unit(&self) -> u64 {
         let fields = if self.descriptor.wrapping == Some(Wrapping::OneField) { 2 } else { 1 };
@@ -248,6 +256,7 @@ impl Descriptor {
             jpeg2000: sub("JPEG2000SubDescriptor").map(|sub| sub.offset()),
             name: descriptor.name().to_string(),
             wrapping: label_of(descriptor, "ContainerFormat").and_then(Wrapping::of),
+            is_picture: descriptor.find("StoredWidth").is_some(),
             is_stereoscopic: sub("StereoscopicPictureSubDescriptor").is_some(),
             compression: label_of(descriptor, "PictureCompression"),
             primaries: label_of(descriptor, "ColorPrimaries"),

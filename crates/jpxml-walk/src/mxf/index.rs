@@ -1,11 +1,30 @@
 //! Index table segments (ST 377-1, 11).
 
+use std::ops::Range;
+
 use super::{Class, number_of};
-use crate::Element;
+use crate::{Element, Walker};
 
 /// An entry has three bytes before its stream offset.
 const BEFORE_OFFSET: usize = 3;
 const SHORTEST_ENTRY: usize = BEFORE_OFFSET + 8;
+
+const BATCH_HEADER: u64 = 8;
+
+/// The count and the size of the entries of a batch, and the bytes after them.
+fn split_batch(bytes: &[u8]) -> Option<(u64, u64, &[u8])> {
+    let (count, rest) = bytes.split_first_chunk()?;
+    let (size, rows) = rest.split_first_chunk()?;
+    Some((u32::from_be_bytes(*count).into(), u32::from_be_bytes(*size).into(), rows))
+}
+
+/// Where the entries in a property's value really end. FFmpeg lets their length wrap at 64 KiB.
+pub(super) fn true_end(walker: &Walker<'_>, stated: Range<u64>, set_end: u64) -> u64 {
+    let Some((count, size, rows)) = split_batch(walker.slice(stated.start..set_end)) else { return stated.end };
+    let is_wrapped =
+        count * size <= rows.len() as u64 && (BATCH_HEADER + count * size) & 0xFFFF == stated.end - stated.start;
+    if is_wrapped { stated.start + BATCH_HEADER + count * size } else { stated.end }
+}
 
 /// Where some edit units start in their stream.
 #[derive(Clone, Copy)]
@@ -29,10 +48,12 @@ impl<'a> Segment<'a> {
     pub fn of(element: &Element<'a>) -> Option<Self> {
         element.klv().filter(|klv| klv.class == Class::Index)?;
         let entries = element.find("IndexEntryArray").and_then(|array| {
-            let size = usize::try_from(array.number_at("size")?).ok().filter(|size| *size >= SHORTEST_ENTRY)?;
-            let rows = array.body().get(8..)?;
-            let count = (rows.len() / size).min(array.number_at("count")? as usize);
-            Some((array.body_range().start + 8, &rows[..count * size], size))
+            let body = array.body_range();
+            let end = true_end(element.walker, body.clone(), element.range().end);
+            let (count, size, rows) = split_batch(element.walker.slice(body.start..end))?;
+            let size = usize::try_from(size).ok().filter(|size| *size >= SHORTEST_ENTRY)?;
+            let count = (rows.len() / size).min(count as usize);
+            Some((body.start + BATCH_HEADER, &rows[..count * size], size))
         });
         let number = |name| number_of(element, name).unwrap_or(0);
         Some(Self {

@@ -2,6 +2,7 @@
 
 mod catalog;
 mod essence;
+mod frames;
 mod index;
 mod key;
 mod outline;
@@ -14,6 +15,7 @@ mod sets;
 pub use self::catalog::{Catalog, Descriptor, Track, Wrapping, header_sets, number_of, value_of, values_of};
 pub use self::essence::{Essence, Holds, samples};
 pub(crate) use self::essence::{Samples, TwoFields, second_field};
+pub use self::frames::{Frame, frames_from};
 pub use self::index::Segment;
 pub use self::key::{Class, Header, KEY_SIZE, Key, read_ber, write_ber};
 pub use self::outline::{Extent, Found, Outline, Start, Stream};
@@ -21,6 +23,5 @@ pub(crate) use self::packets::SMPTE;
 pub use self::packets::is_mxf;
 pub use self::partitions::{Partition, PartitionKind, random_index};
 pub use self::parts::{Klv, Parts};
-pub use self::seek::frames_from;
 pub(crate) use self::sets::{PrimerCache, Properties};
 pub use self::sets::{Tagged, instance_id};

@@ -1,30 +1,15 @@
-//! Finds the frames of a track: through the index table if that bears itself out, and else by walking the packets.
+//! Finds an edit unit through the index table, if that bears itself out.
 
 use super::essence::Samples;
-use super::{Class, Holds, Partition, Parts, Segment, Track, samples};
+use super::frames::is_of_track;
+use super::{Class, Holds, Partition, Parts, Segment, Track};
 use crate::scan::whole_at;
 use crate::{Element, Walker};
 
-/// The JPEG 2000 samples of the track with this ID, from the one with this number on.
-pub fn frames_from<'a>(walker: &'a Walker<'a>, id: u32, first: u64) -> impl Iterator<Item = Element<'a>> + use<'a> {
-    let track = walker.mxf().track(id).filter(|_| first > 1);
-    let start = track.and_then(|track| Table::read(walker, track)?.start_for(first));
-    let Start { in_clip, parts } =
-        start.unwrap_or_else(|| Start { in_clip: None, parts: Some(Parts::counting(walker)) });
-    let later = parts.into_iter().flat_map(move |parts| elements_of(parts, id)).flat_map(|element| samples(&element));
-    let all = in_clip.into_iter().flatten().filter(Element::is_media).chain(later);
-    all.skip_while(move |sample| sample.track_and_number().is_some_and(|(_, number)| number < first))
-}
-
-fn elements_of<'a>(parts: Parts<'a>, id: u32) -> impl Iterator<Item = Element<'a>> {
-    let is_wanted = move |essence: super::Essence| essence.track == id && essence.is_jpeg2000();
-    parts.packets().filter(move |(_, klv)| klv.essence().is_some_and(is_wanted)).map(|(element, _)| element)
-}
-
 /// Where the reading starts: inside a clip, or at a packet.
-struct Start<'a> {
-    in_clip: Option<Samples<'a>>,
-    parts: Option<Parts<'a>>,
+pub(super) struct Start<'a> {
+    pub(super) in_clip: Option<Samples<'a>>,
+    pub(super) parts: Option<Parts<'a>>,
 }
 
 /// The part of a stream that one partition holds.
@@ -36,7 +21,7 @@ struct Stretch {
 }
 
 /// The index of one stream. Its entries ascend, and there is one for each edit unit of the track.
-struct Table<'a> {
+pub(super) struct Table<'a> {
     walker: &'a Walker<'a>,
     track: &'a Track,
     stretches: Vec<Stretch>,
@@ -46,7 +31,7 @@ struct Table<'a> {
 }
 
 impl<'a> Table<'a> {
-    fn read(walker: &'a Walker<'a>, track: &'a Track) -> Option<Self> {
+    pub(super) fn read(walker: &'a Walker<'a>, track: &'a Track) -> Option<Self> {
         let partitions = Partition::all(walker)?;
         let mut stretches = Vec::new();
         let mut segments = Vec::new();
@@ -111,9 +96,10 @@ impl<'a> Table<'a> {
         }
     }
 
-    fn start_for(&self, number: u64) -> Option<Start<'a>> {
+    pub(super) fn start_for(&self, number: u64) -> Option<Start<'a>> {
         let unit = ((number - 1) / self.track.samples_per_unit()).min(self.duration.checked_sub(1)?);
-        let first = elements_of(self.resume(self.stretches.first()?.start, 0), self.track.id).next()?;
+        let mut elements = self.resume(self.stretches.first()?.start, 0).packets().map(|(element, _)| element);
+        let first = elements.find(|element| is_of_track(element, self.track.id))?;
         if first.klv()?.essence()?.holds == Holds::Clip {
             let offset = self.place_in_clip(&first, self.duration - 1).and(self.place_in_clip(&first, unit))?;
             return Some(Start { in_clip: Some(Samples::new(&first).skipping_to(offset, unit + 1)), parts: None });

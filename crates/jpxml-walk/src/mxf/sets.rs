@@ -75,6 +75,8 @@ pub(crate) struct Properties<'a> {
     is_cut: bool,
     primer: Option<Arc<Primer>>,
     pending: Option<Defect>,
+    /// The end of entries that their property's length leaves out.
+    overflow_end: u64,
 }
 
 impl<'a> Properties<'a> {
@@ -87,6 +89,7 @@ impl<'a> Properties<'a> {
             is_cut: set.missing() > 0,
             primer: primer.map(|offset| walker.primers.get(walker.bytes, offset)),
             pending: None,
+            overflow_end: 0,
         }
     }
 }
@@ -99,6 +102,10 @@ impl<'a> Iterator for Properties<'a> {
             return self.pending.take().map(Event::Defect);
         }
         let start = self.rest.start;
+        if start < self.overflow_end {
+            self.rest.start = self.overflow_end;
+            return Some(Event::Element(Element::payload(self.walker, "content", start..self.overflow_end)));
+        }
         self.walker.input.visit(start);
         let Some((mut tagged, end)) = Tagged::read(self.walker, self.rest.clone(), self.has_ber) else {
             if !self.is_cut {
@@ -110,6 +117,9 @@ impl<'a> Iterator for Properties<'a> {
         tagged.layout = in_primer.or_else(|| property_with_tag(tagged.tag));
         self.rest.start = end;
         let name = tagged.layout.map_or("property", |layout| layout.name);
+        if name == "IndexEntryArray" {
+            self.overflow_end = super::index::true_end(self.walker, start + tagged.header_size()..end, self.rest.end);
+        }
         Some(Event::Element(Element::new(self.walker, name, start..end, Shape::Property(tagged))))
     }
 }

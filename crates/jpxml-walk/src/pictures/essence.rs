@@ -23,6 +23,8 @@ fn colour_of(descriptor: &Descriptor) -> Option<Colour> {
     let is = |label: Option<Key>, item| label.is_some_and(|label| label.item() == item);
     let is_srgb = is(descriptor.primaries, PRIMARIES_709) && is(descriptor.transfer, TRANSFER_SRGB);
     match descriptor.name.as_str() {
+        // FFmpeg describes RGB so too.
+        "CDCIDescriptor" if descriptor.equations.is_none() => None,
         "CDCIDescriptor" if !is(descriptor.equations, EQUATIONS_GBR) => {
             let is_exact = is_srgb && is(descriptor.equations, EQUATIONS_601) && descriptor.has_full_range;
             Some(Colour { is_luma_and_chroma: true, is_exact })

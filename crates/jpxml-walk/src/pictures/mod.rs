@@ -4,6 +4,7 @@ mod embedded;
 mod essence;
 mod frames;
 mod items;
+mod source;
 mod stills;
 
 use std::ops::Range;
@@ -12,6 +13,7 @@ use std::sync::Arc;
 pub use self::embedded::in_range;
 pub use self::essence::in_essence;
 pub use self::frames::fields;
+pub use self::source::{Contiguous, Source};
 pub use self::stills::{every_still, numbered_stills};
 
 /// One codestream, which may be stored in several pieces and in other files.

@@ -18,15 +18,16 @@ pub struct CodedSegment {
     /// The value that holds its byte count.
     pub count_field: Range<u64>,
     /// The place of its directory in the file, as in `ifd[n]`.
-    pub(super) directory: u64,
-    pub(super) number: u32,
+    pub directory: u64,
+    /// Its place among the strips or tiles of that, from 1.
+    pub number: u32,
     pub(super) is_tile: bool,
     pub(super) compression: u16,
 }
 
 impl CodedSegment {
     /// Whether its components are Y, Cb and Cr, which only the directory says.
-    pub(crate) fn is_ycbcr(&self) -> bool {
+    pub fn is_ycbcr(&self) -> bool {
         u64::from(self.compression) == YCBCR
     }
 }

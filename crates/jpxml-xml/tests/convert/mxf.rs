@@ -76,3 +76,10 @@ fn nothing_else_may_move() {
     let clip = Mxf { wrapping: 2, ..three() }.bytes();
     assert_refused(convert_with(&clip, expanded(&clip).moving(("sample", 2), ("sample", 1))), "would move the frame");
 }
+
+#[test]
+fn text_for_a_property_in_utf16_must_say_so() {
+    let file = three().bytes();
+    let refusal = convert(FromXml::new(), fat(&file).with(r#" encoding="UTF-16BE""#, "")).unwrap_err();
+    assert!(refusal.to_string().contains("holds UTF-16"), "{refusal}");
+}

@@ -206,7 +206,7 @@ fn every_command_has_an_example_a_manual_section_and_completions() {
         .filter_map(|line| line.strip_prefix("  ")?.split(' ').next())
         .filter(|name| !matches!(*name, "" | "help"))
         .collect();
-    assert_eq!(commands.len(), 13);
+    assert_eq!(commands.len(), 14);
     for command in commands {
         assert!(
             folder.run(&format!("{command} --help")).ok().out.contains(&format!("\n  jpxml {command} ")),

@@ -4,6 +4,7 @@ mod batches;
 mod commands;
 #[cfg(unix)]
 mod faults;
+mod info;
 mod outputs;
 #[cfg(unix)]
 mod pipelines;

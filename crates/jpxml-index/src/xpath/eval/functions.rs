@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use smallvec::SmallVec;
 
 use super::Context;
+use super::loose::{number_of, string_of};
 use super::operators::calculate;
 use crate::NAMESPACE;
 use crate::xpath::plan::{Call, Expr, Function, Test, window};
@@ -47,6 +48,8 @@ impl<'p, E: TreeElement> Context<'p, E> {
             }
             Function::DeepEqual => Atom::Boolean(are_deep_equal(items, self.items(&arguments[1])?)?),
             Function::Name => Atom::string(only_node(items, "name()")?.map(|node| node.name()).unwrap_or_default()),
+            Function::AsString => Atom::string(items.first()?.map(|item| string_of(&item.atom())).unwrap_or_default()),
+            Function::AsNumber => Atom::Double(items.first()?.map_or(f64::NAN, |item| number_of(&item.atom()))),
             Function::NamespaceUri => {
                 let is_element =
                     only_node(items, "namespace-uri()")?.is_some_and(|node| matches!(node.kind(), Kind::Element));

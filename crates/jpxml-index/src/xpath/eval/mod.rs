@@ -2,9 +2,11 @@
 
 mod filters;
 mod functions;
+mod loose;
 mod operators;
 mod order;
 mod paths;
+pub(super) mod rules;
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::ops::ControlFlow;
@@ -22,15 +24,8 @@ pub(super) fn run<E: TreeElement>(
     most_steps: u64,
     each: &mut dyn FnMut(Item<E>) -> Outcome<ControlFlow<()>>,
 ) -> Outcome<()> {
-    let run = Run {
-        document: Node::document(root),
-        memos: (0..plan.memos).map(|_| RefCell::new(None)).collect(),
-        bindings: Cell::new(0),
-        steps_left: Cell::new(most_steps),
-        now: OnceCell::new(),
-    };
-    let context = Context { run: &run, item: Item::Node(run.document.clone()), position: 1, size: 1, variables: None };
-    for item in context.items(&plan.root)? {
+    let run = Run::new(root, plan.memos, most_steps);
+    for item in run.context().items(&plan.root)? {
         if each(item?)?.is_break() {
             break;
         }
@@ -47,6 +42,22 @@ struct Run<E: TreeElement> {
     steps_left: Cell<u64>,
     /// `current-dateTime()`, which must not change.
     now: OnceCell<Vec<Atom>>,
+}
+
+impl<E: TreeElement> Run<E> {
+    fn new(root: E, memos: usize, most_steps: u64) -> Self {
+        Self {
+            document: Node::document(root),
+            memos: (0..memos).map(|_| RefCell::new(None)).collect(),
+            bindings: Cell::new(0),
+            steps_left: Cell::new(most_steps),
+            now: OnceCell::new(),
+        }
+    }
+
+    fn context(&self) -> Context<'_, E> {
+        Context { run: self, item: Item::Node(self.document.clone()), position: 1, size: 1, variables: None }
+    }
 }
 
 /// The value of an [`Op::Kept`], and what it was found for.
@@ -116,6 +127,7 @@ impl<'p, E: TreeElement> Context<'p, E> {
             Op::Union | Op::Intersect | Op::Except => self.set_operation(&expr.op, operands),
             Op::Arithmetic(operator) => self.arithmetic(*operator, operands),
             Op::Compare(comparison) => self.compare(*comparison, operands).map(boolean),
+            Op::CompareLoosely(comparison) => self.compare_loosely(*comparison, operands).map(boolean),
             Op::CompareValues(comparison) => self.compare_values(*comparison, operands),
             Op::CompareNodes(order) => self.compare_nodes(*order, operands),
             Op::InstanceOf(item_type, counts) => self.is_instance(&operands[0], item_type, counts).map(boolean),

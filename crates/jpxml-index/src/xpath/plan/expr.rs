@@ -48,6 +48,8 @@ pub(in crate::xpath) enum Op {
     Except,
     Arithmetic(Arithmetic),
     Compare(Comparison),
+    /// By the rules of XPath 1.0.
+    CompareLoosely(Comparison),
     CompareValues(Comparison),
     CompareNodes(Ordering),
     InstanceOf(ItemType, RangeInclusive<u64>),
@@ -238,7 +240,7 @@ fn yields(op: &Op, operands: &[Expr]) -> Yields {
         Op::Literal(Literal::Boolean(_) | Literal::String(_)) | Op::And | Op::Or | Op::InstanceOf(..) => {
             Yields::NoNumber
         }
-        Op::Compare(_) | Op::CompareValues(_) | Op::CompareNodes(_) => Yields::NoNumber,
+        Op::Compare(_) | Op::CompareLoosely(_) | Op::CompareValues(_) | Op::CompareNodes(_) => Yields::NoNumber,
         Op::Function(function) => function.yields(),
         Op::Literal(_) | Op::ContextItem | Op::Position | Op::Last | Op::Variable(_) => Yields::Anything,
         Op::Range | Op::Arithmetic(_) | Op::Call(_) => Yields::Anything,

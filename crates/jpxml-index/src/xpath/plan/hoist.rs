@@ -3,17 +3,16 @@
 use super::{Expr, Focus, Function, Op, Yields};
 
 /// What changes from one evaluation of an expression to the next.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct Changing {
     focus: Focus,
     variable: Option<usize>,
 }
 
-/// Wraps those parts in [`Op::Kept`], and returns their number.
-pub(super) fn hoist(root: &mut Expr) -> usize {
-    let mut memos = 0;
-    visit(root, Changing::default(), false, &mut memos);
-    memos
+/// Wraps those parts in [`Op::Kept`], and counts them in `memos`. The root may be evaluated for many context items.
+pub(super) fn hoist(root: &mut Expr, is_repeated: bool, memos: &mut usize) {
+    let focus = if is_repeated { Focus::Item } else { Focus::Nothing };
+    visit(root, Changing { focus, variable: None }, false, memos);
 }
 
 fn visit(expr: &mut Expr, around: Changing, is_compared: bool, memos: &mut usize) {

@@ -3,6 +3,7 @@
 use xee_xpath_ast::{FN_NAMESPACE, Name, XS_NAMESPACE};
 use xot::xmlname::NameStrInfo;
 
+use super::dialect::{CURRENT, converted, refuse_other_files};
 use super::lower::Lowering;
 use super::paths::loosened;
 use super::scalars::{self, Scalar};
@@ -30,6 +31,9 @@ pub(in crate::xpath) enum Function {
     DeepEqual,
     Name,
     NamespaceUri,
+    /// The conversions of XPath 1.0, which take the first item.
+    AsString,
+    AsNumber,
 }
 
 impl Function {
@@ -59,7 +63,7 @@ impl Function {
     pub(super) fn yields(self) -> Yields {
         match self {
             Self::Boolean | Self::Not | Self::Exists | Self::Empty | Self::DeepEqual => Yields::NoNumber,
-            Self::StringJoin | Self::Name | Self::NamespaceUri => Yields::NoNumber,
+            Self::StringJoin | Self::Name | Self::NamespaceUri | Self::AsString => Yields::NoNumber,
             _ => Yields::Anything,
         }
     }
@@ -146,6 +150,15 @@ impl Lowering<'_> {
             arguments.push(Expr::new(Op::ContextItem, Vec::new(), at));
         }
         let arity = arguments.len();
+        if self.dialect.is_some() {
+            if key == "current" && arity == 0 {
+                return self.variable(CURRENT, at).map_err(|_| Fault::new("current() can be used only inside a rule"));
+            }
+            refuse_other_files(&key)?;
+        }
+        if self.is_first_version() {
+            arguments = converted(&key, arguments);
+        }
         let op = match (key.as_str(), arity) {
             ("true" | "false", 0) => Some(Op::Literal(Literal::Boolean(key == "true"))),
             ("position", 0) => Some(Op::Position),

@@ -7,21 +7,32 @@ use jpxml_walk::Expand;
 use xee_xpath_ast::{Name, ast};
 use xot::xmlname::NameStrInfo;
 
+use super::dialect::{as_number, loose_comparison};
 use super::paths::{kind_test, loosened, sorted};
 use super::syntax::{self, Syntax, unsupported};
-use super::{Expr, Function, ItemType, Join, Literal, Op, Yields, library, scalars};
+use super::{Dialect, Expr, Function, ItemType, Join, Literal, Op, Yields, library, scalars};
 use crate::xpath::value::{Arithmetic, Comparison};
 use crate::xpath::{Fault, Outcome, is_name_character};
 
-pub(super) struct Lowering<'t> {
-    text: &'t str,
-    pieces: HashMap<usize, ast::Expr>,
+/// What an expression leaves for those that come after it.
+#[derive(Default)]
+pub(super) struct Scope {
     /// The variables that can be seen, innermost last.
-    scope: Vec<(String, usize, Yields)>,
+    pub variables: Vec<(String, usize, Yields)>,
     /// For the numbers of variables and steps.
-    count: usize,
+    pub count: usize,
+    /// The element names that are in no namespace, and so match nothing.
+    pub unprefixed: Vec<String>,
+}
+
+pub(super) struct Lowering<'t> {
+    pub text: &'t str,
+    pieces: HashMap<usize, ast::Expr>,
+    pub scope: &'t mut Scope,
+    /// `None` in a query.
+    pub dialect: Option<&'t Dialect>,
     /// Within the definition of a function, where its call is.
-    call: Option<usize>,
+    pub call: Option<usize>,
     pub tested_names: Expand,
     /// What the words in strings would call for, if they are compared with names.
     quoted_names: Expand,
@@ -29,13 +40,16 @@ pub(super) struct Lowering<'t> {
 }
 
 /// The plan, and the expansions that its names call for.
-pub(super) fn lower(text: &str) -> Outcome<(Expr, Expand)> {
-    let Syntax { top, pieces } = syntax::parse(text)?;
+pub(super) fn lower(text: &str, dialect: Option<&Dialect>, scope: &mut Scope) -> Outcome<(Expr, Expand)> {
+    let Syntax { top, pieces } = match dialect {
+        Some(dialect) => syntax::parse(text, &dialect.prefixes())?,
+        None => syntax::parse(text, syntax::OWN_PREFIXES)?,
+    };
     let mut lowering = Lowering {
         text,
         pieces,
-        scope: Vec::new(),
-        count: 0,
+        scope,
+        dialect,
         call: None,
         tested_names: Expand::NONE,
         quoted_names: Expand::NONE,
@@ -58,7 +72,8 @@ pub(super) fn expansion_for(name: &str) -> Expand {
 pub(super) fn truth(expr: Expr) -> Expr {
     let at = expr.position;
     match expr.op {
-        Op::Compare(_) | Op::And | Op::Or | Op::Function(Function::Boolean | Function::Not) => expr,
+        Op::Compare(_) | Op::CompareLoosely(_) | Op::And | Op::Or => expr,
+        Op::Function(Function::Boolean | Function::Not) => expr,
         _ => Expr::new(Op::Function(Function::Boolean), vec![loosened(expr)], at),
     }
 }
@@ -74,8 +89,8 @@ impl Lowering<'_> {
     }
 
     pub fn next_number(&mut self) -> usize {
-        self.count += 1;
-        self.count
+        self.scope.count += 1;
+        self.scope.count
     }
 
     /// The members of a list in brackets, which may have been parsed as a piece.
@@ -148,9 +163,13 @@ impl Lowering<'_> {
         let number = self.next_number();
         let op = binder(number);
         let is_one_node = matches!(op, Op::For(_)) && value.yields >= Yields::Nodes;
-        self.scope.push((name, number, if is_one_node { Yields::Sorted } else { value.yields.min(Yields::Sorted) }));
+        self.scope.variables.push((
+            name,
+            number,
+            if is_one_node { Yields::Sorted } else { value.yields.min(Yields::Sorted) },
+        ));
         let body = body(self)?;
-        self.scope.pop();
+        self.scope.variables.pop();
         let at = value.position;
         Ok(Expr::new(op, vec![value, body], at))
     }
@@ -158,7 +177,7 @@ impl Lowering<'_> {
     /// Lowers a definition in XPath, in which `$a`, `$b` and `$c` are the arguments.
     pub fn defined(&mut self, definition: &str, arguments: Vec<Expr>, at: usize) -> Outcome<Expr> {
         self.with_arguments(&mut ["a", "b", "c"].into_iter().zip(arguments), &mut |this| {
-            let Syntax { top, pieces } = syntax::parse(definition)?;
+            let Syntax { top, pieces } = syntax::parse(definition, syntax::OWN_PREFIXES)?;
             let outer_pieces = std::mem::replace(&mut this.pieces, pieces);
             let outer_call = this.call.replace(at);
             let body = this.sequence(&top, at);
@@ -216,6 +235,10 @@ impl Lowering<'_> {
             Comma => Op::Sequence,
         };
         let operands = match op {
+            Op::Arithmetic(_) if self.is_first_version() => operands.map(as_number),
+            Op::Compare(comparison) if self.is_first_version() => {
+                return Ok(loose_comparison(comparison, operands, at));
+            }
             Op::And | Op::Or => operands.map(truth),
             Op::Union | Op::Intersect | Op::Except => operands.map(sorted),
             _ => operands,
@@ -245,6 +268,7 @@ impl Lowering<'_> {
                 let is_negated = signs.iter().filter(|sign| **sign == ast::UnaryOperator::Minus).count() % 2 == 1;
                 let sign = if is_negated { "-" } else { "+" };
                 let label = format!("the sign {sign}");
+                let operand = if self.is_first_version() { as_number(operand) } else { operand };
                 library::call(label, format!("{sign}$a0"), scalars::named(sign, 1), vec![operand], at)
                     .ok_or_else(unsupported)
             }
@@ -263,8 +287,8 @@ impl Lowering<'_> {
         }
     }
 
-    fn variable(&self, name: &str, at: usize) -> Outcome<Expr> {
-        let Some((_, number, yields)) = self.scope.iter().rev().find(|(other, ..)| other == name) else {
+    pub fn variable(&self, name: &str, at: usize) -> Outcome<Expr> {
+        let Some((_, number, yields)) = self.scope.variables.iter().rev().find(|(other, ..)| other == name) else {
             return Err(Fault::new(format!("there is no variable ${name} (XPST0008)")).at(at));
         };
         Ok(Expr { yields: *yields, ..Expr::new(Op::Variable(*number), Vec::new(), at) })

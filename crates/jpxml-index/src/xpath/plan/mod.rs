@@ -1,5 +1,6 @@
 //! From the text of an expression to a plan: a tree of a few operations, with what is known of each.
 
+mod dialect;
 mod expr;
 mod hoist;
 mod library;
@@ -10,10 +11,12 @@ mod syntax;
 
 use jpxml_walk::Expand;
 
+pub use self::dialect::Dialect;
 pub(super) use self::expr::{Axis, Call, Expr, Focus, ItemType, Join, Literal, Op, Step, Test, Yields};
 pub(super) use self::library::Function;
+use self::lower::Scope;
 pub(super) use self::scalars::window;
-use super::Outcome;
+use super::{Fault, Outcome};
 
 /// Parsing and evaluating recurse along a chain of operators. These bounds hold for an unoptimised build too.
 const STACK_PER_BYTE: usize = 16 << 10;
@@ -23,26 +26,77 @@ const STACK_FOR_THE_REST: usize = 1 << 20;
 pub(super) struct Plan {
     pub root: Expr,
     pub expansions: Expand,
-    /// The number of its [`Op::Kept`].
+    /// The number of the [`Op::Kept`] in it, and in the plans of its [`Planner`] before it.
     pub memos: usize,
-    depth: usize,
+    pub depth: usize,
 }
 
-impl Plan {
-    pub fn of(text: &str) -> Outcome<Self> {
-        let stack = STACK_FOR_THE_REST + STACK_PER_BYTE * text.len().min(syntax::MAX_LENGTH);
-        stacker::maybe_grow(stack, stack, || {
-            let (mut root, expansions) = lower::lower(text)?;
-            let memos = hoist::hoist(&mut root);
-            Ok(Self { depth: root.depth(), root, expansions, memos })
+/// Makes plans that share their variables.
+#[derive(Default)]
+pub(super) struct Planner {
+    dialect: Option<Dialect>,
+    scope: Scope,
+    memos: usize,
+}
+
+/// How a plan is used.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Use {
+    Once,
+    /// For each node that a rule matches.
+    Repeatedly,
+    /// It is a pattern of XSLT, and the plan gives the nodes that match in document order.
+    Matching,
+}
+
+impl Planner {
+    pub fn with(dialect: Dialect) -> Self {
+        Self { dialect: Some(dialect), ..Self::default() }
+    }
+
+    pub fn plan(&mut self, text: &str, use_: Use) -> Outcome<Plan> {
+        let selection = (use_ == Use::Matching).then(|| syntax::selecting(text));
+        let text = selection.as_deref().unwrap_or(text);
+        with_stack(STACK_PER_BYTE * text.len().min(syntax::MAX_LENGTH), || {
+            let (mut root, expansions) = lower::lower(text, self.dialect.as_ref(), &mut self.scope)?;
+            if use_ == Use::Matching {
+                if root.yields < Yields::Nodes {
+                    return Err(Fault::new("a context must be a path"));
+                }
+                root = paths::sorted(root);
+            }
+            hoist::hoist(&mut root, use_ == Use::Repeatedly, &mut self.memos);
+            Ok(Plan { depth: root.depth(), root, expansions, memos: self.memos })
         })
     }
 
-    /// Runs something that recurses as deep as the plan, on a new stack if the thread's own is too small.
-    pub fn with_stack<T>(&self, run: impl FnOnce() -> T) -> T {
-        let stack = STACK_FOR_THE_REST + STACK_PER_LEVEL * self.depth;
-        stacker::maybe_grow(stack, stack, run)
+    /// Lets later plans see a variable, and gives its number. Without a plan it is the node of `current()`.
+    pub fn declare(&mut self, variable: Option<(&str, &Plan)>) -> usize {
+        let (name, yields) =
+            variable.map_or((dialect::CURRENT, Yields::Sorted), |(name, plan)| (name, plan.root.yields));
+        self.scope.count += 1;
+        self.scope.variables.push((name.into(), self.scope.count, yields.min(Yields::Sorted)));
+        self.scope.count
     }
+
+    /// Forgets all variables but the first ones.
+    pub fn keep_variables(&mut self, count: usize) {
+        self.scope.variables.truncate(count);
+    }
+
+    /// The element names without a prefix since this was last asked.
+    pub fn take_unprefixed(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.scope.unprefixed)
+    }
+}
+
+/// Runs something that recurses as deep as a plan, on a new stack if the thread's own is too small.
+pub(super) fn with_stack_for<T>(depth: usize, run: impl FnOnce() -> T) -> T {
+    with_stack(STACK_PER_LEVEL * depth, run)
+}
+
+fn with_stack<T>(size: usize, run: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(STACK_FOR_THE_REST + size, STACK_FOR_THE_REST + size, run)
 }
 
 /// Without recursion.

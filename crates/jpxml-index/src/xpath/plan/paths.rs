@@ -39,6 +39,29 @@ impl Lowering<'_> {
         result.ok_or_else(|| Fault::new("a path has no steps"))
     }
 
+    /// The namespace and the name that a test asks for; `None` for any.
+    fn resolve<'n>(&mut self, test: &'n ast::NameTest, axis: Axis) -> (Option<&'n str>, Option<&'n str>) {
+        match test {
+            ast::NameTest::Name(name) if self.has_blanked_prefix(name.span.start) => {
+                (Some(NAMESPACE), Some(name.value.local_name()))
+            }
+            ast::NameTest::Name(name) => {
+                if name.value.namespace().is_empty() && !matches!(axis, Axis::Attribute | Axis::Namespace) {
+                    self.scope.unprefixed.push(name.value.local_name().into());
+                }
+                (Some(name.value.namespace()), Some(name.value.local_name()))
+            }
+            ast::NameTest::LocalName(name) => (None, Some(name.as_str())),
+            ast::NameTest::Namespace(namespace) => (Some(namespace.as_str()), None),
+            ast::NameTest::Star => (None, None),
+        }
+    }
+
+    fn has_blanked_prefix(&self, start: usize) -> bool {
+        let before = self.text.get(..start).filter(|_| self.call.is_none() && self.dialect.is_some());
+        before.is_some_and(|before| before.ends_with(':') && !before.ends_with("::"))
+    }
+
     fn axis_step(
         &mut self,
         mut input: Option<Expr>,
@@ -49,7 +72,10 @@ impl Lowering<'_> {
         let mut axis = axis(&step.axis);
         let test = match &step.node_test {
             ast::NodeTest::KindTest(test) => kind_test(test, at)?,
-            ast::NodeTest::NameTest(test) => name_test(test, axis),
+            ast::NodeTest::NameTest(test) => {
+                let (namespace, name) = self.resolve(test, axis);
+                name_test(namespace, name, axis)
+            }
         };
         if let Test::Element(Some(name)) = &test {
             self.tested_names = self.tested_names.with(expansion_for(name.as_str()));
@@ -161,13 +187,7 @@ fn axis(axis: &ast::Axis) -> Axis {
     }
 }
 
-fn name_test(test: &ast::NameTest, axis: Axis) -> Test {
-    let (namespace, name) = match test {
-        ast::NameTest::Name(name) => (Some(name.value.namespace()), Some(name.value.local_name())),
-        ast::NameTest::LocalName(name) => (None, Some(name.as_str())),
-        ast::NameTest::Namespace(namespace) => (Some(namespace.as_str()), None),
-        ast::NameTest::Star => (None, None),
-    };
+fn name_test(namespace: Option<&str>, name: Option<&str>, axis: Axis) -> Test {
     match (axis, namespace) {
         (Axis::Attribute, None | Some("")) => Test::Attribute(name.map(String::from)),
         (Axis::Attribute, _) => Test::Nothing,

@@ -32,14 +32,18 @@ struct Bracket {
     holds_brackets: bool,
 }
 
-pub(super) fn parse(text: &str) -> Outcome<Syntax> {
+/// The prefixes of a query: `jx`, and none, for JPXML.
+pub(super) const OWN_PREFIXES: &[(&str, &str)] = &[("", NAMESPACE), ("jx", NAMESPACE)];
+
+/// `prefixes` has each prefix with its namespace.
+pub(super) fn parse(text: &str, prefixes: &[(&str, &str)]) -> Outcome<Syntax> {
     if text.len() > MAX_LENGTH {
         return Err(Fault::new(format!("an expression may have {MAX_LENGTH} bytes")).at(MAX_LENGTH));
     }
-    let mut rest = without_needless_prefixes(text);
+    let mut rest = without_needless_prefixes(text, prefixes);
     let (ranges, variables) = survey(&rest)?;
     let mut namespaces = Namespaces::default();
-    namespaces.add(&[("", NAMESPACE), ("jx", NAMESPACE)]);
+    namespaces.add(prefixes);
     let mut faults = Vec::new();
     let mut parse_piece = |piece: &str| match ast::XPath::parse(piece, &namespaces, &variables) {
         Ok(tree) => tree.0.value,
@@ -55,20 +59,42 @@ pub(super) fn parse(text: &str) -> Outcome<Syntax> {
     }
     let top = parse_piece(&rest);
     match faults.into_iter().min_by_key(|fault| fault.span().start) {
-        Some(fault) => Err(in_words(&fault, text).at(fault.span().start)),
+        Some(fault) => Err(in_words(&fault, text, prefixes).at(fault.span().start)),
         None => Ok(Syntax { top, pieces }),
     }
 }
 
-/// The lexer stumbles over a prefix before a keyword, as in `jx:cast`. An element's name means the same without `jx:`.
-fn without_needless_prefixes(text: &str) -> String {
+/// The lexer stumbles over a prefix before a keyword, as in `jx:cast`. So one for JPXML is blanked out there.
+fn without_needless_prefixes(text: &str, prefixes: &[(&str, &str)]) -> String {
     let mut plain = text.to_string();
     for (token, span) in lexer(text) {
-        if token == Token::NCName("jx") && text[span.end..].starts_with(':') {
-            plain.replace_range(span.start..=span.end, "   ");
+        let is_prefix = text[span.end..].starts_with(':') && !text[span.end..].starts_with("::");
+        if is_prefix && matches!(token, Token::NCName(prefix) if prefixes.contains(&(prefix, NAMESPACE))) {
+            plain.replace_range(span.start..=span.end, &" ".repeat(span.len() + 1));
         }
     }
     plain
+}
+
+/// The expression that selects all the nodes that match a pattern of XSLT.
+pub(super) fn selecting(pattern: &str) -> String {
+    let mut depth = 0;
+    let mut starts = vec![0];
+    for (token, span) in lexer(pattern) {
+        match token {
+            Token::LeftParen | Token::LeftBracket => depth += 1,
+            Token::RightParen | Token::RightBracket => depth -= 1,
+            Token::Pipe if depth == 0 => starts.push(span.end),
+            _ => {}
+        }
+    }
+    let ends = starts.iter().skip(1).map(|next| next - 1).chain([pattern.len()]);
+    let alternatives = starts.iter().zip(ends).map(|(start, end)| match pattern[*start..end].trim() {
+        "/" => "(/)".into(),
+        path if path.starts_with('/') => path.into(),
+        path => format!("//{path}"),
+    });
+    alternatives.collect::<Vec<String>>().join(" | ")
 }
 
 /// The pieces, inner ones first, and the variables. The parser takes cubic time over variables that it is not told of.
@@ -116,10 +142,11 @@ pub(super) fn unsupported() -> Fault {
     Fault::new("the maps, arrays and function values of XPath 3 are not supported")
 }
 
-fn in_words(fault: &ParserError, text: &str) -> Fault {
+fn in_words(fault: &ParserError, text: &str, prefixes: &[(&str, &str)]) -> Fault {
     Fault::new(match fault {
         ParserError::UnknownPrefix { prefix, .. } => {
-            format!("the prefix {prefix} is not declared; jx is JPXML's (XPST0081)")
+            let hint = if prefixes == OWN_PREFIXES { "; jx is JPXML's" } else { "" };
+            format!("the prefix {prefix} is not declared{hint} (XPST0081)")
         }
         ParserError::UnknownType { name, .. } => format!("there is no type {} (XPST0051)", name.full_name()),
         ParserError::Reserved { name, .. } => format!("{name}(...) cannot be written so (XPST0003)"),

@@ -120,14 +120,17 @@ impl Comparison {
         ["eq", "ne", "lt", "le", "gt", "ge"][self as usize]
     }
 
+    /// Whether it is `=` or `!=`.
+    pub fn is_of_equality(self) -> bool {
+        matches!(self, Self::Equal | Self::NotEqual)
+    }
+
     /// Compares two values, of which untyped ones count as strings.
     #[inline]
     pub fn holds(self, left: &Atom, right: &Atom) -> Option<bool> {
         let order = match (left, right) {
             (Atom::Boolean(left), Atom::Boolean(right)) => Some(left.cmp(right)),
-            (Atom::Digits(left), Atom::Digits(right)) if matches!(self, Self::Equal | Self::NotEqual) => {
-                Some(left.cmp(right))
-            }
+            (Atom::Digits(left), Atom::Digits(right)) if self.is_of_equality() => Some(left.cmp(right)),
             _ if left.is_text() && right.is_text() => Some(left.text().cmp(&right.text())),
             _ => Numbers::of(left, right)?.order(),
         };

@@ -57,7 +57,7 @@ pub(super) fn sample_entry([width, height]: [u32; 2], header: &[u8]) -> Vec<u8> 
 pub(super) fn moov(tracks: &[Track], rate: FrameRate) -> Vec<u8> {
     let longest = tracks.iter().map(|track| track.duration(rate)).max().unwrap_or(0);
     let rest = [&[ONE, 0x100 << 16, 0, 0][..], &IDENTITY, &[0; 6], &[tracks.len() as u32 + 1]].concat();
-    let mut body = timed(b"mvhd", 0, &[rate.time_scale], longest, &rest);
+    let mut body = timed(b"mvhd", 0, &[rate.frames()], longest, &rest);
     for (id, track) in (1..).zip(tracks) {
         body.extend(track.trak(id, rate));
     }
@@ -66,7 +66,7 @@ pub(super) fn moov(tracks: &[Track], rate: FrameRate) -> Vec<u8> {
 
 impl Track {
     fn duration(&self, rate: FrameRate) -> u64 {
-        self.samples.len() as u64 * u64::from(rate.duration)
+        self.samples.len() as u64 * u64::from(rate.seconds())
     }
 
     fn trak(&self, id: u32, rate: FrameRate) -> Vec<u8> {
@@ -75,7 +75,7 @@ impl Track {
         let duration = self.duration(rate);
         let shown = self.size.map(|side| side.min(0xFFFF) << 16);
         let tkhd = timed(b"tkhd", ENABLED_IN_MOVIE, &[id, 0], duration, &[&[0; 4][..], &IDENTITY, &shown].concat());
-        let mdhd = timed(b"mdhd", 0, &[rate.time_scale], duration, &[NO_LANGUAGE]);
+        let mdhd = timed(b"mdhd", 0, &[rate.frames()], duration, &[NO_LANGUAGE]);
         let hdlr = boxed(b"hdlr", &[&words([0, 0, u32::from_be_bytes(*b"vide"), 0, 0, 0])[..], &[0]].concat());
         let dref = boxed(b"dref", &[words([0, 1]), boxed(b"url ", &words([IN_THIS_FILE]))].concat());
         let minf = [boxed(b"vmhd", &words([1, 0, 0])), boxed(b"dinf", &dref), self.sample_table(rate)].concat();
@@ -87,7 +87,7 @@ impl Track {
         let is_wide = self.samples.last().is_some_and(|last| last.start > u32::MAX.into());
         let tables = [
             boxed(b"stsd", &[&words([0, 1])[..], &self.entry].concat()),
-            table(b"stts", [1, count, rate.duration]),
+            table(b"stts", [1, count, rate.seconds()]),
             table(b"stsc", [1, 1, 1, 1]),
             table(b"stsz", [0, count].into_iter().chain(self.samples.iter().map(|sample| span(sample) as u32))),
             chunk_offsets(self.samples.iter().map(|sample| sample.start), is_wide),

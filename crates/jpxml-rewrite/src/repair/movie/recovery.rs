@@ -14,7 +14,7 @@ use crate::repair::plan::{NONE, Plan, counted};
 use crate::splice::{self, Splice};
 use crate::{Error, FrameRate};
 
-const ASSUMED_RATE: FrameRate = FrameRate { time_scale: 24, duration: 1 };
+const ASSUMED_RATE: FrameRate = FrameRate::new(24, 1).unwrap();
 
 /// Also gives the frames, where they are before the plan is carried out.
 pub(in crate::repair) fn recover<'a>(

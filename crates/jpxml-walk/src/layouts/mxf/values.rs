@@ -22,7 +22,8 @@ pub(super) const INT_32: &ValueType = &value_type("Int32", &[signed("value", 4)]
 pub(super) const INT_64: &ValueType = &value_type("Int64", &[signed("value", 8)]);
 pub(super) const RATIONAL: &ValueType = &value_type("Rational", &[signed("value", 4), signed("value", 4)]);
 pub(super) const UTF_8: &ValueType = &value_type("UTF-8", &[text("value")]);
-pub(super) const UTF_16: &ValueType = &value_type("UTF-16", &[leaf("value", Form::Utf16, Width::Rest)]);
+pub(super) const UTF_16: &ValueType =
+    &value_type(crate::layout::mxf::UTF_16_NAME, &[leaf("value", Form::Utf16, Width::Rest)]);
 pub(super) const BYTES: &ValueType = &value_type("Bytes", &[hex_rest("value")]);
 pub(super) const OPAQUE: &ValueType = &value_type("Stream", &[payload("content")]);
 pub(super) const IDENTIFIER: &ValueType = &value_type("Label or UUID", &[hex("value", 16)]);

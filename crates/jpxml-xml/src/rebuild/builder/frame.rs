@@ -41,6 +41,8 @@ pub(super) struct Frame {
     pub(super) is_little_endian: bool,
     /// Whether a child named `data` or `content` is sure to be a payload.
     pub(super) holds_payloads: bool,
+    /// Whether it is a property of MXF whose text is UTF-16.
+    pub(super) holds_utf16: bool,
     /// Headers that have yet to be compared with the source: its own, and that of its last marker.
     pub(super) header: Option<Header>,
     pub(super) last_marker: Option<Header>,

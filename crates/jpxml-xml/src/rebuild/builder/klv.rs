@@ -1,6 +1,7 @@
 //! The KLV packets and the properties of MXF, whose lengths follow from their children.
 
 use jpxml_walk::Name;
+use jpxml_walk::layout::mxf::holds_utf16;
 use jpxml_walk::mxf::{Class, write_ber};
 
 use super::containers::Body;
@@ -42,7 +43,13 @@ impl<'d> Builder<'d, '_, '_> {
             is_little_endian: false,
         });
         self.check_sums_of_header(header);
-        let frame = Frame { name: Some(KLV), header, ..self.frame(head, start, old, head.klv_header_size(), old_size) };
+        let holds_utf16 = !is_packet && holds_utf16(head.name);
+        let frame = Frame {
+            name: Some(KLV),
+            header,
+            holds_utf16,
+            ..self.frame(head, start, old, head.klv_header_size(), old_size)
+        };
         self.stack.push(frame);
         self.body(head, &Body::Unread)?;
         self.note_container(old, old_size, start);

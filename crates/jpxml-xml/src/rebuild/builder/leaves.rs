@@ -187,6 +187,13 @@ impl<'d> Builder<'d, '_, '_> {
         match type_ {
             Type::Integer | Type::Boolean => return self.encode_integer(head, text, bytes),
             Type::FourCc => values::fourcc(text, bytes)?,
+            Type::Text
+                if head.charset.is_none()
+                    && !text.is_empty()
+                    && self.stack.last().is_some_and(|own| own.holds_utf16) =>
+            {
+                return Err("this property holds UTF-16, so its text needs encoding=\"UTF-16BE\"".into());
+            }
             Type::Text => {
                 let declared = || self.declarations(head);
                 let form = match self.level {

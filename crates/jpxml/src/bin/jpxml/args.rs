@@ -20,7 +20,8 @@ Exit codes:
   2  it could not be done
 
 Examples:
-  jpxml tree image.jp2
+  jpxml info image.jp2
+  jpxml check movie.mj2
   jpxml to-xml movie.mj2 -o movie.xml
   jpxml from-xml movie.xml --source movie.mj2 -o new.mj2"
 )]
@@ -39,6 +40,14 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Say what files are and whether they are lossless, as text, JSON or a page
+    #[command(after_help = "\
+Examples:
+  jpxml info image.jp2
+  jpxml info archive/ --json
+  jpxml info reel.mxf --profile cinema-2k --html report.html")]
+    Info(commands::info::Args),
+
     /// Convert files to JPXML
     #[command(after_help = "\
 Examples:
@@ -90,13 +99,14 @@ Examples:
   jpxml tree movie.mj2 '//sample[12]'")]
     Tree(commands::tree::Args),
 
-    /// Check that files, and every frame of a movie, conform to their standards
+    /// Check that files, and every frame of a movie, conform to their standards, a profile or a policy
     #[command(after_help = "\
 Examples:
   jpxml check movie.mj2
   jpxml check movie.mj2 --quick
   jpxml check book.pdf --scan
-  jpxml check archive/ --format json")]
+  jpxml check reel.mxf --profile cinema-2k
+  jpxml check archive/ --policy master.sch --json")]
     Check(commands::check::Args),
 
     /// Mend what a damaged file's own bytes determine, and write the result to a new file

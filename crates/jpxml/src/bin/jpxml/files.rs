@@ -81,7 +81,10 @@ pub fn input_id(path: &Path) -> Option<FileId> {
 pub fn refuse_text_over_media(output: Option<&Path>) -> Result<()> {
     match existing(output) {
         Some((path, file)) if Walker::new(&file).is_ok() => {
-            bail!("{}: text does not replace an image or a movie; -o takes the name of the output", path.display())
+            bail!(
+                "{}: text does not replace an image or a movie; the option takes the name of the output",
+                path.display()
+            )
         }
         _ => Ok(()),
     }

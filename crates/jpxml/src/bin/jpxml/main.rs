@@ -5,6 +5,7 @@ mod batch;
 mod commands;
 mod files;
 mod messages;
+mod page;
 mod protected;
 mod signals;
 
@@ -46,6 +47,7 @@ fn run(Cli { command, threads, quiet }: Cli) -> anyhow::Result<Status> {
         batch::thread_pool().num_threads(threads.into()).build_global()?;
     }
     match command {
+        Command::Info(args) => commands::info::run(&args),
         Command::ToXml(args) => commands::to_xml::run(&args),
         Command::FromXml(args) => commands::from_xml::run(&args),
         Command::Locate(args) => commands::locate::run(&args),

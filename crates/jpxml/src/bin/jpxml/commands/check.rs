@@ -8,6 +8,7 @@ use jpxml::check::{Check, Finding, Rectangle, Report, Severity};
 use serde_json::json;
 
 use super::ScanArgs;
+use super::requirements::RequirementArgs;
 use crate::batch::{self, BatchArgs, Outcome, Prints, Work};
 use crate::messages::{self, one_line};
 use crate::{Status, files};
@@ -22,6 +23,10 @@ pub struct Args {
     #[arg(long, value_enum, default_value = "text")]
     format: Format,
 
+    /// The same as --format json
+    #[arg(long, conflicts_with = "format")]
+    json: bool,
+
     /// Check only the boxes and markers, and leave the coded data unread
     #[arg(long)]
     quick: bool,
@@ -32,6 +37,9 @@ pub struct Args {
 
     #[command(flatten)]
     scan: ScanArgs,
+
+    #[command(flatten)]
+    requirements: RequirementArgs,
 
     #[command(flatten)]
     batch: BatchArgs,
@@ -47,21 +55,25 @@ pub(super) enum Format {
 
 pub fn run(args: &Args) -> Result<Status> {
     let inputs = args.batch.inputs(&args.files, args.scan.wanted())?;
-    batch::run(&args.batch, &inputs, &inputs.protected(), Prints::Verdict, |work| check(args, work))
+    let policy = args.requirements.read_policy()?;
+    let options = args.requirements.check(policy.as_ref()).quick(args.quick).scan(args.scan.is_on);
+    let protected = inputs.protected_with(args.requirements.policy.as_deref());
+    batch::run(&args.batch, &inputs, &protected, Prints::Verdict, |work| check(args, options, work))
 }
 
-fn check(args: &Args, Work { task, name, out, progress }: Work<'_>) -> Result<Outcome> {
+fn check(args: &Args, options: Check<'_>, Work { task, name, out, progress }: Work<'_>) -> Result<Outcome> {
     let file = task.path.to_string_lossy();
-    let check = Check::new().quick(args.quick).scan(args.scan.is_on).progress(progress);
+    let format = if args.json { Format::Json } else { args.format };
+    let check = options.progress(progress);
     let checked = files::open(&task.path)
         .and_then(|input| Ok((check.run(&input).with_context(|| name.clone())?, input.bytes().len() as u64)));
-    if let (Err(error), Format::Json) = (&checked, args.format) {
+    if let (Err(error), Format::Json) = (&checked, format) {
         let error = format!("{error:#}");
         let line = json!({ "file": file, "format": null, "valid": false, "rule_sets": [], "findings": [], "notes": [], "error": error });
         messages::write_json(out, &line)?;
     }
     let (report, bytes) = checked?;
-    match args.format {
+    match format {
         Format::Text => print_text(out, &one_line(&name), &report)?,
         Format::Json => messages::write_json(out, &as_json(&file, &report))?,
     }
@@ -74,41 +86,65 @@ fn check(args: &Args, Work { task, name, out, progress }: Work<'_>) -> Result<Ou
 }
 
 pub(super) fn describe(finding: &Finding) -> String {
-    let Finding { severity, code, message, clause, path, offset, track, frames, tile, resolution, rectangle, .. } =
-        finding;
-    let mut place = track.map(|track| format!("track {track}, ")).unwrap_or_default();
+    let Finding { severity, code, message, path, offset, .. } = finding;
+    let place: String = place_of(finding, usize::MAX).into_iter().map(|part| part + ", ").collect();
+    format!("{severity} {code}: {message} ({place}offset {offset}, {path}; {})", source_of(finding))
+}
+
+/// The clause, or the line of the policy.
+pub fn source_of(finding: &Finding) -> String {
+    finding.line.map_or(finding.clause.into(), |line| format!("{}, line {line}", finding.clause))
+}
+
+/// Where in the pictures it is, with at most so many ranges of frames.
+pub fn place_of(finding: &Finding, most_ranges: usize) -> Vec<String> {
     let range = |range: &std::ops::RangeInclusive<u64>| match range.start() == range.end() {
         true => range.start().to_string(),
         false => format!("{}-{}", range.start(), range.end()),
     };
-    match &frames[..] {
-        [] => {}
-        [only] if only.start() == only.end() => place += &format!("frame {}, ", only.start()),
-        _ => place += &format!("frames {}, ", frames.iter().map(range).collect::<Vec<_>>().join(",")),
-    }
-    if let Some(tile) = tile {
-        place += &format!("tile {tile}, ");
-    }
-    if let Some(resolution) = resolution {
-        place += &format!("resolution {resolution}, ");
-    }
-    if let Some(Rectangle { x, y, width, height }) = rectangle {
-        place += &format!("rectangle {width}x{height}+{x}+{y}, ");
-    }
-    format!("{severity} {code}: {message} ({place}offset {offset}, {path}; {clause})")
+    let frames = match &finding.frames[..] {
+        [] => None,
+        [only] if only.start() == only.end() => Some(format!("frame {}", only.start())),
+        all => {
+            let listed: Vec<_> = all.iter().take(most_ranges).map(range).collect();
+            let rest: u64 = all[listed.len()..].iter().map(|range| range.end() - range.start() + 1).sum();
+            Some(format!(
+                "frames {}{}",
+                listed.join(","),
+                if rest > 0 { format!(" and {rest} more") } else { String::new() }
+            ))
+        }
+    };
+    let parts = [
+        finding.track.map(|track| format!("track {track}")),
+        frames,
+        finding.tile.map(|tile| format!("tile {tile}")),
+        finding.resolution.map(|resolution| format!("resolution {resolution}")),
+        finding.rectangle.map(|Rectangle { x, y, width, height }| format!("rectangle {width}x{height}+{x}+{y}")),
+    ];
+    parts.into_iter().flatten().collect()
 }
 
 pub(super) fn print_text(out: &mut dyn Write, name: &str, report: &Report) -> io::Result<()> {
     report.findings.iter().try_for_each(|finding| writeln!(out, "{name}: {}", one_line(&describe(finding))))?;
     report.notes.iter().try_for_each(|note| writeln!(out, "{name}: note: {}", one_line(note)))?;
+    writeln!(out, "{name}: {}", verdict(report))
+}
+
+pub(super) fn verdict(report: &Report) -> String {
+    let verdict = if report.is_valid() { "valid" } else { "invalid" };
+    let counts: String = counts(report).into_iter().map(|count| format!(", {count}")).collect();
+    format!("{verdict} {}{counts} (rule sets: {})", report.format, report.rule_sets.join(", "))
+}
+
+/// Such as "2 errors" and "1 warning".
+pub fn counts(report: &Report) -> Vec<String> {
     let count = |severity: Severity| match report.findings.iter().filter(|finding| finding.severity == severity).count()
     {
-        0 => String::new(),
-        count => format!(", {count} {severity}{}", if count == 1 { "" } else { "s" }),
+        0 => None,
+        count => Some(format!("{count} {severity}{}", if count == 1 { "" } else { "s" })),
     };
-    let (verdict, errors, warnings) =
-        (if report.is_valid() { "valid" } else { "invalid" }, count(Severity::Error), count(Severity::Warning));
-    writeln!(out, "{name}: {verdict} {}{errors}{warnings} (rule sets: {})", report.format, report.rule_sets.join(", "))
+    [Severity::Error, Severity::Warning].into_iter().filter_map(count).collect()
 }
 
 pub(super) fn as_json(file: &str, report: &Report) -> serde_json::Value {
@@ -125,6 +161,7 @@ pub(super) fn as_json(file: &str, report: &Report) -> serde_json::Value {
             "frames": finding.frames.iter().map(|range| [range.start(), range.end()]).collect::<Vec<_>>(),
             "tile": finding.tile,
             "resolution": finding.resolution,
+            "line": finding.line,
             "rectangle": finding.rectangle.map(|Rectangle { x, y, width, height }| {
                 json!({ "x": x, "y": y, "width": width, "height": height })
             }),

@@ -4,11 +4,13 @@ pub mod check;
 pub mod extract;
 pub mod from_xml;
 pub mod generated;
+pub mod info;
 pub mod locate;
 pub mod metadata;
 pub mod query;
 pub mod repack;
 pub mod repair;
+mod requirements;
 pub mod to_xml;
 pub mod tree;
 

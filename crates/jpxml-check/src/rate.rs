@@ -9,19 +9,28 @@ use std::str::FromStr;
 /// rates with 1001.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct FrameRate {
-    pub(crate) time_scale: u32,
-    pub(crate) duration: u32,
+    frames: u32,
+    seconds: u32,
 }
 
 impl FrameRate {
     /// `None` if either is 0, or too large for the signed fields that some players read them as.
-    pub fn new(frames: u32, seconds: u32) -> Option<Self> {
-        let is_possible = |number: u32| (1..=i32::MAX.unsigned_abs()).contains(&number);
-        if is_possible(frames) && is_possible(seconds) {
-            Some(Self { time_scale: frames, duration: seconds })
-        } else {
-            None
-        }
+    pub const fn new(frames: u32, seconds: u32) -> Option<Self> {
+        if frames.cast_signed() > 0 && seconds.cast_signed() > 0 { Some(Self { frames, seconds }) } else { None }
+    }
+
+    /// The number of frames.
+    pub fn frames(self) -> u32 {
+        self.frames
+    }
+
+    /// The seconds that they take.
+    pub fn seconds(self) -> u32 {
+        self.seconds
+    }
+
+    pub(crate) fn per_second(self) -> f64 {
+        f64::from(self.frames) / f64::from(self.seconds)
     }
 
     fn parse(text: &str) -> Option<Self> {
@@ -51,11 +60,7 @@ impl FromStr for FrameRate {
 
 impl fmt::Display for FrameRate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { time_scale, duration } = *self;
-        if time_scale.is_multiple_of(duration) {
-            write!(f, "{}", time_scale / duration)
-        } else {
-            write!(f, "{time_scale}/{duration}")
-        }
+        let Self { frames, seconds } = *self;
+        if frames.is_multiple_of(seconds) { write!(f, "{}", frames / seconds) } else { write!(f, "{frames}/{seconds}") }
     }
 }

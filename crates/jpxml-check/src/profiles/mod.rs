@@ -1,0 +1,178 @@
+//! Holds codestreams to the profiles for cinema, broadcast and IMF, and to Profiles 0 and 1.
+
+mod cinema;
+mod general;
+mod mastering;
+mod name;
+mod rates;
+mod trial;
+
+use jpxml_codestream::{Outline, Piece, Profile as Claim, Size, StoredStyle};
+use jpxml_walk::pictures::{Contiguous, Picture, Source};
+use jpxml_walk::{Format, Input, Walker};
+
+pub use self::name::{Profile, UnknownProfile};
+pub use self::rates::{Rate, frame_limit};
+use self::trial::Trial;
+use crate::checker::Reach;
+use crate::log::{Log, WHOLE_FILE};
+use crate::rules::profile::{SET, UNCHECKED};
+
+/// The limits that a codestream is held to.
+#[derive(Clone, Copy, PartialEq)]
+enum Target {
+    Claim(Claim),
+    Htj2k,
+}
+
+impl Target {
+    /// The profile in Rsiz, if its limits are known.
+    fn claimed(rsiz: u16) -> Option<Self> {
+        match Claim::of(rsiz) {
+            Claim::Unrestricted | Claim::OtherCinema(_) | Claim::Other => None,
+            claim => Some(Self::Claim(claim)),
+        }
+    }
+
+    /// The member of a family that Rsiz names, or else the one that comes nearest.
+    fn of(profile: Profile, rsiz: u16, width: u32, is_reversible: bool) -> Option<Self> {
+        let claim = match (profile, Claim::of(rsiz)) {
+            (Profile::Auto, _) => return Self::claimed(rsiz),
+            (Profile::ImfHtj2k, _) => return Some(Self::Htj2k),
+            (Profile::Cinema2K, _) => Claim::Cinema2K,
+            (Profile::Cinema4K, _) => Claim::Cinema4K,
+            (Profile::Broadcast | Profile::Imf, own @ Claim::Broadcast { .. }) => own,
+            (Profile::Imf, own @ Claim::Imf { .. }) => own,
+            (Profile::Broadcast, _) => Claim::Broadcast { has_tiles: true, is_reversible, level: 0 },
+            (Profile::Imf, _) => {
+                let size = [2, 4].into_iter().find(|size| width <= u32::from(*size) << 10).unwrap_or(8);
+                Claim::Imf { size, is_reversible, level: 0, sub_level: 0 }
+            }
+        };
+        Some(Self::Claim(claim))
+    }
+}
+
+/// What a codestream is a part of.
+struct Frame<'f> {
+    rate: &'f dyn Fn() -> Option<Rate>,
+    /// The bytes and the number of its codestreams.
+    size: u64,
+    field_count: usize,
+}
+
+/// Holds the fields of one frame to their profile. `rate` is asked only if a limit depends on it.
+pub(crate) fn check_frame(
+    input: &Input<'_>,
+    fields: &[Picture<'_>],
+    rate: &dyn Fn() -> Option<Rate>,
+    reach: Reach<'_>,
+    log: &mut Log,
+) {
+    let sources: Vec<_> = fields.iter().map(|field| Source::of(input, field)).collect();
+    let frame = Frame { rate, size: sources.iter().flatten().map(Source::size).sum(), field_count: fields.len() };
+    for (field, source) in fields.iter().zip(&sources) {
+        match source {
+            Some(source) => check(source, &frame, reach, log),
+            None => pass_over(field, reach, log),
+        }
+    }
+}
+
+pub(crate) fn check_still(source: &Source<'_>, reach: Reach<'_>, log: &mut Log) {
+    check(source, &Frame { rate: &|| None, size: source.size(), field_count: 1 }, reach, log);
+}
+
+/// Reports a picture that is no codestream in this file.
+pub(crate) fn pass_over(picture: &Picture<'_>, reach: Reach<'_>, log: &mut Log) {
+    let here = picture.pieces.first().filter(|piece| piece.url.is_none());
+    let offset = here.map_or(WHOLE_FILE, |piece| piece.offset);
+    report_unchecked(offset, "a picture is not a codestream that lies whole in this file", reach, log);
+}
+
+fn report_unchecked(offset: u64, cause: &str, reach: Reach<'_>, log: &mut Log) {
+    if let Some(profile) = reach.profile.filter(|profile| *profile != Profile::Auto) {
+        log.apply(&SET);
+        report!(log, UNCHECKED, offset, "{cause}, so it cannot be held to {profile}");
+    }
+}
+
+fn check(source: &Source<'_>, frame: &Frame<'_>, reach: Reach<'_>, log: &mut Log) {
+    if source.read(|stream| check_contiguous(&stream, frame, reach, log)).flatten().is_none() {
+        report_unchecked(source.span().start, "the headers of a codestream cannot be read", reach, log);
+    }
+}
+
+/// `None` if its headers cannot be read.
+fn check_contiguous(stream: &Contiguous<'_>, frame: &Frame<'_>, reach: Reach<'_>, log: &mut Log) -> Option<()> {
+    let profile = reach.profile.unwrap_or(Profile::Auto);
+    let Piece::Marker(siz) = stream.pieces().nth(1)? else { return None };
+    let rsiz = Size::parse(siz.body)?.capabilities;
+    if profile == Profile::Auto && Target::claimed(rsiz).is_none() {
+        match Claim::of(rsiz) {
+            _ if reach.profile.is_none() => {}
+            Claim::Unrestricted => log.note(format_args!("Rsiz 0x{rsiz:04X} claims no profile, so none was applied.")),
+            claim => log.note(format_args!("Rsiz 0x{rsiz:04X} claims {claim}, whose limits are not known here.")),
+        }
+        return Some(());
+    }
+    let outline = Outline::read(stream.pieces()).filter(|outline| !outline.has_more_markers)?;
+    let is_reversible = outline.styles().next()?.1.wavelet == StoredStyle::REVERSIBLE;
+    let target = Target::of(profile, rsiz, outline.size.grid.across.extent(), is_reversible)?;
+    log.apply(&SET);
+    let outer_source = log.source;
+    if let Some([first, ..]) = stream.joined_from {
+        log.source = Some((first.start, "the joined codestream"));
+    }
+    let mut trial = Trial { outline: &outline, target, asked: reach.profile, log };
+    trial.require_claim();
+    match target {
+        Target::Claim(Claim::Zero) => general::check_zero(&mut trial),
+        Target::Claim(Claim::One) => general::check_one(&mut trial),
+        Target::Claim(Claim::Cinema2K) => cinema::check(&mut trial, false),
+        Target::Claim(Claim::Cinema4K) => cinema::check(&mut trial, true),
+        Target::Claim(Claim::Broadcast { has_tiles, is_reversible, level }) => {
+            mastering::check_broadcast(&mut trial, has_tiles, is_reversible, level);
+        }
+        Target::Claim(Claim::Imf { size, is_reversible, level, sub_level }) => {
+            mastering::check_imf(&mut trial, size, is_reversible, [level, sub_level]);
+        }
+        Target::Htj2k => mastering::check_htj2k(&mut trial),
+        Target::Claim(Claim::Unrestricted | Claim::OtherCinema(_) | Claim::Other) => {}
+    }
+    rates::check(&mut trial, frame, reach.rate);
+    log.source = outer_source;
+    Some(())
+}
+
+/// Puts what the profile's rules have found in the log: as findings if a profile was asked for, and else as a note.
+pub(crate) fn conclude<'a>(walker: &'a Walker<'a>, reach: Reach<'_>, departures: Log, log: &mut Log) {
+    if reach.profile.is_none() {
+        if let Some(first) = departures.first_errors().next() {
+            let more = match departures.first_errors().count() - 1 {
+                0 => String::new(),
+                more => format!(", and {more} more"),
+            };
+            log.note(format_args!("It breaks the profile in its Rsiz: {first}{more}. See `check --profile auto`."));
+        }
+        return;
+    }
+    let was_applied = departures.has_applied(&SET);
+    log.append(departures);
+    let has_pictures = match walker.format() {
+        Format::Mxf => {
+            let tracks = &walker.mxf().tracks;
+            tracks.is_empty() || tracks.iter().any(|track| track.descriptor.is_picture)
+        }
+        Format::Boxes => {
+            let tracks = &walker.movie().tracks;
+            tracks.is_empty() || tracks.iter().any(|track| track.is_video())
+        }
+        _ => true,
+    };
+    if !has_pictures {
+        log.note("The file has no pictures, so no profile applies.");
+    } else if !was_applied {
+        report_unchecked(WHOLE_FILE, "the file has no JPEG 2000 that can be read", reach, log);
+    }
+}

@@ -1,0 +1,57 @@
+//! Chooses the readers for a file.
+
+use jpxml_check::budget::Budget;
+use jpxml_walk::{Error, Event, Expand, Format, Input, Walker};
+
+use crate::series::Reading;
+use crate::{Info, movie, mxf, stills, tiff};
+
+/// Describes files. It reads the headers of every frame, and the packets of at most 129.
+#[derive(Clone, Copy, Debug, Default)]
+#[must_use]
+pub struct Describe {
+    examines_all: bool,
+}
+
+impl Describe {
+    /// With the default options.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Reads the packets of every frame, so that "lossless" holds for all.
+    pub fn all_frames(self, examines_all: bool) -> Self {
+        Self { examines_all }
+    }
+
+    /// Fails only if the input is in another format, or shrinks while it is read.
+    pub fn run(&self, input: &Input<'_>) -> Result<Info, Error> {
+        let walker = Walker::new(input)?.expand(Expand::FRAMES);
+        let size = input.bytes().len() as u64;
+        let mut info = Info { format: jpxml_check::format_name(&walker), size, ..Info::default() };
+        let mut reading =
+            Reading { input, examines_all: self.examines_all, budget: Budget::for_file(size), notes: Vec::new() };
+        match walker.format() {
+            Format::Mxf => mxf::describe(&walker, &mut reading, &mut info),
+            Format::Tiff | Format::JpegXr => tiff::describe(&walker, &mut reading, &mut info),
+            Format::Boxes => {
+                stills::describe(&walker, &mut reading, &mut info);
+                movie::describe(&walker, &mut reading, &mut info);
+                walker.root().events().for_each(|event| note_damage(&event, &mut reading));
+            }
+            _ => stills::describe(&walker, &mut reading, &mut info),
+        }
+        if walker.format() != Format::Mxf {
+            info.metadata = jpxml_check::metadata(input)?;
+        }
+        info.notes = reading.notes;
+        input.verify()?;
+        Ok(info)
+    }
+}
+
+pub(crate) fn note_damage(event: &Event<'_>, reading: &mut Reading<'_>) {
+    if let Event::Defect(_) = event {
+        reading.note("The file is damaged or cut short; `check` says where.".into());
+    }
+}

@@ -1,0 +1,120 @@
+//! What a description gives back. Text in it may come from the file, and may hold any character.
+
+use jpxml_check::Item;
+
+use crate::charts::Charts;
+use crate::{Coding, Loss};
+
+/// What one file holds.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Info {
+    /// Its format, as [`Report::format`](jpxml_check::Report::format) names it.
+    pub format: &'static str,
+    /// The brand of an ISO base media file, or the operational pattern of MXF.
+    pub variant: Option<String>,
+    /// Its bytes.
+    pub size: u64,
+    /// The program that the container names as its writer.
+    pub writer: Option<String>,
+    /// Its images and tracks of JPEG 2000.
+    pub pictures: Vec<Picture>,
+    /// All other images and tracks.
+    pub others: Vec<Other>,
+    /// Its metadata.
+    pub metadata: Vec<Item>,
+    /// What could not be read.
+    pub notes: Vec<String>,
+}
+
+/// One image, one track, or one directory of TIFF.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Picture {
+    /// What to call it, such as `image 1` or `track 2`.
+    pub name: String,
+    /// The ID of its track.
+    pub track: Option<u32>,
+    /// The width of its first frame or, failing that, what its container says.
+    pub width: Option<u64>,
+    /// The height likewise, with both fields if a frame has two.
+    pub height: Option<u64>,
+    /// The colour space that its container states.
+    pub colour: Option<String>,
+    /// Pixels an inch at capture, across and down.
+    pub capture_ppi: Option<[f64; 2]>,
+    /// The same for display.
+    pub display_ppi: Option<[f64; 2]>,
+    /// The number of its frames, as `Frames` counts them; 1 for a still.
+    pub frames: u64,
+    /// Its timing, if it is a track that states one.
+    pub motion: Option<Motion>,
+    /// The number of its codestreams that could be read.
+    pub codestreams: u64,
+    /// The bytes of its frames or codestreams.
+    pub bytes: u64,
+    /// The bits of the samples in those codestreams, over their own bits.
+    pub compression_ratio: Option<f64>,
+    /// How its first codestream is coded.
+    pub coding: Option<Coding>,
+    /// The first frames that are coded otherwise than the one before.
+    pub changes: Vec<Change>,
+    /// The number of all such frames.
+    pub change_count: u64,
+    /// Whether it is lossless.
+    pub loss: Loss,
+    #[doc(hidden)]
+    pub charts: Charts,
+}
+
+/// The timing of a track.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Motion {
+    /// Frames a second or, in MXF, edit units.
+    pub frame_rate: f64,
+    /// Whether that is only their average.
+    pub is_rate_variable: bool,
+    /// The frames in an edit unit: more than 1 for stereo, and for fields that are stored apart.
+    pub frames_per_unit: u64,
+    /// Its length.
+    pub seconds: f64,
+    /// Bits a second.
+    pub average_bit_rate: f64,
+    /// The bit rate if all frames were as large as the largest.
+    pub peak_bit_rate: f64,
+    /// The first frame of that size, from 1.
+    pub peak_frame: u64,
+}
+
+/// A frame that is coded otherwise than the one before.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Change {
+    /// Its number, from 1.
+    pub frame: u64,
+    /// How it is coded.
+    pub coding: Coding,
+}
+
+/// An image or a track that is not JPEG 2000.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Other {
+    /// What to call it.
+    pub name: String,
+    /// `image`, `video`, `sound` or `data`.
+    pub kind: &'static str,
+    /// Its coding, as far as the container names it.
+    pub codec: String,
+    /// The width and the height of a picture.
+    pub size: Option<[u64; 2]>,
+    /// The number of its channels, or of a picture's components.
+    pub channels: Option<u64>,
+    /// The bits of a sample.
+    pub bits: Option<u64>,
+    /// Samples of sound a second.
+    pub sample_rate: Option<f64>,
+    /// Its length.
+    pub seconds: Option<f64>,
+}

@@ -1,0 +1,37 @@
+//! What a JPEG 2000 family file holds, and whether it is lossless. Nothing is decoded.
+//!
+//! ```
+//! # let file = jpxml_testkit::jp2(jpxml_testkit::codestream(jpxml_testkit::packet(b"body")));
+//! let info = jpxml_info::Describe::new().run(&jpxml_walk::Input::from_bytes(&file))?;
+//! let picture = &info.pictures[0];
+//! assert_eq!((info.format, picture.width, picture.colour.as_deref()), ("jp2", Some(16), Some("greyscale")));
+//! // It has the 5-3 wavelet, but only one of its coding passes.
+//! assert_eq!((picture.loss.is_reversible, picture.loss.is_lossless), (Some(true), Some(false)));
+//! # Ok::<(), jpxml_walk::Error>(())
+//! ```
+
+mod coding;
+mod describe;
+mod header;
+mod info;
+mod loss;
+mod movie;
+mod mxf;
+mod series;
+mod stills;
+mod tiff;
+
+// For the command, and free to change in any release.
+#[doc(hidden)]
+pub mod charts;
+#[doc(hidden)]
+pub mod map;
+#[doc(hidden)]
+pub mod summary;
+#[doc(hidden)]
+pub mod words;
+
+pub use coding::{Coding, Component};
+pub use describe::Describe;
+pub use info::{Change, Info, Motion, Other, Picture};
+pub use loss::Loss;

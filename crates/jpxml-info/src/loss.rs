@@ -1,0 +1,109 @@
+//! Whether a picture is lossless, by its wavelet and by the coding passes of its code-blocks.
+
+use jpxml_codestream::marker::{MCC, NLT};
+use jpxml_codestream::{Census, Gap, Outline, StoredStyle};
+
+use crate::words::{counted, grouped};
+
+/// Whether decoding gives the samples that were encoded, and the evidence. `None` stands for "it cannot be told".
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Loss {
+    /// The verdict. It holds for the frames that were examined.
+    pub is_lossless: Option<bool>,
+    /// The reason for it.
+    pub evidence: String,
+    /// Whether every tile and component of every frame has the 5-3 wavelet.
+    pub is_reversible: Option<bool>,
+    /// Whether coding passes or packets are left out.
+    pub is_truncated: Option<bool>,
+    /// The frames whose packets were read; in TIFF, the strips or tiles.
+    pub frames_examined: u64,
+    /// Their code-blocks that have a coding pass.
+    pub code_blocks: u64,
+    /// Those of them that lack some.
+    pub code_blocks_lacking: u64,
+}
+
+/// What the headers of all codestreams say.
+#[derive(Default)]
+pub(crate) struct Transforms {
+    has_reversible: bool,
+    has_irreversible: bool,
+    /// A wavelet or a transform of Part 2, which may be either.
+    has_custom: bool,
+}
+
+impl Transforms {
+    pub(crate) fn add(&mut self, outline: &Outline<'_>) {
+        for (_, style) in outline.styles() {
+            match style.wavelet {
+                StoredStyle::IRREVERSIBLE => self.has_irreversible = true,
+                StoredStyle::REVERSIBLE => self.has_reversible = true,
+                _ => self.has_custom = true,
+            }
+        }
+        self.has_custom |= outline.has_more_markers || outline.find(MCC).or(outline.find(NLT)).is_some();
+    }
+
+    fn is_reversible(&self) -> Option<bool> {
+        if self.has_irreversible { Some(false) } else { (self.has_reversible && !self.has_custom).then_some(true) }
+    }
+}
+
+impl Loss {
+    pub(crate) fn judge(transforms: &Transforms, census: &Census, frames_examined: u64) -> Self {
+        let lacking = census.lacking();
+        let is_truncated = match census.gap {
+            _ if frames_examined == 0 => None,
+            Some(Gap::Damage | Gap::Unread(_)) => None,
+            gap => Some(lacking > 0 || gap.is_some()),
+        };
+        let (is_lossless, evidence) = verdict(transforms, census, frames_examined);
+        Self {
+            is_lossless,
+            evidence,
+            is_reversible: transforms.is_reversible(),
+            is_truncated,
+            frames_examined,
+            code_blocks: census.coded,
+            code_blocks_lacking: lacking,
+        }
+    }
+}
+
+fn verdict(transforms: &Transforms, census: &Census, frames_examined: u64) -> (Option<bool>, String) {
+    let blocks = counted(census.coded, "code-block");
+    let doubt = match census.gap {
+        _ if transforms.has_irreversible => {
+            let extent = if transforms.has_reversible { "in part " } else { "" };
+            return (Some(false), format!("it has {extent}the 9-7 wavelet, which is irreversible"));
+        }
+        _ if frames_examined == 0 => "no codestream could be read".into(),
+        Some(Gap::Damage) => "it is damaged or cut short".into(),
+        Some(Gap::Unread(reason)) => format!("its packets cannot be read, as {reason}"),
+        _ if census.lacking() > 0 => {
+            return (Some(false), format!("{} of {blocks} lack coding passes", grouped(census.lacking())));
+        }
+        Some(Gap::Absent) => "packets or tiles are left out, which may have been empty".into(),
+        None if transforms.has_custom => "it has a wavelet or a transform of Part 2, which may be irreversible".into(),
+        None if census.is_quantized => "it has the 5-3 wavelet, but step sizes as for quantization".into(),
+        None if census.tiles_without_detail > 0 => format!(
+            "the highest resolution is empty in {}, so it may have been cut",
+            counted(census.tiles_without_detail, "tile")
+        ),
+        None if census.within_shift() > 0 => format!(
+            "its region of interest is whole, but {} of {blocks} end with it, and would lack any background in them",
+            grouped(census.within_shift())
+        ),
+        None if census.coded == 0 => "no code-block has any data, so the picture is flat or was left out".into(),
+        None => {
+            let empty = match census.blocks.saturating_sub(census.coded) {
+                0 => String::new(),
+                count => format!("; {} more are empty, as where a picture is flat", grouped(count)),
+            };
+            return (Some(true), format!("it has the 5-3 wavelet, and every coding pass of {blocks}{empty}"));
+        }
+    };
+    (None, doubt)
+}

@@ -1,0 +1,109 @@
+//! The tracks of MJ2 and other ISO base media files, and the items that are not JPEG 2000.
+
+use jpxml_check::profiles::Rate;
+use jpxml_walk::media::{Timing, Track};
+use jpxml_walk::{Element, Kind, Walker, pictures};
+
+use crate::series::{Reading, Series};
+use crate::words::short_text;
+use crate::{Info, Other, Picture, header};
+
+pub(crate) fn describe<'a>(walker: &'a Walker<'a>, reading: &mut Reading<'a>, info: &mut Info) {
+    let root = walker.root();
+    if info.format == "iso-bmff" {
+        info.variant = root.code_at("ftyp/brand").map(|brand| brand.to_string().trim_end().into());
+    }
+    let entries = root.boxes(b"meta").flat_map(|meta| meta.boxes(b"iinf")).flat_map(|iinf| iinf.boxes(b"infe"));
+    info.others.extend(entries.filter_map(|infe| other_item(&infe)));
+    let Some(moov) = root.find("moov") else {
+        if info.pictures.is_empty() && info.others.is_empty() && root.find("mdat").is_some() {
+            reading.note("The file has media but no moov; `repair` may find its frames.".into());
+        }
+        return;
+    };
+    if moov.find("cmov").is_some() {
+        reading.note("Its moov is compressed, so its tracks cannot be read.".into());
+    }
+    info.writer = writer_of(&moov);
+    let timings = Timing::of_tracks(&root);
+    for (track, trak) in walker.movie().tracks.iter().zip(moov.boxes(b"trak")) {
+        let entry =
+            trak.find("mdia/minf/stbl/stsd").and_then(|stsd| stsd.children().find(|own| own.kind() == Kind::Box));
+        let timing = timings.get(&track.id);
+        if track.entries.iter().any(|entry| entry.is_jpeg2000) {
+            info.pictures.push(read_frames(walker, track, entry, timing, reading));
+        } else {
+            info.others.push(other_track(track, entry, timing));
+        }
+    }
+}
+
+fn read_frames<'a>(
+    walker: &'a Walker<'a>,
+    track: &'a Track,
+    entry: Option<Element<'a>>,
+    timing: Option<&Timing>,
+    reading: &mut Reading<'a>,
+) -> Picture {
+    let input = reading.input;
+    let mut series = Series::new(format!("track {}", track.id), Some(track.id));
+    let chunks = track.chunks(input).filter(|chunk| track.entry(chunk.description).is_some_and(|own| own.is_jpeg2000));
+    for sample in chunks.flat_map(|chunk| chunk.samples(input)) {
+        let is_here = track.sample_element(walker, &sample).is_some();
+        if !reading.may_read(if is_here { sample.size } else { 0 }) {
+            break;
+        }
+        series.add(sample.number, sample.size, pictures::fields(walker, track, &sample), reading);
+    }
+    if let Some((timing, rate)) = timing.and_then(|timing| Some((timing, timing.rate()?))) {
+        series.time(Rate::of(rate), 1, !timing.is_even(), timing.seconds());
+    }
+    let picture = &mut series.picture;
+    picture.width = picture.width.or_else(|| entry?.number_at("width"));
+    picture.height = picture.height.or_else(|| entry?.number_at("height"));
+    header::read(&series.headers, picture);
+    if let Some(colr) = entry.and_then(|entry| entry.find("colr")).filter(|_| picture.colour.is_none()) {
+        picture.colour = Some(header::colour_of(&colr));
+    }
+    series.finish(reading)
+}
+
+fn other_track(track: &Track, entry: Option<Element<'_>>, timing: Option<&Timing>) -> Other {
+    let number = |name| entry?.number_at(name);
+    let mut other = Other {
+        name: format!("track {}", track.id),
+        kind: if track.is_video() { "video" } else { "data" },
+        codec: track.entries.first().map_or(track.handler, |entry| entry.code).to_string(),
+        size: number("width").zip(number("height")).map(Into::into),
+        seconds: timing.and_then(Timing::seconds),
+        ..Other::default()
+    };
+    if track.handler == b"soun" {
+        other.kind = "sound";
+        // QuickTime's second version has placeholders in these fields, and so has any entry for a rate over 65,535.
+        if number("version") != Some(2) {
+            other.channels = number("channel_count");
+            other.sample_rate = number("sample_rate").filter(|rate| *rate > 1 << 16).map(|rate| rate as f64 / 65_536.0);
+        }
+        let is_plain = matches!(other.codec.as_str(), "raw " | "twos" | "sowt");
+        other.bits = number("sample_size").filter(|_| is_plain);
+    }
+    other
+}
+
+fn other_item(infe: &Element<'_>) -> Option<Other> {
+    let code = infe.code_at("item_type").filter(|code| !matches!(&code.0, b"j2k1" | b"Exif" | b"mime" | b"uri "))?;
+    Some(Other {
+        name: format!("item {}", infe.number_at("item_id")?),
+        kind: "image",
+        codec: code.to_string(),
+        ..Other::default()
+    })
+}
+
+/// The text of QuickTime's `©swr`, after its length and language, or that of iTunes' `©too`, after its `data` header.
+fn writer_of(moov: &Element<'_>) -> Option<String> {
+    let software = moov.find("udta/_.A9swr").and_then(|own| own.body().get(4..));
+    let text = software.or_else(|| moov.find("udta/meta/ilst/_.A9too")?.body().get(16..))?;
+    Some(short_text(text.utf8_chunks().flat_map(|chunk| chunk.valid().chars()))).filter(|text| !text.is_empty())
+}

@@ -1,0 +1,234 @@
+//! Reads the headers of every frame of a picture, and the packets of some.
+
+use jpxml_check::budget::Budget;
+use jpxml_check::profiles::Rate;
+use jpxml_codestream::{Census, Gap, Grid, Outline};
+use jpxml_walk::Input;
+use jpxml_walk::pictures::{self, Source};
+
+use crate::coding::writer_of;
+use crate::loss::Transforms;
+use crate::words::counted;
+use crate::{Change, Coding, Loss, Motion, Picture};
+
+const MOST_CHANGES: usize = 20;
+/// Unless all are wanted, at most so many evenly spaced frames are examined, with about so many bytes.
+const MOST_EXAMINED: usize = 128;
+const EXAMINED_BYTES: u64 = 128 << 20;
+
+/// What all the pictures of a file share.
+pub(crate) struct Reading<'a> {
+    pub(crate) input: &'a Input<'a>,
+    pub(crate) examines_all: bool,
+    pub(crate) budget: Budget,
+    pub(crate) notes: Vec<String>,
+}
+
+impl Reading<'_> {
+    pub(crate) fn note(&mut self, note: String) {
+        const MOST_NOTES: usize = 16;
+        if self.notes.len() < MOST_NOTES && !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
+    }
+
+    /// Whether so many more bytes may be read. Any number of pointers can lead to the same ones.
+    pub(crate) fn may_read(&mut self, bytes: u64) -> bool {
+        let is_allowed = self.budget.spend(bytes);
+        if !is_allowed {
+            self.note("Pointers cover the file many times over. What the later ones lead to was not read.".into());
+        }
+        is_allowed
+    }
+}
+
+#[derive(Clone)]
+struct Frame<'a> {
+    number: u64,
+    size: u64,
+    fields: Vec<pictures::Picture<'a>>,
+}
+
+/// One picture whose frames are being read.
+#[derive(Default)]
+pub(crate) struct Series<'a> {
+    pub(crate) picture: Picture,
+    /// The number of frames that have come, and of those that are not codestreams in this file.
+    count: u64,
+    unread: u64,
+    /// The size and the number of the first of the largest.
+    peak: (u64, u64),
+    sample_bits: f64,
+    coded_bytes: u64,
+    last_coding: Option<Coding>,
+    transforms: Transforms,
+    census: Census,
+    examined: u64,
+    /// Every frame whose place among the readable ones is a multiple of 2 to the power `spacing`, and the largest.
+    spaced: Vec<Frame<'a>>,
+    spacing: u32,
+    largest: Option<Frame<'a>>,
+    /// The header boxes of its first codestream.
+    pub(crate) headers: Vec<&'a [u8]>,
+}
+
+impl<'a> Series<'a> {
+    pub(crate) fn new(name: String, track: Option<u32>) -> Self {
+        Self { picture: Picture { name, track, ..Picture::default() }, ..Self::default() }
+    }
+
+    /// Counts a frame that cannot be looked into.
+    pub(crate) fn add_size(&mut self, number: u64, size: u64) {
+        self.count += 1;
+        self.picture.frames = number;
+        self.picture.bytes = self.picture.bytes.saturating_add(size);
+        self.picture.charts.sizes.add(number, size);
+        if size > self.peak.0 {
+            self.peak = (size, number);
+        }
+    }
+
+    pub(crate) fn count(&self) -> u64 {
+        self.count
+    }
+
+    pub(crate) fn add(
+        &mut self,
+        number: u64,
+        size: u64,
+        fields: Vec<pictures::Picture<'a>>,
+        reading: &mut Reading<'a>,
+    ) {
+        self.add_size(number, size);
+        if self.headers.is_empty() {
+            self.headers.extend(fields.iter().take(1).flat_map(|field| &field.headers));
+        }
+        let is_first = self.picture.coding.is_none();
+        let mut read = 0;
+        for field in &fields {
+            let Some(source) = Source::of(reading.input, field) else { break };
+            let add = |outline: Outline<'_>| self.add_codestream(&outline, number, read == 0, is_first);
+            if source.read(|stream| Outline::read(stream.pieces()).and_then(add)).flatten().is_none() {
+                break;
+            }
+            self.coded_bytes += source.size();
+            read += 1;
+        }
+        if read == 0 || read < fields.len() {
+            self.unread += 1;
+        } else if reading.examines_all {
+            self.examine(&fields, reading.input);
+        } else {
+            self.remember(Frame { number, size, fields });
+        }
+    }
+
+    /// `None` if it has no COD.
+    fn add_codestream(
+        &mut self,
+        outline: &Outline<'_>,
+        number: u64,
+        is_first_field: bool,
+        is_first_frame: bool,
+    ) -> Option<()> {
+        let coding = Coding::of(outline)?;
+        let Grid { across, down } = outline.size.grid;
+        let picture = &mut self.picture;
+        self.transforms.add(outline);
+        picture.codestreams += 1;
+        let bits =
+            outline.size.components().map(|own| own.sample_count(&outline.size.grid) as f64 * f64::from(own.bits()));
+        self.sample_bits += bits.sum::<f64>();
+        if is_first_frame {
+            picture.width = Some(across.extent().into());
+            picture.height = Some(u64::from(down.extent()) + picture.height.filter(|_| !is_first_field).unwrap_or(0));
+        }
+        if !is_first_field || self.last_coding.as_ref() == Some(&coding) {
+            return Some(());
+        }
+        let named = || Coding { writer: writer_of(outline), ..coding.clone() };
+        if is_first_frame {
+            picture.coding = Some(named());
+            let lead = [across, down].map(|axis| (axis.start - axis.tile_start).into());
+            picture.charts.tiling = Some((coding.tile_size.map(u64::from), lead));
+        } else if picture.track.is_some() {
+            picture.change_count += 1;
+            if picture.changes.len() < MOST_CHANGES {
+                picture.changes.push(Change { frame: number, coding: named() });
+            }
+        }
+        self.last_coding = Some(coding);
+        Some(())
+    }
+
+    fn remember(&mut self, frame: Frame<'a>) {
+        // An encoder that has a limit cuts the largest frames first.
+        if self.largest.as_ref().is_none_or(|largest| largest.size < frame.size) {
+            self.largest = Some(frame.clone());
+        }
+        let place = self.count - self.unread - 1;
+        if place.is_multiple_of(1 << self.spacing) {
+            if self.spaced.len() == MOST_EXAMINED {
+                self.spaced = self.spaced.drain(..).step_by(2).collect();
+                self.spacing += 1;
+            }
+            self.spaced.push(frame);
+        }
+    }
+
+    fn examine(&mut self, fields: &[pictures::Picture<'_>], input: &Input<'_>) {
+        self.examined += 1;
+        for source in fields.iter().filter_map(|field| Source::of(input, field)) {
+            source.read(|stream| {
+                let Some(outline) = Outline::read(stream.pieces()) else { return };
+                let mut fetched_to = stream.range.start;
+                let mut visit = |offset: u64| {
+                    if offset >= fetched_to {
+                        fetched_to = stream.range.end.min(offset + (1 << 20));
+                        stream.input.prefetch(offset..stream.range.end.min(fetched_to + (1 << 20)));
+                        stream.input.visit(offset);
+                    }
+                };
+                self.census.add(stream.input.bytes(), &outline.size, stream.pieces(), &mut visit);
+            });
+        }
+    }
+
+    /// Gives it a timing. `seconds` is the length of the track, if that is stated.
+    pub(crate) fn time(&mut self, rate: Rate, frames_per_unit: u64, is_rate_variable: bool, seconds: Option<f64>) {
+        let seconds = seconds.unwrap_or(self.count as f64 / rate.per_second());
+        self.picture.charts.rate = Some(rate);
+        self.picture.motion = Some(Motion {
+            frame_rate: rate.per_second() / frames_per_unit as f64,
+            is_rate_variable,
+            frames_per_unit,
+            seconds,
+            average_bit_rate: if seconds > 0.0 { 8.0 * self.picture.bytes as f64 / seconds } else { 0.0 },
+            peak_bit_rate: 8.0 * self.peak.0 as f64 * rate.per_second(),
+            peak_frame: self.peak.1,
+        });
+    }
+
+    pub(crate) fn finish(mut self, reading: &mut Reading<'a>) -> Picture {
+        let spaced = std::mem::take(&mut self.spaced);
+        let step = spaced.iter().map(|frame| frame.size).sum::<u64>().div_ceil(EXAMINED_BYTES).max(1);
+        let mut chosen: Vec<_> = spaced.into_iter().step_by(step as usize).chain(self.largest.take()).collect();
+        chosen.sort_by_key(|frame| frame.number);
+        chosen.dedup_by_key(|frame| frame.number);
+        chosen.iter().for_each(|frame| self.examine(&frame.fields, reading.input));
+        let name = &self.picture.name;
+        if self.unread > 0 {
+            let what = counted(self.unread, if self.picture.track.is_some() { "frame" } else { "codestream" });
+            reading.note(format!("In {name}, {what} could not be read, being damaged, cut off or in another file."));
+            self.census.note(Gap::Damage);
+        } else if self.census.gap == Some(Gap::Damage) {
+            reading.note(format!("There is damage in {name}; `check` says where."));
+        }
+        let mut picture = self.picture;
+        picture.loss = Loss::judge(&self.transforms, &self.census, self.examined);
+        picture.compression_ratio = (self.coded_bytes > 0).then(|| self.sample_bits / 8.0 / self.coded_bytes as f64);
+        picture.charts.by_resolution = self.census.by_resolution;
+        picture.charts.by_layer = self.census.by_layer;
+        picture
+    }
+}

@@ -1,0 +1,57 @@
+//! The images of a codestream, of JP2, JPX and JPM, and of HEIF.
+
+use jpxml_codestream::Rectangle;
+use jpxml_walk::pictures::{Source, numbered_stills};
+use jpxml_walk::{Format, Input, Walker};
+
+use crate::series::{Reading, Series};
+use crate::{Info, Other, Picture, header};
+
+pub(crate) fn describe<'a>(walker: &'a Walker<'a>, reading: &mut Reading<'a>, info: &mut Info) {
+    let root = walker.root();
+    // Unless a `creg` says otherwise, each layer of JPX goes with the codestream of its number.
+    let mut layers = (walker.format() == Format::Boxes).then(|| root.boxes(b"jplh")).into_iter().flatten();
+    for (number, mut still) in (1..).zip(numbered_stills(walker)) {
+        let name = format!("image {number}");
+        if let Some(layer) = layers.next().filter(|layer| layer.find("creg").is_none()) {
+            still.headers.insert(0, layer.body());
+        }
+        let source = Source::of(reading.input, &still);
+        if !reading.may_read(source.as_ref().map_or(0, Source::size)) {
+            break;
+        }
+        if source.is_none()
+            && let Some(codec) = other_coding(&still.headers)
+        {
+            let mut stated = Picture::default();
+            header::read(&still.headers, &mut stated);
+            let size = stated.width.zip(stated.height).map(Into::into);
+            info.others.push(Other { name, kind: "image", codec, size, ..Other::default() });
+            continue;
+        }
+        let stated_size = still.pieces.iter().fold(0, |sum: u64, piece| sum.saturating_add(piece.size));
+        let mut series = Series::new(name, None);
+        series.add(1, source.as_ref().map_or(stated_size, Source::size), vec![still], reading);
+        header::read(&series.headers, &mut series.picture);
+        let mut picture = series.finish(reading);
+        if let Some((source, coding)) = source.zip(picture.coding.as_ref()) {
+            let [width, height] = coding.size;
+            picture.charts.places.push((source.span(), Rectangle { x: 0, y: 0, width, height }));
+        }
+        info.pictures.push(picture);
+    }
+}
+
+/// The compression in `ihdr`, unless that is JPEG 2000.
+fn other_coding(headers: &[&[u8]]) -> Option<String> {
+    const JPEG_2000: u64 = 7;
+    let stated = headers.iter().find_map(|header| {
+        let input = Input::from_bytes(header);
+        let walker = Walker::with_format(&input, Format::Boxes);
+        let ihdr = walker.root().find("ihdr")?;
+        let field = ihdr.find("compression")?;
+        Some((field.number()?, jpxml_index::Meanings::default().of(&ihdr, &field)))
+    });
+    let (code, name) = stated.filter(|(code, _)| *code != JPEG_2000)?;
+    Some(name.unwrap_or_else(|| format!("compression {code}")))
+}

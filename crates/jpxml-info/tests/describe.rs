@@ -1,0 +1,125 @@
+//! Descriptions of assembled files. The test kit's sub-band has 2 guard bits and the exponent 8, and so 9 bit-planes.
+
+use jpxml_info::map::{ByteMap, Use};
+use jpxml_info::{Describe, Info, Picture, summary};
+use jpxml_testkit::*;
+use jpxml_walk::Input;
+
+fn describe(file: &[u8]) -> Info {
+    Describe::new().run(&Input::from_bytes(file)).unwrap()
+}
+
+fn picture(file: &[u8]) -> Picture {
+    describe(file).pictures.remove(0)
+}
+
+/// One code-block with so many missing bit-planes, and 1 or 4 passes in 3 bytes.
+fn block(missing_planes: usize, passes: u8) -> Vec<u8> {
+    let count_and_length = if passes == 1 { "0 0 011" } else { "1101 0 00011" };
+    bytes![packet_header(&format!("1 1 {}1 {count_and_length}", "0".repeat(missing_planes))), b"abc"]
+}
+
+fn with_marker(marker: Vec<u8>, data: Vec<u8>) -> Vec<u8> {
+    bytes![main_header(1), marker, tile_part(0, b"", data), EOC]
+}
+
+fn verdict(file: &[u8]) -> (Option<bool>, Option<bool>, u64) {
+    let loss = picture(file).loss;
+    (loss.is_lossless, loss.is_truncated, loss.code_blocks_lacking)
+}
+
+#[test]
+fn a_code_block_is_whole_with_three_passes_a_plane_less_two() {
+    assert_eq!(verdict(&codestream(block(8, 1))), (Some(true), Some(false), 0));
+    assert_eq!(verdict(&codestream(block(7, 4))), (Some(true), Some(false), 0));
+    assert_eq!(verdict(&codestream(block(7, 1))), (Some(false), Some(true), 1));
+    assert_eq!(verdict(&codestream(block(6, 4))), (Some(false), Some(true), 1));
+    let one_more_guard_bit = segment(0xFF5C, [0x60_u8, 0x40]);
+    let in_tile = bytes![main_header(1), tile_part(0, one_more_guard_bit, block(8, 1)), EOC];
+    assert_eq!(verdict(&in_tile), (Some(false), Some(true), 1));
+}
+
+#[test]
+fn a_region_of_interest_may_end_above_its_shift() {
+    let shifted = |data| with_marker(segment(0xFF5E, [0_u8, 0, 9]), data);
+    assert_eq!(verdict(&shifted(block(16, 4))), (Some(true), Some(false), 0));
+    assert_eq!(verdict(&shifted(block(7, 4))), (None, Some(false), 0));
+    assert_eq!(verdict(&shifted(block(6, 4))), (Some(false), Some(true), 1));
+    assert_eq!(verdict(&shifted(block(15, 4))), (Some(false), Some(true), 1));
+}
+
+#[test]
+fn whole_code_blocks_alone_prove_nothing() {
+    let whole = codestream(block(8, 1));
+    let irreversible = with_marker(segment(0xFF53, [0_u8, 0, 0, 4, 4, 0, 0]), block(8, 1));
+    assert_eq!((verdict(&irreversible).0, picture(&irreversible).loss.is_reversible), (Some(false), Some(false)));
+    assert_eq!(verdict(&bytes![main_header(2), tile_part(0, b"", block(8, 1)), EOC]), (None, Some(true), 0));
+    assert_eq!(verdict(&whole[..whole.len() - 3]), (None, None, 0));
+    assert_eq!(verdict(&codestream([0_u8])), (None, Some(false), 0));
+}
+
+#[test]
+fn a_track_has_its_peak_and_its_changes() {
+    let small = codestream(packet(b"a"));
+    let large = codestream(packet([1_u8; 100]));
+    let wide = bytes![main_header(2), tile_part(0, b"", packet(b"a")), tile_part(1, b"", packet(b"a")), EOC];
+    let frames = [small.clone(), large.clone(), wide, small];
+    let total: usize = frames.iter().map(Vec::len).sum();
+    let track = picture(&Mxf::of(&frames).bytes());
+    let motion = track.motion.unwrap();
+    assert_eq!((track.frames, motion.frame_rate, motion.peak_frame), (4, 24.0, 2));
+    assert_eq!(motion.peak_bit_rate, (large.len() * 8 * 24) as f64);
+    assert!((motion.average_bit_rate - (total * 8 * 6) as f64).abs() < 1e-6);
+    let changes: Vec<_> = track.changes.iter().map(|change| (change.frame, change.coding.size)).collect();
+    assert_eq!(changes, [(3, [32, 16]), (4, [16, 16])]);
+    assert!(summary::picture_rows(&track).iter().any(|(_, text)| text.starts_with("from frame 3: size 32 x 16")));
+}
+
+#[test]
+fn a_long_track_is_sampled_and_keeps_its_peaks() {
+    let mut frames = vec![codestream(block(8, 1)); 5000];
+    frames[1234] = codestream(block(7, 1));
+    frames[4321] = with_marker(segment(0xFF64, [0_u8; 50]), block(8, 1));
+    let file = movie(&frames);
+    let sampled = picture(&file);
+    assert!((64..=129).contains(&sampled.loss.frames_examined) && sampled.loss.is_lossless == Some(true));
+    assert!(summary::picture_rows(&sampled).iter().any(|(_, text)| text.ends_with("of 5,000 frames examined)")));
+    let sizes = &sampled.charts.sizes;
+    assert_eq!(
+        sizes.runs[4321 / sizes.frames_per_run() as usize],
+        Some([frames[0].len(), frames[4321].len()].map(|size| size as u64))
+    );
+    let all = Describe::new().all_frames(true).run(&Input::from_bytes(&file)).unwrap().pictures.remove(0).loss;
+    assert_eq!((all.frames_examined, all.is_lossless, all.code_blocks_lacking), (5000, Some(false), 1));
+}
+
+#[test]
+fn a_header_gives_the_colour_and_the_resolution() {
+    let resolution = boxed(b"res ", boxed(b"resc", bytes![[30_000_u16, 254, 6000, 254], [2_u8, 3]]));
+    let header = boxed(b"jp2h", bytes![jp2_header()[8..], resolution]);
+    let stream = codestream(block(8, 1));
+    let image = picture(&bytes![file_start(b"jp2 "), header, boxed(b"jp2c", &stream)]);
+    assert_eq!(
+        (image.colour.as_deref(), image.capture_ppi.unwrap().map(f64::round)),
+        (Some("greyscale"), [600.0, 300.0])
+    );
+    assert_eq!(image.compression_ratio, Some(256.0 / stream.len() as f64));
+}
+
+#[test]
+fn other_images_and_tracks_are_listed() {
+    let info = describe(&movie_with_sound(&[frame(5, 1)]));
+    assert_eq!((info.pictures.len(), info.others[0].kind), (1, "sound"));
+    let info = describe(&tiff("plain"));
+    assert_eq!((info.pictures.len(), info.others[0].codec.as_str()), (0, "uncompressed"));
+    let tiles = picture(&tiled_tiff(33_005, &[codestream(block(8, 1)), codestream(block(7, 1))]));
+    assert_eq!((tiles.frames, tiles.codestreams, tiles.loss.code_blocks_lacking), (1, 2, 1));
+}
+
+#[test]
+fn the_map_accounts_for_every_byte() {
+    let file = bytes![jp2(codestream(block(8, 1))), boxed(b"xml ", b"<a/>"), boxed(b"free", [0_u8; 1000])];
+    let map = ByteMap::of(&Input::from_bytes(&file)).unwrap();
+    let coded = block(8, 1).len() as u64;
+    assert_eq!(Use::ALL.map(|(use_, _)| map.total(use_)), [coded, 0, file.len() as u64 - coded - 1020, 12, 1008]);
+}

@@ -1,0 +1,84 @@
+//! The page of `info --html`. Text reaches it only through the templates, which escape it; the drawings hold none from a file.
+
+mod bars;
+mod drawing;
+mod file;
+mod folder;
+mod frames;
+mod map;
+mod tiles;
+
+use std::path::Path;
+
+use jpxml::check::{Profile, Report};
+
+pub use self::file::of_file;
+pub use self::folder::{Line, of_folder};
+use crate::messages::one_line;
+
+/// What the files were held to, besides their standards.
+pub struct Terms {
+    profile: Option<Profile>,
+    /// The base name of its file.
+    policy: Option<String>,
+}
+
+impl Terms {
+    pub fn new(profile: Option<Profile>, policy: Option<&Path>) -> Self {
+        Self { profile, policy: policy.and_then(Path::file_name).map(|name| shown(&name.to_string_lossy())) }
+    }
+
+    /// What follows "Checked against the standards".
+    fn in_words(&self) -> String {
+        let profile = self.profile.map(|profile| match profile {
+            Profile::Auto => "the profile that Rsiz claims".into(),
+            named => format!("the profile {named}"),
+        });
+        match (profile, self.policy.as_ref().map(|name| format!("the policy {name}"))) {
+            (Some(profile), Some(policy)) => format!(", {profile} and {policy}"),
+            (Some(only), None) | (None, Some(only)) => format!(" and {only}"),
+            (None, None) => String::new(),
+        }
+    }
+}
+
+/// Each has a sign and a word, so that no colour is needed to tell them apart.
+#[derive(Clone, Copy, PartialEq)]
+enum Verdict {
+    Valid,
+    Warned,
+    Invalid,
+    Unread,
+}
+
+impl Verdict {
+    fn of(report: &Report) -> Self {
+        match report.is_valid() {
+            false => Self::Invalid,
+            true if report.findings.is_empty() => Self::Valid,
+            true => Self::Warned,
+        }
+    }
+
+    fn class(self) -> &'static str {
+        ["valid", "warning", "error", "unread"][self as usize]
+    }
+
+    fn sign(self) -> &'static str {
+        ["✓", "!", "✕", "?"][self as usize]
+    }
+
+    fn word(self) -> &'static str {
+        ["Valid", "Valid, with warnings", "Invalid", "Not read"][self as usize]
+    }
+}
+
+/// Text from a file, with escapes for its control characters.
+fn shown(text: &str) -> String {
+    one_line(text).into_owned()
+}
+
+pub fn capitalised(text: &str) -> String {
+    let mut characters = text.chars();
+    characters.next().map(|first| first.to_uppercase().chain(characters).collect()).unwrap_or_default()
+}

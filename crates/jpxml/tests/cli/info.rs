@@ -1,0 +1,77 @@
+//! `jpxml info`, and the profiles and policies of `check`.
+
+use crate::*;
+
+const POLICY: &str = r#"<schema xmlns="http://purl.oclc.org/dsdl/schematron">
+<ns prefix="jx" uri="http://www.iso.org/jpeg/jpxml/1.0"/><pattern><rule context="jx:Ccom">
+<report test="true()">It says <value-of select="."/></report></rule></pattern></schema>"#;
+
+fn with_comment(comment: &[u8]) -> Vec<u8> {
+    jp2(bytes![main_header(1), segment(0xFF64, bytes![1_u16, comment]), tile_part(0, b"", packet(b"ab")), EOC])
+}
+
+#[test]
+fn a_line_of_json_for_each_file_also_for_one_that_fails() {
+    let folder = Folder::new();
+    let lines = folder.run("info a.jp2 m.mj2 absent.jp2 --json").says(2, "absent.jp2").json();
+    let keys = ["width", "height", "frames", "reversible", "truncated", "order"];
+    let values = |line: usize| serde_json::Value::from_iter(keys.map(|key| lines[line]["pictures"][0][key].clone()));
+    assert_eq!(values(0), serde_json::json!([16, 16, 1, true, true, "LRCP"]));
+    assert!(values(1)[2] == 3 && lines[1]["pictures"][0]["frame_rate"].is_number() && lines[2]["error"].is_string());
+}
+
+#[test]
+fn text_from_a_file_stays_text() {
+    let folder = Folder::new();
+    folder.write("<i>.jp2", with_comment(b"Kakadu <script>&\x1B[2J"));
+    folder.write("c.jp2", with_comment(b"<script>"));
+    folder.write("p.sch", POLICY);
+    let text = folder.run("info <i>.jp2 --html one.html").ok().out;
+    assert!(text.contains("Kakadu <script>&\\u{1b}[2J") && !text.contains('\x1B'), "{text}");
+    folder.run("info . --policy p.sch --html all.html").ok();
+    for (page, escaped) in [("one.html", "Kakadu &#60;script&#62;"), ("all.html", "It says &#60;script&#62;")] {
+        let page = String::from_utf8(folder.read(page)).unwrap();
+        assert!(
+            page.contains(escaped)
+                && page.contains("&#60;i&#62;.jp2")
+                && !page.contains("<script")
+                && !page.contains("<i>")
+        );
+    }
+}
+
+#[test]
+fn a_page_replaces_no_image_and_no_input() {
+    let folder = Folder::new();
+    folder.write("p.sch", POLICY);
+    folder.run("info --html a.jp2 m.mj2").says(2, "does not replace an image");
+    folder.run("info a.jp2 --policy p.sch --html p.sch").says(2, "would replace");
+    folder.run("check a.jp2 --policy p.sch --report p.sch").says(2, "would replace");
+    folder.run("info a.jp2 --html r --report r").says(2, "the same file");
+    folder.run("info absent.jp2 --html page.html").says(2, "absent.jp2");
+    folder.run("info a.jp2 --profile imf").says(2, "need --html");
+    assert_eq!(
+        (folder.read("a.jp2"), folder.read("p.sch"), folder.path("page.html").exists()),
+        (image(), POLICY.into(), false)
+    );
+    assert!(folder.run("info a.jp2 --html -").ok().out.starts_with("<!DOCTYPE html>"));
+}
+
+#[test]
+fn a_profile_and_a_policy_decide_the_exit_code() {
+    let folder = Folder::new();
+    folder.write("c.jp2", with_comment(b"draft"));
+    folder.write("p.sch", POLICY);
+    folder.write("bad.sch", POLICY.replace("<report", "<extends/><report"));
+    let failed = folder.run("check c.jp2 --policy p.sch");
+    assert!(
+        failed.code == Some(1)
+            && failed.out.contains("error policy-error: It says draft")
+            && failed.out.contains("line 3")
+    );
+    assert_eq!(folder.run("check c.jp2 --policy p.sch --json").json()[0]["findings"][0]["line"], 3);
+    folder.run("check c.jp2 --policy bad.sch").says(2, "bad.sch: line 3: <extends> is not supported");
+    assert_eq!(folder.run("check a.jp2 --profile cinema-2k").code, Some(1));
+    assert!(folder.run("check a.jp2 --profile auto").ok().out.contains("claims no profile"));
+    folder.run("check a.jp2 --profile dvd").says(2, "imf-htj2k");
+}
