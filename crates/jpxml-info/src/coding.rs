@@ -137,6 +137,7 @@ impl Coding {
     pub fn profile(&self) -> String {
         match Profile::of(self.rsiz) {
             Profile::Unrestricted if self.rsiz & Size::PART_2 != 0 => "none, with extensions of Part 2".into(),
+            Profile::Unrestricted if self.code_block_options.contains(&"HT") => "none, with HTJ2K".into(),
             Profile::Unrestricted => "none".into(),
             profile => profile.to_string(),
         }

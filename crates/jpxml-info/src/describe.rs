@@ -1,9 +1,9 @@
 //! Chooses the readers for a file.
 
-use jpxml_check::budget::Budget;
-use jpxml_walk::{Error, Event, Expand, Format, Input, Walker};
+use jpxml_walk::{DefectKind, Error, Event, Expand, Format, Input, Walker};
 
-use crate::series::Reading;
+use crate::reading::Reading;
+use crate::words::SEE_CHECK;
 use crate::{Info, movie, mxf, stills, tiff};
 
 /// Describes files. It reads the headers of every frame, and the packets of at most 129.
@@ -29,8 +29,7 @@ impl Describe {
         let walker = Walker::new(input)?.expand(Expand::FRAMES);
         let size = input.bytes().len() as u64;
         let mut info = Info { format: jpxml_check::format_name(&walker), size, ..Info::default() };
-        let mut reading =
-            Reading { input, examines_all: self.examines_all, budget: Budget::for_file(size), notes: Vec::new() };
+        let mut reading = Reading::new(input, self.examines_all);
         match walker.format() {
             Format::Mxf => mxf::describe(&walker, &mut reading, &mut info),
             Format::Tiff | Format::JpegXr => tiff::describe(&walker, &mut reading, &mut info),
@@ -51,7 +50,8 @@ impl Describe {
 }
 
 pub(crate) fn note_damage(event: &Event<'_>, reading: &mut Reading<'_>) {
-    if let Event::Defect(_) = event {
-        reading.note("The file is damaged or cut short; `check` says where.".into());
-    }
+    let Event::Defect(defect) = event else { return };
+    let fault =
+        if defect.kind == DefectKind::TrailingBytes { "ends with stray bytes" } else { "is damaged or cut short" };
+    reading.note(format!("The file {fault}{SEE_CHECK}"));
 }

@@ -17,6 +17,7 @@ mod info;
 mod loss;
 mod movie;
 mod mxf;
+mod reading;
 mod series;
 mod stills;
 mod tiff;

@@ -4,7 +4,8 @@ use jpxml_check::profiles::Rate;
 use jpxml_walk::media::{Timing, Track};
 use jpxml_walk::{Element, Kind, Walker, pictures};
 
-use crate::series::{Reading, Series};
+use crate::reading::Reading;
+use crate::series::Series;
 use crate::words::short_text;
 use crate::{Info, Other, Picture, header};
 

@@ -8,7 +8,8 @@ use jpxml_walk::mxf::{Descriptor, Key, Parts, Track, header_sets, number_of, sam
 use jpxml_walk::{Element, Event, Walker, pictures};
 
 use crate::describe::note_damage;
-use crate::series::{Reading, Series};
+use crate::reading::Reading;
+use crate::series::Series;
 use crate::words::short_text;
 use crate::{Info, Other};
 
@@ -42,7 +43,7 @@ pub(crate) fn describe<'a>(walker: &'a Walker<'a>, reading: &mut Reading<'a>, in
         let picture = &mut series.picture;
         picture.colour = colour_of(&track.descriptor);
         picture.width = picture.width.or_else(|| number_of(descriptor?, "StoredWidth"));
-        picture.height = picture.height.or_else(|| number_of(descriptor?, "StoredHeight"));
+        picture.height = picture.height.or_else(|| frame_height(descriptor?));
     }
     for mut series in all.into_values() {
         if !series.headers.is_empty() {
@@ -91,20 +92,32 @@ fn label_of(set: &Element<'_>, property: &str) -> Option<String> {
 fn writer_of(identification: &Element<'_>) -> Option<String> {
     let text = |name| Some(short_text(value_of(identification, name)?.value()?.to_string().chars()));
     let parts = ["ApplicationSupplierName", "ApplicationName", "ApplicationVersionString"].map(text);
-    let parts: Vec<_> = parts.into_iter().flatten().filter(|part| !part.is_empty()).collect();
+    let mut parts: Vec<_> = parts.into_iter().flatten().filter(|part| !part.is_empty()).collect();
+    parts.dedup();
     (!parts.is_empty()).then(|| parts.join(", "))
 }
 
 fn colour_of(descriptor: &Descriptor) -> Option<String> {
     let kind = match descriptor.name.as_str() {
         "CDCIDescriptor" => "luma and chroma",
-        "RGBADescriptor" => "RGB or XYZ",
+        "RGBADescriptor" => match descriptor.primaries.and_then(label) {
+            Some(primaries) if primaries.contains("XYZ") => "XYZ",
+            Some(_) => "RGB",
+            None => "RGB or XYZ",
+        },
         _ => return None,
     };
     let labels =
         [("primaries", descriptor.primaries), ("transfer", descriptor.transfer), ("matrix", descriptor.equations)];
     let named = labels.into_iter().filter_map(|(what, key)| Some(format!(", {} {what}", label(key?)?)));
     Some(named.fold(kind.into(), |text: String, more| text + &more))
+}
+
+/// With separate fields, the stored height is that of one.
+fn frame_height(descriptor: &Element<'_>) -> Option<u64> {
+    const SEPARATE_FIELDS: u64 = 1;
+    let fields = if number_of(descriptor, "FrameLayout") == Some(SEPARATE_FIELDS) { 2 } else { 1 };
+    number_of(descriptor, "StoredHeight")?.checked_mul(fields)
 }
 
 fn other_track(track: &Track, descriptor: Option<&Element<'_>>) -> Other {
@@ -122,10 +135,10 @@ fn other_track(track: &Track, descriptor: Option<&Element<'_>>) -> Other {
         codec: descriptor.and_then(|own| label_of(own, "ContainerFormat")).unwrap_or_else(|| {
             match track.descriptor.name.as_str() {
                 "klv" => "unknown".into(),
-                name => name.into(),
+                name => name.trim_end_matches("Descriptor").into(),
             }
         }),
-        size: number("StoredWidth").zip(number("StoredHeight")).map(Into::into),
+        size: number("StoredWidth").zip(descriptor.and_then(frame_height)).map(Into::into),
         channels,
         bits: number("QuantizationBits").or_else(|| number("ComponentDepth")),
         sample_rate: rate

@@ -1,6 +1,5 @@
 //! Reads the headers of every frame of a picture, and the packets of some.
 
-use jpxml_check::budget::Budget;
 use jpxml_check::profiles::Rate;
 use jpxml_codestream::{Census, Gap, Grid, Outline};
 use jpxml_walk::Input;
@@ -8,39 +7,14 @@ use jpxml_walk::pictures::{self, Source};
 
 use crate::coding::writer_of;
 use crate::loss::Transforms;
-use crate::words::counted;
+use crate::reading::Reading;
+use crate::words::{SEE_CHECK, counted};
 use crate::{Change, Coding, Loss, Motion, Picture};
 
 const MOST_CHANGES: usize = 20;
 /// Unless all are wanted, at most so many evenly spaced frames are examined, with about so many bytes.
 const MOST_EXAMINED: usize = 128;
 const EXAMINED_BYTES: u64 = 128 << 20;
-
-/// What all the pictures of a file share.
-pub(crate) struct Reading<'a> {
-    pub(crate) input: &'a Input<'a>,
-    pub(crate) examines_all: bool,
-    pub(crate) budget: Budget,
-    pub(crate) notes: Vec<String>,
-}
-
-impl Reading<'_> {
-    pub(crate) fn note(&mut self, note: String) {
-        const MOST_NOTES: usize = 16;
-        if self.notes.len() < MOST_NOTES && !self.notes.contains(&note) {
-            self.notes.push(note);
-        }
-    }
-
-    /// Whether so many more bytes may be read. Any number of pointers can lead to the same ones.
-    pub(crate) fn may_read(&mut self, bytes: u64) -> bool {
-        let is_allowed = self.budget.spend(bytes);
-        if !is_allowed {
-            self.note("Pointers cover the file many times over. What the later ones lead to was not read.".into());
-        }
-        is_allowed
-    }
-}
 
 #[derive(Clone)]
 struct Frame<'a> {
@@ -107,6 +81,9 @@ impl<'a> Series<'a> {
         let mut read = 0;
         for field in &fields {
             let Some(source) = Source::of(reading.input, field) else { break };
+            if !is_first {
+                reading.approach(source.span());
+            }
             let add = |outline: Outline<'_>| self.add_codestream(&outline, number, read == 0, is_first);
             if source.read(|stream| Outline::read(stream.pieces()).and_then(add)).flatten().is_none() {
                 break;
@@ -222,7 +199,7 @@ impl<'a> Series<'a> {
             reading.note(format!("In {name}, {what} could not be read, being damaged, cut off or in another file."));
             self.census.note(Gap::Damage);
         } else if self.census.gap == Some(Gap::Damage) {
-            reading.note(format!("There is damage in {name}; `check` says where."));
+            reading.note(format!("There is damage in {name}{SEE_CHECK}"));
         }
         let mut picture = self.picture;
         picture.loss = Loss::judge(&self.transforms, &self.census, self.examined);

@@ -4,7 +4,8 @@ use jpxml_codestream::Rectangle;
 use jpxml_walk::pictures::{Source, numbered_stills};
 use jpxml_walk::{Format, Input, Walker};
 
-use crate::series::{Reading, Series};
+use crate::reading::Reading;
+use crate::series::Series;
 use crate::{Info, Other, Picture, header};
 
 pub(crate) fn describe<'a>(walker: &'a Walker<'a>, reading: &mut Reading<'a>, info: &mut Info) {

@@ -54,7 +54,7 @@ pub fn other_text(other: &Other) -> String {
         other.channels.map(|count| counted(count, noun)),
         other.bits.map(|count| counted(count, "bit")),
         other.sample_rate.map(|rate| format!("{} Hz", rounded(rate))),
-        other.seconds.map(duration),
+        other.seconds.filter(|seconds| *seconds > 0.0).map(duration),
     ];
     format!("{}: {}, {}", other.name, other.kind, joined(details))
 }
@@ -93,8 +93,9 @@ pub fn picture_rows(picture: &Picture) -> Vec<Row> {
         None => {}
     }
     rows.push(("Lossless", format!("{}: {}{}", lossless(picture), picture.loss.evidence, examined(picture))));
-    let ratio = picture.compression_ratio.map(|ratio| format!("{}:1", three_digits(ratio)));
-    rows.push(("Compression", joined([ratio, Some(bytes(picture.bytes))])));
+    if let Some(ratio) = picture.compression_ratio {
+        rows.push(("Compression", format!("{}:1, to {}", three_digits(ratio), bytes(picture.bytes))));
+    }
     if let Some(coding) = &picture.coding {
         rows.extend(coding_rows(coding));
         rows.extend(coding.writer.clone().map(|writer| ("Encoder", writer)));
@@ -226,9 +227,13 @@ fn precincts(sizes: &[[u32; 2]]) -> String {
     match &runs[..] {
         [] => "not divided".into(),
         [only] => size_of(only),
+        [[highest], lowest] => format!("{} in the highest resolution, {} below", size_of(&[*highest]), size_of(lowest)),
+        [higher, lowest] => {
+            format!("{} in the {} highest resolutions, {} below", size_of(higher), higher.len(), size_of(lowest))
+        }
         [higher @ .., lowest] => {
-            let each = higher.iter().map(|run| Some(format!("{} in {}", size_of(run), run.len())));
-            format!("{} of the highest resolutions, {} below", joined(each), size_of(lowest))
+            let each = higher.iter().flat_map(|run| run.iter()).map(|size| Some(size_of(&[*size])));
+            format!("from the highest resolution down {}, then {}", joined(each), size_of(lowest))
         }
     }
 }

@@ -8,7 +8,8 @@ use jpxml_walk::tiff::{COMPRESSION, CodedSegment, Dialect, Entry, coded_segments
 use jpxml_walk::{Walker, pictures};
 
 use crate::describe::note_damage;
-use crate::series::{Reading, Series};
+use crate::reading::Reading;
+use crate::series::Series;
 use crate::words::short_text;
 use crate::{Info, Other, Picture};
 

@@ -2,6 +2,9 @@
 
 pub use jpxml_index::rounded;
 
+/// The end of a note on something that a check has a finding for.
+pub const SEE_CHECK: &str = "; `check` says where.";
+
 /// With commas between the thousands.
 pub fn grouped(number: u64) -> String {
     match number {

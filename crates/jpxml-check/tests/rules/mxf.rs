@@ -51,7 +51,7 @@ fn with_unknown_set(class: u8) -> Vec<u8> {
 }
 
 cases! {
-    cut_in_the_index: "klv-truncated" at "/IndexTableSegment[1]" => sound()[..sound().len() - 70].to_vec();
+    cut_in_the_index: "klv-truncated" at "/IndexTableSegment[1]" => sound()[..sound().len() - 70];
     long_frame: "bad-klv-length" at "/EssenceElement[1]" => patched(sound(), picture_key(), 3, 0xF0_u8);
     lost_key: "not-klv" at "/content[1]" => patched(sound(), &pictures(1)[0], 0, [0_u8; 20]);
     padding_at_the_end: "bytes-after-random-index" at "/content[1]" => bytes![sound(), [0_u8; 30]];

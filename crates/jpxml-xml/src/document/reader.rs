@@ -25,6 +25,7 @@ const NAMESPACES: [&str; 3] = [NAMESPACE, "http://www.jpeg.org/jpxml/1.0", "http
 const TEXT_BLOCK: usize = 512 << 10;
 
 /// What comes next inside an element.
+#[expect(clippy::large_enum_variant, reason = "a box would cost an allocation for every element")]
 pub(crate) enum Node<'d> {
     Start(Head<'d>),
     Text(Text<'d>),

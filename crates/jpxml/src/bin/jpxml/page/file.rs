@@ -5,7 +5,7 @@ use askama::Template;
 use jpxml::check::{Finding, Report, Severity};
 use jpxml::info::map::ByteMap;
 use jpxml::info::summary::{self, Row};
-use jpxml::info::words::counted;
+use jpxml::info::words::{SEE_CHECK, counted};
 use jpxml::info::{Info, Picture};
 
 use super::drawing::{self, Figure};
@@ -84,7 +84,11 @@ pub fn of_file(name: &str, info: &Info, report: &Report, bytes: &ByteMap, terms:
 }
 
 fn shown_rows(rows: Vec<Row>) -> Vec<Row> {
-    rows.into_iter().map(|(label, text)| (label, shown(&text))).collect()
+    let has_sizes = |label| matches!(label, "Size" | "Tiles" | "Precincts" | "Code-blocks");
+    let typeset = |label, text: String| if has_sizes(label) { text.replace(" x ", "\u{a0}×\u{a0}") } else { text };
+    // The findings are on the page.
+    let rows = rows.into_iter().filter(|(label, text)| !(*label == "Note" && text.ends_with(SEE_CHECK)));
+    rows.map(|(label, text)| (label, typeset(label, shown(&text)))).collect()
 }
 
 fn listed(finding: &Finding) -> Listed<'_> {
