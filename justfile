@@ -18,7 +18,8 @@ lint:
     cargo check --workspace --all-targets --locked
     RUSTDOCFLAGS='-D warnings' cargo doc --workspace --no-deps --locked
     mypy --strict benches/compare.py crates/jpxml/tests/corpus/support.py crates/jpxml/tests/corpus/readers.py
-    ruff check crates/jpxml/tests/corpus/readers.py crates/jpxml/tests/corpus/test_edits.py crates/jpxml/tests/corpus/test_xpath_grammar.py crates/jpxml/tests/corpus/test_packets.py crates/jpxml/tests/corpus/test_repair.py crates/jpxml/tests/corpus/test_repack.py crates/jpxml/tests/corpus/test_mxf.py
+    cd crates/jpxml/tests/corpus && ruff check readers.py test_edits.py test_xpath_grammar.py test_packets.py test_repair.py \
+        test_repack.py test_mxf.py test_info.py test_profiles.py test_policies.py test_page.py
 
 # Tests on the corpus and against other programs; fails if any of them is missing
 corpus *pytest_options:
@@ -48,7 +49,7 @@ fuzz-build:
     RUSTC_WORKSPACE_WRAPPER="$(command -v clippy-driver)" CLIPPY_ARGS=-Dwarnings \
         cargo build --manifest-path crates/fuzz/Cargo.toml --target-dir target
 
-# Fuzzes round_trip, from_xml, edit, locate, check, packets, scan, repair or repack; needs cargo-fuzz
+# Fuzzes round_trip, from_xml, edit, locate, check, info, packets, scan, repair or repack; needs cargo-fuzz
 fuzz target seconds="600":
     cp Cargo.lock crates/fuzz/
     mkdir -p "crates/fuzz/corpus/$1"

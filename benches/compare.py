@@ -76,6 +76,8 @@ WARM = [
     Row("locate an offset in that frame", "jpxml locate sparse.mj2 --offset 21171350000", "ffprobe sparse.mj2", 0.2, SPARSE),
     Row("query a field of that frame", "jpxml query sparse.mj2 '/jpxml/mdat/sample[80000]//SIZ/Xsiz'", "ffprobe sparse.mj2", 0.2, SPARSE),
     *(Row(f"query {job}", f"jpxml query many.mj2 {shlex.quote(path)}", "ffprobe -show_packets many.mj2", 1.0, MANY) for job, path in QUERIES.items()),
+    Row("info on large.mj2", "jpxml info large.mj2", "ffprobe -show_packets large.mj2", 1.0, LARGE),
+    Row("info on many.mj2", "jpxml info many.mj2", "ffprobe -show_packets many.mj2", 1.0, MANY),
     Row("check 1,000 JP2 files with --quick", "jpxml check --quick jp2/* || test $? = 1", "jpylyzer jp2/*", 0.02, ("jp2",)),
     Row("check them with their coded data", "jpxml check jp2/* || test $? = 1", "jpylyzer jp2/*", 0.1, ("jp2",)),
     Row("check large.mj2", "jpxml check large.mj2", "cat large.mj2", 4.0, LARGE),
@@ -96,6 +98,7 @@ COLD = [
     Row("large.mj2 with --expand frames", "jpxml to-xml large.mj2 --expand frames", "cat large.mj2", None, LARGE),
     Row("extract its last frame", "jpxml extract large.mj2 --frame 8000", "cat large.mj2", None, LARGE),
     Row("extract the last frame of large.mxf", "jpxml extract large.mxf --frame 8000", "cat large.mxf", None, MXF, most_read=2.26),
+    Row("info on many.mj2", "jpxml info many.mj2", "ffprobe -show_packets many.mj2", 1.0, MANY),
 ]
 
 

@@ -7,7 +7,7 @@ trap 'rm -rf "$folder"' EXIT
 cd "$folder"
 
 # Frames that were coded for 24 a second and are played at 25, so that the grainy ones pass the limit.
-ffmpeg -v error -f lavfi -i mandelbrot=size=400x216:rate=25:end_pts=30 -frames:v 100 \
+ffmpeg -v error -f lavfi -i mandelbrot=size=200x108:rate=25:end_pts=30 -frames:v 100 \
     -vf "format=gbrp16,scale=1998:1080,noise=alls=12:allf=t:enable='between(n,58,69)'" -pix_fmt xyz12le \
     -c:v libopenjpeg -format j2k -cinema_mode 2k_24 -profile:v cinema2k reel-2.mov
 # A bad sector in frame 23.

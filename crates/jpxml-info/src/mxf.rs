@@ -42,8 +42,10 @@ pub(crate) fn describe<'a>(walker: &'a Walker<'a>, reading: &mut Reading<'a>, in
         }
         let picture = &mut series.picture;
         picture.colour = colour_of(&track.descriptor);
-        picture.width = picture.width.or_else(|| number_of(descriptor?, "StoredWidth"));
-        picture.height = picture.height.or_else(|| frame_height(descriptor?));
+        if let Some([width, height]) = descriptor.and_then(frame_size).filter(|_| picture.width.is_none()) {
+            picture.width = Some(width);
+            picture.height = Some(height);
+        }
     }
     for mut series in all.into_values() {
         if !series.headers.is_empty() {
@@ -113,11 +115,12 @@ fn colour_of(descriptor: &Descriptor) -> Option<String> {
     Some(named.fold(kind.into(), |text: String, more| text + &more))
 }
 
-/// With separate fields, the stored height is that of one.
-fn frame_height(descriptor: &Element<'_>) -> Option<u64> {
+/// What is shown. With separate fields, the descriptor has the height of one.
+fn frame_size(descriptor: &Element<'_>) -> Option<[u64; 2]> {
     const SEPARATE_FIELDS: u64 = 1;
     let fields = if number_of(descriptor, "FrameLayout") == Some(SEPARATE_FIELDS) { 2 } else { 1 };
-    number_of(descriptor, "StoredHeight")?.checked_mul(fields)
+    let side = |shown, stored| number_of(descriptor, shown).or_else(|| number_of(descriptor, stored));
+    Some([side("DisplayWidth", "StoredWidth")?, side("DisplayHeight", "StoredHeight")?.checked_mul(fields)?])
 }
 
 fn other_track(track: &Track, descriptor: Option<&Element<'_>>) -> Other {
@@ -138,7 +141,7 @@ fn other_track(track: &Track, descriptor: Option<&Element<'_>>) -> Other {
                 name => name.trim_end_matches("Descriptor").into(),
             }
         }),
-        size: number("StoredWidth").zip(descriptor.and_then(frame_height)).map(Into::into),
+        size: descriptor.and_then(frame_size),
         channels,
         bits: number("QuantizationBits").or_else(|| number("ComponentDepth")),
         sample_rate: rate

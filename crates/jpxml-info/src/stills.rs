@@ -12,11 +12,14 @@ pub(crate) fn describe<'a>(walker: &'a Walker<'a>, reading: &mut Reading<'a>, in
     let root = walker.root();
     // Unless a `creg` says otherwise, each layer of JPX goes with the codestream of its number.
     let mut layers = (walker.format() == Format::Boxes).then(|| root.boxes(b"jplh")).into_iter().flatten();
+    let stray_resolution = (walker.format() == Format::Boxes).then(|| root.find("res_")).flatten();
     for (number, mut still) in (1..).zip(numbered_stills(walker)) {
         let name = format!("image {number}");
         if let Some(layer) = layers.next().filter(|layer| layer.find("creg").is_none()) {
             still.headers.insert(0, layer.body());
         }
+        // Some writers put the resolution after the header box, and not in it.
+        still.headers.extend(stray_resolution.map(|res| res.bytes()));
         let source = Source::of(reading.input, &still);
         if !reading.may_read(source.as_ref().map_or(0, Source::size)) {
             break;

@@ -92,11 +92,12 @@ static INDEX: LazyLock<Index> = LazyLock::new(|| Index {
     sets: families().flat_map(|family| family.sets).map(|(name, item)| (*item, *name)).collect(),
     by_item: properties().map(|property| (property.item, property)).collect(),
     by_tag: properties().filter(|property| property.tag != 0).map(|property| (property.tag, property)).collect(),
-    in_utf16: properties()
-        .filter(|property| property.value.name == UTF_16_NAME)
-        .map(|property| property.name)
-        .collect(),
+    in_utf16: &names_of_properties(true) - &names_of_properties(false),
 });
+
+fn names_of_properties(is_utf16: bool) -> HashSet<&'static str> {
+    properties().filter(|own| (own.value.name == UTF_16_NAME) == is_utf16).map(|own| own.name).collect()
+}
 
 pub(crate) fn pack_layout(item: u64) -> Option<(&'static str, &'static PackLayout)> {
     INDEX.packs.get(&item).copied()
@@ -110,7 +111,7 @@ pub(crate) fn property_with_item(item: u64) -> Option<&'static Property> {
     INDEX.by_item.get(&item).copied()
 }
 
-/// Whether the property with this name holds text in UTF-16.
+/// Whether every property with this name holds text in UTF-16.
 pub fn holds_utf16(name: &str) -> bool {
     INDEX.in_utf16.contains(name)
 }

@@ -11,6 +11,7 @@ ROOT = Path(__file__).resolve().parents[4]
 SHARED = Path(os.environ.get("JPXML_SHARED", ROOT.parent / "shared"))
 JPXML = Path(os.environ.get("JPXML", ROOT / "target/release/jpxml"))
 CORPUS = SHARED / "corpus"
+DELIVERIES = SHARED / "deliveries"
 NAMESPACE = "http://www.iso.org/jpeg/jpxml/1.0"
 
 with (CORPUS / "MANIFEST.tsv").open(encoding="utf-8") as _file:
@@ -22,6 +23,12 @@ def names(*folders: str) -> list[str]:
     found = [name for name in MANIFEST if not folders or name.split("/")[0] in folders]
     assert found, f"no corpus files in {folders}"
     return found
+
+
+def real_files() -> list[Path]:
+    """The corpus without its damaged files, and the deliveries."""
+    deliveries = [file for file in sorted(DELIVERIES.glob("*/*")) if file.parent.name != "regxml"]
+    return [CORPUS / name for name in names() if not name.startswith("damaged/")] + deliveries
 
 
 def run(*command: object, stdin: bytes = b"", ok: tuple[int, ...] = (0,)) -> subprocess.CompletedProcess[bytes]:
@@ -47,6 +54,11 @@ def values(file: Path, xpath: str, *arguments: object) -> list[Any]:
     """The values that an XPath selects in a file."""
     lines = jpxml("query", file, xpath, "--json", *arguments, ok=(0, 1)).splitlines()
     return [json.loads(line)["value"] for line in lines]
+
+
+def json_of(*arguments: object) -> Any:
+    """The object that `check` or `info` prints for one file."""
+    return json.loads(jpxml(*arguments, "--json", ok=(0, 1)))
 
 
 def locations(file: Path, *arguments: object) -> list[tuple[int, int, str]]:

@@ -8,9 +8,8 @@ import sys
 
 import pytest
 from lxml import etree
-from support import JPXML, NAMESPACE, SHARED, decoded, jpxml, locations, run, values
+from support import DELIVERIES, JPXML, NAMESPACE, SHARED, decoded, jpxml, locations, run, values
 
-DELIVERIES = SHARED / "deliveries"
 FILES = sorted((DELIVERIES / "mxf").iterdir())
 with (DELIVERIES / "MANIFEST.tsv").open(encoding="utf-8") as manifest:
     ROWS = {row["path"]: row for row in csv.DictReader(manifest, delimiter="\t")}
