@@ -17,4 +17,4 @@ dd if=/dev/zero of=reel-2.mov bs=4096 seek=$((offset / 4096 + 9)) count=1 conv=n
 jpxml info reel-2.mov --profile cinema-2k --html report.html >/dev/null
 [ "$(id -u)" = 0 ] && set -- --no-sandbox
 chromium --headless --disable-gpu --disable-background-networking --disable-component-update --user-data-dir=profile "$@" \
-    --hide-scrollbars --window-size=940,1180 --screenshot="$picture" report.html 2>/dev/null
+    --hide-scrollbars --window-size=940,1250 --screenshot="$picture" report.html 2>/dev/null

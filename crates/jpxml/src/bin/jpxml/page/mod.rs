@@ -71,6 +71,10 @@ impl Verdict {
     fn word(self) -> &'static str {
         ["Valid", "Valid, with warnings", "Invalid", "Not read"][self as usize]
     }
+
+    fn short_word(self) -> &'static str {
+        if self == Self::Warned { "Warnings" } else { self.word() }
+    }
 }
 
 /// Text from a file, with escapes for its control characters.
