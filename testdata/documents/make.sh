@@ -3,7 +3,7 @@
 # these documents, so a folder is never made twice, and the sample files stay as they are.
 set -eu
 cd "$(dirname "$0")"
-release=$(jpxml --version | cut -d ' ' -f 2 | cut -d . -f 1,2)
+release=${1:?give the version of the format, such as 0.2}
 mkdir "$release"
 
 jpxml to-xml ../image.jp2 --level fat --annotate --expand packets -o "$release/image.jp2.xml"

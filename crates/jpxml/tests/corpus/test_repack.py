@@ -8,9 +8,9 @@ import pytest
 from jpylyzer import jpylyzer
 from support import (
     CORPUS,
+    DELIVERIES,
     FFMPEG_FORMS,
     JPXML,
-    SHARED,
     decoded,
     ffmpeg_movie,
     frame_hashes,
@@ -21,9 +21,9 @@ from support import (
     values,
 )
 
-DELIVERED = [file for folder in ("codestream", "jp2", "jpx") for file in sorted((SHARED / "deliveries" / folder).iterdir())]
+DELIVERED = [file for folder in ("codestream", "jp2", "jpx") for file in sorted((DELIVERIES / folder).iterdir())]
 STILLS = [CORPUS / name for name in names("codestream", "jp2", "jpx", "htj2k")] + DELIVERED
-MOVIES = [*(CORPUS / name for name in names("mj2")), *sorted((SHARED / "deliveries/mj2").iterdir())]
+MOVIES = [*(CORPUS / name for name in names("mj2")), *sorted((DELIVERIES / "mj2").iterdir())]
 ORDERS = ["LRCP", "RLCP", "RPCL", "PCRL", "CPRL"]
 CHOICES = [
     "--tlm",
