@@ -10,7 +10,9 @@ use jpxml_codestream::Rectangle;
 pub struct Charts {
     /// The sizes of its frames.
     pub sizes: FrameSizes,
-    /// How fast they come.
+    /// The number of the first of the largest.
+    pub largest_frame: u64,
+    /// How fast they come, unless that varies.
     pub rate: Option<Rate>,
     /// The bytes of the packets that were examined, by resolution.
     pub by_resolution: Vec<u64>,

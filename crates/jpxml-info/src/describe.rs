@@ -6,7 +6,7 @@ use crate::reading::Reading;
 use crate::words::SEE_CHECK;
 use crate::{Info, movie, mxf, stills, tiff};
 
-/// Describes files. It reads the headers of every frame, and the packets of at most 129.
+/// Describes files. It reads the headers of every frame, and the packets of at most 130.
 #[derive(Clone, Copy, Debug, Default)]
 #[must_use]
 pub struct Describe {

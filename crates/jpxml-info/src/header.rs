@@ -4,7 +4,7 @@ use jpxml_index::{Meanings, pixels_per_inch};
 use jpxml_walk::{Element, Format, Input, Walker};
 
 use crate::Picture;
-use crate::words::{counted, short_text};
+use crate::words::{counted, short_text, short_utf16};
 
 /// `headers` are the bodies of superboxes, the most specific first.
 pub(crate) fn read(headers: &[&[u8]], picture: &mut Picture) {
@@ -48,8 +48,7 @@ fn profile_name(profile: &[u8]) -> Option<String> {
     let mut tags = profile.get(132..)?.chunks_exact(12).take(number(profile, 128)?);
     let tag = profile.get(number(tags.find(|tag| tag.starts_with(b"desc"))?, 4)?..)?;
     let name = if tag.starts_with(b"mluc") {
-        let units = tag.get(number(tag, 24)?..)?.get(..number(tag, 20)?)?.as_chunks().0.iter().copied();
-        short_text(char::decode_utf16(units.map(u16::from_be_bytes)).flatten())
+        short_utf16(tag.get(number(tag, 24)?..)?.get(..number(tag, 20)?)?)
     } else {
         short_text(tag.get(12..)?.iter().take(number(tag, 8)?).copied().map(char::from))
     };

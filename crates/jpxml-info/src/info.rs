@@ -81,9 +81,9 @@ pub struct Motion {
     pub seconds: f64,
     /// Bits a second.
     pub average_bit_rate: f64,
-    /// The bit rate if all frames were as large as the largest.
+    /// The highest bit rate of one frame, over the time for which it is shown.
     pub peak_bit_rate: f64,
-    /// The first frame of that size, from 1.
+    /// The first frame with that rate, from 1.
     pub peak_frame: u64,
 }
 

@@ -83,7 +83,8 @@ fn verdict(transforms: &Transforms, census: &Census, frames_examined: u64) -> (O
         Some(Gap::Damage) => "it is damaged or cut short".into(),
         Some(Gap::Unread(reason)) => format!("its packets cannot be read, as {reason}"),
         _ if census.lacking() > 0 => {
-            return (Some(false), format!("{} of {blocks} lack coding passes", grouped(census.lacking())));
+            let verb = if census.lacking() == 1 { "lacks" } else { "lack" };
+            return (Some(false), format!("{} of {blocks} {verb} coding passes", grouped(census.lacking())));
         }
         Some(Gap::Absent) => "packets or tiles are left out, which may have been empty".into(),
         None if transforms.has_custom => "it has a wavelet or a transform of Part 2, which may be irreversible".into(),

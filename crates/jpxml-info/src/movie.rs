@@ -49,17 +49,26 @@ fn read_frames<'a>(
     let input = reading.input;
     let mut series = Series::new(format!("track {}", track.id), Some(track.id));
     let chunks = track.chunks(input).filter(|chunk| track.entry(chunk.description).is_some_and(|own| own.is_jpeg2000));
+    let (mut peak_bit_rate, mut peak_frame) = (0.0, 0);
     for sample in chunks.flat_map(|chunk| chunk.samples(input)) {
         let is_here = track.sample_element(walker, &sample).is_some();
         if !reading.may_read(if is_here { sample.size } else { 0 }) {
             break;
         }
         series.add(sample.number, sample.size, pictures::fields(walker, track, &sample), reading);
+        let bit_rate = 8.0 * sample.size as f64 * timing.and_then(|own| own.rate_at(sample.number)).unwrap_or(0.0);
+        if bit_rate > peak_bit_rate {
+            (peak_bit_rate, peak_frame) = (bit_rate, sample.number);
+        }
     }
     if let Some((timing, rate)) = timing.and_then(|timing| Some((timing, timing.rate()?))) {
         series.time(Rate::of(rate), 1, !timing.is_even(), timing.seconds());
     }
     let picture = &mut series.picture;
+    if let Some(motion) = picture.motion.as_mut().filter(|motion| motion.is_rate_variable) {
+        motion.peak_bit_rate = peak_bit_rate;
+        motion.peak_frame = peak_frame;
+    }
     picture.width = picture.width.or_else(|| entry?.number_at("width"));
     picture.height = picture.height.or_else(|| entry?.number_at("height"));
     header::read(&series.headers, picture);
@@ -81,15 +90,34 @@ fn other_track(track: &Track, entry: Option<Element<'_>>, timing: Option<&Timing
     };
     if track.handler == b"soun" {
         other.kind = "sound";
-        // QuickTime's second version has placeholders in these fields, and so has any entry for a rate over 65,535.
-        if number("version") != Some(2) {
-            other.channels = number("channel_count");
-            other.sample_rate = number("sample_rate").filter(|rate| *rate > 1 << 16).map(|rate| rate as f64 / 65_536.0);
+        if let Some(entry) = entry {
+            read_sound(&entry, &mut other);
         }
-        let is_plain = matches!(other.codec.as_str(), "raw " | "twos" | "sowt");
-        other.bits = number("sample_size").filter(|_| is_plain);
     }
     other
+}
+
+fn read_sound(entry: &Element<'_>, sound: &mut Other) {
+    // QuickTime's second version has placeholders in the common fields.
+    if let Some(rate) = entry.find("float_sample_rate") {
+        sound.channels = entry.number_at("num_channels");
+        sound.bits = entry.number_at("bits_per_channel").filter(|bits| *bits > 0);
+        sound.sample_rate = rate.bytes().try_into().ok().map(f64::from_be_bytes).filter(|rate| rate.is_finite());
+        return;
+    }
+    sound.bits = match sound.codec.as_str() {
+        "raw " | "twos" | "sowt" => entry.number_at("sample_size"),
+        "in24" => Some(24),
+        "in32" | "fl32" => Some(32),
+        "fl64" => Some(64),
+        _ => None,
+    };
+    // Part 12 lets a codec keep the count in its own box, and leave 2 here.
+    let is_count_true = sound.bits.is_some() || entry.find("version").is_some();
+    sound.channels = entry.number_at("channel_count").filter(|count| is_count_true || *count != 2);
+    // A rate over 65,535 does not fit, and leaves 0 or 1.
+    let rate = entry.number_at("sample_rate").filter(|rate| *rate > 1 << 16);
+    sound.sample_rate = rate.map(|rate| rate as f64 / 65_536.0);
 }
 
 fn other_item(infe: &Element<'_>) -> Option<Other> {

@@ -10,7 +10,7 @@ use jpxml_walk::{Element, Event, Walker, pictures};
 use crate::describe::note_damage;
 use crate::reading::Reading;
 use crate::series::Series;
-use crate::words::short_text;
+use crate::words::short_utf16;
 use crate::{Info, Other};
 
 pub(crate) fn describe<'a>(walker: &'a Walker<'a>, reading: &mut Reading<'a>, info: &mut Info) {
@@ -92,7 +92,7 @@ fn label_of(set: &Element<'_>, property: &str) -> Option<String> {
 }
 
 fn writer_of(identification: &Element<'_>) -> Option<String> {
-    let text = |name| Some(short_text(value_of(identification, name)?.value()?.to_string().chars()));
+    let text = |name| Some(short_utf16(value_of(identification, name)?.bytes()));
     let parts = ["ApplicationSupplierName", "ApplicationName", "ApplicationVersionString"].map(text);
     let mut parts: Vec<_> = parts.into_iter().flatten().filter(|part| !part.is_empty()).collect();
     parts.dedup();

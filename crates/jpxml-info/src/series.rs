@@ -38,10 +38,11 @@ pub(crate) struct Series<'a> {
     transforms: Transforms,
     census: Census,
     examined: u64,
-    /// Every frame whose place among the readable ones is a multiple of 2 to the power `spacing`, and the largest.
+    /// Every frame whose place among the readable ones is a multiple of 2 to the power `spacing`, and the extremes.
     spaced: Vec<Frame<'a>>,
     spacing: u32,
     largest: Option<Frame<'a>>,
+    smallest: Option<Frame<'a>>,
     /// The header boxes of its first codestream.
     pub(crate) headers: Vec<&'a [u8]>,
 }
@@ -143,6 +144,9 @@ impl<'a> Series<'a> {
         if self.largest.as_ref().is_none_or(|largest| largest.size < frame.size) {
             self.largest = Some(frame.clone());
         }
+        if self.smallest.as_ref().is_none_or(|smallest| smallest.size > frame.size) {
+            self.smallest = Some(frame.clone());
+        }
         let place = self.count - self.unread - 1;
         if place.is_multiple_of(1 << self.spacing) {
             if self.spaced.len() == MOST_EXAMINED {
@@ -174,7 +178,7 @@ impl<'a> Series<'a> {
     /// Gives it a timing. `seconds` is the length of the track, if that is stated.
     pub(crate) fn time(&mut self, rate: Rate, frames_per_unit: u64, is_rate_variable: bool, seconds: Option<f64>) {
         let seconds = seconds.unwrap_or(self.count as f64 / rate.per_second());
-        self.picture.charts.rate = Some(rate);
+        self.picture.charts.rate = (!is_rate_variable).then_some(rate);
         self.picture.motion = Some(Motion {
             frame_rate: rate.per_second() / frames_per_unit as f64,
             is_rate_variable,
@@ -189,7 +193,8 @@ impl<'a> Series<'a> {
     pub(crate) fn finish(mut self, reading: &mut Reading<'a>) -> Picture {
         let spaced = std::mem::take(&mut self.spaced);
         let step = spaced.iter().map(|frame| frame.size).sum::<u64>().div_ceil(EXAMINED_BYTES).max(1);
-        let mut chosen: Vec<_> = spaced.into_iter().step_by(step as usize).chain(self.largest.take()).collect();
+        let extremes = [self.largest.take(), self.smallest.take()].into_iter().flatten();
+        let mut chosen: Vec<_> = spaced.into_iter().step_by(step as usize).chain(extremes).collect();
         chosen.sort_by_key(|frame| frame.number);
         chosen.dedup_by_key(|frame| frame.number);
         chosen.iter().for_each(|frame| self.examine(&frame.fields, reading.input));
@@ -204,6 +209,7 @@ impl<'a> Series<'a> {
         let mut picture = self.picture;
         picture.loss = Loss::judge(&self.transforms, &self.census, self.examined);
         picture.compression_ratio = (self.coded_bytes > 0).then(|| self.sample_bits / 8.0 / self.coded_bytes as f64);
+        picture.charts.largest_frame = self.peak.1;
         picture.charts.by_resolution = self.census.by_resolution;
         picture.charts.by_layer = self.census.by_layer;
         picture

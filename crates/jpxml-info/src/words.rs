@@ -51,3 +51,8 @@ pub(crate) fn short_text(characters: impl Iterator<Item = char>) -> String {
     const LONGEST: usize = 120;
     characters.take(LONGEST).take_while(|character| *character != '\0').collect::<String>().trim().into()
 }
+
+/// The same for big-endian UTF-16.
+pub(crate) fn short_utf16(bytes: &[u8]) -> String {
+    short_text(char::decode_utf16(bytes.as_chunks().0.iter().copied().map(u16::from_be_bytes)).flatten())
+}

@@ -152,7 +152,7 @@ impl<'a> Frames<'a> {
         }
         let rate = || {
             let timings = self.timings.get_or_init(|| Timing::of_tracks(&self.walker.root()));
-            Some(profiles::Rate::of(timings.get(&self.track.id)?.rate()?))
+            Some(profiles::Rate::of(timings.get(&self.track.id)?.rate_at(sample.number)?))
         };
         profiles::check_frame(input, &fields, &rate, reach, log);
         if !reach.is_quick {

@@ -74,6 +74,12 @@ impl Rate {
         (bits as f64 / 8.0 / self.per_second()) as u64
     }
 
+    /// A frame gains no bytes from a rate that is slower than any cinema package has.
+    fn for_limit(self, claim: Claim) -> Self {
+        let is_cinema = matches!(claim, Claim::Cinema2K | Claim::Cinema4K);
+        if is_cinema && self.per_second() < SLOWEST_CINEMA.units { SLOWEST_CINEMA } else { self }
+    }
+
     /// Whether some sources allow cinema twice the bits.
     fn is_high(self, claim: Claim) -> bool {
         self.units >= if claim == Claim::Cinema4K || self.samples_per_unit > 1 { 47.9 } else { 59.9 }
@@ -93,7 +99,7 @@ fn bit_rate(claim: Claim) -> Option<u64> {
 /// The most bytes that a profile allows a sample with this Rsiz, and that limit in bits a second.
 pub fn frame_limit(profile: Profile, rsiz: u16, rate: Rate) -> Option<(u64, u64)> {
     let Target::Claim(claim) = Target::of(profile, rsiz, 0, false)? else { return None };
-    bit_rate(claim).map(|bits| (rate.bytes_at(bits), bits))
+    bit_rate(claim).map(|bits| (rate.for_limit(claim).bytes_at(bits), bits))
 }
 
 /// `given` counts only where the file states no rate.
@@ -110,7 +116,7 @@ pub(super) fn check(trial: &mut Trial<'_>, frame: &Frame<'_>, given: Option<Fram
             if rate().is_none() {
                 note(trial, "24 frames a second were assumed");
             }
-            check_cinema(trial, claim, frame.size, rate().unwrap_or(SLOWEST_CINEMA));
+            check_cinema(trial, claim, frame.size, rate().unwrap_or(SLOWEST_CINEMA).for_limit(claim));
         }
         Claim::Broadcast { level, .. } | Claim::Imf { level, .. } => match rate() {
             Some(rate) => check_level(trial, claim, level, frame, rate),

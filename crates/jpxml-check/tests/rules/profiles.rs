@@ -195,6 +195,7 @@ departures! {
     bound_of_22: "magnitude", "is 22" => htj2k(0x2E);
     high_sub_level: "level", "at most 2" => Frame { rsiz: 0x0434, ..imf() };
     large_frame: "frame-bytes", "allows 1302083, which is 250 Mbit/s at 24" => Frame { parts: vec![434_000; 3], ..cinema() };
+    large_at_6: "frame-bytes", "allows 1302083" => Frame { rate: "6", parts: vec![434_000; 3], ..cinema() };
     large_at_48: "frame-bytes", "allows 651041" => Frame { rate: "48", parts: vec![220_000; 3], ..cinema() };
     large_component: "component-bytes", "component 1 has 1041667 bytes" => Frame { parts: vec![9, 1_041_667, 9], ..cinema() };
     too_fast: "sample-rate", "207.4 million" => Frame { rate: "50", ..broadcast() };

@@ -14,6 +14,8 @@ pub struct Timing {
     pub time_scale: u64,
     /// The number of samples with each duration.
     counts: BTreeMap<u64, u64>,
+    /// Each stretch of samples with one duration: the number of its last sample, and that duration.
+    runs: Vec<(u64, u64)>,
     count: u64,
     total: f64,
 }
@@ -65,9 +67,16 @@ impl Timing {
     }
 
     fn add(&mut self, duration: u64, count: u64) {
+        if count == 0 {
+            return;
+        }
         self.count = self.count.saturating_add(count);
         self.total += duration as f64 * count as f64;
-        if count > 0 && (self.counts.len() < MOST_DURATIONS || self.counts.contains_key(&duration)) {
+        match self.runs.last_mut() {
+            Some((end, same)) if *same == duration => *end = self.count,
+            _ => self.runs.push((self.count, duration)),
+        }
+        if self.counts.len() < MOST_DURATIONS || self.counts.contains_key(&duration) {
             let own = self.counts.entry(duration).or_default();
             *own = own.saturating_add(count);
         }
@@ -81,7 +90,16 @@ impl Timing {
 
     /// Whether all samples last as long. Writers give the last one any duration.
     pub fn is_even(&self) -> bool {
-        self.usual().is_some_and(|usual| self.count - self.counts[&usual] <= 1)
+        self.runs.first().is_some_and(|(end, duration)| *duration > 0 && self.count - end <= 1)
+    }
+
+    /// Whether the durations differ only as one rate does when it is rounded to the time scale.
+    fn is_rounded(&self) -> bool {
+        const FINE: u64 = 8;
+        let last = self.runs.last().map(|(_, duration)| *duration);
+        let is_only_last = |duration: u64| Some(duration) == last && self.counts[&duration] == 1;
+        let mut durations = self.counts.keys().copied().filter(|duration| !is_only_last(*duration));
+        matches!([(); 3].map(|()| durations.next()), [Some(short @ FINE..), Some(long), None] if long == short + 1)
     }
 
     /// The length of the track.
@@ -92,6 +110,18 @@ impl Timing {
     /// Samples a second; their average unless they are even.
     pub fn rate(&self) -> Option<f64> {
         let average = self.count as f64 / self.seconds()?;
-        Some(if self.is_even() { self.time_scale as f64 / self.usual()? as f64 } else { average })
+        Some(if self.is_even() { self.time_scale as f64 / self.runs[0].1 as f64 } else { average })
+    }
+
+    /// The rate at which the sample with this number, from 1, is played.
+    pub fn rate_at(&self, number: u64) -> Option<f64> {
+        if self.is_even() || self.is_rounded() {
+            return self.rate();
+        }
+        let timed = number.min(self.count.saturating_sub(1));
+        match self.runs.get(self.runs.partition_point(|(end, _)| *end < timed)) {
+            Some((_, duration @ 1..)) if self.time_scale > 0 => Some(self.time_scale as f64 / *duration as f64),
+            _ => self.rate(),
+        }
     }
 }

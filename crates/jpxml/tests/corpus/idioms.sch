@@ -7,6 +7,8 @@
       <report test="$widths">first <value-of select="$widths"/> of <value-of select="count($widths)"/></report>
       <report test="not(j:absent * 2 = j:absent * 2)">nan <value-of select="j:absent * 2"/></report>
       <report test="@length > '999'">numeric <value-of select="@length mod 7 div 4"/></report>
+      <report test="//j:Ssiz != //j:Ssiz">differing <value-of select="j:ftyp/@length != //@length"/></report>
+      <report test="not(//@type[. = 'box'] != //@type[. = 'box'])">alike</report>
       <report test="j:ftyp = true()">boolean <value-of select="j:ftyp/j:brand = 'jp2 '"/></report>
       <report test="j:ftyp">text <value-of select="translate(concat(j:ftyp/j:brand, '-', *[last()]/@length), 'jp', 'JP')"/></report>
       <report test="1 div 0 > @length">infinite <value-of select="-1 div 0"/>, <name path="*[2]"/></report>

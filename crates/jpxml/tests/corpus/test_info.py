@@ -66,8 +66,8 @@ def assert_equals_ffprobe(file):
         sizes = [int(packet["size"]) for packet in probed["packets"] if packet["stream_index"] == stream["index"]]
         assert [ours["width"], ours["height"]] == [stream["width"], stream["height"]]
         assert [ours["frames"], ours["bytes"]] == [len(sizes), sum(sizes)]
-        assert ours["peak_frame"] == sizes.index(max(sizes)) + 1
         if not ours["variable_rate"]:
+            assert ours["peak_frame"] == sizes.index(max(sizes)) + 1
             rate = Fraction(stream["r_frame_rate"])
             assert ours["frame_rate"] == pytest.approx(float(rate), rel=1e-4)
             assert ours["peak_bit_rate"] == pytest.approx(float(8 * max(sizes) * rate * ours["frames_per_unit"]), rel=1e-4)
@@ -85,6 +85,26 @@ def test_movies_equal_ffprobe(file):
 @pytest.mark.parametrize("form", FFMPEG_FORMS)
 def test_every_form_of_movie_equals_ffprobe(form, tmp_path):
     assert_equals_ffprobe(ffmpeg_movie(tmp_path / "movie.mov", *FFMPEG_FORMS[form]))
+
+
+@pytest.mark.parametrize(("codec", "bits"), [("pcm_s24le", 24), ("pcm_f32le", 32)])
+@pytest.mark.parametrize("rate", [48000, 96000])
+def test_sound_has_its_channels_bits_and_rate(codec, bits, rate, tmp_path):
+    run("ffmpeg", "-v", "error", "-f", "lavfi", "-i", f"sine=d=0.1:r={rate}", "-ac", 6, "-c:a", codec, tmp_path / "sound.mov")
+    sound = json_of("info", tmp_path / "sound.mov")["others"][0]
+    assert [sound["channels"], sound["bits"], sound["sample_rate"]] == [6, bits, rate]
+
+
+def test_at_a_variable_rate_each_frame_has_its_own(tmp_path):
+    frames = ["-stream_loop", 11, "-i", DELIVERIES / "codestream/clairmeta-colorfront-cinema2k.j2k", "-c", "copy"]
+    run("ffmpeg", "-v", "error", "-r", 24, *frames, "-video_track_timescale", 24000, tmp_path / "even.mov")
+    # Frame 5 is shown for 1/8000 s, in which even 500 Mbit/s bring 7,812 of its 9,446 bytes.
+    timing = "setts=ts='N*1000-gt(N,4)*997'"
+    run("ffmpeg", "-v", "error", "-i", tmp_path / "even.mov", "-c", "copy", "-bsf:v", timing, tmp_path / "uneven.mov")
+    ours = json_of("info", tmp_path / "uneven.mov")["pictures"][0]
+    assert [ours["variable_rate"], ours["peak_frame"], ours["peak_bit_rate"]] == [True, 5, 8 * 9446 * 8000]
+    findings = json_of("check", tmp_path / "uneven.mov", "--profile", "cinema-2k")["findings"]
+    assert [own["frames"] for own in findings if own["code"] == "profile-frame-bytes"] == [[[5, 5]]]
 
 
 def test_sizes_depths_and_rates_equal_mediainfo():

@@ -44,7 +44,7 @@ impl<'p, E: TreeElement> Context<'p, E> {
         let mut read = self.items(&operands[0])?;
         let mut held = self.items(&operands[1])?;
         let ease_of_holding = |side: &Stream<'p, E>| match side {
-            Stream::Indexed(items, 0) if comparison == Comparison::Equal && items.values().is_some() => 3,
+            Stream::Indexed(items, 0) if comparison.is_of_equality() && items.values().is_some() => 3,
             Stream::One(_) => 2,
             Stream::Indexed(..) => 1,
             Stream::Lazy(_) => 0,
@@ -69,6 +69,13 @@ impl<'p, E: TreeElement> Context<'p, E> {
                 // The values are of one sort, so the first shows whether the item can be compared with them at all.
                 let candidates = values.candidates(&atom).cloned().map(Item::Atom);
                 return any(held.get(0).into_iter().chain(candidates).map(Ok), |other| holds(&item, &other));
+            }
+            // Text differs from one of the first two distinct texts, if there are two.
+            if comparison.is_of_equality()
+                && atom.is_text()
+                && let Some(values) = held.values()
+            {
+                return any(values.all().cloned().map(Item::Atom).map(Ok), |other| holds(&item, &other));
             }
             any(Stream::Indexed(held.clone(), 0), |other| self.spend(1).and_then(|()| holds(&item, &other)))
         })

@@ -152,7 +152,9 @@ impl Lowering<'_> {
         let arity = arguments.len();
         if self.dialect.is_some() {
             if key == "current" && arity == 0 {
-                return self.variable(CURRENT, at).map_err(|_| Fault::new("current() can be used only inside a rule"));
+                return self
+                    .variable(CURRENT, at)
+                    .map_err(|_| Fault::new("current() can be used only in the tests and variables of a rule"));
             }
             refuse_other_files(&key)?;
         }

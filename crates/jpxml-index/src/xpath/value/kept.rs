@@ -121,6 +121,11 @@ impl ValueSet {
         is_new
     }
 
+    /// In no order.
+    pub fn all(&self) -> impl Iterator<Item = &Atom> {
+        self.table.iter()
+    }
+
     /// Among them are all the values that `=` finds equal to this number or text.
     pub fn candidates(&self, atom: &Atom) -> impl Iterator<Item = &Atom> {
         self.table.iter_hash(hash(&self.hasher, atom))

@@ -37,7 +37,9 @@ impl Line {
         if findings.len() > MOST_FINDINGS {
             remarks.push(format!("In all, {}", check::counts(report).join(" and ")));
         }
-        remarks.extend(report.notes.iter().filter(|_| findings.is_empty()).take(1).map(|note| shown(note).replace('`', "")));
+        remarks.extend(
+            report.notes.iter().filter(|_| findings.is_empty()).take(1).map(|note| shown(note).replace('`', "")),
+        );
         let content = match (&info.pictures[..], &info.others[..]) {
             ([only], _) => summary::brief(only),
             ([first, rest @ ..], _) => format!("{}, and {} more", summary::brief(first), grouped(rest.len() as u64)),

@@ -52,12 +52,10 @@ pub fn figure(picture: &Picture, report: &Report, profile: Option<Profile>) -> O
         let label = format!("Limit: {} bytes, {}{remark}", grouped(most), scaled(bits as f64, "bit/s"));
         plot.canvas.text("strong halo", [LEFT + 4.0, y - 5.0], label);
     }
-    let mut caption = format!("The largest frame has {} bytes", grouped(largest));
-    if let Some(motion) = picture.motion {
-        let (x, y) = (plot.x(motion.peak_frame as f64 - 0.5), plot.y(largest) - 2.0);
-        plot.canvas.polygon("ink", [[x, y], [x - 4.5, y - 8.0], [x + 4.5, y - 8.0]]);
-        caption += &format!(" (▼, frame {})", motion.peak_frame);
-    }
+    let frame = picture.charts.largest_frame;
+    let (x, y) = (plot.x(frame as f64 - 0.5), plot.y(largest) - 2.0);
+    plot.canvas.polygon("ink", [[x, y], [x - 4.5, y - 8.0], [x + 4.5, y - 8.0]]);
+    let mut caption = format!("The largest frame has {} bytes (▼, frame {frame})", grouped(largest));
     caption += &match sizes.frames_per_run() {
         1 => ".".into(),
         count => format!(
