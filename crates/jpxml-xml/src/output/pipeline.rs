@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use std::fs::File;
 use std::ops::Range;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 use jpxml_walk::Input;
 
@@ -49,6 +50,19 @@ struct State<'a> {
 /// Locks a mutex even if another thread panicked with it. That panic is passed on when the threads are joined.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Spins for a while first. Planning a job of MXF takes a few page faults, which is less than a sleep and a wake-up.
+fn lock_soon<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    const PATIENCE: Duration = Duration::from_micros(200);
+    let start = Instant::now();
+    loop {
+        match mutex.try_lock() {
+            Ok(guard) => return guard,
+            Err(_) if start.elapsed() < PATIENCE => std::hint::spin_loop(),
+            Err(_) => return lock(mutex),
+        }
+    }
 }
 
 /// Writes the rendering of each job to `sink`, and returns the number of bytes.
@@ -127,7 +141,7 @@ impl<'a, J, I: Iterator<Item = J>, R: Fn(J, &mut Part<'a>) -> Result<(), Error>>
 
     /// The number and the result of the next job, or the number of jobs if there are no more.
     fn render_next(&self, mut part: Part<'a>) -> (u64, Option<Result<Part<'a>, Error>>) {
-        let mut jobs = lock(&self.jobs);
+        let mut jobs = lock_soon(&self.jobs);
         let (job, number) = (jobs.0.next(), jobs.1);
         jobs.1 += u64::from(job.is_some());
         drop(jobs);
