@@ -18,8 +18,7 @@ lint:
     cargo check --workspace --all-targets --locked
     RUSTDOCFLAGS='-D warnings' cargo doc --workspace --no-deps --locked
     mypy --strict benches/compare.py crates/jpxml/tests/corpus/support.py crates/jpxml/tests/corpus/readers.py
-    cd crates/jpxml/tests/corpus && ruff check readers.py test_edits.py test_xpath_grammar.py test_packets.py test_repair.py \
-        test_repack.py test_mxf.py test_info.py test_profiles.py test_policies.py test_page.py
+    bash -c 'ruff check crates/jpxml/tests/corpus/{readers,test_{edits,xpath_grammar,packets,repair,repack,mxf,info,profiles,policies,page}}.py'
 
 # Tests on the corpus and against other programs; fails if any of them is missing
 corpus *pytest_options:

@@ -6,7 +6,15 @@ from fractions import Fraction
 
 import pytest
 from jpylyzer import jpylyzer
-from support import DELIVERIES, FFMPEG_FORMS, decoded, ffmpeg_movie, json_of, real_files, run
+from support import (
+    DELIVERIES,
+    FFMPEG_FORMS,
+    decoded,
+    ffmpeg_movie,
+    json_of,
+    real_files,
+    run,
+)
 
 FORMS = {".jp2": "jp2", ".jpf": "jp2", ".jph": "jph", ".j2k": "j2c", ".j2c": "j2c", ".jhc": "jhc"}
 STILLS = [file for file in real_files() if file.suffix in FORMS]

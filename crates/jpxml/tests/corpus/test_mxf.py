@@ -8,7 +8,17 @@ import sys
 
 import pytest
 from lxml import etree
-from support import DELIVERIES, JPXML, NAMESPACE, SHARED, decoded, jpxml, locations, run, values
+from support import (
+    DELIVERIES,
+    JPXML,
+    NAMESPACE,
+    SHARED,
+    decoded,
+    jpxml,
+    locations,
+    run,
+    values,
+)
 
 FILES = sorted((DELIVERIES / "mxf").iterdir())
 with (DELIVERIES / "MANIFEST.tsv").open(encoding="utf-8") as manifest:
