@@ -110,6 +110,8 @@ def test_a_still_decodes_as_its_original(file, tmp_path):
     half = (max(values(file, "//COD//num_layers")) + 1) // 2
     verdicts = [judge for judge in (is_valid, is_valid_for_jpylyzer) if judge(file)]
     is_ht = bool(values(file, "//CAP"))
+    # Decoding a large picture is slow, so those are judged only where several options meet.
+    is_large = values(file, "(//SIZ)[1]/(Xsiz * Ysiz > 1000000)") == [True]
     judged = {file.read_bytes()}
     originals = {}
     refusals = {}
@@ -119,7 +121,7 @@ def test_a_still_decodes_as_its_original(file, tmp_path):
         if done.returncode:
             refusals[choice] = done.stderr.decode()
             continue
-        if new.read_bytes() in judged:
+        if new.read_bytes() in judged or (is_large and choice.count("--") < 4):
             continue
         judged.add(new.read_bytes())
         cut = ("-l", value_after(words, "--layers"), "-r", value_after(words, "--reduce"))

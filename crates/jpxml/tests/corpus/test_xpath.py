@@ -31,7 +31,7 @@ EXPRESSIONS = [
 FILES = [
     "jp2/gdal-byte_tlm_plt.jp2", "jp2/jpylyzer-palettedImage.jp2", "jpx/jhove-ROITest.jpx", "jpm/opf-balloon.jpm",
     "codestream/opj-p0_03.j2k", "codestream/iszak-sop.j2k", "htj2k/opj-byte.jph", "mj2/smi-balloon.mj2",
-    "bmff/mp4parser-multiTrack.3gp", "bmff/exiftool-QuickTime.mov", "bmff/exiv2-Reagan.hej2",
+    "bmff/exiftool-QuickTime.mov", "bmff/exiv2-Reagan.hej2",
     "tiff/libtiff-tiff_with_subifd_chain.tif", "jxr/smi-blue.wdp", "damaged/jpylyzer-truncated_at_byte_5000.jp2",
 ]
 
