@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import random
 
 import pytest
@@ -111,7 +112,7 @@ def test_a_still_decodes_as_its_original(file, tmp_path):
     verdicts = [judge for judge in (is_valid, is_valid_for_jpylyzer) if judge(file)]
     is_ht = bool(values(file, "//CAP"))
     # Decoding a large picture is slow, so those are judged only where several options meet.
-    is_large = values(file, "(//SIZ)[1]/(Xsiz * Ysiz > 1000000)") == [True]
+    is_large = "JPXML_ALL_REPACKS" not in os.environ and values(file, "(//SIZ)[1]/(Xsiz * Ysiz > 1000000)") == [True]
     judged = {file.read_bytes()}
     originals = {}
     refusals = {}
