@@ -41,7 +41,9 @@ impl fmt::Display for Attribute {
     }
 }
 
-/// Reports the attributes of an element with this value, in order. The root's `name` and `level` are not among them.
+/// Reports the attributes of an element with this value, in order.
+///
+/// The root's `name`, `level` and `fingerprint` are not among them.
 #[inline(always)]
 pub fn attributes(element: &Element<'_>, value: Option<&Value<'_>>, mut each: impl FnMut(&'static str, Attribute)) {
     use Attribute::*;

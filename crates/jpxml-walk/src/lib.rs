@@ -47,7 +47,7 @@ pub use element::{Element, Kind};
 pub use error::Error;
 pub use expand::Expand;
 pub use format::Format;
-pub use input::Input;
+pub use input::{Fingerprint, Input};
 pub use name::{FourCc, Name};
 pub use read::{Children, Event, Events, Packet};
 pub use value::{Text, Value};

@@ -1,5 +1,6 @@
 //! The bytes of a file, mapped or borrowed.
 
+mod fingerprint;
 mod mapping;
 mod residency;
 mod sieve;
@@ -10,9 +11,11 @@ use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::ops::Range;
 use std::path::Path;
+use std::sync::OnceLock;
 
 use jpxml_codestream::search::Pages;
 
+pub use self::fingerprint::Fingerprint;
 use self::mapping::{Access, Mapping};
 use self::residency::Residency;
 use self::spool::Spool;
@@ -28,6 +31,7 @@ const LARGEST_READ: u64 = 256 << 10;
 pub struct Input<'a> {
     backing: Backing<'a>,
     name: Option<String>,
+    fingerprint: OnceLock<Fingerprint>,
 }
 
 enum Backing<'a> {
@@ -61,7 +65,7 @@ impl Input<'static> {
         if is_whole_file && metadata.len() <= LARGEST_READ {
             let mut bytes = Vec::with_capacity(metadata.len() as usize);
             (&file).take(metadata.len()).read_to_end(&mut bytes).map_err(Error::Read)?;
-            return Ok(Self { backing: Backing::Read { file, bytes }, name: None });
+            return Ok(Self::new(Backing::Read { file, bytes }));
         }
         match is_whole_file.then(|| Mapping::new(&file)) {
             Some(Ok(mapping)) => Ok(Self::mapped(file, mapping)),
@@ -77,7 +81,7 @@ impl Input<'static> {
     pub fn from_reader(reader: impl Read) -> Result<Self, Error> {
         let mut spool = Spool::new(reader, None);
         spool.keep(u64::MAX)?;
-        Self::from_spool(spool.finish()?)
+        Self::from_spool(spool)
     }
 
     /// As [`Input::from_reader`], with holes in place of the payloads that a walk with `expand` does not read.
@@ -85,25 +89,27 @@ impl Input<'static> {
     pub fn without_payloads(pipe: &File, expand: Expand) -> Result<Self, Error> {
         let mut spool = Spool::new(pipe, Some(pipe));
         sieve::sift(&mut spool, expand)?;
-        Self::from_spool(spool.finish()?)
+        Self::from_spool(spool)
     }
 
     /// Takes bytes that are already in memory.
     #[doc(hidden)]
     pub fn from_vec(bytes: Vec<u8>) -> Self {
-        Self { backing: Backing::Memory(bytes.into()), name: None }
+        Self::new(Backing::Memory(bytes.into()))
     }
 
-    fn from_spool(file: Option<File>) -> Result<Self, Error> {
-        let Some(file) = file else { return Ok(Self::from_bytes(&[])) };
+    fn from_spool(spool: Spool<'_, impl Read>) -> Result<Self, Error> {
+        // The copy may have holes where the stream had the blocks.
+        let fingerprint = spool.fingerprint().into();
+        let Some(file) = spool.finish()? else { return Ok(Self::from_bytes(&[])) };
         let mapping = Mapping::new(&file).map_err(|cause| Error::Spool { cause })?;
-        Ok(Self::mapped(file, mapping))
+        Ok(Self { fingerprint, ..Self::mapped(file, mapping) })
     }
 
     fn mapped(file: File, mapping: Mapping) -> Self {
         // Read-ahead would pull in the payloads between the headers that a walk visits.
         mapping.advise(Access::Random, 0..mapping.bytes().len());
-        Self { backing: Backing::Mapped { file, mapping, residency: Residency::default() }, name: None }
+        Self::new(Backing::Mapped { file, mapping, residency: Residency::default() })
     }
 
     /// Makes a file that shrinks while it is mapped an [`Error::Shrank`] instead of a crash.
@@ -116,9 +122,13 @@ impl Input<'static> {
 }
 
 impl<'a> Input<'a> {
+    fn new(backing: Backing<'a>) -> Self {
+        Self { backing, name: None, fingerprint: OnceLock::new() }
+    }
+
     /// Borrows bytes that are already in memory.
     pub fn from_bytes(bytes: &'a [u8]) -> Self {
-        Self { backing: Backing::Memory(bytes.into()), name: None }
+        Self::new(Backing::Memory(bytes.into()))
     }
 
     /// Sets the name that the root element of a document carries.
@@ -143,6 +153,19 @@ impl<'a> Input<'a> {
         }
     }
 
+    /// The `fingerprint` that the root element of a document carries. It reads ten small blocks at most.
+    pub fn fingerprint(&self) -> Fingerprint {
+        *self.fingerprint.get_or_init(|| {
+            let length = self.bytes().len() as u64;
+            let blocks = || fingerprint::blocks(length).map(|block| block.start as usize..block.end as usize);
+            if let Backing::Mapped { mapping, .. } = &self.backing {
+                // On a file server, asking for all at once costs one round trip.
+                blocks().for_each(|block| mapping.advise(Access::Soon, block));
+            }
+            Fingerprint::of(length, blocks().map(|block| &self.bytes()[block]))
+        })
+    }
+
     /// Fails if the file has shrunk since it was mapped, in which case what was read may hold zeros in its place.
     ///
     /// It does not notice bytes that were overwritten.
@@ -159,7 +182,7 @@ impl Input<'_> {
     /// A range of it as an input of its own, whose pages are released as this one's are.
     pub fn window(&self, range: Range<u64>) -> Input<'_> {
         let bytes = &self.bytes()[range.start as usize..range.end as usize];
-        Input { backing: Backing::Window { whole: self, start: range.start, bytes }, name: None }
+        Input::new(Backing::Window { whole: self, start: range.start, bytes })
     }
 
     /// The file that the bytes come from.

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 
+use super::fingerprint::{Fingerprint, Sampler};
 use crate::Error;
 
 const BUFFER_SIZE: usize = 512 << 10;
@@ -27,6 +28,7 @@ pub(super) struct Spool<'a, R> {
     /// It is made at the first byte, and `written` is its position.
     copy: Option<io::BufWriter<File>>,
     written: u64,
+    sampler: Sampler,
 }
 
 fn spool_error(cause: io::Error) -> Error {
@@ -35,7 +37,9 @@ fn spool_error(cause: io::Error) -> Error {
 
 impl<'a, R: Read> Spool<'a, R> {
     pub(super) fn new(stream: R, pipe: Option<&'a File>) -> Self {
-        Self { stream, pipe, buffer: vec![0; BUFFER_SIZE], start: 0, end: 0, position: 0, copy: None, written: 0 }
+        let buffer = vec![0; BUFFER_SIZE];
+        let sampler = Sampler::default();
+        Self { stream, pipe, buffer, start: 0, end: 0, position: 0, copy: None, written: 0, sampler }
     }
 
     pub(super) fn position(&self) -> u64 {
@@ -51,7 +55,10 @@ impl<'a, R: Read> Spool<'a, R> {
         while self.end - self.start < size {
             match self.stream.read(&mut self.buffer[self.end..]) {
                 Ok(0) => break,
-                Ok(count) => self.end += count,
+                Ok(count) => {
+                    self.sampler.read(&self.buffer[self.end..self.end + count]);
+                    self.end += count;
+                }
                 Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
                 Err(cause) => return Err(Error::Read(cause)),
             }
@@ -102,18 +109,33 @@ impl<'a, R: Read> Spool<'a, R> {
     fn discard_in_kernel(&mut self, end: u64) {
         let Some(pipe) = self.pipe.filter(|_| end - self.position > BUFFER_SIZE as u64) else { return };
         let Ok(nothing) = File::options().write(true).open("/dev/null") else { return };
+        let block = super::fingerprint::BLOCK;
         while self.position < end {
-            let size = (end - self.position).min(1 << 30) as usize;
-            match rustix::pipe::splice(pipe, None, &nothing, None, size, rustix::pipe::SpliceFlags::empty()) {
-                Ok(count @ 1..) => self.position += count as u64,
-                _ => return,
+            // A block stays in the pipe, as it may be the stream's last, which the fingerprint needs.
+            let waiting = rustix::io::ioctl_fionread(pipe).unwrap_or(0).saturating_sub(block);
+            let size = waiting.min(self.sampler.unwanted()).min(end - self.position) as usize;
+            if size > 0 {
+                let flags = rustix::pipe::SpliceFlags::empty();
+                let Ok(count @ 1..) = rustix::pipe::splice(pipe, None, &nothing, None, size, flags) else { return };
+                self.sampler.skip(count as u64);
+                self.position += count as u64;
             }
+            // This read is also what waits for more bytes.
+            let size = block.min(end - self.position) as usize;
+            let Ok(count @ 1..) = self.stream.read(&mut self.buffer[..size]) else { return };
+            self.sampler.read(&self.buffer[..count]);
+            self.position += count as u64;
         }
     }
 
     #[cfg(not(target_os = "linux"))]
     fn discard_in_kernel(&mut self, _: u64) {
         let _ = self.pipe;
+    }
+
+    /// That of the bytes so far.
+    pub(super) fn fingerprint(&self) -> Fingerprint {
+        self.sampler.finish()
     }
 
     /// The copy, as long as the stream was; `None` if that had no bytes.

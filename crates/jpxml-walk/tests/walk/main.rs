@@ -2,6 +2,7 @@
 
 mod damage;
 mod expansions;
+mod fingerprint;
 mod mxf;
 mod names;
 mod recognition;

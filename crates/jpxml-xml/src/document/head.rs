@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use jpxml_walk::mxf::{KEY_SIZE, Key};
-use jpxml_walk::{Charset, MAX_NUL, Name};
+use jpxml_walk::{Charset, Fingerprint, MAX_NUL, Name};
 
 use crate::Level;
 
@@ -61,6 +61,7 @@ pub(crate) struct Head<'d> {
     pub(crate) ber: Option<u8>,
     pub(crate) is_little_endian: Option<bool>,
     pub(crate) level: Option<Level>,
+    pub(crate) fingerprint: Option<Fingerprint>,
     pub(crate) file_name: Option<String>,
 }
 
@@ -180,6 +181,7 @@ impl Head<'_> {
             "byte_order" if matches!(text, "little" | "big") => self.is_little_endian = Some(text == "little"),
             "byte_order" => return Err(not("big or little")),
             "level" => self.level = Some(text.parse().map_err(|_| not("skeleton, fat-skeleton or fat"))?),
+            "fingerprint" => self.fingerprint = Some(text.parse().map_err(|_| not("16 hex digits"))?),
             "name" => self.file_name = Some(value.into()),
             "track" => drop(whole_number()?),
             "number" => self.label = Some(whole_number()?),

@@ -10,6 +10,8 @@ mod reader;
 mod tree;
 mod value_text;
 
+use std::io::{self, Write};
+
 #[cfg(feature = "xpath")]
 use jpxml_index::{Location, XPath};
 use jpxml_walk::{Input, Walker};
@@ -21,7 +23,7 @@ pub use self::piped::Piped;
 pub(crate) use self::plain_tag::PlainInteger;
 pub(crate) use self::reader::{MAX_DEPTH, Node, Reader, Scope, Text, fault_at, is_blank, line_at};
 pub(crate) use self::value_text::ValueText;
-use crate::{Error, Level};
+use crate::{Error, FromXml, Level};
 
 /// A JPXML document, in which elements can be located without the file that it describes.
 ///
@@ -60,6 +62,16 @@ impl<'a> Document<'a> {
         Ok(Reader::new(self.input()).root()?.level)
     }
 
+    /// Whether it was written from this file, by its `fingerprint`. One without that must rebuild the file exactly.
+    pub fn is_of(&self, file: &Input<'_>) -> Result<bool, Error> {
+        if let Some(stated) = Reader::new(self.input()).root()?.fingerprint {
+            return Ok(stated == file.fingerprint());
+        }
+        let mut comparison = Comparison { file, position: 0 };
+        let outcome = FromXml::new().source(file).verbatim(true).write(self.original, &mut comparison);
+        Ok(outcome.is_ok() && comparison.position == file.bytes().len())
+    }
+
     /// Where the selected elements are in the file, in document order. Payloads count as empty.
     #[cfg(feature = "xpath")]
     pub fn locate(&self, path: &XPath) -> Result<Vec<Location>, Error> {
@@ -70,5 +82,26 @@ impl<'a> Document<'a> {
     #[cfg(feature = "xpath")]
     pub fn location_at(&self, offset: u64) -> Result<Option<Location>, Error> {
         Ok(tree::read(self.input())?.location_at(offset))
+    }
+}
+
+/// A writer that takes only the bytes of a file, in their order.
+struct Comparison<'a> {
+    file: &'a Input<'a>,
+    position: usize,
+}
+
+impl Write for Comparison<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.visit(self.position as u64);
+        if !self.file.bytes()[self.position..].starts_with(bytes) {
+            return Err(io::ErrorKind::InvalidData.into());
+        }
+        self.position += bytes.len();
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }

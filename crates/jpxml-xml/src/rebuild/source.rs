@@ -9,7 +9,7 @@ use jpxml_walk::{Children, Element, Expand, Format, Input, Name, Walker, mxf};
 use self::general::GeneralPath;
 use super::builder::KLV;
 use super::plan::{Origin, Pieces, number_in};
-use crate::document::quoted;
+use crate::document::{Head, quoted};
 
 /// A path does not say under which expansions it was written, so each is tried. The listed packets come before those
 /// that are read, which only a packet with an address asks for.
@@ -84,6 +84,20 @@ impl<'s> Source<'s> {
 
     pub(super) fn size(&self) -> u64 {
         self.input.bytes().len() as u64
+    }
+
+    /// Checks it against what the root of a document says of its file.
+    pub(super) fn is_that_of(&self, root: &Head<'_>, verbatim: bool) -> Result<(), String> {
+        let size = self.size();
+        if let Some(stated) = root.length().filter(|stated| *stated != size && !verbatim) {
+            return Err(format!("the source does not line up: it has {size} bytes, but the document is of {stated}"));
+        }
+        if root.fingerprint.is_some_and(|stated| stated != self.input.fingerprint()) {
+            return Err("the source does not line up: its fingerprint differs, so it is another file or has changed \
+                        since the document was written"
+                .into());
+        }
+        Ok(())
     }
 
     /// The bytes of a range, if the source has them.

@@ -53,7 +53,7 @@ impl Kind {
     /// The optional attributes that it has besides `offset`.
     pub(super) fn attributes(self) -> &'static [&'static str] {
         match self {
-            Self::Root => &["name", "level", "byte_order"],
+            Self::Root => &["name", "level", "fingerprint", "byte_order"],
             Self::Box => &["missing"],
             Self::Media => &["track", "number"],
             Self::Fragment => &["byte_order"],
@@ -110,7 +110,7 @@ pub(super) fn attribute(name: &str) -> Node {
         "missing" | "track" | "number" | "value" | "nul" | "ber" => attribute.with("type", "xs:nonNegativeInteger"),
         _ if Packet::ATTRIBUTES.contains(&name) => attribute.with("type", "xs:nonNegativeInteger"),
         "counted" => attribute.with("type", "xs:boolean"),
-        "tag" | "key" => attribute.with("type", "xs:hexBinary"),
+        "tag" | "key" | "fingerprint" => attribute.with("type", "xs:hexBinary"),
         _ => attribute.with("type", "xs:string"),
     }
 }

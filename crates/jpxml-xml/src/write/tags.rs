@@ -146,6 +146,7 @@ impl Tags {
         }
         attributes(root, None, |name, value| self.attribute(name, value));
         self.attribute("level", Attribute::Word(self.style.level.name()));
+        let _ = write!(self.tag, " fingerprint=\"{}\"", root.walker().input().fingerprint());
         self.emit_start();
         self.path.push_str("/jpxml");
         self.depth = 1;

@@ -12,7 +12,7 @@ fn a_fat_skeleton_has_values_and_empty_payloads() {
     let mut out = Vec::new();
     let report = ToXml::new().write(&Input::from_bytes(&file).with_name("a&\"b\n.jp2"), &mut out).unwrap();
     let expected = r#"<?xml version="1.0" encoding="UTF-8"?>
-<jpxml xmlns="http://www.iso.org/jpeg/jpxml/1.0" name="a&amp;&quot;b�.jp2" length="23" type="hexbyte" level="fat-skeleton">
+<jpxml xmlns="http://www.iso.org/jpeg/jpxml/1.0" name="a&amp;&quot;b�.jp2" length="23" type="hexbyte" level="fat-skeleton" fingerprint="d2823d74b0535c35">
   <jP__ length="12" type="box" offset="0">
     <signature length="4" type="hexbyte" offset="8">0d0a870a</signature>
   </jP__>

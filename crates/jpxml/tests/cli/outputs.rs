@@ -123,6 +123,7 @@ fn only_the_named_output_may_replace_a_source() {
         folder.run(&format!("from-xml a.jp2.xml {source} -o a.jp2")).ok();
         assert_eq!(folder.read("a.jp2")[20..24], bytes![brand]);
     }
+    folder.write("a.jp2", image());
     // Older outputs are no inputs, even below the folder of the sources.
     for _ in 0..2 {
         folder.run("from-xml a.jp2.xml b.jp2.xml --source-dir . --out-dir out --report report").ok();

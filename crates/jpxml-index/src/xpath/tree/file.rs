@@ -54,6 +54,9 @@ impl<'a> TreeElement for Element<'a> {
             Some(Attribute::Word(word)) => Some(Atom::Untyped(word.into())),
             Some(other) => Some(Atom::Untyped(other.to_string().into())),
             None if is_root && is_wanted("level") => Some(Atom::Untyped("fat-skeleton".into())),
+            None if is_root && is_wanted("fingerprint") => {
+                Some(Atom::Untyped(self.walker().input().fingerprint().to_string().into()))
+            }
             None => None,
         }
     }

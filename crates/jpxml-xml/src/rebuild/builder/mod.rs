@@ -138,15 +138,10 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
     }
 
     fn root(&mut self, root: &Head<'d>) -> Result<(), Error> {
-        let source_size = self.source.as_ref().map(Source::size);
-        if let (Some(stated), Some(size)) = (root.length(), source_size)
-            && stated != size
-            && !self.settings.verbatim
-        {
-            let cause = format!("the source does not line up: it has {size} bytes, but the document is of {stated}");
-            return Err(self.reader.fault_in(root, cause));
+        if let Some(source) = &self.source {
+            source.is_that_of(root, self.settings.verbatim).map_err(|cause| self.reader.fault_in(root, cause))?;
         }
-        self.notes.old_size = root.length().or(source_size);
+        self.notes.old_size = root.length().or(self.source.as_ref().map(Source::size));
         self.stack.push(Frame::of_root(self.notes.old_size, root.is_little_endian.unwrap_or(false)));
         self.ledger.open(0, Some(0));
         self.children(root, None)?;
