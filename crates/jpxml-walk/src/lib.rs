@@ -58,7 +58,7 @@ pub use {
     charset::Charset,
     element::MarkerContext,
     format::{SIGNATURE_BOX, is_other_format},
-    input::widen_pipe,
+    input::{Blocking, Descriptor, widen_pipe},
     jpxml_codestream::marker::has_segment as marker_has_segment,
     read::{BoxHeader, Rows},
     sought::Sought,

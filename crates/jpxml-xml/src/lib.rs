@@ -38,7 +38,10 @@ pub use write::{Offsets, ToXml};
 #[doc(hidden)]
 pub use {
     document::Piped,
-    output::{FileId, PendingFile, copy_range, map_written, remove_pending_files, reserve, system, write_at},
+    output::{
+        FileId, PendingFile, STAMP_ATTRIBUTE, Stream, copy_range, map_written, outlive_readers, remove_pending_files,
+        reserve, system, write_at,
+    },
     rebuild::Gap,
     warning::Tally,
 };

@@ -1,5 +1,6 @@
 //! The bytes of a file, mapped or borrowed.
 
+mod blocking;
 mod fingerprint;
 mod mapping;
 mod residency;
@@ -15,6 +16,7 @@ use std::sync::OnceLock;
 
 use jpxml_codestream::search::Pages;
 
+pub use self::blocking::{Blocking, Descriptor};
 pub use self::fingerprint::Fingerprint;
 use self::mapping::{Access, Mapping};
 use self::residency::Residency;
@@ -72,7 +74,7 @@ impl Input<'static> {
             Some(Err(cause)) if cause.kind() == io::ErrorKind::OutOfMemory => Err(Error::Read(cause)),
             _ => {
                 widen_pipe(&file);
-                Self::from_reader(file)
+                Self::from_reader(Blocking(file))
             }
         }
     }
@@ -87,7 +89,7 @@ impl Input<'static> {
     /// As [`Input::from_reader`], with holes in place of the payloads that a walk with `expand` does not read.
     #[doc(hidden)]
     pub fn without_payloads(pipe: &File, expand: Expand) -> Result<Self, Error> {
-        let mut spool = Spool::new(pipe, Some(pipe));
+        let mut spool = Spool::new(Blocking(pipe), Some(pipe));
         sieve::sift(&mut spool, expand)?;
         Self::from_spool(spool)
     }

@@ -4,6 +4,9 @@ use std::fs::{File, Metadata};
 use std::io;
 use std::path::Path;
 
+/// The extended attribute in which the command notes the job that wrote a file.
+pub const STAMP_ATTRIBUTE: &str = "user.jpxml.stamp";
+
 /// A rename asks only the folder for permission, and root needs none, so the file's own is checked here.
 pub(super) fn require_writable(path: &Path, metadata: &Metadata) -> io::Result<()> {
     if metadata.permissions().readonly() {
@@ -23,7 +26,7 @@ pub(super) fn inherit(new: &File, old: &Path, metadata: &Metadata) {
     use xattr::FileExt;
 
     /// These vouch for the old contents.
-    const NOT_INHERITED: [&str; 3] = ["security.capability", "security.evm", "security.ima"];
+    const NOT_INHERITED: [&str; 4] = ["security.capability", "security.evm", "security.ima", STAMP_ATTRIBUTE];
 
     // Only root may give a file away, but any member of its group may keep that.
     let has_group = fchown(new, Some(metadata.uid()), Some(metadata.gid())).is_ok()

@@ -7,8 +7,10 @@ mod pending;
 mod pipeline;
 mod scratch;
 mod sink;
+mod stream;
 pub mod system;
 
+pub use attributes::STAMP_ATTRIBUTE;
 pub(crate) use buffer::Buffer;
 pub use identity::FileId;
 pub use pending::{PendingFile, remove_pending_files};
@@ -16,3 +18,4 @@ pub(crate) use pipeline::{Part, lock, run_in_order};
 pub(crate) use scratch::{Scratch, Spool};
 pub(crate) use sink::Sink;
 pub use sink::{copy_range, map_written, reserve, write_at};
+pub use stream::{Stream, outlive_readers};

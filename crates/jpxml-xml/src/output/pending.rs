@@ -4,11 +4,12 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::SystemTime;
 
 use jpxml_walk::Input;
 use tempfile::TempPath;
 
-use super::{FileId, attributes, system};
+use super::{FileId, attributes, map_written, system};
 
 /// The temporary names in use, for a signal handler's thread to remove.
 static NAMED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -33,7 +34,26 @@ pub struct PendingFile {
     file: File,
     target: PathBuf,
     staging: Staging,
-    older: Option<FileId>,
+    older: Option<Older>,
+}
+
+/// The file that had the name at the start, with what shows that it has been written since.
+#[derive(Clone, Copy, PartialEq)]
+struct Older {
+    id: FileId,
+    size: u64,
+    modified: Option<SystemTime>,
+}
+
+impl Older {
+    fn at(path: &Path) -> Option<Self> {
+        let metadata = fs::metadata(path).ok()?;
+        Some(Self { id: FileId::at(path)?, size: metadata.len(), modified: metadata.modified().ok() })
+    }
+}
+
+fn name_is_taken() -> io::Error {
+    io::Error::new(io::ErrorKind::AlreadyExists, "another file of this name was written in the meantime, and is kept")
 }
 
 enum Staging {
@@ -85,9 +105,16 @@ impl PendingFile {
         is_descriptor(path) || fs::metadata(path).is_ok_and(|existing| !existing.is_file())
     }
 
-    /// Starts an output that will replace whatever regular file is at `path`, unless that may not be written.
+    /// Starts an output that will replace the regular file that is at `path` now, unless that may not be written.
     pub fn create(path: &Path) -> io::Result<Self> {
-        let older = FileId::at(path);
+        let pending = Self::start(path)?;
+        pending.require_writable()?;
+        Ok(pending)
+    }
+
+    /// As [`PendingFile::create`], but leaves [`PendingFile::require_writable`] to the caller.
+    pub fn start(path: &Path) -> io::Result<Self> {
+        let older = Older::at(path);
         if Self::is_stream(path) {
             let file = File::options().write(true).append(is_descriptor(path)).open(path)?;
             return Ok(Self { file, target: path.into(), staging: Staging::Direct, older });
@@ -98,10 +125,17 @@ impl PendingFile {
             None => named_file(folder_of(&target))?,
         };
         if let Ok(existing) = fs::metadata(&target) {
-            attributes::require_writable(&target, &existing)?;
             attributes::inherit(&file, &target, &existing);
         }
         Ok(Self { file, target, staging, older })
+    }
+
+    /// Fails if it would replace a file that the user may not write.
+    pub fn require_writable(&self) -> io::Result<()> {
+        if !self.is_staged() || self.older.is_none() {
+            return Ok(());
+        }
+        attributes::require_writable(&self.target, &fs::metadata(&self.target)?)
     }
 
     /// As [`PendingFile::create`], but never over the file of `input`.
@@ -115,15 +149,15 @@ impl PendingFile {
 
     /// An empty output for the same name, to take the place of this one.
     pub fn another(&self) -> io::Result<Self> {
-        Self::create(&self.target)
+        Ok(Self { older: self.older, ..Self::start(&self.target)? })
     }
 
-    /// Empties or makes a file that is read while it grows. It refuses what [`PendingFile::create`] refuses.
-    pub fn create_in_place(path: &Path) -> io::Result<File> {
+    /// Opens or makes a file that is read while it grows. It refuses what [`PendingFile::create`] refuses.
+    pub fn append_in_place(path: &Path) -> io::Result<File> {
         if let Ok(existing) = fs::metadata(path) {
             attributes::require_writable(path, &existing)?;
         }
-        File::create(path)
+        File::options().read(true).append(true).create(true).open(path)
     }
 
     /// The file to write to.
@@ -143,17 +177,35 @@ impl PendingFile {
 
     /// The file that it replaces or writes into.
     pub fn older(&self) -> Option<FileId> {
-        self.older
+        self.older.map(|older| older.id)
     }
 
     /// Whether it takes the place of the file of `input`.
-    pub(crate) fn replaces(&self, input: &Input<'_>) -> bool {
-        self.older.is_some() && self.older == input.file().and_then(FileId::of)
+    fn replaces(&self, input: &Input<'_>) -> bool {
+        self.older.is_some() && self.older() == input.file().and_then(FileId::of)
     }
 
-    /// Gives the file its name, unless a write has failed. With `durable`, its bytes are on the disk before that.
+    /// Whether the older file has the very bytes that were written.
+    pub fn is_like_older(&self) -> io::Result<bool> {
+        let size = self.file.metadata()?.len();
+        if !self.is_staged() || self.older.is_none_or(|older| older.size != size) {
+            return Ok(false);
+        }
+        let (new, Ok(old)) = (map_written(&self.file)?, Input::open(&self.target)) else { return Ok(false) };
+        Ok(old.bytes().len() as u64 == size && new.blocks(0..size).eq(old.blocks(0..size)) && old.verify().is_ok())
+    }
+
+    /// Drops what was written, and puts the older file on the disk as a durable commit would have put this one.
+    pub fn keep_older(self) -> io::Result<()> {
+        // Windows syncs only a file that is open for writing.
+        File::options().read(true).write(cfg!(windows)).open(&self.target)?.sync_all()
+    }
+
+    /// Gives the file its name, unless a write has failed or another file has taken the name since the start.
+    ///
+    /// If it replaces a file, or with `durable`, its bytes are on the disk before that.
     pub fn commit(self, durable: bool) -> io::Result<()> {
-        let is_synced = durable && self.is_staged();
+        let is_synced = (durable || self.older.is_some()) && self.is_staged();
         let folder_to_sync = (is_synced && self.older.is_some()).then(|| folder_of(&self.target).to_path_buf());
         self.name_after(|file| {
             if is_synced {
@@ -172,24 +224,36 @@ impl PendingFile {
     fn name_after(mut self, finish: impl FnOnce(&File) -> io::Result<()>) -> io::Result<()> {
         finish(&self.file)?;
         let mut named = named();
+        // No call replaces only a given file, so that one is looked at as late as can be.
+        let replaces = self.older.is_some() && self.older == Older::at(&self.target);
         let temporary = match &mut self.staging {
             Staging::Direct => return Ok(()),
+            // Only a rename replaces a file in one step, and that needs a name to start from.
             #[cfg(target_os = "linux")]
-            Staging::Unnamed => match link(&self.file, &self.target) {
-                // Only a rename replaces a file in one step, and that needs a name to start from.
-                Err(fault) if fault.kind() == io::ErrorKind::AlreadyExists => {
-                    let linked = temporary_names().make_in(folder_of(&self.target), |path| link(&self.file, path))?;
-                    Some(linked.into_temp_path())
-                }
-                linked => return linked,
-            },
+            Staging::Unnamed if replaces => {
+                let linked = temporary_names().make_in(folder_of(&self.target), |path| link(&self.file, path))?;
+                Some(linked.into_temp_path())
+            }
+            #[cfg(target_os = "linux")]
+            Staging::Unnamed => {
+                return match link(&self.file, &self.target) {
+                    Err(fault) if fault.kind() == io::ErrorKind::AlreadyExists => Err(name_is_taken()),
+                    linked => linked,
+                };
+            }
             Staging::Named(registered) => registered.0.take(),
         };
-        if let Some(temporary) = temporary {
-            named.retain(|other| **other != *temporary);
-            temporary.persist(&self.target)?;
+        let Some(temporary) = temporary else { return Ok(()) };
+        named.retain(|other| **other != *temporary);
+        if replaces {
+            return Ok(temporary.persist(&self.target)?);
         }
-        Ok(())
+        match temporary.persist_noclobber(&self.target) {
+            Ok(()) => Ok(()),
+            Err(_) if fs::symlink_metadata(&self.target).is_ok() => Err(name_is_taken()),
+            // Some file systems have neither hard links nor a rename that does not replace.
+            Err(fault) => Ok(fault.path.persist(&self.target)?),
+        }
     }
 }
 
@@ -239,7 +303,7 @@ mod tests {
         let start = || {
             let (file, staging) = named_file(folder.path()).unwrap();
             (&file).write_all(b"new").unwrap();
-            PendingFile { file, target: target.clone(), staging, older: None }
+            PendingFile { file, target: target.clone(), staging, older: Older::at(&target) }
         };
         let entries = || fs::read_dir(folder.path()).unwrap().count();
         drop(start());
@@ -247,7 +311,10 @@ mod tests {
         let interrupted = start();
         remove_pending_files(|| assert_eq!(entries(), 0));
         drop(interrupted);
+        let overtaken = start();
         fs::write(&target, "old").unwrap();
+        assert_eq!(overtaken.commit(false).unwrap_err().kind(), io::ErrorKind::AlreadyExists);
+        assert_eq!((fs::read(&target).unwrap(), entries()), (b"old".to_vec(), 1));
         start().commit(true).unwrap();
         assert_eq!((fs::read(&target).unwrap(), entries()), (b"new".to_vec(), 1));
     }

@@ -6,6 +6,8 @@ use std::ops::Range;
 
 use jpxml_walk::Input;
 
+use super::Stream;
+
 /// The destination of a conversion.
 pub(crate) enum Sink<'a> {
     /// Only the calling thread may write.
@@ -24,7 +26,7 @@ impl<'a> Sink<'a> {
     pub(super) fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
         match self {
             Self::Writer(writer) => writer.write_all(bytes),
-            Self::File(file) => file.write_all(bytes),
+            Self::File(file) => Stream(*file).write_all(bytes),
         }
     }
 

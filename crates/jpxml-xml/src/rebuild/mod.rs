@@ -89,8 +89,7 @@ impl<'a> FromXml<'a> {
     /// the old one. Windows cannot replace a source that is still mapped: use [`FromXml::save_and_close`].
     pub fn save(&self, document: &Input<'_>, path: impl AsRef<Path>) -> Result<Report, Error> {
         let (out, report) = self.write_pending(document, path.as_ref())?;
-        let replaces_source = self.source.is_some_and(|source| out.replaces(source));
-        out.commit(replaces_source).map_err(Error::Output)?;
+        out.commit(false).map_err(Error::Output)?;
         Ok(report)
     }
 
@@ -102,9 +101,8 @@ impl<'a> FromXml<'a> {
         path: impl AsRef<Path>,
     ) -> Result<Report, Error> {
         let (out, report) = self.source(&source).write_pending(document, path.as_ref())?;
-        let replaces_source = out.replaces(&source);
         drop(source);
-        out.commit(replaces_source).map_err(Error::Output)?;
+        out.commit(false).map_err(Error::Output)?;
         Ok(report)
     }
 

@@ -70,11 +70,12 @@ fn a_bad_file_does_not_stop_the_rest_and_a_run_can_resume() {
     folder.write("in/2.jp2", &image()[..100]);
     folder.write("in/3.jp2", image());
     folder.write("in/4.jp2", image());
-    folder.write("out/4.jp2.xml", "done before");
+    folder.run("to-xml in/4.jp2 -o 4.xml").ok();
+    folder.write("out/4.jp2.xml", folder.read("4.xml"));
     folder
         .run("to-xml in --out-dir out --skip-existing --strict --report report")
         .says(2, "1.jp2: it seems to be text");
-    assert_eq!((folder.list("out").len(), folder.read("out/4.jp2.xml")), (3, b"done before".to_vec()));
+    assert_eq!((folder.list("out").len(), folder.read("out/4.jp2.xml")), (3, folder.read("4.xml")));
     let mut lines: Vec<serde_json::Value> =
         String::from_utf8(folder.read("report")).unwrap().lines().map(|line| line.parse().unwrap()).collect();
     lines.sort_by_key(|line| line["file"].to_string());

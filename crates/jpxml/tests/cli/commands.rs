@@ -32,12 +32,12 @@ fn what_cannot_be_done_leaves_an_older_output_alone() {
     folder.write("b.png", b"\x89PNG\r\n\x1A\n");
     folder.write("empty", "");
     folder.write("a.xml", folder.run("to-xml a.jp2").out);
-    folder.run("to-xml b.png -o out").says(2, "b.png: it seems to be a PNG image");
-    folder.run("to-xml empty -o out").says(2, "empty: it is empty");
-    folder.run("to-xml a.xml -o out").says(2, "seems to be XML");
-    folder.run("to-xml absent -o out").says(2, "absent: cannot read it");
-    folder.run("from-xml a.xml -o out").says(2, "a.xml: line ");
-    folder.run("from-xml a.xml --source m.mj2 -o out").says(2, "does not line up");
+    folder.run("to-xml b.png -o out --force").says(2, "b.png: it seems to be a PNG image");
+    folder.run("to-xml empty -o out --force").says(2, "empty: it is empty");
+    folder.run("to-xml a.xml -o out --force").says(2, "seems to be XML");
+    folder.run("to-xml absent -o out --force").says(2, "absent: cannot read it");
+    folder.run("from-xml a.xml -o out --force").says(2, "a.xml: line ");
+    folder.run("from-xml a.xml --source m.mj2 -o out --force").says(2, "does not line up");
     folder.run("to-xml a.jp2 -o a.jp2").says(2, "would replace its own input");
     folder.run("to-xml a.jp2 -o absent/out").says(2, "absent/out: cannot write it");
     assert_eq!(folder.read("out"), b"old");
@@ -56,8 +56,8 @@ fn the_output_may_be_the_source() {
 fn a_document_cannot_choose_a_folder() {
     let folder = Folder::new();
     let document = folder.run("to-xml a.jp2 --level fat").out;
-    for name in ["../../evil.jp2", "/evil.jp2", r"..\evil.jp2"] {
-        folder.pipe(document.replace("a.jp2", name), "from-xml --out-dir out/in").ok();
+    for name in ["../../evil.jp2", "/evil.jp2", &format!("..{}evil.jp2", std::path::MAIN_SEPARATOR)] {
+        folder.pipe(document.replace("a.jp2", name), "from-xml --out-dir out/in --force").ok();
         assert_eq!(folder.list("out"), ["in/evil.jp2"]);
     }
     folder.pipe(document.replace("a.jp2", ".."), "from-xml --out-dir out").says(2, "no name");

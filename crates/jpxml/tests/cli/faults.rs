@@ -5,6 +5,7 @@ use std::io::{Read, Write};
 use std::process::{Child, Command, Stdio};
 
 use jpxml_testkit::*;
+use signal_hook::consts::{SIGHUP, SIGINT, SIGKILL, SIGTERM};
 
 use crate::{Folder, Ran, image};
 
@@ -15,7 +16,7 @@ fn a_full_disk_leaves_nothing_behind() {
     folder.write("out", "old");
     folder.run("to-xml big.mj2 -o big.xml").ok();
     for command in ["to-xml big.mj2 --level fat", "from-xml big.xml --source big.mj2", "extract big.mj2 --frame 1"] {
-        folder.shell(&format!("ulimit -f 100; jpxml {command} -o out")).says(2, "out: cannot write it");
+        folder.shell(&format!("ulimit -f 100; jpxml {command} -o out --force")).says(2, "out: cannot write it");
         if cfg!(target_os = "linux") {
             folder.shell(&format!("jpxml {command} > /dev/full")).says(2, "standard output: cannot write it");
         }
@@ -51,9 +52,11 @@ fn an_input_that_shrinks_is_an_error() {
 
 #[test]
 fn a_signal_leaves_no_partial_output() {
-    // A shell starts a job in the background with SIGINT ignored, and the command would inherit that.
-    let is_interruptible = !jpxml::xml::system::is_signal_ignored(signal_hook::consts::SIGINT);
-    for signal in ["INT", "TERM", "KILL"].into_iter().filter(|signal| *signal != "INT" || is_interruptible) {
+    for (signal, number) in [("HUP", SIGHUP), ("INT", SIGINT), ("TERM", SIGTERM), ("KILL", SIGKILL)] {
+        // A job in the background or under nohup ignores a signal, and the command would inherit that.
+        if jpxml::xml::system::is_signal_ignored(number) {
+            continue;
+        }
         let folder = Folder::new();
         folder.write("out/a.jp2", "old");
         folder.write("a.xml", folder.run("to-xml a.jp2").out);
@@ -61,7 +64,7 @@ fn a_signal_leaves_no_partial_output() {
         let mut command = Command::new(env!("CARGO_BIN_EXE_jpxml"));
         let mut child = command
             .current_dir(&folder.0)
-            .args(["from-xml", "a.xml", "--source", "source", "-o", "out/a.jp2"])
+            .args(["from-xml", "a.xml", "--source", "source", "-o", "out/a.jp2", "--force"])
             .spawn()
             .unwrap();
         // The source is opened after the output is started, and this waits for that.

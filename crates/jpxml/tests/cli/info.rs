@@ -26,9 +26,9 @@ fn text_from_a_file_stays_text() {
     folder.write("<i>.jp2", with_comment(b"Kakadu <script>&\x1B[2J"));
     folder.write("c.jp2", with_comment(b"<script>"));
     folder.write("p.sch", POLICY);
-    let text = folder.run("info <i>.jp2 --html one.html").ok().out;
+    let text = folder.run("info <i>.jp2 --html one.html").says(1, "").out;
     assert!(text.contains("Kakadu <script>&\\u{1b}[2J") && !text.contains('\x1B'), "{text}");
-    folder.run("info . --policy p.sch --html all.html").ok();
+    folder.run("info . --policy p.sch --html all.html").says(1, "2 invalid");
     for (page, escaped) in [("one.html", "Kakadu &#60;script&#62;"), ("all.html", "It says &#60;script&#62;")] {
         let page = String::from_utf8(folder.read(page)).unwrap();
         assert!(
@@ -44,7 +44,7 @@ fn text_from_a_file_stays_text() {
 fn a_page_replaces_no_image_and_no_input() {
     let folder = Folder::new();
     folder.write("p.sch", POLICY);
-    folder.run("info --html a.jp2 m.mj2").says(2, "does not replace an image");
+    folder.run("info --html a.jp2 m.mj2").says(2, "not a page of jpxml's");
     folder.run("info a.jp2 --policy p.sch --html p.sch").says(2, "would replace");
     folder.run("check a.jp2 --policy p.sch --report p.sch").says(2, "would replace");
     folder.run("info a.jp2 --html r --report r").says(2, "the same file");

@@ -37,10 +37,11 @@ impl From<Output> for Ran {
 }
 
 impl Ran {
-    /// Requires success in silence.
+    /// Requires success in silence, but for the totals of a batch.
     #[track_caller]
     fn ok(self) -> Self {
-        assert_eq!((self.code, self.err.as_str()), (Some(0), ""));
+        let said: Vec<_> = self.err.lines().filter(|line| !line.starts_with("jpxml: in all: ")).collect();
+        assert_eq!((self.code, said), (Some(0), vec![]));
         self
     }
 

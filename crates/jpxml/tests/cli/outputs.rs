@@ -126,7 +126,7 @@ fn only_the_named_output_may_replace_a_source() {
     folder.write("a.jp2", image());
     // Older outputs are no inputs, even below the folder of the sources.
     for _ in 0..2 {
-        folder.run("from-xml a.jp2.xml b.jp2.xml --source-dir . --out-dir out --report report").ok();
+        folder.run("from-xml a.jp2.xml b.jp2.xml --source-dir . --out-dir out --report report --force").ok();
     }
 }
 
@@ -141,12 +141,12 @@ fn a_linked_file_is_an_input() {
     let extract = "extract in/list.jpx --codestream 1 --follow-links";
     assert_refused(&folder, "would replace its own input", &[&format!("{extract} --as jp2 -o in/data.j2c")]);
     folder.write("in/older.j2c", "older");
-    folder.run(&format!("{extract} -o in/older.j2c")).ok();
+    folder.run(&format!("{extract} -o in/older.j2c --force")).ok();
     assert_eq!(folder.read("in/older.j2c"), stream);
 }
 
 #[test]
-fn a_report_replaces_only_plain_text() {
+fn a_report_replaces_only_a_report() {
     let folder = archive();
     folder.write("damaged.jp2", bytes![vec![0_u8; 512], image()]);
     folder.write("photo.png", b"\x89PNG\r\n\x1A\n");
@@ -157,7 +157,7 @@ fn a_report_replaces_only_plain_text() {
         "to-xml --out-dir out --report m.mj2 b.jp2",
         "from-xml --source-dir . --out-dir out --report a.jp2.xml b.jp2.xml",
     ];
-    assert_refused(&folder, "a report replaces only plain text", &commands);
+    assert_refused(&folder, "not a report of jpxml's", &commands);
     folder.write("report", "");
     for name in ["a.jp2", "b.jp2"] {
         folder.run(&format!("check {name} --report report")).ok();
@@ -168,9 +168,11 @@ fn a_report_replaces_only_plain_text() {
 #[test]
 fn a_report_is_not_one_of_the_outputs() {
     let folder = Folder::new();
-    for output in ["-o a.jp2.xml", "--out-dir .", "--out-dir . --skip-existing"] {
-        folder.run(&format!("to-xml a.jp2 {output} --report ./a.jp2.xml")).says(2, "the report are the same file");
-        let line: serde_json::Value = serde_json::from_slice(&folder.read("a.jp2.xml")).unwrap();
+    folder.write("a", image());
+    folder.write("out/a", "");
+    for output in ["-o out/a", "--out-dir out", "--out-dir out --skip-existing --force"] {
+        folder.run(&format!("repack a {output} --report ./out/a")).says(2, "the report are the same file");
+        let line: serde_json::Value = serde_json::from_slice(&folder.read("out/a")).unwrap();
         assert_eq!(line["status"], "failed");
     }
     assert_refused(&folder, "cannot both go to standard output", &["to-xml a.jp2 --report -"]);
@@ -223,7 +225,7 @@ fn a_replaced_file_keeps_its_owner_and_attributes() {
         (metadata.uid(), metadata.gid(), metadata.mode(), xattr::get(&path, "user.shelf").ok())
     };
     let before = describe();
-    folder.run("to-xml a.jp2 -o out").ok();
+    folder.run("to-xml a.jp2 -o out --force").ok();
     assert!(folder.read("out").starts_with(b"<?xml"));
     assert_eq!(describe(), before);
 }
@@ -251,6 +253,6 @@ fn the_library_saves_over_a_source_but_not_over_its_input() {
 #[test]
 fn a_forgotten_output_name_costs_no_image_and_no_document() {
     let folder = archive();
-    assert_refused(&folder, "text does not replace an image", &["to-xml -o a.jp2 b.jp2", "metadata -o a.jp2 b.jp2"]);
-    assert_refused(&folder, "does not replace a document", &["from-xml -o a.jp2.xml b.jp2.xml --source b.jp2"]);
+    assert_refused(&folder, "--force", &["to-xml -o a.jp2 b.jp2", "metadata -o a.jp2 b.jp2"]);
+    assert_refused(&folder, "--force", &["from-xml -o a.jp2.xml b.jp2.xml --source b.jp2"]);
 }

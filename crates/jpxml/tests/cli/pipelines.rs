@@ -43,7 +43,7 @@ fn fifos_devices_links_and_open_files() {
         (printf x; jpxml from-xml big.xml --source big.mj2 -o /dev/stdout) > offset
         (printf x; cat big.mj2) | cmp - appended; cmp appended offset
         (printf x; jpxml to-xml big.mj2; printf y) > between; (printf x; cat big.xml; printf y) | cmp - between
-        echo old > real; chmod 600 real; ln -s real link; jpxml to-xml big.mj2 -o link; test -L link; cmp real big.xml; ls -l real";
+        echo old > real; chmod 600 real; ln -s real link; jpxml to-xml big.mj2 -o link --force; test -L link; cmp real big.xml; ls -l real";
     assert!(folder.shell(script).ok().out.starts_with("-rw-------"));
 }
 
@@ -57,7 +57,7 @@ fn a_closed_pipe_ends_the_run_silently() {
         "from-xml big.xml",
         "tree big.mj2 --all --expand all",
         "locate big.mj2 //sample//*",
-        "query big.mj2 a.jp2 //sample//*",
+        "query big.mj2 //sample//*",
         "extract big.mj2 //mdat",
     ] {
         assert_eq!(
@@ -88,7 +88,8 @@ fn a_piped_document_needs_no_temporary_folder() {
     let file = movie(&(0..300).map(|seed| frame(30_000, seed)).collect::<Vec<_>>());
     folder.write("big.mj2", &file);
     for expand in ["codestream", "frames"] {
-        let script = format!("jpxml to-xml big.mj2 --level fat --expand {expand} | TMPDIR=none jpxml from-xml -o out");
+        let script =
+            format!("jpxml to-xml big.mj2 --level fat --expand {expand} | TMPDIR=none jpxml from-xml -o out --force");
         folder.shell(&script).ok();
         assert!(folder.read("out") == file);
     }

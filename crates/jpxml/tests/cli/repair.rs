@@ -44,9 +44,9 @@ fn a_batch_has_the_worst_exit_code() {
     let method = position(&no_colour, b"colr") + 4;
     no_colour[method] = 9;
     folder.write("in/colour.jp2", &no_colour);
-    assert_eq!(folder.run("repair in --out-dir out").code, Some(1));
+    assert_eq!(folder.run("repair in --out-dir out --force").code, Some(1));
     folder.write("in/text.jp2", bytes![image()[..8], image()[9..]]);
-    folder.run("repair in --out-dir out").says(2, "line ends");
+    folder.run("repair in --out-dir out --force").says(2, "line ends");
     assert_eq!(folder.list("out"), ["colour.jp2", "deep/cut.jp2", "sound.jp2"]);
     assert_eq!([folder.read("out/colour.jp2"), folder.read("out/deep/cut.jp2")], [no_colour, image()]);
 }

@@ -3,10 +3,12 @@
 mod args;
 mod batch;
 mod commands;
+mod extensions;
 mod files;
 mod messages;
+mod output;
 mod page;
-mod protected;
+mod replacing;
 mod signals;
 
 use std::process::ExitCode;

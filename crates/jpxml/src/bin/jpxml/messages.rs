@@ -4,13 +4,18 @@ use std::borrow::Cow;
 use std::fmt::Write as _;
 use std::io::{self, Write};
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
 use std::sync::{Once, OnceLock};
 
 use anyhow::anyhow;
 use indicatif::ProgressBar;
+use jpxml::xml::Stream;
+
+use crate::Status;
 
 static QUIET: AtomicBool = AtomicBool::new(false);
+/// The exit code of the inputs that have ended.
+static WORST: AtomicU8 = AtomicU8::new(0);
 /// The progress bar, once it is on the screen and messages must be printed around it.
 pub static BAR: OnceLock<ProgressBar> = OnceLock::new();
 
@@ -62,7 +67,7 @@ pub fn around_the_bar<T>(print: impl FnOnce() -> T) -> T {
 
 /// Prints a line on standard error. If that is closed, there is nobody to tell.
 pub fn say(line: &str) {
-    let _ = around_the_bar(|| io::stderr().write_all(format!("jpxml: {}\n", one_line(line)).as_bytes()));
+    let _ = around_the_bar(|| Stream(io::stderr()).write_all(format!("jpxml: {}\n", one_line(line)).as_bytes()));
 }
 
 pub fn warn(file: &str, warning: &str) {
@@ -97,10 +102,16 @@ fn is_closed_pipe(cause: &(dyn std::error::Error + 'static)) -> bool {
     io.is_some_and(|io| io.kind() == io::ErrorKind::BrokenPipe)
 }
 
-/// A closed pipe means that the reader has had enough, so it ends the process at once and silently.
+/// Keeps the status of an input for the exit code of a listing whose reader leaves.
+pub fn note_status(status: Status) {
+    WORST.fetch_max(status as u8, Relaxed);
+}
+
+/// A closed pipe means that the reader has had enough, so it ends the process at once and silently. A command with a
+/// verdict or with files to write never meets one: see [`jpxml::xml::outlive_readers`].
 pub fn end_if_pipe_closed(error: &anyhow::Error) {
     if error.chain().any(is_closed_pipe) {
-        jpxml::xml::remove_pending_files(|| std::process::exit(0));
+        jpxml::xml::remove_pending_files(|| std::process::exit(WORST.load(Relaxed).into()));
     }
 }
 
@@ -109,7 +120,7 @@ pub fn report_error(error: &anyhow::Error) {
     say(&format!("{error:#}"));
     if let Some(BadPath { expression, position, .. }) = error.downcast_ref() {
         let before = one_line(&expression[..expression.floor_char_boundary(*position)]).chars().count();
-        let _ = writeln!(io::stderr(), "  {}\n  {:before$}^", one_line(expression), "");
+        let _ = writeln!(Stream(io::stderr()), "  {}\n  {:before$}^", one_line(expression), "");
     }
 }
 

@@ -16,13 +16,15 @@ fn unless_ignored(signals: impl IntoIterator<Item = i32>) -> impl Iterator<Item 
     signals.into_iter().filter(|signal| !jpxml::xml::system::is_signal_ignored(*signal))
 }
 
-/// From now on, SIGINT and SIGTERM remove unfinished outputs before they end the process.
+/// From now on, SIGHUP, SIGINT and SIGTERM remove unfinished outputs before they end the process.
 #[cfg(unix)]
 pub fn clean_up_when_interrupted() {
-    use signal_hook::consts::{SIGINT, SIGTERM};
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
     static STARTED: std::sync::Once = std::sync::Once::new();
     STARTED.call_once(|| {
-        let Ok(mut signals) = signal_hook::iterator::Signals::new(unless_ignored([SIGINT, SIGTERM])) else { return };
+        let Ok(mut signals) = signal_hook::iterator::Signals::new(unless_ignored([SIGHUP, SIGINT, SIGTERM])) else {
+            return;
+        };
         std::thread::spawn(move || {
             for signal in &mut signals {
                 jpxml::xml::remove_pending_files(|| drop(signal_hook::low_level::emulate_default_handler(signal)));

@@ -1,44 +1,14 @@
 //! Turns arguments, folders and lists into the files of a run.
 
 use std::collections::HashSet;
-use std::ffi::OsStr;
 use std::path::{Component, Path, PathBuf};
 
-use anyhow::{Result, anyhow, bail};
-use walkdir::WalkDir;
+use anyhow::{Result, bail};
 
+use super::folders::{PassedOver, Search, Wanted};
+use super::{BatchArgs, lists};
 use crate::files;
-use crate::protected::Protected;
-
-/// What a folder is searched for.
-#[derive(Clone, Copy)]
-pub enum Wanted {
-    Files,
-    Documents,
-    Anything,
-}
-
-impl Wanted {
-    fn extensions(self) -> &'static [&'static str] {
-        match self {
-            Self::Files => &[
-                "jp2", "jpx", "jpf", "jph", "jpm", "jpgm", "mj2", "mjp2", "j2k", "j2c", "jpc", "jhc", "mov", "mp4",
-                "m4v", "m4a", "m4s", "3gp", "heic", "heif", "hej2", "avif", "tif", "tiff", "btf", "tf8", "jxr", "wdp",
-                "hdp", "svs", "mxf",
-            ],
-            Self::Documents => &["xml", "jpxml"],
-            Self::Anything => &[],
-        }
-    }
-
-    fn matches(self, path: &Path) -> bool {
-        // macOS leaves a `._` file of attributes beside each file on a foreign disk.
-        let is_sidecar = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"._"));
-        let is_wanted =
-            |extension: &OsStr| self.extensions().iter().any(|wanted| extension.eq_ignore_ascii_case(wanted));
-        !is_sidecar && (matches!(self, Self::Anything) || path.extension().is_some_and(is_wanted))
-    }
-}
+use crate::replacing::{ForceArgs, OutputRule};
 
 /// One input.
 pub struct Task {
@@ -61,14 +31,17 @@ pub struct Inputs {
     pub tasks: Vec<Task>,
     /// Whether the arguments could have named several files, so that the output has one form however many they did.
     pub is_batch: bool,
+    pub(super) passed_over: PassedOver,
     list: Option<PathBuf>,
+    force: ForceArgs,
 }
 
 impl Inputs {
-    pub fn gather(arguments: &[PathBuf], list: Option<&Path>, null: bool, wanted: Wanted) -> Result<Self> {
+    pub(super) fn gather(arguments: &[PathBuf], args: &BatchArgs, wanted: Wanted) -> Result<Self> {
+        let list = args.files_from.as_deref();
         let mut paths = arguments.to_vec();
         match list {
-            Some(list) => paths.extend(read_list(list, null)?),
+            Some(list) => paths.extend(lists::read(list, args.null)?),
             None if paths.is_empty() => paths.push("-".into()),
             None => {}
         }
@@ -76,12 +49,18 @@ impl Inputs {
             bail!("standard input can be read only once");
         }
         let is_batch = list.is_some() || paths.len() > 1;
-        let mut inputs = Self { tasks: Vec::new(), is_batch, list: list.map(PathBuf::from) };
+        let mut inputs = Self {
+            tasks: Vec::new(),
+            is_batch,
+            passed_over: PassedOver::default(),
+            list: args.files_from.clone(),
+            force: args.force,
+        };
         let mut outside = Vec::new();
         for path in paths {
             if path.is_dir() && !files::is_standard(&path) {
                 inputs.is_batch = true;
-                inputs.add_folder(&path, wanted);
+                inputs.tasks.extend(Search::new(wanted, &mut inputs.passed_over).run(&path));
                 continue;
             }
             let is_below = path.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
@@ -97,37 +76,10 @@ impl Inputs {
         Ok(inputs)
     }
 
-    /// Protects every input, and the list that named them.
-    pub fn protected(&self) -> Protected<'_> {
-        self.protected_with(None)
-    }
-
-    /// The same, with one more file that the run reads.
-    pub fn protected_with<'a>(&'a self, other: Option<&'a Path>) -> Protected<'a> {
-        Protected::new(self.tasks.iter().map(|task| task.path.as_path()).chain(self.list.as_deref()).chain(other))
-    }
-
-    fn add_folder(&mut self, folder: &Path, wanted: Wanted) {
-        let before = self.tasks.len();
-        for entry in WalkDir::new(folder).sort_by_file_name() {
-            let (path, fault) = match entry {
-                // A folder can have such a name too, and a FIFO that nobody writes to would hang the run.
-                Ok(entry) if wanted.matches(entry.path()) && !is_special(entry.path()) => (entry.into_path(), None),
-                Ok(_) => continue,
-                Err(fault) => {
-                    let cause = fault.io_error().map_or_else(|| fault.to_string(), |cause| cause.to_string());
-                    (fault.path().unwrap_or(folder).into(), Some(format!("cannot read it: {cause}")))
-                }
-            };
-            self.tasks.push(Task { relative: path.strip_prefix(folder).unwrap_or(&path).into(), path, fault });
-        }
-        if self.tasks.len() == before {
-            let fault = Some(match wanted.extensions() {
-                [] => "the folder has no file".into(),
-                extensions => format!("the folder has no file ending in .{}", extensions.join(", .")),
-            });
-            self.tasks.push(Task { path: folder.into(), relative: PathBuf::new(), fault });
-        }
+    /// The rule for outputs, which keeps every input, the list that named them, and one `other` file that is read.
+    pub fn rule<'a>(&'a self, other: Option<&'a Path>) -> OutputRule<'a> {
+        let tasks = self.tasks.iter().map(|task| task.path.as_path());
+        OutputRule::new(tasks.chain(self.list.as_deref()).chain(other), self.force)
     }
 
     /// Makes the files that are not named from the current folder relative to the deepest folder that holds them all.
@@ -142,10 +94,6 @@ impl Inputs {
     }
 }
 
-fn is_special(path: &Path) -> bool {
-    path.metadata().is_ok_and(|metadata| !metadata.is_file())
-}
-
 /// The path with its folder made absolute, and its own name kept even if it is a link.
 fn resolved(path: &Path) -> PathBuf {
     let folder = path.parent().and_then(|folder| folder.canonicalize().ok());
@@ -155,25 +103,4 @@ fn resolved(path: &Path) -> PathBuf {
 /// Only the names in a path, so that it cannot lead out of a folder that it is joined to.
 fn names_of(path: &Path) -> PathBuf {
     path.components().filter(|part| matches!(part, Component::Normal(_))).collect()
-}
-
-fn read_list(list: &Path, null: bool) -> Result<Vec<PathBuf>> {
-    let input = files::open(list)?;
-    let bytes = input.bytes().strip_prefix(b"\xEF\xBB\xBF").unwrap_or(input.bytes());
-    if !null && bytes.contains(&0) {
-        return Err(anyhow!("it has NUL bytes; use -0, or save it as UTF-8").context(files::input_name(list)));
-    }
-    let names = bytes.split(|byte| *byte == if null { 0 } else { b'\n' });
-    let names = names.map(|name| name.strip_suffix(b"\r").filter(|_| !null).unwrap_or(name));
-    Ok(names.filter(|name| !name.is_empty()).map(path_from_bytes).collect())
-}
-
-#[cfg(unix)]
-fn path_from_bytes(bytes: &[u8]) -> PathBuf {
-    <OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into()
-}
-
-#[cfg(not(unix))]
-fn path_from_bytes(bytes: &[u8]) -> PathBuf {
-    String::from_utf8_lossy(bytes).into_owned().into()
 }

@@ -1,9 +1,12 @@
 //! Runs one job over many inputs, on the same threads that share the work inside a large file.
 
+mod folders;
 mod inputs;
+mod lists;
 mod outputs;
 mod progress;
 mod report;
+mod resume;
 
 use std::collections::BTreeMap;
 use std::io::{self, IsTerminal, Seek, Write};
@@ -13,15 +16,18 @@ use std::sync::{Mutex, PoisonError, mpsc};
 use std::time::Instant;
 
 use anyhow::{Result, anyhow};
-use serde_json::json;
 use tempfile::SpooledTempFile;
 
-pub use self::inputs::{Inputs, Task, Wanted};
+pub use self::folders::Wanted;
+pub use self::inputs::{Inputs, Task};
 pub use self::outputs::{OutputArgs, Outputs};
 use self::progress::Progress;
-use crate::files::{self, Output};
-use crate::protected::Protected;
-use crate::{Status, messages};
+pub use self::report::is_report;
+use self::report::{Line, Report};
+use self::resume::Resumption;
+use crate::output::Output;
+use crate::replacing::{Content, ForceArgs, OutputRule};
+use crate::{Status, files, messages};
 
 /// The text of a file that waits for its turn goes to a temporary file beyond this size.
 const TEXT_IN_MEMORY: usize = 1 << 20;
@@ -40,11 +46,14 @@ pub struct BatchArgs {
     /// Write a line of JSON for each input to this file: status, bytes, seconds and warnings
     #[arg(long, value_name = "FILE", help_heading = "Batches")]
     report: Option<PathBuf>,
+
+    #[command(flatten)]
+    force: ForceArgs,
 }
 
 impl BatchArgs {
     pub fn inputs(&self, arguments: &[PathBuf], wanted: Wanted) -> Result<Inputs> {
-        Inputs::gather(arguments, self.files_from.as_deref(), self.null, wanted)
+        Inputs::gather(arguments, self, wanted)
     }
 }
 
@@ -56,6 +65,7 @@ pub struct Work<'a> {
     /// Standard output, in the order of the inputs.
     pub out: &'a mut dyn Write,
     pub progress: &'a AtomicU64,
+    resumption: &'a Resumption<'a>,
 }
 
 /// What became of one input that could be read.
@@ -63,6 +73,7 @@ pub struct Work<'a> {
 pub struct Outcome {
     /// The word for a negative answer.
     pub negative: Option<&'static str>,
+    /// An earlier run has done the job, and its record says the rest.
     pub is_skipped: bool,
     /// The size of the input.
     pub bytes: u64,
@@ -82,14 +93,13 @@ pub enum Prints {
 }
 
 /// The number of inputs with each status.
-type Totals = BTreeMap<&'static str, u64>;
+type Totals = BTreeMap<String, u64>;
 
 /// What the workers share.
 #[derive(Default)]
 struct Ledger {
     worst: Status,
     totals: Totals,
-    report: Option<Output>,
     /// Text that waits for earlier inputs, and the input whose turn it is.
     waiting: BTreeMap<usize, SpooledTempFile>,
     turn: usize,
@@ -102,6 +112,7 @@ struct Run<'a, J> {
     holds_text_back: bool,
     job: J,
     out: Output,
+    report: Option<Report>,
     next: AtomicUsize,
     progress: Progress,
     ledger: Mutex<Ledger>,
@@ -116,12 +127,17 @@ pub fn thread_pool() -> rayon::ThreadPoolBuilder {
 pub fn run(
     args: &BatchArgs,
     inputs: &Inputs,
-    protected: &Protected<'_>,
+    rule: &OutputRule<'_>,
+    outputs: Option<&Outputs<'_, '_>>,
     prints: Prints,
     job: impl Fn(Work<'_>) -> Result<Outcome> + Sync,
 ) -> Result<Status> {
-    let out = if prints == Prints::Nothing { Output::standard()? } else { Output::create(None, protected)? };
-    let report = args.report.as_deref().map(|path| report::create(path, protected, prints)).transpose()?;
+    let out = if prints == Prints::Nothing { Output::standard()? } else { Output::create(None, Content::Other, rule)? };
+    let is_resumed = outputs.is_some_and(Outputs::is_resumed);
+    let report = args.report.as_deref().map(|path| Report::open(path, rule, prints, is_resumed)).transpose()?;
+    if report.is_some() {
+        jpxml::xml::outlive_readers();
+    }
     let is_parallel = inputs.tasks.len() > 1;
     if is_parallel {
         // This fails if `--threads` has made the pool already.
@@ -132,9 +148,10 @@ pub fn run(
         holds_text_back: is_parallel || prints == Prints::Verdict,
         job,
         out,
+        report,
         next: AtomicUsize::new(0),
         progress: Progress::new(if is_parallel { rayon::current_num_threads() } else { 1 }),
-        ledger: Mutex::new(Ledger { report, ..Ledger::default() }),
+        ledger: Mutex::default(),
     };
     let writes_freely = prints == Prints::Stream || prints == Prints::Lines && !is_parallel;
     let is_watched = progress::is_watched(prints != Prints::Nothing) && !(writes_freely && io::stdout().is_terminal());
@@ -150,8 +167,9 @@ pub fn run(
         if is_parallel { drop(rayon::broadcast(|thread| run.work(thread.index()))) } else { run.work(0) }
     });
     let ledger = run.ledger.into_inner().unwrap_or_else(PoisonError::into_inner);
-    if is_watched {
-        run.progress.summarise(&ledger.totals, inputs.is_batch);
+    let was_waited_for = is_watched && run.progress.has_taken_long() && ledger.worst != Status::Failed;
+    if inputs.is_batch && !messages::is_quiet() || was_waited_for {
+        run.progress.summarise(&ledger.totals, &inputs.passed_over);
     }
     if let Some(fatal) = ledger.fatal {
         return Err(fatal);
@@ -159,8 +177,8 @@ pub fn run(
     if matches!(prints, Prints::Lines | Prints::Verdict) {
         run.out.commit()?;
     }
-    if let Some(report) = ledger.report {
-        report.commit()?;
+    if let Some(report) = run.report {
+        report.close()?;
     }
     Ok(ledger.worst)
 }
@@ -173,17 +191,29 @@ impl<J: Fn(Work<'_>) -> Result<Outcome> + Sync> Run<'_, J> {
             let Some(task) = self.inputs.tasks.get(index) else { return };
             let (started, name, mut text) =
                 (Instant::now(), files::input_name(&task.path), SpooledTempFile::new(TEXT_IN_MEMORY));
+            let resumption = Resumption::new(self.report.as_ref().and_then(|report| report.earlier_line(task)));
+            let resumption = &resumption;
             let job = |out: &mut dyn Write| match &task.fault {
                 Some(fault) => Err(anyhow!("{name}: {fault}")),
-                None => messages::without_panics(|| (self.job)(Work { task, name: name.clone(), out, progress })),
+                None => messages::without_panics(|| {
+                    (self.job)(Work { task, name: name.clone(), out, progress, resumption })
+                }),
             };
             let outcome = if self.holds_text_back { job(&mut text) } else { self.out.buffered(job) };
             progress.store(0, Relaxed);
             self.progress.finished.fetch_add(outcome.as_ref().map_or(0, |outcome| outcome.bytes), Relaxed);
+            let mut line = Line::new(task, &outcome, started);
+            let is_kept = resumption.settle(&mut line);
 
             let mut ledger = self.ledger.lock().unwrap_or_else(PoisonError::into_inner);
             ledger.waiting.insert(index, text);
-            if let Err(fatal) = ledger.print_in_turn(&self.out).and(ledger.record(task, outcome, started)) {
+            let printed = ledger.print_in_turn(&self.out);
+            if let Err(error) = &outcome {
+                messages::report_error(error);
+            }
+            ledger.count(&line);
+            let reported = self.report.as_ref().map_or(Ok(()), |report| report.add(line, is_kept));
+            if let Err(fatal) = printed.and(reported) {
                 ledger.fatal.get_or_insert(fatal);
                 self.next.store(self.inputs.tasks.len(), Relaxed);
             }
@@ -204,32 +234,9 @@ impl Ledger {
         Ok(())
     }
 
-    fn record(&mut self, task: &Task, outcome: Result<Outcome>, started: Instant) -> Result<()> {
-        let (status, word) = match &outcome {
-            Err(_) => (Status::Failed, "failed"),
-            Ok(Outcome { negative: Some(word), .. }) => (Status::Negative, *word),
-            Ok(Outcome { is_skipped: true, .. }) => (Status::Done, "skipped"),
-            Ok(_) => (Status::Done, "ok"),
-        };
-        self.worst = self.worst.max(status);
-        *self.totals.entry(word).or_default() += 1;
-        let error =
-            outcome.as_ref().err().inspect(|error| messages::report_error(error)).map(|error| format!("{error:#}"));
-        let Some(report) = &self.report else { return Ok(()) };
-        let size_on_disk = || task.path.metadata().ok().filter(|file| file.is_file()).map_or(0, |file| file.len());
-        let outcome = outcome.unwrap_or_default();
-        let line = json!({
-            "file": task.path.to_string_lossy(),
-            "status": word,
-            "bytes": if outcome.bytes > 0 { outcome.bytes } else { size_on_disk() },
-            "seconds": started.elapsed().as_micros() as f64 / 1e6,
-            "warnings": outcome.warnings,
-            "output": outcome.output,
-            "error": error,
-        });
-        // One write for each line, so that a run that is killed leaves whole lines.
-        let mut bytes = Vec::new();
-        messages::write_json(&mut bytes, &line)?;
-        report.buffered(|out| Ok(out.write_all(&bytes)?))
+    fn count(&mut self, line: &Line) {
+        self.worst = self.worst.max(line.status());
+        messages::note_status(self.worst);
+        *self.totals.entry(line.status.clone()).or_default() += 1;
     }
 }

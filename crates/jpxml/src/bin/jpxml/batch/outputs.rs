@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Result, bail};
-use jpxml::xml::{FileId, PendingFile};
+use jpxml::xml::PendingFile;
 
-use super::Inputs;
-use crate::files::{self, Output};
-use crate::protected::Protected;
+use super::{Inputs, Work};
+use crate::files;
+use crate::output::Output;
+use crate::replacing::{Content, NamedBy, OutputRule};
 
 /// The options of the commands that make a file for each input.
 #[derive(clap::Args)]
@@ -22,7 +23,10 @@ pub struct OutputArgs {
     #[arg(long, value_name = "DIR", help_heading = "Batches")]
     pub out_dir: Option<PathBuf>,
 
-    /// Leave out the inputs whose outputs exist, to resume a stopped run
+    /// Resume a stopped run: keep each output that this very job would write, with its verdict
+    ///
+    /// Give it to the first run too, or else each output is made again to be compared. An output that differs is
+    /// treated as it is without this option.
     #[arg(long, help_heading = "Batches")]
     pub skip_existing: bool,
 }
@@ -30,42 +34,44 @@ pub struct OutputArgs {
 /// Hands out outputs, each to one input only.
 pub struct Outputs<'a, 'p> {
     args: &'a OutputArgs,
-    protected: &'a Protected<'p>,
+    rule: &'a OutputRule<'p>,
     taken: Mutex<HashMap<PathBuf, PathBuf>>,
 }
 
 impl<'a, 'p> Outputs<'a, 'p> {
-    pub fn new(args: &'a OutputArgs, inputs: &Inputs, protected: &'a Protected<'p>) -> Result<Self> {
+    pub fn new(args: &'a OutputArgs, inputs: &Inputs, rule: &'a OutputRule<'p>) -> Result<Self> {
         if inputs.is_batch && args.out_dir.is_none() {
             bail!("several inputs or a folder need --out-dir DIR");
         }
-        Ok(Self { args, protected, taken: Mutex::default() })
+        Ok(Self { args, rule, taken: Mutex::default() })
+    }
+
+    pub(super) fn is_resumed(&self) -> bool {
+        self.args.skip_existing
     }
 
     pub fn uses_standard_output(&self) -> bool {
         self.args.out_dir.is_none() && self.args.output.as_deref().is_none_or(files::is_standard)
     }
 
-    /// The output for `input`, or `None` if it exists and is to be skipped. `relative` is its place in the folder.
-    pub fn create(&self, input: &Path, relative: impl FnOnce() -> Result<PathBuf>) -> Result<Option<Output>> {
-        let path = match &self.args.out_dir {
-            Some(folder) => Some(self.take(folder.join(relative()?), input)?),
-            None => self.args.output.clone().filter(|path| !files::is_standard(path)),
+    /// The output of a job, or `None` if an earlier run has done that job. `relative` is its place in the folder.
+    pub fn create(
+        &self,
+        work: &Work<'_>,
+        content: Content<'_>,
+        relative: impl FnOnce() -> Result<PathBuf>,
+    ) -> Result<Option<Output>> {
+        let (path, named_by) = match (&self.args.out_dir, &self.args.output) {
+            (Some(folder), _) => (self.take(folder.join(relative()?), &work.task.path)?, NamedBy::Command),
+            (None, Some(path)) if !files::is_standard(path) => (path.clone(), NamedBy::User),
+            (None, _) => return Output::create(None, content, self.rule).map(Some),
         };
-        if self.args.skip_existing
-            && let Some(path) = path.as_deref().filter(|path| !PendingFile::is_stream(path))
-            && let Some(existing) = FileId::at(path)
-        {
-            self.protected.refuse_report(&path.to_string_lossy(), existing)?;
+        let is_resumed = self.args.skip_existing && !PendingFile::is_stream(&path);
+        let source = if let Content::Rebuilt { source, .. } = content { source } else { None };
+        if is_resumed && work.resumption.is_done(&work.task.path, source, &path) {
             return Ok(None);
         }
-        let mut output = match &path {
-            Some(path) if self.args.out_dir.is_some() => Output::create_with_folders(path, self.protected)?,
-            _ => Output::create_over_source(path.as_deref(), self.protected)?,
-        };
-        // After a power cut, the next run would skip a file that had its name but not yet its bytes.
-        output.is_durable = self.args.skip_existing;
-        Ok(Some(output))
+        Output::start(&path, content, named_by, self.rule, is_resumed).map(Some)
     }
 
     /// Reserves `path` for the output of `input`.
@@ -73,7 +79,8 @@ impl<'a, 'p> Outputs<'a, 'p> {
         let mut taken = self.taken.lock().unwrap_or_else(PoisonError::into_inner);
         let first = taken.entry(path.clone()).or_insert(input.into());
         if first != input {
-            bail!("{}: its output {} is also that of {}", files::input_name(input), path.display(), first.display());
+            let (input, first) = (files::input_name(input), files::input_name(first));
+            bail!("{input}: its output {} is also that of {first}", files::name_of(&path));
         }
         Ok(path)
     }

@@ -1,4 +1,4 @@
-//! The progress bar and the closing summary, which only a terminal sees.
+//! The progress bar, which only a terminal sees, and the closing totals.
 
 use std::io::{self, IsTerminal};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use indicatif::{HumanBytes, ProgressBar, ProgressStyle};
 
 use super::Totals;
+use super::folders::PassedOver;
 use crate::messages;
 
 /// Work that ends sooner than this shows no bar.
@@ -64,15 +65,17 @@ impl Progress {
         bar.finish_and_clear();
     }
 
-    /// Sums up a batch, or one file that took long.
-    pub fn summarise(&self, totals: &Totals, is_batch: bool) {
-        let elapsed = self.started.elapsed();
-        if !is_batch && (elapsed < DELAY || totals.contains_key("failed")) {
-            return;
-        }
+    /// Whether the work has gone on long enough for a bar.
+    pub fn has_taken_long(&self) -> bool {
+        self.started.elapsed() >= DELAY
+    }
+
+    pub fn summarise(&self, totals: &Totals, passed_over: &PassedOver) {
         let counts: Vec<_> = totals.iter().map(|(status, count)| format!("{count} {status}")).collect();
-        let (bytes, seconds) = (self.finished.load(Relaxed), elapsed.as_secs_f64());
-        let rate = HumanBytes((bytes as f64 / seconds) as u64);
-        messages::say(&format!("{}; {} in {seconds:.1} s, {rate}/s", counts.join(", "), HumanBytes(bytes)));
+        let passed_over: String =
+            passed_over.iter().map(|(why, count)| format!("; {count} passed over {why}")).collect();
+        let (bytes, seconds) = (self.finished.load(Relaxed), self.started.elapsed().as_secs_f64());
+        let (size, rate) = (HumanBytes(bytes), HumanBytes((bytes as f64 / seconds) as u64));
+        messages::say(&format!("in all: {}{passed_over}; {size} in {seconds:.1} s, {rate}/s", counts.join(", ")));
     }
 }

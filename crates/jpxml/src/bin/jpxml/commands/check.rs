@@ -57,12 +57,13 @@ pub fn run(args: &Args) -> Result<Status> {
     let inputs = args.batch.inputs(&args.files, args.scan.wanted())?;
     let policy = args.requirements.read_policy()?;
     let options = args.requirements.check(policy.as_ref()).quick(args.quick).scan(args.scan.is_on);
-    let protected = inputs.protected_with(args.requirements.policy.as_deref());
-    batch::run(&args.batch, &inputs, &protected, Prints::Verdict, |work| check(args, options, work))
+    jpxml::xml::outlive_readers();
+    let rule = inputs.rule(args.requirements.policy.as_deref());
+    batch::run(&args.batch, &inputs, &rule, None, Prints::Verdict, |work| check(args, options, work))
 }
 
-fn check(args: &Args, options: Check<'_>, Work { task, name, out, progress }: Work<'_>) -> Result<Outcome> {
-    let file = task.path.to_string_lossy();
+fn check(args: &Args, options: Check<'_>, Work { task, name, out, progress, .. }: Work<'_>) -> Result<Outcome> {
+    let file = files::name_of(&task.path);
     let format = if args.json { Format::Json } else { args.format };
     let check = options.progress(progress);
     let checked = files::open(&task.path)

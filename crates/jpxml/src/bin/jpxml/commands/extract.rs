@@ -10,9 +10,9 @@ use jpxml::index::{Codestream, Error, Links};
 use jpxml::{Expand, Frames, Input, Location, Walker, XPath};
 
 use super::{ExpandArgs, parse_path, print_each};
-use crate::files::{self, Output};
-use crate::protected::Protected;
-use crate::{Status, messages};
+use crate::output::Output;
+use crate::replacing::{Content, ForceArgs, OutputRule};
+use crate::{Status, files, messages};
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("what").required(true).args(["xpath", "frame", "codestream"]))]
@@ -65,6 +65,9 @@ pub struct Args {
     out_dir: Option<PathBuf>,
 
     #[command(flatten)]
+    force: ForceArgs,
+
+    #[command(flatten)]
     expand: ExpandArgs,
 }
 
@@ -89,15 +92,25 @@ fn parse_numbers(text: &str) -> Result<Numbers, String> {
         Some((first, last)) => Some(number(first)?..=number(last)?).filter(|range| !range.is_empty()),
         None => number(part).map(|only| only..=only),
     };
-    let ranges = text.split(',').map(range).collect::<Option<_>>();
-    ranges.map(Numbers).ok_or_else(|| "expected a number from 1, a range such as 10-20, or all".into())
+    let ranges = text.split(',').map(range).collect::<Option<Vec<_>>>();
+    let mut ranges = ranges.ok_or("expected a number from 1, a range such as 10-20, or all")?;
+    // A number that came twice would find its own file in the way.
+    ranges.sort_by_key(|range| *range.start());
+    ranges.dedup_by(|next, kept| {
+        let overlaps = next.start() <= kept.end();
+        if overlaps {
+            *kept = *kept.start()..=*kept.end().max(next.end());
+        }
+        overlaps
+    });
+    Ok(Numbers(ranges))
 }
 
 struct Extraction<'a> {
     args: &'a Args,
     input: &'a Input<'a>,
     name: String,
-    protected: Protected<'a>,
+    rule: OutputRule<'a>,
 }
 
 impl Args {
@@ -126,8 +139,11 @@ pub fn run(args: &Args) -> Result<Status> {
     let name = files::input_name(&args.file);
     let walker = args.expand.walker(&input, &name, path.as_ref().map_or(Expand::NONE, XPath::expansions))?;
     let linked_files = args.links().map(|links| links.files_of(&walker)).unwrap_or_default();
-    let protected = Protected::new(linked_files.iter().chain([&args.file]).map(PathBuf::as_path));
-    let extraction = Extraction { args, input: &input, name, protected };
+    let rule = OutputRule::new(linked_files.iter().chain([&args.file]).map(PathBuf::as_path), args.force);
+    if path.is_none() {
+        jpxml::xml::outlive_readers();
+    }
+    let extraction = Extraction { args, input: &input, name, rule };
     let absent = match &path {
         Some(path) => return extraction.matches(&walker, path),
         None if args.frame.is_some() => extraction.frames(&walker, numbers)?,
@@ -149,12 +165,12 @@ impl Extraction<'_> {
     /// The numbered file under `--out-dir`, or else the one output.
     fn output(&self, number: u64, suffix: &str) -> Result<Output> {
         let Some(folder) = &self.args.out_dir else {
-            return Output::create(self.args.output.as_deref(), &self.protected);
+            return Output::create(self.args.output.as_deref(), Content::Other, &self.rule);
         };
         let stem = self.args.file.file_stem().filter(|_| !files::is_standard(&self.args.file));
         let mut name = stem.map_or_else(|| "stdin".into(), OsString::from);
         name.push(format!("-{number:06}{suffix}"));
-        Output::create_with_folders(&folder.join(name), &self.protected)
+        Output::create_in_folder(&folder.join(name), Content::Other, &self.rule)
     }
 
     fn matches<'w>(&self, walker: &'w Walker<'w>, path: &XPath) -> Result<Status> {
@@ -236,6 +252,8 @@ impl Extraction<'_> {
         let is_jp2 = self.args.form == Some(Form::Jp2);
         let output = self.output(number, &format!("{suffix}.{}", if is_jp2 { "jp2" } else { "j2c" }))?;
         output.refuse_terminal()?;
+        let start: &[u8] = if is_jp2 { b"\0\0\0\x0CjP  \r\n\x87\n" } else { b"\xFF\x4F" };
+        output.require_name_fits(&Input::from_bytes(start)).map_err(|refusal| anyhow!("{refusal}; see --as"))?;
         let write = |codestream: &Codestream<'_>, out: &mut dyn Write| {
             let codestream = self.args.links().iter().fold(codestream.clone(), Codestream::following);
             let written = if is_jp2 { codestream.write_jp2_to(out) } else { codestream.write_to(out) };

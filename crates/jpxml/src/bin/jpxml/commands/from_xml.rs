@@ -4,11 +4,13 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail};
+use jpxml::walk::Blocking;
 use jpxml::xml::{PendingFile, Piped};
 use jpxml::{Document, FromXml, Input, Level};
 
 use super::Names;
 use crate::batch::{self, BatchArgs, Outcome, OutputArgs, Outputs, Prints, Task, Wanted, Work};
+use crate::replacing::Content;
 use crate::{Status, files};
 
 #[derive(clap::Args)]
@@ -43,8 +45,8 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Status> {
     let inputs = args.batch.inputs(&args.documents, Wanted::Documents)?;
     let sources = inputs.tasks.iter().filter_map(|task| source_in_advance(args, task));
-    let protected = inputs.protected().with_sources(sources);
-    let outputs = Outputs::new(&args.output, &inputs, &protected)?;
+    let rule = inputs.rule(None).with_sources(sources);
+    let outputs = Outputs::new(&args.output, &inputs, &rule)?;
     if inputs.is_batch && args.source.is_some() {
         bail!("--source is for one document; a batch takes --source-dir");
     }
@@ -52,7 +54,12 @@ pub fn run(args: &Args) -> Result<Status> {
         bail!("the document and the source cannot both be standard input");
     }
     let prints = if outputs.uses_standard_output() { Prints::Stream } else { Prints::Nothing };
-    batch::run(&args.batch, &inputs, &protected, prints, |work| rebuild(args, &outputs, &work, inputs.is_batch))
+    if args.strict {
+        jpxml::xml::outlive_readers();
+    }
+    batch::run(&args.batch, &inputs, &rule, Some(&outputs), prints, |work| {
+        rebuild(args, &outputs, &work, inputs.is_batch)
+    })
 }
 
 /// The document's own name without `.xml`.
@@ -64,7 +71,7 @@ fn stem(task: &Task) -> Option<OsString> {
 /// cannot choose a folder.
 fn file_name(document: &Document<'_>, task: &Task) -> Result<OsString> {
     let stated = document.file_name()?;
-    let base = stated.as_deref().and_then(|name| name.rsplit(['/', '\\']).next());
+    let base = stated.as_deref().and_then(|name| name.rsplit(std::path::is_separator).next());
     let is_name =
         |base: &&str| Path::new(base).file_name().is_some_and(|name| name == *base) && !base.contains(char::is_control);
     // U+FFFD stands for bytes that XML could not hold, which the document's own file name still has.
@@ -100,7 +107,7 @@ fn rebuild(args: &Args, outputs: &Outputs<'_, '_>, work: &Work<'_>, is_batch: bo
     let (task, in_document) = (work.task, || work.name.clone());
     let file = files::open_file(&task.path)?;
     let (input, piped) = match files::is_pipe(&file) {
-        true => (Input::from_bytes(&[]), Some(Piped::new(file).with_context(in_document)?)),
+        true => (Input::from_bytes(&[]), Some(Piped::new(Blocking(file)).with_context(in_document)?)),
         false => (files::map(file, &task.path)?, None),
     };
     let document = match &piped {
@@ -111,22 +118,16 @@ fn rebuild(args: &Args, outputs: &Outputs<'_, '_>, work: &Work<'_>, is_batch: bo
         let name = file_name(&document, task).with_context(in_document)?;
         Ok(if is_batch { task.relative.with_file_name(name) } else { name.into() })
     };
-    let Some(mut output) = outputs.create(&task.path, relative)? else {
-        return Ok(Outcome { is_skipped: true, ..Outcome::default() });
-    };
-    output.refuse_terminal()?;
-    files::refuse_media_over_document(args.output.output.as_deref())?;
     let source_path = match &args.source_dir {
         Some(folder) => find_source(folder, &document, task).with_context(in_document)?,
         None => args.source.clone(),
     };
-    if output.older.is_some() && output.older == source_path.as_deref().and_then(files::input_id) {
-        // The source of a piped document is known only now.
-        if args.output.output.is_none() || output.staged().is_none() {
-            bail!("{}: the output would replace a source, which only -o may do", output.name);
-        }
-        output.is_durable = true;
-    }
+    let stated_name = file_name(&document, task).ok();
+    let content = Content::Rebuilt { source: source_path.as_deref(), name: stated_name.as_deref().map(Path::new) };
+    let Some(output) = outputs.create(work, content, relative)? else {
+        return Ok(Outcome { is_skipped: true, ..Outcome::default() });
+    };
+    output.refuse_terminal()?;
     let source = source_path.as_deref().map(files::open).transpose()?;
     let source_name = source_path.as_deref().map(files::input_name).unwrap_or_default();
     let names = Names { input: &work.name, source: &source_name, output: &output.name };

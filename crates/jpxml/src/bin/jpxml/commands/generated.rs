@@ -5,10 +5,10 @@ use clap::CommandFactory;
 use clap_mangen::Man;
 
 use crate::args::Cli;
-use crate::{Status, files};
+use crate::{Status, output};
 
 fn print(bytes: &[u8]) -> Result<Status> {
-    files::print(None, |out| Ok(out.write_all(bytes).map(|()| Status::Done)?))
+    output::print(None, |out| Ok(out.write_all(bytes).map(|()| Status::Done)?))
 }
 
 pub fn schema() -> Result<Status> {

@@ -8,7 +8,7 @@ use jpxml::{Document, Expand, Location};
 use serde_json::json;
 
 use super::{ExpandArgs, parse_path, print_each, with_pointer};
-use crate::{Status, files, messages};
+use crate::{Status, files, messages, output};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -40,7 +40,7 @@ fn parse_offset(text: &str) -> Result<u64, std::num::ParseIntError> {
 pub fn run(args: &Args) -> Result<Status> {
     let (path, offset) = (args.xpath.as_deref().map(parse_path).transpose()?, args.offset.unwrap_or(0));
     let (input, name) = (files::open(&args.file)?, files::input_name(&args.file));
-    let count = files::print(Some(&args.file), |out| {
+    let count = output::print(Some(&args.file), |out| {
         let found = match (&path, !args.expand.scan.is_on && Document::is_xml(&input)) {
             (Some(path), false) => {
                 let walker = args.expand.walker(&input, &name, path.expansions())?;

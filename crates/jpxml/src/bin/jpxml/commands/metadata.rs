@@ -7,10 +7,10 @@ use anyhow::{Context, Result};
 use jpxml::check::{Item, MetadataKind};
 use serde_json::json;
 
-use crate::Status;
-use crate::files::{self, Output};
 use crate::messages::{self, one_line};
-use crate::protected::Protected;
+use crate::output::Output;
+use crate::replacing::{Content, ForceArgs, OutputRule};
+use crate::{Status, files};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -31,6 +31,9 @@ pub struct Args {
     /// Write to this file [default: standard output]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
+
+    #[command(flatten)]
+    force: ForceArgs,
 }
 
 fn kind_help() -> String {
@@ -42,9 +45,9 @@ pub fn run(args: &Args) -> Result<Status> {
     let (input, name) = (files::open(&args.file)?, files::input_name(&args.file));
     let mut items = jpxml::metadata(&input).with_context(|| name.clone())?;
     items.retain(|item| args.kind.is_none_or(|kind| item.kind == kind));
-    let output = Output::create(args.output.as_deref(), &Protected::new([args.file.as_path()]))?;
+    let output =
+        Output::create(args.output.as_deref(), Content::Other, &OutputRule::new([args.file.as_path()], args.force))?;
     let Some(kind) = args.kind.filter(|_| !args.json) else {
-        files::refuse_text_over_media(args.output.as_deref())?;
         output.buffered(|out| items.iter().try_for_each(|item| list(out, item, args.json)))?;
         return output.commit().map(|()| Status::negative_if(items.is_empty() && args.kind.is_some()));
     };

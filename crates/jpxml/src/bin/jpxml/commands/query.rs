@@ -36,7 +36,11 @@ pub fn run(args: &Args) -> Result<Status> {
     anyhow::ensure!(!paths.is_empty() || !expression.is_file(), "the last argument must be an XPath, and it is a file");
     let path = parse_path(expression.to_str().context("the XPath is not valid UTF-8")?)?;
     let inputs = args.batch.inputs(paths, args.expand.scan.wanted())?;
-    batch::run(&args.batch, &inputs, &inputs.protected(), Prints::Lines, |work| {
+    // One file that has printed a match has given its answer, but in a batch any other may still have none.
+    if inputs.is_batch {
+        jpxml::xml::outlive_readers();
+    }
+    batch::run(&args.batch, &inputs, &inputs.rule(None), None, Prints::Lines, |work| {
         query(args, &path, work, inputs.is_batch)
     })
 }
@@ -46,7 +50,7 @@ fn query(args: &Args, path: &XPath, Work { task, name, out, .. }: Work<'_>, is_b
     let walker = args.expand.walker(&input, &name, path.expansions())?;
     let prefix = if is_batch { format!("{}\t", one_line(&name)) } else { String::new() };
     let print = |answer: Answer| match args.json {
-        true => Ok(print_json(out, &task.path.to_string_lossy(), answer)?),
+        true => Ok(print_json(out, &files::name_of(&task.path), answer)?),
         false => Ok(writeln!(out, "{prefix}{}", one_line(&answer.text))?),
     };
     let search = |each: &mut dyn FnMut(_) -> ControlFlow<()>| match args.json {

@@ -9,6 +9,7 @@ use jpxml::Repack;
 use jpxml::rewrite::{Division, Error, Order};
 
 use crate::batch::{self, BatchArgs, Outcome, OutputArgs, Outputs, Prints, Wanted, Work};
+use crate::replacing::Content;
 use crate::{Status, files, messages};
 
 #[derive(clap::Args)]
@@ -80,18 +81,22 @@ impl Args {
 
 pub fn run(args: &Args) -> Result<Status> {
     let inputs = args.batch.inputs(&args.files, Wanted::Files)?;
-    let protected = inputs.protected();
-    let outputs = Outputs::new(&args.output, &inputs, &protected)?;
+    let rule = inputs.rule(None);
+    let outputs = Outputs::new(&args.output, &inputs, &rule)?;
     let prints = if outputs.uses_standard_output() { Prints::Stream } else { Prints::Nothing };
-    batch::run(&args.batch, &inputs, &protected, prints, |work| repack(args, &outputs, &work))
+    if args.strict {
+        jpxml::xml::outlive_readers();
+    }
+    batch::run(&args.batch, &inputs, &rule, Some(&outputs), prints, |work| repack(args, &outputs, &work))
 }
 
 fn repack(args: &Args, outputs: &Outputs<'_, '_>, work: &Work<'_>) -> Result<Outcome> {
     let input = files::open(&work.task.path)?;
-    let Some(mut output) = outputs.create(&work.task.path, || Ok(work.task.same_name()))? else {
+    let Some(mut output) = outputs.create(work, Content::Other, || Ok(work.task.same_name()))? else {
         return Ok(Outcome { is_skipped: true, ..Outcome::default() });
     };
     output.refuse_terminal()?;
+    output.require_name_fits(&input)?;
     let name = output.name.clone();
     let repack = args.repack().progress(work.progress);
     let repacked = match output.staged_mut() {

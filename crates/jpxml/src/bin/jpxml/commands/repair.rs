@@ -11,6 +11,7 @@ use serde_json::json;
 use super::check::{self, Format};
 use crate::batch::{self, BatchArgs, Outcome, OutputArgs, Outputs, Prints, Wanted, Work};
 use crate::messages::{self, one_line};
+use crate::replacing::Content;
 use crate::{Status, files};
 
 #[derive(clap::Args)]
@@ -66,7 +67,8 @@ struct Job<'a, 'p> {
 
 pub fn run(args: &Args) -> Result<Status> {
     let inputs = args.batch.inputs(&args.files, Wanted::Files)?;
-    let protected = inputs.protected_with(args.like.as_deref());
+    jpxml::xml::outlive_readers();
+    let rule = inputs.rule(args.like.as_deref());
     let model = args.like.as_deref().map(files::open).transpose()?;
     let mut repair = Repair::new().strict(args.strict);
     if let Some(rate) = args.rate {
@@ -75,22 +77,22 @@ pub fn run(args: &Args) -> Result<Status> {
     if let Some(model) = &model {
         repair = repair.like(model);
     }
-    let outputs = if args.dry_run { None } else { Some(Outputs::new(&args.output, &inputs, &protected)?) };
+    let outputs = if args.dry_run { None } else { Some(Outputs::new(&args.output, &inputs, &rule)?) };
     let is_standard = |path: &Path| path == Path::new("/dev/stdout");
     let writes_to_standard_output = outputs.as_ref().is_some_and(|outputs| {
         outputs.uses_standard_output() || args.output.output.as_deref().is_some_and(is_standard)
     });
     let job = Job { args, repair, outputs, writes_to_standard_output };
     let prints = if writes_to_standard_output { Prints::Stream } else { Prints::Verdict };
-    batch::run(&args.batch, &inputs, &protected, prints, |work| job.run(work))
+    batch::run(&args.batch, &inputs, &rule, job.outputs.as_ref(), prints, |work| job.run(work))
 }
 
 impl Job<'_, '_> {
     fn run(&self, work: Work<'_>) -> Result<Outcome> {
         let done = files::open(&work.task.path)
             .and_then(|input| Ok((self.repair(&input, &work)?, input.bytes().len() as u64)));
-        let file = work.task.path.to_string_lossy();
-        let mut standard_error = io::stderr();
+        let file = files::name_of(&work.task.path);
+        let mut standard_error = jpxml::xml::Stream(io::stderr());
         let out: &mut dyn Write = if self.writes_to_standard_output { &mut standard_error } else { work.out };
         if let Some(error) = done.as_ref().err().filter(|_| self.args.is_json()) {
             let line = json!({ "file": file, "output": null, "valid": false, "changes": [], "losses": [], "notes": [], "check": null, "error": format!("{error:#}") });
@@ -129,7 +131,9 @@ impl Job<'_, '_> {
         let Some(outputs) = &self.outputs else {
             return Ok(Some((repair.dry_run(input).map_err(|error| blame(error, ""))?, None)));
         };
-        let Some(mut output) = outputs.create(&work.task.path, || Ok(work.task.same_name()))? else { return Ok(None) };
+        let Some(mut output) = outputs.create(work, Content::Other, || Ok(work.task.same_name()))? else {
+            return Ok(None);
+        };
         output.refuse_terminal()?;
         let name = output.name.clone();
         let repaired = match output.staged_mut() {

@@ -8,6 +8,8 @@ use anyhow::{Context, Result};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use jpxml::check::{Check, FrameRate, Policy, Profile};
 
+use crate::files;
+
 #[derive(clap::Args)]
 pub struct RequirementArgs {
     /// Hold every frame to a profile; auto takes the one that its Rsiz claims
@@ -38,8 +40,8 @@ impl RequirementArgs {
         let Some(path) = &self.policy else { return Ok(None) };
         let mut document = Vec::new();
         let read = File::open(path).and_then(|file| file.take(MOST_READ).read_to_end(&mut document));
-        read.with_context(|| format!("{}: cannot read it", path.display()))?;
-        Policy::parse(&document).map(Some).with_context(|| path.display().to_string())
+        read.with_context(|| format!("{}: cannot read it", files::name_of(path)))?;
+        Policy::parse(&document).map(Some).with_context(|| files::name_of(path))
     }
 
     pub fn check<'a>(&self, policy: Option<&'a Policy>) -> Check<'a> {

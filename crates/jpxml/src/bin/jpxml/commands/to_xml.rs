@@ -6,13 +6,14 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use jpxml::xml::{Error, Report};
+use jpxml::xml::{Error, Report, Stream};
 use jpxml::{Expand, FromXml, Input, Level, Offsets, ToXml};
 
 use super::{Names, ScanArgs};
-use crate::Status;
 use crate::batch::{self, BatchArgs, Outcome, OutputArgs, Outputs, Prints, Work};
-use crate::files::{self, Output};
+use crate::output::Output;
+use crate::replacing::Content;
+use crate::{Status, files};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -64,10 +65,13 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Status> {
     let inputs = args.batch.inputs(&args.inputs, args.scan.wanted())?;
-    let protected = inputs.protected();
-    let outputs = Outputs::new(&args.output, &inputs, &protected)?;
+    let rule = inputs.rule(None);
+    let outputs = Outputs::new(&args.output, &inputs, &rule)?;
     let prints = if outputs.uses_standard_output() { Prints::Stream } else { Prints::Nothing };
-    batch::run(&args.batch, &inputs, &protected, prints, |work| convert(args, &outputs, &work))
+    if args.strict {
+        jpxml::xml::outlive_readers();
+    }
+    batch::run(&args.batch, &inputs, &rule, Some(&outputs), prints, |work| convert(args, &outputs, &work))
 }
 
 fn convert(args: &Args, outputs: &Outputs<'_, '_>, work: &Work<'_>) -> Result<Outcome> {
@@ -83,10 +87,9 @@ fn convert(args: &Args, outputs: &Outputs<'_, '_>, work: &Work<'_>) -> Result<Ou
         name.push(".xml");
         Ok(name.into())
     };
-    let Some(mut output) = outputs.create(&work.task.path, relative)? else {
+    let Some(mut output) = outputs.create(work, Content::Document { of: &input }, relative)? else {
         return Ok(Outcome { is_skipped: true, ..Outcome::default() });
     };
-    files::refuse_text_over_media(args.output.output.as_deref())?;
     output.is_durable |= args.verify;
     let names = Names { input: &work.name, source: &work.name, output: &output.name };
     let converter = ToXml::new().level(args.level).expand(args.expand).offsets(args.offsets).scan(args.scan.is_on);
@@ -121,7 +124,7 @@ fn verify_then_write(
     verify(&document, input, level).with_context(|| names.input.to_string())?;
     document
         .rewind()
-        .and_then(|()| io::copy(&mut document, &mut output.file()))
+        .and_then(|()| io::copy(&mut document, &mut Stream(output.file())))
         .map_err(|cause| names.blame(Error::Output(cause)))?;
     Ok(report)
 }

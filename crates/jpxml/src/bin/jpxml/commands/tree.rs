@@ -13,7 +13,7 @@ use jpxml::xml::Tally;
 
 use super::{ExpandArgs, parse_path, print_each};
 use crate::messages::{self, one_line};
-use crate::{Status, files};
+use crate::{Status, files, output};
 
 /// Siblings of one name beyond this many are folded. A matrix has nine cells.
 const MOST_ALIKE: u64 = 10;
@@ -78,7 +78,7 @@ pub fn run(args: &Args) -> Result<Status> {
     let path = parse_path(&args.xpath)?;
     let (input, name) = (files::open(&args.file)?, files::input_name(&args.file));
     let walker = args.expand.walker(&input, &name, path.expansions())?;
-    let (count, defects) = files::print(Some(&args.file), |out| {
+    let (count, defects) = output::print(Some(&args.file), |out| {
         let (palette, width) = (Palette::new(args.color), input.bytes().len().to_string().len().max("length".len()));
         let mut outline =
             Outline { args, out, palette, width, meanings: Meanings::default(), defects: Tally::default() };

@@ -8,7 +8,7 @@ use jpxml::check::Report;
 use jpxml::info::words::{bytes, counted, grouped};
 use jpxml::info::{Info, summary};
 
-use super::{Terms, Verdict, shown};
+use super::{Terms, Verdict, names, shown};
 use crate::commands::check;
 
 const MOST_FINDINGS: usize = 3;
@@ -82,6 +82,7 @@ pub fn of_folder(lines: Vec<(PathBuf, Line)>, terms: &Terms) -> Result<String> {
         0 => None,
         count => Some((verdict, grouped(count as u64))),
     };
+    let names = names::from_common_folder(lines.iter().map(|(path, _)| path.as_path()));
     let page = Page {
         name: counted(lines.len() as u64, "file"),
         size: bytes(lines.iter().map(|(_, line)| line.size).sum()),
@@ -90,7 +91,7 @@ pub fn of_folder(lines: Vec<(PathBuf, Line)>, terms: &Terms) -> Result<String> {
             .into_iter()
             .filter_map(total)
             .collect(),
-        lines: lines.into_iter().map(|(path, line)| (shown(&path.to_string_lossy()), line)).collect(),
+        lines: names.iter().zip(lines).map(|(name, (_, line))| (shown(name), line)).collect(),
     };
     Ok(page.render()?)
 }

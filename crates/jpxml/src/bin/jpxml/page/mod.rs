@@ -6,6 +6,7 @@ mod file;
 mod folder;
 mod frames;
 mod map;
+mod names;
 mod tiles;
 
 use std::path::Path;
@@ -14,7 +15,14 @@ use jpxml::check::{Profile, Report};
 
 pub use self::file::of_file;
 pub use self::folder::{Line, of_folder};
+use crate::files;
 use crate::messages::one_line;
+
+/// Whether these are the bytes of a page that any release has written.
+pub fn is_ours(bytes: &[u8]) -> bool {
+    let start = String::from_utf8_lossy(&bytes[..bytes.len().min(8 << 10)]);
+    start.starts_with("<!DOCTYPE html>") && start.contains(": jpxml report</title>")
+}
 
 /// What the files were held to, besides their standards.
 pub struct Terms {
@@ -25,7 +33,7 @@ pub struct Terms {
 
 impl Terms {
     pub fn new(profile: Option<Profile>, policy: Option<&Path>) -> Self {
-        Self { profile, policy: policy.and_then(Path::file_name).map(|name| shown(&name.to_string_lossy())) }
+        Self { profile, policy: policy.and_then(Path::file_name).map(|name| shown(&files::name_of(name.as_ref()))) }
     }
 
     /// What follows "Checked against the standards".

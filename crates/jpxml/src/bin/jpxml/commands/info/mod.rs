@@ -4,7 +4,7 @@ mod json;
 
 use std::collections::HashMap;
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, Result, bail};
@@ -13,15 +13,15 @@ use jpxml::check::{Check, Report};
 use jpxml::info::Info;
 use jpxml::info::map::ByteMap;
 use jpxml::info::summary::{self, Row};
-use jpxml::xml::FileId;
 
 use super::check;
 use super::requirements::RequirementArgs;
-use crate::Status;
 use crate::batch::{self, BatchArgs, Outcome, Prints, Wanted, Work};
-use crate::files::{self, Output};
 use crate::messages::{self, one_line};
+use crate::output::Output;
 use crate::page::{self, Line, Terms};
+use crate::replacing::Content;
+use crate::{Status, files};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -34,6 +34,8 @@ pub struct Args {
     json: bool,
 
     /// Also check, and write one self-contained page: a report on a file, or a table of several
+    ///
+    /// The exit code is then that of check: 1 if a file is invalid.
     #[arg(long, value_name = "OUT")]
     html: Option<PathBuf>,
 
@@ -71,9 +73,11 @@ pub fn run(args: &Args) -> Result<Status> {
     }
     let inputs = args.batch.inputs(&args.files, Wanted::Files)?;
     let policy = args.requirements.read_policy()?;
-    let protected = inputs.protected_with(args.requirements.policy.as_deref());
-    files::refuse_text_over_media(html)?;
-    let output = html.map(|path| Output::create(Some(path), &protected)).transpose()?;
+    let rule = inputs.rule(args.requirements.policy.as_deref());
+    if html.is_some() {
+        jpxml::xml::outlive_readers();
+    }
+    let output = html.map(|path| Output::create(Some(path), Content::Page, &rule)).transpose()?;
     let job = Job {
         args,
         check: html.map(|_| args.requirements.check(policy.as_ref())),
@@ -83,21 +87,22 @@ pub fn run(args: &Args) -> Result<Status> {
         page: Mutex::default(),
         lines: Mutex::default(),
     };
-    let status = batch::run(&args.batch, &inputs, &protected, job.prints, |work| job.run(work))?;
+    let status = batch::run(&args.batch, &inputs, &rule, None, job.prints, |work| job.run(work))?;
     let Some(output) = output else { return Ok(status) };
     let page = if job.is_batch {
         let lines = job.lines.into_inner().unwrap_or_else(PoisonError::into_inner);
         let line_of = |task: &batch::Task| {
             let failed = || Line::of_failure(task.fault.as_deref().unwrap_or("it could not be read"));
-            (task.same_name(), lines.get(&task.path).cloned().unwrap_or_else(failed))
+            (task.path.clone(), lines.get(&task.path).cloned().unwrap_or_else(failed))
         };
         Some(page::of_folder(inputs.tasks.iter().map(line_of).collect(), &job.terms)?)
     } else {
         job.page.into_inner().unwrap_or_else(PoisonError::into_inner)
     };
     if let Some(page) = page {
-        if let Some(existing) = html.and_then(FileId::at) {
-            protected.refuse_report(&output.name, existing)?;
+        if let Some(existing) = html.and_then(jpxml::xml::FileId::at) {
+            // The report was opened after the page.
+            rule.keep_inputs(&output.name, existing, Content::Page, false)?;
         }
         output.buffered(|out| Ok(out.write_all(page.as_bytes())?))?;
         output.commit()?;
@@ -107,7 +112,7 @@ pub fn run(args: &Args) -> Result<Status> {
 
 impl Job<'_> {
     fn run(&self, work: Work<'_>) -> Result<Outcome> {
-        let file = work.task.path.to_string_lossy();
+        let file = files::name_of(&work.task.path);
         let described = self.describe(&work);
         if self.is_batch && self.check.is_some() {
             let line = match &described {
@@ -126,7 +131,10 @@ impl Job<'_> {
         } else if self.prints == Prints::Verdict {
             print_text(work.out, &work.name, &info, report.as_ref(), self.is_batch)?;
         }
-        Ok(Outcome { bytes: info.size, warnings: info.notes, ..Outcome::default() })
+        let negative = report.as_ref().filter(|report| !report.is_valid()).map(|_| "invalid");
+        let findings = report.iter().flat_map(|report| &report.findings).map(check::describe);
+        let warnings = findings.chain(info.notes).collect();
+        Ok(Outcome { negative, bytes: info.size, warnings, ..Outcome::default() })
     }
 
     fn describe(&self, work: &Work<'_>) -> Result<(Info, Option<Report>)> {
@@ -137,7 +145,8 @@ impl Job<'_> {
         let report = check.progress(work.progress).run(&input).with_context(name)?;
         if !self.is_batch {
             let map = ByteMap::of(&input).with_context(name)?;
-            let page = page::of_file(input.name().unwrap_or(&work.name), &info, &report, &map, &self.terms)?;
+            let base_name = files::input_name(work.task.path.file_name().map_or(&work.task.path, Path::new));
+            let page = page::of_file(&base_name, &info, &report, &map, &self.terms)?;
             *self.page.lock().unwrap_or_else(PoisonError::into_inner) = Some(page);
         }
         Ok((info, Some(report)))
