@@ -18,7 +18,7 @@ lint:
     cargo check --workspace --all-targets --locked
     RUSTDOCFLAGS='-D warnings' cargo doc --workspace --no-deps --locked
     mypy --strict benches/compare.py crates/jpxml/tests/corpus/support.py crates/jpxml/tests/corpus/readers.py
-    bash -c 'ruff check crates/jpxml/tests/corpus/{readers,test_{edits,xpath_grammar,packets,repair,repack,mxf,info,profiles,policies,page}}.py'
+    bash -c 'ruff check crates/jpxml/tests/corpus/{readers,test_{edits,xpath_grammar,packets,repair,repack,mxf,info,profiles,policies,page,outputs}}.py'
 
 # Tests on the corpus and against other programs; fails if any of them is missing
 corpus *pytest_options:
@@ -52,6 +52,6 @@ fuzz-build:
 fuzz target seconds="600":
     cp Cargo.lock crates/fuzz/
     mkdir -p "crates/fuzz/corpus/$1"
-    cargo run --release -- to-xml testdata --level fat --out-dir "crates/fuzz/corpus/$1"
+    cargo run --release -- to-xml testdata --level fat --force --out-dir "crates/fuzz/corpus/$1"
     cargo fuzz run --fuzz-dir crates/fuzz --sanitizer none --debug-assertions "$1" "crates/fuzz/corpus/$1" testdata \
         -- -max_total_time="$2" -max_len=8192 -timeout=20

@@ -132,7 +132,7 @@ def make(name: str) -> None:
         subprocess.run([sys.executable, SHARED / "tools/make_movie.py", SHARED / "corpus" / frame, "partial", *options], check=True)
     elif name in DOCUMENTS:
         make(DOCUMENTS[name][0])
-        subprocess.run(["jpxml", "to-xml", *DOCUMENTS[name], "-o", "partial"], check=True)
+        subprocess.run(["jpxml", "to-xml", *DOCUMENTS[name], "-o", "partial", "--force"], check=True)
     elif name == "crashed.mj2":
         make("large.mj2")
         shutil.copyfile("large.mj2", "partial")

@@ -29,6 +29,9 @@ pub enum Error {
     /// The file became shorter, or its device failed, while it was mapped.
     #[error("the file shrank or became unreadable while it was being read")]
     Shrank,
+    /// Another program wrote to the file while it was in use.
+    #[error("the file was changed while it was being read; try again when it is complete")]
+    Changed,
 }
 
 fn scan_hint(seems: &str) -> &'static str {

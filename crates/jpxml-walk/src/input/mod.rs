@@ -13,6 +13,7 @@ use std::io::{self, Read, Seek};
 use std::ops::Range;
 use std::path::Path;
 use std::sync::OnceLock;
+use std::time::SystemTime;
 
 use jpxml_codestream::search::Pages;
 
@@ -34,6 +35,8 @@ pub struct Input<'a> {
     backing: Backing<'a>,
     name: Option<String>,
     fingerprint: OnceLock<Fingerprint>,
+    /// When the file was last written, if nothing may write to it any more.
+    modified: Option<SystemTime>,
 }
 
 enum Backing<'a> {
@@ -50,12 +53,12 @@ impl Input<'static> {
     ///
     /// Nothing may write to the file while the input lives, and no portable call can enforce that. A file of up to
     /// 256 KiB is copied at once. A larger one is mapped, so a write changes bytes that Rust takes to be constant,
-    /// which is undefined behaviour. Expect results that mix old and new bytes without any error, or a panic; worse is
+    /// which is undefined behaviour. A job then ends with [`Error::Changed`], or with a panic; worse is
     /// not ruled out. A file that shrinks ends the process with `SIGBUS`, unless [`Input::guard_against_shrinking`]
     /// was called. For a file that others may write to, use [`Input::from_reader`], which takes a private copy.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
-        let mut input = Self::from_file(File::open(path).map_err(Error::Read)?)?;
+        let mut input = Self::from_file(File::open(path).map_err(Error::Read)?)?.watched();
         input.name = path.file_name().map(|name| name.to_string_lossy().into_owned());
         Ok(input)
     }
@@ -125,7 +128,7 @@ impl Input<'static> {
 
 impl<'a> Input<'a> {
     fn new(backing: Backing<'a>) -> Self {
-        Self { backing, name: None, fingerprint: OnceLock::new() }
+        Self { backing, name: None, fingerprint: OnceLock::new(), modified: None }
     }
 
     /// Borrows bytes that are already in memory.
@@ -170,17 +173,30 @@ impl<'a> Input<'a> {
 
     /// Fails if the file has shrunk since it was mapped, in which case what was read may hold zeros in its place.
     ///
-    /// It does not notice bytes that were overwritten.
+    /// It also fails if a file from [`Input::open`] has been written since, as its modification time shows.
     pub fn verify(&self) -> Result<(), Error> {
-        let Backing::Mapped { file, mapping, .. } = &self.backing else { return Ok(()) };
-        let size = file.metadata().map_err(Error::Read)?.len();
-        if mapping.has_faulted() || size < mapping.bytes().len() as u64 { Err(Error::Shrank) } else { Ok(()) }
+        let Some(file) = self.file() else { return Ok(()) };
+        let metadata = file.metadata().map_err(Error::Read)?;
+        let size = self.bytes().len() as u64;
+        if matches!(self.backing, Backing::Mapped { .. }) && (self.has_faulted() || metadata.len() < size) {
+            return Err(Error::Shrank);
+        }
+        if self.modified.is_some() && (self.modified != metadata.modified().ok() || metadata.len() != size) {
+            return Err(Error::Changed);
+        }
+        Ok(())
     }
 }
 
 /// Paging control, for the other jpxml crates.
 #[doc(hidden)]
 impl Input<'_> {
+    /// Makes [`Input::verify`] fail once the file has been written.
+    #[must_use]
+    pub fn watched(self) -> Self {
+        Self { modified: self.file().and_then(|file| file.metadata().ok()?.modified().ok()), ..self }
+    }
+
     /// A range of it as an input of its own, whose pages are released as this one's are.
     pub fn window(&self, range: Range<u64>) -> Input<'_> {
         let bytes = &self.bytes()[range.start as usize..range.end as usize];

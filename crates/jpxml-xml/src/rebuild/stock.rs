@@ -23,6 +23,7 @@ pub(super) struct Stock<'a> {
 
 /// How bytes are had again that are not where they belong.
 #[derive(Default)]
+#[expect(clippy::large_enum_variant, reason = "a conversion has only one")]
 enum Supply<'a> {
     #[default]
     None,

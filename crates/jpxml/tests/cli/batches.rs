@@ -76,13 +76,8 @@ fn a_bad_file_does_not_stop_the_rest_and_a_run_can_resume() {
         .run("to-xml in --out-dir out --skip-existing --strict --report report")
         .says(2, "1.jp2: it seems to be text");
     assert_eq!((folder.list("out").len(), folder.read("out/4.jp2.xml")), (3, folder.read("4.xml")));
-    let mut lines: Vec<serde_json::Value> =
-        String::from_utf8(folder.read("report")).unwrap().lines().map(|line| line.parse().unwrap()).collect();
-    lines.sort_by_key(|line| line["file"].to_string());
-    assert_eq!(
-        lines.iter().map(|line| line["status"].clone()).collect::<Vec<_>>(),
-        ["failed", "warnings", "ok", "skipped"]
-    );
+    assert_eq!(folder.statuses("report"), ["failed", "warnings", "ok", "skipped"]);
+    let lines = folder.report("report");
     assert!(
         lines[1]["bytes"] == 100
             && lines[1]["seconds"].is_number()
@@ -99,4 +94,59 @@ fn answers_come_in_the_order_of_the_inputs() {
     assert!(out.lines().map(|line| &line[3..]).eq(names.iter().map(|name| format!("{name}\t16"))));
     std::fs::create_dir(folder.path("void")).unwrap();
     folder.run("check void").says(2, "void: the folder has no file");
+}
+
+#[test]
+fn the_totals_count_what_was_passed_over() {
+    let folder = archive();
+    folder.write("in/old.QT", folder.read("m.mj2"));
+    let ran = folder.run("query in count(/*)").ok();
+    let totals = "jpxml: in all: 4 ok; 1 passed over as macOS attributes (._); 1 passed over for the extension; ";
+    assert!(ran.out.contains("old.QT") && ran.err.starts_with(totals), "{}", ran.err);
+    folder.run("to-xml a.jp2 absent --out-dir out").says(2, "in all: 1 failed, 1 ok; ");
+    assert_eq!(folder.run("check a.jp2").err + &folder.run("query in count(/*) --quiet").err, "");
+}
+
+#[cfg(unix)]
+#[test]
+fn linked_folders_are_followed_but_not_in_circles() {
+    let folder = Folder::new();
+    folder.write("in/real/a.jp2", image());
+    folder.write("disk/b.jp2", image());
+    let links = "ln -s ../disk in/linked; ln -s ../in disk/back; ln -s real in/alias; ln -s .. in/up";
+    folder.shell(&format!("{links}; ln -s nowhere in/notes.txt; mkfifo in/fifo.jp2")).ok();
+    let totals = "2 ok; 1 passed over as a FIFO or a device; 3 passed over as a link back; 1 passed over for the ext";
+    folder.run("to-xml in --out-dir out").says(0, totals).says(0, "in/up: warning: the link is not followed");
+    assert_eq!(folder.list("out"), ["linked/b.jp2.xml", "real/a.jp2.xml"]);
+    folder.shell("ln -s nowhere in/unmounted; jpxml check in").says(2, "in/unmounted: cannot read it");
+}
+
+#[test]
+fn a_list_may_be_utf_16() {
+    let folder = Folder::new();
+    folder.write("Győr 🎞.jp2", image());
+    for mark in ["\u{FEFF}", ""] {
+        for unit_bytes in [u16::to_le_bytes, u16::to_be_bytes] {
+            let list: Vec<u8> = format!("{mark}a.jp2\r\nGyőr 🎞.jp2\r\n").encode_utf16().flat_map(unit_bytes).collect();
+            assert_eq!(folder.pipe(&list, "query --files-from - //width").ok().out, "a.jp2\t16\nGyőr 🎞.jp2\t16\n");
+            folder.pipe(&list[..list.len() - 1], "check --files-from -").says(2, "starts as UTF-16 but is not");
+        }
+    }
+}
+
+#[test]
+fn the_fault_of_a_list_is_named() {
+    let folder = Folder::new();
+    for (list, cause) in [
+        ("", "standard input: the list names no file"),
+        ("\u{FEFF}\r\n\n", "the list names no file"),
+        ("\"a.jp2\"\n", "the name has quotes around it"),
+        ("'a.jp2' \r\n", "the name has quotes around it"),
+        ("a.jp2 \r\n", "the name has white space at its end"),
+        ("\ta.jp2\n", "the name has white space at its start"),
+    ] {
+        if cfg!(unix) || list.trim().is_empty() {
+            folder.pipe(list, "check --files-from -").says(2, cause);
+        }
+    }
 }

@@ -51,6 +51,25 @@ fn an_input_that_shrinks_is_an_error() {
 }
 
 #[test]
+fn an_input_that_is_written_to_is_an_error() {
+    let folder = Folder::new();
+    for arguments in
+        ["to-xml sparse.mj2 --level fat", "from-xml sparse.xml --source sparse.mj2", "extract sparse.mj2 //data"]
+    {
+        let mut file = write_sparse(&folder, 16 << 20);
+        // A write could otherwise fall into the same tick of the clock.
+        file.set_modified(std::time::UNIX_EPOCH).unwrap();
+        folder.run("to-xml sparse.mj2 -o sparse.xml").ok();
+        let mut command = Command::new(env!("CARGO_BIN_EXE_jpxml"));
+        command.current_dir(&folder.0).args(arguments.split(' ')).stdout(Stdio::piped()).stderr(Stdio::piped());
+        let mut child = command.spawn().unwrap();
+        child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+        file.write_all(b"\0\0\0\0mdat changed").unwrap();
+        Ran::from(child.wait_with_output().unwrap()).says(2, "sparse.mj2: the file was changed");
+    }
+}
+
+#[test]
 fn a_signal_leaves_no_partial_output() {
     for (signal, number) in [("HUP", SIGHUP), ("INT", SIGINT), ("TERM", SIGTERM), ("KILL", SIGKILL)] {
         // A job in the background or under nohup ignores a signal, and the command would inherit that.
@@ -69,6 +88,12 @@ fn a_signal_leaves_no_partial_output() {
             .unwrap();
         // The source is opened after the output is started, and this waits for that.
         let _source = File::options().write(true).open(folder.path("source")).unwrap();
+        // On Linux the output has no name to leave behind, so only the kernel can show that the signal is handled.
+        if cfg!(target_os = "linux") && number != SIGKILL {
+            let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+            let caught = status.lines().find_map(|line| line.strip_prefix("SigCgt:\t")).unwrap();
+            assert_eq!(u64::from_str_radix(caught, 16).unwrap() >> (number - 1) & 1, 1, "{signal}");
+        }
         folder.shell(&format!("kill -{signal} {}", child.id())).ok();
         assert_eq!(child.wait().unwrap().code(), None);
         assert_eq!(folder.read("out/a.jp2"), b"old");

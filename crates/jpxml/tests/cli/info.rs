@@ -75,3 +75,36 @@ fn a_profile_and_a_policy_decide_the_exit_code() {
     assert!(folder.run("check a.jp2 --profile auto").ok().out.contains("claims no profile"));
     folder.run("check a.jp2 --profile dvd").says(2, "imf-htj2k");
 }
+
+#[test]
+fn a_page_on_an_invalid_file_is_a_negative_answer() {
+    let folder = Folder::new();
+    folder.write("cut.jp2", &image()[..image().len() - 3]);
+    folder.run("info cut.jp2").ok();
+    for inputs in ["cut.jp2", "a.jp2 cut.jp2"] {
+        folder.run(&format!("info {inputs} --html page.html --report report")).says(1, "");
+        let line = folder.report("report").pop().unwrap();
+        assert!(line["status"] == "invalid" && line["warnings"][0].as_str().unwrap().starts_with("error "), "{line}");
+        assert!(String::from_utf8(folder.read("page.html")).unwrap().contains("Invalid"));
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_page_names_files_from_their_common_folder() {
+    let folder = Folder::new();
+    for name in ["home/ada/job/one/x.jp2", "home/ada/job/two/x.jp2"] {
+        folder.write(name, image());
+    }
+    for (inputs, names) in [
+        ("one two", ["one/x.jp2", "two/x.jp2"]),
+        ("~/job/one/x.jp2 ../job/two", ["one/x.jp2", "two/x.jp2"]),
+        ("one/x.jp2 ~/job/absent.jp2", ["one/x.jp2", "absent.jp2"]),
+        ("one ../../../a.jp2", ["~/job/one/x.jp2", "a.jp2"]),
+    ] {
+        let page = folder.shell(&format!("export HOME=$PWD/home/ada; cd ~/job; jpxml info {inputs} --html -")).out;
+        let cells = page.split(r#"<td class="name">"#).skip(1).map(|cell| cell.split('<').next().unwrap());
+        assert_eq!(cells.collect::<Vec<_>>(), names);
+        assert!(!page.contains("ada/"));
+    }
+}

@@ -10,6 +10,7 @@ mod outputs;
 mod pipelines;
 mod repack;
 mod repair;
+mod resuming;
 mod scan;
 
 use std::path::{Path, PathBuf};
@@ -77,6 +78,18 @@ impl Folder {
 
     fn read(&self, name: impl AsRef<Path>) -> Vec<u8> {
         std::fs::read(self.path(name)).unwrap()
+    }
+
+    /// The lines of a report, in the order of their files' names.
+    fn report(&self, name: &str) -> Vec<serde_json::Value> {
+        let text = String::from_utf8(self.read(name)).unwrap();
+        let mut lines: Vec<serde_json::Value> = text.lines().map(|line| line.parse().unwrap()).collect();
+        lines.sort_by_key(|line| line["file"].to_string());
+        lines
+    }
+
+    fn statuses(&self, report: &str) -> Vec<String> {
+        self.report(report).iter().map(|line| line["status"].as_str().unwrap().into()).collect()
     }
 
     /// The files below a subfolder, sorted.

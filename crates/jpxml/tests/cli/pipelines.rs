@@ -1,7 +1,10 @@
 //! Standard streams, special files and odd names.
 
 use std::ffi::OsStr;
+use std::io::{self, Read, Write};
+use std::os::fd::AsFd;
 use std::os::unix::ffi::OsStrExt;
+use std::process::Command;
 
 use jpxml_testkit::*;
 
@@ -70,7 +73,7 @@ fn a_closed_pipe_ends_the_run_silently() {
 #[test]
 fn odd_file_names() {
     let folder = Folder::new();
-    let mut names = vec![&b"a b [1].jp2"[..], b"<&>\"'.jp2", b"line\nbreak\x1B[2J.jp2"];
+    let mut names = vec![&b"a b [1].jp2"[..], b"<&>\"'.jp2", b"line\nbreak\x1B[2J.jp2", br"left\right.jp2"];
     // Other systems' file systems refuse names that are not UTF-8.
     names.extend(cfg!(target_os = "linux").then_some(&b"caf\xE9.jp2"[..]));
     let place = |folder: &str, name: &[u8]| std::path::Path::new(folder).join(OsStr::from_bytes(name));
@@ -116,5 +119,108 @@ fn a_piped_file_has_the_document_of_the_file() {
             let piped = folder.shell(&format!("cat in | jpxml to-xml --expand {expand}"));
             assert_eq!((piped.code, piped.out, piped.err), (Some(0), direct.out, direct.err));
         }
+    }
+}
+
+fn jpxml_in(folder: &Folder, arguments: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_jpxml"));
+    command.current_dir(&folder.0).args(arguments.split(' '));
+    command
+}
+
+#[test]
+fn a_verdict_and_files_outlive_a_closed_pipe() {
+    let folder = Folder::new();
+    (0..40).for_each(|number| folder.write(format!("in/{number:02}.jp2"), image()));
+    let mut no_colour = image();
+    let method = position(&no_colour, b"colr") + 4;
+    no_colour[method] = 9;
+    folder.write("in/last.jp2", no_colour);
+    folder.write("cut.jp2", &image()[..100]);
+    for (command, code) in [
+        ("check in", 1),
+        ("check in/last.jp2", 1),
+        ("check in absent --json", 2),
+        ("repair in --out-dir mended", 1),
+        ("repair in/last.jp2", 1),
+        ("info in --html page.html", 1),
+        ("info in --html -", 1),
+        ("info in --report report", 0),
+        ("query in //colr[method=1]", 1),
+        ("to-xml cut.jp2 --strict", 1),
+        ("to-xml in --out-dir xml --report -", 0),
+    ] {
+        let (reader, writer) = io::pipe().unwrap();
+        drop(reader);
+        let status = jpxml_in(&folder, command).stderr(writer.try_clone().unwrap()).stdout(writer).status().unwrap();
+        assert_eq!(status.code(), Some(code), "{command}");
+    }
+    assert_eq!([folder.list("mended").len(), folder.list("xml").len(), folder.report("report").len()], [41; 3]);
+    assert!(folder.path("page.html").exists());
+}
+
+/// Runs a command whose standard streams are all non-blocking, and returns its output and its errors.
+fn without_blocking(folder: &Folder, arguments: &str, input: &[u8]) -> [Vec<u8>; 2] {
+    let [(stdin, mut feed), (out, stdout), (err, stderr)] = [(); 3].map(|()| io::pipe().unwrap());
+    for end in [stdin.as_fd(), stdout.as_fd(), stderr.as_fd()] {
+        rustix::fs::fcntl_setfl(end, rustix::fs::OFlags::NONBLOCK).unwrap();
+    }
+    let mut child = jpxml_in(folder, arguments).stdin(stdin).stdout(stdout).stderr(stderr).spawn().unwrap();
+    // In such small steps this side is the slower one, so the command finds its input empty and its outputs full.
+    let drain = |mut pipe: io::PipeReader| {
+        let (mut all, mut step) = (Vec::new(), [0; 16]);
+        while let size @ 1.. = pipe.read(&mut step).unwrap() {
+            all.extend(&step[..size]);
+        }
+        all
+    };
+    let streams = std::thread::scope(|scope| {
+        scope.spawn(move || input.chunks(16).try_for_each(|step| feed.write_all(step)));
+        [out, err].map(|pipe| scope.spawn(move || drain(pipe))).map(|thread| thread.join().unwrap())
+    });
+    assert!(child.wait().unwrap().code().is_some());
+    streams
+}
+
+#[test]
+fn non_blocking_streams_lose_nothing() {
+    let folder = Folder::new();
+    let file = movie(&[frame(2_000_000, 1)]);
+    let document = folder.pipe(&file, "to-xml --level fat").ok().bytes;
+    let absent: String = (0..2000).map(|number| format!("{number:0200}\n")).collect();
+    for (command, input) in [
+        ("to-xml", &file[..]),
+        ("to-xml --level fat --verify", &file),
+        ("from-xml", &document),
+        ("extract - //mdat", &file),
+        ("check --files-from - --json --quiet --threads 1", absent.as_bytes()),
+    ] {
+        let expected = folder.pipe(input, command);
+        assert!(without_blocking(&folder, command, input) == [expected.bytes, expected.err.into()], "{command}");
+    }
+}
+
+/// Other systems' file systems refuse names that are not UTF-8.
+#[cfg(target_os = "linux")]
+#[test]
+fn names_that_are_not_utf_8_stay_distinct() {
+    let folder = Folder::new();
+    for name in [&br"in/caf\xE9.jp2"[..], b"in/caf\xE8.jp2", b"in/caf\xE9.jp2"] {
+        folder.write(OsStr::from_bytes(name), image());
+    }
+    let names = [r"caf\x5CxE9.jp2", r"caf\xE8.jp2", r"caf\xE9.jp2"];
+    for command in [
+        "check in",
+        "check in --json",
+        "info in",
+        "info in --json",
+        "info in --html -",
+        "query in //width",
+        "query in //width --json",
+        "repair in --dry-run --json",
+        "to-xml in --out-dir out --report -",
+    ] {
+        let out = folder.run(command).ok().out.replace(r"\\", r"\");
+        assert!(names.iter().all(|name| out.contains(name)) && !out.contains('\u{FFFD}'), "{command}: {out}");
     }
 }

@@ -35,6 +35,8 @@ def run(*command: object, stdin: bytes = b"", ok: tuple[int, ...] = (0,)) -> sub
     """Runs a program and requires one of the exit codes in `ok`."""
     done = subprocess.run([str(word) for word in command], input=stdin, capture_output=True, timeout=300)
     assert done.returncode in ok, f"{command} exited with {done.returncode}: {done.stderr.decode(errors='replace')[-2000:]}"
+    # A test that allows a refusal must not pass because its own earlier output is in the way.
+    assert b"replace it with --force" not in done.stderr, command
     return done
 
 

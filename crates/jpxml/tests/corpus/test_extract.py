@@ -15,7 +15,7 @@ def assert_frames_decode(movie, folder):
         codestream = frames[number - 1].read_bytes()
         assert codestream[:4] == b"\xff\x4f\xff\x51" and codestream[-2:] == b"\xff\xd9"
         run("opj_decompress", "-i", frames[number - 1], "-o", folder / "bare.ppm")
-        jpxml("extract", movie, "--frame", number, "--as", "jp2", "-o", folder / "frame.jp2")
+        jpxml("extract", movie, "--frame", number, "--as", "jp2", "-o", folder / "frame.jp2", "--force")
         assert (folder / "frame.jp2").read_bytes().endswith(codestream)
         run("opj_decompress", "-i", folder / "frame.jp2", "-o", folder / "wrapped.ppm")
         assert jpylyzer.checkOneFile(str(folder / "frame.jp2")).findtext("isValid") == "True"

@@ -71,7 +71,7 @@ def assert_frames(file, folder):
     for number in {1, len(samples) // 2 + 1, len(samples)}:
         offset, size = samples[number - 1]
         assert data[offset : offset + size].endswith(jpxml("extract", file, "--frame", number))
-        jpxml("extract", file, "--frame", number, "--as", "jp2", "-o", folder / "frame.jp2")
+        jpxml("extract", file, "--frame", number, "--as", "jp2", "-o", folder / "frame.jp2", "--force")
         assert decoded(folder / "frame.jp2", folder)
 
 

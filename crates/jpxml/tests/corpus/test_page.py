@@ -22,7 +22,7 @@ def chromium(page, *options):
 def shown(folder, *arguments):
     """The tree that the browser builds of the page, which must hold nothing that runs or loads."""
     page = folder / "page.html"
-    jpxml("info", *arguments, "--html", page, ok=(0, 2))
+    jpxml("info", *arguments, "--html", page, ok=(0, 1, 2))
     done = chromium(page, "--enable-logging=stderr", "--dump-dom")
     # The browser logs what the page's policy blocks, and faults in SVG.
     assert b"CONSOLE" not in done.stderr

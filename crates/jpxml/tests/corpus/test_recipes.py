@@ -13,7 +13,7 @@ from support import CORPUS, FFMPEG_FORMS, JPXML, ROOT, SHARED, ffmpeg_movie, jpx
 def edit(file, recipe, out, *options, parameters=(), may_warn=False):
     document = jpxml("to-xml", file, *options)
     edited = run("xsltproc", *parameters, ROOT / f"docs/recipes/{recipe}.xsl", "-", stdin=document).stdout
-    done = run(JPXML, "from-xml", "--source", file, "-o", out, stdin=edited)
+    done = run(JPXML, "from-xml", "--source", file, "-o", out, "--force", stdin=edited)
     assert done.stderr == b"" or may_warn and b"cannot be read" in done.stderr, done.stderr
     assert jpxml("from-xml", "--source", file, stdin=edited) == out.read_bytes()
     return out

@@ -118,7 +118,7 @@ def test_a_still_decodes_as_its_original(file, tmp_path):
     refusals = {}
     for choice in CHOICES:
         words = choice.format(half=half).split()
-        done = run(JPXML, "repack", file, *words, "-o", new, ok=(0, 2))
+        done = run(JPXML, "repack", file, *words, "-o", new, "--force", ok=(0, 2))
         if done.returncode:
             refusals[choice] = done.stderr.decode()
             continue
@@ -172,7 +172,7 @@ def test_odd_geometry(seed, tmp_path):
     run("opj_compress", "-i", picture, "-o", old, *options)
     for order in ([], *(["--order", order] for order in ORDERS)):
         layers, reduce = dice.randint(1, 3), dice.randint(0, 3)
-        done = run(JPXML, "repack", old, *order, "--layers", layers, "--reduce", reduce, "-o", new, ok=(0, 2))
+        done = run(JPXML, "repack", old, *order, "--layers", layers, "--reduce", reduce, "-o", new, "--force", ok=(0, 2))
         if done.returncode:
             assert b"tile grid" in done.stderr
         else:
@@ -187,7 +187,7 @@ def assert_proxy(old, new, folder):
     count = values(old, "count(//sample[.//SIZ])")[0]
     for frame in {1, count}:
         for name, movie in (("old.j2c", old), ("new.j2c", new)):
-            jpxml("extract", movie, "--frame", frame, "-o", folder / name)
+            jpxml("extract", movie, "--frame", frame, "-o", folder / name, "--force")
         assert decoded(folder / "new.j2c", folder) == decoded(folder / "old.j2c", folder, "-r", 1) != None
     assert len(frame_hashes(new)) == len(frame_hashes(old)) and is_valid(new)
     sizes = [run("ffprobe", "-select_streams", "v", "-show_entries", "stream=width,height", "-of", "csv=p=0", movie).stdout for movie in (old, new)]
@@ -198,7 +198,7 @@ def assert_proxy(old, new, folder):
 def test_a_movie_with_sound_plays(form, tmp_path):
     old, new = ffmpeg_movie(tmp_path / "old.mov", *FFMPEG_FORMS[form]), tmp_path / "new.mov"
     for options in (["--tlm", "--plt", "--sop", "--eph"], ["--order", "CPRL"], ["--order", "RPCL", "--tile-parts", "R"]):
-        assert run(JPXML, "repack", old, *options, "-o", new).stderr == b""
+        assert run(JPXML, "repack", old, *options, "-o", new, "--force").stderr == b""
         assert frame_hashes(new) == frame_hashes(old) and sound_of(new) == sound_of(old) and is_valid(new)
     new.write_bytes(jpxml("repack", "--reduce", 1, stdin=old.read_bytes()))
     assert_proxy(old, new, tmp_path)
@@ -210,5 +210,5 @@ def test_real_movies(movie, tmp_path):
     new = tmp_path / movie.name
     jpxml("repack", movie, "--tlm", "--plt", "--order", "RPCL", "-o", new)
     assert frame_hashes(new, "-frames:v", 20) == frame_hashes(movie, "-frames:v", 20) and is_valid(new)
-    jpxml("repack", movie, "--reduce", 1, "-o", new)
+    jpxml("repack", movie, "--reduce", 1, "-o", new, "--force")
     assert_proxy(movie, new, tmp_path)

@@ -34,7 +34,7 @@ def check(file, *options):
 
 
 def repair(file, new, *options, ok=(0,)):
-    return json.loads(jpxml("repair", file, "-o", new, "--json", *options, ok=ok))
+    return json.loads(jpxml("repair", file, "-o", new, "--force", "--json", *options, ok=ok))
 
 
 def test_the_damage_rows(tmp_path):

@@ -40,7 +40,7 @@ def test_output_is_the_same_for_any_thread_count(name, tmp_path):
     assert len(documents) == 1
     (tmp_path / "fat.xml").write_bytes(documents.pop())
     for threads in (1, 2, 8):
-        jpxml("from-xml", tmp_path / "fat.xml", "-o", tmp_path / "out", "--threads", threads)
+        jpxml("from-xml", tmp_path / "fat.xml", "-o", tmp_path / "out", "--force", "--threads", threads)
         assert (tmp_path / "out").read_bytes() == file.read_bytes()
 
 

@@ -16,7 +16,7 @@ use crate::commands;
     after_help = "\
 Exit codes:
   0  done
-  1  a negative answer: a warning under --strict, no match, or a failed check
+  1  a negative answer: a warning under --strict, no match, an invalid file, or a loss
   2  it could not be done
 
 Examples:

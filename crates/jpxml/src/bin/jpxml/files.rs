@@ -83,7 +83,7 @@ pub fn is_pipe(file: &File) -> bool {
 }
 
 pub fn map(file: File, path: &Path) -> Result<Input<'static>> {
-    named(Input::from_file(file), path)
+    named(Input::from_file(file).map(Input::watched), path)
 }
 
 /// Opens an input of which nothing will be read but what a walk with `expand` reads.

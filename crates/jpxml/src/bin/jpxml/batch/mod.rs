@@ -35,7 +35,7 @@ const TEXT_IN_MEMORY: usize = 1 << 20;
 /// The options of every command that takes many inputs.
 #[derive(clap::Args)]
 pub struct BatchArgs {
-    /// Also take the inputs listed in this file, one a line
+    /// Also take the inputs listed in this file, one a line, in UTF-8 or UTF-16
     #[arg(long, value_name = "LIST", help_heading = "Batches")]
     files_from: Option<PathBuf>,
 
@@ -44,6 +44,8 @@ pub struct BatchArgs {
     null: bool,
 
     /// Write a line of JSON for each input to this file: status, bytes, seconds and warnings
+    ///
+    /// An older report is replaced, unless --skip-existing is given or another run is still writing to it.
     #[arg(long, value_name = "FILE", help_heading = "Batches")]
     report: Option<PathBuf>,
 

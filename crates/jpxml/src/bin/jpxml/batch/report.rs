@@ -2,7 +2,7 @@
 //!
 //! Each run holds a shared lock on it, and only one that finds itself alone takes anything out.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::fs::{File, TryLockError};
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -56,6 +56,11 @@ impl Line {
             error: outcome.as_ref().err().map(|error| format!("{error:#}")),
             stamp: None,
         }
+    }
+
+    /// Whether it is about the same job as an `earlier` line on its file. Another job has another output.
+    fn overtakes(&self, earlier: &Self) -> bool {
+        self.output == earlier.output || self.error.is_some() || earlier.error.is_some()
     }
 
     pub fn status(&self) -> Status {
@@ -188,16 +193,25 @@ impl Report {
     }
 }
 
-/// Leaves the last line on each file, so that a failure which has been made good is gone.
+/// Leaves the last line on each job, so that a failure which has been made good is gone.
 fn drop_overtaken_lines(path: &Path, locked: &File) -> Result<()> {
     if FileId::of(locked) != FileId::at(path) {
         return Ok(());
     }
     let text = std::fs::read(path)?;
     let lines: Vec<_> = whole_lines(&text).collect();
-    let mut seen = HashSet::new();
-    let is_last = |line: &&&[u8]| parse(line).is_none_or(|line| seen.insert(line.file));
-    let mut kept: Vec<&[u8]> = lines.iter().rev().filter(is_last).copied().collect();
+    let mut later: HashMap<String, Vec<Line>> = HashMap::new();
+    let mut kept = Vec::new();
+    for text in lines.iter().rev() {
+        if let Some(line) = parse(text) {
+            let others = later.entry(line.file.clone()).or_default();
+            if others.iter().any(|other| other.overtakes(&line)) {
+                continue;
+            }
+            others.push(line);
+        }
+        kept.push(*text);
+    }
     if kept.len() == lines.len() {
         return Ok(());
     }
