@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Removes the sound tracks of a movie, and their bytes too if frames are expanded. -->
+<!-- Removes the sound tracks of a movie. -->
 <xsl:stylesheet version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform"
     xmlns="http://www.iso.org/jpeg/jpxml/1.0" xmlns:jx="http://www.iso.org/jpeg/jpxml/1.0" exclude-result-prefixes="jx">
   <xsl:import href="copy.xsl"/>

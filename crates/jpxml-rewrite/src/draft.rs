@@ -162,7 +162,7 @@ fn convert<T>(
         return if fault.kind() == io::ErrorKind::Other { Ok(Err(fault.to_string())) } else { Err(fault) };
     }
     let text = map_written(&text)?;
-    match Document::new(&text).and_then(|text| write(FromXml::new().source(input), &text)) {
+    match Document::new(&text).and_then(|text| write(FromXml::new().source(input).internal(), &text)) {
         Ok(value) => Ok(Ok(value)),
         Err(jpxml_xml::Error::Output(fault) | jpxml_xml::Error::Scratch(fault)) => Err(fault),
         Err(refusal) => Ok(Err(refusal.to_string())),

@@ -40,6 +40,15 @@ pub enum Error {
         /// What became of its target.
         cause: String,
     },
+    /// The edit would bring an error into the file. See [`FromXml::allow_invalid`](crate::FromXml::allow_invalid).
+    #[error("{path}: the edit would make the file invalid: {cause}. --allow-invalid writes it anyway")]
+    #[non_exhaustive]
+    Invalid {
+        /// The location path of the fault in the new file.
+        path: String,
+        /// What the check found.
+        cause: String,
+    },
     /// An XPath could not be evaluated on the document.
     #[error(transparent)]
     XPath(#[from] jpxml_index::Error),

@@ -5,6 +5,8 @@ use std::fmt;
 
 use jpxml_walk::{Defect, DefectKind, Walker};
 
+use crate::Error;
+
 /// More defects of one kind than this are summarised.
 const SHOWN_PER_KIND: usize = 5;
 
@@ -16,6 +18,27 @@ pub struct Report {
     pub bytes_written: u64,
     /// Damage that was stepped around, and doubts about an edit.
     pub warnings: Vec<Warning>,
+    /// The warning that pointers which cannot be read may now be wrong.
+    pub(crate) unfollowed: Option<Warning>,
+}
+
+impl Report {
+    pub(crate) fn new(bytes_written: u64, warnings: Vec<Warning>) -> Self {
+        Self { bytes_written, warnings, unfollowed: None }
+    }
+
+    pub(crate) fn warn_of_unfollowed(&mut self, message: String) {
+        self.unfollowed = Some(Warning::general(message));
+        self.warnings.extend(self.unfollowed.clone());
+    }
+
+    /// Fails if the new file may have wrong pointers, so that its source is the only sound copy.
+    #[doc(hidden)]
+    pub fn may_replace_source(&self) -> Result<(), Error> {
+        let Some(warning) = &self.unfollowed else { return Ok(()) };
+        let cause = format!("{warning}, so the result may not replace its source; write it to another file");
+        Err(Error::Pointer { path: "/jpxml".into(), cause })
+    }
 }
 
 /// Something that did not stop a conversion. It displays as one line.

@@ -1,6 +1,6 @@
 //! Where the tables put the samples of each track.
 
-use jpxml_walk::media::{Chunk, Sizes, Track};
+use jpxml_walk::media::{Chunk, Sample, Sizes, Track};
 use jpxml_walk::{DefectKind, Element, Event, Input};
 
 use super::frames;
@@ -13,6 +13,7 @@ pub(super) fn check(root: &Element<'_>, checker: &mut Checker<'_>) {
     for track in &walker.movie().tracks {
         checker.log.track = Some(track.id);
         are_all_inside &= check_places(track, walker.input(), checker.log);
+        check_sample_units(track, walker.input(), checker.log);
         if track.handler == b"soun" {
             check_sound_sizes(track, walker.input(), checker.log);
         }
@@ -63,6 +64,29 @@ fn check_places(track: &Track, input: &Input<'_>, log: &mut Log) -> bool {
         log.note(format_args!("Track {} has samples in another file, which were not checked.", track.id));
     }
     are_all_inside
+}
+
+/// The first sample speaks for the rest of its track.
+fn check_sample_units(track: &Track, input: &Input<'_>, log: &mut Log) {
+    if track.entries.iter().all(|entry| entry.sample_unit().is_none()) {
+        return;
+    }
+    // Where the sample entry overrules the table, the table's sizes are not used.
+    for chunk in track.chunks(input).filter(|chunk| chunk.size == chunk.sizes.total(input, chunk.sample_count)) {
+        let Some(unit) = track.entry(chunk.description).and_then(|entry| entry.sample_unit()) else { continue };
+        let distinct = if matches!(chunk.sizes, Sizes::Same(_)) { 1 } else { usize::MAX };
+        let is_wrong = |size: u64| !size.is_multiple_of(unit) || size == 0 && track.handler == b"tmcd";
+        if let Some(Sample { number, offset, size, .. }) =
+            chunk.samples(input).take(distinct).find(|own| is_wrong(own.size))
+        {
+            return report!(
+                log,
+                BAD_SAMPLE_SIZE,
+                offset,
+                "sample {number} has {size} bytes; expected a multiple of {unit}"
+            );
+        }
+    }
 }
 
 /// The walker sizes a chunk by its sample entry where the two disagree. A size of 1 is QuickTime's way to give none.

@@ -43,6 +43,8 @@ rule_set! {
         "`ctts` counts other samples than the table of sizes.";
     SOUND_SIZE_MISMATCH: Warning "sound-size-mismatch" "Part 12, 8.7.3"
         "`stsz` gives sound samples another size than their sample entry does, which is the one that players use.";
+    BAD_SAMPLE_SIZE: Error "bad-sample-size" "QuickTime, timecode and sound sample data"
+        "A timecode sample is no whole 32-bit number, or a sample of uncompressed sound ends inside an instant.";
     BAD_SIZE_FIELD: Error "bad-size-field" "Part 12, 8.7.3"
         "The entries of `stz2` are not 4, 8 or 16 bits wide.";
     BAD_SYNC_SAMPLE: Error "bad-sync-sample" "Part 12, 8.6.2"

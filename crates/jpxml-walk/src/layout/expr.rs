@@ -11,6 +11,8 @@ pub struct Expr {
     start: Start,
     steps: [Step; 3],
     step_count: u8,
+    /// The field that gives the bytes of what this measures, in all segments together.
+    total_bytes: Option<&'static str>,
 }
 
 #[derive(Clone, Copy)]
@@ -34,11 +36,12 @@ enum Step {
     Plus(u32),
     Minus(u32),
     Times(u32),
+    Over(u32),
     Pick(u16, u16),
 }
 
 const fn starting(start: Start) -> Expr {
-    Expr { start, steps: [Step::Plus(0); 3], step_count: 0 }
+    Expr { start, steps: [Step::Plus(0); 3], step_count: 0, total_bytes: None }
 }
 
 /// A fixed number.
@@ -128,6 +131,16 @@ impl Expr {
         self.then(Step::Times(value))
     }
 
+    /// The quotient, rounded down.
+    pub const fn over(self, value: u32) -> Self {
+        self.then(Step::Over(value))
+    }
+
+    /// Says that what it measures takes the bytes in `field`, unless it goes on in the next segment.
+    pub const fn within(self, field: &'static str) -> Self {
+        Self { total_bytes: Some(field), ..self }
+    }
+
     /// `yes` if it is true, else `no`.
     pub const fn pick(self, yes: u16, no: u16) -> Self {
         self.then(Step::Pick(yes, no))
@@ -146,6 +159,7 @@ impl Expr {
             Step::Plus(other) => bound.saturating_add(other.into()),
             Step::Minus(other) => bound.saturating_sub(other.into()),
             Step::Times(other) => bound.saturating_mul(other.into()),
+            Step::Over(other) => bound / u64::from(other),
             Step::Pick(yes, no) => yes.max(no).into(),
         })
     }
@@ -153,6 +167,34 @@ impl Expr {
     /// The earlier field that it reads by name, if any.
     pub fn field_name(&self) -> Option<&'static str> {
         if let Start::Field(name, _) = self.start { Some(name) } else { None }
+    }
+
+    /// The field that must change when what this measures does.
+    pub(super) fn stated_by(&self) -> Option<&'static str> {
+        self.total_bytes.or(self.field_name())
+    }
+
+    pub(super) fn may_pass_the_end(&self) -> bool {
+        self.total_bytes.is_some()
+    }
+
+    /// The value that its field, which now says `stated`, needs for it to come to `result`.
+    pub(super) fn solve(&self, result: u64, stated: u64) -> Option<u64> {
+        match self.steps[..self.step_count.into()] {
+            [] => Some(result),
+            [Step::Plus(other)] => result.checked_sub(other.into()),
+            [Step::Bits { lowest: 0, count }] if result >> count == 0 => Some(stated >> count << count | result),
+            _ => None,
+        }
+    }
+
+    /// Its value, if that needs no more than a field.
+    pub(super) fn by_fields(&self, field: impl FnOnce(&str) -> Option<u64>) -> Option<u64> {
+        match self.start {
+            Start::Constant(value) => Some(self.after_steps(value)),
+            Start::Field(name, _) => Some(self.after_steps(field(name)?)),
+            _ => None,
+        }
     }
 
     #[inline]
@@ -168,6 +210,11 @@ impl Expr {
             Start::Fact(fact) => scope.fact(fact),
             Start::Computed(_, compute) => compute(scope),
         };
+        self.after_steps(start)
+    }
+
+    #[inline]
+    fn after_steps(&self, start: u64) -> u64 {
         self.steps[..self.step_count.into()].iter().fold(start, |value, step| match *step {
             Step::Bits { lowest, count } => value >> lowest & ((1 << count) - 1),
             Step::Has(mask) => (value & u64::from(mask) != 0).into(),
@@ -177,6 +224,7 @@ impl Expr {
             Step::Plus(other) => value.saturating_add(other.into()),
             Step::Minus(other) => value.saturating_sub(other.into()),
             Step::Times(other) => value.saturating_mul(other.into()),
+            Step::Over(other) => value / u64::from(other),
             Step::Pick(yes, no) => if value != 0 { yes } else { no }.into(),
         })
     }
@@ -208,6 +256,7 @@ impl fmt::Display for Expr {
             Step::Plus(other) => format!("{text} + {other}"),
             Step::Minus(other) => format!("{text} − {other}"),
             Step::Times(other) => format!("({text}) × {other}"),
+            Step::Over(other) => format!("({text}) / {other}"),
             Step::Pick(yes, no) => format!("{yes} if {text}, else {no}"),
         });
         f.write_str(&text)

@@ -259,6 +259,21 @@ pub const fn optional_box(codes: Codes) -> Item {
 }
 
 impl Item {
+    /// Calls `each` for all of `lines`, and for the repeated, conditional and included lines in them.
+    pub fn each_line(lines: &'static [Self], each: &mut impl FnMut(&'static Self)) {
+        for line in lines {
+            each(line);
+            match line {
+                Self::Repeat(_, inner) | Self::Include(inner) | Self::ChildOr(_, inner) => Self::each_line(inner, each),
+                Self::Either(_, yes, no) => {
+                    Self::each_line(yes, each);
+                    Self::each_line(no, each);
+                }
+                _ => {}
+            }
+        }
+    }
+
     /// Gives a field a part in a file pointer.
     pub const fn role(self, role: Role) -> Self {
         let Self::Field(field) = self else { panic!("only a field has a role") };

@@ -4,6 +4,7 @@
 //! that are file pointers are derived from it.
 
 mod context;
+pub mod counts;
 mod expr;
 mod item;
 pub mod mxf;

@@ -293,6 +293,15 @@ impl SampleEntry {
         self.is_jpeg2000 && !self.is_external && self.prefix.is_none()
     }
 
+    /// The size that each sample is a multiple of: that of a timecode, or of one instant of uncompressed sound.
+    pub fn sample_unit(&self) -> Option<u64> {
+        match &self.code.0 {
+            b"tmcd" => Some(4),
+            b"tc64" => Some(8),
+            _ => self.sound_packing?.instant_size(),
+        }
+    }
+
     fn read(entry: &Element<'_>, references: &[Element<'_>], is_sound: bool) -> Self {
         let code = if let Name::Box(code) = entry.name() { code } else { FourCc::default() };
         let body_of = |code| entry.boxes(code).next().map(|child| child.body_range());

@@ -51,6 +51,11 @@ impl Packing {
         (packing.samples > 0 && packing.bytes > 0).then_some(packing)
     }
 
+    /// The bytes of one sample of all channels, if the sound is not compressed in packets.
+    pub(super) fn instant_size(self) -> Option<u64> {
+        (self.samples == 1 && !self.is_guess).then_some(self.bytes)
+    }
+
     /// The size of a chunk of `count` samples; `None` where the table's `sizes` are to be believed.
     ///
     /// With `is_timed_by_sample`, each sample of the tables is one instant of sound, not a packet of many.

@@ -181,7 +181,7 @@ impl PendingFile {
     }
 
     /// Whether it takes the place of the file of `input`.
-    fn replaces(&self, input: &Input<'_>) -> bool {
+    pub fn replaces(&self, input: &Input<'_>) -> bool {
         self.older.is_some() && self.older() == input.file().and_then(FileId::of)
     }
 

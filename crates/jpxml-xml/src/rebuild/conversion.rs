@@ -1,12 +1,15 @@
-//! The steps of one conversion: plan, write, move the pointers, prove them, and review the result.
+//! The steps of one conversion: plan, write, move the pointers, prove them, drop the orphans, and check the result.
 
+use std::collections::HashSet;
 use std::fs::File;
 use std::io::{self, Seek};
 
 use jpxml_walk::{Input, Walker};
 
 use super::builder::{Built, Settings, build};
+use super::changes::{self, Change};
 use super::emit::Emitter;
+use super::orphans::{self, Omissions};
 use super::pinning::{self, Layout};
 use super::plan::Gap;
 use super::pointers::{self, Patches};
@@ -14,10 +17,10 @@ use super::proof::Proof;
 use super::rewrite::Rewrites;
 use super::source::{self, Source};
 use super::stock::Stock;
-use super::{FromXml, review, structure};
+use super::{FromXml, review, structure, validity};
 use crate::document::Reader;
 use crate::output::{Scratch, Sink, map_written, reserve};
-use crate::{Error, Report, Warning};
+use crate::{Error, Report};
 
 /// Each round of rewrites only widens fields, so a few are the most that a real file can need.
 const MOST_ROUNDS: usize = 16;
@@ -33,6 +36,9 @@ pub(super) struct Conversion<'a> {
     walkers: Vec<Walker<'a>>,
     rewrites: Rewrites,
     layout: Option<Layout>,
+    recounted: HashSet<usize>,
+    /// `None` until a draft has had orphans. It is empty if they cannot be left out.
+    omissions: Option<Omissions>,
     rounds: usize,
     pub(super) stock: Stock<'a>,
     pub(super) scratch: Scratch,
@@ -44,22 +50,22 @@ pub(super) struct Conversion<'a> {
 pub(super) struct Corrections {
     pub(super) proof: Proof,
     pub(super) patches: Patches,
-    warnings: Vec<Warning>,
 }
 
 impl<'a> Conversion<'a> {
     pub(super) fn new(options: FromXml<'a>, document: &'a Input<'a>) -> Self {
         let walkers = options.source.map(source::walkers).unwrap_or_default();
-        let (stock, scratch) = Default::default();
         Self {
             options,
             document,
             walkers,
             rewrites: Rewrites::new(),
             layout: None,
+            recounted: HashSet::new(),
+            omissions: None,
             rounds: 0,
-            stock,
-            scratch,
+            stock: Stock::default(),
+            scratch: Scratch::default(),
             gaps: None,
         }
     }
@@ -67,7 +73,8 @@ impl<'a> Conversion<'a> {
     /// Writes to an output that cannot be read back or started again.
     pub(super) fn stream(&mut self, mut sink: Sink<'_>) -> Result<Report, Error> {
         let built = self.plan(false)?;
-        let must_stage = built.needs_proof() && !self.options.verbatim;
+        let may_differ = self.source().is_some_and(|source| !source.has_in_place(&built.pieces, 0));
+        let must_stage = (built.needs_proof() || may_differ) && !self.options.verbatim;
         let staged = if must_stage {
             Some(tempfile::tempfile().map_err(Error::Scratch)?)
         } else if built.pieces.size <= LARGEST_STAGED {
@@ -76,7 +83,7 @@ impl<'a> Conversion<'a> {
             None
         };
         let Some(staged) = staged else {
-            return Ok(Report { bytes_written: self.emit(&built, sink)?, warnings: built.notes.warnings });
+            return Ok(Report::new(self.emit(&built, sink)?, built.notes.warnings));
         };
         let report = self.stage(&staged, Some(built), Error::Scratch)?;
         sink.copy(&map_written(&staged).map_err(Error::Scratch)?, 0..report.bytes_written).map_err(Error::Output)?;
@@ -88,38 +95,73 @@ impl<'a> Conversion<'a> {
     pub(super) fn stage(&mut self, file: &File, mut planned: Option<Built>, blame: Blame) -> Result<Report, Error> {
         let mut trust_lengths = planned.is_none() && !self.stock.is_of_pipe();
         loop {
-            let built = match self.draft(file, planned.take(), trust_lengths) {
-                Ok(built) => built,
+            let is_omitting = self.omissions.as_ref().is_some_and(|omissions| !omissions.is_empty());
+            match self.draft(file, planned.take(), trust_lengths).and_then(|built| self.finish(file, &built)) {
+                // The orphans could be left out only by moving what may not move, so they are zeroed instead.
+                Ok(Some(Report { unfollowed: Some(_), .. })) | Err(Error::Pointer { .. }) if is_omitting => {
+                    self.start_again(Omissions::default());
+                }
+                Ok(Some(report)) => return Ok(report),
+                Ok(None) => {}
                 // A length may have misled us, so only a second reading can tell where the fault really is.
                 Err(Error::Document { .. }) if trust_lengths => {
                     trust_lengths = false;
                     self.rewrites.clear();
                     self.layout = None;
-                    continue;
                 }
                 Err(Error::Output(fault)) => return Err(blame(fault)),
                 Err(other) => return Err(other),
-            };
-            let mut report = Report { bytes_written: built.pieces.size, warnings: built.notes.warnings.clone() };
-            if self.options.verbatim {
-                return Ok(report);
             }
-            if built.needs_proof() {
-                let corrections = self.corrections(&map_written(file).map_err(blame)?, &built)?;
-                if corrections.patches.needs_rewrites() {
-                    continue;
-                }
-                corrections.patches.apply(file).map_err(blame)?;
-                report.warnings.extend(corrections.warnings);
-                report.warnings.extend(corrections.proof.confirm(&map_written(file).map_err(blame)?, &built)?);
-            }
-            if let Some(gaps) = &mut self.gaps {
-                gaps.extend(built.pieces.gaps());
-            } else {
-                report.warnings.extend(review::review(&map_written(file).map_err(blame)?, &built, self.options.source));
-            }
-            return Ok(report);
         }
+    }
+
+    fn start_again(&mut self, omissions: Omissions) {
+        self.omissions = Some(omissions);
+        self.layout = None;
+        self.rounds = 0;
+    }
+
+    /// Turns a draft into the result. `None` calls for another draft.
+    fn finish(&mut self, file: &File, built: &Built) -> Result<Option<Report>, Error> {
+        let FromXml { source, verbatim, allow_invalid, is_internal, .. } = self.options;
+        let written = || map_written(file).map_err(Error::Output);
+        let mut report = Report::new(built.pieces.size, built.notes.warnings.clone());
+        if verbatim {
+            return Ok(Some(report));
+        }
+        let change = if is_internal { Change::Nothing } else { changes::measure(&written()?, built, source) };
+        if let Some(source) = source.filter(|_| change != Change::Nothing && built.notes.fingerprint.is_none()) {
+            changes::compare_pointers(&written()?, built, source)?;
+        }
+        if built.needs_proof() {
+            let Corrections { proof, patches } = self.corrections(&written()?, built, &mut report)?;
+            if patches.needs_rewrites() {
+                return Ok(None);
+            }
+            patches.apply(file).map_err(Error::Output)?;
+            proof.confirm(&written()?, built, &mut report)?;
+        }
+        if let Some(gaps) = &mut self.gaps {
+            gaps.extend(built.pieces.gaps());
+            return Ok(Some(report));
+        }
+        if change != Change::Nothing {
+            if !allow_invalid {
+                validity::confirm(&written()?, built, source, change)?;
+            }
+            let orphans = orphans::find(&written()?, built, source)?;
+            if !orphans.is_empty() && self.omissions.is_none() {
+                self.start_again(Omissions::of(&orphans, built));
+                return Ok(None);
+            }
+            orphans::zero(file, &orphans).map_err(Error::Output)?;
+        }
+        report.warnings.extend(review::review(&written()?, built, source));
+        Ok(Some(report))
+    }
+
+    fn source(&self) -> Option<Source<'_>> {
+        self.options.source.map(|input| Source::new(input, &self.walkers))
     }
 
     /// Reads the document until it calls for no more rewrites.
@@ -129,6 +171,7 @@ impl<'a> Conversion<'a> {
         if let Some(source) = self.options.source.filter(|_| self.gaps.is_none()) {
             source.expect_sequential();
         }
+        let no_omissions = Omissions::default();
         loop {
             self.rounds += 1;
             if self.rounds > MOST_ROUNDS {
@@ -136,15 +179,21 @@ impl<'a> Conversion<'a> {
             }
             let source = self.options.source.map(|input| Source::new(input, &self.walkers));
             let settings = Settings {
-                verbatim: self.options.verbatim,
+                options: self.options,
                 trust_lengths,
                 leaves_gaps: self.gaps.is_some(),
                 layout: self.layout.as_ref(),
+                recounted: &self.recounted,
+                omissions: self.omissions.as_ref().unwrap_or(&no_omissions),
                 scratch: self.scratch.clone(),
             };
             let known_rewrites = self.rewrites.len();
             let reader = Reader::with_excerpts(self.document, &self.stock.excerpts);
             let built = build(reader, source, settings, &mut self.rewrites)?;
+            if !built.notes.to_recount.is_empty() {
+                self.recounted.extend(built.notes.to_recount);
+                continue;
+            }
             if self.layout.is_none() && !self.options.verbatim {
                 self.layout = pinning::layout(&built)?;
                 if self.layout.is_some() {
@@ -193,13 +242,17 @@ impl<'a> Conversion<'a> {
         Ok(built)
     }
 
-    pub(super) fn corrections(&mut self, draft: &Input<'_>, built: &Built) -> Result<Corrections, Error> {
+    pub(super) fn corrections(
+        &mut self,
+        draft: &Input<'_>,
+        built: &Built,
+        report: &mut Report,
+    ) -> Result<Corrections, Error> {
         let walker = structure::walker(draft, &built.notes)?;
         let proof = Proof::prepare(&walker, built)?;
         if !built.moves_pointers() {
-            return Ok(Corrections { proof, patches: Patches::default(), warnings: Vec::new() });
+            return Ok(Corrections { proof, patches: Patches::default() });
         }
-        let (patches, warnings) = pointers::follow(&walker, built, &mut self.rewrites)?;
-        Ok(Corrections { proof, patches, warnings })
+        Ok(Corrections { proof, patches: pointers::follow(&walker, built, &mut self.rewrites, report)? })
     }
 }

@@ -78,6 +78,17 @@ pub(super) fn holds_pointers(code: FourCc) -> bool {
     CODES.contains(&code.0)
 }
 
+/// Calls `each` for the boxes in `parent`, at any depth, except for those among settings.
+pub(super) fn each_box<'a>(parent: &Element<'a>, each: &mut impl FnMut(&Element<'a>)) {
+    for child in parent.children() {
+        let Name::Box(code) = child.name() else { continue };
+        each(&child);
+        if !holds_only_settings(code) {
+            each_box(&child, each);
+        }
+    }
+}
+
 /// The integer fields of a box that have this name, with their values.
 pub(super) fn numbers_named<'a>(
     owner: &Element<'a>,
@@ -91,17 +102,10 @@ pub(super) fn last_of<'a>(stbl: &Element<'a>, codes: [&[u8; 4]; 2]) -> Option<El
     stbl.children().filter(|table| codes.iter().any(|code| table.is_box(code))).last()
 }
 
-fn collect(items: &[Item], fields: &mut Vec<Field>) {
-    for item in items {
-        match item {
-            Item::Field(field) => fields.push(*field),
-            Item::Group(group) => collect(group.items, fields),
-            Item::Repeat(_, items) | Item::Include(items) => collect(items, fields),
-            Item::Either(_, yes, no) => {
-                collect(yes, fields);
-                collect(no, fields);
-            }
-            _ => {}
-        }
-    }
+fn collect(items: &'static [Item], fields: &mut Vec<Field>) {
+    Item::each_line(items, &mut |line| match line {
+        Item::Field(field) => fields.push(*field),
+        Item::Group(group) => collect(group.items, fields),
+        _ => {}
+    });
 }

@@ -6,17 +6,20 @@
 mod ahead;
 mod anchors;
 mod builder;
+mod changes;
 mod conversion;
 mod emit;
 mod fields;
 mod ledger;
 mod moves;
 mod notes;
+mod orphans;
 mod payload;
 mod pinning;
 mod plan;
 mod pointers;
 mod proof;
+mod ranges;
 mod review;
 mod rewrite;
 mod routes;
@@ -26,6 +29,7 @@ mod stock;
 mod strings;
 mod structure;
 mod tile_parts;
+mod validity;
 mod values;
 
 use std::fs::File;
@@ -49,6 +53,8 @@ use crate::{Document, Error, Report};
 pub struct FromXml<'a> {
     source: Option<&'a Input<'a>>,
     verbatim: bool,
+    allow_invalid: bool,
+    is_internal: bool,
     progress: Option<&'a AtomicU64>,
 }
 
@@ -66,6 +72,17 @@ impl<'a> FromXml<'a> {
     /// Writes lengths and pointers exactly as the document gives them, instead of making them follow an edit.
     pub fn verbatim(self, verbatim: bool) -> Self {
         Self { verbatim, ..self }
+    }
+
+    /// Writes an edited file even if it has an error that its source does not have.
+    pub fn allow_invalid(self, allow_invalid: bool) -> Self {
+        Self { allow_invalid, ..self }
+    }
+
+    /// For the documents of a repair or a repack, which keep every byte and check their own results.
+    #[doc(hidden)]
+    pub fn internal(self) -> Self {
+        Self { is_internal: true, allow_invalid: true, ..self }
     }
 
     /// Keeps `done` at the number of the document's bytes that have been converted, for another thread to read.
@@ -109,6 +126,9 @@ impl<'a> FromXml<'a> {
     fn write_pending(&self, document: &Input<'_>, path: &Path) -> Result<(PendingFile, Report), Error> {
         let out = PendingFile::create_apart_from(path, document).map_err(Error::Output)?;
         let report = self.write_document(&Document::new(document)?, out.file(), out.folder())?;
+        if self.source.is_some_and(|source| out.replaces(source)) {
+            report.may_replace_source()?;
+        }
         Ok((out, report))
     }
 

@@ -191,6 +191,29 @@ impl Moves {
         Some(run.old.start.saturating_add(new.checked_sub(run.new.start)?))
     }
 
+    /// The bytes of a new range that kept their size and their order.
+    pub(super) fn kept_in(&self, new: Range<u64>) -> impl Iterator<Item = Move> {
+        let first = self.by_new.partition_point(|run| run.new.end <= new.start);
+        let runs = self.by_new[first..].iter().take_while(move |run| run.new.start < new.end);
+        runs.filter(|run| !self.is_changed_leaf(run)).map(move |run| {
+            let new = run.new.start.max(new.start)..run.new.end.min(new.end);
+            let old_start = run.old.start.saturating_add(new.start - run.new.start);
+            Move { old: old_start..old_start.saturating_add(span(&new)), new }
+        })
+    }
+
+    /// Where the bytes of an old range are now. A leaf that changed counts only if all of it was in the range.
+    pub(super) fn what_became_of(&self, old: Range<u64>) -> impl Iterator<Item = Range<u64>> {
+        self.runs_in(&old).iter().filter_map(move |run| {
+            let shared = run.old.start.max(old.start)..run.old.end.min(old.end);
+            if span(&run.old) != span(&run.new) {
+                return (shared == run.old).then(|| run.new.clone());
+            }
+            let start = run.new.start + (shared.start - run.old.start);
+            Some(start..start + span(&shared))
+        })
+    }
+
     /// The old range of an element of the new file.
     pub(super) fn old_range(&self, new: Range<u64>) -> Option<Range<u64>> {
         let start = self.origin(new.start)?;

@@ -3,8 +3,8 @@
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
-use jpxml_walk::Expand;
 use jpxml_walk::tiff::{Dialect, Entry};
+use jpxml_walk::{Expand, Fingerprint, FourCc};
 
 use crate::Warning;
 
@@ -81,6 +81,7 @@ pub(super) enum OddEntry {
 pub(super) struct Notes {
     pub(super) origins: Origins,
     pub(super) old_size: Option<u64>,
+    pub(super) fingerprint: Option<Fingerprint>,
     /// Whether it has a box, a marker or a TIFF directory that holds pointers.
     pub(super) has_pointers: bool,
     /// Whether the root holds boxes.
@@ -106,6 +107,14 @@ pub(super) struct Notes {
     pub(super) odd_entries: HashMap<u64, OddEntry>,
     /// Where the document itself shows damage: `content`, its parent, and boxes with `missing`.
     pub(super) known_damage: HashSet<u64>,
+    /// The document positions of the edited elements whose counts have yet to follow.
+    pub(super) to_recount: Vec<usize>,
+    /// Where a fault is the edit's doing: in what is new or resized, and next to what is gone.
+    pub(super) touched: Vec<Range<u64>>,
+    /// Where something is gone from between the markers of a codestream.
+    pub(super) gaps_in_codestreams: Vec<u64>,
+    /// The types of the boxes that a child is gone from; `None` stands for the root.
+    pub(super) boxes_with_gaps: HashSet<Option<FourCc>>,
     pub(super) warnings: Vec<Warning>,
 }
 

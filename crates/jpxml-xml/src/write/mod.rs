@@ -167,6 +167,6 @@ impl<'a> ToXml<'a> {
         let bytes_written = run_in_order(Planner::new(walker.root(), style), render, sink)?;
         warnings.extend(tally.into_inner().unwrap_or_else(PoisonError::into_inner).warnings(walker));
         input.verify()?;
-        Ok(Report { bytes_written, warnings })
+        Ok(Report::new(bytes_written, warnings))
     }
 }

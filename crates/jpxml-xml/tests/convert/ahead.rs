@@ -54,8 +54,8 @@ fn a_changed_value_is_not_taken_from_the_source() {
     let mut samples = frames();
     let file = movie(&samples);
     let text = with_frames(&file, ToXml::new());
-    let field = text.element("Xsiz", 300);
-    let xsiz = position(&samples[299], b"\xFF\x51") + 6;
+    let field = text.element("XTsiz", 300);
+    let xsiz = position(&samples[299], b"\xFF\x51") + 22;
     samples[299][xsiz..xsiz + 4].copy_from_slice(&77_u32.to_be_bytes());
     assert!(rebuilt_with(&file, text.with(field, &field.with(">16<", ">77<"))) == movie(&samples));
 }

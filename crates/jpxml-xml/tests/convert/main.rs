@@ -2,6 +2,7 @@
 
 mod ahead;
 mod bad_documents;
+mod counts;
 mod dialects;
 mod embedded;
 mod foreign;
@@ -9,12 +10,14 @@ mod forward;
 mod lengths;
 mod locate;
 mod mxf;
+mod orphans;
 mod pointers;
 mod proof;
 mod released;
 mod round_trip;
 mod source;
 mod tiff;
+mod validity;
 
 use std::io::{Read, Seek};
 
@@ -81,6 +84,14 @@ fn convert_with(source: &[u8], document: impl AsRef<[u8]>) -> Result<(Vec<u8>, V
 #[track_caller]
 fn rebuilt(document: impl AsRef<[u8]>) -> Vec<u8> {
     let (file, warnings) = convert(FromXml::new(), document).unwrap();
+    assert_eq!(warnings, [""; 0]);
+    file
+}
+
+/// As [`rebuilt`], for an edit whose result need not be valid.
+#[track_caller]
+fn rebuilt_unchecked(document: impl AsRef<[u8]>) -> Vec<u8> {
+    let (file, warnings) = convert(FromXml::new().allow_invalid(true), document).unwrap();
     assert_eq!(warnings, [""; 0]);
     file
 }

@@ -12,7 +12,7 @@ fn moov_cannot_move_where_no_offset_says_where_it_was() {
         bytes![file_start(b"isom"), boxed(b"mdat", b"soundsnd"), moov(4, track(1, b"soun", 4, sound_entry(), tables))]
     };
     for file in [movie(&[plain(b"a"), plain(b"bc")]), sound_only] {
-        let expected = rebuilt(fat(&file).moving(("moov", 1), ("mdat", 1)));
+        let expected = rebuilt_unchecked(fat(&file).moving(("moov", 1), ("mdat", 1)));
         for expand in [Expand::NONE, Expand::FRAMES] {
             let moved = |offsets| fat_with(&file, offsets, expand).moving(("moov", 1), ("mdat", 1));
             assert_eq!(rebuilt_with(&file, moved(Offsets::Path)), expected);
@@ -141,7 +141,10 @@ fn lists_of_packets_that_cannot_follow_are_refused() {
     let text = fat(&bytes![main_header(1), tile_part(0, segment(0xFF58, [0_u8, 3]), b"abc"), EOC]);
     assert_refused(convert(FromXml::new(), text.with("YWJj", "YWI=")), "PLT and PLM do not follow");
     let corrected = text.with("YWJj", "YWI=").with(r#" value="3">3<"#, ">2<");
-    assert_eq!(rebuilt(corrected), bytes![main_header(1), tile_part(0, segment(0xFF58, [0_u8, 2]), b"ab"), EOC]);
+    assert_eq!(
+        rebuilt_unchecked(corrected),
+        bytes![main_header(1), tile_part(0, segment(0xFF58, [0_u8, 2]), b"ab"), EOC]
+    );
 
     let ppm = segment(0xFF60, bytes![0_u8, 1_u32, 7_u8, 1_u32, 8_u8]);
     let text = fat(&bytes![main_header(2), ppm, tile_part(0, b"", b"a"), tile_part(1, b"", b"b"), EOC]);
@@ -151,7 +154,7 @@ fn lists_of_packets_that_cannot_follow_are_refused() {
         "/PPM[1]/Nppm[1]: it lists the tile-parts as they were",
     );
     assert_refused(convert(FromXml::new(), text.with(&second, "").with_before("SOT", 1, &second)), "/PPM[1]/Nppm[1]");
-    rebuilt(text.with_before("SOT", 1, COM));
+    rebuilt_unchecked(text.with_before("SOT", 1, COM));
 }
 
 #[test]

@@ -20,6 +20,79 @@ fn a_source_that_does_not_line_up_is_refused() {
     assert_refused(convert_with(&other_tiff, expanded(&tiff("some text"))), "does not line up");
 }
 
+/// A TIFF file of one size and shape, wherever its second strip starts.
+fn page(description: &str, first_strip: u16) -> Vec<u8> {
+    let mut file = tiff(description);
+    let second_offset = position(&file, [1_u8, 2, 3, 4]) + 11;
+    file[second_offset] = file[second_offset] - 2 + first_strip as u8;
+    let counts = position(&file, tiff_entry(0x117, 3, 2, [2_u16, 2])) + 8;
+    file[counts..counts + 4].copy_from_slice(&bytes![first_strip, 4 - first_strip]);
+    file
+}
+
+fn without_fingerprint(text: &str) -> String {
+    let start = text.find(" fingerprint=").unwrap();
+    text.with(&text[start..start + r#" fingerprint="0123456789abcdef""#.len()], "")
+}
+
+#[test]
+fn another_file_of_the_same_shape_is_refused() {
+    let text = expanded(&page("page 1", 2));
+    assert_refused(convert_with(&page("page 2", 2), &text), "its fingerprint differs");
+    let other = Input::from_vec(page("page 2", 2));
+    assert_refused(convert(FromXml::new().source(&other).verbatim(true), &text), "its fingerprint differs");
+}
+
+#[test]
+fn an_edit_cannot_be_made_twice_in_place() {
+    let file = movie(&[frame(3, 1), frame(3, 2)]);
+    let swapped = expanded(&file).moving(("sample", 2), ("sample", 1));
+    assert_refused(convert_with(&rebuilt_with(&file, &swapped), &swapped), "its fingerprint differs");
+    assert_refused(
+        convert_with(&rebuilt_with(&file, &swapped), without_fingerprint(&swapped)),
+        "chunk_offset[1]: the source",
+    );
+}
+
+#[test]
+fn without_a_fingerprint_the_pointers_must_agree() {
+    let text = without_fingerprint(&expanded(&page("page 1", 2)));
+    assert_refused(convert_with(&page("page 2", 3), &text), "the source does not line up: it has another value");
+    assert_eq!(rebuilt_with(&page("page 1", 2), text.with("page 1", "the first page")), page("the first page", 2));
+
+    let [one, other] = [[3, 5], [5, 3]].map(|sizes| movie(&sizes.map(|size| frame(size, 1))));
+    let text = without_fingerprint(&document(&one, ToXml::new()));
+    assert_refused(convert_with(&other, text), "/stsz[1]/entry_size[1]: the source does not line up");
+}
+
+#[test]
+fn a_document_knows_its_file() {
+    let [one, other] = [page("page 1", 2), page("page 2", 2)].map(Input::from_vec);
+    let text = expanded(one.bytes());
+    for text in [without_fingerprint(&text), text] {
+        let text = Input::from_bytes(text.as_bytes());
+        let document = jpxml_xml::Document::new(&text).unwrap();
+        assert_eq!([&one, &other].map(|file| document.is_of(file).unwrap()), [true, false]);
+    }
+}
+
+#[test]
+fn a_source_is_not_replaced_if_unreadable_pointers_may_be_wrong() {
+    let file = bytes![movie(&[frame(3, 1)]), boxed(b"gps ", MEDIA_START)];
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("movie");
+    std::fs::write(&path, &file).unwrap();
+    let save = |text: String| {
+        let saved =
+            FromXml::new().save_and_close(&Input::from_bytes(text.as_bytes()), Input::open(&path).unwrap(), &path);
+        saved.map_err(|error| error.to_string())
+    };
+    assert_refused(save(expanded(&file).with_before("mdat", 1, FREE)), "may not replace its source");
+    assert_eq!(std::fs::read(&path).unwrap(), file);
+    save(expanded(&file).with("</jpxml>", &format!("{FREE}</jpxml>"))).unwrap();
+    assert_eq!(std::fs::read(&path).unwrap(), bytes![file, FREE_BYTES]);
+}
+
 #[test]
 fn sums_are_not_trusted_once_an_element_is_gone() {
     let file = movie_with_sound(&[b"abc".into(), b"de".into()]);
@@ -70,10 +143,11 @@ fn an_emptied_hex_field_stays_empty() {
     for offsets in [Offsets::Absolute, Offsets::Path, Offsets::None] {
         for level in [Level::FatSkeleton, Level::Fat] {
             let text = document(&old, ToXml::new().level(level).offsets(offsets)).with(">616201<", "><");
-            assert_eq!(rebuilt_with(&old, text), file(b""));
+            let source = Input::from_bytes(&old);
+            assert_eq!(convert(FromXml::new().source(&source).allow_invalid(true), text).unwrap().0, file(b""));
         }
     }
-    assert_eq!(rebuilt(fat(&old).with(">616201<", "><")), file(b""));
+    assert_eq!(rebuilt_unchecked(fat(&old).with(">616201<", "><")), file(b""));
     assert_eq!(rebuilt_with(&old, document(&old, ToXml::new().level(Level::Skeleton))), old);
 }
 

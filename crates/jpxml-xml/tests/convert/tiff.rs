@@ -41,7 +41,7 @@ fn a_strip_can_change_size() {
 fn the_number_of_entries_follows() {
     let [width, height] = [0x100, 0x101].map(|tag| tiff_entry(tag, 4, 1, 2_u32));
     let file = bytes![b"MM\0*", 8_u32, tiff_directory(&[width.clone(), height], 0)];
-    assert_eq!(rebuilt(fat(&file).without("_0101", 1)), one_entry(width, b""));
+    assert_eq!(rebuilt_unchecked(fat(&file).without("_0101", 1)), one_entry(width, b""));
     assert_refused(convert(FromXml::new(), fat(&file).without("count", 1)), "fixed size");
 }
 
@@ -57,13 +57,13 @@ fn an_offset_that_moves_into_its_entry_follows() {
     let file = two_targets(0x111, [b"ab", b"cd"], &[tiff_entry(0x117, 3, 2, [2_u16, 2])]);
     let text = fat(&file).without("value", 4).without("value", 2).without("data", 2);
     let entries = [tiff_entry(0x111, 4, 1, 12_u32), tiff_entry(0x117, 3, 1, [2_u16, 0])];
-    assert_eq!(rebuilt(text), bytes![b"MM\0*", 14_u32, 16_u32, b"ab", tiff_directory(&entries, 0)]);
+    assert_eq!(rebuilt_unchecked(text), bytes![b"MM\0*", 14_u32, 16_u32, b"ab", tiff_directory(&entries, 0)]);
     assert_refused(convert(FromXml::new(), fat(&file).without("value", 2)), "1 offsets, but 2 byte counts");
 
     let [first, second] = [1_u32, 2].map(|width| tiff_directory(&[tiff_entry(0x100, 4, 1, width)], 0));
     let text = fat(&two_targets(0x14A, [&first, &second], &[])).without("ifd", 2).without("value", 2);
     let parent = tiff_directory(&[tiff_entry(0x14A, 4, 1, 12_u32)], 0);
-    assert_eq!(rebuilt(text), bytes![b"MM\0*", 30_u32, 16_u32, first, parent]);
+    assert_eq!(rebuilt_unchecked(text), bytes![b"MM\0*", 30_u32, 16_u32, first, parent]);
 }
 
 #[test]
@@ -72,7 +72,7 @@ fn a_count_can_be_updated_along_with_its_values() {
     let inline = |text: &[u8; 4]| one_entry(tiff_entry(0x10E, 2, 4, text), b"");
     let shorter = fat(&outside).with(">7</count>", ">4</count>");
     assert_eq!(rebuilt(shorter.with(">kitten<", ">abc<")), bytes![inline(b"abc\0"), b"abc\0"]);
-    assert_eq!(rebuilt(shorter), bytes![inline(b"kitt"), b"kitten\0"]);
+    assert_eq!(rebuilt(shorter), bytes![inline(b"kitt"), [0_u8; 7]]);
     assert_eq!(rebuilt(fat(&inline(b"abc\0")).with(">4</count>", ">7</count>").with(">abc<", ">kitten<")), outside);
 
     let text = fat(&tiff("text")).with(">AQI=<", ">AQIFBg==<");
@@ -165,11 +165,13 @@ fn a_page_can_be_appended_and_unlinked() {
     );
     let both = bytes![b"MM\0*", 8_u32, page(1, 26), page(2, 0)];
     assert_eq!(
-        rebuilt(fat(&bytes![b"MM\0*", 8_u32, page(1, 0)]).with(">0</next>", ">26</next>").with("</jpxml>", &ifd)),
+        rebuilt_unchecked(
+            fat(&bytes![b"MM\0*", 8_u32, page(1, 0)]).with(">0</next>", ">26</next>").with("</jpxml>", &ifd)
+        ),
         both
     );
     let unlinked = fat_with(&both, Offsets::None, Expand::NONE).with(">26</next>", ">0</next>");
-    assert_eq!(rebuilt(unlinked), bytes![b"MM\0*", 8_u32, page(1, 0), page(2, 0)]);
+    assert_eq!(rebuilt_unchecked(unlinked), bytes![b"MM\0*", 8_u32, page(1, 0)]);
 }
 
 #[test]

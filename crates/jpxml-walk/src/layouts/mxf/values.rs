@@ -62,7 +62,7 @@ pub(super) const DELTA_ENTRIES: &ValueType = &value_type(
     &[BATCH, repeat(COUNT, &[signed("value", 1), int("value", 1), int("value", 4)])],
 );
 
-const SLICES_AND_POSITIONS: Expr = computed("(size − 11) / 4", |scope| scope.field("size").saturating_sub(11) / 4);
+const SLICES_AND_POSITIONS: Expr = SIZE.minus(11).over(4);
 
 #[rustfmt::skip]
 pub(super) const INDEX_ENTRIES: &ValueType = &value_type("Temporal offset, key frame, flags, stream offset and slices", &[

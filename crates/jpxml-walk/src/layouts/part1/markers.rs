@@ -105,7 +105,7 @@ pub(crate) const LAYOUTS: &[MarkerLayout] = &[
         ]),
         to_end(&[
             int("Nplm", 1),
-            repeat(computed("the codes in Nplm bytes", |scope| codes_in(scope, scope.field("Nplm"))), &[
+            repeat(computed("the codes in Nplm bytes", |scope| codes_in(scope, scope.field("Nplm"))).within("Nplm"), &[
                 variable_length("Iplm"),
             ]),
         ]),
@@ -121,7 +121,7 @@ pub(crate) const LAYOUTS: &[MarkerLayout] = &[
             int("Nppm", 4),
             payload_of("Ippm", computed("Nppm, or as many as are left", |scope| {
                 scope.field("Nppm").min(scope.rest.len() as u64)
-            })),
+            }).within("Nppm")),
         ]),
     ]),
     marker(0xFF61, "PPT", "Packed packet headers, tile-part header", "B.16", &[int("Zppt", 1), payload("Ippt")]),

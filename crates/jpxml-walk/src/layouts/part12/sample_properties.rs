@@ -39,7 +39,7 @@ pub(crate) const LAYOUTS: &[BoxLayout] = &[
     boxes(&[b"padb"], "Padding bits", "A.97", &[
         FULL_BOX,
         int("num_entries", 4),
-        repeat(ENTRIES.plus(1).bits(1, 32), &[bits("pad1", 4), bits("pad2", 4)]),
+        repeat(ENTRIES.plus(1).over(2), &[bits("pad1", 4), bits("pad2", 4)]),
     ]),
     boxes(&[b"subs"], "Sub-sample information", "A.98", &[
         FULL_BOX,

@@ -1,5 +1,7 @@
 //! Builds one frame by itself, and later takes the result in place of its children.
 
+use std::collections::HashSet;
+
 use jpxml_walk::{FourCc, Input, Name, Walker};
 
 use super::{Builder, Frame, Old, Settings};
@@ -8,6 +10,7 @@ use crate::output::{Buffer, Scratch};
 use crate::rebuild::FromXml;
 use crate::rebuild::emit::Emitter;
 use crate::rebuild::moves::span;
+use crate::rebuild::orphans::Omissions;
 use crate::rebuild::plan::{Origin, Pieces};
 use crate::rebuild::rewrite::Rewrites;
 use crate::rebuild::source::{self, Source};
@@ -20,6 +23,9 @@ pub(in crate::rebuild) struct Surroundings<'a> {
     scope: Scope,
     is_tiff: bool,
     walkers: Vec<Walker<'a>>,
+    /// These stay empty, as they are about edits.
+    recounted: HashSet<usize>,
+    omissions: Omissions,
 }
 
 /// A frame in which nothing has moved or changed its size. Offsets are from its start.
@@ -44,6 +50,8 @@ impl<'a> Surroundings<'a> {
             scope: reader.scope(),
             is_tiff: root.is_little_endian.is_some(),
             walkers,
+            recounted: HashSet::new(),
+            omissions: Omissions::default(),
         })
     }
 
@@ -70,10 +78,12 @@ impl<'a> Surroundings<'a> {
         let mut rewrites = Rewrites::new();
         let source = self.options.source.map(|input| Source::new(input, &self.walkers));
         let settings = Settings {
-            verbatim: self.options.verbatim,
+            options: self.options,
             trust_lengths,
             leaves_gaps: false,
             layout: None,
+            recounted: &self.recounted,
+            omissions: &self.omissions,
             scratch: Scratch::default(),
         };
         let reader = Reader::in_mdat(text, &self.scope);
@@ -131,6 +141,7 @@ impl<'d> Builder<'d, '_, '_> {
         let has_loose_ends = !self.rewrites.is_empty()
             || !self.unsettled.is_empty()
             || !self.evicted.is_empty()
+            || !notes.to_recount.is_empty()
             || !notes.packets.is_empty()
             || !notes.rewritable.is_empty()
             || !notes.odd_entries.is_empty()

@@ -220,7 +220,7 @@ impl<'d> Builder<'d, '_, '_> {
 
     fn write_box_length(&mut self, head: &Head<'_>, open: &OpenBox) -> Result<(), Error> {
         let size = (self.plan.offset() - open.start).saturating_add(head.missing);
-        let verbatim = self.settings.verbatim;
+        let verbatim = self.settings.options.verbatim;
         if open.is_extended {
             let size = if verbatim { open.stated_extended_length.unwrap_or(size) } else { size };
             self.plan.patch(Slot(open.slot.0 + 8), &size.to_be_bytes())?;
@@ -258,7 +258,7 @@ impl<'d> Builder<'d, '_, '_> {
 
     /// Refuses an element that no reader would find, because its elder sibling runs to the end of their parent.
     pub(super) fn refuse_to_be_swallowed(&mut self, head: &Head<'_>, old: Option<Old>) -> Result<(), Error> {
-        if self.settings.verbatim {
+        if self.settings.options.verbatim {
             return Ok(());
         }
         let is_box = head.kind() == Some(Type::Box);

@@ -100,7 +100,7 @@ impl<'d> Builder<'d, '_, '_> {
     fn push_entry_fields(&mut self, head: &Head<'_>, fields: EntryFields, is_little_endian: bool) -> Result<(), Error> {
         // Another writer may give it all as one `content`.
         let is_opaque = fields.value_type.is_empty() && fields.count.is_empty() && matches!(fields.all.len(), 10 | 18);
-        if self.settings.verbatim || is_opaque {
+        if self.settings.options.verbatim || is_opaque {
             return self.plan.push(&fields.all);
         }
         let wrong_size = "an entry has a fixed size: a type of 2 bytes, then a count and a value or an offset of 4 \
@@ -171,7 +171,7 @@ impl<'d> Builder<'d, '_, '_> {
     pub(super) fn finish_directory(&mut self, head: &Head<'_>, frame: &Frame) -> Result<(), Error> {
         let is_resized = head.length() != Some(self.plan.offset() - frame.start);
         if is_resized
-            && !self.settings.verbatim
+            && !self.settings.options.verbatim
             && let Some(count) = frame.entry_count
             && count.holds(frame.entries)
         {
@@ -187,7 +187,7 @@ impl<'d> Builder<'d, '_, '_> {
             return Ok(());
         }
         let is_pointed_to = matches!(head.name, "ifd" | "values" | "data" | "fragment");
-        if is_pointed_to && !self.settings.verbatim && self.anchor(old).is_none_or(|offset| offset % 2 == 0) {
+        if is_pointed_to && !self.settings.options.verbatim && self.anchor(old).is_none_or(|offset| offset % 2 == 0) {
             self.pad_to_word()?;
         }
         Ok(())

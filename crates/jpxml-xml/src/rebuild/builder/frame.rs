@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use jpxml_walk::Name;
 
 use super::Builder;
+use super::counts::Listing;
 use crate::document::{Head, Type};
 use crate::rebuild::plan::{Number, Slot};
 use crate::rebuild::source::Header;
@@ -58,6 +59,12 @@ pub(super) struct Frame {
     pub(super) is_out_of_order: bool,
     /// The last position that a child's path gave, by name.
     pub(super) positions: Option<HashMap<String, u64>>,
+    /// Where the last child that is not new ended in the old file.
+    pub(super) kept_until: Option<u64>,
+    /// Whether a child is new, gone or out of turn, or a leaf among them has another size.
+    pub(super) is_changed: bool,
+    pub(super) has_resized_field: bool,
+    pub(super) listing: Option<Box<Listing>>,
     pub(super) tile_parts: TileParts,
     /// The `num_entries` of a TIFF directory, and its entries so far.
     pub(super) entry_count: Option<Number>,
@@ -71,6 +78,7 @@ impl Frame {
             holds_payloads: true,
             old_body_start: Some(0),
             old_cursor: Some(0),
+            kept_until: Some(0),
             old_end: old_size,
             ..Self::default()
         }
@@ -109,6 +117,8 @@ impl Builder<'_, '_, '_> {
             holds_payloads: matches!(head.name, "mdat" | "jp2c" | "sample" | "chunk" | "fragment" | "packet")
                 || matches!(head.type_, Some(Type::Klv | Type::Property)),
             old_cursor: old_body_start.map(|start| u128::from(start) * 8),
+            kept_until: old_body_start,
+            listing: self.settings.recounted.contains(&head.position).then(Box::default),
             old_end: old.zip(old_size).map(|(old, size)| old.offset.saturating_add(size)),
             ..Frame::default()
         }

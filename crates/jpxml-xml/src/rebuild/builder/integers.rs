@@ -11,7 +11,8 @@ impl Builder<'_, '_, '_> {
     #[inline]
     pub(super) fn integer_run(&mut self) -> Result<(), Error> {
         let [_, .., parent] = &self.stack[..] else { return Ok(()) };
-        let is_watched = matches!(parent.name, Some(Name::Marker(code)) if TileParts::watches(code));
+        let is_watched =
+            parent.listing.is_some() || matches!(parent.name, Some(Name::Marker(code)) if TileParts::watches(code));
         let has_loose_end = parent.open_end.is_some() || parent.has_assumed_place || self.plan.bit() != 0;
         if is_watched || has_loose_end || parent.is_little_endian || self.is_tiff {
             return Ok(());
@@ -45,7 +46,7 @@ impl Builder<'_, '_, '_> {
             self.ledger.open(start, self.anchor(old));
             self.plan.push(&self.bytes[range])?;
             self.note_leaf(old, Some(size), start);
-            self.parent().pass(old, Some(u128::from(size) * 8));
+            self.pass_child(old, Some(u128::from(size) * 8), start);
         }
         Ok(())
     }

@@ -55,7 +55,7 @@ impl<'d> Builder<'d, '_, '_> {
         self.note_container(old, old_size, start);
 
         let size = match length {
-            Some(stated) if self.settings.verbatim => stated.saturating_sub(head.klv_header_size()),
+            Some(stated) if self.settings.options.verbatim => stated.saturating_sub(head.klv_header_size()),
             _ => (self.plan.offset() - body_start).saturating_add(head.missing),
         };
         self.write_klv_length(head, slot, size, ber)?;
@@ -92,7 +92,7 @@ impl<'d> Builder<'d, '_, '_> {
         if let Some(stored) = stored {
             return self.plan.patch(slot, &stored);
         }
-        if ber.is_some_and(|ber| ber < USUAL_BER) && !self.settings.verbatim {
+        if ber.is_some_and(|ber| ber < USUAL_BER) && !self.settings.options.verbatim {
             self.rewrites.insert(head.position, Rewrite { code: None, body: None });
             return Ok(());
         }

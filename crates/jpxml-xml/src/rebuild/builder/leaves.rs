@@ -76,6 +76,10 @@ impl<'d> Builder<'d, '_, '_> {
     fn leaf(&mut self, head: &Head<'d>, type_: Type, old: Option<Old>, start: u64) -> Result<(), Error> {
         if type_ != Type::Base64 {
             match self.content(head, type_, old)? {
+                Content::Borrowed if let Some(rest) = self.rest_of_payload(head, old) => {
+                    self.lend(head, old, head.length())?;
+                    return rest.iter().try_for_each(|range| self.borrow_as_leaf(range));
+                }
                 Content::Borrowed => self.borrow_leaf(head, type_, old)?,
                 Content::Bits(number, count) => self.plan.push_bits(number, count)?,
                 Content::Bytes => self.push_bytes(head, type_, old)?,
@@ -87,6 +91,9 @@ impl<'d> Builder<'d, '_, '_> {
             self.keep(old, start);
         } else {
             self.note_leaf(old, head.length(), start);
+            if head.length().is_some_and(|length| length != self.plan.offset() - start) {
+                self.note_resized_leaf(head, start);
+            }
         }
         Ok(())
     }
@@ -245,7 +252,7 @@ impl<'d> Builder<'d, '_, '_> {
     }
 
     fn keeps_fixed_size(&self, head: &Head<'_>, size: u64) -> Result<(), String> {
-        if head.length() == Some(size) || self.settings.verbatim {
+        if head.length() == Some(size) || self.settings.options.verbatim {
             return Ok(());
         }
         let Some(widths) = self.declarations(head).fixed_widths() else { return Ok(()) };
@@ -264,11 +271,15 @@ impl<'d> Builder<'d, '_, '_> {
         let slot = self.plan.slot();
         let place = Self::place(self.plan.offset(), old);
         self.plan.push(&self.bytes)?;
-        if type_ == Type::Integer && self.bytes.len() <= 8 {
+        if matches!(type_, Type::Integer | Type::Hex) && self.bytes.len() <= 8 {
             let is_little_endian = self.is_little_endian(head);
             let value = number_in(&self.bytes, is_little_endian);
             let number = Number { value, size: self.bytes.len() as u8, is_little_endian, slot, place };
+            if let Some(listing) = &mut self.parent().listing {
+                listing.number = Some(number);
+            }
             match &mut self.stack[..] {
+                _ if type_ == Type::Hex => {}
                 [.., codestream, Frame { name: Some(Name::Marker(code)), .. }] => {
                     codestream.tile_parts.field(*code, head.name, number);
                 }

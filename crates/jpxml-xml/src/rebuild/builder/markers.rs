@@ -64,7 +64,7 @@ impl<'d> Builder<'d, '_, '_> {
     ) -> Result<OpenMarker, Error> {
         let length = self.header_length(head, LONGEST)?;
         let has_segment = match length {
-            Some(length) if self.settings.verbatim => length != 2 || has_body,
+            Some(length) if self.settings.options.verbatim => length != 2 || has_body,
             _ if has_body && !marker_has_segment(code) => {
                 return Err(self.reader.fault_in(head, "this marker has no fields"));
             }
@@ -88,7 +88,7 @@ impl<'d> Builder<'d, '_, '_> {
 
     fn write_marker_length(&mut self, head: &Head<'_>, slot: Slot, start: u64) -> Result<(), Error> {
         let size = match head.length() {
-            Some(stated) if self.settings.verbatim => stated,
+            Some(stated) if self.settings.options.verbatim => stated,
             _ => self.plan.offset() - start,
         };
         let Ok(stored) = u16::try_from(size.saturating_sub(2)) else {

@@ -2,6 +2,7 @@
 
 mod alone;
 mod containers;
+mod counts;
 mod entries;
 mod foreign;
 mod frame;
@@ -9,10 +10,13 @@ mod integers;
 mod klv;
 mod leaves;
 mod markers;
+mod omissions;
 mod origins;
 mod records;
 mod scans;
+mod touched;
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 use jpxml_walk::Expand;
@@ -21,10 +25,12 @@ pub(super) use self::alone::{Surroundings, UneditedFrame};
 use self::frame::{Frame, Old};
 pub(super) use self::klv::KLV;
 use self::scans::TopLevel;
+use super::FromXml;
 use super::anchors::Anchors;
 use super::ledger::{Ledger, LedgerWriter};
 use super::moves::{MoveLog, Moves};
 use super::notes::{Notes, Origins};
+use super::orphans::Omissions;
 use super::payload::Base64Text;
 use super::pinning::Layout;
 use super::plan::{Number, Pieces, Place, Plan};
@@ -37,11 +43,14 @@ use crate::{Error, Level};
 
 /// How a document is read.
 pub(super) struct Settings<'a> {
-    pub(super) verbatim: bool,
+    pub(super) options: FromXml<'a>,
     /// Take `length` on trust to step over base64 unread. Only for an output that can be started again.
     pub(super) trust_lengths: bool,
     pub(super) leaves_gaps: bool,
     pub(super) layout: Option<&'a Layout>,
+    /// The document positions of the elements whose counts may have to follow.
+    pub(super) recounted: &'a HashSet<usize>,
+    pub(super) omissions: &'a Omissions,
     pub(super) scratch: Scratch,
 }
 
@@ -139,8 +148,11 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
 
     fn root(&mut self, root: &Head<'d>) -> Result<(), Error> {
         if let Some(source) = &self.source {
-            source.is_that_of(root, self.settings.verbatim).map_err(|cause| self.reader.fault_in(root, cause))?;
+            source
+                .is_that_of(root, self.settings.options.verbatim)
+                .map_err(|cause| self.reader.fault_in(root, cause))?;
         }
+        self.notes.fingerprint = root.fingerprint;
         self.notes.old_size = root.length().or(self.source.as_ref().map(Source::size));
         self.stack.push(Frame::of_root(self.notes.old_size, root.is_little_endian.unwrap_or(false)));
         self.ledger.open(0, Some(0));
@@ -166,7 +178,7 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
         };
         let ledger = self.ledger.finish();
         let is_edited = ledger.shows_edit();
-        if !self.settings.verbatim {
+        if !self.settings.options.verbatim {
             if self.notes.is_mxf && self.notes.origins != Origins::None {
                 self.anchors.conclude(&ledger, &self.notes, self.plan.offset(), self.rewrites)?;
             }
@@ -216,8 +228,12 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
         self.expect_whole_bytes(head, "its bit fields do not add up to whole bytes")?;
         let old_end = if self.has_offsets { self.parent().old_end } else { None };
         self.confirm_assumed_place(head, old_end)?;
+        self.note_end_of_children();
         self.end_codestream(Place { new: self.plan.offset(), old: old_end });
         let frame = self.stack.pop().unwrap_or_default();
+        if frame.is_changed && !self.settings.options.verbatim {
+            self.follow_counts(head, &frame)?;
+        }
         if !self.has_offsets && frame.is_rearranged() {
             if frame.has_guessed {
                 let cause = "its children's lengths no longer add up to its own, or they have changed places, so \
@@ -277,6 +293,9 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
     }
 
     fn element(&mut self, head: &Head<'d>) -> Result<(), Error> {
+        if self.omit_part(head)? {
+            return Ok(());
+        }
         let old = self.prepare(head)?;
         let start = self.plan.offset();
         let old_bits = match head.kind() {
@@ -293,7 +312,8 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
         if self.is_tiff && self.stack.len() == 1 {
             self.note_tiff_part(head, old, start);
         }
-        self.parent().pass(old, old_bits);
+        self.list_child(head, old, old_bits, start);
+        self.pass_child(old, old_bits, start);
         Ok(())
     }
 

@@ -115,7 +115,7 @@ impl Builder<'_, '_, '_> {
     }
 
     fn goes_by_sums(&self) -> bool {
-        !self.has_offsets && !self.settings.verbatim
+        !self.has_offsets && !self.settings.options.verbatim
     }
 
     /// Holds the place that the sums give a box or a marker against the source.
@@ -178,7 +178,7 @@ impl Builder<'_, '_, '_> {
         let range = old.offset..old.offset + size;
         for frame in &mut self.stack {
             for mut header in [frame.header.take(), frame.last_marker.take()].into_iter().flatten() {
-                if self.settings.verbatim {
+                if self.settings.options.verbatim {
                     header.length = None;
                 }
                 let hint =

@@ -23,7 +23,7 @@ use super::moves::{Moves, span};
 use super::notes::Notes;
 use super::rewrite::{Rewrite, Rewrites};
 use super::structure::Structure;
-use crate::{Error, Warning};
+use crate::{Error, Report};
 
 struct Mover<'a, 'r> {
     walker: &'a Walker<'a>,
@@ -33,7 +33,7 @@ struct Mover<'a, 'r> {
     patches: Patches,
     /// The offsets of the chunk offset tables that were followed along with their tracks.
     followed_tables: Vec<u64>,
-    warnings: Vec<Warning>,
+    report: &'r mut Report,
 }
 
 /// The changes that make the pointers right. If this adds to `rewrites`, they are void.
@@ -41,7 +41,8 @@ pub(super) fn follow<'a>(
     draft: &'a Walker<'a>,
     built: &'a Built,
     rewrites: &mut Rewrites,
-) -> Result<(Patches, Vec<Warning>), Error> {
+    report: &mut Report,
+) -> Result<Patches, Error> {
     let mut mover = Mover {
         walker: draft,
         moves: &built.moves,
@@ -49,7 +50,7 @@ pub(super) fn follow<'a>(
         rewrites,
         patches: Patches::default(),
         followed_tables: Vec::new(),
-        warnings: Vec::new(),
+        report,
     };
     match Structure::of(draft) {
         Structure::Boxes => {
@@ -60,7 +61,7 @@ pub(super) fn follow<'a>(
         Structure::Codestream | Structure::Mxf => {}
     }
     mover.data_lengths()?;
-    Ok((mover.patches, mover.warnings))
+    Ok(mover.patches)
 }
 
 impl<'a> Mover<'a, '_> {

@@ -58,7 +58,7 @@ impl Mover<'_, '_> {
         }
         if stored_sum != check_sum(epc.bytes()) {
             let message = "the Pcrc of EPC was not what OpenJPEG computes, and now is, for the new DL".into();
-            self.warnings.push(Warning::at(self.walker, pcrc.offset(), message));
+            self.report.warnings.push(Warning::at(self.walker, pcrc.offset(), message));
         }
         self.set(&dl, length)?;
         let mut segment = epc.bytes().to_vec();

@@ -12,7 +12,7 @@ use crate::rebuild::builder::Built;
 use crate::rebuild::ledger::{Answer, Blur};
 use crate::rebuild::moves::span;
 use crate::rebuild::notes::Origins;
-use crate::{Error, Warning};
+use crate::{Error, Report, Warning};
 
 /// What each pointer led to. Without an edit to follow, that is what it leads to in the result.
 pub(super) fn old_aims<'a>(draft: &'a Walker<'a>, built: &Built) -> Result<Vec<Option<Aim>>, Error> {
@@ -44,7 +44,8 @@ pub(super) fn confirm<'a>(
     result: &'a Walker<'a>,
     old_aims: &[Option<Aim>],
     built: &'a Built,
-) -> Result<Vec<Warning>, Error> {
+    report: &mut Report,
+) -> Result<(), Error> {
     let mut judge = Judge {
         walker: result,
         built,
@@ -66,17 +67,17 @@ pub(super) fn confirm<'a>(
         }
     })?;
     judge.refuse_shared_samples()?;
-    let mut warnings = unfollowed.warnings();
+    unfollowed.add_to(report);
     if !built.moves_pointers() && built.notes.origins != Origins::Known {
-        warnings.extend(reordering::weigh(result)?);
+        report.warnings.extend(reordering::weigh(result)?);
     }
     if has_pointers && built.notes.origins == Origins::Assumed {
-        warnings.push(Warning::general(
+        report.warnings.push(Warning::general(
             "the document has no offsets, so pointers were moved by its lengths and proved only by the kind of their \
              targets",
         ));
     }
-    Ok(warnings)
+    Ok(())
 }
 
 impl<'a> Judge<'a> {

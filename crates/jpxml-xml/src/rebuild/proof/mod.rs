@@ -22,7 +22,7 @@ use self::leads::Aim;
 use super::builder::Built;
 use super::ledger::Answer;
 use super::structure::{self, Structure};
-use crate::{Error, Warning};
+use crate::{Error, Report};
 
 /// What to do about a document that may have been reordered, and cannot show it.
 pub(super) const HIDDEN_REORDERING: &str = "Pointers cannot follow elements that are reordered in a document without \
@@ -56,21 +56,20 @@ impl Proof {
         })
     }
 
-    /// Returns the doubts that remain, or the first pointer that fails.
-    pub(super) fn confirm(&self, result: &Input<'_>, built: &Built) -> Result<Vec<Warning>, Error> {
+    /// Fails at the first wrong pointer, and adds the doubts that remain to the report.
+    pub(super) fn confirm(&self, result: &Input<'_>, built: &Built, report: &mut Report) -> Result<(), Error> {
         let walker = structure::walker(result, &built.notes)?;
-        let mut warnings = Vec::new();
         match self {
             Self::Boxes(old_aims) => {
-                warnings.extend(boxes::confirm(&walker, old_aims, built)?);
+                boxes::confirm(&walker, old_aims, built, report)?;
                 media::confirm(result, built)?;
             }
             Self::Tiff(directories) => directories.confirm(&walker, built)?,
             Self::Codestream => {}
             Self::Mxf => mxf::confirm(&walker, built)?,
         }
-        warnings.extend(codestreams::confirm(result, built)?);
-        Ok(warnings)
+        report.warnings.extend(codestreams::confirm(result, built)?);
+        Ok(())
     }
 }
 

@@ -10,7 +10,7 @@ use crate::output::write_at;
 use crate::rebuild::builder::Built;
 use crate::rebuild::conversion::Conversion;
 use crate::rebuild::pointers::Patches;
-use crate::{Error, FromXml, Level, ToXml};
+use crate::{Error, FromXml, Level, Report, ToXml};
 
 const FREE: &str = r#"<free type="box"><data type="hexbyte">abcd</data></free>"#;
 const COM: &str = r#"<COM type="marker"><Rcom type="integer">1</Rcom><Ccom type="string">hi</Ccom></COM>"#;
@@ -28,10 +28,10 @@ fn prove(document: &str, correct: impl FnOnce(&File, &Built, Patches)) -> Result
     let file = tempfile::tempfile().unwrap();
     let mut conversion = Conversion::new(FromXml::new(), &document);
     let built = conversion.draft(&file, None, false)?;
-    let corrections = conversion.corrections(&map_written(&file).unwrap(), &built)?;
+    let corrections = conversion.corrections(&map_written(&file).unwrap(), &built, &mut Report::default())?;
     assert!(!corrections.patches.needs_rewrites());
     correct(&file, &built, corrections.patches);
-    corrections.proof.confirm(&map_written(&file).unwrap(), &built).map(drop)
+    corrections.proof.confirm(&map_written(&file).unwrap(), &built, &mut Report::default())
 }
 
 /// `count` is the number of fields that the edit must change.

@@ -9,7 +9,7 @@ use crate::rebuild::builder::Built;
 use crate::rebuild::fields::COMPRESSED_MOVIE;
 use crate::rebuild::moves::span;
 use crate::rebuild::notes::Origins;
-use crate::{Error, Warning};
+use crate::{Error, Report, Warning};
 
 /// The start of the UUIDs whose data holds no offsets into the file: XMP, GeoJP2, IPTC, two of Exif, a world file,
 /// spherical video, and the fragment times of Smooth Streaming.
@@ -102,12 +102,12 @@ impl<'a> Unfollowed<'a> {
         }
     }
 
-    pub(super) fn warnings(mut self) -> Vec<Warning> {
+    pub(super) fn add_to(self, report: &mut Report) {
+        report.warnings.extend(self.warnings);
         if !self.unread.is_empty() && self.built.moves_pointers() && self.built.ledger.shows_move() {
             let names = Vec::from_iter(self.unread).join(", ");
             let message = format!("bytes moved, and any pointers in {names} cannot be read and did not follow");
-            self.warnings.push(Warning::general(message));
+            report.warn_of_unfollowed(message);
         }
-        self.warnings
     }
 }

@@ -27,6 +27,10 @@ pub struct Args {
     #[arg(long)]
     verbatim: bool,
 
+    /// Write an edited file even if it has an error that the source does not have
+    #[arg(long)]
+    allow_invalid: bool,
+
     /// Exit with 1 if there is a warning; the file is still written
     #[arg(long)]
     strict: bool,
@@ -132,7 +136,7 @@ fn rebuild(args: &Args, outputs: &Outputs<'_, '_>, work: &Work<'_>, is_batch: bo
     let source_name = source_path.as_deref().map(files::input_name).unwrap_or_default();
     let names = Names { input: &work.name, source: &source_name, output: &output.name };
 
-    let converter = FromXml::new().verbatim(args.verbatim).progress(work.progress);
+    let converter = FromXml::new().verbatim(args.verbatim).allow_invalid(args.allow_invalid).progress(work.progress);
     let converter = source.as_ref().map_or(converter, |source| converter.source(source));
     let staged_in = output.staged().and_then(PendingFile::folder);
     let converted = match &piped {
@@ -142,6 +146,9 @@ fn rebuild(args: &Args, outputs: &Outputs<'_, '_>, work: &Work<'_>, is_batch: bo
             .map(|report| (report, input.bytes().len() as u64)),
     };
     let (report, bytes) = converted.map_err(|error| names.blame(error))?;
+    if output.staged().zip(source.as_ref()).is_some_and(|(new, source)| new.replaces(source)) {
+        report.may_replace_source().map_err(|error| names.blame(error))?;
+    }
     let (warnings, name) = (names.warn(&report), output.name.clone());
     // Windows cannot replace a file that is mapped.
     drop(source);

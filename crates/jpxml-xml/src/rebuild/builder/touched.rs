@@ -1,0 +1,75 @@
+//! Notes what an edit touched, as far as a document shows that without its source.
+
+use std::ops::Range;
+
+use jpxml_walk::Name;
+
+use super::{Builder, Old};
+use crate::document::{Head, Type};
+
+impl Builder<'_, '_, '_> {
+    /// Moves the parent's cursor past a finished child, and notes if that is new or follows another than it did.
+    pub(super) fn pass_child(&mut self, old: Option<Old>, old_bits: Option<u128>, start: u64) {
+        let anchor = self.anchor(old);
+        let parent = self.parent();
+        parent.pass(old, old_bits);
+        let Some(offset) = anchor else {
+            parent.is_changed = true;
+            return self.touch(self.since(start));
+        };
+        let old_end = parent.old_cursor.map(|bits| (bits / 8) as u64);
+        if std::mem::replace(&mut parent.kept_until, old_end).is_some_and(|expected| expected != offset) {
+            self.note_gap(start);
+        }
+    }
+
+    /// Notes a field or a payload that has another size than it had.
+    pub(super) fn note_resized_leaf(&mut self, head: &Head<'_>, start: u64) {
+        let parent = self.parent();
+        parent.is_changed = true;
+        parent.has_resized_field |= head.type_ != Some(Type::Hex) || !parent.holds_payloads;
+        self.touch(self.since(start));
+    }
+
+    /// Notes that something has gone from before `offset`, or has come there from elsewhere.
+    fn note_gap(&mut self, offset: u64) {
+        let is_root = self.stack.len() == 1;
+        let parent = self.parent();
+        parent.is_changed = true;
+        let (start, is_codestream) = (parent.start, parent.tile_parts.start().is_some());
+        match parent.name {
+            Some(Name::Box(code)) => self.notes.boxes_with_gaps.extend([Some(code)]),
+            _ if is_root => self.notes.boxes_with_gaps.extend([None]),
+            _ => {}
+        }
+        // What is missing is reported at the parent, at a neighbour, or where a header ends.
+        self.notes.touched.extend([start..start + 1, offset.saturating_sub(1)..offset + 1]);
+        if is_codestream {
+            self.notes.gaps_in_codestreams.push(offset);
+        }
+    }
+
+    /// Notes what shows only at the end of the innermost element.
+    pub(super) fn note_end_of_children(&mut self) {
+        let end = self.plan.offset();
+        let has_offsets = self.has_offsets;
+        let frame = self.parent();
+        let start = frame.start;
+        let has_lost_tail = frame.kept_until.zip(frame.old_end).is_some_and(|(kept, old_end)| kept < old_end);
+        // Without offsets, nothing says where among the children the gap is.
+        let has_hidden_gap = !has_offsets && frame.is_rearranged();
+        if frame.has_resized_field || has_hidden_gap {
+            self.touch(start..end);
+        }
+        if has_lost_tail || has_hidden_gap {
+            self.note_gap(end);
+        }
+    }
+
+    fn touch(&mut self, range: Range<u64>) {
+        let touched = &mut self.notes.touched;
+        while touched.pop_if(|inner| range.start <= inner.start && inner.end <= range.end).is_some() {}
+        // An emptied leaf has no byte of its own.
+        touched.push(range.start..range.end.max(range.start + 1));
+    }
+}

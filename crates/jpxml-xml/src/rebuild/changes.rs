@@ -1,0 +1,117 @@
+//! Compares a draft, which still has the old pointers, with its source. A value that kept its size shows only there.
+
+use std::ops::Range;
+
+use jpxml_walk::layout::Role;
+use jpxml_walk::mxf::Class;
+use jpxml_walk::{Element, Format, Input, Name, Walker};
+
+use super::builder::Built;
+use super::fields::{each_box, holds_pointers};
+use super::moves::span;
+use super::notes::Origins;
+use super::plan::Origin;
+use super::ranges::Ranges;
+use super::structure::{self, Structure};
+use crate::Error;
+
+/// How much an edit has changed.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Change {
+    Nothing,
+    /// Pictures and other media may have moved, but are as they were.
+    Structure,
+    Media,
+}
+
+pub(super) fn measure(draft: &Input<'_>, built: &Built, source: Option<&Input<'_>>) -> Change {
+    // A document that was written from nothing is no edit of any file.
+    if built.notes.origins == Origins::None {
+        return Change::Nothing;
+    }
+    let differences = source.map(|source| differences(draft, built, source)).unwrap_or_default();
+    let has_other_fingerprint = built.notes.fingerprint.is_some_and(|old| old != draft.fingerprint());
+    if !built.is_edited && differences.is_empty() && !has_other_fingerprint {
+        return Change::Nothing;
+    }
+    let Ok(walker) = structure::walker(draft, &built.notes) else { return Change::Structure };
+    let is_changed = |range: Range<u64>| differences.overlaps(&range) || !built.ledger.is_intact(&range);
+    let has_changed_media = built.notes.is_scan
+        || walker.format() == Format::Codestream
+        || walker.root().children().any(|top| holds_media(&top) && is_changed(top.body_range()));
+    if has_changed_media { Change::Media } else { Change::Structure }
+}
+
+fn holds_media(top: &Element<'_>) -> bool {
+    match top.name() {
+        Name::Box(code) => matches!(&code.0, b"mdat" | b"jp2c" | b"j2cx"),
+        name => name == "data" || top.key().is_some_and(|key| key.class() == Class::Essence),
+    }
+}
+
+/// Ranges of the draft around the bytes that are not what the source has in their old place.
+fn differences(draft: &Input<'_>, built: &Built, source: &Input<'_>) -> Ranges {
+    const BLOCK: u64 = 1 << 16;
+    let own_pieces = built.pieces.placed(0).filter(|(_, piece)| piece.origin != Origin::Source);
+    let mut found = Vec::new();
+    for run in own_pieces.flat_map(|(offset, piece)| built.moves.kept_in(offset..offset + piece.size)) {
+        for start in (0..span(&run.new)).step_by(BLOCK as usize) {
+            let size = BLOCK.min(span(&run.new) - start);
+            let offset = run.new.start + start;
+            let (new, old) =
+                (bytes_at(draft, offset, size), bytes_at(source, run.old.start.saturating_add(start), size));
+            if new != old {
+                let same_start = new.iter().zip(old).take_while(|(new, old)| new == old).count() as u64;
+                let same_end = new.iter().rev().zip(old.iter().rev()).take_while(|(new, old)| new == old).count();
+                found.push(offset + same_start..offset + size - same_end as u64);
+            }
+        }
+    }
+    found.into_iter().collect()
+}
+
+/// No bytes if the range is not all there.
+fn bytes_at<'a>(input: &'a Input<'_>, offset: u64, size: u64) -> &'a [u8] {
+    input.visit(offset);
+    input.bytes().get(offset as usize..offset.saturating_add(size) as usize).unwrap_or_default()
+}
+
+/// Refuses a source whose pointers are not those of the document. Without a fingerprint, that is all there is to go by.
+pub(super) fn compare_pointers(draft: &Input<'_>, built: &Built, source: &Input<'_>) -> Result<(), Error> {
+    let Ok(walker) = structure::walker(source, &built.notes) else { return Ok(()) };
+    let is_different = |old: &Range<u64>| {
+        let Some(new) = built.moves.start(old.start).filter(|_| built.moves.is_intact(old)) else { return false };
+        bytes_at(draft, new, span(old)) != bytes_at(source, old.start, span(old))
+    };
+    let Some(pointer) = first_pointer(&walker, is_different) else { return Ok(()) };
+    let cause = format!(
+        "the source does not line up: it has another value here than the document. If you changed this pointer \
+         yourself, give the root fingerprint=\"{}\"",
+        source.fingerprint()
+    );
+    Err(Error::at_pointer(&walker, pointer, cause))
+}
+
+/// The offset of the first pointer, or list of them, that `fits`.
+fn first_pointer<'a>(walker: &'a Walker<'a>, fits: impl Fn(&Range<u64>) -> bool) -> Option<u64> {
+    let mut found = None;
+    match Structure::of(walker) {
+        Structure::Boxes => each_box(&walker.root(), &mut |owner| {
+            if found.is_none() && matches!(owner.name(), Name::Box(code) if holds_pointers(code)) {
+                let pointers = owner.children().filter(|field| field.role() != Role::Plain);
+                found = pointers.map(|field| field.range()).find(&fits);
+            }
+        }),
+        Structure::Tiff(dialect) => {
+            let bytes = walker.input().bytes();
+            let parts = walker.root().children().filter(|part| part.name() == "ifd");
+            let directories = parts.filter_map(|part| dialect.directory(bytes, part.offset()));
+            let entries = directories.flat_map(|directory| dialect.entries(bytes, &directory));
+            let lists = entries.filter(|entry| entry.holds_offsets() || entry.holds_byte_counts());
+            let mut ranges = lists.map(|entry| entry.values_at()..entry.values_at().saturating_add(entry.size()));
+            found = ranges.find(&fits);
+        }
+        Structure::Codestream | Structure::Mxf => {}
+    }
+    found.map(|range| range.start)
+}

@@ -1,0 +1,78 @@
+//! An edit may not bring an error into a file.
+
+use jpxml_testkit::*;
+
+use crate::*;
+
+fn image() -> Vec<u8> {
+    jp2(codestream(packet(b"coded")))
+}
+
+#[track_caller]
+fn assert_invalid(file: &[u8], edited: &str, code: &str) {
+    assert_refused(convert_with(file, edited), &format!("({code}; "));
+    assert_refused(convert(FromXml::new(), edited), &format!("({code}; "));
+    assert!(convert(FromXml::new().allow_invalid(true), edited).is_ok());
+    assert!(convert(FromXml::new().verbatim(true), edited).is_ok());
+}
+
+#[test]
+fn what_must_be_there_cannot_be_removed() {
+    let text = fat(&image());
+    for (name, code) in
+        [("QCD", "marker-missing"), ("EOC", "missing-eoc"), ("colr", "jp2-box-missing"), ("ftyp", "jp2-box-missing")]
+    {
+        assert_invalid(&image(), &text.without(name, 1), code);
+    }
+}
+
+#[test]
+fn a_profile_cannot_lose_its_bytes_on_the_way_from_another_document() {
+    let colr = r#"<colr type="box"><method type="integer">2</method><precedence type="integer">0</precedence>
+        <approx type="integer">0</approx><colour type="hexbyte"/></colr>"#;
+    let text = fat(&image());
+    assert_invalid(&image(), &text.with(text.element("colr", 1), colr), "icc-profile-missing");
+}
+
+#[test]
+fn a_timecode_keeps_its_size() {
+    let entry = boxed(b"tmcd", bytes![[0_u8; 6], 1_u16, [0_u32, 0, 24, 1], 24_u8, 0_u8]);
+    let trak = track(1, b"tmcd", 1, entry, sample_tables(&[4], 1, &[24]));
+    let file = bytes![boxed(b"ftyp", b"qt  \0\0\0\0"), boxed(b"mdat", 86_400_u32), moov(1, trak)];
+    let text = fat_with(&file, Offsets::Absolute, Expand::FRAMES).with(r#" encoding="base64">AAFRgA==<"#, ">900000<");
+    assert_invalid(&file, &text, "bad-sample-size");
+}
+
+#[test]
+fn a_value_that_kept_its_size_is_checked_against_the_source() {
+    let text = expanded(&image());
+    assert_refused(convert_with(&image(), text.with(">16</width>", ">17</width>")), "/ihdr[1]/width[1]: the edit");
+    assert_refused(convert_with(&image(), text.with(">1</num_layers>", ">0</num_layers>")), "/num_layers[1]: the edit");
+}
+
+#[test]
+fn a_count_that_the_user_spoilt_is_refused() {
+    let file = movie(&[frame(3, 1), frame(3, 2)]);
+    let text = expanded(&file);
+    let count = text.element("stco", 1).element("num_entries", 1);
+    for wrong in [">1<", ">3<"] {
+        assert_refused(
+            convert_with(&file, text.with(count, &count.with(">2<", wrong))),
+            "the edit would make the file",
+        );
+    }
+}
+
+#[test]
+fn errors_that_were_there_before_stop_no_edit() {
+    let mut file = image();
+    let width = position(&file, "ihdr") + 11;
+    file[width] = 17;
+    file.truncate(file.len() - 2);
+    let text = fat(&file);
+    let edits = [text.with_before("jp2h", 1, FREE), text.with_before("SOT", 1, COM), text.with_before("colr", 1, FREE)];
+    for edited in edits {
+        assert_eq!(convert_with(&file, &edited).unwrap().0, convert(FromXml::new(), &edited).unwrap().0);
+    }
+    assert_refused(convert_with(&file, text.without("QCD", 1)), "marker-missing");
+}
