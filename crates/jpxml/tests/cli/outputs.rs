@@ -383,7 +383,9 @@ fn an_extension_may_not_name_another_format() {
     ] {
         assert_refused_by_force(&folder, cause, &[command]);
     }
+    folder.write("only-a-start", file_start(b"isom"));
     for command in [
+        "extract only-a-start /* -o new.mp4",
         "repack m.mj2 -o new.mov",
         "repack a.jp2 -o new.jpf",
         "repack a.jp2 -o new.jp2.bak",

@@ -66,8 +66,10 @@ fn has_signature(file: &Input<'_>) -> bool {
     file.bytes().get(4..8) == Some(b"jP  ")
 }
 
+/// The signature, and then a brand other than the still images', which all start with `jp`.
 fn is_motion_jpeg_2000(file: &Input<'_>) -> bool {
-    has_signature(file) && file.bytes().get(16..22) == Some(b"ftypmj")
+    let bytes = file.bytes();
+    has_signature(file) && bytes.get(16..20) == Some(b"ftyp") && bytes.get(20..22) != Some(b"jp")
 }
 
 fn is_movie(file: &Input<'_>) -> bool {
