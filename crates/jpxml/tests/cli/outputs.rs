@@ -125,12 +125,12 @@ fn only_the_named_output_may_replace_a_source() {
         "from-xml a.jp2.xml b.jp2.xml --source-dir . --out-dir out --report b.jp2",
     ];
     assert_refused_by_force(&folder, "would replace a source", &commands);
-    for (source, brand) in [("--source a.jp2", "jpx "), ("--source-dir .", "jph ")] {
+    for source in ["--source a.jp2", "--source-dir ."] {
         folder.write("a.jp2", image());
-        let document = folder.run("to-xml a.jp2").out.replace(">jp2 </brand>", &format!(">{brand}</brand>"));
+        let document = folder.run("to-xml a.jp2").out.replace("<jp2c ", r#"<free type="box"/><jp2c "#);
         folder.write("a.jp2.xml", document);
         folder.run(&format!("from-xml a.jp2.xml {source} -o a.jp2")).ok();
-        assert_eq!(folder.read("a.jp2")[20..24], bytes![brand]);
+        assert_eq!(folder.read("a.jp2"), bytes![image()[..77], boxed(b"free", b""), image()[77..]]);
     }
     folder.write("a.jp2", image());
     // Older outputs are no inputs, even below the folder of the sources.
@@ -260,14 +260,14 @@ fn the_library_saves_over_a_source_but_not_over_its_input() {
     let refusal = Repair::new().save(&open("a.jp2"), folder.path("a.jp2")).unwrap_err();
     assert!(refusal.to_string().contains("its own input"), "{refusal}");
 
-    let edited = folder.run("to-xml a.jp2").out.replace(">jp2 </brand>", ">jpx </brand>");
+    let edited = folder.run("to-xml a.jp2").out.replace("<jp2c ", r#"<free type="box"/><jp2c "#);
     folder.write("a.xml", &edited);
     let refusal = FromXml::new().source(&open("a.jp2")).save(&open("a.xml"), folder.path("a.xml")).unwrap_err();
     assert!(refusal.to_string().contains("its own input"), "{refusal}");
     assert_eq!(folder.read("a.xml"), edited.as_bytes());
 
     FromXml::new().save_and_close(&open("a.xml"), open("a.jp2"), folder.path("a.jp2")).unwrap();
-    assert!(folder.read("a.jp2") == bytes![&original[..20], "jpx ", &original[24..]]);
+    assert!(folder.read("a.jp2") == bytes![&original[..77], boxed(b"free", b""), &original[77..]]);
 }
 
 #[test]
