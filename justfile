@@ -18,7 +18,7 @@ lint:
     cargo check --workspace --all-targets --locked
     RUSTDOCFLAGS='-D warnings' cargo doc --workspace --no-deps --locked
     mypy --strict benches/compare.py crates/jpxml/tests/corpus/support.py crates/jpxml/tests/corpus/readers.py
-    bash -c 'ruff check crates/jpxml/tests/corpus/{readers,test_{edits,xpath_grammar,packets,repair,repack,mxf,info,profiles,policies,page,outputs}}.py'
+    bash -c 'ruff check crates/jpxml/tests/corpus/{readers,test_{edits,xpath_grammar,packets,repair,repack,mxf,info,profiles,policies,page,outputs,safe_edits,verdicts}}.py'
 
 # Tests on the corpus and against other programs; fails if any of them is missing
 corpus *pytest_options:

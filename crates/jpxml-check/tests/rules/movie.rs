@@ -136,6 +136,15 @@ cases! {
         with_track_boxes(boxed(b"edts", full_box(b"elst", 0, 0, [1_u32, 24, 0, 1 << 16])));
     bytes_sized_as_words: "sound-size-mismatch" at "/trak[2]/mdia[1]/minf[1]/stbl[1]/stco[1]/chunk_offset[1]" =>
         patched(movie_with_sound(&frames(1)), b"twos", 18, 8_u16);
+    short_timecode: "bad-sample-size" at "/mdat[1]/chunk[1]/data[1]" => {
+        let entry = boxed(b"tmcd", bytes![[0_u8; 6], 1_u16, [0_u32, 0, 24, 1], 24_u8, 0_u8]);
+        let trak = track(1, b"tmcd", 1, entry, sample_tables(&[3], 1, &[24]));
+        bytes![boxed(b"ftyp", b"qt  \0\0\0\0"), boxed(b"mdat", b"\x90\0\0"), moov(1, trak)]
+    };
+    half_an_instant: "bad-sample-size" at "/mdat[1]/chunk[1]/data[1]" => {
+        let tables = patched(sample_tables(&[5], 1, &[24]), b"stts", 12, 2_u32);
+        bytes![boxed(b"ftyp", b"qt  \0\0\0\0"), boxed(b"mdat", b"sound"), moov(2, track(1, b"soun", 2, sound_entry(), tables))]
+    };
 
     zeros: "frame-without-codestream" at "/sample[1]/data[1]" => with_sample([0_u8; 40]);
     bare_frame: "frame-not-jp2c" at "/sample[1]/SOC[1]" => with_sample(bare());

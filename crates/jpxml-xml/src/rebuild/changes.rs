@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use jpxml_index::root_name;
 use jpxml_walk::layout::Role;
 use jpxml_walk::mxf::Class;
 use jpxml_walk::{Element, Format, Input, Name, Walker};
@@ -14,6 +15,7 @@ use super::plan::Origin;
 use super::ranges::Ranges;
 use super::structure::{self, Structure};
 use crate::Error;
+use crate::document::quoted;
 
 /// How much an edit has changed.
 #[derive(Clone, Copy, PartialEq)]
@@ -24,22 +26,26 @@ pub(super) enum Change {
     Media,
 }
 
-pub(super) fn measure(draft: &Input<'_>, built: &Built, source: Option<&Input<'_>>) -> Change {
+/// Fails if the differences suggest that the source is another file.
+pub(super) fn measure(draft: &Input<'_>, built: &Built, source: Option<&Input<'_>>) -> Result<Change, Error> {
     // A document that was written from nothing is no edit of any file.
     if built.notes.origins == Origins::None {
-        return Change::Nothing;
+        return Ok(Change::Nothing);
     }
     let differences = source.map(|source| differences(draft, built, source)).unwrap_or_default();
+    if let Some(source) = source.filter(|_| !differences.is_empty() && built.notes.fingerprint.is_none()) {
+        doubt_source(draft, built, source)?;
+    }
     let has_other_fingerprint = built.notes.fingerprint.is_some_and(|old| old != draft.fingerprint());
     if !built.is_edited && differences.is_empty() && !has_other_fingerprint {
-        return Change::Nothing;
+        return Ok(Change::Nothing);
     }
-    let Ok(walker) = structure::walker(draft, &built.notes) else { return Change::Structure };
+    let Ok(walker) = structure::walker(draft, &built.notes) else { return Ok(Change::Structure) };
     let is_changed = |range: Range<u64>| differences.overlaps(&range) || !built.ledger.is_intact(&range);
     let has_changed_media = built.notes.is_scan
         || walker.format() == Format::Codestream
         || walker.root().children().any(|top| holds_media(&top) && is_changed(top.body_range()));
-    if has_changed_media { Change::Media } else { Change::Structure }
+    Ok(if has_changed_media { Change::Media } else { Change::Structure })
 }
 
 fn holds_media(top: &Element<'_>) -> bool {
@@ -76,20 +82,27 @@ fn bytes_at<'a>(input: &'a Input<'_>, offset: u64, size: u64) -> &'a [u8] {
     input.bytes().get(offset as usize..offset.saturating_add(size) as usize).unwrap_or_default()
 }
 
-/// Refuses a source whose pointers are not those of the document. Without a fingerprint, that is all there is to go by.
-pub(super) fn compare_pointers(draft: &Input<'_>, built: &Built, source: &Input<'_>) -> Result<(), Error> {
+/// Without a fingerprint, other values are taken for an edit unless they are pointers, or the file has another name.
+fn doubt_source(draft: &Input<'_>, built: &Built, source: &Input<'_>) -> Result<(), Error> {
     let Ok(walker) = structure::walker(source, &built.notes) else { return Ok(()) };
+    let remedy = format!("If that is your edit, give the root fingerprint=\"{}\"", source.fingerprint());
     let is_different = |old: &Range<u64>| {
         let Some(new) = built.moves.start(old.start).filter(|_| built.moves.is_intact(old)) else { return false };
         bytes_at(draft, new, span(old)) != bytes_at(source, old.start, span(old))
     };
-    let Some(pointer) = first_pointer(&walker, is_different) else { return Ok(()) };
-    let cause = format!(
-        "the source does not line up: it has another value here than the document. If you changed this pointer \
-         yourself, give the root fingerprint=\"{}\"",
-        source.fingerprint()
-    );
-    Err(Error::at_pointer(&walker, pointer, cause))
+    if let Some(pointer) = first_pointer(&walker, is_different) {
+        let cause = format!("the source does not line up: it has another value here than the document. {remedy}");
+        return Err(Error::at_pointer(&walker, pointer, cause));
+    }
+    match (&built.notes.file_name, root_name(&walker.root())) {
+        (Some(stated), Some(name)) if !stated.ends_with(&name) => {
+            let stated = quoted(stated);
+            let cause =
+                format!("the source does not line up: the document is of {stated}, and has other values. {remedy}");
+            Err(Error::Pointer { path: "/jpxml".into(), cause })
+        }
+        _ => Ok(()),
+    }
 }
 
 /// The offset of the first pointer, or list of them, that `fits`.

@@ -129,10 +129,7 @@ impl<'a> Conversion<'a> {
         if verbatim {
             return Ok(Some(report));
         }
-        let change = if is_internal { Change::Nothing } else { changes::measure(&written()?, built, source) };
-        if let Some(source) = source.filter(|_| change != Change::Nothing && built.notes.fingerprint.is_none()) {
-            changes::compare_pointers(&written()?, built, source)?;
-        }
+        let change = if is_internal { Change::Nothing } else { changes::measure(&written()?, built, source)? };
         if built.needs_proof() {
             let Corrections { proof, patches } = self.corrections(&written()?, built, &mut report)?;
             if patches.needs_rewrites() {

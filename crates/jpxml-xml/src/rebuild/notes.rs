@@ -81,6 +81,7 @@ pub(super) enum OddEntry {
 pub(super) struct Notes {
     pub(super) origins: Origins,
     pub(super) old_size: Option<u64>,
+    pub(super) file_name: Option<String>,
     pub(super) fingerprint: Option<Fingerprint>,
     /// Whether it has a box, a marker or a TIFF directory that holds pointers.
     pub(super) has_pointers: bool,

@@ -66,6 +66,15 @@ fn without_a_fingerprint_the_pointers_must_agree() {
 }
 
 #[test]
+fn without_a_fingerprint_a_file_of_another_name_must_have_the_same_values() {
+    let text = without_fingerprint(&expanded(&page("page 1", 2))).with("<jpxml ", r#"<jpxml name="1.tif" "#);
+    let with_source =
+        |description| convert(FromXml::new().source(&Input::from_vec(page(description, 2)).with_name("2.tif")), &text);
+    assert_refused(with_source("page 2"), r#"the document is of "1.tif", and has other values"#);
+    assert_eq!(with_source("page 1").unwrap().0, page("page 1", 2));
+}
+
+#[test]
 fn a_document_knows_its_file() {
     let [one, other] = [page("page 1", 2), page("page 2", 2)].map(Input::from_vec);
     let text = expanded(one.bytes());

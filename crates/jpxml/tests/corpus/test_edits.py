@@ -99,7 +99,7 @@ def try_edits(file, form, edits, judge, tmp_path):
                 document.log.append("(not possible)")
         out.unlink(missing_ok=True)
         source = ["--source", file] if has_source else []
-        done = run(JPXML, "from-xml", *source, "-o", out, stdin=etree.tostring(document.root), ok=(0, 2))
+        done = run(JPXML, "from-xml", *source, "--allow-invalid", "-o", out, stdin=etree.tostring(document.root), ok=(0, 2))
         assert out.exists() == (done.returncode == 0)
         outcomes[done.returncode] += 1
         if done.returncode == 0:

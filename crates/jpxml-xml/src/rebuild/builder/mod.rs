@@ -152,6 +152,7 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
                 .is_that_of(root, self.settings.options.verbatim)
                 .map_err(|cause| self.reader.fault_in(root, cause))?;
         }
+        self.notes.file_name = root.file_name.clone();
         self.notes.fingerprint = root.fingerprint;
         self.notes.old_size = root.length().or(self.source.as_ref().map(Source::size));
         self.stack.push(Frame::of_root(self.notes.old_size, root.is_little_endian.unwrap_or(false)));
