@@ -27,9 +27,9 @@ impl Report {
         Self { bytes_written, warnings, unfollowed: None }
     }
 
-    pub(crate) fn warn_of_unfollowed(&mut self, message: String) {
-        self.unfollowed = Some(Warning::general(message));
-        self.warnings.extend(self.unfollowed.clone());
+    pub(crate) fn warn_of_unfollowed(&mut self, warning: Warning) {
+        self.unfollowed = Some(warning.clone());
+        self.warnings.push(warning);
     }
 
     /// Fails if the new file may have wrong pointers, so that its source is the only sound copy.

@@ -125,12 +125,11 @@ fn linked_folders_are_followed_but_not_in_circles() {
 fn a_list_may_be_utf_16() {
     let folder = Folder::new();
     folder.write("Győr 🎞.jp2", image());
-    for mark in ["\u{FEFF}", ""] {
-        for unit_bytes in [u16::to_le_bytes, u16::to_be_bytes] {
-            let list: Vec<u8> = format!("{mark}a.jp2\r\nGyőr 🎞.jp2\r\n").encode_utf16().flat_map(unit_bytes).collect();
-            assert_eq!(folder.pipe(&list, "query --files-from - //width").ok().out, "a.jp2\t16\nGyőr 🎞.jp2\t16\n");
-            folder.pipe(&list[..list.len() - 1], "check --files-from -").says(2, "starts as UTF-16 but is not");
-        }
+    for unit_bytes in [u16::to_le_bytes, u16::to_be_bytes] {
+        let list: Vec<u8> = "\u{FEFF}a.jp2\r\nGyőr 🎞.jp2\r\n".encode_utf16().flat_map(unit_bytes).collect();
+        assert_eq!(folder.pipe(&list, "query --files-from - //width").ok().out, "a.jp2\t16\nGyőr 🎞.jp2\t16\n");
+        folder.pipe(&list[..list.len() - 1], "check --files-from -").says(2, "starts as UTF-16 but is not");
+        folder.pipe(&list[2..], "check --files-from -").says(2, "save it with a byte-order mark");
     }
 }
 

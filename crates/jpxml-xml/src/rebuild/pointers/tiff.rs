@@ -5,8 +5,8 @@ use std::ops::Range;
 use jpxml_walk::tiff::{Dialect, Entry, MAKER_NOTE};
 
 use super::{Mover, deleted};
-use crate::Error;
 use crate::rebuild::moves::span;
+use crate::{Error, Warning};
 
 /// An entry with its new count, and where its values are.
 struct Found {
@@ -169,9 +169,8 @@ impl<'a> TiffMover<'_, 'a, '_> {
         entry.count = span(&new) / entry.value_size();
         self.change(count, entry.count)?;
         if entry.tag == MAKER_NOTE && new.start != offset {
-            self.mover
-                .report
-                .warn_of_unfollowed("the Exif MakerNote moved, and any pointers in it did not follow".into());
+            let message = "the Exif MakerNote moved, and any pointers in it did not follow";
+            self.mover.report.warn_of_unfollowed(Warning::general(message));
         }
         let mut found =
             Found { entry, stored_at: new.start, final_at: new.start, has_new_count: entry.count != count.value };

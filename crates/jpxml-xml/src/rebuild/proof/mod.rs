@@ -68,7 +68,9 @@ impl Proof {
             Self::Codestream => {}
             Self::Mxf => mxf::confirm(&walker, built)?,
         }
-        report.warnings.extend(codestreams::confirm(result, built)?);
+        if let Some(warning) = codestreams::confirm(result, built)? {
+            report.warn_of_unfollowed(warning);
+        }
         Ok(())
     }
 }

@@ -107,7 +107,7 @@ impl<'a> Unfollowed<'a> {
         if !self.unread.is_empty() && self.built.moves_pointers() && self.built.ledger.shows_move() {
             let names = Vec::from_iter(self.unread).join(", ");
             let message = format!("bytes moved, and any pointers in {names} cannot be read and did not follow");
-            report.warn_of_unfollowed(message);
+            report.warn_of_unfollowed(Warning::general(message));
         }
     }
 }

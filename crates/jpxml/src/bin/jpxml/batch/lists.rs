@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8};
 
 use crate::files;
 
@@ -13,22 +13,18 @@ pub(super) fn read(list: &Path, null: bool) -> Result<Vec<PathBuf>> {
 }
 
 fn names(bytes: &[u8], null: bool) -> Result<Vec<PathBuf>> {
-    let (encoding, mark) = match bytes {
-        [1..=0x7F, 0, 1..=0x7F, 0, ..] if !null => (UTF_16LE, 0),
-        [0, 1..=0x7F, 0, 1..=0x7F, ..] if !null => (UTF_16BE, 0),
-        _ => Encoding::for_bom(bytes).unwrap_or((UTF_8, 0)),
-    };
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or((UTF_8, 0));
     let text;
     // A name need not be valid UTF-8, so such a list is taken as bytes.
     let bytes = if encoding == UTF_8 {
         &bytes[mark..]
     } else {
         let decoded = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
-        text = decoded.context("it starts as UTF-16 but is not; if NUL ends each name, use -0")?;
+        text = decoded.context("it starts as UTF-16 but is not")?;
         text.as_bytes()
     };
     if !null && bytes.contains(&0) {
-        bail!("it has NUL bytes; if one ends each name, use -0");
+        bail!("it has NUL bytes; if one ends each name, use -0, and if it is UTF-16, save it with a byte-order mark");
     }
     let names = bytes.split(|byte| *byte == if null { 0 } else { b'\n' });
     let names = names.map(|name| name.strip_suffix(b"\r").filter(|_| !null).unwrap_or(name));
