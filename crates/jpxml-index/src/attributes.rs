@@ -111,6 +111,17 @@ pub fn attributes(element: &Element<'_>, value: Option<&Value<'_>>, mut each: im
     }
 }
 
+/// Whether any element can have an attribute of this name.
+#[cfg(feature = "xpath")]
+pub(crate) fn is_attribute_name(name: &str) -> bool {
+    #[rustfmt::skip]
+    const NAMES: &[&str] = &[
+        "length", "type", "offset", "value", "encoding", "nul", "counted", "missing", "key", "ber", "tag", "track", "number",
+        "byte_order", "name", "level", "fingerprint",
+    ];
+    NAMES.contains(&name) || Packet::ATTRIBUTES.contains(&name)
+}
+
 /// That of the TIFF file which an element is in.
 fn dialect(element: &Element<'_>) -> Option<Dialect> {
     let walker = element.walker();

@@ -7,7 +7,7 @@ use crate::Finding;
 use crate::limits::FINDINGS_PER_CODE;
 use crate::log::add_frames;
 use crate::rules::Rule;
-use crate::rules::policy::POLICY_UNEVALUATED;
+use crate::rules::policy::{POLICY_NOT_APPLIED, POLICY_UNEVALUATED};
 
 const LONGEST_MESSAGE: usize = 1000;
 
@@ -57,16 +57,24 @@ impl Listener for Findings<'_> {
             offset: location.offset,
             track: self.sample.map(|(track, _)| track),
             frames: self.sample.map(|(_, frame)| frame..=frame).into_iter().collect(),
-            ..about_the_file(rule, *line, &message)
+            ..about_the_file(rule, Some(*line), &message)
         });
     }
 }
 
 pub(super) fn unevaluated(error: &RuleError) -> Finding {
-    about_the_file(&POLICY_UNEVALUATED, error.line, &error.cause)
+    about_the_file(&POLICY_UNEVALUATED, Some(error.line), &error.cause)
 }
 
-fn about_the_file(rule: &Rule, line: u32, text: &str) -> Finding {
+pub(super) fn not_applied() -> Finding {
+    about_the_file(
+        &POLICY_NOT_APPLIED,
+        None,
+        "no rule of the policy matches anything in this file; expected at least one",
+    )
+}
+
+fn about_the_file(rule: &Rule, line: Option<u32>, text: &str) -> Finding {
     let mut message = String::new();
     let words = text.split_ascii_whitespace().flat_map(|word| " ".chars().chain(word.chars()));
     for character in words.skip(1).take(LONGEST_MESSAGE) {
@@ -84,6 +92,6 @@ fn about_the_file(rule: &Rule, line: u32, text: &str) -> Finding {
         tile: None,
         resolution: None,
         rectangle: None,
-        line: Some(line),
+        line,
     }
 }

@@ -73,13 +73,8 @@ impl Policy {
         report.findings.extend(findings.into_all());
         match outcome {
             Ok(true) => {}
-            Ok(false) => report.notes.push("No rule of the policy matches anything in this file.".into()),
+            Ok(false) => report.findings.push(findings::not_applied()),
             Err(error) => report.findings.push(findings::unevaluated(&error)),
-        }
-        if let Some((name, line)) = &self.rules.unprefixed {
-            report
-                .notes
-                .push(format!("On line {line} of the policy, {name} has no prefix, and so matches no element."));
         }
         report.findings.sort_by_key(|finding| finding.offset);
         report.rule_sets.push(SET.name);

@@ -4,7 +4,7 @@ use jpxml_check::{Check, Finding, Policy, Report};
 use jpxml_testkit::*;
 use jpxml_walk::Input;
 
-pub const CODES: &[&str] = &["policy-error", "policy-warning", "policy-unevaluated"];
+pub const CODES: &[&str] = &["policy-error", "policy-warning", "policy-not-applied", "policy-unevaluated"];
 
 fn schema(attributes: &str, body: &str) -> String {
     format!(
@@ -57,7 +57,7 @@ fn expressions_mean_what_they_do_in_xpath_1() {
         ("sum(//j:brand)", "NaN"),
         ("round('2.5')", "3"),
         ("count(//j:ihdr/*[. = current()/j:Xsiz])", "2"),
-        ("count(Xsiz | //j:cast | @j:type)", "0"),
+        ("count(//j:cast | @j:type)", "0"),
         ("count(j:Xsiz/@type)", "1"),
         ("max(j:*)", "16"),
     ];
@@ -105,12 +105,38 @@ fn frames_are_merged_and_other_findings_capped() {
 }
 
 #[test]
-fn what_tests_nothing_is_said() {
-    let body = r#"<pattern><rule context="COD"><assert test="0">Never</assert></rule></pattern>"#;
-    let notes = applied(&schema("", body), &image()).notes.concat();
-    assert!(
-        notes.contains("No rule of the policy matches") && notes.contains("line 3 of the policy, COD has no prefix")
-    );
+fn a_file_to_which_no_rule_applies_fails() {
+    let body = r#"<pattern><rule context="j:trak"><assert test="1">Always</assert></rule></pattern>"#;
+    let report = applied(&schema("", body), &image());
+    assert_eq!((report.is_valid(), report.findings[0].code), (false, "policy-not-applied"));
+}
+
+#[test]
+fn a_rule_that_can_never_match_or_fire_is_refused() {
+    let parse = |context: &str, test: &str| {
+        let rule = format!(r#"<rule context="{context}"><report test="{test}"/></rule>"#);
+        Policy::parse(schema("", &format!("<ns prefix='o' uri='urn:other'/><pattern>{rule}</pattern>")).as_bytes())
+    };
+    let cases = [
+        ("ihdr", "1", "ihdr has no prefix"),
+        ("j:ihdr", "width > 5", "width has no prefix"),
+        ("j:ihdr | o:colr", "1", "namespace"),
+        ("j:image_header", "1", "no element image_header"),
+        ("j:siz[1]/j:Xsiz", "1", "no element siz"),
+        ("/j:jp2h", "1", "the root is jpxml"),
+        ("j:COD/j:num_layers", "1", "num_layers is never a child of COD"),
+        ("j:jp2h[1]/j:width", "1", "width is never a child of jp2h"),
+        ("j:ihdr/@width", "1", "no attribute width"),
+    ];
+    for (context, test, cause) in cases {
+        let refusal = parse(context, test).unwrap_err();
+        assert!(refusal.line == 3 && refusal.cause.contains(cause), "{context}: {refusal}");
+    }
+    for context in
+        ["j:COD//j:num_layers", "j:abcd", "j:_0100/j:value", "j:sample/j:jp2c/j:SIZ", "j:Preface/j:InstanceID"]
+    {
+        assert!(parse(context, "1").is_ok(), "{context}");
+    }
 }
 
 #[test]

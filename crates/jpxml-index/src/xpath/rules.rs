@@ -18,8 +18,6 @@ pub struct Rules {
     test_count: usize,
     /// The expansions that its names call for.
     pub expansions: Expand,
-    /// The first element name without a prefix, which matches nothing, and its line.
-    pub unprefixed: Option<(String, u32)>,
 }
 
 /// What is wrong with the expression on a line.
@@ -94,7 +92,6 @@ impl Rules {
             depths: [0, 0],
             test_count: 0,
             expansions: Expand::NONE,
-            unprefixed: None,
         }
     }
 
@@ -102,9 +99,6 @@ impl Rules {
         let plan = self.planner.plan(text, use_).map_err(|fault| fault.on_line(line))?;
         if plan.root.counts() {
             return Err(Fault::new("position() and last() are supported only inside a predicate").on_line(line));
-        }
-        if let Some(name) = self.planner.take_unprefixed().into_iter().next() {
-            self.unprefixed.get_or_insert((name, line));
         }
         self.memos = plan.memos;
         self.expansions = self.expansions.with(plan.expansions);

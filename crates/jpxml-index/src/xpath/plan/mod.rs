@@ -1,5 +1,6 @@
 //! From the text of an expression to a plan: a tree of a few operations, with what is known of each.
 
+mod contexts;
 mod dialect;
 mod expr;
 mod hoist;
@@ -17,6 +18,7 @@ pub(super) use self::library::Function;
 use self::lower::Scope;
 pub(super) use self::scalars::window;
 use super::{Fault, Outcome};
+use crate::NAMESPACE;
 
 /// Parsing and evaluating recurse along a chain of operators. These bounds hold for an unoptimised build too.
 const STACK_PER_BYTE: usize = 16 << 10;
@@ -59,10 +61,17 @@ impl Planner {
         let text = selection.as_deref().unwrap_or(text);
         with_stack(STACK_PER_BYTE * text.len().min(syntax::MAX_LENGTH), || {
             let (mut root, expansions) = lower::lower(text, self.dialect.as_ref(), &mut self.scope)?;
+            if let Some(name) = std::mem::take(&mut self.scope.unprefixed).first().filter(|_| self.dialect.is_some()) {
+                return Err(Fault::new(format!(
+                    "{name} has no prefix, and so matches no element; add <ns prefix=\"jx\" uri=\"{NAMESPACE}\"/> and \
+                     write jx:{name}"
+                )));
+            }
             if use_ == Use::Matching {
                 if root.yields < Yields::Nodes {
                     return Err(Fault::new("a context must be a path"));
                 }
+                contexts::require_possible(&root)?;
                 root = paths::sorted(root);
             }
             hoist::hoist(&mut root, use_ == Use::Repeatedly, &mut self.memos);
@@ -82,11 +91,6 @@ impl Planner {
     /// Forgets all variables but the first ones.
     pub fn keep_variables(&mut self, count: usize) {
         self.scope.variables.truncate(count);
-    }
-
-    /// The element names without a prefix since this was last asked.
-    pub fn take_unprefixed(&mut self) -> Vec<String> {
-        std::mem::take(&mut self.scope.unprefixed)
     }
 }
 

@@ -1,0 +1,98 @@
+//! Which element names exist, and which can be the child of which, whatever the bytes are.
+
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
+use super::{Item, box_layouts, is_known_box, marker_layouts, mxf};
+use crate::{FourCc, Name};
+
+/// The elements that the readers make without a layout.
+#[rustfmt::skip]
+const STRUCTURE: &[&str] = &[
+    "jpxml", "content", "length", "data", "packet", "sample", "chunk", "fragment",
+    "header", "byte_order", "version", "offset_size", "reserved", "first_ifd", "ifd", "num_entries", "next", "count",
+    "value_offset", "values", "value", "klv", "property", "FillerData", "EssenceElement",
+];
+
+/// The layouts of the elements of each name. `None` if they may hold anything.
+type Bodies = HashMap<String, Option<Vec<&'static [Item]>>>;
+
+static BODIES: LazyLock<Bodies> = LazyLock::new(|| {
+    let mut bodies = Bodies::new();
+    for (_, layout) in box_layouts() {
+        add_inner(&mut bodies, layout.items);
+        for code in layout.codes {
+            add(&mut bodies, &Name::Box(FourCc(**code)).to_string(), layout.items);
+        }
+    }
+    let markers = marker_layouts().map(|(_, layout)| (layout.symbol, layout.items));
+    let packs = mxf::packs().iter().flat_map(|pack| pack.keys.iter().map(|(name, _)| (*name, pack.items)));
+    let properties = mxf::properties().map(|property| (property.name, property.value.items));
+    for (name, items) in markers.chain(packs).chain(properties) {
+        add_inner(&mut bodies, items);
+        add(&mut bodies, name, items);
+    }
+    let sets = mxf::families().flat_map(|family| family.sets).map(|(name, _)| name);
+    bodies.extend(sets.chain(STRUCTURE).map(|name| (name.to_string(), None)));
+    bodies
+});
+
+fn add(bodies: &mut Bodies, name: &str, items: &'static [Item]) {
+    if let Some(layouts) = bodies.entry(name.into()).or_insert(Some(Vec::new())) {
+        layouts.push(items);
+    }
+}
+
+fn add_inner(bodies: &mut Bodies, items: &'static [Item]) {
+    for item in items {
+        match item {
+            Item::Field(field) => add(bodies, field.name, &[]),
+            Item::Group(group) => {
+                add(bodies, group.name, group.items);
+                add_inner(bodies, group.items);
+            }
+            Item::Repeat(_, items) | Item::Include(items) | Item::ChildOr(_, items) => add_inner(bodies, items),
+            Item::Either(_, yes, no) => {
+                add_inner(bodies, yes);
+                add_inner(bodies, no);
+            }
+            Item::Let(..) | Item::Child | Item::Children(_) | Item::Codestream | Item::Media => {}
+        }
+    }
+}
+
+/// The type of the box that is spelled so.
+fn box_code(name: &str) -> Option<FourCc> {
+    FourCc::from_element_name(name).filter(|code| Name::Box(*code) == name)
+}
+
+/// Whether any document can have an element of this name. Any four characters can be a box.
+pub fn is_element_name(name: &str) -> bool {
+    BODIES.contains_key(name) || box_code(name).is_some() || Name::parse_tag(name).is_some()
+}
+
+/// False if no element called `parent` can have a child called `child`.
+pub fn can_be_child(parent: &str, child: &str) -> bool {
+    // A box of an unknown type takes the layout of its place.
+    let is_unknown_box = box_code(parent).is_some_and(|code| !is_known_box(code));
+    match BODIES.get(parent) {
+        _ if child == "jpxml" => false,
+        _ if parent == "jpxml" || is_unknown_box || matches!(child, "content" | "length") => true,
+        Some(Some(layouts)) => layouts.iter().any(|items| is_among(items, child)),
+        _ => true,
+    }
+}
+
+fn is_among(items: &[Item], name: &str) -> bool {
+    items.iter().any(|item| match item {
+        Item::Field(field) => field.name == name,
+        Item::Group(group) => group.name == name,
+        Item::Repeat(_, items) | Item::Include(items) => is_among(items, name),
+        Item::Either(_, yes, no) => is_among(yes, name) || is_among(no, name),
+        Item::Let(..) => false,
+        Item::Child | Item::Children(_) => box_code(name).is_some(),
+        Item::ChildOr(_, otherwise) => box_code(name).is_some() || is_among(otherwise, name),
+        Item::Codestream => Name::parse_marker(name).is_some() || matches!(name, "data" | "packet"),
+        Item::Media => matches!(name, "sample" | "chunk" | "fragment" | "data"),
+    })
+}
