@@ -82,7 +82,7 @@ WARM = [
     Row("check them with their coded data", "jpxml check jp2/* || test $? = 1", "jpylyzer jp2/*", 0.1, ("jp2",)),
     Row("check large.mj2", "jpxml check large.mj2", "cat large.mj2", 4.0, LARGE),
     Row("check a tenth of it", "jpxml check large-tenth.mj2", "ffmpeg -nostdin -i large-tenth.mj2 -an -f null -", None, ("large-tenth.mj2",)),
-    Row("repair large.mj2 without its moov", "jpxml repair crashed.mj2 -o new", "cat large.mj2 >new", 1.5, (*LARGE, "crashed.mj2")),
+    Row("repair large.mj2 without its moov", "jpxml repair crashed.mj2 --rate 24 -o new; [ $? = 1 ]", "cat large.mj2 >new", 1.5, (*LARGE, "crashed.mj2")),
     Row("repack large.mj2 with TLM and PLT", "jpxml repack large.mj2 --tlm --plt -o new", "cat large.mj2 >new", 3, LARGE),
     Row("repack it in another order", "jpxml repack large.mj2 --order RPCL -o new", "cat large.mj2 >new", None, LARGE),
     Row("repack a tenth of it as a proxy", "jpxml repack large-tenth.mj2 --reduce 2 -o new", PROXY, None, ("large-tenth.mj2",)),

@@ -88,6 +88,9 @@ pub fn segment(code: u16, body: &[u8]) -> Vec<u8> {
     [&code.to_be_bytes(), &(body.len() as u16 + 2).to_be_bytes(), body].concat()
 }
 
+/// The body of the COM by which a repair records that packets were lost: Rcom 1, and a text. Files have it, so it stays.
+pub const LOSS_COMMENT: &[u8] = b"\0\x01jpxml repair: coded data was lost";
+
 /// Numbered segments that hold these pieces, none of which is divided; `None` if their indexes would pass 255.
 pub fn series<'p>(code: u16, next_index: &mut usize, pieces: impl Iterator<Item = &'p [u8]>) -> Option<Vec<u8>> {
     let mut bodies: Vec<Vec<u8>> = Vec::new();

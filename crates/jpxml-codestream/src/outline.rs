@@ -1,6 +1,6 @@
 //! The markers and tile-parts of a codestream, gathered without reading its coded data.
 
-use crate::marker::{COC, COD, COM, EOC, Marker, POC, QCC, QCD, RGN, SIZ, SOC, SOD, SOT};
+use crate::marker::{COC, COD, COM, EOC, LOSS_COMMENT, Marker, POC, QCC, QCD, RGN, SIZ, SOC, SOD, SOT};
 use crate::{Piece, Size, Stage, StoredCoding, StoredStyle, TilePart};
 
 const MOST_MARKERS: usize = 256;
@@ -19,6 +19,8 @@ pub struct Outline<'a> {
     pub in_tiles: Vec<Marker<'a>>,
     /// Whether there are more such markers than are kept.
     pub has_more_markers: bool,
+    /// Whether a repair has recorded that packets were lost.
+    pub records_loss: bool,
     /// Its first tile-parts.
     pub parts: Vec<Part>,
     /// The number of all of them.
@@ -52,6 +54,7 @@ impl<'a> Outline<'a> {
             main: Vec::new(),
             in_tiles: Vec::new(),
             has_more_markers: false,
+            records_loss: false,
             parts: Vec::new(),
             part_count: 0,
             parts_with_coding: 0,
@@ -87,6 +90,7 @@ impl<'a> Outline<'a> {
     fn add_marker(&mut self, marker: Marker<'a>, stage: Stage) {
         let is_main = stage == Stage::MainHeader;
         self.parts_with_coding += u64::from(!is_main && marker.code == COD);
+        self.records_loss |= marker.code == COM && marker.body == LOSS_COMMENT;
         let kept = if is_main { &mut self.main } else { &mut self.in_tiles };
         let has_own_values =
             matches!(marker.code, COD | COC | POC | RGN) || is_main && matches!(marker.code, QCD | QCC | COM);

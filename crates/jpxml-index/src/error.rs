@@ -21,4 +21,7 @@ pub enum Error {
     /// The picture is described, but its bytes cannot be read.
     #[error("{0}")]
     Unavailable(String),
+    /// The picture is cut short or overwritten.
+    #[error("{0}")]
+    Damaged(String),
 }

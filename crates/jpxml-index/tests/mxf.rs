@@ -87,12 +87,9 @@ fn the_descriptor_gives_the_colour_space() {
     let picture = bytes![0xFF4F_u16, colour, main_header(1)[45..], tile_part(0, b"", [0_u8; 3]), EOC];
     let label = |tag, item| property(tag, key(0x0401_0101, item));
     let srgb = bytes![label(0x3219, 0x0401_0101_0303_0000), label(0x3210, 0x0401_0101_010D_0000)];
-    for (class, described, space, is_unknown) in [
-        (0x29_u8, srgb, 16_u32, 0_u8),
-        (0x29, Vec::new(), 16, 1),
-        (0x28, label(0x321A, 0x0401_0101_0202_0000), 18, 1),
-        (0x28, Vec::new(), 16, 1),
-    ] {
+    for (class, described, space, is_unknown) in
+        [(0x29_u8, srgb, 16_u32, 0_u8), (0x29, Vec::new(), 16, 1), (0x28, label(0x321A, 0x0401_0101_0202_0000), 18, 1)]
+    {
         let file = Mxf { described, ..Mxf::of(std::slice::from_ref(&picture)) }.bytes();
         let file = with(&file, position(&file, 0x0D01_0101_0101_2900_u64) + 6, class);
         let input = Input::from_bytes(&file);

@@ -6,7 +6,7 @@ use crate::reading::Reading;
 use crate::words::SEE_CHECK;
 use crate::{Info, movie, mxf, stills, tiff};
 
-/// Describes files. It reads the headers of every frame, and the packets of at most 130.
+/// Describes files. It reads the headers of every frame, and the packets of about 128 MiB of each picture at most.
 #[derive(Clone, Copy, Debug, Default)]
 #[must_use]
 pub struct Describe {
@@ -19,7 +19,7 @@ impl Describe {
         Self::default()
     }
 
-    /// Reads the packets of every frame, so that "lossless" holds for all.
+    /// Reads the packets of every frame, however many there are. A larger picture is never found lossless without.
     pub fn all_frames(self, examines_all: bool) -> Self {
         Self { examines_all }
     }
@@ -34,9 +34,9 @@ impl Describe {
             Format::Mxf => mxf::describe(&walker, &mut reading, &mut info),
             Format::Tiff | Format::JpegXr => tiff::describe(&walker, &mut reading, &mut info),
             Format::Boxes => {
+                walker.root().events().for_each(|event| note_damage(&event, &mut reading));
                 stills::describe(&walker, &mut reading, &mut info);
                 movie::describe(&walker, &mut reading, &mut info);
-                walker.root().events().for_each(|event| note_damage(&event, &mut reading));
             }
             _ => stills::describe(&walker, &mut reading, &mut info),
         }
@@ -51,6 +51,7 @@ impl Describe {
 
 pub(crate) fn note_damage(event: &Event<'_>, reading: &mut Reading<'_>) {
     let Event::Defect(defect) = event else { return };
+    reading.has_damage = true;
     let fault =
         if defect.kind == DefectKind::TrailingBytes { "ends with stray bytes" } else { "is damaged or cut short" };
     reading.note(format!("The file {fault}{SEE_CHECK}"));

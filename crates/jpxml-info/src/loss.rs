@@ -9,7 +9,7 @@ use crate::words::{counted, grouped};
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Loss {
-    /// The verdict. It holds for the frames that were examined.
+    /// The verdict. It is true only if every frame is there and was examined.
     pub is_lossless: Option<bool>,
     /// The reason for it.
     pub evidence: String,
@@ -46,20 +46,36 @@ impl Transforms {
         self.has_custom |= outline.has_more_markers || outline.find(MCC).or(outline.find(NLT)).is_some();
     }
 
-    fn is_reversible(&self) -> Option<bool> {
+    pub(crate) fn is_reversible(&self) -> Option<bool> {
         if self.has_irreversible { Some(false) } else { (self.has_reversible && !self.has_custom).then_some(true) }
     }
 }
 
+/// How much of a picture the packets that were counted stand for.
+#[derive(Default)]
+pub(crate) struct Coverage {
+    /// The frames that have come, and those whose packets were read.
+    pub(crate) frames: u64,
+    pub(crate) examined: u64,
+    /// Why there are, or may be, further frames that could not be read.
+    pub(crate) missing: Option<String>,
+    /// What a repair has recorded as lost.
+    pub(crate) recorded_loss: Option<&'static str>,
+}
+
 impl Loss {
-    pub(crate) fn judge(transforms: &Transforms, census: &Census, frames_examined: u64) -> Self {
+    pub(crate) fn judge(transforms: &Transforms, census: &Census, coverage: &Coverage) -> Self {
+        let frames_examined = coverage.examined;
+        let is_complete = coverage.missing.is_none() && frames_examined == coverage.frames;
         let lacking = census.lacking();
         let is_truncated = match census.gap {
+            _ if coverage.recorded_loss.is_some() => Some(true),
             _ if frames_examined == 0 => None,
             Some(Gap::Damage | Gap::Unread(_)) => None,
-            gap => Some(lacking > 0 || gap.is_some()),
+            gap if lacking > 0 || gap.is_some() => Some(true),
+            _ => is_complete.then_some(false),
         };
-        let (is_lossless, evidence) = verdict(transforms, census, frames_examined);
+        let (is_lossless, evidence) = verdict(transforms, census, coverage);
         Self {
             is_lossless,
             evidence,
@@ -72,14 +88,17 @@ impl Loss {
     }
 }
 
-fn verdict(transforms: &Transforms, census: &Census, frames_examined: u64) -> (Option<bool>, String) {
+fn verdict(transforms: &Transforms, census: &Census, coverage: &Coverage) -> (Option<bool>, String) {
+    if let Some(lost) = coverage.recorded_loss {
+        return (Some(false), format!("`repair` has recorded that {lost}"));
+    }
     let blocks = counted(census.coded, "code-block");
     let doubt = match census.gap {
         _ if transforms.has_irreversible => {
             let extent = if transforms.has_reversible { "in part " } else { "" };
             return (Some(false), format!("it has {extent}the 9-7 wavelet, which is irreversible"));
         }
-        _ if frames_examined == 0 => "no codestream could be read".into(),
+        _ if coverage.examined == 0 => "no codestream could be read".into(),
         Some(Gap::Damage) => "it is damaged or cut short".into(),
         Some(Gap::Unread(reason)) => format!("its packets cannot be read, as {reason}"),
         _ if census.lacking() > 0 => {
@@ -103,7 +122,14 @@ fn verdict(transforms: &Transforms, census: &Census, frames_examined: u64) -> (O
                 0 => String::new(),
                 count => format!("; {} more are empty, as where a picture is flat", grouped(count)),
             };
-            return (Some(true), format!("it has the 5-3 wavelet, and every coding pass of {blocks}{empty}"));
+            let seen = format!("the 5-3 wavelet, and every coding pass of {blocks}{empty}");
+            match &coverage.missing {
+                Some(missing) => format!("{missing}; what was read has {seen}"),
+                None if coverage.examined < coverage.frames => {
+                    format!("only --all-frames reads all of so large a picture; what was read has {seen}")
+                }
+                None => return (Some(true), format!("it has {seen}")),
+            }
         }
     };
     (None, doubt)

@@ -1,13 +1,15 @@
 //! The tracks of MJ2 and other ISO base media files, and the items that are not JPEG 2000.
 
+use std::collections::BTreeMap;
+
 use jpxml_check::profiles::Rate;
-use jpxml_walk::media::{Timing, Track};
+use jpxml_walk::media::{Timing, Track, records_lost_frames};
 use jpxml_walk::{Element, Kind, Walker, pictures};
 
 use crate::reading::Reading;
-use crate::series::Series;
+use crate::series::{EXAMINED_BYTES, Series};
 use crate::words::short_text;
-use crate::{Info, Other, Picture, header};
+use crate::{Info, Other, header};
 
 pub(crate) fn describe<'a>(walker: &'a Walker<'a>, reading: &mut Reading<'a>, info: &mut Info) {
     let root = walker.root();
@@ -27,16 +29,41 @@ pub(crate) fn describe<'a>(walker: &'a Walker<'a>, reading: &mut Reading<'a>, in
     }
     info.writer = writer_of(&moov);
     let timings = Timing::of_tracks(&root);
+    let lacks_fragments = lacks_fragments(&root, &timings, reading);
+    let has_lost_frames = records_lost_frames(&root);
     for (track, trak) in walker.movie().tracks.iter().zip(moov.boxes(b"trak")) {
         let entry =
             trak.find("mdia/minf/stbl/stsd").and_then(|stsd| stsd.children().find(|own| own.kind() == Kind::Box));
         let timing = timings.get(&track.id);
         if track.entries.iter().any(|entry| entry.is_jpeg2000) {
-            info.pictures.push(read_frames(walker, track, entry, timing, reading));
+            let mut series = read_frames(walker, track, entry, timing, reading);
+            let sized = trak.number_at("mdia/minf/stbl/stsz/num_entries").unwrap_or(0);
+            series.expect(sized.max(timing.map_or(0, Timing::count)), "frame");
+            if lacks_fragments {
+                series.miss("movie fragments may be missing");
+            }
+            if has_lost_frames {
+                series.coverage.recorded_loss = Some("frames were lost");
+            }
+            info.pictures.push(series.finish(reading));
         } else {
             info.others.push(other_track(track, entry, timing));
         }
     }
+}
+
+/// No table lists the fragments of a movie, so only damage, their numbers and the length in `mehd` show a gap.
+fn lacks_fragments(root: &Element<'_>, timings: &BTreeMap<u32, Timing>, reading: &Reading<'_>) -> bool {
+    /// Writers round that length, and count edits in.
+    const SLACK_IN_SECONDS: f64 = 0.05;
+    let Some(mvex) = root.find("moov/mvex") else { return false };
+    let numbers: Vec<_> = root.boxes(b"moof").filter_map(|moof| moof.number_at("mfhd/sequence_number")).collect();
+    let longest = timings.values().filter_map(Timing::seconds).fold(0.0, f64::max);
+    let stated = mvex.number_at("mehd/fragment_duration").zip(root.number_at("moov/mvhd/time_scale"));
+    reading.has_damage
+        || numbers.first().is_some_and(|first| *first > 1)
+        || numbers.array_windows().any(|[one, next]| *next > one + 1)
+        || stated.is_some_and(|(units, scale)| units as f64 > (longest + SLACK_IN_SECONDS) * scale as f64)
 }
 
 fn read_frames<'a>(
@@ -45,14 +72,21 @@ fn read_frames<'a>(
     entry: Option<Element<'a>>,
     timing: Option<&Timing>,
     reading: &mut Reading<'a>,
-) -> Picture {
+) -> Series<'a> {
     let input = reading.input;
-    let mut series = Series::new(format!("track {}", track.id), Some(track.id));
-    let chunks = track.chunks(input).filter(|chunk| track.entry(chunk.description).is_some_and(|own| own.is_jpeg2000));
+    let bytes_left = track.chunks(input).try_fold(EXAMINED_BYTES, |left, chunk| left.checked_sub(chunk.size));
+    let mut series = Series::new(format!("track {}", track.id), Some(track.id), bytes_left.is_some());
+    let mut has_other_codec = false;
+    let chunks = track.chunks(input).filter(|chunk| {
+        let is_jpeg2000 = track.entry(chunk.description).is_some_and(|own| own.is_jpeg2000);
+        has_other_codec |= !is_jpeg2000 && chunk.sample_count > 0;
+        is_jpeg2000
+    });
     let (mut peak_bit_rate, mut peak_frame) = (0.0, 0);
     for sample in chunks.flat_map(|chunk| chunk.samples(input)) {
         let is_here = track.sample_element(walker, &sample).is_some();
         if !reading.may_read(if is_here { sample.size } else { 0 }) {
+            series.miss("not all its frames were read");
             break;
         }
         series.add(sample.number, sample.size, pictures::fields(walker, track, &sample), reading);
@@ -60,6 +94,9 @@ fn read_frames<'a>(
         if bit_rate > peak_bit_rate {
             (peak_bit_rate, peak_frame) = (bit_rate, sample.number);
         }
+    }
+    if has_other_codec {
+        series.miss("it also has frames of another codec");
     }
     if let Some((timing, rate)) = timing.and_then(|timing| Some((timing, timing.rate()?))) {
         series.time(Rate::of(rate), 1, !timing.is_even(), timing.seconds());
@@ -75,7 +112,7 @@ fn read_frames<'a>(
     if let Some(colr) = entry.and_then(|entry| entry.find("colr")).filter(|_| picture.colour.is_none()) {
         picture.colour = Some(header::colour_of(&colr));
     }
-    series.finish(reading)
+    series
 }
 
 fn other_track(track: &Track, entry: Option<Element<'_>>, timing: Option<&Timing>) -> Other {

@@ -9,7 +9,7 @@ use jpxml_walk::{Element, Event, Walker, pictures};
 
 use crate::describe::note_damage;
 use crate::reading::Reading;
-use crate::series::Series;
+use crate::series::{EXAMINED_BYTES, Series};
 use crate::words::short_utf16;
 use crate::{Info, Other};
 
@@ -32,11 +32,12 @@ pub(crate) fn describe<'a>(walker: &'a Walker<'a>, reading: &mut Reading<'a>, in
             info.others.push(other_track(track, descriptor));
             continue;
         }
-        let series = series_of(&mut all, track.id);
+        let series = series_of(&mut all, track.id, reading);
         if let Some(rate) = Rate::of_essence(track) {
             series.time(rate, track.samples_per_unit(), false, None);
         }
         let expected = track.duration.unwrap_or(0).saturating_mul(track.samples_per_unit());
+        series.expect(expected, "frame");
         if series.count() < expected {
             reading.note(format!("Track {} has {} of the {expected} frames that it states.", track.id, series.count()));
         }
@@ -48,6 +49,9 @@ pub(crate) fn describe<'a>(walker: &'a Walker<'a>, reading: &mut Reading<'a>, in
         }
     }
     for mut series in all.into_values() {
+        if reading.has_damage {
+            series.miss("the file is damaged or cut short, which may hide frames");
+        }
         if !series.headers.is_empty() {
             let stated = series.picture.colour.take();
             crate::header::read(&series.headers, &mut series.picture);
@@ -57,8 +61,9 @@ pub(crate) fn describe<'a>(walker: &'a Walker<'a>, reading: &mut Reading<'a>, in
     }
 }
 
-fn series_of<'s, 'a>(all: &'s mut BTreeMap<u32, Series<'a>>, id: u32) -> &'s mut Series<'a> {
-    all.entry(id).or_insert_with(|| Series::new(format!("track {id}"), Some(id)))
+fn series_of<'s, 'a>(all: &'s mut BTreeMap<u32, Series<'a>>, id: u32, reading: &Reading<'_>) -> &'s mut Series<'a> {
+    let is_small = reading.input.bytes().len() as u64 <= EXAMINED_BYTES;
+    all.entry(id).or_insert_with(|| Series::new(format!("track {id}"), Some(id), is_small))
 }
 
 /// By the IDs of the tracks.
@@ -69,14 +74,15 @@ fn read_frames<'a>(walker: &'a Walker<'a>, reading: &mut Reading<'a>) -> BTreeMa
         note_damage(&event, reading);
         let Event::Element(element) = event else { continue };
         if let Some(essence) = element.klv().and_then(|klv| klv.essence()).filter(|essence| essence.is_jpeg2000()) {
-            let series = series_of(&mut all, essence.track);
+            let series = series_of(&mut all, essence.track, reading);
             for sample in samples(&element) {
                 series.add(series.count() + 1, sample.size(), pictures::in_essence(&sample), reading);
             }
         } else if let Some(key) = element.encrypted_key() {
             is_encrypted = true;
             if let Some(track) = walker.mxf().track_of(key, 0).filter(|_| key.is_jpeg2000()) {
-                let series = series_of(&mut all, track.id);
+                let series = series_of(&mut all, track.id, reading);
+                series.miss("it has encrypted frames");
                 series.add_size(series.count() + 1, element.number_at("SourceLength").unwrap_or(0));
             }
         }

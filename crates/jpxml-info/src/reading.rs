@@ -9,6 +9,8 @@ pub(crate) struct Reading<'a> {
     pub(crate) input: &'a Input<'a>,
     pub(crate) examines_all: bool,
     pub(crate) notes: Vec<String>,
+    /// Whether the top level of the file is damaged or cut short.
+    pub(crate) has_damage: bool,
     budget: Budget,
     /// A frame that starts in it has been asked of the disk.
     fetched: Range<u64>,
@@ -17,7 +19,7 @@ pub(crate) struct Reading<'a> {
 impl<'a> Reading<'a> {
     pub(crate) fn new(input: &'a Input<'a>, examines_all: bool) -> Self {
         let budget = Budget::for_file(input.bytes().len() as u64);
-        Self { input, examines_all, notes: Vec::new(), budget, fetched: 0..0 }
+        Self { input, examines_all, notes: Vec::new(), has_damage: false, budget, fetched: 0..0 }
     }
 
     pub(crate) fn note(&mut self, note: String) {

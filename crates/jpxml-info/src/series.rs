@@ -6,15 +6,16 @@ use jpxml_walk::Input;
 use jpxml_walk::pictures::{self, Source};
 
 use crate::coding::writer_of;
-use crate::loss::Transforms;
+use crate::loss::{Coverage, Transforms};
 use crate::reading::Reading;
-use crate::words::{SEE_CHECK, counted};
+use crate::words::{SEE_CHECK, counted, grouped};
 use crate::{Change, Coding, Loss, Motion, Picture};
 
 const MOST_CHANGES: usize = 20;
-/// Unless all are wanted, at most so many evenly spaced frames are examined, with about so many bytes.
+/// Every frame of a picture of up to this size is examined.
+pub(crate) const EXAMINED_BYTES: u64 = 128 << 20;
+/// Of a larger one, unless all are wanted, at most so many evenly spaced frames are, with about that many bytes.
 const MOST_EXAMINED: usize = 128;
-const EXAMINED_BYTES: u64 = 128 << 20;
 
 #[derive(Clone)]
 struct Frame<'a> {
@@ -27,8 +28,10 @@ struct Frame<'a> {
 #[derive(Default)]
 pub(crate) struct Series<'a> {
     pub(crate) picture: Picture,
-    /// The number of frames that have come, and of those that are not codestreams in this file.
-    count: u64,
+    pub(crate) coverage: Coverage,
+    /// Whether all its frames fit in [`EXAMINED_BYTES`].
+    is_small: bool,
+    /// The number of frames that are not codestreams in this file.
     unread: u64,
     /// The size and the number of the first of the largest.
     peak: (u64, u64),
@@ -37,7 +40,6 @@ pub(crate) struct Series<'a> {
     last_coding: Option<Coding>,
     transforms: Transforms,
     census: Census,
-    examined: u64,
     /// Every frame whose place among the readable ones is a multiple of 2 to the power `spacing`, and the extremes.
     spaced: Vec<Frame<'a>>,
     spacing: u32,
@@ -48,13 +50,13 @@ pub(crate) struct Series<'a> {
 }
 
 impl<'a> Series<'a> {
-    pub(crate) fn new(name: String, track: Option<u32>) -> Self {
-        Self { picture: Picture { name, track, ..Picture::default() }, ..Self::default() }
+    pub(crate) fn new(name: String, track: Option<u32>, is_small: bool) -> Self {
+        Self { picture: Picture { name, track, ..Picture::default() }, is_small, ..Self::default() }
     }
 
     /// Counts a frame that cannot be looked into.
     pub(crate) fn add_size(&mut self, number: u64, size: u64) {
-        self.count += 1;
+        self.coverage.frames += 1;
         self.picture.frames = number;
         self.picture.bytes = self.picture.bytes.saturating_add(size);
         self.picture.charts.sizes.add(number, size);
@@ -64,7 +66,19 @@ impl<'a> Series<'a> {
     }
 
     pub(crate) fn count(&self) -> u64 {
-        self.count
+        self.coverage.frames
+    }
+
+    /// Keeps the first reason why the frames that have come may not be all.
+    pub(crate) fn miss(&mut self, reason: impl Into<String>) {
+        self.coverage.missing.get_or_insert_with(|| reason.into());
+    }
+
+    /// Holds the number of frames, strips or tiles against the one that the container states.
+    pub(crate) fn expect(&mut self, stated: u64, noun: &str) {
+        if self.count() < stated {
+            self.miss(format!("only {} of its {} are there", grouped(self.count()), counted(stated, noun)));
+        }
     }
 
     pub(crate) fn add(
@@ -94,7 +108,7 @@ impl<'a> Series<'a> {
         }
         if read == 0 || read < fields.len() {
             self.unread += 1;
-        } else if reading.examines_all {
+        } else if reading.examines_all || self.is_small && self.transforms.is_reversible() != Some(false) {
             self.examine(&fields, reading.input);
         } else {
             self.remember(Frame { number, size, fields });
@@ -113,6 +127,9 @@ impl<'a> Series<'a> {
         let Grid { across, down } = outline.size.grid;
         let picture = &mut self.picture;
         self.transforms.add(outline);
+        if outline.records_loss {
+            self.coverage.recorded_loss = Some("coded data was lost");
+        }
         picture.codestreams += 1;
         let bits =
             outline.size.components().map(|own| own.sample_count(&outline.size.grid) as f64 * f64::from(own.bits()));
@@ -147,7 +164,7 @@ impl<'a> Series<'a> {
         if self.smallest.as_ref().is_none_or(|smallest| smallest.size > frame.size) {
             self.smallest = Some(frame.clone());
         }
-        let place = self.count - self.unread - 1;
+        let place = self.count() - self.unread - self.coverage.examined - 1;
         if place.is_multiple_of(1 << self.spacing) {
             if self.spaced.len() == MOST_EXAMINED {
                 self.spaced = self.spaced.drain(..).step_by(2).collect();
@@ -158,7 +175,7 @@ impl<'a> Series<'a> {
     }
 
     fn examine(&mut self, fields: &[pictures::Picture<'_>], input: &Input<'_>) {
-        self.examined += 1;
+        self.coverage.examined += 1;
         for source in fields.iter().filter_map(|field| Source::of(input, field)) {
             source.read(|stream| {
                 let Some(outline) = Outline::read(stream.pieces()) else { return };
@@ -177,7 +194,7 @@ impl<'a> Series<'a> {
 
     /// Gives it a timing. `seconds` is the length of the track, if that is stated.
     pub(crate) fn time(&mut self, rate: Rate, frames_per_unit: u64, is_rate_variable: bool, seconds: Option<f64>) {
-        let seconds = seconds.unwrap_or(self.count as f64 / rate.per_second());
+        let seconds = seconds.unwrap_or(self.count() as f64 / rate.per_second());
         self.picture.charts.rate = (!is_rate_variable).then_some(rate);
         self.picture.motion = Some(Motion {
             frame_rate: rate.per_second() / frames_per_unit as f64,
@@ -207,7 +224,7 @@ impl<'a> Series<'a> {
             reading.note(format!("There is damage in {name}{SEE_CHECK}"));
         }
         let mut picture = self.picture;
-        picture.loss = Loss::judge(&self.transforms, &self.census, self.examined);
+        picture.loss = Loss::judge(&self.transforms, &self.census, &self.coverage);
         picture.compression_ratio = (self.coded_bytes > 0).then(|| self.sample_bits / 8.0 / self.coded_bytes as f64);
         picture.charts.largest_frame = self.peak.1;
         picture.charts.by_resolution = self.census.by_resolution;

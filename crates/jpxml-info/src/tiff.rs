@@ -9,7 +9,7 @@ use jpxml_walk::{Walker, pictures};
 
 use crate::describe::note_damage;
 use crate::reading::Reading;
-use crate::series::Series;
+use crate::series::{EXAMINED_BYTES, Series};
 use crate::words::short_text;
 use crate::{Info, Other, Picture};
 
@@ -20,6 +20,7 @@ const INTERPRETATION: u16 = 262;
 const SAMPLES_PER_PIXEL: u16 = 277;
 const ROWS_PER_STRIP: u16 = 278;
 const RESOLUTION: [u16; 2] = [282, 283];
+const PLANAR_CONFIGURATION: u16 = 284;
 const RESOLUTION_UNIT: u16 = 296;
 const SOFTWARE: u16 = 305;
 const TILE_SIZE: [u16; 2] = [322, 323];
@@ -96,6 +97,21 @@ impl Directory<'_> {
         Other { name, kind: "image", codec, size: Some(size), channels, bits, ..Other::default() }
     }
 
+    /// The size of the image, and that of a strip or a tile.
+    fn grid(&self) -> Option<([u64; 2], [u64; 2])> {
+        let size @ [width, height] = self.pair(SIZE)?;
+        let strip = [width, self.number(ROWS_PER_STRIP).unwrap_or(height)];
+        Some((size, self.pair(TILE_SIZE).unwrap_or(strip).map(|side| side.max(1))))
+    }
+
+    /// The number of strips or tiles that the image needs.
+    fn segment_count(&self, size: [u64; 2], tile: [u64; 2]) -> u64 {
+        const SEPARATE_PLANES: u64 = 2;
+        let is_planar = self.number(PLANAR_CONFIGURATION) == Some(SEPARATE_PLANES);
+        let planes = if is_planar { self.number(SAMPLES_PER_PIXEL).unwrap_or(1) } else { 1 };
+        size[0].div_ceil(tile[0]).saturating_mul(size[1].div_ceil(tile[1])).saturating_mul(planes)
+    }
+
     fn picture<'a>(
         &self,
         walker: &'a Walker<'a>,
@@ -103,22 +119,25 @@ impl Directory<'_> {
         segments: &[CodedSegment],
         reading: &mut Reading<'a>,
     ) -> Picture {
-        let mut series = Series::new(name, None);
+        let size = segments.iter().map(|segment| segment.range.end - segment.range.start).fold(0, u64::saturating_add);
+        let mut series = Series::new(name, None, size <= EXAMINED_BYTES);
         for segment in segments {
             let is_here = segment.range.end <= self.bytes.len() as u64;
             let size = segment.range.end - segment.range.start;
             if !reading.may_read(if is_here { size } else { 0 }) {
                 break;
             }
-            series.add(series.count() + 1, size, pictures::in_range(walker, segment.range.clone(), None), reading);
+            series.add(series.count() + 1, size, pictures::in_range(walker, segment.range.clone()), reading);
         }
+        let grid = self.grid();
+        let stated = grid.map_or(0, |(size, tile)| self.segment_count(size, tile));
+        series.expect(stated.max(segments.len() as u64), if self.pair(TILE_SIZE).is_some() { "tile" } else { "strip" });
         let mut picture = Picture { frames: 1, ..series.finish(reading) };
-        let colour = if segments[0].is_ycbcr() { Some("YCbCr") } else { self.meaning(INTERPRETATION) };
+        let is_ycbcr = segments[0].colour().space == pictures::Space::LumaAndChroma;
+        let colour = if is_ycbcr { Some("YCbCr") } else { self.meaning(INTERPRETATION) };
         picture.colour = colour.map(String::from);
         picture.display_ppi = self.ppi(RESOLUTION[0]).zip(self.ppi(RESOLUTION[1])).map(Into::into);
-        if let Some(size @ [width, height]) = self.pair(SIZE) {
-            let strip = [width, self.number(ROWS_PER_STRIP).unwrap_or(height)];
-            let tile = self.pair(TILE_SIZE).unwrap_or(strip).map(|side| side.max(1));
+        if let Some((size @ [width, height], tile)) = grid {
             picture.width = Some(width);
             picture.height = Some(height);
             picture.charts.tiling = Some((tile, [0, 0]));

@@ -76,21 +76,73 @@ fn a_track_has_its_peak_and_its_changes() {
 }
 
 #[test]
-fn a_long_track_is_sampled_and_keeps_its_peaks() {
+fn every_frame_that_fits_is_read_and_a_long_track_keeps_its_peaks() {
     let mut frames = vec![codestream(block(8, 1)); 5000];
-    frames[1234] = codestream(block(7, 1));
     frames[4321] = with_marker(segment(0xFF64, [0_u8; 50]), block(8, 1));
-    let file = movie(&frames);
-    let sampled = picture(&file);
-    assert!((64..=129).contains(&sampled.loss.frames_examined) && sampled.loss.is_lossless == Some(true));
-    assert!(summary::picture_rows(&sampled).iter().any(|(_, text)| text.ends_with("of 5,000 frames examined)")));
-    let sizes = &sampled.charts.sizes;
+    assert_eq!(verdict(&movie(&frames)), (Some(true), Some(false), 0));
+    frames[1234] = codestream(block(7, 1));
+    let track = picture(&movie(&frames));
+    assert_eq!(
+        (track.loss.frames_examined, track.loss.is_lossless, track.loss.code_blocks_lacking),
+        (5000, Some(false), 1)
+    );
+    let sizes = &track.charts.sizes;
     assert_eq!(
         sizes.runs[4321 / sizes.frames_per_run() as usize],
         Some([frames[0].len(), frames[4321].len()].map(|size| size as u64))
     );
+}
+
+#[test]
+fn a_sample_of_frames_never_says_yes() {
+    // The sizes in the tables reach on into zeros, which are never touched, to make 150 MiB.
+    const SIZE: usize = 512 << 10;
+    let offsets: Vec<u32> = (0..300).map(|index| 100_000 + index * SIZE as u32).collect();
+    let trak = track(1, b"vide", 300, video_entry(b""), sample_tables(&[SIZE as u32; 300], 1, &offsets));
+    let start = bytes![file_start(b"mjp2"), moov(300, trak), 0_u32, b"mdat"];
+    let frame = boxed(b"jp2c", codestream(block(8, 1)));
+    let mut file = vec![0; 100_000 + 300 * SIZE];
+    file[..start.len()].copy_from_slice(&start);
+    for offset in offsets {
+        file[offset as usize..][..frame.len()].copy_from_slice(&frame);
+    }
+    let sampled = picture(&file).loss;
+    assert!(sampled.frames_examined <= 130 && sampled.evidence.contains("--all-frames"), "{sampled:?}");
+    assert_eq!((sampled.is_lossless, sampled.is_truncated), (None, None));
     let all = Describe::new().all_frames(true).run(&Input::from_bytes(&file)).unwrap().pictures.remove(0).loss;
-    assert_eq!((all.frames_examined, all.is_lossless, all.code_blocks_lacking), (5000, Some(false), 1));
+    assert_eq!((all.frames_examined, all.is_lossless), (300, Some(true)));
+}
+
+#[test]
+fn a_picture_with_parts_missing_is_not_found_lossless() {
+    let frames = vec![codestream(block(8, 1)); 4];
+    let changed = |file: &[u8], at: usize, new: &[u8]| bytes![file[..at], new, file[at + new.len()..]];
+    let mxf = Mxf::of(&frames).bytes();
+    let tables = movie(&frames);
+    let fragments = fragmented_movie(&[frames.clone(), frames.clone()]);
+    let tiles = tiled_tiff(33_005, &frames);
+    let first = position(&mxf, &frames[0]);
+    let cases = [
+        (&mxf, mxf[..first + frames[0].len()].to_vec()),
+        (&mxf, changed(&mxf, first - 20, &[0; 20])),
+        (&tables, changed(&tables, position(&tables, b"stco") + 11, &[3])),
+        (&fragments, changed(&fragments, position(&fragments, bytes![b"mfhd", 0_u32, 2_u32]) + 11, &[3])),
+        (&fragments, fragments[..position(&fragments, bytes![b"mfhd", 0_u32, 2_u32])].to_vec()),
+        (&tiles, changed(&tiles, position(&tiles, (frames[0].len() as u32).to_le_bytes()), &[0])),
+    ];
+    for (index, (whole, lacking)) in cases.into_iter().enumerate() {
+        assert_eq!((verdict(whole).0, verdict(&lacking).0), (Some(true), None), "{index}");
+    }
+}
+
+#[test]
+fn a_loss_that_a_repair_has_recorded_is_a_no() {
+    let whole = codestream(block(8, 1));
+    let recorded = with_marker(segment(0xFF64, bytes![1_u16, "jpxml repair: coded data was lost"]), block(8, 1));
+    let shortened = bytes![movie(std::slice::from_ref(&whole)), boxed(b"free", "jpxml repair: frames were lost")];
+    for file in [jp2(&recorded), movie(&[whole, recorded]), shortened] {
+        assert_eq!(verdict(&file), (Some(false), Some(true), 0));
+    }
 }
 
 #[test]

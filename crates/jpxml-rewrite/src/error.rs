@@ -21,6 +21,11 @@ pub enum Error {
     /// Nothing of use can be made of the input, for this reason.
     #[error("it cannot be repaired: {0}")]
     Refused(String),
+    /// A movie needs a new `moov`, and its frame rate is neither given nor left in it.
+    #[error(
+        "it needs a new 'moov', and nothing in it gives one frame rate for that; add --rate FPS or --like GOOD_FILE"
+    )]
+    NoRate,
     /// The input cannot be repacked as asked, for this reason.
     #[error("it cannot be repacked: {0}")]
     Unfit(String),

@@ -73,7 +73,7 @@
 //! use jpxml::{Input, Repack, Repair};
 //!
 //! let repaired = Repair::new().rate("24000/1001".parse()?).save(&Input::open("crashed.mov")?, "mended.mov")?;
-//! println!("{} changes; valid: {}", repaired.changes.len(), repaired.is_valid());
+//! println!("{} changes; nothing lost: {}", repaired.changes.len(), repaired.is_whole());
 //! Repack::new().reduce(2).save(&Input::open("mended.mov")?, "proxy.mov")?;
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```

@@ -1,5 +1,7 @@
 //! Finds whole codestreams: the frames of a movie, and the numbered codestreams of a still file.
 
+mod colour;
+mod damage;
 mod frames;
 mod links;
 mod wrap;
@@ -8,7 +10,7 @@ use std::io::{self, Write};
 use std::ops::Range;
 use std::sync::Arc;
 
-use jpxml_walk::pictures::{self, Picture, Piece};
+use jpxml_walk::pictures::{self, Picture, Piece, Source};
 use jpxml_walk::{Input, Walker};
 
 pub use self::frames::Frames;
@@ -57,20 +59,46 @@ impl<'a> Codestream<'a> {
 
     /// Writes the codestream, from SOC to EOC.
     ///
-    /// If its bytes cannot be read, nothing is written, and the error wraps an [`Error::Unavailable`].
+    /// If its bytes cannot be read or are not there, nothing is written, and the error wraps an [`Error::Unavailable`] or
+    /// an [`Error::Damaged`]. Damage inside it is written as it is; [`Codestream::verify`] finds that.
     pub fn write_to(&self, mut out: impl Write) -> io::Result<()> {
         self.copy(&self.open().map_err(io::Error::other)?, &mut out)
     }
 
-    /// Writes a JP2 file that holds the codestream, with the header boxes that describe it. Fails as `write_to` does.
+    /// Writes a JP2 file that holds the codestream, with the header boxes that describe it. Fails as `write_to` does,
+    /// and if JP2 cannot say what the container says about the colours.
     pub fn write_jp2_to(&self, mut out: impl Write) -> io::Result<()> {
         // SIZ comes first and is under 50,000 bytes long.
         const LONGEST_START: usize = 50_000;
         let pieces = self.open().map_err(io::Error::other)?;
         let start: Vec<u8> = self.bytes_of(&pieces).take(LONGEST_START).collect();
         let size = pieces.iter().map(|piece| piece.range.end - piece.range.start).sum();
-        out.write_all(&wrap::jp2_start(&start, &self.picture, size).map_err(io::Error::other)?)?;
+        let boxes = wrap::jp2_start(&start, &self.picture, self.walker.input().bytes(), size);
+        out.write_all(&boxes.map_err(io::Error::other)?)?;
         self.copy(&pieces, &mut out)
+    }
+
+    /// Reads its markers and packets, and gives [`Error::Damaged`] if it is cut short or overwritten.
+    pub fn verify(&self) -> Result<(), Error> {
+        let pieces = self.open()?;
+        if !self.starts_with_soc(&pieces) {
+            return Ok(());
+        }
+        let size: u64 = pieces.iter().map(|piece| piece.range.end - piece.range.start).sum();
+        let found = if let [only] = &pieces[..] {
+            damage::first_in(self.input_of(only), only.range.clone())
+        } else if size <= Source::MOST_JOINED {
+            let joined: Vec<u8> = self.bytes_of(&pieces).collect();
+            damage::first_in(&Input::from_bytes(&joined), 0..size)
+        } else {
+            let has_eoc = self.bytes_of(&pieces).rev().take(2).eq([0xD9, 0xFF]);
+            if has_eoc { None } else { Some("it is cut short".into()) }
+        };
+        found.map_or(Ok(()), |what| Err(Error::Damaged(what)))
+    }
+
+    fn starts_with_soc(&self, pieces: &[Opened]) -> bool {
+        self.bytes_of(pieces).take(2).eq([0xFF, 0x4F])
     }
 
     fn input_of<'s>(&'s self, piece: &'s Opened) -> &'s Input<'s> {
@@ -79,7 +107,7 @@ impl<'a> Codestream<'a> {
 
     fn open(&self) -> Result<Vec<Opened>, Error> {
         if let Some(obstacle) = &self.obstacle {
-            return Err(Error::Unavailable(obstacle.clone()));
+            return Err(Error::Damaged(obstacle.clone()));
         }
         let mut last_link: Option<(&str, Arc<Input<'static>>)> = None;
         let mut opened = Vec::new();
@@ -95,7 +123,7 @@ impl<'a> Codestream<'a> {
             if next.range.end > file_size as u64 {
                 let file = piece.url.as_ref().map_or("the file".to_string(), |url| format!("{url:?}"));
                 let Piece { offset, size, .. } = piece;
-                return Err(Error::Unavailable(format!(
+                return Err(Error::Damaged(format!(
                     "its {size} bytes at offset {offset} pass the end of {file}, which has {file_size}"
                 )));
             }
@@ -104,15 +132,13 @@ impl<'a> Codestream<'a> {
         if let [only] = &mut opened[..] {
             only.range = bare_codestream(self.input_of(only), only.range.clone());
         }
-        if !self.picture.may_be_other_coding && !self.bytes_of(&opened).take(2).eq([0xFF, 0x4F]) {
-            return Err(Error::Unavailable(
-                "it does not start with SOC; an XPath extracts its bytes as they are".into(),
-            ));
+        if !self.picture.may_be_other_coding && !self.starts_with_soc(&opened) {
+            return Err(Error::Damaged("it does not start with SOC; an XPath extracts its bytes as they are".into()));
         }
         Ok(opened)
     }
 
-    fn bytes_of<'s>(&'s self, pieces: &'s [Opened]) -> impl Iterator<Item = u8> + 's {
+    fn bytes_of<'s>(&'s self, pieces: &'s [Opened]) -> impl DoubleEndedIterator<Item = u8> + 's {
         pieces.iter().flat_map(|piece| &self.input_of(piece).bytes()[as_indices(&piece.range)]).copied()
     }
 

@@ -3,45 +3,45 @@
 use std::collections::BTreeSet;
 
 use jpxml_codestream::marker::COD;
-use jpxml_codestream::{Coding, Piece, Sequence, Size};
-use jpxml_walk::pictures::{Colour, Picture};
+use jpxml_codestream::{Coding, Piece, Profile, Sequence, Size};
+use jpxml_walk::pictures::{Colour, Picture, Space};
 use jpxml_walk::{Element, Format, Input, Walker};
 
+use super::colour::{self, Specification};
 use crate::Error;
-
-const SRGB: u32 = 16;
-const GREY: u32 = 17;
-const SYCC: u32 = 18;
 
 /// A box with this body, which must be under 4 GiB.
 pub fn boxed(code: &[u8; 4], body: &[u8]) -> Vec<u8> {
     [&(body.len() as u32 + 8).to_be_bytes()[..], code, body].concat()
 }
 
-/// What SIZ says about the image.
-struct Image {
+/// What the main header says about the image.
+pub(super) struct Image {
     height: u32,
     width: u32,
-    depths: Vec<u8>,
-    is_subsampled: bool,
+    pub(super) depths: Vec<u8>,
+    pub(super) is_subsampled: bool,
+    pub(super) has_transform: bool,
+    /// The profiles of digital cinema are for X'Y'Z'.
+    pub(super) is_cinema: bool,
     is_high_throughput: bool,
-    /// What its container says, unless its own component transform shows that to be wrong.
-    colour: Option<Colour>,
 }
 
 impl Image {
-    fn read(start: &[u8], stated: Option<Colour>) -> Option<Self> {
+    fn read(start: &[u8]) -> Option<Self> {
         let has_transform = Sequence::new(start, 0..start.len() as u64)
             .any(|piece| matches!(piece, Piece::Marker(cod) if cod.code == COD && Coding::has_transform(cod.body)));
         let size = Size::at_start(start)?;
-        let first = size.components().next()?;
+        let mut steps = size.components().take(3).map(|component| [component.step_across, component.step_down]);
+        let first = steps.next()?;
         Some(Self {
             height: size.grid.down.extent(),
             width: size.grid.across.extent(),
             depths: size.components().map(|component| component.depth).collect(),
-            is_subsampled: size.components().any(|component| component.step_across != first.step_across),
+            is_subsampled: steps.any(|other| other != first),
+            has_transform,
+            is_cinema: matches!(Profile::of(size.capabilities), Profile::Cinema2K | Profile::Cinema4K),
             is_high_throughput: size.capabilities & Size::HAS_CAP != 0,
-            colour: stated.filter(|colour| size.component_count >= 3 && !(colour.is_luma_and_chroma && has_transform)),
         })
     }
 
@@ -60,15 +60,6 @@ impl Image {
         let depths = if self.depth().is_some() { Vec::new() } else { boxed(b"bpcc", &self.depths) };
         [boxed(b"ihdr", &[&self.shape()[..], &[7, u8::from(!is_colour_known), 0]].concat()), depths].concat()
     }
-
-    fn likely_colour(&self) -> Vec<u8> {
-        let space = match self.depths.len() {
-            ..3 => GREY,
-            _ if self.colour.map_or(self.is_subsampled, |colour| colour.is_luma_and_chroma) => SYCC,
-            _ => SRGB,
-        };
-        boxed(b"colr", &[&[1, 0, 0][..], &space.to_be_bytes()].concat())
-    }
 }
 
 /// Whether `cdef` describes every channel. QuickTime writes one that does not, and decoders refuse it.
@@ -79,7 +70,13 @@ fn covers_every_channel(cdef: &Element<'_>, channels: u64) -> bool {
 }
 
 /// The body of `jp2h`: the stored one if it describes this codestream, else one made from SIZ and what fits.
-fn header_body(image: &Image, headers: &[&[u8]]) -> Vec<u8> {
+/// `profile` is that of the container.
+fn header_body(
+    image: &Image,
+    headers: &[&[u8]],
+    stated: &Colour,
+    profile: Option<&[u8]>,
+) -> Result<Vec<u8>, &'static str> {
     let inputs: Vec<_> = headers.iter().map(|header| Input::from_bytes(header)).collect();
     let walkers: Vec<_> = inputs.iter().map(|input| Walker::with_format(input, Format::Boxes)).collect();
     let first = |code| walkers.iter().find_map(|walker| walker.root().boxes(code).next());
@@ -89,36 +86,48 @@ fn header_body(image: &Image, headers: &[&[u8]]) -> Vec<u8> {
     let channels = stored(b"cmap").map_or(components, |cmap| cmap.body().len() as u64 / 4);
     let cdef = stored(b"cdef").filter(|cdef| covers_every_channel(cdef, channels));
     let colr = stored(b"colr").filter(|colr| matches!(colr.body().first(), Some(1..=5)));
+    // An encoder names a plain space where it has no other word, and leaves the rest to the container.
+    let is_plain = colr.is_some_and(|colr| colr.body()[0] == 1) && stored(b"pclr").is_none();
+    let knows_more = matches!(stated.space, Space::Other(_) | Space::CinemaXyz);
+    let colr = colr.filter(|_| !(is_plain && knows_more));
     if let [only] = headers
         && ihdr.is_some_and(|ihdr| ihdr.offset() == 0 && ihdr.body().starts_with(&image.shape()))
         && colr.is_some()
         && cdef.is_some() == first(b"cdef").is_some()
     {
-        return only.to_vec();
+        return Ok(only.to_vec());
     }
-    let mut body = image.header_boxes(colr.is_some() || image.colour.is_some_and(|colour| colour.is_exact));
-    body.extend(colr.map_or_else(|| image.likely_colour(), |colr| colr.bytes().to_vec()));
+    let Specification { colr, is_exact } = match colr {
+        Some(colr) => Specification { colr: colr.bytes().to_vec(), is_exact: true },
+        None => colour::specify(image, stated, profile)?,
+    };
+    let mut body = [image.header_boxes(is_exact), colr].concat();
     for other in [stored(b"pclr"), stored(b"cmap"), cdef, stored(b"res ")].into_iter().flatten() {
         body.extend(other.bytes());
     }
-    body
+    Ok(body)
 }
 
 /// A `jp2h` box for the codestream that begins with `start`, with what fits of the bodies of stored ones.
 pub fn header_box(start: &[u8], headers: &[&[u8]]) -> Option<Vec<u8>> {
-    Some(boxed(b"jp2h", &header_body(&Image::read(start, None)?, headers)))
+    Some(boxed(b"jp2h", &header_body(&Image::read(start)?, headers, &Colour::default(), None).ok()?))
 }
 
 /// Everything that comes before a codestream of `size` bytes that begins with `start`.
-pub(super) fn jp2_start(start: &[u8], picture: &Picture<'_>, size: u64) -> Result<Vec<u8>, Error> {
-    let image = Image::read(start, picture.colour).ok_or_else(|| {
-        Error::Unavailable("it does not start with SOC and SIZ, so it cannot become a JP2 file".into())
-    })?;
+pub(super) fn jp2_start(start: &[u8], picture: &Picture<'_>, file: &[u8], size: u64) -> Result<Vec<u8>, Error> {
+    let image = Image::read(start)
+        .ok_or_else(|| Error::Damaged("it does not start with SOC and SIZ, so it cannot become a JP2 file".into()))?;
     let file_type = if image.is_high_throughput { b"jph \0\0\0\0jph " } else { b"jp2 \0\0\0\0jp2 " };
     let codestream_header = match u32::try_from(size + 8) {
         Ok(length) => [&length.to_be_bytes()[..], b"jp2c"].concat(),
         Err(_) => [&b"\0\0\0\x01jp2c"[..], &(size + 16).to_be_bytes()].concat(),
     };
-    let header = boxed(b"jp2h", &header_body(&image, &picture.headers));
+    let profile = picture.colour.profile.as_ref().and_then(|range| file.get(range.start as usize..range.end as usize));
+    let body = header_body(&image, &picture.headers, &picture.colour, profile).map_err(|what| {
+        Error::Unavailable(format!(
+            "by its container it has {what}, so a JP2 file would show wrong colours; --as j2c gives the bare codestream"
+        ))
+    })?;
+    let header = boxed(b"jp2h", &body);
     Ok([boxed(b"jP  ", b"\r\n\x87\n"), boxed(b"ftyp", file_type), header, codestream_header].concat())
 }

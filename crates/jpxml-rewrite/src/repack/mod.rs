@@ -2,8 +2,11 @@
 
 mod codestream;
 mod filling;
+mod georeference;
 mod holders;
+mod obstacles;
 mod options;
+mod rates;
 mod recipe;
 mod sizes;
 mod stale;

@@ -36,6 +36,16 @@ impl Resize {
         self.frame[DOWN].new += down.new;
     }
 
+    /// The width and the height before, and those after.
+    pub(super) fn sizes(&self) -> [[u64; 2]; 2] {
+        [self.frame.map(|side| side.old), self.frame.map(|side| side.new)]
+    }
+
+    /// The old pixels in a new one, across and down, if both pictures cover the same area.
+    pub(super) fn factors(&self) -> [f64; 2] {
+        self.frame.map(|side| side.old as f64 / side.new as f64)
+    }
+
     /// What a number of pixels becomes. The origin of the picture decides how its own size is rounded.
     fn pixels(&self, axis: usize, stated: u64, dropped: u8) -> u64 {
         let known = [self.frame[axis], self.field[axis]].into_iter().find(|change| change.old == stated);
@@ -56,9 +66,6 @@ pub(super) fn follow_in_file(
     dropped: u8,
 ) -> Vec<Splice> {
     let mut splices = Vec::new();
-    if root.walker().format() != jpxml_walk::Format::Boxes {
-        return splices;
-    }
     if let Some(still) = resizes.get(&None) {
         follow_in_boxes(root, still, dropped, &mut splices);
     }

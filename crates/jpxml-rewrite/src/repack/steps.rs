@@ -1,11 +1,11 @@
 //! The steps of a repack: check, plan each picture, write all around them, fill them in, and check again.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
-use jpxml_check::Check;
-use jpxml_walk::{Expand, Input, Walker};
+use jpxml_check::{Check, metadata};
+use jpxml_walk::{Expand, Format, Input, Walker};
 
 use super::codestream::{self, Buffers, Effects};
 use super::filling::Shelf;
@@ -13,7 +13,7 @@ use super::holders::{self, Holder};
 use super::options::Options;
 use super::recipe::Recipe;
 use super::sizes::{self, Resize};
-use super::{Refusal, Repack, Repacked, stale, verdicts};
+use super::{Refusal, Repack, Repacked, georeference, obstacles, rates, stale, verdicts};
 use crate::Error;
 use crate::draft::Draft;
 use crate::inner::codestreams_in;
@@ -52,6 +52,10 @@ fn write(repack: &Repack<'_>, input: &Input<'_>, draft: &mut Draft<'_>) -> Resul
     verdicts::refuse_damage(&before, options.reduce > 0).map_err(Error::Unfit)?;
     let walker = &walker?;
     let holders = holders::list(walker).map_err(Error::Unfit)?;
+    let has_boxes = walker.format() == Format::Boxes;
+    if has_boxes && options.drops_packets() {
+        obstacles::refuse(&walker.root(), options).map_err(Error::Unfit)?;
+    }
     let is_movie = holders.iter().any(|holder| holder.frame.is_some());
     if !(is_movie && options.drops_packets()) {
         input.expect_sequential();
@@ -81,10 +85,16 @@ fn write(repack: &Repack<'_>, input: &Input<'_>, draft: &mut Draft<'_>) -> Resul
             places.push(planned.place);
         }
     }
-    if options.reduce > 0 {
-        splices.extend(sizes::follow_in_file(&walker.root(), &resizes, options.reduce));
-        splice::sort(&mut splices);
+    if is_movie {
+        splices.extend(rates::follow(&walker.root(), &splices));
     }
+    let mut items = Vec::new();
+    if has_boxes && options.reduce > 0 {
+        items = metadata(input)?;
+        splices.extend(sizes::follow_in_file(&walker.root(), &resizes, options.reduce));
+        splices.extend(georeference::follow(input, &items, resizes.get(&None)).map_err(Error::Unfit)?);
+    }
+    splice::sort(&mut splices);
     let fill = |file: &_, gaps: &_| shelf.fill(input, &places, (file, gaps), |number| _ = advance(&holders[number]));
     let converted = draft.edit_and_fill(walker.format(), &splices, fill)?;
     let doubts = converted.map_err(|reason| Error::Unfit(format!("its pointers could not follow: {reason}")))?;
@@ -92,7 +102,7 @@ fn write(repack: &Repack<'_>, input: &Input<'_>, draft: &mut Draft<'_>) -> Resul
     // Reading the packets of a whole movie again would take as long as all the rest.
     let after = Check::new().quick(is_movie).run(draft.input())?;
     let inherited = verdicts::compare(&before, &after).map_err(Error::Unfit)?;
-    let stale: BTreeSet<String> = stale::warnings(walker, options, &effects)?;
+    let stale = stale::warnings(walker, &items, &effects);
     repacked.warnings.extend(effects.iter().map(ToString::to_string).chain(stale).chain(doubts).chain(inherited));
     repacked.bytes_written = draft.input().bytes().len() as u64;
     Ok(repacked)
@@ -122,11 +132,14 @@ fn plan<'a>(
     let inners = codestreams_in(input, holder.range.clone());
     let fields = inners.iter().map(|inner| repack(inner.range.clone())).collect::<Result<Vec<_>, _>>()?;
     let mut splices = Vec::new();
-    if options.reduce > 0
+    if options.drops_packets()
         && inners[0].header.is_some()
         && let Some(sample) = track.sample_element(walker, &sample)
     {
-        sizes::follow_in_boxes(&sample, &planned.resize, options.reduce, &mut splices);
+        obstacles::refuse(&sample, options)?;
+        if options.reduce > 0 {
+            sizes::follow_in_boxes(&sample, &planned.resize, options.reduce, &mut splices);
+        }
     }
     for (inner, field) in inners.iter().zip(&fields) {
         if let Some(header) = inner.header.filter(|header| !header.is_open()) {

@@ -1,16 +1,22 @@
 //! Stray bytes around the boxes, and box lengths.
 
 use jpxml_check::causes::{self, Framing, WrongLength};
+use jpxml_codestream::marker::CODESTREAM_START;
 use jpxml_walk::scan::Finder;
 use jpxml_walk::{BoxHeader, Input, SIGNATURE_BOX, Walker};
 
-use super::plan::{NONE, Plan, counted};
+use super::plan::{LONGEST_STRAY, NONE, Plan, counted};
 use crate::splice::Splice;
 
 pub(super) fn mend_start(input: &Input<'_>) -> Plan {
     let mut plan = Plan::default();
     if let Some(size) = causes::prefix_size(input.bytes()) {
         plan.change(Splice::new(0..size, []), "stray bytes before the file", counted(size, "byte"), NONE);
+        let (prefix, rest) = input.bytes().split_at(size as usize);
+        let may_be_header = size > LONGEST_STRAY || prefix.iter().all(|byte| *byte == 0);
+        if may_be_header && rest.starts_with(CODESTREAM_START) {
+            plan.losses.push("the bytes before the codestream, which may have been the header of its container".into());
+        }
     }
     let first = BoxHeader::at(input.bytes(), 0).filter(|first| first.code == b"ftyp");
     let brand = first.and_then(|first| input.bytes().get(first.body_start() as usize..)?.first_chunk());
@@ -82,6 +88,7 @@ pub(super) fn mend<'a>(walker: &'a Walker<'a>, framing: &Framing) -> (Plan, Opti
                     NONE,
                 );
                 plan.losses.push(format!("the {:?} box at the end, of which there were {size}", header.code));
+                plan.loses_frames |= header.code == b"moof";
                 end = file_size;
                 continue;
             }
@@ -106,12 +113,7 @@ pub(super) fn mend<'a>(walker: &'a Walker<'a>, framing: &Framing) -> (Plan, Opti
             Some(reason) => {
                 plan.notes.push(format!("the bytes from offset {end} on are no box, and stay, as {reason}"))
             }
-            None => plan.change(
-                Splice::new(end..file_size, []),
-                "stray bytes after the last box",
-                counted(file_size - end, "byte"),
-                NONE,
-            ),
+            None => plan.remove_stray(input, end..file_size, "after the last box"),
         }
     }
     (plan, widened)

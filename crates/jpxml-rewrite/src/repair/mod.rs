@@ -25,7 +25,7 @@ use crate::{Error, FrameRate};
 
 /// Repairs a file. It never alters coded data that it keeps, and a valid file comes out identical.
 ///
-/// Frames are read on the current rayon pool.
+/// Lost packets and frames are recorded in the result, so that it never passes for lossless. Frames are read on the current rayon pool.
 #[derive(Clone, Copy, Debug, Default)]
 #[must_use]
 pub struct Repair<'a> {
@@ -50,7 +50,12 @@ pub struct Repaired {
 }
 
 impl Repaired {
-    /// Whether the result was checked and is valid.
+    /// Whether nothing was lost, and the result was checked and is valid.
+    pub fn is_whole(&self) -> bool {
+        self.losses.is_empty() && self.is_valid()
+    }
+
+    /// Whether the result was checked and is valid. It may still lack data.
     pub fn is_valid(&self) -> bool {
         self.report.as_ref().is_some_and(Report::is_valid)
     }
@@ -65,7 +70,7 @@ impl<'a> Repair<'a> {
         Self::default()
     }
 
-    /// Sets the frame rate for a movie that has lost its `moov`.
+    /// Sets the frame rate for a movie that has lost its `moov`. Without it, what is left of that must give the rate.
     pub fn rate(self, rate: FrameRate) -> Self {
         Self { rate: Some(rate), ..self }
     }

@@ -1,8 +1,14 @@
 //! What one step of a repair would do.
 
 use std::fmt::Display;
+use std::ops::Range;
 
-use crate::splice::Splice;
+use jpxml_walk::Input;
+
+use crate::splice::{Splice, span};
+
+/// The size of a MacBinary header, and of the blocks that such wrappers pad a file to.
+pub(crate) const LONGEST_STRAY: u64 = 128;
 
 /// One thing that a repair has changed.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -34,6 +40,8 @@ pub(crate) struct Plan {
     pub(crate) needs_following: bool,
     pub(crate) changes: Vec<Change>,
     pub(crate) losses: Vec<String>,
+    /// Whether whole frames of a movie are among the losses.
+    pub(crate) loses_frames: bool,
     pub(crate) notes: Vec<String>,
 }
 
@@ -51,6 +59,15 @@ impl Plan {
     pub(crate) fn change(&mut self, splice: Splice, what: impl Display, old: impl Display, new: impl Display) {
         self.list(splice.range.start, what, old, new);
         self.splices.push(splice);
+    }
+
+    /// Removes bytes that nothing accounts for. More than a little padding may have been something, and so is a loss.
+    pub(crate) fn remove_stray(&mut self, input: &Input<'_>, range: Range<u64>, what: &str) {
+        let size = counted(span(&range), "byte");
+        if span(&range) > LONGEST_STRAY && input.blocks(range.clone()).flatten().any(|byte| *byte != 0) {
+            self.losses.push(format!("{size} {what}, which are too many for padding"));
+        }
+        self.change(Splice::new(range, []), format_args!("stray bytes {what}"), size, NONE);
     }
 
     /// Takes in another plan, and puts the name of its place before all that it says.

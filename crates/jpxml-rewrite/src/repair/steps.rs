@@ -6,7 +6,7 @@ use jpxml_check::causes::{self, Framing};
 use jpxml_check::{Check, Report};
 use jpxml_walk::{Expand, Format, Input, Walker};
 
-use super::movie::{self, Model};
+use super::movie::{self, Model, Remains};
 use super::plan::{Plan, counted};
 use super::{Change, Repair, Repaired, boxes, headers, pictures, segments};
 use crate::Error;
@@ -35,11 +35,23 @@ pub(super) struct Steps<'a, 'd> {
     repaired: Repaired,
     /// Whether all the coded data is known to be flawless.
     is_flawless: bool,
+    has_lost_frames: bool,
+    /// Read before a step removes the damaged part of `moov`.
+    remains: Remains,
 }
 
 impl<'a, 'd> Steps<'a, 'd> {
     pub(super) fn new(options: Repair<'a>, draft: &'a mut Draft<'d>, may_write: bool) -> Self {
-        Self { options, draft, may_write, origins: Vec::new(), repaired: Repaired::default(), is_flawless: false }
+        Self {
+            options,
+            draft,
+            may_write,
+            origins: Vec::new(),
+            repaired: Repaired::default(),
+            is_flawless: false,
+            has_lost_frames: false,
+            remains: Remains::default(),
+        }
     }
 
     pub(super) fn run(mut self) -> Result<Repaired, Error> {
@@ -106,6 +118,10 @@ impl<'a, 'd> Steps<'a, 'd> {
         let has_boxes = self.walker()?.format() == Format::Boxes;
         if has_boxes {
             self.mend_structure(model)?;
+            if self.has_lost_frames {
+                let plan = movie::record_lost_frames(&self.walker()?);
+                self.apply(plan)?;
+            }
         } else {
             let plan = segments::mend_byte_counts(&self.walker()?);
             self.apply(plan)?;
@@ -135,10 +151,17 @@ impl<'a, 'd> Steps<'a, 'd> {
                 outcome => return outcome,
             }
         }
+        let remains = Remains::read(&self.walker()?);
+        self.remains = remains;
         let (plan, widened) = boxes::mend(&self.walker()?, &framing);
         let was_moov_cut = self.walker()?.root().boxes(b"moov").any(|moov| moov.missing() > 0)
             || framing.wrong.iter().any(|wrong| wrong.is_cut && wrong.header.code == b"moov");
         self.apply(plan)?;
+        if self.remains.is_empty() {
+            // A wrong length may have hidden it.
+            let remains = Remains::read(&self.walker()?);
+            self.remains = remains;
+        }
         let is_useless = framing.moov.is_some() && movie::lists_no_frames(&self.walker()?, was_moov_cut);
         if is_useless && self.recover_if_possible(model)? {
             return Ok(());
@@ -169,7 +192,7 @@ impl<'a, 'd> Steps<'a, 'd> {
 
     /// The coded data is read while it is being copied.
     fn recover(&mut self, framing: &Framing, model: Option<&Model>) -> Result<(), Halt> {
-        let (plan, frames) = movie::recover(&self.walker()?, framing, self.options.rate, model)?;
+        let (plan, frames) = movie::recover(&self.walker()?, framing, self.options.rate, model, &self.remains)?;
         let progress = self.options.progress;
         let is_flawless = self.apply_while(plan, |input| pictures::are_flawless(input, &frames, progress))?;
         self.is_flawless = is_flawless == Some(true) && !framing.is_still;
@@ -218,6 +241,7 @@ impl<'a, 'd> Steps<'a, 'd> {
             self.record(change);
         }
         self.repaired.losses.extend(plan.losses);
+        self.has_lost_frames |= plan.loses_frames;
         self.origins.push(Origins::of(&plan.splices));
         if self.may_write { Ok(value) } else { Err(Halt::DryRun) }
     }

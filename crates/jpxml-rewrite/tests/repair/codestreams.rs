@@ -100,9 +100,12 @@ fn stray_bytes_go_and_eoc_comes() {
     let sound = two_tiles();
     let end = sound.len() - 2;
     for at in [starts(&sound)[1], starts(&sound)[2], end, sound.len()] {
-        for stray in [&[0_u8; 2][..], b"padding"] {
-            assert_restored(&bytes![sound[..at], stray, sound[at..]], &sound);
+        for padding in [0_u8, 0x80] {
+            assert_restored(&bytes![sound[..at], [padding; 2], sound[at..]], &sound);
         }
+        // Before EOC, these could be the end of a packet that has gained bytes.
+        let repaired = assert_becomes(&bytes![sound[..at], b"unknown", sound[at..]], &sound);
+        assert_eq!(repaired.is_whole(), at == sound.len());
     }
     assert_restored(&sound[..end], &sound);
     assert_restored(&sound[..=end], &sound);
@@ -127,7 +130,7 @@ fn a_cut_keeps_the_whole_packets() {
     };
     for end in starts(&sound)[0]..sound.len() - 2 {
         let expected = stream(filled(end.saturating_sub(first_data)), filled(end.saturating_sub(second_data)));
-        assert_ne!(assert_becomes(&sound[..end], &expected).losses, [""; 0]);
+        assert_ne!(assert_loses(&sound[..end], &expected).losses, [""; 0]);
     }
 }
 
@@ -139,7 +142,7 @@ fn tlm_plt_and_tnsot_follow_a_cut() {
         part(0, 0, 1, plt(&[6, 1, 1]), bytes![first, EMPTY, EMPTY]),
         part(1, 0, 1, plt(&[6, 1, 1]), bytes![first, EMPTY, EMPTY]),
     ];
-    assert_becomes(&sound[..starts(&sound)[2] - 8], &indexed(header(2, 3, 0), &parts));
+    assert_loses(&sound[..starts(&sound)[2] - 8], &indexed(header(2, 3, 0), &parts));
 }
 
 #[test]
@@ -148,7 +151,7 @@ fn empty_packets_have_sop_and_eph() {
     let first = bytes![sop(0), header_for(5), EPH, b"first"];
     let stream = |second: Vec<u8>| bytes![header(1, 2, 6), tile_part(0, b"", bytes![first, sop(1), second]), EOC];
     let sound = stream(bytes![later_header(), EPH, b"again"]);
-    assert_becomes(&sound[..sound.len() - 4], &stream(bytes![EMPTY, EPH]));
+    assert_loses(&sound[..sound.len() - 4], &stream(bytes![EMPTY, EPH]));
 }
 
 #[test]
@@ -166,7 +169,7 @@ fn packed_headers_follow_a_cut() {
     };
     for stream in [&with_ppt as &dyn Fn(Vec<u8>, &str) -> Vec<u8>, &with_ppm] {
         let sound = stream(later_header(), "firstagain");
-        assert_becomes(&sound[..sound.len() - 4], &stream(EMPTY.into(), "first"));
+        assert_loses(&sound[..sound.len() - 4], &stream(EMPTY.into(), "first"));
     }
 }
 
@@ -174,7 +177,7 @@ fn packed_headers_follow_a_cut() {
 fn damage_costs_the_rest_of_its_tile_alone() {
     let stream = |first: Vec<u8>| bytes![header(2, 3, 0), tile_part(0, b"", first), tile_part(1, b"", layers()), EOC];
     let sound = stream(layers().concat());
-    let repaired = assert_becomes(
+    let repaired = assert_loses(
         &with(&sound, position(&sound, b"gain"), [0xFF_u8; 2]),
         &stream(bytes![layers()[0], EMPTY, EMPTY]),
     );
@@ -188,7 +191,7 @@ fn lost_bytes_cost_the_packet_before_the_first_that_plt_contradicts() {
     };
     let sound = stream([6; 3], layers().concat());
     let at = position(&sound, b"gain");
-    assert_becomes(&bytes![sound[..at], sound[at + 2..]], &stream([6, 1, 1], bytes![layers()[0], EMPTY, EMPTY]));
+    assert_loses(&bytes![sound[..at], sound[at + 2..]], &stream([6, 1, 1], bytes![layers()[0], EMPTY, EMPTY]));
 }
 
 #[test]
@@ -196,8 +199,8 @@ fn the_parts_after_a_lost_one_are_not_misread() {
     let [first, second, third] = layers();
     let parts = [part(0, 0, 3, b"", &first), part(0, 1, 3, b"", second), part(0, 2, 3, b"", third)];
     let expected = bytes![header(1, 3, 0), tile_part(0, b"", bytes![first, EMPTY, EMPTY]), EOC];
-    assert_becomes(&bytes![header(1, 3, 0), parts[0], parts[2], EOC], &expected);
-    assert_becomes(&bytes![header(1, 3, 0), parts[0], with(&parts[1], 0, 0_u32), parts[2], EOC], &expected);
+    assert_loses(&bytes![header(1, 3, 0), parts[0], parts[2], EOC], &expected);
+    assert_loses(&bytes![header(1, 3, 0), parts[0], with(&parts[1], 0, 0_u32), parts[2], EOC], &expected);
 }
 
 #[test]
@@ -213,8 +216,10 @@ fn what_cannot_be_proved_is_left() {
 #[test]
 fn a_tile_of_a_tiff_is_mended_and_its_count_follows() {
     let cut = picture(2)[..90].to_vec();
-    let repaired =
-        assert_becomes(&tiled_tiff(33005, &[cut, picture(1)]), &tiled_tiff(33005, &[codestream(EMPTY), picture(1)]));
+    let repaired = assert_becomes(
+        &tiled_tiff(33005, &[cut, picture(1)]),
+        &tiled_tiff(33005, &[with_loss(&codestream(EMPTY)), picture(1)]),
+    );
     assert!(repaired.losses[0].starts_with("tile 1 of directory 1"), "{repaired:#?}");
 }
 
@@ -233,7 +238,7 @@ fn zeros_that_run_into_the_packets_are_a_loss_and_not_padding() {
     let start = position(&sound, b"gain");
     let damaged = with(&sound, start, vec![0_u8; sound.len() - start]);
     let repaired =
-        assert_becomes(&damaged, &bytes![header(1, 3, 0), tile_part(0, b"", bytes![layers()[0], EMPTY, EMPTY]), EOC]);
+        assert_loses(&damaged, &bytes![header(1, 3, 0), tile_part(0, b"", bytes![layers()[0], EMPTY, EMPTY]), EOC]);
     assert!(repaired.losses[0].contains("last 2 of the 3"), "{repaired:#?}");
 }
 
@@ -242,7 +247,7 @@ fn a_short_psot_does_not_make_damaged_data_stray() {
     let sound = bytes![header(1, 3, 0), tile_part(0, b"", layers()), EOC];
     let damaged = with(&with(&sound, position(&sound, SOT) + 6, 14_u32), position(&sound, b"hird"), [0xFF_u8; 2]);
     let expected = bytes![header(1, 3, 0), tile_part(0, b"", bytes![layers()[..2], EMPTY]), EOC];
-    assert_ne!(assert_becomes(&damaged, &expected).losses, [""; 0]);
+    assert_ne!(assert_loses(&damaged, &expected).losses, [""; 0]);
 }
 
 #[test]
@@ -254,4 +259,23 @@ fn nothing_whole_is_thrown_away() {
     let [first, second, third] = layers();
     let swapped = [part(0, 0, 3, b"", first), part(0, 2, 3, b"", third), part(0, 1, 3, b"", second)];
     assert_left(&bytes![header(1, 3, 0), swapped, EOC], "another order");
+}
+
+#[test]
+fn a_loss_is_recorded_once() {
+    let recorded = with_loss(&bytes![header(1, 3, 0), tile_part(0, b"", layers()), EOC]);
+    let expected = bytes![header(1, 3, 0), tile_part(0, b"", bytes![layers()[..2], EMPTY]), EOC];
+    assert_loses(&recorded[..recorded.len() - 4], &expected);
+}
+
+#[test]
+fn bytes_that_may_have_been_something_are_a_loss() {
+    let sound = picture(1);
+    let beyond_siz = bytes![sound[..sound.len() - 2], tile_part(1, b"", packet(b"more")), EOC];
+    assert_loses(&beyond_siz, &sound);
+    let header_size = jp2(&sound).len() - sound.len();
+    for damaged in [bytes![noise(200, 1), sound], bytes![vec![0_u8; header_size], sound], bytes![sound, noise(200, 1)]]
+    {
+        assert!(!assert_becomes(&damaged, &sound).is_whole());
+    }
 }

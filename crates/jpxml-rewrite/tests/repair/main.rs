@@ -43,7 +43,26 @@ fn assert_becomes(damaged: &[u8], expected: &[u8]) -> Repaired {
 #[track_caller]
 fn assert_restored(damaged: &[u8], sound: &[u8]) -> Repaired {
     let repaired = assert_becomes(damaged, sound);
-    assert_eq!(repaired.losses, [""; 0]);
+    assert!(repaired.is_whole(), "{repaired:#?}");
+    repaired
+}
+
+/// The COM that records lost packets.
+fn loss_comment() -> Vec<u8> {
+    segment(0xFF64, bytes![1_u16, "jpxml repair: coded data was lost"])
+}
+
+/// A codestream with that at the end of its main header.
+fn with_loss(stream: &[u8]) -> Vec<u8> {
+    let (header, tiles) = stream.split_at(position(stream, b"\xFF\x90\0\x0A"));
+    bytes![header, loss_comment(), tiles]
+}
+
+/// Requires this codestream with a record of the loss.
+#[track_caller]
+fn assert_loses(damaged: &[u8], expected: &[u8]) -> Repaired {
+    let repaired = assert_becomes(damaged, &with_loss(expected));
+    assert!(!repaired.is_whole());
     repaired
 }
 

@@ -16,6 +16,18 @@ fn samples(file: &[u8]) -> Vec<Vec<u8>> {
     media.filter(|child| child.name() == "sample").map(|sample| sample.bytes().to_vec()).collect()
 }
 
+fn at_24(file: &[u8]) -> (Vec<u8>, Repaired) {
+    repair_with(Repair::new().rate("24".parse().unwrap()), file)
+}
+
+fn rate(file: &[u8]) -> [u64; 2] {
+    [number(file, "moov/trak/mdia/mdhd/time_scale"), number(file, "moov/trak/mdia/minf/stbl/stts/sample_delta")]
+}
+
+fn records_lost_frames(file: &[u8]) -> bool {
+    file.ends_with(&boxed(b"free", "jpxml repair: frames were lost"))
+}
+
 fn number(file: &[u8], path: &str) -> u64 {
     Walker::new(&Input::from_bytes(file)).unwrap().root().find(path).unwrap().number().unwrap()
 }
@@ -38,13 +50,13 @@ fn a_new_moov_lists_every_whole_frame_in_each_form() {
         for mdat_length in [None, Some(0_u32), Some(8)] {
             let file = mdat_length.map_or(sound.clone(), |length| with(&sound, 32, length));
             for end in (40 + frames[0].len()..without_moov(&sound).len() + 200).step_by(13) {
-                let (bytes, repaired) = repair(&file[..end]);
+                let (bytes, repaired) = at_24(&file[..end]);
                 assert!(
                     repaired.is_valid() && samples(&bytes) == whole_in(&frames, &sound, end),
                     "{end}: {repaired:#?}"
                 );
-                assert!(repaired.losses.iter().any(|loss| loss.contains("sound")));
-                assert!(repaired.notes.iter().any(|note| note.contains("assumed a rate of 24")));
+                let has_sound = end > 40 + frames[0].len();
+                assert_eq!(repaired.losses.iter().any(|loss| loss.contains("sound")), has_sound);
             }
         }
     }
@@ -54,9 +66,6 @@ fn a_new_moov_lists_every_whole_frame_in_each_form() {
 fn the_rate_and_the_entry_come_from_the_options() {
     let frames = boxed_frames(4);
     let crashed = without_moov(&movie(&frames)).to_vec();
-    let rate = |file: &[u8]| {
-        [number(file, "moov/trak/mdia/mdhd/time_scale"), number(file, "moov/trak/mdia/minf/stbl/stts/sample_delta")]
-    };
     for (text, expected) in
         [("25", [25, 1]), ("23.976", [24000, 1001]), ("29.97", [30000, 1001]), ("12.50", [125, 10]), ("50/3", [50, 3])]
     {
@@ -76,6 +85,41 @@ fn the_rate_and_the_entry_come_from_the_options() {
     let wider = with(&good, position(&good, &entry) + 32, 99_u16);
     let refusal = Repair::new().like(&Input::from_bytes(&wider)).dry_run(&Input::from_bytes(&crashed));
     assert!(matches!(refusal, Err(Error::Model(_))), "{refusal:?}");
+}
+
+#[test]
+fn the_rate_and_the_entry_that_survive_are_used_and_none_is_assumed() {
+    let frames = boxed_frames(4);
+    let sizes: Vec<u32> = frames.iter().map(|frame| frame.len() as u32).collect();
+    let entry = video_entry(boxed(b"pasp", [4_u32, 3]));
+    let trak = track(1, b"vide", 4, &entry, sample_tables(&sizes, 4, &[MEDIA_START]));
+    let trak = with(&trak, position(&trak, b"mdhd") + 16, 50_u32);
+    let sound = bytes![file_start(b"mjp2"), boxed(b"mdat", &frames), moov(4, trak)];
+    for last_box in [b"minf", b"stsc", b"stco"] {
+        let end = position(&sound, last_box) + 6;
+        for damaged in [sound[..end].to_vec(), with(&sound, end, vec![0_u8; sound.len() - end])] {
+            let (bytes, repaired) = repair(&damaged);
+            assert!(repaired.is_valid() && !records_lost_frames(&bytes), "{repaired:#?}");
+            assert_eq!((rate(&bytes), samples(&bytes)), ([50, 1], frames.clone()));
+        }
+    }
+    let (bytes, _) = repair(&sound[..position(&sound, b"stco")]);
+    assert_eq!(number(&bytes, "moov/trak/mdia/minf/stbl/stsd/mjp2/pasp/hori_spacing"), 4);
+    for end in [without_moov(&sound).len(), position(&sound, b"mdhd")] {
+        assert!(matches!(Repair::new().dry_run(&Input::from_bytes(&sound[..end])), Err(Error::NoRate)));
+    }
+}
+
+#[test]
+fn a_new_moov_is_a_loss_only_if_something_is_not_in_it() {
+    let sound = movie(&boxed_frames(4));
+    let crashed = without_moov(&sound);
+    let (bytes, repaired) = at_24(crashed);
+    assert!(repaired.is_whole() && !records_lost_frames(&bytes), "{repaired:#?}");
+    for cut in [1, boxed_frames(4)[3].len()] {
+        let (bytes, repaired) = at_24(&crashed[..crashed.len() - cut]);
+        assert!(repaired.is_valid() && !repaired.is_whole() && records_lost_frames(&bytes), "{repaired:#?}");
+    }
 }
 
 #[test]
@@ -102,6 +146,7 @@ fn the_tables_of_a_cut_movie_end_at_the_last_whole_frame() {
             "{end}: {repaired:#?}"
         );
         assert_eq!(number(&bytes, "moov/mvhd/duration"), whole.len() as u64);
+        assert!(records_lost_frames(&bytes) && !repaired.is_whole());
     }
 }
 
@@ -112,7 +157,7 @@ fn a_fragmented_movie_is_cut_or_gets_a_new_moov() {
     let moov = position(&sound, b"moov") - 4..position(&sound, b"moof") - 4;
     for end in (position(&sound, &frames[1])..sound.len()).step_by(11) {
         for file in [sound[..end].to_vec(), bytes![sound[..moov.start], sound[moov.end..end]]] {
-            let (bytes, repaired) = repair(&file);
+            let (bytes, repaired) = at_24(&file);
             assert!(repaired.is_valid() && samples(&bytes) == whole_in(&frames, &sound, end), "{end}: {repaired:#?}");
         }
     }
@@ -127,9 +172,9 @@ fn a_damaged_frame_is_mended_and_the_tables_follow() {
     assert_restored(&with(&sound, second + psot, 99_u32), &sound);
     assert_restored(&with(&sound, second, 50_u32), &sound);
     let damaged = with(&sound, second + psot + 20, [0xFF_u8; 2]);
-    frames[1] = boxed(b"jp2c", codestream([0_u8]));
+    frames[1] = boxed(b"jp2c", with_loss(&codestream([0_u8])));
     assert!(assert_becomes(&damaged, &movie_with_sound(&frames)).losses[0].starts_with("frame 2 of track 1"));
-    let (bytes, repaired) = repair(without_moov(&damaged));
+    let (bytes, repaired) = at_24(without_moov(&damaged));
     assert!(repaired.is_valid() && samples(&bytes) == frames, "{repaired:#?}");
 }
 
@@ -154,7 +199,7 @@ fn a_moov_of_zeros_is_replaced() {
     let sound = movie(&frames);
     for kept in [0, 8, 40, 116, 300] {
         let start = without_moov(&sound).len() + kept;
-        let (bytes, repaired) = repair(&with(&sound, start, vec![0_u8; sound.len() - start]));
+        let (bytes, repaired) = at_24(&with(&sound, start, vec![0_u8; sound.len() - start]));
         assert!(repaired.is_valid() && samples(&bytes) == frames, "{kept}: {repaired:#?}");
     }
 }
@@ -166,7 +211,7 @@ fn frames_that_have_moved_are_listed_anew_on_request() {
     let at = position(&sound, &frames[1]) + 100;
     let damaged = bytes![sound[..at], sound[at + 5..]];
     assert!(repair(&damaged).1.notes.iter().any(|note| note.contains("2 frames where none starts")));
-    let (bytes, repaired) = repair_with(Repair::new().rate("24".parse().unwrap()), &damaged);
+    let (bytes, repaired) = at_24(&damaged);
     assert!(repaired.is_valid() && samples(&bytes) == [0, 2, 3].map(|index| frames[index].clone()), "{repaired:#?}");
 }
 

@@ -7,6 +7,7 @@ use super::claims::{Claim, Holds};
 use super::{Column, Sizes, fragment_runs, object_type, sound};
 use crate::element::Shape;
 use crate::layout::Context;
+use crate::pictures::Colour;
 use crate::read::prefix_context;
 use crate::{Element, FourCc, Input, Name, Walker};
 
@@ -58,6 +59,8 @@ pub struct SampleEntry {
     pub location: Option<String>,
     /// The body of its `jp2h` or `j2kH`.
     pub header: Option<Range<u64>>,
+    /// What its `colr` boxes say.
+    pub colour: Colour,
     /// The body of its `jp2x`, which goes before the codestream data of each sample.
     pub prefix: Option<Range<u64>>,
     sound_packing: Option<sound::Packing>,
@@ -319,6 +322,7 @@ impl SampleEntry {
             is_external: external.is_some_and(|reference| reference.body().iter().skip(4).any(|byte| *byte != 0)),
             location,
             header: body_of(b"jp2h").or_else(|| body_of(b"j2kH")),
+            colour: Colour::of_boxes(entry.children()),
             context: Context::default(),
             prefix,
             sound_packing: if is_sound { sound::Packing::of(entry) } else { None },

@@ -82,6 +82,11 @@ impl Timing {
         }
     }
 
+    /// The number of samples that have a duration.
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+
     /// The duration that most samples have.
     pub fn usual(&self) -> Option<u64> {
         let lasting = self.counts.iter().filter(|(duration, _)| **duration > 0);

@@ -2,11 +2,8 @@
 
 use std::ops::Range;
 
-use super::{Picture, Piece};
+use super::{Colour, Picture, Piece};
 use crate::{Format, SIGNATURE_BOX, Walker, tiff};
-
-/// A `colr` box that names sYCC.
-const SYCC: &[u8] = b"\0\0\0\x0Fcolr\x01\0\0\0\0\0\x12";
 
 /// None for a file of another format.
 pub(super) fn pictures<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = Picture<'a>> {
@@ -15,13 +12,15 @@ pub(super) fn pictures<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = Pictu
         Format::Scanned => (&[][..], &walker.finds().whole[..]),
         Format::Boxes | Format::Codestream | Format::JpegXr | Format::Mxf => (&[][..], &[][..]),
     };
-    let in_segments = segments.iter().map(|segment| (segment.range.clone(), segment.is_ycbcr().then_some(SYCC)));
-    let found = finds.iter().map(|range| (range.clone(), None));
-    in_segments.chain(found).flat_map(|(range, header)| in_range(walker, range, header))
+    let in_segments = segments.iter().map(|segment| (segment.range.clone(), segment.colour().clone()));
+    let found = finds.iter().map(|range| (range.clone(), Colour::default()));
+    in_segments.chain(found).flat_map(|(range, colour)| {
+        in_range(walker, range).into_iter().map(move |picture| Picture { colour: colour.clone(), ..picture })
+    })
 }
 
 /// The codestream that a range is, or those of the JP2 file that it is.
-pub fn in_range<'a>(walker: &'a Walker<'a>, range: Range<u64>, header: Option<&'a [u8]>) -> Vec<Picture<'a>> {
+pub fn in_range<'a>(walker: &'a Walker<'a>, range: Range<u64>) -> Vec<Picture<'a>> {
     walker.input.visit(range.start);
     let bytes = walker.bytes.get(range.start as usize..range.end as usize).unwrap_or_default();
     if bytes.starts_with(SIGNATURE_BOX) {
@@ -33,5 +32,5 @@ pub fn in_range<'a>(walker: &'a Walker<'a>, range: Range<u64>, header: Option<&'
             return pictures;
         }
     }
-    vec![Picture::new(vec![Piece::here(range)], header)]
+    vec![Picture::new(vec![Piece::here(range)], None)]
 }

@@ -31,7 +31,8 @@ pub fn fields<'a>(walker: &'a Walker<'a>, track: &Track, sample: &Sample) -> Vec
         let start = walker.bytes.get(piece.offset as usize..).filter(|_| piece.url.is_none());
         let has_soc = start.is_some_and(|start| start.starts_with(&SOC.to_be_bytes()));
         let prefix = entry.and_then(|entry| entry.prefix.clone()).filter(|_| !has_soc);
-        Picture { prefix, ..Picture::new(vec![piece], header) }
+        let colour = entry.map(|entry| entry.colour.clone()).unwrap_or_default();
+        Picture { prefix, colour, ..Picture::new(vec![piece], header) }
     };
     pieces.into_iter().map(picture).collect()
 }

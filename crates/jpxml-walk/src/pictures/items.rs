@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::stills::{data_references, url_of};
-use super::{Picture, Piece};
+use super::{Colour, Picture, Piece};
 use crate::Element;
 use crate::media::item_locations;
 
@@ -27,26 +27,33 @@ pub(super) fn pictures<'a>(meta: &Element<'a>) -> Vec<Picture<'a>> {
         });
         pieces.insert(item.id, extents.collect());
     }
-    let headers = headers(meta);
+    let properties = properties(meta);
     let entries = meta.boxes(b"iinf").flat_map(|iinf| iinf.boxes(b"infe"));
     let ids = entries.filter(|entry| entry.code_at("item_type").is_some_and(|code| code == b"j2k1"));
     ids.filter_map(|entry| entry.number_at("item_id"))
-        .filter_map(|id| Some(Picture::new(pieces.remove(&id)?, headers.get(&id).copied())))
+        .filter_map(|id| {
+            let own = properties.get(&id).into_iter().flatten().copied();
+            let header = own.clone().find(|property| property.is_box(b"j2kH")).map(|header| header.body());
+            Some(Picture { colour: Colour::of_boxes(own), ..Picture::new(pieces.remove(&id)?, header) })
+        })
         .collect()
 }
 
-/// The body of each item's `j2kH` property.
-fn headers<'a>(meta: &Element<'a>) -> HashMap<u64, &'a [u8]> {
+/// The `j2kH` and `colr` properties of each item.
+fn properties<'a>(meta: &Element<'a>) -> HashMap<u64, Vec<Element<'a>>> {
     let properties: Vec<_> = meta.find("iprp/ipco").iter().flat_map(Element::children).collect();
-    let (mut headers, mut item) = (HashMap::new(), 0);
+    let mut by_item: HashMap<_, Vec<_>> = HashMap::new();
+    let mut item = 0;
     for field in meta.boxes(b"iprp").flat_map(|iprp| iprp.boxes(b"ipma")).flat_map(|ipma| ipma.children()) {
         let number = field.number().unwrap_or(0);
         if field.name() == "item_id" {
             item = number;
         } else if field.name() == "property_index" {
             let property = (number as usize).checked_sub(1).and_then(|index| properties.get(index));
-            headers.extend(property.filter(|property| property.is_box(b"j2kH")).map(|header| (item, header.body())));
+            if let Some(property) = property.filter(|property| property.is_box(b"j2kH") || property.is_box(b"colr")) {
+                by_item.entry(item).or_default().push(*property);
+            }
         }
     }
-    headers
+    by_item
 }

@@ -1,5 +1,6 @@
 //! Where each container keeps its codestreams. Whatever reads pictures is written once, against [`Picture`].
 
+mod colour;
 mod embedded;
 mod essence;
 mod frames;
@@ -10,6 +11,7 @@ mod stills;
 use std::ops::Range;
 use std::sync::Arc;
 
+pub use self::colour::{Colour, Space};
 pub use self::embedded::in_range;
 pub use self::essence::in_essence;
 pub use self::frames::fields;
@@ -25,19 +27,10 @@ pub struct Picture<'a> {
     pub pieces: Vec<Piece>,
     /// The bodies of the header boxes that describe it, the most specific first.
     pub headers: Vec<&'a [u8]>,
-    /// The colour space of JP2 that comes nearest to what its container says, for want of a header box.
-    pub colour: Option<Colour>,
+    /// What its container says about its colours.
+    pub colour: Colour,
     /// A JPM object may use another coder, such as JBIG2.
     pub may_be_other_coding: bool,
-}
-
-/// An enumerated colour space of JP2.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Colour {
-    /// Whether it is sYCC and not sRGB.
-    pub is_luma_and_chroma: bool,
-    /// Whether it is the very space that is meant.
-    pub is_exact: bool,
 }
 
 /// A range of this file or, with a URL, of another.

@@ -2,13 +2,16 @@
 
 use std::fmt;
 use std::ops::Range;
+use std::sync::Arc;
 
+use super::{Dialect, Directory};
 use crate::Walker;
+use crate::pictures::{Colour, Space};
 
-/// Aperio's YCbCr.
-const YCBCR: u64 = 33003;
-/// That, Matrox's, Aperio's RGB, and the general code.
-pub(super) const JPEG_2000: [u64; 4] = [YCBCR, 33004, 33005, 34712];
+const APERIO_YCBCR: u64 = 33003;
+const APERIO_RGB: u64 = 33005;
+/// Those two compressions, Matrox's, and the general code.
+pub(super) const JPEG_2000: [u64; 4] = [APERIO_YCBCR, 33004, APERIO_RGB, 34712];
 
 /// A strip or a tile that holds a codestream or a JP2 file. It displays as its place, counted from 1.
 #[derive(Clone, Debug)]
@@ -22,14 +25,38 @@ pub struct CodedSegment {
     /// Its place among the strips or tiles of that, from 1.
     pub number: u32,
     pub(super) is_tile: bool,
-    pub(super) compression: u16,
+    /// The segments of a directory share it.
+    pub(super) colour: Arc<Colour>,
 }
 
 impl CodedSegment {
-    /// Whether its components are Y, Cb and Cr, which only the directory says.
-    pub fn is_ycbcr(&self) -> bool {
-        u64::from(self.compression) == YCBCR
+    /// What its directory says about its colours.
+    pub fn colour(&self) -> &Colour {
+        &self.colour
     }
+}
+
+/// By PhotometricInterpretation (TIFF 6.0, sections 3 to 6, 16, 21 and 23), unless the compression overrules that.
+pub(super) fn colour_of(dialect: Dialect, bytes: &[u8], directory: &Directory, compression: u64) -> Colour {
+    const INTERPRETATION: u16 = 262;
+    const YCBCR_COEFFICIENTS: u16 = 529;
+    const ICC_PROFILE: u16 = 34_675;
+    let find = |tag| dialect.entries(bytes, directory).find(|entry| entry.tag == tag);
+    let interpretation = find(INTERPRETATION).and_then(|entry| entry.numbers(dialect, bytes, entry.values_at()).next());
+    let space = match (compression, interpretation.map(|(_, code)| code)) {
+        (_, Some(0)) => Space::Other("white at zero"),
+        (_, Some(1)) => Space::Grey,
+        (APERIO_YCBCR, _) => Space::LumaAndChroma,
+        (APERIO_RGB, Some(6)) | (_, Some(2)) => Space::Rgb,
+        (_, Some(6)) => Space::LumaAndChroma,
+        (_, Some(3)) => Space::Other("a palette in its directory"),
+        (_, Some(5)) => Space::Other("inks for components, such as CMYK"),
+        (_, Some(8..=10)) => Space::Other("L*a*b* components"),
+        (_, Some(_)) => Space::Other("a PhotometricInterpretation that is not grey, RGB or YCbCr"),
+        (_, None) => Space::Unstated,
+    };
+    let profile = find(ICC_PROFILE).map(|entry| entry.values_at()..entry.values_at().saturating_add(entry.size()));
+    Colour { space, is_exact: space != Space::Unstated && find(YCBCR_COEFFICIENTS).is_none(), profile }
 }
 
 impl fmt::Display for CodedSegment {

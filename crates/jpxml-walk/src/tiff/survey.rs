@@ -2,9 +2,11 @@
 
 use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
+use std::sync::Arc;
 
-use super::pictures::JPEG_2000;
+use super::pictures::{JPEG_2000, colour_of};
 use super::{COMPRESSION, CodedSegment, DATA_TAGS, Dialect, Entry, Part, STRIP_OFFSETS, TILE_OFFSETS};
+use crate::pictures::Colour;
 use crate::{Defect, DefectKind, Input};
 
 /// The top-level parts of a file. They do not overlap; `None` stands for image data.
@@ -130,10 +132,11 @@ impl Surveyor<'_> {
         let find = |tag: &u16| dialect.entries(bytes, &directory).find(|entry| entry.tag == *tag);
         let compression = find(&COMPRESSION).and_then(|entry| entry.numbers(dialect, bytes, entry.values_at()).next());
         let coding = compression.map(|(_, code)| code).filter(|code| JPEG_2000.contains(code) && !dialect.jpeg_xr);
+        let colour = coding.map(|compression| Arc::new(colour_of(dialect, bytes, &directory, compression)));
         for (offsets, counts) in DATA_TAGS {
             if let (Some(offsets), Some(counts)) = (find(offsets), find(counts)) {
                 let is_image = matches!(offsets.tag, STRIP_OFFSETS | TILE_OFFSETS);
-                self.add_data(offset, &offsets, &counts, coding.filter(|_| is_image));
+                self.add_data(offset, &offsets, &counts, colour.as_ref().filter(|_| is_image));
             }
         }
     }
@@ -150,15 +153,14 @@ impl Surveyor<'_> {
         numbers
     }
 
-    /// `coding` is the compression, if that is JPEG 2000.
-    fn add_data(&mut self, directory: u64, offsets: &Entry, counts: &Entry, coding: Option<u64>) {
+    /// Only JPEG 2000 has a `colour`.
+    fn add_data(&mut self, directory: u64, offsets: &Entry, counts: &Entry, colour: Option<&Arc<Colour>>) {
         let file_size = self.input.bytes().len() as u64;
         let places = self.numbers(offsets).into_iter().zip(self.numbers(counts));
         for (((_, offset), (count_at, size)), number) in places.zip(1..=u32::MAX) {
             let end = offset.saturating_add(size);
-            if let Some(compression) = coding.filter(|_| size > 0) {
+            if let Some(colour) = colour.filter(|_| size > 0) {
                 let is_tile = offsets.tag == TILE_OFFSETS;
-                let compression = compression as u16;
                 let count_field = count_at..count_at + counts.value_size();
                 self.coded_segments.push(CodedSegment {
                     range: offset..end,
@@ -166,7 +168,7 @@ impl Surveyor<'_> {
                     directory,
                     number,
                     is_tile,
-                    compression,
+                    colour: Arc::clone(colour),
                 });
             }
             if size > 0 && end > file_size {

@@ -97,14 +97,19 @@ fn query() {
     folder.run("query a.jp2").says(2, "must be an XPath");
 }
 
+fn sound_frame(seed: u64) -> Vec<u8> {
+    boxed(b"jp2c", codestream(packet(noise(5, seed))))
+}
+
 #[test]
 fn extract() {
     let folder = Folder::new();
+    folder.write("m.mj2", movie(&[sound_frame(1), sound_frame(2), sound_frame(3)]));
     assert_eq!(folder.run("extract a.jp2 //jp2h").ok().bytes, jp2_header());
     assert_eq!(folder.run("extract a.jp2 //jp2c --body").ok().bytes, codestream(packet(b"ab")));
     assert_eq!(folder.run("extract a.jp2 --codestream 1").ok().bytes, codestream(packet(b"ab")));
-    assert_eq!(folder.run("extract m.mj2 --frame 2 --track 1").ok().bytes, frame(6, 2)[8..]);
-    assert_eq!(folder.run("extract m.mj2 --frame 3 --as jp2").ok().bytes, jp2(&frame(7, 3)[8..]));
+    assert_eq!(folder.run("extract m.mj2 --frame 2 --track 1").ok().bytes, sound_frame(2)[8..]);
+    assert_eq!(folder.run("extract m.mj2 --frame 3 --as jp2").ok().bytes, jp2(&sound_frame(3)[8..]));
     folder.run("extract m.mj2 --frame 2-4 --out-dir some").says(1, "no frame 4: track 1 has 3");
     assert_eq!(folder.list("some"), ["m-000002.j2c", "m-000003.j2c"]);
     folder.run("extract m.mj2 --frame all --as jp2 --out-dir all").ok();
@@ -119,12 +124,12 @@ fn extract() {
 #[test]
 fn extract_fields_of_an_interlaced_frame() {
     let folder = Folder::new();
-    folder.write("i.mj2", movie(&[bytes![frame(1, 1), frame(2, 2)], vec![0; 9]]));
-    assert_eq!(folder.run("extract i.mj2 --frame 1").ok().bytes, bytes![frame(1, 1)[8..], frame(2, 2)[8..]]);
-    assert_eq!(folder.run("extract i.mj2 --frame 1 --field 2").ok().bytes, frame(2, 2)[8..]);
+    folder.write("i.mj2", movie(&[bytes![sound_frame(1), sound_frame(2)], vec![0; 9]]));
+    assert_eq!(folder.run("extract i.mj2 --frame 1").ok().bytes, bytes![sound_frame(1)[8..], sound_frame(2)[8..]]);
+    assert_eq!(folder.run("extract i.mj2 --frame 1 --field 2").ok().bytes, sound_frame(2)[8..]);
     folder.run("extract i.mj2 --frame 1 --out-dir out").ok();
     assert_eq!(folder.list("out"), ["i-000001-1.j2c", "i-000001-2.j2c"]);
-    folder.run("extract i.mj2 --frame 2").says(2, "i.mj2: frame 2: it does not start with SOC");
+    folder.run("extract i.mj2 --frame 2").says(1, "i.mj2: frame 2 is not written: it does not start with SOC");
 }
 
 #[test]

@@ -142,7 +142,7 @@ fn only_the_named_output_may_replace_a_source() {
 #[test]
 fn a_linked_file_is_an_input() {
     let folder = Folder::new();
-    let stream = codestream(b"linked");
+    let stream = codestream(packet(b"linked"));
     let references = boxed(b"dtbl", bytes![1_u16, full_box(b"url ", 0, 0, "data.j2c\0")]);
     let fragments = boxed(b"ftbl", boxed(b"flst", bytes![1_u16, 0_u64, stream.len() as u32, 1_u16]));
     folder.write("in/list.jpx", bytes![file_start(b"jpx "), references, fragments]);

@@ -50,3 +50,26 @@ fn a_batch_has_the_worst_exit_code() {
     assert_eq!(folder.list("out"), ["colour.jp2", "deep/cut.jp2", "sound.jp2"]);
     assert_eq!([folder.read("out/colour.jp2"), folder.read("out/deep/cut.jp2")], [no_colour, image()]);
 }
+
+#[test]
+fn a_loss_is_exit_1_and_stays_on_record() {
+    let folder = Folder::new();
+    let whole = jp2(codestream(packet(b"abcdef")));
+    folder.write("cut.jp2", &whole[..whole.len() - 5]);
+    folder.run("extract cut.jp2 --codestream 1 -o cut.j2c").says(1, "cut short");
+    assert!(whole[..whole.len() - 5].ends_with(&folder.read("cut.j2c")));
+    assert_eq!(folder.run("repair cut.jp2 --dry-run").code, Some(1));
+    assert_eq!(folder.run("repair cut.jp2 -o new.jp2").code, Some(1));
+    folder.run("repack new.jp2 --tlm --order RPCL -o served.jp2").ok();
+    folder.run("extract served.jp2 --codestream 1 -o served.j2c").ok();
+    assert_eq!(folder.run("info served.j2c --json").ok().json()[0]["pictures"][0]["lossless"], false);
+}
+
+#[test]
+fn the_frames_after_a_damaged_one_are_still_extracted() {
+    let folder = Folder::new();
+    let sound = codestream(packet(b"ab"));
+    folder.write("hole.mj2", movie(&[sound.clone(), vec![0; sound.len()], sound]));
+    folder.run("extract hole.mj2 --frame all --out-dir out").says(1, "frame 2 is not written");
+    assert_eq!(folder.list("out"), ["hole-000001.j2c", "hole-000003.j2c"]);
+}

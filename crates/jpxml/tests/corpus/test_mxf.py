@@ -59,7 +59,7 @@ def test_documents_are_true_and_give_the_file_back(file, schema):
     assert check(file)["valid"] == (ROWS[f"mxf/{file.name}"]["valid"] != "no" and file.name != CUT)
 
 
-def assert_frames(file, folder):
+def assert_frames(file, folder, is_bare=False):
     probe = json.loads(run("ffprobe", "-select_streams", "v", "-show_entries", "packet=pos,size", "-of", "json", file).stdout)
     expected = [(int(packet["pos"]), int(packet["size"])) for packet in probe["packets"]]
     samples = [(offset, size) for offset, size, _ in locations(file, "//sample")]
@@ -71,8 +71,11 @@ def assert_frames(file, folder):
     for number in {1, len(samples) // 2 + 1, len(samples)}:
         offset, size = samples[number - 1]
         assert data[offset : offset + size].endswith(jpxml("extract", file, "--frame", number))
-        jpxml("extract", file, "--frame", number, "--as", "jp2", "-o", folder / "frame.jp2", "--force")
-        assert decoded(folder / "frame.jp2", folder)
+        # JP2 cannot state PQ, and FFmpeg does not say whether its bare frames are RGB.
+        is_refused = b"PQ" in jpxml("info", file) or is_bare
+        wrapped = ("extract", file, "--frame", number, "--as", "jp2", "-o", folder / "frame.jp2", "--force")
+        jpxml(*wrapped, ok=(2 if is_refused else 0,))
+        assert is_refused or decoded(folder / "frame.jp2", folder)
 
 
 @pytest.mark.parametrize("file", [file for file in PICTURES if "signature" not in file.name], ids=by_name)
@@ -84,7 +87,7 @@ def test_frames_are_those_of_ffprobe(file, tmp_path):
 def test_the_output_of_ffmpeg(form, tmp_path):
     file = tmp_path / "movie.mxf"
     run("ffmpeg", "-f", "lavfi", "-i", "testsrc=d=12:r=25:s=50x36", *FFMPEG[form], "-c:v", "jpeg2000", file)
-    assert_frames(file, tmp_path)
+    assert_frames(file, tmp_path, is_bare="j2k" in form)
     assert {finding["code"] for finding in check(file)["findings"]} <= {"essence-in-boxes", "stored-size-rounded"}
 
 

@@ -11,6 +11,7 @@ import pytest
 from support import (
     CORPUS,
     FFMPEG_FORMS,
+    JPXML,
     ROOT,
     SHARED,
     decoded,
@@ -34,7 +35,11 @@ def check(file, *options):
 
 
 def repair(file, new, *options, ok=(0,)):
-    return json.loads(jpxml("repair", file, "-o", new, "--force", "--json", *options, ok=ok))
+    """The result must be valid unless `ok` has 1. A loss is exit code 1 in any case."""
+    done = run(JPXML, "repair", file, "-o", new, "--force", "--json", *options, ok=(0, 1))
+    repaired = json.loads(done.stdout)
+    assert (repaired["valid"] or 1 in ok) and done.returncode == (not repaired["valid"] or bool(repaired["losses"]))
+    return repaired
 
 
 def test_the_damage_rows(tmp_path):
@@ -130,7 +135,7 @@ def assert_recovers(movie, folder, seed):
     original = frame_hashes(movie)
     assert len(original) == len(ends)
     damaged, new = folder / "crashed.mov", folder / "new.mov"
-    for options in ((), ("--like", movie)):
+    for options in (("--rate", 24), ("--like", movie)):
         cut = dice.randint(ends[0], ends[-1])
         damaged.write_bytes(data[: min(moov, cut)] + data[moov + moov_size : cut])
         repair(damaged, new, *options)

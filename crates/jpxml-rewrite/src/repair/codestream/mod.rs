@@ -9,14 +9,14 @@ mod tiles;
 
 use std::ops::Range;
 
-use jpxml_codestream::marker::EOC;
+use jpxml_codestream::marker::{COM, EOC, LOSS_COMMENT, segment};
 use jpxml_walk::Input;
 use jpxml_walk::scan::Finder;
 
 use self::outline::Outline;
 use self::packets::State;
-use super::plan::{NONE, Plan, counted};
-use crate::splice::{Splice, span};
+use super::plan::{NONE, Plan};
+use crate::splice::Splice;
 
 /// Why a codestream is left as it is.
 type Refusal = String;
@@ -41,6 +41,12 @@ fn plan(input: &Input<'_>, range: Range<u64>, is_contested: bool) -> Result<Plan
     if is_contested && !is_only_cut && !plan.losses.is_empty() {
         return Err("its packets do not fit SIZ, which differs from 'ihdr' and may be what is damaged".into());
     }
+    let is_recorded = outline.markers.iter().any(|marker| marker.code == COM && marker.body == LOSS_COMMENT);
+    if !plan.losses.is_empty() && !is_recorded {
+        let end = outline.markers.last().map_or(data_start, |last| last.offset + last.size());
+        plan.change(Splice::new(end..end, segment(COM, LOSS_COMMENT)), "COM", NONE, "a record of the loss");
+    }
+    plan.losses.extend(tiles::doubtful_leftovers(input, &parts));
     let lengths = parts::write(&outline, &parts, &mut plan)?;
     lists::mend_main_header(&outline, &parts, &lengths, &mut plan)?;
     match outline.eoc {
@@ -50,7 +56,7 @@ fn plan(input: &Input<'_>, range: Range<u64>, is_contested: bool) -> Result<Plan
             if Finder::new(input, tail.clone()).next().is_some() {
                 plan.notes.push("the bytes after EOC stay, as they hold another image, which --scan finds".into());
             } else {
-                plan.change(Splice::new(tail.clone(), []), "stray bytes after EOC", counted(span(&tail), "byte"), NONE);
+                plan.remove_stray(input, tail, "after EOC");
             }
         }
         Some(_) => {}

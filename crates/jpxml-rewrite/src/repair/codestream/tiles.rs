@@ -2,13 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use jpxml_codestream::marker::{EPH, PPM, PPT, SOP, segment};
+use jpxml_codestream::marker::{EOC, EPH, PPM, PPT, SOP, segment};
 use jpxml_codestream::{Coding, Header, Parameters, packet_count};
+use jpxml_walk::Input;
 
 use super::Refusal;
 use super::outline::{Found, Outline};
 use super::packets::{Reading, State};
 use crate::repair::plan::{Plan, counted};
+use crate::splice::span;
 
 /// Markers can announce billions of packets in a few bytes.
 const MOST_EMPTY_PACKETS: u64 = 4 << 20;
@@ -137,17 +139,35 @@ pub(super) fn decide<'o, 'a>(
     if !blank.is_empty() {
         plan.losses.push(format!("all packets of {}: {}", counted(blank.len() as u64, "tile"), in_ranges(&blank)));
     }
+    let outside = outline.parts.iter().filter(|found| u64::from(found.sot.tile) >= outline.size.grid.tile_count());
+    if let count @ 1.. = outside.count() {
+        plan.losses.push(format!("{} of tiles that SIZ does not have", counted(count as u64, "tile-part")));
+    }
     if judge.has_doubt {
         plan.notes.push(
             "damage shows only where a packet header fails, so packets that are kept before it may be damaged too"
                 .into(),
         );
     }
-    if has_leftovers {
-        plan.notes.push("the bytes after the packets were taken for padding; if bytes were added or lost before them instead, the last packet there is damaged".into());
-    }
     parts.extend(added);
     Ok(parts)
+}
+
+/// The bytes that go although the packets before them are whole, unless they are plainly padding.
+///
+/// Bytes that were added inside a last packet push its end out in the same way.
+pub(super) fn doubtful_leftovers(input: &Input<'_>, parts: &[Part<'_, '_>]) -> Option<String> {
+    const EMPTY_PACKETS: [u8; 2] = [0, 0x80];
+    let sound = parts.iter().filter(|part| part.is_kept && part.reading.state == State::Sound);
+    let leftovers = sound.filter_map(|part| Some(part.reading.end()..part.found?.range.end));
+    let mut doubtful = leftovers.filter(|range| {
+        let bytes = &input.bytes()[range.start as usize..range.end as usize];
+        let is_eoc = bytes.iter().zip(EOC.to_be_bytes()).all(|(byte, expected)| *byte == expected);
+        !is_eoc && !input.blocks(range.clone()).flatten().all(|byte| EMPTY_PACKETS.contains(byte))
+    });
+    let first = doubtful.next()?;
+    let size = counted(span(&first) + doubtful.map(|range| span(&range)).sum::<u64>(), "byte");
+    Some(format!("{size} after the packets of a tile-part, which may have been coded data"))
 }
 
 fn refuse_doubtful(outline: &Outline<'_>, parts: &[Part<'_, '_>]) -> Result<(), Refusal> {

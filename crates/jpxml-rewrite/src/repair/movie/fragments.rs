@@ -19,6 +19,8 @@ pub(in crate::repair) fn end_fragments<'a>(walker: &'a Walker<'a>) -> Plan {
     if !is_at_the_end || runs.iter().zip(&kept).all(|(run, kept)| run.chunk.sample_count == *kept) {
         return plan;
     }
+    // Later fragments may have had frames, whichever track this one ends in.
+    plan.loses_frames = true;
     for (run, kept) in runs.iter().zip(&kept).filter(|(run, kept)| run.chunk.sample_count > **kept) {
         let lost = run.chunk.sample_count - kept;
         plan.losses.push(format!(
@@ -49,7 +51,7 @@ pub(in crate::repair) fn end_fragments<'a>(walker: &'a Walker<'a>) -> Plan {
         }
     }
     if kept.iter().all(|kept| *kept == 0) {
-        plan = Plan { losses: plan.losses, ..Plan::default() };
+        plan = Plan { losses: plan.losses, loses_frames: true, ..Plan::default() };
         plan.change(
             Splice::new(moof.offset()..file_size, []),
             "a movie fragment without a whole sample",

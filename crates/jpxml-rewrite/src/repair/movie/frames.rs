@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use jpxml_codestream::marker::EOC;
+use jpxml_codestream::marker::{COD, EOC};
 use jpxml_codestream::search::occurrences;
-use jpxml_codestream::{Component, Size};
+use jpxml_codestream::{Coding, Component, Piece, Sequence, Size};
 use jpxml_index::header_box;
 use jpxml_walk::scan::Finder;
 use jpxml_walk::{BoxHeader, Input, Walker, pictures};
@@ -78,7 +78,7 @@ impl Found {
     }
 
     fn add_frame<'a>(&mut self, walker: &'a Walker<'a>, whole: Range<u64>, frame: Range<u64>) {
-        let picture = pictures::in_range(walker, whole, None).swap_remove(0);
+        let picture = pictures::in_range(walker, whole).swap_remove(0);
         let coded = picture.pieces[0].range();
         let start = &walker.input().bytes()[coded.start as usize..coded.end as usize];
         let Some(size) = Size::at_start(start).filter(|_| span(&frame) <= u32::MAX.into()) else {
@@ -94,12 +94,20 @@ impl Found {
                 size: extent,
                 components: size.components().collect(),
                 header,
-                is_colour_assumed: picture.headers.is_empty(),
+                is_colour_assumed: picture.headers.is_empty() && may_be_ycbcr(&size, start),
                 frames: vec![frame],
             }),
             None => self.left_out += 1,
         }
     }
+}
+
+/// Whether nothing in a codestream tells RGB from YCbCr.
+fn may_be_ycbcr(size: &Size<'_>, codestream: &[u8]) -> bool {
+    let mut pieces = Sequence::new(codestream, 0..codestream.len() as u64);
+    let has_transform =
+        pieces.any(|piece| matches!(piece, Piece::Marker(cod) if cod.code == COD && Coding::has_transform(cod.body)));
+    size.component_count >= 3 && !has_transform && size.components().all(|component| component.step_across == 1)
 }
 
 /// A codestream with the header of its `jp2c`, if it has one that starts at or after `earliest`.

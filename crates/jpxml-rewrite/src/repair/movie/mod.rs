@@ -6,23 +6,38 @@ mod frames;
 mod model;
 mod moov;
 mod recovery;
+mod remains;
 mod tables;
 
 use jpxml_check::causes::{Framing, starts_picture};
 use jpxml_walk::Walker;
-use jpxml_walk::media::{SampleEntry, Track};
+use jpxml_walk::media::{LOST_FRAMES_BOX, SampleEntry, Track, records_lost_frames};
 
 pub(super) use self::fragments::end_fragments;
 pub(super) use self::model::Model;
 pub(super) use self::recovery::recover;
+pub(super) use self::remains::Remains;
 pub(super) use self::tables::mend_tables;
+use super::plan::{NONE, Plan};
+use crate::splice::Splice;
+
+/// The frames that are left stay as they are, so a box at the end records that there were more.
+pub(super) fn record_lost_frames<'a>(walker: &'a Walker<'a>) -> Plan {
+    let mut plan = Plan::default();
+    if !records_lost_frames(&walker.root()) {
+        let end = walker.root().size();
+        plan.change(Splice::new(end..end, LOST_FRAMES_BOX), "'free'", NONE, "a record of the loss");
+    }
+    plan
+}
 
 /// Whether the file is a movie, and has no `moov`.
 pub(super) fn lacks_moov<'a>(walker: &'a Walker<'a>, framing: &Framing) -> bool {
     let brand = walker.root().code_at("ftyp/brand");
     let has_movie_brand = brand.is_some_and(|brand| matches!(&brand.0, b"mjp2" | b"mj2s" | b"qt  "));
-    let may_hold_frames =
-        framing.has_media || brand.is_some() && !framing.has_codestream && framing.end < walker.root().size();
+    let has_still_brand = brand.is_some_and(|brand| matches!(&brand.0, b"jp2 " | b"jph " | b"jpx " | b"jpm "));
+    let may_hold_frames = framing.has_media
+        || brand.is_some() && !has_still_brand && !framing.has_codestream && framing.end < walker.root().size();
     framing.moov.is_none() && may_hold_frames && (!framing.is_still || has_movie_brand)
 }
 

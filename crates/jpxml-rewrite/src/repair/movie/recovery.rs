@@ -6,15 +6,13 @@ use std::ops::Range;
 use jpxml_check::causes::Framing;
 use jpxml_walk::Walker;
 
-use super::Model;
 use super::frames::{Found, Kind};
 use super::moov::{self, Track};
+use super::{Model, Remains};
 use crate::repair::boxes::set_end;
 use crate::repair::plan::{NONE, Plan, counted};
 use crate::splice::{self, Splice};
 use crate::{Error, FrameRate};
-
-const ASSUMED_RATE: FrameRate = FrameRate::new(24, 1).unwrap();
 
 /// Also gives the frames, where they are before the plan is carried out.
 pub(in crate::repair) fn recover<'a>(
@@ -22,6 +20,7 @@ pub(in crate::repair) fn recover<'a>(
     framing: &Framing,
     rate: Option<FrameRate>,
     model: Option<&Model>,
+    remains: &Remains,
 ) -> Result<(Plan, Vec<Range<u64>>), Error> {
     let mut plan = Plan::default();
     let media = frame_media(walker, framing, &mut plan);
@@ -38,26 +37,23 @@ pub(in crate::repair) fn recover<'a>(
     if left_out > 0 {
         plan.losses.push(format!("{} for which no track could be made", counted(left_out, "frame")));
     }
+    let is_cut =
+        framing.wrong.iter().any(|wrong| wrong.is_cut && wrong.header.code == b"mdat" && wrong.header.length > 8);
+    if is_cut && damaged.is_empty() {
+        plan.losses.push("the end of 'mdat'".into());
+    }
+    plan.loses_frames = !plan.losses.is_empty();
     let mut frames: Vec<_> = kinds.iter().flat_map(|kind| kind.frames.iter().cloned()).collect();
     frames.sort_unstable_by_key(|frame| frame.start);
 
-    let rate = match (rate, model) {
-        (Some(rate), _) => rate,
-        (None, Some(model)) => {
-            model.rate.ok_or_else(|| Error::Model("it does not give a frame rate; add --rate".into()))?
-        }
-        (None, None) => {
-            plan.notes
-                .push(format!("assumed a rate of {ASSUMED_RATE} frames a second; --rate or --like gives the true one"));
-            ASSUMED_RATE
-        }
-    };
     if let Some(model) = model.filter(|model| !kinds.iter().any(|kind| kind.fits(model))) {
         let [[width, height], [found_width, found_height]] = [model.size, kinds[0].size];
         return Err(Error::Model(format!(
             "its frames are {width} by {height}, and those that were found are {found_width} by {found_height}"
         )));
     }
+    let given = model;
+    let model = given.or(remains.model.as_ref().filter(|own| kinds.iter().any(|kind| kind.fits(own))));
     if kinds.len() > 1 {
         plan.notes.push(format!(
             "the frames are of {} kinds by size and components, and each kind has become a track",
@@ -81,7 +77,24 @@ pub(in crate::repair) fn recover<'a>(
         track.samples = track.samples.into_iter().map(moved).collect();
         tracks.push(track);
     }
-    let count = counted(tracks.iter().map(|track| track.samples.len() as u64).sum(), "frame");
+    let found: u64 = tracks.iter().map(|track| track.samples.len() as u64).sum();
+    if found < remains.frame_count() {
+        plan.losses.push(format!(
+            "{} of the {} frames that it had",
+            remains.frame_count() - found,
+            remains.frame_count()
+        ));
+        plan.loses_frames = true;
+    }
+    let own_rate = remains.rate(tracks.len(), (!plan.loses_frames && tracks.len() == 1).then_some(found));
+    let rate = match (rate.or(own_rate), given) {
+        (Some(rate), _) => rate,
+        (None, Some(model)) => {
+            model.rate.ok_or_else(|| Error::Model("it does not give a frame rate; add --rate".into()))?
+        }
+        (None, None) => return Err(Error::NoRate),
+    };
+    let count = counted(found, "frame");
     let end = walker.root().size();
     plan.change(
         Splice::new(end..end, moov::moov(&tracks, rate)),
@@ -89,10 +102,12 @@ pub(in crate::repair) fn recover<'a>(
         NONE,
         format_args!("{count} at {rate} a second"),
     );
-    plan.losses.push(format!(
-        "sound is not recovered; {} of 'mdat' are in no whole frame, and may also be other tracks or frames that left no trace",
-        counted(other_bytes, "byte")
-    ));
+    if other_bytes > 0 {
+        plan.losses.push(format!(
+            "{} of 'mdat' that are in no whole frame: sound and other tracks, which are not recovered, or damaged frames",
+            counted(other_bytes, "byte")
+        ));
+    }
     Ok((plan, frames))
 }
 
@@ -149,11 +164,13 @@ impl Kind {
 
     fn into_track(self, model: Option<&Model>, damaged: &BTreeMap<u64, u64>, plan: &mut Plan) -> Result<Track, Error> {
         let Some(model) = model.filter(|model| self.fits(model)) else {
-            let colour = if self.is_colour_assumed { ", in the colour space that its components suggest" } else { "" };
+            if self.is_colour_assumed {
+                plan.losses.push("the colour space, which is taken for RGB and may be YCbCr; --like gives it".into());
+            }
             let [width, height] = self.size;
             plan.notes.push(format!(
-                "assumed that each picture of {width} by {height} is a whole frame of one track{colour}; --like gives the \
-                 true sample entry"
+                "assumed that each picture of {width} by {height} is a whole frame of one track; --like gives the true \
+                 sample entry"
             ));
             let entry = moov::sample_entry(self.size, &self.header);
             return Ok(Track { entry, size: self.size, samples: self.frames });
@@ -182,6 +199,7 @@ fn in_pairs(fields: &[Range<u64>], damaged: &BTreeMap<u64, u64>, plan: &mut Plan
     if fields.len() > 2 * samples.len() {
         let single = counted((fields.len() - 2 * samples.len()) as u64, "field");
         plan.losses.push(format!("{single} without the other of the frame"));
+        plan.loses_frames = true;
     }
     if damaged.keys().next().is_some_and(|first| *first < previous_end) {
         plan.notes.push(

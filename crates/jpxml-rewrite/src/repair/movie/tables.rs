@@ -144,6 +144,7 @@ fn rewrite(moov: &Element<'_>, placed: &[Placed<'_>], shift: i64) -> Result<(Pla
             let thing = if track.is_video() { "frame" } else { "sample" };
             plan.list(stbl.offset(), format_args!("the {thing}s in the tables of track {id}"), listed, kept);
             plan.losses.push(format!("the last {} of the {} of track {id}", listed - kept, counted(*listed, thing)));
+            plan.loses_frames |= track.is_video();
             duration = cut_durations(trak, cut_tables(stbl, chunks, &mut plan)?, movie_scale, &mut plan);
         }
         longest = longest.max(duration);

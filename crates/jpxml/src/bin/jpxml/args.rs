@@ -82,6 +82,8 @@ Examples:
     Query(commands::query::Args),
 
     /// Write the bytes of elements, or whole frames and codestreams
+    ///
+    /// The exit code is 1 if a frame or a codestream is cut short or overwritten. What is left of it is still written.
     #[command(
         override_usage = "jpxml extract [OPTIONS] <FILE> <XPATH | --frame N | --codestream N>",
         after_help = "\
@@ -110,6 +112,9 @@ Examples:
     Check(commands::check::Args),
 
     /// Mend what a damaged file's own bytes determine, and write the result to a new file
+    ///
+    /// The exit code is 0 only if nothing was lost and the result is valid. It is 1 if something was lost, or if faults
+    /// remain or were not checked.
     #[command(after_help = "\
 Examples:
   jpxml repair damaged.jp2 -o mended.jp2

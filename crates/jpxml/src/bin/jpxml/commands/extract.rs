@@ -1,5 +1,6 @@
 //! `jpxml extract`.
 
+use std::cell::Cell;
 use std::ffi::OsString;
 use std::io::Write;
 use std::ops::RangeInclusive;
@@ -76,7 +77,7 @@ enum Form {
     /// The bare codestream, from SOC to EOC (the default)
     #[value(alias = "j2k")]
     J2c,
-    /// A JP2 file that any viewer opens
+    /// A JP2 file with the colours that the container states; refused if JP2 cannot state them
     Jp2,
 }
 
@@ -111,6 +112,7 @@ struct Extraction<'a> {
     input: &'a Input<'a>,
     name: String,
     rule: OutputRule<'a>,
+    has_damage: Cell<bool>,
 }
 
 impl Args {
@@ -143,14 +145,17 @@ pub fn run(args: &Args) -> Result<Status> {
     if path.is_none() {
         jpxml::xml::outlive_readers();
     }
-    let extraction = Extraction { args, input: &input, name, rule };
+    let extraction = Extraction { args, input: &input, name, rule, has_damage: Cell::new(false) };
     let absent = match &path {
         Some(path) => return extraction.matches(&walker, path),
         None if args.frame.is_some() => extraction.frames(&walker, numbers)?,
         None => extraction.codestreams(&walker, numbers)?,
     };
     input.verify().with_context(|| extraction.name.clone())?;
-    Ok(Status::negative_if(absent.inspect(|why| messages::say(&format!("{}: {why}", extraction.name))).is_some()))
+    if let Some(why) = &absent {
+        messages::say(&format!("{}: {why}", extraction.name));
+    }
+    Ok(Status::negative_if(absent.is_some() || extraction.has_damage.get()))
 }
 
 /// The first number that was asked for and does not exist.
@@ -254,14 +259,29 @@ impl Extraction<'_> {
         output.refuse_terminal()?;
         let start: &[u8] = if is_jp2 { b"\0\0\0\x0CjP  \r\n\x87\n" } else { b"\xFF\x4F" };
         output.require_name_fits(&Input::from_bytes(start)).map_err(|refusal| anyhow!("{refusal}; see --as"))?;
+        let follow = |codestream| self.args.links().iter().fold(codestream, Codestream::following);
+        let codestreams: Vec<_> = codestreams.iter().cloned().map(follow).collect();
         let write = |codestream: &Codestream<'_>, out: &mut dyn Write| {
-            let codestream = self.args.links().iter().fold(codestream.clone(), Codestream::following);
             let written = if is_jp2 { codestream.write_jp2_to(out) } else { codestream.write_to(out) };
-            written.map_err(|fault| {
-                fault.downcast::<Error>().map_or_else(Into::into, |why| anyhow!("{}: {what}: {why}", self.name))
-            })
+            written.map_err(|fault| fault.downcast::<Error>().map_or_else(anyhow::Error::from, Into::into))
         };
-        output.buffered(|out| codestreams.iter().try_for_each(|codestream| write(codestream, out)))?;
-        output.commit()
+        let mut verified = Ok(());
+        let written = rayon::in_place_scope(|scope| {
+            scope.spawn(|_| verified = codestreams.iter().try_for_each(Codestream::verify));
+            output.buffered(|out| codestreams.iter().try_for_each(|codestream| write(codestream, out)))
+        });
+        let (why, outcome) = match written.map_err(anyhow::Error::downcast::<Error>) {
+            Ok(()) => {
+                output.commit()?;
+                let Err(why) = verified else { return Ok(()) };
+                (why, "is damaged, and is written as it is")
+            }
+            Err(Ok(why @ Error::Damaged(_))) => (why, "is not written"),
+            Err(Ok(why)) => bail!("{}: {what}: {why}", self.name),
+            Err(Err(other)) => return Err(other),
+        };
+        messages::say(&format!("{}: {what} {outcome}: {why}", self.name));
+        self.has_damage.set(true);
+        Ok(())
     }
 }

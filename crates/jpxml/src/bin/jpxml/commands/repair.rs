@@ -24,7 +24,8 @@ pub struct Args {
     #[arg(long)]
     dry_run: bool,
 
-    /// The frame rate of a movie that has lost its moov, such as 25, 29.97 or 24000/1001
+    /// The frame rate of a movie that has lost its moov, such as 25, 29.97 or 24000/1001 [default: what is left
+    /// of the moov says]
     #[arg(long, value_name = "FPS")]
     rate: Option<FrameRate>,
 
@@ -109,6 +110,8 @@ impl Job<'_, '_> {
         let findings = repaired.report.iter().flat_map(|report| &report.findings);
         let negative = match &repaired.report {
             Some(report) if !report.is_valid() => Some("invalid"),
+            None => Some("unchecked"),
+            _ if !repaired.losses.is_empty() => Some("lost"),
             Some(report) if self.args.strict && !report.findings.is_empty() => Some("warnings"),
             _ => None,
         };

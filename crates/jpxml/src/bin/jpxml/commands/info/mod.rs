@@ -39,7 +39,7 @@ pub struct Args {
     #[arg(long, value_name = "OUT")]
     html: Option<PathBuf>,
 
-    /// Read the packets of every frame to tell whether it is lossless, and not those of a sample
+    /// Read every frame of a picture over 128 MiB too, which is otherwise never found lossless
     #[arg(long)]
     all_frames: bool,
 

@@ -1,0 +1,93 @@
+//! The `colr` box that says in JP2 what a container says of a codestream (Part 1, I.5.3.3).
+
+use jpxml_walk::pictures::{Colour, Space};
+
+use super::wrap::{Image, boxed};
+
+const SRGB: u32 = 16;
+const GREY: u32 = 17;
+const SYCC: u32 = 18;
+
+/// A `colr` box, and whether it names the very space that is meant.
+pub(super) struct Specification {
+    pub(super) colr: Vec<u8>,
+    pub(super) is_exact: bool,
+}
+
+/// `profile` is that of the container. The error says what the picture has, and JP2 cannot express.
+pub(super) fn specify(image: &Image, stated: &Colour, profile: Option<&[u8]>) -> Result<Specification, &'static str> {
+    let space = match stated.space {
+        Space::Other(what) => return Err(what),
+        _ if image.depths.len() < 3 => Space::Grey,
+        Space::Unstated | Space::Rgb if image.is_cinema && !stated.is_exact => Space::CinemaXyz,
+        // A decoder undoes the transform of the components, and so gives RGB.
+        Space::Unstated | Space::LumaAndChroma | Space::RgbOrLumaAndChroma if image.has_transform => Space::Rgb,
+        Space::Unstated | Space::RgbOrLumaAndChroma if image.is_subsampled => Space::LumaAndChroma,
+        Space::RgbOrLumaAndChroma => return Err("components that may be RGB or YCbCr, as no matrix is named"),
+        Space::Unstated => Space::Rgb,
+        space => space,
+    };
+    let with_profile =
+        |profile: &[u8]| Ok(Specification { colr: boxed(b"colr", &[&[2, 0, 0], profile].concat()), is_exact: true });
+    let code = match (space, profile) {
+        (Space::CinemaXyz, _) => return with_profile(&cinema_profile()),
+        (Space::Grey, Some(profile)) if is_restricted(profile, b"GRAY", b"kTRC") => return with_profile(profile),
+        (Space::Rgb, Some(profile)) if is_restricted(profile, b"RGB ", b"rTRC") => return with_profile(profile),
+        (Space::Grey, _) => GREY,
+        (Space::LumaAndChroma, _) => SYCC,
+        _ => SRGB,
+    };
+    let is_exact = stated.is_exact && space == stated.space && profile.is_none();
+    Ok(Specification { colr: boxed(b"colr", &[&[1, 0, 0][..], &code.to_be_bytes()].concat()), is_exact })
+}
+
+/// Whether it is an input or a display profile of curves and a matrix, the only kind that JP2 takes.
+fn is_restricted(profile: &[u8], space: &[u8; 4], curve: &[u8; 4]) -> bool {
+    let Some((header, table)) = profile.split_first_chunk::<132>() else { return false };
+    let count = u32::from_be_bytes([header[128], header[129], header[130], header[131]]) as usize;
+    let has_tag = |name: &[u8]| table.chunks_exact(12).take(count).any(|tag| tag.starts_with(name));
+    matches!(&header[12..16], b"scnr" | b"mntr")
+        && header[16..20] == *space
+        && header[20..24] == *b"XYZ "
+        && has_tag(curve)
+        && !has_tag(b"A2B0")
+}
+
+/// An ICC profile for X'Y'Z' (SMPTE ST 428-1): a gamma of 2.6, and Bradford's adaptation from D65 to D50.
+fn cinema_profile() -> Vec<u8> {
+    const D50: [f64; 3] = [0.9642, 1.0, 0.8249];
+    const ADAPTED: [[f64; 3]; 3] = [[1.0478, 0.0295, -0.0092], [0.0229, 0.9905, 0.0150], [-0.0501, -0.0170, 0.7521]];
+    /// The highest code stands for 52.37 cd/m², and white has 48.
+    const HEADROOM: f64 = 52.37 / 48.0;
+    const NAME: &[u8] = b"DCDM X'Y'Z'\0";
+    let fixed = |xyz: [f64; 3]| xyz.map(|value| ((value * 65_536.0).round() as i32).to_be_bytes()).concat();
+    let xyz = |xyz| [&b"XYZ \0\0\0\0"[..], &fixed(xyz)].concat();
+    let [first, second, third] = ADAPTED.map(|column| xyz(column.map(|value| value * HEADROOM)));
+    let gamma = b"curv\0\0\0\0\0\0\0\x01\x02\x9A".to_vec();
+    let tags = [
+        (b"desc", [&b"desc\0\0\0\0"[..], &(NAME.len() as u32).to_be_bytes(), NAME, &[0; 78]].concat()),
+        (b"cprt", b"text\0\0\0\0No copyright\0".to_vec()),
+        (b"wtpt", xyz(D50)),
+        (b"rXYZ", first),
+        (b"gXYZ", second),
+        (b"bXYZ", third),
+        (b"rTRC", gamma.clone()),
+        (b"gTRC", gamma.clone()),
+        (b"bTRC", gamma),
+    ];
+    let mut profile = vec![0; 132 + 12 * tags.len()];
+    profile[8..24].copy_from_slice(b"\x02\x40\0\0scnrRGB XYZ ");
+    profile[24..30].copy_from_slice(&[2000_u16, 1, 1].map(u16::to_be_bytes).concat());
+    profile[36..40].copy_from_slice(b"acsp");
+    profile[68..80].copy_from_slice(&fixed(D50));
+    profile[131] = tags.len() as u8;
+    for (index, (name, data)) in tags.into_iter().enumerate() {
+        let entry = [*name, (profile.len() as u32).to_be_bytes(), (data.len() as u32).to_be_bytes()];
+        profile[132 + 12 * index..][..12].copy_from_slice(&entry.concat());
+        profile.extend(data);
+        profile.resize(profile.len().next_multiple_of(4), 0);
+    }
+    let size = profile.len() as u32;
+    profile[..4].copy_from_slice(&size.to_be_bytes());
+    profile
+}

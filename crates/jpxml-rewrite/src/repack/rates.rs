@@ -1,0 +1,99 @@
+//! The buffer sizes and the bit rates in `btrt` (Part 12, 8.5.2) and `esds` (ISO/IEC 14496-1, 7.2.6.6).
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use jpxml_walk::media::{Sample, Timing, decoder_configuration};
+use jpxml_walk::{Element, Kind};
+
+use super::holders::tracks;
+use crate::splice::{Splice, span};
+
+/// The frames of one sample entry so far.
+#[derive(Default)]
+struct Meter {
+    has_changed: bool,
+    largest: u64,
+    bytes: u64,
+    seconds: f64,
+    /// The start and the size of each frame that started less than a second ago, and their sum.
+    window: VecDeque<(f64, u64)>,
+    window_bytes: u64,
+    fullest_window: u64,
+}
+
+/// `gaps` are the places of the new frames, in file order.
+pub(super) fn follow(root: &Element<'_>, gaps: &[Splice]) -> Vec<Splice> {
+    let input = root.walker().input();
+    let new_size = |sample: &Sample| {
+        let index = gaps.binary_search_by_key(&sample.offset, |gap| gap.range.start).ok();
+        index.filter(|_| sample.size > 0).map_or(sample.size, |index| gaps[index].gap)
+    };
+    let mut timings = None;
+    let mut splices = Vec::new();
+    for (trak, track) in tracks(root).filter(|(_, track)| track.entries.iter().any(|entry| entry.is_jpeg2000)) {
+        let entries = trak.find("mdia/minf/stbl/stsd").into_iter().flat_map(|stsd| stsd.children());
+        let fields: Vec<_> = entries.filter(|entry| entry.kind() == Kind::Box).map(|entry| fields_of(&entry)).collect();
+        if fields.iter().all(Vec::is_empty) {
+            continue;
+        }
+        let timing = timings.get_or_insert_with(|| Timing::of_tracks(root)).get(&track.id);
+        let mut meters: Vec<Meter> = fields.iter().map(|_| Meter::default()).collect();
+        for sample in track.chunks(input).filter(|chunk| chunk.size > 0).flat_map(|chunk| chunk.samples(input)) {
+            let Some(meter) = meters.get_mut((sample.description as usize).wrapping_sub(1)) else { continue };
+            let size = new_size(&sample);
+            meter.has_changed |= size != sample.size;
+            meter.add(size, timing.and_then(|timing| timing.rate_at(sample.number)).map_or(0.0, f64::recip));
+        }
+        for (places, meter) in fields.into_iter().zip(meters).filter(|(_, meter)| meter.has_changed) {
+            for (range, value) in places.into_iter().flat_map(|three| three.into_iter().zip(meter.values())) {
+                // Zero says that the value is not known, or that the rate varies.
+                if input.bytes()[range.start as usize..range.end as usize].iter().any(|byte| *byte != 0) {
+                    let most = (1 << (8 * span(&range))) - 1;
+                    splices.push(Splice::number(range, value.min(most)));
+                }
+            }
+        }
+    }
+    splices
+}
+
+/// Where each box of an entry has the buffer size, the highest bit rate and the average one.
+fn fields_of(entry: &Element<'_>) -> Vec<[Range<u64>; 3]> {
+    let in_btrt = entry.boxes(b"btrt").filter(|btrt| btrt.body().len() >= 12).map(|btrt| (btrt.body_range().start, 4));
+    let in_esds = entry.boxes(b"esds").filter_map(|esds| {
+        // The types of the object and of the stream come first.
+        let rest = decoder_configuration(esds.body())?.get(2..).filter(|rest| rest.len() >= 11)?;
+        Some((esds.body_range().end - rest.len() as u64, 3))
+    });
+    let three = |(start, width): (u64, u64)| {
+        let rates = start + width;
+        [start..rates, rates..rates + 4, rates + 4..rates + 8]
+    };
+    in_btrt.chain(in_esds).map(three).collect()
+}
+
+impl Meter {
+    fn add(&mut self, size: u64, seconds: f64) {
+        /// Keeps the rounding of the sums from letting in the frame that starts after exactly a second.
+        const ALMOST_A_SECOND: f64 = 0.999_99;
+        while let Some((_, old)) = self.window.pop_front_if(|(start, _)| self.seconds - *start > ALMOST_A_SECOND) {
+            self.window_bytes -= old;
+        }
+        self.window.push_back((self.seconds, size));
+        self.window_bytes += size;
+        self.fullest_window = self.fullest_window.max(self.window_bytes);
+        self.largest = self.largest.max(size);
+        self.bytes += size;
+        self.seconds += seconds;
+    }
+
+    /// In the order of the fields. Frames without durations have no rates.
+    fn values(&self) -> [u64; 3] {
+        if self.seconds <= 0.0 {
+            return [self.largest, 0, 0];
+        }
+        let average = (8.0 * self.bytes as f64 / self.seconds).round() as u64;
+        [self.largest, average.max(8 * self.fullest_window), average]
+    }
+}

@@ -1,0 +1,74 @@
+//! What a damaged `moov` still says about the frames.
+
+use jpxml_walk::Walker;
+use jpxml_walk::media::Timing;
+
+use super::Model;
+use crate::FrameRate;
+
+#[derive(Default)]
+pub(in crate::repair) struct Remains {
+    /// The sample entry, if it is whole.
+    pub(super) model: Option<Model>,
+    tracks: Vec<VideoTrack>,
+}
+
+/// A video track that is, or may be, JPEG 2000.
+struct VideoTrack {
+    /// From `stts`, or from its fragments.
+    timing: Timing,
+    /// From `mdhd`.
+    duration: u64,
+}
+
+impl Remains {
+    pub(in crate::repair) fn read<'a>(walker: &'a Walker<'a>) -> Self {
+        let root = walker.root();
+        let mut timings = Timing::of_tracks(&root);
+        let traks = root.boxes(b"moov").take(1).flat_map(|moov| moov.boxes(b"trak"));
+        let mut remains = Self::default();
+        let mut is_entry_whole = true;
+        for (trak, track) in traks.zip(&walker.movie().tracks) {
+            // Damage that ends before the next table has not reached the entry.
+            let has_entry = trak.find("mdia/minf/stbl/stts").is_some();
+            if !track.is_video() || has_entry && !track.entries.iter().any(|entry| entry.is_jpeg2000) {
+                continue;
+            }
+            is_entry_whole &= has_entry;
+            let duration = trak.number_at("mdia/mdhd/duration").unwrap_or(0);
+            remains.tracks.push(VideoTrack { timing: timings.remove(&track.id).unwrap_or_default(), duration });
+        }
+        if is_entry_whole {
+            remains.model = Model::read(walker.input()).ok();
+        }
+        remains
+    }
+
+    pub(in crate::repair) fn is_empty(&self) -> bool {
+        self.tracks.is_empty()
+    }
+
+    /// The frames that its tracks had, as far as their tables are left.
+    pub(super) fn frame_count(&self) -> u64 {
+        self.tracks.iter().map(|track| track.timing.count()).fold(0, u64::saturating_add)
+    }
+
+    /// The one rate of so many tracks. `frames` is the number in each, if no frame is known to be missing.
+    pub(super) fn rate(&self, track_count: usize, frames: Option<u64>) -> Option<FrameRate> {
+        let mut rates = self.tracks.iter().map(|track| track.rate(frames));
+        let first = rates.next()??;
+        (track_count <= self.tracks.len() && rates.all(|rate| rate == Some(first))).then_some(first)
+    }
+}
+
+impl VideoTrack {
+    fn rate(&self, frames: Option<u64>) -> Option<FrameRate> {
+        let Self { timing, duration } = self;
+        let each = match timing.usual() {
+            Some(usual) if timing.is_even() => usual,
+            Some(_) => return None,
+            None => duration / frames.filter(|frames| *frames > 0 && duration.is_multiple_of(*frames))?,
+        };
+        FrameRate::new(timing.time_scale.try_into().ok()?, each.try_into().ok()?)
+    }
+}
