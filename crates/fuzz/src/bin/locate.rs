@@ -46,5 +46,6 @@ libfuzzer_sys::fuzz_target!(init: let_the_engine_unwind(), |bytes: &[u8]| {
         Frames::of(&walker, None).into_iter().flat_map(|frames| frames.range(1..=4)).flat_map(|(_, fields)| fields);
     for codestream in frames.chain(jpxml::codestreams(&walker)).take(8) {
         let _ = codestream.write_jp2_to(sink());
+        let _ = codestream.verify();
     }
 });

@@ -28,7 +28,7 @@ fn text_from_a_file_stays_text() {
     folder.write("p.sch", POLICY);
     let text = folder.run("info <i>.jp2 --html one.html").says(1, "").out;
     assert!(text.contains("Kakadu <script>&\\u{1b}[2J") && !text.contains('\x1B'), "{text}");
-    folder.run("info . --policy p.sch --html all.html").says(1, "3 invalid");
+    folder.run("info . --policy p.sch --html all.html").says(1, "4 invalid");
     for (page, escaped) in [("one.html", "Kakadu &#60;script&#62;"), ("all.html", "It says &#60;script&#62;")] {
         let page = String::from_utf8(folder.read(page)).unwrap();
         assert!(

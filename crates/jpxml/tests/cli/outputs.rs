@@ -329,6 +329,7 @@ fn a_folder_of_outputs_keeps_all_but_documents_of_the_same_input() {
     let commands =
         ["from-xml a.jp2.xml --out-dir other", "repack a.jp2 --out-dir other", "repair a.jp2 --out-dir other"];
     assert_refused(&folder, "a.jp2: it exists", &commands);
+    folder.write("m.mj2", movie(&vec![codestream(packet(b"ab")); 3]));
     folder.write("m-000001.j2c", "mine");
     assert_refused(&folder, "it exists", &["extract m.mj2 --frame all --out-dir ."]);
     folder.run("extract m.mj2 --frame 2-3,1-2,3 --out-dir twice").ok();

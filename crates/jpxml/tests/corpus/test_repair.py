@@ -56,7 +56,7 @@ def test_the_damage_rows(tmp_path):
     assert "whole 'moov' is at offset 11355" in only_error("mdat-size-0-before-moov.mov")
     slide = FAULTS / "svs-jpeg2000-tile-3-cut-short.svs"
     assert all("tile 3 of directory 1" in finding["message"] for finding in check(slide)["findings"]) and not check(slide)["valid"]
-    jpxml("extract", slide, "--codestream", "all", "--out-dir", tmp_path)
+    jpxml("extract", slide, "--codestream", "all", "--out-dir", tmp_path, ok=(1,))
     assert [decoded(tile, tmp_path) is not None for tile in sorted(tmp_path.glob("*.j2c"))] == [True, True, False, True]
 
 

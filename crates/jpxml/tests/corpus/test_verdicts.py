@@ -9,7 +9,18 @@ import pytest
 from jpylyzer import jpylyzer
 from lxml import etree
 from PIL import Image, ImageCms
-from support import JPXML, NAMESPACE, decoded, frame_hashes, jpxml, json_of, locations, real_files, run, values
+from support import (
+    JPXML,
+    NAMESPACE,
+    decoded,
+    frame_hashes,
+    jpxml,
+    json_of,
+    locations,
+    real_files,
+    run,
+    values,
+)
 
 WIDTH, HEIGHT = 61, 47
 LOSSLESS = ("-c:v", "jpeg2000", "-pred", "1")
