@@ -157,7 +157,7 @@ impl<'a, 'd> Steps<'a, 'd> {
         let was_moov_cut = self.walker()?.root().boxes(b"moov").any(|moov| moov.missing() > 0)
             || framing.wrong.iter().any(|wrong| wrong.is_cut && wrong.header.code == b"moov");
         self.apply(plan)?;
-        if self.remains.is_empty() {
+        if self.remains.track_count() == 0 {
             // A wrong length may have hidden it.
             let remains = Remains::read(&self.walker()?);
             self.remains = remains;

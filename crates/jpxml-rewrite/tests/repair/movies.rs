@@ -237,3 +237,12 @@ fn mxf_is_refused() {
     let refusal = Repair::new().write(&Input::from_bytes(&file), Vec::new()).unwrap_err();
     assert!(refusal.to_string().contains("MXF"), "{refusal}");
 }
+
+#[test]
+fn tracks_that_become_one_are_a_loss() {
+    let frames = boxed_frames(2);
+    let misplaced = |id: u32| track(id, b"vide", 1, video_entry(b""), sample_tables(&[9], 1, &[MEDIA_START + 9 * id]));
+    let file = bytes![file_start(b"mjp2"), boxed(b"mdat", &frames), moov(1, [misplaced(1), misplaced(2)])];
+    let (bytes, repaired) = at_24(&file);
+    assert!(samples(&bytes) == frames && repaired.losses[0].contains("2 video tracks"), "{repaired:#?}");
+}

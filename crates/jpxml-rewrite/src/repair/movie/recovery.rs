@@ -86,6 +86,12 @@ pub(in crate::repair) fn recover<'a>(
         ));
         plan.loses_frames = true;
     }
+    if tracks.len() < remains.track_count() {
+        plan.losses.push(format!(
+            "the division into {} video tracks, as frames that are alike become one",
+            remains.track_count()
+        ));
+    }
     let own_rate = remains.rate(tracks.len(), (!plan.loses_frames && tracks.len() == 1).then_some(found));
     let rate = match (rate.or(own_rate), given) {
         (Some(rate), _) => rate,

@@ -44,8 +44,8 @@ impl Remains {
         remains
     }
 
-    pub(in crate::repair) fn is_empty(&self) -> bool {
-        self.tracks.is_empty()
+    pub(in crate::repair) fn track_count(&self) -> usize {
+        self.tracks.len()
     }
 
     /// The frames that its tracks had, as far as their tables are left.
