@@ -31,6 +31,7 @@ struct Planned {
     place: Range<u64>,
     codestreams: u64,
     resize: Resize,
+    has_lost_detail: bool,
     effects: Effects,
 }
 
@@ -53,9 +54,6 @@ fn write(repack: &Repack<'_>, input: &Input<'_>, draft: &mut Draft<'_>) -> Resul
     let walker = &walker?;
     let holders = holders::list(walker).map_err(Error::Unfit)?;
     let has_boxes = walker.format() == Format::Boxes;
-    if has_boxes && options.drops_packets() {
-        obstacles::refuse(&walker.root(), options).map_err(Error::Unfit)?;
-    }
     let is_movie = holders.iter().any(|holder| holder.frame.is_some());
     if !(is_movie && options.drops_packets()) {
         input.expect_sequential();
@@ -69,6 +67,7 @@ fn write(repack: &Repack<'_>, input: &Input<'_>, draft: &mut Draft<'_>) -> Resul
     let mut resizes = HashMap::new();
     let mut splices = Vec::new();
     let mut places = Vec::new();
+    let mut has_lost_detail = false;
     for batch in holders.chunks(BATCH) {
         let plan_one = |holder: &Holder<'_>, buffers: &mut Buffers| {
             let (recipe, planned) = plan(walker, holder, options, buffers).map_err(|reason| holder.blame(reason))?;
@@ -78,12 +77,16 @@ fn write(repack: &Repack<'_>, input: &Input<'_>, draft: &mut Draft<'_>) -> Resul
         for (holder, planned) in batch.iter().zip(in_parallel(batch, |holder| &holder.range, plan_one)) {
             let planned = planned.map_err(Error::Unfit)?.map_err(|fault| draft.blame(fault))?;
             repacked.codestreams += planned.codestreams;
+            has_lost_detail |= planned.has_lost_detail;
             effects.extend(planned.effects);
             let entry = holder.frame.map(|(track, sample)| (track.offset, sample.description));
             resizes.entry(entry).or_insert(planned.resize);
             splices.push(Splice::gap(holder.range.clone(), planned.size));
             places.push(planned.place);
         }
+    }
+    if has_boxes && has_lost_detail {
+        obstacles::refuse(&walker.root(), options).map_err(Error::Unfit)?;
     }
     if is_movie {
         splices.extend(rates::follow(&walker.root(), &splices));
@@ -121,6 +124,7 @@ fn plan<'a>(
         let new = codestream::repack(input, range, options, holder.frame.is_none(), buffers)?;
         planned.codestreams += 1;
         planned.resize.add_field(new.old_extent, new.extent);
+        planned.has_lost_detail |= new.has_lost_detail;
         planned.effects.extend(new.effects);
         Ok::<_, Refusal>(new.recipe)
     };
@@ -132,7 +136,7 @@ fn plan<'a>(
     let inners = codestreams_in(input, holder.range.clone());
     let fields = inners.iter().map(|inner| repack(inner.range.clone())).collect::<Result<Vec<_>, _>>()?;
     let mut splices = Vec::new();
-    if options.drops_packets()
+    if planned.has_lost_detail
         && inners[0].header.is_some()
         && let Some(sample) = track.sample_element(walker, &sample)
     {

@@ -125,7 +125,7 @@ fn indexes_into_a_palette_lose_no_packet() {
     for file in [image.clone(), movie(&[image]), movie_with_entry(&[boxed(b"jp2c", GREY.bytes())], entry)] {
         assert_refused(reduce(1), &file, "palette");
         assert_refused(layers(1), &file, "palette");
-        assert_becomes(Repack::new(), &file, &file);
+        assert_becomes(layers(GREY.layers.into()), &file, &file);
     }
 }
 

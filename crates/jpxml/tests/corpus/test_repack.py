@@ -54,22 +54,30 @@ NO_LEVELS = {"--reduce": "levels of a component is only 0"}
 ONE_LEVEL = {"--reduce 2": "levels of a component is only 1"}
 ODD_TILES = {"--reduce": "the tile grid cannot be reduced exactly"}
 MANY_COMPONENTS = {"--tile-parts C": "257 parts", **ONE_LEVEL}
+PALETTE = {"--reduce": "palette"}
+LAYERED_PALETTE = {"--layers": "palette", **PALETTE}
 # The files that are refused with some options, and the reason for each.
 REFUSED_WITH = {
     "cantaloupe-jp2-xmp.jp2": NO_LEVELS,
     "gdal-byte_image_origin_not_zero.jp2": ONE_LEVEL,
     "gdal-byte_tlm_plt.jp2": ONE_LEVEL,
     "gdal-byte_with_xmp.jp2": NO_LEVELS,
+    "gdal-float32_ieee754_split_reversible.jp2": {"--reduce": "parts of floats"},
     "gdal-gmljp2_epsg3035_easting_northing.jp2": NO_LEVELS,
     "gdal-uint32_2x2_lossless_nbits_20.j2k": NO_LEVELS,
+    "hv-swap-000.jp2": LAYERED_PALETTE,
     "iszak-eph.j2k": NO_LEVELS,
     "iszak-geojp2.jp2": NO_LEVELS,
     "iszak-j2pi.jp2": NO_LEVELS,
     "iszak-sop.j2k": NO_LEVELS,
     "jhove-monochrome.jp2": NO_LEVELS,
+    "jhove-ROITest.jpx": {"--reduce": "a region"},
+    "jpylyzer-palettedImage.jp2": LAYERED_PALETTE,
     "oht-ds0_ht_13_b11.j2k": MANY_COMPONENTS,
     "opj-b2_mono.j2c": ODD_TILES,
     "opj-e1_colr.j2c": ODD_TILES,
+    "opj-file9.jp2": PALETTE,
+    "opj-issue104_jpxstream.jp2": PALETTE,
     "opj-p0_03.j2k": ONE_LEVEL,
     "opj-p0_13.j2k": MANY_COMPONENTS,
     "opj-p1_05.j2k": ODD_TILES,

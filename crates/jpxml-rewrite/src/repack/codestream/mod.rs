@@ -44,6 +44,8 @@ pub(super) struct NewCodestream {
     /// The width and the height.
     pub(super) old_extent: [u32; 2],
     pub(super) extent: [u32; 2],
+    /// Whether layers or resolutions are gone.
+    pub(super) has_lost_detail: bool,
     pub(super) effects: Effects,
 }
 
@@ -63,6 +65,7 @@ pub(super) fn repack(
         recipe,
         old_extent: extent(index.old_size),
         extent: extent(index.size()?),
+        has_lost_detail: index.editor.changes.layers || index.editor.changes.size,
         effects: index.editor.effects,
     })
 }
