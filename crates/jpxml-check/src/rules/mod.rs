@@ -56,6 +56,13 @@ pub(crate) mod scan;
 pub(crate) mod tiff;
 pub(crate) mod xml;
 
+/// Whether findings with this code say that an element has fewer bytes than its length states.
+pub fn is_truncation(code: &str) -> bool {
+    let rules =
+        [&boxes::BOX_TRUNCATED, &codestream::MARKER_TRUNCATED, &codestream::TILE_PART_TRUNCATED, &mxf::KLV_TRUNCATED];
+    rules.iter().any(|rule| rule.code == code)
+}
+
 /// Every rule set, in the order of a report.
 pub static RULE_SETS: &[&RuleSet] = &[
     &boxes::SET,

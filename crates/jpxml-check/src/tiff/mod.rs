@@ -5,7 +5,7 @@ mod values;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use jpxml_walk::tiff::{DATA_TAGS, Dialect, Directory, Entry, STRIP_OFFSETS, TILE_OFFSETS};
+use jpxml_walk::tiff::{ALPHA_BYTE_COUNT, DATA_TAGS, Dialect, Directory, Entry, STRIP_OFFSETS, TILE_OFFSETS};
 use jpxml_walk::{Defect, DefectKind, Element, Event, Input};
 
 use self::segments::Image;
@@ -16,7 +16,6 @@ use crate::rules::tiff::*;
 
 const IMAGE_WIDTH: u16 = 0x0100;
 const IMAGE_LENGTH: u16 = 0x0101;
-const ALPHA_BYTE_COUNT: u16 = 0xBCC3;
 
 /// What an image must have, with the tags of which any one gives it.
 const TIFF_IMAGE: [(&str, &[u16]); 3] = [

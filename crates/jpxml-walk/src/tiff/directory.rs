@@ -8,15 +8,17 @@ pub const COMPRESSION: u16 = 0x0103;
 pub const STRIP_OFFSETS: u16 = 0x0111;
 /// The tag that says where its tiles are.
 pub const TILE_OFFSETS: u16 = 0x0144;
+/// The tag for the size of the alpha plane of JPEG XR. The reference encoder writes the size of the file there.
+pub const ALPHA_BYTE_COUNT: u16 = 0xBCC3;
 
 /// Tags whose values are offsets of data, each with the tag that gives the byte counts.
 pub const DATA_TAGS: &[(u16, u16)] = &[
     (STRIP_OFFSETS, 0x0117),
     (TILE_OFFSETS, 0x0145),
-    (0x0120, 0x0121), // free space
-    (0x0201, 0x0202), // an embedded JPEG stream
-    (0xBCC0, 0xBCC1), // the JPEG XR image plane
-    (0xBCC2, 0xBCC3), // the JPEG XR alpha plane
+    (0x0120, 0x0121),           // free space
+    (0x0201, 0x0202),           // an embedded JPEG stream
+    (0xBCC0, 0xBCC1),           // the JPEG XR image plane
+    (0xBCC2, ALPHA_BYTE_COUNT), // the JPEG XR alpha plane
 ];
 
 /// Tags that hold offsets with no byte counts: the tables of old-style JPEG.

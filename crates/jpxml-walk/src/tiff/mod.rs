@@ -5,7 +5,9 @@ mod parts;
 mod pictures;
 mod survey;
 
-pub use directory::{COMPRESSION, DATA_TAGS, Dialect, Directory, Entry, MAKER_NOTE, STRIP_OFFSETS, TILE_OFFSETS};
+pub use directory::{
+    ALPHA_BYTE_COUNT, COMPRESSION, DATA_TAGS, Dialect, Directory, Entry, MAKER_NOTE, STRIP_OFFSETS, TILE_OFFSETS,
+};
 pub(crate) use parts::{Part, Parts};
 pub use pictures::{CodedSegment, coded_segments};
 pub(crate) use survey::Survey;

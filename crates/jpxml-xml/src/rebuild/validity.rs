@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use jpxml_check::{Check, Finding, Severity};
+use jpxml_check::{Check, Finding, Severity, rules};
 use jpxml_walk::Input;
 
 use super::builder::Built;
@@ -62,6 +62,8 @@ fn in_what_was_touched(mut errors: Vec<Finding>, built: &Built) -> Vec<Finding> 
     let header_ends = notes.gaps_in_codestreams.iter().filter_map(next_tile_part).map(|start| *start..start + 1);
     let touched: Ranges = notes.touched.iter().cloned().chain(header_ends).collect();
     errors.retain(|error| match error.path.as_str() {
+        // Lengths follow an edit, so what is cut short was so before.
+        _ if rules::is_truncation(error.code) => false,
         "/jpxml" => notes.boxes_with_gaps.contains(&None),
         _ => touched.overlaps(&(error.offset..error.offset.saturating_add(1))),
     });

@@ -76,3 +76,30 @@ fn errors_that_were_there_before_stop_no_edit() {
     }
     assert_refused(convert_with(&file, text.without("QCD", 1)), "marker-missing");
 }
+
+#[test]
+fn a_comment_can_be_taken_out_of_a_file_that_is_cut_short() {
+    let whole = |comment: &[u8]| jp2(bytes![main_header(1), comment, tile_part(0, b"", packet(b"coded")), EOC]);
+    let cut = |file: Vec<u8>| file[..file.len() - 4].to_vec();
+    assert_eq!(convert(FromXml::new(), fat(&cut(whole(COM_BYTES))).without("COM", 1)).unwrap().0, cut(whole(b"")));
+}
+
+#[test]
+fn an_alpha_byte_count_that_is_the_size_of_the_file_stays_so() {
+    let file = |name: &str| {
+        let entry = |tag: u16, value_type: u16, count: usize, value: usize| {
+            bytes![
+                tag.to_le_bytes(),
+                value_type.to_le_bytes(),
+                [count, value].map(|number| (number as u32).to_le_bytes())
+            ]
+        };
+        let planes = 98 + name.len();
+        let numbers =
+            [(0xBC80, 1), (0xBC81, 1), (0xBCC0, planes), (0xBCC1, 2), (0xBCC2, planes + 2), (0xBCC3, planes + 4)];
+        let entries = numbers.map(|(tag, value)| entry(tag, 4, 1, value));
+        bytes![b"II\xBC\x01", [8_u8, 0, 0, 0], [7_u8, 0], entry(0x10D, 2, name.len(), 98), entries, 0_u32, name, "imal"]
+    };
+    let edited = expanded(&file("short\0")).with(">short<", ">not as short.<");
+    assert_eq!(convert_with(&file("short\0"), edited).unwrap().0, file("not as short.\0"));
+}

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use jpxml_walk::tiff::{Dialect, Entry, MAKER_NOTE};
+use jpxml_walk::tiff::{ALPHA_BYTE_COUNT, Dialect, Entry, MAKER_NOTE};
 
 use super::{Mover, deleted};
 use crate::rebuild::moves::span;
@@ -137,7 +137,9 @@ impl<'a> TiffMover<'_, 'a, '_> {
             return Err(self.fault(format!("it has {offset_count} offsets, but {} byte counts", counts.entry.count)));
         }
         for (offset, count) in self.numbers(offsets).zip(self.numbers(counts)) {
-            if offset.value != 0 {
+            if counts.entry.tag == ALPHA_BYTE_COUNT && count.value == self.mover.moves.old_size {
+                self.change(count, self.bytes.len() as u64)?;
+            } else if offset.value != 0 {
                 let new = self.mover.moves.range(&(offset.value..offset.value.saturating_add(count.value)));
                 self.change(count, span(&new.ok_or_else(|| self.fault(deleted(offset.value)))?))?;
             }
