@@ -31,10 +31,12 @@
   </xsl:template>
 
   <!-- Item properties go by their position, so they stay. -->
-  <xsl:template match="jx:_xml_ | jx:bxml | jx:uuid[not(parent::jx:ipco)] | jx:uinf | jx:COM"/>
+  <xsl:template match="jx:_xml_ | jx:bxml | jx:uuid[not(parent::jx:ipco)] | jx:uinf"/>
+  <!-- What a repair has recorded as lost stays: this comment, and a free box of 38 bytes. -->
+  <xsl:template match="jx:COM[not(jx:Ccom = 'jpxml repair: coded data was lost')]"/>
   <xsl:template match="jx:udta | jx:XMP_ | jx:moov//jx:meta | jx:ilst | jx:keys | jx:ID32"/>
   <!-- Editors often keep the older metadata by renaming its box. -->
-  <xsl:template match="jx:free[*][not(parent::jx:ipco)] | jx:skip[*][not(parent::jx:ipco)]"/>
+  <xsl:template match="jx:free[*][not(parent::jx:ipco or @length = 38 and parent::jx:jpxml)] | jx:skip[*][not(parent::jx:ipco)]"/>
   <!-- An association with nothing left to associate goes too. -->
   <xsl:template match="jx:asoc[not(.//*[@type = 'box'][not(self::jx:_xml_ | self::jx:uuid | self::jx:asoc | self::jx:lbl_ | self::jx:nlst)])]
                               [.//jx:_xml_ | .//jx:uuid]"/>

@@ -119,3 +119,11 @@ def test_strip_a_heif_file(name, tmp_path):
 def test_stripping_stops_where_it_cannot_reach(name, cause):
     done = run("xsltproc", STRIP, "-", stdin=jpxml("to-xml", ROOT / "testdata" / name), ok=(10,))
     assert cause in done.stderr and done.stdout == b""
+
+
+@pytest.mark.parametrize(("name", "size", "options"), [("tiles.j2k", 700, []), ("movie.mov", 9000, ["--rate", 12])])
+def test_stripping_keeps_the_record_of_a_loss(name, size, options, tmp_path):
+    mended = tmp_path / name
+    jpxml("repair", "-", *options, "-o", mended, stdin=(ROOT / "testdata" / name).read_bytes()[:size], ok=(1,))
+    edited = run("xsltproc", STRIP, "-", stdin=jpxml("to-xml", mended, "--expand", "frames")).stdout
+    assert b"jpxml repair: " in rebuilt(edited, "--source", mended)
