@@ -5,8 +5,9 @@
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
-use super::{Expr, Field, Form, Item, Width, box_layouts, is_known_box, marker_layouts, mxf};
-use crate::{FourCc, Name};
+use super::vocabulary::named_layouts;
+use super::{Expr, Field, Form, Item, Width, is_known_box};
+use crate::FourCc;
 
 /// One child of an element that was edited.
 #[derive(Clone, Debug, Default)]
@@ -38,23 +39,10 @@ type Lines = &'static [Item];
 
 /// The layouts that have counts, by element name. Those for unknown boxes are under the empty name.
 static COUNTING: LazyLock<HashMap<String, Vec<Lines>>> = LazyLock::new(|| {
-    let mut named: Vec<(String, Lines)> = Vec::new();
-    for (_, layout) in box_layouts() {
-        named.extend(layout.codes.iter().map(|code| (Name::Box(FourCc(**code)).to_string(), layout.items)));
-        if layout.is_default {
-            named.push((String::new(), layout.items));
-        }
-    }
-    named.extend(marker_layouts().map(|(_, layout)| (layout.symbol.into(), layout.items)));
-    named.extend(mxf::properties().map(|property| (property.name.into(), property.value.items)));
-    for pack in mxf::packs() {
-        named.extend(pack.keys.iter().map(|(name, _)| (name.to_string(), pack.items)));
-    }
     let mut counting: HashMap<_, Vec<_>> = HashMap::new();
-    while let Some((name, lines)) = named.pop() {
+    for (name, lines) in named_layouts() {
         let mut has_count = false;
         Item::each_line(lines, &mut |line| match line {
-            Item::Group(group) => named.push((group.name.into(), group.items)),
             Item::Repeat(Some(count), _) | Item::Children(Some(count)) => has_count |= count.stated_by().is_some(),
             Item::Field(field) => has_count |= text_length(field).is_some(),
             _ => {}

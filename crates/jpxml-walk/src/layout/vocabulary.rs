@@ -19,46 +19,37 @@ type Bodies = HashMap<String, Option<Vec<&'static [Item]>>>;
 
 static BODIES: LazyLock<Bodies> = LazyLock::new(|| {
     let mut bodies = Bodies::new();
-    for (_, layout) in box_layouts() {
-        add_inner(&mut bodies, layout.items);
-        for code in layout.codes {
-            add(&mut bodies, &Name::Box(FourCc(**code)).to_string(), layout.items);
-        }
-    }
-    let markers = marker_layouts().map(|(_, layout)| (layout.symbol, layout.items));
-    let packs = mxf::packs().iter().flat_map(|pack| pack.keys.iter().map(|(name, _)| (*name, pack.items)));
-    let properties = mxf::properties().map(|property| (property.name, property.value.items));
-    for (name, items) in markers.chain(packs).chain(properties) {
-        add_inner(&mut bodies, items);
-        add(&mut bodies, name, items);
+    for (name, items) in named_layouts() {
+        bodies.entry(name).or_default().get_or_insert_default().push(items);
     }
     let sets = mxf::families().flat_map(|family| family.sets).map(|(name, _)| name);
     bodies.extend(sets.chain(STRUCTURE).map(|name| (name.to_string(), None)));
     bodies
 });
 
-fn add(bodies: &mut Bodies, name: &str, items: &'static [Item]) {
-    if let Some(layouts) = bodies.entry(name.into()).or_insert(Some(Vec::new())) {
-        layouts.push(items);
-    }
-}
-
-fn add_inner(bodies: &mut Bodies, items: &'static [Item]) {
-    for item in items {
-        match item {
-            Item::Field(field) => add(bodies, field.name, &[]),
-            Item::Group(group) => {
-                add(bodies, group.name, group.items);
-                add_inner(bodies, group.items);
-            }
-            Item::Repeat(_, items) | Item::Include(items) | Item::ChildOr(_, items) => add_inner(bodies, items),
-            Item::Either(_, yes, no) => {
-                add_inner(bodies, yes);
-                add_inner(bodies, no);
-            }
-            Item::Let(..) | Item::Child | Item::Children(_) | Item::Codestream | Item::Media => {}
+/// Every element that a layout names, with its own lines. A field has none, and the layouts for unknown boxes no name.
+pub(super) fn named_layouts() -> Vec<(String, &'static [Item])> {
+    let mut named = Vec::new();
+    for (_, layout) in box_layouts() {
+        named.extend(layout.codes.iter().map(|code| (Name::Box(FourCc(**code)).to_string(), layout.items)));
+        if layout.is_default {
+            named.push((String::new(), layout.items));
         }
     }
+    let markers = marker_layouts().map(|(_, layout)| (layout.symbol, layout.items));
+    let packs = mxf::packs().iter().flat_map(|pack| pack.keys.iter().map(|(name, _)| (*name, pack.items)));
+    let properties = mxf::properties().map(|property| (property.name, property.value.items));
+    named.extend(markers.chain(packs).chain(properties).map(|(name, items)| (name.to_string(), items)));
+    let mut next = 0;
+    while let Some(&(_, items)) = named.get(next) {
+        Item::each_line(items, &mut |line| match line {
+            Item::Field(field) => named.push((field.name.into(), &[])),
+            Item::Group(group) => named.push((group.name.into(), group.items)),
+            _ => {}
+        });
+        next += 1;
+    }
+    named
 }
 
 /// The type of the box that is spelled so.
