@@ -6,6 +6,13 @@
   <xsl:param name="tag" select="'010E'"/>
   <xsl:param name="text" select="'A longer description than before'"/>
 
+  <xsl:template match="/jx:jpxml">
+    <xsl:if test="not(jx:values[@tag = $tag] | jx:ifd/*[local-name() = concat('_', $tag)]/jx:value)">
+      <xsl:message terminate="yes">set-tiff-string: the file has no text of its own under the tag <xsl:value-of select="$tag"/></xsl:message>
+    </xsl:if>
+    <xsl:apply-imports/>
+  </xsl:template>
+
   <xsl:template match="jx:value">
     <xsl:choose>
       <xsl:when test="not(../@tag = $tag or local-name(..) = concat('_', $tag))"><xsl:apply-imports/></xsl:when>

@@ -1,13 +1,14 @@
 //! The items of a `meta` box, as HEIF uses them (Part 12, 8.11).
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use jpxml_walk::Element;
 
 use crate::checker::Checker;
 use crate::codestream::{self, Holder};
-use crate::field::{Field, field, fields};
+use crate::field::{Field, child_boxes, field, fields};
+use crate::log::Log;
 use crate::rules::items::*;
 
 /// Where `iloc` puts an item of this file.
@@ -80,6 +81,10 @@ pub(crate) fn check(root: &Element<'_>, checker: &mut Checker<'_>) {
     {
         report!(checker.log, UNKNOWN_PRIMARY_ITEM, offset, "item_id is {value}; expected one that 'iinf' has");
     }
+    if meta.missing() == 0 {
+        check_described(&meta, &locations, checker.log);
+        check_property_indexes(&meta, checker.log);
+    }
     for (id, _) in entries(&meta).filter(|(_, infe)| infe.code_at("item_type").is_some_and(|code| code == b"j2k1")) {
         match locations.get(&id).and_then(Location::range) {
             Some(range) if checker.may_read(range.end - range.start) => {
@@ -87,5 +92,25 @@ pub(crate) fn check(root: &Element<'_>, checker: &mut Checker<'_>) {
             }
             _ => checker.log.note(format_args!("Item {id} is not in one piece in this file, and was not read.")),
         }
+    }
+}
+
+/// A file need not have `iinf` at all.
+fn check_described(meta: &Element<'_>, locations: &BTreeMap<u64, Location>, log: &mut Log) {
+    let described: BTreeSet<u64> = entries(meta).map(|(id, _)| id).collect();
+    if described.is_empty() {
+        return;
+    }
+    for (id, location) in locations.iter().filter(|(id, _)| !described.contains(id)) {
+        report!(log, UNKNOWN_LOCATED_ITEM, location.entry, "'iloc' has item {id}; expected only those that 'iinf' has");
+    }
+}
+
+fn check_property_indexes(meta: &Element<'_>, log: &mut Log) {
+    let Some(ipco) = meta.find("iprp/ipco") else { return };
+    let count = child_boxes(&ipco).count() as u64;
+    let associations = meta.boxes(b"iprp").take(1).flat_map(|iprp| iprp.boxes(b"ipma"));
+    for index in associations.flat_map(|ipma| fields(&ipma)).filter(|field| field.name == "property_index") {
+        index.require(log, &BAD_PROPERTY_INDEX, 0..=count);
     }
 }

@@ -71,6 +71,9 @@ fn check_movie(moov: &Element<'_>, is_mj2: bool, has_bare_media: bool, log: &mut
     }
     log.track = None;
     check_hinted_tracks(moov, &ids, log);
+    for owner in moov.boxes(b"trak").chain([*moov]) {
+        ["meta", "udta/meta"].iter().filter_map(|path| owner.find(path)).for_each(|meta| check_key_indexes(&meta, log));
+    }
     durations::check(moov, log);
     if is_mj2 {
         mj2::require_video(moov, log);
@@ -95,6 +98,18 @@ fn check_hinted_tracks(moov: &Element<'_>, ids: &BTreeSet<u64>, log: &mut Log) {
         // QuickTime leaves 0 in an unused entry.
         if value != 0 && !ids.contains(&value) && moov.missing() == 0 {
             report!(log, HINTED_TRACK_MISSING, offset, "track_id is {value}; expected that of a track in the file");
+        }
+    }
+}
+
+/// The type of an item is the number of its key, unless it is a code of four characters.
+fn check_key_indexes(meta: &Element<'_>, log: &mut Log) {
+    let (Some(keys), Some(items)) = (meta.find("keys"), meta.find("ilst")) else { return };
+    let count = child_boxes(&keys).count() as u32;
+    for (code, item) in child_boxes(&items).filter(|(code, _)| code[0] == 0) {
+        let index = u32::from_be_bytes(code);
+        if index > count {
+            report!(log, BAD_KEY_INDEX, item.offset(), "the item is for key {index}; 'keys' has {count}");
         }
     }
 }

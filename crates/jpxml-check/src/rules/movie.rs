@@ -35,6 +35,8 @@ rule_set! {
         "A sample entry names an entry of `dref` that does not exist.";
     BAD_DESCRIPTION_INDEX: Error "bad-description-index" "Part 12, 8.7.4, 8.8.7"
         "Samples name a sample entry that does not exist.";
+    BAD_KEY_INDEX: Error "bad-key-index" "QuickTime, metadata item list atom"
+        "An item of `ilst` names an entry of `keys` that does not exist.";
     BAD_CHUNK_RUN: Error "bad-chunk-run" "Part 12, 8.7.4"
         "The first chunks in `stsc` do not ascend from 1 within the chunks that exist.";
     SAMPLE_COUNT_MISMATCH: Error "sample-count-mismatch" "Part 12, 8.6.1.2, 8.7.3, 8.7.4"

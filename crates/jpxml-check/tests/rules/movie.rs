@@ -162,6 +162,20 @@ cases! {
 
     overlong_item: "item-outside-file" at "/iloc[1]/item_id[1]" => patched(still(), b"iloc", 18, 9999_u32);
     primary_item_2: "unknown-primary-item" at "/pitm[1]/item_id[1]" => patched(still(), b"pitm", 4, 2_u16);
+    item_without_entry: "unknown-located-item" at "/iloc[1]/item_id[1]" => {
+        let iinf = full_box(b"iinf", 0, 0, bytes![1_u16, full_box(b"infe", 2, 0, bytes![1_u16, 0_u16, b"hvc1\0"])]);
+        let iloc = full_box(b"iloc", 0, 0, bytes![0x4400_u16, [1_u16, 2, 0, 1], [0_u32, 4]]);
+        bytes![boxed(b"ftyp", b"mif1\0\0\0\0"), full_box(b"meta", 0, 0, bytes![iinf, iloc])]
+    };
+    second_of_one_property: "bad-property-index" at "/ipma[1]/essential[1]" => {
+        let ipma = full_box(b"ipma", 0, 0, bytes![1_u32, 1_u16, 1_u8, 2_u8]);
+        let iprp = boxed(b"iprp", bytes![boxed(b"ipco", boxed(b"irot", 0_u8)), ipma]);
+        bytes![boxed(b"ftyp", b"mif1\0\0\0\0"), full_box(b"meta", 0, 0, bytes![full_box(b"iloc", 0, 0, 0_u32), iprp])]
+    };
+    second_of_one_key: "bad-key-index" at "/ilst[1]/_.00.00.00.02[1]" => {
+        let keys = full_box(b"keys", 0, 0, bytes![1_u32, boxed(b"mdta", b"title")]);
+        with_track_boxes(full_box(b"meta", 0, 0, bytes![keys, boxed(b"ilst", boxed(&[0, 0, 0, 2], b""))]))
+    };
     fault_in_item: "bad-wavelet" at "/mdat[1]/data[1]" => patched(still(), COD, 11, 2_u8);
 }
 

@@ -142,8 +142,9 @@ impl<'a> Conversion<'a> {
             gaps.extend(built.pieces.gaps());
             return Ok(Some(report));
         }
+        let is_strict = change != Change::Nothing && !allow_invalid;
         if change != Change::Nothing {
-            if !allow_invalid {
+            if is_strict {
                 validity::confirm(&written()?, built, source, change)?;
             }
             let orphans = orphans::find(&written()?, built, source)?;
@@ -153,7 +154,7 @@ impl<'a> Conversion<'a> {
             }
             orphans::zero(file, &orphans).map_err(Error::Output)?;
         }
-        report.warnings.extend(review::review(&written()?, built, source));
+        report.warnings.extend(review::review(&written()?, built, source, is_strict)?);
         Ok(Some(report))
     }
 

@@ -69,7 +69,7 @@ impl<'a> FromXml<'a> {
         Self { source: Some(source), ..self }
     }
 
-    /// Writes lengths and pointers exactly as the document gives them, instead of making them follow an edit.
+    /// Writes lengths, counts and pointers exactly as the document gives them, keeps every byte, and checks nothing.
     pub fn verbatim(self, verbatim: bool) -> Self {
         Self { verbatim, ..self }
     }

@@ -106,6 +106,8 @@ pub(super) struct Notes {
     /// The document positions of the boxes that can be rewritten.
     pub(super) rewritable: HashMap<u64, usize>,
     pub(super) odd_entries: HashMap<u64, OddEntry>,
+    /// The TIFF entries that the edit added with a `value_offset`.
+    pub(super) new_entries: HashSet<u64>,
     /// Where the document itself shows damage: `content`, its parent, and boxes with `missing`.
     pub(super) known_damage: HashSet<u64>,
     /// The document positions of the edited elements whose counts have yet to follow.

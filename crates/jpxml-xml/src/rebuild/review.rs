@@ -1,4 +1,4 @@
-//! Walks a rebuilt file, and warns of the damage that an edit brought in.
+//! Walks a rebuilt file, to find the damage that an edit brought in.
 
 use std::collections::HashSet;
 
@@ -7,8 +7,9 @@ use rayon::prelude::*;
 
 use super::builder::Built;
 use super::notes::Notes;
+use super::ranges::Ranges;
 use super::shared_values;
-use crate::{Tally, Warning};
+use crate::{Error, Tally, Warning};
 
 fn each_defect(element: &Element<'_>, each: &mut impl FnMut(Defect)) {
     for event in element.events() {
@@ -62,16 +63,26 @@ fn old_defects(source: &Input<'_>, notes: &Notes, expand: Expand) -> HashSet<(De
     defects
 }
 
-pub(super) fn review(result: &Input<'_>, built: &Built, source: Option<&Input<'_>>) -> Vec<Warning> {
+/// Gives warnings. With `is_strict`, fields that the edit has put out of step with their layout are a refusal: a check
+/// finds only bytes left over there, but a reader takes other values than the document has.
+pub(super) fn review(
+    result: &Input<'_>,
+    built: &Built,
+    source: Option<&Input<'_>>,
+    is_strict: bool,
+) -> Result<Vec<Warning>, Error> {
     let notes = &built.notes;
     let expand = notes.expand.unwrap_or(Expand::NONE);
     let walker = match walker_of(result, notes) {
         Ok(walker) => walker.expand(expand),
-        Err(fault) => return vec![Warning::general(format!("the rebuilt file is not recognised: {fault}"))],
+        Err(fault) => return Ok(vec![Warning::general(format!("the rebuilt file is not recognised: {fault}"))]),
     };
     let mut tally = Tally::default();
     let mut old = None;
+    let mut misfit = None;
+    let touched: Ranges = notes.touched.iter().cloned().collect();
     each_defect_of_file(&walker.root(), &mut |defect| {
+        let is_misfit = matches!(defect.kind, DefectKind::FieldsCut | DefectKind::ExtraBytes | DefectKind::BoxCount);
         let is_new = match source {
             Some(source) => {
                 let origin = built.moves.origin(defect.offset);
@@ -79,21 +90,24 @@ pub(super) fn review(result: &Input<'_>, built: &Built, source: Option<&Input<'_
                 !old.contains(&(defect.kind, origin.unwrap_or(defect.offset)))
             }
             // With nothing to compare with, only a count is known to be the edit's doing when no length changed.
-            None => {
-                let is_count =
-                    matches!(defect.kind, DefectKind::FieldsCut | DefectKind::ExtraBytes | DefectKind::BoxCount);
-                (built.is_edited || is_count) && !notes.known_damage.contains(&defect.offset)
-            }
+            None => (built.is_edited || is_misfit) && !notes.known_damage.contains(&defect.offset),
         };
         if is_new {
             tally.add(defect);
+            if is_misfit && (source.is_some() || touched.overlaps(&(defect.offset..defect.offset + 1))) {
+                misfit.get_or_insert(defect);
+            }
         }
     });
+    if let Some(defect) = misfit.filter(|_| is_strict) {
+        let path = walker.path_at(defect.offset).unwrap_or_else(|| "/jpxml".into());
+        return Err(Error::Invalid { path, cause: defect.to_string() });
+    }
     let in_the_result =
         |warning: Warning| Warning { message: format!("in the rebuilt file, {}", warning.message), ..warning };
     let mut warnings: Vec<_> = tally.warnings(&walker).into_iter().map(in_the_result).collect();
     if !notes.is_scan {
         warnings.extend(shared_values::changed(&walker, built, source));
     }
-    warnings
+    Ok(warnings)
 }

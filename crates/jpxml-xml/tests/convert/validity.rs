@@ -103,3 +103,35 @@ fn an_alpha_byte_count_that_is_the_size_of_the_file_stays_so() {
     let edited = expanded(&file("short\0")).with(">short<", ">not as short.<");
     assert_eq!(convert_with(&file("short\0"), edited).unwrap().0, file("not as short.\0"));
 }
+
+#[test]
+fn a_field_cannot_be_widened_by_its_length() {
+    let elst = boxed(b"edts", full_box(b"elst", 0, 0, [1_u32, 24, 0, 1 << 16]));
+    for name in ["segment_duration", "media_time"] {
+        let wider = fat(&elst).with(&format!("<{name} length=\"4\""), &format!("<{name} length=\"8\""));
+        assert_refused(convert_with(&elst, &wider), "the edit would make the file invalid: 4 bytes");
+        assert_refused(convert(FromXml::new(), &wider), "the edit would make the file invalid: 4 bytes");
+    }
+}
+
+#[test]
+fn a_tiff_entry_from_another_document_cannot_keep_its_pointer() {
+    let file = tiff("some text");
+    let copyright = |count: u32| {
+        let number = |name, value| format!(r#"<{name} type="integer">{value}</{name}>"#);
+        let fields = [number("type", 2), number("count", count), number("value_offset", 8)].concat();
+        expanded(&file).with_before("next", 1, &format!(r#"<_8298 type="tag">{fields}</_8298>"#))
+    };
+    assert_refused(convert_with(&file, copyright(7)), "the original has no values of its size at offset 8");
+    let (shared, _) = convert_with(&file, copyright(10)).unwrap();
+    assert!(shared.ends_with(&bytes![tiff_entry(0x8298, 2, 10, 8_u32), 0_u32]));
+}
+
+#[test]
+fn the_length_of_a_frame_stays_little_endian() {
+    let file = |comment: &[u8]| {
+        let stream = bytes![main_header(1), comment, tile_part(0, b"", packet(b"coded")), EOC];
+        movie(&[bytes![(stream.len() as u32 + 8).to_le_bytes(), b"jp2c", stream]])
+    };
+    assert_eq!(convert_with(&file(COM_BYTES), expanded(&file(COM_BYTES)).without("COM", 1)).unwrap().0, file(b""));
+}

@@ -32,7 +32,7 @@ def without(name, document):
 @pytest.fixture
 def page(tmp_path):
     tifffile.imwrite(tmp_path / "page.tif", np.arange(4096, dtype="uint16").reshape(64, 64), rowsperstrip=16)
-    return tag(tmp_path / "page.tif", "-Artist=SECRETNAME", "-XMP:Creator=SECRETXMP", *PLACE)
+    return tag(tmp_path / "page.tif", "-Artist=SECRETNAME", "-IFD0:OwnerName=SECRETOWNER", "-XMP:Creator=SECRETXMP", *PLACE)
 
 
 @pytest.mark.parametrize("name", names("mj2", "tiff"))
@@ -99,6 +99,7 @@ def strip(old, new):
 def test_strip_a_movie(suffix, tmp_path):
     metadata = ["-metadata", "title=SECRETTITLE", "-metadata", "location=+48.8577+002.2950/"]
     old = tag(ffmpeg_movie(tmp_path / f"old.{suffix}", *metadata, sound=False), "-XMP:Creator=SECRETXMP", "-Keys:Author=SECRET")
+    old.write_bytes(old.read_bytes() + b"\0\0\0\x11XMP_<SECRET/>")
     assert frame_hashes(strip(old, tmp_path / f"new.{suffix}")) == frame_hashes(old)
 
 

@@ -20,6 +20,10 @@ use crate::rebuild::values::Integer;
 
 const SIGNATURE: FourCc = FourCc(*b"jP  ");
 
+fn swapped(lbox: u64) -> u64 {
+    (lbox as u32).swap_bytes().into()
+}
+
 /// What follows the header of a box or a marker.
 // Nearly every body is the large variant, so boxing it would cost an allocation for each.
 #[expect(clippy::large_enum_variant)]
@@ -228,6 +232,10 @@ impl<'d> Builder<'d, '_, '_> {
         let lbox = match head.length() {
             Some(stated) if verbatim => stated,
             _ if open.is_extended => 1,
+            // QuickTime's encoder writes the length of a frame little-endian.
+            Some(stated) if head.missing > 0 && head.name == "jp2c" && open.old_size == Some(swapped(stated)) => {
+                swapped(size - head.missing)
+            }
             Some(0) => {
                 let open_end = OpenEnd::Unsized { slot: open.slot, start: open.start, position: head.position };
                 self.parent().open_end = Some(open_end);

@@ -52,6 +52,10 @@ impl<'d> Builder<'d, '_, '_> {
         self.parent().entries += 1;
         self.notes.has_maker_note |= tag == MAKER_NOTE;
 
+        if fields.has_value_offset && self.anchor(old).is_none() {
+            self.notes.new_entries.insert(start);
+        }
+
         self.plan.push(&number_bytes(tag.into(), 2, is_little_endian))?;
         self.push_entry_fields(head, fields, is_little_endian)?;
         if self.notes.odd_entries.contains_key(&start)

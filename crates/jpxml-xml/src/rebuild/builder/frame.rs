@@ -63,7 +63,9 @@ pub(super) struct Frame {
     pub(super) kept_until: Option<u64>,
     /// Whether a child is new, gone or out of turn, or a leaf among them has another size.
     pub(super) is_changed: bool,
-    pub(super) has_resized_field: bool,
+    /// Whether its latest child is an integer, and whether a change among its fields may have shifted the others.
+    pub(super) ends_with_integer: bool,
+    pub(super) has_shifted_fields: bool,
     pub(super) listing: Option<Box<Listing>>,
     pub(super) tile_parts: TileParts,
     /// The `num_entries` of a TIFF directory, and its entries so far.

@@ -46,6 +46,7 @@ impl Builder<'_, '_, '_> {
             self.ledger.open(start, self.anchor(old));
             self.plan.push(&self.bytes[range])?;
             self.note_leaf(old, Some(size), start);
+            self.parent().ends_with_integer = true;
             self.pass_child(old, Some(u128::from(size) * 8), start);
         }
         Ok(())

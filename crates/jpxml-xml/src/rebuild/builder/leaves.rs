@@ -225,7 +225,7 @@ impl<'d> Builder<'d, '_, '_> {
             Some(bits) => bits,
             None if let Some(bytes) = self.width_in_entry(head) => u128::from(bytes) * 8,
             None if let Some([only]) = self.declarations(head).fixed_widths().as_deref() => u128::from(*only),
-            None => return Err("this integer needs a length attribute".into()),
+            None => return Err("this integer needs a length attribute: its bytes, as in others of its name".into()),
         };
         let integer = Integer::parse(head, text, bits)?;
         if !bits.is_multiple_of(8) || self.plan.bit() != 0 {

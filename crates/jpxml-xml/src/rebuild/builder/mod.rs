@@ -313,6 +313,7 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
         if self.is_tiff && self.stack.len() == 1 {
             self.note_tiff_part(head, old, start);
         }
+        self.parent().ends_with_integer = head.type_ == Some(Type::Integer);
         self.list_child(head, old, old_bits, start);
         self.pass_child(old, old_bits, start);
         Ok(())

@@ -19,6 +19,7 @@ impl Builder<'_, '_, '_> {
         };
         let old_end = parent.old_cursor.map(|bits| (bits / 8) as u64);
         if std::mem::replace(&mut parent.kept_until, old_end).is_some_and(|expected| expected != offset) {
+            parent.has_shifted_fields |= parent.ends_with_integer;
             self.note_gap(start);
         }
     }
@@ -27,7 +28,7 @@ impl Builder<'_, '_, '_> {
     pub(super) fn note_resized_leaf(&mut self, head: &Head<'_>, start: u64) {
         let parent = self.parent();
         parent.is_changed = true;
-        parent.has_resized_field |= head.type_ != Some(Type::Hex) || !parent.holds_payloads;
+        parent.has_shifted_fields |= head.type_ != Some(Type::Hex) || !parent.holds_payloads;
         self.touch(self.since(start));
     }
 
@@ -55,10 +56,13 @@ impl Builder<'_, '_, '_> {
         let has_offsets = self.has_offsets;
         let frame = self.parent();
         let start = frame.start;
-        let has_lost_tail = frame.kept_until.zip(frame.old_end).is_some_and(|(kept, old_end)| kept < old_end);
+        let ends = frame.kept_until.zip(frame.old_end);
+        let has_lost_tail = ends.is_some_and(|(kept, old_end)| kept < old_end);
+        // A field whose `length` was raised overlaps the next one, or passes the end.
+        frame.has_shifted_fields |= frame.ends_with_integer && ends.is_some_and(|(kept, old_end)| kept > old_end);
         // Without offsets, nothing says where among the children the gap is.
         let has_hidden_gap = !has_offsets && frame.is_rearranged();
-        if frame.has_resized_field || has_hidden_gap {
+        if frame.has_shifted_fields || has_hidden_gap {
             self.touch(start..end);
         }
         if has_lost_tail || has_hidden_gap {

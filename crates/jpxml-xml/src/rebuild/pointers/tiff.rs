@@ -6,6 +6,7 @@ use jpxml_walk::tiff::{ALPHA_BYTE_COUNT, Dialect, Entry, MAKER_NOTE};
 
 use super::{Mover, deleted};
 use crate::rebuild::moves::span;
+use crate::rebuild::notes::{Part, PartKind};
 use crate::{Error, Warning};
 
 /// An entry with its new count, and where its values are.
@@ -89,6 +90,9 @@ impl<'a> TiffMover<'_, 'a, '_> {
 
     fn pointer_at(&mut self, at: u64) -> Result<(), Error> {
         match self.word_at(at) {
+            Some(pointer) if pointer.value != 0 && self.mover.moves.start(pointer.value).is_none() => {
+                Err(self.fault(deleted(pointer.value) + "; to remove a page, copy its `next` into this"))
+            }
             Some(pointer) => self.offset(pointer),
             None => Ok(()),
         }
@@ -157,6 +161,12 @@ impl<'a> TiffMover<'_, 'a, '_> {
         };
         let slot = Stored { at: entry.slot, size: word, value: offset };
         let old = offset..offset.saturating_add(entry.size());
+        if self.mover.notes.new_entries.contains(&entry.offset) && !self.may_hold_values(&old) {
+            return Err(self.fault(format!(
+                "it is new, and the original has no values of its size at offset {offset}; give it `value` children in \
+                 place of `value_offset`"
+            )));
+        }
         // The user may have updated the count along with the values.
         let is_updated = moves.changed_at(offset).any(|values| span(&values.new) == entry.size());
         if old.end > moves.old_size && !is_updated && !moves.was_appended(offset) {
@@ -183,6 +193,18 @@ impl<'a> TiffMover<'_, 'a, '_> {
             found.final_at = slot.at;
         }
         Ok(Some(found))
+    }
+
+    /// An entry from another document would take whatever this file has at its offset.
+    fn may_hold_values(&self, old: &Range<u64>) -> bool {
+        let is_meant = |part: &Part| match (part.kind, &part.old) {
+            (PartKind::Values, Some(own)) => {
+                own.start == old.start && [span(own), span(&part.new)].contains(&span(old))
+            }
+            (PartKind::Unclaimed, Some(own)) => own.start <= old.start && old.end <= own.end,
+            _ => false,
+        };
+        self.mover.moves.was_appended(old.start) || self.mover.notes.parts.iter().any(is_meant)
     }
 
     /// Readers look for values this short in the entry itself.

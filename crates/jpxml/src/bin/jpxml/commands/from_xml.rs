@@ -23,7 +23,7 @@ pub struct Args {
     #[arg(long, value_name = "FILE", conflicts_with = "source_dir")]
     source: Option<PathBuf>,
 
-    /// Write lengths and pointers exactly as given, instead of making them follow the edit
+    /// Write lengths, counts and pointers exactly as given, keep every byte, and check nothing
     #[arg(long)]
     verbatim: bool,
 
