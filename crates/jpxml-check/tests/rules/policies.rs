@@ -35,8 +35,8 @@ fn expressions_mean_what_they_do_in_xpath_1() {
         ("//j:brand > 1 or //j:brand = 1", "false"),
         ("//j:brand != 1", "true"),
         ("j:* + 1", "1"),
-        ("j:absent + 1", "NaN"),
-        ("j:absent = false()", "true"),
+        ("j:none + 1", "NaN"),
+        ("j:none = false()", "true"),
         ("j:Rsiz = true()", "true"),
         ("'a' = true()", "true"),
         ("2 > true()", "true"),
@@ -126,6 +126,8 @@ fn a_rule_that_can_never_match_or_fire_is_refused() {
         ("/j:jp2h", "1", "the root is jpxml"),
         ("j:COD/j:num_layers", "1", "num_layers is never a child of COD"),
         ("j:jp2h[1]/j:width", "1", "width is never a child of jp2h"),
+        ("j:ihdr", "not(j:widht = 0)", "JPXML has no element widht"),
+        ("j:ihdr", "not(j:width[@ofset])", "JPXML has no attribute ofset"),
         ("j:ihdr/@width", "1", "no attribute width"),
     ];
     for (context, test, cause) in cases {

@@ -63,5 +63,11 @@ pub(super) fn compare(input: &Report, result: &Report) -> Result<Option<String>,
     if let Some(finding) = errors(result).find(is_new) {
         return Err(format!("the result would be invalid: {}", describe(finding)));
     }
-    Ok(errors(result).next().map(|first| format!("the input is invalid, and so is the result: {}", describe(first))))
+    // Only a warning of the check, as some drawings have such runs too. It is nearly always a lost sector.
+    let zeros = result.findings.iter().find(|finding| finding.code == "zeros-in-coded-data");
+    let doubt = zeros.map(|zeros| format!("the input may be damaged, and so may the result: {}", describe(zeros)));
+    Ok(errors(result)
+        .next()
+        .map(|first| format!("the input is invalid, and so is the result: {}", describe(first)))
+        .or(doubt))
 }

@@ -62,9 +62,13 @@ impl<'a> Document<'a> {
         Ok(Reader::new(self.input()).root()?.level)
     }
 
-    /// Whether it was written from this file, by its `fingerprint`. One without that must rebuild the file exactly.
+    /// Whether it was written from this file, by its `fingerprint`.
+    ///
+    /// One that has none must rebuild the file exactly. So must a fat one, which may be the only copy of a file that
+    /// differs in a few bytes.
     pub fn is_of(&self, file: &Input<'_>) -> Result<bool, Error> {
-        if let Some(stated) = Reader::new(self.input()).root()?.fingerprint {
+        let root = Reader::new(self.input()).root()?;
+        if let Some(stated) = root.fingerprint.filter(|_| root.level != Some(Level::Fat)) {
             return Ok(stated == file.fingerprint());
         }
         let mut comparison = Comparison { file, position: 0 };

@@ -86,6 +86,17 @@ fn a_document_knows_its_file() {
 }
 
 #[test]
+fn a_fat_document_knows_every_byte_of_its_file() {
+    let mut file = boxed(b"mdat", noise(100_000, 1));
+    let text = Input::from_vec(fat(&file).into());
+    let is_of = |file: &[u8]| jpxml_xml::Document::new(&text).unwrap().is_of(&Input::from_bytes(file)).unwrap();
+    let fingerprint = Input::from_bytes(&file).fingerprint();
+    assert!(is_of(&file));
+    file[5000] ^= 1;
+    assert!(Input::from_bytes(&file).fingerprint() == fingerprint && !is_of(&file));
+}
+
+#[test]
 fn a_source_is_not_replaced_if_unreadable_pointers_may_be_wrong() {
     let file = bytes![movie(&[frame(3, 1)]), boxed(b"gps ", MEDIA_START)];
     let folder = tempfile::tempdir().unwrap();

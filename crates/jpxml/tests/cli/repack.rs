@@ -21,3 +21,20 @@ fn a_refusal_leaves_no_file_and_a_batch_goes_on() {
     folder.run("repack in --tlm --out-dir out").says(2, "MXF");
     assert_eq!(folder.list("out"), ["a.jp2"]);
 }
+
+#[test]
+fn the_outputs_of_an_earlier_run_are_no_inputs() {
+    let folder = Folder::new();
+    folder.write("in/a.jp2", image());
+    let command = "repack in --tlm --out-dir in/served --skip-existing --report in/served/report.jsonl";
+    folder.run(command).ok();
+    folder.run(command).says(0, "1 passed over in the folder of outputs");
+    assert_eq!(folder.list("in/served"), ["a.jp2", "report.jsonl"]);
+}
+
+#[test]
+fn a_lost_sector_in_an_image_is_passed_on_with_a_warning() {
+    let folder = Folder::new();
+    folder.write("a.jp2", jp2(codestream(packet([&[1_u8; 100][..], &[0; 512], &[1; 100]].concat()))));
+    folder.run("repack a.jp2 --plt -o new.jp2").says(0, "512 zeros in a row");
+}

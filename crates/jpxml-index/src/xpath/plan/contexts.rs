@@ -1,4 +1,4 @@
-//! Refuses the context of a rule if no JPXML document has a node that it matches.
+//! Refuses the paths of a policy that lead nowhere in any JPXML document.
 
 use jpxml_walk::layout::{can_be_child, is_element_name};
 
@@ -20,6 +20,14 @@ pub(super) fn require_possible(context: &Expr) -> Outcome<()> {
     follow(context, Reached::Unknown)
         .map(drop)
         .map_err(|cause| Fault::new(format!("the context can never match: {cause}")))
+}
+
+/// A misspelt name selects nothing, so a test with one would never report anything.
+pub(super) fn require_known_names(expr: &Expr) -> Outcome<()> {
+    if let Op::Step(step @ Step { test: Test::Element(_) | Test::Attribute(_), .. }) = &expr.op {
+        follow_step(step, Reached::Unknown).map_err(Fault::new)?;
+    }
+    expr.operands.iter().try_for_each(require_known_names)
 }
 
 fn follow<'e>(expr: &'e Expr, from: Reached<'e>) -> Result<Reached<'e>, String> {

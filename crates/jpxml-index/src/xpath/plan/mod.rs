@@ -74,6 +74,9 @@ impl Planner {
                 contexts::require_possible(&root)?;
                 root = paths::sorted(root);
             }
+            if self.dialect.is_some() {
+                contexts::require_known_names(&root)?;
+            }
             hoist::hoist(&mut root, use_ == Use::Repeatedly, &mut self.memos);
             Ok(Plan { depth: root.depth(), root, expansions, memos: self.memos })
         })

@@ -36,6 +36,10 @@ pub fn cannot_write(name: &str) -> String {
     format!("{name}: cannot write it")
 }
 
+pub fn make_folder(folder: &Path) -> Result<()> {
+    fs::create_dir_all(folder).with_context(|| format!("{}: cannot make the folder", files::name_of(folder)))
+}
+
 impl Output {
     /// Starts the file that the user named, or standard output, if the rule allows it.
     pub fn create(path: Option<&Path>, content: Content<'_>, rule: &OutputRule<'_>) -> Result<Self> {
@@ -65,8 +69,7 @@ impl Output {
         is_resumed: bool,
     ) -> Result<Self> {
         if let (NamedBy::Command, Some(folder)) = (named_by, path.parent()) {
-            fs::create_dir_all(folder)
-                .with_context(|| format!("{}: cannot make the folder", files::name_of(folder)))?;
+            make_folder(folder)?;
         }
         signals::clean_up_when_interrupted();
         let name = files::name_of(path);

@@ -67,14 +67,15 @@ impl<'a> Search<'a> {
                     (path.into(), Some(format!("cannot read it: {cause}")))
                 }
             };
-            tasks.push(Task { relative: path.strip_prefix(folder).unwrap_or(&path).into(), path, fault });
+            let relative: PathBuf = path.strip_prefix(folder).unwrap_or(&path).into();
+            tasks.push(Task { depth: relative.iter().count(), relative, path, fault });
         }
         if tasks.is_empty() {
             let fault = Some(match &self.extensions[..] {
                 [] => "the folder has no file".into(),
                 extensions => format!("the folder has no file ending in .{}", extensions.join(", .")),
             });
-            tasks.push(Task { path: folder.into(), relative: PathBuf::new(), fault });
+            tasks.push(Task { path: folder.into(), relative: PathBuf::new(), depth: 0, fault });
         }
         tasks
     }

@@ -15,6 +15,8 @@ pub struct Task {
     pub path: PathBuf,
     /// Its place under an output folder.
     pub relative: PathBuf,
+    /// How far below a searched folder it is; 0 if it was named.
+    pub(super) depth: usize,
     /// Why it cannot be done, if that is known already.
     pub fault: Option<String>,
 }
@@ -66,7 +68,7 @@ impl Inputs {
             let is_below = path.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
             outside.extend((!is_below).then_some(inputs.tasks.len()));
             let relative = if is_below { path.clone() } else { resolved(&path) };
-            inputs.tasks.push(Task { relative: names_of(&relative), path, fault: None });
+            inputs.tasks.push(Task { relative: names_of(&relative), path, depth: 0, fault: None });
         }
         inputs.drop_common_folders(&outside);
         let mut seen = HashSet::new();
@@ -74,6 +76,19 @@ impl Inputs {
         inputs.tasks =
             inputs.tasks.into_iter().zip(is_first).filter_map(|(task, is_first)| is_first.then_some(task)).collect();
         Ok(inputs)
+    }
+
+    /// Leaves out what a search has found in the folder of outputs, which holds the results of an earlier run.
+    pub fn without_earlier_outputs(mut self, out_dir: Option<&Path>) -> Self {
+        let Some(out_dir) = out_dir.and_then(|folder| folder.canonicalize().ok()) else { return self };
+        let is_output = |task: &mut Task| {
+            let searched = task.path.ancestors().skip(1).take(task.depth.saturating_sub(1));
+            searched.filter_map(|folder| folder.canonicalize().ok()).any(|folder| folder == out_dir)
+        };
+        if let count @ 1.. = self.tasks.extract_if(.., is_output).count() {
+            self.passed_over.insert("in the folder of outputs", count as u64);
+        }
+        self
     }
 
     /// The rule for outputs, which keeps every input, the list that named them, and one `other` file that is read.

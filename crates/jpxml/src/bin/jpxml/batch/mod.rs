@@ -136,6 +136,10 @@ pub fn run(
 ) -> Result<Status> {
     let out = if prints == Prints::Nothing { Output::standard()? } else { Output::create(None, Content::Other, rule)? };
     let is_resumed = outputs.is_some_and(Outputs::is_resumed);
+    if let Some(outputs) = outputs.filter(|_| args.report.is_some()) {
+        // The report may be meant to lie among the outputs.
+        outputs.make_folder()?;
+    }
     let report = args.report.as_deref().map(|path| Report::open(path, rule, prints, is_resumed)).transpose()?;
     if report.is_some() {
         jpxml::xml::outlive_readers();

@@ -9,7 +9,7 @@ use jpxml::xml::PendingFile;
 
 use super::{Inputs, Work};
 use crate::files;
-use crate::output::Output;
+use crate::output::{self, Output};
 use crate::replacing::{Content, NamedBy, OutputRule};
 
 /// The options of the commands that make a file for each input.
@@ -41,13 +41,17 @@ pub struct Outputs<'a, 'p> {
 impl<'a, 'p> Outputs<'a, 'p> {
     pub fn new(args: &'a OutputArgs, inputs: &Inputs, rule: &'a OutputRule<'p>) -> Result<Self> {
         if inputs.is_batch && args.out_dir.is_none() {
-            bail!("several inputs or a folder need --out-dir DIR");
+            bail!("several inputs or a folder need --out-dir DIR; the output of one input is named by -o");
         }
         Ok(Self { args, rule, taken: Mutex::default() })
     }
 
     pub(super) fn is_resumed(&self) -> bool {
         self.args.skip_existing
+    }
+
+    pub(super) fn make_folder(&self) -> Result<()> {
+        self.args.out_dir.as_deref().map_or(Ok(()), output::make_folder)
     }
 
     pub fn uses_standard_output(&self) -> bool {
@@ -80,7 +84,10 @@ impl<'a, 'p> Outputs<'a, 'p> {
         let first = taken.entry(path.clone()).or_insert(input.into());
         if first != input {
             let (input, first) = (files::input_name(input), files::input_name(first));
-            bail!("{input}: its output {} is also that of {first}", files::name_of(&path));
+            bail!(
+                "{input}: its output {} is also that of {first}; name a folder that holds both",
+                files::name_of(&path)
+            );
         }
         Ok(path)
     }

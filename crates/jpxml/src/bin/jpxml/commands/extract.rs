@@ -15,6 +15,8 @@ use crate::output::Output;
 use crate::replacing::{Content, ForceArgs, OutputRule};
 use crate::{Status, files, messages};
 
+const MOST_UNWRITTEN: u64 = 1000;
+
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("what").required(true).args(["xpath", "frame", "codestream"]))]
 pub struct Args {
@@ -113,6 +115,8 @@ struct Extraction<'a> {
     name: String,
     rule: OutputRule<'a>,
     has_damage: Cell<bool>,
+    /// How many pictures in a row could not be written.
+    unwritten: Cell<u64>,
 }
 
 impl Args {
@@ -145,7 +149,8 @@ pub fn run(args: &Args) -> Result<Status> {
     if path.is_none() {
         jpxml::xml::outlive_readers();
     }
-    let extraction = Extraction { args, input: &input, name, rule, has_damage: Cell::new(false) };
+    let extraction =
+        Extraction { args, input: &input, name, rule, has_damage: Cell::new(false), unwritten: Cell::new(0) };
     let absent = match &path {
         Some(path) => return extraction.matches(&walker, path),
         None if args.frame.is_some() => extraction.frames(&walker, numbers)?,
@@ -211,6 +216,12 @@ impl Extraction<'_> {
         for range in numbers {
             let mut last = None;
             for (number, fields) in frames.range(range.clone()) {
+                // A table of a few bytes can list billions of frames.
+                if self.unwritten.get() >= MOST_UNWRITTEN {
+                    return Ok(Some(format!(
+                        "{MOST_UNWRITTEN} frames in a row are lost; --frame {number}- tries the rest"
+                    )));
+                }
                 last = Some(number);
                 let chosen = match self.args.field.map(usize::from) {
                     Some(field) if field > fields.len() => {
@@ -273,10 +284,14 @@ impl Extraction<'_> {
         let (why, outcome) = match written.map_err(anyhow::Error::downcast::<Error>) {
             Ok(()) => {
                 output.commit()?;
+                self.unwritten.set(0);
                 let Err(why) = verified else { return Ok(()) };
                 (why, "is damaged, and is written as it is")
             }
-            Err(Ok(why @ Error::Damaged(_))) => (why, "is not written"),
+            Err(Ok(why @ Error::Damaged(_))) => {
+                self.unwritten.update(|count| count + 1);
+                (why, "is not written")
+            }
             Err(Ok(why)) => bail!("{}: {what}: {why}", self.name),
             Err(Err(other)) => return Err(other),
         };

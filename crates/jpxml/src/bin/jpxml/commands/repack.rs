@@ -80,7 +80,7 @@ impl Args {
 }
 
 pub fn run(args: &Args) -> Result<Status> {
-    let inputs = args.batch.inputs(&args.files, Wanted::Files)?;
+    let inputs = args.batch.inputs(&args.files, Wanted::Files)?.without_earlier_outputs(args.output.out_dir.as_deref());
     let rule = inputs.rule(None);
     let outputs = Outputs::new(&args.output, &inputs, &rule)?;
     let prints = if outputs.uses_standard_output() { Prints::Stream } else { Prints::Nothing };

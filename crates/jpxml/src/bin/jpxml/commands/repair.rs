@@ -67,7 +67,7 @@ struct Job<'a, 'p> {
 }
 
 pub fn run(args: &Args) -> Result<Status> {
-    let inputs = args.batch.inputs(&args.files, Wanted::Files)?;
+    let inputs = args.batch.inputs(&args.files, Wanted::Files)?.without_earlier_outputs(args.output.out_dir.as_deref());
     jpxml::xml::outlive_readers();
     let rule = inputs.rule(args.like.as_deref());
     let model = args.like.as_deref().map(files::open).transpose()?;
