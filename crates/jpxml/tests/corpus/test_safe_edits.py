@@ -8,7 +8,18 @@ import numpy as np
 import pytest
 import tifffile
 import xxhash
-from support import CORPUS, JPXML, ROOT, ffmpeg_movie, frame_hashes, jpxml, names, rebuilt, run, values
+from support import (
+    CORPUS,
+    JPXML,
+    ROOT,
+    ffmpeg_movie,
+    frame_hashes,
+    jpxml,
+    names,
+    rebuilt,
+    run,
+    values,
+)
 
 STRIP = ROOT / "docs/recipes/strip-metadata.xsl"
 PLACE = ["-GPSLatitude=48.8577", "-GPSLatitudeRef=N", "-GPSAreaInformation=SECRETPLACE"]
