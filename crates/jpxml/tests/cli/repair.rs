@@ -73,3 +73,20 @@ fn the_frames_after_a_damaged_one_are_still_extracted() {
     folder.run("extract hole.mj2 --frame all --out-dir out").says(1, "frame 2 is not written");
     assert_eq!(folder.list("out"), ["hole-000001.j2c", "hole-000003.j2c"]);
 }
+
+#[test]
+fn a_run_of_lost_frames_takes_two_lines() {
+    let folder = Folder::new();
+    let sound = codestream(packet(b"ab"));
+    let mut frames = vec![vec![0; sound.len()]; 1006];
+    frames[0] = sound.clone();
+    frames[3] = sound.clone();
+    frames[1005] = sound;
+    folder.write("holes.mj2", movie(&frames));
+    let run = folder.run("extract holes.mj2 --frame all --out-dir out").says(1, "frame 3 is not written either");
+    assert!(run.err.contains("frames 6 to 1004 are not written either"), "{}", run.err);
+    assert!(run.err.contains("--frame 1005- tries the rest"), "{}", run.err);
+    assert_eq!(run.err.lines().count(), 5);
+    folder.run("extract holes.mj2 --frame 1005- --out-dir out").says(1, "frame 1005 is not written");
+    assert_eq!(folder.list("out"), ["holes-000001.j2c", "holes-000004.j2c", "holes-001006.j2c"]);
+}

@@ -5,7 +5,7 @@
   <pattern>
     <rule context="/j:jpxml">
       <report test="$widths">first <value-of select="$widths"/> of <value-of select="count($widths)"/></report>
-      <report test="not(j:absent * 2 = j:absent * 2)">nan <value-of select="j:absent * 2"/></report>
+      <report test="not(j:none * 2 = j:none * 2)">nan <value-of select="j:none * 2"/></report>
       <report test="@length > '999'">numeric <value-of select="@length mod 7 div 4"/></report>
       <report test="//j:Ssiz != //j:Ssiz">differing <value-of select="j:ftyp/@length != //@length"/></report>
       <report test="not(//@type[. = 'box'] != //@type[. = 'box'])">alike</report>

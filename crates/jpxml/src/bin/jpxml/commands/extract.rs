@@ -115,8 +115,8 @@ struct Extraction<'a> {
     name: String,
     rule: OutputRule<'a>,
     has_damage: Cell<bool>,
-    /// How many pictures in a row could not be written.
-    unwritten: Cell<u64>,
+    /// The first and the last number of the current run of pictures that could not be written.
+    lost_run: Cell<Option<(u64, u64)>>,
 }
 
 impl Args {
@@ -150,12 +150,14 @@ pub fn run(args: &Args) -> Result<Status> {
         jpxml::xml::outlive_readers();
     }
     let extraction =
-        Extraction { args, input: &input, name, rule, has_damage: Cell::new(false), unwritten: Cell::new(0) };
+        Extraction { args, input: &input, name, rule, has_damage: Cell::new(false), lost_run: Cell::new(None) };
     let absent = match &path {
         Some(path) => return extraction.matches(&walker, path),
-        None if args.frame.is_some() => extraction.frames(&walker, numbers)?,
-        None => extraction.codestreams(&walker, numbers)?,
+        None if args.frame.is_some() => extraction.frames(&walker, numbers),
+        None => extraction.codestreams(&walker, numbers),
     };
+    extraction.end_lost_run();
+    let absent = absent?;
     input.verify().with_context(|| extraction.name.clone())?;
     if let Some(why) = &absent {
         messages::say(&format!("{}: {why}", extraction.name));
@@ -217,7 +219,7 @@ impl Extraction<'_> {
             let mut last = None;
             for (number, fields) in frames.range(range.clone()) {
                 // A table of a few bytes can list billions of frames.
-                if self.unwritten.get() >= MOST_UNWRITTEN {
+                if self.lost_run.get().is_some_and(|(first, last)| last - first + 1 >= MOST_UNWRITTEN) {
                     return Ok(Some(format!(
                         "{MOST_UNWRITTEN} frames in a row are lost; --frame {number}- tries the rest"
                     )));
@@ -284,12 +286,17 @@ impl Extraction<'_> {
         let (why, outcome) = match written.map_err(anyhow::Error::downcast::<Error>) {
             Ok(()) => {
                 output.commit()?;
-                self.unwritten.set(0);
+                self.end_lost_run();
                 let Err(why) = verified else { return Ok(()) };
                 (why, "is damaged, and is written as it is")
             }
             Err(Ok(why @ Error::Damaged(_))) => {
-                self.unwritten.update(|count| count + 1);
+                if let Some((first, _)) = self.lost_run.get().filter(|(_, last)| number <= last + 1) {
+                    self.lost_run.set(Some((first, number)));
+                    return Ok(());
+                }
+                self.end_lost_run();
+                self.lost_run.set(Some((number, number)));
                 (why, "is not written")
             }
             Err(Ok(why)) => bail!("{}: {what}: {why}", self.name),
@@ -298,5 +305,17 @@ impl Extraction<'_> {
         messages::say(&format!("{}: {what} {outcome}: {why}", self.name));
         self.has_damage.set(true);
         Ok(())
+    }
+
+    /// Only the first picture of a run has a message of its own. This names the others.
+    fn end_lost_run(&self) {
+        let Some((first, last)) = self.lost_run.take() else { return };
+        let noun = if self.args.frame.is_some() { "frame" } else { "codestream" };
+        let others = match last - first {
+            0 => return,
+            1 => format!("{noun} {last} is"),
+            _ => format!("{noun}s {} to {last} are", first + 1),
+        };
+        messages::say(&format!("{}: {others} not written either", self.name));
     }
 }
