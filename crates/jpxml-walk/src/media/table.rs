@@ -34,12 +34,14 @@ impl Column {
     }
 
     /// The position of an entry and its width, both in bits.
+    #[inline]
     pub fn place(&self, index: u64) -> (u64, u8) {
         (self.start + index * u64::from(self.stride), self.width)
     }
 
     /// An entry, which must exist.
-    #[inline]
+    // Finding a late frame takes a few calls for every frame before it.
+    #[inline(always)]
     pub fn get(&self, input: &Input<'_>, index: u64) -> u64 {
         let (bit, width) = self.place(index);
         if index.is_multiple_of(4096) {
@@ -47,12 +49,14 @@ impl Column {
         }
         let bytes = &input.bytes()[(bit / 8) as usize..];
         match width {
+            32 => big_endian(&bytes[..4]),
             4 => u64::from(bytes[0] >> (4 - bit % 8) & 0xF),
             _ => big_endian(&bytes[..usize::from(width / 8)]),
         }
     }
 
     /// At most `count` entries, from entry `first` on.
+    #[inline]
     fn slice(self, first: u64, count: u64) -> Self {
         let first = first.min(self.count);
         Self { start: self.place(first).0, count: count.min(self.count - first), ..self }
