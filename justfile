@@ -17,13 +17,13 @@ lint:
     ! cargo tree -p jpxml --no-default-features --edges normal --locked | grep -E 'xee|clap'
     cargo check --workspace --all-targets --locked
     RUSTDOCFLAGS='-D warnings' cargo doc --workspace --no-deps --locked
-    mypy --strict benches/compare.py crates/jpxml/tests/corpus/support.py crates/jpxml/tests/corpus/readers.py
-    bash -c 'ruff check crates/jpxml/tests/corpus/{readers,test_{edits,xpath_grammar,packets,repair,repack,mxf,info,profiles,policies,page,outputs,safe_edits,verdicts}}.py'
+    mypy --strict benches/compare.py tests/support.py tests/readers.py
+    bash -c 'ruff check tests/{readers,test_{edits,xpath_grammar,packets,repair,repack,mxf,info,profiles,policies,page,outputs,safe_edits,verdicts}}.py'
 
 # Tests on the corpus and against other programs; fails if any of them is missing
 corpus *pytest_options:
     cargo build --release --locked
-    python3 -m pytest -q -n auto -p no:cacheprovider crates/jpxml/tests/corpus "$@"
+    python3 -m pytest -q -n auto -p no:cacheprovider tests "$@"
 
 # Writes the pages that are generated from the layouts and the rules
 docs:

@@ -8,7 +8,7 @@ use jpxml::info::map::ByteMap;
 use jpxml::info::summary;
 
 static POLICY: LazyLock<Policy> =
-    LazyLock::new(|| Policy::parse(include_bytes!("../../../jpxml/tests/corpus/idioms.sch")).unwrap());
+    LazyLock::new(|| Policy::parse(include_bytes!("../../../../tests/idioms.sch")).unwrap());
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let _ = Policy::parse(bytes);

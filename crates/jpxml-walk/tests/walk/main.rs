@@ -3,12 +3,13 @@
 mod damage;
 mod expansions;
 mod fingerprint;
+mod layouts;
 mod mxf;
 mod names;
 mod recognition;
+mod reference;
 mod scan;
 mod sound;
 mod strings;
-#[path = "../support/mod.rs"]
 mod support;
 mod tiff;

@@ -1,4 +1,4 @@
-//! Both converters, on files assembled byte by byte.
+//! Both converters, on files assembled byte by byte, and the schema.
 
 mod ahead;
 mod bad_documents;
@@ -15,6 +15,7 @@ mod pointers;
 mod proof;
 mod released;
 mod round_trip;
+mod schema;
 mod source;
 mod tiff;
 mod validity;
