@@ -6,8 +6,16 @@ pub const FINDINGS_PER_CODE: usize = 10;
 pub const NOTES: usize = 32;
 /// The size of the largest XML document that is parsed.
 pub const XML_BYTES: u64 = 32 << 20;
-/// The depth at which the parsing of an XML document stops.
+/// The depth of its elements.
 pub const XML_DEPTH: usize = 1000;
+/// Its elements, attributes, texts and other nodes, each of which takes about 80 bytes of memory.
+pub const XML_NODES: usize = 500_000;
+/// The attributes of one of its elements.
+pub const XML_ATTRIBUTES: usize = 1000;
+/// The declarations of namespaces on an element and its ancestors.
+pub const XML_NAMESPACES: usize = 128;
+/// The size of the name of a namespace.
+pub const XML_NAMESPACE_BYTES: usize = 256;
 /// What the gzip filters of one file may unpack to, together.
 pub const UNPACKED_BYTES: u64 = 32 << 20;
 /// How deep gzip filters are followed into each other.

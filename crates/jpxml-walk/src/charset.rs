@@ -1,13 +1,16 @@
-//! Character sets by the names that XML gives them.
+//! Character sets by the names that XML gives them, and which one a document is in.
 //!
 //! encoding_rs follows the browsers, which read US-ASCII and three parts of ISO 8859 as the Windows code pages that
 //! extend them. Those extensions are taken out again here.
 
 use std::borrow::Cow;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_874, WINDOWS_1252, WINDOWS_1254, X_USER_DEFINED};
+use encoding_rs::{
+    DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_874, WINDOWS_1252, WINDOWS_1254, X_USER_DEFINED,
+};
+use quick_xml::events::Event;
 
-/// A character set that can be read and written.
+/// A character set that can be read and written. The default is UTF-8.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Charset {
     encoding: &'static Encoding,
@@ -29,6 +32,12 @@ const ASCII_NAMES: [&str; 6] = ["us-ascii", "ascii", "ansi_x3.4-1968", "iso646-u
 impl From<&'static Encoding> for Charset {
     fn from(encoding: &'static Encoding) -> Self {
         Self { encoding, name: encoding.name(), high_bytes: HighBytes::AsInBrowsers }
+    }
+}
+
+impl Default for Charset {
+    fn default() -> Self {
+        UTF_8.into()
     }
 }
 
@@ -62,23 +71,21 @@ impl Charset {
         self.encoding == UTF_16BE || self.encoding == UTF_16LE
     }
 
-    /// The encoding that agrees with it, except for the characters that [`Charset::correct`] is about.
-    pub fn in_browsers(self) -> &'static Encoding {
-        self.encoding
+    /// The text of `bytes` up to the first one that is no character, and the offset of that one.
+    pub fn decode(self, bytes: &[u8]) -> (Cow<'_, str>, Option<usize>) {
+        if self.encoding == UTF_8
+            && let Ok(text) = str::from_utf8(bytes)
+        {
+            return (text.into(), None);
+        }
+        let mut text = String::new();
+        let bad_offset = self.decoder().decode(bytes, true, &mut text);
+        (text.into(), bad_offset)
     }
 
-    /// Corrects what [`Charset::in_browsers`] decoded. The error is the position of a character that this set lacks.
-    pub fn correct(self, text: &str) -> Result<Cow<'_, str>, usize> {
-        if self.high_bytes == HighBytes::AsInBrowsers {
-            return Ok(text.into());
-        }
-        let Some(first_high) = text.bytes().position(|byte| !byte.is_ascii()) else { return Ok(text.into()) };
-        if self.high_bytes == HighBytes::Nothing {
-            return Err(first_high);
-        }
-        let (stored, ..) = self.encoding.encode(text);
-        let as_stored = |(character, byte): (char, &u8)| if *byte < 0xA0 { char::from(*byte) } else { character };
-        Ok(text.chars().zip(stored.iter()).map(as_stored).collect())
+    /// For a text that comes in blocks.
+    pub fn decoder(self) -> Decoder {
+        Decoder { high_bytes: self.high_bytes, inner: self.encoding.new_decoder_without_bom_handling() }
     }
 
     /// The bytes of a text, or the first character that this set lacks.
@@ -114,4 +121,79 @@ impl Charset {
             _ => Some(bytes[0]),
         }
     }
+}
+
+/// Decodes the blocks of one text.
+pub struct Decoder {
+    high_bytes: HighBytes,
+    inner: encoding_rs::Decoder,
+}
+
+impl Decoder {
+    /// Replaces `text` with that of a block, up to the first byte that is no character, and gives the offset of that.
+    pub fn decode(&mut self, block: &[u8], is_last: bool, text: &mut String) -> Option<usize> {
+        let end = if self.high_bytes == HighBytes::Nothing { Encoding::ascii_valid_up_to(block) } else { block.len() };
+        text.clear();
+        text.reserve(self.inner.max_utf8_buffer_length_without_replacement(end).expect("a block fits in memory"));
+        let (result, read) = self.inner.decode_to_string_without_replacement(&block[..end], text, is_last);
+        if self.high_bytes == HighBytes::Controls && !text.is_ascii() {
+            let as_stored = |(character, byte): (char, &u8)| if *byte < 0xA0 { char::from(*byte) } else { character };
+            *text = text.chars().zip(block).map(as_stored).collect();
+        }
+        match result {
+            DecoderResult::Malformed(bad, after) => Some(read.saturating_sub(usize::from(bad + after))),
+            _ => (end < block.len()).then_some(end),
+        }
+    }
+}
+
+/// The encoding of an XML document.
+pub struct XmlEncoding {
+    /// `None` if it cannot be read.
+    pub charset: Option<Charset>,
+    /// What the declaration calls it, or else what the first bytes show.
+    pub name: String,
+    /// The size of the byte-order mark.
+    pub mark_size: usize,
+    /// Whether a declaration in single bytes names a wider encoding, as after the document was saved again in UTF-8.
+    pub is_misdeclared: bool,
+}
+
+impl XmlEncoding {
+    /// Tells it by the byte-order mark, else by the first character, else by the declaration (XML 1.0, Appendix F).
+    pub fn of(document: &[u8]) -> Self {
+        let (marked, mark_size) = Encoding::for_bom(document).unzip();
+        let name = match document {
+            [0, 0, 0xFE, 0xFF, ..] | [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0, b'<', ..] | [b'<', 0, 0, 0, ..] => {
+                Some("UTF-32")
+            }
+            [0x4C, 0x6F, 0xA7, 0x94, ..] => Some("EBCDIC"),
+            [0xFE, 0xFF, ..] | [0, b'<', ..] => Some("UTF-16BE"),
+            [0xFF, 0xFE, ..] | [b'<', 0, ..] => Some("UTF-16LE"),
+            _ => None,
+        };
+        let mark_size = mark_size.unwrap_or(0);
+        if let Some(name) = name {
+            return Self { charset: Charset::named(name), name: name.into(), mark_size, is_misdeclared: false };
+        }
+        let name = declared_encoding(&document[mark_size..]).unwrap_or_else(|| "UTF-8".into());
+        let declared = Charset::named(&name);
+        let lower = name.to_ascii_lowercase();
+        let is_misdeclared =
+            declared.is_some_and(Charset::is_utf16) || lower.contains("utf-32") || lower.contains("ucs-");
+        let charset = if is_misdeclared || marked.is_some() { Some(Charset::default()) } else { declared };
+        Self { charset, name, mark_size, is_misdeclared }
+    }
+
+    /// Whether the first character of the document, after white space, is `<`.
+    pub fn starts_with_markup(&self, document: &[u8]) -> bool {
+        let (start, _) = self.charset.unwrap_or_default().decode(&document[self.mark_size..document.len().min(4096)]);
+        start.trim_ascii_start().starts_with('<')
+    }
+}
+
+fn declared_encoding(document: &[u8]) -> Option<String> {
+    let start = document[..document.len().min(1024)].trim_ascii_start();
+    let Event::Decl(declaration) = quick_xml::Reader::from_reader(start).read_event().ok()? else { return None };
+    Some(declaration.encoding()?.ok()?.into_owned())
 }

@@ -55,7 +55,7 @@ pub use walker::Walker;
 
 #[doc(hidden)]
 pub use {
-    charset::Charset,
+    charset::{Charset, Decoder, XmlEncoding},
     element::MarkerContext,
     format::{SIGNATURE_BOX, is_other_format},
     input::{Blocking, Descriptor, widen_pipe},

@@ -32,8 +32,8 @@ static TYPES: LazyLock<BTreeMap<&str, Type>> = LazyLock::new(|| {
 });
 
 /// The type of a root element.
-pub(super) fn named(name: &str) -> Option<(&'static str, &'static Type)> {
-    TYPES.get_key_value(name).map(|(name, definition)| (*name, definition))
+pub(super) fn named(name: &str) -> Option<&'static Type> {
+    TYPES.get(name)
 }
 
 /// The words of a definition, with those of the definitions that it takes in.
@@ -75,9 +75,9 @@ impl Type {
         self.sequences().iter().flatten().flat_map(|slot| &slot.choices)
     }
 
-    pub(super) fn child(&self, name: &str) -> Option<(&'static str, &'static Self)> {
-        let (name, kind) = self.choices().find(|(own, _)| *own == name)?;
-        Some((name, TYPES.get(kind).or(TYPES.get("text"))?))
+    pub(super) fn child(&self, name: &str) -> Option<&'static Self> {
+        let (_, kind) = self.choices().find(|(own, _)| *own == name)?;
+        TYPES.get(kind).or(TYPES.get("text"))
     }
 
     pub(super) fn attribute(&self, name: &str) -> Option<Kind> {

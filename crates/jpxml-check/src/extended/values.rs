@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use oxsdatatypes::{Date, DateTime, Duration, GYear};
+
 use super::table::CHOICES;
 
 #[derive(Clone, Copy)]
@@ -27,10 +29,11 @@ const TESTED: &[(&str, Kind)] = &[
     // The schema excludes 2, which the table beside it lists.
     ("dimensions", Kind::Tested("2 or 3", |text| integer(text).is_some_and(|number| (2.0..=3.0).contains(&number)))),
     ("rational", Kind::Tested("a fraction such as 1/250", is_rational)),
-    ("year", Kind::Tested("a year such as 2001", |text| year(text).is_some_and(|(_, zone)| is_zone(zone)))),
-    ("date", Kind::Tested("a date such as 2001-08-31", |text| after_date(text).is_some_and(is_zone))),
+    // XML Schema 1.0, which Annex N is written in, has no year 0.
+    ("year", Kind::Tested("a year such as 2001", |text| text.parse().is_ok_and(|year: GYear| year.year() != 0))),
+    ("date", Kind::Tested("a date such as 2001-08-31", |text| text.parse().is_ok_and(|date: Date| date.year() != 0))),
     ("dateTime", Kind::Tested("a date and time such as 2001-08-31T15:40:00", is_date_time)),
-    ("duration", Kind::Tested("a duration such as P1Y2M or PT30S", is_duration)),
+    ("duration", Kind::Tested("a duration such as P1Y2M or PT30S", |text| text.parse::<Duration>().is_ok())),
 ];
 
 impl Kind {
@@ -65,10 +68,6 @@ fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
-fn split_digits(text: &str) -> (&str, &str) {
-    text.split_at(text.bytes().take_while(u8::is_ascii_digit).count())
-}
-
 fn double(text: &str) -> Option<f64> {
     let is_plain = text.bytes().all(|byte| byte.is_ascii_digit() || b"+-.eE".contains(&byte));
     text.parse().ok().filter(|_| is_plain || matches!(text, "INF" | "-INF" | "NaN"))
@@ -95,71 +94,6 @@ fn is_rational(text: &str) -> bool {
     text.split_once('/').is_some_and(|(numerator, denominator)| integer(numerator).is_some() && is_digits(denominator))
 }
 
-/// The two digits after `separator`, and the rest.
-fn two_digits(text: &str, separator: char) -> Option<(u32, &str)> {
-    let (digits, rest) = text.strip_prefix(separator)?.split_at_checked(2)?;
-    Some((digits.parse().ok().filter(|_| is_digits(digits))?, rest))
-}
-
-/// The last four digits of a year, which tell whether it is a leap year, and the rest.
-fn year(text: &str) -> Option<(u32, &str)> {
-    let (digits, rest) = split_digits(text.strip_prefix('-').unwrap_or(text));
-    // There is no year 0.
-    if digits.bytes().all(|digit| digit == b'0') {
-        return None;
-    }
-    Some((digits[digits.len().checked_sub(4)?..].parse().ok()?, rest))
-}
-
-fn after_date(text: &str) -> Option<&str> {
-    let (year, rest) = year(text)?;
-    let (month, rest) = two_digits(rest, '-')?;
-    let (day, rest) = two_digits(rest, '-')?;
-    let days = match month {
-        2 if year % 4 == 0 && (year % 100 != 0 || year % 400 == 0) => 29,
-        2 => 28,
-        4 | 6 | 9 | 11 => 30,
-        1..=12 => 31,
-        _ => 0,
-    };
-    (1..=days).contains(&day).then_some(rest)
-}
-
-fn is_zone(text: &str) -> bool {
-    let offset = || {
-        let (hours, rest) = two_digits(text, '+').or(two_digits(text, '-'))?;
-        let (minutes, rest) = two_digits(rest, ':')?;
-        Some(rest.is_empty() && minutes < 60 && hours * 60 + minutes <= 14 * 60)
-    };
-    matches!(text, "" | "Z") || offset() == Some(true)
-}
-
-fn after_fraction(text: &str) -> Option<&str> {
-    let Some((digits, rest)) = text.strip_prefix('.').map(split_digits) else { return Some(text) };
-    (!digits.is_empty()).then_some(rest)
-}
-
 fn is_date_time(text: &str) -> bool {
-    let zone = || {
-        let (hour, rest) = two_digits(after_date(text)?, 'T')?;
-        let (minute, rest) = two_digits(rest, ':')?;
-        let (second, rest) = two_digits(rest, ':')?;
-        after_fraction(rest).filter(|_| hour < 24 && minute < 60 && second < 60 || (hour, minute, second) == (24, 0, 0))
-    };
-    zone().is_some_and(is_zone)
-}
-
-fn is_duration(text: &str) -> bool {
-    /// Whether the text is numbers, each followed by one of `units`, in that order.
-    fn has_units(mut text: &str, units: [char; 3]) -> bool {
-        for unit in units {
-            let (digits, rest) = split_digits(text);
-            let rest = if unit == 'S' { after_fraction(rest) } else { Some(rest) };
-            text = rest.and_then(|rest| rest.strip_prefix(unit)).filter(|_| !digits.is_empty()).unwrap_or(text);
-        }
-        text.is_empty()
-    }
-    let Some(body) = text.strip_prefix('-').unwrap_or(text).strip_prefix('P') else { return false };
-    let (days, time) = body.split_once('T').unwrap_or((body, ""));
-    !body.is_empty() && !body.ends_with('T') && has_units(days, ['Y', 'M', 'D']) && has_units(time, ['H', 'M', 'S'])
+    text.parse().is_ok_and(|time: DateTime| time.year() != 0)
 }

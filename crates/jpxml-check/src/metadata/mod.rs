@@ -6,14 +6,14 @@ mod kind;
 mod scope;
 mod tags;
 
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 
 use jpxml_walk::{Element, Error, Format, Input, Name, Walker};
 
 pub use self::kind::{MetadataKind, UnknownMetadataKind};
 use self::scope::Scope;
 use crate::budget::Budget;
-use crate::xml::{self, Handler, Tag, Text};
+use crate::xml::{self, Text};
 use crate::{extended, paths};
 
 /// One piece of metadata.
@@ -118,22 +118,12 @@ impl List<'_> {
     /// Tells XML documents apart by their root elements.
     fn kind_of_xml(&self, range: &Range<u64>) -> MetadataKind {
         const LONGEST_PROLOG: u64 = 64 << 10;
-        let mut root = RootKind(MetadataKind::Xml);
         // A document that is not well-formed is still listed, as other XML if its root cannot be read.
-        _ = xml::parse(&Text::decode(self.start_of(range, LONGEST_PROLOG)), &mut root);
-        root.0
-    }
-}
-
-struct RootKind(MetadataKind);
-
-impl Handler for RootKind {
-    fn start(&mut self, tag: &Tag<'_>) -> ControlFlow<()> {
-        self.0 = extended::kind_of_root(tag.name).unwrap_or(match tag.namespace {
+        let (namespace, name) = Text::decode(self.start_of(range, LONGEST_PROLOG)).root_name().unwrap_or_default();
+        extended::kind_of_root(&name).unwrap_or(match namespace.as_str() {
             "adobe:ns:meta/" => MetadataKind::Xmp,
             namespace if namespace.starts_with("http://www.opengis.net/gml") => MetadataKind::Gml,
             _ => MetadataKind::Xml,
-        });
-        ControlFlow::Break(())
+        })
     }
 }

@@ -1,10 +1,10 @@
 //! Reads a policy into a tree, and refuses every element and attribute that is not supported.
 
-use std::ops::ControlFlow;
+use roxmltree::Node;
 
 use super::PolicyError;
 use crate::log::Quoted;
-use crate::xml::{self, Handler, Tag, Text};
+use crate::xml::{Fault, FaultKind, Text};
 
 const NAMESPACE: &str = "http://purl.oclc.org/dsdl/schematron";
 const LARGEST: usize = 1 << 20;
@@ -54,99 +54,56 @@ impl Element {
 }
 
 pub(super) fn read(document: &[u8]) -> Result<Element, PolicyError> {
-    let text = Text::decode(&document[..document.len().min(LARGEST)]);
-    let line_ends = text.characters.match_indices('\n').map(|(position, _)| position).collect();
-    let mut reader = Reader { line_ends, open: Vec::new(), outcome: None };
-    if let Some(name) = &text.unknown_encoding {
-        return Err(reader.refusal(0, format!("the encoding {} is not supported", Quoted(name))));
-    }
-    if let Some((position, cause)) = text.first_fault() {
-        return Err(reader.refusal(position, cause));
-    }
+    let mut text = Text::decode(&document[..document.len().min(LARGEST)]);
+    let line_ends: Vec<_> = text.characters.match_indices('\n').map(|(position, _)| position).collect();
+    let line_of = |position| line_ends.partition_point(|end| *end < position) as u32 + 1;
+    let refusal = |position, cause| Err(PolicyError { line: line_of(position), cause });
     if document.len() > LARGEST {
-        return Err(reader.refusal(usize::MAX, "a policy may have 1 MiB".into()));
+        return refusal(usize::MAX, "a policy may have 1 MiB".into());
     }
-    xml::parse(&text, &mut reader).map_err(|fault| reader.refusal(fault.position, fault.message))?;
-    reader.outcome.expect("a well-formed document has a root")
-}
-
-struct Reader {
-    line_ends: Vec<usize>,
-    open: Vec<Element>,
-    outcome: Option<Result<Element, PolicyError>>,
-}
-
-impl Reader {
-    fn refusal(&self, position: usize, cause: String) -> PolicyError {
-        PolicyError { line: self.line_of(position), cause }
-    }
-
-    fn line_of(&self, position: usize) -> u32 {
-        self.line_ends.partition_point(|end| *end < position) as u32 + 1
-    }
-
-    fn element(&self, tag: &Tag<'_>) -> Result<Element, String> {
-        let rules_of = |name: &str| GRAMMAR.iter().find(|(own, ..)| *own == name);
-        let parent = self.open.last().map(|parent| parent.name);
-        let siblings = parent.and_then(rules_of).map_or(&["schema"][..], |(_, _, children)| children);
-        let found = tag.name;
-        if tag.doctype.is_some() {
-            return Err("a DOCTYPE is not supported".into());
+    match text.parse() {
+        Ok((tree, None)) => convert(tree.root_element(), &["schema"], &line_of),
+        Ok((tree, Some(_))) => refusal(tree.root_element().range().start, "a DOCTYPE is not supported".into()),
+        Err(Fault { kind: FaultKind::Unsupported, position, message }) => {
+            refusal(position, format!("a policy {message} is not supported"))
         }
-        if tag.namespace != NAMESPACE {
-            return Err(format!(
-                "<{found}> in the namespace {} is not supported; expected {NAMESPACE}",
-                Quoted(tag.namespace)
-            ));
-        }
-        let Some((name, allowed, _)) = rules_of(found).filter(|_| siblings.contains(&found)) else {
-            return Err(format!(
-                "<{found}> is not supported {}",
-                parent.map_or("as the root".into(), |own| format!("in <{own}>"))
-            ));
-        };
-        let mut attributes = Vec::new();
-        // An attribute with a prefix is not Schematron's.
-        for (attribute, value) in tag.attributes.iter().filter(|(attribute, _)| !attribute.contains(':')) {
-            let is_default = *attribute == "abstract" && value == "false";
-            if !allowed.contains(attribute) && !LABELS.contains(attribute) && !is_default {
-                return Err(format!("the attribute {attribute} of <{name}> is not supported"));
-            }
-            attributes.push((attribute.to_string(), value.to_string()));
-        }
-        Ok(Element {
-            name,
-            line: self.line_of(tag.position),
-            attributes,
-            children: Vec::new(),
-            texts: vec![String::new()],
-        })
+        Err(Fault { position, message, .. }) => refusal(position, message),
     }
 }
 
-impl Handler for Reader {
-    fn start(&mut self, tag: &Tag<'_>) -> ControlFlow<()> {
-        match self.element(tag) {
-            Ok(element) => self.open.push(element),
-            Err(cause) => self.outcome = Some(Err(self.refusal(tag.position, cause))),
-        }
-        if self.outcome.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+/// `expected` names the elements that may stand here. The grammar bounds the depth of the recursion.
+fn convert(node: Node<'_, '_>, expected: &[&str], line_of: &impl Fn(usize) -> u32) -> Result<Element, PolicyError> {
+    let line = line_of(node.range().start);
+    let refusal = |cause| Err(PolicyError { line, cause });
+    let (found, namespace) = (node.tag_name().name(), node.tag_name().namespace().unwrap_or_default());
+    if namespace != NAMESPACE {
+        let namespace = Quoted(namespace);
+        return refusal(format!("<{found}> in the namespace {namespace} is not supported; expected {NAMESPACE}"));
     }
-
-    fn text(&mut self, text: Option<&str>) {
-        if let Some(last) = self.open.last_mut().and_then(|element| element.texts.last_mut()) {
-            last.push_str(text.unwrap_or_default());
+    let Some((name, allowed, children)) = GRAMMAR.iter().find(|(own, ..)| *own == found && expected.contains(own))
+    else {
+        let place = node.parent_element().map(|parent| format!("in <{}>", parent.tag_name().name()));
+        return refusal(format!("<{found}> is not supported {}", place.as_deref().unwrap_or("as the root")));
+    };
+    let mut element = Element { name, line, attributes: Vec::new(), children: Vec::new(), texts: Vec::new() };
+    // An attribute with a prefix is not Schematron's.
+    for attribute in node.attributes().filter(|attribute| attribute.namespace().is_none()) {
+        let (attribute, value) = (attribute.name(), attribute.value());
+        let is_default = attribute == "abstract" && value == "false";
+        if !allowed.contains(&attribute) && !LABELS.contains(&attribute) && !is_default {
+            return refusal(format!("the attribute {attribute} of <{name}> is not supported"));
+        }
+        element.attributes.push((attribute.into(), value.into()));
+    }
+    let mut text = String::new();
+    for child in node.children() {
+        if child.is_element() {
+            element.children.push(convert(child, children, line_of)?);
+            element.texts.push(std::mem::take(&mut text));
+        } else if child.is_text() {
+            text.extend(child.text());
         }
     }
-
-    fn end(&mut self) {
-        let Some(element) = self.open.pop() else { return };
-        match self.open.last_mut() {
-            Some(parent) => {
-                parent.children.push(element);
-                parent.texts.push(String::new());
-            }
-            None => self.outcome = Some(Ok(element)),
-        }
-    }
+    element.texts.push(text);
+    Ok(element)
 }

@@ -1,18 +1,15 @@
 //! The XML documents in boxes (Part 1, I.7.1).
 
 mod doctype;
-mod namespaces;
 mod parser;
-mod syntax;
-mod text;
 
 use std::ops::Range;
 
-use jpxml_walk::{Element, Input, Kind};
+use jpxml_walk::{Charset, Element, Input, Kind, XmlEncoding};
 
-pub(crate) use self::parser::{Handler, Tag, parse};
-pub(crate) use self::text::Text;
-use crate::extended::Validator;
+pub(crate) use self::doctype::Doctype;
+pub(crate) use self::parser::{Fault, FaultKind, Text};
+use crate::extended;
 use crate::family::Family;
 use crate::limits::XML_BYTES;
 use crate::log::{Log, Quoted};
@@ -44,7 +41,7 @@ pub(crate) fn without_padding(input: &Input<'_>, range: Range<u64>) -> Range<u64
         end -= 1;
     }
     let bytes = &input.bytes()[range.start as usize..end as usize];
-    if text::utf16_order(bytes).is_some() && bytes.len() % 2 == 1 {
+    if bytes.len() % 2 == 1 && XmlEncoding::of(bytes).charset.is_some_and(Charset::is_utf16) {
         end = range.end.min(end + 1);
     }
     range.start..end
@@ -59,13 +56,16 @@ pub(crate) fn check_box(element: &Element<'_>, parent: &Element<'_>, family: Fam
     let range = without_padding(input, padded.clone());
     input.prefetch(range.clone());
     let is_rights_box = element.is_box(b"jp2i");
-    let text = Text::decode(&input.bytes()[range.start as usize..range.end as usize]);
-    if let Some(name) = &text.unknown_encoding {
-        return log.note(format_args!("An XML document in the encoding {} was not checked.", Quoted(name)));
+    let source = &input.bytes()[range.start as usize..range.end as usize];
+    let mut text = Text::decode(source);
+    let XmlEncoding { charset, mark_size, .. } = text.encoding;
+    if charset.is_none() {
+        return log
+            .note(format_args!("An XML document in the encoding {} was not checked.", Quoted(&text.encoding.name)));
     }
     // Part 1 leaves the contents of `jp2i` open; only Annex N makes them XML.
-    if is_rights_box && !text.starts_like_xml() {
-        return crate::extended::report_rights_not_xml(element, log);
+    if is_rights_box && !text.encoding.starts_with_markup(source) {
+        return extended::report_rights_not_xml(element, log);
     }
     log.apply(&SET);
     if range.end < padded.end {
@@ -73,12 +73,19 @@ pub(crate) fn check_box(element: &Element<'_>, parent: &Element<'_>, family: Fam
         let (rule, count) = (if is_core { &XML_ENDS_WITH_NUL } else { &XML_PADDED }, padded.end - range.end);
         report!(log, *rule, range.end, "the number of NUL bytes after the XML document is {count}; expected 0");
     }
-    let place = |position| range.start + text.source_position(position);
-    if let Some((position, message)) = text.first_fault() {
-        report!(log, XML_INVALID_CHARACTER, place(position), "{message}");
-    } else if let Err(fault) = parse(&text, &mut Validator::new(is_rights_box, &place, log)) {
-        let offset = place(fault.position).min(element.range().end - 1);
-        report!(log, XML_NOT_WELL_FORMED, offset, "the XML is not well-formed: {}", fault.message);
+    // Only in UTF-8 is a position in the characters also one in the bytes.
+    let is_utf8 = charset == Some(Charset::default());
+    let place = |position: usize| range.start + if is_utf8 { (mark_size + position) as u64 } else { 0 };
+    match text.parse() {
+        Ok((document, doctype)) => extended::check(&document, doctype.as_ref(), is_rights_box, &place, log),
+        Err(Fault { kind, position, message }) => {
+            let offset = place(position).min(element.range().end - 1);
+            match kind {
+                FaultKind::InvalidCharacter => report!(log, XML_INVALID_CHARACTER, offset, "{message}"),
+                FaultKind::NotWellFormed => report!(log, XML_NOT_WELL_FORMED, offset, "{message}"),
+                FaultKind::Unsupported => log.note(format_args!("An XML document {message} was not fully checked.")),
+            }
+        }
     }
     // Noting the read lets its pages go.
     input.blocks(range).for_each(drop);

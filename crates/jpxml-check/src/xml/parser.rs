@@ -1,175 +1,190 @@
-//! A check of well-formedness that hands the elements on. It opens no DTD and expands no declared entity.
+//! Parses a document that cannot be trusted, with roxmltree. No DTD is read and no declared entity is expanded.
 
 use std::borrow::Cow;
-use std::ops::ControlFlow;
 
-use quick_xml::Reader;
+use jpxml_walk::XmlEncoding;
+use quick_xml::NsReader;
 use quick_xml::events::Event;
+use quick_xml::name::{NamespaceError, ResolveResult};
+use roxmltree::{Document, ParsingOptions, TextPos};
 
-use super::Text;
-use super::doctype::{self, Doctype};
-use super::namespaces::Namespaces;
-use super::syntax::{self, Entities, SPACE};
+use super::doctype::Doctype;
+use crate::limits::{XML_ATTRIBUTES, XML_DEPTH, XML_NAMESPACE_BYTES, XML_NAMESPACES, XML_NODES};
 use crate::log::Quoted;
 
-/// Where a document stops being well-formed, and why.
+/// Why a document has no tree.
 pub(crate) struct Fault {
+    pub(crate) kind: FaultKind,
+    /// In the characters of the document.
     pub(crate) position: usize,
     pub(crate) message: String,
 }
 
-/// The start of an element.
-pub(crate) struct Tag<'p> {
-    pub(crate) position: usize,
-    pub(crate) namespace: &'p str,
-    pub(crate) name: &'p str,
-    /// The names as written, without namespace declarations, and their values.
-    pub(crate) attributes: &'p [(&'p str, Cow<'p, str>)],
-    pub(crate) doctype: Option<Doctype<'p>>,
+pub(crate) enum FaultKind {
+    InvalidCharacter,
+    NotWellFormed,
+    /// The document may be sound. The message goes on from "a document", as in "with over 10 nodes".
+    Unsupported,
 }
 
-/// Takes the contents of a document.
-pub(crate) trait Handler {
-    fn start(&mut self, tag: &Tag<'_>) -> ControlFlow<()>;
-    /// `None` stands for a declared entity, whose text is not known.
-    fn text(&mut self, _text: Option<&str>) {}
-    fn end(&mut self) {}
-}
-
-pub(crate) fn parse(text: &Text<'_>, handler: &mut impl Handler) -> Result<(), Fault> {
-    let source: &str = &text.characters;
-    // quick-xml would skip a second byte-order mark.
-    if source.starts_with('\u{FEFF}') {
-        return Err(Fault { position: 0, message: "found a second byte-order mark; expected markup".into() });
+impl Fault {
+    fn unsupported(position: usize, message: String) -> Self {
+        Self { kind: FaultKind::Unsupported, position, message }
     }
-    let (mut reader, mut parser) = (Reader::from_str(source), Parser::default());
-    reader.config_mut().check_comments = true;
+
+    fn invalid_character(position: usize, message: String) -> Self {
+        Self { kind: FaultKind::InvalidCharacter, position, message }
+    }
+
+    /// The parsers quote the document, so their words are shortened and made safe for a terminal.
+    fn not_well_formed(position: usize, cause: impl ToString) -> Self {
+        let escaped: String = cause.to_string().chars().take(200).flat_map(char::escape_debug).collect();
+        let message = format!("the XML is not well-formed: {}", escaped.replace("\\'", "'"));
+        Self { kind: FaultKind::NotWellFormed, position, message }
+    }
+}
+
+/// The characters of a document, as far as they can be decoded.
+pub(crate) struct Text<'a> {
+    pub(crate) encoding: XmlEncoding,
+    pub(crate) characters: Cow<'a, str>,
+    /// The byte at which decoding stopped.
+    bad_byte: Option<u8>,
+}
+
+impl<'a> Text<'a> {
+    pub(crate) fn decode(source: &'a [u8]) -> Self {
+        let encoding = XmlEncoding::of(source);
+        let bytes = &source[encoding.mark_size..];
+        let (characters, bad_offset) = encoding.charset.unwrap_or_default().decode(bytes);
+        Self { encoding, characters, bad_byte: bad_offset.map(|offset| bytes[offset]) }
+    }
+
+    /// The namespace and the local name of the root element. Nothing after its start tag need be there.
+    pub(crate) fn root_name(&self) -> Option<(String, String)> {
+        let mut reader = NsReader::from_str(&self.characters);
+        loop {
+            match reader.read_resolved_event().ok()? {
+                (ResolveResult::Unknown(_), _) | (_, Event::Eof) => return None,
+                (namespace, Event::Start(tag) | Event::Empty(tag)) => {
+                    let namespace = if let ResolveResult::Bound(bound) = namespace { bound.0 } else { "" };
+                    return Some((namespace.into(), tag.local_name().as_ref().into()));
+                }
+                _ => {}
+            }
+        }
+    }
+
+    pub(crate) fn parse(&mut self) -> Result<(Document<'_>, Option<Doctype>), Fault> {
+        self.check_characters()?;
+        let doctype = check_limits(&self.characters)?;
+        // roxmltree would expand the entities, without a bound on their total, and it refuses some sound declarations.
+        if let Some(subset) = doctype.as_ref().and_then(|doctype| doctype.internal_subset.clone()) {
+            let blank = |byte| if byte == b'\n' { '\n' } else { ' ' };
+            let blanks: String = self.characters[subset.clone()].bytes().map(blank).collect();
+            self.characters.to_mut().replace_range(subset, &blanks);
+        }
+        // It knows the XML declaration only by a space.
+        if matches!(self.characters.get(..6), Some("<?xml\t" | "<?xml\r" | "<?xml\n")) {
+            self.characters.to_mut().replace_range(..6, "<?xml ");
+        }
+        let options = ParsingOptions { allow_dtd: doctype.is_some(), ..ParsingOptions::default() };
+        match Document::parse_with_options(&self.characters, options) {
+            Ok(document) => Ok((document, doctype)),
+            Err(error) => Err(self.explain(&error, doctype.is_some_and(|doctype| doctype.declares_entities))),
+        }
+    }
+
+    fn check_characters(&self) -> Result<(), Fault> {
+        let (text, name) = (&self.characters, Quoted(&self.encoding.name));
+        let Some(charset) = self.encoding.charset else {
+            return Err(Fault::unsupported(0, format!("in the encoding {name}")));
+        };
+        // Most documents have no byte that can start a forbidden character, and this test is vectorised.
+        let is_suspect =
+            |byte: u8| (byte < 0x20) & (byte != b'\t') & (byte != b'\n') & (byte != b'\r') | (byte == 0xEF);
+        let is_allowed = |character| matches!(character, '\t' | '\n' | '\r' | ' '..='\u{FFFD}' | '\u{10000}'..);
+        let (position, message) = if text.bytes().fold(false, |any, byte| any | is_suspect(byte))
+            && let Some((position, found)) = text.char_indices().find(|(_, found)| !is_allowed(*found))
+        {
+            (position, format!("the XML has character U+{:04X}; expected only those that XML allows", found as u32))
+        } else if self.encoding.is_misdeclared {
+            (0, format!("the encoding is declared as {name}; expected that of the bytes"))
+        } else if let Some(byte) = self.bad_byte {
+            (text.len(), format!("the XML has byte 0x{byte:02X}; expected {}", charset.name()))
+        } else {
+            return Ok(());
+        };
+        Err(Fault::invalid_character(position, message))
+    }
+
+    fn explain(&self, error: &roxmltree::Error, declares_entities: bool) -> Fault {
+        use roxmltree::Error::*;
+        let text = &self.characters;
+        let TextPos { row, col } = error.pos();
+        let line_start: usize = text.split_inclusive('\n').take(row as usize - 1).map(str::len).sum();
+        let in_line: usize = text[line_start..].chars().take(col as usize - 1).map(char::len_utf8).sum();
+        let position = line_start + in_line;
+        match error {
+            UnknownEntityReference(..) if declares_entities => {
+                Fault::unsupported(position, "with entities of its own".into())
+            }
+            UnknownNamespace(prefix, _) if prefix == "xml" => {
+                Fault::unsupported(position, "with the prefix xml on an element".into())
+            }
+            NamespacesLimitReached => Fault::unsupported(position, "with over 65,535 namespaces".into()),
+            NoRootNode | UnexpectedEndOfStream => Fault::not_well_formed(text.len(), error),
+            _ => Fault::not_well_formed(position, error),
+        }
+    }
+}
+
+/// Reads the tags once without keeping them, and gives the DOCTYPE.
+///
+/// roxmltree keeps every node, and takes quadratic time in the attributes and the namespaces of an element.
+fn check_limits(text: &str) -> Result<Option<Doctype>, Fault> {
+    // Both parsers would skip it.
+    if text.starts_with('\u{FEFF}') {
+        return Err(Fault::not_well_formed(0, "found a second byte-order mark; expected markup"));
+    }
+    let mut reader = NsReader::from_str(text);
+    reader.resolver_mut().set_max_namespace_bindings(XML_NAMESPACES);
+    let (mut doctype, mut nodes) = (None, 0);
     loop {
         let position = reader.buffer_position() as usize;
-        let event = reader.read_event().map_err(|error| {
-            let message = error.to_string().chars().take(200).flat_map(char::escape_debug).collect();
-            Fault { position: reader.error_position() as usize, message }
-        })?;
-        let markup = source.get(position..reader.buffer_position() as usize).unwrap_or_default();
-        if parser.take(&event, markup, position, handler).map_err(|message| Fault { position, message })?.is_break() {
-            return Ok(());
-        }
-    }
-}
-
-#[derive(Default)]
-struct Parser<'t> {
-    depth: usize,
-    has_root: bool,
-    doctype: Option<Doctype<'t>>,
-    entities: Entities<'t>,
-    namespaces: Namespaces<'t>,
-    pairs: Vec<(&'t str, &'t str)>,
-    attributes: Vec<(&'t str, Cow<'t, str>)>,
-}
-
-impl<'t> Parser<'t> {
-    fn take(
-        &mut self,
-        event: &Event<'_>,
-        markup: &'t str,
-        position: usize,
-        handler: &mut impl Handler,
-    ) -> Result<ControlFlow<()>, String> {
-        let inner = |open: &str, close: &str| {
-            let inner = markup.strip_prefix(open).and_then(|rest| rest.strip_suffix(close));
-            inner.ok_or_else(|| format!("found {}; expected {open:?} and {close:?} around it", Quoted(markup)))
+        let too_many = |most: usize, what: &str| Err(Fault::unsupported(position, format!("with over {most} {what}")));
+        let event = match reader.read_event() {
+            Ok(event) => event,
+            Err(quick_xml::Error::Namespace(NamespaceError::TooManyBindings(_))) => {
+                return too_many(XML_NAMESPACES, "namespaces in scope");
+            }
+            Err(quick_xml::Error::Namespace(error)) => return Err(Fault::not_well_formed(position, error)),
+            Err(error) => return Err(Fault::not_well_formed(reader.error_position() as usize, error)),
         };
-        let is_outside = self.depth == 0;
+        let depth = usize::from(reader.resolver().level());
+        nodes += usize::from(!matches!(event, Event::End(_) | Event::Eof));
         match event {
-            Event::Start(_) | Event::Empty(_) if is_outside && self.has_root => {
-                return Err(format!("found {} after the root element; expected only one root", Quoted(markup)));
-            }
-            Event::Start(_) => return self.start(inner("<", ">")?, position, handler),
-            Event::Empty(_) => {
-                if self.start(inner("<", "/>")?, position, handler)?.is_break() {
-                    return Ok(ControlFlow::Break(()));
-                }
-                self.end(handler);
-            }
-            Event::End(_) => self.end(handler),
-            Event::Text(_) if is_outside && markup.trim_matches(SPACE).is_empty() => {}
-            Event::Text(_) | Event::CData(_) | Event::GeneralRef(_) if is_outside => {
-                return Err(format!("found {} outside the root element; expected markup", Quoted(markup)));
-            }
-            Event::Text(_) if markup.contains("]]>") => return Err("found \"]]>\" in text; expected \"]]&gt;\"".into()),
-            Event::Text(_) => handler.text(Some(markup)),
-            Event::CData(_) => handler.text(Some(inner("<![CDATA[", "]]>")?)),
-            Event::GeneralRef(_) => match self.entities.resolve(inner("&", ";")?)? {
-                Some(character) => handler.text(Some(character.encode_utf8(&mut [0; 4]))),
-                None => handler.text(None),
-            },
-            Event::Decl(_) if position == 0 => syntax::check_declaration(inner("<?xml", "?>")?)?,
-            Event::Decl(_) | Event::PI(_) => {
-                let (target, rest) = syntax::split_name(inner("<?", "?>")?)?;
-                if target.eq_ignore_ascii_case("xml") {
-                    return Err(format!("found {} after the start; expected nothing before it", Quoted(markup)));
-                } else if target.contains(':') || !(rest.is_empty() || rest.starts_with(SPACE)) {
-                    return Err(format!("found {}; expected a plain name and a space", Quoted(markup)));
+            _ if depth > XML_DEPTH => return too_many(XML_DEPTH, "levels of elements"),
+            Event::Start(tag) | Event::Empty(tag) => {
+                for (index, attribute) in tag.attributes().with_checks(false).map_while(Result::ok).enumerate() {
+                    nodes += 1;
+                    if index == XML_ATTRIBUTES {
+                        return too_many(XML_ATTRIBUTES, "attributes in a tag");
+                    }
+                    if attribute.value.len() > XML_NAMESPACE_BYTES && attribute.key.as_namespace_binding().is_some() {
+                        return too_many(XML_NAMESPACE_BYTES, "bytes in the name of a namespace");
+                    }
                 }
             }
-            Event::DocType(_) if self.has_root || self.doctype.is_some() => {
-                return Err("found a DOCTYPE here; expected at most one, before the root element".into());
+            Event::DocType(content) if doctype.is_none() => {
+                doctype = Some(Doctype::new(&content, reader.buffer_position() as usize - ">".len()));
             }
-            Event::DocType(_) => {
-                let (doctype, entities) = doctype::read(inner("<!DOCTYPE", ">")?)?;
-                self.doctype = Some(doctype);
-                self.entities = entities;
+            Event::Eof if depth > 0 => {
+                return Err(Fault::not_well_formed(position, format!("it ends at depth {depth}; expected end tags")));
             }
-            Event::Comment(_) => {}
-            Event::Eof if !self.has_root => return Err("found no element; expected a root element".into()),
-            Event::Eof if !is_outside => return Err(format!("it ends at depth {}; expected end tags", self.depth)),
-            Event::Eof => return Ok(ControlFlow::Break(())),
+            Event::Eof if nodes > XML_NODES => return too_many(XML_NODES, "nodes"),
+            Event::Eof => return Ok(doctype),
+            _ => {}
         }
-        Ok(ControlFlow::Continue(()))
-    }
-
-    fn start(&mut self, tag: &'t str, position: usize, handler: &mut impl Handler) -> Result<ControlFlow<()>, String> {
-        (self.depth, self.has_root) = (self.depth + 1, true);
-        let (name, rest) = syntax::split_name(tag)?;
-        syntax::read_attributes(rest, &mut self.pairs)?;
-        self.pairs.sort_unstable_by_key(|(name, _)| *name);
-        if let Some(twins) = self.pairs.windows(2).find(|twins| twins[0].0 == twins[1].0) {
-            return Err(format!("found the attribute {} twice; expected it once", Quoted(twins[0].0)));
-        }
-        self.attributes.clear();
-        for (name, value) in &self.pairs {
-            let value = self.entities.unescape(value)?;
-            match syntax::split_prefix(name)? {
-                ("", "xmlns") => self.namespaces.declare(self.depth, "", value)?,
-                ("xmlns", prefix) => self.namespaces.declare(self.depth, prefix, value)?,
-                _ => self.attributes.push((name, value)),
-            }
-        }
-        self.check_prefixed_attributes()?;
-        let (prefix, name) = syntax::split_prefix(name)?;
-        let namespace = self.namespaces.resolve(prefix)?;
-        Ok(handler.start(&Tag { position, namespace, name, attributes: &self.attributes, doctype: self.doctype }))
-    }
-
-    /// Each prefix must be declared, and two prefixes for one namespace must not hide a repeated name.
-    fn check_prefixed_attributes(&self) -> Result<(), String> {
-        let mut names = Vec::new();
-        for (prefix, local) in self.attributes.iter().filter_map(|(name, _)| name.split_once(':')) {
-            names.push((local, self.namespaces.resolve(prefix)?));
-        }
-        names.sort_unstable();
-        match names.windows(2).find(|twins| twins[0] == twins[1]) {
-            Some(twins) => {
-                Err(format!("found the attribute {} twice in a namespace; expected it once", Quoted(twins[0].0)))
-            }
-            None => Ok(()),
-        }
-    }
-
-    fn end(&mut self, handler: &mut impl Handler) {
-        self.namespaces.leave(self.depth);
-        self.depth = self.depth.saturating_sub(1);
-        handler.end();
     }
 }

@@ -22,7 +22,8 @@ They keep time and memory in proportion to the file. When one leaves something u
 |---|---|
 | Findings of one code; the last one counts the rest | {FINDINGS_PER_CODE} |
 | Notes | {NOTES} |
-| An XML document | {xml} MiB, and {XML_DEPTH} elements deep |
+| An XML document | {xml} MiB, {XML_NODES} elements, attributes and texts, and {XML_DEPTH} elements deep |
+| One of its elements | {XML_ATTRIBUTES} attributes, and {XML_NAMESPACES} namespaces in scope, whose names have {XML_NAMESPACE_BYTES} bytes |
 | What the gzip `bfil` boxes of a file unpack to, together | {unpacked} MiB, and {FILTER_DEPTH} filters deep |
 | A codestream that is joined from scattered fragments, and the boxes that `cref`s build, together | {joined} MiB |
 | The bytes of all frames, fragments, objects and checksum sources, which can overlap | {PASSES} times the file, plus {spare} MiB |

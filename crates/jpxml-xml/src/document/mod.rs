@@ -14,7 +14,7 @@ use std::io::{self, Write};
 
 #[cfg(feature = "xpath")]
 use jpxml_index::{Location, XPath};
-use jpxml_walk::{Input, Walker};
+use jpxml_walk::{Input, Walker, XmlEncoding};
 
 pub(crate) use self::decode::read_fault;
 pub(crate) use self::excerpts::{Excerpt, Excerpts, FrameFacts, Store};
@@ -39,7 +39,7 @@ impl<'a> Document<'a> {
     /// Whether an input looks like XML rather than like a binary file.
     pub fn is_xml(input: &Input<'_>) -> bool {
         // The length of a large first box can also read as `<`.
-        decode::looks_like_xml(input.bytes()) && Walker::new(input).is_err()
+        XmlEncoding::of(input.bytes()).starts_with_markup(input.bytes()) && Walker::new(input).is_err()
     }
 
     /// Reads a document in any encoding that its byte-order mark or its declaration names.

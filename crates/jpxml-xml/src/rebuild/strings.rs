@@ -1,9 +1,9 @@
 //! Turns the text of a string into bytes.
 
-use encoding_rs::{ISO_8859_15, UTF_8};
-use icu_normalizer::ComposingNormalizer;
+use encoding_rs::ISO_8859_15;
 use jpxml_walk::layout::Form;
 use jpxml_walk::{Charset, MAX_NUL};
+use unicode_normalization::UnicodeNormalization;
 
 use super::fields::Declarations;
 use crate::document::Head;
@@ -29,7 +29,7 @@ impl StringForm {
             Some(length) => length,
             None => declared().fixed_widths().map_or(0, |widths| u64::from(widths[0] / 8)),
         };
-        let charset = head.charset.unwrap_or(UTF_8.into());
+        let charset = head.charset.unwrap_or_default();
         Self { charset, is_counted: head.is_counted, size, nul: head.nul.unwrap_or(0) }
     }
 
@@ -57,7 +57,7 @@ impl StringForm {
     /// Fills `out`, which is empty.
     pub(super) fn encode(&self, text: &str, out: &mut Vec<u8>) -> Result<(), String> {
         // Some editors save é as e and an accent, which a legacy character set has only as one character.
-        let composed = |_| self.charset.encode(&ComposingNormalizer::new_nfc().normalize(text));
+        let composed = |_| self.charset.encode(&text.nfc().collect::<String>());
         let characters = self.charset.encode(text).or_else(composed);
         let characters = characters.map_err(|culprit| format!("{} has no {culprit:?}", self.charset.name()))?;
         if self.is_counted {
