@@ -8,13 +8,14 @@ default:
 test:
     cargo test
 
-# Checks formatting, lints and the API documentation
+# Checks formatting, lints, the size of the light library and the API documentation
 lint:
     cargo fmt --check
     cargo fmt --check --manifest-path crates/fuzz/Cargo.toml
     cargo clippy --workspace --all-targets --locked -- -D warnings
     cargo clippy -p jpxml --no-default-features --locked -- -D warnings
     ! cargo tree -p jpxml --no-default-features --edges normal --locked | grep -E 'xee|clap'
+    test "$(cargo tree -p jpxml --no-default-features --edges normal,build --prefix none --locked | sed 's/ (\*)//' | sort -u | wc -l)" -le 70
     cargo check --workspace --all-targets --locked
     RUSTDOCFLAGS='-D warnings' cargo doc --workspace --no-deps --locked
     mypy --strict benches/compare.py tests/support.py tests/readers.py

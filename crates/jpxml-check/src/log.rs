@@ -83,7 +83,7 @@ impl Log {
 
     /// Takes out the findings of a rule set, and the record that it was applied.
     pub(crate) fn split_off(&mut self, set: &RuleSet) -> Self {
-        let is_of_set = |group: &mut Group| set.rules.iter().any(|rule| std::ptr::eq(*rule, group.rule));
+        let is_of_set = |group: &mut Group| set.has(group.rule.code);
         Self {
             groups: self.groups.extract_if(.., is_of_set).collect(),
             rule_sets: self.rule_sets.extract_if(.., |name| *name == set.name).collect(),

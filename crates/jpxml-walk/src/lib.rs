@@ -25,6 +25,7 @@ mod layouts;
 mod name;
 mod read;
 mod sought;
+mod sparse_copy;
 mod value;
 mod walker;
 

@@ -3,11 +3,11 @@
 rule_set! {
     "boxes", "Every file that is made of boxes.";
 
-    BOX_TRUNCATED: Error "box-truncated" "Part 1, I.4"
+    BOX_TRUNCATED: Error "box-truncated" "Part 1, I.4" [Truncation, PicturesInDoubt]
         "A box runs past the end of the file or of its parent.";
-    BAD_BOX_LENGTH: Error "bad-box-length" "Part 1, I.4"
+    BAD_BOX_LENGTH: Error "bad-box-length" "Part 1, I.4" [PicturesInDoubt]
         "LBox or XLBox is smaller than the box's own header.";
-    OPEN_BOX_NOT_LAST: Error "open-box-not-last" "Part 1, I.4"
+    OPEN_BOX_NOT_LAST: Error "open-box-not-last" "Part 1, I.4" [PicturesInDoubt]
         "A box of JP2, JPX or JPM has the length 0, and its superbox ends before the file does.";
     BOX_TOO_SHORT: Error "box-too-short" "Part 1, I.4"
         "A box ends before its fields do, or before the entries that it counts.";

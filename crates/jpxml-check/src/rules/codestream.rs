@@ -5,15 +5,15 @@ rule_set! {
 
     MISSING_SOC: Error "missing-soc" "Part 1, A.4.1"
         "The codestream does not start with SOC.";
-    MISSING_EOC: Error "missing-eoc" "Part 1, A.4.4"
+    MISSING_EOC: Error "missing-eoc" "Part 1, A.4.4" [MendableCodestream]
         "The codestream does not end with EOC.";
-    BYTES_AFTER_EOC: Error "bytes-after-eoc" "Part 1, A.4.4"
+    BYTES_AFTER_EOC: Error "bytes-after-eoc" "Part 1, A.4.4" [MendableCodestream]
         "Bytes follow EOC.";
     REPEATED_EOC: Warning "repeated-eoc" "Part 1, A.4.4"
         "EOC is written more than once.";
     MARKER_EXPECTED: Error "marker-expected" "Part 1, A.3"
         "Bytes that are no marker stand where a marker must.";
-    MARKER_TRUNCATED: Error "marker-truncated" "Part 1, A.1"
+    MARKER_TRUNCATED: Error "marker-truncated" "Part 1, A.1" [Truncation]
         "A marker segment runs past the end of the codestream, or its length is under 2.";
     BAD_MARKER_LENGTH: Error "bad-marker-length" "Part 1, A.1"
         "The length of a marker segment is not the one that its fields call for.";
@@ -25,11 +25,11 @@ rule_set! {
         "A marker is in a header that may not have it, or PPT comes with PPM.";
     UNKNOWN_MARKER: Warning "unknown-marker" "Part 1, A.1"
         "A marker segment has a code that no part of the standard gives.";
-    BAD_CAPABILITIES: Error "bad-capabilities" "Part 1, A.5.1"
+    BAD_CAPABILITIES: Error "bad-capabilities" "Part 1, A.5.1" [CopiedUnread, ExceedsBrand]
         "Rsiz has reserved bits set, or calls for a decoder that the file's format does not.";
-    HT_NOT_DECLARED: Error "ht-not-declared" "Part 15, Annex A"
+    HT_NOT_DECLARED: Error "ht-not-declared" "Part 15, Annex A" [CopiedUnread]
         "A JPH file, or a codestream with HT code-blocks, does not name Part 15 in CAP.";
-    BAD_PROFILE_NUMBER: Error "bad-profile-number" "Part 1, A.5.3; Part 15, Annex A"
+    BAD_PROFILE_NUMBER: Error "bad-profile-number" "Part 1, A.5.3; Part 15, Annex A" [CopiedUnread]
         "PRF or CPF ends with a zero word.";
     BAD_IMAGE_AREA: Error "bad-image-area" "Part 1, A.5.1"
         "The image area is empty.";
@@ -77,31 +77,31 @@ rule_set! {
         "A range in POC is empty or out of bounds.";
     POC_MISPLACED: Warning "poc-misplaced" "Part 1, A.6.6"
         "A header has a second POC, or a tile has one in a later tile-part and none in its first.";
-    BAD_COMMENT: Error "bad-comment" "Part 1, A.9.2"
+    BAD_COMMENT: Error "bad-comment" "Part 1, A.9.2" [CopiedUnread]
         "COM is empty, or Rcom is absent or unknown.";
-    CONTROL_CHARACTER_IN_COMMENT: Error "control-character-in-comment" "Part 1, A.9.2"
+    CONTROL_CHARACTER_IN_COMMENT: Error "control-character-in-comment" "Part 1, A.9.2" [CopiedUnread]
         "The text of a COM has a control character other than tab, CR and LF.";
-    BAD_TILE_INDEX: Error "bad-tile-index" "Part 1, A.4.2"
+    BAD_TILE_INDEX: Error "bad-tile-index" "Part 1, A.4.2" [MendableCodestream]
         "Isot names a tile that does not exist.";
-    TILE_PART_TRUNCATED: Error "tile-part-truncated" "Part 1, A.4.2"
+    TILE_PART_TRUNCATED: Error "tile-part-truncated" "Part 1, A.4.2" [Truncation, MendableCodestream]
         "Psot runs past the end of the codestream.";
-    BAD_TILE_PART_LENGTH: Error "bad-tile-part-length" "Part 1, A.4.2"
+    BAD_TILE_PART_LENGTH: Error "bad-tile-part-length" "Part 1, A.4.2" [MendableCodestream]
         "Psot is smaller than the tile-part's header, or leads to neither SOT nor EOC.";
-    TILE_PART_OUT_OF_ORDER: Error "tile-part-out-of-order" "Part 1, A.4.2"
+    TILE_PART_OUT_OF_ORDER: Error "tile-part-out-of-order" "Part 1, A.4.2" [MendableCodestream]
         "TPsot does not count the tile's parts from 0 to at most 254, or 65,534 in the longer SOT of Part 2.";
-    TILE_PART_COUNT_MISMATCH: Error "tile-part-count-mismatch" "Part 1, A.4.2"
+    TILE_PART_COUNT_MISMATCH: Error "tile-part-count-mismatch" "Part 1, A.4.2" [MendableCodestream]
         "A tile has more or fewer tile-parts than TNsot says.";
-    TILES_MISSING: Error "tiles-missing" "Part 1, A.4.2"
+    TILES_MISSING: Error "tiles-missing" "Part 1, A.4.2" [MendableCodestream]
         "Tiles that hold samples have no tile-part.";
     EMPTY_TILES_MISSING: Warning "empty-tiles-missing" "Part 1, A.4.2"
         "Tiles that sub-sampling leaves without samples have no tile-part.";
     BAD_TLM_STYLE: Error "bad-tlm-style" "Part 1, A.7.1"
         "Stlm gives tile numbers of three bytes.";
-    TLM_MISMATCH: Error "tlm-mismatch" "Part 1, A.7.1"
+    TLM_MISMATCH: Error "tlm-mismatch" "Part 1, A.7.1" [MendableCodestream]
         "TLM differs from the real tile-parts in their number, tiles or lengths.";
-    PLM_MISMATCH: Error "plm-mismatch" "Part 1, A.7.2"
+    PLM_MISMATCH: Error "plm-mismatch" "Part 1, A.7.2" [MendableCodestream]
         "The packet lengths in PLM do not add up to a tile-part's data.";
-    PLT_MISMATCH: Error "plt-mismatch" "Part 1, A.7.3"
+    PLT_MISMATCH: Error "plt-mismatch" "Part 1, A.7.3" [MendableCodestream]
         "The packet lengths in PLT do not add up to the data of the tile-parts from there on.";
     PPM_MISMATCH: Error "ppm-mismatch" "Part 1, A.7.4"
         "Nppm runs past the last PPM, or there is not one Nppm for each tile-part.";

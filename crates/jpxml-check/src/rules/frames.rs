@@ -3,7 +3,7 @@
 rule_set! {
     "frames", "Each JPEG 2000 sample of a movie, together with the `codestream` rules.";
 
-    FRAME_WITHOUT_CODESTREAM: Error "frame-without-codestream" "Part 3, 6.1"
+    FRAME_WITHOUT_CODESTREAM: Error "frame-without-codestream" "Part 3, 6.1" [PicturesInDoubt]
         "A sample is neither a codestream nor boxes with a `jp2c`.";
     FRAME_NOT_JP2C: Warning "frame-not-jp2c" "Part 3, 6.1"
         "A sample of an MJ2 file is a bare codestream or a whole JP2 file.";
@@ -11,7 +11,7 @@ rule_set! {
         "The length of a sample's `jp2c` is little-endian, as QuickTime has written it.";
     FIELD_COUNT_MISMATCH: Warning "field-count-mismatch" "Part 3, 6.1"
         "A sample does not have one codestream for each field that `fiel` gives.";
-    FRAME_SIZE_MISMATCH: Error "frame-size-mismatch" "Part 3, 6.1"
+    FRAME_SIZE_MISMATCH: Error "frame-size-mismatch" "Part 3, 6.1" [SizeMismatch]
         "A frame's width or height differs from that in its sample entry.";
     FRAME_COMPONENTS_MISMATCH: Error "frame-components-mismatch" "Part 3, 6.1"
         "A frame's number of components differs from that in its sample entry.";

@@ -3,13 +3,13 @@
 rule_set! {
     "jp2", "JP2 and JPH files, and the boxes that JPX, JPM and MJ2 take from JP2.";
 
-    BAD_SIGNATURE: Error "bad-signature" "Part 1, I.5.1"
+    BAD_SIGNATURE: Error "bad-signature" "Part 1, I.5.1" [MendableBox]
         "The signature box does not hold `0d0a870a`.";
-    BAD_BRAND: Error "bad-brand" "Part 1, I.5.2"
+    BAD_BRAND: Error "bad-brand" "Part 1, I.5.2" [MendableBox, WrongFileType]
         "The brand is not that of the format that the file's boxes belong to.";
-    BAD_MINOR_VERSION: Error "bad-minor-version" "Part 1, I.5.2"
+    BAD_MINOR_VERSION: Error "bad-minor-version" "Part 1, I.5.2" [MendableBox, WrongFileType]
         "MinV is not 0 in a JP2 or JPH file.";
-    BRAND_NOT_LISTED: Error "brand-not-listed" "Part 1, I.5.2"
+    BRAND_NOT_LISTED: Error "brand-not-listed" "Part 1, I.5.2" [MendableBox, WrongFileType]
         "The compatibility list lacks the file's own format.";
     JP2_BOX_MISSING: Error "jp2-box-missing" "Part 1, I.2.2, I.5"
         "A required box is absent.";
@@ -19,13 +19,13 @@ rule_set! {
         "`jP  `, `ftyp`, `jp2h`, `ihdr` or `colr` is not in its place among its siblings.";
     BOX_OUTSIDE_JP2H: Error "box-outside-jp2h" "Part 1, I.5.3"
         "A box that describes the image is at the top level, where readers do not look for it.";
-    BAD_IHDR_VALUE: Error "bad-ihdr-value" "Part 1, I.5.3.1"
+    BAD_IHDR_VALUE: Error "bad-ihdr-value" "Part 1, I.5.3.1" [WrongImageHeader]
         "A field of `ihdr` is out of range.";
-    IHDR_SIZE_MISMATCH: Error "ihdr-size-mismatch" "Part 1, I.5.3.1"
+    IHDR_SIZE_MISMATCH: Error "ihdr-size-mismatch" "Part 1, I.5.3.1" [MendableBox, SizeMismatch, WrongImageHeader]
         "The height or width in `ihdr` differs from that in SIZ.";
-    IHDR_COMPONENTS_MISMATCH: Error "ihdr-components-mismatch" "Part 1, I.5.3.1"
+    IHDR_COMPONENTS_MISMATCH: Error "ihdr-components-mismatch" "Part 1, I.5.3.1" [MendableBox, WrongImageHeader]
         "The number of components in `ihdr` differs from Csiz.";
-    IHDR_DEPTH_MISMATCH: Error "ihdr-depth-mismatch" "Part 1, I.5.3.1"
+    IHDR_DEPTH_MISMATCH: Error "ihdr-depth-mismatch" "Part 1, I.5.3.1" [MendableBox, WrongImageHeader]
         "A bit depth or sign in `ihdr` or `bpcc` differs from Ssiz.";
     BAD_BPCC: Error "bad-bpcc" "Part 1, I.5.3.2"
         "`bpcc` has a depth over 38, or not one depth for each component.";
@@ -33,13 +33,13 @@ rule_set! {
         "There is a `bpcc` although `ihdr` gives the depth, or although all components have the same.";
     CODER_MISMATCH: Warning "coder-mismatch" "Part 2, M.11.5.1"
         "In JPX or JPM, the compression type in `ihdr` is not allowed for such components.";
-    BAD_COLOUR_METHOD: Error "bad-colour-method" "Part 1, I.5.3.3"
+    BAD_COLOUR_METHOD: Error "bad-colour-method" "Part 1, I.5.3.3" [ExceedsBrand]
         "METH is not one that the format has.";
     BAD_COLOUR_PRECEDENCE: Warning "bad-colour-precedence" "Part 1, I.5.3.3"
         "PREC is not 0 in a JP2 or JPH file.";
     BAD_COLOUR_APPROXIMATION: Warning "bad-colour-approximation" "Part 1, I.5.3.3; Part 2, M.11.7.2"
         "APPROX is not 0 in a JP2 or JPH file, or not 1 to 4 in a JPX file.";
-    BAD_COLOURSPACE: Error "bad-colourspace" "Part 1, I.5.3.3; Part 2, M.11.7.3"
+    BAD_COLOURSPACE: Error "bad-colourspace" "Part 1, I.5.3.3; Part 2, M.11.7.3" [ExceedsBrand]
         "EnumCS or a colour parameter is not one that JP2 or JPH has, or the data of a method is absent or too long.";
     UNKNOWN_ILLUMINANT: Warning "unknown-illuminant" "Part 2, M.11.7.4.1"
         "The illuminant of CIELab is neither a standard one nor a temperature.";
@@ -51,7 +51,7 @@ rule_set! {
         "The size in an ICC header differs from the size of the profile.";
     ICC_PROFILE_DAMAGED: Error "icc-profile-damaged" "Part 1, I.5.3.3"
         "An ICC profile lacks `acsp`, or its tags do not fit in it.";
-    ICC_NOT_RESTRICTED: Error "icc-not-restricted" "Part 1, I.3.2"
+    ICC_NOT_RESTRICTED: Error "icc-not-restricted" "Part 1, I.3.2" [ExceedsBrand]
         "With METH 2, the profile is not of the input or display class, or has a lookup table.";
     ICC_NOT_OUTPUT: Warning "icc-not-output" "Part 2, M.11.15.1"
         "The profile in `gtso` is not of the output class.";

@@ -1,6 +1,6 @@
 //! Every rule, by rule set. A code is a promise: it is never renamed or given another meaning.
 
-use crate::Severity;
+use crate::{Finding, Severity};
 
 /// One thing that can be wrong with a file.
 #[derive(Debug)]
@@ -13,6 +13,41 @@ pub struct Rule {
     pub clause: &'static str,
     /// What is wrong, in Markdown.
     pub summary: &'static str,
+    /// What its findings mean to other jobs.
+    pub properties: &'static [Property],
+}
+
+/// What a finding means to the jobs that act on findings. A rule lists its own in brackets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Property {
+    /// An element has fewer bytes than its length states.
+    Truncation,
+    /// A repair mends it in a codestream whose main header is sound, if need be by cutting coded data.
+    MendableCodestream,
+    /// A repair mends it in the boxes of a plain image.
+    MendableBox,
+    /// A repair mends this fault of the whole file, and the message says so.
+    MendableCause,
+    /// It is in a value of a codestream that a repack copies unread.
+    CopiedUnread,
+    /// It is in the container, and leaves in doubt where the pictures are.
+    PicturesInDoubt,
+    /// The container and the codestream give a picture different sizes.
+    SizeMismatch,
+    /// `ihdr` does not describe the codestream.
+    WrongImageHeader,
+    /// `ftyp` does not name the format as it should.
+    WrongFileType,
+    /// The content may be sound under another brand.
+    ExceedsBrand,
+}
+
+impl Property {
+    /// Whether the rule of a finding has it.
+    pub fn holds_for(self, finding: &Finding) -> bool {
+        let mut rules = RULE_SETS.iter().flat_map(|set| set.rules);
+        rules.any(|rule| rule.properties.contains(&self) && rule.code == finding.code)
+    }
 }
 
 /// Rules that are applied together.
@@ -26,42 +61,52 @@ pub struct RuleSet {
     pub rules: &'static [&'static Rule],
 }
 
+impl RuleSet {
+    /// Whether one of its rules has this code.
+    pub fn has(&self, code: &str) -> bool {
+        self.rules.iter().any(|rule| rule.code == code)
+    }
+}
+
 /// Declares a static for each rule, and `SET` with all of them, so that no rule can be left out of the list.
 macro_rules! rule_set {
-    ($name:literal, $scope:literal; $($rule:ident: $severity:ident $code:literal $clause:literal $summary:literal;)+) => {
+    (
+        $name:literal, $scope:literal;
+        $($rule:ident: $severity:ident $code:literal $clause:literal $([$($property:ident),+])? $summary:literal;)+
+    ) => {
         use super::{Rule, RuleSet};
 
-        $(pub(crate) static $rule: Rule =
-            Rule { code: $code, severity: crate::Severity::$severity, clause: $clause, summary: $summary };)+
+        $(#[doc = $summary]
+        pub static $rule: Rule = Rule {
+            code: $code,
+            severity: crate::Severity::$severity,
+            clause: $clause,
+            summary: $summary,
+            properties: &[$($(super::Property::$property),+)?],
+        };)+
 
-        pub(crate) static SET: RuleSet = RuleSet { name: $name, scope: $scope, rules: &[$(&$rule),+] };
+        #[doc = $scope]
+        pub static SET: RuleSet = RuleSet { name: $name, scope: $scope, rules: &[$(&$rule),+] };
     };
 }
 
-pub(crate) mod boxes;
-pub(crate) mod causes;
-pub(crate) mod coded;
-pub(crate) mod codestream;
-pub(crate) mod extended;
-pub(crate) mod frames;
-pub(crate) mod items;
-pub(crate) mod jp2;
-pub(crate) mod jpm;
-pub(crate) mod jpx;
-pub(crate) mod movie;
-pub(crate) mod mxf;
-pub(crate) mod policy;
-pub(crate) mod profile;
-pub(crate) mod scan;
-pub(crate) mod tiff;
-pub(crate) mod xml;
-
-/// Whether findings with this code say that an element has fewer bytes than its length states.
-pub fn is_truncation(code: &str) -> bool {
-    let rules =
-        [&boxes::BOX_TRUNCATED, &codestream::MARKER_TRUNCATED, &codestream::TILE_PART_TRUNCATED, &mxf::KLV_TRUNCATED];
-    rules.iter().any(|rule| rule.code == code)
-}
+pub mod boxes;
+pub mod causes;
+pub mod coded;
+pub mod codestream;
+pub mod extended;
+pub mod frames;
+pub mod items;
+pub mod jp2;
+pub mod jpm;
+pub mod jpx;
+pub mod movie;
+pub mod mxf;
+pub mod policy;
+pub mod profile;
+pub mod scan;
+pub mod tiff;
+pub mod xml;
 
 /// Every rule set, in the order of a report.
 pub static RULE_SETS: &[&RuleSet] = &[

@@ -11,7 +11,7 @@ rule_set! {
         "An MJ2 file has no Motion JPEG 2000 video track.";
     MOVIE_BOX_MISSING: Error "movie-box-missing" "Part 3, 5.2.3; Part 12, 6.2.3"
         "A required box is absent.";
-    MOVIE_BOX_REPEATED: Error "movie-box-repeated" "Part 3, 5.2.3; Part 12, 6.2.3"
+    MOVIE_BOX_REPEATED: Error "movie-box-repeated" "Part 3, 5.2.3; Part 12, 6.2.3" [PicturesInDoubt]
         "A box that may occur once occurs again.";
     MOVIE_BOX_MISPLACED: Warning "movie-box-misplaced" "Part 3, 5.2.1, 5.2.3"
         "A box of an MJ2 file is in a container that may not have it, or has the length 0 and is not the last.";
@@ -33,13 +33,13 @@ rule_set! {
         "The duration in `mdhd`, `tkhd` or `mvhd` is more than a sample away from what the tables add up to.";
     BAD_DATA_REFERENCE: Error "bad-data-reference" "Part 12, 8.5.2"
         "A sample entry names an entry of `dref` that does not exist.";
-    BAD_DESCRIPTION_INDEX: Error "bad-description-index" "Part 12, 8.7.4, 8.8.7"
+    BAD_DESCRIPTION_INDEX: Error "bad-description-index" "Part 12, 8.7.4, 8.8.7" [PicturesInDoubt]
         "Samples name a sample entry that does not exist.";
     BAD_KEY_INDEX: Error "bad-key-index" "QuickTime, metadata item list atom"
         "An item of `ilst` names an entry of `keys` that does not exist.";
-    BAD_CHUNK_RUN: Error "bad-chunk-run" "Part 12, 8.7.4"
+    BAD_CHUNK_RUN: Error "bad-chunk-run" "Part 12, 8.7.4" [PicturesInDoubt]
         "The first chunks in `stsc` do not ascend from 1 within the chunks that exist.";
-    SAMPLE_COUNT_MISMATCH: Error "sample-count-mismatch" "Part 12, 8.6.1.2, 8.7.3, 8.7.4"
+    SAMPLE_COUNT_MISMATCH: Error "sample-count-mismatch" "Part 12, 8.6.1.2, 8.7.3, 8.7.4" [PicturesInDoubt]
         "`stts`, or `stsc` with the chunk offsets, counts other samples than the table of sizes.";
     COMPOSITION_COUNT_MISMATCH: Warning "composition-count-mismatch" "Part 12, 8.6.1.3"
         "`ctts` counts other samples than the table of sizes.";
@@ -51,13 +51,13 @@ rule_set! {
         "The entries of `stz2` are not 4, 8 or 16 bits wide.";
     BAD_SYNC_SAMPLE: Error "bad-sync-sample" "Part 12, 8.6.2"
         "The numbers in `stss` do not ascend within the samples that exist.";
-    SAMPLE_OUTSIDE_FILE: Error "sample-outside-file" "Part 12, 8.7.5, 8.8.8"
+    SAMPLE_OUTSIDE_FILE: Error "sample-outside-file" "Part 12, 8.7.5, 8.8.8" [PicturesInDoubt]
         "Samples lie past the end of the file.";
-    SAMPLE_OUTSIDE_MDAT: Warning "sample-outside-mdat" "Part 3, 5.1.3; Part 12, 8.1.1"
+    SAMPLE_OUTSIDE_MDAT: Warning "sample-outside-mdat" "Part 3, 5.1.3; Part 12, 8.1.1" [PicturesInDoubt]
         "Samples are in the file but not inside an `mdat` box.";
     SAMPLES_OVERLAP: Warning "samples-overlap" "Part 12, 8.7.5"
         "Samples share bytes.";
-    UNKNOWN_FRAGMENT_TRACK: Error "unknown-fragment-track" "Part 12, 8.8.3, 8.8.7"
+    UNKNOWN_FRAGMENT_TRACK: Error "unknown-fragment-track" "Part 12, 8.8.3, 8.8.7" [PicturesInDoubt]
         "A track fragment names a track that has no `trak` or no `trex`.";
     FRAGMENTS_OUT_OF_ORDER: Warning "fragments-out-of-order" "Part 3, 5.2.3; Part 12, 8.8.5"
         "The sequence numbers of movie fragments do not ascend.";

@@ -3,7 +3,7 @@
 rule_set! {
     "mxf", "MXF files. Their JPEG 2000 frames also get the `codestream` and `coded-data` rules.";
 
-    KLV_TRUNCATED: Error "klv-truncated" "ST 377-1, 6.3"
+    KLV_TRUNCATED: Error "klv-truncated" "ST 377-1, 6.3" [Truncation]
         "The file ends inside a KLV packet.";
     BAD_KLV_LENGTH: Error "bad-klv-length" "ST 377-1, 6.3"
         "The length of a KLV packet passes the next key.";

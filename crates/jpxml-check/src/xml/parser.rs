@@ -174,6 +174,10 @@ fn check_limits(text: &str) -> Result<Option<Doctype>, Fault> {
                     if attribute.value.len() > XML_NAMESPACE_BYTES && attribute.key.as_namespace_binding().is_some() {
                         return too_many(XML_NAMESPACE_BYTES, "bytes in the name of a namespace");
                     }
+                    // roxmltree would take it for the default namespace.
+                    if attribute.key.as_ref().ends_with(":xmlns") {
+                        return Err(Fault::unsupported(position, "with a prefix before xmlns".into()));
+                    }
                 }
             }
             Event::DocType(content) if doctype.is_none() => {

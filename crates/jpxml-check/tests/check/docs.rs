@@ -34,8 +34,9 @@ They keep time and memory in proportion to the file. When one leaves something u
 }
 
 fn table(RuleSet { name, scope, rules }: &RuleSet) -> String {
-    let row =
-        |Rule { code, severity, clause, summary }: &Rule| format!("| `{code}` | {severity} | {clause} | {summary} |\n");
+    let row = |Rule { code, severity, clause, summary, .. }: &Rule| {
+        format!("| `{code}` | {severity} | {clause} | {summary} |\n")
+    };
     let rows: String = rules.iter().copied().map(row).collect();
     format!("\n## Rule set `{name}`\n\n{scope}\n\n| Code | Severity | Clause | Defect |\n|---|---|---|---|\n{rows}")
 }

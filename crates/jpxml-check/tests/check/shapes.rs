@@ -1,6 +1,6 @@
 //! The worst shapes of file end soon, with a report of bounded size, and no damage causes a panic.
 
-use jpxml_check::limits::{FINDINGS_PER_CODE, UNPACKED_BYTES};
+use jpxml_check::limits::{FINDINGS_PER_CODE, UNPACKED_BYTES, XML_DEPTH, XML_NODES};
 use jpxml_walk::Input;
 
 use crate::support::*;
@@ -44,18 +44,31 @@ fn one_large_frame_is_not_read_without_end() {
 }
 
 #[test]
-fn entities_are_not_expanded_and_depth_is_no_danger() {
+fn xml_that_would_cost_too_much_is_noted() {
     let tenfold = |level: usize| format!("<!ENTITY e{level} '{}'>", format!("&e{};", level - 1).repeat(10));
-    let bomb =
-        format!("<!DOCTYPE a [<!ENTITY e0 'x'>{}]><a b='&e30;'>&e30;</a>", (1..=30).map(tenfold).collect::<String>());
-    assert_sound(&image_and(boxed(b"xml ", bomb.as_str())));
-    let deep = "<THING xmlns:p='urn:p'>".repeat(50_000) + &"</THING>".repeat(50_000);
-    let file = image_and(boxed(
-        b"xml ",
-        bytes!["<CONTENT_DESCRIPTION xmlns='http://www.jpeg.org/jpx'>", *deep, "</CONTENT_DESCRIPTION>"],
-    ));
-    assert_sound(&file);
-    assert!(has_note(&file, "elements deep"));
+    let entities: String = (1..=30).map(tenfold).collect();
+    let numbered =
+        |count: usize, attribute: &str| (0..count).map(|n| format!(" {attribute}{n}='a'")).collect::<String>();
+    let documents = [
+        (format!("<!DOCTYPE a [<!ENTITY e0 'x'>{entities}]><a b='&e30;'>&e30;</a>"), "entities"),
+        (format!("<!DOCTYPE a [<!ENTITY e '{}'>]><a>{}</a>", "x".repeat(100_000), "&e;".repeat(100_000)), "entities"),
+        ("<a>".repeat(100_000) + &"</a>".repeat(100_000), "levels"),
+        (format!("<a{}/>", numbered(60_000, "b")), "attributes"),
+        (format!("<a{}/>", numbered(60_000, "xmlns:p")), "namespaces"),
+        (format!("<a xmlns='{}'/>", "n".repeat(100_000)), "name of a namespace"),
+        (format!("<a>{}</a>", "<!---->".repeat(XML_NODES)), "nodes"),
+    ];
+    for (document, limit) in documents {
+        let report = report(&image_and(boxed(b"xml ", document.as_str())));
+        assert!(report.findings.is_empty() && report.notes[0].contains(limit), "{limit}: {report:?}");
+    }
+}
+
+#[test]
+fn extended_metadata_is_checked_to_the_greatest_depth() {
+    let things = "<THING>".repeat(XML_DEPTH - 2) + "<MISPLACED/>" + &"</THING>".repeat(XML_DEPTH - 2);
+    let document = bytes!["<CONTENT_DESCRIPTION xmlns='http://www.jpeg.org/jpx'>", *things, "</CONTENT_DESCRIPTION>"];
+    assert_eq!(codes(&image_and(boxed(b"xml ", document))), ["metadata-unexpected-element"]);
 }
 
 #[test]

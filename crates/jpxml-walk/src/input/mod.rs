@@ -4,7 +4,6 @@ mod blocking;
 mod fingerprint;
 mod mapping;
 mod residency;
-mod sieve;
 mod spool;
 
 use std::borrow::Cow;
@@ -21,9 +20,9 @@ pub use self::blocking::{Blocking, Descriptor};
 pub use self::fingerprint::Fingerprint;
 use self::mapping::{Access, Mapping};
 use self::residency::Residency;
-use self::spool::Spool;
+pub(crate) use self::spool::Spool;
 pub use self::spool::widen_pipe;
-use crate::{Error, Expand};
+use crate::Error;
 
 /// Reading a file up to this size costs less than mapping it, above all when several threads map files at once.
 const LARGEST_READ: u64 = 256 << 10;
@@ -89,21 +88,13 @@ impl Input<'static> {
         Self::from_spool(spool)
     }
 
-    /// As [`Input::from_reader`], with holes in place of the payloads that a walk with `expand` does not read.
-    #[doc(hidden)]
-    pub fn without_payloads(pipe: &File, expand: Expand) -> Result<Self, Error> {
-        let mut spool = Spool::new(Blocking(pipe), Some(pipe));
-        sieve::sift(&mut spool, expand)?;
-        Self::from_spool(spool)
-    }
-
     /// Takes bytes that are already in memory.
     #[doc(hidden)]
     pub fn from_vec(bytes: Vec<u8>) -> Self {
         Self::new(Backing::Memory(bytes.into()))
     }
 
-    fn from_spool(spool: Spool<'_, impl Read>) -> Result<Self, Error> {
+    pub(crate) fn from_spool(spool: Spool<'_, impl Read>) -> Result<Self, Error> {
         // The copy may have holes where the stream had the blocks.
         let fingerprint = spool.fingerprint().into();
         let Some(file) = spool.finish()? else { return Ok(Self::from_bytes(&[])) };

@@ -16,7 +16,7 @@ pub fn widen_pipe(file: &File) {
     let _ = file;
 }
 
-pub(super) struct Spool<'a, R> {
+pub(crate) struct Spool<'a, R> {
     stream: R,
     /// The stream again, if the kernel may be able to discard bytes of it.
     pipe: Option<&'a File>,
@@ -36,18 +36,18 @@ fn spool_error(cause: io::Error) -> Error {
 }
 
 impl<'a, R: Read> Spool<'a, R> {
-    pub(super) fn new(stream: R, pipe: Option<&'a File>) -> Self {
+    pub(crate) fn new(stream: R, pipe: Option<&'a File>) -> Self {
         let buffer = vec![0; BUFFER_SIZE];
         let sampler = Sampler::default();
         Self { stream, pipe, buffer, start: 0, end: 0, position: 0, copy: None, written: 0, sampler }
     }
 
-    pub(super) fn position(&self) -> u64 {
+    pub(crate) fn position(&self) -> u64 {
         self.position
     }
 
     /// The next `size` bytes, or fewer at the end, without passing them.
-    pub(super) fn peek(&mut self, size: usize) -> Result<&[u8], Error> {
+    pub(crate) fn peek(&mut self, size: usize) -> Result<&[u8], Error> {
         if self.start + size > self.buffer.len() || self.start == self.end {
             self.buffer.copy_within(self.start..self.end, 0);
             self.end -= std::mem::take(&mut self.start);
@@ -75,7 +75,7 @@ impl<'a, R: Read> Spool<'a, R> {
     }
 
     /// Copies the next `size` bytes, or all that are left.
-    pub(super) fn keep(&mut self, mut size: u64) -> Result<(), Error> {
+    pub(crate) fn keep(&mut self, mut size: u64) -> Result<(), Error> {
         while size > 0 && !self.peek(1)?.is_empty() {
             let offset = self.position;
             let count = self.pass(size);
@@ -94,7 +94,7 @@ impl<'a, R: Read> Spool<'a, R> {
     }
 
     /// Passes the next `size` bytes, or all that are left, without copying them.
-    pub(super) fn skip(&mut self, size: u64) -> Result<(), Error> {
+    pub(crate) fn skip(&mut self, size: u64) -> Result<(), Error> {
         let end = self.position.saturating_add(size);
         self.pass(size);
         self.discard_in_kernel(end);

@@ -6,7 +6,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use jpxml_walk::Input;
+use tempfile::{SpooledData, SpooledTempFile};
 
+use super::map_written;
 use crate::Error;
 
 /// Where unnamed temporary files go: beside the output, or else in the system's folder.
@@ -33,68 +35,100 @@ impl Scratch {
 }
 
 /// Bytes that are collected in memory, and in a temporary file once they are many.
-#[derive(Default)]
 pub(crate) struct Spool {
     scratch: Scratch,
-    recent: Vec<u8>,
-    /// The earlier bytes and their size.
-    spilled: Option<File>,
-    spilled_size: u64,
+    file: SpooledTempFile,
+    file_size: u64,
+    /// The bytes that follow. Every box and marker has its length patched, for which a `BufWriter` would flush.
+    buffer: Vec<u8>,
 }
 
 impl Spool {
-    const LARGEST_IN_MEMORY: usize = 4 << 20;
+    const LARGEST_IN_MEMORY: usize = 3 << 20;
+    const BUFFER_SIZE: usize = 1 << 20;
 
     pub(crate) fn new(scratch: Scratch) -> Self {
-        Self { scratch, ..Self::default() }
+        let file = match &scratch.0 {
+            Some(folder) => SpooledTempFile::new_in(Self::LARGEST_IN_MEMORY, folder),
+            None => SpooledTempFile::new(Self::LARGEST_IN_MEMORY),
+        };
+        Self { scratch, file, file_size: 0, buffer: Vec::new() }
     }
 
     pub(crate) fn size(&self) -> u64 {
-        self.spilled_size + self.recent.len() as u64
+        self.file_size + self.buffer.len() as u64
     }
 
-    /// The last bytes, as far as they are still in memory.
+    /// The last bytes. They include those of the last push.
     pub(crate) fn recent(&self) -> &[u8] {
-        &self.recent
+        &self.buffer
     }
 
     #[inline]
     pub(crate) fn push(&mut self, bytes: &[u8]) -> Result<(), Error> {
-        self.recent.extend_from_slice(bytes);
-        if self.recent.len() > Self::LARGEST_IN_MEMORY { self.spill() } else { Ok(()) }
+        if self.buffer.len() + bytes.len() > Self::BUFFER_SIZE {
+            self.flush().map_err(|fault| self.scratch.blame(fault))?;
+        }
+        self.buffer.extend_from_slice(bytes);
+        Ok(())
     }
 
     #[cold]
-    fn spill(&mut self) -> Result<(), Error> {
-        let file = match &mut self.spilled {
-            Some(file) => file,
-            None => self.spilled.insert(self.scratch.file()?),
-        };
-        let written = file.seek(SeekFrom::End(0)).and_then(|_| file.write_all(&self.recent));
-        written.map_err(|fault| self.scratch.blame(fault))?;
-        self.spilled_size += self.recent.len() as u64;
-        self.recent.clear();
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.seek(SeekFrom::Start(self.file_size))?;
+        self.file.write_all(&self.buffer)?;
+        self.file_size += self.buffer.len() as u64;
+        self.buffer.clear();
         Ok(())
     }
 
     /// Overwrites bytes that were pushed together.
     pub(crate) fn patch(&mut self, offset: u64, bytes: &[u8]) -> Result<(), Error> {
-        if offset < self.spilled_size
-            && let Some(file) = &self.spilled
-        {
-            return super::write_at(file, offset, bytes).map_err(|fault| self.scratch.blame(fault));
-        }
-        let start = (offset - self.spilled_size) as usize;
-        self.recent[start..start + bytes.len()].copy_from_slice(bytes);
+        let Some(start) = offset.checked_sub(self.file_size) else {
+            let written = self.file.seek(SeekFrom::Start(offset)).and_then(|_| self.file.write_all(bytes));
+            return written.map_err(|fault| self.scratch.blame(fault));
+        };
+        self.buffer[start as usize..][..bytes.len()].copy_from_slice(bytes);
         Ok(())
     }
 
     pub(crate) fn finish(mut self) -> Result<Input<'static>, Error> {
-        if self.spilled.is_some() {
-            self.spill()?;
+        if self.file_size == 0 {
+            return Ok(Input::from_vec(self.buffer));
         }
-        let Some(mut file) = self.spilled else { return Ok(Input::from_vec(self.recent)) };
-        file.rewind().map_err(|fault| self.scratch.blame(fault))?;
-        Ok(Input::from_file(file)?)
+        self.flush().map_err(|fault| self.scratch.blame(fault))?;
+        match self.file.into_inner() {
+            SpooledData::InMemory(bytes) => Ok(Input::from_vec(bytes.into_inner())),
+            SpooledData::OnDisk(file) => map_written(&file).map_err(|fault| self.scratch.blame(fault)),
+        }
+    }
+}
+
+impl Default for Spool {
+    fn default() -> Self {
+        Self::new(Scratch::default())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn patches_reach_the_buffer_the_memory_and_the_disk() {
+        const PUSH: usize = 300_000;
+        for pushes in [1, 5, 20] {
+            let mut spool = Spool::default();
+            let mut expected = Vec::new();
+            for index in 0..pushes {
+                spool.push(&vec![index as u8; PUSH]).unwrap();
+                expected.resize(expected.len() + PUSH, index as u8);
+                for offset in [index, expected.len() - 4] {
+                    spool.patch(offset as u64, b"edit").unwrap();
+                    expected[offset..offset + 4].copy_from_slice(b"edit");
+                }
+            }
+            assert!(spool.finish().unwrap().bytes() == expected);
+        }
     }
 }

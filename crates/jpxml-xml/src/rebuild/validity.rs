@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use jpxml_check::{Check, Finding, Severity, rules};
+use jpxml_check::rules::Property;
+use jpxml_check::{Check, Finding, Severity};
 use jpxml_walk::Input;
 
 use super::builder::Built;
@@ -63,7 +64,7 @@ fn in_what_was_touched(mut errors: Vec<Finding>, built: &Built) -> Vec<Finding> 
     let touched: Ranges = notes.touched.iter().cloned().chain(header_ends).collect();
     errors.retain(|error| match error.path.as_str() {
         // Lengths follow an edit, so what is cut short was so before.
-        _ if rules::is_truncation(error.code) => false,
+        _ if Property::Truncation.holds_for(error) => false,
         "/jpxml" => notes.boxes_with_gaps.contains(&None),
         _ => touched.overlaps(&(error.offset..error.offset.saturating_add(1))),
     });

@@ -65,6 +65,7 @@ fn other_encodings() {
     assert_eq!(rebuilt(units().into_iter().flat_map(u16::to_le_bytes).collect::<Vec<_>>()), file);
     assert_eq!(rebuilt(encoding_rs::WINDOWS_1252.encode(&declaring("windows-1252")).0), file);
     assert_eq!(rebuilt(declaring("UTF-16")), file);
+    assert_eq!(rebuilt(format!("\u{FEFF}{}", declaring("ISO-8859-1"))), file);
 }
 
 #[test]

@@ -86,6 +86,13 @@ fn encoding_names_mean_what_xml_says() {
     assert_eq!(declaring("ISO-8859-1", b"\xE9\x80"), Ok(boxed(b"lbl ", "é\u{80}")));
     assert_eq!(declaring("ISO-8859-9", b"\xFD\x80"), Ok(boxed(b"lbl ", "ı\u{80}")));
     assert_eq!(declaring("windows-1252", b"\xE9\x80"), Ok(boxed(b"lbl ", "é€")));
+    assert_eq!(declaring("Shift_JIS", b"\x82\xA0"), Ok(boxed(b"lbl ", "あ")));
+    assert_refused(declaring("Shift_JIS", b"\n\n\x82"), "line 3: it is not valid Shift_JIS");
+    assert_refused(declaring("IBM850", b""), "is not known");
+    // Each byte of ISO 8859-1 is the character of its own number.
+    let high_bytes: Vec<u8> = (0x80..=0xFF).collect();
+    let characters: String = high_bytes.iter().copied().map(char::from).collect();
+    assert_eq!(declaring("ISO-8859-1", &high_bytes), Ok(boxed(b"lbl ", characters.as_str())));
 
     let storing = |encoding: &str, text: &str| {
         rebuilt_from(&format!("<lbl_ type='box'><label type='string' encoding='{encoding}'>{text}</label></lbl_>"))
@@ -93,6 +100,7 @@ fn encoding_names_mean_what_xml_says() {
     assert_refused(storing("US-ASCII", "é"), "US-ASCII has no 'é'");
     assert_refused(storing("latin1", "é€"), "ISO-8859-1 has no '€'");
     assert_eq!(storing("ISO-8859-1", "é&#x80;"), Ok(boxed(b"lbl ", [0xE9_u8, 0x80])));
+    assert_eq!(storing("ISO-8859-1", &characters), Ok(boxed(b"lbl ", high_bytes)));
     assert_eq!(storing("UTF-16", "a"), Ok(boxed(b"lbl ", 0x61_u16)));
 }
 

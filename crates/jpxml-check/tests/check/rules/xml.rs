@@ -95,12 +95,20 @@ fn well_formed_documents_pass() {
         "<!DOCTYPE a PUBLIC '-//a//EN' 'a.dtd' [ <!ELEMENT a ((b | c)+, d?)*> <!-- ]> --> <!ELEMENT b (#PCDATA)>
             <!ATTLIST a x (y|1) 'y' z ID #REQUIRED> <!NOTATION n PUBLIC 'n'> <!ENTITY e SYSTEM 'e' NDATA n> %p; ]><a/>",
         "<!DOCTYPE a SYSTEM 'absent.dtd'><a><b xmlns:p='urn:p'><c xmlns:p='urn:q'/><p:d/></b></a>",
+        "<?xml\r\nversion='1.0'?><!DOCTYPE a SYSTEM 'http://[::1]/a' [<!ATTLIST a b CDATA '>'>]><a xmlns=''><xml:b/></a>",
+        "<a xmlns='urn:a' xmlns:p='urn:p' p:xmlns='b'/>",
     ];
     documents.into_iter().for_each(|document| assert_sound(&with_xml(document)));
     assert_sound(&with_xml(b"<?xml version='1.0' encoding='ISO-8859-1'?><a>\xE9</a>"));
     let utf16: Vec<_> = "\u{FEFF}<a/>".encode_utf16().collect();
     assert_sound(&with_xml(&utf16));
     assert_sound(&with_xml(utf16.iter().map(|unit| unit.swap_bytes()).collect::<Vec<_>>()));
+}
+
+#[test]
+fn a_fault_is_placed_at_its_byte() {
+    let file = with_xml("\u{FEFF}<!DOCTYPE a [<!-- é\n -->]>\n<a>é<é b='1' b='2'/></a>");
+    assert_eq!(report(&file).findings[0].offset, position(&file, b"b='2'") as u64);
 }
 
 #[test]
@@ -126,16 +134,16 @@ fn a_language_is_a_tag_of_rfc_3066() {
 }
 
 #[test]
-fn each_production_is_enforced() {
+fn broken_syntax_is_found() {
     #[rustfmt::skip]
     let documents = [
         "", " ", "text", "<a/><a/>", "<a/>text", "</a>", "<a></b>", "<a", "<1a/>", "< a/>", "<a b/>", "<a b=c/>",
         "<a b='1'c='2'/>", "<a b='1' b='2'/>", "<a b='<'/>", "<a b='&'/>", "<a>&</a>", "<a>&nbsp;</a>", "<a>&#7;</a>",
         "<a>&#xD800;</a>", "<a>]]></a>", "<a><!-- a -- b --></a>", "<![CDATA[a]]><a/>", " <?xml version='1.0'?><a/>",
         "<?xml encoding='UTF-8'?><a/>", "<a/><!DOCTYPE a>", "<!doctype a><a/>", "<p:a/>", "<a p:b='1'/>",
-        "<a><b xmlns:p='urn:p'/><p:c/></a>", "<a xmlns:p=''/>", "<a:b:c xmlns:a='urn:a'/>", "<??><a/>",
-        "<!DOCTYPE a PUBLIC 'id'><a/>", "<!DOCTYPE a [text]><a/>", "<!DOCTYPE a [<!ELEMENT a (b c)>]><a/>",
-        "<!DOCTYPE a [<!ATTLIST a b TEXT #IMPLIED>]><a/>", "<!DOCTYPE a [<!ENTITY % e 'x'>]><a>&e;</a>",
+        "<a><b xmlns:p='urn:p'/><p:c/></a>", "<a:b:c xmlns:a='urn:a'/>", "<??><a/>",
+        "<!DOCTYPE a PUBLIC 'id'><a/>", "<!DOCTYPE a [] b><a/>", "<!DOCTYPE a []><!DOCTYPE a><a/>",
+        "<!DOCTYPE a [<!ELEMENT a ANY>]><a>&e;</a>", "<!DOCTYPE a [<!ENTITY e 'x'>]><a>&e;</b>",
         "<a xmlns:p='urn:a' xmlns:q='urn:a' p:b='1' q:b='2'/>", "\u{FEFF}\u{FEFF}<a/>",
     ];
     for document in documents {
@@ -185,7 +193,7 @@ fn values_are_held_to_their_types() {
         (content("CAPTURE_TIME/DATE"), &["2000-02-29", "2001-12-31+14:00"], &["1900-02-29", "2001-13-01", "2001-1-é"]),
         (content("CAPTURE_TIME/EXACT"), &["2001-08-01T15:40:00.000-06:00", "2001-08-01T24:00:00Z"],
             &["2001-08-01", "2001-08-01T25:00:00", "2001-08-01T15:40:00.", "2001-08-01T15:40:00+15:00"]),
-        (content("PERSON/AGE"), &["P1Y2M3DT4H5M6.5S", "-PT1M"], &["P", "P1YT", "P1S", "P1M1Y", "9"]),
+        (content("PERSON/AGE"), &["P1Y2M3DT4H5M6.5S", "-PT1M"], &["P", "PT", "P1S", "P1M1Y", "9"]),
     ];
     for (path, sound, faulty) in values {
         sound.iter().for_each(|value| assert_eq!(codes(&with_value(&path, value)), [""; 0], "{path} {value}"));

@@ -4,7 +4,6 @@
 //! new file will have them if nothing before them has changed its size. Anything with a fault stays text, so that
 //! the builder finds the fault and names its place.
 
-mod aside;
 mod scanner;
 mod windows;
 mod worker;
@@ -12,12 +11,11 @@ mod worker;
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, Read};
-use std::sync::Mutex;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Mutex, PoisonError};
 
 use jpxml_walk::Input;
 
-use self::aside::Aside;
 use self::scanner::Scanner;
 use self::windows::{PipeWindows, Window};
 use self::worker::{Converted, Worker};
@@ -59,6 +57,7 @@ pub(super) struct Remains {
     pub(super) excerpts: Excerpts,
     /// The text around them.
     pub(super) text: Input<'static>,
+    /// The decoded bytes whose place in the new file is not known.
     pub(super) aside: Input<'static>,
     pub(super) document_size: u64,
 }
@@ -84,7 +83,7 @@ impl Ahead<'_> {
     }
 
     pub(super) fn of_pipe(&self, pipe: impl Read + Send, scratch: &Scratch) -> Result<Remains, Error> {
-        let aside = Aside::new(scratch.clone());
+        let aside = Mutex::new(Spool::new(scratch.clone()));
         let spare = Mutex::default();
         let windows = PipeWindows {
             pipe,
@@ -96,7 +95,8 @@ impl Ahead<'_> {
         };
         let joined = self.run(windows, Some(&aside), Spool::new(scratch.clone()), |text| lock(&spare).push(text))?;
         let Joined { excerpts, text, next_start, .. } = joined;
-        Ok(Remains { excerpts, text: text.finish()?, aside: aside.finish()?, document_size: next_start as u64 })
+        let aside = aside.into_inner().unwrap_or_else(PoisonError::into_inner).finish()?;
+        Ok(Remains { excerpts, text: text.finish()?, aside, document_size: next_start as u64 })
     }
 
     fn scanner(&self) -> Scanner {
@@ -107,7 +107,7 @@ impl Ahead<'_> {
     fn run<T: AsRef<[u8]> + Send>(
         &self,
         windows: impl Iterator<Item = Result<Window<T>, Error>> + Send,
-        aside: Option<&Aside>,
+        aside: Option<&Mutex<Spool>>,
         text: Spool,
         recycle: impl Fn(T) + Sync,
     ) -> Result<Joined, Error> {
@@ -132,7 +132,7 @@ impl Ahead<'_> {
             Ok(())
         };
         run_in_order(windows, convert, Sink::Writer(&mut io::sink()))?;
-        Ok(joined.into_inner().unwrap_or_else(std::sync::PoisonError::into_inner))
+        Ok(joined.into_inner().unwrap_or_else(PoisonError::into_inner))
     }
 }
 

@@ -4,11 +4,10 @@ use std::fs::File;
 use std::ops::Range;
 use std::sync::Mutex;
 
-use super::aside::Aside;
 use super::scanner::{Scanner, Step, StepKind};
 use crate::Error;
 use crate::document::{Excerpt, Excerpts, Store};
-use crate::output::{Buffer, lock, write_at};
+use crate::output::{Buffer, Spool, lock, write_at};
 use crate::rebuild::builder::{Surroundings, UneditedFrame};
 use crate::rebuild::payload;
 
@@ -25,7 +24,7 @@ pub(super) struct Worker<'a> {
     /// With the lock that keeps its position from changing between a seek and a write.
     out: Option<(&'a File, &'a Mutex<()>)>,
     /// Only for a pipe.
-    aside: Option<&'a Aside>,
+    aside: Option<&'a Mutex<Spool>>,
     /// Bytes that have yet to be written, and their offset.
     bytes: &'a mut Buffer,
     offset: u64,
@@ -38,7 +37,7 @@ impl<'a> Worker<'a> {
     pub(super) fn new(
         surroundings: &'a Surroundings<'a>,
         out: Option<(&'a File, &'a Mutex<()>)>,
-        aside: Option<&'a Aside>,
+        aside: Option<&'a Mutex<Spool>>,
         bytes: &'a mut Buffer,
     ) -> Self {
         Self { surroundings, out, aside, bytes, offset: 0, converted: Converted::default(), passed: 0 }
@@ -117,7 +116,12 @@ impl<'a> Worker<'a> {
             let text = frame.start + step.text.start..frame.start + step.text.end;
             let size_before = self.bytes.len();
             if payload::decode_groups(&window[text.clone()], &step.expected, self.bytes) {
-                let stored = aside.push(&self.bytes.bytes()[size_before..])?;
+                let stored = {
+                    let mut aside = lock(aside);
+                    let start = aside.size();
+                    aside.push(&self.bytes.bytes()[size_before..])?;
+                    start..aside.size()
+                };
                 let excerpt = self.leave_out(window, text, Store::Aside, stored);
                 self.converted.excerpts.push(excerpt);
             }

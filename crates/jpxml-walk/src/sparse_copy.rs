@@ -1,29 +1,35 @@
-//! Decides which bytes of a stream a walk will read. Where the structure is in any doubt, that is all of them.
+//! Copies from a pipe only the bytes that a walk will read. Where the structure is in any doubt, that is all of them.
 
+use std::fs::File;
 use std::io::Read;
 
 use jpxml_codestream::marker::{EOC, SOD, SOT, has_segment};
 use jpxml_codestream::search::is_in_sop;
 
-use super::spool::Spool;
+use crate::input::{Blocking, Spool};
 use crate::layout::is_known_box;
 use crate::mxf::{self, Class};
-use crate::{BoxHeader, Error, Expand, Format, FourCc};
+use crate::{BoxHeader, Error, Expand, Format, FourCc, Input};
 
 /// More than a format is recognised by.
 const START_SIZE: usize = 512;
 
-/// Passes the whole stream.
-pub(super) fn sift(spool: &mut Spool<'_, impl Read>, expand: Expand) -> Result<(), Error> {
-    let start = spool.peek(START_SIZE)?;
-    let starts_with_known_box = box_header(start).is_some_and(|(code, ..)| is_known_box(code));
-    match Format::of(start) {
-        Ok(Format::Boxes) if starts_with_known_box => boxes(spool, expand)?,
-        Ok(Format::Codestream) if !expand.packets => codestream(spool, u64::MAX)?,
-        Ok(Format::Mxf) if !expand.frames => packets(spool)?,
-        _ => {}
+impl Input<'static> {
+    /// As [`Input::from_reader`], with holes in place of the payloads that a walk with `expand` does not read.
+    #[doc(hidden)]
+    pub fn without_payloads(pipe: &File, expand: Expand) -> Result<Self, Error> {
+        let mut spool = Spool::new(Blocking(pipe), Some(pipe));
+        let start = spool.peek(START_SIZE)?;
+        let starts_with_known_box = box_header(start).is_some_and(|(code, ..)| is_known_box(code));
+        match Format::of(start) {
+            Ok(Format::Boxes) if starts_with_known_box => boxes(&mut spool, expand)?,
+            Ok(Format::Codestream) if !expand.packets => codestream(&mut spool, u64::MAX)?,
+            Ok(Format::Mxf) if !expand.frames => packets(&mut spool)?,
+            _ => {}
+        }
+        spool.keep(u64::MAX)?;
+        Self::from_spool(spool)
     }
-    spool.keep(u64::MAX)
 }
 
 /// The type, the size of the header and the size of the box, which is `u64::MAX` if it runs to the end.
