@@ -26,6 +26,7 @@ mod extended;
 mod family;
 mod field;
 mod file;
+mod frames;
 mod items;
 mod jp2;
 mod jpm;

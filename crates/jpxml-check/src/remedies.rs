@@ -22,7 +22,7 @@ pub(crate) fn note<'a>(walker: &'a Walker<'a>, format: &str, framing: &Framing, 
         ));
     }
     let root = walker.root();
-    let has_tracks = walker.movie().tracks.iter().any(|track| !track.chunk_offsets.is_empty());
+    let has_tracks = walker.movie().traks.iter().any(|track| !track.chunk_offsets.is_empty());
     if framing.has_media && !has_tracks && has_error(&movie::MOVIE_BOX_MISSING) {
         // Frames start early, and a check must not search a whole movie of another codec.
         if Finder::new(walker.input(), 0..root.size().min(256 << 20)).next().is_some() {

@@ -20,7 +20,6 @@
 mod attributes;
 mod error;
 mod location;
-mod meaning;
 mod pictures;
 mod resolver;
 #[cfg(feature = "xpath")]
@@ -39,8 +38,8 @@ pub use xpath::{Arena, Dialect, Extent, Listener, RuleError, Rules};
 #[doc(hidden)]
 pub use {
     attributes::{Attribute, NAMESPACE, attributes, root_name},
+    jpxml_walk::meaning::{Meanings, pixels_per_inch, rounded, tiff_meaning},
     location::Positions,
-    meaning::{Meanings, label, pixels_per_inch, rounded, tiff_meaning},
     pictures::{boxed, header_box},
     resolver::Resolver,
 };

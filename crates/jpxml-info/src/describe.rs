@@ -1,10 +1,10 @@
 //! Chooses the readers for a file.
 
-use jpxml_walk::{DefectKind, Error, Event, Expand, Format, Input, Walker};
+use jpxml_walk::{Error, Expand, Format, Input, Walker};
 
 use crate::reading::Reading;
-use crate::words::SEE_CHECK;
-use crate::{Info, movie, mxf, stills, tiff};
+use crate::tracks::Tracks;
+use crate::{Info, container, stills, tiff};
 
 /// Describes files. It reads the headers of every frame, and the packets of about 128 MiB of each picture at most.
 #[derive(Clone, Copy, Debug, Default)]
@@ -30,16 +30,17 @@ impl Describe {
         let size = input.bytes().len() as u64;
         let mut info = Info { format: jpxml_check::format_name(&walker), size, ..Info::default() };
         let mut reading = Reading::new(input, self.examines_all);
+        let tracks = Tracks::read(&walker, &mut reading);
         match walker.format() {
-            Format::Mxf => mxf::describe(&walker, &mut reading, &mut info),
+            Format::Mxf => container::describe_mxf(&walker, &mut info),
             Format::Tiff | Format::JpegXr => tiff::describe(&walker, &mut reading, &mut info),
             Format::Boxes => {
-                walker.root().events().for_each(|event| note_damage(&event, &mut reading));
                 stills::describe(&walker, &mut reading, &mut info);
-                movie::describe(&walker, &mut reading, &mut info);
+                container::describe_boxes(&walker, &mut reading, &mut info);
             }
             _ => stills::describe(&walker, &mut reading, &mut info),
         }
+        tracks.describe(&mut reading, &mut info);
         if walker.format() != Format::Mxf {
             info.metadata = jpxml_check::metadata(input)?;
         }
@@ -47,12 +48,4 @@ impl Describe {
         input.verify()?;
         Ok(info)
     }
-}
-
-pub(crate) fn note_damage(event: &Event<'_>, reading: &mut Reading<'_>) {
-    let Event::Defect(defect) = event else { return };
-    reading.has_damage = true;
-    let fault =
-        if defect.kind == DefectKind::TrailingBytes { "ends with stray bytes" } else { "is damaged or cut short" };
-    reading.note(format!("The file {fault}{SEE_CHECK}"));
 }

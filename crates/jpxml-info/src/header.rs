@@ -1,6 +1,6 @@
 //! The colour space and the resolution in the header boxes of a picture (Part 1, I.5.3).
 
-use jpxml_index::{Meanings, pixels_per_inch};
+use jpxml_walk::meaning::{Meanings, pixels_per_inch};
 use jpxml_walk::{Element, Format, Input, Walker};
 
 use crate::Picture;

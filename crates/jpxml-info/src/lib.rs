@@ -11,16 +11,16 @@
 //! ```
 
 mod coding;
+mod container;
 mod describe;
 mod header;
 mod info;
 mod loss;
-mod movie;
-mod mxf;
 mod reading;
 mod series;
 mod stills;
 mod tiff;
+mod tracks;
 
 // For the command, and free to change in any release.
 #[doc(hidden)]

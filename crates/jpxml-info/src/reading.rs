@@ -3,7 +3,9 @@
 use std::ops::Range;
 
 use jpxml_check::budget::Budget;
-use jpxml_walk::Input;
+use jpxml_walk::{Defect, DefectKind, Input};
+
+use crate::words::SEE_CHECK;
 
 pub(crate) struct Reading<'a> {
     pub(crate) input: &'a Input<'a>,
@@ -27,6 +29,14 @@ impl<'a> Reading<'a> {
         if self.notes.len() < MOST_NOTES && !self.notes.contains(&note) {
             self.notes.push(note);
         }
+    }
+
+    /// For damage at the top level of the file.
+    pub(crate) fn note_damage(&mut self, defect: &Defect) {
+        self.has_damage = true;
+        let fault =
+            if defect.kind == DefectKind::TrailingBytes { "ends with stray bytes" } else { "is damaged or cut short" };
+        self.note(format!("The file {fault}{SEE_CHECK}"));
     }
 
     /// Whether so many more bytes may be read. Any number of pointers can lead to the same ones.

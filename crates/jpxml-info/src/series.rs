@@ -1,9 +1,9 @@
 //! Reads the headers of every frame of a picture, and the packets of some.
 
-use jpxml_check::profiles::Rate;
 use jpxml_codestream::{Census, Gap, Grid, Outline};
 use jpxml_walk::Input;
 use jpxml_walk::pictures::{self, Source};
+use jpxml_walk::tracks::Rate;
 
 use crate::coding::writer_of;
 use crate::loss::{Coverage, Transforms};
@@ -17,8 +17,9 @@ pub(crate) const EXAMINED_BYTES: u64 = 128 << 20;
 /// Of a larger one, unless all are wanted, at most so many evenly spaced frames are, with about that many bytes.
 const MOST_EXAMINED: usize = 128;
 
+/// A frame whose packets may be examined at the end.
 #[derive(Clone)]
-struct Frame<'a> {
+struct KeptFrame<'a> {
     number: u64,
     size: u64,
     fields: Vec<pictures::Picture<'a>>,
@@ -41,10 +42,10 @@ pub(crate) struct Series<'a> {
     transforms: Transforms,
     census: Census,
     /// Every frame whose place among the readable ones is a multiple of 2 to the power `spacing`, and the extremes.
-    spaced: Vec<Frame<'a>>,
+    spaced: Vec<KeptFrame<'a>>,
     spacing: u32,
-    largest: Option<Frame<'a>>,
-    smallest: Option<Frame<'a>>,
+    largest: Option<KeptFrame<'a>>,
+    smallest: Option<KeptFrame<'a>>,
     /// The header boxes of its first codestream.
     pub(crate) headers: Vec<&'a [u8]>,
 }
@@ -111,7 +112,7 @@ impl<'a> Series<'a> {
         } else if reading.examines_all || self.is_small && self.transforms.is_reversible() != Some(false) {
             self.examine(&fields, reading.input);
         } else {
-            self.remember(Frame { number, size, fields });
+            self.remember(KeptFrame { number, size, fields });
         }
     }
 
@@ -156,7 +157,7 @@ impl<'a> Series<'a> {
         Some(())
     }
 
-    fn remember(&mut self, frame: Frame<'a>) {
+    fn remember(&mut self, frame: KeptFrame<'a>) {
         // An encoder that has a limit cuts the largest frames first.
         if self.largest.as_ref().is_none_or(|largest| largest.size < frame.size) {
             self.largest = Some(frame.clone());
@@ -192,18 +193,17 @@ impl<'a> Series<'a> {
         }
     }
 
-    /// Gives it a timing. `seconds` is the length of the track, if that is stated.
-    pub(crate) fn time(&mut self, rate: Rate, frames_per_unit: u64, is_rate_variable: bool, seconds: Option<f64>) {
-        let seconds = seconds.unwrap_or(self.count() as f64 / rate.per_second());
+    /// Gives it a timing. `peak` is the highest bit rate of one frame, and its number.
+    pub(crate) fn time(&mut self, rate: Rate, is_rate_variable: bool, seconds: f64, peak: (f64, u64)) {
         self.picture.charts.rate = (!is_rate_variable).then_some(rate);
         self.picture.motion = Some(Motion {
-            frame_rate: rate.per_second() / frames_per_unit as f64,
+            frame_rate: rate.units,
             is_rate_variable,
-            frames_per_unit,
+            frames_per_unit: rate.frames_per_unit,
             seconds,
             average_bit_rate: if seconds > 0.0 { 8.0 * self.picture.bytes as f64 / seconds } else { 0.0 },
-            peak_bit_rate: 8.0 * self.peak.0 as f64 * rate.per_second(),
-            peak_frame: self.peak.1,
+            peak_bit_rate: peak.0,
+            peak_frame: peak.1,
         });
     }
 

@@ -54,7 +54,7 @@ fn other_coding(headers: &[&[u8]]) -> Option<String> {
         let walker = Walker::with_format(&input, Format::Boxes);
         let ihdr = walker.root().find("ihdr")?;
         let field = ihdr.find("compression")?;
-        Some((field.number()?, jpxml_index::Meanings::default().of(&ihdr, &field)))
+        Some((field.number()?, jpxml_walk::meaning::Meanings::default().of(&ihdr, &field)))
     });
     let (code, name) = stated.filter(|(code, _)| *code != JPEG_2000)?;
     Some(name.unwrap_or_else(|| format!("compression {code}")))

@@ -3,11 +3,10 @@
 use std::collections::BTreeMap;
 
 use jpxml_codestream::Rectangle;
-use jpxml_index::tiff_meaning;
+use jpxml_walk::meaning::tiff_meaning;
 use jpxml_walk::tiff::{COMPRESSION, CodedSegment, Dialect, Entry, coded_segments};
-use jpxml_walk::{Walker, pictures};
+use jpxml_walk::{Event, Walker, pictures};
 
-use crate::describe::note_damage;
 use crate::reading::Reading;
 use crate::series::{EXAMINED_BYTES, Series};
 use crate::words::short_text;
@@ -34,7 +33,11 @@ struct Directory<'a> {
 pub(crate) fn describe<'a>(walker: &'a Walker<'a>, reading: &mut Reading<'a>, info: &mut Info) {
     let bytes = reading.input.bytes();
     let Some(dialect) = Dialect::of(bytes) else { return };
-    walker.root().events().for_each(|event| note_damage(&event, reading));
+    for event in walker.root().events() {
+        if let Event::Defect(defect) = event {
+            reading.note_damage(&defect);
+        }
+    }
     let by_directory = coded_segments(walker).chunk_by(|segment, next| segment.directory == next.directory);
     let segments: BTreeMap<_, _> = by_directory.map(|own| (own[0].directory, own)).collect();
     for (number, ifd) in (1..).zip(walker.root().children().filter(|part| part.name() == "ifd")) {

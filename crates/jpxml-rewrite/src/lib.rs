@@ -16,7 +16,6 @@
 mod document;
 mod draft;
 mod error;
-mod inner;
 mod parallel;
 mod repack;
 mod repair;

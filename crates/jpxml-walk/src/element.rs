@@ -6,7 +6,7 @@ use jpxml_codestream::lengths;
 
 use crate::layout::{Context, Form, Group, Role, box_layout, marker_layout};
 use crate::media::Claim;
-use crate::mxf::{KEY_SIZE, Key, Klv, Tagged};
+use crate::mxf::{Essence, KEY_SIZE, Key, Klv, Tagged};
 use crate::read::{Children, Events, Framing, Packet, big_endian};
 use crate::{FourCc, Name, Value, Walker, tiff};
 
@@ -48,6 +48,27 @@ pub struct Element<'a> {
 #[derive(Clone, Copy, PartialEq)]
 pub struct MarkerContext(u64, Context);
 
+/// An element without its walker, so that the walker itself can keep it.
+#[derive(Clone, Copy)]
+pub(crate) struct Detached {
+    name: Name,
+    pub(crate) offset: u64,
+    size: u64,
+    shape: Shape,
+}
+
+impl Default for Detached {
+    fn default() -> Self {
+        Self { name: Name::Word("content"), offset: 0, size: 0, shape: Shape::Bytes(Form::Payload) }
+    }
+}
+
+impl Detached {
+    pub(crate) fn attach<'a>(self, walker: &'a Walker<'a>) -> Element<'a> {
+        Element { walker, name: self.name, offset: self.offset, size: self.size, shape: self.shape }
+    }
+}
+
 /// What it takes to read an element's value or children later.
 #[derive(Clone, Copy)]
 pub(crate) enum Shape {
@@ -72,6 +93,10 @@ impl<'a> Element<'a> {
 
     pub(crate) fn payload(walker: &'a Walker<'a>, name: &'static str, range: Range<u64>) -> Self {
         Self::new(walker, name, range, Shape::Bytes(Form::Payload))
+    }
+
+    pub(crate) fn detach(&self) -> Detached {
+        Detached { name: self.name, offset: self.offset, size: self.size, shape: self.shape }
     }
 
     /// The element's name.
@@ -227,6 +252,11 @@ impl<'a> Element<'a> {
         self.children().filter(move |child| child.is_box(&code))
     }
 
+    /// Its child boxes of any type.
+    pub fn child_boxes(&self) -> impl Iterator<Item = Self> + use<'a> {
+        self.children().filter(|child| child.kind() == Kind::Box)
+    }
+
     /// Whether it is a `sample`, a `chunk` or a `fragment`.
     #[inline]
     pub fn is_media(&self) -> bool {
@@ -291,6 +321,12 @@ impl<'a> Element<'a> {
     #[inline]
     pub fn klv(&self) -> Option<Klv> {
         if let Shape::Klv(klv) = self.shape { Some(klv) } else { None }
+    }
+
+    /// The place of an essence element in its track, if frames are counted.
+    #[inline]
+    pub fn essence(&self) -> Option<Essence> {
+        self.klv()?.essence()
     }
 
     /// The stored key of a KLV packet.

@@ -33,6 +33,8 @@ mod walker;
 #[doc(hidden)]
 pub mod layout;
 #[doc(hidden)]
+pub mod meaning;
+#[doc(hidden)]
 pub mod media;
 #[doc(hidden)]
 pub mod mxf;
@@ -42,6 +44,8 @@ pub mod pictures;
 pub mod scan;
 #[doc(hidden)]
 pub mod tiff;
+#[doc(hidden)]
+pub mod tracks;
 
 pub use defect::{Defect, DefectKind};
 pub use element::{Element, Kind};

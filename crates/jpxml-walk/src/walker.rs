@@ -111,7 +111,8 @@ impl<'a> Walker<'a> {
     }
 
     /// A range of the file that holds boxes or a codestream.
-    pub(crate) fn fragment_at(&'a self, range: Range<u64>) -> Element<'a> {
+    #[doc(hidden)]
+    pub fn fragment_at(&'a self, range: Range<u64>) -> Element<'a> {
         let is_opened = self.expand.codestream || self.slice(range.clone()).starts_with(crate::SIGNATURE_BOX);
         Element::new(self, "fragment", range, Shape::Media(Claim::of_fragment(is_opened)))
     }
@@ -125,7 +126,8 @@ impl<'a> Walker<'a> {
     /// The tracks of the file; none if it is not a movie.
     #[doc(hidden)]
     pub fn movie(&'a self) -> &'a Movie {
-        self.movie.get_or_init(|| Movie::read(self.root()))
+        self.movie
+            .get_or_init(|| if self.format == Format::Boxes { Movie::read(self.root()) } else { Movie::default() })
     }
 
     /// The tracks of an MXF file.

@@ -114,7 +114,7 @@ impl Tracer<'_> {
         let header = BoxHeader::at(bytes, offset).or_else(|| {
             // LBox is 1, and the box is too short to have XLBox.
             let code = FourCc(*bytes.get(offset as usize + 4..)?.first_chunk()?);
-            Some(BoxHeader { offset, code, length: 1, size: 8 }).filter(has_short_layout)
+            Some(BoxHeader { offset, code, length: 1, size: 8, is_swapped: false }).filter(has_short_layout)
         });
         let header = header.filter(|header| header.code.is_printable())?;
         // An LBox that has become 1 makes the start of the body pass for XLBox.
@@ -387,7 +387,7 @@ impl Tracer<'_> {
             return believed;
         }
         let is_fragmented = self.chain(moov + 8..header.offset).any(|child| child.code == b"mvex");
-        let chunks = self.walker.movie().tracks.iter().flat_map(|track| track.chunks(self.input));
+        let chunks = self.walker.movie().traks.iter().flat_map(|track| track.chunks(self.input));
         let media_end = chunks.map(|chunk| chunk.offset.saturating_add(chunk.size)).max().unwrap_or(0);
         let unclaimed = if header.is_open() { media_end.clamp(body.start, limit)..limit } else { body };
         if is_fragmented && let Some(next) = self.whole_boxes(unclaimed, b"moof", b"mfhd").next() {

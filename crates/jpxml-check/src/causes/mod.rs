@@ -84,7 +84,7 @@ pub(crate) fn replace_symptoms<'a>(walker: &'a Walker<'a>, framing: &Framing, lo
             "the length of 'mdat' is {}{how} and should be {size}, as a whole {hidden:?} is at offset {end}; {MENDABLE}",
             header.length
         );
-    } else if let Some(track) = walker.movie().tracks.iter().find(|track| has_wrapped_offsets(track, walker.input())) {
+    } else if let Some(track) = walker.movie().traks.iter().find(|track| has_wrapped_offsets(track, walker.input())) {
         let stored = track.table_chunks(walker.input());
         let first =
             stored.zip(unwrapped_chunks(track, walker.input())).find(|(stored, real)| stored.offset != real.offset);

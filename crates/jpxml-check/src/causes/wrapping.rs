@@ -1,8 +1,9 @@
 //! Offsets that a writer has cut down to 32 bits.
 
 use jpxml_codestream::marker::CODESTREAM_START;
-use jpxml_walk::media::{Chunk, SampleEntry, Track};
+use jpxml_walk::media::{Chunk, Trak};
 use jpxml_walk::tiff::Dialect;
+use jpxml_walk::tracks::Description;
 use jpxml_walk::{BoxHeader, Input};
 
 const WRAP: u64 = 1 << 32;
@@ -10,7 +11,7 @@ const WRAP: u64 = 1 << 32;
 const LONGEST_GAP: u64 = 1 << 30;
 
 /// The chunks of a track, each at the first place after the one before that has the low 32 bits of its offset.
-pub fn unwrapped_chunks<'a>(track: &'a Track, input: &'a Input<'a>) -> impl Iterator<Item = Chunk> + use<'a> {
+pub fn unwrapped_chunks<'a>(track: &'a Trak, input: &'a Input<'a>) -> impl Iterator<Item = Chunk> + use<'a> {
     let mut previous = 0;
     track.table_chunks(input).map(move |chunk| {
         let distance = chunk.offset.wrapping_sub(previous) % WRAP;
@@ -20,7 +21,7 @@ pub fn unwrapped_chunks<'a>(track: &'a Track, input: &'a Input<'a>) -> impl Iter
 }
 
 /// Whether the offsets of a track make sense only when they are unwrapped.
-pub fn has_wrapped_offsets(track: &Track, input: &Input<'_>) -> bool {
+pub fn has_wrapped_offsets(track: &Trak, input: &Input<'_>) -> bool {
     let file_size = input.bytes().len() as u64;
     let (_, width) = track.chunk_offsets.place(0);
     if file_size <= WRAP || width != 32 {
@@ -36,7 +37,7 @@ pub fn has_wrapped_offsets(track: &Track, input: &Input<'_>) -> bool {
         if previous_end.is_some_and(|end| chunk.offset.abs_diff(end) > LONGEST_GAP) && chunk.offset >= WRAP {
             return false;
         }
-        let is_picture = track.entry(chunk.description).is_some_and(SampleEntry::has_whole_codestreams);
+        let is_picture = track.entry(chunk.description).is_some_and(Description::has_whole_codestreams);
         if !is_wrapped && chunk.offset >= WRAP {
             if is_picture && !starts_picture(input, chunk.offset) {
                 return false;

@@ -1,6 +1,7 @@
 //! The durations in the headers against the samples and the edits (Part 12, 8.2.2, 8.3.2 and 8.4.2).
 
 use jpxml_walk::Element;
+use jpxml_walk::media::sample_table;
 
 use crate::field::{field, fields};
 use crate::log::Log;
@@ -43,7 +44,7 @@ pub(super) fn check(moov: &Element<'_>, log: &mut Log) {
 fn check_track(trak: &Element<'_>, movie_scale: f64, log: &mut Log) -> Option<Duration> {
     let mdhd = trak.find("mdia/mdhd")?;
     let media_scale = time_scale(&mdhd)?;
-    let mut duration = of_samples(&trak.find("mdia/minf/stbl")?, media_scale)?;
+    let mut duration = of_samples(&sample_table(trak)?, media_scale)?;
     let mut source = "'stts' adds up to";
     compare(&mdhd, media_scale, duration, source, log);
     if let Some(elst) = trak.find("edts/elst") {

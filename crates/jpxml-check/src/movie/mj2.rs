@@ -28,8 +28,8 @@ pub(super) fn check_brands(outline: &Outline<'_>, log: &mut Log) {
 
 /// Part 3, 4.4.
 pub(super) fn require_video(moov: &Element<'_>, log: &mut Log) {
-    let mut videos = moov.walker().movie().tracks.iter().filter(|track| track.handler == b"vide");
-    let has_video = videos.any(|track| track.entries.iter().any(|entry| entry.code == b"mjp2"));
+    let mut videos = moov.walker().movie().traks.iter().filter(|track| track.handler == b"vide");
+    let has_video = videos.any(|track| track.entries.iter().any(|entry| entry.codec == "mjp2"));
     // A cut, or the lack of any track, has been reported.
     if !has_video && moov.missing() == 0 && moov.find("trak").is_some() {
         report!(log, VIDEO_TRACK_MISSING, moov.offset(), "no video track has an 'mjp2' sample entry; expected one");

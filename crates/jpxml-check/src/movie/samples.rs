@@ -1,6 +1,6 @@
 //! Where the tables put the samples of each track.
 
-use jpxml_walk::media::{Chunk, Sample, Sizes, Track};
+use jpxml_walk::media::{Chunk, Sample, Sizes, Trak};
 use jpxml_walk::{DefectKind, Element, Event, Input};
 
 use super::frames;
@@ -10,7 +10,7 @@ use crate::rules::movie::*;
 
 pub(super) fn check(root: &Element<'_>, checker: &mut Checker<'_>) {
     let (walker, mut are_all_inside) = (root.walker(), true);
-    for track in &walker.movie().tracks {
+    for track in &walker.movie().traks {
         checker.log.track = Some(track.id);
         are_all_inside &= check_places(track, walker.input(), checker.log);
         check_sample_units(track, walker.input(), checker.log);
@@ -19,9 +19,9 @@ pub(super) fn check(root: &Element<'_>, checker: &mut Checker<'_>) {
         }
     }
     checker.log.track = None;
-    frames::check(root, checker);
+    frames::check(walker, checker);
     // Samples that are outside the file are outside `mdat` too, which need not be said again.
-    if are_all_inside && !walker.movie().tracks.is_empty() {
+    if are_all_inside && !walker.movie().traks.is_empty() {
         for event in root.boxes(b"mdat").flat_map(|mdat| mdat.events()) {
             if let Event::Defect(defect) = event {
                 let rule =
@@ -33,7 +33,7 @@ pub(super) fn check(root: &Element<'_>, checker: &mut Checker<'_>) {
 }
 
 /// Says whether all the samples are inside the file.
-fn check_places(track: &Track, input: &Input<'_>, log: &mut Log) -> bool {
+fn check_places(track: &Trak, input: &Input<'_>, log: &mut Log) -> bool {
     let (file_size, entries) = (input.bytes().len() as u64, track.entries.len());
     let (mut are_all_inside, mut is_external) = (true, false);
     for chunk in track.chunks(input).filter(|chunk| chunk.sample_count > 0) {
@@ -67,7 +67,7 @@ fn check_places(track: &Track, input: &Input<'_>, log: &mut Log) -> bool {
 }
 
 /// The first sample speaks for the rest of its track.
-fn check_sample_units(track: &Track, input: &Input<'_>, log: &mut Log) {
+fn check_sample_units(track: &Trak, input: &Input<'_>, log: &mut Log) {
     if track.entries.iter().all(|entry| entry.sample_unit().is_none()) {
         return;
     }
@@ -90,7 +90,7 @@ fn check_sample_units(track: &Track, input: &Input<'_>, log: &mut Log) {
 }
 
 /// The walker sizes a chunk by its sample entry where the two disagree. A size of 1 is QuickTime's way to give none.
-fn check_sound_sizes(track: &Track, input: &Input<'_>, log: &mut Log) {
+fn check_sound_sizes(track: &Trak, input: &Input<'_>, log: &mut Log) {
     for chunk in track.chunks(input).filter(|chunk| !matches!(chunk.sizes, Sizes::Same(1))) {
         let Chunk { size, pointer, .. } = chunk;
         let listed = chunk.sizes.total(input, chunk.sample_count);

@@ -4,10 +4,9 @@ use std::collections::BTreeMap;
 
 use jpxml_codestream::marker::COD;
 use jpxml_codestream::{Profile, Size as Stored};
-use jpxml_walk::mxf::{Track, Wrapping, number_of, value_of, values_of};
+use jpxml_walk::mxf::{SourceTrack, Wrapping, label_of, number_of, value_of, values_of};
 use jpxml_walk::{Element, Name, Walker};
 
-use super::metadata::sets_at;
 use crate::codestream::Size;
 use crate::log::Log;
 use crate::rules::mxf::*;
@@ -16,7 +15,9 @@ use crate::rules::mxf::*;
 const SIZ_FIELDS: [&str; 10] = ["Rsiz", "Xsiz", "Ysiz", "XOsiz", "YOsiz", "XTsiz", "YTsiz", "XTOsiz", "YTOsiz", "Csiz"];
 
 pub(super) struct Description<'a> {
-    track: &'a Track,
+    wrapping: Option<Wrapping>,
+    /// The Rsiz that `PictureCompression` stands for.
+    profile: Option<u16>,
     /// The stored, the sampled and the display size, as far as they are given.
     sizes: Vec<[u64; 2]>,
     is_interlaced: bool,
@@ -29,19 +30,17 @@ pub(super) struct Description<'a> {
 
 /// By the IDs of the tracks.
 pub(super) fn of_tracks<'a>(walker: &'a Walker<'a>) -> BTreeMap<u32, Description<'a>> {
-    let tracks = &walker.mxf().tracks;
-    let offsets =
-        tracks.iter().flat_map(|track| track.descriptor.jpeg2000.into_iter().chain([track.descriptor.offset]));
-    let sets = sets_at(walker, &offsets.collect());
-    let describe = |track: &'a Track| {
-        let descriptor = sets.get(&track.descriptor.offset)?;
-        let sub = track.descriptor.jpeg2000.and_then(|offset| sets.get(&offset));
+    let describe = |track: &SourceTrack| {
+        let descriptor = &track.descriptor.set(walker)?;
+        let sub = track.descriptor.jpeg2000_set(walker);
+        let sub = sub.as_ref();
         let size = |kind: &str| {
             Some([number_of(descriptor, &format!("{kind}Width"))?, number_of(descriptor, &format!("{kind}Height"))?])
         };
         let components = sub.into_iter().flat_map(|sub| values_of(sub, "PictureComponentSizing"));
         let description = Description {
-            track,
+            wrapping: track.descriptor.wrapping,
+            profile: label_of(descriptor, "PictureCompression").and_then(|label| label.profile()),
             sizes: ["Stored", "Sampled", "Display"].into_iter().filter_map(size).collect(),
             is_interlaced: number_of(descriptor, "FrameLayout").is_some_and(|layout| layout != 0),
             depth: number_of(descriptor, "ComponentDepth"),
@@ -52,7 +51,7 @@ pub(super) fn of_tracks<'a>(walker: &'a Walker<'a>) -> BTreeMap<u32, Description
         };
         Some((track.id, description))
     };
-    tracks.iter().rev().filter_map(describe).collect()
+    walker.mxf().tracks.iter().rev().filter_map(describe).collect()
 }
 
 impl Description<'_> {
@@ -70,8 +69,7 @@ impl Description<'_> {
         const MACROBLOCK: u64 = 16;
         let width = size.across.extent();
         let height = size.down.extent();
-        let is_field =
-            field_count == 2 || matches!(self.track.descriptor.wrapping, Some(Wrapping::OneField | Wrapping::Fields));
+        let is_field = field_count == 2 || matches!(self.wrapping, Some(Wrapping::OneField | Wrapping::Fields));
         let fits = |[across, down]: [u64; 2], step: u64| {
             let is_near = |stated: u64, real: u64| stated == real || stated == real.next_multiple_of(step);
             let is_half = is_field && (down.abs_diff(2 * height) <= 1 || is_near(down, 2 * height));
@@ -91,13 +89,12 @@ impl Description<'_> {
     }
 
     fn compare_labels(&self, size: &Size<'_>, field_count: usize, log: &mut Log) {
-        let descriptor = &self.track.descriptor;
         let rsiz = size.stored.capabilities;
-        if let Some(named) = descriptor.compression.and_then(|label| label.profile()).filter(|named| *named != rsiz) {
+        if let Some(named) = self.profile.filter(|named| *named != rsiz) {
             let (named, own) = (Profile::of(named), Profile::of(rsiz));
             report!(log, LABEL_MISMATCH, size.offset, "Rsiz is 0x{rsiz:04X} ({own}); PictureCompression says {named}");
         }
-        let expected = match descriptor.wrapping {
+        let expected = match self.wrapping {
             Some(Wrapping::TwoFields) => 2,
             Some(Wrapping::OneField | Wrapping::Fields) => 1,
             _ => field_count,

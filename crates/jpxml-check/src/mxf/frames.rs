@@ -1,113 +1,68 @@
-//! Every JPEG 2000 frame, as a codestream and against its descriptor.
+//! The essence elements, the markers of each JPEG 2000 frame, and whether it agrees with its descriptor.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 
-use jpxml_walk::mxf::{Class, Holds, Key, Parts, samples};
-use jpxml_walk::{Element, Event, Kind, Walker, pictures};
+use jpxml_walk::mxf::Class;
+use jpxml_walk::{Element, Event, Kind, Walker};
 
 use super::descriptors::{self, Description};
+use crate::budget::Budget;
 use crate::checker::Reach;
 use crate::codestream::{self, Holder};
+use crate::frames;
 use crate::log::Log;
 use crate::rules::mxf::*;
 use crate::structure::{self, Zone};
-use crate::{coded, profiles, tasks};
 
-/// Gives the number of pictures in each track that has any.
-pub(super) fn check<'a>(walker: &'a Walker<'a>, reach: Reach<'_>, log: &mut Log) -> BTreeMap<u32, u64> {
-    let input = walker.input();
-    let descriptions = descriptors::of_tracks(walker);
-    let mut tally = Tally::default();
-    let elements = Parts::counting(walker).packets().filter(|(element, _)| tally.add(element));
-    let mut last_numbers = BTreeMap::new();
-    let frames = elements.flat_map(|(element, _)| samples(&element)).filter_map(|sample| {
-        let (track, number) = sample.track_and_number()?;
-        last_numbers.insert(track, number);
-        if !reach.is_quick && number == 1 {
-            input.expect_sequential();
-        }
-        Some(((sample, track, number), if reach.is_quick { 0 } else { sample.size() }))
-    });
-    tasks::check_each(frames, log, |(sample, track, number), reader, log| {
-        log.track = Some(*track);
-        log.frame = Some(*number);
-        check_frame(sample, descriptions.get(track), log);
-        let fields = pictures::in_essence(sample);
-        let rate = || profiles::Rate::of_essence(walker.mxf().track(*track)?);
-        profiles::check_frame(input, &fields, &rate, reach, log);
-        if !reach.is_quick {
-            fields.iter().for_each(|field| coded::check(input, field, reach, reader, log));
-        }
-    });
-    log.append(tally.log);
-    if tally.encrypted > 0 {
-        log.note(format_args!("The {} encrypted essence elements were not read.", tally.encrypted));
-    }
-    for track in walker
-        .mxf()
-        .tracks
-        .iter()
-        .filter(|track| track.descriptor.wrapping.is_none() && !last_numbers.contains_key(&track.id))
-    {
-        log.note(format_args!(
-            "Track {} ({}) is not JPEG 2000, so its essence was not read.",
-            track.id, track.descriptor.name
-        ));
-    }
-    tally.unread_pictures.extend(last_numbers);
-    tally.unread_pictures
-}
-
-/// What is known of the essence that is not read.
+/// What the essence elements of a file are.
 #[derive(Default)]
-struct Tally {
+pub(super) struct Elements {
     encrypted: u64,
-    /// The pictures that are encrypted or of another codec, by track.
-    unread_pictures: BTreeMap<u32, u64>,
-    log: Log,
+    /// The IDs of the tracks that have JPEG 2000 to read.
+    jpeg2000_tracks: BTreeSet<u32>,
 }
 
-impl Tally {
-    /// Says whether a packet has JPEG 2000 to read.
-    fn add(&mut self, element: &Element<'_>) -> bool {
-        let catalog = element.walker().mxf();
-        let Some(klv) = element.klv() else { return false };
-        if klv.class == Class::Encrypted {
-            self.encrypted += 1;
-            if let Some(track) =
-                element.encrypted_key().filter(Key::is_jpeg2000).and_then(|key| catalog.track_of(key, 0))
-            {
-                *self.unread_pictures.entry(track.id).or_default() += 1;
+impl Elements {
+    /// Checks a packet, if it is essence.
+    pub(super) fn add(&mut self, packet: &Element<'_>, log: &mut Log) {
+        self.encrypted += u64::from(packet.klv().is_some_and(|klv| klv.class == Class::Encrypted));
+        let Some(essence) = packet.essence().filter(|own| own.is_jpeg2000() && !own.is_encrypted) else { return };
+        let offset = packet.offset();
+        if packet.body_range().is_empty() && packet.missing() == 0 {
+            report!(log, ESSENCE_WITHOUT_CODESTREAM, offset, "frame {} is empty; expected SOC", essence.number);
+        }
+        if !self.jpeg2000_tracks.insert(essence.track) {
+            return;
+        }
+        let walker = packet.walker();
+        match walker.mxf().track(essence.track).and_then(|track| track.descriptor.set(walker)) {
+            None => report!(log, ESSENCE_WITHOUT_TRACK, offset, "no track has the number 0x{:08X}", essence.track),
+            Some(set) if set.name() == "klv" => {
+                report!(log, WRONG_SET, set.offset(), "the descriptor of the pictures has an unknown key");
             }
+            Some(_) => {}
         }
-        let Some(essence) = klv.essence() else { return false };
-        if essence.holds == Holds::OtherPicture {
-            *self.unread_pictures.entry(essence.track).or_default() += 1;
+    }
+}
+
+pub(super) fn check<'a>(walker: &'a Walker<'a>, elements: &Elements, reach: Reach<'_>, log: &mut Log) {
+    let descriptions = descriptors::of_tracks(walker);
+    frames::check(walker, reach, &mut Budget::for_file(walker.root().size()), log, |frame, log| {
+        if let Some(sample) = &frame.element {
+            check_frame(sample, descriptions.get(&frame.track.id), log);
         }
-        if essence.is_jpeg2000() && element.body_range().is_empty() && klv.missing == 0 {
-            report!(
-                self.log,
-                ESSENCE_WITHOUT_CODESTREAM,
-                element.offset(),
-                "frame {} is empty; expected SOC",
-                essence.number
-            );
+    });
+    if elements.encrypted > 0 {
+        log.note(format_args!("The {} encrypted essence elements were not read.", elements.encrypted));
+    }
+    for track in walker.mxf().tracks.iter().filter(|track| !elements.jpeg2000_tracks.contains(&track.id)) {
+        if let Some(set) = track.descriptor.set(walker).filter(|_| track.descriptor.wrapping.is_none()) {
+            log.note(format_args!(
+                "Track {} ({}) is not JPEG 2000, so its essence was not read.",
+                track.id,
+                set.name()
+            ));
         }
-        if essence.is_jpeg2000() && essence.number == 1 && catalog.track(essence.track).is_none() {
-            report!(
-                self.log,
-                ESSENCE_WITHOUT_TRACK,
-                element.offset(),
-                "no track has the number 0x{:08X}",
-                essence.track
-            );
-        }
-        if let Some(track) = catalog.track(essence.track).filter(|_| essence.is_jpeg2000() && essence.number == 1)
-            && track.descriptor.name == "klv"
-        {
-            report!(self.log, WRONG_SET, track.descriptor.offset, "the descriptor of the pictures has an unknown key");
-        }
-        essence.is_jpeg2000()
     }
 }
 

@@ -1,23 +1,24 @@
 //! The index tables against the essence (ST 377-1, 11).
 
 use jpxml_walk::Walker;
-use jpxml_walk::mxf::{Outline, Segment, Stream};
+use jpxml_walk::mxf::{Inventory, Segment, Stream};
 
 use crate::log::Log;
 use crate::rules::mxf::*;
 
 /// Unless the file `is_whole`, entries may lead past its end.
-pub(super) fn check<'a>(walker: &'a Walker<'a>, outline: &Outline<'a>, is_whole: bool, log: &mut Log) {
-    let mut segments: Vec<_> = outline.segments.iter().collect();
+pub(super) fn check<'a>(walker: &'a Walker<'a>, inventory: &Inventory, is_whole: bool, log: &mut Log) {
+    let mut segments: Vec<_> = inventory.segments.iter().collect();
     segments.sort_by_key(|segment| (segment.stream, segment.start));
     for segments in segments.chunk_by(|segment, next| segment.stream == next.stream) {
-        if let Some(stream) = outline.streams.get(&segments[0].stream).filter(|stream| stream.is_divided()) {
+        if let Some(stream) = inventory.streams.get(&segments[0].stream).filter(|stream| stream.is_divided()) {
             Index::new(walker, stream, segments, is_whole).check(segments, log);
         }
     }
 }
 
 struct Index<'s> {
+    file: &'s [u8],
     stream: &'s Stream,
     is_whole: bool,
     /// The first track with pictures, and where among the starts of the stream the first picture of each edit unit is.
@@ -29,23 +30,24 @@ struct Index<'s> {
 }
 
 impl<'s> Index<'s> {
-    fn new<'a>(walker: &'a Walker<'a>, stream: &'s Stream, segments: &[&Segment<'_>], is_whole: bool) -> Self {
+    fn new<'a: 's>(walker: &'a Walker<'a>, stream: &'s Stream, segments: &[&Segment], is_whole: bool) -> Self {
         /// The key and the longest usual length.
         const LONGEST_HEADER: u64 = 25;
+        let file = walker.input().bytes();
         let track = stream.starts.iter().find_map(|start| start.picture_of);
-        let per_unit = track.and_then(|id| walker.mxf().track(id)).map_or(1, |track| track.samples_per_unit()) as usize;
+        let per_unit = track.and_then(|id| walker.mxf().track(id)).map_or(1, |track| track.frames_per_unit()) as usize;
         let pictures =
             (0..stream.starts.len()).filter(|index| track.is_some() && stream.starts[*index].picture_of == track);
-        let first_entry = segments[0].entries().next().map_or(0, |(_, offset)| offset);
+        let first_entry = segments[0].entries(file).next().map_or(0, |(_, offset)| offset);
         let bias = if stream.has_clip && first_entry <= LONGEST_HEADER { first_entry } else { 0 };
-        Self { stream, is_whole, track, units: pictures.collect(), per_unit, bias }
+        Self { file, stream, is_whole, track, units: pictures.collect(), per_unit, bias }
     }
 
     fn unit_count(&self) -> u64 {
         self.units.len().div_ceil(self.per_unit) as u64
     }
 
-    fn check(&self, segments: &[&Segment<'_>], log: &mut Log) {
+    fn check(&self, segments: &[&Segment], log: &mut Log) {
         log.track = self.track;
         let mut covered = 0;
         for segment in segments {
@@ -60,7 +62,7 @@ impl<'s> Index<'s> {
             report!(
                 log,
                 INDEX_INCOMPLETE,
-                segments[0].element.offset(),
+                segments[0].offset,
                 "the index covers the first {covered} of the {count} edit units"
             );
         }
@@ -68,24 +70,22 @@ impl<'s> Index<'s> {
     }
 
     /// Gives the number of edit units that the segment covers. Only its first wrong entry is reported.
-    fn check_entries(&self, segment: &Segment<'_>, log: &mut Log) -> u64 {
-        for (index, (field, offset)) in (0..).zip(segment.entries()) {
+    fn check_entries(&self, segment: &Segment, log: &mut Log) -> u64 {
+        for (index, (field, offset)) in (0..).zip(segment.entries(self.file)) {
             if !self.check_unit(segment.start.saturating_add(index), offset, field, log) {
                 break;
             }
         }
-        segment.entries().len() as u64
+        segment.entry_count()
     }
 
     /// The same for edit units of one size. Where several segments have them, only the first starts at a known place.
-    fn check_even(&self, segment: &Segment<'_>, log: &mut Log) -> u64 {
+    fn check_even(&self, segment: &Segment, log: &mut Log) -> u64 {
         let count = if segment.duration == 0 { self.unit_count() } else { segment.duration };
         if segment.start == 0 {
             let last = count.min(self.unit_count()).saturating_sub(1);
             let mut units = [last.min(1), last].into_iter();
-            units.all(|unit| {
-                self.check_unit(unit, unit.saturating_mul(segment.unit_size), segment.element.offset(), log)
-            });
+            units.all(|unit| self.check_unit(unit, unit.saturating_mul(segment.unit_size), segment.offset, log));
         }
         count
     }

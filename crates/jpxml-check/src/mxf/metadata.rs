@@ -1,8 +1,8 @@
 //! The header metadata: its references, and its durations against the frames (ST 377-1, 9).
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap};
 
-use jpxml_walk::mxf::{Class, Outline, PartitionKind, Parts, header_sets, instance_id, number_of, value_of, values_of};
+use jpxml_walk::mxf::{Inventory, PartitionKind, header_sets, instance_id, number_of, value_of, values_of};
 use jpxml_walk::{Element, Walker};
 
 use super::Damage;
@@ -25,9 +25,9 @@ const VITAL: [&str; 9] = [
 /// Those of them that lead to a kind of set that no extension adds to.
 const CLOSED: [&str; 4] = ["ContentStorageObject", "Packages", "EssenceDataObjects", "PackageTracks"];
 
-pub(super) fn check<'a>(walker: &'a Walker<'a>, outline: &Outline<'a>, damage: Damage, log: &mut Log) {
-    let is_in_doubt = damage.has_gaps || damage.is_cut && outline.partitions.len() == 1;
-    let header = outline.partitions.first().filter(|first| first.pack.kind == PartitionKind::Header);
+pub(super) fn check<'a>(walker: &'a Walker<'a>, inventory: &Inventory, damage: Damage, log: &mut Log) {
+    let is_in_doubt = damage.has_gaps || damage.is_cut && inventory.partitions.len() == 1;
+    let header = inventory.partitions.first().filter(|first| first.pack.kind == PartitionKind::Header);
     match header {
         None => report!(log, HEADER_PARTITION_MISSING, WHOLE_FILE, "the file does not start with a header partition"),
         Some(header)
@@ -45,8 +45,8 @@ pub(super) fn check<'a>(walker: &'a Walker<'a>, outline: &Outline<'a>, damage: D
         }
         Some(_) => {}
     }
-    let with_metadata = || outline.partitions.iter().filter(|found| found.header.bare > 0);
-    let has_footer = outline.partitions.iter().any(|found| found.pack.kind == PartitionKind::Footer);
+    let with_metadata = || inventory.partitions.iter().filter(|found| found.header.bare > 0);
+    let has_footer = inventory.partitions.iter().any(|found| found.pack.kind == PartitionKind::Footer);
     if let Some(last) =
         with_metadata().next_back().filter(|_| has_footer && with_metadata().all(|found| found.pack.is_open))
     {
@@ -57,7 +57,7 @@ pub(super) fn check<'a>(walker: &'a Walker<'a>, outline: &Outline<'a>, damage: D
             "every partition with header metadata is open; expected a closed one"
         );
     }
-    let last = outline.partitions.last().map(|last| last.pack.offset);
+    let last = inventory.partitions.last().map(|last| last.pack.offset);
     let may_be_cut = |offset| Some(offset) == last && (damage.is_cut || !has_footer);
     for found in with_metadata().filter(|found| {
         !damage.has_gaps && (!may_be_cut(found.pack.offset) || found.header.filled >= found.pack.header_size)
@@ -102,25 +102,20 @@ fn is_known(set: &Element<'_>) -> bool {
     set.name() != "klv" || set.key().is_some_and(|key| key.item() == COMPOSITION_PACKAGE)
 }
 
-/// The sets at these offsets of the partition that the tracks were read from, with the names of its primer.
-pub(super) fn sets_at<'a>(walker: &'a Walker<'a>, offsets: &HashSet<u64>) -> BTreeMap<u64, Element<'a>> {
-    let sets = header_sets(walker, walker.mxf().partition).filter(|set| offsets.contains(&set.offset()));
-    sets.map(|set| (set.offset(), set)).collect()
-}
-
-/// `counts` has the pictures of each track.
-pub(super) fn check_durations<'a>(walker: &'a Walker<'a>, counts: &BTreeMap<u32, u64>, log: &mut Log) {
+pub(super) fn check_durations<'a>(walker: &'a Walker<'a>, inventory: &Inventory, log: &mut Log) {
     let catalog = walker.mxf();
-    let pack = Parts::at(walker, catalog.partition).packets().next().filter(|(_, klv)| klv.class == Class::Partition);
-    if pack.and_then(|(pack, _)| jpxml_walk::mxf::Partition::of(&pack)).is_none_or(|pack| !pack.is_closed) {
+    if !inventory.partitions.iter().any(|found| found.pack.offset == catalog.partition && found.pack.is_closed) {
         return;
     }
-    let descriptors = sets_at(walker, &catalog.tracks.iter().map(|track| track.descriptor.offset).collect());
+    let mut counts: BTreeMap<u32, u64> = BTreeMap::new();
+    for track in inventory.streams.values().flat_map(|stream| &stream.starts).filter_map(|start| start.picture_of) {
+        *counts.entry(track).or_default() += 1;
+    }
     for track in &catalog.tracks {
         let is_expected = track.descriptor.wrapping.is_some() && track.stream != 0;
         let Some(count) = counts.get(&track.id).copied().or(is_expected.then_some(0)) else { continue };
         log.track = Some(track.id);
-        let per_unit = track.samples_per_unit();
+        let per_unit = track.frames_per_unit();
         if let Some(duration) = track.duration.filter(|duration| duration.saturating_mul(per_unit) != count) {
             let expected = duration.saturating_mul(per_unit);
             let rule = if count < expected { &FRAMES_MISSING } else { &DURATION_TOO_SHORT };
@@ -130,7 +125,7 @@ pub(super) fn check_durations<'a>(walker: &'a Walker<'a>, counts: &BTreeMap<u32,
                 track.duration_offset,
                 "the track has {count} frames; its duration of {duration} calls for {expected}"
             );
-        } else if let Some(descriptor) = descriptors.get(&track.descriptor.offset) {
+        } else if let Some(descriptor) = &track.descriptor.set(walker) {
             let rate: Vec<_> = values_of(descriptor, "SampleRate").filter_map(|part| part.number()).collect();
             let is_in_edit_units = track.rate.is_some_and(|own| rate == own.map(u64::from));
             let length = number_of(descriptor, "EssenceLength")

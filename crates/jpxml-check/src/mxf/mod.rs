@@ -6,9 +6,10 @@ mod indexes;
 mod metadata;
 mod partitions;
 
-use jpxml_walk::mxf::{Class, Outline, Parts};
+use jpxml_walk::mxf::{Class, Inventory, Packets};
 use jpxml_walk::{Defect, DefectKind, Element, Event, Walker};
 
+use self::frames::Elements;
 use crate::checker::Reach;
 use crate::log::Log;
 use crate::rules::mxf::*;
@@ -24,27 +25,29 @@ struct Damage {
 
 pub(crate) fn check<'a>(walker: &'a Walker<'a>, reach: Reach<'_>, log: &mut Log) {
     log.apply(&SET);
-    let damage = check_packets(walker, log);
-    let outline = Outline::of(walker);
-    let has_footer = partitions::check(walker, &outline, damage, log);
-    metadata::check(walker, &outline, damage, log);
-    let counts = frames::check(walker, reach, log);
+    let (damage, elements) = check_packets(walker, log);
+    let inventory = Inventory::of(walker);
+    let has_footer = partitions::check(walker, &inventory, damage, log);
+    metadata::check(walker, &inventory, damage, log);
+    frames::check(walker, &elements, reach, log);
     let is_whole = has_footer && !damage.has_gaps;
     if is_whole {
-        metadata::check_durations(walker, &counts, log);
+        metadata::check_durations(walker, &inventory, log);
     }
     if !damage.has_gaps {
-        indexes::check(walker, &outline, is_whole && !damage.is_cut, log);
+        indexes::check(walker, &inventory, is_whole && !damage.is_cut, log);
     }
 }
 
-fn check_packets<'a>(walker: &'a Walker<'a>, log: &mut Log) -> Damage {
+fn check_packets<'a>(walker: &'a Walker<'a>, log: &mut Log) -> (Damage, Elements) {
     let mut damage = Damage::default();
+    let mut elements = Elements::default();
     let mut last_class = None;
-    for event in Parts::at(walker, 0) {
+    for event in Packets::counting(walker) {
         match event {
             Event::Element(packet) if let Some(klv) = packet.klv() => {
                 last_class = Some(klv.class);
+                elements.add(&packet, log);
                 if klv.class != Class::Essence {
                     check_inside(&packet, log);
                 }
@@ -53,7 +56,7 @@ fn check_packets<'a>(walker: &'a Walker<'a>, log: &mut Log) -> Damage {
             _ => {}
         }
     }
-    damage
+    (damage, elements)
 }
 
 fn report_between(defect: &Defect, last_class: Option<Class>, file_size: u64, damage: &mut Damage, log: &mut Log) {

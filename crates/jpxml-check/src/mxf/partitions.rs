@@ -1,6 +1,6 @@
 //! The chain of partitions, their byte counts, and the random index pack (ST 377-1, 7 and 12).
 
-use jpxml_walk::mxf::{Class, Extent, Found, Outline, PartitionKind, Parts};
+use jpxml_walk::mxf::{Class, Extent, Inventory, MeasuredPartition, Packets, PartitionKind};
 use jpxml_walk::{Element, Walker};
 
 use super::Damage;
@@ -8,9 +8,9 @@ use crate::log::{Log, WHOLE_FILE};
 use crate::rules::mxf::*;
 
 /// Says whether the file has its end.
-pub(super) fn check<'a>(walker: &'a Walker<'a>, outline: &Outline<'a>, damage: Damage, log: &mut Log) -> bool {
-    let partitions = &outline.partitions;
-    let pointer_to = |found: &Found| found.pack.offset.saturating_sub(outline.origin);
+pub(super) fn check<'a>(walker: &'a Walker<'a>, inventory: &Inventory, damage: Damage, log: &mut Log) -> bool {
+    let partitions = &inventory.partitions;
+    let pointer_to = |found: &MeasuredPartition| found.pack.offset.saturating_sub(inventory.origin);
     let is_partition = |pointer: u64| partitions.binary_search_by_key(&pointer, pointer_to).is_ok();
     let footer = partitions.iter().rfind(|found| found.pack.kind == PartitionKind::Footer).map(pointer_to);
     let mut previous = 0;
@@ -64,7 +64,7 @@ pub(super) fn check<'a>(walker: &'a Walker<'a>, outline: &Outline<'a>, damage: D
             }
         }
         let is_frame_wrapped =
-            outline.streams.get(&pack.stream).is_some_and(|stream| stream.elements > 1 && !stream.has_clip);
+            inventory.streams.get(&pack.stream).is_some_and(|stream| stream.elements > 1 && !stream.has_clip);
         if let Some(real) = found.body_offset.filter(|real| is_frame_wrapped && *real != pack.body_offset) {
             report!(
                 log,
@@ -78,22 +78,22 @@ pub(super) fn check<'a>(walker: &'a Walker<'a>, outline: &Outline<'a>, damage: D
     if let Some(last) = partitions.last()
         && !damage.has_gaps
     {
-        let mut packets = Parts::at(walker, last.pack.offset).packets();
+        let mut packets = Packets::at(walker, last.pack.offset).klvs();
         if let Some((pack, _)) = packets.find(|(_, klv)| klv.class == Class::RandomIndex && klv.missing == 0) {
-            check_random_index(&pack, outline, log);
+            check_random_index(&pack, inventory, log);
         }
     }
-    footer.is_some() || check_without_footer(outline, damage, log)
+    footer.is_some() || check_without_footer(inventory, damage, log)
 }
 
 fn field_offset<'a>(walker: &'a Walker<'a>, pack: u64, name: &str) -> u64 {
-    Parts::at(walker, pack).packets().next().and_then(|(pack, _)| pack.find(name)).map_or(pack, |field| field.offset())
+    Packets::at(walker, pack).klvs().next().and_then(|(pack, _)| pack.find(name)).map_or(pack, |field| field.offset())
 }
 
 /// Says whether the file was meant to end without one.
-fn check_without_footer(outline: &Outline<'_>, damage: Damage, log: &mut Log) -> bool {
-    let Some(header) = outline.partitions.first() else { return false };
-    match outline.partitions.iter().map(|found| found.pack.footer).find(|footer| *footer > 0) {
+fn check_without_footer(inventory: &Inventory, damage: Damage, log: &mut Log) -> bool {
+    let Some(header) = inventory.partitions.first() else { return false };
+    match inventory.partitions.iter().map(|found| found.pack.footer).find(|footer| *footer > 0) {
         Some(footer) => report!(
             log,
             FOOTER_MISSING,
@@ -115,9 +115,9 @@ fn check_without_footer(outline: &Outline<'_>, damage: Damage, log: &mut Log) ->
     false
 }
 
-fn check_random_index(pack: &Element<'_>, outline: &Outline<'_>, log: &mut Log) {
+fn check_random_index(pack: &Element<'_>, inventory: &Inventory, log: &mut Log) {
     let mut stream = 0;
-    let mut is_listed = vec![false; outline.partitions.len()];
+    let mut is_listed = vec![false; inventory.partitions.len()];
     for field in pack.children() {
         let Some(number) = field.number() else { continue };
         if field.name() == "EssenceStreamID" {
@@ -131,8 +131,8 @@ fn check_random_index(pack: &Element<'_>, outline: &Outline<'_>, log: &mut Log) 
                 pack.size()
             );
         } else if field.name() == "ByteOffset" {
-            let offset = number.saturating_add(outline.origin);
-            let Ok(index) = outline.partitions.binary_search_by_key(&offset, |found| found.pack.offset) else {
+            let offset = number.saturating_add(inventory.origin);
+            let Ok(index) = inventory.partitions.binary_search_by_key(&offset, |found| found.pack.offset) else {
                 report!(
                     log,
                     RANDOM_INDEX_MISMATCH,
@@ -142,7 +142,7 @@ fn check_random_index(pack: &Element<'_>, outline: &Outline<'_>, log: &mut Log) 
                 return;
             };
             is_listed[index] = true;
-            let own = outline.partitions[index].pack.stream;
+            let own = inventory.partitions[index].pack.stream;
             if stream != u64::from(own) {
                 report!(
                     log,
@@ -154,7 +154,7 @@ fn check_random_index(pack: &Element<'_>, outline: &Outline<'_>, log: &mut Log) 
         }
     }
     if let Some(index) = is_listed.iter().position(|is_listed| !is_listed) {
-        let offset = outline.partitions[index].pack.offset;
+        let offset = inventory.partitions[index].pack.offset;
         report!(log, RANDOM_INDEX_INCOMPLETE, pack.offset(), "the partition at offset {offset} is not listed");
     }
 }

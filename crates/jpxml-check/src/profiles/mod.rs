@@ -9,10 +9,12 @@ mod trial;
 
 use jpxml_codestream::{Outline, Piece, Profile as Claim, Size, StoredStyle};
 use jpxml_walk::pictures::{Contiguous, Picture, Source};
-use jpxml_walk::{Format, Input, Walker};
+pub use jpxml_walk::tracks::Rate;
+use jpxml_walk::tracks::TrackKind;
+use jpxml_walk::{Input, Walker};
 
 pub use self::name::{Profile, UnknownProfile};
-pub use self::rates::{Rate, frame_limit};
+pub use self::rates::frame_limit;
 use self::trial::Trial;
 use crate::checker::Reach;
 use crate::log::{Log, WHOLE_FILE};
@@ -159,17 +161,8 @@ pub(crate) fn conclude<'a>(walker: &'a Walker<'a>, reach: Reach<'_>, departures:
     }
     let was_applied = departures.has_applied(&SET);
     log.append(departures);
-    let has_pictures = match walker.format() {
-        Format::Mxf => {
-            let tracks = &walker.mxf().tracks;
-            tracks.is_empty() || tracks.iter().any(|track| track.descriptor.is_picture)
-        }
-        Format::Boxes => {
-            let tracks = &walker.movie().tracks;
-            tracks.is_empty() || tracks.iter().any(|track| track.is_video())
-        }
-        _ => true,
-    };
+    let has_pictures =
+        walker.tracks().next().is_none() || walker.tracks().any(|track| track.kind() == TrackKind::Video);
     if !has_pictures {
         log.note("The file has no pictures, so no profile applies.");
     } else if !was_applied {

@@ -1,7 +1,7 @@
 //! The limits on bytes and samples a second.
 
 use jpxml_codestream::Profile as Claim;
-use jpxml_walk::mxf;
+use jpxml_walk::tracks::Rate;
 
 use super::cinema::COMPONENT_COUNT;
 use super::trial::{Trial, depart};
@@ -44,46 +44,20 @@ pub(super) const LEVELS_OF_RSIZ: [Level; 12] = [
 /// By one source, this broadcast level has no limit on bits.
 const DISPUTED_LEVEL: u8 = 7;
 
-/// How fast the samples of a track come.
-#[derive(Clone, Copy, Debug)]
-pub struct Rate {
-    /// Edit units a second.
-    units: f64,
-    /// Eyes, and fields that are stored apart.
-    samples_per_unit: u64,
+/// The bytes that a frame may have at a bit rate.
+fn bytes_at(rate: Rate, bits: u64) -> u64 {
+    (bits as f64 / 8.0 / rate.per_second()) as u64
 }
 
-impl Rate {
-    /// For frames that have one sample each.
-    pub const fn of(frames: f64) -> Self {
-        Self { units: frames, samples_per_unit: 1 }
-    }
+/// A frame gains no bytes from a rate that is slower than any cinema package has.
+fn rate_for_limit(rate: Rate, claim: Claim) -> Rate {
+    let is_cinema = matches!(claim, Claim::Cinema2K | Claim::Cinema4K);
+    if is_cinema && rate.per_second() < SLOWEST_CINEMA.units { SLOWEST_CINEMA } else { rate }
+}
 
-    /// `None` if the track states none.
-    pub fn of_essence(track: &mxf::Track) -> Option<Self> {
-        Some(Self { units: track.unit_rate()?, samples_per_unit: track.samples_per_unit() })
-    }
-
-    /// Samples a second.
-    pub fn per_second(self) -> f64 {
-        self.units * self.samples_per_unit as f64
-    }
-
-    /// The bytes that a sample may have at a bit rate.
-    fn bytes_at(self, bits: u64) -> u64 {
-        (bits as f64 / 8.0 / self.per_second()) as u64
-    }
-
-    /// A frame gains no bytes from a rate that is slower than any cinema package has.
-    fn for_limit(self, claim: Claim) -> Self {
-        let is_cinema = matches!(claim, Claim::Cinema2K | Claim::Cinema4K);
-        if is_cinema && self.per_second() < SLOWEST_CINEMA.units { SLOWEST_CINEMA } else { self }
-    }
-
-    /// Whether some sources allow cinema twice the bits.
-    fn is_high(self, claim: Claim) -> bool {
-        self.units >= if claim == Claim::Cinema4K || self.samples_per_unit > 1 { 47.9 } else { 59.9 }
-    }
+/// Whether some sources allow cinema twice the bits.
+fn is_high(rate: Rate, claim: Claim) -> bool {
+    rate.units >= if claim == Claim::Cinema4K || rate.frames_per_unit > 1 { 47.9 } else { 59.9 }
 }
 
 /// The bits a second that a profile allows.
@@ -99,7 +73,7 @@ fn bit_rate(claim: Claim) -> Option<u64> {
 /// The most bytes that a profile allows a sample with this Rsiz, and that limit in bits a second.
 pub fn frame_limit(profile: Profile, rsiz: u16, rate: Rate) -> Option<(u64, u64)> {
     let Target::Claim(claim) = Target::of(profile, rsiz, 0, false)? else { return None };
-    bit_rate(claim).map(|bits| (rate.for_limit(claim).bytes_at(bits), bits))
+    bit_rate(claim).map(|bits| (bytes_at(rate_for_limit(rate, claim), bits), bits))
 }
 
 /// `given` counts only where the file states no rate.
@@ -116,7 +90,7 @@ pub(super) fn check(trial: &mut Trial<'_>, frame: &Frame<'_>, given: Option<Fram
             if rate().is_none() {
                 note(trial, "24 frames a second were assumed");
             }
-            check_cinema(trial, claim, frame.size, rate().unwrap_or(SLOWEST_CINEMA).for_limit(claim));
+            check_cinema(trial, claim, frame.size, rate_for_limit(rate().unwrap_or(SLOWEST_CINEMA), claim));
         }
         Claim::Broadcast { level, .. } | Claim::Imf { level, .. } => match rate() {
             Some(rate) => check_level(trial, claim, level, frame, rate),
@@ -134,7 +108,7 @@ fn require_bytes(
     bits: u64,
     rate: Rate,
 ) -> bool {
-    let most = rate.bytes_at(bits);
+    let most = bytes_at(rate, bits);
     if size > most {
         let millions = bits / MILLION;
         let frames = (rate.per_second() * 1000.0).round() / 1000.0;
@@ -152,10 +126,10 @@ fn require_bytes(
 
 fn check_cinema(trial: &mut Trial<'_>, claim: Claim, size: u64, rate: Rate) {
     let [frame_bits, component_bits] = Claim::CINEMA_RATES;
-    let allowance = if rate.is_high(claim) { 2 } else { 1 };
+    let allowance = if is_high(rate, claim) { 2 } else { 1 };
     let frame = (trial.siz(), "the frame", size);
     if require_bytes(trial, &FRAME_BYTES, frame, allowance * frame_bits, rate) {
-        let safe = if rate.is_high(claim) { frame_bits } else { NEAR_CINEMA_LIMIT };
+        let safe = if is_high(rate, claim) { frame_bits } else { NEAR_CINEMA_LIMIT };
         require_bytes(trial, &DOUBTFUL_BIT_RATE, frame, safe, rate);
     }
     let parts = &trial.outline.parts;

@@ -29,7 +29,7 @@ impl Links {
     /// Every file that the frames and codestreams of a file may be read from.
     #[doc(hidden)]
     pub fn files_of<'a>(&self, walker: &'a Walker<'a>) -> Vec<PathBuf> {
-        let entries = walker.movie().tracks.iter().flat_map(|track| &track.entries);
+        let entries = walker.tracks().flat_map(|track| track.descriptions());
         let mut urls: BTreeSet<String> = entries.filter_map(|entry| entry.location.clone()).collect();
         let pieces = super::codestreams(walker).into_iter().flat_map(|codestream| codestream.picture.pieces);
         urls.extend(pieces.filter_map(|piece| Some(piece.url?.to_string())));

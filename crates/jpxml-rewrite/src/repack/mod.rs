@@ -3,9 +3,9 @@
 mod codestream;
 mod filling;
 mod georeference;
-mod holders;
 mod obstacles;
 mod options;
+mod pictures;
 mod rates;
 mod recipe;
 mod sizes;

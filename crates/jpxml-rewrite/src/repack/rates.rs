@@ -1,12 +1,12 @@
 //! The buffer sizes and the bit rates in `btrt` (Part 12, 8.5.2) and `esds` (ISO/IEC 14496-1, 7.2.6.6).
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
 
-use jpxml_walk::media::{Sample, Timing, decoder_configuration};
-use jpxml_walk::{Element, Kind};
+use jpxml_walk::media::decoder_configuration;
+use jpxml_walk::tracks::Track;
+use jpxml_walk::{Element, Walker};
 
-use super::holders::tracks;
 use crate::splice::{Splice, span};
 
 /// The frames of one sample entry so far.
@@ -23,35 +23,28 @@ struct Meter {
 }
 
 /// `gaps` are the places of the new frames, in file order.
-pub(super) fn follow(root: &Element<'_>, gaps: &[Splice]) -> Vec<Splice> {
-    let input = root.walker().input();
-    let new_size = |sample: &Sample| {
-        let index = gaps.binary_search_by_key(&sample.offset, |gap| gap.range.start).ok();
-        index.filter(|_| sample.size > 0).map_or(sample.size, |index| gaps[index].gap)
-    };
-    let mut timings = None;
+pub(super) fn follow<'a>(walker: &'a Walker<'a>, gaps: &[Splice]) -> Vec<Splice> {
+    let entries = walker.tracks().filter(Track::is_jpeg2000).flat_map(|track| track.descriptions());
+    let mut meters: BTreeMap<_, _> =
+        entries.map(|entry| (entry.offset(), (fields_of(&entry.element(walker)), Meter::default()))).collect();
+    meters.retain(|_, (fields, _)| !fields.is_empty());
+    if meters.is_empty() {
+        return Vec::new();
+    }
+    for frame in walker.stored_frames() {
+        let Some((_, meter)) = frame.description.and_then(|entry| meters.get_mut(&entry.offset())) else { continue };
+        let index = gaps.binary_search_by_key(&frame.offset, |gap| gap.range.start);
+        let size = index.map_or(frame.size, |index| gaps[index].gap);
+        meter.has_changed |= size != frame.size;
+        meter.add(size, frame.rate().map_or(0.0, |rate| rate.per_second().recip()));
+    }
     let mut splices = Vec::new();
-    for (trak, track) in tracks(root).filter(|(_, track)| track.entries.iter().any(|entry| entry.is_jpeg2000)) {
-        let entries = trak.find("mdia/minf/stbl/stsd").into_iter().flat_map(|stsd| stsd.children());
-        let fields: Vec<_> = entries.filter(|entry| entry.kind() == Kind::Box).map(|entry| fields_of(&entry)).collect();
-        if fields.iter().all(Vec::is_empty) {
-            continue;
-        }
-        let timing = timings.get_or_insert_with(|| Timing::of_tracks(root)).get(&track.id);
-        let mut meters: Vec<Meter> = fields.iter().map(|_| Meter::default()).collect();
-        for sample in track.chunks(input).filter(|chunk| chunk.size > 0).flat_map(|chunk| chunk.samples(input)) {
-            let Some(meter) = meters.get_mut((sample.description as usize).wrapping_sub(1)) else { continue };
-            let size = new_size(&sample);
-            meter.has_changed |= size != sample.size;
-            meter.add(size, timing.and_then(|timing| timing.rate_at(sample.number)).map_or(0.0, f64::recip));
-        }
-        for (places, meter) in fields.into_iter().zip(meters).filter(|(_, meter)| meter.has_changed) {
-            for (range, value) in places.into_iter().flat_map(|three| three.into_iter().zip(meter.values())) {
-                // Zero says that the value is not known, or that the rate varies.
-                if input.bytes()[range.start as usize..range.end as usize].iter().any(|byte| *byte != 0) {
-                    let most = (1 << (8 * span(&range))) - 1;
-                    splices.push(Splice::number(range, value.min(most)));
-                }
+    for (places, meter) in meters.into_values().filter(|(_, meter)| meter.has_changed) {
+        for (range, value) in places.into_iter().flat_map(|three| three.into_iter().zip(meter.values())) {
+            // Zero says that the value is not known, or that the rate varies.
+            if walker.input().bytes()[range.start as usize..range.end as usize].iter().any(|byte| *byte != 0) {
+                let most = (1 << (8 * span(&range))) - 1;
+                splices.push(Splice::number(range, value.min(most)));
             }
         }
     }

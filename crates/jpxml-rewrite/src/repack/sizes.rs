@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use jpxml_walk::{Element, Kind, Name};
+use jpxml_walk::tracks::Description;
+use jpxml_walk::{Element, Name};
 
-use super::holders::tracks;
 use crate::splice::Splice;
 
 /// The width and the height of a picture, before and after.
@@ -59,23 +59,22 @@ impl Resize {
     }
 }
 
-/// `resizes` has the first picture of each sample entry, by the offset of its track and its index, and the still.
-pub(super) fn follow_in_file(
-    root: &Element<'_>,
-    resizes: &HashMap<Option<(u64, u64)>, Resize>,
-    dropped: u8,
-) -> Vec<Splice> {
+/// `resizes` has the first picture of each sample entry, by the offset of that, and the still.
+pub(super) fn follow_in_file(root: &Element<'_>, resizes: &HashMap<Option<u64>, Resize>, dropped: u8) -> Vec<Splice> {
     let mut splices = Vec::new();
     if let Some(still) = resizes.get(&None) {
         follow_in_boxes(root, still, dropped, &mut splices);
     }
-    for (trak, track) in tracks(root).filter(|(_, track)| track.entries.iter().any(|entry| entry.is_jpeg2000)) {
-        let resize_of = |index: u64| resizes.get(&Some((track.offset, index))).copied();
-        let first = (1..=track.entries.len() as u64).find_map(resize_of).unwrap_or_default();
-        follow_in_boxes(&trak, &first, dropped, &mut splices);
-        let entries = trak.find("mdia/minf/stbl/stsd").into_iter().flat_map(|stsd| stsd.children());
-        for (index, entry) in (1..).zip(entries.filter(|entry| entry.kind() == Kind::Box)) {
-            let resize = resize_of(index).unwrap_or(first);
+    let walker = root.walker();
+    for track in walker.movie().traks.iter().filter(|track| track.is_jpeg2000()) {
+        let resize_of = |entry: &Description| resizes.get(&Some(entry.offset())).copied();
+        let first = track.entries.iter().find_map(resize_of).unwrap_or_default();
+        if let Some(trak) = track.element(walker) {
+            follow_in_boxes(&trak, &first, dropped, &mut splices);
+        }
+        for description in &track.entries {
+            let entry = description.element(walker);
+            let resize = resize_of(description).unwrap_or(first);
             set_sides(&entry, &mut splices, |axis, stated| resize.pixels(axis, stated, dropped));
             follow_in_boxes(&entry, &resize, dropped, &mut splices);
         }

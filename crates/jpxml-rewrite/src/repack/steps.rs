@@ -5,18 +5,18 @@ use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
 use jpxml_check::{Check, metadata};
+use jpxml_walk::pictures::embedded_in;
 use jpxml_walk::{Expand, Format, Input, Walker};
 
 use super::codestream::{self, Buffers, Effects};
 use super::filling::Shelf;
-use super::holders::{self, Holder};
 use super::options::Options;
+use super::pictures::{self, PictureRange};
 use super::recipe::Recipe;
 use super::sizes::{self, Resize};
 use super::{Refusal, Repack, Repacked, georeference, obstacles, rates, stale, verdicts};
 use crate::Error;
 use crate::draft::Draft;
-use crate::inner::codestreams_in;
 use crate::parallel::in_parallel;
 use crate::splice::{self, Splice, span};
 
@@ -48,18 +48,19 @@ fn write(repack: &Repack<'_>, input: &Input<'_>, draft: &mut Draft<'_>) -> Resul
     // The check knows some damage that no walker takes.
     let walker = Walker::new(input).map(|walker| walker.expand(Expand::FRAMES));
     if let Ok(walker) = &walker {
-        holders::refuse_other_containers(walker).map_err(Error::Unfit)?;
+        pictures::refuse_other_containers(walker).map_err(Error::Unfit)?;
     }
     verdicts::refuse_damage(&before, options.reduce > 0).map_err(Error::Unfit)?;
     let walker = &walker?;
-    let holders = holders::list(walker).map_err(Error::Unfit)?;
+    let pictures = pictures::list(walker).map_err(Error::Unfit)?;
     let has_boxes = walker.format() == Format::Boxes;
-    let is_movie = holders.iter().any(|holder| holder.frame.is_some());
+    let is_movie = pictures.iter().any(|picture| picture.frame.is_some());
     if !(is_movie && options.drops_packets()) {
         input.expect_sequential();
     }
     // Planning and filling each count for half.
-    let advance = |holder: &Holder<'_>| repack.progress.map(|done| done.fetch_add(span(&holder.range) / 2, Relaxed));
+    let advance =
+        |picture: &PictureRange| repack.progress.map(|done| done.fetch_add(span(&picture.range) / 2, Relaxed));
 
     let shelf = Shelf::new(&draft.folder()).map_err(|fault| draft.blame(fault))?;
     let mut repacked = Repacked::default();
@@ -68,20 +69,20 @@ fn write(repack: &Repack<'_>, input: &Input<'_>, draft: &mut Draft<'_>) -> Resul
     let mut splices = Vec::new();
     let mut places = Vec::new();
     let mut has_lost_detail = false;
-    for batch in holders.chunks(BATCH) {
-        let plan_one = |holder: &Holder<'_>, buffers: &mut Buffers| {
-            let (recipe, planned) = plan(walker, holder, options, buffers).map_err(|reason| holder.blame(reason))?;
-            advance(holder);
+    for batch in pictures.chunks(BATCH) {
+        let plan_one = |picture: &PictureRange, buffers: &mut Buffers| {
+            let (recipe, planned) = plan(walker, picture, options, buffers).map_err(|reason| picture.blame(reason))?;
+            advance(picture);
             Ok(shelf.put(recipe).map(|place| Planned { place, ..planned }))
         };
-        for (holder, planned) in batch.iter().zip(in_parallel(batch, |holder| &holder.range, plan_one)) {
+        for (picture, planned) in batch.iter().zip(in_parallel(batch, |picture| &picture.range, plan_one)) {
             let planned = planned.map_err(Error::Unfit)?.map_err(|fault| draft.blame(fault))?;
             repacked.codestreams += planned.codestreams;
             has_lost_detail |= planned.has_lost_detail;
             effects.extend(planned.effects);
-            let entry = holder.frame.map(|(track, sample)| (track.offset, sample.description));
+            let entry = picture.frame.map(|frame| frame.entry);
             resizes.entry(entry).or_insert(planned.resize);
-            splices.push(Splice::gap(holder.range.clone(), planned.size));
+            splices.push(Splice::gap(picture.range.clone(), planned.size));
             places.push(planned.place);
         }
     }
@@ -89,7 +90,7 @@ fn write(repack: &Repack<'_>, input: &Input<'_>, draft: &mut Draft<'_>) -> Resul
         obstacles::refuse(&walker.root(), options).map_err(Error::Unfit)?;
     }
     if is_movie {
-        splices.extend(rates::follow(&walker.root(), &splices));
+        splices.extend(rates::follow(walker, &splices));
     }
     let mut items = Vec::new();
     if has_boxes && options.reduce > 0 {
@@ -98,7 +99,7 @@ fn write(repack: &Repack<'_>, input: &Input<'_>, draft: &mut Draft<'_>) -> Resul
         splices.extend(georeference::follow(input, &items, resizes.get(&None)).map_err(Error::Unfit)?);
     }
     splice::sort(&mut splices);
-    let fill = |file: &_, gaps: &_| shelf.fill(input, &places, (file, gaps), |number| _ = advance(&holders[number]));
+    let fill = |file: &_, gaps: &_| shelf.fill(input, &places, (file, gaps), |number| _ = advance(&pictures[number]));
     let converted = draft.edit_and_fill(walker.format(), &splices, fill)?;
     let doubts = converted.map_err(|reason| Error::Unfit(format!("its pointers could not follow: {reason}")))?;
 
@@ -114,41 +115,39 @@ fn write(repack: &Repack<'_>, input: &Input<'_>, draft: &mut Draft<'_>) -> Resul
 /// The recipe for a still's codestream, or for a frame with its boxes.
 fn plan<'a>(
     walker: &'a Walker<'a>,
-    holder: &Holder<'_>,
+    picture: &PictureRange,
     options: &Options,
     buffers: &mut Buffers,
 ) -> Result<(Recipe, Planned), Refusal> {
     let input = walker.input();
     let mut planned = Planned::default();
     let mut repack = |range: Range<u64>| {
-        let new = codestream::repack(input, range, options, holder.frame.is_none(), buffers)?;
+        let new = codestream::repack(input, range, options, picture.frame.is_none(), buffers)?;
         planned.codestreams += 1;
         planned.resize.add_field(new.old_extent, new.extent);
         planned.has_lost_detail |= new.has_lost_detail;
         planned.effects.extend(new.effects);
         Ok::<_, Refusal>(new.recipe)
     };
-    let Some((track, sample)) = holder.frame else {
-        let recipe = repack(holder.range.clone())?;
+    if picture.frame.is_none() {
+        let recipe = repack(picture.range.clone())?;
         planned.size = recipe.size();
         return Ok((recipe, planned));
-    };
-    let inners = codestreams_in(input, holder.range.clone());
+    }
+    let inners = embedded_in(input, picture.range.clone());
     let fields = inners.iter().map(|inner| repack(inner.range.clone())).collect::<Result<Vec<_>, _>>()?;
     let mut splices = Vec::new();
-    if planned.has_lost_detail
-        && inners[0].header.is_some()
-        && let Some(sample) = track.sample_element(walker, &sample)
-    {
+    if planned.has_lost_detail && inners[0].jp2c.is_some() {
+        let sample = walker.fragment_at(picture.range.clone());
         obstacles::refuse(&sample, options)?;
         if options.reduce > 0 {
             sizes::follow_in_boxes(&sample, &planned.resize, options.reduce, &mut splices);
         }
     }
     for (inner, field) in inners.iter().zip(&fields) {
-        if let Some(header) = inner.header.filter(|header| !header.is_open()) {
+        if let Some(header) = inner.jp2c.filter(|header| !header.is_open()) {
             let mut length = Splice::number(header.length_field(), header.size + field.size());
-            if inner.is_swapped {
+            if header.is_swapped {
                 length.bytes.reverse();
             }
             splices.push(length);
@@ -156,13 +155,13 @@ fn plan<'a>(
     }
     splice::sort(&mut splices);
     let mut recipe = Recipe::default();
-    let mut position = holder.range.start;
+    let mut position = picture.range.start;
     for (inner, field) in inners.iter().zip(fields) {
         recipe.copy_spliced(position..inner.range.start, &splices);
         recipe.append(field);
         position = inner.range.end;
     }
-    recipe.copy_spliced(position..holder.range.end, &splices);
+    recipe.copy_spliced(position..picture.range.end, &splices);
     planned.size = recipe.size();
     if planned.size > u32::MAX.into() { Err("it would pass 4 GiB".into()) } else { Ok((recipe, planned)) }
 }

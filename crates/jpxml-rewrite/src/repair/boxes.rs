@@ -125,7 +125,7 @@ fn reason_to_keep<'a>(walker: &'a Walker<'a>, framing: &Framing) -> Option<&'sta
     let file_size = input.bytes().len() as u64;
     let is_whole =
         if framing.moov.is_some() { framing.has_media } else { framing.has_codestream && !framing.has_media };
-    let mut chunks = walker.movie().tracks.iter().flat_map(|track| track.chunks(input));
+    let mut chunks = walker.movie().traks.iter().flat_map(|track| track.chunks(input));
     // The start of a header is what a cut leaves between two boxes.
     if file_size - framing.end < 16 && (framing.moov.is_some() || framing.has_codestream) {
         None

@@ -3,24 +3,25 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use jpxml_check::budget::Budget;
 use jpxml_check::verdict::{self, Verdict};
 use jpxml_codestream::marker::CODESTREAM_START;
 use jpxml_codestream::{PacketReader, Size};
-use jpxml_walk::media::SampleEntry;
+use jpxml_walk::pictures::embedded_in;
+use jpxml_walk::tracks::Description;
 use jpxml_walk::{BoxHeader, Format, Input, Walker, tiff};
 
 use super::boxes::length_of;
 use super::codestream;
 use super::plan::Plan;
-use crate::inner::codestreams_in;
 use crate::parallel::in_parallel;
 use crate::splice::{Splice, size_after, span};
 
-/// The holders that are listed at a time.
+/// The pictures that are listed at a time.
 const BATCH: usize = 8192;
 
 /// A range of the file that holds one picture.
-struct Holder {
+struct PictureRange {
     range: Range<u64>,
     place: Place,
 }
@@ -47,43 +48,39 @@ pub(super) fn mend<'a>(walker: &'a Walker<'a>, progress: Option<&AtomicU64>) -> 
     if let Some(done) = progress {
         done.store(0, Relaxed);
     }
-    let tracks = &walker.movie().tracks;
-    let has_prefix = tracks.iter().flat_map(|track| &track.entries).any(|entry| entry.prefix.is_some());
+    let has_prefix = walker.tracks().flat_map(|track| track.descriptions()).any(|entry| entry.prefix.is_some());
     let has_stills =
         [b"jp2c", b"meta", b"ftbl", b"j2cx", b"page"].iter().any(|code| walker.root().boxes(code).next().is_some());
     let mut is_flawless = walker.format() == Format::Boxes && !has_prefix && !has_stills;
-    // Pointers can lead to the same bytes any number of times.
-    let mut bytes_left = (input.bytes().len() as u64).saturating_mul(4).saturating_add(64 << 20);
+    let mut budget = Budget::for_file(input.bytes().len() as u64);
     let mut is_over_budget = false;
-    let mut holders = holders(walker).take_while(|holder| {
-        let left = bytes_left.checked_sub(span(&holder.range).max(256));
-        is_over_budget = left.is_none();
-        bytes_left = left.unwrap_or(0);
+    let mut pictures = pictures(walker).take_while(|picture| {
+        is_over_budget = !budget.spend(span(&picture.range));
         !is_over_budget
     });
     let mut mended = Vec::new();
     loop {
-        let batch: Vec<Holder> = holders.by_ref().take(BATCH).collect();
+        let batch: Vec<PictureRange> = pictures.by_ref().take(BATCH).collect();
         if batch.is_empty() {
             break;
         }
         let outcomes =
-            in_parallel(&batch, |holder| &holder.range, |holder, reader| holder.mend(input, reader, progress));
-        for (holder, (verdict, plan)) in batch.into_iter().zip(outcomes) {
+            in_parallel(&batch, |picture| &picture.range, |picture, reader| picture.mend(input, reader, progress));
+        for (picture, (verdict, plan)) in batch.into_iter().zip(outcomes) {
             is_flawless &= verdict == Verdict::Flawless;
             if verdict == Verdict::Invalid {
-                mended.push((holder, plan));
+                mended.push((picture, plan));
             }
         }
     }
-    drop(holders);
-    mended.sort_by_key(|(holder, _)| holder.range.start);
+    drop(pictures);
+    mended.sort_by_key(|(picture, _)| picture.range.start);
     let mut plan = Plan { needs_following: walker.format() != Format::Codestream, ..Plan::default() };
     let mut covered = 0;
-    for (holder, own) in mended {
-        if holder.range.start >= covered {
-            covered = holder.range.end;
-            plan.append(own, holder.place.name().as_deref());
+    for (picture, own) in mended {
+        if picture.range.start >= covered {
+            covered = picture.range.end;
+            plan.append(own, picture.place.name().as_deref());
         }
     }
     (plan, is_flawless && !is_over_budget)
@@ -93,21 +90,21 @@ pub(super) fn mend<'a>(walker: &'a Walker<'a>, progress: Option<&AtomicU64>) -> 
 pub(super) fn are_flawless(input: &Input<'_>, frames: &[Range<u64>], progress: Option<&AtomicU64>) -> bool {
     input.expect_sequential();
     let is_flawless = |frame: &Range<u64>, reader: &mut PacketReader| {
-        codestreams_in(input, frame.clone())
+        embedded_in(input, frame.clone())
             .into_iter()
             .all(|inner| verdict::has_flawless_data(input, inner.range, reader, progress))
     };
     frames.chunks(BATCH).all(|batch| !in_parallel(batch, |frame| frame, is_flawless).contains(&false))
 }
 
-fn holders<'a>(walker: &'a Walker<'a>) -> Box<dyn Iterator<Item = Holder> + 'a> {
+fn pictures<'a>(walker: &'a Walker<'a>) -> Box<dyn Iterator<Item = PictureRange> + 'a> {
     let root = walker.root();
     let input = walker.input();
     match walker.format() {
-        Format::Codestream => Box::new([Holder { range: root.range(), place: Place::WholeFile }].into_iter()),
+        Format::Codestream => Box::new([PictureRange { range: root.range(), place: Place::WholeFile }].into_iter()),
         Format::Tiff => {
             let present = tiff::coded_segments(walker).iter().filter(move |segment| segment.range.end <= root.size());
-            Box::new(present.map(|segment| Holder {
+            Box::new(present.map(|segment| PictureRange {
                 range: verdict::checked_range(input, segment.range.clone()),
                 place: Place::Segment(segment.clone()),
             }))
@@ -117,7 +114,7 @@ fn holders<'a>(walker: &'a Walker<'a>) -> Box<dyn Iterator<Item = Holder> + 'a> 
     }
 }
 
-fn stills<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = Holder> {
+fn stills<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = PictureRange> {
     let root = walker.root();
     let has_several = root.boxes(b"jp2c").nth(1).is_some();
     let described = ["width", "height"].map(|name| root.find("jp2h/ihdr")?.number_at(name));
@@ -131,26 +128,19 @@ fn stills<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = Holder> {
             .map(|size| [size.grid.across, size.grid.down].map(|axis| Some(axis.extent().into())));
         let is_contested = !has_several && described[0].is_some() && coded != Some(described);
         let header = BoxHeader::at(walker.input().bytes(), jp2c.offset())?;
-        Some(Holder {
+        Some(PictureRange {
             range: jp2c.body_range(),
             place: Place::Box { header, number: has_several.then_some(number), is_contested },
         })
     })
 }
 
-fn frames<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = Holder> {
-    let input = walker.input();
-    let file_size = input.bytes().len() as u64;
-    walker.movie().tracks.iter().flat_map(move |track| {
-        let is_plain = |index| track.entry(index).is_some_and(SampleEntry::has_whole_codestreams);
-        let chunks = track.chunks(input).filter(move |chunk| chunk.size > 0 && is_plain(chunk.description));
-        let samples = chunks.flat_map(move |chunk| {
-            chunk.samples(input).take_while(move |sample| sample.offset.saturating_add(sample.size) <= file_size)
-        });
-        samples.filter(|sample| sample.size > 0).map(|sample| Holder {
-            range: sample.offset..sample.offset + sample.size,
-            place: Place::Frame { track: track.id, number: sample.number },
-        })
+fn frames<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = PictureRange> {
+    let whole =
+        walker.stored_frames().filter(|frame| frame.description.is_some_and(Description::has_whole_codestreams));
+    whole.map(|frame| PictureRange {
+        range: frame.range(),
+        place: Place::Frame { track: frame.track.id, number: frame.number },
     })
 }
 
@@ -165,7 +155,7 @@ impl Place {
     }
 }
 
-impl Holder {
+impl PictureRange {
     fn mend(&self, input: &Input<'_>, reader: &mut PacketReader, progress: Option<&AtomicU64>) -> (Verdict, Plan) {
         let mut mend =
             |range: &Range<u64>, is_contested| match verdict::of_codestream(input, range.clone(), reader, progress) {
@@ -186,7 +176,7 @@ impl Holder {
         }
         let mut worst = Verdict::Flawless;
         let mut plan = Plan::default();
-        let all = codestreams_in(input, self.range.clone());
+        let all = embedded_in(input, self.range.clone());
         for (index, inner) in all.iter().enumerate() {
             let mut range = inner.range.clone();
             let (mut verdict, mut own) = mend(&range, false);
@@ -198,9 +188,9 @@ impl Holder {
                 range.end = self.range.end;
                 own = mend(&range, false).1;
             }
-            if let Some(header) = inner.header.filter(|header| !header.is_open()) {
+            if let Some(header) = inner.jp2c.filter(|header| !header.is_open()) {
                 let size = header.size + size_after(&range, &own.splices);
-                let stated = if inner.is_swapped { span(&self.range) } else { header.length };
+                let stated = header.length;
                 if size != stated {
                     own.change(Splice::number(header.length_field(), size), length_of(&header), stated, size);
                     verdict = Verdict::Invalid;

@@ -118,7 +118,7 @@ impl Claims {
     pub(crate) fn gather<'a>(walker: &'a Walker<'a>) -> Self {
         let boxes = walker.root().boxes(b"mdat").map(|mdat| mdat.body_range()).collect();
         let mut claims = Self { boxes, stretches: Vec::new(), strays: Vec::new() };
-        for index in 0..walker.movie().tracks.len() {
+        for index in 0..walker.movie().traks.len() {
             claims.add_track(walker, index);
         }
         claims.add_fragments(&walker.root());
@@ -133,7 +133,7 @@ impl Claims {
     }
 
     fn add_track<'a>(&mut self, walker: &'a Walker<'a>, index: usize) {
-        let (track, first_stray) = (&walker.movie().tracks[index], self.strays.len());
+        let (track, first_stray) = (&walker.movie().traks[index], self.strays.len());
         let (mut cursor, mut from) = (Cursor::default(), Cursor::default());
         // Where the next chunk must start to go on with the current stretch.
         let mut room = 0..0;
@@ -249,7 +249,7 @@ impl<'a> MediaData<'a> {
     fn start_stretch(&mut self, stretch: Stretch) -> Option<Event<'a>> {
         match stretch.source {
             Source::Chunks { track, from: mut cursor, count } => {
-                let chunk = self.walker.movie().tracks[track].next_chunk(self.walker.input, &mut cursor)?;
+                let chunk = self.walker.movie().traks[track].next_chunk(self.walker.input, &mut cursor)?;
                 self.current = Some(self.active.len());
                 self.active.push(Active {
                     track,
@@ -278,7 +278,7 @@ impl<'a> MediaData<'a> {
     fn read_current(&mut self, index: usize) -> Option<Event<'a>> {
         let (walker, active) = (self.walker, &self.active[index]);
         let (track, chunk, sample, offset) =
-            (&walker.movie().tracks[active.track], active.chunk, active.sample, active.offset);
+            (&walker.movie().traks[active.track], active.chunk, active.sample, active.offset);
         let size = if track.is_video() { chunk.sizes.get(walker.input, sample) } else { chunk.size };
         let taken = (size > 0).then(|| self.take(offset, size, chunk.pointer));
         let active = &mut self.active[index];
@@ -298,10 +298,7 @@ impl<'a> MediaData<'a> {
             Ok(range) if track.is_video() => {
                 Event::Element(track.sample_at(walker, range, chunk.first_sample + sample, chunk.description))
             }
-            Ok(range) => {
-                let claim = Claim { place: Some((track.id, chunk.number)), holds: Holds::Data };
-                Event::Element(Element::new(walker, "chunk", range, Shape::Media(claim)))
-            }
+            Ok(_) => Event::Element(track.chunk_element(walker, &chunk)?),
             Err(defect) => Event::Defect(defect),
         })
     }

@@ -1,70 +1,52 @@
 //! Tracks, and the chunks and samples that their tables describe (Part 12, 8.7).
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::claims::{Claim, Holds};
-use super::{Column, Sizes, fragment_runs, object_type, sound};
-use crate::element::Shape;
-use crate::layout::Context;
-use crate::pictures::Colour;
+use super::{Column, Sizes, fragment_runs, sample_entry, sound};
+use crate::element::{Detached, Shape};
 use crate::read::prefix_context;
+use crate::tracks::{Description, Timing, TrackKind};
 use crate::{Element, FourCc, Input, Name, Walker};
 
 /// The tracks of a file, from its first `moov` and all of its movie fragments.
 #[derive(Default)]
 pub struct Movie {
     /// In file order. A track that only movie fragments mention comes last and has no handler.
-    pub tracks: Vec<Track>,
+    pub traks: Vec<Trak>,
+    /// Whether its `moov` is compressed, as QuickTime allows, so that the tracks cannot be read.
+    pub is_compressed: bool,
     index_of_id: HashMap<u32, usize>,
-    /// The `jp2x` prefixes that a [`Context`] has a number for.
+    /// The `jp2x` prefixes that a `Context` has a number for.
     prefixes: Vec<Range<u64>>,
+    timings: OnceLock<BTreeMap<u32, Timing>>,
 }
 
-/// One track.
+/// What the `trak` box and the movie fragments of one track say about where its samples are.
 #[derive(Default)]
-pub struct Track {
+pub struct Trak {
     /// Its ID.
     pub id: u32,
     /// Its handler type, such as `vide`.
     pub handler: FourCc,
-    /// The offset of its `trak` box.
-    pub offset: u64,
+    /// Its `trak` box, unless only movie fragments mention it.
+    element: Option<Detached>,
     /// Its sample descriptions.
-    pub entries: Vec<SampleEntry>,
+    pub entries: Vec<Description>,
     /// `stco` or `co64`.
     pub chunk_offsets: Column,
     /// The columns of `stsc`: first chunk, samples per chunk, description index.
     runs: [Column; 3],
     sizes: Sizes,
     sample_count: u64,
+    /// The number of samples that `stsz` says it has sizes for.
+    pub(crate) stated_count: u64,
     is_timed_by_sample: bool,
     /// The defaults of `trex`: description index and sample size.
     pub fragment_defaults: (u64, u64),
     fragments: Vec<Chunk>,
-}
-
-/// What a sample description says about where samples are and how to read them.
-#[derive(Clone, Debug, Default)]
-pub struct SampleEntry {
-    /// Its box type.
-    pub code: FourCc,
-    /// The whole box.
-    pub range: Range<u64>,
-    /// Whether its samples are JPEG 2000.
-    pub is_jpeg2000: bool,
-    /// Whether its samples are in another file.
-    pub is_external: bool,
-    /// Where that file is, if a URL says so.
-    pub location: Option<String>,
-    /// The body of its `jp2h` or `j2kH`.
-    pub header: Option<Range<u64>>,
-    /// What its `colr` boxes say.
-    pub colour: Colour,
-    /// The body of its `jp2x`, which goes before the codestream data of each sample.
-    pub prefix: Option<Range<u64>>,
-    sound_packing: Option<sound::Packing>,
-    pub(super) context: Context,
 }
 
 /// Samples that follow each other in the file: a chunk, or a run of a movie fragment.
@@ -105,8 +87,9 @@ impl Movie {
     pub(crate) fn read(root: Element<'_>) -> Self {
         let mut tracks = Vec::new();
         let mut index_of_id = HashMap::new();
-        if let Some(moov) = root.boxes(b"moov").next() {
-            for track in moov.boxes(b"trak").map(Track::read) {
+        let moov = root.boxes(b"moov").next();
+        if let Some(moov) = moov {
+            for track in moov.boxes(b"trak").map(Trak::read) {
                 index_of_id.entry(track.id).or_insert(tracks.len());
                 tracks.push(track);
             }
@@ -121,7 +104,7 @@ impl Movie {
             let defaults = |id| index_of_id.get(&id).map_or((1, 0), |index| tracks[*index].fragment_defaults);
             for run in fragment_runs(&moof, moof.offset(), defaults) {
                 let index = *index_of_id.entry(run.track).or_insert_with(|| {
-                    tracks.push(Track { id: run.track, offset: moof.offset(), ..Track::default() });
+                    tracks.push(Trak { id: run.track, ..Trak::default() });
                     tracks.len() - 1
                 });
                 tracks[index].fragments.push(run.chunk);
@@ -137,7 +120,8 @@ impl Movie {
                 prefixes.push(prefix);
             }
         }
-        Self { tracks, index_of_id, prefixes }
+        let is_compressed = moov.is_some_and(|moov| moov.find("cmov").is_some());
+        Self { traks: tracks, is_compressed, index_of_id, prefixes, timings: OnceLock::new() }
     }
 
     /// The prefix with this number, from 1.
@@ -146,32 +130,37 @@ impl Movie {
     }
 
     /// The first track with this ID.
-    pub fn track(&self, id: u32) -> Option<&Track> {
-        self.index_of_id.get(&id).map(|index| &self.tracks[*index])
+    pub fn trak(&self, id: u32) -> Option<&Trak> {
+        self.index_of_id.get(&id).map(|index| &self.traks[*index])
+    }
+
+    /// Read for all tracks when the first is asked for, as that takes a walk over the movie fragments.
+    pub(crate) fn timing<'a>(&self, walker: &'a Walker<'a>, id: u32) -> Option<&Timing> {
+        self.timings.get_or_init(|| Timing::of_tracks(&walker.root())).get(&id)
     }
 
     /// The description index and the sample size that a track's fragments start from.
     pub fn fragment_defaults(&self, id: u32) -> (u64, u64) {
-        self.track(id).map_or((1, 0), |track| track.fragment_defaults)
+        self.trak(id).map_or((1, 0), |track| track.fragment_defaults)
     }
 }
 
-impl Track {
+impl Trak {
     fn read(trak: Element<'_>) -> Self {
         let mut track = Self {
             id: trak.number_at("tkhd/track_id").unwrap_or(0) as u32,
             handler: trak.code_at("mdia/hdlr/type").unwrap_or_default(),
-            offset: trak.offset(),
+            element: Some(trak.detach()),
             ..Self::default()
         };
-        let references: Vec<_> = trak.find("mdia/minf/dinf/dref").iter().flat_map(child_boxes).collect();
-        for table in trak.find("mdia/minf/stbl").iter().flat_map(Element::children) {
+        let references: Vec<_> = trak.find("mdia/minf/dinf/dref").iter().flat_map(Element::child_boxes).collect();
+        for table in sample_table(&trak).iter().flat_map(Element::children) {
             let Name::Box(code) = table.name() else { continue };
             let count = || table.number_at("num_entries").unwrap_or(0);
             match &code.0 {
                 b"stsd" => {
                     let is_sound = track.handler == b"soun";
-                    let entries = child_boxes(&table).map(|entry| SampleEntry::read(&entry, &references, is_sound));
+                    let entries = table.child_boxes().map(|entry| sample_entry::read(&entry, &references, is_sound));
                     track.entries = entries.collect();
                 }
                 b"stts" => track.is_timed_by_sample = sound::is_timed_by_sample(&table),
@@ -179,7 +168,8 @@ impl Track {
                 b"co64" => track.chunk_offsets = Column::new(&table, 8, 64, 64, count()),
                 b"stsc" => track.runs = [8, 12, 16].map(|skip| Column::new(&table, skip, 96, 32, count())),
                 b"stsz" | b"stz2" => {
-                    (track.sizes, track.sample_count) = read_sizes(&table, count()).unwrap_or_default()
+                    (track.sizes, track.sample_count) = read_sizes(&table, count()).unwrap_or_default();
+                    track.stated_count = count();
                 }
                 _ => {}
             }
@@ -187,14 +177,40 @@ impl Track {
         track
     }
 
+    /// Its `trak` box, unless only movie fragments mention it.
+    pub fn element<'a>(&self, walker: &'a Walker<'a>) -> Option<Element<'a>> {
+        self.element.map(|element| element.attach(walker))
+    }
+
+    /// Its `stbl` box.
+    pub fn sample_table<'a>(&self, walker: &'a Walker<'a>) -> Option<Element<'a>> {
+        sample_table(&self.element(walker)?)
+    }
+
+    #[inline]
+    pub(crate) fn kind(&self) -> TrackKind {
+        match &self.handler.0 {
+            b"vide" | b"pict" | b"auxv" => TrackKind::Video,
+            b"soun" => TrackKind::Sound,
+            b"tmcd" => TrackKind::Timecode,
+            _ => TrackKind::Data,
+        }
+    }
+
     /// Whether its samples are pictures.
+    #[inline]
     pub fn is_video(&self) -> bool {
-        matches!(&self.handler.0, b"vide" | b"pict" | b"auxv")
+        self.kind() == TrackKind::Video
+    }
+
+    /// Whether any of its entries is for JPEG 2000.
+    pub fn is_jpeg2000(&self) -> bool {
+        self.entries.iter().any(|entry| entry.is_jpeg2000)
     }
 
     /// The description with this index, from 1.
     #[inline]
-    pub fn entry(&self, description: u64) -> Option<&SampleEntry> {
+    pub fn entry(&self, description: u64) -> Option<&Description> {
         self.entries.get(usize::try_from(description.checked_sub(1)?).ok()?)
     }
 
@@ -214,10 +230,17 @@ impl Track {
     }
 
     /// A sample of this track as an element, if it is inside this file.
-    pub fn sample_element<'a>(&self, walker: &'a Walker<'a>, sample: &Sample) -> Option<Element<'a>> {
+    pub(crate) fn sample_element<'a>(&self, walker: &'a Walker<'a>, sample: &Sample) -> Option<Element<'a>> {
         let end = sample.offset.checked_add(sample.size).filter(|end| *end <= walker.bytes.len() as u64)?;
         let is_here = self.entry(sample.description).is_none_or(|entry| !entry.is_external);
         is_here.then(|| self.sample_at(walker, sample.offset..end, sample.number, sample.description))
+    }
+
+    /// The same for a chunk that is not divided into samples.
+    pub(crate) fn chunk_element<'a>(&self, walker: &'a Walker<'a>, chunk: &Chunk) -> Option<Element<'a>> {
+        let end = chunk.offset.checked_add(chunk.size).filter(|end| *end <= walker.bytes.len() as u64)?;
+        let claim = Claim { place: Some((self.id, chunk.number)), holds: Holds::Data };
+        self.is_here(chunk).then(|| Element::new(walker, "chunk", chunk.offset..end, Shape::Media(claim)))
     }
 
     #[inline]
@@ -259,7 +282,7 @@ impl Track {
         }
         let sample_count = cursor.samples_per_chunk.min(self.sample_count - cursor.samples_read);
         let sizes = self.sizes.slice(cursor.samples_read, sample_count);
-        let packing = self.entry(cursor.description).and_then(|entry| entry.sound_packing);
+        let packing = self.entry(cursor.description).and_then(|entry| entry.packing);
         let packed_size = packing.and_then(|packing| packing.chunk_size(sample_count, sizes, self.is_timed_by_sample));
         let size = packed_size.unwrap_or_else(|| sizes.total(input, sample_count));
         Chunk {
@@ -275,8 +298,9 @@ impl Track {
     }
 }
 
-fn child_boxes<'a>(parent: &Element<'a>) -> impl Iterator<Item = Element<'a>> + use<'a> {
-    parent.children().filter(|child| matches!(child.name(), Name::Box(_)))
+/// The `stbl` box of a `trak` box.
+pub fn sample_table<'a>(trak: &Element<'a>) -> Option<Element<'a>> {
+    trak.find("mdia/minf/stbl")
 }
 
 /// The sizes in `stsz` or `stz2`, and the number of samples that really have one.
@@ -290,46 +314,6 @@ fn read_sizes(table: &Element<'_>, count: u64) -> Option<(Sizes, u64)> {
     Some((Sizes::Listed(column), column.len()))
 }
 
-impl SampleEntry {
-    /// Whether its samples are JPEG 2000, are in this file, and each start with their own main header.
-    pub fn has_whole_codestreams(&self) -> bool {
-        self.is_jpeg2000 && !self.is_external && self.prefix.is_none()
-    }
-
-    /// The size that each sample is a multiple of: that of a timecode, or of one instant of uncompressed sound.
-    pub fn sample_unit(&self) -> Option<u64> {
-        match &self.code.0 {
-            b"tmcd" => Some(4),
-            b"tc64" => Some(8),
-            _ => self.sound_packing?.instant_size(),
-        }
-    }
-
-    fn read(entry: &Element<'_>, references: &[Element<'_>], is_sound: bool) -> Self {
-        let code = if let Name::Box(code) = entry.name() { code } else { FourCc::default() };
-        let body_of = |code| entry.boxes(code).next().map(|child| child.body_range());
-        let index = entry.body().get(6..8).map_or(0, crate::read::big_endian) as usize;
-        // The lowest flag of a data entry says that the media is in this file.
-        let reference = index.checked_sub(1).and_then(|index| references.get(index));
-        let external = reference.filter(|reference| reference.body().get(3).is_some_and(|flags| flags & 1 == 0));
-        let location = external.and_then(|reference| Some(reference.find("location")?.value()?.to_string()));
-        let prefix = body_of(b"jp2x").filter(|prefix| !prefix.is_empty());
-        Self {
-            code,
-            range: entry.range(),
-            is_jpeg2000: matches!(&code.0, b"mjp2" | b"MJ2C" | b"j2ki") || object_type::is_jpeg2000(entry),
-            // Some writers leave the flag clear on an entry that names no file.
-            is_external: external.is_some_and(|reference| reference.body().iter().skip(4).any(|byte| *byte != 0)),
-            location,
-            header: body_of(b"jp2h").or_else(|| body_of(b"j2kH")),
-            colour: Colour::of_boxes(entry.children()),
-            context: Context::default(),
-            prefix,
-            sound_packing: if is_sound { sound::Packing::of(entry) } else { None },
-        }
-    }
-}
-
 /// A place in the chunks of a track, from which reading can go on.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Cursor {
@@ -340,9 +324,9 @@ pub(super) struct Cursor {
     description: u64,
 }
 
-/// The iterator of [`Track::chunks`].
+/// The iterator of [`Trak::chunks`].
 pub struct Chunks<'a> {
-    track: &'a Track,
+    track: &'a Trak,
     input: &'a Input<'a>,
     cursor: Cursor,
 }

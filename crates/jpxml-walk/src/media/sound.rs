@@ -5,7 +5,7 @@ use crate::{Element, Name};
 
 /// How a sound sample entry says that its samples are stored.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Packing {
+pub(crate) struct Packing {
     /// This many samples take `bytes` bytes, for all channels together.
     samples: u64,
     bytes: u64,
@@ -52,7 +52,7 @@ impl Packing {
     }
 
     /// The bytes of one sample of all channels, if the sound is not compressed in packets.
-    pub(super) fn instant_size(self) -> Option<u64> {
+    pub(crate) fn instant_size(self) -> Option<u64> {
         (self.samples == 1 && !self.is_guess).then_some(self.bytes)
     }
 

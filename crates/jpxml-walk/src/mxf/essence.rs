@@ -1,10 +1,11 @@
 //! The samples and chunks in an essence element (ST 379-1; ST 422 for JPEG 2000).
 
+use std::cell::OnceCell;
 use std::ops::Range;
 
 use jpxml_codestream::marker::CODESTREAM_START;
 
-use super::{Class, Key, Parts, Track, Wrapping};
+use super::{Class, EditUnits, Key, Packets, SourceTrack, Wrapping};
 use crate::element::Shape;
 use crate::media::Claim;
 use crate::scan::{Finder, whole_at};
@@ -34,6 +35,10 @@ pub struct Essence {
     pub number: u64,
     /// What it holds.
     pub holds: Holds,
+    /// Whether the index table gives that number. Otherwise it is counted on from the last element.
+    pub is_indexed: bool,
+    /// Whether it lies in an encrypted triplet.
+    pub is_encrypted: bool,
 }
 
 impl Essence {
@@ -59,32 +64,36 @@ impl Key {
 const FRAME_WRAPPED: u8 = 0x08;
 const CLIP_WRAPPED: u8 = 0x09;
 
-/// Counts the samples or chunks of one track.
+/// Numbers the samples or chunks of one track. Damage can hide some, so the index table goes before a count.
 #[derive(Default)]
 pub(super) struct Numbering<'a> {
     count: u64,
     /// A clip whose frames are counted only if another element follows.
     clip: Option<Element<'a>>,
+    units: OnceCell<Option<EditUnits<'a>>>,
 }
 
 impl<'a> Numbering<'a> {
     pub(super) fn after(count: u64) -> Self {
-        Self { count, clip: None }
+        Self { count, ..Self::default() }
     }
 
-    pub(super) fn next(&mut self, element: &Element<'a>, key: Key, id: u32, track: Option<&Track>) -> Essence {
+    pub(super) fn next(&mut self, element: &Element<'a>, key: Key, id: u32, track: Option<&'a SourceTrack>) -> Essence {
         if let Some(clip) = self.clip.take() {
-            self.count += samples(&clip).count() as u64;
+            self.count =
+                samples(&clip).filter_map(|own| own.track_and_number()).last().map_or(self.count, |last| last.1);
         }
         let wrapping = track.and_then(|track| track.descriptor.wrapping);
         // FFmpeg puts a whole clip in one element under the key and the label of frames.
         let is_whole_track = || {
-            let mut later = Parts::at(element.walker, element.range().end).packets().map(|(_, klv)| klv.class);
+            let mut later = Packets::at(element.walker, element.range().end).klvs().map(|(_, klv)| klv.class);
             track.is_some_and(|track| track.duration.is_some_and(|units| units > 1) && track.is_alone)
                 && !later.any(|class| matches!(class, Class::Essence | Class::Encrypted))
         };
+        let is_encrypted = element.klv().is_some_and(|klv| klv.class == Class::Encrypted);
         let holds = match wrapping {
             _ if !key.is_picture() => Holds::Chunk,
+            _ if is_encrypted && key.is_jpeg2000() => Holds::Frame,
             _ if !key.is_jpeg2000() && self.count == 0 && is_whole_track() => Holds::Chunk,
             _ if !key.is_jpeg2000() => Holds::OtherPicture,
             _ if key.0[14] == CLIP_WRAPPED => Holds::Clip,
@@ -94,15 +103,29 @@ impl<'a> Numbering<'a> {
             Some(Wrapping::Progressive) => Holds::Progressive,
             _ => Holds::Frame,
         };
-        Essence { track: id, number: self.count + 1, holds }
+        let counted = self.count + 1;
+        let indexed = match holds {
+            Holds::Clip => units_of_clip(element, track, counted).map(|_| counted),
+            _ => {
+                let units = self.units.get_or_init(|| EditUnits::of(element.walker, track?, None));
+                units.as_ref().and_then(|units| units.number_at(element.offset(), counted))
+            }
+        };
+        Essence { track: id, number: indexed.unwrap_or(counted), holds, is_indexed: indexed.is_some(), is_encrypted }
     }
 
     pub(super) fn pass(&mut self, element: Element<'a>) {
-        match element.klv().and_then(|klv| klv.essence()) {
+        match element.essence() {
             Some(essence) if essence.holds == Holds::Clip => self.clip = Some(element),
-            _ => self.count += 1,
+            Some(essence) => self.count = essence.number,
+            None => {}
         }
     }
+}
+
+/// An index table is used only for a clip that starts its track.
+fn units_of_clip<'a>(clip: &Element<'a>, track: Option<&'a SourceTrack>, first_number: u64) -> Option<EditUnits<'a>> {
+    EditUnits::of(clip.walker, track.filter(|_| first_number == 1)?, Some(clip.body_range()))
 }
 
 /// The children of an essence element whose frames are expanded.
@@ -115,18 +138,25 @@ pub(crate) struct Samples<'a> {
     /// The search through a clip, and the picture that it has found beyond the next child.
     finder: Option<Finder<'a>>,
     found: Option<Range<u64>>,
+    /// Those of a clip.
+    units: Option<EditUnits<'a>>,
 }
 
 impl<'a> Samples<'a> {
     pub(crate) fn new(element: &Element<'a>) -> Self {
-        let uncounted = Essence { track: 0, number: 0, holds: Holds::Chunk };
-        let essence = element.klv().and_then(|klv| klv.essence()).unwrap_or(uncounted);
-        let rest = element.body_range();
-        Self { walker: element.walker, rest, essence, is_cut: element.missing() > 0, finder: None, found: None }
+        let uncounted = Essence { track: 0, number: 0, holds: Holds::Chunk, is_indexed: false, is_encrypted: false };
+        let essence = element.essence().unwrap_or(uncounted);
+        let walker = element.walker;
+        let units = match essence.holds {
+            Holds::Clip => units_of_clip(element, walker.mxf().track(essence.track), essence.number),
+            _ => None,
+        };
+        let is_cut = element.missing() > 0;
+        Self { walker, rest: element.body_range(), essence, is_cut, finder: None, found: None, units }
     }
 
     /// Goes on in a clip at the frame with this offset and number.
-    pub(super) fn skipping_to(mut self, offset: u64, number: u64) -> Self {
+    pub(crate) fn skipping_to(mut self, offset: u64, number: u64) -> Self {
         self.rest.start = offset;
         self.essence.number = number;
         self
@@ -153,21 +183,22 @@ impl<'a> Iterator for Samples<'a> {
         if self.rest.is_empty() {
             return None;
         }
-        let Essence { track, number, holds } = self.essence;
+        let Essence { track, number: counted, holds, .. } = self.essence;
         let (end, is_padding) = if holds == Holds::Clip { self.end_in_clip() } else { (self.rest.end, false) };
         let range = std::mem::replace(&mut self.rest.start, end)..end;
         if is_padding {
             return Some(Element::payload(self.walker, "data", range));
         }
-        self.essence.number += 1;
+        let number = self.units.as_ref().and_then(|units| units.number_at(range.start, counted)).unwrap_or(counted);
+        self.essence.number = number + 1;
         let name = if holds == Holds::Chunk { "chunk" } else { "sample" };
         let claim = Claim::of_essence((track, number), holds, self.is_cut && self.rest.is_empty());
         Some(Element::new(self.walker, name, range, Shape::Media(claim)))
     }
 }
 
-/// The samples or the chunk in an essence element of [`Parts::counting`], however the walker expands.
-pub fn samples<'a>(element: &Element<'a>) -> impl Iterator<Item = Element<'a>> + use<'a> {
+/// The samples or the chunk in an essence element of [`Packets::counting`], however the walker expands.
+pub(crate) fn samples<'a>(element: &Element<'a>) -> impl Iterator<Item = Element<'a>> + use<'a> {
     Samples::new(element).filter(Element::is_media)
 }
 

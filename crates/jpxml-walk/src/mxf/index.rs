@@ -28,9 +28,9 @@ pub(super) fn true_end(walker: &Walker<'_>, stated: Range<u64>, set_end: u64) ->
 
 /// Where some edit units start in their stream.
 #[derive(Clone, Copy)]
-pub struct Segment<'a> {
-    /// The segment itself.
-    pub element: Element<'a>,
+pub struct Segment {
+    /// The offset of its packet.
+    pub offset: u64,
     /// The ID of the stream.
     pub stream: u32,
     /// The number of its first edit unit, from 0.
@@ -39,13 +39,13 @@ pub struct Segment<'a> {
     pub duration: u64,
     /// The size of each edit unit, or 0 if they have entries.
     pub unit_size: u64,
-    /// The offset of the first entry in the file, the bytes of the entries, and the size of one.
-    entries: (u64, &'a [u8], usize),
+    /// The offset of the first entry in the file, the number of entries, and the size of one.
+    entries: (u64, usize, usize),
 }
 
-impl<'a> Segment<'a> {
+impl Segment {
     /// `None` if the element is no index table segment.
-    pub fn of(element: &Element<'a>) -> Option<Self> {
+    pub fn of(element: &Element<'_>) -> Option<Self> {
         element.klv().filter(|klv| klv.class == Class::Index)?;
         let entries = element.find("IndexEntryArray").and_then(|array| {
             let body = array.body_range();
@@ -53,25 +53,35 @@ impl<'a> Segment<'a> {
             let (count, size, rows) = split_batch(element.walker.slice(body.start..end))?;
             let size = usize::try_from(size).ok().filter(|size| *size >= SHORTEST_ENTRY)?;
             let count = (rows.len() / size).min(count as usize);
-            Some((body.start + BATCH_HEADER, &rows[..count * size], size))
+            Some((body.start + BATCH_HEADER, count, size))
         });
         let number = |name| number_of(element, name).unwrap_or(0);
         Some(Self {
-            element: *element,
+            offset: element.offset(),
             stream: number("EssenceStreamID") as u32,
             start: number("IndexStartPosition"),
             duration: number("IndexDuration"),
             unit_size: number("EditUnitByteCount"),
-            entries: entries.unwrap_or((0, &[], SHORTEST_ENTRY)),
+            entries: entries.unwrap_or((0, 0, SHORTEST_ENTRY)),
         })
     }
 
+    /// The number of its entries.
+    pub fn entry_count(&self) -> u64 {
+        self.entries.1 as u64
+    }
+
     /// For each entry, the offset of its stream offset in the file, and that stream offset.
-    pub fn entries(&self) -> impl ExactSizeIterator<Item = (u64, u64)> + use<'a> {
-        let (first, rows, size) = self.entries;
-        rows.chunks_exact(size).enumerate().map(move |(index, row)| {
-            let field = first + (index * size + BEFORE_OFFSET) as u64;
-            (field, crate::read::big_endian(&row[BEFORE_OFFSET..SHORTEST_ENTRY]))
-        })
+    pub fn entries<'f>(&self, file: &'f [u8]) -> impl Iterator<Item = (u64, u64)> + use<'f> {
+        let segment = *self;
+        (0..self.entry_count()).filter_map(move |index| segment.entry(file, index))
+    }
+
+    /// One of them.
+    #[inline]
+    pub(super) fn entry(&self, file: &[u8], index: u64) -> Option<(u64, u64)> {
+        let (first, _, size) = self.entries;
+        let field = (index < self.entry_count()).then(|| first + index * size as u64 + BEFORE_OFFSET as u64)?;
+        Some((field, u64::from_be_bytes(*file[field as usize..].first_chunk()?)))
     }
 }

@@ -1,184 +1,163 @@
-//! Divides a file into KLV packets, and finds the next one after damage.
+//! The children of the root of an MXF file, and the readers of their own children.
 
-use std::ops::Range;
+use std::collections::HashMap;
 
-use jpxml_codestream::search::occurrences;
-use memchr::memmem;
+use super::essence::{Essence, Numbering, Samples};
+use super::framing::{Framed, Framing, Packet};
+use super::{Class, Header, Key, Properties, SourceTrack};
+use crate::element::Shape;
+use crate::layout::Context;
+use crate::layout::mxf::pack_layout;
+use crate::read::{Fields, ONLY_DATA, OPAQUE, Reader};
+use crate::{Defect, Element, Event, Name, Walker};
 
-use super::{Class, Header, KEY_SIZE, Key};
-use crate::{Defect, DefectKind, Input};
-
-/// The start of SMPTE's keys and labels.
-pub(crate) const SMPTE: &[u8] = b"\x06\x0E\x2B\x34";
-/// The key of a header partition without its status.
-const HEADER_KEY: &[u8; 14] = b"\x06\x0E\x2B\x34\x02\x05\x01\x01\x0D\x01\x02\x01\x01\x02";
-const LONGEST_RUN_IN: usize = 65_535;
-/// Packets with keys that are not SMPTE's count only if one that is follows within this many.
-const MOST_FOREIGN: usize = 1000;
-
-/// Whether the bytes start with a key of SMPTE's, or have a header partition where one may be.
-pub fn is_mxf(bytes: &[u8]) -> bool {
-    bytes.starts_with(SMPTE) || header_partition(bytes).is_some()
-}
-
-/// The offset of the header partition, which its other partitions count from.
-pub(super) fn header_partition(bytes: &[u8]) -> Option<u64> {
-    if bytes.starts_with(SMPTE) || has_damaged_header_key(bytes) {
-        return Some(0);
-    }
-    let start = &bytes[..bytes.len().min(LONGEST_RUN_IN + HEADER_KEY.len())];
-    let is_header =
-        |at: &usize| Header::at(bytes, *at as u64).is_some_and(|found| found.key.0[8..14] == HEADER_KEY[8..]);
-    memmem::find_iter(start, &HEADER_KEY[..7]).find(is_header).map(|at| at as u64)
-}
-
-/// Whether the first packet has the fields of a header partition, and another key.
-fn has_damaged_header_key(bytes: &[u8]) -> bool {
-    let Some(header) =
-        Header::at(bytes, 0).filter(|header| header.key.class() != Class::Partition || !header.key.is_smpte())
-    else {
-        return false;
-    };
-    let Some(value) = bytes.get(header.value().start as usize..header.end as usize) else { return false };
-    let is_first = value.get(8..24).is_some_and(|this_and_previous| this_and_previous == [0; 16]);
-    is_first && value.starts_with(&[0, 1, 0]) && value.get(64..).is_some_and(|pattern| pattern.starts_with(SMPTE))
-}
-
-/// A packet as it is found.
+/// What is known about a KLV packet without reading its value.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Packet {
-    pub(super) header: Header,
-    /// The key that it is read by, which differs from the stored one if that is damaged.
-    pub(super) key: Key,
-    pub(super) class: Class,
-    /// Where it really ends.
-    pub(super) end: u64,
+pub struct Klv {
+    /// What it is for.
+    pub class: Class,
+    /// The size of its length.
+    pub ber: u8,
+    /// The bytes that it lacks.
+    pub missing: u64,
+    pub(super) detail: Detail,
 }
 
-pub(super) enum Found {
-    Packet(Packet),
-    /// A run-in, or bytes that are no packet.
-    Content(Range<u64>),
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Detail {
+    None,
+    /// The item whose layout a pack has.
+    Pack(u64),
+    /// The offset of the primer of a set's partition.
+    Primer(u64),
+    Essence(Essence),
 }
 
-pub(super) struct Packets<'a> {
-    input: &'a Input<'a>,
-    position: u64,
-    /// The foreign keys before this offset have been seen to lead to one of SMPTE's.
-    trusted_to: u64,
+impl Klv {
+    /// The track and the number of an essence element, if frames are counted.
+    pub fn essence(&self) -> Option<Essence> {
+        if let Detail::Essence(essence) = self.detail { Some(essence) } else { None }
+    }
+
+    pub(crate) fn reader<'a>(self, element: &Element<'a>) -> Reader<'a> {
+        let context = Context { is_cut: self.missing > 0, ..Context::default() };
+        let fields = |items| Reader::Fields(Fields::new(element, items, 0, context));
+        let pack = |item| fields(pack_layout(item).map_or(OPAQUE, |(_, layout)| layout.items));
+        match (self.class, self.detail) {
+            _ if element.name == "klv" => fields(OPAQUE),
+            (Class::Encrypted, _) => pack(element.key().unwrap_or_default().item()),
+            (_, Detail::Pack(item)) => pack(item),
+            (Class::Set | Class::Index, Detail::Primer(primer)) => {
+                Reader::Properties(Properties::new(element, Some(primer)))
+            }
+            (Class::Set | Class::Index, _) => Reader::Properties(Properties::new(element, None)),
+            (_, Detail::Essence(_)) if element.walker.expand.frames => Reader::Samples(Samples::new(element)),
+            _ => fields(ONLY_DATA),
+        }
+    }
+}
+
+/// The packets of a file from some offset on, with `content` for all else.
+pub struct Packets<'a> {
+    walker: &'a Walker<'a>,
+    framing: Framing<'a>,
+    pending: Option<Defect>,
+    primer: Option<u64>,
+    /// For each track, if frames are counted.
+    numbering: Option<HashMap<u32, Numbering<'a>>>,
+    stream: u32,
 }
 
 impl<'a> Packets<'a> {
-    /// `position` is 0 or the offset of a packet.
-    pub(super) fn new(input: &'a Input<'a>, position: u64) -> Self {
-        Self { input, position, trusted_to: 0 }
+    pub(crate) fn of_file(walker: &'a Walker<'a>) -> Self {
+        if walker.expand.frames { Self::counting(walker) } else { Self::at(walker, 0) }
     }
 
-    fn size(&self) -> u64 {
-        self.input.bytes().len() as u64
+    /// All of them, with the track and the number of each essence element.
+    pub fn counting(walker: &'a Walker<'a>) -> Self {
+        Self { numbering: Some(HashMap::new()), ..Self::at(walker, 0) }
     }
 
-    fn header(&self, offset: u64) -> Option<Header> {
-        self.input.visit(offset);
-        Header::at(self.input.bytes(), offset)
-    }
-
-    /// Whether the end of the file or a key of SMPTE's is here. The file may end inside that key.
-    fn is_boundary(&self, offset: u64) -> bool {
-        let Some(rest) = usize::try_from(offset).ok().and_then(|offset| self.input.bytes().get(offset..)) else {
-            return false;
-        };
-        self.input.visit(offset);
-        rest.starts_with(SMPTE) || SMPTE.starts_with(rest)
-    }
-
-    /// Whether a boundary is here, or after some packets with other keys.
-    #[inline]
-    fn leads_on(&mut self, offset: u64) -> bool {
-        let mut position = offset;
-        for _ in 0..MOST_FOREIGN {
-            if self.is_boundary(position) {
-                self.trusted_to = position;
-                return true;
-            }
-            match self.header(position).filter(|header| header.key != Key::default() && !self.overlaps_a_key(position))
-            {
-                Some(header) => position = header.end,
-                None => return false,
-            }
+    /// Those from the packet at an offset on.
+    pub fn at(walker: &'a Walker<'a>, offset: u64) -> Self {
+        Self {
+            walker,
+            framing: Framing::new(walker.input, offset),
+            pending: None,
+            primer: None,
+            numbering: None,
+            stream: 0,
         }
-        false
     }
 
-    /// Whether a key here would share bytes with a known one, as it does after a length that is a little wrong.
-    #[cold]
-    fn overlaps_a_key(&self, offset: u64) -> bool {
-        let end = (offset + KEY_SIZE).min(self.size());
-        self.next_key(offset.saturating_sub(KEY_SIZE - 1)..end).is_some()
+    /// Those from an offset on, which is in the stream of a track and follows `count` of its frames.
+    pub(crate) fn resuming(walker: &'a Walker<'a>, offset: u64, track: &SourceTrack, count: u64) -> Self {
+        let numbering = Some(HashMap::from([(track.id, Numbering::after(count))]));
+        Self { numbering, stream: track.stream, ..Self::at(walker, offset) }
     }
 
-    /// The first packet in a range that can be gone on from. Labels and the entries of a primer look like keys too.
-    #[cold]
-    fn next_key(&self, range: Range<u64>) -> Option<u64> {
-        let is_packet = |offset: &u64| {
-            self.header(*offset).is_some_and(|header| {
-                let is_cut_picture = header.key.class() == Class::Essence && header.end > self.size() && {
-                    let value = &self.input.bytes()[header.value().start as usize..];
-                    value.starts_with(jpxml_codestream::marker::CODESTREAM_START)
-                        || value.starts_with(crate::SIGNATURE_BOX)
-                };
-                header.key.class() != Class::Other && (self.is_boundary(header.end) || is_cut_picture)
-            })
+    /// Only the packets.
+    pub fn klvs(self) -> impl Iterator<Item = (Element<'a>, Klv)> {
+        self.filter_map(
+            |event| if let Event::Element(element) = event { Some((element, element.klv()?)) } else { None },
+        )
+    }
+
+    #[inline]
+    fn element(&mut self, Packet { header, key, class, end }: Packet) -> Element<'a> {
+        let Header { offset, ber, .. } = header;
+        let detail = match (class, self.primer) {
+            (Class::Partition | Class::Primer | Class::RandomIndex, _) => Detail::Pack(key.layout_item(class)),
+            (Class::Set | Class::Index, Some(primer)) => Detail::Primer(primer),
+            _ => Detail::None,
         };
-        occurrences(self.input.bytes(), range, SMPTE, Some(self.input)).find(is_packet)
-    }
-
-    fn content(&mut self, end: u64) -> Found {
-        Found::Content(std::mem::replace(&mut self.position, end)..end)
+        let mut klv = Klv { class, ber, missing: header.end - end, detail };
+        let name = Name::Word(key.name(class).unwrap_or("klv"));
+        let mut element = Element { walker: self.walker, name, offset, size: end - offset, shape: Shape::Klv(klv) };
+        match (class, &mut self.numbering) {
+            (Class::Partition, numbering) => {
+                self.primer = None;
+                if numbering.is_some() {
+                    self.stream = element.number_at("EssenceStreamID").unwrap_or(0) as u32;
+                }
+            }
+            (Class::Primer, _) => self.primer = Some(offset),
+            (Class::Essence | Class::Encrypted, Some(numbering)) => {
+                let key = if class == Class::Essence { Some(key) } else { element.encrypted_key() };
+                let Some(key) = key else { return element };
+                let track = self.walker.mxf().track_of(key, self.stream);
+                let id = track.map_or(key.track_number(), |track| track.id);
+                let counter = numbering.entry(id).or_default();
+                klv.detail = Detail::Essence(counter.next(&element, key, id, track));
+                element.shape = Shape::Klv(klv);
+                counter.pass(element);
+            }
+            _ => {}
+        }
+        element
     }
 }
 
-impl Iterator for Packets<'_> {
-    type Item = (Found, Option<Defect>);
+impl<'a> Iterator for Packets<'a> {
+    type Item = Event<'a>;
 
     #[inline]
-    fn next(&mut self) -> Option<Self::Item> {
-        let offset = self.position;
-        let size = self.size();
-        if offset >= size {
-            return None;
+    fn next(&mut self) -> Option<Event<'a>> {
+        if let Some(defect) = self.pending.take() {
+            return Some(Event::Defect(defect));
         }
-        let bytes = self.input.bytes();
-        if offset == 0
-            && let Some(run_in @ 1..) = header_partition(bytes)
-        {
-            return Some((self.content(run_in), None));
-        }
-        let is_damaged_header = offset == 0 && has_damaged_header_key(bytes);
-        let is_packet = is_damaged_header || offset < self.trusted_to || self.leads_on(offset);
-        let Some(header) = self.header(offset).filter(|_| is_packet) else {
-            let end = self.next_key(offset + 1..size).unwrap_or(size);
-            return Some((self.content(end), Some(Defect::new(DefectKind::NotKlv, offset, end - offset, 0))));
-        };
-        let mut key = header.key;
-        if is_damaged_header {
-            key.0[..HEADER_KEY.len()].copy_from_slice(HEADER_KEY);
-            key.0[15] = 0;
-        }
-        let class = key.class();
-        let mut defect = None;
-        if is_damaged_header || !key.is_smpte() && class != Class::Other {
-            defect = Some(Defect::new(DefectKind::KeyDamaged, offset, 0, 0));
-        }
-        let mut end = header.end;
-        if end > self.trusted_to && !self.leads_on(end) {
-            end = self.next_key(header.value().start..end.min(size)).unwrap_or(end.min(size));
-        }
-        if end < header.end {
-            let kind = if end == size { DefectKind::KlvCut } else { DefectKind::KlvLength };
-            defect = Some(Defect::new(kind, offset, end - header.value().start, header.end - header.value().start));
-        }
-        self.position = end;
-        Some((Found::Packet(Packet { header, key, class, end }), defect))
+        let (found, defect) = self.framing.next()?;
+        self.pending = defect;
+        Some(Event::Element(match found {
+            Framed::Packet(packet) => self.element(packet),
+            Framed::Content(range) => Element::payload(self.walker, "content", range),
+        }))
+    }
+}
+
+impl Key {
+    /// The last four bytes of the key of an essence element, by which a track names its elements.
+    pub fn track_number(&self) -> u32 {
+        self.item() as u32
     }
 }

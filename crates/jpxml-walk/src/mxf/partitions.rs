@@ -1,7 +1,7 @@
 //! Partition packs, and the two ways to find them without walking the essence (ST 377-1, 7 and 12).
 
-use super::packets::header_partition;
-use super::{Class, Parts};
+use super::framing::header_partition;
+use super::{Class, Packets};
 use crate::{Element, Walker};
 
 /// The place of a partition in its file.
@@ -71,7 +71,7 @@ impl Partition {
     fn at<'a>(walker: &'a Walker<'a>, origin: u64, pointer: u64) -> Option<Self> {
         let offset = origin.checked_add(pointer)?;
         let is_pack = pointer == 0 || super::Header::at(walker.bytes, offset)?.key.class() == Class::Partition;
-        let (pack, _) = Parts::at(walker, offset).packets().take(usize::from(is_pack)).next()?;
+        let (pack, _) = Packets::at(walker, offset).klvs().take(usize::from(is_pack)).next()?;
         Self::of(&pack).filter(|found| found.offset == offset && found.this == pointer)
     }
 
@@ -97,5 +97,5 @@ pub fn random_index<'a>(walker: &'a Walker<'a>) -> Option<Element<'a>> {
     let offset = size.checked_sub(u32::from_be_bytes(*walker.bytes.last_chunk()?).into())?;
     let header = super::Header::at(walker.bytes, offset)?;
     let is_there = header.key.class() == Class::RandomIndex && header.end == size;
-    Parts::at(walker, offset).packets().take(usize::from(is_there)).next().map(|(pack, _)| pack)
+    Packets::at(walker, offset).klvs().take(usize::from(is_there)).next().map(|(pack, _)| pack)
 }

@@ -41,7 +41,7 @@ impl Colour {
     }
 
     /// From the primaries, the transfer characteristics and the matrix of ITU-T H.273, where 2 is "unspecified".
-    pub(super) fn of_code_points([primaries, transfer, matrix]: [u64; 3], is_full_range: bool) -> Self {
+    pub(crate) fn of_code_points([primaries, transfer, matrix]: [u64; 3], is_full_range: bool) -> Self {
         let space = match (primaries, transfer, matrix) {
             (10, 2 | 17, 0 | 2) | (2, 17, 0 | 2) => Space::CinemaXyz,
             (_, 8..=10 | 16.., _) => Space::Other("a linear, logarithmic, cinema or HDR transfer function"),

@@ -1,9 +1,9 @@
-//! The codestreams in the strips and tiles of TIFF, and those that a scan finds.
+//! The codestreams inside a frame, a strip or a tile, or inside what a scan finds.
 
 use std::ops::Range;
 
 use super::{Colour, Picture, Piece};
-use crate::{Format, SIGNATURE_BOX, Walker, tiff};
+use crate::{BoxHeader, Format, Input, Walker, tiff};
 
 /// None for a file of another format.
 pub(super) fn pictures<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = Picture<'a>> {
@@ -19,18 +19,38 @@ pub(super) fn pictures<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = Pictu
     })
 }
 
-/// The codestream that a range is, or those of the JP2 file that it is.
-pub fn in_range<'a>(walker: &'a Walker<'a>, range: Range<u64>) -> Vec<Picture<'a>> {
-    walker.input.visit(range.start);
-    let bytes = walker.bytes.get(range.start as usize..range.end as usize).unwrap_or_default();
-    if bytes.starts_with(SIGNATURE_BOX) {
-        let file = walker.fragment_at(range.clone());
-        let header = file.boxes(b"jp2h").next().map(|jp2h| jp2h.body());
-        let pieces = file.boxes(b"jp2c").map(|jp2c| Piece::here(jp2c.body_range()));
-        let pictures: Vec<_> = pieces.map(|piece| Picture::new(vec![piece], header)).collect();
-        if !pictures.is_empty() {
-            return pictures;
+/// A codestream inside a range.
+#[derive(Clone, Debug)]
+pub struct Embedded {
+    /// Its bytes.
+    pub range: Range<u64>,
+    /// The header of its `jp2c`, unless it is bare.
+    pub jp2c: Option<BoxHeader>,
+    /// The body of the `jp2h` before it, if it is in a whole JP2 file.
+    pub jp2h: Option<Range<u64>>,
+}
+
+/// The codestream that a range is, or those in its boxes. A box that does not fit takes the rest.
+pub fn embedded_in(input: &Input<'_>, range: Range<u64>) -> Vec<Embedded> {
+    input.visit(range.start);
+    let bytes = input.bytes().get(..range.end as usize).unwrap_or_default();
+    let mut found = Vec::new();
+    let mut jp2h = None;
+    let mut next = BoxHeader::at(bytes, range.start).map(|first| first.at_start_of_frame(bytes));
+    while let Some(header) = next {
+        let end = header.end_within(range.end).unwrap_or(range.end);
+        match &header.code.0 {
+            b"jp2h" => jp2h = Some(header.body_start()..end),
+            b"jp2c" => found.push(Embedded { range: header.body_start()..end, jp2c: Some(header), jp2h: jp2h.clone() }),
+            _ => {}
         }
+        next = BoxHeader::at(bytes, end);
     }
-    vec![Picture::new(vec![Piece::here(range)], None)]
+    if found.is_empty() { vec![Embedded { range, jp2c: None, jp2h: None }] } else { found }
+}
+
+/// The same as pictures.
+pub fn in_range<'a>(walker: &'a Walker<'a>, range: Range<u64>) -> Vec<Picture<'a>> {
+    let picture = |own: Embedded| Picture::new(vec![Piece::here(own.range)], own.jp2h.map(|body| walker.slice(body)));
+    embedded_in(walker.input, range).into_iter().map(picture).collect()
 }

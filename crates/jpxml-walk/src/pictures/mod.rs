@@ -1,9 +1,7 @@
-//! Where each container keeps its codestreams. Whatever reads pictures is written once, against [`Picture`].
+//! Where each container keeps its codestreams, outside its tracks, and how a codestream is stored.
 
 mod colour;
 mod embedded;
-mod essence;
-mod frames;
 mod items;
 mod source;
 mod stills;
@@ -12,9 +10,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 pub use self::colour::{Colour, Space};
-pub use self::embedded::in_range;
-pub use self::essence::in_essence;
-pub use self::frames::fields;
+pub use self::embedded::{Embedded, embedded_in, in_range};
 pub use self::source::{Contiguous, Source};
 pub use self::stills::{every_still, numbered_stills};
 
@@ -45,7 +41,7 @@ pub struct Piece {
 }
 
 impl<'a> Picture<'a> {
-    fn new(pieces: Vec<Piece>, header: Option<&'a [u8]>) -> Self {
+    pub(crate) fn new(pieces: Vec<Piece>, header: Option<&'a [u8]>) -> Self {
         Self { pieces, headers: header.into_iter().collect(), ..Self::default() }
     }
 }

@@ -21,6 +21,8 @@ pub struct BoxHeader {
     pub length: u64,
     /// 8, or 16 with XLBox.
     pub size: u64,
+    /// Whether LBox is stored little-endian. See [`BoxHeader::at_start_of_frame`].
+    pub is_swapped: bool,
 }
 
 impl BoxHeader {
@@ -32,7 +34,29 @@ impl BoxHeader {
             1 => (u64::from_be_bytes(*rest.first_chunk()?), 16),
             length => (length.into(), 8),
         };
-        Some(Self { offset, code: FourCc(code), length, size })
+        Some(Self { offset, code: FourCc(code), length, size, is_swapped: false })
+    }
+
+    /// The header with its true length, if it starts a frame that ends with `bytes`. QuickTime has written the length
+    /// of a frame's `jp2c` little-endian.
+    #[must_use]
+    pub fn at_start_of_frame(self, bytes: &[u8]) -> Self {
+        let end = bytes.len() as u64;
+        // The length of the first of two fields can look swapped by chance.
+        let has_second_field = || {
+            let next = self.end_within(end).and_then(|own_end| Self::at(bytes, own_end));
+            next.is_some_and(|next| next.code == b"jp2c")
+        };
+        let length = end - self.offset;
+        if self.size == 8 && Self::is_swapped_length(self.code, self.length, length) && !has_second_field() {
+            return Self { length, is_swapped: true, ..self };
+        }
+        self
+    }
+
+    /// Whether a box of `size` bytes that states this length is such a `jp2c`.
+    pub fn is_swapped_length(code: FourCc, stated: u64, size: u64) -> bool {
+        code == b"jp2c" && stated != size && u32::try_from(stated).is_ok_and(|own| u64::from(own.swap_bytes()) == size)
     }
 
     /// Whether LBox is 0, so that the box runs to the end of its parent.

@@ -26,7 +26,7 @@ fn chunk_size(entry: &[u8], duration: u32, size: u32) -> u64 {
     let file = moov(0, track(1, b"soun", 0, entry, tables));
     let input = Input::from_bytes(&file);
     let walker = Walker::new(&input).unwrap();
-    walker.movie().tracks[0].chunks(&input).next().unwrap().size
+    walker.movie().traks[0].chunks(&input).next().unwrap().size
 }
 
 #[test]

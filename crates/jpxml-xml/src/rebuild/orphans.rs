@@ -68,7 +68,7 @@ impl Claims {
 
     fn add_tracks<'a>(&mut self, walker: &'a Walker<'a>) {
         let input = walker.input();
-        for track in &walker.movie().tracks {
+        for track in &walker.movie().traks {
             for chunk in track.chunks(input).filter(|chunk| track.is_here(chunk)) {
                 self.claim(chunk.offset, chunk.size);
             }

@@ -1,6 +1,7 @@
 //! The source file, from which empty payloads take their bytes.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 use std::ops::Range;
 
 use jpxml_index::Resolver;
@@ -59,13 +60,24 @@ pub(super) struct Source<'s> {
     allowance: u64,
     /// The elements around the last offset that was looked up, each with the siblings after it.
     around: Vec<(Element<'s>, Children<'s>)>,
+    /// The last `number` that the document has given a frame of each track of MXF.
+    pub(super) last_numbers: HashMap<u32, u64>,
 }
 
 impl<'s> Source<'s> {
     pub(super) fn new(input: &'s Input<'s>, walkers: &'s [Walker<'s>]) -> Self {
         let allowance = (input.bytes().len() as u64).saturating_mul(16).saturating_add(64 << 20);
         let candidates = SCAN_EXPANSIONS.len()..walkers.len();
-        Self { input, walkers, resolvers: Vec::new(), candidates, current: 0, allowance, around: Vec::new() }
+        Self {
+            input,
+            walkers,
+            resolvers: Vec::new(),
+            candidates,
+            current: 0,
+            allowance,
+            around: Vec::new(),
+            last_numbers: HashMap::new(),
+        }
     }
 
     pub(super) fn is_scanned(&self) -> bool {

@@ -83,3 +83,13 @@ fn text_for_a_property_in_utf16_must_say_so() {
     let refusal = convert(FromXml::new(), fat(&file).with(r#" encoding="UTF-16BE""#, "")).unwrap_err();
     assert!(refusal.to_string().contains("holds UTF-16"), "{refusal}");
 }
+
+/// Format 0.2 only counted the frames that were left.
+#[test]
+fn a_document_that_numbers_frames_by_a_count_rebuilds_its_file() {
+    let mut file = three().bytes();
+    let second = position(&file, &pictures(2)[1]);
+    file[second - 20..second].fill(0);
+    let indexed = document(&file, ToXml::new().offsets(Offsets::None).expand(Expand::FRAMES));
+    assert_eq!(rebuilt_with(&file, indexed.with(r#"number="3""#, r#"number="2""#)), file);
+}

@@ -1,5 +1,6 @@
 //! The command, through the real binary.
 
+mod agreement;
 mod batches;
 mod commands;
 #[cfg(unix)]

@@ -116,9 +116,8 @@ fn with_box_header(bytes: &[u8], earliest: u64, codestream: Range<u64>) -> Range
         let start = codestream.start.checked_sub(size).filter(|start| *start >= earliest);
         let Some(header) = start.and_then(|start| BoxHeader::at(bytes, start)) else { break };
         let whole = header.offset..codestream.end;
-        // QuickTime has written the length little-endian.
-        let lengths = [header.length, (header.length as u32).swap_bytes().into()];
-        if header.code == b"jp2c" && header.size == size && lengths.contains(&span(&whole)) {
+        let length = header.at_start_of_frame(&bytes[..whole.end as usize]).length;
+        if header.code == b"jp2c" && header.size == size && length == span(&whole) {
             return whole;
         }
     }

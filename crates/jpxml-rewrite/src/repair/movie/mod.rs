@@ -11,7 +11,8 @@ mod tables;
 
 use jpxml_check::causes::{Framing, starts_picture};
 use jpxml_walk::Walker;
-use jpxml_walk::media::{LOST_FRAMES_BOX, SampleEntry, Track, records_lost_frames};
+use jpxml_walk::media::Trak;
+use jpxml_walk::tracks::{Description, LOST_FRAMES_BOX, records_lost_frames};
 
 pub(super) use self::fragments::end_fragments;
 pub(super) use self::model::Model;
@@ -24,7 +25,7 @@ use crate::splice::Splice;
 /// The frames that are left stay as they are, so a box at the end records that there were more.
 pub(super) fn record_lost_frames<'a>(walker: &'a Walker<'a>) -> Plan {
     let mut plan = Plan::default();
-    if !records_lost_frames(&walker.root()) {
+    if !records_lost_frames(walker) {
         let end = walker.root().size();
         plan.change(Splice::new(end..end, LOST_FRAMES_BOX), "'free'", NONE, "a record of the loss");
     }
@@ -43,19 +44,19 @@ pub(super) fn lacks_moov<'a>(walker: &'a Walker<'a>, framing: &Framing) -> bool 
 
 /// Whether `moov` says where no sample is. One that `was_cut` may also have kept only tracks of other codecs.
 pub(super) fn lists_no_frames<'a>(walker: &'a Walker<'a>, was_cut: bool) -> bool {
-    let is_relevant = |track: &&Track| !was_cut || track.entries.iter().any(|entry| entry.is_jpeg2000);
+    let is_relevant = |track: &&Trak| !was_cut || track.is_jpeg2000();
     let has_samples =
-        |track: &Track| !track.entries.is_empty() && track.chunks(walker.input()).any(|chunk| chunk.size > 0);
-    walker.root().find("moov/cmov").is_none() && !walker.movie().tracks.iter().filter(is_relevant).any(has_samples)
+        |track: &Trak| !track.entries.is_empty() && track.chunks(walker.input()).any(|chunk| chunk.size > 0);
+    !walker.movie().is_compressed && !walker.movie().traks.iter().filter(is_relevant).any(has_samples)
 }
 
 /// The number of JPEG 2000 chunks at whose offset no picture starts.
 pub(super) fn misplaced_frames<'a>(walker: &'a Walker<'a>) -> u64 {
     let input = walker.input();
-    let in_track = |track: &Track| {
-        let is_plain = |index| track.entry(index).is_some_and(SampleEntry::has_whole_codestreams);
+    let in_track = |track: &Trak| {
+        let is_plain = |index| track.entry(index).is_some_and(Description::has_whole_codestreams);
         let chunks = track.chunks(input).filter(|chunk| chunk.size > 0 && is_plain(chunk.description));
         chunks.filter(|chunk| !starts_picture(input, chunk.offset)).count() as u64
     };
-    walker.movie().tracks.iter().map(in_track).sum()
+    walker.movie().traks.iter().map(in_track).sum()
 }

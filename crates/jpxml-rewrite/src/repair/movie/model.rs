@@ -1,7 +1,7 @@
 //! What a good movie from the same recorder says about its frames.
 
-use jpxml_walk::media::Timing;
-use jpxml_walk::{Element, Input, Walker};
+use jpxml_walk::tracks::Description;
+use jpxml_walk::{Format, Input, Walker};
 
 use crate::{Error, FrameRate};
 
@@ -17,44 +17,30 @@ impl Model {
     pub(in crate::repair) fn read(input: &Input<'_>) -> Result<Self, Error> {
         let refusal = |reason: &str| Error::Model(reason.into());
         let walker = Walker::new(input).map_err(|fault| refusal(&fault.to_string()))?;
-        let root = walker.root();
-        let traks = root.boxes(b"moov").take(1).flat_map(|moov| moov.boxes(b"trak"));
-        let (trak, track, described) = traks
-            .zip(&walker.movie().tracks)
-            .find_map(|(trak, track)| Some((trak, track, track.entries.iter().find(|entry| entry.is_jpeg2000)?)))
+        let (track, described) = walker
+            .tracks()
+            .find_map(|track| Some((track, track.descriptions().iter().find(|entry| entry.is_jpeg2000)?)))
+            .filter(|_| walker.format() == Format::Boxes)
             .ok_or_else(|| refusal("it has no JPEG 2000 track to take as a model"))?;
         if described.prefix.is_some() {
             return Err(refusal(
                 "its frames keep their headers in 'jp2x', and such frames cannot be found without tables",
             ));
         }
-        let entry = trak
-            .find("mdia/minf/stbl/stsd")
-            .and_then(|stsd| stsd.children().find(|child| child.range() == described.range));
-        let number = |name| entry?.number_at(name);
-        let (Some(entry), Some(width), Some(height)) =
-            (entry.filter(|entry| entry.missing() == 0), number("width"), number("height"))
-        else {
+        let entry = described.element(&walker);
+        let Some([width, height]) = described.size.filter(|_| entry.missing() == 0) else {
             return Err(refusal("its sample entry is damaged"));
         };
-        let is_alike =
-            |other: &Element<'_>| other.number_at("width") == Some(width) && other.number_at("height") == Some(height);
-        let tables = root
-            .boxes(b"moov")
-            .flat_map(|moov| moov.boxes(b"trak"))
-            .filter_map(|trak| trak.find("mdia/minf/stbl/stsd"));
-        let has_alike =
-            |stsd: &Element<'_>| stsd.children().any(|other| other.name() == entry.name() && is_alike(&other));
-        if tables.filter(has_alike).count() > 1 {
+        let is_alike = |other: &Description| other.codec == described.codec && other.size == described.size;
+        if walker.tracks().filter(|track| track.descriptions().iter().any(is_alike)).count() > 1 {
             return Err(refusal("it has two JPEG 2000 tracks of one size, whose frames could not be told apart"));
         }
         let mut bytes = entry.bytes().to_vec();
         // The new track has one data reference.
         let reference = (entry.body_range().start - entry.offset()) as usize + 6;
         bytes[reference..reference + 2].copy_from_slice(&1_u16.to_be_bytes());
-        let timing = Timing::of_tracks(&root).remove(&track.id);
-        let rate = timing.and_then(|timing| FrameRate::new(timing.time_scale as u32, timing.usual()? as u32));
-        let field_count = if number("fiel/field_count") == Some(2) { 2 } else { 1 };
+        let rate = track.timing().and_then(|timing| FrameRate::new(timing.time_scale as u32, timing.usual()? as u32));
+        let field_count = if entry.number_at("fiel/field_count") == Some(2) { 2 } else { 1 };
         input.verify().map_err(|fault| refusal(&fault.to_string()))?;
         Ok(Self { entry: bytes, size: [width as u32, height as u32], field_count, rate })
     }

@@ -12,7 +12,7 @@ const IDENTITY: [u32; 9] = [ONE, 0, 0, 0, ONE, 0, 0, 0, 1 << 30];
 /// "und", in three letters of five bits.
 const NO_LANGUAGE: u32 = 0x55C4 << 16;
 
-pub(super) struct Track {
+pub(super) struct NewTrack {
     pub(super) entry: Vec<u8>,
     pub(super) size: [u32; 2],
     pub(super) samples: Vec<Range<u64>>,
@@ -54,7 +54,7 @@ pub(super) fn sample_entry([width, height]: [u32; 2], header: &[u8]) -> Vec<u8> 
     )
 }
 
-pub(super) fn moov(tracks: &[Track], rate: FrameRate) -> Vec<u8> {
+pub(super) fn moov(tracks: &[NewTrack], rate: FrameRate) -> Vec<u8> {
     let longest = tracks.iter().map(|track| track.duration(rate)).max().unwrap_or(0);
     let rest = [&[ONE, 0x100 << 16, 0, 0][..], &IDENTITY, &[0; 6], &[tracks.len() as u32 + 1]].concat();
     let mut body = timed(b"mvhd", 0, &[rate.frames()], longest, &rest);
@@ -64,7 +64,7 @@ pub(super) fn moov(tracks: &[Track], rate: FrameRate) -> Vec<u8> {
     boxed(b"moov", &body)
 }
 
-impl Track {
+impl NewTrack {
     fn duration(&self, rate: FrameRate) -> u64 {
         self.samples.len() as u64 * u64::from(rate.seconds())
     }

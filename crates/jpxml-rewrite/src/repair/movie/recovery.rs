@@ -7,7 +7,7 @@ use jpxml_check::causes::Framing;
 use jpxml_walk::Walker;
 
 use super::frames::{Found, Kind};
-use super::moov::{self, Track};
+use super::moov::{self, NewTrack};
 use super::{Model, Remains};
 use crate::repair::boxes::set_end;
 use crate::repair::plan::{NONE, Plan, counted};
@@ -168,7 +168,12 @@ impl Kind {
         width == model.size[0] && (height == model.size[1] || is_field)
     }
 
-    fn into_track(self, model: Option<&Model>, damaged: &BTreeMap<u64, u64>, plan: &mut Plan) -> Result<Track, Error> {
+    fn into_track(
+        self,
+        model: Option<&Model>,
+        damaged: &BTreeMap<u64, u64>,
+        plan: &mut Plan,
+    ) -> Result<NewTrack, Error> {
         let Some(model) = model.filter(|model| self.fits(model)) else {
             if self.is_colour_assumed {
                 plan.losses.push("the colour space, which is taken for RGB and may be YCbCr; --like gives it".into());
@@ -179,10 +184,10 @@ impl Kind {
                  sample entry"
             ));
             let entry = moov::sample_entry(self.size, &self.header);
-            return Ok(Track { entry, size: self.size, samples: self.frames });
+            return Ok(NewTrack { entry, size: self.size, samples: self.frames });
         };
         let samples = if model.field_count == 2 { in_pairs(&self.frames, damaged, plan)? } else { self.frames };
-        Ok(Track { entry: model.entry.clone(), size: model.size, samples })
+        Ok(NewTrack { entry: model.entry.clone(), size: model.size, samples })
     }
 }
 

@@ -1,7 +1,7 @@
 //! What a damaged `moov` still says about the frames.
 
 use jpxml_walk::Walker;
-use jpxml_walk::media::Timing;
+use jpxml_walk::tracks::Timing;
 
 use super::Model;
 use crate::FrameRate;
@@ -23,20 +23,17 @@ struct VideoTrack {
 
 impl Remains {
     pub(in crate::repair) fn read<'a>(walker: &'a Walker<'a>) -> Self {
-        let root = walker.root();
-        let mut timings = Timing::of_tracks(&root);
-        let traks = root.boxes(b"moov").take(1).flat_map(|moov| moov.boxes(b"trak"));
         let mut remains = Self::default();
         let mut is_entry_whole = true;
-        for (trak, track) in traks.zip(&walker.movie().tracks) {
+        for (trak, track) in walker.movie().traks.iter().zip(walker.tracks()) {
             // Damage that ends before the next table has not reached the entry.
-            let has_entry = trak.find("mdia/minf/stbl/stts").is_some();
-            if !track.is_video() || has_entry && !track.entries.iter().any(|entry| entry.is_jpeg2000) {
+            let has_entry = trak.sample_table(walker).is_some_and(|stbl| stbl.find("stts").is_some());
+            if !trak.is_video() || has_entry && !trak.is_jpeg2000() {
                 continue;
             }
             is_entry_whole &= has_entry;
-            let duration = trak.number_at("mdia/mdhd/duration").unwrap_or(0);
-            remains.tracks.push(VideoTrack { timing: timings.remove(&track.id).unwrap_or_default(), duration });
+            let duration = trak.element(walker).and_then(|trak| trak.number_at("mdia/mdhd/duration")).unwrap_or(0);
+            remains.tracks.push(VideoTrack { timing: track.timing().cloned().unwrap_or_default(), duration });
         }
         if is_entry_whole {
             remains.model = Model::read(walker.input()).ok();

@@ -2,7 +2,7 @@
 
 use jpxml_check::causes::{has_wrapped_offsets, unwrapped_chunks};
 use jpxml_index::boxed;
-use jpxml_walk::media::{Chunk, Track};
+use jpxml_walk::media::{Chunk, Trak};
 use jpxml_walk::{BoxHeader, Element, Walker};
 
 use super::cutting::{cut_durations, cut_tables, shorten, whole_samples};
@@ -15,7 +15,7 @@ use crate::splice::{self, Splice, size_after, spliced};
 struct Placed<'a> {
     trak: Element<'a>,
     stbl: Element<'a>,
-    track: &'a Track,
+    track: &'a Trak,
     chunks: Vec<Chunk>,
     /// The first chunk whose stored offset is wrong, with the right one.
     first_moved: Option<(Chunk, u64)>,
@@ -28,20 +28,21 @@ pub(in crate::repair) fn mend_tables<'a>(walker: &'a Walker<'a>, widened: Option
     let Some(moov) = walker.root().boxes(b"moov").next() else { return Ok(Plan::default()) };
     let input = walker.input();
     let file_size = walker.root().size();
-    let has_other_pointers = moov.find("cmov").is_some()
+    let traks = &walker.movie().traks;
+    let has_other_pointers = walker.movie().is_compressed
         || [b"meta", b"moof", b"sidx"].iter().any(|code| walker.root().boxes(code).next().is_some())
-        || moov.boxes(b"trak").any(|trak| trak.find("mdia/minf/stbl/saio").is_some());
+        || traks.iter().filter_map(|trak| trak.sample_table(walker)).any(|stbl| stbl.find("saio").is_some());
     if widened.is_some() && has_other_pointers {
         return Err(Error::Refused(
             "'mdat' needs a longer header, and pointers outside the sample tables could not follow".into(),
         ));
     }
-    let is_faulty = |track: &Track| {
+    let is_faulty = |track: &Trak| {
         let passes_the_end =
             |chunk: Chunk| track.is_here(&chunk) && chunk.offset.saturating_add(chunk.size) > file_size;
         track.table_chunks(input).any(passes_the_end) || has_wrapped_offsets(track, input)
     };
-    if widened.is_none() && !walker.movie().tracks.iter().any(is_faulty) {
+    if widened.is_none() && !traks.iter().any(is_faulty) {
         return Ok(Plan::default());
     }
     let may_be_cut = walker
@@ -50,11 +51,8 @@ pub(in crate::repair) fn mend_tables<'a>(walker: &'a Walker<'a>, widened: Option
         .skip_while(|child| child.offset() <= moov.offset())
         .all(|later| !later.is_box(b"moof"))
         && walker.root().boxes(b"mdat").last().is_none_or(|mdat| mdat.offset() > moov.offset());
-    let placed: Vec<_> = moov
-        .boxes(b"trak")
-        .zip(&walker.movie().tracks)
-        .filter_map(|(trak, track)| Placed::of(trak, track, widened, may_be_cut))
-        .collect();
+    let placed: Vec<_> =
+        traks.iter().filter_map(|track| Placed::of(track.element(walker)?, track, widened, may_be_cut)).collect();
     if placed.iter().all(|track| track.first_moved.is_none() && track.listed.is_none()) {
         return Ok(Plan::default());
     }
@@ -78,9 +76,9 @@ pub(in crate::repair) fn mend_tables<'a>(walker: &'a Walker<'a>, widened: Option
 }
 
 impl<'a> Placed<'a> {
-    fn of(trak: Element<'a>, track: &'a Track, widened: Option<u64>, may_be_cut: bool) -> Option<Self> {
+    fn of(trak: Element<'a>, track: &'a Trak, widened: Option<u64>, may_be_cut: bool) -> Option<Self> {
         let input = trak.walker().input();
-        let stbl = trak.find("mdia/minf/stbl")?;
+        let stbl = track.sample_table(trak.walker())?;
         if !track.table_chunks(input).all(|chunk| track.is_here(&chunk)) {
             return None;
         }

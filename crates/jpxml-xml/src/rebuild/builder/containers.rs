@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use jpxml_walk::layout::is_known_box;
-use jpxml_walk::{Expand, FourCc, Name};
+use jpxml_walk::{BoxHeader, Expand, FourCc, Name};
 
 use super::frame::OpenEnd;
 use super::{Builder, Frame, Old};
@@ -19,10 +19,6 @@ use crate::rebuild::source::Header;
 use crate::rebuild::values::Integer;
 
 const SIGNATURE: FourCc = FourCc(*b"jP  ");
-
-fn swapped(lbox: u64) -> u64 {
-    (lbox as u32).swap_bytes().into()
-}
 
 /// What follows the header of a box or a marker.
 // Nearly every body is the large variant, so boxing it would cost an allocation for each.
@@ -229,12 +225,15 @@ impl<'d> Builder<'d, '_, '_> {
             let size = if verbatim { open.stated_extended_length.unwrap_or(size) } else { size };
             self.plan.patch(Slot(open.slot.0 + 8), &size.to_be_bytes())?;
         }
+        let was_swapped = |stated| {
+            let code = FourCc::from_element_name(head.name).unwrap_or_default();
+            open.old_size.is_some_and(|old_size| BoxHeader::is_swapped_length(code, stated, old_size))
+        };
         let lbox = match head.length() {
             Some(stated) if verbatim => stated,
             _ if open.is_extended => 1,
-            // QuickTime's encoder writes the length of a frame little-endian.
-            Some(stated) if head.missing > 0 && head.name == "jp2c" && open.old_size == Some(swapped(stated)) => {
-                swapped(size - head.missing)
+            Some(stated) if head.missing > 0 && was_swapped(stated) => {
+                ((size - head.missing) as u32).swap_bytes().into()
             }
             Some(0) => {
                 let open_end = OpenEnd::Unsized { slot: open.slot, start: open.start, position: head.position };

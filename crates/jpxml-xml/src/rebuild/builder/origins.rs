@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use jpxml_walk::{Element, Kind};
+use jpxml_walk::{Element, Format, Kind};
 
 use super::{Builder, Old};
 use crate::document::{Head, Offset, Type, quoted};
@@ -135,8 +135,14 @@ impl Builder<'_, '_, '_> {
         }
         let (Some(source), Some(old)) = (&mut self.source, old) else { return };
         let is_there = source.element_at(old.offset, head.name).is_some_and(|found| {
-            let number = found.track_and_number().map(|(_, number)| number);
-            let label = number.or(found.owning_tag().map(u64::from));
+            let label = match found.track_and_number() {
+                // Releases differ in how they number damaged MXF. Its frames never move, so their order is enough.
+                Some((track, _)) if found.walker().format() == Format::Mxf => head
+                    .label
+                    .filter(|label| source.last_numbers.insert(track, *label).is_none_or(|last| last < *label)),
+                Some((_, number)) => Some(number),
+                None => found.owning_tag().map(u64::from),
+            };
             // An earlier release may have taken a chunk of sound to be shorter.
             let has_size = kind == PartKind::Chunk || head.length() == Some(found.size());
             has_size && (head.label.is_none() || head.label == label)

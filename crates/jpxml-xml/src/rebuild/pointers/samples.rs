@@ -1,7 +1,7 @@
 //! Chunk offsets and sample sizes.
 
 use jpxml_walk::Element;
-use jpxml_walk::media::{Chunk, Sizes, Track};
+use jpxml_walk::media::{Chunk, Sizes, Trak};
 
 use super::{Mover, with_wider_fields};
 use crate::Error;
@@ -21,16 +21,15 @@ pub(super) struct MovedChunk {
 
 impl<'a> Mover<'a, '_> {
     pub(super) fn sample_tables(&mut self) -> Result<(), Error> {
-        let traks = self.walker.root().boxes(b"moov").take(1).flat_map(|moov| moov.boxes(b"trak"));
-        for (trak, track) in traks.zip(&self.walker.movie().tracks) {
-            if let Some(stbl) = trak.find("mdia/minf/stbl") {
+        for track in &self.walker.movie().traks {
+            if let Some(stbl) = track.sample_table(self.walker) {
                 self.sample_table(&stbl, track)?;
             }
         }
         Ok(())
     }
 
-    fn sample_table(&mut self, stbl: &Element<'a>, track: &Track) -> Result<(), Error> {
+    fn sample_table(&mut self, stbl: &Element<'a>, track: &Trak) -> Result<(), Error> {
         let mut needs_wide_offsets = false;
         let mut needs_listed_sizes = false;
         for chunk in track.table_chunks(self.walker.input()).filter(|chunk| track.is_here(chunk)) {

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use jpxml_walk::layout::Role;
 use jpxml_walk::media::{
-    Chunk, FragmentBase, ItemHome, Sizes, Track, divided_samples, fragment_runs, item_homes, item_locations, pointers,
+    Chunk, FragmentBase, ItemHome, Sizes, Trak, divided_samples, fragment_runs, item_homes, item_locations, pointers,
 };
 use jpxml_walk::{Element, Kind, Name, Walker};
 
@@ -121,9 +121,8 @@ pub(super) fn read<'a>(
     let Evidence { ledger, sample_limit: samples_left } = evidence;
     let mut reader = Reader { walker, ledger, values, read_tables: Vec::new(), samples_left, each: &mut each };
     let root = walker.root();
-    let traks = root.boxes(b"moov").take(1).flat_map(|moov| moov.boxes(b"trak"));
-    for (trak, track) in traks.zip(&walker.movie().tracks) {
-        if let Some(stbl) = trak.find("mdia/minf/stbl") {
+    for track in &walker.movie().traks {
+        if let Some(stbl) = track.sample_table(walker) {
             reader.sample_table(&stbl, track)?;
         }
     }
@@ -198,7 +197,7 @@ impl<'a> Reader<'a, '_> {
         Ok(())
     }
 
-    fn sample_table(&mut self, stbl: &Element<'a>, track: &'a Track) -> Result<(), Error> {
+    fn sample_table(&mut self, stbl: &Element<'a>, track: &'a Trak) -> Result<(), Error> {
         let input = self.walker.input();
         for chunk in track.table_chunks(input).filter(|chunk| track.is_here(chunk)) {
             self.chunk(&chunk, Some(track), true)?;
@@ -212,14 +211,14 @@ impl<'a> Reader<'a, '_> {
         Ok(())
     }
 
-    fn chunk(&mut self, chunk: &Chunk, track: Option<&Track>, is_placed: bool) -> Result<(), Error> {
+    fn chunk(&mut self, chunk: &Chunk, track: Option<&Trak>, is_placed: bool) -> Result<(), Error> {
         let entry = track.and_then(|track| track.entry(chunk.description));
         // Samples that share a prefix have no start by which to recognise them.
         let is_picture = entry.is_some_and(|entry| entry.is_jpeg2000 && entry.prefix.is_none());
         let target = if is_picture { Target::Picture } else { Target::Media };
         let aim = |offset, size| if is_placed { Some(Aim { offset, size: Some(size) }) } else { None };
         if let Sizes::Same(_) = chunk.sizes {
-            if !track.is_some_and(Track::is_video) || chunk.sample_count > self.samples_left {
+            if !track.is_some_and(Trak::is_video) || chunk.sample_count > self.samples_left {
                 let lead = Lead { pointer: chunk.pointer, aim: aim(chunk.offset, chunk.size), target, follows: false };
                 return (self.each)(Met::Lead(lead));
             }
@@ -278,7 +277,7 @@ impl<'a> Reader<'a, '_> {
             for run in runs {
                 let is_placed = has_base && (run.data_offset.is_some() || !follows_gap(&run.trun));
                 are_all_placed &= is_placed;
-                self.chunk(&run.chunk, movie.track(run.track), is_placed)?;
+                self.chunk(&run.chunk, movie.trak(run.track), is_placed)?;
             }
             for saio in traf.boxes(b"saio") {
                 self.auxiliary_offsets(&saio, has_base.then_some(runs[0].base))?;

@@ -1,7 +1,7 @@
 //! Confirms that nothing which the pointers of an MXF file lead to has moved.
 
 use jpxml_walk::Walker;
-use jpxml_walk::mxf::{Class, Outline, Parts};
+use jpxml_walk::mxf::{Class, Inventory, Packets};
 
 use super::HIDDEN_REORDERING;
 use crate::Error;
@@ -18,7 +18,7 @@ pub(super) fn confirm<'a>(result: &'a Walker<'a>, built: &Built) -> Result<(), E
     if !built.moves_pointers() {
         return Ok(());
     }
-    for (packet, klv) in Parts::at(result, 0).packets() {
+    for (packet, klv) in Packets::at(result, 0).klvs() {
         let may_move = matches!(klv.class, Class::Fill | Class::Set | Class::Other);
         if let Some(old) = built.ledger.old_start(packet.offset()).filter(|old| !may_move && *old != packet.offset()) {
             return Err(Error::at_pointer(
@@ -33,14 +33,14 @@ pub(super) fn confirm<'a>(result: &'a Walker<'a>, built: &Built) -> Result<(), E
 
 /// The first partition pack or index entry that is not true of the file.
 pub(super) fn stray_pointer<'a>(walker: &'a Walker<'a>) -> Option<u64> {
-    let outline = Outline::of(walker);
-    let origin = outline.origin;
+    let inventory = Inventory::of(walker);
+    let origin = inventory.origin;
     let misplaced =
-        outline.partitions.iter().find(|found| Some(found.pack.this) != found.pack.offset.checked_sub(origin));
-    let stray_entry = outline.segments.iter().find_map(|segment| {
-        let stream = outline.streams.get(&segment.stream).filter(|stream| stream.is_divided() && !stream.has_clip)?;
+        inventory.partitions.iter().find(|found| Some(found.pack.this) != found.pack.offset.checked_sub(origin));
+    let stray_entry = inventory.segments.iter().find_map(|segment| {
+        let stream = inventory.streams.get(&segment.stream).filter(|stream| stream.is_divided() && !stream.has_clip)?;
         segment
-            .entries()
+            .entries(walker.input().bytes())
             .find(|(_, offset)| *offset < stream.size && stream.start_at(*offset).is_none())
             .map(|(field, _)| field)
     });

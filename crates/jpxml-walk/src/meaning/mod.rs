@@ -5,10 +5,10 @@ mod movie;
 mod mxf;
 mod tiff;
 
-use jpxml_walk::{Element, Kind, Name};
+use crate::{Element, Kind, Name};
 
 pub use self::image::pixels_per_inch;
-pub use self::mxf::label;
+pub(crate) use self::image::profile_name;
 pub use self::tiff::field as tiff_meaning;
 
 /// Explains elements as they come, in document order. No meaning holds text from the file.

@@ -1,7 +1,7 @@
 //! The meanings of JP2 boxes and codestream markers.
 
+use crate::Element;
 use jpxml_codestream::{Order, Profile, StoredStyle};
-use jpxml_walk::Element;
 
 use super::{listed, rounded};
 
@@ -36,7 +36,7 @@ pub(super) fn field(parent: &Element<'_>, parent_name: &str, field: &str, number
         ("resc" | "resd", "vert_num" | "hori_num") => {
             Some(format!("{} pixels an inch", rounded(pixels_per_inch(parent, &field[..4])?)))
         }
-        (_, "Rsiz") => profile(number),
+        (_, "Rsiz") => profile_name(number),
         (_, "progression" | "Ppoc") => Some(Order::parse(u8::try_from(number).ok()?).ok()?.name().into()),
         (_, "colour_conv") => word(&[(0, "no component transform"), (1, "component transform")]),
         (_, "wavelet") => word(&[(0, "9-7 irreversible"), (1, "5-3 reversible")]),
@@ -67,7 +67,8 @@ pub fn pixels_per_inch(parent: &Element<'_>, axis: &str) -> Option<f64> {
     Some(per_metre * METRES_PER_INCH)
 }
 
-pub(super) fn profile(capabilities: u64) -> Option<String> {
+/// What an Rsiz stands for.
+pub(crate) fn profile_name(capabilities: u64) -> Option<String> {
     let profile = Profile::of(capabilities as u16);
     let name = match capabilities {
         0xC000.. => "Part 2 extensions, and capabilities in CAP",

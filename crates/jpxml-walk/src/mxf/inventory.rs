@@ -2,24 +2,24 @@
 
 use std::collections::BTreeMap;
 
-use super::{Class, Holds, Partition, Parts, Segment, samples};
+use super::{Class, Holds, Packets, Partition, Segment, samples};
 use crate::{Element, Walker};
 
 /// The partitions, the index table segments and the streams of a file.
-pub struct Outline<'a> {
+pub struct Inventory {
     /// The offset that pointers count from.
     pub origin: u64,
     /// In file order.
-    pub partitions: Vec<Found>,
+    pub partitions: Vec<MeasuredPartition>,
     /// In file order.
-    pub segments: Vec<Segment<'a>>,
+    pub segments: Vec<Segment>,
     /// By their IDs.
     pub streams: BTreeMap<u32, Stream>,
 }
 
 /// A partition, with its true sizes.
 #[derive(Clone, Copy, Debug)]
-pub struct Found {
+pub struct MeasuredPartition {
     /// Its pack.
     pub pack: Partition,
     /// Its header metadata.
@@ -80,22 +80,22 @@ enum Section {
     Essence,
 }
 
-impl<'a> Outline<'a> {
+impl Inventory {
     /// Walks the file.
-    pub fn of(walker: &'a Walker<'a>) -> Self {
+    pub fn of<'a>(walker: &'a Walker<'a>) -> Self {
         let origin = Partition::origin(walker);
-        let mut outline = Self { origin, partitions: Vec::new(), segments: Vec::new(), streams: BTreeMap::new() };
+        let mut inventory = Self { origin, partitions: Vec::new(), segments: Vec::new(), streams: BTreeMap::new() };
         let mut section = Section::Pack;
-        for event in Parts::counting(walker) {
+        for event in Packets::counting(walker) {
             let crate::Event::Element(element) = event else { continue };
             if let Some(pack) = Partition::of(&element) {
                 let [header, index] = Default::default();
-                outline.partitions.push(Found { pack, header, index, body_offset: None });
+                inventory.partitions.push(MeasuredPartition { pack, header, index, body_offset: None });
                 section = Section::Pack;
                 continue;
             }
             let class = element.klv().map_or(Class::Other, |klv| klv.class);
-            let Some(found) = outline.partitions.last_mut().filter(|_| class != Class::RandomIndex) else {
+            let Some(found) = inventory.partitions.last_mut().filter(|_| class != Class::RandomIndex) else {
                 section = Section::Pack;
                 continue;
             };
@@ -109,19 +109,19 @@ impl<'a> Outline<'a> {
                 Class::Other if is_past_metadata && found.pack.stream != 0 => Section::Essence,
                 _ => section,
             };
-            outline.segments.extend(Segment::of(&element));
+            inventory.segments.extend(Segment::of(&element));
             match section {
                 Section::Pack => {}
                 Section::Header => found.header.add(&element, class),
                 Section::Index => found.index.add(&element, class),
                 Section::Essence => {
-                    let stream = outline.streams.entry(found.pack.stream).or_default();
+                    let stream = inventory.streams.entry(found.pack.stream).or_default();
                     found.body_offset.get_or_insert(stream.size);
                     stream.add(&element, class);
                 }
             }
         }
-        outline
+        inventory
     }
 }
 
@@ -136,7 +136,7 @@ impl Extent {
 
 impl Stream {
     fn add(&mut self, element: &Element<'_>, class: Class) {
-        let essence = element.klv().and_then(|klv| klv.essence());
+        let essence = element.essence();
         self.elements += u64::from(matches!(class, Class::Essence | Class::Encrypted));
         match essence {
             Some(essence) if essence.holds == Holds::Clip => {

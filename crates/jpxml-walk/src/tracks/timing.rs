@@ -1,8 +1,9 @@
-//! How long the samples of each track last (Part 12, 8.6.1.2 and 8.8.8).
+//! How long the samples of a track last (Part 12, 8.6.1.2 and 8.8.8; ST 377-1, B.12).
 
 use std::collections::BTreeMap;
 
 use crate::Element;
+use crate::media::sample_table;
 
 /// Further durations are not counted apart.
 const MOST_DURATIONS: usize = 1024;
@@ -14,15 +15,54 @@ pub struct Timing {
     pub time_scale: u64,
     /// The number of samples with each duration.
     counts: BTreeMap<u64, u64>,
-    /// Each stretch of samples with one duration: the number of its last sample, and that duration.
-    runs: Vec<(u64, u64)>,
+    runs: Vec<Run>,
     count: u64,
     total: f64,
+    /// Those of one edit unit of MXF, less one.
+    further_per_unit: u64,
+}
+
+/// Samples that follow each other and last equally long.
+#[derive(Clone, Copy, Debug)]
+struct Run {
+    /// The number of its last sample, and the time at which that ends.
+    last: u64,
+    end_time: f64,
+    duration: u64,
+}
+
+/// How fast the frames of a track come.
+#[derive(Clone, Copy, Debug)]
+pub struct Rate {
+    /// Edit units a second.
+    pub units: f64,
+    /// More than 1 for two eyes, and for fields that are stored apart.
+    pub frames_per_unit: u64,
+}
+
+impl Rate {
+    /// For edit units of one frame.
+    pub const fn of(frames: f64) -> Self {
+        Self { units: frames, frames_per_unit: 1 }
+    }
+
+    /// Frames a second.
+    pub fn per_second(self) -> f64 {
+        self.units * self.frames_per_unit as f64
+    }
 }
 
 impl Timing {
-    /// By the IDs of the tracks.
-    pub fn of_tracks(root: &Element<'_>) -> BTreeMap<u32, Self> {
+    /// For so many edit units in so many seconds.
+    pub(crate) fn of_edit_rate([units, seconds]: [u32; 2], frames_per_unit: u64) -> Self {
+        let mut timing = Self { time_scale: units.into(), further_per_unit: frames_per_unit - 1, ..Self::default() };
+        // The last run goes on for any number of samples.
+        timing.add(seconds.into(), 1);
+        timing
+    }
+
+    /// Those of a movie, by the IDs of its tracks.
+    pub(crate) fn of_tracks(root: &Element<'_>) -> BTreeMap<u32, Self> {
         let mut timings = BTreeMap::new();
         let Some(moov) = root.boxes(b"moov").next() else { return timings };
         for trak in moov.boxes(b"trak") {
@@ -44,7 +84,7 @@ impl Timing {
     fn of_table(trak: &Element<'_>) -> Self {
         let mut timing = Self { time_scale: trak.number_at("mdia/mdhd/time_scale").unwrap_or(0), ..Self::default() };
         let mut count = 0;
-        for field in trak.find("mdia/minf/stbl/stts").iter().flat_map(Element::children) {
+        for field in sample_table(trak).and_then(|stbl| stbl.find("stts")).iter().flat_map(Element::children) {
             match field.number() {
                 Some(number) if field.name() == "sample_count" => count = number,
                 Some(number) if field.name() == "sample_delta" => timing.add(number, count),
@@ -72,9 +112,10 @@ impl Timing {
         }
         self.count = self.count.saturating_add(count);
         self.total += duration as f64 * count as f64;
+        let run = Run { last: self.count, end_time: self.total, duration };
         match self.runs.last_mut() {
-            Some((end, same)) if *same == duration => *end = self.count,
-            _ => self.runs.push((self.count, duration)),
+            Some(last) if last.duration == duration => *last = run,
+            _ => self.runs.push(run),
         }
         if self.counts.len() < MOST_DURATIONS || self.counts.contains_key(&duration) {
             let own = self.counts.entry(duration).or_default();
@@ -95,38 +136,56 @@ impl Timing {
 
     /// Whether all samples last as long. Writers give the last one any duration.
     pub fn is_even(&self) -> bool {
-        self.runs.first().is_some_and(|(end, duration)| *duration > 0 && self.count - end <= 1)
+        self.runs.first().is_some_and(|first| first.duration > 0 && self.count - first.last <= 1)
     }
 
     /// Whether the durations differ only as one rate does when it is rounded to the time scale.
     fn is_rounded(&self) -> bool {
         const FINE: u64 = 8;
-        let last = self.runs.last().map(|(_, duration)| *duration);
+        let last = self.runs.last().map(|run| run.duration);
         let is_only_last = |duration: u64| Some(duration) == last && self.counts[&duration] == 1;
         let mut durations = self.counts.keys().copied().filter(|duration| !is_only_last(*duration));
         matches!([(); 3].map(|()| durations.next()), [Some(short @ FINE..), Some(long), None] if long == short + 1)
     }
 
-    /// The length of the track.
-    pub fn seconds(&self) -> Option<f64> {
+    /// The length of the samples that have a duration.
+    pub(super) fn seconds(&self) -> Option<f64> {
         (self.time_scale > 0 && self.total > 0.0).then(|| self.total / self.time_scale as f64)
     }
 
-    /// Samples a second; their average unless they are even.
-    pub fn rate(&self) -> Option<f64> {
-        let average = self.count as f64 / self.seconds()?;
-        Some(if self.is_even() { self.time_scale as f64 / self.runs[0].1 as f64 } else { average })
+    /// The rate of the track; the average one unless its samples are even.
+    pub fn rate(&self) -> Option<Rate> {
+        if self.is_even() {
+            return self.rate_for(self.runs[0].duration);
+        }
+        Some(Rate::of(self.count as f64 / self.seconds()?))
     }
 
-    /// The rate at which the sample with this number, from 1, is played.
-    pub fn rate_at(&self, number: u64) -> Option<f64> {
+    fn rate_for(&self, duration: u64) -> Option<Rate> {
+        let units = self.time_scale as f64 / duration as f64;
+        (self.time_scale > 0 && duration > 0).then_some(Rate { units, frames_per_unit: self.further_per_unit + 1 })
+    }
+
+    /// The run that has the sample with this number, from 1, or else the last.
+    fn run_at(&self, number: u64) -> Option<&Run> {
+        self.runs.get(self.runs.partition_point(|run| run.last < number)).or(self.runs.last())
+    }
+
+    /// The rate at which the sample with this number is played.
+    pub(super) fn rate_at(&self, number: u64) -> Option<Rate> {
         if self.is_even() || self.is_rounded() {
             return self.rate();
         }
-        let timed = number.min(self.count.saturating_sub(1));
-        match self.runs.get(self.runs.partition_point(|(end, _)| *end < timed)) {
-            Some((_, duration @ 1..)) if self.time_scale > 0 => Some(self.time_scale as f64 / *duration as f64),
-            _ => self.rate(),
-        }
+        // Writers give the last one any duration.
+        let run = self.run_at(number.min(self.count.saturating_sub(1)))?;
+        self.rate_for(run.duration).or_else(|| self.rate())
+    }
+
+    /// The seconds before the sample with this number. Those of one edit unit start together.
+    pub(super) fn start_of(&self, number: u64) -> Option<f64> {
+        let units_before = (number - 1) / (self.further_per_unit + 1);
+        let run = self.run_at(units_before + 1).filter(|_| self.time_scale > 0)?;
+        let start = run.end_time - (run.last as f64 - units_before as f64) * run.duration as f64;
+        Some(start / self.time_scale as f64)
     }
 }

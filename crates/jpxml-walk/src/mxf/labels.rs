@@ -1,12 +1,7 @@
-//! The labels and the enumerations of MXF.
+//! What the labels of SMPTE stand for (RP 224).
 
-use jpxml_walk::Element;
-use jpxml_walk::mxf::{Key, Wrapping};
-
-use super::{image, listed};
-
-const FRAME_LAYOUTS: &[(u64, &str)] =
-    &[(0, "full frame"), (1, "separate fields"), (2, "one field"), (3, "mixed fields"), (4, "segmented frame")];
+use super::Key;
+use crate::meaning::profile_name;
 
 /// By their items.
 #[rustfmt::skip]
@@ -27,13 +22,48 @@ const LABELS: &[(u64, &str)] = &[
     (0x0D01_0301_027F_0100, "several kinds of essence"),
 ];
 
-/// The meaning of a field of a pack or of a property.
-pub(super) fn field(parent: &Element<'_>, field: &Element<'_>) -> Option<String> {
-    match field.number() {
-        Some(number) if parent.name() == "FrameLayout" => listed(FRAME_LAYOUTS, number).map(String::from),
-        Some(number) if parent.name() == "Rsiz" => image::profile(number),
-        _ if field.is_leaf() => label(Key(field.bytes().try_into().ok()?)),
-        _ => None,
+/// How JPEG 2000 is put into packets, by the label of its container (ST 422).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Wrapping {
+    /// FU: a frame in each packet, interlaced or not.
+    Frames,
+    /// Cn: all frames in one packet.
+    Clip,
+    /// I1: a field in each packet, and two packets in an edit unit.
+    OneField,
+    /// I2: two fields in each packet.
+    TwoFields,
+    /// F1: a field in each packet and edit unit.
+    Fields,
+    /// P1: a progressive frame in each packet.
+    Progressive,
+}
+
+impl Wrapping {
+    /// `None` for the label of another container.
+    pub fn of(label: Key) -> Option<Self> {
+        let [0x0D, 1, 3, 1, 2, 0x0C, kind, _] = label.0[8..] else { return None };
+        let all = [Self::Frames, Self::Clip, Self::OneField, Self::TwoFields, Self::Fields, Self::Progressive];
+        all.get(usize::from(kind).checked_sub(1)?).copied()
+    }
+}
+
+impl Key {
+    /// The Rsiz that a label for `PictureCompression` stands for, if it names a profile of JPEG 2000.
+    pub fn profile(&self) -> Option<u16> {
+        /// The last byte of IMF's label for sub level 0 of each main level. Main level 0 has the byte 1.
+        const FIRST_OF_LEVEL: [u8; 12] = [0x01, 0x02, 0x04, 0x06, 0x08, 0x0B, 0x0F, 0x14, 0x1A, 0x21, 0x29, 0x32];
+        let [4, 1, 2, 2, 3, 1, family, last] = self.0[8..] else { return None };
+        match (family, last) {
+            (1, 3 | 4) => Some(last.into()),
+            (1, 0x11..=0x15) => Some(0x0100 | u16::from(last - 0x10)),
+            (1, 0x16 | 0x17) => Some(0x0300 | u16::from(last - 0x10)),
+            (2..=7, _) => {
+                let level = FIRST_OF_LEVEL.iter().rposition(|first| *first <= last)?;
+                Some(u16::from(family + 2) << 8 | u16::from(last - FIRST_OF_LEVEL[level]) << 4 | level as u16)
+            }
+            _ => None,
+        }
     }
 }
 
@@ -58,8 +88,8 @@ pub fn label(label: Key) -> Option<String> {
         [0x0D, 1, 3, 1, 2, 0x13, ..] => word("timed text"),
         [4, 1, 2, 2, 3, 1, 1, 0] => word("JPEG 2000"),
         [4, 1, 2, 2, 3, 1, 8, _] => word("HTJ2K"),
-        [4, 1, 2, 2, 3, 1, ..] => image::profile(label.profile()?.into()),
-        _ => listed(LABELS, label.item()).map(String::from),
+        [4, 1, 2, 2, 3, 1, ..] => profile_name(label.profile()?.into()),
+        _ => LABELS.iter().find(|(item, _)| *item == label.item()).and_then(|(_, name)| word(name)),
     }
 }
 

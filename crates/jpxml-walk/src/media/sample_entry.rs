@@ -1,0 +1,58 @@
+//! Reads a sample entry (Part 12, 8.5.2).
+
+use super::{Packing, object_type};
+use crate::pictures::Colour;
+use crate::read::big_endian;
+use crate::tracks::{Description, Sound};
+use crate::{Element, Name};
+
+/// `references` are the entries of the track's `dref`.
+pub(super) fn read(entry: &Element<'_>, references: &[Element<'_>], is_sound: bool) -> Description {
+    let codec = if let Name::Box(code) = entry.name() { code.to_string() } else { String::new() };
+    let body_of = |code| entry.boxes(code).next().map(|child| child.body_range());
+    let index = entry.body().get(6..8).map_or(0, big_endian) as usize;
+    // The lowest flag of a data entry says that the media is in this file.
+    let reference = index.checked_sub(1).and_then(|index| references.get(index));
+    let external = reference.filter(|reference| reference.body().get(3).is_some_and(|flags| flags & 1 == 0));
+    let mut description = Description {
+        element: entry.detach(),
+        is_jpeg2000: matches!(codec.as_str(), "mjp2" | "MJ2C" | "j2ki") || object_type::is_jpeg2000(entry),
+        codec,
+        // Some writers leave the flag clear on an entry that names no file.
+        is_external: external.is_some_and(|reference| reference.body().iter().skip(4).any(|byte| *byte != 0)),
+        location: external.and_then(|reference| Some(reference.find("location")?.value()?.to_string())),
+        size: entry.number_at("width").zip(entry.number_at("height")).map(Into::into),
+        colour: Colour::of_boxes(entry.children()),
+        header: body_of(b"jp2h").or_else(|| body_of(b"j2kH")),
+        prefix: body_of(b"jp2x").filter(|prefix| !prefix.is_empty()),
+        ..Description::default()
+    };
+    if is_sound {
+        description.packing = Packing::of(entry);
+        read_sound(entry, &mut description);
+    }
+    description
+}
+
+fn read_sound(entry: &Element<'_>, description: &mut Description) {
+    // QuickTime's second version has placeholders in the common fields.
+    if let Some(rate) = entry.find("float_sample_rate") {
+        let sample_rate = rate.bytes().try_into().ok().map(f64::from_be_bytes).filter(|rate| rate.is_finite());
+        description.sound = Sound { channels: entry.number_at("num_channels"), sample_rate };
+        description.bits = entry.number_at("bits_per_channel").filter(|bits| *bits > 0);
+        return;
+    }
+    description.bits = match description.codec.as_str() {
+        "raw " | "twos" | "sowt" => entry.number_at("sample_size"),
+        "in24" => Some(24),
+        "in32" | "fl32" => Some(32),
+        "fl64" => Some(64),
+        _ => None,
+    };
+    // Part 12 lets a codec keep the count in its own box, and leave 2 here.
+    let is_count_true = description.bits.is_some() || entry.find("version").is_some();
+    let channels = entry.number_at("channel_count").filter(|count| is_count_true || *count != 2);
+    // A rate over 65,535 does not fit, and leaves 0 or 1.
+    let rate = entry.number_at("sample_rate").filter(|rate| *rate > 1 << 16);
+    description.sound = Sound { channels, sample_rate: rate.map(|rate| rate as f64 / 65_536.0) };
+}

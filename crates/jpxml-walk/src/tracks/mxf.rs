@@ -1,0 +1,148 @@
+//! The frames in the essence of MXF, and those that damage has taken from it.
+
+use std::collections::BTreeMap;
+
+use super::{Frame, Obstacle, Track};
+use crate::mxf::{EditUnits, Essence, Holds, Packets, Samples, SourceTrack};
+use crate::scan::whole_at;
+use crate::{Defect, DefectKind, Element, Event, Walker};
+
+type Listed<'a> = Result<Frame<'a>, Defect>;
+
+pub(super) fn jpeg2000_frames<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = Listed<'a>> {
+    with_lost_frames(in_packets(walker, Packets::counting(walker), Essence::is_jpeg2000), 0)
+}
+
+pub(super) fn frames_from<'a>(
+    track: Track<'a>,
+    described: Option<&'a SourceTrack>,
+    first: u64,
+) -> impl Iterator<Item = Frame<'a>> {
+    let walker = track.walker;
+    let is_wanted = move |essence: &Essence| essence.track == track.id;
+    let by_index = described.filter(|_| first > 1).and_then(|described| seek(walker, described, first));
+    let (skipped, in_clip, packets) = match by_index {
+        Some((skipped, Resumed::InClip(samples))) => (skipped, Some(samples), None),
+        Some((skipped, Resumed::AtPacket(packets))) => (skipped, None, Some(packets)),
+        None => (0, None, Some(Packets::counting(walker))),
+    };
+    let in_clip = in_clip.into_iter().flatten().filter_map(move |sample| of_sample(track, &sample, None)).map(Ok);
+    let listed = in_clip.chain(packets.into_iter().flat_map(move |packets| in_packets(walker, packets, is_wanted)));
+    with_lost_frames(listed, skipped).flatten().skip_while(move |frame| frame.number < first)
+}
+
+/// Where the reading goes on.
+enum Resumed<'a> {
+    InClip(Samples<'a>),
+    AtPacket(Packets<'a>),
+}
+
+/// Goes to the edit unit of a frame by the index. Also gives the number of frames before that unit.
+fn seek<'a>(walker: &'a Walker<'a>, track: &'a SourceTrack, number: u64) -> Option<(u64, Resumed<'a>)> {
+    let is_own = |element: &Element<'_>| element.essence().is_some_and(|essence| essence.track == track.id);
+    let first = Packets::counting(walker).klvs().map(|(element, _)| element).find(is_own)?;
+    let clip = (first.essence()?.holds == Holds::Clip).then(|| first.body_range());
+    let (skipped, offset) = EditUnits::of(walker, track, clip.clone())?.start_for(number)?;
+    let resumed = match clip {
+        Some(_) => Resumed::InClip(Samples::new(&first).skipping_to(offset, skipped + 1)),
+        None => Resumed::AtPacket(Packets::resuming(walker, offset, track, skipped)),
+    };
+    Some((skipped, resumed))
+}
+
+/// The frames that are there, of the essence that `is_wanted`.
+fn in_packets<'a>(
+    walker: &'a Walker<'a>,
+    packets: Packets<'a>,
+    is_wanted: impl Fn(&Essence) -> bool,
+) -> impl Iterator<Item = Listed<'a>> {
+    packets.flat_map(move |event| {
+        let (single, samples) = match event {
+            Event::Defect(defect) => (Some(Err(defect)), None),
+            Event::Element(element) => match element.essence().filter(&is_wanted) {
+                None => (None, None),
+                Some(essence) => {
+                    let track = Track::of_mxf(walker, essence.track, walker.mxf().track(essence.track));
+                    match unreadable(track, &element, essence) {
+                        Some(frame) => (Some(Ok(frame)), None),
+                        None => (None, Some((track, element))),
+                    }
+                }
+            },
+        };
+        let frames = samples.into_iter().flat_map(|(track, element)| {
+            Samples::new(&element).filter_map(move |sample| of_sample(track, &sample, Some(&element))).map(Ok)
+        });
+        single.into_iter().chain(frames)
+    })
+}
+
+/// The frame of an element that has no `sample` or `chunk`, being encrypted or empty.
+fn unreadable<'a>(track: Track<'a>, element: &Element<'a>, essence: Essence) -> Option<Frame<'a>> {
+    let blank = Frame::blank(track, essence.number, element.body_range().start);
+    let frame = Frame { is_jpeg2000: essence.is_jpeg2000(), ..blank };
+    if essence.is_encrypted {
+        let size = element.number_at("SourceLength").unwrap_or(0);
+        return Some(Frame { size, obstacle: Some(Obstacle::Encrypted), ..frame });
+    }
+    let obstacle = (element.missing() > 0).then_some(Obstacle::Cut);
+    (element.body_range().is_empty() && essence.holds != Holds::Clip).then_some(Frame { obstacle, ..frame })
+}
+
+/// `None` for the padding in a clip. Without its `packet`, the index has led to it in a clip.
+fn of_sample<'a>(track: Track<'a>, sample: &Element<'a>, packet: Option<&Element<'a>>) -> Option<Frame<'a>> {
+    let (_, number) = sample.track_and_number()?;
+    let essence = packet.and_then(Element::essence);
+    let is_packet_cut = packet.is_some_and(|packet| packet.missing() > 0);
+    let is_cut = is_packet_cut && whole_at(track.walker.input, sample.range()).is_none();
+    Some(Frame {
+        size: sample.size(),
+        is_jpeg2000: essence.is_none_or(|essence| essence.is_jpeg2000()),
+        element: Some(*sample),
+        obstacle: is_cut.then_some(Obstacle::Cut),
+        is_indexed: essence.is_none_or(|essence| essence.is_indexed),
+        ..Frame::blank(track, number, sample.offset())
+    })
+}
+
+/// How far the frames of one track have been listed.
+#[derive(Default)]
+struct Progress {
+    number: u64,
+    /// The end of the last one.
+    offset: u64,
+    /// How many places of damage lay before the last frame whose number was sure.
+    settled_damage: usize,
+}
+
+/// Puts a frame in each gap between the numbers, and marks those whose number is in doubt.
+fn with_lost_frames<'a>(listed: impl Iterator<Item = Listed<'a>>, skipped: u64) -> impl Iterator<Item = Listed<'a>> {
+    let mut damage: Vec<u64> = Vec::new();
+    let mut tracks = BTreeMap::new();
+    listed.flat_map(move |mut item| {
+        let mut lost = None;
+        match &mut item {
+            Err(defect) if matches!(defect.kind, DefectKind::NotKlv | DefectKind::KlvLength) => {
+                damage.push(defect.offset);
+            }
+            Err(_) => {}
+            Ok(frame) => {
+                let track = frame.track;
+                let progress = tracks.entry(track.id).or_insert(Progress { number: skipped, ..Progress::default() });
+                let recent = damage.get(progress.settled_damage).copied();
+                let cause = recent.unwrap_or(progress.offset);
+                let obstacle = Some(Obstacle::Lost(cause));
+                let numbers = progress.number + 1..frame.number;
+                lost = Some(numbers.map(move |number| Ok(Frame { obstacle, ..Frame::blank(track, number, cause) })));
+                progress.number = frame.number;
+                progress.offset = frame.range().end;
+                if recent.is_none() || frame.is_indexed || !track.walker.mxf().lacks_frames(track.walker, track.id) {
+                    progress.settled_damage = damage.len();
+                } else {
+                    frame.obstacle = Some(Obstacle::Unnumbered(cause));
+                }
+            }
+        }
+        lost.into_iter().flatten().chain([item])
+    })
+}
