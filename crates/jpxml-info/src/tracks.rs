@@ -9,6 +9,8 @@ use crate::reading::Reading;
 use crate::series::{EXAMINED_BYTES, Series};
 use crate::{Info, Other, Picture, header};
 
+const ENCRYPTED: &str = "Its essence is encrypted, and was not read.";
+
 /// The JPEG 2000 tracks whose frames have been read.
 pub(crate) struct Tracks<'a> {
     walker: &'a Walker<'a>,
@@ -34,6 +36,10 @@ impl<'a> Tracks<'a> {
         for listed in walker.jpeg2000_frames() {
             match listed {
                 Err(defect) => reading.note_damage(&defect),
+                Ok(Frame { obstacle: Some(Obstacle::Lost(_)), .. }) => {}
+                Ok(Frame { obstacle: Some(Obstacle::Encrypted), is_jpeg2000: false, .. }) => {
+                    reading.note(ENCRYPTED.into())
+                }
                 Ok(frame) if reading.may_read(frame.element.map_or(0, |sample| sample.size())) => {
                     let video = tracks.read.entry(key_of(&frame.track)).or_insert_with(|| Video::new(frame.track));
                     video.add(&frame, reading);
@@ -84,9 +90,8 @@ impl<'a> Video<'a> {
 
     fn add(&mut self, frame: &Frame<'a>, reading: &mut Reading<'a>) {
         match frame.obstacle {
-            Some(Obstacle::Lost(_)) => return,
             Some(Obstacle::Encrypted) => {
-                reading.note("Its essence is encrypted, and was not read.".into());
+                reading.note(ENCRYPTED.into());
                 self.series.miss("it has encrypted frames");
                 self.series.add_size(frame.number, frame.size);
             }

@@ -123,8 +123,7 @@ impl<'a> Packets<'a> {
             }
             (Class::Primer, _) => self.primer = Some(offset),
             (Class::Essence | Class::Encrypted, Some(numbering)) => {
-                let key = if class == Class::Essence { Some(key) } else { element.encrypted_key() };
-                let Some(key) = key else { return element };
+                let key = if class == Class::Essence { key } else { element.encrypted_key().unwrap_or_default() };
                 let track = self.walker.mxf().track_of(key, self.stream);
                 let id = track.map_or(key.track_number(), |track| track.id);
                 let counter = numbering.entry(id).or_default();

@@ -59,17 +59,20 @@ impl<'a> Walker<'a> {
         in_movie.chain(in_mxf)
     }
 
-    /// The track with this ID if it has JPEG 2000, or without an ID the first that has.
+    /// The track with this ID if it has JPEG 2000 or is encrypted, or without an ID the first such.
     pub fn jpeg2000_track(&'a self, id: Option<u32>) -> Option<Track<'a>> {
         let is_wanted = |track: &Track<'_>| id.is_none_or(|id| id == track.id);
         match self.format() {
             // Its labels may be wrong or lost, so the essence decides.
-            Format::Mxf => self.jpeg2000_frames().flatten().map(|frame| frame.track).find(is_wanted),
+            Format::Mxf => {
+                let frames = || self.jpeg2000_frames().flatten().filter(|frame| is_wanted(&frame.track));
+                frames().find(|frame| frame.is_jpeg2000).or_else(|| frames().next()).map(|frame| frame.track)
+            }
             _ => self.tracks().filter(is_wanted).find(Track::is_jpeg2000),
         }
     }
 
-    /// All the frames of the JPEG 2000 tracks, with the damage that lies among them. Those of one track are in order.
+    /// All the frames of the JPEG 2000 and the encrypted tracks, with the damage among them. Each track is in order.
     ///
     /// A table of a few bytes can list billions of frames, so a caller must bound its work.
     pub fn jpeg2000_frames(&'a self) -> Listing<'a, Result<Frame<'a>, Defect>> {

@@ -10,7 +10,10 @@ use crate::{Defect, DefectKind, Element, Event, Walker};
 type Listed<'a> = Result<Frame<'a>, Defect>;
 
 pub(super) fn jpeg2000_frames<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = Listed<'a>> {
-    with_lost_frames(in_packets(walker, Packets::counting(walker), Essence::is_jpeg2000), 0)
+    with_lost_frames(
+        in_packets(walker, Packets::counting(walker), |essence| essence.is_jpeg2000() || essence.is_encrypted),
+        0,
+    )
 }
 
 pub(super) fn frames_from<'a>(

@@ -80,7 +80,7 @@ fn agreed_frames(file: &[u8]) -> BTreeMap<u64, (u64, Vec<u8>)> {
     let info = Describe::new().run(&input).unwrap();
     let picture = info.pictures.iter().find(|picture| picture.track == Some(id)).unwrap();
     if frames.count() <= COUNT.into() && picture.frames > 0 {
-        assert_eq!(picture.frames, frames.count());
+        assert_eq!(Some(picture.frames), frames.range(1..=u64::MAX).last().map(|(number, _)| number));
         let samples: Option<Vec<_>> = (1..=picture.frames).map(queried).collect();
         assert!(samples.is_none_or(|all| picture.bytes == all.iter().map(|own| own.end - own.start).sum::<u64>()));
     }
