@@ -1,7 +1,8 @@
 //! See inside, address, repair and rebuild JPEG 2000 family files as JPXML (ISO/IEC 15444-14).
 //!
 //! Every job of the `jpxml` command is here. Each reads an [`Input`], which is a mapped file ([`Input::open`]) or a
-//! slice ([`Input::from_bytes`]). Items that this documentation does not show are not part of the API.
+//! slice ([`Input::from_bytes`]). The module `batch` runs a job on many files, and `report` gives its result as text,
+//! JSON or a page. Items that this documentation does not show are not part of the API.
 //!
 //! # To XML, an edit, and back
 //!
@@ -83,9 +84,23 @@
 //! | Feature | Adds |
 //! |---|---|
 //! | `xpath` | `XPath`, `check::Policy`, `Document::locate`, `Document::location_at`, and any XPath in a document's `href` or `offset` |
-//! | `cli` | The `jpxml` command, and `xpath` |
+//! | `jobs` | The modules `batch`, `report` and `files`; `Extract`, `verify` and their `Error`; and `xpath` |
+//! | `cli` | The `jpxml` command, and `jobs` |
 //!
-//! Both are on by default. With `default-features = false`, all else works and far fewer crates are built.
+//! All are on by default. With `default-features = false`, all else works and far fewer crates are built.
+
+#[cfg(feature = "jobs")]
+pub mod batch;
+#[cfg(feature = "jobs")]
+mod error;
+#[cfg(feature = "jobs")]
+mod extract;
+#[cfg(feature = "jobs")]
+pub mod files;
+#[cfg(feature = "jobs")]
+pub mod report;
+#[cfg(feature = "jobs")]
+mod verify;
 
 pub use jpxml_check::{self as check, check, metadata};
 #[cfg(feature = "xpath")]
@@ -95,3 +110,10 @@ pub use jpxml_info::{self as info, Describe};
 pub use jpxml_rewrite::{self as rewrite, Repack, Repair};
 pub use jpxml_walk::{self as walk, Expand, Input, Walker};
 pub use jpxml_xml::{self as xml, Document, FromXml, Level, Offsets, ToXml, schema};
+
+#[cfg(feature = "jobs")]
+pub use self::{
+    error::{Error, ErrorKind},
+    extract::Extract,
+    verify::verify,
+};

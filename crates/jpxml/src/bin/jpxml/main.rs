@@ -1,52 +1,54 @@
 //! The `jpxml` command.
 
 mod args;
-mod batch;
 mod commands;
-mod extensions;
-mod files;
-mod messages;
-mod output;
-mod page;
-mod replacing;
+mod options;
+mod progress;
 mod signals;
+mod terminal;
 
 use std::process::ExitCode;
+use std::sync::atomic::Ordering::Relaxed;
 
 use clap::Parser;
+use jpxml::batch::{self, Listener, Status};
 
 use crate::args::{Cli, Command};
-
-/// How a command ended. The worst of several is the greatest.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-enum Status {
-    #[default]
-    Done = 0,
-    /// A warning under `--strict`, no match, or a failed check.
-    Negative = 1,
-    Failed = 2,
-}
-
-impl Status {
-    fn negative_if(is_negative: bool) -> Self {
-        if is_negative { Self::Negative } else { Self::Done }
-    }
-}
 
 fn main() -> ExitCode {
     let cli = Cli::parse();
     signals::prepare();
-    let status = messages::without_panics(|| run(cli)).unwrap_or_else(|error| {
-        messages::report_error(&error);
+    if std::env::var_os("RUST_BACKTRACE").is_none() {
+        // A panic is reported as an error instead.
+        std::panic::set_hook(Box::new(|_| {}));
+    }
+    let ran = batch::without_panics(|| run(cli)).unwrap_or_else(|panic| Err(panic.into()));
+    let status = ran.unwrap_or_else(|error| {
+        match error.downcast_ref() {
+            Some(error) => terminal::Terminal::default().fail(error),
+            None => terminal::say(&format!("{error:#}")),
+        }
         Status::Failed
     });
-    ExitCode::from(status as u8)
+    exit_code(status).into()
+}
+
+fn exit_code(status: Status) -> u8 {
+    match status {
+        Status::Done => 0,
+        Status::Negative => 1,
+        Status::Failed => 2,
+    }
+}
+
+fn thread_pool() -> rayon::ThreadPoolBuilder {
+    rayon::ThreadPoolBuilder::new().stack_size(batch::STACK_SIZE)
 }
 
 fn run(Cli { command, threads, quiet }: Cli) -> anyhow::Result<Status> {
-    messages::set_quiet(quiet);
+    terminal::QUIET.store(quiet, Relaxed);
     if let Some(threads) = threads {
-        batch::thread_pool().num_threads(threads.into()).build_global()?;
+        thread_pool().num_threads(threads.into()).build_global()?;
     }
     match command {
         Command::Info(args) => commands::info::run(&args),

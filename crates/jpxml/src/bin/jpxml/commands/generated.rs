@@ -3,12 +3,12 @@
 use anyhow::Result;
 use clap::CommandFactory;
 use clap_mangen::Man;
+use jpxml::batch::Status;
 
 use crate::args::Cli;
-use crate::{Status, output};
 
 fn print(bytes: &[u8]) -> Result<Status> {
-    output::print(None, |out| Ok(out.write_all(bytes).map(|()| Status::Done)?))
+    Ok(super::print(None, |out| Ok(out.write_all(bytes).map(|()| Status::Done)?))?)
 }
 
 pub fn schema() -> Result<Status> {

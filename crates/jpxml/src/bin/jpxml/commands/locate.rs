@@ -3,12 +3,12 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
-use jpxml::{Document, Expand, Location};
-use serde_json::json;
+use anyhow::Result;
+use jpxml::batch::Status;
+use jpxml::{Document, Error, Expand, Input, Location, XPath, report};
 
-use super::{ExpandArgs, parse_path, print_each, with_pointer};
-use crate::{Status, files, messages, output};
+use super::{parse_path, print, status_of_search, with_input};
+use crate::options::{self, ExpandArgs};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -38,44 +38,30 @@ fn parse_offset(text: &str) -> Result<u64, std::num::ParseIntError> {
 }
 
 pub fn run(args: &Args) -> Result<Status> {
-    let (path, offset) = (args.xpath.as_deref().map(parse_path).transpose()?, args.offset.unwrap_or(0));
-    let (input, name) = (files::open(&args.file)?, files::input_name(&args.file));
-    let count = output::print(Some(&args.file), |out| {
-        let found = match (&path, !args.expand.scan.is_on && Document::is_xml(&input)) {
-            (Some(path), false) => {
-                let walker = args.expand.walker(&input, &name, path.expansions())?;
-                let count = print_each(
-                    &input,
-                    &name,
-                    |each| path.each_location(&walker, each),
-                    |found| print(args, out, &found),
-                )?;
-                if count == 0 {
-                    args.expand.hint_at_frames(&walker, &name, path);
-                }
-                return Ok(count);
-            }
-            (None, false) => {
-                let also = if args.expand.expand.is_some() { Expand::NONE } else { Expand::FRAMES };
-                Ok(Vec::from_iter(Location::at(&args.expand.walker(&input, &name, also)?, offset)))
-            }
-            (Some(path), true) => Document::new(&input).and_then(|document| document.locate(path)),
-            (None, true) => Document::new(&input).and_then(|document| document.location_at(offset)).map(Vec::from_iter),
-        };
-        let found = input.verify().map_err(Into::into).and(found).map_err(|error| match error {
-            jpxml::xml::Error::XPath(error) => with_pointer(error),
-            other => other.into(),
-        });
-        let found = found.with_context(|| name.clone())?;
-        found.iter().try_for_each(|location| print(args, out, location)).map(|()| found.len() as u64)
-    })?;
-    Ok(Status::negative_if(count == 0))
+    let path = args.xpath.as_deref().map(parse_path).transpose()?;
+    let count = with_input(&args.file, |input| print(Some(&args.file), |out| locate(args, input, path.as_ref(), out)))?;
+    Ok(status_of_search(count))
 }
 
-fn print(args: &Args, out: &mut dyn Write, location: &Location) -> Result<()> {
-    let Location { offset, length, path, .. } = location;
-    Ok(match args.json {
-        true => messages::write_json(out, &json!({ "offset": offset, "length": length, "path": path })),
-        false => writeln!(out, "{offset}\t{length}\t{}", messages::one_line(path)),
-    }?)
+fn locate(args: &Args, input: &Input<'_>, path: Option<&XPath>, out: &mut dyn Write) -> Result<u64, Error> {
+    let (format, offset) = (options::format(args.json), args.offset.unwrap_or(0));
+    let mut print = |location: Location| Ok(format.write(out, &report::location(&location))?);
+    let found = match (path, !args.expand.scan.is_on && Document::is_xml(input)) {
+        (Some(path), false) => {
+            let walker = args.expand.walker(input, path.expansions())?;
+            let count = report::each_location(&walker, path, &mut print)?;
+            if count == 0 {
+                args.expand.hint_at_frames(&walker, &args.file, path);
+            }
+            return Ok(count);
+        }
+        (None, false) => {
+            let also = if args.expand.expand.is_some() { Expand::NONE } else { Expand::FRAMES };
+            Ok(Vec::from_iter(Location::at(&args.expand.walker(input, also)?, offset)))
+        }
+        (Some(path), true) => Document::new(input).and_then(|document| document.locate(path)),
+        (None, true) => Document::new(input).and_then(|document| document.location_at(offset)).map(Vec::from_iter),
+    };
+    input.verify()?;
+    found?.into_iter().map(|location| print(location).map(|()| 1)).sum()
 }

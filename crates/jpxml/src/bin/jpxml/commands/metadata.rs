@@ -1,16 +1,16 @@
 //! `jpxml metadata`.
 
-use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
-use jpxml::check::{Item, MetadataKind};
-use serde_json::json;
+use anyhow::Result;
+use jpxml::batch::Status;
+use jpxml::check::MetadataKind;
+use jpxml::files::{self, Output};
+use jpxml::{Error, Input, report};
 
-use crate::messages::{self, one_line};
-use crate::output::Output;
-use crate::replacing::{Content, ForceArgs, OutputRule};
-use crate::{Status, files};
+use super::with_input;
+use crate::options::{self, ForceArgs};
+use crate::{signals, terminal};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -42,45 +42,32 @@ fn kind_help() -> String {
 }
 
 pub fn run(args: &Args) -> Result<Status> {
-    let (input, name) = (files::open(&args.file)?, files::input_name(&args.file));
-    let mut items = jpxml::metadata(&input).with_context(|| name.clone())?;
+    if args.output.is_some() {
+        signals::clean_up_when_interrupted();
+    }
+    Ok(with_input(&args.file, |input| list_or_write(args, input))?)
+}
+
+fn list_or_write(args: &Args, input: &Input<'_>) -> Result<Status, Error> {
+    let mut items = jpxml::metadata(input)?;
     items.retain(|item| args.kind.is_none_or(|kind| item.kind == kind));
-    let output =
-        Output::create(args.output.as_deref(), Content::Other, &OutputRule::new([args.file.as_path()], args.force))?;
+    let output = Output::create(args.output.as_deref().unwrap_or(Path::new("-")), Some(&args.file), args.force.force)?;
     let Some(kind) = args.kind.filter(|_| !args.json) else {
-        output.buffered(|out| items.iter().try_for_each(|item| list(out, item, args.json)))?;
-        return output.commit().map(|()| Status::negative_if(items.is_empty() && args.kind.is_some()));
+        let format = options::format(args.json);
+        output.write(|out| Ok(items.iter().try_for_each(|item| format.write(out, &report::metadata(item)))?))?;
+        output.commit()?;
+        return Ok(if items.is_empty() && args.kind.is_some() { Status::Negative } else { Status::Done });
     };
-    let (kind, count) = (kind.name(), items.len());
+    let (name, count) = (files::input_name(&args.file), items.len());
     let Some(item) = items.get(args.index.unwrap_or(1) as usize - 1) else {
-        messages::say(&format!(
-            "{name}: it has {} {kind}",
-            if count == 0 { "no".into() } else { format!("only {count}") }
-        ));
+        let count = if count == 0 { "no".into() } else { format!("only {count}") };
+        terminal::say(&format!("{name}: it has {count} {kind}"));
         return Ok(Status::Negative);
     };
     if count > 1 && args.index.is_none() {
-        messages::warn(&name, &format!("it has {count} items of kind {kind}, and this is the first; see --index"));
+        terminal::warn(&name, &format!("it has {count} items of kind {kind}, and this is the first; see --index"));
     }
-    let range = item.offset..item.offset + item.size;
-    output.refuse_terminal_unless_text(&input.bytes()[range.start as usize..range.end as usize])?;
-    let written = output.buffered(|out| Ok(input.blocks(range).try_for_each(|block| out.write_all(block))?));
-    input.verify().context(name).and(written)?;
-    output.commit().map(|()| Status::Done)
-}
-
-fn list(out: &mut dyn Write, item: &Item, as_json: bool) -> Result<()> {
-    let Item { kind, label, path, offset, size, attached_to, .. } = item;
-    if as_json {
-        let line = json!({ "kind": kind.name(), "label": label, "path": path, "offset": offset, "size": size, "attached_to": attached_to });
-        return Ok(messages::write_json(out, &line)?);
-    }
-    let attached = if attached_to.is_empty() { "-".into() } else { attached_to.join(", ") };
-    Ok(writeln!(
-        out,
-        "{}\t{}\t{path}\t{size}\t{}",
-        kind.name(),
-        one_line(label.as_deref().unwrap_or("-")),
-        one_line(&attached)
-    )?)
+    let written = output.copy(input, item.offset..item.offset + item.size);
+    input.verify()?;
+    written.and_then(|()| output.commit()).map(|()| Status::Done)
 }

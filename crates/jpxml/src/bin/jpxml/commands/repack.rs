@@ -6,11 +6,11 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use jpxml::Repack;
-use jpxml::rewrite::{Division, Error, Order};
+use jpxml::batch::Status;
+use jpxml::rewrite::{Division, Order};
 
-use crate::batch::{self, BatchArgs, Outcome, OutputArgs, Outputs, Prints, Wanted, Work};
-use crate::replacing::Content;
-use crate::{Status, files, messages};
+use crate::options::{BatchArgs, OutputArgs};
+use crate::progress;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -63,55 +63,13 @@ pub struct Args {
     batch: BatchArgs,
 }
 
-impl Args {
-    fn repack(&self) -> Repack<'_> {
-        let mut repack = Repack::new().tlm(self.tlm).plt(self.plt).sop(self.sop).eph(self.eph);
-        if let Some(order) = self.order {
-            repack = repack.order(order);
-        }
-        if let Some(division) = self.tile_parts {
-            repack = repack.tile_parts(division);
-        }
-        if let Some(layers) = self.layers {
-            repack = repack.layers(layers);
-        }
-        repack.reduce(self.reduce.unwrap_or(0))
-    }
-}
-
 pub fn run(args: &Args) -> Result<Status> {
-    let inputs = args.batch.inputs(&args.files, Wanted::Files)?.without_earlier_outputs(args.output.out_dir.as_deref());
-    let rule = inputs.rule(None);
-    let outputs = Outputs::new(&args.output, &inputs, &rule)?;
-    let prints = if outputs.uses_standard_output() { Prints::Stream } else { Prints::Nothing };
-    if args.strict {
-        jpxml::xml::outlive_readers();
-    }
-    batch::run(&args.batch, &inputs, &rule, Some(&outputs), prints, |work| repack(args, &outputs, &work))
-}
-
-fn repack(args: &Args, outputs: &Outputs<'_, '_>, work: &Work<'_>) -> Result<Outcome> {
-    let input = files::open(&work.task.path)?;
-    let Some(mut output) = outputs.create(work, Content::Other, || Ok(work.task.same_name()))? else {
-        return Ok(Outcome { is_skipped: true, ..Outcome::default() });
-    };
-    output.refuse_terminal()?;
-    output.require_name_fits(&input)?;
-    let name = output.name.clone();
-    let repack = args.repack().progress(work.progress);
-    let repacked = match output.staged_mut() {
-        Some(pending) => repack.write_pending(&input, pending),
-        None => repack.write_to_file(&input, output.file()),
-    };
-    let blame = |error: Error| {
-        let culprit = if matches!(error, Error::Output(_)) { &name } else { &work.name };
-        anyhow::Error::new(error).context(culprit.clone())
-    };
-    let warnings = repacked.map_err(blame)?.warnings;
-    output.commit()?;
-    for warning in &warnings {
-        messages::warn(&work.name, warning);
-    }
-    let negative = (args.strict && !warnings.is_empty()).then_some("warnings");
-    Ok(Outcome { negative, bytes: input.bytes().len() as u64, output: Some(name), warnings, ..Outcome::default() })
+    let mut repack = Repack::new().tlm(args.tlm).plt(args.plt).sop(args.sop).eph(args.eph);
+    repack = args.order.map_or(repack, |order| repack.order(order));
+    repack = args.tile_parts.map_or(repack, |division| repack.tile_parts(division));
+    repack = args.layers.map_or(repack, |count| repack.layers(count));
+    repack = repack.reduce(args.reduce.unwrap_or(0));
+    let mut options = args.output.options(args.strict);
+    options.earlier_outputs = args.output.out_dir.clone();
+    progress::run(&args.batch.batch(&args.files, options)?, &|task| task.repack(repack))
 }

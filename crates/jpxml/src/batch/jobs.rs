@@ -1,0 +1,140 @@
+//! The jobs that read a file, or make a new one of its own format.
+
+use std::ops::ControlFlow;
+
+use jpxml_check::{Check, Report};
+use jpxml_index::XPath;
+use jpxml_info::{Describe, Info};
+use jpxml_rewrite::{Repack, Repair, Repaired};
+use jpxml_walk::{Input, Walker};
+use serde::Serialize;
+
+use super::page::Page;
+use super::task::Task;
+use crate::error::Result;
+use crate::files::output::Target;
+use crate::files::{Content, Output, input_name, name_of};
+use crate::report::json::{self, FileKeys};
+use crate::report::search::each_result;
+use crate::report::{self, Format, one_line, text};
+
+impl Task<'_> {
+    /// Checks the input, and prints the result.
+    pub fn check(&mut self, check: Check<'_>) -> Result<Report> {
+        let checked = self.open().and_then(|input| Ok(check.progress(self.progress).run(&input)?));
+        let report = self.or_print_failure(checked, json::CheckKeys::default())?;
+        self.print(&report::check(&name_of(self.path()), &report))?;
+        self.add_findings(&report);
+        Ok(report)
+    }
+
+    /// Describes the input, and prints the result. For a `page` it is checked too.
+    pub fn describe(&mut self, describe: Describe, page: Option<&Page<'_>>) -> Result<Info> {
+        let described = self.open().and_then(|input| {
+            let info = describe.run(&input)?;
+            let report = page.map(|page| page.add(self, &input, &info)).transpose()?;
+            Ok((info, report))
+        });
+        if let (Some(page), Err(error)) = (page, &described) {
+            page.add_failure(self, error);
+        }
+        let (info, report) = self.or_print_failure(described, json::UnreadInfoKeys::default())?;
+        self.print(&report::info(&name_of(self.path()), &info, report.as_ref()))?;
+        if self.run.batch.has_several() && self.run.batch.options.format == Some(Format::Text) {
+            self.write(|out| writeln!(out))?;
+        }
+        report.inspect(|report| self.add_findings(report));
+        self.outcome.warnings.extend_from_slice(&info.notes);
+        Ok(info)
+    }
+
+    /// Prints the result of `path` on a walk of the input, and returns the number of its items.
+    pub fn query<'w>(&mut self, walker: &'w Walker<'w>, path: &XPath) -> Result<u64> {
+        let (batch, file) = (self.run.batch, name_of(self.path()));
+        let is_text = batch.options.format == Some(Format::Text);
+        let prefix = if batch.has_several() { format!("{}\t", one_line(&input_name(self.path()))) } else { "".into() };
+        let search = |each: &mut dyn FnMut(_) -> ControlFlow<()>| match is_text {
+            true => path.each_value(walker, each),
+            false => path.each_answer(walker, each),
+        };
+        let count = each_result(walker, search, |answer| match is_text {
+            true => self.write(|out| writeln!(out, "{prefix}{}", one_line(&answer.text))),
+            false => self.print(&report::answer(&file, &answer)),
+        })?;
+        if count == 0 {
+            self.outcome.status = "no-match".into();
+        }
+        Ok(count)
+    }
+
+    /// Repairs the input, and prints what was done. In a batch without outputs it is a dry run.
+    ///
+    /// It gives `None` if an earlier run has done the job.
+    pub fn repair(&mut self, repair: Repair<'_>) -> Result<Option<Repaired>> {
+        let repaired = self.open().and_then(|input| self.write_repaired(repair.progress(self.progress), &input));
+        let Some(repaired) = self.or_print_failure(repaired, json::failed_repair())? else { return Ok(None) };
+        let output = self.outcome.output.clone();
+        self.print(&report::repair(&name_of(self.path()), output.as_deref(), &repaired))?;
+        for loss in &repaired.losses {
+            self.outcome.status = "lost".into();
+            self.outcome.warnings.push(format!("lost: {loss}"));
+        }
+        match &repaired.report {
+            Some(report) => self.add_findings(report),
+            None => self.outcome.status = "unchecked".into(),
+        }
+        Ok(Some(repaired))
+    }
+
+    fn write_repaired(&mut self, repair: Repair<'_>, input: &Input<'_>) -> Result<Option<Repaired>> {
+        if self.run.batch.options.outputs.is_none() {
+            return Ok(Some(repair.dry_run(input)?));
+        }
+        let Some(mut output) = self.start_namesake()? else { return Ok(None) };
+        let repaired = match &mut output.target {
+            Target::Named(pending) => repair.write_pending(input, pending)?,
+            Target::Open(file) => repair.write_to_file(input, file)?,
+        };
+        output.commit()?;
+        Ok(Some(repaired))
+    }
+
+    /// Repacks the input.
+    pub fn repack(&mut self, repack: Repack<'_>) -> Result<()> {
+        let (input, repack) = (self.open()?, repack.progress(self.progress));
+        let Some(mut output) = self.start_namesake()? else { return Ok(()) };
+        output.require_name_fits(&input)?;
+        let repacked = match &mut output.target {
+            Target::Named(pending) => repack.write_pending(&input, pending)?,
+            Target::Open(file) => repack.write_to_file(&input, file)?,
+        };
+        output.commit()?;
+        self.warn(&repacked.warnings);
+        Ok(())
+    }
+
+    /// Starts a binary output that has the name of the input.
+    fn start_namesake(&mut self) -> Result<Option<Output>> {
+        let entry = self.entry;
+        let output = self.start_output(Content::Other, &|| Ok(entry.relative.clone()))?;
+        output.iter().try_for_each(Output::refuse_terminal)?;
+        Ok(output)
+    }
+
+    fn add_findings(&mut self, report: &Report) {
+        if !report.is_valid() {
+            self.outcome.status = "invalid".into();
+        }
+        self.outcome.warnings.extend(report.findings.iter().map(text::finding));
+    }
+
+    /// In JSON an input that fails has a line too, with the keys of `empty`.
+    fn or_print_failure<T>(&mut self, result: Result<T>, empty: impl Serialize) -> Result<T> {
+        let result = result.map_err(|error| self.blame(error));
+        if let (Err(error), Some(Format::Json)) = (&result, self.run.batch.options.format) {
+            let (file, error) = (&name_of(self.path()), &self.run.listener.explain(error));
+            self.write(|out| json::write_line(out, &FileKeys { file, result: empty, error: Some(error) }))?;
+        }
+        result
+    }
+}

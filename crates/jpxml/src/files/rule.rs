@@ -1,0 +1,132 @@
+//! The one rule for what an output may replace.
+//!
+//! An output never replaces an input of the run. Without force it replaces only an empty file, the source of a rebuilt
+//! file if the caller names it, or a document, page or report of ours by one of the same kind; in a folder of outputs,
+//! only a document of the same input.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::{LazyLock, OnceLock};
+
+use jpxml_walk::Input;
+use jpxml_xml::{Document, FileId};
+
+use super::inputs::{input_id, input_name, name_of};
+use crate::error::{Error, ErrorKind, Result};
+
+/// What an output will hold.
+#[derive(Clone, Copy)]
+pub enum Content<'a> {
+    /// The JPXML of this file.
+    Document(&'a Input<'a>),
+    Own(&'static OwnKind),
+    /// The file that is rebuilt from `source` and a document whose root has `name`.
+    Rebuilt {
+        source: Option<&'a Path>,
+        name: Option<&'a Path>,
+    },
+    Other,
+}
+
+/// A kind of file that only jpxml writes, such as its page.
+pub struct OwnKind {
+    pub noun: &'static str,
+    /// The bytes that each starts with.
+    pub start: &'static [u8],
+    /// Whether these are the bytes of one.
+    pub holds: fn(&[u8]) -> bool,
+}
+
+/// Who chose the name of an output.
+#[derive(Clone, Copy, PartialEq)]
+pub enum NamedBy {
+    Caller,
+    /// It is in a folder of outputs.
+    Job,
+}
+
+type Paths = HashMap<FileId, PathBuf>;
+/// Files that are looked up only once an output turns out to exist, so that new outputs cost nothing.
+type LazyFiles = LazyLock<Paths, Box<dyn FnOnce() -> Paths + Send>>;
+
+fn lazily(paths: impl Iterator<Item = PathBuf> + Send + 'static) -> LazyFiles {
+    LazyLock::new(Box::new(move || paths.filter_map(|path| Some((input_id(&path)?, path))).collect()))
+}
+
+/// The rule, with what one run reads and its report, which it knows under any name or link.
+pub struct OutputRule {
+    inputs: LazyFiles,
+    sources: LazyFiles,
+    pub report: OnceLock<FileId>,
+    is_forced: bool,
+}
+
+impl OutputRule {
+    pub fn new(inputs: impl Iterator<Item = PathBuf> + Send + 'static, is_forced: bool) -> Self {
+        Self { inputs: lazily(inputs), sources: lazily(std::iter::empty()), report: OnceLock::new(), is_forced }
+    }
+
+    /// Adds the files that documents take their payloads from.
+    pub fn with_sources(self, sources: impl Iterator<Item = PathBuf> + Send + 'static) -> Self {
+        Self { sources: lazily(sources), ..self }
+    }
+
+    /// The part of the rule that nothing overrides: the output `name` may not write over a file that the run uses.
+    ///
+    /// `is_in_place` says that the caller named the file, and that it is replaced in one step.
+    pub fn keep_inputs(&self, name: &str, older: FileId, content: Content<'_>, is_in_place: bool) -> Result<()> {
+        let refusal = if self.report.get() == Some(&older) {
+            Error::other("the output and the report are the same file")
+        } else if let Some(input) = self.inputs.get(&older) {
+            let input = input_name(input);
+            Error::other(format!("the output would replace its own input or another of this run ({input})"))
+        } else if content.has_source(older) && is_in_place {
+            return Ok(());
+        } else if content.has_source(older) || self.sources.contains_key(&older) {
+            Error::new(ErrorKind::ReplacesSource, "the output would replace a source")
+        } else {
+            return Ok(());
+        };
+        Err(refusal.in_file(name))
+    }
+
+    /// The part that force overrides: the file at `path` stays unless nothing is lost with it.
+    pub fn keep_others(&self, path: &Path, content: Content<'_>, named_by: NamedBy) -> Result<()> {
+        let Ok(metadata) = path.metadata() else { return Ok(()) };
+        let is_empty = metadata.is_file() && metadata.len() == 0;
+        if self.is_forced || is_empty || FileId::at(path).is_some_and(|older| content.has_source(older)) {
+            return Ok(());
+        }
+        let refusal = |why: String| Error::new(ErrorKind::Exists, why).in_file(&name_of(path));
+        let older = || Input::open(path).map_err(|cause| refusal(format!("it exists: {cause}")));
+        Err(refusal(match content {
+            _ if !metadata.is_file() => "it is a disk".into(),
+            Content::Document(input) => {
+                let older = older()?;
+                // Only jpxml states a level.
+                match Document::new(&older).ok().filter(|document| matches!(document.level(), Ok(Some(_)))) {
+                    Some(_) if named_by == NamedBy::Caller => return Ok(()),
+                    Some(document) if document.is_of(input).unwrap_or(false) => return Ok(()),
+                    Some(_) => {
+                        let input = input.name().unwrap_or("the input");
+                        format!("it is the document of another file, or of {input} before that was changed")
+                    }
+                    None => "it exists, and is not a document of jpxml's".into(),
+                }
+            }
+            Content::Own(kind) if (kind.holds)(older()?.bytes()) => return Ok(()),
+            Content::Own(kind) => format!("it exists, and is not a {} of jpxml's", kind.noun),
+            Content::Rebuilt { .. } | Content::Other => "it exists".into(),
+        }))
+    }
+}
+
+impl<'a> Content<'a> {
+    pub fn source(self) -> Option<&'a Path> {
+        if let Self::Rebuilt { source, .. } = self { source } else { None }
+    }
+
+    fn has_source(self, file: FileId) -> bool {
+        self.source().and_then(input_id) == Some(file)
+    }
+}

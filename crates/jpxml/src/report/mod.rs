@@ -1,0 +1,106 @@
+//! Results as text for people, as JSON and as a page.
+//!
+//! Each result becomes a record, which displays as the lines of the command and serializes with the keys of its JSON.
+//! `file` is what the record calls the file: see [`name_of`](crate::files::name_of).
+//!
+//! ```
+//! use jpxml::report::{self, Format};
+//!
+//! let checked = jpxml::check(&jpxml::Input::from_bytes(b"\0\0\0\x20ftypisom\0\0\0\0"))?;
+//! let record = report::check("cut.mp4", &checked);
+//! assert!(record.to_string().contains("cut.mp4: error box-truncated: "));
+//! assert_eq!(serde_json::to_value(&record)?["valid"], false);
+//! Format::Json.write(&mut std::io::stdout(), &record)?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod escape;
+pub(crate) mod json;
+pub(crate) mod page;
+pub(crate) mod search;
+pub(crate) mod text;
+mod tree;
+
+use std::fmt::{self, Display, Formatter};
+use std::io::{self, Write};
+
+use jpxml_check::{Item, Report};
+use jpxml_index::{Answer, Location};
+use jpxml_info::Info;
+use jpxml_rewrite::Repaired;
+use serde::Serialize;
+
+pub use self::escape::one_line;
+pub use self::page::{Terms, of_file as page};
+pub use self::search::each_location;
+pub use self::tree::Tree;
+
+/// A form of a record.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// Lines for people, or columns that tabs separate.
+    Text,
+    /// One line of JSON.
+    Json,
+}
+
+impl Format {
+    /// Writes a record. In neither form can text from a file act on a terminal.
+    pub fn write(self, out: &mut dyn Write, record: &(impl Serialize + Display)) -> io::Result<()> {
+        match self {
+            Self::Text => write!(out, "{record}"),
+            Self::Json => json::write_line(out, record),
+        }
+    }
+}
+
+/// The two forms of one result.
+#[derive(Serialize)]
+#[serde(transparent)]
+struct Record<J, T> {
+    json: J,
+    #[serde(skip)]
+    text: T,
+}
+
+impl<J, T: Fn(&mut Formatter<'_>) -> fmt::Result> Display for Record<J, T> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        (self.text)(f)
+    }
+}
+
+fn record(json: impl Serialize, text: impl Fn(&mut Formatter<'_>) -> fmt::Result) -> impl Serialize + Display {
+    Record { json, text }
+}
+
+/// The findings of a check, and its verdict.
+pub fn check<'a>(file: &'a str, report: &'a Report) -> impl Serialize + Display {
+    record(json::check(file, report), |f| text::check(f, file, report))
+}
+
+/// What a file holds, with the result of its `check` if there was one.
+pub fn info<'a>(file: &'a str, info: &'a Info, check: Option<&'a Report>) -> impl Serialize + Display {
+    record(json::info(file, info, check), move |f| text::info(f, file, info, check))
+}
+
+/// What a repair has done. A dry run has no `output`.
+pub fn repair<'a>(file: &'a str, output: Option<&'a str>, repaired: &'a Repaired) -> impl Serialize + Display {
+    record(json::repair(file, output, repaired), move |f| text::repair(f, file, output, repaired))
+}
+
+/// One item of metadata.
+pub fn metadata(item: &Item) -> impl Serialize + Display {
+    record(json::metadata(item), |f| text::metadata(f, item))
+}
+
+/// Where an element is.
+pub fn location(location: &Location) -> impl Serialize + Display {
+    let Location { offset, length, path, .. } = location;
+    record(json::location(location), move |f| writeln!(f, "{offset}\t{length}\t{}", one_line(path)))
+}
+
+/// One item of the result of a query. In JSON, a number or a boolean has its type.
+pub fn answer<'a>(file: &'a str, answer: &'a Answer) -> impl Serialize + Display {
+    record(json::answer(file, answer), |f| writeln!(f, "{}", one_line(&answer.text)))
+}

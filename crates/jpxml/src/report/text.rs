@@ -1,0 +1,120 @@
+//! Results as lines for people.
+
+use std::fmt::{Formatter, Result};
+use std::ops::RangeInclusive;
+
+use jpxml_check::{Finding, Item, Rectangle, Report, Severity};
+use jpxml_info::Info;
+use jpxml_info::summary::{self, Row};
+use jpxml_rewrite::{Change, Repaired};
+
+use super::escape::one_line;
+use crate::files::inputs::in_messages;
+
+pub fn check(f: &mut Formatter<'_>, file: &str, report: &Report) -> Result {
+    let name = one_line(in_messages(file));
+    report.findings.iter().try_for_each(|own| writeln!(f, "{name}: {}", one_line(&finding(own))))?;
+    report.notes.iter().try_for_each(|note| writeln!(f, "{name}: note: {}", one_line(note)))?;
+    writeln!(f, "{name}: {}", verdict(report))
+}
+
+pub fn finding(finding: &Finding) -> String {
+    let Finding { severity, code, message, path, offset, .. } = finding;
+    let place: String = place_of(finding, usize::MAX).into_iter().map(|part| part + ", ").collect();
+    format!("{severity} {code}: {message} ({place}offset {offset}, {path}; {})", source_of(finding))
+}
+
+/// The clause, or the line of the policy.
+pub fn source_of(finding: &Finding) -> String {
+    finding.line.map_or(finding.clause.into(), |line| format!("{}, line {line}", finding.clause))
+}
+
+/// Where in the pictures it is, with at most so many ranges of frames.
+pub fn place_of(finding: &Finding, most_ranges: usize) -> Vec<String> {
+    let parts = [
+        finding.track.map(|track| format!("track {track}")),
+        frames_of(finding, most_ranges),
+        finding.tile.map(|tile| format!("tile {tile}")),
+        finding.resolution.map(|resolution| format!("resolution {resolution}")),
+        finding.rectangle.map(|Rectangle { x, y, width, height }| format!("rectangle {width}x{height}+{x}+{y}")),
+    ];
+    parts.into_iter().flatten().collect()
+}
+
+/// Such as "frame 3" and "frames 1-4,9 and 12 more".
+pub fn frames_of(finding: &Finding, most_ranges: usize) -> Option<String> {
+    let range = |range: &RangeInclusive<u64>| match range.start() == range.end() {
+        true => range.start().to_string(),
+        false => format!("{}-{}", range.start(), range.end()),
+    };
+    let listed: Vec<_> = finding.frames.iter().take(most_ranges).map(range).collect();
+    let rest: u64 = finding.frames[listed.len()..].iter().map(|range| range.end() - range.start() + 1).sum();
+    match &finding.frames[..] {
+        [] => None,
+        [only] if only.start() == only.end() => Some(format!("frame {}", only.start())),
+        _ if rest == 0 => Some(format!("frames {}", listed.join(","))),
+        _ => Some(format!("frames {} and {rest} more", listed.join(","))),
+    }
+}
+
+fn verdict(report: &Report) -> String {
+    let verdict = if report.is_valid() { "valid" } else { "invalid" };
+    let counts: String = counts(report).into_iter().map(|count| format!(", {count}")).collect();
+    format!("{verdict} {}{counts} (rule sets: {})", report.format, report.rule_sets.join(", "))
+}
+
+/// Such as "2 errors" and "1 warning".
+pub fn counts(report: &Report) -> Vec<String> {
+    let count = |severity: Severity| match report.findings.iter().filter(|own| own.severity == severity).count() {
+        0 => None,
+        count => Some(format!("{count} {severity}{}", if count == 1 { "" } else { "s" })),
+    };
+    [Severity::Error, Severity::Warning].into_iter().filter_map(count).collect()
+}
+
+pub fn info(f: &mut Formatter<'_>, file: &str, info: &Info, check: Option<&Report>) -> Result {
+    const MOST_PICTURES: usize = 4;
+    let write_rows = |f: &mut Formatter<'_>, indent: &str, rows: &[Row]| {
+        let width = 14 - indent.len();
+        rows.iter().try_for_each(|(label, text)| writeln!(f, "{indent}{label:width$} {}", one_line(text)))
+    };
+    writeln!(f, "{}: {}", one_line(in_messages(file)), one_line(&summary::headline(info)))?;
+    for picture in info.pictures.iter().take(MOST_PICTURES) {
+        writeln!(f, "{}", capitalised(&picture.name))?;
+        write_rows(f, "  ", &summary::picture_rows(picture))?;
+    }
+    let mut rows = summary::file_rows(info);
+    if let more @ 1.. = info.pictures.len().saturating_sub(MOST_PICTURES) {
+        rows.insert(0, ("More", format!("the JSON has {more} more of JPEG 2000")));
+    }
+    rows.extend(check.map(|report| ("Check", verdict(report))));
+    write_rows(f, "", &rows)
+}
+
+pub fn repair(f: &mut Formatter<'_>, file: &str, output: Option<&str>, repaired: &Repaired) -> Result {
+    let name = one_line(in_messages(file));
+    for Change { offset, what, old, new, .. } in &repaired.changes {
+        writeln!(f, "{name}: offset {offset}: {}", one_line(&format!("{what}: {old} -> {new}")))?;
+    }
+    if repaired.changes.is_empty() {
+        writeln!(f, "{name}: no changes")?;
+    }
+    repaired.losses.iter().try_for_each(|loss| writeln!(f, "{name}: lost: {}", one_line(loss)))?;
+    repaired.notes.iter().try_for_each(|note| writeln!(f, "{name}: note: {}", one_line(note)))?;
+    let result = output.map_or_else(|| format!("{name} (dry run)"), |output| one_line(output).into_owned());
+    match &repaired.report {
+        Some(report) => check(f, &result, report),
+        None => writeln!(f, "{result}: not checked"),
+    }
+}
+
+pub fn metadata(f: &mut Formatter<'_>, Item { kind, label, path, size, attached_to, .. }: &Item) -> Result {
+    let label = one_line(label.as_deref().unwrap_or("-"));
+    let attached = if attached_to.is_empty() { "-".into() } else { attached_to.join(", ") };
+    writeln!(f, "{kind}\t{label}\t{path}\t{size}\t{}", one_line(&attached))
+}
+
+pub fn capitalised(text: &str) -> String {
+    let mut characters = text.chars();
+    characters.next().map(|first| first.to_uppercase().chain(characters).collect()).unwrap_or_default()
+}
