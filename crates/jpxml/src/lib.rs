@@ -114,6 +114,6 @@ pub use jpxml_xml::{self as xml, Document, FromXml, Level, Offsets, ToXml, schem
 #[cfg(feature = "jobs")]
 pub use self::{
     error::{Error, ErrorKind},
-    extract::Extract,
+    extract::{Extract, Selection},
     verify::verify,
 };

@@ -14,22 +14,24 @@ use super::task::Task;
 use crate::error::Result;
 use crate::files::output::Target;
 use crate::files::{Content, Output, input_name, name_of};
-use crate::report::json::{self, FileKeys};
+use crate::report::json::{self, CheckKeys, Failure, RepairKeys, UnreadInfoKeys};
 use crate::report::search::each_result;
 use crate::report::{self, Format, one_line, text};
 
 impl Task<'_> {
     /// Checks the input, and prints the result.
     pub fn check(&mut self, check: Check<'_>) -> Result<Report> {
+        let file = &name_of(self.path());
         let checked = self.open().and_then(|input| Ok(check.progress(self.progress).run(&input)?));
-        let report = self.or_print_failure(checked, json::CheckKeys::default())?;
-        self.print(&report::check(&name_of(self.path()), &report))?;
+        let report = self.or_print_failure(checked, CheckKeys { file, ..CheckKeys::default() })?;
+        self.print(&report::check(file, &report))?;
         self.add_findings(&report);
         Ok(report)
     }
 
     /// Describes the input, and prints the result. For a `page` it is checked too.
     pub fn describe(&mut self, describe: Describe, page: Option<&Page<'_>>) -> Result<Info> {
+        let file = &name_of(self.path());
         let described = self.open().and_then(|input| {
             let info = describe.run(&input)?;
             let report = page.map(|page| page.add(self, &input, &info)).transpose()?;
@@ -38,8 +40,8 @@ impl Task<'_> {
         if let (Some(page), Err(error)) = (page, &described) {
             page.add_failure(self, error);
         }
-        let (info, report) = self.or_print_failure(described, json::UnreadInfoKeys::default())?;
-        self.print(&report::info(&name_of(self.path()), &info, report.as_ref()))?;
+        let (info, report) = self.or_print_failure(described, UnreadInfoKeys::of(file))?;
+        self.print(&report::info(file, &info, report.as_ref()))?;
         if self.run.batch.has_several() && self.run.batch.options.format == Some(Format::Text) {
             self.write(|out| writeln!(out))?;
         }
@@ -71,10 +73,12 @@ impl Task<'_> {
     ///
     /// It gives `None` if an earlier run has done the job.
     pub fn repair(&mut self, repair: Repair<'_>) -> Result<Option<Repaired>> {
+        let file = &name_of(self.path());
+        let empty = RepairKeys { file, valid: Some(false), ..RepairKeys::default() };
         let repaired = self.open().and_then(|input| self.write_repaired(repair.progress(self.progress), &input));
-        let Some(repaired) = self.or_print_failure(repaired, json::failed_repair())? else { return Ok(None) };
+        let Some(repaired) = self.or_print_failure(repaired, empty)? else { return Ok(None) };
         let output = self.outcome.output.clone();
-        self.print(&report::repair(&name_of(self.path()), output.as_deref(), &repaired))?;
+        self.print(&report::repair(file, output.as_deref(), &repaired))?;
         for loss in &repaired.losses {
             self.outcome.status = "lost".into();
             self.outcome.warnings.push(format!("lost: {loss}"));
@@ -132,8 +136,8 @@ impl Task<'_> {
     fn or_print_failure<T>(&mut self, result: Result<T>, empty: impl Serialize) -> Result<T> {
         let result = result.map_err(|error| self.blame(error));
         if let (Err(error), Some(Format::Json)) = (&result, self.run.batch.options.format) {
-            let (file, error) = (&name_of(self.path()), &self.run.listener.explain(error));
-            self.write(|out| json::write_line(out, &FileKeys { file, result: empty, error: Some(error) }))?;
+            let failure = Failure { empty, error: self.run.listener.explain(error) };
+            self.write(|out| json::write_line(out, &failure))?;
         }
         result
     }

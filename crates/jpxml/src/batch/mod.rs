@@ -17,10 +17,8 @@
 //! ```
 
 mod convert;
-mod folders;
 mod inputs;
 mod jobs;
-mod lists;
 mod options;
 mod outcome;
 mod page;

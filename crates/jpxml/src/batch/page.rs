@@ -11,7 +11,7 @@ use jpxml_xml::FileId;
 use super::setup::Batch;
 use super::task::Task;
 use crate::error::{Error, Result};
-use crate::files::inputs::is_standard_output;
+use crate::files::inputs::is_standard;
 use crate::files::{Content, NamedBy, Output, input_name};
 use crate::report::Terms;
 use crate::report::page::{self, FileRow, PAGE};
@@ -29,7 +29,7 @@ pub struct Page<'a> {
 impl<'a> Page<'a> {
     /// Starts the page at `path`. Each input will be held to `check`.
     pub fn start(batch: &mut Batch, path: &Path, check: Check<'a>, terms: Terms) -> Result<Self> {
-        batch.uses_standard_output |= is_standard_output(path);
+        batch.uses_standard_output |= is_standard(path);
         let output = Output::start(path, Content::Own(&PAGE), NamedBy::Caller, &batch.rule, false)?;
         let rows = batch.paths().map(|_| OnceLock::new()).collect();
         Ok(Self { check, terms, path: path.into(), output, of_only_input: OnceLock::new(), rows })

@@ -1,6 +1,7 @@
 //! Shares the inputs out among the threads, and puts their results back in order.
 
 use std::collections::BTreeMap;
+use std::io::Seek;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
@@ -10,7 +11,7 @@ use tempfile::SpooledTempFile;
 use super::outcome::{Listener, Status};
 use super::report_file::ReportFile;
 use super::setup::{Batch, lock};
-use super::task::{Run, Task, print};
+use super::task::{Run, Task};
 use crate::error::{Error, Result};
 use crate::files::output::make_folder;
 use crate::files::{FileOrFolder, name_of};
@@ -80,13 +81,14 @@ impl Batch {
 
 /// Prints, counts and reports what became of a task. Returns whether the run can go on.
 fn end(run: &Run<'_>, mut task: Task<'_>, done: Result<()>, queue: &Mutex<Queue>) -> bool {
+    let passed = task.pass_lines_on();
     let error = done.err().map(|error| task.blame(error));
     let bytes = if error.is_some() || task.is_done_already() { 0 } else { task.outcome.bytes };
     let is_kept = task.settle(error.as_ref());
-    let Task { index, text, outcome, .. } = task;
+    let Task { index, spool, outcome, .. } = task;
 
     let mut queue = lock(queue);
-    queue.waiting.insert(index, text);
+    queue.waiting.insert(index, spool);
     let printed = queue.print_in_turn(run.listener);
     error.inspect(|error| run.listener.fail(error));
     run.listener.finish(&outcome);
@@ -96,7 +98,7 @@ fn end(run: &Run<'_>, mut task: Task<'_>, done: Result<()>, queue: &Mutex<Queue>
     *totals.statuses.entry(outcome.status.clone()).or_default() += 1;
     drop(totals);
     let reported = run.report.as_ref().map_or(Ok(()), |report| report.add(outcome, is_kept));
-    if let Err(fatal) = printed.and(reported) {
+    if let Err(fatal) = passed.and(printed).and(reported) {
         queue.fatal.get_or_insert(fatal);
     }
     queue.fatal.is_none()
@@ -104,9 +106,12 @@ fn end(run: &Run<'_>, mut task: Task<'_>, done: Result<()>, queue: &Mutex<Queue>
 
 impl Queue {
     fn print_in_turn(&mut self, listener: &dyn Listener) -> Result<()> {
-        while let Some(text) = self.waiting.remove(&self.turn) {
+        while let Some(mut text) = self.waiting.remove(&self.turn) {
             self.turn += 1;
-            print(text, listener)?;
+            if text.stream_position().map_err(Error::in_spool)? > 0 {
+                text.rewind().map_err(Error::in_spool)?;
+                listener.print(&mut text)?;
+            }
         }
         Ok(())
     }

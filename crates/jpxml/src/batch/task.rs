@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::fmt::Display;
-use std::io::{self, Seek, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -24,8 +24,8 @@ use crate::files::{Content, FileOrFolder, NamedBy, Output, input_name, name_of};
 
 /// The text of a task that waits for its turn goes to a spool file beyond this size.
 const TEXT_IN_MEMORY: usize = 1 << 20;
-/// The only task of a run waits for no other, and prints its text in pieces of this size.
-const TEXT_PIECE: u64 = 64 << 10;
+/// Text is passed on in pieces of about this size, which fit the buffer of an [`Output`].
+const TEXT_PIECE: usize = 60 << 10;
 
 /// What the tasks of a run share.
 pub(super) struct Run<'a> {
@@ -43,25 +43,19 @@ pub struct Task<'a> {
     pub(super) entry: &'a Entry,
     pub(super) progress: &'a AtomicU64,
     pub(super) outcome: Outcome,
-    pub(super) text: SpooledTempFile,
+    /// Its text, but for the lines that do not fill a piece yet.
+    pub(super) spool: SpooledTempFile,
+    lines: Vec<u8>,
     started: Instant,
     resumption: Option<Resumption>,
-}
-
-pub(super) fn print(mut text: SpooledTempFile, listener: &dyn Listener) -> Result<()> {
-    if text.stream_position().map_err(Error::in_spool)? == 0 {
-        return Ok(());
-    }
-    text.rewind().map_err(Error::in_spool)?;
-    listener.print(&mut text)
 }
 
 impl<'a> Task<'a> {
     pub(super) fn new(run: &'a Run<'a>, index: usize, progress: &'a AtomicU64) -> Self {
         let entry = &run.batch.inputs.entries[index];
         let outcome = Outcome { file: name_of(&entry.path), status: Outcome::OK.into(), ..Outcome::default() };
-        let text = SpooledTempFile::new(TEXT_IN_MEMORY);
-        Self { run, index, entry, progress, outcome, text, started: Instant::now(), resumption: None }
+        let (spool, lines) = (SpooledTempFile::new(TEXT_IN_MEMORY), Vec::new());
+        Self { run, index, entry, progress, outcome, spool, lines, started: Instant::now(), resumption: None }
     }
 
     /// The input.
@@ -86,11 +80,18 @@ impl<'a> Task<'a> {
     }
 
     pub(super) fn write(&mut self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-        let size = write(&mut self.text).and_then(|()| self.text.stream_position()).map_err(Error::in_spool)?;
-        if size >= TEXT_PIECE && self.run.batch.paths().len() == 1 {
-            print(std::mem::replace(&mut self.text, SpooledTempFile::new(TEXT_IN_MEMORY)), self.run.listener)?;
-        }
-        Ok(())
+        write(&mut self.lines)?;
+        if self.lines.len() >= TEXT_PIECE { self.pass_lines_on() } else { Ok(()) }
+    }
+
+    /// The only task of a run waits for no other, so its lines go straight to the listener.
+    pub(super) fn pass_lines_on(&mut self) -> Result<()> {
+        let passed = match self.run.batch.paths().len() {
+            1 if !self.lines.is_empty() => self.run.listener.print(&mut &self.lines[..]),
+            _ => self.spool.write_all(&self.lines).map_err(Error::in_spool),
+        };
+        self.lines.clear();
+        passed
     }
 
     /// Tells the listener of warnings, and keeps them for the outcome.

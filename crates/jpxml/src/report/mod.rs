@@ -14,7 +14,6 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod escape;
 pub(crate) mod json;
 pub(crate) mod page;
 pub(crate) mod search;
@@ -30,9 +29,9 @@ use jpxml_info::Info;
 use jpxml_rewrite::Repaired;
 use serde::Serialize;
 
-pub use self::escape::one_line;
 pub use self::page::{Terms, of_file as page};
 pub use self::search::each_location;
+pub use self::text::one_line;
 pub use self::tree::Tree;
 
 /// A form of a record.
@@ -76,31 +75,31 @@ fn record(json: impl Serialize, text: impl Fn(&mut Formatter<'_>) -> fmt::Result
 
 /// The findings of a check, and its verdict.
 pub fn check<'a>(file: &'a str, report: &'a Report) -> impl Serialize + Display {
-    record(json::check(file, report), |f| text::check(f, file, report))
+    record(json::CheckKeys::of(file, report), |f| text::check(f, file, report))
 }
 
 /// What a file holds, with the result of its `check` if there was one.
 pub fn info<'a>(file: &'a str, info: &'a Info, check: Option<&'a Report>) -> impl Serialize + Display {
-    record(json::info(file, info, check), move |f| text::info(f, file, info, check))
+    record(json::InfoKeys::of(file, info, check), move |f| text::info(f, file, info, check))
 }
 
 /// What a repair has done. A dry run has no `output`.
 pub fn repair<'a>(file: &'a str, output: Option<&'a str>, repaired: &'a Repaired) -> impl Serialize + Display {
-    record(json::repair(file, output, repaired), move |f| text::repair(f, file, output, repaired))
+    record(json::RepairKeys::of(file, output, repaired), move |f| text::repair(f, file, output, repaired))
 }
 
 /// One item of metadata.
 pub fn metadata(item: &Item) -> impl Serialize + Display {
-    record(json::metadata(item), |f| text::metadata(f, item))
+    record(json::MetadataKeys::of(item), |f| text::metadata(f, item))
 }
 
 /// Where an element is.
 pub fn location(location: &Location) -> impl Serialize + Display {
     let Location { offset, length, path, .. } = location;
-    record(json::location(location), move |f| writeln!(f, "{offset}\t{length}\t{}", one_line(path)))
+    record(json::LocationKeys::of(location), move |f| writeln!(f, "{offset}\t{length}\t{}", one_line(path)))
 }
 
 /// One item of the result of a query. In JSON, a number or a boolean has its type.
 pub fn answer<'a>(file: &'a str, answer: &'a Answer) -> impl Serialize + Display {
-    record(json::answer(file, answer), |f| writeln!(f, "{}", one_line(&answer.text)))
+    record(json::AnswerKeys::of(file, answer), |f| writeln!(f, "{}", one_line(&answer.text)))
 }

@@ -1,5 +1,6 @@
-//! Results as lines for people.
+//! Results as lines for people. Nothing from a file or a file name can act on a terminal.
 
+use std::borrow::Cow;
 use std::fmt::{Formatter, Result};
 use std::ops::RangeInclusive;
 
@@ -8,7 +9,6 @@ use jpxml_info::Info;
 use jpxml_info::summary::{self, Row};
 use jpxml_rewrite::{Change, Repaired};
 
-use super::escape::one_line;
 use crate::files::inputs::in_messages;
 
 pub fn check(f: &mut Formatter<'_>, file: &str, report: &Report) -> Result {
@@ -117,4 +117,25 @@ pub fn metadata(f: &mut Formatter<'_>, Item { kind, label, path, size, attached_
 pub fn capitalised(text: &str) -> String {
     let mut characters = text.chars();
     characters.next().map(|first| first.to_uppercase().chain(characters).collect()).unwrap_or_default()
+}
+
+/// Control characters, and the ones that reorder text or break lines.
+fn is_active(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+}
+
+pub fn replace_active(text: &str, escape: fn(char, &mut String)) -> Cow<'_, str> {
+    if !text.contains(is_active) {
+        return text.into();
+    }
+    let mut safe = String::new();
+    for character in text.chars() {
+        if is_active(character) { escape(character, &mut safe) } else { safe.push(character) }
+    }
+    safe.into()
+}
+
+/// The text on one line, with escapes such as `\n` and `\u{1b}` for all that could act on a terminal.
+pub fn one_line(text: &str) -> Cow<'_, str> {
+    replace_active(text, |character, safe| safe.extend(character.escape_default()))
 }

@@ -8,8 +8,8 @@ use jpxml_index::{Meanings, Positions, XPath};
 use jpxml_walk::{Element, Event, Name, Packet, Value, Walker};
 use jpxml_xml::{Tally, Warning};
 
-use super::escape::one_line;
 use super::search::each_result;
+use super::text::one_line;
 use crate::error::Result;
 
 /// Siblings of one name beyond this many are folded. A matrix has nine cells.

@@ -6,6 +6,7 @@ mod commands;
 #[cfg(unix)]
 mod faults;
 mod info;
+mod library;
 mod outputs;
 #[cfg(unix)]
 mod pipelines;

@@ -1,17 +1,17 @@
 //! The report on one file.
 
 use askama::Template;
-use jpxml_check::{Finding, Report, Severity};
+use jpxml_check::{Finding, Report};
 use jpxml_info::map::ByteMap;
 use jpxml_info::summary::{self, Row};
 use jpxml_info::words::{SEE_CHECK, counted};
 use jpxml_info::{Info, Picture};
 use jpxml_walk::Input;
 
-use super::drawing::{self, Figure};
-use super::{Terms, Verdict, bars, frames, map, shown, tiles};
+use super::drawing::Figure;
+use super::{Terms, Verdict, bars, frames, map, tiles, worst_first};
 use crate::error::Result;
-use crate::report::text::{self, capitalised};
+use crate::report::text::{self, capitalised, one_line};
 
 const MOST_PICTURES: usize = 8;
 const MOST_FINDINGS: usize = 200;
@@ -21,28 +21,18 @@ const MOST_RANGES: usize = 8;
 #[template(path = "file.html")]
 struct Page<'a> {
     name: String,
-    headline: String,
-    verdict: Verdict,
-    counts: String,
-    terms: String,
+    info: &'a Info,
     report: &'a Report,
-    findings: Vec<Listed<'a>>,
-    notes: Vec<String>,
+    verdict: Verdict,
+    terms: &'a Terms,
+    /// The worst first.
+    findings: Vec<&'a Finding>,
     sections: Vec<Section>,
     /// What there is no room for.
     omitted: Vec<String>,
     rows: Vec<Row>,
-    patterns: String,
     map: Figure,
     legend: Vec<map::Key>,
-}
-
-struct Listed<'a> {
-    finding: &'a Finding,
-    verdict: Verdict,
-    message: String,
-    place: String,
-    source: String,
 }
 
 struct Section {
@@ -55,8 +45,7 @@ struct Section {
 /// A page of HTML on one file, under the heading `name`. It loads nothing and has no script.
 pub fn of_file(name: &str, input: &Input<'_>, info: &Info, report: &Report, terms: &Terms) -> Result<String> {
     let bytes = &ByteMap::of(input)?;
-    let mut findings: Vec<_> = report.findings.iter().collect();
-    findings.sort_by_key(|finding| finding.severity);
+    let findings = worst_first(report);
     let mut omitted = Vec::new();
     if let more @ 1.. = findings.len().saturating_sub(MOST_FINDINGS) {
         omitted.push(counted(more as u64, "further finding"));
@@ -68,18 +57,15 @@ pub fn of_file(name: &str, input: &Input<'_>, info: &Info, report: &Report, term
         omitted.push(counted(more as u64, "further picture"));
     }
     let page = Page {
-        name: shown(name),
-        headline: shown(&summary::headline(info)),
-        verdict: Verdict::of(report),
-        counts: text::counts(report).join(" and "),
-        terms: terms.in_words(),
+        name: one_line(name).into(),
+        info,
         report,
-        findings: findings.into_iter().take(MOST_FINDINGS).map(listed).collect(),
-        notes: report.notes.iter().map(|note| shown(note)).collect(),
+        verdict: Verdict::of(report),
+        terms,
+        findings,
         sections: pictures.into_iter().take(MOST_PICTURES).map(|picture| section(picture, report, terms)).collect(),
         omitted,
         rows: shown_rows(summary::file_rows(info)),
-        patterns: drawing::patterns(),
         map: map::figure(bytes, info.size, report),
         legend: map::legend(bytes, info.size),
     };
@@ -91,17 +77,7 @@ fn shown_rows(rows: Vec<Row>) -> Vec<Row> {
     let typeset = |label, text: String| if has_sizes(label) { text.replace(" x ", "\u{a0}×\u{a0}") } else { text };
     // The findings are on the page.
     let rows = rows.into_iter().filter(|(label, text)| !(*label == "Note" && text.ends_with(SEE_CHECK)));
-    rows.map(|(label, text)| (label, typeset(label, shown(&text)))).collect()
-}
-
-fn listed(finding: &Finding) -> Listed<'_> {
-    Listed {
-        finding,
-        verdict: if finding.severity == Severity::Error { Verdict::Invalid } else { Verdict::Warned },
-        message: shown(&finding.message),
-        place: capitalised(&text::place_of(finding, MOST_RANGES).join(", ")),
-        source: text::source_of(finding),
-    }
+    rows.map(|(label, text)| (label, typeset(label, one_line(&text).into()))).collect()
 }
 
 fn section(picture: &Picture, report: &Report, terms: &Terms) -> Section {

@@ -6,16 +6,15 @@ mod file;
 mod folder;
 mod frames;
 mod map;
-mod names;
 mod tiles;
 
 use std::path::Path;
 
-use jpxml_check::{Profile, Report};
+use jpxml_check::{Finding, Profile, Report, Severity};
 
 pub use self::file::of_file;
 pub use self::folder::{FileRow, of_folder};
-use super::escape::one_line;
+use super::text::one_line;
 use crate::files::{self, OwnKind};
 
 const START: &str = "<!DOCTYPE html>";
@@ -38,7 +37,7 @@ pub struct Terms {
 impl Terms {
     /// The profile and the file of the policy that the check was given.
     pub fn new(profile: Option<Profile>, policy: Option<&Path>) -> Self {
-        Self { profile, policy: policy.and_then(Path::file_name).map(|name| shown(&files::name_of(name.as_ref()))) }
+        Self { profile, policy: policy.and_then(Path::file_name).map(|name| files::name_of(name.as_ref())) }
     }
 
     /// What follows "Checked against the standards".
@@ -47,7 +46,7 @@ impl Terms {
             Profile::Auto => "the profile that Rsiz claims".into(),
             named => format!("the profile {named}"),
         });
-        match (profile, self.policy.as_ref().map(|name| format!("the policy {name}"))) {
+        match (profile, self.policy.as_ref().map(|name| format!("the policy {}", one_line(name)))) {
             (Some(profile), Some(policy)) => format!(", {profile} and {policy}"),
             (Some(only), None) | (None, Some(only)) => format!(" and {only}"),
             (None, None) => String::new(),
@@ -73,6 +72,10 @@ impl Verdict {
         }
     }
 
+    fn of_finding(finding: &Finding) -> Self {
+        if finding.severity == Severity::Error { Self::Invalid } else { Self::Warned }
+    }
+
     fn class(self) -> &'static str {
         ["valid", "warning", "error", "unread"][self as usize]
     }
@@ -90,7 +93,8 @@ impl Verdict {
     }
 }
 
-/// Text from a file, with escapes for its control characters.
-fn shown(text: &str) -> String {
-    one_line(text).into_owned()
+fn worst_first(report: &Report) -> Vec<&Finding> {
+    let mut findings: Vec<_> = report.findings.iter().collect();
+    findings.sort_by_key(|finding| finding.severity);
+    findings
 }

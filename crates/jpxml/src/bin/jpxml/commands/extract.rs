@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use jpxml::batch::Status;
 use jpxml::index::Links;
-use jpxml::{Expand, Extract, XPath, files};
+use jpxml::{Expand, Extract, Selection, XPath, files};
 
-use super::{parse_path, status_of_search};
+use super::parse_path;
 use crate::options::{self, ExpandArgs, ForceArgs};
 use crate::terminal::Terminal;
 
@@ -108,13 +108,15 @@ pub fn run(args: &Args) -> Result<Status> {
     let input = files::open(&args.file)?;
     let walker = args.expand.walker(&input, path.as_ref().map_or(Expand::NONE, XPath::expansions));
     let walker = walker.map_err(|error| error.in_file(&files::input_name(&args.file)))?;
-    if let Some(path) = &path {
-        return Ok(status_of_search(extract.elements(&walker, path, args.body)?));
+    let selection = match (&path, &args.frame, &args.codestream) {
+        (Some(path), ..) if args.body => Selection::Bodies(path),
+        (Some(path), ..) => Selection::Elements(path),
+        (_, Some(Numbers(numbers)), _) => Selection::Frames(numbers),
+        (.., Some(Numbers(numbers))) => Selection::Codestreams(numbers),
+        (None, None, None) => unreachable!("the parser requires one of them"),
+    };
+    if path.is_none() {
+        jpxml_xml::outlive_readers();
     }
-    jpxml_xml::outlive_readers();
-    Ok(match (&args.frame, &args.codestream) {
-        (Some(Numbers(numbers)), _) => extract.frames(&walker, numbers, &Terminal::default())?,
-        (_, Some(Numbers(numbers))) => extract.codestreams(&walker, numbers, &Terminal::default())?,
-        (None, None) => unreachable!("the parser requires an XPath, a frame or a codestream"),
-    })
+    Ok(extract.run(&walker, selection, &Terminal::default())?)
 }

@@ -1,0 +1,234 @@
+//! The keys of the JSON, in their order. Scripts rely on them, so they do not follow the fields of the results.
+
+use std::io::{self, Write};
+
+use jpxml_check::{Finding, Item, Rectangle, Report};
+use jpxml_index::{Answer, AnswerKind, Location};
+use jpxml_info::{Coding, Component, Info, Other, Picture};
+use jpxml_rewrite::Repaired;
+use serde::{Serialize, Serializer};
+
+use super::text::replace_active;
+
+/// Writes a value as one line.
+pub fn write_line(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
+    let text = serde_json::to_string(value)?;
+    // serde_json leaves DEL and the C1 controls as they are.
+    let safe = replace_active(&text, |character, safe| *safe += &format!("\\u{:04x}", character as u32));
+    writeln!(out, "{safe}")
+}
+
+/// Declares structs that derive `Serialize`, each with a constructor `of`, from one line for each key.
+macro_rules! objects {
+    ($($(#[$derive:meta])* $name:ident $(<$life:lifetime>)? ($($argument:ident: $source:ty),*) {
+        $($(#[$attribute:meta])* $key:ident: $type:ty = $value:expr,)*
+    })*) => {$(
+        #[derive(Serialize)]
+        $(#[$derive])*
+        pub struct $name $(<$life>)? { $($(#[$attribute])* pub $key: $type,)* }
+
+        impl $(<$life>)? $name $(<$life>)? {
+            pub fn of($($argument: $source),*) -> Self {
+                Self { $($key: $value,)* }
+            }
+        }
+    )*};
+}
+
+objects! {
+    // The default of this and the next is for a file that could not be read.
+    #[derive(Default)]
+    CheckKeys<'a>(file: &'a str, report: &'a Report) {
+        file: &'a str = file,
+        format: Option<&'a str> = Some(report.format),
+        valid: bool = report.is_valid(),
+        rule_sets: &'a [&'a str] = &report.rule_sets,
+        findings: Vec<FindingKeys<'a>> = report.findings.iter().map(FindingKeys::of).collect(),
+        notes: &'a [String] = &report.notes,
+    }
+    #[derive(Default)]
+    RepairKeys<'a>(file: &'a str, output: Option<&'a str>, repaired: &'a Repaired) {
+        file: &'a str = file,
+        output: Option<&'a str> = output,
+        valid: Option<bool> = repaired.report.as_ref().map(Report::is_valid),
+        changes: Vec<RepairChangeKeys<'a>> = repaired.changes.iter().map(RepairChangeKeys::of).collect(),
+        losses: &'a [String] = &repaired.losses,
+        notes: &'a [String] = &repaired.notes,
+        check: Option<CheckKeys<'a>> = repaired.report.as_ref().map(|own| CheckKeys::of(output.unwrap_or(file), own)),
+    }
+    FindingKeys<'a>(finding: &'a Finding) {
+        severity: String = finding.severity.to_string(),
+        code: &'a str = finding.code,
+        message: &'a str = &finding.message,
+        clause: &'a str = finding.clause,
+        path: &'a str = &finding.path,
+        offset: u64 = finding.offset,
+        track: Option<u32> = finding.track,
+        frame: Option<u64> = finding.frames.first().map(|range| *range.start()),
+        frames: Vec<(u64, u64)> = finding.frames.iter().map(|range| range.clone().into_inner()).collect(),
+        tile: Option<u16> = finding.tile,
+        resolution: Option<u8> = finding.resolution,
+        line: Option<u32> = finding.line,
+        rectangle: Option<RectangleKeys> = finding.rectangle.map(RectangleKeys::of),
+    }
+    RectangleKeys(rectangle: Rectangle) {
+        x: u32 = rectangle.x,
+        y: u32 = rectangle.y,
+        width: u32 = rectangle.width,
+        height: u32 = rectangle.height,
+    }
+    RepairChangeKeys<'a>(change: &'a jpxml_rewrite::Change) {
+        offset: u64 = change.offset,
+        what: &'a str = &change.what,
+        old: &'a str = &change.old,
+        new: &'a str = &change.new,
+    }
+    MetadataKeys<'a>(item: &'a Item) {
+        kind: &'a str = item.kind.name(),
+        label: Option<&'a str> = item.label.as_deref(),
+        path: &'a str = &item.path,
+        offset: u64 = item.offset,
+        size: u64 = item.size,
+        attached_to: &'a [String] = &item.attached_to,
+    }
+    LocationKeys<'a>(location: &'a Location) {
+        offset: u64 = location.offset,
+        length: u64 = location.length,
+        path: &'a str = &location.path,
+    }
+    AnswerKeys<'a>(file: &'a str, answer: &'a Answer) {
+        file: &'a str = file,
+        #[serde(serialize_with = "typed_value")]
+        value: &'a Answer = answer,
+        #[serde(flatten)]
+        node: Option<NodeKeys<'a>> = answer.location.as_ref().map(NodeKeys::of),
+    }
+    NodeKeys<'a>(location: &'a Location) {
+        path: &'a str = &location.path,
+        offset: u64 = location.offset,
+        length: u64 = location.length,
+    }
+    InfoKeys<'a>(file: &'a str, info: &'a Info, check: Option<&'a Report>) {
+        file: &'a str = file,
+        format: &'a str = info.format,
+        variant: Option<&'a str> = info.variant.as_deref(),
+        size: u64 = info.size,
+        writer: Option<&'a str> = info.writer.as_deref(),
+        pictures: Vec<PictureKeys<'a>> = info.pictures.iter().map(PictureKeys::of).collect(),
+        others: Vec<OtherKeys<'a>> = info.others.iter().map(OtherKeys::of).collect(),
+        metadata: Vec<BriefMetadataKeys<'a>> = info.metadata.iter().map(BriefMetadataKeys::of).collect(),
+        notes: &'a [String] = &info.notes,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        check: Option<CheckKeys<'a>> = check.map(|report| CheckKeys::of(file, report)),
+    }
+    UnreadInfoKeys<'a>(file: &'a str) {
+        file: &'a str = file,
+        format: () = (),
+        pictures: [(); 0] = [],
+        others: [(); 0] = [],
+        metadata: [(); 0] = [],
+        notes: [(); 0] = [],
+    }
+    BriefMetadataKeys<'a>(item: &'a Item) {
+        kind: &'a str = item.kind.name(),
+        label: Option<&'a str> = item.label.as_deref(),
+        size: u64 = item.size,
+    }
+    PictureKeys<'a>(picture: &'a Picture) {
+        name: &'a str = &picture.name,
+        track: Option<u32> = picture.track,
+        width: Option<u64> = picture.width,
+        height: Option<u64> = picture.height,
+        colour: Option<&'a str> = picture.colour.as_deref(),
+        capture_ppi: Option<[f64; 2]> = picture.capture_ppi,
+        display_ppi: Option<[f64; 2]> = picture.display_ppi,
+        codestreams: u64 = picture.codestreams,
+        bytes: u64 = picture.bytes,
+        compression_ratio: Option<f64> = picture.compression_ratio,
+        frames: u64 = picture.frames,
+        frame_rate: Option<f64> = picture.motion.map(|motion| motion.frame_rate),
+        variable_rate: Option<bool> = picture.motion.map(|motion| motion.is_rate_variable),
+        frames_per_unit: Option<u64> = picture.motion.map(|motion| motion.frames_per_unit),
+        duration: Option<f64> = picture.motion.map(|motion| motion.seconds),
+        average_bit_rate: Option<f64> = picture.motion.map(|motion| motion.average_bit_rate),
+        peak_bit_rate: Option<f64> = picture.motion.map(|motion| motion.peak_bit_rate),
+        peak_frame: Option<u64> = picture.motion.map(|motion| motion.peak_frame),
+        lossless: Option<bool> = picture.loss.is_lossless,
+        evidence: &'a str = &picture.loss.evidence,
+        reversible: Option<bool> = picture.loss.is_reversible,
+        truncated: Option<bool> = picture.loss.is_truncated,
+        frames_examined: u64 = picture.loss.frames_examined,
+        code_blocks: u64 = picture.loss.code_blocks,
+        code_blocks_lacking: u64 = picture.loss.code_blocks_lacking,
+        #[serde(flatten)]
+        coding: CodingKeys<'a> = picture.coding.as_ref().map(CodingKeys::of).unwrap_or_default(),
+        change_count: u64 = picture.change_count,
+        changes: Vec<CodingChangeKeys<'a>> = picture.changes.iter().map(CodingChangeKeys::of).collect(),
+    }
+    CodingChangeKeys<'a>(change: &'a jpxml_info::Change) {
+        frame: u64 = change.frame,
+        width: u32 = change.coding.size[0],
+        height: u32 = change.coding.size[1],
+        #[serde(flatten)]
+        coding: CodingKeys<'a> = CodingKeys::of(&change.coding),
+    }
+    // A picture whose coding is not known has these keys too, each with null.
+    #[derive(Default)]
+    CodingKeys<'a>(coding: &'a Coding) {
+        components: Option<Vec<ComponentKeys>> = Some(coding.components.iter().map(ComponentKeys::of).collect()),
+        wavelet: Option<&'a str> = Some(coding.wavelet),
+        component_transform: Option<bool> = Some(coding.has_component_transform),
+        levels: Option<u8> = coding.levels,
+        layers: Option<u16> = Some(coding.layers),
+        order: Option<&'a str> = Some(coding.order),
+        order_changes: Option<bool> = Some(coding.has_order_changes),
+        tile_size: Option<[u32; 2]> = Some(coding.tile_size),
+        tiles: Option<[u32; 2]> = Some(coding.tiles),
+        tile_parts: Option<u64> = Some(coding.tile_parts),
+        precincts: Option<&'a [[u32; 2]]> = Some(&coding.precincts),
+        code_block_size: Option<[u64; 2]> = Some(coding.code_block_size),
+        code_block_options: Option<&'a [&'a str]> = Some(&coding.code_block_options),
+        tlm: Option<bool> = Some(coding.has_tlm),
+        plt: Option<bool> = Some(coding.has_plt),
+        sop: Option<bool> = Some(coding.has_sop),
+        eph: Option<bool> = Some(coding.has_eph),
+        region: Option<bool> = Some(coding.has_region),
+        exceptions: Option<bool> = Some(coding.has_exceptions),
+        rsiz: Option<u16> = Some(coding.rsiz),
+        profile: Option<String> = Some(coding.profile()),
+        writer: Option<&'a str> = coding.writer.as_deref(),
+    }
+    ComponentKeys(component: &Component) {
+        bits: u8 = component.bits,
+        signed: bool = component.is_signed,
+        subsampling: [u8; 2] = component.subsampling,
+    }
+    OtherKeys<'a>(other: &'a Other) {
+        name: &'a str = &other.name,
+        kind: &'a str = other.kind,
+        codec: &'a str = &other.codec,
+        width: Option<u64> = other.size.map(|[width, _]| width),
+        height: Option<u64> = other.size.map(|[_, height]| height),
+        channels: Option<u64> = other.channels,
+        bits: Option<u64> = other.bits,
+        sample_rate: Option<f64> = other.sample_rate,
+        duration: Option<f64> = other.seconds,
+    }
+}
+
+/// The object on a file that could not be read.
+#[derive(Serialize)]
+pub struct Failure<T> {
+    #[serde(flatten)]
+    pub empty: T,
+    pub error: String,
+}
+
+/// A number that JSON cannot hold, such as NaN, stays text.
+fn typed_value<S: Serializer>(answer: &Answer, serializer: S) -> Result<S::Ok, S::Error> {
+    let is_typed = matches!(answer.kind, AnswerKind::Number | AnswerKind::Boolean);
+    if is_typed && let Ok(value) = answer.text.parse::<serde_json::Value>() {
+        return value.serialize(serializer);
+    }
+    answer.text.serialize(serializer)
+}
