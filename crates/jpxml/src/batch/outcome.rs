@@ -60,7 +60,7 @@ impl Outcome {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Totals {
-    /// The number of inputs with each [`Outcome::status`].
+    /// The number of inputs with each [`status`](field@Outcome::status).
     pub statuses: BTreeMap<String, u64>,
     /// The number of entries of folders that were passed over for each reason, such as "for the extension".
     pub passed_over: BTreeMap<&'static str, u64>,
