@@ -28,8 +28,6 @@ pub mod charts;
 #[doc(hidden)]
 pub mod map;
 #[doc(hidden)]
-pub mod summary;
-#[doc(hidden)]
 pub mod words;
 
 pub use coding::{Coding, Component};

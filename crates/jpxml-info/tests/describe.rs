@@ -1,7 +1,7 @@
 //! Descriptions of assembled files. The test kit's sub-band has 2 guard bits and the exponent 8, and so 9 bit-planes.
 
 use jpxml_info::map::{ByteMap, Use};
-use jpxml_info::{Describe, Info, Picture, summary};
+use jpxml_info::{Describe, Info, Picture};
 use jpxml_testkit::*;
 use jpxml_walk::Input;
 
@@ -72,7 +72,6 @@ fn a_track_has_its_peak_and_its_changes() {
     assert!((motion.average_bit_rate - (total * 8 * 6) as f64).abs() < 1e-6);
     let changes: Vec<_> = track.changes.iter().map(|change| (change.frame, change.coding.size)).collect();
     assert_eq!(changes, [(3, [32, 16]), (4, [16, 16])]);
-    assert!(summary::picture_rows(&track).iter().any(|(_, text)| text.starts_with("from frame 3: size 32 x 16")));
 }
 
 #[test]

@@ -5,7 +5,6 @@ use std::sync::LazyLock;
 
 use jpxml::check::{Check, Policy, Profile};
 use jpxml::info::map::ByteMap;
-use jpxml::info::summary;
 
 static POLICY: LazyLock<Policy> =
     LazyLock::new(|| Policy::parse(include_bytes!("../../../../tests/idioms.sch")).unwrap());
@@ -14,10 +13,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let _ = Policy::parse(bytes);
     let file = jpxml::Input::from_bytes(bytes);
     let Ok(info) = jpxml::Describe::new().run(&file) else { return };
-    summary::file_rows(&info);
-    for picture in &info.pictures {
-        summary::picture_rows(picture);
-    }
+    let _ = jpxml::report::info("", &info, None).to_string();
     assert_eq!(ByteMap::of(&file).unwrap().slices.iter().flatten().sum::<u64>(), info.size);
     let profiles =
         [Profile::Auto, Profile::Cinema2K, Profile::Cinema4K, Profile::Broadcast, Profile::Imf, Profile::ImfHtj2k];

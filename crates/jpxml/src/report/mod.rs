@@ -17,8 +17,10 @@
 pub(crate) mod json;
 pub(crate) mod page;
 pub(crate) mod search;
+mod summary;
 pub(crate) mod text;
 mod tree;
+mod words;
 
 use std::fmt::{self, Display, Formatter};
 use std::io::{self, Write};

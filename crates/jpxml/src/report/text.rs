@@ -6,9 +6,9 @@ use std::ops::RangeInclusive;
 
 use jpxml_check::{Finding, Item, Rectangle, Report, Severity};
 use jpxml_info::Info;
-use jpxml_info::summary::{self, Row};
 use jpxml_rewrite::{Change, Repaired};
 
+use super::summary::{self, Row};
 use crate::files::inputs::in_messages;
 
 pub fn check(f: &mut Formatter<'_>, file: &str, report: &Report) -> Result {

@@ -21,6 +21,13 @@ fn a_line_of_json_for_each_file_also_for_one_that_fails() {
 }
 
 #[test]
+fn the_text_names_a_change_of_coding() {
+    let wide = bytes![main_header(2), tile_part(0, b"", packet(b"a")), tile_part(1, b"", packet(b"a")), EOC];
+    let text = Folder::new().pipe(movie(&[codestream(packet(b"a")), wide]), "info").ok().out;
+    assert!(text.contains("from frame 2: size 32 x 16"), "{text}");
+}
+
+#[test]
 fn text_from_a_file_stays_text() {
     let folder = Folder::new();
     folder.write("<i>.jp2", with_comment(b"Kakadu <script>&\x1B[2J"));

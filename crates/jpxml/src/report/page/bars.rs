@@ -1,9 +1,9 @@
 //! The bytes of the packets by resolution and by layer.
 
 use jpxml_info::Picture;
-use jpxml_info::words::{bytes, counted, grouped};
 
 use super::drawing::{Canvas, Figure, THIRD_WIDTH};
+use crate::report::words::{bytes, counted, grouped};
 
 const MOST_BARS: usize = 12;
 const ROW: f64 = 19.0;

@@ -3,7 +3,6 @@
 use askama::Template;
 use jpxml_check::{Finding, Report};
 use jpxml_info::map::ByteMap;
-use jpxml_info::summary::{self, Row};
 use jpxml_info::words::{SEE_CHECK, counted};
 use jpxml_info::{Info, Picture};
 use jpxml_walk::Input;
@@ -11,6 +10,7 @@ use jpxml_walk::Input;
 use super::drawing::Figure;
 use super::{Terms, Verdict, bars, frames, map, tiles, worst_first};
 use crate::error::Result;
+use crate::report::summary::{self, Row};
 use crate::report::text::{self, capitalised, one_line};
 
 const MOST_PICTURES: usize = 8;

@@ -4,12 +4,13 @@ use std::path::{Component, Path, PathBuf};
 
 use askama::Template;
 use jpxml_check::{Finding, Report};
-use jpxml_info::words::{bytes, counted, grouped};
-use jpxml_info::{Info, summary};
+use jpxml_info::Info;
 
 use super::{Terms, Verdict, worst_first};
 use crate::files::inputs::{input_name, is_standard, name_of};
+use crate::report::summary;
 use crate::report::text::{self, capitalised, one_line};
+use crate::report::words::{bytes, counted, grouped};
 
 const MOST_FINDINGS: usize = 3;
 

@@ -3,9 +3,9 @@
 use jpxml_check::profiles::frame_limit;
 use jpxml_check::{Profile, Report, Severity};
 use jpxml_info::Picture;
-use jpxml_info::words::{bytes, duration, grouped, scaled};
 
 use super::drawing::{Canvas, FULL_WIDTH, Figure, round_step};
+use crate::report::words::{bytes, duration, grouped, scaled};
 
 const LEFT: f64 = 70.0;
 const RIGHT: f64 = FULL_WIDTH - 24.0;

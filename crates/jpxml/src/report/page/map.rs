@@ -2,9 +2,9 @@
 
 use jpxml_check::{Report, Severity};
 use jpxml_info::map::{ByteMap, Use};
-use jpxml_info::words::{bytes, grouped};
 
 use super::drawing::{Canvas, FULL_WIDTH, Figure, round_step};
+use crate::report::words::{bytes, grouped};
 
 const TOP: f64 = 16.0;
 const HEIGHT: f64 = 44.0;

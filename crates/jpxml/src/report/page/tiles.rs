@@ -2,9 +2,9 @@
 
 use jpxml_check::{Finding, Rectangle, Report, Severity};
 use jpxml_info::Picture;
-use jpxml_info::words::counted;
 
 use super::drawing::{Canvas, Figure, THIRD_WIDTH};
+use crate::report::words::counted;
 
 const SMALLEST_MARK: f64 = 6.0;
 /// Closer lines would fill the picture, so only some are drawn.

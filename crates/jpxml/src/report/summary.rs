@@ -1,7 +1,8 @@
 //! A description in words, for the terminal and for the page.
 
-use crate::words::{bytes, counted, duration, grouped, rounded, scaled, three_digits};
-use crate::{Coding, Component, Info, Motion, Other, Picture};
+use jpxml_info::{Coding, Component, Info, Motion, Other, Picture};
+
+use super::words::{bytes, counted, duration, grouped, rounded, scaled, three_digits};
 
 /// A label and its text.
 pub type Row = (&'static str, String);
@@ -10,16 +11,12 @@ pub type Row = (&'static str, String);
 pub fn headline(info: &Info) -> String {
     let variant = info.variant.as_ref().map(|variant| format!(" ({variant})")).unwrap_or_default();
     let exact = if info.size < 1000 { String::new() } else { format!(" ({} bytes)", grouped(info.size)) };
-    format!("{}{variant}, {}{exact}", format_name(info), bytes(info.size))
-}
-
-/// The usual name of the format.
-pub fn format_name(info: &Info) -> String {
-    match info.format {
+    let format = match info.format {
         "codestream" => "JPEG 2000 codestream".into(),
         "iso-bmff" => "ISO base media file".into(),
         other => other.to_uppercase().replace('-', " "),
-    }
+    };
+    format!("{format}{variant}, {}{exact}", bytes(info.size))
 }
 
 /// What there is to say about the file, besides its pictures.
@@ -46,7 +43,7 @@ pub fn file_rows(info: &Info) -> Vec<Row> {
 }
 
 /// One other image or track, in a line.
-pub fn other_text(other: &Other) -> String {
+fn other_text(other: &Other) -> String {
     let noun = if other.kind == "sound" { "channel" } else { "component" };
     let details = [
         Some(other.codec.trim_end().into()),
@@ -61,8 +58,11 @@ pub fn other_text(other: &Other) -> String {
 
 /// The size of a picture, and its frames if it is a track.
 pub fn brief(picture: &Picture) -> String {
-    let frames = picture.track.map(|_| counted(picture.frames, "frame"));
-    joined([picture.width.zip(picture.height).map(|size| by(size.into())), frames])
+    joined([size(picture), picture.track.map(|_| counted(picture.frames, "frame"))])
+}
+
+fn size(picture: &Picture) -> Option<String> {
+    Some(by([picture.width?, picture.height?]))
 }
 
 /// "yes", "no" or "unknown".
@@ -72,14 +72,11 @@ pub fn lossless(picture: &Picture) -> &'static str {
 
 /// All that there is to say about a picture.
 pub fn picture_rows(picture: &Picture) -> Vec<Row> {
-    let size = picture.width.zip(picture.height).map(|size| by(size.into()));
-    let mut rows = vec![("Size", joined([size, picture.coding.as_ref().map(components)]))];
+    let mut rows = vec![("Size", joined([size(picture), picture.coding.as_ref().map(components)]))];
     rows.push(("Colour", picture.colour.clone().unwrap_or("not stated".into())));
-    let ppi = |[across, down]: [f64; 2], purpose: &str| match [across, down]
-        .map(|own| rounded((own * 100.0).round() / 100.0))
-    {
+    let ppi = |both: [f64; 2], purpose: &str| match both.map(|own| rounded((own * 100.0).round() / 100.0)) {
         [across, down] if across == down => format!("{across} ppi {purpose}"),
-        [across, down] => format!("{across} x {down} ppi {purpose}"),
+        both => format!("{} ppi {purpose}", by(both)),
     };
     let resolutions =
         [picture.capture_ppi.map(|own| ppi(own, "at capture")), picture.display_ppi.map(|own| ppi(own, "for display"))];
@@ -137,7 +134,7 @@ fn coding_rows(coding: &Coding) -> Vec<Row> {
     let levels = coding.levels.map(|count| counted(count.into(), "level"));
     let tiles = match coding.tiles {
         [1, 1] => "one".into(),
-        [columns, rows] => format!("{columns} x {rows} of {}", by(coding.tile_size.map(u64::from))),
+        [columns, rows] => format!("{columns} x {rows} of {}", by(coding.tile_size)),
     };
     let options = coding.code_block_options.iter().map(|option| Some(option.to_string()));
     let layers = Some(counted(coding.layers.into(), "layer"));
@@ -166,7 +163,7 @@ fn coding_rows(coding: &Coding) -> Vec<Row> {
 fn change_rows(picture: &Picture, first: &Coding) -> Vec<Row> {
     const MOST_SHOWN: usize = 4;
     let rows_of = |coding: &Coding| {
-        let size = ("Size", format!("{}, {}", by(coding.size.map(u64::from)), components(coding)));
+        let size = ("Size", format!("{}, {}", by(coding.size), components(coding)));
         [vec![size], coding_rows(coding)].concat()
     };
     let mut before = rows_of(first);
@@ -206,8 +203,7 @@ fn components(coding: &Coding) -> String {
         .collect();
     let worded = |run: &&[Component]| {
         let sign = if run[0].is_signed { " signed" } else { "" };
-        let sampling =
-            steps(&run[0]).map(|steps| format!(" sub-sampled {}", by(steps.map(u64::from)))).unwrap_or_default();
+        let sampling = steps(&run[0]).map(|steps| format!(" sub-sampled {}", by(steps))).unwrap_or_default();
         Some(format!(
             "{} of {}{sign}{sampling}",
             counted(run.len() as u64, "component"),
@@ -223,7 +219,7 @@ fn components(coding: &Coding) -> String {
 /// From the highest resolution down, as encoders take them.
 fn precincts(sizes: &[[u32; 2]]) -> String {
     let runs: Vec<_> = sizes.chunk_by(|size, next| size == next).rev().collect();
-    let size_of = |run: &[[u32; 2]]| by(run[0].map(u64::from));
+    let size_of = |run: &[[u32; 2]]| by(run[0]);
     match &runs[..] {
         [] => "not divided".into(),
         [only] => size_of(only),
@@ -238,7 +234,7 @@ fn precincts(sizes: &[[u32; 2]]) -> String {
     }
 }
 
-fn by([width, height]: [u64; 2]) -> String {
+fn by([width, height]: [impl std::fmt::Display; 2]) -> String {
     format!("{width} x {height}")
 }
 
