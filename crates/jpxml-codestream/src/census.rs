@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::{Fault, Header, Packet, PacketReader, Parameters, Piece, Size, Stop, Unread};
+use crate::{BreakKind, Fault, Header, Packet, PacketCursor, PacketReader, Parameters, Size, Stop, Token, Unread};
 
 /// The counts for any number of codestreams.
 #[derive(Clone, Debug, Default)]
@@ -61,30 +61,26 @@ impl Census {
         self.whole_in_region - self.whole
     }
 
-    /// Counts the codestream that has these pieces of `bytes`. `visit` learns the offset of each packet.
+    /// Counts the codestream that has these tokens of `bytes`. `visit` learns how far it has come.
     pub fn add<'a>(
         &mut self,
         bytes: &[u8],
         size: &Size<'_>,
-        pieces: impl Iterator<Item = Piece<'a>>,
+        mut tokens: impl Iterator<Item = Token<'a>>,
         visit: &mut dyn FnMut(u64),
     ) {
         let mut reader = PacketReader::counting_passes();
+        let mut cursor = PacketCursor::new(bytes, &mut reader, visit);
         let mut tiles = BTreeMap::<u16, Tile>::new();
-        for piece in pieces {
-            match piece {
-                Piece::Marker(marker) => reader.note(&marker),
-                Piece::Data(data) => {
-                    reader.start_data(data);
-                    let Some(part) = reader.tile_part() else { continue };
-                    let own = reader.parameters().tile;
-                    let new = || Tile { header: own.gives_bit_planes().then(|| own.clone().into()), ..Tile::default() };
-                    let tile = tiles.entry(part.tile).or_insert_with(new);
-                    self.add_tile_part(bytes, &mut reader, tile, visit);
-                }
-                Piece::Break(fault) if fault.kind != crate::BreakKind::AfterEoc => self.note(Gap::Damage),
-                Piece::Break(_) | Piece::Rest(_) => {}
-            }
+        while cursor.next_tile_part(&mut tokens) {
+            let Some(part) = cursor.reader().tile_part() else { continue };
+            let own = cursor.reader().parameters().tile;
+            let new = || Tile { header: own.gives_bit_planes().then(|| own.clone().into()), ..Tile::default() };
+            let tile = tiles.entry(part.tile).or_insert_with(new);
+            self.add_tile_part(&mut cursor, tile);
+        }
+        if cursor.first_break().is_some_and(|damage| damage.kind != BreakKind::AfterEoc) {
+            self.note(Gap::Damage);
         }
         if reader.absent().next().is_some() || !size.is_sound() || (tiles.len() as u64) < size.grid.tile_count() {
             self.note(Gap::Absent);
@@ -101,17 +97,14 @@ impl Census {
         }
     }
 
-    fn add_tile_part(&mut self, bytes: &[u8], reader: &mut PacketReader, tile: &mut Tile, visit: &mut dyn FnMut(u64)) {
-        loop {
-            match reader.next_packet(bytes) {
-                Ok(Some(packet)) => {
-                    visit(packet.start);
-                    self.add_packet(&packet, reader, tile);
-                }
-                Ok(None) | Err(Stop::Fault(Fault::SurplusPart)) => return,
-                Err(Stop::Unread(reason)) => return self.note(Gap::Unread(reason)),
-                Err(Stop::Fault(_) | Stop::Lost) => return self.note(Gap::Damage),
-            }
+    fn add_tile_part(&mut self, cursor: &mut PacketCursor<'_>, tile: &mut Tile) {
+        while let Some(packet) = cursor.next_packet() {
+            self.add_packet(&packet, cursor.reader(), tile);
+        }
+        match cursor.stop() {
+            None | Some(Stop::Fault(Fault::SurplusPart)) => {}
+            Some(Stop::Unread(reason)) => self.note(Gap::Unread(reason)),
+            Some(Stop::Fault(_) | Stop::Lost) => self.note(Gap::Damage),
         }
     }
 

@@ -38,6 +38,13 @@ impl<T> ByComponent<T> {
 }
 
 impl Header {
+    /// What these markers say, in a codestream with this many components.
+    pub fn of<'m>(markers: impl IntoIterator<Item = Marker<'m>>, component_count: u16) -> Self {
+        let mut header = Self::default();
+        markers.into_iter().for_each(|marker| header.note(&marker, component_count));
+        header
+    }
+
     /// Takes in a marker of a codestream with this many components.
     pub fn note(&mut self, marker: &Marker<'_>, component_count: u16) {
         if let Err(obstacle) = self.read(marker, component_count) {
@@ -111,6 +118,11 @@ pub struct Parameters<'h> {
 }
 
 impl<'h> Parameters<'h> {
+    /// Why the packets of the tile cannot be read.
+    pub fn obstacle(&self) -> Option<Unread> {
+        self.main.obstacle.or(self.tile.obstacle)
+    }
+
     /// What holds for all components.
     pub fn coding(&self) -> Option<Coding> {
         self.tile.coding.or(self.main.coding)

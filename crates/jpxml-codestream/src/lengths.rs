@@ -4,8 +4,8 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use crate::TilePart;
-use crate::marker::{LONGEST_BODY, Marker, PLM, PLT, SOT, Series, series};
+use crate::marker::{Marker, PLM, PLT, SOT, Series};
+use crate::{Packet, Sot, span};
 
 /// Whether this byte is the last of its code.
 #[inline]
@@ -34,30 +34,12 @@ pub fn split(codes: &[u8]) -> impl Iterator<Item = &[u8]> {
     codes.split_inclusive(|byte| ends_code(*byte))
 }
 
-/// The PLT segments for the codes of a tile-part; `None` if they are too many.
-pub fn plt(mut codes: &[u8]) -> Option<Vec<u8>> {
-    let fillings = std::iter::from_fn(|| {
-        let last = codes.iter().take(LONGEST_BODY - 1).rposition(|byte| ends_code(*byte))?;
+/// Divides a list between codes, into chunks of at most `size` bytes.
+pub(crate) fn chunks(mut codes: &[u8], size: usize) -> impl Iterator<Item = &[u8]> {
+    std::iter::from_fn(move || {
+        let last = codes.iter().take(size).rposition(|byte| ends_code(*byte))?;
         codes.split_off(..=last)
-    });
-    series(PLT, &mut 0, fillings)
-}
-
-/// The PLM segments for the codes of each tile-part. One with over 255 bytes of them gets several runs.
-pub fn plm(parts: &[Vec<u8>]) -> Option<Vec<u8>> {
-    let mut runs: Vec<Vec<u8>> = Vec::new();
-    for codes in parts {
-        let mut run = vec![0];
-        for code in split(codes) {
-            if run.len() - 1 + code.len() > u8::MAX.into() {
-                runs.push(std::mem::replace(&mut run, vec![0]));
-            }
-            run.extend(code);
-            run[0] += code.len() as u8;
-        }
-        runs.push(run);
-    }
-    series(PLM, &mut 0, runs.iter().map(Vec::as_slice))
+    })
 }
 
 /// The sum of the lengths in a list.
@@ -92,10 +74,13 @@ pub fn take_runs(plm: &mut impl Iterator<Item = u8>, size: u64) -> Vec<u8> {
 pub struct Listed {
     codes: Vec<u8>,
     position: usize,
+    /// The first packet that has another length, and that length unless the list has ended.
+    pub mismatch: Option<(Packet, Option<u64>)>,
 }
 
 impl Listed {
     /// Whether nothing is listed.
+    #[inline]
     pub fn is_absent(&self) -> bool {
         self.codes.is_empty()
     }
@@ -103,6 +88,23 @@ impl Listed {
     /// The sum of all the lengths.
     pub fn total(&self) -> u64 {
         total(&self.codes)
+    }
+
+    /// Whether the packets so far have had all the lengths, and no others.
+    pub fn is_matched(&self) -> bool {
+        self.mismatch.is_none() && total(&self.codes[self.position..]) == 0
+    }
+
+    /// After one wrong length, those that follow say nothing more.
+    #[inline]
+    pub(crate) fn compare(&mut self, packet: &Packet) {
+        if self.is_absent() || self.mismatch.is_some() || packet.range().is_empty() {
+            return;
+        }
+        let length = self.next();
+        if length != Some(span(&packet.range())) {
+            self.mismatch = Some((packet.clone(), length));
+        }
     }
 }
 
@@ -138,7 +140,7 @@ impl Lists {
                 // The tile-part before may have had no SOD.
                 self.take(0);
                 self.plm_segments.move_to(&mut self.plm);
-                self.tile = TilePart::parse(marker.body).map(|part| part.tile);
+                self.tile = Sot::parse(marker.body).map(|part| part.tile);
             }
             _ => {}
         }
@@ -154,7 +156,7 @@ impl Lists {
             self.plt_segments.move_to(self.plt.entry(tile).or_default());
         }
         let from_plm = take_runs(&mut std::iter::from_fn(|| self.plm.pop_front()), size);
-        [self.take_from_plt(tile, size), from_plm].map(|codes| Listed { codes, position: 0 })
+        [self.take_from_plt(tile, size), from_plm].map(|codes| Listed { codes, ..Listed::default() })
     }
 
     /// The codes for `size` bytes of a tile; all of them if no number of them adds up to that.

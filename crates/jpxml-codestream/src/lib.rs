@@ -3,25 +3,22 @@
 //! This crate serves the other jpxml crates, and is free to change in any release. It takes bytes and gives values.
 //! Offsets count from the start of the slice that it is given, which is usually a whole file.
 //!
-//! A [`Sequence`] divides a codestream into markers and coded data, a [`PacketReader`] divides the coded data into
-//! packets, and a [`Scan`] looks for damage in their bodies.
+//! A [`Sequence`] divides a codestream into markers and coded data, and a [`PacketCursor`] steps through its packets.
+//! To change one, read its [`Index`] and give its tile-parts to a [`Writer`]. That makes [`Pieces`], which are new bytes
+//! and ranges of the source.
 //!
 //! ```
-//! use jpxml_codestream::{PacketReader, Piece, Sequence};
+//! use jpxml_codestream::{PacketCursor, PacketReader, Sequence};
 //!
 //! # let file = jpxml_testkit::codestream(jpxml_testkit::packet(b"body"));
+//! let mut sequence = Sequence::new(&file, 0..file.len() as u64);
 //! let mut reader = PacketReader::default();
+//! let mut visit = |_offset| {};
+//! let mut cursor = PacketCursor::new(&file, &mut reader, &mut visit);
 //! let mut bodies = Vec::new();
-//! for piece in Sequence::new(&file, 0..file.len() as u64) {
-//!     match piece {
-//!         Piece::Marker(marker) => reader.note(&marker),
-//!         Piece::Data(data) => {
-//!             reader.start_data(data);
-//!             while let Ok(Some(packet)) = reader.next_packet(&file) {
-//!                 bodies.push(&file[packet.body.start as usize..packet.body.end as usize]);
-//!             }
-//!         }
-//!         Piece::Rest(_) | Piece::Break(_) => break,
+//! while cursor.next_tile_part(&mut sequence) {
+//!     while let Some(packet) = cursor.next_packet() {
+//!         bodies.push(&file[packet.body.start as usize..packet.body.end as usize]);
 //!     }
 //! }
 //! assert_eq!(bodies, [b"body"]);
@@ -29,36 +26,59 @@
 
 mod census;
 mod coding;
+mod cursor;
+mod error;
 mod geometry;
 mod header;
+mod index;
 pub mod lengths;
 pub mod marker;
-mod outline;
 mod packets;
+mod pieces;
 mod profile;
 mod reduction;
 mod scan;
 pub mod search;
+mod segments;
 mod sequence;
 mod size;
+mod sot;
 mod stored;
+mod summary;
 pub mod tlm;
+mod write;
+
+use std::ops::Range;
 
 pub use census::{Census, Gap};
 pub use coding::{Coding, Order, Quantization, Style, Termination, Volume};
+pub use cursor::PacketCursor;
+pub use error::{Error, ErrorKind};
 pub use geometry::Rectangle;
 pub use header::{Header, Parameters, region_shift};
-pub use outline::{Outline, Part};
+pub use index::{Index, TilePart};
 pub use packets::{Absent, Address, Fault, Packet, PacketReader, Schedule, Stop, Unread, limits, packet_count};
+pub use pieces::{Piece, Pieces};
 pub use profile::Profile;
-pub use reduction::{Irreducible, reduced};
-pub use scan::{Damage, DamageKind, FEWEST_ZEROS, SURE_ZEROS, Scan};
-pub use sequence::{Break, BreakKind, Piece, SHORTEST_TILE_PART, Search, Sequence, Stage, TilePart};
+pub use reduction::reduced;
+use scan::Scan;
+pub use scan::{Damage, DamageKind, FEWEST_ZEROS};
+pub use segments::{Segment, Segments};
+pub use sequence::{Break, BreakKind, SHORTEST_TILE_PART, Search, Sequence, Stage, Token};
 pub use size::{Axis, Component, Grid, Size};
+pub use sot::Sot;
 pub use stored::{StoredCoding, StoredStyle};
+pub use summary::{HeaderSummary, TilePartSize};
+pub use write::{CodedData, Framing, StoredPacket, Writer};
+
+/// The number of bytes in a range.
+#[inline]
+pub fn span(range: &Range<u64>) -> u64 {
+    range.end - range.start
+}
 
 /// The bytes of a range that is known to be inside them.
 #[inline]
-fn slice(bytes: &[u8], range: std::ops::Range<u64>) -> &[u8] {
+fn slice(bytes: &[u8], range: Range<u64>) -> &[u8] {
     &bytes[range.start as usize..range.end as usize]
 }

@@ -83,39 +83,8 @@ pub const SOP_SIZE: u64 = 6;
 /// The most parameters that a segment has room for.
 pub const LONGEST_BODY: usize = u16::MAX as usize - 2;
 
-/// A marker segment. Its body must not be longer than [`LONGEST_BODY`].
-pub fn segment(code: u16, body: &[u8]) -> Vec<u8> {
-    [&code.to_be_bytes(), &(body.len() as u16 + 2).to_be_bytes(), body].concat()
-}
-
 /// The body of the COM by which a repair records that packets were lost: Rcom 1, and a text. Files have it, so it stays.
 pub const LOSS_COMMENT: &[u8] = b"\0\x01jpxml repair: coded data was lost";
-
-/// Numbered segments that hold these pieces, none of which is divided; `None` if their indexes would pass 255.
-pub fn series<'p>(code: u16, next_index: &mut usize, pieces: impl Iterator<Item = &'p [u8]>) -> Option<Vec<u8>> {
-    let mut bodies: Vec<Vec<u8>> = Vec::new();
-    for piece in pieces {
-        if bodies.last().is_none_or(|body| body.len() + piece.len() > LONGEST_BODY) {
-            bodies.push(vec![u8::try_from(*next_index).ok()?]);
-            *next_index += 1;
-        }
-        bodies.last_mut()?.extend(piece);
-    }
-    Some(bodies.iter().map(|body| segment(code, body)).collect::<Vec<_>>().concat())
-}
-
-/// The PPT segments for the packet headers of a tile-part.
-pub fn ppt(headers: &[u8], next_index: &mut usize) -> Option<Vec<u8>> {
-    series(PPT, next_index, headers.chunks(LONGEST_BODY - 1))
-}
-
-/// The PPM segments for the packet headers of each tile-part.
-pub fn ppm(parts: &[Vec<u8>]) -> Option<Vec<u8>> {
-    let counts: Vec<[u8; 4]> = parts.iter().map(|headers| (headers.len() as u32).to_be_bytes()).collect();
-    let pieces =
-        counts.iter().zip(parts).flat_map(|(count, headers)| [&count[..]].into_iter().chain(headers.chunks(1)));
-    series(PPM, &mut 0, pieces)
-}
 
 /// Whether a length and parameters follow this marker code.
 #[inline]

@@ -3,32 +3,17 @@
 //! Precincts and code-blocks are anchored at the origin of their resolution, so they stay as they are if each edge on
 //! the reference grid is halved and rounded up (Part 1, B.5).
 
-use std::fmt;
-
 use crate::coding::{STYLE_OFFSET, split_component};
 use crate::marker::{COC, COD, CRG, Marker, QCC, QCD, QPC, QPD, RGN, SIZ, VMS};
-use crate::{Axis, Size, Style};
-
-/// Why resolutions cannot be dropped. It displays as a reason.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Irreducible {
-    /// A component has only this many decomposition levels.
-    Levels(u8),
-    /// The edges of the tiles would not be evenly spaced, or a tile would be empty.
-    Tiles,
-    /// The image or a component would have no samples.
-    Empty,
-    /// A marker describes the resolutions in a way that we do not rewrite.
-    Marker(u16),
-}
+use crate::{Axis, Error, ErrorKind, Size, Style};
 
 /// The body that a marker has once `dropped` resolutions are gone. POC is left to the caller.
-pub fn reduced(marker: &Marker<'_>, component_count: u16, dropped: u8) -> Result<Vec<u8>, Irreducible> {
+pub fn reduced(marker: &Marker<'_>, component_count: u16, dropped: u8) -> Result<Vec<u8>, Error> {
     let mut body = marker.body.to_vec();
-    let unknown = Irreducible::Marker(marker.code);
+    let unknown = ErrorKind::Irreducible(marker.code);
     let after_component = split_component(marker.body, component_count).map(|(_, rest)| body.len() - rest.len());
     let done = match marker.code {
-        SIZ => return reduce_size(body, dropped),
+        SIZ => Some(reduce_size(&mut body, dropped)),
         COD => reduce_style(&mut body, 0, STYLE_OFFSET, dropped),
         COC => after_component.and_then(|flags| reduce_style(&mut body, flags, flags + 1, dropped)),
         QCD => reduce_steps(&mut body, 0, dropped).map(Ok),
@@ -45,14 +30,14 @@ pub fn reduced(marker: &Marker<'_>, component_count: u16, dropped: u8) -> Result
         QPD | QPC | VMS => None,
         _ => Some(Ok(())),
     };
-    done.unwrap_or(Err(unknown))?;
+    done.unwrap_or(Err(unknown)).map_err(|kind| kind.at(marker.offset))?;
     Ok(body)
 }
 
 /// `None` if the body is too short.
-fn reduce_style(body: &mut Vec<u8>, flags: usize, style: usize, dropped: u8) -> Option<Result<(), Irreducible>> {
+fn reduce_style(body: &mut Vec<u8>, flags: usize, style: usize, dropped: u8) -> Option<Result<(), ErrorKind>> {
     let levels = *body.get(style)?;
-    let Some(kept) = levels.checked_sub(dropped) else { return Some(Err(Irreducible::Levels(levels))) };
+    let Some(kept) = levels.checked_sub(dropped) else { return Some(Err(ErrorKind::Levels(levels))) };
     body[style] = kept;
     if Style::lists_precincts(body[flags]) {
         body.truncate(body.len().checked_sub(dropped.into()).filter(|size| *size > style)?);
@@ -72,8 +57,8 @@ fn reduce_steps(body: &mut Vec<u8>, style: usize, dropped: u8) -> Option<()> {
     Some(())
 }
 
-fn reduce_size(mut body: Vec<u8>, dropped: u8) -> Result<Vec<u8>, Irreducible> {
-    let size = Size::parse(&body).filter(Size::is_sound).ok_or(Irreducible::Marker(SIZ))?;
+fn reduce_size(body: &mut [u8], dropped: u8) -> Result<(), ErrorKind> {
+    let size = Size::parse(body).filter(Size::is_sound).ok_or(ErrorKind::Irreducible(SIZ))?;
     let old = [size.grid.across, size.grid.down];
     let new = [reduce_axis(old[0], dropped)?, reduce_axis(old[1], dropped)?];
     for component in size.components() {
@@ -81,7 +66,7 @@ fn reduce_size(mut body: Vec<u8>, dropped: u8) -> Result<Vec<u8>, Irreducible> {
         let has_samples =
             |axes: [Axis; 2]| axes.iter().zip(steps).all(|(axis, step)| axis.tiles_with_samples(step) > 0);
         if has_samples(old) && !has_samples(new) {
-            return Err(Irreducible::Empty);
+            return Err(ErrorKind::NoSamples);
         }
     }
     for (skip, axis) in [0, 4].into_iter().zip(new) {
@@ -89,15 +74,15 @@ fn reduce_size(mut body: Vec<u8>, dropped: u8) -> Result<Vec<u8>, Irreducible> {
             body[at + skip..][..4].copy_from_slice(&value.to_be_bytes());
         }
     }
-    Ok(body)
+    Ok(())
 }
 
-fn reduce_axis(old: Axis, dropped: u8) -> Result<Axis, Irreducible> {
+fn reduce_axis(old: Axis, dropped: u8) -> Result<Axis, ErrorKind> {
     let scaled = |point: u32| u64::from(point).div_ceil(1 << dropped.min(32)) as u32;
     let start = scaled(old.start);
     let end = scaled(old.end);
     if start == end {
-        return Err(Irreducible::Empty);
+        return Err(ErrorKind::NoSamples);
     }
     let count = old.tile_count();
     if count == 1 {
@@ -112,16 +97,5 @@ fn reduce_axis(old: Axis, dropped: u8) -> Result<Axis, Irreducible> {
         if new.is_sound() && new.tile_count() == count && (1..count).all(has_edge) { Some(new) } else { None }
     };
     let rounded_up = scaled(old.tile_size);
-    candidate(rounded_up).or_else(|| candidate(rounded_up - 1)).ok_or(Irreducible::Tiles)
-}
-
-impl fmt::Display for Irreducible {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Levels(levels) => write!(f, "the number of decomposition levels of a component is only {levels}"),
-            Self::Tiles => f.write_str("the tile grid cannot be reduced exactly"),
-            Self::Empty => f.write_str("the image or one of its components would have no samples"),
-            Self::Marker(code) => write!(f, "marker 0x{code:04X} has a form that cannot follow"),
-        }
-    }
+    candidate(rounded_up).or_else(|| candidate(rounded_up - 1)).ok_or(ErrorKind::TileGrid)
 }

@@ -8,7 +8,7 @@ use crate::{Packet, PacketReader, Rectangle, slice};
 /// The shortest run of zeros that is reported. Those of real pictures stay far below it.
 pub const FEWEST_ZEROS: u64 = 256;
 /// The shortest run that is taken as damage. Legal synthetic pictures have had 3,069, and a disk's sector has 4,096.
-pub const SURE_ZEROS: u64 = 4000;
+const SURE_ZEROS: u64 = 4000;
 /// A body is scanned in pieces of this size, so that the caller can release the pages behind.
 const PIECE: u64 = 1 << 20;
 /// Small bodies are scanned for marker codes together, this many bytes at a time. In short steps, the processor fetches
@@ -39,9 +39,16 @@ pub struct Damage {
     pub area: Rectangle,
 }
 
+impl Damage {
+    /// Whether no legal picture is known to look like this.
+    pub fn is_sure(&self) -> bool {
+        self.kind != DamageKind::Zeros || self.range.end - self.range.start >= SURE_ZEROS
+    }
+}
+
 /// Scans the bodies of one tile-part, as its packets are read.
 #[derive(Debug)]
-pub struct Scan {
+pub(crate) struct Scan {
     data_end: u64,
     /// No marker code that has not been judged starts before this.
     clean_to: u64,
@@ -54,13 +61,13 @@ pub struct Scan {
 
 impl Scan {
     /// For a tile-part with this coded data.
-    pub fn new(data: &Range<u64>) -> Self {
+    pub(crate) fn new(data: &Range<u64>) -> Self {
         Self { data_end: data.end, clean_to: data.start, codes: None, zeros: None, found: Vec::new() }
     }
 
     /// Scans the packet that `reader` has just given. `visit` is told of the offsets that are about to be read.
     #[inline]
-    pub fn add(&mut self, bytes: &[u8], reader: &PacketReader, packet: &Packet, visit: impl FnMut(u64)) {
+    pub(crate) fn add(&mut self, bytes: &[u8], reader: &PacketReader, packet: &Packet, visit: impl FnMut(u64)) {
         let Range { start, end } = packet.body;
         // Most bodies are short, and have been scanned with an earlier one.
         if end > self.clean_to || end - start >= FEWEST_ZEROS || packet.header.is_empty() {
@@ -89,12 +96,12 @@ impl Scan {
 
     /// Takes a stretch that has ended.
     #[inline]
-    pub fn take(&mut self) -> Option<Damage> {
+    pub(crate) fn take(&mut self) -> Option<Damage> {
         self.found.pop()
     }
 
     /// Ends the last stretches, so that they can be taken.
-    pub fn finish(&mut self) {
+    pub(crate) fn finish(&mut self) {
         self.found.extend(self.codes.take());
         self.end_zeros();
     }
@@ -189,7 +196,7 @@ impl Scan {
     }
 
     /// The offset and the code of the first marker other than SOP and EPH, in coded data whose packets are unknown.
-    pub fn stray_marker(bytes: &[u8], mut data: Range<u64>, mut visit: impl FnMut(u64)) -> Option<(u64, u16)> {
+    pub(crate) fn stray_marker(bytes: &[u8], mut data: Range<u64>, mut visit: impl FnMut(u64)) -> Option<(u64, u16)> {
         while data.start < data.end {
             visit(data.start);
             let piece = slice(bytes, data.start..data.end.min(data.start + PIECE + 1));

@@ -6,7 +6,7 @@ use std::ops::Range;
 use memchr::memmem;
 
 use crate::marker::{EOC, SOP_START, SOT};
-use crate::{TilePart, slice};
+use crate::{Sot, slice};
 
 /// How far from the end of a codestream EOC is sought when Psot does not lead to it.
 const EOC_SEARCH: usize = 256 << 10;
@@ -54,7 +54,7 @@ pub(crate) fn find_tile_part(
         let Some((body, [0xFF, 0x50..=0x93 | 0xD9, ..])) = rest.split_at_checked(usize::from(*length) - 2) else {
             return false;
         };
-        TilePart::parse(body).is_some_and(|part| tile_count.is_none_or(|count| u64::from(part.tile) < count))
+        Sot::parse(body).is_some_and(|part| tile_count.is_none_or(|count| u64::from(part.tile) < count))
     };
     occurrences(bytes, starts, &START, pages).find(fits)
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::marker::{EOC, Marker, SOC, SOD, SOT, has_segment};
 use crate::search::{Pages, find_eoc, find_tile_part};
-use crate::{Size, slice};
+use crate::{Size, Sot, slice};
 
 /// The size of SOT and SOD.
 pub const SHORTEST_TILE_PART: u64 = 14;
@@ -12,7 +12,7 @@ pub const SHORTEST_TILE_PART: u64 = 14;
 /// When coded data is searched for the next tile-part.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Search {
-    /// Never, so that all after the first damage is one piece.
+    /// Never, so that all after the first damage is one token.
     Never,
     /// When Psot leads to neither SOT nor EOC, or a marker is damaged.
     WhenLost,
@@ -48,59 +48,16 @@ impl Stage {
     }
 }
 
-/// SOT.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct TilePart {
-    /// Isot.
-    pub tile: u16,
-    /// Psot, which counts from the start of SOT. Zero runs to EOC.
-    pub length: u32,
-    /// TPsot.
-    pub index: u16,
-    /// TNsot; zero if it is not stated.
-    pub count: u16,
-    /// Whether TPsot and TNsot have two bytes each, as Part 2 allows.
-    pub is_wide: bool,
-}
-
-impl TilePart {
-    /// The most parts that a tile can have.
-    pub fn most_parts(&self) -> usize {
-        if self.is_wide { u16::MAX.into() } else { u8::MAX.into() }
-    }
-
-    /// Reads the body of SOT.
-    #[inline]
-    pub fn parse(body: &[u8]) -> Option<Self> {
-        let (tile, rest) = body.split_first_chunk()?;
-        let (length, rest) = rest.split_first_chunk()?;
-        let [index, count] = match *rest {
-            [a, b, c, d] => [[a, b], [c, d]].map(u16::from_be_bytes),
-            [index, count, ..] => [index, count].map(u16::from),
-            _ => return None,
-        };
-        let is_wide = rest.len() == 4;
-        Some(Self { tile: u16::from_be_bytes(*tile), length: u32::from_be_bytes(*length), index, count, is_wide })
-    }
-
-    /// The body of SOT.
-    pub fn to_bytes(self) -> Vec<u8> {
-        let narrow = usize::from(!self.is_wide);
-        let [index, count] = [self.index, self.count].map(u16::to_be_bytes);
-        [&self.tile.to_be_bytes()[..], &self.length.to_be_bytes(), &index[narrow..], &count[narrow..]].concat()
-    }
-}
-
 /// What comes next in a codestream. Markers, data and the rest cover its bytes exactly.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Piece<'a> {
+pub enum Token<'a> {
     /// A marker.
     Marker(Marker<'a>),
     /// The coded data of a tile-part. It follows each SOD, and may be empty.
     Data(Range<u64>),
     /// Bytes that could not be divided. Where Psot passes the next SOT, there is an empty one before that.
     Rest(Range<u64>),
-    /// What is wrong with the piece before.
+    /// What is wrong with the token before.
     Break(Break),
 }
 
@@ -138,9 +95,9 @@ pub enum BreakKind {
     AfterEoc,
 }
 
-/// The pieces of one codestream.
+/// The tokens of one codestream.
 ///
-/// Where one tile-part is followed at once by another, its pieces add up to exactly Psot. Otherwise a [`Piece::Rest`]
+/// Where one tile-part is followed at once by another, its tokens add up to exactly Psot. Otherwise a [`Token::Rest`]
 /// stands between them.
 #[derive(Clone, Debug)]
 pub struct Sequence<'a> {
@@ -207,7 +164,7 @@ impl<'a> Sequence<'a> {
         Self { search, pages: Some(pages), ..self }
     }
 
-    /// The offset of the next piece.
+    /// The offset of the next token.
     #[inline]
     pub fn position(&self) -> u64 {
         self.rest.start
@@ -218,7 +175,7 @@ impl<'a> Sequence<'a> {
         self.is_cut
     }
 
-    /// Whether the piece before has a wrong Psot that a search has shown.
+    /// Whether the token before has a wrong Psot that a search has shown.
     pub fn has_break(&self) -> bool {
         self.pending.is_some_and(|damage| damage.kind == BreakKind::TilePartEnd)
     }
@@ -255,7 +212,7 @@ impl<'a> Sequence<'a> {
     }
 
     #[cold]
-    fn give_up(&mut self, kind: BreakKind, found: u64, expected: u64) -> Piece<'a> {
+    fn give_up(&mut self, kind: BreakKind, found: u64, expected: u64) -> Token<'a> {
         if !(self.is_cut && kind == BreakKind::MarkerLength) {
             self.report(kind, self.rest.start, found, expected);
         }
@@ -270,13 +227,13 @@ impl<'a> Sequence<'a> {
         self.skip_to(next.unwrap_or(self.rest.end))
     }
 
-    fn skip_to(&mut self, offset: u64) -> Piece<'a> {
+    fn skip_to(&mut self, offset: u64) -> Token<'a> {
         self.stage = Stage::TileData;
-        Piece::Rest(std::mem::replace(&mut self.rest.start, offset)..offset)
+        Token::Rest(std::mem::replace(&mut self.rest.start, offset)..offset)
     }
 
     #[inline]
-    fn read_marker(&mut self) -> Piece<'a> {
+    fn read_marker(&mut self) -> Token<'a> {
         let offset = self.rest.start;
         let Some((code, rest)) = slice(self.bytes, self.rest.clone()).split_first_chunk() else {
             return self.give_up(BreakKind::MarkerLength, 0, 0);
@@ -310,7 +267,7 @@ impl<'a> Sequence<'a> {
         self.stage = self.stage.after(code);
         let marker = Marker { code, offset, body };
         self.rest.start += marker.size();
-        Piece::Marker(marker)
+        Token::Marker(marker)
     }
 
     /// Where Psot says that the current tile-part ends, if it can end there.
@@ -361,7 +318,7 @@ impl<'a> Sequence<'a> {
         }
         let header = slice(self.bytes, self.part_start..self.rest.start);
         let sot = if let [0xFF, 0x90, 0, 10, body @ ..] = header { body.get(..8) } else { None };
-        let lacks_parts = sot.and_then(TilePart::parse).is_some_and(|part| part.index + 1 < part.count);
+        let lacks_parts = sot.and_then(Sot::parse).is_some_and(|part| part.index + 1 < part.count);
         !lacks_parts && self.tile_count().is_none_or(|tiles| self.part_count >= tiles)
     }
 
@@ -387,20 +344,20 @@ impl<'a> Sequence<'a> {
 }
 
 impl<'a> Iterator for Sequence<'a> {
-    type Item = Piece<'a>;
+    type Item = Token<'a>;
 
     #[inline]
-    fn next(&mut self) -> Option<Piece<'a>> {
+    fn next(&mut self) -> Option<Token<'a>> {
         if self.pending.is_some() || self.is_finished {
             if let Some(offset) = self.resumes_at.take() {
                 return Some(self.skip_to(offset));
             }
-            return self.pending.take().map(Piece::Break);
+            return self.pending.take().map(Token::Break);
         }
         if std::mem::take(&mut self.awaits_data) {
             let data = self.rest.start..self.data_end();
             self.rest.start = data.end;
-            return Some(Piece::Data(data));
+            return Some(Token::Data(data));
         }
         let left = self.rest.end - self.rest.start;
         if left > 0 {
@@ -413,6 +370,6 @@ impl<'a> Iterator for Sequence<'a> {
         }
         let is_empty = self.stage == Stage::MainHeader && self.part_start == self.rest.end;
         let kind = if is_empty { BreakKind::NoSoc } else { BreakKind::NoEoc };
-        Some(Piece::Break(Break { kind, offset: self.rest.end.saturating_sub(1), found: 0, expected: 0 }))
+        Some(Token::Break(Break { kind, offset: self.rest.end.saturating_sub(1), found: 0, expected: 0 }))
     }
 }

@@ -1,41 +1,106 @@
 //! The tile-part lengths of TLM (Part 1, A.7.1).
 
-use crate::marker::LONGEST_BODY;
+use crate::marker::{LONGEST_BODY, TLM};
+use crate::{Error, ErrorKind, Segments};
 
-/// So many entries of any width fit in a segment.
-pub const SAFE_COUNT: usize = 10_000;
+/// A segment that would overflow takes this many entries, which fit at any width.
+const SAFE_COUNT: usize = 10_000;
 /// The Stlm of digital cinema, which suits any reader: Ttlm is there, and Ptlm has 32 bits.
-pub const USUAL_STYLE: u8 = 0x50;
+const USUAL_STYLE: u8 = 0x50;
 
-/// The sizes of Ttlm and Ptlm, by Stlm.
-fn field_sizes(style: u8) -> (usize, usize) {
-    (usize::from(style >> 4 & 3), if style & 0x40 == 0 { 2 } else { 4 })
+/// What TLM says about one tile-part.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Entry {
+    /// Ttlm or, without that, the place of the entry.
+    pub tile: u64,
+    /// Ptlm.
+    pub length: u64,
 }
 
-/// The tile, where there is one, and the length in each entry of a body.
-pub fn entries(body: &[u8]) -> impl Iterator<Item = (Option<u64>, u64)> {
-    let (tile_size, length_size) = field_sizes(body.get(1).copied().unwrap_or(0));
-    let number = |bytes: &[u8]| bytes.iter().fold(0, |number, byte| number << 8 | u64::from(*byte));
-    body.get(2..).unwrap_or_default().chunks_exact(tile_size + length_size).map(move |entry| {
-        let (tile, length) = entry.split_at(tile_size);
-        (if tile.is_empty() { None } else { Some(number(tile)) }, number(length))
-    })
+/// The sizes of the fields in one segment, and the number of its entries.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Form {
+    tile_size: usize,
+    length_size: usize,
+    count: usize,
 }
 
-/// A body for these tiles and lengths, with fields no narrower than those of `style`, if it fits in a marker segment.
-pub fn body(index: u8, style: u8, entries: &[(u64, u64)], is_in_tile_order: bool) -> Option<Vec<u8>> {
-    let highest_tile = entries.iter().map(|(tile, _)| *tile).max().unwrap_or(0);
-    let (stated_tile_size, length_size) = field_sizes(style);
-    let tile_size = match (stated_tile_size, highest_tile) {
-        (0, _) if is_in_tile_order => 0,
-        (0 | 1, ..255) => 1,
-        _ => 2,
-    };
-    let is_wide = length_size == 4 || entries.iter().any(|(_, length)| *length > u16::MAX.into());
-    let mut body = vec![index, (tile_size as u8) << 4 | u8::from(is_wide) << 6];
-    for (tile, length) in entries {
-        body.extend(&tile.to_be_bytes()[8 - tile_size..]);
-        body.extend(&length.to_be_bytes()[if is_wide { 4 } else { 6 }..]);
+impl Form {
+    /// That of a segment with this Stlm and this many entries.
+    pub fn new(style: u8, count: usize) -> Self {
+        Self { tile_size: usize::from(style >> 4 & 3), length_size: if style & 0x40 == 0 { 2 } else { 4 }, count }
     }
-    if body.len() <= LONGEST_BODY { Some(body) } else { None }
+
+    /// That of a body from Stlm on.
+    pub(crate) fn of(body: &[u8]) -> Self {
+        let form = Self::new(body.first().copied().unwrap_or(0), 0);
+        Self { count: body.len().saturating_sub(1) / form.entry_size(), ..form }
+    }
+
+    fn entry_size(self) -> usize {
+        self.tile_size + self.length_size
+    }
+
+    /// One for these entries, with fields no narrower than its own.
+    fn holding(self, entries: &[Entry], is_in_tile_order: bool) -> Self {
+        let highest_tile = entries.iter().map(|entry| entry.tile).max().unwrap_or(0);
+        let tile_size = match (self.tile_size, highest_tile) {
+            (0, _) if is_in_tile_order => 0,
+            (0 | 1, ..255) => 1,
+            _ => 2,
+        };
+        let is_wide = entries.iter().any(|entry| entry.length > u16::MAX.into());
+        Self { tile_size, length_size: if is_wide { 4 } else { self.length_size }, count: entries.len() }
+    }
+
+    /// The body of a segment with this Ztlm, which takes its share of `entries`.
+    pub fn body(self, index: u8, entries: &mut impl Iterator<Item = Entry>) -> Vec<u8> {
+        let mut body = vec![index, (self.tile_size as u8) << 4 | u8::from(self.length_size == 4) << 6];
+        for Entry { tile, length } in entries.take(self.count) {
+            body.extend(&tile.to_be_bytes()[8 - self.tile_size..]);
+            body.extend(&length.to_be_bytes()[8 - self.length_size..]);
+        }
+        body
+    }
+}
+
+/// What the segments of a main header list.
+pub fn entries(main: &Segments<'_>) -> Vec<Entry> {
+    let number = |bytes: &[u8]| bytes.iter().fold(0, |number, byte| number << 8 | u64::from(*byte));
+    let mut entries = Vec::new();
+    for body in main.list(TLM) {
+        let form = Form::of(body);
+        for entry in body.get(1..).unwrap_or_default().chunks_exact(form.entry_size()) {
+            let (tile, length) = entry.split_at(form.tile_size);
+            let tile = if tile.is_empty() { entries.len() as u64 } else { number(tile) };
+            entries.push(Entry { tile, length: number(length) });
+        }
+    }
+    entries
+}
+
+/// The segments for `entries`, as like the `old` ones as they can be.
+///
+/// Each keeps its number of entries, and the last takes all the rest. A field grows only if a number needs that.
+pub fn forms(old: &[Form], entries: &[Entry]) -> Result<Vec<Form>, Error> {
+    if let Some(long) = entries.iter().find(|entry| entry.length > u32::MAX.into()) {
+        return Err(ErrorKind::TilePartTooLong(long.tile).into());
+    }
+    let is_in_tile_order = entries.iter().map(|entry| entry.tile).eq(0..entries.len() as u64);
+    let mut forms = Vec::new();
+    let mut rest = entries;
+    while !rest.is_empty() {
+        if forms.len() > u8::MAX.into() {
+            return Err(ErrorKind::TooManySegments(TLM).into());
+        }
+        let model = old.get(forms.len()).or(old.last()).copied().unwrap_or(Form::new(USUAL_STYLE, 0));
+        let count = if forms.len() + 1 < old.len() { model.count.clamp(1, rest.len()) } else { rest.len() };
+        let mut form = model.holding(&rest[..count], is_in_tile_order);
+        if 2 + count * form.entry_size() > LONGEST_BODY {
+            form = model.holding(&rest[..SAFE_COUNT], is_in_tile_order);
+        }
+        rest = &rest[form.count..];
+        forms.push(form);
+    }
+    Ok(forms)
 }

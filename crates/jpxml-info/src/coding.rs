@@ -1,7 +1,7 @@
 //! The coding parameters of one codestream.
 
 use jpxml_codestream::marker::{COD, COM, PLM, PLT, POC, RGN, TLM};
-use jpxml_codestream::{Order, Outline, Profile, Size, StoredStyle};
+use jpxml_codestream::{HeaderSummary, Order, Profile, Size, StoredStyle};
 
 /// How a codestream is coded, by its main header.
 #[derive(Clone, Debug, PartialEq)]
@@ -89,7 +89,7 @@ const ENCODERS: &[&str] = &[
 
 impl Coding {
     /// `None` without a COD in the main header.
-    pub(crate) fn of(outline: &Outline<'_>) -> Option<Self> {
+    pub(crate) fn of(outline: &HeaderSummary<'_>) -> Option<Self> {
         let cod = outline.main.iter().find(|marker| marker.code == COD)?;
         let (_, coding) = outline.codings().next()?;
         let style = StoredStyle::of(cod, outline.size.component_count)?;
@@ -144,7 +144,7 @@ impl Coding {
     }
 }
 
-pub(crate) fn writer_of(outline: &Outline<'_>) -> Option<String> {
+pub(crate) fn writer_of(outline: &HeaderSummary<'_>) -> Option<String> {
     let bodies = outline.main.iter().filter(|marker| marker.code == COM).filter_map(|marker| marker.body.get(2..));
     let mut texts = bodies.map(|text| crate::words::short_text(text.iter().copied().map(char::from)));
     texts.find(|text| ENCODERS.iter().any(|word| text.to_ascii_lowercase().contains(word)))

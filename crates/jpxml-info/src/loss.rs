@@ -1,7 +1,7 @@
 //! Whether a picture is lossless, by its wavelet and by the coding passes of its code-blocks.
 
 use jpxml_codestream::marker::{MCC, NLT};
-use jpxml_codestream::{Census, Gap, Outline, StoredStyle};
+use jpxml_codestream::{Census, Gap, HeaderSummary, StoredStyle};
 
 use crate::words::{counted, grouped};
 
@@ -35,7 +35,7 @@ pub(crate) struct Transforms {
 }
 
 impl Transforms {
-    pub(crate) fn add(&mut self, outline: &Outline<'_>) {
+    pub(crate) fn add(&mut self, outline: &HeaderSummary<'_>) {
         for (_, style) in outline.styles() {
             match style.wavelet {
                 StoredStyle::IRREVERSIBLE => self.has_irreversible = true,

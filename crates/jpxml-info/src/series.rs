@@ -1,6 +1,6 @@
 //! Reads the headers of every frame of a picture, and the packets of some.
 
-use jpxml_codestream::{Census, Gap, Grid, Outline};
+use jpxml_codestream::{Census, Gap, Grid, HeaderSummary};
 use jpxml_walk::Input;
 use jpxml_walk::pictures::{self, Source};
 use jpxml_walk::tracks::Rate;
@@ -100,8 +100,8 @@ impl<'a> Series<'a> {
             if !is_first {
                 reading.approach(source.span());
             }
-            let add = |outline: Outline<'_>| self.add_codestream(&outline, number, read == 0, is_first);
-            if source.read(|stream| Outline::read(stream.pieces()).and_then(add)).flatten().is_none() {
+            let add = |outline: HeaderSummary<'_>| self.add_codestream(&outline, number, read == 0, is_first);
+            if source.read(|stream| HeaderSummary::read(stream.pieces()).and_then(add)).flatten().is_none() {
                 break;
             }
             self.coded_bytes += source.size();
@@ -119,7 +119,7 @@ impl<'a> Series<'a> {
     /// `None` if it has no COD.
     fn add_codestream(
         &mut self,
-        outline: &Outline<'_>,
+        outline: &HeaderSummary<'_>,
         number: u64,
         is_first_field: bool,
         is_first_frame: bool,
@@ -179,7 +179,7 @@ impl<'a> Series<'a> {
         self.coverage.examined += 1;
         for source in fields.iter().filter_map(|field| Source::of(input, field)) {
             source.read(|stream| {
-                let Some(outline) = Outline::read(stream.pieces()) else { return };
+                let Some(outline) = HeaderSummary::read(stream.pieces()) else { return };
                 let mut fetched_to = stream.range.start;
                 let mut visit = |offset: u64| {
                     if offset >= fetched_to {

@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-pub(crate) fn span(range: &Range<u64>) -> u64 {
-    range.end - range.start
-}
+use jpxml_codestream::Pieces;
+pub(crate) use jpxml_codestream::span;
 
 /// New bytes for a range of a file. Either may be empty.
 #[derive(Clone, Debug)]
@@ -61,6 +60,17 @@ pub(crate) fn spliced(file: &[u8], range: Range<u64>, splices: &[Splice]) -> Vec
     }
     bytes.extend(&file[position..range.end as usize]);
     bytes
+}
+
+/// Adds a range to `pieces`, with those of the sorted `splices` made that lie in it.
+pub(crate) fn copy_spliced(pieces: &mut Pieces, range: Range<u64>, splices: &[Splice]) {
+    let mut position = range.start;
+    for splice in splices.iter().filter(|splice| range.contains(&splice.range.start)) {
+        pieces.copy(position..splice.range.start);
+        pieces.push(&splice.bytes);
+        position = splice.range.end;
+    }
+    pieces.copy(position..range.end);
 }
 
 /// Leads from the offsets of a file back to those that it had before some splices.

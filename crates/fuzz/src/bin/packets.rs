@@ -3,7 +3,7 @@
 
 use std::collections::HashSet;
 
-use jpxml_codestream::{PacketReader, Piece, Scan, Sequence};
+use jpxml_codestream::{PacketCursor, PacketReader, Sequence};
 use jpxml_testkit::{EOC, bytes, segment, tile_part};
 
 /// Sound markers from the first bytes, and coded data from the rest. Few mutations of a file get that far.
@@ -27,26 +27,18 @@ fn codestream_from(input: &[u8]) -> Option<Vec<u8>> {
 
 fn read(file: &[u8], reader: &mut PacketReader) {
     let mut seen = HashSet::new();
-    reader.reset();
-    for piece in Sequence::new(file, 0..file.len() as u64) {
-        match piece {
-            Piece::Marker(marker) => reader.note(&marker),
-            Piece::Data(data) => {
-                let mut scan = Scan::new(&data);
-                let mut position = data.start;
-                reader.start_data(data.clone());
-                while let Ok(Some(packet)) = reader.next_packet(file) {
-                    assert!(packet.start == position && packet.body.end <= data.end && seen.insert(packet.address));
-                    position = packet.body.end;
-                    scan.add(file, reader, &packet, |_| {});
-                }
-                scan.finish();
-                while let Some(damage) = scan.take() {
-                    assert!(data.start <= damage.range.start && damage.range.end <= position);
-                }
-            }
-            Piece::Rest(_) | Piece::Break(_) => {}
+    let mut visit = |_| {};
+    let mut cursor = PacketCursor::new(file, reader, &mut visit).checking_lengths();
+    let mut sequence = Sequence::new(file, 0..file.len() as u64);
+    while cursor.next_tile_part(&mut sequence) {
+        let data = cursor.reader().rest();
+        let mut position = data.start;
+        while let Some(packet) = cursor.next_packet() {
+            assert!(packet.start == position && packet.body.end <= data.end && seen.insert(packet.address));
+            position = packet.body.end;
+            cursor.scan(&packet);
         }
+        assert!(cursor.finish_scan().all(|damage| data.start <= damage.range.start && damage.range.end <= position));
     }
 }
 

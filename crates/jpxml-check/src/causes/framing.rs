@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use jpxml_codestream::marker::EOC;
 use jpxml_codestream::search::occurrences;
-use jpxml_codestream::{Piece, Search, Sequence};
+use jpxml_codestream::{Search, Sequence, Token};
 use jpxml_walk::layout::is_known_box;
 use jpxml_walk::{BoxHeader, Event, Expand, Format, FourCc, Input, Walker};
 
@@ -347,9 +347,9 @@ impl Tracer<'_> {
         let mut last_marker = body.start;
         for piece in Sequence::new(self.input.bytes(), body).searching(Search::WhenLost, self.input) {
             let marker = match piece {
-                Piece::Marker(marker) => marker,
+                Token::Marker(marker) => marker,
                 // Psot agrees with the box, and it is what follows them that is damaged.
-                Piece::Data(data) if believed.is_none() && header.end_within(limit) == Some(data.end + 2) => {
+                Token::Data(data) if believed.is_none() && header.end_within(limit) == Some(data.end + 2) => {
                     return Some(data.end + 2);
                 }
                 _ => continue,

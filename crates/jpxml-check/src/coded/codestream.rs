@@ -4,12 +4,9 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
-use jpxml_codestream::lengths::{Listed, Lists};
 use jpxml_codestream::{
-    Absent, Address, Damage, DamageKind, Fault, Packet, PacketReader, Piece, Rectangle, SURE_ZEROS, Scan, Sequence,
-    Stop,
+    Absent, Address, Damage, DamageKind, Fault, PacketCursor, PacketReader, Rectangle, Sequence, Stop, Token, span,
 };
-use jpxml_walk::Input;
 use jpxml_walk::pictures::Contiguous;
 
 use crate::checker::Reach;
@@ -17,137 +14,52 @@ use crate::log::{Log, Place};
 use crate::rules::Rule;
 use crate::rules::coded::*;
 
-/// Where the bytes that are read lie in the file.
-enum Placement {
-    Here,
-    /// Where each fragment starts in the joined bytes, and in the file.
-    Joined(Vec<(u64, u64)>),
-}
-
-impl Placement {
-    fn joined(fragments: &[Range<u64>]) -> Self {
-        let starts = fragments
-            .iter()
-            .scan(0, |size, range| Some((std::mem::replace(size, *size + (range.end - range.start)), range.start)));
-        Self::Joined(starts.collect())
-    }
-
-    fn in_file(&self, offset: u64) -> u64 {
-        let Self::Joined(starts) = self else { return offset };
-        let (joined, in_file) = starts[starts.partition_point(|(joined, _)| *joined <= offset) - 1];
-        in_file + (offset - joined)
-    }
-}
-
-/// Lets pages go behind the reader, and counts its progress.
-struct Pace<'c> {
-    input: &'c Input<'c>,
-    reach: Reach<'c>,
-    counted_to: u64,
-}
-
-impl Pace<'_> {
-    #[inline]
-    fn pass(&mut self, offset: u64) {
-        if offset >= self.counted_to + (256 << 10) {
-            self.arrive(offset);
+/// Damage to the markers is left to their own rules.
+pub(super) fn check(stream: &Contiguous<'_>, reach: Reach<'_>, reader: &mut PacketReader, log: &mut Log) {
+    log.apply(&SET);
+    let mut counted_to = stream.range.start;
+    let mut visit = |offset: u64| {
+        stream.input.visit(offset);
+        if let Some(done) = reach.progress.filter(|_| offset > counted_to) {
+            done.fetch_add(offset - counted_to, Relaxed);
+            counted_to = offset;
+        }
+    };
+    let cursor = PacketCursor::new(stream.input.bytes(), reader, &mut visit).checking_lengths();
+    let starts = stream.joined_from.unwrap_or_default().iter();
+    let fragments = starts.scan(0, |size, range| Some((std::mem::replace(size, *size + span(range)), range.start)));
+    let mut codestream = Codestream { cursor, fragments: fragments.collect(), log };
+    for token in stream.prefix_pieces() {
+        if let Token::Marker(marker) = token {
+            codestream.cursor.note(&marker);
         }
     }
-
-    fn arrive(&mut self, offset: u64) {
-        self.input.visit(offset);
-        if let Some(done) = self.reach.progress {
-            done.fetch_add(offset.saturating_sub(self.counted_to), Relaxed);
-        }
-        self.counted_to = offset;
+    let mut sequence = stream.sequence();
+    while codestream.cursor.next_tile_part(&mut sequence) {
+        codestream.check_data(&sequence);
     }
+    if codestream.cursor.first_break().is_none() {
+        codestream.report_absent();
+    }
+    visit(stream.range.end);
 }
 
-pub(super) struct Codestream<'c> {
-    bytes: &'c [u8],
-    placement: Placement,
-    pace: Pace<'c>,
-    reader: &'c mut PacketReader,
-    lists: Lists,
+struct Codestream<'c> {
+    cursor: PacketCursor<'c>,
+    /// If the bytes were joined from fragments, where each starts in them and in the file.
+    fragments: Vec<(u64, u64)>,
     log: &'c mut Log,
 }
 
-impl<'c> Codestream<'c> {
-    pub(super) fn new(
-        stream: &Contiguous<'c>,
-        reach: Reach<'c>,
-        reader: &'c mut PacketReader,
-        log: &'c mut Log,
-    ) -> Self {
-        reader.reset();
-        let placement = stream.joined_from.map_or(Placement::Here, Placement::joined);
-        let pace = Pace { input: stream.input, reach, counted_to: 0 };
-        Self { bytes: stream.input.bytes(), placement, pace, reader, lists: Lists::default(), log }
-    }
-
-    /// Damage to the markers is left to their own rules.
-    pub(super) fn check(mut self, stream: &Contiguous<'_>) {
-        let range = stream.range.clone();
-        self.log.apply(&SET);
-        self.pace.counted_to = range.start;
-        let mut is_whole = true;
-        for piece in stream.prefix_pieces() {
-            if let Piece::Marker(marker) = piece {
-                self.reader.note(&marker);
-                self.lists.note(&marker);
-            }
-        }
-        let mut sequence = stream.sequence();
-        while let Some(piece) = sequence.next() {
-            match piece {
-                Piece::Marker(marker) => {
-                    self.pace.pass(marker.offset);
-                    self.reader.note(&marker);
-                    self.lists.note(&marker);
-                }
-                Piece::Data(data) => self.check_data(data, &sequence),
-                Piece::Rest(_) | Piece::Break(_) => is_whole = false,
-            }
-        }
-        self.pace.arrive(range.end);
-        let absent: Vec<_> = self.reader.absent().filter(|_| is_whole).collect();
-        for Absent { tile, offset, present, expected } in absent {
-            let place = Place { tile, resolution: None, area: self.reader.tile_area(tile) };
-            self.report(
-                &PACKETS_ABSENT,
-                offset,
-                place,
-                format_args!("the tile has {present} packets; expected {expected}"),
-            );
-        }
-    }
-
-    fn check_data(&mut self, data: Range<u64>, sequence: &Sequence<'_>) {
-        let [from_plt, from_plm] = self.lists.take(data.end - data.start);
-        let mut lists = vec![("PLT", from_plt), ("PLM", from_plm)];
-        lists.retain(|(_, listed)| !listed.is_absent());
-        let mut scan = Scan::new(&data);
-        self.reader.start_data(data);
-        let stop = loop {
-            let packet = match self.reader.next_packet(self.bytes) {
-                Ok(Some(packet)) => packet,
-                Ok(None) => break None,
-                Err(stop) => break Some(stop),
-            };
-            self.pace.pass(packet.start);
-            scan.add(self.bytes, self.reader, &packet, |offset| self.pace.pass(offset));
-            while let Some(damage) = scan.take() {
-                self.report_damage(damage);
-            }
-            if !lists.is_empty() {
-                lists.retain_mut(|(name, listed)| self.has_listed_length(&packet, name, listed));
-            }
-        };
-        scan.finish();
-        while let Some(damage) = scan.take() {
+impl Codestream<'_> {
+    fn check_data(&mut self, sequence: &Sequence<'_>) {
+        let mut lists = [Some("PLT"), Some("PLM")];
+        while let Some(damage) = self.cursor.next_damage() {
+            self.report_lengths(&mut lists);
             self.report_damage(damage);
         }
-        match stop {
+        self.report_lengths(&mut lists);
+        match self.cursor.stop() {
             None => {}
             // Packets cannot fill a tile-part whose own length is wrong, and that has been reported.
             Some(Stop::Fault(_)) if !sequence.is_at_boundary() => {}
@@ -157,20 +69,28 @@ impl<'c> Codestream<'c> {
         }
     }
 
-    /// After one wrong length, those that follow say nothing more.
-    fn has_listed_length(&mut self, packet: &Packet, name: &str, listed: &mut Listed) -> bool {
-        let size = packet.body.end - packet.start;
-        if size == 0 {
-            return true;
+    /// `lists` has the names of those that have not been reported for this tile-part.
+    fn report_lengths(&mut self, lists: &mut [Option<&str>; 2]) {
+        for (index, list) in lists.iter_mut().enumerate() {
+            // A list that ends too soon does not add up, which the rules for the markers report.
+            if let Some((packet, Some(length))) = self.cursor.listed()[index].mismatch.clone()
+                && let Some(name) = list.take()
+            {
+                let size = span(&packet.range());
+                let message =
+                    format_args!("{} has {size} bytes by its header; {name} says {length}", Named(packet.address));
+                self.report_in_tile(&PACKET_LENGTH_MISMATCH, packet.start, Some(packet.address), message);
+            }
         }
-        // A list that ends too soon does not add up, which the rules for the markers report.
-        let Some(length) = listed.next() else { return false };
-        if length != size {
-            let message =
-                format_args!("{} has {size} bytes by its header; {name} says {length}", Named(packet.address));
-            self.report_in_tile(&PACKET_LENGTH_MISMATCH, packet.start, Some(packet.address), message);
+    }
+
+    fn report_absent(&mut self) {
+        let absent: Vec<_> = self.cursor.reader().absent().collect();
+        for Absent { tile, offset, present, expected } in absent {
+            let place = Place { tile, resolution: None, area: self.cursor.reader().tile_area(tile) };
+            let message = format_args!("the tile has {present} packets; expected {expected}");
+            self.report(&PACKETS_ABSENT, offset, place, message);
         }
-        length == size
     }
 
     fn report_fault(&mut self, fault: Fault) {
@@ -182,8 +102,8 @@ impl<'c> Codestream<'c> {
             Fault::Leftover => &BYTES_AFTER_PACKETS,
             Fault::SurplusPart => &SURPLUS_TILE_PART,
         };
-        let Range { start, end } = self.reader.rest();
-        let address = self.reader.address_at_fault();
+        let Range { start, end } = self.cursor.reader().rest();
+        let address = self.cursor.reader().address_at_fault();
         // A packet with a packed header may have no byte of its own, and then SOD stands for it.
         let offset = start.min(end - 1);
         match address {
@@ -200,35 +120,38 @@ impl<'c> Codestream<'c> {
 
     /// In a tile that is known to be damaged, this still shows which of its later parts are.
     fn scan_without_packets(&mut self) {
-        if let Some((offset, code)) =
-            Scan::stray_marker(self.bytes, self.reader.rest(), |offset| self.pace.pass(offset))
-        {
+        if let Some((offset, code)) = self.cursor.stray_marker() {
             let message =
                 format_args!("found 0x{code:04X} in a tile-part whose packets are lost; expected no marker code");
             self.report_in_tile(&MARKER_IN_CODED_DATA, offset, None, message);
         }
     }
 
-    fn report_damage(&mut self, Damage { kind, range, resolution, area }: Damage) {
-        let size = range.end - range.start;
-        let Some(place) = self.place(Some(resolution), Some(area)) else { return };
-        match kind {
+    fn report_damage(&mut self, damage: Damage) {
+        let size = span(&damage.range);
+        let Some(place) = self.place(Some(damage.resolution), Some(damage.area)) else { return };
+        match damage.kind {
             DamageKind::MarkerCode(code) => {
                 let more = if size > 2 { format!(", and more in the {size} bytes from there") } else { String::new() };
                 let message = format_args!("found 0x{code:04X} in a codeword segment{more}; expected no marker code");
-                self.report(&MARKER_IN_CODED_DATA, range.start, place, message);
+                self.report(&MARKER_IN_CODED_DATA, damage.range.start, place, message);
             }
             DamageKind::Zeros => {
-                let rule = if size >= SURE_ZEROS { &CODED_DATA_ZEROED } else { &ZEROS_IN_CODED_DATA };
-                self.report(rule, range.start, place, format_args!("found {size} zeros in a row; expected coded data"));
+                let rule = if damage.is_sure() { &CODED_DATA_ZEROED } else { &ZEROS_IN_CODED_DATA };
+                self.report(
+                    rule,
+                    damage.range.start,
+                    place,
+                    format_args!("found {size} zeros in a row; expected coded data"),
+                );
             }
         }
     }
 
     /// A place in the current tile, or all of it.
     fn place(&self, resolution: Option<u8>, area: Option<Rectangle>) -> Option<Place> {
-        let tile = self.reader.tile_part()?.tile;
-        Some(Place { tile, resolution, area: area.or_else(|| self.reader.tile_area(tile)) })
+        let tile = self.cursor.reader().tile_part()?.tile;
+        Some(Place { tile, resolution, area: area.or_else(|| self.cursor.reader().tile_area(tile)) })
     }
 
     fn report_in_tile(
@@ -245,8 +168,10 @@ impl<'c> Codestream<'c> {
 
     #[cold]
     fn report(&mut self, rule: &'static Rule, offset: u64, place: Place, message: fmt::Arguments<'_>) {
+        let earlier = &self.fragments[..self.fragments.partition_point(|(joined, _)| *joined <= offset)];
+        let offset = earlier.last().map_or(offset, |(joined, in_file)| in_file + (offset - joined));
         self.log.place = Some(place);
-        self.log.add(rule, self.placement.in_file(offset), message);
+        self.log.add(rule, offset, message);
         self.log.place = None;
     }
 }

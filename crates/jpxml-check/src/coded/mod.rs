@@ -8,7 +8,6 @@ use jpxml_codestream::PacketReader;
 use jpxml_walk::pictures::{self, Picture, Source};
 use jpxml_walk::{Input, Walker};
 
-use self::codestream::Codestream;
 use crate::budget::Budget;
 use crate::checker::Reach;
 use crate::log::Log;
@@ -56,7 +55,7 @@ pub(crate) fn check(
 }
 
 fn check_source(source: &Source<'_>, reach: Reach<'_>, reader: &mut PacketReader, log: &mut Log) {
-    if source.read(|stream| Codestream::new(&stream, reach, reader, log).check(&stream)).is_none() {
+    if source.read(|stream| codestream::check(&stream, reach, reader, log)).is_none() {
         let most = Source::MOST_JOINED >> 20;
         log.note(format_args!("A scattered codestream over {most} MiB was checked for its places only."));
     }

@@ -42,14 +42,10 @@ struct Tile {
 
 impl Tiles {
     pub(super) fn start_part(&mut self, sot: &Element<'_>, size: &Size<'_>, log: &mut Log) -> Option<TilePart> {
-        let stored = jpxml_codestream::TilePart::parse(sot.body())?;
+        let stored = jpxml_codestream::Sot::parse(sot.body())?;
         let is_wide = stored.is_wide;
-        let field =
-            |name, value: u32, at: u64| Field { name, value: value.into(), offset: sot.body_range().start + at };
-        let number = field("Isot", stored.tile.into(), 0);
-        let length = field("Psot", stored.length, 2);
-        let index = field("TPsot", stored.index.into(), 6);
-        let count = field("TNsot", stored.count.into(), if is_wide { 8 } else { 7 });
+        let [number, length, index, count] =
+            stored.fields().map(|(name, at, value)| Field { name, value: value.into(), offset: sot.offset() + at });
         number.require_index(log, &BAD_TILE_INDEX, size.tile_count.unwrap_or(65_535), "tiles");
         let tile = self.0.entry(stored.tile).or_default();
         if is_wide && !size.is_part2() {

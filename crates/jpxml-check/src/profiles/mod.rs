@@ -7,7 +7,7 @@ mod name;
 mod rates;
 mod trial;
 
-use jpxml_codestream::{Outline, Piece, Profile as Claim, Size, StoredStyle};
+use jpxml_codestream::{HeaderSummary, Profile as Claim, Size, StoredStyle, Token};
 use jpxml_walk::pictures::{Contiguous, Picture, Source};
 pub use jpxml_walk::tracks::Rate;
 use jpxml_walk::tracks::TrackKind;
@@ -108,7 +108,7 @@ fn check(source: &Source<'_>, frame: &Frame<'_>, reach: Reach<'_>, log: &mut Log
 /// `None` if its headers cannot be read.
 fn check_contiguous(stream: &Contiguous<'_>, frame: &Frame<'_>, reach: Reach<'_>, log: &mut Log) -> Option<()> {
     let profile = reach.profile.unwrap_or(Profile::Auto);
-    let Piece::Marker(siz) = stream.pieces().nth(1)? else { return None };
+    let Token::Marker(siz) = stream.pieces().nth(1)? else { return None };
     let rsiz = Size::parse(siz.body)?.capabilities;
     if profile == Profile::Auto && Target::claimed(rsiz).is_none() {
         match Claim::of(rsiz) {
@@ -118,7 +118,7 @@ fn check_contiguous(stream: &Contiguous<'_>, frame: &Frame<'_>, reach: Reach<'_>
         }
         return Some(());
     }
-    let outline = Outline::read(stream.pieces()).filter(|outline| !outline.has_more_markers)?;
+    let outline = HeaderSummary::read(stream.pieces()).filter(|outline| !outline.has_more_markers)?;
     let is_reversible = outline.styles().next()?.1.wavelet == StoredStyle::REVERSIBLE;
     let target = Target::of(profile, rsiz, outline.size.grid.across.extent(), is_reversible)?;
     log.apply(&SET);

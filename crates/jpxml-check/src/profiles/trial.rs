@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 use std::ops::RangeInclusive;
 
 use jpxml_codestream::marker::{POC, RGN, TLM};
-use jpxml_codestream::{Grid, Order, Outline, Profile as Claim, StoredStyle};
+use jpxml_codestream::{Grid, HeaderSummary, Order, Profile as Claim, StoredStyle};
 
 use super::{Profile, Target};
 use crate::log::Log;
@@ -21,7 +21,7 @@ pub(super) use depart;
 
 /// One codestream that is being held to a profile.
 pub(super) struct Trial<'t> {
-    pub(super) outline: &'t Outline<'t>,
+    pub(super) outline: &'t HeaderSummary<'t>,
     pub(super) target: Target,
     pub(super) asked: Option<Profile>,
     pub(super) log: &'t mut Log,

@@ -14,6 +14,13 @@ pub(super) const RESOLUTION_STEPS: u64 = 4;
 /// This keeps the indexes of tag tree nodes within 32 bits.
 const MOST_MEMORY: u64 = 16 << 30;
 
+/// Takes `cost` from the steps that are left.
+#[inline]
+pub(super) fn spend(steps: &mut u64, cost: u64) -> Result<(), Unread> {
+    *steps = steps.checked_sub(cost).ok_or(Unread::Limit)?;
+    Ok(())
+}
+
 #[derive(Debug)]
 pub(super) struct Budget {
     steps: u64,
@@ -34,8 +41,7 @@ impl Budget {
 
     #[inline]
     pub(super) fn spend(&mut self, steps: u64) -> Result<(), Unread> {
-        self.steps = self.steps.checked_sub(steps).ok_or(Unread::Limit)?;
-        Ok(())
+        spend(&mut self.steps, steps)
     }
 
     /// The memory that is left if this much is in use.

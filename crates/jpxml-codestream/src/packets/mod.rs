@@ -2,7 +2,6 @@
 
 mod bits;
 mod blocks;
-mod count;
 mod framing;
 pub mod limits;
 mod packed;
@@ -14,9 +13,8 @@ mod tile;
 
 use std::ops::Range;
 
-pub use self::count::packet_count;
 pub use self::reader::PacketReader;
-pub use self::schedule::Schedule;
+pub use self::schedule::{Schedule, packet_count};
 pub use self::stop::{Fault, Stop, Unread};
 
 /// Which packet of a codestream this is. Each number counts from 0.
@@ -52,6 +50,12 @@ impl Packet {
     #[inline]
     pub fn range(&self) -> Range<u64> {
         self.start..self.body.end
+    }
+
+    /// Whether SOP comes before it.
+    #[inline]
+    pub fn has_sop(&self) -> bool {
+        self.header.start > self.start
     }
 }
 

@@ -10,7 +10,7 @@ use super::packed::PackedSegments;
 use super::tile::{Buffers, Tile};
 use super::{Absent, Address, Fault, Packet, Stop, Unread};
 use crate::marker::{EOC, Marker, PPM, PPT, SIZ, SOT};
-use crate::{Coding, Component, Grid, Header, Parameters, Rectangle, Size, Stage, TilePart};
+use crate::{Coding, Component, Grid, Header, Parameters, Rectangle, Size, Sot, Stage};
 
 /// Reads the packets of one codestream. It is given each marker, and the coded data of each tile-part, in order.
 #[derive(Debug, Default)]
@@ -23,11 +23,11 @@ pub struct PacketReader {
     /// The header of the current tile-part.
     own: Header,
     packed: PackedSegments,
-    part: Option<Part>,
+    part: Option<CurrentTilePart>,
     /// The coded data of the current tile-part that has not been read.
     data: Range<u64>,
     /// The tiles that have been met, but for the current one, and the memory that they take.
-    others: BTreeMap<u16, Known>,
+    others: BTreeMap<u16, KnownTile>,
     memory: u64,
     budget: Budget,
     spare: Buffers,
@@ -35,8 +35,8 @@ pub struct PacketReader {
 }
 
 #[derive(Debug)]
-struct Part {
-    sot: TilePart,
+struct CurrentTilePart {
+    sot: Sot,
     offset: u64,
     /// `None` until its header has ended.
     state: Option<State>,
@@ -47,7 +47,7 @@ struct Part {
 }
 
 #[derive(Debug)]
-struct Known {
+struct KnownTile {
     state: State,
     /// The offset and TPsot of its last SOT.
     offset: u64,
@@ -74,9 +74,9 @@ impl PacketReader {
     }
 
     /// Makes it ready for another codestream, for which it keeps its buffers.
-    pub fn reset(&mut self) {
+    pub(crate) fn reset(&mut self) {
         self.end_part();
-        *self = Self { spare: std::mem::take(&mut self.spare), ..Self::default() };
+        *self = Self { spare: std::mem::take(&mut self.spare), counts_passes: self.counts_passes, ..Self::default() };
     }
 
     /// Takes in the next marker.
@@ -88,7 +88,7 @@ impl PacketReader {
                 self.packed.end_main_header();
                 self.end_part();
                 self.own = Header::default();
-                self.part = TilePart::parse(marker.body).map(|sot| Part {
+                self.part = Sot::parse(marker.body).map(|sot| CurrentTilePart {
                     sot,
                     offset: marker.offset,
                     state: None,
@@ -149,8 +149,13 @@ impl PacketReader {
     }
 
     /// The SOT of the current tile-part.
-    pub fn tile_part(&self) -> Option<TilePart> {
+    pub fn tile_part(&self) -> Option<Sot> {
         self.part.as_ref().map(|part| part.sot)
+    }
+
+    /// Whether any SOT has come.
+    pub fn has_tiles(&self) -> bool {
+        self.part.is_some() || !self.others.is_empty()
     }
 
     /// The parameters of the current tile, while its first part is being read.
@@ -225,7 +230,7 @@ impl PacketReader {
     }
 
     /// Takes the state of its tile from a tile-part whose header has ended.
-    fn state_of(&mut self, part: &mut Part) -> State {
+    fn state_of(&mut self, part: &mut CurrentTilePart) -> State {
         if let Some(state) = part.state.take() {
             return state;
         }
@@ -239,8 +244,8 @@ impl PacketReader {
         state
     }
 
-    fn resume(&mut self, sot: TilePart) -> Result<State, Unread> {
-        let Some(Known { mut state, index, .. }) = self.others.remove(&sot.tile) else { return self.open(sot) };
+    fn resume(&mut self, sot: Sot) -> Result<State, Unread> {
+        let Some(KnownTile { mut state, index, .. }) = self.others.remove(&sot.tile) else { return self.open(sot) };
         if let State::Open(open) = &mut state {
             self.memory -= open.tile.memory();
             if index.checked_add(1) != Some(sot.index) {
@@ -254,7 +259,7 @@ impl PacketReader {
         Ok(state)
     }
 
-    fn open(&mut self, sot: TilePart) -> Result<State, Unread> {
+    fn open(&mut self, sot: Sot) -> Result<State, Unread> {
         let area = self.grid.and_then(|grid| grid.tile(sot.tile)).filter(|_| sot.index == 0);
         let area = area.ok_or(self.main.obstacle.unwrap_or(Unread::BadHeader))?;
         if self.budget.room(self.memory) == 0 {
@@ -283,7 +288,7 @@ impl PacketReader {
         };
         self.others.insert(
             part.sot.tile,
-            Known { state, offset: part.offset, index: part.sot.index, has_changes: part.has_changes },
+            KnownTile { state, offset: part.offset, index: part.sot.index, has_changes: part.has_changes },
         );
     }
 }

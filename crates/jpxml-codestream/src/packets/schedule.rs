@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use super::limits::RESOLUTION_STEPS;
+use super::limits::{RESOLUTION_STEPS, spend};
 use super::progression::Progression;
 use super::{Address, Unread};
 use crate::geometry::Resolution;
-use crate::{Coding, Parameters, Size, Volume};
+use crate::{Coding, Component, Parameters, Size, Volume};
 
 /// Gives each packet of a tile a place, from 0 to [`Schedule::count`], that does not depend on the order.
 #[derive(Debug)]
@@ -23,18 +23,10 @@ pub struct Schedule {
 impl Schedule {
     /// `size` must be sound. `steps` is what the caller allows for all its tiles, and is reduced by this one's share.
     pub fn new(size: &Size<'_>, tile: u16, parameters: Parameters<'_>, steps: &mut u64) -> Result<Self, Unread> {
-        if let Some(obstacle) = parameters.main.obstacle.or(parameters.tile.obstacle) {
-            return Err(obstacle);
-        }
         let area = size.grid.tile(tile).ok_or(Unread::BadHeader)?;
-        let coding = parameters.coding().ok_or(Unread::BadHeader)?;
         let mut resolutions = Vec::new();
-        for (index, component) in (0..).zip(size.components()) {
-            let style = parameters.style(index).ok_or(Unread::BadHeader)?;
-            spend(steps, RESOLUTION_STEPS * (u64::from(style.levels) + 1))?;
-            let numbers = 0..=style.levels;
-            resolutions.extend(numbers.filter_map(|number| Resolution::new(&area, (index, &component), style, number)));
-        }
+        let pay = |count| spend(steps, RESOLUTION_STEPS * count);
+        let coding = each_resolution(&area, size.components(), parameters, pay, |found| resolutions.push(found))?;
         let mut firsts = Vec::new();
         let mut count = 0_u64;
         for resolution in &resolutions {
@@ -86,7 +78,40 @@ impl Schedule {
     }
 }
 
-fn spend(steps: &mut u64, cost: u64) -> Result<(), Unread> {
-    *steps = steps.checked_sub(cost).ok_or(Unread::Limit)?;
-    Ok(())
+/// The number of packets in the progression of a tile, or `u64::MAX` if that is more. `size` must be sound.
+///
+/// `steps` is what the caller allows for all its tiles, and is reduced by the work on this one.
+pub fn packet_count(size: &Size<'_>, tile: u16, parameters: Parameters<'_>, steps: &mut u64) -> Result<u64, Unread> {
+    let area = size.grid.tile(tile).ok_or(Unread::BadHeader)?;
+    let layers = parameters.coding().map_or(0, |coding| coding.layers);
+    let volumes = parameters.volumes();
+    let pay = |count| spend(steps, count * volumes.len().max(1) as u64);
+    let mut count = 0_u64;
+    each_resolution(&area, size.components(), parameters, pay, |resolution| {
+        let own = volumes.iter().filter(|volume| volume.holds(resolution.component, resolution.number));
+        let layer_end = if volumes.is_empty() { layers } else { own.map(|own| own.layer_end).max().unwrap_or(0) };
+        count = count.saturating_add(resolution.precinct_count().saturating_mul(layer_end.min(layers).into()));
+    })?;
+    Ok(count)
+}
+
+/// Gives `each` the resolutions of a tile that have samples. `pay` first learns how many each component may have.
+pub(super) fn each_resolution(
+    area: &[Range<u32>; 2],
+    components: impl Iterator<Item = Component>,
+    parameters: Parameters<'_>,
+    mut pay: impl FnMut(u64) -> Result<(), Unread>,
+    mut each: impl FnMut(Resolution),
+) -> Result<Coding, Unread> {
+    if let Some(obstacle) = parameters.obstacle() {
+        return Err(obstacle);
+    }
+    let coding = parameters.coding().ok_or(Unread::BadHeader)?;
+    for (index, component) in (0..).zip(components) {
+        let style = parameters.style(index).ok_or(Unread::BadHeader)?;
+        pay(u64::from(style.levels) + 1)?;
+        let numbers = 0..=style.levels;
+        numbers.filter_map(|number| Resolution::new(area, (index, &component), style, number)).for_each(&mut each);
+    }
+    Ok(coding)
 }

@@ -82,6 +82,8 @@ impl fmt::Display for Fault {
     }
 }
 
+impl std::error::Error for Unread {}
+
 impl fmt::Display for Unread {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::blocks::{Contribution, Forest, Precinct, Segment, Tree, read_header};
 use super::limits::{Budget, RESOLUTION_STEPS};
 use super::progression::{Progression, Run};
+use super::schedule::each_resolution;
 use super::{Address, Fault, Stop, Unread};
 use crate::geometry::{Block, Resolution};
 use crate::{Coding, Component, Parameters, Termination, Volume};
@@ -53,18 +54,11 @@ impl Tile {
         mut buffers: Buffers,
         budget: &mut Budget,
     ) -> Result<Self, Unread> {
-        if let Some(obstacle) = parameters.main.obstacle.or(parameters.tile.obstacle) {
-            return Err(obstacle);
-        }
-        let coding = parameters.coding().ok_or(Unread::BadHeader)?;
         let Buffers { resolutions, slots, precincts, forest, progression } = &mut buffers;
         resolutions.clear();
-        for component in (0..).zip(components) {
-            let style = parameters.style(component.0).ok_or(Unread::BadHeader)?;
-            budget.spend(RESOLUTION_STEPS * (u64::from(style.levels) + 1))?;
-            resolutions
-                .extend((0..=style.levels).filter_map(|number| Resolution::new(&area, component, style, number)));
-        }
+        let pay = |count| budget.spend(RESOLUTION_STEPS * count);
+        let components = components.iter().copied();
+        let coding = each_resolution(&area, components, parameters, pay, |found| resolutions.push(found))?;
         slots.resize(resolutions.len(), Vec::new());
         slots.iter_mut().for_each(Vec::clear);
         precincts.clear();

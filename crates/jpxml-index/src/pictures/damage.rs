@@ -2,66 +2,49 @@
 
 use std::ops::Range;
 
-use jpxml_codestream::{BreakKind, DamageKind, Fault, PacketReader, Piece, Scan, Stop};
+use jpxml_codestream::{BreakKind, DamageKind, Fault, PacketCursor, PacketReader, Stop, Token, span};
 use jpxml_walk::Input;
 use jpxml_walk::pictures::Contiguous;
 
 /// The first one, in words. Its offset counts from the start of the codestream.
 pub(super) fn first_in(input: &Input<'_>, range: Range<u64>) -> Option<String> {
-    let stream = &Contiguous { input, prefix: None, range, joined_from: None };
+    let at =
+        |(offset, what): (u64, String)| format!("{what}, {} bytes from its start", offset.saturating_sub(range.start));
+    let mut tokens = Contiguous { input, prefix: None, range: range.clone(), joined_from: None }.pieces().peekable();
     let mut reader = PacketReader::default();
-    let mut has_tile = false;
-    let mut pieces = stream.pieces().peekable();
-    while let Some(piece) = pieces.next() {
-        let found = match piece {
-            Piece::Marker(marker) => {
-                reader.note(&marker);
-                None
-            }
-            // A cut explains any fault in the packets before it.
-            Piece::Data(_) if matches!(pieces.peek(), Some(Piece::Break(_))) => None,
-            Piece::Data(data) => in_packets(stream, data, &mut reader),
-            Piece::Break(fault) => match fault.kind {
-                BreakKind::AfterEoc => None,
-                BreakKind::TilePartCut | BreakKind::NoEoc => return Some("it is cut short".into()),
-                _ => Some((fault.offset, "its markers are damaged".into())),
-            },
-            Piece::Rest(_) => None,
-        };
-        if let Some((offset, what)) = found {
-            return Some(format!("{what}, {} bytes from its start", offset.saturating_sub(stream.range.start)));
+    let mut visit = |offset| input.visit(offset);
+    let mut cursor = PacketCursor::new(input.bytes(), &mut reader, &mut visit);
+    while cursor.next_tile_part(&mut tokens) && cursor.first_break().is_none() {
+        // A cut explains any fault in the packets before it.
+        if !matches!(tokens.peek(), Some(Token::Break(_)))
+            && let Some(found) = in_packets(&mut cursor)
+        {
+            return Some(at(found));
         }
-        has_tile |= reader.tile_part().is_some();
     }
-    if has_tile { None } else { Some("it has no tile".into()) }
+    match cursor.first_break().filter(|fault| fault.kind != BreakKind::AfterEoc) {
+        Some(fault) if matches!(fault.kind, BreakKind::TilePartCut | BreakKind::NoEoc) => {
+            Some("it is cut short".into())
+        }
+        Some(fault) => Some(at((fault.offset, "its markers are damaged".into()))),
+        None if cursor.reader().has_tiles() => None,
+        None => Some("it has no tile".into()),
+    }
 }
 
-fn in_packets(stream: &Contiguous<'_>, data: Range<u64>, reader: &mut PacketReader) -> Option<(u64, String)> {
-    let bytes = stream.input.bytes();
-    let mut scan = Scan::new(&data);
-    reader.start_data(data);
-    let stop = loop {
-        match reader.next_packet(bytes) {
-            Ok(Some(packet)) => {
-                stream.input.visit(packet.start);
-                scan.add(bytes, reader, &packet, |offset| stream.input.visit(offset));
-            }
-            Ok(None) => break None,
-            Err(stop) => break Some(stop),
-        }
-    };
-    scan.finish();
-    if let Some(damage) = scan.take() {
-        let size = damage.range.end - damage.range.start;
-        match damage.kind {
-            DamageKind::Zeros => {
-                return Some((damage.range.start, format!("its coded data has {size} zeros in a row")));
-            }
-            DamageKind::MarkerCode(_) => return Some((damage.range.start, "its coded data has a marker code".into())),
-        }
+fn in_packets(cursor: &mut PacketCursor<'_>) -> Option<(u64, String)> {
+    while let Some(packet) = cursor.next_packet() {
+        cursor.scan(&packet);
     }
-    match stop? {
+    if let Some(damage) = cursor.finish_scan().next() {
+        let what = match damage.kind {
+            DamageKind::Zeros => format!("its coded data has {} zeros in a row", span(&damage.range)),
+            DamageKind::MarkerCode(_) => "its coded data has a marker code".into(),
+        };
+        return Some((damage.range.start, what));
+    }
+    match cursor.stop()? {
         Stop::Fault(Fault::SurplusPart) | Stop::Unread(_) | Stop::Lost => None,
-        Stop::Fault(_) => Some((reader.rest().start, "its packets do not fit their tile-part".into())),
+        Stop::Fault(_) => Some((cursor.reader().rest().start, "its packets do not fit their tile-part".into())),
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use jpxml_codestream::marker::COD;
-use jpxml_codestream::{Coding, Piece, Profile, Sequence, Size};
+use jpxml_codestream::{Coding, Profile, Sequence, Size, Token};
 use jpxml_walk::pictures::{Colour, Picture, Space};
 use jpxml_walk::{Element, Format, Input, Walker};
 
@@ -30,7 +30,7 @@ pub(super) struct Image {
 impl Image {
     fn read(start: &[u8]) -> Option<Self> {
         let has_transform = Sequence::new(start, 0..start.len() as u64)
-            .any(|piece| matches!(piece, Piece::Marker(cod) if cod.code == COD && Coding::has_transform(cod.body)));
+            .any(|piece| matches!(piece, Token::Marker(cod) if cod.code == COD && Coding::has_transform(cod.body)));
         let size = Size::at_start(start)?;
         let mut steps = size.components().take(3).map(|component| [component.step_across, component.step_down]);
         let first = steps.next()?;

@@ -1,4 +1,4 @@
-//! Keeps the recipes of a file on the disk, and then follows them into the gaps of the result.
+//! Keeps the pieces of each picture in a spool file, and then writes them into the gaps of the result.
 
 use std::fs::File;
 use std::io::{self, BufWriter, Seek, SeekFrom, Write};
@@ -6,12 +6,11 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
+use jpxml_codestream::{Piece, Pieces, span};
 use jpxml_walk::Input;
 use jpxml_xml::{Gap, copy_range, map_written, write_at};
 
-use super::recipe::{Recipe, Step, steps};
 use crate::parallel::in_parallel;
-use crate::splice::span;
 
 /// Bytes are gathered until there are this many, which stay in a core's own cache.
 const BUFFER_SIZE: usize = 384 << 10;
@@ -21,17 +20,17 @@ const SHORTEST_COPY: u64 = 1 << 20;
 const TASK_SIZE: u64 = 1 << 20;
 const BATCH: usize = 1024;
 
-/// A file of recipes that any thread may add to, with its size.
-pub(super) struct Shelf(Mutex<(BufWriter<File>, u64)>);
+/// A temporary file of [`Pieces`] that any thread may add to, with its size.
+pub(super) struct SpoolFile(Mutex<(BufWriter<File>, u64)>);
 
-impl Shelf {
+impl SpoolFile {
     pub(super) fn new(folder: &Path) -> io::Result<Self> {
         Ok(Self(Mutex::new((BufWriter::with_capacity(BUFFER_SIZE, tempfile::tempfile_in(folder)?), 0))))
     }
 
-    /// Gives the place of the recipe.
-    pub(super) fn put(&self, recipe: Recipe) -> io::Result<Range<u64>> {
-        let bytes = recipe.into_bytes();
+    /// Gives their place in it.
+    pub(super) fn put(&self, pieces: Pieces) -> io::Result<Range<u64>> {
+        let bytes = pieces.encode();
         let (file, size) = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
         file.write_all(&bytes)?;
         let start = *size;
@@ -39,7 +38,7 @@ impl Shelf {
         Ok(start..*size)
     }
 
-    /// Follows the recipe at each of the `places` into its gap, and tells `advance` its number.
+    /// Writes the pieces at each of the `places` into their gap, and tells `advance` its number.
     pub(super) fn fill(
         self,
         source: &Input<'_>,
@@ -48,8 +47,8 @@ impl Shelf {
         advance: impl Fn(usize) + Sync,
     ) -> io::Result<()> {
         let (writer, _) = self.0.into_inner().unwrap_or_else(PoisonError::into_inner);
-        let recipes = map_written(&writer.into_inner()?)?;
-        recipes.expect_sequential();
+        let spooled = map_written(&writer.into_inner()?)?;
+        spooled.expect_sequential();
         if places.len() != gaps.iter().filter(|gap| gap.source.is_none()).count() {
             return Err(io::Error::other("the result has not one gap for each picture"));
         }
@@ -60,12 +59,13 @@ impl Shelf {
             for gap in task.gaps {
                 filler.go_to(gap.range.start)?;
                 if let Some(start) = gap.source {
-                    filler.take(Step::Copy(start..start + span(&gap.range)))?;
+                    filler.take(Piece::Source(start..start + span(&gap.range)))?;
                     continue;
                 }
                 let Range { start, end } = places[number];
-                recipes.visit(start);
-                steps(&recipes.bytes()[start as usize..end as usize]).try_for_each(|step| filler.take(step))?;
+                spooled.visit(start);
+                Pieces::decode(&spooled.bytes()[start as usize..end as usize])
+                    .try_for_each(|piece| filler.take(piece))?;
                 if filler.end() != gap.range.end {
                     return Err(io::Error::other("a picture does not fill its gap"));
                 }
@@ -117,17 +117,17 @@ impl Filler<'_, '_> {
         Ok(())
     }
 
-    fn take(&mut self, step: Step<'_>) -> io::Result<()> {
-        match step {
-            Step::Copy(range) if span(&range) >= SHORTEST_COPY => {
+    fn take(&mut self, piece: Piece<'_>) -> io::Result<()> {
+        match piece {
+            Piece::Source(range) if span(&range) >= SHORTEST_COPY => {
                 self.flush()?;
                 let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
                 file.seek(SeekFrom::Start(self.position))?;
                 self.position += span(&range);
                 return copy_range(self.source, range, &file);
             }
-            Step::Copy(range) => append(self.source, range, self.buffer)?,
-            Step::Literal(bytes) => self.buffer.extend(bytes),
+            Piece::Source(range) => append(self.source, range, self.buffer)?,
+            Piece::New(bytes) => self.buffer.extend(bytes),
         }
         if self.buffer.len() >= BUFFER_SIZE { self.flush() } else { Ok(()) }
     }

@@ -7,7 +7,6 @@ mod obstacles;
 mod options;
 mod pictures;
 mod rates;
-mod recipe;
 mod sizes;
 mod stale;
 mod steps;

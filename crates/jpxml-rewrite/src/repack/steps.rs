@@ -5,14 +5,14 @@ use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
 use jpxml_check::{Check, metadata};
+use jpxml_codestream::{PacketReader, Pieces};
 use jpxml_walk::pictures::embedded_in;
 use jpxml_walk::{Expand, Format, Input, Walker};
 
-use super::codestream::{self, Buffers, Effects};
-use super::filling::Shelf;
+use super::codestream::{self, Effects};
+use super::filling::SpoolFile;
 use super::options::Options;
 use super::pictures::{self, PictureRange};
-use super::recipe::Recipe;
 use super::sizes::{self, Resize};
 use super::{Refusal, Repack, Repacked, georeference, obstacles, rates, stale, verdicts};
 use crate::Error;
@@ -27,7 +27,7 @@ const BATCH: usize = 1024;
 #[derive(Default)]
 struct Planned {
     size: u64,
-    /// Where its recipe is on the shelf.
+    /// Where its pieces are in the spool file.
     place: Range<u64>,
     codestreams: u64,
     resize: Resize,
@@ -62,7 +62,7 @@ fn write(repack: &Repack<'_>, input: &Input<'_>, draft: &mut Draft<'_>) -> Resul
     let advance =
         |picture: &PictureRange| repack.progress.map(|done| done.fetch_add(span(&picture.range) / 2, Relaxed));
 
-    let shelf = Shelf::new(&draft.folder()).map_err(|fault| draft.blame(fault))?;
+    let spool = SpoolFile::new(&draft.folder()).map_err(|fault| draft.blame(fault))?;
     let mut repacked = Repacked::default();
     let mut effects = Effects::default();
     let mut resizes = HashMap::new();
@@ -70,10 +70,10 @@ fn write(repack: &Repack<'_>, input: &Input<'_>, draft: &mut Draft<'_>) -> Resul
     let mut places = Vec::new();
     let mut has_lost_detail = false;
     for batch in pictures.chunks(BATCH) {
-        let plan_one = |picture: &PictureRange, buffers: &mut Buffers| {
-            let (recipe, planned) = plan(walker, picture, options, buffers).map_err(|reason| picture.blame(reason))?;
+        let plan_one = |picture: &PictureRange, reader: &mut PacketReader| {
+            let (pieces, planned) = plan(walker, picture, options, reader).map_err(|reason| picture.blame(reason))?;
             advance(picture);
-            Ok(shelf.put(recipe).map(|place| Planned { place, ..planned }))
+            Ok(spool.put(pieces).map(|place| Planned { place, ..planned }))
         };
         for (picture, planned) in batch.iter().zip(in_parallel(batch, |picture| &picture.range, plan_one)) {
             let planned = planned.map_err(Error::Unfit)?.map_err(|fault| draft.blame(fault))?;
@@ -99,7 +99,7 @@ fn write(repack: &Repack<'_>, input: &Input<'_>, draft: &mut Draft<'_>) -> Resul
         splices.extend(georeference::follow(input, &items, resizes.get(&None)).map_err(Error::Unfit)?);
     }
     splice::sort(&mut splices);
-    let fill = |file: &_, gaps: &_| shelf.fill(input, &places, (file, gaps), |number| _ = advance(&pictures[number]));
+    let fill = |file: &_, gaps: &_| spool.fill(input, &places, (file, gaps), |number| _ = advance(&pictures[number]));
     let converted = draft.edit_and_fill(walker.format(), &splices, fill)?;
     let doubts = converted.map_err(|reason| Error::Unfit(format!("its pointers could not follow: {reason}")))?;
 
@@ -112,27 +112,28 @@ fn write(repack: &Repack<'_>, input: &Input<'_>, draft: &mut Draft<'_>) -> Resul
     Ok(repacked)
 }
 
-/// The recipe for a still's codestream, or for a frame with its boxes.
+/// The pieces of a still's codestream, or of a frame with its boxes.
 fn plan<'a>(
     walker: &'a Walker<'a>,
     picture: &PictureRange,
     options: &Options,
-    buffers: &mut Buffers,
-) -> Result<(Recipe, Planned), Refusal> {
+    reader: &mut PacketReader,
+) -> Result<(Pieces, Planned), Refusal> {
     let input = walker.input();
     let mut planned = Planned::default();
     let mut repack = |range: Range<u64>| {
-        let new = codestream::repack(input, range, options, picture.frame.is_none(), buffers)?;
+        let new = codestream::repack(input, range, options, picture.frame.is_none(), reader);
+        let new = new.map_err(|refusal| refusal.to_string())?;
         planned.codestreams += 1;
         planned.resize.add_field(new.old_extent, new.extent);
         planned.has_lost_detail |= new.has_lost_detail;
         planned.effects.extend(new.effects);
-        Ok::<_, Refusal>(new.recipe)
+        Ok::<_, Refusal>(new.pieces)
     };
     if picture.frame.is_none() {
-        let recipe = repack(picture.range.clone())?;
-        planned.size = recipe.size();
-        return Ok((recipe, planned));
+        let pieces = repack(picture.range.clone())?;
+        planned.size = pieces.size();
+        return Ok((pieces, planned));
     }
     let inners = embedded_in(input, picture.range.clone());
     let fields = inners.iter().map(|inner| repack(inner.range.clone())).collect::<Result<Vec<_>, _>>()?;
@@ -154,14 +155,14 @@ fn plan<'a>(
         }
     }
     splice::sort(&mut splices);
-    let mut recipe = Recipe::default();
+    let mut pieces = Pieces::default();
     let mut position = picture.range.start;
     for (inner, field) in inners.iter().zip(fields) {
-        recipe.copy_spliced(position..inner.range.start, &splices);
-        recipe.append(field);
+        splice::copy_spliced(&mut pieces, position..inner.range.start, &splices);
+        pieces.append(&field);
         position = inner.range.end;
     }
-    recipe.copy_spliced(position..picture.range.end, &splices);
-    planned.size = recipe.size();
-    if planned.size > u32::MAX.into() { Err("it would pass 4 GiB".into()) } else { Ok((recipe, planned)) }
+    splice::copy_spliced(&mut pieces, position..picture.range.end, &splices);
+    planned.size = pieces.size();
+    if planned.size > u32::MAX.into() { Err("it would pass 4 GiB".into()) } else { Ok((pieces, planned)) }
 }

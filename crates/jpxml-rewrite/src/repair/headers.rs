@@ -2,7 +2,7 @@
 
 use jpxml_check::verdict::{self, Verdict};
 use jpxml_check::{Check, Report};
-use jpxml_codestream::{PacketReader, Piece, Sequence, Size};
+use jpxml_codestream::{PacketReader, Sequence, Size, Token};
 use jpxml_index::boxed;
 use jpxml_walk::{Element, FourCc, SIGNATURE_BOX, Walker};
 
@@ -99,7 +99,7 @@ fn brand_of_content(root: &Element<'_>, report: &Report) -> Option<&'static [u8;
 fn is_high_throughput(jp2c: &Element<'_>) -> bool {
     const NEAR: usize = 16;
     let mut pieces = Sequence::new(jp2c.body(), 0..jp2c.body().len() as u64).take(NEAR);
-    pieces.any(|piece| matches!(piece, Piece::Marker(marker) if marker.names_part(15)))
+    pieces.any(|piece| matches!(piece, Token::Marker(marker) if marker.names_part(15)))
 }
 
 fn mend_file_type(ftyp: &Element<'_>, wanted: &[u8; 4], plan: &mut Plan) {

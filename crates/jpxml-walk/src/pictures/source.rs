@@ -4,7 +4,7 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::ops::Range;
 
 use jpxml_codestream::marker::SOC;
-use jpxml_codestream::{Piece, Search, Sequence};
+use jpxml_codestream::{Search, Sequence, Token};
 
 use super::{Picture, box_header_size};
 use crate::Input;
@@ -92,10 +92,10 @@ impl<'a> Source<'a> {
 
 impl<'a> Contiguous<'a> {
     /// The markers of its prefix.
-    pub fn prefix_pieces(&self) -> impl Iterator<Item = Piece<'a>> + use<'a> {
+    pub fn prefix_pieces(&self) -> impl Iterator<Item = Token<'a>> + use<'a> {
         let bytes = self.input.bytes();
         let pieces = self.prefix.clone().into_iter().flat_map(|prefix| Sequence::new(bytes, prefix));
-        pieces.filter(|piece| matches!(piece, Piece::Marker(_)))
+        pieces.filter(|piece| matches!(piece, Token::Marker(_)))
     }
 
     /// What follows the prefix.
@@ -105,10 +105,10 @@ impl<'a> Contiguous<'a> {
     }
 
     /// All its pieces. Pages are let go behind them.
-    pub fn pieces(&self) -> impl Iterator<Item = Piece<'a>> + use<'a> {
+    pub fn pieces(&self) -> impl Iterator<Item = Token<'a>> + use<'a> {
         let input = self.input;
         self.prefix_pieces().chain(self.sequence().inspect(move |piece| {
-            if let Piece::Data(data) = piece {
+            if let Token::Data(data) = piece {
                 input.visit(data.start);
             }
         }))

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use jpxml_codestream::marker::{Marker, PLM, PPM, SIZ};
-use jpxml_codestream::{Piece, Search, Sequence, Size};
+use jpxml_codestream::{Search, Sequence, Size, Token};
 
 use super::Event;
 use super::packets::Packets;
@@ -78,15 +78,15 @@ impl<'a> Iterator for Markers<'a> {
             }
             self.walker.input.visit(self.sequence.position());
             let element = match self.sequence.next()? {
-                Piece::Marker(marker) => self.element(&marker),
-                Piece::Data(data) if let Some(packets) = &mut self.packets => {
+                Token::Marker(marker) => self.element(&marker),
+                Token::Data(data) if let Some(packets) = &mut self.packets => {
                     packets.start(data, !self.sequence.is_cut() && !self.sequence.has_break());
                     continue;
                 }
-                Piece::Data(data) if data.is_empty() => continue,
-                Piece::Data(data) => Element::payload(self.walker, "data", data),
-                Piece::Rest(rest) => Element::payload(self.walker, "content", rest),
-                Piece::Break(damage) => return Some(Event::Defect(damage.into())),
+                Token::Data(data) if data.is_empty() => continue,
+                Token::Data(data) => Element::payload(self.walker, "data", data),
+                Token::Rest(rest) => Element::payload(self.walker, "content", rest),
+                Token::Break(damage) => return Some(Event::Defect(damage.into())),
             };
             return Some(Event::Element(element));
         }

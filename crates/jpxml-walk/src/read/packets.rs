@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use jpxml_codestream::lengths::{Listed, Lists};
 use jpxml_codestream::marker::{COD, Marker, SOC, SOP_SIZE, SOP_START};
-use jpxml_codestream::{Coding, PacketReader, Piece, Sequence};
+use jpxml_codestream::{Coding, PacketReader, Sequence, Token};
 
 use super::Event;
 use super::packet::{Framing, find};
@@ -60,7 +60,7 @@ impl<'a> Packets<'a> {
         let is_in_proportion = prefix.end - prefix.start <= 4096 + 16 * (codestream.end - codestream.start);
         if is_in_proportion && !walker.slice(codestream).starts_with(&SOC.to_be_bytes()) {
             for piece in Sequence::new(walker.bytes, prefix) {
-                if let Piece::Marker(marker) = piece {
+                if let Token::Marker(marker) = piece {
                     self.note(&marker);
                 }
             }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use jpxml_codestream::marker::{Marker, PPM, SOT};
-use jpxml_codestream::{Piece, Search, Sequence};
+use jpxml_codestream::{Search, Sequence, Token};
 
 use super::big_endian;
 use crate::Walker;
@@ -44,7 +44,7 @@ impl Runs {
 fn carries_by_index(walker: &Walker<'_>, stream: Range<u64>, wanted: u16) -> BTreeMap<u64, u64> {
     let mut segments = Vec::new();
     let mut sequence = Sequence::new(walker.bytes, stream).with_prefix(true).searching(Search::Never, walker.input);
-    while let Some(Piece::Marker(Marker { code, offset, body })) = sequence.next()
+    while let Some(Token::Marker(Marker { code, offset, body })) = sequence.next()
         && code != SOT
         && segments.len() < MOST_SEGMENTS
     {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use jpxml_codestream::marker::{COD, CODESTREAM_START, EOC, SOD, SOT};
 use jpxml_codestream::search::{is_in_sop, occurrences};
-use jpxml_codestream::{Piece, Search, Sequence, Size, Stage, TilePart};
+use jpxml_codestream::{Search, Sequence, Size, Sot, Stage, Token};
 
 use crate::read::BoxHeader;
 use crate::{Input, SIGNATURE_BOX};
@@ -98,16 +98,16 @@ impl<'a> Trial<'a> {
         let mut part_end = None;
         for piece in Sequence::new(bytes, range).searching(Search::Never, self.input) {
             let marker = match piece {
-                Piece::Marker(marker) => marker,
-                Piece::Data(_) => continue,
-                Piece::Rest(_) | Piece::Break(_) => return None,
+                Token::Marker(marker) => marker,
+                Token::Data(_) => continue,
+                Token::Rest(_) | Token::Break(_) => return None,
             };
             self.step_to(marker.offset, 0);
             let end = marker.offset + marker.size();
             match (stage, marker.code) {
                 (Stage::MainHeader, COD) => has_coding = true,
                 (_, SOT) if has_coding => {
-                    let part = TilePart::parse(marker.body)?;
+                    let part = Sot::parse(marker.body)?;
                     self.has_main_header = true;
                     part_end = if part.length == 0 { None } else { Some(marker.offset + u64::from(part.length)) };
                 }

@@ -1,7 +1,7 @@
 //! Makes Psot and TLM follow an edit. A walker needs Psot to be right, so this goes by the document alone.
 
 use jpxml_codestream::marker::{EOC, EPH, SOC, SOD, SOP, SOT, TLM};
-use jpxml_codestream::tlm;
+use jpxml_codestream::tlm::{self, Entry, Form};
 
 use super::plan::{Number, Place, Plan};
 use super::proof::HIDDEN_REORDERING;
@@ -40,9 +40,8 @@ impl TilePart {
     }
 }
 
-/// One TLM segment.
 #[derive(Default)]
-struct Table {
+struct TlmSegment {
     position: usize,
     index: u64,
     style: u64,
@@ -58,7 +57,7 @@ pub(super) struct TileParts {
     /// The offset of its first marker.
     start: Option<u64>,
     parts: Vec<TilePart>,
-    tables: Vec<Table>,
+    tables: Vec<TlmSegment>,
     is_open: bool,
 }
 
@@ -84,7 +83,7 @@ impl TileParts {
                 self.is_open = true;
             }
             (SOD, Some(part)) if self.is_open => part.has_data = true,
-            (TLM, _) => self.tables.push(Table { position, is_rewritten, ..Table::default() }),
+            (TLM, _) => self.tables.push(TlmSegment { position, is_rewritten, ..TlmSegment::default() }),
             _ => {}
         }
     }
@@ -129,13 +128,15 @@ impl TileParts {
     }
 
     /// The tile and the length that each entry of TLM gives. Without Ttlm, that is the tile in its place.
-    fn listed(&self) -> Vec<(u64, u64)> {
+    fn listed(&self) -> Vec<Entry> {
         let entries = (0..).zip(self.entries());
-        entries.map(|(index, (ttlm, ptlm))| (ttlm.map_or(index, |ttlm| ttlm.value), ptlm.value)).collect()
+        entries
+            .map(|(index, (ttlm, ptlm))| Entry { tile: ttlm.map_or(index, |ttlm| ttlm.value), length: ptlm.value })
+            .collect()
     }
 
-    fn found(&self) -> Vec<(u64, u64)> {
-        self.parts.iter().map(|part| (part.tile, part.size())).collect()
+    fn found(&self) -> Vec<Entry> {
+        self.parts.iter().map(|part| Entry { tile: part.tile, length: part.size() }).collect()
     }
 
     /// Refuses a TLM that lists these very tile-parts in another order, where no offset shows that they moved.
@@ -165,7 +166,7 @@ impl TileParts {
             }
             stored.set(psot, plan)?;
             is_changed |= psot != stored.value || part.old_size().map_or(is_edited, |old_size| old_size != part.size());
-            wanted.push((part.tile, if psot == 0 { part.size() } else { psot }));
+            wanted.push(Entry { tile: part.tile, length: if psot == 0 { part.size() } else { psot } });
         }
         if self.tables.is_empty() || self.tables.iter().any(|table| table.is_rewritten) {
             return Ok(());
@@ -188,38 +189,33 @@ impl TileParts {
     }
 
     /// Makes TLM list these tiles and lengths, in its present form if they fit in that.
-    fn update_tables(
-        &self,
-        mut wanted: Vec<(u64, u64)>,
-        plan: &mut Plan,
-        rewrites: &mut Rewrites,
-    ) -> Result<(), Error> {
-        let has_same_count = self.entries().count() == wanted.len();
-        let is_in_tile_order = wanted.iter().map(|(tile, _)| *tile).eq(0..wanted.len() as u64);
-        // Without Ttlm, an entry stands for the tile with its own index.
+    fn update_tables(&self, mut wanted: Vec<Entry>, plan: &mut Plan, rewrites: &mut Rewrites) -> Result<(), Error> {
         let has_offsets = self.parts.iter().all(|part| part.start.old.is_some());
-        let needs_no_tiles = is_in_tile_order || has_same_count && has_offsets && self.keeps_order();
-        let fits = wanted.iter().zip(self.entries()).all(|((tile, length), (ttlm, ptlm))| {
-            ptlm.holds(*length) && ttlm.map_or(needs_no_tiles, |ttlm| ttlm.holds(*tile))
-        });
-        if has_same_count && fits {
-            for ((tile, length), (ttlm, ptlm)) in wanted.iter().zip(self.entries()) {
+        if self.entries().count() == wanted.len() && has_offsets && self.keeps_order() {
+            // Without Ttlm, an entry stands for the tile with its own index. One that was wrong in that stays so.
+            for ((index, entry), (ttlm, _)) in (0..).zip(&mut wanted).zip(self.entries()) {
+                entry.tile = if ttlm.is_some() { entry.tile } else { index };
+            }
+        }
+        let old: Vec<_> = self.tables.iter().map(|table| Form::new(table.style as u8, table.entries.len())).collect();
+        // The document has no element for a further segment.
+        let Some(mut new) = tlm::forms(&old, &wanted).ok().filter(|new| new.len() <= old.len()) else {
+            let cause = "it has no room for the new tile-part lengths; remove it".into();
+            return Err(Error::Pointer { path: format!("//TLM[Ztlm = {}]", self.tables[old.len() - 1].index), cause });
+        };
+        if new == old {
+            for (entry, (ttlm, ptlm)) in wanted.iter().zip(self.entries()) {
                 if let Some(ttlm) = ttlm {
-                    ttlm.set(*tile, plan)?;
+                    ttlm.set(entry.tile, plan)?;
                 }
-                ptlm.set(*length, plan)?;
+                ptlm.set(entry.length, plan)?;
             }
             return Ok(());
         }
-        for (index, table) in self.tables.iter().enumerate() {
-            let is_last = index + 1 == self.tables.len();
-            let count = if is_last { wanted.len() } else { table.entries.len().min(wanted.len()) };
-            let Some(body) =
-                tlm::body(table.index as u8, table.style as u8, wanted.drain(..count).as_slice(), is_in_tile_order)
-            else {
-                let cause = "it has no room for the new tile-part lengths; remove it".into();
-                return Err(Error::Pointer { path: format!("//TLM[Ztlm = {}]", table.index), cause });
-            };
+        new.extend(self.tables[new.len()..].iter().map(|table| Form::new(table.style as u8, 0)));
+        let mut entries = wanted.into_iter();
+        for (table, form) in self.tables.iter().zip(new) {
+            let body = form.body(table.index as u8, &mut entries);
             rewrites.insert(table.position, Rewrite { code: None, body: Some(body) });
         }
         Ok(())

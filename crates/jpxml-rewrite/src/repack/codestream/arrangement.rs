@@ -1,33 +1,28 @@
 //! Puts the packets of each tile in their new order, and deals them out to its parts.
 
-use jpxml_codestream::marker::{PLT, POC, PPT};
-use jpxml_codestream::{Schedule, TilePart, Volume};
+use jpxml_codestream::marker::POC;
+use jpxml_codestream::{Header, Schedule, Sot, StoredPacket, TilePart, Volume};
 
-use super::Effect;
-use super::index::{Home, Index, Packet, Part, Tile};
-use super::markers::{Editor, header_of};
-use super::reading::unread;
+use super::markers::Editor;
+use super::tile::{Codestream, KeptPacket, Tile};
+use super::{Effect, Refusal};
+use crate::repack::Division;
 use crate::repack::options::Options;
-use crate::repack::{Division, Refusal};
 
-pub(super) fn arrange(index: &mut Index<'_>, options: &Options) -> Result<(), Refusal> {
-    let Index { editor, main, tiles, steps, old_size, .. } = index;
-    if let Some(layers) = options.layers.filter(|layers| layers.get() > editor.most_layers) {
-        return Err(format!(
-            "--layers {layers} is not possible, as the number of layers is only {}",
-            editor.most_layers
-        ));
+pub(super) fn arrange(codestream: &mut Codestream<'_>, options: &Options) -> Result<(), Refusal> {
+    let Codestream { editor, main, tiles, steps, old_size, .. } = codestream;
+    if let Some(asked) = options.layers.filter(|layers| layers.get() > editor.most_layers) {
+        return Err(Refusal::TooFewLayers { asked, present: editor.most_layers });
     }
     let component_count = old_size.component_count;
     if options.drops_packets() {
-        editor.cut_changes(&header_of(&*main, component_count).volumes, main)?;
+        editor.cut_changes(&Header::of(main.of_kind(POC), component_count).volumes, main)?;
     }
-    let main_volumes = header_of(&*main, component_count).volumes;
+    let main_volumes = Header::of(main.of_kind(POC), component_count).volumes;
+    let volumes_of = |tile: &Tile<'_>| {
+        Header::of(tile.parts.iter().flat_map(|part| part.markers.of_kind(POC)), component_count).volumes
+    };
     for (number, tile) in tiles {
-        let volumes_of = |tile: &Tile<'_>| {
-            let changes = tile.parts.iter().flat_map(|part| &part.markers).filter(|marker| marker.code == POC);
-            header_of(changes, component_count).volumes
-        };
         if options.reduce > 0 || editor.changes.layers {
             tile.gather_changes(&volumes_of(tile), editor)?;
         }
@@ -36,19 +31,17 @@ pub(super) fn arrange(index: &mut Index<'_>, options: &Options) -> Result<(), Re
             let volumes = if own_volumes.is_empty() { &main_volumes } else { &own_volumes };
             tile.follow(&schedule, volumes, options, steps)?;
         }
-        let gains_eph = options.eph && !tile.old_coding.has_eph;
-        let gains_sop = options.sop && tile.packets.iter().any(|packet| !packet.has_sop);
-        tile.is_intact &= !gains_eph && !gains_sop;
+        tile.is_intact &= !options.eph || tile.old_coding.has_eph;
+        if options.sop {
+            tile.add_sop();
+        }
         match options.division {
             Some(division) => tile.divide(*number, division, editor)?,
             None => tile.keep_division(editor),
         }
         if !tile.is_intact {
-            tile.settle_packed(options, editor);
+            tile.settle_packed(editor);
             tile.gather_changes(&own_volumes, editor)?;
-            for part in &mut tile.parts {
-                part.markers.retain(|marker| !matches!(marker.code, PLT | PPT));
-            }
         }
     }
     Ok(())
@@ -58,19 +51,26 @@ impl<'a> Tile<'a> {
     /// Moves its POC entries to the first part, where they come before their packets however it is divided.
     fn gather_changes(&mut self, volumes: &[Volume], editor: &Editor<'a>) -> Result<(), Refusal> {
         for later in &mut self.parts[1..] {
-            later.markers.retain(|marker| marker.code != POC);
+            later.markers.remove_all(POC);
         }
         editor.cut_changes(volumes, &mut self.parts[0].markers)
     }
 
+    fn add_sop(&mut self) {
+        for packet in &mut self.packets {
+            self.is_intact &= packet.stored.has_sop;
+            packet.stored.has_sop = true;
+        }
+    }
+
     /// With packed headers, a packet that has no bytes would seem to own the SOP of the next.
-    fn settle_packed(&mut self, options: &Options, editor: &mut Editor<'a>) {
-        if !self.packets.iter().any(|packet| packet.header == Home::Packed) || options.sop {
+    fn settle_packed(&mut self, editor: &mut Editor<'a>) {
+        if !self.has_packed_headers() {
             return;
         }
-        if self.packets.iter().any(|packet| packet.has_sop) {
-            self.packets.iter_mut().for_each(|packet| packet.has_sop = true);
-        } else if self.packets.iter().all(|packet| packet.body_size == 0) {
+        if self.packets.iter().any(|packet| packet.stored.has_sop) {
+            self.add_sop();
+        } else if !self.packets.iter().any(|packet| packet.stored.has_body()) {
             editor.effects.insert(Effect::TileWithoutData);
         }
     }
@@ -89,11 +89,11 @@ impl<'a> Tile<'a> {
         for (number, packet) in (0..).zip(&self.packets) {
             by_place[packet.place as usize] = number;
         }
-        let mut new: Vec<Packet> = Vec::with_capacity(self.packets.len());
+        let mut new: Vec<KeptPacket> = Vec::with_capacity(self.packets.len());
         let mut found = 0;
         // Absent packets at the end stay absent, unless a decoder would now look for their EPH.
         let fills_the_end = options.eph && !self.old_coding.has_eph;
-        let listed = schedule.each(volumes, steps, |address, place| {
+        schedule.each(volumes, steps, |address, place| {
             let number = by_place[place as usize];
             if let Some(packet) = self.packets.get(number as usize) {
                 self.is_intact &= number as usize == new.len();
@@ -101,48 +101,36 @@ impl<'a> Tile<'a> {
                 new.push(*packet);
             } else if found < self.packets.len() || fills_the_end {
                 self.is_intact = false;
-                new.push(Packet {
-                    header_start: 0,
-                    body_start: 0,
-                    body_size: 0,
-                    header_size: 1,
+                new.push(KeptPacket {
+                    stored: StoredPacket::empty(self.old_coding.may_have_sop),
                     place: place as u32,
                     part: new.last().map_or(0, |previous| previous.part),
                     key: options.division.map_or(0, |division| division.key(&address)),
-                    header: Home::Nowhere,
-                    has_sop: self.old_coding.may_have_sop,
                 });
             }
-        });
-        listed.map_err(unread)?;
+        })?;
         if found < self.packets.len() {
-            return Err("its POC would leave out packets that are to be kept".into());
+            return Err(Refusal::PocTooShort);
         }
         self.packets = new;
         Ok(())
     }
 
-    fn divide(&mut self, number: u16, division: Division, editor: &mut Editor<'a>) -> Result<(), Refusal> {
+    fn divide(&mut self, tile: u16, by: Division, editor: &mut Editor<'a>) -> Result<(), Refusal> {
         if !self.packets.is_sorted_by_key(|packet| packet.key) {
-            return Err(format!(
-                "the order of the packets in tile {number} cannot give --tile-parts {division}; that takes {}",
-                division.orders()
-            ));
+            return Err(Refusal::Indivisible { tile, by });
         }
         let runs = self.packets.chunk_by(|packet, next| packet.key == next.key);
-        let mut counts: Vec<usize> = runs.map(<[Packet]>::len).collect();
+        let mut counts: Vec<usize> = runs.map(<[KeptPacket]>::len).collect();
         if counts.is_empty() {
             counts.push(0);
         }
         let most = self.parts[0].sot.most_parts();
         if counts.len() > most {
-            let count = counts.len();
-            return Err(format!(
-                "--tile-parts {division} would give tile {number} {count} parts, and it may have {most}"
-            ));
+            return Err(Refusal::TooManyParts { tile, by, count: counts.len(), most });
         }
         editor.changes.parts |= self.counts_by_old_part().is_none_or(|old| old != counts);
-        self.set_parts(&counts);
+        self.set_parts(counts);
         Ok(())
     }
 
@@ -174,50 +162,44 @@ impl<'a> Tile<'a> {
         let Some(counts) = self.counts_by_old_part() else {
             editor.changes.parts = true;
             editor.effects.insert(Effect::PartsJoined);
-            return self.set_parts(&[self.packets.len()]);
+            return self.set_parts(vec![self.packets.len()]);
         };
         let old_count = self.parts.len();
-        let mut kept: Vec<Part<'a>> = Vec::new();
+        self.counts.clear();
         for (mut part, count) in std::mem::take(&mut self.parts).into_iter().zip(counts) {
-            match kept.first_mut() {
-                Some(first) if count == 0 && !part.data.is_empty() => first.markers.append(&mut part.markers),
-                _ => kept.push(Part { packet_count: count, ..part }),
+            match self.parts.first_mut() {
+                Some(first) if count == 0 && !part.data().is_empty() => first.markers.append(&mut part.markers),
+                _ => {
+                    self.parts.push(part);
+                    self.counts.push(count);
+                }
             }
         }
-        self.parts = kept;
         if self.parts.len() < old_count {
             self.renumber();
         }
     }
 
     /// As many parts as before keep their places in the file. Otherwise all go where the first was.
-    fn set_parts(&mut self, counts: &[usize]) {
-        self.is_intact &= self.parts.iter().map(|part| &part.packet_count).eq(counts);
+    fn set_parts(&mut self, counts: Vec<usize>) {
+        self.is_intact &= self.counts == counts;
         if counts.len() != self.parts.len() {
-            let later: Vec<_> = self.parts.drain(1..).flat_map(|part| part.markers).collect();
+            let later = self.parts.split_off(1);
             let first = &mut self.parts[0];
-            first.markers.extend(later);
+            later.into_iter().for_each(|mut part| first.markers.append(&mut part.markers));
             // Only the last part of the codestream may leave its length open.
             first.sot.length = first.sot.length.max(1);
-            let Part { sot, rank, .. } = *first;
-            self.parts.resize_with(counts.len(), || Part {
-                sot,
-                rank,
-                markers: Vec::new(),
-                data: 0..0,
-                packet_count: 0,
-            });
+            let new = TilePart::new(first.sot, first.range.start);
+            self.parts.resize(counts.len(), new);
             self.renumber();
         }
-        for (part, count) in self.parts.iter_mut().zip(counts) {
-            part.packet_count = *count;
-        }
+        self.counts = counts;
     }
 
     fn renumber(&mut self) {
         let total = self.parts.len() as u16;
         for (index, part) in (0..).zip(&mut self.parts) {
-            part.sot = TilePart { index, count: total, ..part.sot };
+            part.sot = Sot { index, count: total, ..part.sot };
         }
     }
 }

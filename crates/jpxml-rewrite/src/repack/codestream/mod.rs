@@ -1,27 +1,48 @@
 //! Repacks one codestream: reads where its packets are, arranges each tile, and lays out the new bytes.
 
 mod arrangement;
-mod index;
 mod layout;
 mod markers;
 mod profile;
 mod reading;
+mod tile;
 
 use std::collections::BTreeSet;
 use std::fmt;
+use std::num::NonZeroU16;
 use std::ops::Range;
 
-use jpxml_codestream::{PacketReader, Profile, Size};
+use jpxml_codestream::{Grid, PacketReader, Pieces, Profile, Unread};
 use jpxml_walk::Input;
 
-use super::Refusal;
-use super::options::Options;
-use super::recipe::Recipe;
+use super::options::{Division, Options};
+use super::verdicts::TRY_REPAIR;
 
-/// What one thread uses again for each codestream.
-#[derive(Default)]
-pub(super) struct Buffers {
-    reader: PacketReader,
+/// Why a codestream is not repacked.
+#[derive(Debug, thiserror::Error)]
+pub(super) enum Refusal {
+    #[error(transparent)]
+    Codestream(#[from] jpxml_codestream::Error),
+    #[error("its coded data is damaged at offset {0}: {1}; {TRY_REPAIR}")]
+    Damage(u64, String),
+    #[error("its packets cannot be read, as {0}")]
+    Unread(#[from] Unread),
+    #[error("tile {0} has a part after the last packet that POC calls for")]
+    SurplusPart(u16),
+    #[error("it has the error protection of Part 11, which could not follow")]
+    Protected,
+    #[error("--reduce {0} is not possible, as {1}")]
+    Irreducible(u8, jpxml_codestream::Error),
+    #[error("--layers {asked} is not possible, as the number of layers is only {present}")]
+    TooFewLayers { asked: NonZeroU16, present: u16 },
+    #[error("a tile has more changes of order than one POC can hold")]
+    PocTooLong,
+    #[error("its POC would leave out packets that are to be kept")]
+    PocTooShort,
+    #[error("the order of the packets in tile {tile} cannot give --tile-parts {by}; that takes {}", by.orders())]
+    Indivisible { tile: u16, by: Division },
+    #[error("--tile-parts {by} would give tile {tile} {count} parts, and it may have {most}")]
+    TooManyParts { tile: u16, by: Division, count: usize, most: usize },
 }
 
 /// Something that happened without being asked for.
@@ -40,7 +61,7 @@ pub(super) enum Effect {
 pub(super) type Effects = BTreeSet<Effect>;
 
 pub(super) struct NewCodestream {
-    pub(super) recipe: Recipe,
+    pub(super) pieces: Pieces,
     /// The width and the height.
     pub(super) old_extent: [u32; 2],
     pub(super) extent: [u32; 2],
@@ -55,18 +76,17 @@ pub(super) fn repack(
     range: Range<u64>,
     options: &Options,
     reads_all: bool,
-    buffers: &mut Buffers,
+    reader: &mut PacketReader,
 ) -> Result<NewCodestream, Refusal> {
-    let mut index = reading::read(input, range, options, reads_all, &mut buffers.reader)?;
-    arrangement::arrange(&mut index, options)?;
-    let recipe = layout::lay_out(input, &mut index, options)?;
-    let extent = |size: Size<'_>| [size.grid.across.extent(), size.grid.down.extent()];
+    let mut codestream = reading::read(input, range.clone(), options, reads_all, reader)?;
+    arrangement::arrange(&mut codestream, options)?;
+    let extent = |grid: Grid| [grid.across.extent(), grid.down.extent()];
     Ok(NewCodestream {
-        recipe,
-        old_extent: extent(index.old_size),
-        extent: extent(index.size()?),
-        has_lost_detail: index.editor.changes.layers || index.editor.changes.size,
-        effects: index.editor.effects,
+        pieces: layout::lay_out(input.bytes(), range, &mut codestream, options)?,
+        old_extent: extent(codestream.old_size.grid),
+        extent: extent(codestream.grid),
+        has_lost_detail: codestream.editor.changes.layers || codestream.editor.changes.size,
+        effects: codestream.editor.effects,
     })
 }
 

@@ -1,13 +1,10 @@
 //! Whether the profile in Rsiz still holds. One that cannot be vouched for is cleared, which claims nothing.
 
 use jpxml_codestream::marker::{CPF, PRF};
-use jpxml_codestream::{Grid, Profile};
+use jpxml_codestream::{Grid, Header, Profile};
 
 use super::Effect;
-use super::index::Index;
-use super::markers::{has, header_of};
-use crate::repack::Refusal;
-use crate::splice::span;
+use super::tile::Codestream;
 
 /// What has come to differ from the input.
 #[derive(Clone, Copy, Debug, Default)]
@@ -22,19 +19,19 @@ pub(super) struct Changes {
 /// A loose frame does not say its rate, so it is held to the limits of all those of cinema.
 const CINEMA_FRAME_RATES: [u64; 6] = [24, 25, 30, 48, 50, 60];
 
-/// `size` is that of the new codestream, and `longest_part` that of its longest tile-part.
-pub(super) fn clear_if_broken(index: &mut Index<'_>, size: u64, longest_part: u64) -> Result<(), Refusal> {
-    let changes = index.editor.changes;
-    let rsiz = index.old_size.capabilities;
-    let Grid { across, down } = index.size()?.grid;
-    let has_tiles = index.old_size.grid.tile_count() > 1;
-    let has_no_levels = header_of(&index.main, index.old_size.component_count).most_levels() == 0;
+/// The sizes are those of the codestream before and after, and that of its longest tile-part after.
+pub(super) fn clear_if_broken(codestream: &mut Codestream<'_>, old_bytes: u64, new_bytes: u64, longest_part: u64) {
+    let Codestream { main, editor, old_size, grid: Grid { across, down }, .. } = codestream;
+    let changes = editor.changes;
+    let rsiz = old_size.capabilities;
+    let has_tiles = old_size.grid.tile_count() > 1;
+    let has_no_levels = || Header::of(main.markers(), old_size.component_count).most_levels() == 0;
     let outgrows = |old: u64, new: u64, bit_rate: u64| {
         CINEMA_FRAME_RATES.iter().any(|rate| (old..new).contains(&(bit_rate / 8 / rate)))
     };
     let [frame_rate, component_rate] = Profile::CINEMA_RATES;
-    let growth = size.saturating_sub(span(&index.range));
-    let is_too_large = outgrows(span(&index.range), size, frame_rate)
+    let growth = new_bytes.saturating_sub(old_bytes);
+    let is_too_large = outgrows(old_bytes, new_bytes, frame_rate)
         || outgrows(longest_part.saturating_sub(growth), longest_part, component_rate);
     let is_changed = changes.size || changes.order || changes.parts || changes.layers || changes.packet_markers;
     let cause = match Profile::of(rsiz) {
@@ -46,7 +43,7 @@ pub(super) fn clear_if_broken(index: &mut Index<'_>, size: u64, longest_part: u6
         Profile::Unrestricted | Profile::Zero | Profile::One => None,
         _ if changes.order => Some("the order has changed"),
         _ if changes.parts => Some("its tile-parts have changed"),
-        Profile::Broadcast { .. } if changes.size && has_no_levels => Some("no decomposition level is left"),
+        Profile::Broadcast { .. } if changes.size && has_no_levels() => Some("no decomposition level is left"),
         Profile::Broadcast { .. } => None,
         _ if changes.size => Some("the size and the levels have changed"),
         Profile::Imf { .. } => None,
@@ -58,13 +55,12 @@ pub(super) fn clear_if_broken(index: &mut Index<'_>, size: u64, longest_part: u6
         Profile::Cinema2K | Profile::Cinema4K | Profile::OtherCinema(_) | Profile::Other => None,
     };
     if let Some(cause) = cause {
-        index.main[0].body.to_mut()[..2].copy_from_slice(&(rsiz & !Profile::BITS).to_be_bytes());
-        index.main.retain(|segment| segment.code != PRF);
-        index.editor.effects.insert(Effect::ProfileCleared(rsiz, cause));
+        main[1].body_mut()[..2].copy_from_slice(&(rsiz & !Profile::BITS).to_be_bytes());
+        main.remove_all(PRF);
+        editor.effects.insert(Effect::ProfileCleared(rsiz, cause));
     }
-    if is_changed && has(&index.main, CPF) {
-        index.main.retain(|segment| segment.code != CPF);
-        index.editor.effects.insert(Effect::CorrespondingProfileRemoved);
+    if is_changed && main.has(CPF) {
+        main.remove_all(CPF);
+        editor.effects.insert(Effect::CorrespondingProfileRemoved);
     }
-    Ok(())
 }

@@ -1,42 +1,32 @@
-//! Reads a codestream into its index, and refuses any damage that shows.
+//! Reads where the packets of a codestream are, and refuses any damage that shows.
 
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
-use std::fmt::Display;
 use std::ops::Range;
 
-use jpxml_codestream::lengths::{Listed, Lists};
 use jpxml_codestream::limits::{SPARE_STEPS, STEPS_PER_BYTE};
-use jpxml_codestream::marker::{EOC, Marker, PLT, SOC, SOD, SOT};
 use jpxml_codestream::{
-    Damage, DamageKind, Fault, Header, PacketReader, Parameters, Piece, SURE_ZEROS, Scan, Schedule, Search, Sequence,
-    Size, Stop, TilePart, Unread,
+    Damage, DamageKind, ErrorKind, Fault, Header, Index, PacketCursor, PacketReader, Parameters, Schedule, Search,
+    Size, Stop, StoredPacket, Unread, span,
 };
 use jpxml_walk::Input;
 
-use super::index::{Home, Index, Packet, Part, Tile};
-use super::markers::{Editor, has, header_of, size_in};
-use crate::repack::Refusal;
+use super::Refusal;
+use super::markers::Editor;
+use super::tile::{Codestream, KeptPacket, Tile};
 use crate::repack::options::Options;
-use crate::repack::verdicts::TRY_REPAIR;
-use crate::splice::span;
 
 /// How far the pages are asked for ahead, when not all of them will be read.
 const READ_AHEAD: u64 = 64 << 10;
 
-struct Reading<'a, 'r> {
-    input: &'a Input<'a>,
-    options: &'a Options,
+struct Reading<'r> {
+    input: &'r Input<'r>,
+    options: &'r Options,
     reads_all: bool,
-    reader: &'r mut PacketReader,
-    lists: Lists,
-    index: Index<'a>,
-    /// What the new main header says, once a schedule has needed it.
-    main: Option<Header>,
-    /// The part whose header is being read.
-    part: Option<Part<'a>>,
-    /// The offset at which the input is next told of the reading.
-    next_visit: u64,
+    cursor: PacketCursor<'r>,
+    packed: Vec<u8>,
+    /// What is left of the codestream before pages are next asked for.
+    unfetched: Range<u64>,
 }
 
 pub(super) fn read<'a>(
@@ -45,193 +35,124 @@ pub(super) fn read<'a>(
     options: &'a Options,
     reads_all: bool,
     reader: &mut PacketReader,
-) -> Result<Index<'a>, Refusal> {
-    let bytes = input.bytes();
-    let old_size = Size::at_start(&bytes[range.start as usize..range.end as usize]).filter(Size::is_sound);
-    let old_size = old_size.ok_or_else(|| damaged(range.start, "there is no SOC with a sound SIZ"))?;
-    reader.reset();
-    let index = Index {
-        range: range.clone(),
-        old_size,
-        editor: Editor::new(options, old_size.component_count),
-        main: Vec::new(),
-        tiles: BTreeMap::new(),
-        packed: Vec::new(),
-        eoc: range.end,
-        steps: span(&range).saturating_mul(STEPS_PER_BYTE).saturating_add(SPARE_STEPS).min(u32::MAX.into()),
-    };
+) -> Result<Codestream<'a>, Refusal> {
+    let Index { size: old_size, mut main, tile_parts, end: eoc, first_break, .. } =
+        Index::read(input.bytes(), range.clone(), Search::Never, input)?;
+    let without_sod = tile_parts.iter().find(|part| part.data_start.is_none());
+    if let Some(offset) = first_break.or(without_sod.map(|part| part.range.end)) {
+        return Err(Refusal::Damage(offset, "the markers are out of order".into()));
+    }
+    let mut visit = |offset| input.visit(offset);
+    let mut cursor = PacketCursor::new(input.bytes(), reader, &mut visit).checking_lengths();
+    main.markers().for_each(|marker| cursor.note(&marker));
+    let mut editor = Editor::new(options, old_size.component_count);
+    editor.edit(&mut main)?;
+    // SOC comes first.
+    let size = Size::parse(main[1].marker().body).filter(Size::is_sound).ok_or(ErrorKind::NoSize.at(range.start))?;
+    let main_header = options.needs_schedule().then(|| Header::of(main.markers(), size.component_count));
+    let mut steps = span(&range).saturating_mul(STEPS_PER_BYTE).saturating_add(SPARE_STEPS).min(u32::MAX.into());
     let reads_all = reads_all || !options.drops_packets();
-    let lists = Lists::default();
-    let mut reading =
-        Reading { input, options, reads_all, reader, lists, index, main: None, part: None, next_visit: 0 };
-    for piece in Sequence::new(bytes, range.clone()).searching(Search::Never, input) {
-        match piece {
-            Piece::Marker(marker) if marker.code == EOC && reading.part.is_none() => {
-                reading.index.eoc = marker.offset;
-                return Ok(reading.index);
-            }
-            Piece::Marker(marker) => reading.marker(&marker)?,
-            Piece::Data(data) => reading.data(data)?,
-            Piece::Rest(rest) => return Err(damaged(rest.start, "a marker is damaged")),
-            Piece::Break(damage) => return Err(damaged(damage.offset, "the markers are out of order")),
-        }
-    }
-    Err(damaged(range.end, "there is no EOC"))
-}
-
-fn damaged(offset: u64, cause: impl Display) -> Refusal {
-    format!("its coded data is damaged at offset {offset}: {cause}; {TRY_REPAIR}")
-}
-
-pub(super) fn unread(reason: Unread) -> Refusal {
-    format!("its packets cannot be read, as {reason}")
-}
-
-impl<'a> Reading<'a, '_> {
-    fn marker(&mut self, marker: &Marker<'a>) -> Result<(), Refusal> {
-        self.input.visit(marker.offset);
-        self.reader.note(marker);
-        self.lists.note(marker);
-        let is_in_main_header = self.part.is_none() && self.index.tiles.is_empty();
-        match (marker.code, &mut self.part) {
-            (SOC, _) if marker.offset == self.index.range.start => {}
-            (SOD, Some(_)) => {}
-            (SOT, None) if let Some(sot) = TilePart::parse(marker.body) => {
-                self.part = Some(Part { sot, rank: marker.offset, markers: Vec::new(), data: 0..0, packet_count: 0 });
-            }
-            (SOC | SOT | SOD | EOC, _) => return Err(damaged(marker.offset, "the markers are out of order")),
-            (_, Some(part)) => part.markers.extend(self.index.editor.edit(marker)?),
-            (_, None) if is_in_main_header => self.index.main.extend(self.index.editor.edit(marker)?),
-            (_, None) => return Err(damaged(marker.offset, "a marker is outside the tile-parts")),
-        }
-        Ok(())
-    }
-
-    fn data(&mut self, data: Range<u64>) -> Result<(), Refusal> {
-        let mut part = self.part.take().ok_or_else(|| damaged(data.start, "there is no SOT"))?;
-        part.data = data.clone();
-        let lists = self.lists.take(span(&data));
-        self.reader.start_data(data);
+    let mut reading = Reading { input, options, reads_all, cursor, packed: Vec::new(), unfetched: range };
+    let mut tiles = BTreeMap::new();
+    for mut part in tile_parts {
         let number = part.sot.tile;
-        let mut tile = match self.index.tiles.entry(number) {
-            Entry::Occupied(known) => known.remove(),
-            Entry::Vacant(_) => self.new_tile(&part)?,
+        input.visit(part.range.start);
+        reading.cursor.enter(&part, part.sot, Some(part.data()));
+        editor.edit(&mut part.markers)?;
+        let tile = match tiles.entry(number) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(vacant) => {
+                let mut tile = reading.new_tile()?;
+                if let Some(main) = &main_header {
+                    let own = &Header::of(part.markers.markers(), size.component_count);
+                    tile.schedule = Some(Schedule::new(&size, number, Parameters { main, tile: own }, &mut steps)?);
+                }
+                vacant.insert(tile)
+            }
         };
         if tile.parts.len() >= part.sot.most_parts() {
-            return Err(damaged(part.rank, format_args!("tile {number} has too many parts")));
+            return Err(ErrorKind::TooManyTileParts(number).at(part.range.start).into());
         }
-        tile.had_plt |= has(&part.markers, PLT);
         let count_before = tile.packets.len();
-        if self.reads_all || !tile.has_all_packets() {
-            self.packets(&mut tile, &part, lists)?;
+        if reads_all || !tile.has_all_packets() {
+            reading.add_packets(tile)?;
+            reading.refuse_damage(number)?;
         } else {
             tile.is_intact = false;
         }
-        part.packet_count = tile.packets.len() - count_before;
+        tile.counts.push(tile.packets.len() - count_before);
         tile.parts.push(part);
-        self.index.tiles.insert(number, tile);
-        Ok(())
+    }
+    Ok(Codestream { old_size, editor, grid: size.grid, main, tiles, packed: reading.packed, eoc, steps })
+}
+
+impl Reading<'_> {
+    fn new_tile<'a>(&self) -> Result<Tile<'a>, Unread> {
+        let reader = self.cursor.reader();
+        Ok(Tile {
+            // Most tiles have one part, and a picture can have 65,535 of them.
+            parts: Vec::with_capacity(1),
+            counts: Vec::new(),
+            packets: Vec::new(),
+            old_coding: reader.coding().ok_or(reader.parameters().obstacle().unwrap_or(Unread::Limit))?,
+            schedule: None,
+            is_intact: true,
+        })
     }
 
-    fn new_tile(&mut self, first: &Part<'a>) -> Result<Tile<'a>, Refusal> {
-        let parameters = self.reader.parameters();
-        let obstacle = parameters.main.obstacle.or(parameters.tile.obstacle);
-        let old_coding = self.reader.coding().ok_or_else(|| unread(obstacle.unwrap_or(Unread::Limit)))?;
-        let mut schedule = None;
-        if self.options.needs_schedule() {
-            let size = size_in(&self.index.main)?;
-            let main = self.main.get_or_insert_with(|| header_of(&self.index.main, size.component_count));
-            let parameters = Parameters { main, tile: &header_of(&first.markers, size.component_count) };
-            schedule = Some(Schedule::new(&size, first.sot.tile, parameters, &mut self.index.steps).map_err(unread)?);
-        }
-        Ok(Tile { parts: Vec::new(), packets: Vec::new(), old_coding, schedule, is_intact: true, had_plt: false })
-    }
-
-    fn packets(&mut self, tile: &mut Tile<'a>, part: &Part<'a>, lists: [Listed; 2]) -> Result<(), Refusal> {
-        let bytes = self.input.bytes();
-        let mut lists: Vec<_> = lists.into_iter().filter(|list| !list.is_absent()).collect();
-        let mut scan = Scan::new(&part.data);
-        self.pass(part.data.start);
-        while let Some(packet) = self.reader.next_packet(bytes).map_err(|stop| self.explain(stop, part))? {
-            let size = span(&packet.range());
-            if size > 0 && lists.iter_mut().any(|list| list.next() != Some(size)) {
-                return Err(damaged(packet.start, "a packet has another length than PLT or PLM gives it"));
-            }
-            self.pass(packet.start);
+    fn add_packets(&mut self, tile: &mut Tile<'_>) -> Result<(), Unread> {
+        let is_listed = self.cursor.listed().iter().any(|listed| !listed.is_absent());
+        self.fetch_ahead(self.cursor.reader().rest().start);
+        while let Some(packet) = self.cursor.next_packet() {
+            self.fetch_ahead(packet.start);
             let place = tile.schedule.as_ref().map_or(Some(0), |schedule| schedule.place(&packet.address));
             if self.reads_all || place.is_some() {
-                scan.add(bytes, self.reader, &packet, |offset| self.input.visit(offset));
+                self.cursor.scan(&packet);
             }
-            let has_sop = packet.header.start > packet.start;
             if let Some(place) = place {
-                let (header, header_start, header_size) = match self.reader.packed_header() {
-                    Some(packed) => {
-                        self.index.packed.extend(packed);
-                        (Home::Packed, (self.index.packed.len() - packed.len()) as u64, packed.len() as u64)
-                    }
-                    None => (Home::File, packet.header.start, span(&packet.header)),
-                };
-                tile.packets.push(Packet {
-                    header_start,
-                    body_start: packet.body.start,
-                    body_size: span(&packet.body),
-                    header_size: header_size.try_into().map_err(|_| unread(Unread::Limit))?,
+                tile.packets.push(KeptPacket {
+                    stored: StoredPacket::new(&packet, self.cursor.reader(), &mut self.packed)?,
                     place: place as u32,
                     part: tile.parts.len() as u16,
                     key: self.options.division.map_or(0, |division| division.key(&packet.address)),
-                    header,
-                    has_sop,
                 });
                 continue;
             }
             tile.is_intact = false;
-            // A header that was misread shows only later, unless something else bears out where this packet is.
-            let has_witness = has_sop || !lists.is_empty() || tile.old_coding.has_eph && !packet.header.is_empty();
-            if !self.reads_all && has_witness && tile.has_all_packets() {
+            // A header that was misread shows only later, unless PLT, PLM, SOP or EPH confirms where this packet is.
+            let is_confirmed = packet.has_sop() || is_listed || tile.old_coding.has_eph && !packet.header.is_empty();
+            if !self.reads_all && is_confirmed && tile.has_all_packets() {
                 break;
             }
         }
-        scan.finish();
-        std::iter::from_fn(|| scan.take()).try_for_each(refuse_sure_damage)
+        Ok(())
     }
 
     #[inline]
-    fn pass(&mut self, offset: u64) {
-        if offset >= self.next_visit {
-            self.input.visit(offset);
-            if !self.reads_all {
-                self.input.prefetch(offset..self.index.range.end.min(offset + 2 * READ_AHEAD));
-            }
-            self.next_visit = offset + READ_AHEAD;
+    fn fetch_ahead(&mut self, offset: u64) {
+        if !self.reads_all && offset >= self.unfetched.start {
+            self.input.prefetch(offset..self.unfetched.end.min(offset + 2 * READ_AHEAD));
+            self.unfetched.start = offset + READ_AHEAD;
         }
     }
 
-    fn explain(&self, stop: Stop, part: &Part<'_>) -> Refusal {
-        let offset = self.reader.rest().start;
-        let tile = part.sot.tile;
-        match stop {
-            Stop::Unread(reason) => unread(reason),
-            Stop::Fault(Fault::SurplusPart) => {
-                format!("tile {tile} has a part after the last packet that POC calls for")
-            }
-            Stop::Fault(fault) => damaged(offset, format_args!("in a packet of tile {tile}, {fault}")),
-            Stop::Lost => damaged(offset, format_args!("the packets of tile {tile} are lost")),
+    fn refuse_damage(&mut self, tile: u16) -> Result<(), Refusal> {
+        let mismatches = self.cursor.listed().iter().filter_map(|listed| listed.mismatch.as_ref());
+        if let Some(offset) = mismatches.map(|(packet, _)| packet.start).min() {
+            return Err(Refusal::Damage(offset, "a packet has another length than PLT or PLM gives it".into()));
         }
-    }
-}
-
-impl Tile<'_> {
-    fn has_all_packets(&self) -> bool {
-        self.schedule.as_ref().is_some_and(|schedule| schedule.count() == self.packets.len() as u64)
-    }
-}
-
-fn refuse_sure_damage(Damage { kind, range, .. }: Damage) -> Result<(), Refusal> {
-    match kind {
-        DamageKind::MarkerCode(code) => Err(damaged(range.start, format_args!("a codeword segment has 0x{code:04X}"))),
-        DamageKind::Zeros if span(&range) >= SURE_ZEROS => {
-            Err(damaged(range.start, format_args!("there are {} zeros in a row", span(&range))))
-        }
-        DamageKind::Zeros => Ok(()),
+        let rest = self.cursor.reader().rest().start;
+        let (offset, cause) = match (self.cursor.stop(), self.cursor.finish_scan().find(Damage::is_sure)) {
+            (Some(Stop::Unread(reason)), _) => return Err(reason.into()),
+            (Some(Stop::Fault(Fault::SurplusPart)), _) => return Err(Refusal::SurplusPart(tile)),
+            (Some(Stop::Fault(fault)), _) => (rest, format!("in a packet of tile {tile}, {fault}")),
+            (Some(Stop::Lost), _) => (rest, format!("the packets of tile {tile} are lost")),
+            (None, Some(Damage { kind, range, .. })) => match kind {
+                DamageKind::MarkerCode(code) => (range.start, format!("a codeword segment has 0x{code:04X}")),
+                DamageKind::Zeros => (range.start, format!("there are {} zeros in a row", span(&range))),
+            },
+            (None, None) => return Ok(()),
+        };
+        Err(Refusal::Damage(offset, cause))
     }
 }

@@ -65,7 +65,7 @@ pub(super) fn judge(
         reading.state = if is_filled { State::Sound } else { State::Cut };
         return;
     }
-    let before = |offset: u64| reading.ends.partition_point(|end| *end <= offset);
+    let before = |offset: u64| reading.count_before(offset);
     let margin = if evidence.is_high_throughput { NOISE_REACH } else { 0 };
     let zeros = if is_filled { None } else { first_zeros(input, data.clone()) };
     let before_damage =

@@ -1,25 +1,47 @@
 //! Mends one codestream: its markers by what its packets show, and its tiles by empty packets for those that are lost.
 
 mod damage;
-mod lists;
-mod outline;
 mod packets;
-mod parts;
 mod tiles;
+mod writing;
 
 use std::ops::Range;
 
-use jpxml_codestream::marker::{COM, EOC, LOSS_COMMENT, segment};
+use jpxml_codestream::marker::{COD, QCD};
+use jpxml_codestream::{ErrorKind, Index, Search, Unread};
 use jpxml_walk::Input;
 use jpxml_walk::scan::Finder;
 
-use self::outline::Outline;
 use self::packets::State;
-use super::plan::{NONE, Plan};
+use super::plan::Plan;
 use crate::splice::Splice;
 
 /// Why a codestream is left as it is.
-type Refusal = String;
+#[derive(Debug, thiserror::Error)]
+enum Refusal {
+    #[error(transparent)]
+    Codestream(#[from] jpxml_codestream::Error),
+    #[error("its main header lacks COD or QCD")]
+    NoCoding,
+    #[error("another image lies inside it, which --scan finds")]
+    InnerImage,
+    #[error("its packets do not fit SIZ, which differs from 'ihdr' and may be what is damaged")]
+    ContestedSize,
+    #[error("none of its tiles fits the main header, which is more likely to be damaged than they all are")]
+    NoTileFits,
+    #[error("its packets cannot be read, and only they could show where its tile-parts end")]
+    UnreadEnds,
+    #[error("its packets cannot be read, and only they could show the order of its tile-parts")]
+    UnreadOrder,
+    #[error("its main header lists packets that cannot be read")]
+    UnreadInList,
+    #[error("the parts of tile {0} are all there, but in another order than their numbers")]
+    Shuffled(u16),
+    #[error("its packets cannot be counted: {0}")]
+    Uncounted(Unread),
+    #[error("it would need more than the limit of {} empty packets", tiles::MOST_EMPTY_PACKETS)]
+    TooManyEmpties,
+}
 
 /// `is_contested` says that the file gives the picture another size than SIZ does.
 pub(super) fn mend(input: &Input<'_>, range: Range<u64>, is_contested: bool) -> Plan {
@@ -28,38 +50,41 @@ pub(super) fn mend(input: &Input<'_>, range: Range<u64>, is_contested: bool) -> 
 }
 
 fn plan(input: &Input<'_>, range: Range<u64>, is_contested: bool) -> Result<Plan, Refusal> {
-    let outline = Outline::read(input, range.clone())?;
-    let data_start = outline.parts.first().map_or(outline.end, |first| first.range.start);
-    if Finder::new(input, data_start..outline.eoc.map_or(outline.end, |eoc| eoc + 2)).next().is_some() {
-        return Err("another image lies inside it, which --scan finds".into());
+    let index = Index::read(input.bytes(), range.clone(), Search::Always, input)?;
+    if index.size.grid.tile_count() > u16::MAX.into() {
+        return Err(ErrorKind::NoSize.at(range.start).into());
     }
-    let readings = packets::read(input, &outline);
-    let is_only_cut =
-        outline.eoc.is_none() && !readings.iter().any(|reading| matches!(reading.state, State::Damaged { .. }));
+    if !index.main.has(COD) || !index.main.has(QCD) {
+        return Err(Refusal::NoCoding);
+    }
+    let end = if index.has_eoc { index.end + 2 } else { index.end };
+    let first_part = index.tile_parts.first().map_or(index.end, |first| first.range.start);
+    if Finder::new(input, first_part..end).next().is_some() {
+        return Err(Refusal::InnerImage);
+    }
+    let readings = packets::read(input, &index);
+    let is_only_cut = !index.has_eoc && !readings.iter().any(|reading| matches!(reading.state, State::Damaged { .. }));
     let mut plan = Plan::default();
-    let parts = tiles::decide(&outline, readings, &mut plan)?;
-    if is_contested && !is_only_cut && !plan.losses.is_empty() {
-        return Err("its packets do not fit SIZ, which differs from 'ihdr' and may be what is damaged".into());
+    let (decisions, added) = tiles::decide(&index, readings, &mut plan)?;
+    let has_lost_packets = !plan.losses.is_empty();
+    if is_contested && !is_only_cut && has_lost_packets {
+        return Err(Refusal::ContestedSize);
     }
-    let is_recorded = outline.markers.iter().any(|marker| marker.code == COM && marker.body == LOSS_COMMENT);
-    if !plan.losses.is_empty() && !is_recorded {
-        let end = outline.markers.last().map_or(data_start, |last| last.offset + last.size());
-        plan.change(Splice::new(end..end, segment(COM, LOSS_COMMENT)), "COM", NONE, "a record of the loss");
-    }
-    plan.losses.extend(tiles::doubtful_leftovers(input, &parts));
-    let lengths = parts::write(&outline, &parts, &mut plan)?;
-    lists::mend_main_header(&outline, &parts, &lengths, &mut plan)?;
-    match outline.eoc {
-        None => plan.change(Splice::new(range.end..range.end, EOC.to_be_bytes()), "EOC", NONE, "ffd9"),
-        Some(eoc) if eoc + 2 < range.end => {
-            let tail = eoc + 2..range.end;
-            if Finder::new(input, tail.clone()).next().is_some() {
-                plan.notes.push("the bytes after EOC stay, as they hold another image, which --scan finds".into());
-            } else {
-                plan.remove_stray(input, tail, "after EOC");
-            }
+    plan.losses.extend(tiles::doubtful_leftovers(input, &decisions));
+    let (pieces, first_move) = writing::write(&index, &decisions, added, has_lost_packets, &mut plan)?;
+    for (mut old, mut new) in pieces.replacements(input.bytes(), range.start..end) {
+        // The report says where bytes start to move, so a patch just before that gets a splice of its own.
+        let patched = first_move.saturating_sub(old.start);
+        if patched > 0 && first_move <= old.end && patched <= new.len() as u64 {
+            plan.splices.push(Splice::patch(old.start, new.drain(..patched as usize).as_slice()));
+            old.start = first_move;
         }
-        Some(_) => {}
+        plan.splices.push(Splice::new(old, new));
+    }
+    if Finder::new(input, end..range.end).next().is_some() {
+        plan.notes.push("the bytes after EOC stay, as they hold another image, which --scan finds".into());
+    } else if end < range.end {
+        plan.remove_stray(input, end..range.end, "after EOC");
     }
     Ok(plan)
 }

@@ -1,15 +1,12 @@
 //! Reads the packets of each tile-part, with the tile-parts of a tile numbered as they come.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::ops::Range;
 
-use jpxml_codestream::lengths::{Listed, Lists};
-use jpxml_codestream::marker::{EPH, Marker, SOD, SOT};
-use jpxml_codestream::{DamageKind, PacketReader, SURE_ZEROS, Scan, Stop, TilePart};
+use jpxml_codestream::marker::EPH;
+use jpxml_codestream::{Damage, Index, PacketCursor, PacketReader, Sot, Stop, TilePart};
 use jpxml_walk::Input;
 
 use super::damage::{self, Evidence};
-use super::outline::Outline;
 
 /// What the coded data of a tile-part holds.
 #[derive(Clone, Default)]
@@ -51,6 +48,11 @@ impl Reading {
         [&self.start].into_iter().chain(&self.ends).zip(&self.ends).map(|(start, end)| end - start)
     }
 
+    /// The number of packets that end at or before an offset.
+    pub(super) fn count_before(&self, offset: u64) -> usize {
+        self.ends.partition_point(|end| *end <= offset)
+    }
+
     pub(super) fn keep(&mut self, count: usize) {
         self.ends.truncate(count);
         self.packed_ends.truncate(count);
@@ -61,23 +63,24 @@ impl Reading {
 }
 
 /// Where Psot ends before the next marker, either it is too low or the bytes between are stray. The packets say which.
-pub(super) fn read(input: &Input<'_>, outline: &Outline<'_>) -> Vec<Reading> {
-    let mut readings = read_with(input, outline, false);
-    if outline.parts.iter().all(|part| part.early_end().is_none()) {
+pub(super) fn read(input: &Input<'_>, index: &Index<'_>) -> Vec<Reading> {
+    let parts = &index.tile_parts;
+    let mut readings = read_with(input, index, false);
+    if parts.iter().all(|part| early_end(part).is_none()) {
         return readings;
     }
-    let by_psot = read_with(input, outline, true);
+    let by_psot = read_with(input, index, true);
     let mut faulty = BTreeSet::new();
     let mut refuted = BTreeSet::new();
-    for ((part, extended), stated) in outline.parts.iter().zip(&readings).zip(&by_psot) {
+    for ((part, extended), stated) in parts.iter().zip(&readings).zip(&by_psot) {
         if matches!(extended.state, State::Damaged { .. }) {
             faulty.insert(part.sot.tile);
         }
-        if part.early_end().is_some() && !stated.fills_its_data {
+        if early_end(part).is_some() && !stated.fills_its_data {
             refuted.insert(part.sot.tile);
         }
     }
-    for ((part, reading), stated) in outline.parts.iter().zip(&mut readings).zip(by_psot) {
+    for ((part, reading), stated) in parts.iter().zip(&mut readings).zip(by_psot) {
         if faulty.contains(&part.sot.tile) && !refuted.contains(&part.sot.tile) {
             *reading = stated;
         }
@@ -85,45 +88,47 @@ pub(super) fn read(input: &Input<'_>, outline: &Outline<'_>) -> Vec<Reading> {
     readings
 }
 
-fn read_with(input: &Input<'_>, outline: &Outline<'_>, trusts_psot: bool) -> Vec<Reading> {
-    let mut reader = PacketReader::default();
-    let mut lists = Lists::default();
-    for marker in &outline.markers {
-        reader.note(marker);
-        lists.note(marker);
+/// The end of the data if Psot is right and stray bytes follow.
+fn early_end(part: &TilePart<'_>) -> Option<u64> {
+    part.stated_end().filter(|end| part.data().contains(end))
+}
+
+/// Whether a tile has no part, or fewer than TNsot says.
+fn lacks_parts(index: &Index<'_>) -> bool {
+    let mut counts = BTreeMap::<u16, (u16, u16)>::new();
+    for part in &index.tile_parts {
+        let (found, stated) = counts.entry(part.sot.tile).or_default();
+        *found = found.saturating_add(1);
+        *stated = part.sot.count.max(*stated);
     }
+    (counts.len() as u64) < index.size.grid.tile_count() || counts.values().any(|(found, stated)| found < stated)
+}
+
+fn read_with(input: &Input<'_>, index: &Index<'_>, trusts_psot: bool) -> Vec<Reading> {
+    let mut reader = PacketReader::default();
+    let mut visit = |offset| input.visit(offset);
+    let mut cursor = PacketCursor::new(input.bytes(), &mut reader, &mut visit).checking_lengths();
+    index.main.markers().for_each(|marker| cursor.note(&marker));
     // The number of each tile's next part, until the tile is lost.
     let mut next_indexes: BTreeMap<u16, Option<u16>> = BTreeMap::new();
     let mut readings = Vec::new();
-    let lacks_parts = outline.lacks_parts();
-    let is_high_throughput = outline.markers.iter().any(|marker| marker.names_part(15));
-    for part in &outline.parts {
+    let lacks_parts = lacks_parts(index);
+    let is_high_throughput = index.main.markers().any(|marker| marker.names_part(15));
+    for part in &index.tile_parts {
         let next_index = next_indexes.entry(part.sot.tile).or_insert(Some(0));
-        let sot = TilePart { index: next_index.unwrap_or(0), is_wide: true, ..part.sot }.to_bytes();
-        let offset = part.range.start;
-        let start = part
-            .data_start
-            .filter(|_| next_index.is_some() && u64::from(part.sot.tile) < outline.size.grid.tile_count());
-        let sod = start.map(|_| Marker { code: SOD, offset, body: &[] });
-        for marker in [Marker { code: SOT, offset, body: &sot }].iter().chain(&part.markers).chain(&sod) {
-            reader.note(marker);
-            lists.note(marker);
-        }
-        let end = part.early_end().filter(|_| trusts_psot).unwrap_or(part.range.end);
-        let reading = match start {
-            Some(start) => {
-                let evidence = Evidence {
-                    is_cut: outline.is_cut_in(part),
-                    is_short: part.is_short(),
-                    is_high_throughput,
-                    part_end: part.range.end,
-                    precedes_remains: lacks_parts && end < part.range.end,
-                    ..Evidence::default()
-                };
-                read_data(input, evidence, start..end, &mut reader, lists.take(end - start))
-            }
-            None => Reading::default(),
+        let is_readable = next_index.is_some() && u64::from(part.sot.tile) < index.size.grid.tile_count();
+        let end = early_end(part).filter(|_| trusts_psot).unwrap_or(part.range.end);
+        let data = part.data_start.filter(|_| is_readable).map(|start| start..end);
+        let evidence = Evidence {
+            is_cut: index.is_cut_in(part),
+            is_short: part.is_short(),
+            is_high_throughput,
+            part_end: part.range.end,
+            precedes_remains: lacks_parts && end < part.range.end,
+            ..Evidence::default()
         };
+        cursor.enter(part, Sot { index: next_index.unwrap_or(0), is_wide: true, ..part.sot }, data.clone());
+        let reading = if data.is_some() { read_data(input, evidence, &mut cursor) } else { Reading::default() };
         let goes_on = matches!(reading.state, State::Sound | State::Unread);
         *next_index = next_index.filter(|_| goes_on).and_then(|index| index.checked_add(1));
         readings.push(reading);
@@ -131,43 +136,19 @@ fn read_with(input: &Input<'_>, outline: &Outline<'_>, trusts_psot: bool) -> Vec
     readings
 }
 
-fn read_data(
-    input: &Input<'_>,
-    mut evidence: Evidence,
-    data: Range<u64>,
-    reader: &mut PacketReader,
-    mut lists: [Listed; 2],
-) -> Reading {
-    let bytes = input.bytes();
-    reader.start_data(data.clone());
-    let has_eph = reader.coding().is_some_and(|coding| coding.has_eph);
-    let listed = lists.each_ref().map(|list| if list.is_absent() { None } else { Some(true) });
-    let mut reading = Reading { start: data.start, listed, ..Reading::default() };
-    evidence.has_witness = has_eph || listed != [None; 2];
+fn read_data(input: &Input<'_>, mut evidence: Evidence, cursor: &mut PacketCursor<'_>) -> Reading {
+    let data = cursor.reader().rest();
+    let has_eph = cursor.reader().coding().is_some_and(|coding| coding.has_eph);
+    let mut reading = Reading { start: data.start, ..Reading::default() };
     let mut had_sop = false;
-    let mut scan = Scan::new(&data);
-    let stop = loop {
-        let packet = match reader.next_packet(bytes) {
-            Ok(Some(packet)) => packet,
-            Ok(None) => break None,
-            Err(stop) => break Some(stop),
-        };
-        input.visit(packet.start);
-        scan.add(bytes, reader, &packet, |offset| input.visit(offset));
-        let size = packet.body.end - packet.start;
-        for (list, is_right) in lists.iter_mut().zip(&mut reading.listed) {
-            if *is_right == Some(true) && size > 0 {
-                *is_right = Some(list.next() == Some(size));
-            }
-        }
-        let has_sop = packet.header.start > packet.start;
-        let has_lost_sop = std::mem::replace(&mut had_sop, has_sop) && !has_sop;
-        if has_lost_sop || reading.listed.contains(&Some(false)) {
+    while let Some(packet) = cursor.next_packet() {
+        cursor.scan(&packet);
+        if had_sop && !packet.has_sop() {
             evidence.first_odd.get_or_insert(reading.ends.len());
         }
-        evidence.has_witness |= has_sop;
+        had_sop |= packet.has_sop();
         reading.ends.push(packet.body.end);
-        if let Some(header) = reader.packed_header() {
+        if let Some(header) = cursor.reader().packed_header() {
             let packed = reading.packed.get_or_insert_default();
             packed.extend(header);
             if has_eph {
@@ -175,18 +156,15 @@ fn read_data(
             }
             reading.packed_ends.push(packed.len());
         }
-    };
-    for (list, is_right) in lists.iter_mut().zip(&mut reading.listed) {
-        *is_right = is_right.map(|is_right| is_right && list.next().is_none());
     }
-    reading.fills_its_data = stop.is_none() && !reading.ends.is_empty();
-    scan.finish();
-    while let Some(damage) = scan.take() {
-        if damage.kind != DamageKind::Zeros || damage.range.end - damage.range.start >= SURE_ZEROS {
-            evidence.damage = Some(evidence.damage.map_or(damage.range.start, |first| first.min(damage.range.start)));
-        }
-    }
-    match stop {
+    reading.listed = cursor.listed().each_ref().map(|listed| (!listed.is_absent()).then(|| listed.is_matched()));
+    reading.fills_its_data = cursor.stop().is_none() && !reading.ends.is_empty();
+    let mismatches = cursor.listed().iter().filter_map(|listed| listed.mismatch.as_ref());
+    let mislisted = mismatches.map(|(packet, _)| reading.count_before(packet.start));
+    evidence.first_odd = mislisted.chain(evidence.first_odd).min();
+    evidence.has_witness = has_eph || had_sop || reading.listed != [None; 2];
+    evidence.damage = cursor.finish_scan().filter(Damage::is_sure).map(|damage| damage.range.start).min();
+    match cursor.stop() {
         Some(Stop::Unread(_)) => reading.state = State::Unread,
         Some(Stop::Lost) => reading = Reading::default(),
         Some(Stop::Fault(fault)) => damage::judge(input, data, Some(fault), &evidence, &mut reading),

@@ -1,76 +1,57 @@
 //! Decides for each tile which of its parts stay, and how many empty packets it needs.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
-use jpxml_codestream::marker::{EOC, EPH, PPM, PPT, SOP, segment};
-use jpxml_codestream::{Coding, Header, Parameters, packet_count};
+use jpxml_codestream::marker::{EOC, PLT, PPM, PPT};
+use jpxml_codestream::{Coding, Framing, Header, Index, Parameters, Sot, TilePart, packet_count, span};
 use jpxml_walk::Input;
 
 use super::Refusal;
-use super::outline::{Found, Outline};
 use super::packets::{Reading, State};
 use crate::repair::plan::{Plan, counted};
-use crate::splice::span;
 
 /// Markers can announce billions of packets in a few bytes.
-const MOST_EMPTY_PACKETS: u64 = 4 << 20;
+pub(super) const MOST_EMPTY_PACKETS: u64 = 4 << 20;
 const MOST_STEPS: u64 = 1 << 24;
 /// The tiles whose losses are told one by one.
 const MOST_NAMED: usize = 20;
 
-/// A tile-part of the result, or one that is dropped.
-pub(super) struct Part<'o, 'a> {
-    pub(super) tile: u16,
-    /// `None` if it is new.
-    pub(super) found: Option<&'o Found<'a>>,
+/// What becomes of one tile-part of the source.
+pub(super) struct Decision<'i, 'a> {
+    pub(super) old: &'i TilePart<'a>,
     pub(super) reading: Reading,
-    pub(super) is_kept: bool,
-    /// TPsot, and the number of its tile's parts.
-    pub(super) index: u16,
-    pub(super) count: u16,
+    /// Its SOT with the true TPsot and TNsot; `None` if it is dropped.
+    pub(super) sot: Option<Sot>,
     pub(super) empties: Empties,
     /// Whether its tile has lost packets, so that whatever lists them must be written again.
     pub(super) is_of_changed_tile: bool,
 }
 
-/// Packets that say nothing about any code-block (Part 1, B.10.3).
+impl Decision<'_, '_> {
+    /// Whether it has a PLT, or that of an earlier part covers it.
+    pub(super) fn is_in_plt(&self) -> bool {
+        self.old.markers.has(PLT) || self.reading.listed[0].is_some()
+    }
+}
+
+/// The empty packets that end a tile.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Empties {
     pub(super) count: u64,
     /// The number of the tile's packets before them.
-    first: u64,
-    has_sop: bool,
-    has_eph: bool,
-    pub(super) are_packed: bool,
+    pub(super) first: u64,
+    pub(super) has_sop: bool,
+    pub(super) framing: Framing,
 }
 
-impl Empties {
-    fn header(&self) -> Vec<u8> {
-        let eph = EPH.to_be_bytes();
-        [&[0][..], if self.has_eph { &eph } else { &[] }].concat()
-    }
+/// The tile-part for a tile that has none left.
+pub(super) type BlankTile = (TilePart<'static>, Empties);
 
-    fn packet(&self, number: u64) -> Vec<u8> {
-        let sop = if self.has_sop { segment(SOP, &(number as u16).to_be_bytes()) } else { Vec::new() };
-        if self.are_packed { sop } else { [sop, self.header()].concat() }
-    }
-
-    /// What each takes of the tile-part's data.
-    pub(super) fn size_of_each(&self) -> u64 {
-        self.packet(0).len() as u64
-    }
-
-    pub(super) fn data(&self) -> Vec<u8> {
-        (self.first..self.first + self.count).flat_map(|number| self.packet(number)).collect()
-    }
-
-    pub(super) fn packed_headers(&self) -> Vec<u8> {
-        if self.are_packed { self.header().repeat(self.count as usize) } else { Vec::new() }
-    }
-}
-
-struct Judge<'o, 'a> {
-    outline: &'o Outline<'a>,
+struct Judge<'i, 'a> {
+    index: &'i Index<'a>,
+    main: Header,
+    has_ppm: bool,
     steps: u64,
     empties_left: u64,
     losses: Vec<String>,
@@ -79,58 +60,41 @@ struct Judge<'o, 'a> {
     has_leftovers: bool,
 }
 
-/// Gives the old tile-parts in their order, and then the new ones.
-pub(super) fn decide<'o, 'a>(
-    outline: &'o Outline<'a>,
+pub(super) fn decide<'i, 'a>(
+    index: &'i Index<'a>,
     readings: Vec<Reading>,
     plan: &mut Plan,
-) -> Result<Vec<Part<'o, 'a>>, Refusal> {
-    let part = |tile, found, reading| Part {
-        tile,
-        found,
-        reading,
-        is_kept: false,
-        index: 0,
-        count: 0,
-        empties: Empties::default(),
-        is_of_changed_tile: false,
-    };
-    let mut parts: Vec<Part<'o, 'a>> =
-        outline.parts.iter().zip(readings).map(|(found, reading)| part(found.sot.tile, Some(found), reading)).collect();
-    refuse_doubtful(outline, &parts)?;
-    let has_leftovers = parts.iter().any(|part| {
-        part.reading.state == State::Sound && part.found.is_some_and(|found| part.reading.end() < found.range.end)
-    });
-    let mut by_tile: BTreeMap<u16, Vec<&mut Part<'o, 'a>>> = BTreeMap::new();
-    for part in &mut parts {
-        by_tile.entry(part.tile).or_default().push(part);
-    }
+) -> Result<(Vec<Decision<'i, 'a>>, Vec<BlankTile>), Refusal> {
+    let dropped =
+        |(old, reading)| Decision { old, reading, sot: None, empties: Empties::default(), is_of_changed_tile: false };
+    let mut parts: Vec<_> = index.tile_parts.iter().zip(readings).map(dropped).collect();
+    refuse_doubtful(index, &parts)?;
     let mut judge = Judge {
-        outline,
+        index,
+        main: Header::of(index.main.markers(), index.size.component_count),
+        has_ppm: index.main.has(PPM),
         steps: MOST_STEPS,
         empties_left: MOST_EMPTY_PACKETS,
         losses: Vec::new(),
         has_doubt: false,
-        has_leftovers,
+        has_leftovers: parts.iter().any(|part| !leftover(part).is_empty()),
     };
+    let mut by_tile: BTreeMap<u16, Vec<&mut Decision<'i, 'a>>> = BTreeMap::new();
+    for part in &mut parts {
+        by_tile.entry(part.old.sot.tile).or_default().push(part);
+    }
     let mut added = Vec::new();
-    let mut blank = Vec::new();
-    for tile in 0..outline.size.grid.tile_count() as u16 {
+    for tile in 0..index.size.grid.tile_count() as u16 {
         let own = by_tile.get_mut(&tile).map_or(&mut [][..], |own| own);
         if !judge.keep_parts(tile, own)? {
             let empties = judge.empties(tile, &[], 0)?;
             if empties.count > 0 {
-                added.push(Part {
-                    is_kept: true,
-                    count: 1,
-                    empties,
-                    is_of_changed_tile: true,
-                    ..part(tile, None, Reading::default())
-                });
-                blank.push(tile);
+                let sot = Sot { tile, length: 0, index: 0, count: 1, is_wide: false };
+                added.push((TilePart::new(sot, index.end), empties));
             }
         }
     }
+    let blank: Vec<u16> = added.iter().map(|(part, _)| part.sot.tile).collect();
     let untold = judge.losses.len().saturating_sub(MOST_NAMED);
     plan.losses.extend(judge.losses.into_iter().take(MOST_NAMED));
     if untold > 0 {
@@ -139,7 +103,7 @@ pub(super) fn decide<'o, 'a>(
     if !blank.is_empty() {
         plan.losses.push(format!("all packets of {}: {}", counted(blank.len() as u64, "tile"), in_ranges(&blank)));
     }
-    let outside = outline.parts.iter().filter(|found| u64::from(found.sot.tile) >= outline.size.grid.tile_count());
+    let outside = index.tile_parts.iter().filter(|found| u64::from(found.sot.tile) >= index.size.grid.tile_count());
     if let count @ 1.. = outside.count() {
         plan.losses.push(format!("{} of tiles that SIZ does not have", counted(count as u64, "tile-part")));
     }
@@ -149,17 +113,20 @@ pub(super) fn decide<'o, 'a>(
                 .into(),
         );
     }
-    parts.extend(added);
-    Ok(parts)
+    Ok((parts, added))
+}
+
+/// The bytes after the packets of a tile-part whose packets are all sound.
+fn leftover(part: &Decision<'_, '_>) -> Range<u64> {
+    if part.reading.state == State::Sound { part.reading.end()..part.old.range.end } else { 0..0 }
 }
 
 /// The bytes that go although the packets before them are whole, unless they are plainly padding.
 ///
 /// Bytes that were added inside a last packet push its end out in the same way.
-pub(super) fn doubtful_leftovers(input: &Input<'_>, parts: &[Part<'_, '_>]) -> Option<String> {
+pub(super) fn doubtful_leftovers(input: &Input<'_>, parts: &[Decision<'_, '_>]) -> Option<String> {
     const EMPTY_PACKETS: [u8; 2] = [0, 0x80];
-    let sound = parts.iter().filter(|part| part.is_kept && part.reading.state == State::Sound);
-    let leftovers = sound.filter_map(|part| Some(part.reading.end()..part.found?.range.end));
+    let leftovers = parts.iter().filter(|part| part.sot.is_some()).map(leftover);
     let mut doubtful = leftovers.filter(|range| {
         let bytes = &input.bytes()[range.start as usize..range.end as usize];
         let is_eoc = bytes.iter().zip(EOC.to_be_bytes()).all(|(byte, expected)| *byte == expected);
@@ -170,52 +137,45 @@ pub(super) fn doubtful_leftovers(input: &Input<'_>, parts: &[Part<'_, '_>]) -> O
     Some(format!("{size} after the packets of a tile-part, which may have been coded data"))
 }
 
-fn refuse_doubtful(outline: &Outline<'_>, parts: &[Part<'_, '_>]) -> Result<(), Refusal> {
-    let is_unread = |part: &Part<'_, '_>| part.reading.state == State::Unread;
-    let is_framed = |found: &Found<'_>| {
-        found.data_start.is_some()
-            && found
-                .stated_end()
-                .map_or(found.range.end == outline.end && outline.eoc.is_some(), |end| end == found.range.end)
+fn refuse_doubtful(index: &Index<'_>, parts: &[Decision<'_, '_>]) -> Result<(), Refusal> {
+    let is_framed = |part: &TilePart<'_>| {
+        let open_end = index.has_eoc.then_some(index.end);
+        part.data_start.is_some() && part.stated_end().or(open_end) == Some(part.range.end)
     };
-    if parts.iter().any(is_unread) && !outline.parts.iter().all(is_framed) {
-        return Err("its packets cannot be read, and only they could show where its tile-parts end".into());
+    let states = || parts.iter().map(|part| part.reading.state).filter(|state| *state != State::Lost);
+    if states().any(|state| state == State::Unread) && !index.tile_parts.iter().all(is_framed) {
+        return Err(Refusal::UnreadEnds);
     }
-    let first_parts = || parts.iter().filter(|part| part.reading.state != State::Lost);
-    let is_misread = |part: &Part<'_, '_>| part.reading.state == State::Damaged { is_located: false };
-    if first_parts().count() > 2 && first_parts().all(is_misread) {
-        return Err(
-            "none of its tiles fits the main header, which is more likely to be damaged than they all are".into()
-        );
+    if states().count() > 2 && states().all(|state| state == State::Damaged { is_located: false }) {
+        return Err(Refusal::NoTileFits);
     }
     Ok(())
 }
 
 impl Judge<'_, '_> {
     /// Says whether any part of the tile stays.
-    fn keep_parts(&mut self, tile: u16, parts: &mut [&mut Part<'_, '_>]) -> Result<bool, Refusal> {
-        let outline = self.outline;
-        let mut found: Vec<&Found<'_>> = parts.iter().filter_map(|part| part.found).collect();
+    fn keep_parts(&mut self, tile: u16, parts: &mut [&mut Decision<'_, '_>]) -> Result<bool, Refusal> {
+        let found: Vec<&TilePart<'_>> = parts.iter().map(|part| part.old).collect();
         let is_unread = parts.iter().any(|part| part.reading.state == State::Unread);
         let first_misnumbered = (0..).zip(&found).position(|(index, found)| found.sot.index != index);
         if is_unread && first_misnumbered.is_some() {
-            return Err("its packets cannot be read, and only they could show the order of its tile-parts".into());
+            return Err(Refusal::UnreadOrder);
         }
         let mut indexes: Vec<u16> = found.iter().map(|found| found.sot.index).collect();
         indexes.sort_unstable();
         if first_misnumbered.is_some() && indexes.into_iter().eq(0..found.len() as u16) {
-            return Err(format!("the parts of tile {tile} are all there, but in another order than their numbers"));
+            return Err(Refusal::Shuffled(tile));
         }
         let mut kept = parts.iter().take_while(|part| part.reading.state != State::Lost).count();
         let packets_in =
-            |parts: &[&mut Part<'_, '_>]| parts.iter().map(|part| part.reading.ends.len() as u64).sum::<u64>();
+            |parts: &[&mut Decision<'_, '_>]| parts.iter().map(|part| part.reading.ends.len() as u64).sum::<u64>();
         let mut is_broken =
             kept < parts.len() || parts.iter().any(|part| !matches!(part.reading.state, State::Sound | State::Unread));
-        if !is_unread && kept > 0 && self.packet_count(tile, &found[..kept])? > packets_in(&parts[..kept]) {
+        if !is_unread && kept > 0 && self.schedule(tile, &found[..kept])?.0 > packets_in(&parts[..kept]) {
             let has_lost_bytes = found.iter().any(|found| found.is_short());
             let stated_count = found.iter().map(|found| usize::from(found.sot.count)).max().unwrap_or(0);
             let may_be_cut =
-                outline.eoc.is_none() && (stated_count == 0 || found.iter().any(|found| outline.is_cut_in(found)));
+                !self.index.has_eoc && (stated_count == 0 || found.iter().any(|found| self.index.is_cut_in(found)));
             is_broken |= self.has_leftovers
                 || has_lost_bytes
                 || stated_count > found.len()
@@ -226,24 +186,16 @@ impl Judge<'_, '_> {
         if let Some(index) = first_misnumbered.filter(|_| is_broken) {
             kept = kept.min(index);
         }
-        found.truncate(kept);
         let present = packets_in(&parts[..kept]);
-        let dropped_bytes: u64 = parts
-            .iter()
-            .enumerate()
-            .filter_map(|(index, part)| {
-                let range = &part.found?.range;
-                Some(range.end - if index < kept { part.reading.end() } else { range.start })
-            })
-            .sum();
+        let mut dropped_bytes: u64 = found.iter().map(|found| span(&found.range)).sum();
         for (index, part) in (0..).zip(&mut parts[..kept]) {
-            part.is_kept = true;
-            part.index = index;
-            part.count = kept as u16;
+            let count = if part.old.sot.count == 0 { 0 } else { kept as u16 };
+            part.sot = Some(Sot { index, count, ..part.old.sot });
             part.is_of_changed_tile = is_broken;
+            dropped_bytes -= part.reading.end() - part.old.range.start;
         }
         if let Some(last) = parts[..kept].last_mut().filter(|_| is_broken) {
-            last.empties = self.empties(tile, &found, present)?;
+            last.empties = self.empties(tile, &found[..kept], present)?;
             let count = last.empties.count;
             self.has_doubt |= last.reading.state == State::Damaged { is_located: false };
             let unusable = counted(dropped_bytes, "byte");
@@ -259,29 +211,21 @@ impl Judge<'_, '_> {
         Ok(kept > 0)
     }
 
-    fn header_of(&self, parts: &[&Found<'_>]) -> Header {
-        let mut header = Header::default();
-        for marker in parts.iter().flat_map(|part| &part.markers) {
-            header.note(marker, self.outline.size.component_count);
-        }
-        header
+    /// The number of packets that the markers of a tile call for, and what its COD says.
+    fn schedule(&mut self, tile: u16, parts: &[&TilePart<'_>]) -> Result<(u64, Option<Coding>), Refusal> {
+        let size = &self.index.size;
+        let own = Header::of(parts.iter().flat_map(|part| part.markers.markers()), size.component_count);
+        let parameters = Parameters { main: &self.main, tile: &own };
+        Ok((packet_count(size, tile, parameters, &mut self.steps).map_err(Refusal::Uncounted)?, parameters.coding()))
     }
 
-    fn packet_count(&mut self, tile: u16, parts: &[&Found<'_>]) -> Result<u64, Refusal> {
-        let parameters = Parameters { main: &self.outline.main, tile: &self.header_of(parts) };
-        packet_count(&self.outline.size, tile, parameters, &mut self.steps)
-            .map_err(|reason| format!("its packets cannot be counted: {reason}"))
-    }
-
-    fn empties(&mut self, tile: u16, parts: &[&Found<'_>], present: u64) -> Result<Empties, Refusal> {
-        let count = self.packet_count(tile, parts)?.saturating_sub(present);
-        let too_many = || format!("it would need more than the limit of {MOST_EMPTY_PACKETS} empty packets");
-        self.empties_left = self.empties_left.checked_sub(count).ok_or_else(too_many)?;
-        let coding = Parameters { main: &self.outline.main, tile: &self.header_of(parts) }.coding();
-        let [has_sop, has_eph] =
-            coding.map_or([false; 2], |Coding { may_have_sop, has_eph, .. }| [may_have_sop, has_eph]);
-        let are_packed = self.outline.has(PPM) || parts.iter().any(|part| part.has(PPT));
-        Ok(Empties { count, first: present, has_sop, has_eph, are_packed })
+    fn empties(&mut self, tile: u16, parts: &[&TilePart<'_>], present: u64) -> Result<Empties, Refusal> {
+        let (expected, coding) = self.schedule(tile, parts)?;
+        let count = expected.saturating_sub(present);
+        self.empties_left = self.empties_left.checked_sub(count).ok_or(Refusal::TooManyEmpties)?;
+        let is_packed = self.has_ppm || parts.iter().any(|part| part.markers.has(PPT));
+        let framing = Framing { has_eph: coding.is_some_and(|coding| coding.has_eph), is_packed };
+        Ok(Empties { count, first: present, has_sop: coding.is_some_and(|coding| coding.may_have_sop), framing })
     }
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use jpxml_codestream::marker::{COD, EOC};
 use jpxml_codestream::search::occurrences;
-use jpxml_codestream::{Coding, Component, Piece, Sequence, Size};
+use jpxml_codestream::{Coding, Component, Sequence, Size, Token};
 use jpxml_index::header_box;
 use jpxml_walk::scan::Finder;
 use jpxml_walk::{BoxHeader, Input, Walker, pictures};
@@ -106,7 +106,7 @@ impl Found {
 fn may_be_ycbcr(size: &Size<'_>, codestream: &[u8]) -> bool {
     let mut pieces = Sequence::new(codestream, 0..codestream.len() as u64);
     let has_transform =
-        pieces.any(|piece| matches!(piece, Piece::Marker(cod) if cod.code == COD && Coding::has_transform(cod.body)));
+        pieces.any(|piece| matches!(piece, Token::Marker(cod) if cod.code == COD && Coding::has_transform(cod.body)));
     size.component_count >= 3 && !has_transform && size.components().all(|component| component.step_across == 1)
 }
 

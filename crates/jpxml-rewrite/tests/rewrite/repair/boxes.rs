@@ -2,7 +2,7 @@ use jpxml_rewrite::{Error, Repair};
 use jpxml_testkit::*;
 use jpxml_walk::Input;
 
-use crate::*;
+use super::*;
 
 fn image() -> Vec<u8> {
     bytes![

@@ -1,8 +1,8 @@
 use jpxml_rewrite::{Order, Repack};
 use jpxml_testkit::*;
 
-use crate::image::*;
-use crate::{assert_becomes, assert_refused, layers, reduce};
+use super::image::*;
+use super::{assert_becomes, assert_refused, layers, reduce};
 
 const GREY: Image = Image { components: 1, ..IMAGE };
 

@@ -2,7 +2,7 @@ use jpxml_rewrite::{Error, FrameRate, Repair};
 use jpxml_testkit::*;
 use jpxml_walk::{Expand, Input, Walker};
 
-use crate::*;
+use super::*;
 
 fn boxed_frames(count: u64) -> Vec<Vec<u8>> {
     (0..count).map(|seed| boxed(b"jp2c", picture(seed))).collect()

@@ -1,8 +1,8 @@
 use jpxml_rewrite::{Division, Order, Repack};
 use jpxml_testkit::*;
 
-use crate::image::*;
-use crate::{assert_becomes, assert_refused, layers, reduce};
+use super::image::*;
+use super::{assert_becomes, assert_refused, layers, reduce};
 
 const ORDERS: [(Order, u8); 5] =
     [(Order::Lrcp, LRCP), (Order::Rlcp, RLCP), (Order::Rpcl, RPCL), (Order::Pcrl, PCRL), (Order::Cprl, CPRL)];

@@ -1,6 +1,6 @@
 use jpxml_testkit::*;
 
-use crate::*;
+use super::*;
 
 const SOT: u16 = 0xFF90;
 const EPH: u16 = 0xFF92;

@@ -1,14 +1,14 @@
 //! The markers and tile-parts of a codestream, gathered without reading its coded data.
 
 use crate::marker::{COC, COD, COM, EOC, LOSS_COMMENT, Marker, POC, QCC, QCD, RGN, SIZ, SOC, SOD, SOT};
-use crate::{Piece, Size, Stage, StoredCoding, StoredStyle, TilePart};
+use crate::{Size, Sot, Stage, StoredCoding, StoredStyle, Token};
 
 const MOST_MARKERS: usize = 256;
 const MOST_PARTS: usize = 64;
 
 /// What the headers of one codestream say.
 #[derive(Debug)]
-pub struct Outline<'a> {
+pub struct HeaderSummary<'a> {
     /// Its SIZ, which is sound.
     pub size: Size<'a>,
     /// The offset of that.
@@ -22,7 +22,7 @@ pub struct Outline<'a> {
     /// Whether a repair has recorded that packets were lost.
     pub records_loss: bool,
     /// Its first tile-parts.
-    pub parts: Vec<Part>,
+    pub parts: Vec<TilePartSize>,
     /// The number of all of them.
     pub part_count: u64,
     /// The number of those that have a COD.
@@ -33,22 +33,22 @@ pub struct Outline<'a> {
 
 /// One tile-part.
 #[derive(Clone, Copy, Debug)]
-pub struct Part {
+pub struct TilePartSize {
     /// The offset of its SOT.
     pub offset: u64,
     /// The bytes of its coded data.
     pub data_size: u64,
 }
 
-impl<'a> Outline<'a> {
-    /// `None` unless the pieces start with SOC and a sound SIZ.
-    pub fn read(mut pieces: impl Iterator<Item = Piece<'a>>) -> Option<Self> {
-        let (Piece::Marker(Marker { code: SOC, .. }), Piece::Marker(siz @ Marker { code: SIZ, .. })) =
-            (pieces.next()?, pieces.next()?)
+impl<'a> HeaderSummary<'a> {
+    /// `None` unless the tokens start with SOC and a sound SIZ.
+    pub fn read(mut tokens: impl Iterator<Item = Token<'a>>) -> Option<Self> {
+        let (Token::Marker(Marker { code: SOC, .. }), Token::Marker(siz @ Marker { code: SIZ, .. })) =
+            (tokens.next()?, tokens.next()?)
         else {
             return None;
         };
-        let mut outline = Self {
+        let mut summary = Self {
             size: Size::parse(siz.body).filter(Size::is_sound)?,
             size_offset: siz.offset,
             main: Vec::new(),
@@ -63,28 +63,28 @@ impl<'a> Outline<'a> {
         let mut stage = Stage::MainHeader;
         let mut part_offset = 0;
         let mut has_later_parts = false;
-        for piece in pieces {
-            match piece {
-                Piece::Marker(marker) if marker.code == SOT => {
+        for token in tokens {
+            match token {
+                Token::Marker(marker) if marker.code == SOT => {
                     stage = Stage::TileHeader;
                     part_offset = marker.offset;
-                    let is_first = TilePart::parse(marker.body).is_some_and(|part| part.index == 0);
+                    let is_first = Sot::parse(marker.body).is_some_and(|part| part.index == 0);
                     if is_first && has_later_parts {
-                        outline.late_first_part.get_or_insert(marker.offset);
+                        summary.late_first_part.get_or_insert(marker.offset);
                     }
                     has_later_parts |= !is_first;
                 }
-                Piece::Marker(marker) if !matches!(marker.code, SOD | EOC) => outline.add_marker(marker, stage),
-                Piece::Data(data) => {
-                    outline.part_count += 1;
-                    if outline.parts.len() < MOST_PARTS {
-                        outline.parts.push(Part { offset: part_offset, data_size: data.end - data.start });
+                Token::Marker(marker) if !matches!(marker.code, SOD | EOC) => summary.add_marker(marker, stage),
+                Token::Data(data) => {
+                    summary.part_count += 1;
+                    if summary.parts.len() < MOST_PARTS {
+                        summary.parts.push(TilePartSize { offset: part_offset, data_size: data.end - data.start });
                     }
                 }
-                Piece::Marker(_) | Piece::Rest(_) | Piece::Break(_) => {}
+                Token::Marker(_) | Token::Rest(_) | Token::Break(_) => {}
             }
         }
-        Some(outline)
+        Some(summary)
     }
 
     fn add_marker(&mut self, marker: Marker<'a>, stage: Stage) {

@@ -77,25 +77,21 @@ struct Reading {
 fn read(file: &[u8]) -> Reading {
     let mut reading = Reading::default();
     let mut reader = PacketReader::default();
-    for piece in Sequence::new(file, 0..file.len() as u64) {
-        match piece {
-            Piece::Marker(marker) => reader.note(&marker),
-            Piece::Data(data) => {
-                let mut scan = Scan::new(&data);
-                reader.start_data(data);
-                while let Ok(Some(packet)) = reader.next_packet(file).map_err(|stop| reading.stops.push(stop)) {
-                    scan.add(file, &reader, &packet, |_| {});
-                    let sizes =
-                        reader.segments_from(0).scan(0, |last, (end, _)| Some(end - std::mem::replace(last, end)));
-                    reading.segments.push(sizes.filter(|size| *size > 0).collect());
-                    reading.packets.push(packet);
-                }
-                scan.finish();
-                reading.damage.extend(std::iter::from_fn(|| scan.take()));
-            }
-            Piece::Rest(_) | Piece::Break(_) => panic!("{piece:?}"),
+    let mut visit = |_| {};
+    let mut cursor = PacketCursor::new(file, &mut reader, &mut visit);
+    let mut sequence = Sequence::new(file, 0..file.len() as u64);
+    while cursor.next_tile_part(&mut sequence) {
+        while let Some(packet) = cursor.next_packet() {
+            cursor.scan(&packet);
+            let ends = cursor.reader().segments_from(0);
+            let sizes = ends.scan(0, |last, (end, _)| Some(end - std::mem::replace(last, end)));
+            reading.segments.push(sizes.filter(|size| *size > 0).collect());
+            reading.packets.push(packet);
         }
+        reading.stops.extend(cursor.stop());
+        reading.damage.extend(cursor.finish_scan());
     }
+    assert_eq!(cursor.first_break(), None);
     reading.absent = reader.absent().map(|tile| tile.expected - tile.present).sum();
     reading
 }

@@ -1,0 +1,5 @@
+//! Codestreams that are assembled here from Part 1.
+
+mod index;
+mod packets;
+mod writer;

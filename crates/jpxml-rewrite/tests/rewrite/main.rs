@@ -1,0 +1,4 @@
+//! Repairs and repacks of files that are assembled here.
+
+mod repack;
+mod repair;
