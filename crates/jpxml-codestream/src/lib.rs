@@ -79,6 +79,6 @@ pub fn span(range: &Range<u64>) -> u64 {
 
 /// The bytes of a range that is known to be inside them.
 #[inline]
-fn slice(bytes: &[u8], range: Range<u64>) -> &[u8] {
+pub fn slice(bytes: &[u8], range: Range<u64>) -> &[u8] {
     &bytes[range.start as usize..range.end as usize]
 }

@@ -30,3 +30,14 @@ pub enum Error {
     #[error("it cannot be repacked: {0}")]
     Unfit(String),
 }
+
+impl From<jpxml_edit::Error> for Error {
+    fn from(error: jpxml_edit::Error) -> Self {
+        match error {
+            jpxml_edit::Error::Source(cause) => Self::Input(cause),
+            jpxml_edit::Error::Output(cause) => Self::Output(cause),
+            jpxml_edit::Error::Scratch(cause) => Self::Scratch(cause),
+            refusal => Self::Unfit(format!("its pointers could not follow: {refusal}")),
+        }
+    }
+}

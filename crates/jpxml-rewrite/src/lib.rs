@@ -13,15 +13,14 @@
 //! # Ok::<(), jpxml_rewrite::Error>(())
 //! ```
 
-mod document;
-mod draft;
 mod error;
 mod parallel;
 mod repack;
 mod repair;
-mod splice;
+mod validity;
 
 pub use error::Error;
 pub use jpxml_check::FrameRate;
 pub use repack::{Division, Order, Repack, Repacked};
 pub use repair::{Change, Repair, Repaired};
+pub use validity::refuse_new_errors;

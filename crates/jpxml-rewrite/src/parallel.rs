@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
+use jpxml_codestream::span;
 use rayon::prelude::*;
-
-use crate::splice::span;
 
 /// The bytes that one thread takes in a row.
 const TASK_BYTES: u64 = 1 << 20;

@@ -3,8 +3,7 @@
 use std::sync::LazyLock;
 
 use base64_simd::AsOut;
-
-use crate::output::Buffer;
+use jpxml_edit::output::Buffer;
 
 /// The two implementations, which must agree on every input.
 #[derive(Clone, Copy)]

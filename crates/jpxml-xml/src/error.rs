@@ -2,8 +2,6 @@
 
 use std::io;
 
-use jpxml_walk::Walker;
-
 /// Why a conversion could not be done. The message does not name the file, which only the caller knows.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -37,15 +35,19 @@ pub enum Error {
     Pointer {
         /// The location path of the pointer.
         path: String,
+        /// Its offset in the new file, if it has one.
+        offset: Option<u64>,
         /// What became of its target.
         cause: String,
     },
-    /// The edit would bring an error into the file. See [`FromXml::allow_invalid`](crate::FromXml::allow_invalid).
+    /// The edit would bring an error into the file. See `FromXml::allow_invalid`.
     #[error("{path}: the edit would make the file invalid: {cause}. --allow-invalid writes it anyway")]
     #[non_exhaustive]
     Invalid {
         /// The location path of the fault in the new file.
         path: String,
+        /// Its offset.
+        offset: u64,
         /// What the check found.
         cause: String,
     },
@@ -62,9 +64,17 @@ impl Error {
         }
         self
     }
+}
 
-    /// A fault of the pointer at this offset of the new file.
-    pub(crate) fn at_pointer<'a>(walker: &'a Walker<'a>, pointer: u64, cause: impl Into<String>) -> Self {
-        Self::Pointer { path: walker.path_at(pointer).unwrap_or_else(|| "/jpxml".into()), cause: cause.into() }
+impl From<jpxml_edit::Error> for Error {
+    fn from(error: jpxml_edit::Error) -> Self {
+        use jpxml_edit::Error as Edit;
+        match error {
+            Edit::Source(cause) => Self::Source(cause),
+            Edit::Output(cause) => Self::Output(cause),
+            Edit::Scratch(cause) => Self::Scratch(cause),
+            Edit::Pointer { path, offset, cause } => Self::Pointer { path, offset, cause },
+            Edit::Invalid { path, offset, cause } => Self::Invalid { path, offset, cause },
+        }
     }
 }

@@ -97,10 +97,21 @@ mod error;
 mod extract;
 #[cfg(feature = "jobs")]
 pub mod files;
+mod from_xml;
 #[cfg(feature = "jobs")]
 pub mod report;
 #[cfg(feature = "jobs")]
 mod verify;
+
+/// Files to JPXML and back, byte for byte.
+///
+/// Work is shared among the threads of the current rayon pool, and the output is the same for any number of them.
+pub mod xml {
+    pub use jpxml_edit::{Report, Warning};
+    pub use jpxml_xml::{Document, Error, Level, Offsets, ToXml, schema};
+
+    pub use crate::from_xml::FromXml;
+}
 
 pub use jpxml_check::{self as check, check, metadata};
 #[cfg(feature = "xpath")]
@@ -109,7 +120,8 @@ pub use jpxml_index::{self as index, Frames, Location, codestreams};
 pub use jpxml_info::{self as info, Describe};
 pub use jpxml_rewrite::{self as rewrite, Repack, Repair};
 pub use jpxml_walk::{self as walk, Expand, Input, Walker};
-pub use jpxml_xml::{self as xml, Document, FromXml, Level, Offsets, ToXml, schema};
+
+pub use self::xml::{Document, FromXml, Level, Offsets, ToXml, schema};
 
 #[cfg(feature = "jobs")]
 pub use self::{

@@ -1,10 +1,10 @@
 //! Proves that a document gives its file back.
 
-use std::io::{self, Write};
-
+use jpxml_edit::output::Comparison;
 use jpxml_walk::Input;
-use jpxml_xml::{Document, FromXml, Level};
+use jpxml_xml::{Document, Level};
 
+use crate::FromXml;
 use crate::error::{Error, Result};
 
 /// Rebuilds a file from `document`, and fails unless every byte is that of `original`.
@@ -25,7 +25,7 @@ use crate::error::{Error, Result};
 pub fn verify(document: &Input<'_>, original: &Input<'_>) -> Result<()> {
     let is_fat = Document::new(document)?.level()? == Some(Level::Fat);
     let converter = if is_fat { FromXml::new() } else { FromXml::new().source(original) };
-    let mut comparison = Comparison { original, offset: 0 };
+    let mut comparison = Comparison::new(original);
     let rebuilt = converter.write(document, &mut comparison);
     original.verify()?;
     let offset = comparison.offset;
@@ -40,29 +40,4 @@ pub fn verify(document: &Input<'_>, original: &Input<'_>) -> Result<()> {
         Err(other) => other.into(),
     };
     Err(fault.under("verification failed"))
-}
-
-/// A writer that only accepts the bytes of the original, in order.
-struct Comparison<'a> {
-    original: &'a Input<'a>,
-    /// How many bytes were the same.
-    offset: u64,
-}
-
-impl Write for Comparison<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.original.visit(self.offset);
-        let expected = &self.original.bytes()[self.offset as usize..];
-        let same = match expected.starts_with(bytes) {
-            true => bytes.len(),
-            false => expected.iter().zip(bytes).take_while(|(one, other)| one == other).count(),
-        };
-        // At the first difference this is 0, which fails the write.
-        self.offset += same as u64;
-        Ok(same)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
 }

@@ -1,7 +1,6 @@
 //! Moves and drops packets, without touching the bytes of a code-block.
 
 mod codestream;
-mod filling;
 mod georeference;
 mod obstacles;
 mod options;
@@ -12,19 +11,18 @@ mod stale;
 mod steps;
 mod verdicts;
 
-use std::fs::File;
-use std::io::{self, Write};
+use std::io::Write;
 use std::num::NonZeroU16;
 use std::path::Path;
 use std::sync::atomic::AtomicU64;
 
+use jpxml_edit::output::PendingFile;
+use jpxml_edit::{Destination, Draft};
 use jpxml_walk::Input;
-use jpxml_xml::PendingFile;
 
 use self::options::Options;
 pub use self::options::{Division, Order};
 use crate::Error;
-use crate::draft::{Draft, Home, copy_whole, write_whole};
 
 /// Why a file is not repacked.
 type Refusal = String;
@@ -125,35 +123,25 @@ impl<'a> Repack<'a> {
     /// Writes the result to `path`, where it appears only when it is complete. `path` may not be the input.
     pub fn save(&self, input: &Input<'_>, path: impl AsRef<Path>) -> Result<Repacked, Error> {
         let mut out = PendingFile::create_apart_from(path.as_ref(), input).map_err(Error::Output)?;
-        let repacked = self.write_pending(input, &mut out)?;
+        let repacked = self.write_to(input, Destination::Pending(&mut out))?;
         out.commit(false).map_err(Error::Output)?;
         Ok(repacked)
     }
 
     /// Writes the result to `out`, through a temporary file.
-    pub fn write(&self, input: &Input<'_>, out: impl Write) -> Result<Repacked, Error> {
-        self.deliver(input, |result| write_whole(result, out))
+    pub fn write(&self, input: &Input<'_>, mut out: impl Write) -> Result<Repacked, Error> {
+        self.write_to(input, Destination::Writer(&mut out))
     }
 
-    /// Writes the result to an open file, pipe or device.
+    /// Writes the result to any kind of output.
     #[doc(hidden)]
-    pub fn write_to_file(&self, input: &Input<'_>, out: &File) -> Result<Repacked, Error> {
-        self.deliver(input, |result| copy_whole(result, out))
-    }
-
-    /// Writes the result, and leaves it to the caller to commit it.
-    #[doc(hidden)]
-    pub fn write_pending(&self, input: &Input<'_>, out: &mut PendingFile) -> Result<Repacked, Error> {
-        if !out.is_staged() {
-            return self.write_to_file(input, out.file());
-        }
-        steps::run(self, input, &mut Draft::new(input, Home::Output(out)))
-    }
-
-    fn deliver(&self, input: &Input<'_>, write: impl FnOnce(&Input<'_>) -> io::Result<()>) -> Result<Repacked, Error> {
-        let mut draft = Draft::new(input, Home::Temporary);
-        let repacked = steps::run(self, input, &mut draft)?;
-        draft.deliver(write)?;
+    pub fn write_to<'d>(&self, input: &'d Input<'d>, to: Destination<'d>) -> Result<Repacked, Error> {
+        let mut draft = Draft::new(input, to);
+        let outcome = steps::run(self, input, &mut draft);
+        // An input that shrank explains any other failure.
+        input.verify()?;
+        let repacked = outcome?;
+        draft.deliver()?;
         Ok(repacked)
     }
 }

@@ -3,11 +3,11 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
 
+use jpxml_codestream::span;
+use jpxml_edit::Splice;
 use jpxml_walk::media::decoder_configuration;
 use jpxml_walk::tracks::Track;
 use jpxml_walk::{Element, Walker};
-
-use crate::splice::{Splice, span};
 
 /// The frames of one sample entry so far.
 #[derive(Default)]
@@ -22,8 +22,8 @@ struct Meter {
     fullest_window: u64,
 }
 
-/// `gaps` are the places of the new frames, in file order.
-pub(super) fn follow<'a>(walker: &'a Walker<'a>, gaps: &[Splice]) -> Vec<Splice> {
+/// `new_sizes` has the offset and the new size of each frame, in file order.
+pub(super) fn follow<'a>(walker: &'a Walker<'a>, new_sizes: &[(u64, u64)]) -> Vec<Splice> {
     let entries = walker.tracks().filter(Track::is_jpeg2000).flat_map(|track| track.descriptions());
     let mut meters: BTreeMap<_, _> =
         entries.map(|entry| (entry.offset(), (fields_of(&entry.element(walker)), Meter::default()))).collect();
@@ -33,8 +33,8 @@ pub(super) fn follow<'a>(walker: &'a Walker<'a>, gaps: &[Splice]) -> Vec<Splice>
     }
     for frame in walker.stored_frames() {
         let Some((_, meter)) = frame.description.and_then(|entry| meters.get_mut(&entry.offset())) else { continue };
-        let index = gaps.binary_search_by_key(&frame.offset, |gap| gap.range.start);
-        let size = index.map_or(frame.size, |index| gaps[index].gap);
+        let index = new_sizes.binary_search_by_key(&frame.offset, |(offset, _)| *offset);
+        let size = index.map_or(frame.size, |index| new_sizes[index].1);
         meter.has_changed |= size != frame.size;
         meter.add(size, frame.rate().map_or(0.0, |rate| rate.per_second().recip()));
     }

@@ -2,10 +2,9 @@
 
 use std::collections::HashMap;
 
+use jpxml_edit::Splice;
 use jpxml_walk::tracks::Description;
 use jpxml_walk::{Element, Name};
-
-use crate::splice::Splice;
 
 /// The width and the height of a picture, before and after.
 #[derive(Clone, Copy, Debug, Default)]

@@ -1,12 +1,14 @@
 //! Stray bytes around the boxes, and box lengths.
 
+use std::ops::Range;
+
 use jpxml_check::causes::{self, Framing, WrongLength};
 use jpxml_codestream::marker::CODESTREAM_START;
+use jpxml_edit::Splice;
 use jpxml_walk::scan::Finder;
 use jpxml_walk::{BoxHeader, Input, SIGNATURE_BOX, Walker};
 
 use super::plan::{LONGEST_STRAY, NONE, Plan, counted};
-use crate::splice::Splice;
 
 pub(super) fn mend_start(input: &Input<'_>) -> Plan {
     let mut plan = Plan::default();
@@ -57,8 +59,8 @@ pub(super) fn set_end(file: &[u8], header: &BoxHeader, end: u64, plan: &mut Plan
     room.is_none()
 }
 
-/// Also gives the offset of an `mdat` whose header has grown, and whose chunk offsets are therefore 8 too low.
-pub(super) fn mend<'a>(walker: &'a Walker<'a>, framing: &Framing) -> (Plan, Option<u64>) {
+/// Also gives the bytes by which the header of `mdat` grows. Pointers can follow that only once `moov` can be read.
+pub(super) fn mend<'a>(walker: &'a Walker<'a>, framing: &Framing) -> (Plan, Option<Range<u64>>) {
     let input = walker.input();
     let file_size = input.bytes().len() as u64;
     let mut plan = Plan::default();
@@ -95,7 +97,7 @@ pub(super) fn mend<'a>(walker: &'a Walker<'a>, framing: &Framing) -> (Plan, Opti
             _ => {}
         }
         if set_end(input.bytes(), header, *box_end, &mut plan) && header.code == b"mdat" {
-            widened = Some(header.offset);
+            widened = Some(header.body_start()..header.body_start() + 8);
         }
         if *is_cut && header.code == b"moov" {
             plan.change(

@@ -3,12 +3,12 @@
 use jpxml_check::verdict::{self, Verdict};
 use jpxml_check::{Check, Report};
 use jpxml_codestream::{PacketReader, Sequence, Size, Token};
+use jpxml_edit::{Follow, Splice};
 use jpxml_index::boxed;
 use jpxml_walk::{Element, FourCc, SIGNATURE_BOX, Walker};
 
 use super::plan::{NONE, Plan};
 use crate::Error;
-use crate::splice::Splice;
 
 const VARYING_DEPTH: u8 = 255;
 const JPEG_2000: u64 = 7;
@@ -17,7 +17,7 @@ const IHDR_SIZE: usize = 14;
 
 pub(super) fn mend<'a>(walker: &'a Walker<'a>) -> Result<Plan, Error> {
     let root = walker.root();
-    let mut plan = Plan { needs_following: true, ..Plan::default() };
+    let mut plan = Plan { follow: Follow::LengthsAndPointers, ..Plan::default() };
     let Some(signature) = root.boxes(b"jP  ").next() else { return Ok(plan) };
     if signature.size() == SIGNATURE_BOX.len() as u64 && signature.bytes() != SIGNATURE_BOX {
         let [old, new] = [signature.body(), &SIGNATURE_BOX[8..]]

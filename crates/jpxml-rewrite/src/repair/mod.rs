@@ -4,23 +4,23 @@ mod boxes;
 mod codestream;
 mod headers;
 mod movie;
+mod origins;
 mod pictures;
 mod plan;
 mod segments;
 mod steps;
 
-use std::fs::File;
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::Path;
 use std::sync::atomic::AtomicU64;
 
 use jpxml_check::Report;
+use jpxml_edit::output::PendingFile;
+use jpxml_edit::{Destination, Draft};
 use jpxml_walk::Input;
-use jpxml_xml::PendingFile;
 
 pub use self::plan::Change;
 use self::steps::Steps;
-use crate::draft::{Draft, Home, copy_whole, write_whole};
 use crate::{Error, FrameRate};
 
 /// Repairs a file. It never alters coded data that it keeps, and a valid file comes out identical.
@@ -97,50 +97,28 @@ impl<'a> Repair<'a> {
             PendingFile::create_apart_from(path, model).map_err(Error::Output)?;
         }
         let mut out = PendingFile::create_apart_from(path, input).map_err(Error::Output)?;
-        let repaired = self.write_pending(input, &mut out)?;
+        let repaired = self.write_to(input, Destination::Pending(&mut out))?;
         out.commit(false).map_err(Error::Output)?;
         Ok(repaired)
     }
 
     /// Writes the result to `out`. One that differs from the input passes through a temporary file.
-    pub fn write(&self, input: &Input<'_>, out: impl Write) -> Result<Repaired, Error> {
-        self.deliver(input, |result| write_whole(result, out))
+    pub fn write(&self, input: &Input<'_>, mut out: impl Write) -> Result<Repaired, Error> {
+        self.write_to(input, Destination::Writer(&mut out))
     }
 
     /// Says what a repair would do, and keeps nothing. See [`Repair::LARGEST_FULL_DRY_RUN`].
     pub fn dry_run(&self, input: &Input<'_>) -> Result<Repaired, Error> {
         let may_write = input.bytes().len() as u64 <= Self::LARGEST_FULL_DRY_RUN;
-        Steps::new(*self, &mut Draft::new(input, Home::Temporary), may_write).run()
+        Steps::new(*self, &mut Draft::new(input, Destination::Writer(&mut io::sink())), may_write).run()
     }
 
-    /// Writes the result to an open file, pipe or device.
+    /// Writes the result to any kind of output.
     #[doc(hidden)]
-    pub fn write_to_file(&self, input: &Input<'_>, out: &File) -> Result<Repaired, Error> {
-        self.deliver(input, |result| copy_whole(result, out))
-    }
-
-    /// Writes the result, and leaves it to the caller to commit it.
-    #[doc(hidden)]
-    pub fn write_pending(&self, input: &Input<'_>, out: &mut PendingFile) -> Result<Repaired, Error> {
-        if !out.is_staged() {
-            return self.write_to_file(input, out.file());
-        }
-        let mut draft = Draft::new(input, Home::Output(out));
+    pub fn write_to<'d>(&self, input: &'d Input<'d>, to: Destination<'d>) -> Result<Repaired, Error> {
+        let mut draft = Draft::new(input, to);
         let repaired = Steps::new(*self, &mut draft, true).run()?;
-        if !draft.is_written() {
-            draft.splice(&[], |_| ())?;
-        }
-        Ok(repaired)
-    }
-
-    fn deliver(
-        &self,
-        input: &Input<'_>,
-        write: impl FnOnce(&Input<'_>) -> std::io::Result<()>,
-    ) -> Result<Repaired, Error> {
-        let mut draft = Draft::new(input, Home::Temporary);
-        let repaired = Steps::new(*self, &mut draft, true).run()?;
-        draft.deliver(write)?;
+        draft.deliver()?;
         Ok(repaired)
     }
 }

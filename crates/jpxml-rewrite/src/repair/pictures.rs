@@ -6,7 +6,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use jpxml_check::budget::Budget;
 use jpxml_check::verdict::{self, Verdict};
 use jpxml_codestream::marker::CODESTREAM_START;
-use jpxml_codestream::{PacketReader, Size};
+use jpxml_codestream::{PacketReader, Size, span};
+use jpxml_edit::{Follow, Splice};
 use jpxml_walk::pictures::embedded_in;
 use jpxml_walk::tracks::Description;
 use jpxml_walk::{BoxHeader, Format, Input, Walker, tiff};
@@ -15,7 +16,6 @@ use super::boxes::length_of;
 use super::codestream;
 use super::plan::Plan;
 use crate::parallel::in_parallel;
-use crate::splice::{Splice, size_after, span};
 
 /// The pictures that are listed at a time.
 const BATCH: usize = 8192;
@@ -75,7 +75,8 @@ pub(super) fn mend<'a>(walker: &'a Walker<'a>, progress: Option<&AtomicU64>) -> 
     }
     drop(pictures);
     mended.sort_by_key(|(picture, _)| picture.range.start);
-    let mut plan = Plan { needs_following: walker.format() != Format::Codestream, ..Plan::default() };
+    let follow = if walker.format() == Format::Codestream { Follow::Nothing } else { Follow::LengthsAndPointers };
+    let mut plan = Plan { follow, ..Plan::default() };
     let mut covered = 0;
     for (picture, own) in mended {
         if picture.range.start >= covered {
@@ -166,7 +167,7 @@ impl PictureRange {
             Place::WholeFile => return mend(&self.range, false),
             Place::Box { header, is_contested, .. } => {
                 let (verdict, mut plan) = mend(&self.range, is_contested);
-                let size = header.size + size_after(&self.range, &plan.splices);
+                let size = header.size + Splice::size_after(&self.range, &plan.splices);
                 if size != header.length && !header.is_open() {
                     plan.list(header.offset, length_of(&header), header.length, size);
                 }
@@ -189,7 +190,7 @@ impl PictureRange {
                 own = mend(&range, false).1;
             }
             if let Some(header) = inner.jp2c.filter(|header| !header.is_open()) {
-                let size = header.size + size_after(&range, &own.splices);
+                let size = header.size + Splice::size_after(&range, &own.splices);
                 let stated = header.length;
                 if size != stated {
                     own.change(Splice::number(header.length_field(), size), length_of(&header), stated, size);

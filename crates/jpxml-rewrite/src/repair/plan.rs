@@ -3,9 +3,9 @@
 use std::fmt::Display;
 use std::ops::Range;
 
+use jpxml_codestream::span;
+use jpxml_edit::{Follow, Splice};
 use jpxml_walk::Input;
-
-use crate::splice::{Splice, span};
 
 /// The size of a MacBinary header, and of the blocks that such wrappers pad a file to.
 pub(crate) const LONGEST_STRAY: u64 = 128;
@@ -36,8 +36,9 @@ pub(crate) fn counted(count: u64, thing: &str) -> String {
 #[derive(Debug, Default)]
 pub(crate) struct Plan {
     pub(crate) splices: Vec<Splice>,
-    /// Whether the lengths and pointers around the splices have yet to follow them.
-    pub(crate) needs_following: bool,
+    pub(crate) follow: Follow,
+    /// Bytes that an earlier step inserted, and that the pointers have yet to follow.
+    pub(crate) unfollowed: Option<Range<u64>>,
     pub(crate) changes: Vec<Change>,
     pub(crate) losses: Vec<String>,
     /// Whether whole frames of a movie are among the losses.

@@ -1,12 +1,13 @@
 //! The byte counts of TIFF strips and tiles, where a whole codestream shows another.
 
 use jpxml_check::verdict::checked_range;
+use jpxml_codestream::span;
+use jpxml_edit::Splice;
 use jpxml_walk::scan::whole_at;
 use jpxml_walk::tiff::{Dialect, coded_segments};
 use jpxml_walk::{Format, Walker};
 
 use super::plan::Plan;
-use crate::splice::{Splice, span};
 
 pub(super) fn mend_byte_counts<'a>(walker: &'a Walker<'a>) -> Plan {
     let mut plan = Plan::default();

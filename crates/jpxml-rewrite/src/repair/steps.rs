@@ -4,14 +4,14 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use jpxml_check::causes::{self, Framing};
 use jpxml_check::{Check, Report};
-use jpxml_walk::{Expand, Format, Input, Walker};
+use jpxml_edit::{Draft, Follow, Splice};
+use jpxml_walk::{Element, Expand, Format, Input, Walker};
 
 use super::movie::{self, Model, Remains};
+use super::origins::Origins;
 use super::plan::{Plan, counted};
 use super::{Change, Repair, Repaired, boxes, headers, pictures, segments};
 use crate::Error;
-use crate::draft::Draft;
-use crate::splice::{self, Origins};
 
 /// Why the steps end early.
 enum Halt {
@@ -166,8 +166,8 @@ impl<'a, 'd> Steps<'a, 'd> {
         if is_useless && self.recover_if_possible(model)? {
             return Ok(());
         }
-        let plan = movie::mend_tables(&self.walker()?, widened)?;
-        self.apply(plan)?;
+        let plan = movie::mend_tables(&self.walker()?, widened.is_some())?;
+        self.apply(Plan { follow: Follow::Pointers, unfollowed: widened, ..plan })?;
         let plan = movie::end_fragments(&self.walker()?);
         self.apply(plan)?;
         let misplaced = movie::misplaced_frames(&self.walker()?);
@@ -194,56 +194,76 @@ impl<'a, 'd> Steps<'a, 'd> {
     fn recover(&mut self, framing: &Framing, model: Option<&Model>) -> Result<(), Halt> {
         let (plan, frames) = movie::recover(&self.walker()?, framing, self.options.rate, model, &self.remains)?;
         let progress = self.options.progress;
-        let is_flawless = self.apply_while(plan, |input| pictures::are_flawless(input, &frames, progress))?;
-        self.is_flawless = is_flawless == Some(true) && !framing.is_still;
+        let mut is_flawless = false;
+        self.apply_while(plan, Some(&mut |input| is_flawless = pictures::are_flawless(input, &frames, progress)))?;
+        self.is_flawless = is_flawless && !framing.is_still;
         Ok(())
     }
 
     fn apply(&mut self, plan: Plan) -> Result<(), Halt> {
-        self.apply_while(plan, |_| ()).map(drop)
+        self.apply_while(plan, None)
     }
 
-    /// `meanwhile` is run only beside plain splices.
-    fn apply_while<T: Send>(
+    /// `meanwhile` reads the draft as it was, while the next is written.
+    fn apply_while(
         &mut self,
         mut plan: Plan,
-        meanwhile: impl FnOnce(&Input<'_>) -> T + Send,
-    ) -> Result<Option<T>, Halt> {
+        meanwhile: Option<&mut (dyn FnMut(&Input<'_>) + Send)>,
+    ) -> Result<(), Halt> {
         self.repaired.notes.append(&mut plan.notes);
-        if plan.splices.is_empty() {
-            return Ok(None);
+        if plan.splices.is_empty() && plan.unfollowed.is_none() {
+            return Ok(());
         }
-        splice::sort(&mut plan.splices);
-        let mut value = None;
-        let first_move = plan.splices.iter().find(|splice| splice.growth() != 0).map(|splice| splice.range.start);
-        if let Some(offset) = first_move.filter(|_| plan.needs_following) {
-            let walker = self.walker()?;
-            let format = walker.format();
-            if format != Format::Boxes
-                || walker.root().children().any(|child| child.is_box(b"mdat") || child.is_box(b"page"))
-            {
-                plan.list(offset, "the pointers and sizes of what moves from here on", "as they were", "following it");
+        Splice::sort(&mut plan.splices);
+        self.list_moves(&mut plan)?;
+        let origins = Origins::of(&plan.splices);
+        if self.may_write {
+            let mut splices = self.draft.splices(plan.follow);
+            plan.splices.into_iter().try_for_each(|splice| splices.push(splice))?;
+            if let Some(inserted) = plan.unfollowed.clone() {
+                splices.follow_insertion(inserted);
             }
-            match if self.may_write { self.draft.edit(format, &plan.splices)? } else { Ok(Vec::new()) } {
-                Ok(warnings) => self.repaired.notes.extend(warnings),
-                Err(reason) => {
-                    let changes = counted(plan.changes.len() as u64, "change");
-                    self.repaired
-                        .notes
-                        .push(format!("{changes} could not be made, as pointers could not follow: {reason}"));
-                    return Ok(None);
+            match self.draft.apply_with(splices, &|_| (), meanwhile) {
+                Ok(warnings) => self.repaired.notes.extend(warnings.iter().map(ToString::to_string)),
+                Err(reason @ jpxml_edit::Error::Pointer { .. }) if plan.unfollowed.is_some() => {
+                    let reason = format!("'mdat' needs a longer header, and pointers could not follow: {reason}");
+                    return Err(Error::Refused(reason).into());
                 }
+                Err(reason @ jpxml_edit::Error::Pointer { .. }) => {
+                    let changes = counted(plan.changes.len() as u64, "change");
+                    let note = format!("{changes} could not be made, as pointers could not follow: {reason}");
+                    self.repaired.notes.push(note);
+                    return Ok(());
+                }
+                Err(other) => return Err(other.into()),
             }
-        } else if self.may_write {
-            value = Some(self.draft.splice(&plan.splices, meanwhile)?);
         }
         for change in plan.changes {
             self.record(change);
         }
         self.repaired.losses.extend(plan.losses);
         self.has_lost_frames |= plan.loses_frames;
-        self.origins.push(Origins::of(&plan.splices));
-        if self.may_write { Ok(value) } else { Err(Halt::DryRun) }
+        self.origins.push(origins);
+        if self.may_write { Ok(()) } else { Err(Halt::DryRun) }
+    }
+
+    /// Says from where on pointers follow. If no splice changes a size, nothing has to.
+    fn list_moves(&self, plan: &mut Plan) -> Result<(), Error> {
+        let first_resized = plan.splices.iter().find(|splice| splice.growth() != 0).map(|splice| splice.range.start);
+        if first_resized.is_none() && plan.unfollowed.is_none() {
+            plan.follow = Follow::Nothing;
+        }
+        let first_move = match plan.follow {
+            Follow::LengthsAndPointers => first_resized,
+            _ => plan.unfollowed.as_ref().map(|inserted| inserted.start),
+        };
+        let Some(offset) = first_move else { return Ok(()) };
+        let walker = self.walker()?;
+        let is_pointed_to = |child: Element<'_>| child.is_box(b"mdat") || child.is_box(b"page");
+        if walker.format() != Format::Boxes || walker.root().children().any(is_pointed_to) {
+            plan.list(offset, "the pointers and sizes of what moves from here on", "as they were", "following it");
+        }
+        Ok(())
     }
 
     /// Lists a change at its place in the input. A length that two steps have set is listed once.

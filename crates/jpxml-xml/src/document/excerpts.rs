@@ -10,7 +10,7 @@ pub(crate) enum Store {
     /// At the offset that they will have in the new file, unless there is an edit before them.
     Expected,
     /// In a temporary file.
-    Aside,
+    Spooled,
     /// In the source, at the `offset` of their element.
     Source,
 }

@@ -10,8 +10,8 @@ mod reader;
 mod tree;
 mod value_text;
 
-use std::io::{self, Write};
-
+use jpxml_edit::Destination;
+use jpxml_edit::output::Comparison;
 #[cfg(feature = "xpath")]
 use jpxml_index::{Location, XPath};
 use jpxml_walk::{Input, Walker, XmlEncoding};
@@ -23,7 +23,7 @@ pub use self::piped::Piped;
 pub(crate) use self::plain_tag::PlainInteger;
 pub(crate) use self::reader::{MAX_DEPTH, Node, Reader, Scope, Text, fault_at, is_blank, line_at};
 pub(crate) use self::value_text::ValueText;
-use crate::{Error, FromXml, Level};
+use crate::{Error, Level, Rebuild};
 
 /// A JPXML document, in which elements can be located without the file that it describes.
 ///
@@ -71,9 +71,10 @@ impl<'a> Document<'a> {
         if let Some(stated) = root.fingerprint.filter(|_| root.level != Some(Level::Fat)) {
             return Ok(stated == file.fingerprint());
         }
-        let mut comparison = Comparison { file, position: 0 };
-        let outcome = FromXml::new().source(file).verbatim(true).write(self.original, &mut comparison);
-        Ok(outcome.is_ok() && comparison.position == file.bytes().len())
+        let mut comparison = Comparison::new(file);
+        let rebuild = Rebuild { source: Some(file), verbatim: true, ..Rebuild::default() };
+        let outcome = rebuild.write(self, Destination::Writer(&mut comparison));
+        Ok(outcome.is_ok() && comparison.offset == file.bytes().len() as u64)
     }
 
     /// Where the selected elements are in the file, in document order. Payloads count as empty.
@@ -86,26 +87,5 @@ impl<'a> Document<'a> {
     #[cfg(feature = "xpath")]
     pub fn location_at(&self, offset: u64) -> Result<Option<Location>, Error> {
         Ok(tree::read(self.input())?.location_at(offset))
-    }
-}
-
-/// A writer that takes only the bytes of a file, in their order.
-struct Comparison<'a> {
-    file: &'a Input<'a>,
-    position: usize,
-}
-
-impl Write for Comparison<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file.visit(self.position as u64);
-        if !self.file.bytes()[self.position..].starts_with(bytes) {
-            return Err(io::ErrorKind::InvalidData.into());
-        }
-        self.position += bytes.len();
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
     }
 }

@@ -4,12 +4,11 @@
 
 use std::ops::Range;
 
+use jpxml_codestream::span;
+use jpxml_edit::record::{Ledger, Notes};
+use jpxml_edit::{Rewrite, Rewrites};
 use jpxml_walk::mxf::{Class, KEY_SIZE};
 
-use super::ledger::Ledger;
-use super::moves::span;
-use super::notes::Notes;
-use super::rewrite::{Rewrite, Rewrites};
 use crate::Error;
 use crate::document::USUAL_BER;
 
@@ -99,7 +98,7 @@ impl Anchors {
         size: u64,
         rewrites: &mut Rewrites,
     ) -> Result<(), Error> {
-        let refuse = |cause: String| Err(Error::Pointer { path: "/jpxml".into(), cause });
+        let refuse = |cause: String| Err(Error::Pointer { offset: None, path: "/jpxml".into(), cause });
         if ledger.shows_rearrangement() {
             return refuse("packets of MXF cannot be removed or reordered in a document without offsets; convert with --offsets absolute".into());
         }

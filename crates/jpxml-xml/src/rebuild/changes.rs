@@ -2,19 +2,18 @@
 
 use std::ops::Range;
 
+use jpxml_codestream::span;
+use jpxml_edit::boxes::{each_box, holds_pointers};
+use jpxml_edit::plan::Origin;
+use jpxml_edit::record::{Origins, Record};
+use jpxml_edit::structure::{self, Structure};
+use jpxml_edit::{Error, Ranges};
 use jpxml_index::root_name;
 use jpxml_walk::layout::Role;
 use jpxml_walk::mxf::Class;
 use jpxml_walk::{Element, Format, Input, Name, Walker};
 
-use super::builder::Built;
-use super::fields::{each_box, holds_pointers};
-use super::moves::span;
-use super::notes::Origins;
-use super::plan::Origin;
-use super::ranges::Ranges;
-use super::structure::{self, Structure};
-use crate::Error;
+use super::payload::Edit;
 use crate::document::quoted;
 
 /// How much an edit has changed.
@@ -27,22 +26,23 @@ pub(super) enum Change {
 }
 
 /// Fails if the differences suggest that the source is another file.
-pub(super) fn measure(draft: &Input<'_>, built: &Built, source: Option<&Input<'_>>) -> Result<Change, Error> {
+pub(super) fn measure(draft: &Input<'_>, edit: &Edit, source: Option<&Input<'_>>) -> Result<Change, Error> {
+    let record = &edit.record;
     // A document that was written from nothing is no edit of any file.
-    if built.notes.origins == Origins::None {
+    if record.notes.origins == Origins::None {
         return Ok(Change::Nothing);
     }
-    let differences = source.map(|source| differences(draft, built, source)).unwrap_or_default();
-    if let Some(source) = source.filter(|_| !differences.is_empty() && built.notes.fingerprint.is_none()) {
-        doubt_source(draft, built, source)?;
+    let differences = source.map(|source| differences(draft, edit, source)).unwrap_or_default();
+    if let Some(source) = source.filter(|_| !differences.is_empty() && record.notes.fingerprint.is_none()) {
+        doubt_source(draft, record, source)?;
     }
-    let has_other_fingerprint = built.notes.fingerprint.is_some_and(|old| old != draft.fingerprint());
-    if !built.is_edited && differences.is_empty() && !has_other_fingerprint {
+    let has_other_fingerprint = record.notes.fingerprint.is_some_and(|old| old != draft.fingerprint());
+    if !record.is_edited && differences.is_empty() && !has_other_fingerprint {
         return Ok(Change::Nothing);
     }
-    let Ok(walker) = structure::walker(draft, &built.notes) else { return Ok(Change::Structure) };
-    let is_changed = |range: Range<u64>| differences.overlaps(&range) || !built.ledger.is_intact(&range);
-    let has_changed_media = built.notes.is_scan
+    let Ok(walker) = structure::walker(draft, &record.notes) else { return Ok(Change::Structure) };
+    let is_changed = |range: Range<u64>| differences.overlaps(&range) || !record.ledger.is_intact(&range);
+    let has_changed_media = record.notes.is_scan
         || walker.format() == Format::Codestream
         || walker.root().children().any(|top| holds_media(&top) && is_changed(top.body_range()));
     Ok(if has_changed_media { Change::Media } else { Change::Structure })
@@ -56,11 +56,11 @@ fn holds_media(top: &Element<'_>) -> bool {
 }
 
 /// Ranges of the draft around the bytes that are not what the source has in their old place.
-fn differences(draft: &Input<'_>, built: &Built, source: &Input<'_>) -> Ranges {
+fn differences(draft: &Input<'_>, Edit { plan, record }: &Edit, source: &Input<'_>) -> Ranges {
     const BLOCK: u64 = 1 << 16;
-    let own_pieces = built.pieces.placed(0).filter(|(_, piece)| piece.origin != Origin::Source);
+    let own_steps = plan.placed(0).filter(|(_, step)| step.origin != Origin::Source);
     let mut found = Vec::new();
-    for run in own_pieces.flat_map(|(offset, piece)| built.moves.kept_in(offset..offset + piece.size)) {
+    for run in own_steps.flat_map(|(offset, step)| record.moves.kept_in(offset..offset + step.size)) {
         for start in (0..span(&run.new)).step_by(BLOCK as usize) {
             let size = BLOCK.min(span(&run.new) - start);
             let offset = run.new.start + start;
@@ -83,23 +83,23 @@ fn bytes_at<'a>(input: &'a Input<'_>, offset: u64, size: u64) -> &'a [u8] {
 }
 
 /// Without a fingerprint, other values are taken for an edit unless they are pointers, or the file has another name.
-fn doubt_source(draft: &Input<'_>, built: &Built, source: &Input<'_>) -> Result<(), Error> {
-    let Ok(walker) = structure::walker(source, &built.notes) else { return Ok(()) };
+fn doubt_source(draft: &Input<'_>, record: &Record, source: &Input<'_>) -> Result<(), Error> {
+    let Ok(walker) = structure::walker(source, &record.notes) else { return Ok(()) };
     let remedy = format!("If that is your edit, give the root fingerprint=\"{}\"", source.fingerprint());
     let is_different = |old: &Range<u64>| {
-        let Some(new) = built.moves.start(old.start).filter(|_| built.moves.is_intact(old)) else { return false };
+        let Some(new) = record.moves.start(old.start).filter(|_| record.moves.is_intact(old)) else { return false };
         bytes_at(draft, new, span(old)) != bytes_at(source, old.start, span(old))
     };
     if let Some(pointer) = first_pointer(&walker, is_different) {
         let cause = format!("the source does not line up: it has another value here than the document. {remedy}");
         return Err(Error::at_pointer(&walker, pointer, cause));
     }
-    match (&built.notes.file_name, root_name(&walker.root())) {
+    match (&record.notes.file_name, root_name(&walker.root())) {
         (Some(stated), Some(name)) if !stated.ends_with(&name) => {
             let stated = quoted(stated);
             let cause =
                 format!("the source does not line up: the document is of {stated}, and has other values. {remedy}");
-            Err(Error::Pointer { path: "/jpxml".into(), cause })
+            Err(Error::of_pointers(cause))
         }
         _ => Ok(()),
     }

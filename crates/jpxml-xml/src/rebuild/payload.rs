@@ -2,11 +2,29 @@
 
 use std::ops::Range;
 
-use super::moves::span;
-use super::plan::{Origin, Plan};
+use jpxml_codestream::span;
+use jpxml_edit::output::Buffer;
+use jpxml_edit::plan::Origin;
+
 use crate::document::{Reader, Store, Text};
-use crate::output::Buffer;
 use crate::{Error, base64};
+
+/// Bytes of a plan that are made from the document only when they are written.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Payload {
+    /// Base64 in whole groups of four, with nothing between them.
+    Base64,
+    /// The same, with white space between the digits.
+    SpacedBase64,
+    /// An excerpt, by the offsets that it was expected to have in the output.
+    Expected,
+    /// An excerpt in a spool file.
+    Spooled,
+}
+
+pub(super) type Planner = jpxml_edit::plan::Planner<Payload>;
+pub(super) type Plan = jpxml_edit::plan::Plan<Payload>;
+pub(super) type Edit = jpxml_edit::Edit<Payload>;
 
 /// Shorter text is decoded at once, which takes less memory than referring to it.
 pub(super) const SHORTEST_DEFERRED: usize = 4 << 10;
@@ -63,7 +81,7 @@ impl Base64Text {
         self.is_padded = false;
     }
 
-    pub(super) fn push(&mut self, reader: &Reader<'_>, text: Text<'_>, plan: &mut Plan) -> Result<(), Error> {
+    pub(super) fn push(&mut self, reader: &Reader<'_>, text: Text<'_>, plan: &mut Planner) -> Result<(), Error> {
         let mut range = match text {
             Text::Raw(range) if range.len() >= SHORTEST_DEFERRED => range,
             Text::Raw(range) => return self.decode_now(reader, range.start, &reader.bytes()[range], plan),
@@ -72,8 +90,8 @@ impl Base64Text {
                 if self.is_unfinished() || excerpt.frame.is_some() {
                     return Err(reader.fault(reader.position(), "bad base64"));
                 }
-                let origin = if excerpt.store == Store::Aside { Origin::Aside } else { Origin::Expected };
-                plan.refer(origin, excerpt.stored.clone(), span(&excerpt.stored));
+                let kind = if excerpt.store == Store::Spooled { Payload::Spooled } else { Payload::Expected };
+                plan.refer(Origin::Deferred(kind), excerpt.stored.clone(), span(&excerpt.stored));
                 return Ok(());
             }
             Text::Character(one) => {
@@ -90,8 +108,8 @@ impl Base64Text {
         let tail = range.start + text_size;
         if size > 0 {
             self.refuse_after_padding(reader, range.start)?;
-            let origin = if text_size as u64 == size / 3 * 4 { Origin::Base64 } else { Origin::SpacedBase64 };
-            plan.refer(origin, range.start as u64..tail as u64, size);
+            let kind = if text_size as u64 == size / 3 * 4 { Payload::Base64 } else { Payload::SpacedBase64 };
+            plan.refer(Origin::Deferred(kind), range.start as u64..tail as u64, size);
         }
         self.decode_now(reader, tail, &bytes[tail..range.end], plan)
     }
@@ -100,7 +118,13 @@ impl Base64Text {
         if self.is_padded { Err(reader.fault(position, "bad base64: it goes on after its padding")) } else { Ok(()) }
     }
 
-    fn decode_now(&mut self, reader: &Reader<'_>, position: usize, text: &[u8], plan: &mut Plan) -> Result<(), Error> {
+    fn decode_now(
+        &mut self,
+        reader: &Reader<'_>,
+        position: usize,
+        text: &[u8],
+        plan: &mut Planner,
+    ) -> Result<(), Error> {
         self.digits.extend(text.iter().filter(|byte| !is_space(**byte)));
         if self.digits.is_empty() {
             return Ok(());
@@ -112,7 +136,7 @@ impl Base64Text {
             .ok_or_else(|| reader.fault(position + base64::fault(text).0, base64::fault(&self.digits).1))?;
         self.is_padded = size < whole / 4 * 3;
         self.digits.drain(..whole);
-        plan.push(self.decoded.bytes())
+        Ok(plan.push(self.decoded.bytes())?)
     }
 
     /// Whether the text ended inside a group.
@@ -122,6 +146,6 @@ impl Base64Text {
 }
 
 /// Adds text that is taken on trust to be the plain base64 of `size` bytes. Writing it finds out if it is not.
-pub(super) fn push_unread(text: Range<usize>, size: u64, plan: &mut Plan) {
-    plan.refer(Origin::Base64, text.start as u64..text.end as u64, size);
+pub(super) fn push_unread(text: Range<usize>, size: u64, plan: &mut Planner) {
+    plan.refer(Origin::Deferred(Payload::Base64), text.start as u64..text.end as u64, size);
 }

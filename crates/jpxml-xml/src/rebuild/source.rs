@@ -4,13 +4,14 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 use std::ops::Range;
 
+use jpxml_edit::plan::{Origin, number_in};
 use jpxml_index::Resolver;
 use jpxml_walk::{Children, Element, Expand, Format, Input, Name, Walker, mxf};
 
 use self::general::GeneralPath;
 use super::builder::KLV;
-use super::plan::{Origin, Pieces, number_in};
 use crate::document::{Head, quoted};
+use crate::rebuild::payload::Plan;
 
 /// A path does not say under which expansions it was written, so each is tried. The listed packets come before those
 /// that are read, which only a packet with an address asks for.
@@ -132,10 +133,10 @@ impl<'s> Source<'s> {
     }
 
     /// Whether the pieces are no more than its own bytes from `start` on.
-    pub(super) fn has_in_place(&self, pieces: &Pieces, start: u64) -> bool {
-        pieces.placed(start).all(|(offset, piece)| match piece.origin {
-            Origin::Source => piece.from.start == offset,
-            Origin::Literal => self.bytes(offset, piece.size) == Some(pieces.literals(&piece.from)),
+    pub(super) fn has_in_place(&self, plan: &Plan, start: u64) -> bool {
+        plan.placed(start).all(|(offset, step)| match step.origin {
+            Origin::Source => step.from.start == offset,
+            Origin::Literal => self.bytes(offset, step.size) == Some(plan.literals(&step.from)),
             _ => false,
         })
     }

@@ -2,11 +2,12 @@
 
 use jpxml_codestream::marker::{EOC, EPH, SOC, SOD, SOP, SOT, TLM};
 use jpxml_codestream::tlm::{self, Entry, Form};
+use jpxml_edit::proof::HIDDEN_REORDERING;
+use jpxml_edit::{Rewrite, Rewrites};
 
-use super::plan::{Number, Place, Plan};
-use super::proof::HIDDEN_REORDERING;
-use super::rewrite::{Rewrite, Rewrites};
 use crate::Error;
+use crate::rebuild::number::{Number, Place};
+use crate::rebuild::payload::Planner;
 
 #[derive(Default)]
 struct TilePart {
@@ -148,13 +149,13 @@ impl TileParts {
         found.sort_unstable();
         if !is_in_order && listed == found {
             let cause = format!("it lists the tile-parts in another order. {HIDDEN_REORDERING}");
-            return Err(Error::Pointer { path: "//TLM".into(), cause });
+            return Err(Error::Pointer { offset: None, path: "//TLM".into(), cause });
         }
         Ok(())
     }
 
     /// Corrects Psot and TLM. `is_edited` says whether anything in the document changed.
-    pub(super) fn settle(mut self, is_edited: bool, plan: &mut Plan, rewrites: &mut Rewrites) -> Result<(), Error> {
+    pub(super) fn settle(mut self, is_edited: bool, plan: &mut Planner, rewrites: &mut Rewrites) -> Result<(), Error> {
         let mut is_changed = !self.keeps_order();
         let mut wanted = Vec::new();
         for part in &self.parts {
@@ -162,7 +163,7 @@ impl TileParts {
             let psot = part.new_psot(stored.value, is_edited);
             if !stored.holds(psot) {
                 let path = format!("//SOT[Isot = {}]/Psot", part.tile);
-                return Err(Error::Pointer { path, cause: format!("{psot} does not fit in it") });
+                return Err(Error::Pointer { offset: None, path, cause: format!("{psot} does not fit in it") });
             }
             stored.set(psot, plan)?;
             is_changed |= psot != stored.value || part.old_size().map_or(is_edited, |old_size| old_size != part.size());
@@ -189,7 +190,7 @@ impl TileParts {
     }
 
     /// Makes TLM list these tiles and lengths, in its present form if they fit in that.
-    fn update_tables(&self, mut wanted: Vec<Entry>, plan: &mut Plan, rewrites: &mut Rewrites) -> Result<(), Error> {
+    fn update_tables(&self, mut wanted: Vec<Entry>, plan: &mut Planner, rewrites: &mut Rewrites) -> Result<(), Error> {
         let has_offsets = self.parts.iter().all(|part| part.start.old.is_some());
         if self.entries().count() == wanted.len() && has_offsets && self.keeps_order() {
             // Without Ttlm, an entry stands for the tile with its own index. One that was wrong in that stays so.
@@ -201,7 +202,11 @@ impl TileParts {
         // The document has no element for a further segment.
         let Some(mut new) = tlm::forms(&old, &wanted).ok().filter(|new| new.len() <= old.len()) else {
             let cause = "it has no room for the new tile-part lengths; remove it".into();
-            return Err(Error::Pointer { path: format!("//TLM[Ztlm = {}]", self.tables[old.len() - 1].index), cause });
+            return Err(Error::Pointer {
+                offset: None,
+                path: format!("//TLM[Ztlm = {}]", self.tables[old.len() - 1].index),
+                cause,
+            });
         };
         if new == old {
             for (entry, (ttlm, ptlm)) in wanted.iter().zip(self.entries()) {

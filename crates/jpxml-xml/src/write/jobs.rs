@@ -4,12 +4,12 @@
 
 use std::ops::Range;
 
+use jpxml_edit::output::Buffer;
 use jpxml_index::Positions;
 use jpxml_walk::{Element, Event, Events, Input, Name, Rows};
 
 use super::tags::{PART_SIZE, Style, Tags};
 use super::templates::Templates;
-use crate::output::Buffer;
 use crate::{Level, Tally, base64};
 
 /// The output of a job should stay in a core's own cache until it is written.
@@ -110,11 +110,11 @@ impl<'a> Planner<'a> {
     }
 
     fn room(&self) -> u64 {
-        JOB_SIZE.saturating_sub(self.gap_size + self.tags.out.len() as u64)
+        JOB_SIZE.saturating_sub(self.gap_size + self.tags.out.size() as u64)
     }
 
     fn leave_gap(&mut self, gap: Gap<'a>, size: u64) {
-        self.gaps.push((self.tags.out.len(), gap));
+        self.gaps.push((self.tags.out.size(), gap));
         self.gap_size += size;
     }
 

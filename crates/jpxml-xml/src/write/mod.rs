@@ -12,12 +12,13 @@ use std::str::FromStr;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
+use jpxml_edit::Destination;
+use jpxml_edit::output::{JobOutput, PendingFile, Sink, lock, reserve, run_in_order};
+use jpxml_edit::proof::looks_reordered;
 use jpxml_walk::{Expand, Input, Walker};
 
 use self::jobs::{Job, Planner};
 use self::tags::Style;
-use crate::output::{Part, PendingFile, Sink, lock, reserve, run_in_order};
-use crate::rebuild::looks_reordered;
 use crate::{Error, Level, Report, Tally, Warning};
 
 /// What the `offset` attributes hold.
@@ -103,36 +104,31 @@ impl<'a> ToXml<'a> {
 
     /// Writes the document to `out`, in large blocks.
     pub fn write(&self, input: &Input<'_>, mut out: impl Write) -> Result<Report, Error> {
-        self.convert(&self.walker(input)?, Sink::Writer(&mut out))
+        self.write_to(input, Destination::Writer(&mut out))
     }
 
     /// Writes the document to an open file, pipe or device, which is faster than through [`ToXml::write`].
     pub fn write_to_file(&self, input: &Input<'_>, out: &File) -> Result<Report, Error> {
-        self.convert(&self.walker(input)?, Sink::file(out))
+        self.write_to(input, Destination::File(out))
     }
 
     /// Writes the document to `path`, where it appears only when it is complete. `path` may not be the input.
     pub fn save(&self, input: &Input<'_>, path: impl AsRef<Path>) -> Result<Report, Error> {
-        let out = PendingFile::create_apart_from(path.as_ref(), input).map_err(Error::Output)?;
-        let report = self.write_pending(input, &out)?;
+        let mut out = PendingFile::create_apart_from(path.as_ref(), input).map_err(Error::Output)?;
+        let report = self.write_to(input, Destination::Pending(&mut out))?;
         out.commit(false).map_err(Error::Output)?;
         Ok(report)
     }
 
-    /// Writes the document, and leaves it to the caller to commit it.
+    /// Writes the document to any kind of output.
     #[doc(hidden)]
-    pub fn write_pending(&self, input: &Input<'_>, out: &PendingFile) -> Result<Report, Error> {
-        let walker = self.walker(input)?;
-        if self.style.level == Level::Fat && out.is_staged() {
+    pub fn write_to(&self, input: &Input<'_>, mut to: Destination<'_>) -> Result<Report, Error> {
+        let walker = if self.scans { Walker::scan(input)? } else { Walker::new(input)? };
+        if let Some(file) = to.staged().filter(|_| self.style.level == Level::Fat) {
             // The least that a document can take, so that nothing reserved is left unused.
-            reserve(out.file(), input.bytes().len() as u64 / 3 * 4);
+            reserve(file, input.bytes().len() as u64 / 3 * 4);
         }
-        self.convert(&walker, Sink::file(out.file()))
-    }
-
-    fn walker<'w>(&self, input: &'w Input<'w>) -> Result<Walker<'w>, Error> {
-        let walker = if self.scans { Walker::scan(input) } else { Walker::new(input) };
-        Ok(walker?.expand(self.expand))
+        self.convert(&walker.expand(self.expand), to.sink())
     }
 
     fn convert<'w>(&self, walker: &'w Walker<'w>, sink: Sink<'_>) -> Result<Report, Error> {
@@ -151,10 +147,10 @@ impl<'a> ToXml<'a> {
         }
         let tally = Mutex::new(Tally::default());
         let spare_templates = Mutex::new(Vec::new());
-        let render = |job: Job<'_>, part: &mut Part<'_>| {
+        let render = |job: Job<'_>, output: &mut JobOutput<'_>| {
             let reached = job.reached;
             let mut templates = lock(&spare_templates).pop().unwrap_or_default();
-            let defects = job.render(input, style, &mut part.buffer, &mut templates);
+            let defects = job.render(input, style, &mut output.buffer, &mut templates);
             lock(&spare_templates).push(templates);
             if !defects.is_empty() {
                 lock(&tally).merge(defects);
@@ -162,9 +158,9 @@ impl<'a> ToXml<'a> {
             if let Some(done) = self.progress {
                 done.fetch_max(reached, Relaxed);
             }
-            if input.has_faulted() { Err(jpxml_walk::Error::Shrank.into()) } else { Ok(()) }
+            if input.has_faulted() { Err(Error::Input(jpxml_walk::Error::Shrank)) } else { Ok(()) }
         };
-        let bytes_written = run_in_order(Planner::new(walker.root(), style), render, sink)?;
+        let bytes_written = run_in_order(Planner::new(walker.root(), style), render, sink, usize::MAX)?;
         warnings.extend(tally.into_inner().unwrap_or_else(PoisonError::into_inner).warnings(walker));
         input.verify()?;
         Ok(Report::new(bytes_written, warnings))

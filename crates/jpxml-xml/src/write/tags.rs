@@ -3,6 +3,7 @@
 use std::fmt::Write;
 use std::ops::Range;
 
+use jpxml_edit::output::Buffer;
 use jpxml_index::{Attribute, Meanings, NAMESPACE, Positions, attributes, root_name};
 use jpxml_walk::{Element, Event, Kind, Name, Rows, Value};
 use quick_xml::Writer;
@@ -11,7 +12,6 @@ use quick_xml::events::{BytesDecl, BytesEnd, BytesStart, BytesText, Event as Xml
 
 use super::Offsets;
 use super::templates::{Replay, Templates};
-use crate::output::Buffer;
 use crate::{Level, Tally, base64};
 
 /// The most payload in one text node. Its base64 is 4 MiB, well under libxml2's limit of 10,000,000 bytes.
@@ -248,7 +248,7 @@ impl Tags {
 
     #[inline(never)]
     fn first_integer(&mut self, element: Element<'_>) {
-        let start = self.out.len();
+        let start = self.out.size();
         self.leaf(&element);
         self.templates.keep_field(&element, self.depth, &self.out.bytes()[start..]);
     }
@@ -288,7 +288,7 @@ impl Tags {
             Replay::Written => {}
             Replay::Unwanted => self.container(parent, marker),
             Replay::Wanted => {
-                let (start, defects) = (self.out.len(), self.defects.count());
+                let (start, defects) = (self.out.size(), self.defects.count());
                 self.container(parent, marker);
                 // A template would not report the damage again.
                 if self.defects.count() == defects {

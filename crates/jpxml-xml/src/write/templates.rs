@@ -4,10 +4,10 @@
 
 use std::ops::Range;
 
+use jpxml_edit::output::Buffer;
 use jpxml_walk::{Element, MarkerContext, Name};
 
 use super::digits::{EIGHT_DIGITS, eight_digits, put_number};
-use crate::output::Buffer;
 
 /// Longer markers, such as PLT, are rarely the same twice.
 const LONGEST_MARKER: u64 = 512;

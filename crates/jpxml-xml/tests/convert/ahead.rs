@@ -115,10 +115,9 @@ fn a_pipe_may_be_in_another_encoding() {
     let file = boxed(b"mdat", noise(1_000_000, 1));
     let text = format!("\u{FEFF}{}", fat(&file).with("UTF-8", "UTF-16"));
     let utf16: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let mut out = tempfile::tempfile().unwrap();
-    FromXml::new().write_piped(&Piped::new(&utf16[..]).unwrap(), &out, None).unwrap();
-    out.rewind().unwrap();
-    assert!(Input::from_file(out).unwrap().bytes() == file);
+    let mut out = Vec::new();
+    FromXml::new().0.write_piped(&Piped::new(&utf16[..]).unwrap(), Destination::Writer(&mut out)).unwrap();
+    assert!(out == file);
 }
 
 #[test]

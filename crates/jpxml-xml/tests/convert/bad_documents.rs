@@ -1,7 +1,8 @@
 //! A bad document gets the line, the element and the cause.
 
+use jpxml::FromXml;
 use jpxml_testkit::*;
-use jpxml_xml::{FromXml, ToXml};
+use jpxml_xml::ToXml;
 
 use crate::{Edit, OPEN_ROOT, assert_refused, convert, document, fat};
 

@@ -107,6 +107,6 @@ fn a_stale_length_that_ends_on_a_later_tag_does_not_mislead() {
     let text = format!(
         r#"{OPEN_ROOT}<mdat type="box"><data length="6000" type="hexbyte" encoding="base64">{short}{between}{rest}{padding}</data></mdat></jpxml>"#
     );
-    let (file, _) = crate::convert(jpxml_xml::FromXml::new(), text).unwrap();
+    let (file, _) = crate::convert(jpxml::FromXml::new(), text).unwrap();
     assert_eq!(file, boxed(b"mdat", vec![0_u8; (4000 + 3952) / 4 * 3]));
 }

@@ -1,8 +1,9 @@
 //! Codestreams in TIFF, in scanned files and after damage.
 
+use jpxml::FromXml;
 use jpxml_testkit::*;
 use jpxml_walk::Expand;
-use jpxml_xml::{FromXml, Level, Offsets, ToXml};
+use jpxml_xml::{Level, Offsets, ToXml};
 
 use crate::*;
 

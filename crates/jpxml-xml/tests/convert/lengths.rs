@@ -1,7 +1,8 @@
 //! Lengths follow an edit.
 
+use jpxml::FromXml;
 use jpxml_testkit::*;
-use jpxml_xml::{FromXml, Level, Offsets, ToXml};
+use jpxml_xml::{Level, Offsets, ToXml};
 
 use crate::*;
 

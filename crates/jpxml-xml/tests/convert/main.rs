@@ -20,10 +20,13 @@ mod source;
 mod tiff;
 mod validity;
 
-use std::io::{Read, Seek};
+use std::io::Read;
 
+use jpxml::FromXml;
+use jpxml_edit::Destination;
+use jpxml_edit::output::PendingFile;
 use jpxml_walk::{Expand, Input};
-use jpxml_xml::{FromXml, Level, Offsets, Piped, ToXml};
+use jpxml_xml::{Level, Offsets, Piped, ToXml};
 
 const OPEN_ROOT: &str = r#"<jpxml xmlns="http://www.iso.org/jpeg/jpxml/1.0">"#;
 
@@ -68,13 +71,14 @@ fn convert(converter: FromXml<'_>, document: impl AsRef<[u8]>) -> Result<(Vec<u8
 /// Converts a document as one that is too long to be held in memory.
 fn convert_piped(converter: FromXml<'_>, document: &[u8]) -> Result<(Vec<u8>, Vec<String>), String> {
     let comment = ["<!--", &" ".repeat(1 << 20), "-->"].concat();
-    let mut out = tempfile::tempfile().unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("out");
+    let mut out = PendingFile::create(&path).unwrap();
     let converted = Piped::new(document.chain(comment.as_bytes()))
-        .and_then(|piped| converter.write_piped(&piped, &out, Some(&std::env::temp_dir())));
+        .and_then(|piped| converter.0.write_piped(&piped, Destination::Pending(&mut out)));
     let (report, _) = converted.map_err(|error| error.to_string())?;
-    let mut bytes = Vec::new();
-    out.rewind().and_then(|()| out.read_to_end(&mut bytes)).unwrap();
-    Ok((bytes, report.warnings.iter().map(ToString::to_string).collect()))
+    out.commit(false).unwrap();
+    Ok((std::fs::read(path).unwrap(), report.warnings.iter().map(ToString::to_string).collect()))
 }
 
 fn convert_with(source: &[u8], document: impl AsRef<[u8]>) -> Result<(Vec<u8>, Vec<String>), String> {

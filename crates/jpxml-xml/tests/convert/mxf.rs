@@ -1,8 +1,9 @@
 //! MXF, whose partitions and essence never move.
 
+use jpxml::FromXml;
 use jpxml_testkit::*;
 use jpxml_walk::Expand;
-use jpxml_xml::{FromXml, Level, Offsets, ToXml};
+use jpxml_xml::{Level, Offsets, ToXml};
 
 use crate::{Edit, assert_refused, convert, convert_with, document, expanded, fat, fat_with, rebuilt, rebuilt_with};
 

@@ -1,7 +1,8 @@
 //! Pointers follow their targets. Each expected file is assembled anew, with the edit in it.
 
+use jpxml::FromXml;
 use jpxml_testkit::*;
-use jpxml_xml::{FromXml, Level, Offsets, ToXml};
+use jpxml_xml::{Level, Offsets, ToXml};
 
 use crate::*;
 

@@ -1,9 +1,10 @@
 //! File to document to file is the identity, for generated, cut and altered files.
 
+use jpxml::FromXml;
 use jpxml_testkit::*;
 use jpxml_walk::layout::box_layouts;
 use jpxml_walk::{Expand, Input, Walker};
-use jpxml_xml::{FromXml, Level, Offsets, ToXml};
+use jpxml_xml::{Level, Offsets, ToXml};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;

@@ -4,15 +4,15 @@ use std::fs::File;
 use std::io::{self, Seek};
 use std::path::Path;
 
+use jpxml_edit::output::Stream;
 use jpxml_walk::{Blocking, Input};
-use jpxml_xml::{Document, FromXml, PendingFile, Piped, Stream, ToXml};
+use jpxml_xml::{Document, Piped, ToXml};
 
 use super::sources;
 use super::task::Task;
 use crate::error::{Error, Result};
-use crate::files::output::Target;
 use crate::files::{Content, input_name, inputs};
-use crate::verify;
+use crate::{FromXml, verify};
 
 impl Task<'_> {
     /// Writes the document of the opened `input`. With `verifies`, it appears only if it passes [`verify`].
@@ -21,10 +21,10 @@ impl Task<'_> {
         let relative = || Ok(entry.relative.with_added_extension("xml"));
         let Some(mut output) = self.start_output(Content::Document(input), &relative)? else { return Ok(()) };
         output.is_durable |= verifies;
-        let report = match &output.target {
-            _ if verifies && output.staged().is_none() => verify_then_write(converter, input, output.file())?,
-            Target::Named(pending) => converter.write_pending(input, pending)?,
-            Target::Open(file) => converter.write_to_file(input, file)?,
+        let report = if verifies && output.staged().is_none() {
+            verify_then_write(converter, input, output.file())?
+        } else {
+            converter.write_to(input, output.destination())?
         };
         if verifies && output.staged().is_some() {
             // Reading it back closes a descriptor, which could be the only one to hear of a failed write.
@@ -57,24 +57,23 @@ impl Task<'_> {
         };
         let (source_path, name) = (source_path.as_deref(), sources::file_name(&document, entry).ok());
         let content = Content::Rebuilt { source: source_path, name: name.as_deref().map(Path::new) };
-        let Some(output) = self.start_output(content, &relative)? else { return Ok(()) };
+        let Some(mut output) = self.start_output(content, &relative)? else { return Ok(()) };
         output.refuse_terminal()?;
         let source = source_path.map(inputs::open).transpose()?;
 
         let converter = converter.progress(self.progress);
         let converter = source.as_ref().map_or(converter, |source| converter.source(source));
-        let staged_in = output.staged().and_then(PendingFile::folder);
         let size = input.bytes().len() as u64;
         let converted = match &piped {
-            Some(piped) => converter.write_piped(piped, output.file(), staged_in),
-            None => converter.write_document(&document, output.file(), staged_in).map(|report| (report, size)),
+            Some(piped) => converter.0.write_piped(piped, output.destination()),
+            None => converter.0.write(&document, output.destination()).map(|report| (report, size)),
         };
         let (report, size) = converted.map_err(|error| match (error, source_path) {
             (error @ jpxml_xml::Error::Source(_), Some(path)) => Error::from(error).in_file(&input_name(path)),
             (error, _) => error.into(),
         })?;
         if output.staged().zip(source.as_ref()).is_some_and(|(new, source)| new.replaces(source)) {
-            report.may_replace_source()?;
+            report.may_replace_source().map_err(jpxml_xml::Error::from)?;
         }
         self.outcome.bytes = size;
         self.warn(&report.warnings);
@@ -85,7 +84,7 @@ impl Task<'_> {
 }
 
 /// For an output that cannot be read back.
-fn verify_then_write(converter: ToXml<'_>, input: &Input<'_>, out: &File) -> Result<jpxml_xml::Report> {
+fn verify_then_write(converter: ToXml<'_>, input: &Input<'_>, out: &File) -> Result<jpxml_edit::Report> {
     let mut spool = tempfile::tempfile().map_err(Error::in_spool)?;
     let report = converter.write_to_file(input, &spool).map_err(|error| match error {
         jpxml_xml::Error::Output(cause) => Error::in_spool(cause),

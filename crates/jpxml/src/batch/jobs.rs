@@ -12,7 +12,6 @@ use serde::Serialize;
 use super::page::Page;
 use super::task::Task;
 use crate::error::Result;
-use crate::files::output::Target;
 use crate::files::{Content, Output, input_name, name_of};
 use crate::report::json::{self, CheckKeys, Failure, RepairKeys, UnreadInfoKeys};
 use crate::report::search::each_result;
@@ -95,10 +94,7 @@ impl Task<'_> {
             return Ok(Some(repair.dry_run(input)?));
         }
         let Some(mut output) = self.start_namesake()? else { return Ok(None) };
-        let repaired = match &mut output.target {
-            Target::Named(pending) => repair.write_pending(input, pending)?,
-            Target::Open(file) => repair.write_to_file(input, file)?,
-        };
+        let repaired = repair.write_to(input, output.destination())?;
         output.commit()?;
         Ok(Some(repaired))
     }
@@ -108,10 +104,7 @@ impl Task<'_> {
         let (input, repack) = (self.open()?, repack.progress(self.progress));
         let Some(mut output) = self.start_namesake()? else { return Ok(()) };
         output.require_name_fits(&input)?;
-        let repacked = match &mut output.target {
-            Target::Named(pending) => repack.write_pending(&input, pending)?,
-            Target::Open(file) => repack.write_to_file(&input, file)?,
-        };
+        let repacked = repack.write_to(&input, output.destination())?;
         output.commit()?;
         self.warn(&repacked.warnings);
         Ok(())

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use jpxml_check::{Check, Report};
+use jpxml_edit::output::FileId;
 use jpxml_info::Info;
 use jpxml_walk::Input;
-use jpxml_xml::FileId;
 
 use super::setup::Batch;
 use super::task::Task;

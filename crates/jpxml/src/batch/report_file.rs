@@ -7,8 +7,8 @@ use std::fs::{File, TryLockError};
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
+use jpxml_edit::output::{FileId, PendingFile};
 use jpxml_walk::Input;
-use jpxml_xml::{FileId, PendingFile};
 
 use super::outcome::Outcome;
 use super::setup::Batch;

@@ -10,7 +10,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use jpxml_xml::FileId;
+use jpxml_edit::output::FileId;
 use serde::{Deserialize, Serialize};
 
 use super::outcome::{Listener, Outcome, Status};
@@ -116,7 +116,7 @@ impl Verdict {
 
     fn read(output: &Path) -> Option<Self> {
         cfg_select! {
-            unix => serde_json::from_slice(&xattr::get_deref(output, jpxml_xml::STAMP_ATTRIBUTE).ok()??).ok(),
+            unix => serde_json::from_slice(&xattr::get_deref(output, jpxml_edit::output::STAMP_ATTRIBUTE).ok()??).ok(),
             _ => None,
         }
     }
@@ -125,7 +125,7 @@ impl Verdict {
     fn write(&self, output: &Path) {
         #[cfg(unix)]
         if let Ok(text) = serde_json::to_vec(self) {
-            let _ = xattr::set_deref(output, jpxml_xml::STAMP_ATTRIBUTE, &text);
+            let _ = xattr::set_deref(output, jpxml_edit::output::STAMP_ATTRIBUTE, &text);
         }
     }
 }

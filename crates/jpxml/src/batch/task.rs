@@ -8,8 +8,8 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
+use jpxml_edit::output::PendingFile;
 use jpxml_walk::{Expand, Input};
-use jpxml_xml::PendingFile;
 use serde::Serialize;
 use tempfile::SpooledTempFile;
 

@@ -5,8 +5,8 @@ use std::io::{self, IsTerminal, Read};
 use std::path::Path;
 
 use jpxml_check::Policy;
+use jpxml_edit::output::FileId;
 use jpxml_walk::{Expand, Input};
-use jpxml_xml::FileId;
 
 use crate::error::{Error, ErrorKind, InFile, Result};
 

@@ -5,8 +5,9 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use jpxml_edit::Destination;
+use jpxml_edit::output::{FileId, PendingFile, Stream, map_written, system};
 use jpxml_walk::Input;
-use jpxml_xml::{FileId, PendingFile, Stream, map_written, system};
 
 use super::extensions::Promise;
 use super::inputs::{as_file, is_standard, name_of};
@@ -30,7 +31,7 @@ pub struct Output {
     pub(crate) name: String,
     /// Whether its bytes must be on the disk before it appears, even if it replaces nothing.
     pub(crate) is_durable: bool,
-    pub(crate) target: Target,
+    target: Target,
     promise: Option<Promise>,
     /// Whether an older file with the very same bytes stays instead.
     is_resumed: bool,
@@ -38,7 +39,7 @@ pub struct Output {
     refusal: Option<Error>,
 }
 
-pub(crate) enum Target {
+enum Target {
     Open(File),
     Named(PendingFile),
 }
@@ -122,6 +123,13 @@ impl Output {
         match &self.target {
             Target::Open(file) => file,
             Target::Named(pending) => pending.file(),
+        }
+    }
+
+    pub(crate) fn destination(&mut self) -> Destination<'_> {
+        match &mut self.target {
+            Target::Open(file) => Destination::File(file),
+            Target::Named(pending) => Destination::Pending(pending),
         }
     }
 

@@ -8,8 +8,9 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{LazyLock, OnceLock};
 
+use jpxml_edit::output::FileId;
 use jpxml_walk::Input;
-use jpxml_xml::{Document, FileId};
+use jpxml_xml::Document;
 
 use super::inputs::{input_id, input_name, name_of};
 use crate::error::{Error, ErrorKind, Result};

@@ -4,9 +4,9 @@ use std::io::{self, Write};
 use std::ops::ControlFlow;
 
 use anstyle::{AnsiColor, Style};
+use jpxml_edit::{Tally, Warning};
 use jpxml_index::{Meanings, Positions, XPath};
 use jpxml_walk::{Element, Event, Name, Packet, Value, Walker};
-use jpxml_xml::{Tally, Warning};
 
 use super::search::each_result;
 use super::text::one_line;

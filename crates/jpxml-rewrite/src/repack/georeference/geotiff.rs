@@ -1,9 +1,9 @@
 //! Gives GeoJP2 the pixels of a reduced picture, so that it covers the same ground (GeoTIFF 1.0, 2.5 and 2.6).
 
+use jpxml_edit::Splice;
 use jpxml_walk::tiff::{Dialect, Entry};
 
 use crate::repack::Refusal;
-use crate::splice::Splice;
 
 const PIXEL_SCALE: u16 = 33_550;
 const TIEPOINTS: u16 = 33_922;

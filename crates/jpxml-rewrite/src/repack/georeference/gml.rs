@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
+use jpxml_edit::Splice;
 use quick_xml::Reader;
 use quick_xml::events::Event;
 
 use crate::repack::Refusal;
 use crate::repack::sizes::Resize;
-use crate::splice::Splice;
 
 /// The numbers in the text of an element, and where that is.
 struct Numbers {

@@ -4,12 +4,12 @@ mod geotiff;
 mod gml;
 
 use jpxml_check::{Item, MetadataKind};
+use jpxml_edit::Splice;
 use jpxml_walk::Input;
 
 use super::Refusal;
 use super::sizes::Resize;
 use super::stale::mentions;
-use crate::splice::Splice;
 
 /// Words by which other XML ties pixels to places: those of FITS, of GDAL, and of rational polynomial coefficients.
 const PLACING_WORDS: [&str; 4] = ["CRPIX1", "GeoTransform", "GCPList", "LINE_OFF"];

@@ -9,12 +9,12 @@ use std::ops::Range;
 
 use jpxml_codestream::marker::{COD, QCD};
 use jpxml_codestream::{ErrorKind, Index, Search, Unread};
+use jpxml_edit::Splice;
 use jpxml_walk::Input;
 use jpxml_walk::scan::Finder;
 
 use self::packets::State;
 use super::plan::Plan;
-use crate::splice::Splice;
 
 /// Why a codestream is left as it is.
 #[derive(Debug, thiserror::Error)]

@@ -1,16 +1,17 @@
 //! The tables and durations of a track that ends early.
 
+use jpxml_edit::Splice;
 use jpxml_index::boxed;
 use jpxml_walk::media::{Chunk, Sizes};
 use jpxml_walk::{Element, Input, Name};
 
 use super::moov::{table, words};
+use crate::Error;
 use crate::repair::plan::{NONE, Plan};
-use crate::splice::Splice;
 
-/// How many samples of a chunk lie whole in the file.
-pub(super) fn whole_samples(chunk: &Chunk, input: &Input<'_>) -> u64 {
-    let room = (input.bytes().len() as u64).saturating_sub(chunk.offset);
+/// How many samples of a chunk lie whole before `end`.
+pub(super) fn whole_samples(chunk: &Chunk, input: &Input<'_>, end: u64) -> u64 {
+    let room = end.saturating_sub(chunk.offset);
     if chunk.size <= room {
         return chunk.sample_count;
     }
@@ -49,7 +50,7 @@ fn first_runs(counted: &[u8], mut samples: u64) -> Vec<(u32, u32)> {
 }
 
 /// Cuts the tables of `stbl`, other than the chunk offsets, down to these chunks. Gives their duration.
-pub(super) fn cut_tables(stbl: &Element<'_>, chunks: &[Chunk], plan: &mut Plan) -> Result<u64, String> {
+pub(super) fn cut_tables(stbl: &Element<'_>, chunks: &[Chunk], plan: &mut Plan) -> Result<u64, Error> {
     let input = stbl.walker().input();
     let samples: u64 = chunks.iter().map(|chunk| chunk.sample_count).sum();
     let mut duration = 0_u64;
@@ -93,7 +94,9 @@ pub(super) fn cut_tables(stbl: &Element<'_>, chunks: &[Chunk], plan: &mut Plan) 
                 );
                 Vec::new()
             }
-            b"saiz" | b"saio" | b"senc" => return Err(format!("{code:?} describes each sample, and cannot be cut")),
+            b"saiz" | b"saio" | b"senc" => {
+                return Err(Error::Refused(format!("{code:?} describes each sample, and cannot be cut")));
+            }
             _ => continue,
         };
         plan.splices.push(Splice::new(child.range(), new));

@@ -1,11 +1,11 @@
 //! Ends the last movie fragment at the last whole sample.
 
+use jpxml_edit::Splice;
 use jpxml_walk::Walker;
 use jpxml_walk::media::fragment_runs;
 
 use super::cutting::whole_samples;
 use crate::repair::plan::{NONE, Plan, counted};
-use crate::splice::Splice;
 
 pub(in crate::repair) fn end_fragments<'a>(walker: &'a Walker<'a>) -> Plan {
     let mut plan = Plan::default();
@@ -15,7 +15,7 @@ pub(in crate::repair) fn end_fragments<'a>(walker: &'a Walker<'a>) -> Plan {
     let is_at_the_end =
         walker.root().children().skip_while(|child| child.offset() <= moof.offset()).all(|later| later.is_box(b"mdat"));
     let runs = fragment_runs(&moof, moof.offset(), |track| walker.movie().fragment_defaults(track));
-    let kept: Vec<u64> = runs.iter().map(|run| whole_samples(&run.chunk, input)).collect();
+    let kept: Vec<u64> = runs.iter().map(|run| whole_samples(&run.chunk, input, file_size)).collect();
     if !is_at_the_end || runs.iter().zip(&kept).all(|(run, kept)| run.chunk.sample_count == *kept) {
         return plan;
     }

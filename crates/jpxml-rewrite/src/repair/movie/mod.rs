@@ -20,7 +20,7 @@ pub(super) use self::recovery::recover;
 pub(super) use self::remains::Remains;
 pub(super) use self::tables::mend_tables;
 use super::plan::{NONE, Plan};
-use crate::splice::Splice;
+use jpxml_edit::Splice;
 
 /// The frames that are left stay as they are, so a box at the end records that there were more.
 pub(super) fn record_lost_frames<'a>(walker: &'a Walker<'a>) -> Plan {

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
+use jpxml_codestream::span;
 use jpxml_index::boxed;
 
 use crate::FrameRate;
-use crate::splice::span;
 
 const ONE: u32 = 1 << 16;
 const IDENTITY: [u32; 9] = [ONE, 0, 0, 0, ONE, 0, 0, 0, 1 << 30];
@@ -84,7 +84,8 @@ impl NewTrack {
 
     fn sample_table(&self, rate: FrameRate) -> Vec<u8> {
         let count = self.samples.len() as u32;
-        let is_wide = self.samples.last().is_some_and(|last| last.start > u32::MAX.into());
+        // A longer header of `mdat` may yet move the frames.
+        let is_wide = self.samples.last().is_some_and(|last| last.start + 16 > u32::MAX.into());
         let tables = [
             boxed(b"stsd", &[&words([0, 1])[..], &self.entry].concat()),
             table(b"stts", [1, count, rate.seconds()]),

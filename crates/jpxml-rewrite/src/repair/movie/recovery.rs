@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use jpxml_check::causes::Framing;
+use jpxml_edit::{Follow, Splice};
 use jpxml_walk::Walker;
 
 use super::frames::{Found, Kind};
@@ -11,7 +12,6 @@ use super::moov::{self, NewTrack};
 use super::{Model, Remains};
 use crate::repair::boxes::set_end;
 use crate::repair::plan::{NONE, Plan, counted};
-use crate::splice::{self, Splice};
 use crate::{Error, FrameRate};
 
 /// Also gives the frames, where they are before the plan is carried out.
@@ -22,7 +22,8 @@ pub(in crate::repair) fn recover<'a>(
     model: Option<&Model>,
     remains: &Remains,
 ) -> Result<(Plan, Vec<Range<u64>>), Error> {
-    let mut plan = Plan::default();
+    // The new tables have the present offsets, which follow if a header grows.
+    let mut plan = Plan { follow: Follow::Pointers, ..Plan::default() };
     let media = frame_media(walker, framing, &mut plan);
     let Found { kinds, damaged, left_out, other_bytes } = Found::within(walker, &media);
     if kinds.is_empty() {
@@ -60,23 +61,8 @@ pub(in crate::repair) fn recover<'a>(
             kinds.len()
         ));
     }
-    splice::sort(&mut plan.splices);
-    let growths: Vec<(u64, i64)> = plan
-        .splices
-        .iter()
-        .map(|splice| (splice.range.end, splice.growth()))
-        .filter(|(_, growth)| *growth != 0)
-        .collect();
-    let moved = |frame: Range<u64>| {
-        let shift = growths.iter().filter(|(end, _)| *end <= frame.start).map(|(_, growth)| growth).sum();
-        frame.start.saturating_add_signed(shift)..frame.end.saturating_add_signed(shift)
-    };
-    let mut tracks = Vec::new();
-    for kind in kinds {
-        let mut track = kind.into_track(model, &damaged, &mut plan)?;
-        track.samples = track.samples.into_iter().map(moved).collect();
-        tracks.push(track);
-    }
+    let tracks = kinds.into_iter().map(|kind| kind.into_track(model, &damaged, &mut plan));
+    let tracks = tracks.collect::<Result<Vec<_>, _>>()?;
     let found: u64 = tracks.iter().map(|track| track.samples.len() as u64).sum();
     if found < remains.frame_count() {
         plan.losses.push(format!(

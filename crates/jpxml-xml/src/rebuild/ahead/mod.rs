@@ -14,6 +14,7 @@ use std::io::{self, Read};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, PoisonError};
 
+use jpxml_edit::output::{Buffer, JobOutput, Scratch, Sink, Spool, lock, run_in_order};
 use jpxml_walk::Input;
 
 use self::scanner::Scanner;
@@ -22,7 +23,6 @@ use self::worker::{Converted, Worker};
 use super::builder::Surroundings;
 use crate::Error;
 use crate::document::Excerpts;
-use crate::output::{Buffer, Part, Scratch, Sink, Spool, lock, run_in_order};
 
 /// Whether a mapped document has so many tags for its size that reading them, not writing the file, takes the time.
 pub(super) fn is_worthwhile(document: &Input<'_>) -> bool {
@@ -58,7 +58,7 @@ pub(super) struct Remains {
     /// The text around them.
     pub(super) text: Input<'static>,
     /// The decoded bytes whose place in the new file is not known.
-    pub(super) aside: Input<'static>,
+    pub(super) spooled: Input<'static>,
     pub(super) document_size: u64,
 }
 
@@ -83,7 +83,7 @@ impl Ahead<'_> {
     }
 
     pub(super) fn of_pipe(&self, pipe: impl Read + Send, scratch: &Scratch) -> Result<Remains, Error> {
-        let aside = Mutex::new(Spool::new(scratch.clone()));
+        let spooled = Mutex::new(Spool::new(scratch.clone()));
         let spare = Mutex::default();
         let windows = PipeWindows {
             pipe,
@@ -93,10 +93,10 @@ impl Ahead<'_> {
             start: 0,
             has_ended: false,
         };
-        let joined = self.run(windows, Some(&aside), Spool::new(scratch.clone()), |text| lock(&spare).push(text))?;
+        let joined = self.run(windows, Some(&spooled), Spool::new(scratch.clone()), |text| lock(&spare).push(text))?;
         let Joined { excerpts, text, next_start, .. } = joined;
-        let aside = aside.into_inner().unwrap_or_else(PoisonError::into_inner).finish()?;
-        Ok(Remains { excerpts, text: text.finish()?, aside, document_size: next_start as u64 })
+        let spooled = spooled.into_inner().unwrap_or_else(PoisonError::into_inner).finish()?;
+        Ok(Remains { excerpts, text: text.finish()?, spooled, document_size: next_start as u64 })
     }
 
     fn scanner(&self) -> Scanner {
@@ -107,7 +107,7 @@ impl Ahead<'_> {
     fn run<T: AsRef<[u8]> + Send>(
         &self,
         windows: impl Iterator<Item = Result<Window<T>, Error>> + Send,
-        aside: Option<&Mutex<Spool>>,
+        spooled: Option<&Mutex<Spool>>,
         text: Spool,
         recycle: impl Fn(T) + Sync,
     ) -> Result<Joined, Error> {
@@ -115,23 +115,23 @@ impl Ahead<'_> {
             Mutex::new(Joined { excerpts: Excerpts::default(), text, waiting: BTreeMap::new(), next_start: 0 });
         let buffers: Mutex<Vec<Buffer>> = Mutex::default();
         let writing = Mutex::new(());
-        let convert = |window: Result<Window<T>, Error>, _: &mut Part<'_>| {
+        let convert = |window: Result<Window<T>, Error>, _: &mut JobOutput<'_>| -> Result<(), Error> {
             let window = window?;
             let mut bytes = lock(&buffers).pop().unwrap_or_default();
             let out = self.out.map(|file| (file, &writing));
-            let worker = Worker::new(self.surroundings, out, aside, &mut bytes);
+            let worker = Worker::new(self.surroundings, out, spooled, &mut bytes);
             let converted = worker.convert(&window.text.as_ref()[..window.size], &window.steps)?;
             lock(&buffers).push(bytes);
             recycle(window.text);
             let mut joined = lock(&joined);
             joined.waiting.insert(window.start, (window.size, converted));
-            joined.take_what_is_next(aside.is_some())?;
+            joined.take_what_is_next(spooled.is_some())?;
             if let Some(done) = self.surroundings.options.progress {
                 done.fetch_max(joined.next_start as u64, Relaxed);
             }
             Ok(())
         };
-        run_in_order(windows, convert, Sink::Writer(&mut io::sink()))?;
+        run_in_order(windows, convert, Sink::Writer(&mut io::sink()), usize::MAX)?;
         Ok(joined.into_inner().unwrap_or_else(PoisonError::into_inner))
     }
 }

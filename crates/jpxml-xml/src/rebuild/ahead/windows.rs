@@ -3,12 +3,12 @@
 use std::io::Read;
 use std::sync::Mutex;
 
+use jpxml_edit::output::lock;
 use jpxml_walk::Input;
 
 use super::scanner::{Scanner, Step};
 use crate::Error;
 use crate::document::read_fault;
-use crate::output::lock;
 
 /// A window and its bytes should stay in a core's own cache.
 const WINDOW_SIZE: usize = 256 << 10;

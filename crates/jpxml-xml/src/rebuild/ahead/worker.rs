@@ -4,10 +4,11 @@ use std::fs::File;
 use std::ops::Range;
 use std::sync::Mutex;
 
+use jpxml_edit::output::{Buffer, Spool, lock, write_at};
+
 use super::scanner::{Scanner, Step, StepKind};
 use crate::Error;
 use crate::document::{Excerpt, Excerpts, Store};
-use crate::output::{Buffer, Spool, lock, write_at};
 use crate::rebuild::builder::{Surroundings, UneditedFrame};
 use crate::rebuild::payload;
 
@@ -24,7 +25,7 @@ pub(super) struct Worker<'a> {
     /// With the lock that keeps its position from changing between a seek and a write.
     out: Option<(&'a File, &'a Mutex<()>)>,
     /// Only for a pipe.
-    aside: Option<&'a Mutex<Spool>>,
+    spooled: Option<&'a Mutex<Spool>>,
     /// Bytes that have yet to be written, and their offset.
     bytes: &'a mut Buffer,
     offset: u64,
@@ -37,37 +38,37 @@ impl<'a> Worker<'a> {
     pub(super) fn new(
         surroundings: &'a Surroundings<'a>,
         out: Option<(&'a File, &'a Mutex<()>)>,
-        aside: Option<&'a Mutex<Spool>>,
+        spooled: Option<&'a Mutex<Spool>>,
         bytes: &'a mut Buffer,
     ) -> Self {
-        Self { surroundings, out, aside, bytes, offset: 0, converted: Converted::default(), passed: 0 }
+        Self { surroundings, out, spooled, bytes, offset: 0, converted: Converted::default(), passed: 0 }
     }
 
     pub(super) fn convert(mut self, window: &[u8], steps: &[Step]) -> Result<Converted, Error> {
         for step in steps {
-            if self.offset + self.bytes.len() as u64 != step.expected.start {
+            if self.offset + self.bytes.size() as u64 != step.expected.start {
                 self.flush()?;
                 self.offset = step.expected.start;
             }
-            let size_before = self.bytes.len();
+            let size_before = self.bytes.size();
             let is_kept = match step.kind {
                 StepKind::Frame => self.frame(window, step)?,
                 // The builder only steps over the base64 of a mapped document.
-                StepKind::Base64 => self.aside.is_some() && self.base64(window, step),
+                StepKind::Base64 => self.spooled.is_some() && self.base64(window, step),
             };
             if !is_kept {
                 self.bytes.truncate(size_before);
             }
         }
         self.flush()?;
-        if self.aside.is_some() {
+        if self.spooled.is_some() {
             self.converted.text.extend_from_slice(&window[self.passed..]);
         }
         Ok(self.converted)
     }
 
     fn flush(&mut self) -> Result<(), Error> {
-        if let Some((file, writing)) = self.out.filter(|_| self.bytes.len() > 0) {
+        if let Some((file, writing)) = self.out.filter(|_| self.bytes.size() > 0) {
             let _alone = lock(writing);
             write_at(file, self.offset, self.bytes.bytes()).map_err(Error::Output)?;
         }
@@ -91,7 +92,7 @@ impl<'a> Worker<'a> {
         let bytes = if self.out.is_some() { Some(&mut *self.bytes) } else { None };
         let frame = self.surroundings.judge(text, bytes);
         let Some(frame) = frame.filter(|frame| frame.size == step.expected.end - step.expected.start) else {
-            self.set_payloads_aside(window, step.text.clone())?;
+            self.spool_payloads(window, step.text.clone())?;
             return Ok(false);
         };
         let UneditedFrame { facts, is_in_source, codestreams, tile_parts, .. } = frame;
@@ -108,21 +109,21 @@ impl<'a> Worker<'a> {
     }
 
     /// Decodes the base64 of an edited frame, which may no longer fit in the room that its `length` gave it.
-    fn set_payloads_aside(&mut self, window: &[u8], frame: Range<usize>) -> Result<(), Error> {
-        let Some(aside) = self.aside else { return Ok(()) };
+    fn spool_payloads(&mut self, window: &[u8], frame: Range<usize>) -> Result<(), Error> {
+        let Some(spooled) = self.spooled else { return Ok(()) };
         let mut steps = Vec::new();
         Scanner::new(self.surroundings.level.is_some(), 0).scan(&window[frame.clone()], true, &mut steps);
         for step in steps.iter().filter(|step| step.kind == StepKind::Base64) {
             let text = frame.start + step.text.start..frame.start + step.text.end;
-            let size_before = self.bytes.len();
+            let size_before = self.bytes.size();
             if payload::decode_groups(&window[text.clone()], &step.expected, self.bytes) {
                 let stored = {
-                    let mut aside = lock(aside);
-                    let start = aside.size();
-                    aside.push(&self.bytes.bytes()[size_before..])?;
-                    start..aside.size()
+                    let mut spooled = lock(spooled);
+                    let start = spooled.size();
+                    spooled.push(&self.bytes.bytes()[size_before..])?;
+                    start..spooled.size()
                 };
-                let excerpt = self.leave_out(window, text, Store::Aside, stored);
+                let excerpt = self.leave_out(window, text, Store::Spooled, stored);
                 self.converted.excerpts.push(excerpt);
             }
             self.bytes.truncate(size_before);
@@ -132,7 +133,7 @@ impl<'a> Worker<'a> {
 
     /// The excerpt for a range of the window, whose text the builder will not read.
     fn leave_out(&mut self, window: &[u8], text: Range<usize>, store: Store, stored: Range<u64>) -> Excerpt {
-        if self.aside.is_none() {
+        if self.spooled.is_none() {
             return Excerpt {
                 position: text.start,
                 text_size: text.len() as u32,

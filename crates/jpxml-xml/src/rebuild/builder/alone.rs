@@ -2,23 +2,26 @@
 
 use std::collections::HashSet;
 
+use jpxml_codestream::span;
+use jpxml_edit::Rewrites;
+use jpxml_edit::orphans::Omissions;
+use jpxml_edit::output::{Buffer, Scratch};
+use jpxml_edit::plan::Origin;
+use jpxml_edit::write::PlanWriter;
 use jpxml_walk::{FourCc, Input, Name, Walker};
 
-use super::{Builder, Frame, Old, Settings};
+use super::{Builder, Old, OpenElement, Settings};
 use crate::document::{Excerpt, FrameFacts, Head, Offset, Reader, Scope, Store};
-use crate::output::{Buffer, Scratch};
-use crate::rebuild::FromXml;
-use crate::rebuild::emit::Emitter;
-use crate::rebuild::moves::span;
-use crate::rebuild::orphans::Omissions;
-use crate::rebuild::plan::{Origin, Pieces};
-use crate::rebuild::rewrite::Rewrites;
+use crate::rebuild::Rebuild;
+use crate::rebuild::deferred::Payloads;
+use crate::rebuild::excerpt_bytes::ExcerptBytes;
+use crate::rebuild::payload::{Payload, Plan};
 use crate::rebuild::source::{self, Source};
 use crate::{Error, Level};
 
 /// All that the children of `mdat` take from the rest of their document.
 pub(in crate::rebuild) struct Surroundings<'a> {
-    pub(in crate::rebuild) options: FromXml<'a>,
+    pub(in crate::rebuild) options: Rebuild<'a>,
     pub(in crate::rebuild) level: Option<Level>,
     scope: Scope,
     is_tiff: bool,
@@ -40,7 +43,7 @@ pub(in crate::rebuild) struct UneditedFrame {
 
 impl<'a> Surroundings<'a> {
     /// Reads the root of a document, or of its start.
-    pub(in crate::rebuild) fn new(options: FromXml<'a>, document: &Input<'_>) -> Result<Self, Error> {
+    pub(in crate::rebuild) fn new(options: Rebuild<'a>, document: &Input<'_>) -> Result<Self, Error> {
         let mut reader = Reader::new(document);
         let root = reader.root()?;
         let walkers = options.source.map(source::walkers).unwrap_or_default();
@@ -59,9 +62,9 @@ impl<'a> Surroundings<'a> {
     pub(in crate::rebuild) fn judge(&self, text: &[u8], out: Option<&mut Buffer>) -> Option<UneditedFrame> {
         let text = Input::from_bytes(text);
         // Decoding finds out whether the lengths were true.
-        let (frame, pieces) = self.build(&text, out.is_some()).ok()??;
+        let (frame, plan) = self.build(&text, out.is_some()).ok()??;
         if let Some(out) = out.filter(|_| !frame.is_in_source) {
-            Emitter::of_text(&pieces, &text).render_all(out).ok()?;
+            render_all(&plan, &text, out).ok()?;
         }
         Some(frame)
     }
@@ -70,18 +73,17 @@ impl<'a> Surroundings<'a> {
     pub(in crate::rebuild) fn render(&self, text: &[u8], out: &mut Buffer) -> Result<(), Error> {
         let text = Input::from_bytes(text);
         let changed = || Reader::new(&text).fault(0, "the document changed while it was being read");
-        let (_, pieces) = self.build(&text, false)?.ok_or_else(changed)?;
-        Emitter::of_text(&pieces, &text).render_all(out)
+        let (_, plan) = self.build(&text, false)?.ok_or_else(changed)?;
+        render_all(&plan, &text, out)
     }
 
-    fn build(&self, text: &Input<'_>, trust_lengths: bool) -> Result<Option<(UneditedFrame, Pieces)>, Error> {
+    fn build(&self, text: &Input<'_>, trust_lengths: bool) -> Result<Option<(UneditedFrame, Plan)>, Error> {
         let mut rewrites = Rewrites::new();
         let source = self.options.source.map(|input| Source::new(input, &self.walkers));
         let settings = Settings {
             options: self.options,
             trust_lengths,
-            leaves_gaps: false,
-            layout: None,
+            pinning: None,
             recounted: &self.recounted,
             omissions: &self.omissions,
             scratch: Scratch::default(),
@@ -101,18 +103,19 @@ impl<'a> Surroundings<'a> {
             return Ok(None);
         }
         let end = builder.plan.offset();
-        let last_leaf = builder.ledger.last_leaf().filter(|leaf| leaf.end == end).map_or(0, |leaf| span(&leaf));
+        let last_leaf = builder.recorder.last_leaf().filter(|leaf| leaf.end == end).map_or(0, |leaf| span(&leaf));
         let (Ok(last_leaf), Some(expand)) = (u32::try_from(last_leaf), builder.notes.expand) else { return Ok(None) };
-        if builder.ledger.finish().shows_edit() {
+        let record = builder.recorder.finish(builder.notes, end);
+        if record.is_edited {
             return Ok(None);
         }
-        let mut pieces = builder.plan.finish()?;
-        pieces.pieces.retain(|piece| piece.origin != Origin::Zeros);
-        let is_in_source = builder.source.as_ref().is_some_and(|source| source.has_in_place(&pieces, start));
-        if !is_in_source && pieces.pieces.iter().any(|piece| piece.origin == Origin::Source) {
+        let mut plan = builder.plan.finish()?;
+        plan.steps.retain(|step| step.origin != Origin::Zeros);
+        let is_in_source = builder.source.as_ref().is_some_and(|source| source.has_in_place(&plan, start));
+        if !is_in_source && plan.steps.iter().any(|step| step.origin == Origin::Source) {
             return Ok(None);
         }
-        let notes = builder.notes;
+        let notes = record.notes;
         let frame = UneditedFrame {
             size: end - start,
             facts: FrameFacts { tag_size, last_leaf, expand, has_pointers: notes.has_pointers },
@@ -120,17 +123,26 @@ impl<'a> Surroundings<'a> {
             codestreams: notes.codestreams.iter().map(|range| range.start - start..range.end - start).collect(),
             tile_parts: notes.tile_parts.iter().map(|offset| offset - start).collect(),
         };
-        Ok(Some((frame, pieces)))
+        Ok(Some((frame, plan)))
     }
+}
+
+fn render_all(plan: &Plan, document: &Input<'_>, out: &mut Buffer) -> Result<(), Error> {
+    let deferred = &Payloads { document, excerpts: &ExcerptBytes::default() };
+    PlanWriter { plan, source: None, deferred }.render_all(out)
 }
 
 impl<'d> Builder<'d, '_, '_> {
     /// Adds one child of `mdat` at its old offset, so that any shift inside it is an edit.
     fn build_alone(&mut self, head: &Head<'d>, start: u64) -> Result<(), Error> {
         self.has_offsets = matches!(head.offset, Some(Offset::Number(_)));
-        self.stack.push(Frame::of_root(None, false));
+        self.stack.push(OpenElement::of_root(None, false));
         let name = Some(Name::Box(FourCc(*b"mdat")));
-        self.stack.push(Frame { name, old_cursor: Some(u128::from(start) * 8), ..Frame::of_root(None, false) });
+        self.stack.push(OpenElement {
+            name,
+            old_cursor: Some(u128::from(start) * 8),
+            ..OpenElement::of_root(None, false)
+        });
         self.plan.go_to(start);
         self.element(head)
     }
@@ -148,7 +160,7 @@ impl<'d> Builder<'d, '_, '_> {
             || !notes.known_damage.is_empty()
             || !notes.warnings.is_empty()
             || notes.has_maker_note;
-        let is_one_part = matches!(&notes.parts[..], [part] if part.position == Some(head.position));
+        let is_one_part = matches!(&notes.parts[..], [part] if part.key == Some(head.position));
         !has_loose_ends
             && is_one_part
             && self.has_offsets == matches!(head.offset, Some(Offset::Number(_)))
@@ -169,15 +181,17 @@ impl<'d> Builder<'d, '_, '_> {
             let range = self.lend(head, old, Some(size))?;
             self.borrow(range)?;
         } else {
-            self.plan.refer(Origin::Expected, excerpt.stored.clone(), size);
+            self.plan.refer(Origin::Deferred(Payload::Expected), excerpt.stored.clone(), size);
         }
         self.reader.skip_element()?;
-        self.keep(old, start);
         let leaf_size = u64::from(facts.last_leaf);
+        let leaf = self.since(start + size - leaf_size);
+        if let Some(old) = self.anchor(old) {
+            self.recorder.keep(start..leaf.start, old);
+        }
         if let Some(old_end) = self.anchor(old).map(|old| old.saturating_add(size)).filter(|_| leaf_size > 0) {
-            let leaf = self.since(start + size - leaf_size);
-            self.ledger.open(leaf.start, Some(old_end - leaf_size));
-            self.ledger.close(leaf, old_end - leaf_size..old_end, true);
+            self.recorder.start(leaf.start, Some(old_end - leaf_size));
+            self.recorder.end_leaf(leaf, old_end - leaf_size..old_end);
         }
         let moved = |stored: u64| stored - excerpt.stored.start + start;
         let (codestreams, tile_parts) = self.reader.excerpts().inside(&excerpt.stored);

@@ -2,19 +2,18 @@
 
 use std::ops::Range;
 
+use jpxml_codestream::span;
+use jpxml_edit::boxes::holds_pointers;
+use jpxml_edit::plan::number_in;
+use jpxml_edit::record::PartKind;
+use jpxml_edit::{Rewrite, is_rewritable};
 use jpxml_walk::layout::is_known_box;
 use jpxml_walk::{BoxHeader, Expand, FourCc, Name};
 
-use super::frame::OpenEnd;
-use super::{Builder, Frame, Old};
+use super::open::OpenEnd;
+use super::{Builder, Old, OpenElement};
 use crate::Error;
 use crate::document::{Head, Type};
-use crate::rebuild::fields::holds_pointers;
-use crate::rebuild::ledger::Blur;
-use crate::rebuild::moves::span;
-use crate::rebuild::notes::PartKind;
-use crate::rebuild::plan::{Slot, number_in};
-use crate::rebuild::rewrite::{Rewrite, is_rewritable};
 use crate::rebuild::source::Header;
 use crate::rebuild::values::Integer;
 
@@ -37,7 +36,7 @@ pub(super) enum Body<'d> {
 /// A box whose header is in the plan, and whose length is not yet known.
 struct OpenBox {
     start: u64,
-    slot: Slot,
+    slot: u64,
     is_extended: bool,
     /// XLBox as the document gives it.
     stated_extended_length: Option<u64>,
@@ -74,10 +73,9 @@ impl<'d> Builder<'d, '_, '_> {
         Ok(if code == b"jp  " && could_be_signature { SIGNATURE } else { code })
     }
 
-    /// Adds the header and opens the frame. If `body` starts with XLBox, it is replaced by what follows that.
+    /// Adds the header and opens the element. If `body` starts with XLBox, it is replaced by what follows that.
     fn open_box(&mut self, head: &Head<'d>, mut old: Option<Old>, body: &mut Body<'d>) -> Result<OpenBox, Error> {
         let start = self.plan.offset();
-        let slot = self.plan.slot();
         let length = self.header_length(head, u32::MAX.into())?;
         let mut was_extended = length == Some(1);
         let mut stated_extended_length = None;
@@ -108,27 +106,26 @@ impl<'d> Builder<'d, '_, '_> {
             old_size = Some(span(&linked.whole));
             header = None;
             *body = Body::Linked(linked.body);
-            self.ledger.open(start, self.anchor(old));
+            self.recorder.start(start, self.anchor(old));
         }
         self.check_sums_of_header(header);
 
         let rewrite = self.rewrites.get(&head.position);
         let is_extended = was_extended || rewrite.is_some_and(|rewrite| rewrite.body.is_none());
         let new_code = rewrite.and_then(|rewrite| rewrite.code).unwrap_or(code);
-        let mut header_bytes = [0; 16];
-        header_bytes[4..8].copy_from_slice(&new_code.0);
-        self.plan.push(&header_bytes[..if is_extended { 16 } else { 8 }])?;
+        let slot = self.plan.push_box_header(new_code, is_extended)?;
         let old_header_size = if was_extended { 16 } else { 8 };
         if let Some(old) = self.anchor(old) {
-            self.log.keep(old, start..start + old_header_size);
+            self.recorder.keep(start..start + old_header_size, old);
         }
         if is_rewritable(new_code) {
             self.notes.rewritable.insert(start, head.position);
         }
         self.notes.has_boxes |= self.stack.len() == 1;
         self.notes.has_pointers = self.notes.has_pointers || holds_pointers(code);
-        let frame = Frame { name: Some(name), header, ..self.frame(head, start, old, old_header_size, old_size) };
-        self.stack.push(frame);
+        let own =
+            OpenElement { name: Some(name), header, ..self.open_element(head, start, old, old_header_size, old_size) };
+        self.stack.push(own);
         Ok(OpenBox { start, slot, is_extended, stated_extended_length, old, old_size })
     }
 
@@ -157,7 +154,7 @@ impl<'d> Builder<'d, '_, '_> {
         Some(number_in(self.source.as_ref()?.bytes(old?.offset.checked_add(8)?, 8)?, false))
     }
 
-    /// Adds the body of the box or marker whose frame is open, and closes that.
+    /// Adds the body of the box or marker whose element is open, and closes that.
     pub(super) fn body(&mut self, head: &Head<'d>, body: &Body<'d>) -> Result<(), Error> {
         let is_rewritten = self.rewrites.get(&head.position).is_some_and(|rewrite| rewrite.body.is_some());
         match body {
@@ -171,9 +168,9 @@ impl<'d> Builder<'d, '_, '_> {
     fn body_without_children(&mut self, head: &Head<'d>, body: &Body<'d>) -> Result<(), Error> {
         let start = self.plan.offset();
         let is_stated = self.has_offsets;
-        let frame = self.parent();
-        let old = frame.old_body_start.map(|offset| Old { offset, is_stated });
-        let old_size = frame.old_end.zip(old).map(|(end, old)| end.saturating_sub(old.offset));
+        let own = self.parent();
+        let old = own.old_body_start.map(|offset| Old { offset, is_stated });
+        let old_size = own.old_end.zip(old).map(|(end, old)| end.saturating_sub(old.offset));
         let had_body = old_size.map_or(!matches!(head.length(), None | Some(4 | 8)), |size| size > 0);
         let rewritten = self.rewrites.get(&head.position).and_then(|rewrite| rewrite.body.as_ref());
         match (rewritten, body) {
@@ -181,7 +178,7 @@ impl<'d> Builder<'d, '_, '_> {
                 self.plan.push(rewritten)?;
                 self.skip_body(body)?;
                 if let Some(old) = self.anchor(old) {
-                    self.ledger.blur(self.since(start), old, Blur::Resized);
+                    self.recorder.rewritten(self.since(start), old);
                 }
             }
             (None, Body::Base64) => {
@@ -201,7 +198,7 @@ impl<'d> Builder<'d, '_, '_> {
                 self.borrow(range)?;
                 self.keep(old, start);
             }
-            (None, _) => return self.close_frame(head),
+            (None, _) => return self.close_element(head),
         }
         self.stack.pop();
         Ok(())
@@ -223,7 +220,7 @@ impl<'d> Builder<'d, '_, '_> {
         let verbatim = self.settings.options.verbatim;
         if open.is_extended {
             let size = if verbatim { open.stated_extended_length.unwrap_or(size) } else { size };
-            self.plan.patch(Slot(open.slot.0 + 8), &size.to_be_bytes())?;
+            self.plan.patch(open.slot + 8, &size.to_be_bytes())?;
         }
         let was_swapped = |stated| {
             let code = FourCc::from_element_name(head.name).unwrap_or_default();
@@ -245,9 +242,9 @@ impl<'d> Builder<'d, '_, '_> {
         self.write_lbox(open.slot, lbox, head.position)
     }
 
-    fn write_lbox(&mut self, slot: Slot, length: u64, position: usize) -> Result<(), Error> {
+    fn write_lbox(&mut self, slot: u64, length: u64, position: usize) -> Result<(), Error> {
         if let Ok(length) = u32::try_from(length) {
-            return self.plan.patch(slot, &length.to_be_bytes());
+            return Ok(self.plan.patch(slot, &length.to_be_bytes())?);
         }
         if self.rewrites.contains_key(&position) {
             return Err(self.reader.fault(position, "a table passes 4 GiB"));
@@ -296,8 +293,8 @@ impl<'d> Builder<'d, '_, '_> {
     /// Adds a group, whose `first` child may have been read.
     pub(super) fn group(&mut self, head: &Head<'d>, old: Option<Old>, first: Option<&Head<'d>>) -> Result<(), Error> {
         let start = self.plan.offset();
-        let frame = self.frame(head, start, old, 0, head.length());
-        self.stack.push(frame);
+        let own = self.open_element(head, start, old, 0, head.length());
+        self.stack.push(own);
         self.children(head, first)?;
         self.finish_group(head, old, start);
         Ok(())

@@ -5,12 +5,13 @@
 
 use std::collections::HashSet;
 
+use jpxml_edit::plan::number_in;
 use jpxml_walk::layout::counts::{Child, Count, counting_layouts, counts};
 
-use super::{Builder, Frame, Old};
+use super::{Builder, Old, OpenElement};
 use crate::Error;
 use crate::document::{Head, Type};
-use crate::rebuild::plan::{Number, number_in};
+use crate::rebuild::number::Number;
 
 /// The children of an element whose counts may have to follow.
 #[derive(Default)]
@@ -49,15 +50,15 @@ impl Builder<'_, '_, '_> {
     }
 
     /// Corrects the counts of a finished element, or asks for its children to be listed in the next reading.
-    pub(super) fn follow_counts(&mut self, head: &Head<'_>, frame: &Frame) -> Result<(), Error> {
+    pub(super) fn follow_counts(&mut self, head: &Head<'_>, own: &OpenElement) -> Result<(), Error> {
         let layouts = counting_layouts(head.name, head.kind() == Some(Type::Box));
-        let Some(listing) = &frame.listing else {
+        let Some(listing) = &own.listing else {
             if !layouts.is_empty() {
                 self.notes.to_recount.push(head.position);
             }
             return Ok(());
         };
-        let old_body = frame.old_end.zip(frame.old_body_start).map(|(end, start)| end.saturating_sub(start));
+        let old_body = own.old_end.zip(own.old_body_start).map(|(end, start)| end.saturating_sub(start));
         let old_bits = old_body.map_or(listing.kept_bits, |size| u128::from(size) * 8);
         let counts = layouts.iter().find_map(|layout| counts(layout, &listing.children));
         for count in counts.unwrap_or_default() {
@@ -82,7 +83,7 @@ impl Builder<'_, '_, '_> {
             None => number.value == count.kept || number.value.cmp(&count.kept) == old_bits.cmp(&listing.kept_bits),
         };
         let cause = if !is_new && !is_as_it_was {
-            if self.settings.options.allow_invalid {
+            if self.settings.options.validator.is_none() {
                 return Ok(());
             }
             format!("its {name} is {}, but the edit calls for {}; leave it as it was", number.value, count.now)

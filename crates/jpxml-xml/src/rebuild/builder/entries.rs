@@ -1,18 +1,15 @@
 //! The parts of a TIFF file. An entry has a fixed size, so values that outgrow it move to the end of the file.
 
+use jpxml_edit::plan::{number_bytes, number_in};
+use jpxml_edit::record::{OddEntry, Part, PartKind};
 use jpxml_walk::Name;
 use jpxml_walk::tiff::{Entry, MAKER_NOTE};
 
-use super::{Builder, Frame, Old};
+use super::{Builder, Old, OpenElement};
 use crate::document::{Head, Type};
-use crate::rebuild::ledger::Blur;
-use crate::rebuild::notes::{OddEntry, Part, PartKind};
-use crate::rebuild::plan::{Number, Place, number_bytes, number_in};
+use crate::rebuild::number::{Number, Place};
 use crate::rebuild::source::Header;
 use crate::{Error, Level};
-
-/// Writers align parts to at most 16 bytes. More zeros than that may be what a private pointer leads to.
-const LONGEST_PADDING: u64 = 15;
 
 /// The children of an entry, as bytes.
 #[derive(Default)]
@@ -34,8 +31,8 @@ impl<'d> Builder<'d, '_, '_> {
         let tag = Name::parse_tag(head.name).ok_or_else(|| self.reader.fault_in(head, unknown))?;
         let start = self.plan.offset();
         let name = Name::Tag(tag);
-        let frame = Frame { name: Some(name), ..self.frame(head, start, old, 2, head.length()) };
-        let is_little_endian = frame.is_little_endian;
+        let own = OpenElement { name: Some(name), ..self.open_element(head, start, old, 2, head.length()) };
+        let is_little_endian = own.is_little_endian;
         // Strips have no header, so the entries are all that shows whether the source is the right file.
         if self.level != Some(Level::Fat)
             && let (Some(source), Some(offset)) = (&self.source, Self::place(start, old).old)
@@ -44,9 +41,9 @@ impl<'d> Builder<'d, '_, '_> {
             source.verify(&header, None).map_err(|cause| self.reader.fault_in(head, cause))?;
         }
         self.check_sums_of_header(old.map(|old| Header { name, offset: old.offset, length: None, is_little_endian }));
-        self.stack.push(frame);
+        self.stack.push(own);
         let fields = self.entry_fields()?;
-        if self.stack.pop().is_some_and(|frame| frame.has_guessed) {
+        if self.stack.pop().is_some_and(|own| own.has_guessed) {
             self.parent().has_guessed = true;
         }
         self.parent().entries += 1;
@@ -61,7 +58,7 @@ impl<'d> Builder<'d, '_, '_> {
         if self.notes.odd_entries.contains_key(&start)
             && let Some(old) = self.anchor(old)
         {
-            self.ledger.blur(self.since(start), old, Blur::Resized);
+            self.recorder.rewritten(self.since(start), old);
         }
         self.note_leaf(old, head.length(), start);
         Ok(head.bits)
@@ -105,7 +102,7 @@ impl<'d> Builder<'d, '_, '_> {
         // Another writer may give it all as one `content`.
         let is_opaque = fields.value_type.is_empty() && fields.count.is_empty() && matches!(fields.all.len(), 10 | 18);
         if self.settings.options.verbatim || is_opaque {
-            return self.plan.push(&fields.all);
+            return Ok(self.plan.push(&fields.all)?);
         }
         let wrong_size = "an entry has a fixed size: a type of 2 bytes, then a count and a value or an offset of 4 \
                           (8 in BigTIFF)";
@@ -128,7 +125,7 @@ impl<'d> Builder<'d, '_, '_> {
                 if fields.has_value_offset && counts_on_fitting {
                     self.notes.odd_entries.insert(start, OddEntry::Shortened);
                 }
-                self.plan.push(&fields.all)
+                Ok(self.plan.push(&fields.all)?)
             }
             _ => Err(self.reader.fault_in(head, wrong_size)),
         }
@@ -136,7 +133,7 @@ impl<'d> Builder<'d, '_, '_> {
 
     /// The size of a field that every entry has. The count of its directory shows whether this is BigTIFF.
     pub(super) fn width_in_entry(&self, field: &Head<'_>) -> Option<u8> {
-        let [.., directory, Frame { name: Some(Name::Tag(_)), .. }] = &self.stack[..] else { return None };
+        let [.., directory, OpenElement { name: Some(Name::Tag(_)), .. }] = &self.stack[..] else { return None };
         match field.name {
             "type" => Some(2),
             "count" | "value_offset" => Some(directory.entry_count?.size.max(4)),
@@ -169,30 +166,30 @@ impl<'d> Builder<'d, '_, '_> {
             self.notes.odd_entries.insert(start, OddEntry::Placed);
         }
         values.resize(word, 0);
-        self.plan.push(&values)
+        Ok(self.plan.push(&values)?)
     }
 
-    pub(super) fn finish_directory(&mut self, head: &Head<'_>, frame: &Frame) -> Result<(), Error> {
-        let is_resized = head.length() != Some(self.plan.offset() - frame.start);
+    pub(super) fn finish_directory(&mut self, head: &Head<'_>, own: &OpenElement) -> Result<(), Error> {
+        let is_resized = head.length() != Some(self.plan.offset() - own.start);
         if is_resized
             && !self.settings.options.verbatim
-            && let Some(count) = frame.entry_count
-            && count.holds(frame.entries)
+            && let Some(count) = own.entry_count
+            && count.holds(own.entries)
         {
-            count.set(frame.entries, &mut self.plan)?;
+            count.set(own.entries, &mut self.plan)?;
         }
         Ok(())
     }
 
-    /// Goes to where the layout puts a part. Without one, it stays on an even offset if it was on one, or is new.
+    /// Goes to where a part is pinned. Otherwise it stays on an even offset if it was on one, or is new.
     pub(super) fn place_tiff_part(&mut self, head: &Head<'_>, old: Option<Old>) -> Result<(), Error> {
-        if let Some(offset) = self.settings.layout.and_then(|layout| layout.offsets.get(&head.position)) {
+        if let Some(offset) = self.settings.pinning.and_then(|pinning| pinning.offsets.get(&head.position)) {
             self.plan.go_to(*offset);
             return Ok(());
         }
-        let is_pointed_to = matches!(head.name, "ifd" | "values" | "data" | "fragment");
-        if is_pointed_to && !self.settings.options.verbatim && self.anchor(old).is_none_or(|offset| offset % 2 == 0) {
-            self.pad_to_word()?;
+        let is_aligned = PartKind::of_tiff(head.name).is_aligned();
+        if is_aligned && !self.settings.options.verbatim && self.anchor(old).is_none_or(|offset| offset % 2 == 0) {
+            self.plan.pad_to_word()?;
         }
         Ok(())
     }
@@ -203,35 +200,32 @@ impl<'d> Builder<'d, '_, '_> {
         if kind != PartKind::Unclaimed {
             self.notes.has_pointers = true;
             self.check_sums_of_part(kind, head, old);
-        } else if head.length().unwrap_or(size) <= LONGEST_PADDING && (size <= 1 || self.plan.ends_with_zeros(size)) {
-            kind = PartKind::Padding;
+        } else {
+            kind =
+                PartKind::of_unclaimed(head.length().unwrap_or(size), || size <= 1 || self.plan.ends_with_zeros(size));
         }
         self.note_part(kind, head, old, start);
     }
 
     /// Adds the values that outgrew their entries, after all other parts.
     pub(super) fn finish_tiff(&mut self) -> Result<(), Error> {
-        if let Some(layout) = self.settings.layout {
+        if let Some(pinning) = self.settings.pinning {
             self.notes.is_pinned = true;
-            self.plan.go_to(layout.size);
+            self.plan.go_to(pinning.size);
         }
         for (pointer, values) in std::mem::take(&mut self.evicted) {
-            self.pad_to_word()?;
+            self.plan.pad_to_word()?;
             let start = self.plan.offset();
             if !pointer.holds(start) {
                 let cause = "a value would lie past 4 GiB, which needs BigTIFF";
                 return Err(self.reader.fault(self.reader.position(), cause));
             }
             pointer.set(start, &mut self.plan)?;
-            self.ledger.open(start, None);
+            self.recorder.start(start, None);
             self.plan.push(&values)?;
             let new = self.since(start);
-            self.notes.parts.push(Part { kind: PartKind::Values, label: None, position: None, old: None, new });
+            self.notes.parts.push(Part { kind: PartKind::Values, label: None, key: None, old: None, new });
         }
         Ok(())
-    }
-
-    fn pad_to_word(&mut self) -> Result<(), Error> {
-        if self.plan.offset().is_multiple_of(2) { Ok(()) } else { self.plan.push(&[0]) }
     }
 }

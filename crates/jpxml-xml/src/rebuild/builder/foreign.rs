@@ -1,9 +1,10 @@
 //! Documents from other writers, which have no `encoding` to mark their base64 (clause 7.1).
 
+use jpxml_codestream::span;
+
 use super::Builder;
 use crate::Error;
 use crate::document::{Head, Node, Text};
-use crate::rebuild::moves::span;
 use crate::rebuild::payload::is_space;
 
 /// What is in a text, without its white space.

@@ -43,7 +43,7 @@ impl Builder<'_, '_, '_> {
             let old = Some(Old { offset: old_start + range.start as u64, is_stated: has_offsets });
             let start = self.plan.offset();
             let size = range.len() as u64;
-            self.ledger.open(start, self.anchor(old));
+            self.recorder.start(start, self.anchor(old));
             self.plan.push(&self.bytes[range])?;
             self.note_leaf(old, Some(size), start);
             self.parent().ends_with_integer = true;

@@ -1,19 +1,18 @@
 //! The KLV packets and the properties of MXF, whose lengths follow from their children.
 
+use jpxml_edit::Rewrite;
 use jpxml_walk::Name;
 use jpxml_walk::layout::mxf::holds_utf16;
 use jpxml_walk::mxf::{Class, write_ber};
 
 use super::containers::Body;
-use super::{Builder, Frame, Old};
+use super::{Builder, Old, OpenElement};
 use crate::Error;
 use crate::document::{Head, Type, USUAL_BER};
 use crate::rebuild::anchors::Packet;
-use crate::rebuild::plan::Slot;
-use crate::rebuild::rewrite::Rewrite;
 use crate::rebuild::source::Header;
 
-/// What a [`Header`] and a [`Frame`] call any packet.
+/// What a [`Header`] and a [`OpenElement`] call any packet.
 pub(in crate::rebuild) const KLV: Name = Name::Word("klv");
 
 impl<'d> Builder<'d, '_, '_> {
@@ -30,11 +29,11 @@ impl<'d> Builder<'d, '_, '_> {
             stated => stated,
         };
         let start = self.plan.offset();
-        let slot = Slot(self.plan.slot().0 + label.len() as u64);
+        let slot = self.plan.slot() + label.len() as u64;
         self.plan.push(&[&label[..], &vec![0; ber.map_or(2, usize::from)]].concat())?;
         let body_start = self.plan.offset();
         if let Some(old) = self.anchor(old) {
-            self.log.keep(old, start..body_start.min(start + head.klv_header_size()));
+            self.recorder.keep(start..body_start.min(start + head.klv_header_size()), old);
         }
         let header = old.filter(|_| is_packet).map(|old| Header {
             name: KLV,
@@ -44,13 +43,13 @@ impl<'d> Builder<'d, '_, '_> {
         });
         self.check_sums_of_header(header);
         let holds_utf16 = !is_packet && holds_utf16(head.name);
-        let frame = Frame {
+        let own = OpenElement {
             name: Some(KLV),
             header,
             holds_utf16,
-            ..self.frame(head, start, old, head.klv_header_size(), old_size)
+            ..self.open_element(head, start, old, head.klv_header_size(), old_size)
         };
-        self.stack.push(frame);
+        self.stack.push(own);
         self.body(head, &Body::Unread)?;
         self.note_container(old, old_size, start);
 
@@ -84,13 +83,13 @@ impl<'d> Builder<'d, '_, '_> {
         label.map_err(|cause| self.reader.fault_in(head, cause))
     }
 
-    fn write_klv_length(&mut self, head: &Head<'_>, slot: Slot, size: u64, ber: Option<u8>) -> Result<(), Error> {
+    fn write_klv_length(&mut self, head: &Head<'_>, slot: u64, size: u64, ber: Option<u8>) -> Result<(), Error> {
         let stored = match ber {
             Some(ber) => write_ber(size, ber),
             None => u16::try_from(size).ok().map(|size| size.to_be_bytes().to_vec()),
         };
         if let Some(stored) = stored {
-            return self.plan.patch(slot, &stored);
+            return Ok(self.plan.patch(slot, &stored)?);
         }
         if ber.is_some_and(|ber| ber < USUAL_BER) && !self.settings.options.verbatim {
             self.rewrites.insert(head.position, Rewrite { code: None, body: None });

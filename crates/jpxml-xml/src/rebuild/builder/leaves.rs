@@ -1,19 +1,17 @@
 //! Fields and payloads.
 
+use jpxml_codestream::span;
+use jpxml_edit::plan::number_in;
 use jpxml_walk::Name;
 
-use super::{Builder, Frame, Old};
+use super::{Builder, Old, OpenElement};
 use crate::document::{Head, Node, Type, is_blank};
 use crate::rebuild::fields::Declarations;
-use crate::rebuild::moves::span;
+use crate::rebuild::number::Number;
 use crate::rebuild::payload::{SHORTEST_DEFERRED, push_unread};
-use crate::rebuild::plan::{Number, Origin, number_in};
 use crate::rebuild::strings::StringForm;
 use crate::rebuild::values::{self, Integer};
 use crate::{Error, Level, Warning};
-
-/// See [`FromXml::write_with_gaps`](crate::FromXml::write_with_gaps).
-const GAP: &str = "gap";
 
 /// What the text of a field came to.
 enum Content {
@@ -37,12 +35,6 @@ impl<'d> Builder<'d, '_, '_> {
         {
             self.unedited_frame(head, old, excerpt, facts)?;
             return Ok(head.bits);
-        }
-        if self.settings.leaves_gaps && head.name == GAP {
-            let size = head.length().unwrap_or(0);
-            self.plan.refer(Origin::Gap, 0..size, size);
-            self.reader.skip_element()?;
-            return Ok(None);
         }
         if type_ == Type::Hex && self.reader.has_child_next() {
             self.group(head, old, None)?;
@@ -246,7 +238,7 @@ impl<'d> Builder<'d, '_, '_> {
     }
 
     fn declarations(&self, head: &Head<'_>) -> Declarations {
-        let mut owners = self.stack.iter().rev().filter_map(|frame| frame.name);
+        let mut owners = self.stack.iter().rev().filter_map(|own| own.name);
         let Some(owner) = owners.next() else { return Declarations::default() };
         Declarations::of(owner, owners.next().is_some_and(|above| above == "stsd"), head.name)
     }
@@ -280,7 +272,7 @@ impl<'d> Builder<'d, '_, '_> {
             }
             match &mut self.stack[..] {
                 _ if type_ == Type::Hex => {}
-                [.., codestream, Frame { name: Some(Name::Marker(code)), .. }] => {
+                [.., codestream, OpenElement { name: Some(Name::Marker(code)), .. }] => {
                     codestream.tile_parts.field(*code, head.name, number);
                 }
                 [.., parent] if head.name == "num_entries" => parent.entry_count = Some(number),
@@ -311,6 +303,6 @@ impl<'d> Builder<'d, '_, '_> {
             return self.push_bytes(head, type_, old);
         }
         let wide = stored.iter().fold(0_u128, |wide, byte| wide << 8 | u128::from(*byte));
-        self.plan.push_bits((wide >> (end_bit.next_multiple_of(8) - end_bit)) as u64, bits as u8)
+        Ok(self.plan.push_bits((wide >> (end_bit.next_multiple_of(8) - end_bit)) as u64, bits as u8)?)
     }
 }

@@ -3,10 +3,9 @@
 use jpxml_walk::{Expand, Name, marker_has_segment};
 
 use super::containers::Body;
-use super::{Builder, Frame, Old};
+use super::{Builder, Old, OpenElement};
 use crate::Error;
 use crate::document::Head;
-use crate::rebuild::plan::Slot;
 use crate::rebuild::source::Header;
 
 const LONGEST: u64 = 2 + u16::MAX as u64;
@@ -15,7 +14,7 @@ const LONGEST: u64 = 2 + u16::MAX as u64;
 struct OpenMarker {
     start: u64,
     /// Where its length goes, if it has a segment.
-    length_slot: Option<Slot>,
+    length_slot: Option<u64>,
     header: Option<Header>,
 }
 
@@ -54,7 +53,7 @@ impl<'d> Builder<'d, '_, '_> {
         Ok(code)
     }
 
-    /// Adds the header, and opens a frame if there is a segment.
+    /// Adds the header, and opens a element if there is a segment.
     fn open_marker(
         &mut self,
         head: &Head<'_>,
@@ -81,12 +80,12 @@ impl<'d> Builder<'d, '_, '_> {
         if !has_segment {
             return Ok(OpenMarker { start, length_slot: None, header });
         }
-        let frame = Frame { name: Some(name), header, ..self.frame(head, start, old, 4, length) };
-        self.stack.push(frame);
-        Ok(OpenMarker { start, length_slot: Some(Slot(slot.0 + 2)), header })
+        let own = OpenElement { name: Some(name), header, ..self.open_element(head, start, old, 4, length) };
+        self.stack.push(own);
+        Ok(OpenMarker { start, length_slot: Some(slot + 2), header })
     }
 
-    fn write_marker_length(&mut self, head: &Head<'_>, slot: Slot, start: u64) -> Result<(), Error> {
+    fn write_marker_length(&mut self, head: &Head<'_>, slot: u64, start: u64) -> Result<(), Error> {
         let size = match head.length() {
             Some(stated) if self.settings.options.verbatim => stated,
             _ => self.plan.offset() - start,
@@ -95,6 +94,6 @@ impl<'d> Builder<'d, '_, '_> {
             let cause = format!("a marker segment takes at most {LONGEST} bytes, and this one has {size}");
             return Err(self.reader.fault_in(head, cause));
         };
-        self.plan.patch(slot, &stored.to_be_bytes())
+        Ok(self.plan.patch(slot, &stored.to_be_bytes())?)
     }
 }

@@ -1,16 +1,16 @@
-//! Reads a document into a plan of the file, and notes what an edit has moved.
+//! Reads a document into an edit: a plan of the file, and a record of what has moved.
 
 mod alone;
 mod containers;
 mod counts;
 mod entries;
 mod foreign;
-mod frame;
 mod integers;
 mod klv;
 mod leaves;
 mod markers;
 mod omissions;
+mod open;
 mod origins;
 mod records;
 mod scans;
@@ -22,58 +22,37 @@ use std::ops::Range;
 use jpxml_walk::Expand;
 
 pub(super) use self::alone::{Surroundings, UneditedFrame};
-use self::frame::{Frame, Old};
 pub(super) use self::klv::KLV;
+use self::open::{Old, OpenElement};
 use self::scans::TopLevel;
-use super::FromXml;
+use super::Rebuild;
 use super::anchors::Anchors;
-use super::ledger::{Ledger, LedgerWriter};
-use super::moves::{MoveLog, Moves};
-use super::notes::{Notes, Origins};
-use super::orphans::Omissions;
 use super::payload::Base64Text;
-use super::pinning::Layout;
-use super::plan::{Number, Pieces, Place, Plan};
-use super::rewrite::Rewrites;
+use super::payload::Edit;
 use super::source::Source;
 use super::tile_parts::TileParts;
 use crate::document::{Head, Node, Reader, Type, ValueText};
-use crate::output::Scratch;
+use crate::rebuild::number::Number;
+use crate::rebuild::number::Place;
+use crate::rebuild::payload::Planner;
 use crate::{Error, Level};
+use jpxml_edit::Pinning;
+use jpxml_edit::Rewrites;
+use jpxml_edit::orphans::Omissions;
+use jpxml_edit::output::Scratch;
+use jpxml_edit::record::Recorder;
+use jpxml_edit::record::{Notes, Origins};
 
 /// How a document is read.
 pub(super) struct Settings<'a> {
-    pub(super) options: FromXml<'a>,
+    pub(super) options: Rebuild<'a>,
     /// Take `length` on trust to step over base64 unread. Only for an output that can be started again.
     pub(super) trust_lengths: bool,
-    pub(super) leaves_gaps: bool,
-    pub(super) layout: Option<&'a Layout>,
+    pub(super) pinning: Option<&'a Pinning>,
     /// The document positions of the elements whose counts may have to follow.
     pub(super) recounted: &'a HashSet<usize>,
     pub(super) omissions: &'a Omissions,
     pub(super) scratch: Scratch,
-}
-
-/// A plan, and what else the document showed.
-pub(super) struct Built {
-    pub(super) pieces: Pieces,
-    pub(super) notes: Notes,
-    pub(super) moves: Moves,
-    pub(super) ledger: Ledger,
-    /// Whether any element moved, changed its size, went or is new.
-    pub(super) is_edited: bool,
-}
-
-impl Built {
-    /// Whether there is an edit for pointers to follow.
-    pub(super) fn moves_pointers(&self) -> bool {
-        self.is_edited && self.notes.origins != Origins::None
-    }
-
-    /// Whether the file may only appear after a proof. Without known origins, even an edit may not show.
-    pub(super) fn needs_proof(&self) -> bool {
-        self.is_edited || self.notes.has_pointers && self.notes.origins != Origins::Known
-    }
 }
 
 struct Builder<'d, 's, 'r> {
@@ -87,10 +66,9 @@ struct Builder<'d, 's, 'r> {
     top_level: TopLevel,
     anchors: Anchors,
     has_offsets: bool,
-    stack: Vec<Frame>,
-    plan: Plan,
-    log: MoveLog,
-    ledger: LedgerWriter,
+    stack: Vec<OpenElement>,
+    plan: Planner,
+    recorder: Recorder,
     notes: Notes,
     /// Codestreams whose Psot or TLM disagree with their elements.
     unsettled: Vec<TileParts>,
@@ -107,7 +85,7 @@ pub(super) fn build(
     source: Option<Source<'_>>,
     settings: Settings<'_>,
     rewrites: &mut Rewrites,
-) -> Result<Built, Error> {
+) -> Result<Edit, Error> {
     let root = reader.root()?;
     let mut builder = Builder::new(reader, source, settings, rewrites, root.level);
     builder.is_tiff = root.is_little_endian.is_some();
@@ -126,7 +104,7 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
         Self {
             reader,
             source,
-            plan: Plan::new(settings.scratch.clone()),
+            plan: Planner::new(settings.scratch.clone()),
             settings,
             anchors: Anchors::new(rewrites.len()),
             rewrites,
@@ -135,8 +113,7 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
             top_level: TopLevel::default(),
             has_offsets: false,
             stack: Vec::with_capacity(8),
-            log: MoveLog::default(),
-            ledger: LedgerWriter::default(),
+            recorder: Recorder::default(),
             notes: Notes::default(),
             unsettled: Vec::new(),
             evicted: Vec::new(),
@@ -155,8 +132,8 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
         self.notes.file_name = root.file_name.clone();
         self.notes.fingerprint = root.fingerprint;
         self.notes.old_size = root.length().or(self.source.as_ref().map(Source::size));
-        self.stack.push(Frame::of_root(self.notes.old_size, root.is_little_endian.unwrap_or(false)));
-        self.ledger.open(0, Some(0));
+        self.stack.push(OpenElement::of_root(self.notes.old_size, root.is_little_endian.unwrap_or(false)));
+        self.recorder.start(0, Some(0));
         self.children(root, None)?;
         self.reader.finish()?;
         self.finish_tiff()?;
@@ -164,12 +141,12 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
             return Err(self.reader.fault_in(root, "it describes no bytes"));
         }
         if let Some(old_size) = self.notes.old_size {
-            self.ledger.close(0..self.plan.offset(), 0..old_size, false);
+            self.recorder.end_container(self.since(0), 0..old_size);
         }
         Ok(())
     }
 
-    fn conclude(mut self) -> Result<Built, Error> {
+    fn conclude(mut self) -> Result<Edit, Error> {
         self.notes.origins = if self.has_offsets || self.source.is_some() {
             Origins::Known
         } else if self.notes.old_size.is_some() || self.level.is_some() {
@@ -177,26 +154,24 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
         } else {
             Origins::None
         };
-        let ledger = self.ledger.finish();
-        let is_edited = ledger.shows_edit();
+        let mut record = self.recorder.finish(self.notes, self.plan.offset());
         if !self.settings.options.verbatim {
-            if self.notes.is_mxf && self.notes.origins != Origins::None {
-                self.anchors.conclude(&ledger, &self.notes, self.plan.offset(), self.rewrites)?;
+            let origins = record.notes.origins;
+            if record.notes.is_mxf && origins != Origins::None {
+                self.anchors.conclude(&record.ledger, &record.notes, record.size, self.rewrites)?;
             }
-            self.top_level.conclude(is_edited, &mut self.notes)?;
+            self.top_level.conclude(record.is_edited, &mut record.notes)?;
             for tile_parts in self.unsettled {
-                if !is_edited && self.notes.origins != Origins::Known {
+                if !record.is_edited && origins != Origins::Known {
                     tile_parts.refuse_hidden_reordering()?;
                 }
-                tile_parts.settle(is_edited, &mut self.plan, self.rewrites)?;
+                tile_parts.settle(record.is_edited, &mut self.plan, self.rewrites)?;
             }
         }
-        self.notes.parts.sort_by_key(|part| part.new.start);
-        let moves = self.log.finish(self.notes.old_size, self.plan.offset());
-        Ok(Built { pieces: self.plan.finish()?, notes: self.notes, moves, ledger, is_edited })
+        Ok(Edit { plan: self.plan.finish()?, record })
     }
 
-    fn parent(&mut self) -> &mut Frame {
+    fn parent(&mut self) -> &mut OpenElement {
         self.stack.last_mut().expect("the root is open")
     }
 
@@ -212,7 +187,7 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
         }
     }
 
-    /// Reads the children of the innermost frame, and closes it. The start tag of the `first` may have been read.
+    /// Reads the children of the innermost element, and closes it. The start tag of the `first` may have been read.
     fn children(&mut self, head: &Head<'d>, first: Option<&Head<'d>>) -> Result<(), Error> {
         if let Some(first) = first {
             self.element(first)?;
@@ -222,34 +197,34 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
             self.element(child)?;
             self.integer_run()?;
         }
-        self.close_frame(head)
+        self.close_element(head)
     }
 
-    fn close_frame(&mut self, head: &Head<'d>) -> Result<(), Error> {
+    fn close_element(&mut self, head: &Head<'d>) -> Result<(), Error> {
         self.expect_whole_bytes(head, "its bit fields do not add up to whole bytes")?;
         let old_end = if self.has_offsets { self.parent().old_end } else { None };
         self.confirm_assumed_place(head, old_end)?;
         self.note_end_of_children();
         self.end_codestream(Place { new: self.plan.offset(), old: old_end });
-        let frame = self.stack.pop().unwrap_or_default();
-        if frame.is_changed && !self.settings.options.verbatim {
-            self.follow_counts(head, &frame)?;
+        let own = self.stack.pop().unwrap_or_default();
+        if own.is_changed && !self.settings.options.verbatim {
+            self.follow_counts(head, &own)?;
         }
-        if !self.has_offsets && frame.is_rearranged() {
-            if frame.has_guessed {
+        if !self.has_offsets && own.is_rearranged() {
+            if own.has_guessed {
                 let cause = "its children's lengths no longer add up to its own, or they have changed places, so \
                              without offsets their bytes cannot be found in the source";
                 return Err(self.reader.fault_in(head, cause));
             }
-            self.forget_children(&frame);
+            self.forget_children(&own);
         }
-        if frame.name.is_none()
+        if own.name.is_none()
             && let Some(parent) = self.stack.last_mut()
         {
-            parent.has_guessed |= frame.has_guessed;
+            parent.has_guessed |= own.has_guessed;
         }
         if head.name == "ifd" {
-            self.finish_directory(head, &frame)?;
+            self.finish_directory(head, &own)?;
         }
         Ok(())
     }
@@ -279,7 +254,7 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
             self.place_tiff_part(head, old)?;
         }
         let start = self.plan.offset();
-        self.ledger.open(start, self.anchor(old));
+        self.recorder.start(start, self.anchor(old));
         if head.type_ != Some(Type::Integer) {
             self.expect_whole_bytes(head, "the bit fields before it do not add up to whole bytes")?;
         }

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
+use jpxml_codestream::span;
+use jpxml_edit::Ranges;
+
 use super::{Builder, Old};
 use crate::Error;
 use crate::document::Head;
-use crate::rebuild::moves::span;
-use crate::rebuild::ranges::Ranges;
 
 impl Builder<'_, '_, '_> {
     /// Passes over a part as if the document did not have it. False if the part is to stay.
@@ -33,7 +34,7 @@ impl Builder<'_, '_, '_> {
     pub(super) fn borrow_as_leaf(&mut self, range: Range<u64>) -> Result<(), Error> {
         let start = self.plan.offset();
         let old = Some(Old { offset: range.start, is_stated: true });
-        self.ledger.open(start, Some(range.start));
+        self.recorder.start(start, Some(range.start));
         self.borrow(range.clone())?;
         self.note_leaf(old, Some(span(&range)), start);
         Ok(())

@@ -2,14 +2,13 @@
 
 use std::ops::Range;
 
+use jpxml_codestream::span;
+use jpxml_edit::plan::Origin;
+use jpxml_edit::record::{PartKind, Recorder};
 use jpxml_walk::{Element, Format, Kind};
 
 use super::{Builder, Old};
 use crate::document::{Head, Offset, Type, quoted};
-use crate::rebuild::ledger::LedgerWriter;
-use crate::rebuild::moves::{MoveLog, span};
-use crate::rebuild::notes::PartKind;
-use crate::rebuild::plan::Origin;
 use crate::rebuild::source::Header;
 use crate::{Error, Level};
 
@@ -45,9 +44,8 @@ impl Builder<'_, '_, '_> {
         if !self.has_offsets {
             // What the sums said so far was about elements that are new.
             self.has_offsets = true;
-            self.log = MoveLog::default();
-            self.ledger = LedgerWriter::default();
-            self.ledger.open(0, if self.plan.offset() == 0 { Some(0) } else { None });
+            self.recorder = Recorder::default();
+            self.recorder.start(0, if self.plan.offset() == 0 { Some(0) } else { None });
             self.notes.parts.iter_mut().for_each(|part| part.old = None);
         }
         Ok(Some(Old { offset, is_stated: true }))
@@ -182,8 +180,8 @@ impl Builder<'_, '_, '_> {
         };
         source.lend(old.offset, size).map_err(fault)?;
         let range = old.offset..old.offset + size;
-        for frame in &mut self.stack {
-            for mut header in [frame.header.take(), frame.last_marker.take()].into_iter().flatten() {
+        for own in &mut self.stack {
+            for mut header in [own.header.take(), own.last_marker.take()].into_iter().flatten() {
                 if self.settings.options.verbatim {
                     header.length = None;
                 }
@@ -202,7 +200,7 @@ impl Builder<'_, '_, '_> {
         if size < SHORTEST_BORROWED
             && let Some(bytes) = self.source.as_ref().and_then(|source| source.bytes(range.start, size))
         {
-            return self.plan.push(bytes);
+            return Ok(self.plan.push(bytes)?);
         }
         self.plan.refer(Origin::Source, range, size);
         Ok(())

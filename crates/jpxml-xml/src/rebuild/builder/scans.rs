@@ -1,9 +1,10 @@
 //! The documents of a scan, whose root holds nothing but `fragment` and `content`.
 
+use jpxml_edit::record::Notes;
+
 use super::Builder;
 use crate::Error;
 use crate::document::{Head, Offset};
-use crate::rebuild::notes::Notes;
 
 /// What the children of the root have been so far.
 #[derive(Default)]
@@ -21,7 +22,7 @@ impl TopLevel {
         if is_edited && self.has_fragments {
             let cause = "the edit moves bytes of a scanned file, whose own lengths and pointers are unknown and could \
                          not follow; keep every size, or use --verbatim";
-            return Err(Error::Pointer { path: "/jpxml".into(), cause: cause.into() });
+            return Err(Error::Pointer { offset: None, path: "/jpxml".into(), cause: cause.into() });
         }
         if !is_edited {
             notes.is_scan = true;

@@ -54,15 +54,15 @@ impl Builder<'_, '_, '_> {
     pub(super) fn note_end_of_children(&mut self) {
         let end = self.plan.offset();
         let has_offsets = self.has_offsets;
-        let frame = self.parent();
-        let start = frame.start;
-        let ends = frame.kept_until.zip(frame.old_end);
+        let own = self.parent();
+        let start = own.start;
+        let ends = own.kept_until.zip(own.old_end);
         let has_lost_tail = ends.is_some_and(|(kept, old_end)| kept < old_end);
         // A field whose `length` was raised overlaps the next one, or passes the end.
-        frame.has_shifted_fields |= frame.ends_with_integer && ends.is_some_and(|(kept, old_end)| kept > old_end);
+        own.has_shifted_fields |= own.ends_with_integer && ends.is_some_and(|(kept, old_end)| kept > old_end);
         // Without offsets, nothing says where among the children the gap is.
-        let has_hidden_gap = !has_offsets && frame.is_rearranged();
-        if frame.has_shifted_fields || has_hidden_gap {
+        let has_hidden_gap = !has_offsets && own.is_rearranged();
+        if own.has_shifted_fields || has_hidden_gap {
             self.touch(start..end);
         }
         if has_lost_tail || has_hidden_gap {

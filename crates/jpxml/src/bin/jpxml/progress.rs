@@ -29,7 +29,7 @@ pub fn run_printing(batch: &Batch, prints_freely: bool, job: Job<'_>) -> Result<
     let prints_results = options.format.is_some() && !batch.uses_standard_output();
     let results = prints_results.then(|| batch.create_output(Path::new("-"))).transpose()?;
     if options.strict || options.report.is_some() {
-        jpxml_xml::outlive_readers();
+        jpxml_edit::output::outlive_readers();
     }
     if batch.paths().len() > 1 {
         // This fails if `--threads` has made the pool already.

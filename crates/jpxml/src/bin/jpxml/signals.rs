@@ -13,7 +13,7 @@ pub fn prepare() {
 /// Whoever started the process with a signal ignored wants it to have no effect.
 #[cfg(unix)]
 fn unless_ignored(signals: impl IntoIterator<Item = i32>) -> impl Iterator<Item = i32> {
-    signals.into_iter().filter(|signal| !jpxml_xml::system::is_signal_ignored(*signal))
+    signals.into_iter().filter(|signal| !jpxml_edit::output::system::is_signal_ignored(*signal))
 }
 
 /// From now on, SIGHUP, SIGINT and SIGTERM remove unfinished outputs before they end the process.
@@ -27,7 +27,9 @@ pub fn clean_up_when_interrupted() {
         };
         std::thread::spawn(move || {
             for signal in &mut signals {
-                jpxml_xml::remove_pending_files(|| drop(signal_hook::low_level::emulate_default_handler(signal)));
+                jpxml_edit::output::remove_pending_files(|| {
+                    drop(signal_hook::low_level::emulate_default_handler(signal))
+                });
             }
         });
     });

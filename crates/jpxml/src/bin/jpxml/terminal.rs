@@ -10,7 +10,7 @@ use jpxml::batch::{Listener, Status};
 use jpxml::files::{self, Output};
 use jpxml::report::one_line;
 use jpxml::{Error, ErrorKind};
-use jpxml_xml::Stream;
+use jpxml_edit::output::Stream;
 
 pub static QUIET: AtomicBool = AtomicBool::new(false);
 /// For the exit code of a listing whose reader leaves.
@@ -42,11 +42,11 @@ pub fn warn(file: &str, warning: &str) {
 }
 
 /// A closed pipe means that the reader has had enough, so it ends the process at once and silently. A command with a
-/// verdict or with files to write never meets one: see [`jpxml_xml::outlive_readers`].
+/// verdict or with files to write never meets one: see [`jpxml_edit::output::outlive_readers`].
 fn end_if_pipe_closed(error: &Error) {
     if error.kind == ErrorKind::ClosedPipe {
         let status = if HAS_FAILED.load(Relaxed) { Status::Failed } else { Status::Done };
-        jpxml_xml::remove_pending_files(|| std::process::exit(crate::exit_code(status).into()));
+        jpxml_edit::output::remove_pending_files(|| std::process::exit(crate::exit_code(status).into()));
     }
 }
 

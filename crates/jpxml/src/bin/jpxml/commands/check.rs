@@ -49,6 +49,6 @@ pub fn run(args: &Args) -> Result<Status> {
     let batch = args.batch.batch(&args.files, options)?;
     let policy = args.requirements.read_policy()?;
     let check = args.requirements.check(policy.as_ref()).quick(args.quick).scan(args.scan.is_on);
-    jpxml_xml::outlive_readers();
+    jpxml_edit::output::outlive_readers();
     progress::run(&batch, &|task| task.check(check).map(drop))
 }

@@ -116,7 +116,7 @@ pub fn run(args: &Args) -> Result<Status> {
         (None, None, None) => unreachable!("the parser requires one of them"),
     };
     if path.is_none() {
-        jpxml_xml::outlive_readers();
+        jpxml_edit::output::outlive_readers();
     }
     Ok(extract.run(&walker, selection, &Terminal::default())?)
 }

@@ -53,7 +53,7 @@ pub fn run(args: &Args) -> Result<Status> {
     let describe = Describe::new().all_frames(args.all_frames);
     let Some(html) = html else { return progress::run(&batch, &|task| task.describe(describe, None).map(drop)) };
 
-    jpxml_xml::outlive_readers();
+    jpxml_edit::output::outlive_readers();
     signals::clean_up_when_interrupted();
     let policy = requirements.read_policy()?;
     let terms = Terms::new(requirements.profile, requirements.policy.as_deref());

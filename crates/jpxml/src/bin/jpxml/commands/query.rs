@@ -36,7 +36,7 @@ pub fn run(args: &Args) -> Result<Status> {
     let batch = args.batch.batch(paths, options)?;
     // One file that has printed a match has given its answer, but in a batch any other may still have none.
     if batch.has_several() {
-        jpxml_xml::outlive_readers();
+        jpxml_edit::output::outlive_readers();
     }
     progress::run_printing(&batch, batch.paths().len() == 1, &|task| {
         let input = task.open()?;

@@ -64,6 +64,6 @@ pub fn run(args: &Args) -> Result<Status> {
     let mut repair = Repair::new().strict(args.strict);
     repair = args.rate.map_or(repair, |rate| repair.rate(rate));
     repair = model.as_ref().map_or(repair, |model| repair.like(model));
-    jpxml_xml::outlive_readers();
+    jpxml_edit::output::outlive_readers();
     progress::run(&batch, &|task| task.repair(repair).map(drop))
 }

@@ -1,0 +1,176 @@
+//! A file that is edited in several steps, of which only the last is delivered.
+
+use std::fs::File;
+
+use jpxml_codestream::{Piece, Pieces, slice, span};
+use jpxml_walk::Input;
+
+use crate::output::{Sink, map_written, start_file, write_at};
+use crate::splicing::Splicing;
+use crate::write::PlanWriter;
+use crate::{Destination, Error, Follow, MOST_ROUNDS, Pinning, Report, Rewrites, Splices, Warning, follow_pointers};
+
+/// The file as the edits so far have left it. Until the first, that is the source itself.
+pub struct Draft<'a> {
+    source: &'a Input<'a>,
+    written: Option<(File, Input<'static>)>,
+    destination: Destination<'a>,
+}
+
+impl<'a> Draft<'a> {
+    /// Each edit writes a new file: beside a staged destination, or else in the system's temporary folder.
+    pub fn new(source: &'a Input<'a>, destination: Destination<'a>) -> Self {
+        Self { source, written: None, destination }
+    }
+
+    /// The present bytes.
+    pub fn input(&self) -> &Input<'_> {
+        self.written.as_ref().map_or(self.source, |(_, input)| input)
+    }
+
+    /// Whether any edit has been made.
+    pub fn is_written(&self) -> bool {
+        self.written.is_some()
+    }
+
+    /// An empty list of splices, for the present bytes.
+    pub fn splices(&self, follow: Follow) -> Splices {
+        Splices::new(follow, self.destination.scratch())
+    }
+
+    /// Makes the splices, and returns any doubts about pointers. After [`Error::Pointer`], the draft is as it was.
+    pub fn apply(&mut self, splices: Splices) -> Result<Vec<Warning>, Error> {
+        self.apply_with(splices, &|_| (), None)
+    }
+
+    /// The same, and tells `advance` what share is written. `meanwhile` reads the old bytes on the threads that are free.
+    pub fn apply_with(
+        &mut self,
+        splices: Splices,
+        advance: &(dyn Fn(f64) + Sync),
+        meanwhile: Option<&mut (dyn FnMut(&Input<'_>) + Send)>,
+    ) -> Result<Vec<Warning>, Error> {
+        let Splices { mut follow, mut list, spool, unfollowed } = splices;
+        list.sort_by_key(|splice| (splice.range.start, splice.range.end));
+        let input = self.input();
+        let old_size = input.bytes().len() as u64;
+        let first_resized = list.iter().position(|splice| splice.size != span(&splice.range));
+        let moves_bytes = first_resized.is_some_and(|index| index + 1 < list.len() || list[index].range.end < old_size);
+        if follow == Follow::Pointers && !moves_bytes && unfollowed.is_none() {
+            follow = Follow::Nothing;
+        }
+        let scratch = self.destination.scratch();
+        let spool = &spool.finish()?;
+        let splicing = Splicing { source: input, splices: &list, spool, follow, unfollowed, scratch: scratch.clone() };
+        let blame = |error| if let Error::Output(fault) = error { scratch.blame(fault) } else { error };
+
+        // Copying a large file for a few bytes would take as long as all the rest.
+        if follow == Follow::Nothing && !moves_bytes && self.is_written() {
+            if let Some(meanwhile) = meanwhile {
+                meanwhile(input);
+            }
+            let patches = patches(&splicing);
+            let size = list.iter().fold(old_size, |size, splice| size + splice.size - span(&splice.range));
+            self.patch(&patches, size).map_err(|fault| scratch.blame(fault))?;
+            return Ok(Vec::new());
+        }
+        let next = match &self.destination {
+            Destination::Pending(pending) if pending.is_staged() => Some(pending.another().map_err(Error::Output)?),
+            _ => None,
+        };
+        let file = match &next {
+            Some(next) => next.file().try_clone().map_err(Error::Output)?,
+            None => scratch.file()?,
+        };
+        let written = match meanwhile {
+            Some(meanwhile) => rayon::join(|| write(&splicing, &file, 1, advance), || meanwhile(input)).0,
+            None => write(&splicing, &file, usize::MAX, advance),
+        };
+        // A source that shrank explains any other failure.
+        input.verify()?;
+        let report = written.map_err(blame)?;
+        input.release();
+        let input = map_written(&file).map_err(|fault| scratch.blame(fault))?;
+        self.written = Some((file, input));
+        if let (Destination::Pending(pending), Some(next)) = (&mut self.destination, next) {
+            **pending = next;
+        }
+        Ok(report.warnings)
+    }
+
+    /// Changes the written file in place.
+    fn patch(&mut self, patches: &[(u64, Vec<u8>)], size: u64) -> std::io::Result<()> {
+        let Some((file, input)) = self.written.take() else { return Ok(()) };
+        // Windows cannot resize a file that is mapped.
+        drop(input);
+        for (offset, bytes) in patches {
+            write_at(&file, *offset, bytes)?;
+        }
+        file.set_len(size)?;
+        let input = map_written(&file)?;
+        self.written = Some((file, input));
+        Ok(())
+    }
+
+    /// Gives the present bytes to the destination.
+    pub fn deliver(mut self) -> Result<(), Error> {
+        if self.is_written() && self.destination.staged().is_some() {
+            return Ok(());
+        }
+        let input = self.written.as_ref().map_or(self.source, |(_, input)| input);
+        let mut sink = self.destination.sink();
+        let written = sink.copy(input, 0..input.bytes().len() as u64).and_then(|()| sink.flush());
+        input.verify()?;
+        written.map_err(Error::Output)
+    }
+}
+
+/// The new bytes of each splice, with their offset.
+fn patches(splicing: &Splicing<'_>) -> Vec<(u64, Vec<u8>)> {
+    let mut patches = Vec::new();
+    for splice in splicing.splices {
+        let mut bytes = Vec::new();
+        for piece in Pieces::decode(slice(splicing.spool.bytes(), splice.place.clone())) {
+            match piece {
+                Piece::New(new) => bytes.extend(new),
+                Piece::Source(range) => bytes.extend(slice(splicing.source.bytes(), range)),
+            }
+        }
+        patches.push((splice.range.start, bytes));
+    }
+    patches
+}
+
+/// Plans, writes and proves, in as many rounds as it takes for every number to fit its field.
+fn write(
+    splicing: &Splicing<'_>,
+    file: &File,
+    most_threads: usize,
+    advance: &(dyn Fn(f64) + Sync),
+) -> Result<Report, Error> {
+    let mut rewrites = Rewrites::new();
+    let mut pinning = None;
+    for _ in 0..MOST_ROUNDS {
+        let known_rewrites = rewrites.len();
+        let edit = splicing.plan(&mut rewrites, pinning.as_ref())?;
+        if pinning.is_none()
+            && let Some(needed) = Pinning::of(&edit.record)?
+        {
+            pinning = Some(needed);
+            continue;
+        }
+        if rewrites.len() > known_rewrites {
+            continue;
+        }
+        let size = edit.record.size;
+        start_file(file, size).map_err(Error::Output)?;
+        let steps = edit.plan.steps.iter().flat_map(|step| splicing.unpack(step));
+        let writer = PlanWriter { plan: &edit.plan, source: Some(splicing.source), deferred: splicing };
+        writer.write(steps, Sink::File(file), most_threads, |done| advance(done as f64 / size as f64))?;
+        let mut report = Report::new(size, Vec::new());
+        if splicing.follow == Follow::Nothing || follow_pointers(file, &edit.record, &mut rewrites, &mut report)? {
+            return Ok(report);
+        }
+    }
+    Err(Error::of_pointers("its pointers do not settle"))
+}

@@ -1,0 +1,205 @@
+//! Tells from the bytes alone whether a pointer leads to the right kind of thing.
+
+use std::cell::OnceCell;
+use std::ops::Range;
+
+use jpxml_codestream::span;
+use jpxml_walk::{Element, FourCc, Kind, Name, Walker};
+
+use super::reading::{self, Evidence, Found, Pointer, Target, TargetKind, Values};
+use crate::boxes::holds_only_settings;
+use crate::plan::number_in;
+use crate::record::Doubt;
+
+impl TargetKind {
+    pub(super) fn description(self) -> String {
+        match self {
+            Self::Picture => "a JPEG 2000 frame".into(),
+            Self::Media => "media data".into(),
+            Self::Box(codes) => format!("a {} box", FourCc(*codes[0])),
+            Self::Boxes => "a run of whole boxes".into(),
+            Self::Piece => "a box, the body of one, or media data".into(),
+            Self::Share { .. } => "a size that adds up".into(),
+            Self::Anything => "its target".into(),
+        }
+    }
+}
+
+/// A box of the file.
+struct Extent {
+    code: FourCc,
+    range: Range<u64>,
+    body_start: u64,
+}
+
+/// From the first byte that pointers lead to up to the last, and their sizes together.
+#[derive(Clone)]
+struct Claim {
+    hull: Range<u64>,
+    size: u64,
+}
+
+/// The boxes of a file, by offset.
+pub(super) struct Kinds<'a> {
+    walker: &'a Walker<'a>,
+    evidence: Evidence<'a>,
+    boxes: Vec<Extent>,
+    ends: Vec<u64>,
+    /// The bodies of the boxes for media.
+    stores: Vec<Range<u64>>,
+    /// For each of those, what pointers claim of it.
+    claims: OnceCell<Vec<Option<Claim>>>,
+}
+
+impl<'a> Kinds<'a> {
+    pub(super) fn of(walker: &'a Walker<'a>, evidence: Evidence<'a>) -> Self {
+        let mut kinds =
+            Self { walker, evidence, boxes: Vec::new(), ends: Vec::new(), stores: Vec::new(), claims: OnceCell::new() };
+        kinds.add_boxes(&walker.root());
+        kinds.ends.sort_unstable();
+        kinds
+    }
+
+    fn add_boxes(&mut self, parent: &Element<'_>) {
+        for child in parent.children().filter(|child| child.kind() == Kind::Box) {
+            let Name::Box(code) = child.name() else { continue };
+            self.boxes.push(Extent { code, range: child.range(), body_start: child.body_range().start });
+            self.ends.push(child.range().end);
+            if matches!(&code.0, b"mdat" | b"idat") {
+                self.stores.push(child.body_range());
+            } else if !holds_only_settings(code) {
+                self.add_boxes(&child);
+            }
+        }
+    }
+
+    /// Whether nothing speaks against the pointer.
+    pub(super) fn allows(&self, kind: TargetKind, target: Target) -> bool {
+        match kind {
+            _ if target.size == Some(0) => true,
+            TargetKind::Picture => self.store_of(target).is_some() && self.starts_like_a_picture(target.offset),
+            TargetKind::Media => self.store_of(target).is_some(),
+            TargetKind::Box(codes) => self.box_at(target).is_some_and(|found| codes.contains(&&found.code.0)),
+            TargetKind::Boxes => self.is_run_of_boxes(target),
+            TargetKind::Piece => self.is_box_or_body(target) || self.store_of(target).is_some(),
+            TargetKind::Share { .. } | TargetKind::Anything => true,
+        }
+    }
+
+    /// Whether the bytes speak for a pointer that the document cannot vouch for.
+    pub(super) fn shows(&self, kind: TargetKind, target: Target, doubt: Doubt) -> bool {
+        // Opaque bytes could be anywhere in their box, unless they fill it so that there is only one way to lie.
+        let has_one_place = || self.store_of(target).is_some_and(|store| self.is_filled(store, doubt));
+        match kind {
+            TargetKind::Picture => self.allows(kind, target) && self.ends_like_a_picture(target),
+            TargetKind::Media => has_one_place(),
+            TargetKind::Box(_) | TargetKind::Boxes => self.allows(kind, target),
+            TargetKind::Piece => self.is_box_or_body(target) || has_one_place(),
+            TargetKind::Share { adds_up } => adds_up,
+            TargetKind::Anything => false,
+        }
+    }
+
+    /// Whether the file has any box that could hold the target.
+    pub(super) fn has_room_for(&self, kind: TargetKind, target: Target) -> bool {
+        match kind {
+            TargetKind::Picture | TargetKind::Media => {
+                self.stores.iter().any(|store| span(store) >= span(&target.range()))
+            }
+            TargetKind::Box(codes) => self.boxes.iter().any(|found| codes.contains(&&found.code.0)),
+            TargetKind::Boxes | TargetKind::Piece | TargetKind::Share { .. } | TargetKind::Anything => true,
+        }
+    }
+
+    pub(super) fn stores(&self) -> &[Range<u64>] {
+        &self.stores
+    }
+
+    /// The index of the box for media that holds all of a target.
+    pub(super) fn store_of(&self, target: Target) -> Option<usize> {
+        let index = self.store_at(target.offset)?;
+        if target.range().end <= self.stores[index].end { Some(index) } else { None }
+    }
+
+    fn store_at(&self, offset: u64) -> Option<usize> {
+        let index = self.stores.partition_point(|store| store.end <= offset);
+        if self.stores.get(index)?.contains(&offset) { Some(index) } else { None }
+    }
+
+    /// In a payload that was resized, a gap could hide the bytes that came or went.
+    fn is_filled(&self, store: usize, doubt: Doubt) -> bool {
+        let Some(claim) = &self.claims.get_or_init(|| self.gather_claims())[store] else { return false };
+        claim.hull == self.stores[store] && (doubt == Doubt::Rearranged || claim.size == span(&claim.hull))
+    }
+
+    fn gather_claims(&self) -> Vec<Option<Claim>> {
+        let mut claims: Vec<Option<Claim>> = vec![None; self.stores.len()];
+        // Only the callback could fail.
+        let _ = reading::read(self.walker, self.evidence, Values::New, |found| {
+            if let Found::Pointer(Pointer {
+                target: Some(target),
+                kind: TargetKind::Picture | TargetKind::Media | TargetKind::Piece,
+                ..
+            }) = found
+                && let Some(store) = self.store_at(target.offset)
+            {
+                let claim = claims[store].get_or_insert(Claim { hull: target.range(), size: 0 });
+                claim.hull = claim.hull.start.min(target.offset)..claim.hull.end.max(target.range().end);
+                claim.size = claim.size.saturating_add(span(&target.range()));
+            }
+            Ok(())
+        });
+        claims
+    }
+
+    /// The last box that starts at or before an offset.
+    fn box_before(&self, offset: u64) -> Option<&Extent> {
+        self.boxes[..self.boxes.partition_point(|found| found.range.start <= offset)].last()
+    }
+
+    /// The box that a pointer leads to. Writers differ in whether its length counts the header.
+    fn box_at(&self, target: Target) -> Option<&Extent> {
+        let found = self.box_before(target.offset).filter(|found| found.range.start == target.offset)?;
+        let sizes = [span(&found.range), found.range.end - found.body_start];
+        if target.size.is_none_or(|size| sizes.contains(&size)) { Some(found) } else { None }
+    }
+
+    fn is_run_of_boxes(&self, target: Target) -> bool {
+        let starts_with_box = self.box_before(target.offset).is_some_and(|found| found.range.start == target.offset);
+        starts_with_box && self.ends.binary_search(&target.range().end).is_ok()
+    }
+
+    fn is_box_or_body(&self, target: Target) -> bool {
+        let owner = self.box_before(target.offset.saturating_sub(1));
+        let is_body = owner.is_some_and(|found| (found.body_start..found.range.end) == target.range());
+        is_body || self.box_at(target).is_some() || self.is_run_of_boxes(target)
+    }
+
+    fn bytes_from(&self, offset: u64) -> &[u8] {
+        self.walker.input().visit(offset);
+        &self.walker.input().bytes()[offset as usize..]
+    }
+
+    /// A sample is a codestream, `jp2c` boxes, or a whole JP2 file.
+    fn starts_like_a_picture(&self, offset: u64) -> bool {
+        matches!(
+            self.bytes_from(offset),
+            [0xFF, 0x4F, 0xFF, 0x51, ..] | [_, _, _, _, b'j', b'p', b'2', b'c', ..] | [0, 0, 0, 12, b'j', b'P', ..]
+        )
+    }
+
+    fn ends_like_a_picture(&self, target: Target) -> bool {
+        let mut rest = &self.bytes_from(target.offset)[..span(&target.range()) as usize];
+        if rest.starts_with(b"\xFF\x4F") {
+            return rest.ends_with(b"\xFF\xD9");
+        }
+        while let Some(header) = rest.first_chunk::<8>() {
+            match number_in(&header[..4], false) as usize {
+                0 | 1 => return rest.ends_with(b"\xFF\xD9"),
+                size if (8..=rest.len()).contains(&size) => rest = &rest[size..],
+                _ => return false,
+            }
+        }
+        rest.is_empty()
+    }
+}

@@ -1,0 +1,288 @@
+//! Confirms the pointers of TIFF and JPEG XR.
+
+use std::ops::Range;
+
+use jpxml_codestream::span;
+use jpxml_walk::tiff::{Dialect, Entry};
+use jpxml_walk::{Event, Walker};
+
+use super::reading::Target;
+use super::{HIDDEN_REORDERING, compare, went_astray};
+use crate::Error;
+use crate::record::{Answer, Doubt, Origins, Part, PartKind, Record};
+
+/// Directories can share their arrays of offsets, so those may add up to this many times the size of the file.
+const MOST_SHARING: u64 = 4;
+
+/// The directories of the draft, with their old pointers.
+pub(crate) struct Directories {
+    dialect: Dialect,
+    first: Option<u64>,
+    all: Vec<Directory>,
+}
+
+struct Directory {
+    range: Range<u64>,
+    next: Option<u64>,
+    entries: Vec<OldEntry>,
+}
+
+/// What an entry of the draft stands for.
+struct OldEntry {
+    /// Where its values were, unless they were in the entry.
+    target: Option<Target>,
+    /// The part that they were the start of, in the old file and in the new one.
+    whole_part: Option<(Range<u64>, Range<u64>)>,
+    /// All of its values if they are pointers, else enough to fill an entry. `None` if they cannot be found.
+    values: Option<Vec<u8>>,
+}
+
+struct DraftReader<'a> {
+    bytes: &'a [u8],
+    dialect: Dialect,
+    record: &'a Record,
+    /// The parts that were in the old file, in its order.
+    by_old: Vec<(&'a Range<u64>, &'a Part)>,
+    bytes_left: u64,
+}
+
+impl DraftReader<'_> {
+    fn entry(&mut self, entry: &Entry) -> Result<OldEntry, Error> {
+        let old_offset = self.record.notes.old_value_offset(entry, self.dialect, self.bytes);
+        let mut whole_part = None;
+        let mut stored = Some(entry.values_at()..entry.values_at().saturating_add(entry.size()));
+        if let Some(offset) = old_offset {
+            stored = None;
+            let around = self.by_old[..self.by_old.partition_point(|(old, _)| old.start <= offset)].last();
+            if let Some((old, part)) = around.filter(|(old, _)| old.contains(&offset)) {
+                let start = part.new.start + (offset - old.start);
+                let mut size = entry.size();
+                if offset == old.start && part.kind == PartKind::Values {
+                    whole_part = Some(((*old).clone(), part.new.clone()));
+                    size = size.max(span(&part.new));
+                }
+                stored = Some(start..start.saturating_add(size));
+            }
+        }
+        let is_array = entry.holds_offsets() || entry.holds_byte_counts();
+        let values = match stored.and_then(|stored| Some((self.bytes.get(stored.start as usize..)?, span(&stored)))) {
+            Some((rest, size)) => {
+                let wanted = if is_array { size } else { size.min(self.dialect.offset_size()) };
+                Some(self.copy(&rest[..wanted.min(rest.len() as u64) as usize])?)
+            }
+            None => None,
+        };
+        Ok(OldEntry {
+            target: old_offset.map(|offset| Target { offset, size: Some(entry.size()) }),
+            whole_part,
+            values,
+        })
+    }
+
+    fn copy(&mut self, bytes: &[u8]) -> Result<Vec<u8>, Error> {
+        let Some(left) = self.bytes_left.checked_sub(bytes.len() as u64) else {
+            let cause = format!("its directories list more offsets than the limit of {MOST_SHARING} times its size");
+            return Err(Error::of_pointers(cause));
+        };
+        self.bytes_left = left;
+        Ok(bytes.to_vec())
+    }
+}
+
+impl Directories {
+    pub(super) fn read(draft: &Walker<'_>, dialect: Dialect, record: &Record) -> Result<Self, Error> {
+        let bytes = draft.input().bytes();
+        let word = dialect.offset_size();
+        let mut directories = Self { dialect, first: dialect.number(bytes, word, word), all: Vec::new() };
+        if !record.moves_pointers() {
+            return Ok(directories);
+        }
+        let mut by_old: Vec<_> =
+            record.notes.parts.iter().filter_map(|part| Some((part.old.as_ref()?, part))).collect();
+        by_old.sort_by_key(|(old, _)| old.start);
+        by_old.dedup_by_key(|(old, _)| old.start);
+        let mut reader = DraftReader { bytes, dialect, record, by_old, bytes_left: MOST_SHARING * bytes.len() as u64 };
+        for part in record.notes.directories() {
+            draft.input().visit(part.new.start);
+            let Some(directory) = dialect.directory(bytes, part.new.start) else { continue };
+            let next = directory.next.and_then(|next| dialect.number(bytes, next, word));
+            let entries = dialect.entries(bytes, &directory).map(|entry| reader.entry(&entry));
+            directories.all.push(Directory {
+                range: part.new.clone(),
+                next,
+                entries: entries.collect::<Result<_, _>>()?,
+            });
+        }
+        Ok(directories)
+    }
+
+    pub(super) fn confirm<'a>(&self, result: &'a Walker<'a>, record: &Record) -> Result<(), Error> {
+        if record.notes.origins != Origins::Known {
+            confirm_parts(result, record)?;
+        }
+        if !record.moves_pointers() {
+            return Ok(());
+        }
+        let place = "/jpxml/header[1]/first_ifd[1]".into();
+        let mut prover = Prover { bytes: result.input().bytes(), dialect: self.dialect, record, place };
+        prover.directory_pointer(self.dialect.offset_size(), self.first)?;
+        for (position, directory) in (1..).zip(&self.all) {
+            result.input().visit(directory.range.start);
+            prover.directory(position, directory)?;
+        }
+        Ok(())
+    }
+}
+
+struct Prover<'a> {
+    bytes: &'a [u8],
+    dialect: Dialect,
+    record: &'a Record,
+    /// What a fault is said to be in.
+    place: String,
+}
+
+impl Prover<'_> {
+    fn fault(&self, cause: impl Into<String>) -> Error {
+        Error::at_path(&self.place, cause)
+    }
+
+    /// Where the ledger cannot say, the target must be a whole part of the document, of this kind and tag.
+    fn expect(&self, old: Target, new: Target, kind: PartKind, tag: Option<u16>) -> Result<(), Error> {
+        match compare(old, new, self.record) {
+            Answer::Yes => return Ok(()),
+            Answer::Unknown(Doubt::Rearranged) => {}
+            Answer::Unknown(Doubt::Resized) | Answer::No => return Err(self.fault(went_astray(old, new, self.record))),
+        }
+        if self.record.notes.parts_at(new.offset).any(|part| is_target(part, new, kind, tag)) {
+            return Ok(());
+        }
+        Err(self.fault(format!("it would lead to {new}, where the document has something else. {HIDDEN_REORDERING}")))
+    }
+
+    fn directory_pointer(&self, at: u64, old: Option<u64>) -> Result<(), Error> {
+        match (old, self.dialect.number(self.bytes, at, self.dialect.offset_size())) {
+            (None | Some(0), None | Some(0)) => Ok(()),
+            (Some(old), Some(new)) => self.expect(
+                Target { offset: old, size: None },
+                Target { offset: new, size: None },
+                PartKind::Directory,
+                None,
+            ),
+            _ => Err(self.fault("it is not all in the file")),
+        }
+    }
+
+    fn directory(&mut self, position: usize, old: &Directory) -> Result<(), Error> {
+        self.place = format!("/jpxml/ifd[{position}]");
+        let Some(directory) = self.dialect.directory(self.bytes, old.range.start).filter(|new| new.range == old.range)
+        else {
+            return Err(self.fault("a reader would find other entries in it than the document has"));
+        };
+        self.place = format!("/jpxml/ifd[{position}]/next[1]");
+        if let Some(next) = directory.next {
+            self.directory_pointer(next, old.next)?;
+        }
+        let entries: Vec<_> = self.dialect.entries(self.bytes, &directory).zip(&old.entries).collect();
+        let byte_counts: Vec<_> = entries.iter().filter(|(entry, _)| entry.holds_byte_counts()).take(64).collect();
+        for (entry, old_entry) in &entries {
+            self.place = format!("/jpxml/ifd[{position}]/_{:04X}[1]", entry.tag);
+            self.values(entry, old_entry)?;
+            if entry.holds_offsets() {
+                let counts = byte_counts.iter().find(|(counts, _)| Some(counts.tag) == entry.byte_count_tag());
+                let sizes = counts.map(|(counts, old_counts)| self.numbers(counts, old_counts)).unwrap_or_default();
+                self.offsets(entry, &self.numbers(entry, old_entry), &sizes)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Confirms that an entry has the values that the document gives it.
+    fn values(&self, entry: &Entry, old: &OldEntry) -> Result<(), Error> {
+        let Some(old_target) = old.target else { return Ok(()) };
+        let new = Target { offset: entry.values_at(), size: Some(entry.size()) };
+        if entry.value_offset.is_some() {
+            let is_whole_part = old.whole_part.as_ref().is_some_and(|(_, part)| *part == new.range());
+            // Its count may have been updated along with them.
+            let old_target = match &old.whole_part {
+                Some((old_part, _)) if is_whole_part => Target { offset: old_part.start, size: Some(span(old_part)) },
+                _ => old_target,
+            };
+            return self.expect(old_target, new, PartKind::Values, Some(entry.tag));
+        }
+        let has_count = match &old.whole_part {
+            Some((_, new_part)) if span(new_part) == entry.size() => true,
+            Some((old_part, _)) if Some(span(old_part)) == old_target.size => false,
+            _ => new.size == old_target.size,
+        };
+        let inline = &self.bytes[new.offset as usize..new.range().end as usize];
+        let are_pointers = entry.holds_offsets() || entry.holds_byte_counts();
+        if has_count && old.values.as_ref().is_some_and(|values| are_pointers || values.starts_with(inline)) {
+            return Ok(());
+        }
+        Err(self.fault("its values now fit in the entry, and nothing shows that they are there"))
+    }
+
+    /// The old and the new value of each number of an entry. Those that the ledger cannot place did not move.
+    fn numbers(&self, entry: &Entry, old: &OldEntry) -> Vec<(u64, u64)> {
+        let new = || entry.numbers(self.dialect, self.bytes, entry.values_at()).map(|(_, number)| number);
+        match &old.values {
+            Some(values) => entry.numbers(self.dialect, values, 0).map(|(_, number)| number).zip(new()).collect(),
+            None if self.record.ledger.shows_rearrangement() => new().zip(new()).collect(),
+            None => Vec::new(),
+        }
+    }
+
+    fn offsets(&self, entry: &Entry, offsets: &[(u64, u64)], sizes: &[(u64, u64)]) -> Result<(), Error> {
+        let kind = match (entry.points_to_directories(), sizes.is_empty()) {
+            (true, _) => PartKind::Directory,
+            (false, false) => PartKind::Data,
+            (false, true) => PartKind::Unclaimed,
+        };
+        for (index, (old, new)) in offsets.iter().copied().enumerate().filter(|(_, pair)| *pair != (0, 0)) {
+            let (old_size, new_size) = sizes.get(index).copied().unzip();
+            self.expect(Target { offset: old, size: old_size }, Target { offset: new, size: new_size }, kind, None)?;
+        }
+        Ok(())
+    }
+}
+
+fn is_target(part: &Part, target: Target, kind: PartKind, tag: Option<u16>) -> bool {
+    let has_size = target.size.is_none_or(|size| size == span(&part.new));
+    part.kind == kind && has_size && (part.label.is_none() || part.label == tag.map(u64::from))
+}
+
+/// Refuses a document if a reader would miss one of its parts, and find something else instead.
+///
+/// The document of any file, however damaged, has the parts that a reader finds. A part may be unlinked on purpose.
+fn confirm_parts<'a>(result: &'a Walker<'a>, record: &Record) -> Result<(), Error> {
+    let is_claimed = |kind| !matches!(kind, PartKind::Unclaimed | PartKind::Padding);
+    let mut parts_found = 0;
+    let mut stray = None;
+    for event in result.root().events() {
+        match event {
+            Event::Element(element) if is_claimed(element.name().with_str(PartKind::of_tiff)) => {
+                let kind = element.name().with_str(PartKind::of_tiff);
+                let target = Target { offset: element.offset(), size: Some(element.size()) };
+                if record.notes.parts_at(target.offset).any(|part| is_target(part, target, kind, element.owning_tag()))
+                {
+                    parts_found += 1;
+                } else {
+                    stray = stray.or(Some(target.offset));
+                }
+            }
+            Event::Defect(defect) => stray = stray.or(Some(defect.offset)),
+            _ => {}
+        }
+    }
+    // Values that have come to fit in their entry are found there.
+    let word = Dialect::of(result.input().bytes()).map_or(0, Dialect::offset_size);
+    let is_expected = |part: &&Part| is_claimed(part.kind) && (part.kind != PartKind::Values || span(&part.new) > word);
+    match stray {
+        Some(offset) if parts_found < record.notes.parts.iter().filter(is_expected).count() => {
+            let cause = format!("the pointers lead to other parts than the document has. {HIDDEN_REORDERING}");
+            Err(Error::at_pointer(result, offset, cause))
+        }
+        _ => Ok(()),
+    }
+}

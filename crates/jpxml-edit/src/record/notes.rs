@@ -1,0 +1,189 @@
+//! What the maker of an edit saw besides its bytes. Offsets are in the new file unless they are called old.
+
+use std::collections::{HashMap, HashSet};
+use std::ops::Range;
+
+use jpxml_walk::tiff::{Dialect, Entry};
+use jpxml_walk::{Expand, Fingerprint, FourCc};
+
+use crate::Warning;
+
+/// How well a document knows where its elements were.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Origins {
+    /// It was written from nothing, so its pointers are meant for the new file.
+    #[default]
+    None,
+    /// By adding up lengths, which cannot show that elements were reordered.
+    Assumed,
+    /// By `offset`, or by lengths that the source bears out.
+    Known,
+}
+
+/// Writers align the parts of a TIFF file to at most 16 bytes. More zeros may be what a private pointer leads to.
+const LONGEST_PADDING: u64 = 15;
+
+/// The elements that a file has because a pointer leads to them, and the other parts of a TIFF file.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum PartKind {
+    /// A frame of a movie.
+    Sample,
+    /// A chunk of other samples.
+    Chunk,
+    /// What a fragment list or an item points to.
+    Fragment,
+    /// The start of a TIFF file.
+    Header,
+    /// An IFD.
+    Directory,
+    /// The values that do not fit in their entry.
+    Values,
+    /// A strip, a tile or an image.
+    Data,
+    /// Bytes that no known pointer leads to.
+    Unclaimed,
+    /// A few such bytes that only align the next part.
+    Padding,
+}
+
+impl PartKind {
+    /// That of a child of `mdat` with this name.
+    pub fn of_media(name: &str) -> Option<Self> {
+        match name {
+            "sample" => Some(Self::Sample),
+            "chunk" => Some(Self::Chunk),
+            "fragment" => Some(Self::Fragment),
+            _ => None,
+        }
+    }
+
+    /// That of a child of the root of a TIFF file with this name.
+    pub fn of_tiff(name: &str) -> Self {
+        match name {
+            "header" => Self::Header,
+            "ifd" => Self::Directory,
+            "values" => Self::Values,
+            "data" | "fragment" => Self::Data,
+            _ => Self::Unclaimed,
+        }
+    }
+
+    /// Tells padding from other unclaimed bytes. They are blank if they are zeros, or only one.
+    pub fn of_unclaimed(size: u64, is_blank: impl FnOnce() -> bool) -> Self {
+        if size <= LONGEST_PADDING && is_blank() { Self::Padding } else { Self::Unclaimed }
+    }
+
+    /// Whether TIFF wants it at an even offset.
+    pub fn is_aligned(self) -> bool {
+        matches!(self, Self::Directory | Self::Values | Self::Data)
+    }
+}
+
+/// A child of `mdat`, or of the root of a TIFF file.
+#[derive(Clone, Debug)]
+pub struct Part {
+    /// What it is.
+    pub kind: PartKind,
+    /// Its `number` or its `tag`.
+    pub label: Option<u64>,
+    /// Finds it again in the next round, as for [`Rewrites`](crate::Rewrites). Values that outgrew their entry have none.
+    pub key: Option<usize>,
+    /// Where it was, unless it is new.
+    pub old: Option<Range<u64>>,
+    /// Where it is.
+    pub new: Range<u64>,
+}
+
+/// A TIFF entry whose last field is not what its count implies, until pointers have moved.
+#[derive(Clone, Copy, PartialEq)]
+pub enum OddEntry {
+    /// Its values outgrew it, and the field already holds their new offset.
+    Placed,
+    /// Its values would now fit in it, but the field holds their old offset.
+    Shortened,
+}
+
+/// What moving pointers, proving them and reviewing the result need to know.
+#[derive(Default)]
+pub struct Notes {
+    /// How far the record can be trusted.
+    pub origins: Origins,
+    /// That of the old file.
+    pub old_size: Option<u64>,
+    /// What the document says the old file was called.
+    pub file_name: Option<String>,
+    /// That of the old file, if the document states it.
+    pub fingerprint: Option<Fingerprint>,
+    /// Whether it has a box, a marker or a TIFF directory that holds pointers.
+    pub has_pointers: bool,
+    /// Whether the root holds boxes.
+    pub has_boxes: bool,
+    /// Whether it is a file of an unknown format, as a scan divides one.
+    pub is_scan: bool,
+    /// Whether the root holds KLV packets.
+    pub is_mxf: bool,
+    /// Whether it has the Exif entry whose private pointers we cannot follow.
+    pub has_maker_note: bool,
+    /// Whether the parts of a TIFF file were kept where they were.
+    pub is_pinned: bool,
+    /// The expansions that it was written with, as far as its elements show.
+    pub expand: Option<Expand>,
+    /// In the order of the new file.
+    pub parts: Vec<Part>,
+    /// Those whose markers it shows.
+    pub codestreams: Vec<Range<u64>>,
+    /// The offset of each SOT.
+    pub tile_parts: Vec<u64>,
+    /// The packets that changed their size or their place.
+    pub packets: Vec<Range<u64>>,
+    /// The keys of the boxes that can be rewritten, by their offsets.
+    pub rewritable: HashMap<u64, usize>,
+    /// By their offsets.
+    pub odd_entries: HashMap<u64, OddEntry>,
+    /// The TIFF entries that the edit added with a `value_offset`.
+    pub new_entries: HashSet<u64>,
+    /// Where the document itself shows damage: `content`, its parent, and boxes with `missing`.
+    pub known_damage: HashSet<u64>,
+    /// The document positions of the edited elements whose counts have yet to follow.
+    pub to_recount: Vec<usize>,
+    /// Where a fault is the edit's doing: in what is new or resized, and next to what is gone.
+    pub touched: Vec<Range<u64>>,
+    /// Where something is gone from between the markers of a codestream.
+    pub gaps_in_codestreams: Vec<u64>,
+    /// The types of the boxes that a child is gone from; `None` stands for the root.
+    pub boxes_with_gaps: HashSet<Option<FourCc>>,
+    /// Doubts that arose while it was planned.
+    pub warnings: Vec<Warning>,
+}
+
+impl Notes {
+    pub(crate) fn directories(&self) -> impl Iterator<Item = &Part> {
+        self.parts.iter().filter(|part| part.kind == PartKind::Directory)
+    }
+
+    /// Whether it shows a TIFF file in the parts that we divide one into.
+    pub(crate) fn has_tiff_parts(&self) -> bool {
+        self.parts.iter().any(|part| matches!(part.kind, PartKind::Header | PartKind::Directory))
+    }
+
+    pub(crate) fn parts_at(&self, new: u64) -> impl Iterator<Item = &Part> {
+        let first = self.parts.partition_point(|part| part.new.start < new);
+        self.parts[first..].iter().take_while(move |part| part.new.start == new)
+    }
+
+    /// The sample that starts at an offset, with its index among the parts.
+    pub(crate) fn sample_at(&self, new: u64) -> Option<(usize, &Part)> {
+        let index = self.parts.partition_point(|part| part.new.start < new);
+        let part = self.parts.get(index).filter(|part| part.new.start == new && part.kind == PartKind::Sample)?;
+        Some((index, part))
+    }
+
+    /// The old offset of an entry's values, in a file whose pointers have not yet moved.
+    pub(crate) fn old_value_offset(&self, entry: &Entry, dialect: Dialect, draft: &[u8]) -> Option<u64> {
+        match self.odd_entries.get(&entry.offset) {
+            Some(OddEntry::Placed) => None,
+            Some(OddEntry::Shortened) => dialect.number(draft, entry.slot, dialect.offset_size()),
+            None => entry.value_offset,
+        }
+    }
+}

@@ -1,0 +1,240 @@
+//! Turns splices into an edit, by walking the elements of the source that lie around them.
+
+use std::ops::Range;
+
+use jpxml_codestream::{Piece, Pieces, span};
+use jpxml_walk::tiff::MAKER_NOTE;
+use jpxml_walk::{BoxHeader, Element, Format, Input, Kind, Name, Walker};
+
+use crate::output::{Buffer, Scratch};
+use crate::plan::{Origin, Planner, Step};
+use crate::record::{Notes, Origins, Part, PartKind, Recorder};
+use crate::splice::{Follow, Spooled};
+use crate::write::{Deferred, Fetch};
+use crate::{Edit, Error, Pinning, Rewrite, Rewrites, is_rewritable};
+
+/// Sorted splices, and the file that they are made in.
+pub(crate) struct Splicing<'a> {
+    pub(crate) source: &'a Input<'a>,
+    pub(crate) splices: &'a [Spooled],
+    pub(crate) spool: &'a Input<'a>,
+    pub(crate) follow: Follow,
+    /// See [`Splices::follow_insertion`](crate::Splices::follow_insertion).
+    pub(crate) unfollowed: Option<Range<u64>>,
+    pub(crate) scratch: Scratch,
+}
+
+impl Splicing<'_> {
+    /// If this adds to `rewrites`, the edit is void and must be planned again.
+    pub(crate) fn plan(&self, rewrites: &mut Rewrites, pinning: Option<&Pinning>) -> Result<Edit<()>, Error> {
+        let size = self.source.bytes().len() as u64;
+        let old_size = size - self.unfollowed.as_ref().map_or(0, span);
+        let mut splicer = Splicer {
+            splices: self.splices,
+            unfollowed: self.unfollowed.clone(),
+            plan: Planner::new(self.scratch.clone()),
+            recorder: Recorder::default(),
+            notes: Notes { origins: Origins::Known, old_size: Some(old_size), ..Notes::default() },
+            rewrites,
+        };
+        splicer.recorder.start(0, Some(0));
+        if self.follow == Follow::LengthsAndPointers {
+            let walker = Walker::new(self.source)?.expand(jpxml_walk::Expand::FRAMES);
+            splicer.notes.has_boxes = walker.format() == Format::Boxes;
+            match walker.format() {
+                Format::Boxes => splicer.children(&walker.root())?,
+                Format::Tiff => splicer.tiff_parts(&walker.root(), pinning)?,
+                _ => splicer.payload(0..size),
+            }
+        } else {
+            splicer.payload(0..size);
+        }
+        if !splicer.splices.is_empty() {
+            return Err(Error::of_pointers("a change lies outside the elements of the file"));
+        }
+        let new_size = splicer.plan.offset();
+        splicer.recorder.end_container(0..new_size, 0..old_size);
+        Ok(Edit { plan: splicer.plan.finish()?, record: splicer.recorder.finish(splicer.notes, new_size) })
+    }
+
+    /// The steps that a step of the plan stands for. A deferred one has encoded pieces, and becomes one for each.
+    pub(crate) fn unpack(&self, step: &Step<()>) -> impl Iterator<Item = Step<()>> {
+        let is_packed = step.origin == Origin::Deferred(());
+        let spooled = self.spool.bytes();
+        let mut encoded = &[][..];
+        if is_packed {
+            self.spool.visit(step.from.start);
+            encoded = &spooled[step.from.start as usize..step.from.end as usize];
+        }
+        let unpacked = Pieces::decode(encoded).filter_map(move |piece| match piece {
+            Piece::Source(from) => Some(Step { origin: Origin::Source, size: span(&from), from }),
+            Piece::New(bytes) => {
+                let start = spooled.element_offset(bytes.first()?)? as u64;
+                let size = bytes.len() as u64;
+                Some(Step { origin: Origin::Deferred(()), from: start..start + size, size })
+            }
+        });
+        unpacked.chain(if is_packed { None } else { Some(step.clone()) })
+    }
+}
+
+/// Once the steps are unpacked, the deferred bytes are ranges of the spool file.
+impl Deferred for Splicing<'_> {
+    type Kind = ();
+    type Error = Error;
+
+    fn fetch(&self, (): ()) -> Fetch<'_> {
+        Fetch::Copy(self.spool)
+    }
+
+    fn render(&self, (): (), _: &Range<u64>, _: u64, _: &mut Buffer) -> Result<(), Error> {
+        unreachable!("spooled bytes are copied")
+    }
+}
+
+struct Splicer<'a> {
+    /// Those that have not been made.
+    splices: &'a [Spooled],
+    unfollowed: Option<Range<u64>>,
+    plan: Planner<()>,
+    recorder: Recorder,
+    notes: Notes,
+    rewrites: &'a mut Rewrites,
+}
+
+impl Splicer<'_> {
+    /// Adds a range of the source with the splices that lie in it. An insertion at its end belongs to it.
+    fn payload(&mut self, range: Range<u64>) {
+        let mut position = range.start;
+        while let [splice, later @ ..] = self.splices
+            && position <= splice.range.start
+            && splice.range.end <= range.end
+        {
+            self.unchanged(position..splice.range.start);
+            if splice.size > 0 {
+                self.recorder.start(self.plan.offset(), None);
+                self.plan.refer(Origin::Deferred(()), splice.place.clone(), splice.size);
+            }
+            position = splice.range.end;
+            self.splices = later;
+        }
+        self.unchanged(position..range.end);
+    }
+
+    fn unchanged(&mut self, range: Range<u64>) {
+        let inserted = self.unfollowed.clone().unwrap_or(range.end..range.end);
+        let [first, last] = [inserted.start, inserted.end].map(|edge| edge.clamp(range.start, range.end));
+        self.copy(range.start..first, Some(range.start));
+        self.copy(first..last, None);
+        self.copy(last..range.end, Some(last.saturating_sub(span(&inserted))));
+    }
+
+    /// `old` is where the pointers take the range to be.
+    fn copy(&mut self, range: Range<u64>, old: Option<u64>) {
+        if range.is_empty() {
+            return;
+        }
+        let start = self.plan.offset();
+        let size = span(&range);
+        self.recorder.start(start, old);
+        self.plan.refer(Origin::Source, range, size);
+        if let Some(old) = old {
+            self.recorder.end_leaf(start..start + size, old..old + size);
+        }
+    }
+
+    /// Adds the body of a box or of the file. Frames that do not change are only bytes.
+    fn children(&mut self, parent: &Element<'_>) -> Result<(), Error> {
+        let body = parent.body_range();
+        let mut position = body.start;
+        for child in parent.children() {
+            let is_changed = self.splices.first().is_some_and(|next| next.range.end <= child.range().end);
+            if child.kind() == Kind::Box {
+                self.payload(position..child.offset());
+                self.any_box(&child)?;
+            } else if is_changed && let Some(kind) = child.name().with_str(PartKind::of_media) {
+                self.payload(position..child.offset());
+                self.part(&child, kind);
+            } else {
+                continue;
+            }
+            position = child.range().end;
+        }
+        self.payload(position..body.end);
+        Ok(())
+    }
+
+    fn any_box(&mut self, element: &Element<'_>) -> Result<(), Error> {
+        let Some(old) = BoxHeader::at(element.walker().input().bytes(), element.offset()) else { return Ok(()) };
+        let key = old.offset as usize;
+        let rewrite = self.rewrites.get(&key);
+        let is_wide = old.size == 16 || rewrite.is_some_and(|rewrite| rewrite.body.is_none());
+        let code = rewrite.and_then(|rewrite| rewrite.code).unwrap_or(old.code);
+        let start = self.plan.offset();
+        self.recorder.start(start, Some(old.offset));
+        self.recorder.keep(start..start + old.size, old.offset);
+        let header = self.plan.push_box_header(code, is_wide)?;
+        if is_rewritable(code) {
+            self.notes.rewritable.insert(start, key);
+        }
+
+        let body_start = self.plan.offset();
+        if let Some(body) = rewrite.and_then(|rewrite| rewrite.body.as_ref()) {
+            self.plan.push(body)?;
+            self.recorder.rewritten(body_start..self.plan.offset(), old.body_start());
+        } else if code == b"jp2c" || code == b"jp2h" {
+            // A splice may replace a whole child of these.
+            self.payload(element.body_range());
+        } else {
+            self.children(element)?;
+        }
+        self.recorder.end_container(start..self.plan.offset(), element.range());
+
+        let size = (self.plan.offset() - start).saturating_add(element.missing());
+        if is_wide {
+            return self.plan.patch(header + 8, &size.to_be_bytes());
+        }
+        match u32::try_from(if old.is_open() { 0 } else { size }) {
+            Ok(length) => self.plan.patch(header, &length.to_be_bytes()),
+            Err(_) => {
+                self.rewrites.insert(key, Rewrite { code: None, body: None });
+                Ok(())
+            }
+        }
+    }
+
+    /// Adds a frame, or a part of a TIFF file.
+    fn part(&mut self, element: &Element<'_>, kind: PartKind) {
+        let start = self.plan.offset();
+        self.recorder.start(start, Some(element.offset()));
+        self.payload(element.range());
+        let new = start..self.plan.offset();
+        self.recorder.end_container(new.clone(), element.range());
+        let key = Some(element.offset() as usize);
+        self.notes.parts.push(Part { kind, label: None, key, old: Some(element.range()), new });
+    }
+
+    fn tiff_parts(&mut self, root: &Element<'_>, pinning: Option<&Pinning>) -> Result<(), Error> {
+        for part in root.children() {
+            let mut kind = part.name().with_str(PartKind::of_tiff);
+            if kind == PartKind::Unclaimed {
+                kind = PartKind::of_unclaimed(part.size(), || {
+                    part.size() == 1 || part.bytes().iter().all(|byte| *byte == 0)
+                });
+            } else if kind == PartKind::Directory {
+                self.notes.has_maker_note |= part.children().any(|entry| entry.name() == Name::Tag(MAKER_NOTE));
+            }
+            match pinning {
+                Some(pinning) => self.plan.go_to(pinning.offsets[&(part.offset() as usize)]),
+                None if kind.is_aligned() && part.offset().is_multiple_of(2) => self.plan.pad_to_word()?,
+                None => {}
+            }
+            self.part(&part, kind);
+        }
+        if let Some(pinning) = pinning {
+            self.notes.is_pinned = true;
+            self.plan.go_to(pinning.size);
+        }
+        Ok(())
+    }
+}
