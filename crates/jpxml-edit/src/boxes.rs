@@ -42,7 +42,7 @@ pub fn each_box<'a>(parent: &Element<'a>, each: &mut impl FnMut(&Element<'a>)) {
 }
 
 /// The integer fields of a box that have this name, with their values.
-pub(crate) fn numbers_named<'a>(
+pub fn numbers_named<'a>(
     owner: &Element<'a>,
     name: &'static str,
 ) -> impl Iterator<Item = (Element<'a>, u64)> + use<'a> {

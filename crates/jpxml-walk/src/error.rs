@@ -32,6 +32,15 @@ pub enum Error {
     /// Another program wrote to the file while it was in use.
     #[error("the file was changed while it was being read; try again when it is complete")]
     Changed,
+    /// A box could not be written, as a number does not fit in its field.
+    #[error("{field} would be {value}, which does not fit in it")]
+    #[non_exhaustive]
+    TooLarge {
+        /// The name of the field.
+        field: &'static str,
+        /// The number.
+        value: u64,
+    },
 }
 
 fn scan_hint(seems: &str) -> &'static str {

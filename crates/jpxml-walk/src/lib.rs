@@ -31,6 +31,8 @@ mod walker;
 
 // Shared with the other jpxml crates, and free to change in any release.
 #[doc(hidden)]
+pub mod encode;
+#[doc(hidden)]
 pub mod layout;
 #[doc(hidden)]
 pub mod meaning;

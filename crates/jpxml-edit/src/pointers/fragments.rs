@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use jpxml_codestream::span;
 use jpxml_walk::Element;
+use jpxml_walk::encode::NewBox;
 use jpxml_walk::media::{FragmentBase, FragmentRun, Sizes, fragment_runs};
 
 use super::Mover;
@@ -11,8 +12,8 @@ use super::samples::MOST_SIZES;
 use crate::Error;
 use crate::boxes::numbers_named;
 
-const HAS_DATA_OFFSET: u32 = 0x1;
-const HAS_SIZES: u32 = 0x200;
+const HAS_DATA_OFFSET: u64 = 0x1;
+const HAS_SIZES: u64 = 0x200;
 
 impl<'a> Mover<'a, '_> {
     pub(super) fn movie_fragment(&mut self, moof: &Element<'a>) -> Result<(), Error> {
@@ -73,11 +74,11 @@ impl<'a> Mover<'a, '_> {
         }
         let added_size = match run.chunk.sizes {
             _ if !moved.needs_listed_sizes => None,
-            Sizes::Same(size) if run.chunk.sample_count <= MOST_SIZES => Some(size as u32),
+            Sizes::Same(size) if run.chunk.sample_count <= MOST_SIZES => Some(size),
             _ => return Err(self.too_large(run.trun.offset(), moved.size)),
         };
         if added_offset.is_some() || added_size.is_some() {
-            self.rewrite(&run.trun, None, || fuller_run(run, added_offset, added_size))?;
+            self.rewrite(&run.trun, fuller_run(run, added_offset, added_size))?;
         }
         Ok(moved.offset.saturating_add(moved.size))
     }
@@ -86,7 +87,7 @@ impl<'a> Mover<'a, '_> {
     pub(super) fn auxiliary_offsets(&mut self, saio: &Element<'a>, old_base: u64, base: u64) -> Result<(), Error> {
         for (field, offset) in numbers_named(saio, "offset") {
             let target = self.start(field.offset(), old_base.saturating_add(offset))?;
-            self.set_or_widen(saio, &field, self.distance(&field, base, target)?, &["offset"])?;
+            self.set_or_widen(saio, &field, self.distance(&field, base, target)?)?;
         }
         Ok(())
     }
@@ -110,7 +111,7 @@ impl<'a> Mover<'a, '_> {
                 Some((field, range)) => self.set(&field, self.distance(&field, range.start, new.start)?)?,
                 None => {
                     let distance = self.distance(&first, sidx.range().end, new.start)?;
-                    self.set_or_widen(sidx, &first, distance, &["earliest_presentation_time", "first_offset"])?;
+                    self.set_or_widen(sidx, &first, distance)?;
                 }
             }
         }
@@ -127,26 +128,17 @@ impl<'a> Mover<'a, '_> {
     }
 }
 
-/// The body of a `trun`, with a data offset and a size for each sample added.
-fn fuller_run(run: &FragmentRun<'_>, data_offset: Option<u32>, sample_size: Option<u32>) -> Vec<u8> {
-    let mut words =
-        run.trun.body().chunks_exact(4).map(|word| u32::from_be_bytes([word[0], word[1], word[2], word[3]]));
-    let flags = words.next().unwrap_or(0);
-    let present = |mask: u32| (flags & mask).count_ones() as usize;
-    let mut body = vec![flags];
-    body.extend(words.next());
+/// A `trun`, with a data offset and a size for each sample added.
+fn fuller_run<'a>(run: &FragmentRun<'a>, data_offset: Option<u32>, sample_size: Option<u64>) -> NewBox<'a> {
+    let mut trun = NewBox::like(b"trun", &run.trun);
+    let mut flags = run.trun.number_at("flag").unwrap_or(0);
     if let Some(offset) = data_offset {
-        body[0] |= HAS_DATA_OFFSET;
-        body.push(offset);
+        flags |= HAS_DATA_OFFSET;
+        trun = trun.set("data_offset", offset);
     }
-    body.extend(words.by_ref().take(present(0x5)));
     if let Some(size) = sample_size {
-        body[0] |= HAS_SIZES;
-        for _ in 0..run.chunk.sample_count {
-            body.extend(words.by_ref().take(present(0x100)));
-            body.push(size);
-            body.extend(words.by_ref().take(present(0xC00)));
-        }
+        flags |= HAS_SIZES;
+        trun = trun.list("sample_size", std::iter::repeat(size));
     }
-    body.into_iter().chain(words).flat_map(u32::to_be_bytes).collect()
+    trun.set("flag", flags)
 }

@@ -13,8 +13,9 @@ mod tiff;
 
 use std::ops::Range;
 
+use jpxml_walk::encode::NewBox;
 use jpxml_walk::media::pointers;
-use jpxml_walk::{Element, FourCc, Kind, Name, Walker};
+use jpxml_walk::{Element, Kind, Name, Walker};
 
 pub use self::patches::Patches;
 use crate::boxes::holds_only_settings;
@@ -98,35 +99,25 @@ impl<'a> Mover<'a, '_> {
         self.fault(field, format!("after the edit it would be {value}, which does not fit in it"))
     }
 
-    /// Sets a field, or asks for version 1 of its box, in which the `widened` fields have 64 bits.
-    fn set_or_widen(
-        &mut self,
-        table: &Element<'a>,
-        field: &Element<'_>,
-        value: u64,
-        widened: &[&str],
-    ) -> Result<(), Error> {
-        if field.size() == 8 || value <= u32::MAX.into() {
-            return self.set(field, value);
+    /// Sets a field, or asks for version 1 of its box, in which it has 64 bits.
+    fn set_or_widen(&mut self, table: &Element<'a>, field: &Element<'_>, value: u64) -> Result<(), Error> {
+        match table.name() {
+            Name::Box(code) if field.size() < 8 && value > u32::MAX.into() => {
+                self.rewrite(table, NewBox::like(&code.0, table).set("version", 1_u8))
+            }
+            _ => self.set(field, value),
         }
-        self.rewrite(table, None, || {
-            let mut body = with_wider_fields(table, widened);
-            body[0] = 1;
-            body
-        })
     }
 
-    fn rewrite(
-        &mut self,
-        table: &Element<'_>,
-        code: Option<&[u8; 4]>,
-        body: impl FnOnce() -> Vec<u8>,
-    ) -> Result<(), Error> {
+    /// Asks for another form of a table, which still has the old pointers.
+    fn rewrite(&mut self, table: &Element<'_>, new: NewBox<'_>) -> Result<(), Error> {
         let Some(&key) = self.notes.rewritable.get(&table.offset()) else {
             return Err(self.fault(table.offset(), "it must take a wider form, but the document has it as bytes"));
         };
         if self.patches.rewritten.insert(key) {
-            self.rewrites.insert(key, Rewrite { code: code.copied().map(FourCc), body: Some(body()) });
+            let code = Some(new.code);
+            let body = new.encode_body().map_err(|cause| self.fault(table.offset(), cause.to_string()))?;
+            self.rewrites.insert(key, Rewrite { code, body: Some(body) });
         }
         Ok(())
     }
@@ -157,7 +148,7 @@ impl<'a> Mover<'a, '_> {
             let Some((offset, length)) = pointer.target() else { continue };
             let new = self.range(pointer.offset.offset(), offset, length.unwrap_or(0))?;
             if owner.is_box(b"tfra") {
-                self.set_or_widen(owner, &pointer.offset, new.start, &["time", "moof_offset"])?;
+                self.set_or_widen(owner, &pointer.offset, new.start)?;
             } else {
                 self.set(&pointer.offset, new.start)?;
             }
@@ -171,18 +162,4 @@ impl<'a> Mover<'a, '_> {
 
 fn deleted(target: u64) -> String {
     format!("it points to offset {target} of the original, which the edit deleted")
-}
-
-/// The body of a box, with four zero bytes before each of the named fields.
-fn with_wider_fields(table: &Element<'_>, names: &[&str]) -> Vec<u8> {
-    let bytes = table.body();
-    let mut body = Vec::new();
-    let mut copied = 0;
-    for field in table.children().filter(|field| names.iter().any(|name| field.name() == *name)) {
-        let at = (field.offset() - table.body_range().start) as usize;
-        body.extend(bytes[copied..at].iter().chain(&[0; 4]));
-        copied = at;
-    }
-    body.extend(&bytes[copied..]);
-    body
 }

@@ -2,9 +2,10 @@
 
 use jpxml_codestream::span;
 use jpxml_walk::Element;
+use jpxml_walk::encode::NewBox;
 use jpxml_walk::media::{Chunk, Sizes, Trak};
 
-use super::{Mover, with_wider_fields};
+use super::Mover;
 use crate::Error;
 use crate::boxes::{last_of, numbers_named};
 use crate::record::Move;
@@ -43,7 +44,7 @@ impl<'a> Mover<'a, '_> {
         if let Some(table) = last_of(stbl, [b"stco", b"co64"]) {
             self.followed_tables.push(table.offset());
             if needs_wide_offsets {
-                self.rewrite(&table, Some(b"co64"), || with_wider_fields(&table, &["chunk_offset"]))?;
+                self.rewrite(&table, NewBox::like(b"co64", &table))?;
             }
         }
         if needs_listed_sizes && let Some(table) = last_of(stbl, [b"stsz", b"stz2"]) {
@@ -62,11 +63,9 @@ impl<'a> Mover<'a, '_> {
             Some(count) if count <= MOST_SIZES && shared != Some(0) => count,
             _ => return Err(self.fault(table.offset(), "a sample's new size cannot be put in this table")),
         };
-        self.rewrite(table, Some(b"stsz"), || {
-            let listed = numbers_named(table, "entry_size").map(|(_, size)| size);
-            let sizes = listed.chain(shared.into_iter().cycle()).take(count as usize);
-            [0, 0, count].into_iter().chain(sizes).flat_map(|number| (number as u32).to_be_bytes()).collect()
-        })
+        let listed = numbers_named(table, "entry_size").map(|(_, size)| size);
+        let sizes = listed.chain(shared.into_iter().cycle());
+        self.rewrite(table, NewBox::new(b"stsz").set("num_entries", count).list("entry_size", sizes))
     }
 
     /// Follows a chunk or a run, and patches the sizes of the samples in it that changed.

@@ -5,6 +5,7 @@ use std::ops::Range;
 use jpxml_check::causes::{self, Framing, WrongLength};
 use jpxml_codestream::marker::CODESTREAM_START;
 use jpxml_edit::Splice;
+use jpxml_walk::encode::wide_box_header;
 use jpxml_walk::scan::Finder;
 use jpxml_walk::{BoxHeader, Input, SIGNATURE_BOX, Walker};
 
@@ -53,7 +54,7 @@ pub(super) fn set_end(file: &[u8], header: &BoxHeader, end: u64, plan: &mut Plan
     // Writers leave an empty box before `mdat` for this very purpose.
     let before = start.checked_sub(8).and_then(|offset| BoxHeader::at(file, offset));
     let room = before.filter(|before| before.length == 8 && matches!(&before.code.0, b"wide" | b"free" | b"skip"));
-    let wide = [&1_u32.to_be_bytes()[..], &header.code.0, &(size + 8).to_be_bytes()].concat();
+    let wide = wide_box_header(&header.code.0, size - 8);
     plan.list(start, format_args!("{}, which takes 64 bits", length_of(header)), header.length, size + 8);
     plan.splices.push(Splice::new(room.map_or(start, |room| room.offset)..header.body_start(), wide));
     room.is_none()

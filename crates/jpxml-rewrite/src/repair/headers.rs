@@ -4,7 +4,7 @@ use jpxml_check::verdict::{self, Verdict};
 use jpxml_check::{Check, Report};
 use jpxml_codestream::{PacketReader, Sequence, Size, Token};
 use jpxml_edit::{Follow, Splice};
-use jpxml_index::boxed;
+use jpxml_walk::encode::boxed;
 use jpxml_walk::{Element, FourCc, SIGNATURE_BOX, Walker};
 
 use super::plan::{NONE, Plan};

@@ -73,7 +73,7 @@ fn an_input_that_is_written_to_is_an_error() {
 fn a_signal_leaves_no_partial_output() {
     for (signal, number) in [("HUP", SIGHUP), ("INT", SIGINT), ("TERM", SIGTERM), ("KILL", SIGKILL)] {
         // A job in the background or under nohup ignores a signal, and the command would inherit that.
-        if jpxml::xml::system::is_signal_ignored(number) {
+        if jpxml_edit::output::system::is_signal_ignored(number) {
             continue;
         }
         let folder = Folder::new();

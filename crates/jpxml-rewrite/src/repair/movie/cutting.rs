@@ -1,11 +1,11 @@
 //! The tables and durations of a track that ends early.
 
 use jpxml_edit::Splice;
-use jpxml_index::boxed;
+use jpxml_edit::boxes::numbers_named;
+use jpxml_walk::encode::{NewBox, boxed};
 use jpxml_walk::media::{Chunk, Sizes};
 use jpxml_walk::{Element, Input, Name};
 
-use super::moov::{table, words};
 use crate::Error;
 use crate::repair::plan::{NONE, Plan};
 
@@ -25,26 +25,15 @@ pub(super) fn whole_samples(chunk: &Chunk, input: &Input<'_>, end: u64) -> u64 {
     }
 }
 
-/// The numbers after a count of entries.
-fn numbers(counted: &[u8]) -> impl Iterator<Item = u32> {
-    counted.as_chunks().0.iter().skip(1).copied().map(u32::from_be_bytes)
-}
-
-/// The pairs of a number of samples and their value, after a count of entries.
-pub(super) fn runs(counted: &[u8]) -> impl Iterator<Item = (u32, u32)> {
-    let mut numbers = numbers(counted);
-    std::iter::from_fn(move || numbers.next().zip(numbers.next()))
-}
-
-fn first_runs(counted: &[u8], mut samples: u64) -> Vec<(u32, u32)> {
+/// The counts of a table of runs, as far as they cover the first `samples`.
+fn first_runs(table: &Element<'_>, mut samples: u64) -> Vec<u64> {
     let mut kept = Vec::new();
-    for (count, value) in runs(counted) {
+    for (_, count) in numbers_named(table, "sample_count") {
         if samples == 0 {
             break;
         }
-        let count = samples.min(count.into());
-        kept.push((count as u32, value));
-        samples -= count;
+        kept.push(count.min(samples));
+        samples -= count.min(samples);
     }
     kept
 }
@@ -53,45 +42,36 @@ fn first_runs(counted: &[u8], mut samples: u64) -> Vec<(u32, u32)> {
 pub(super) fn cut_tables(stbl: &Element<'_>, chunks: &[Chunk], plan: &mut Plan) -> Result<u64, Error> {
     let input = stbl.walker().input();
     let samples: u64 = chunks.iter().map(|chunk| chunk.sample_count).sum();
-    let mut duration = 0_u64;
-    for child in stbl.children() {
-        let Name::Box(code) = child.name() else { continue };
-        let body = child.body();
+    let mut duration = 0;
+    for table in stbl.children() {
+        let Name::Box(code) = table.name() else { continue };
         let new = match &code.0 {
             b"stts" | b"ctts" | b"sbgp" => {
-                let start = if code == b"sbgp" { 8 + 4 * usize::from(body.first() == Some(&1)) } else { 4 };
-                let Some((before, counted)) = body.split_at_checked(start) else { continue };
-                let kept = first_runs(counted, samples);
+                let counts = first_runs(&table, samples);
                 if code == b"stts" {
-                    duration = kept
-                        .iter()
-                        .map(|(count, delta)| u64::from(*count) * u64::from(*delta))
-                        .fold(0, u64::saturating_add);
+                    let runs = counts.iter().zip(numbers_named(&table, "sample_delta"));
+                    duration = runs.map(|(count, (_, delta))| count * delta).fold(0, u64::saturating_add);
                 }
-                let rows = words([kept.len() as u32].into_iter().chain(kept.into_iter().flat_map(<[u32; 2]>::from)));
-                boxed(&code.0, &[before, &rows].concat())
+                NewBox::like(&code.0, &table).rows("sample_count", counts.into_iter()).encode()?
             }
+            // QuickTime's `stps` has no layout, but is like `stss`.
             b"stss" | b"stps" => {
-                let kept: Vec<u32> =
-                    numbers(body.get(4..).unwrap_or_default()).filter(|number| u64::from(*number) <= samples).collect();
-                table(&code.0, [kept.len() as u32].into_iter().chain(kept))
+                let numbers = table.body().as_chunks().0.iter().skip(2).map(|word| u32::from_be_bytes(*word).into());
+                let kept: Vec<u64> = numbers.filter(|number| *number <= samples).collect();
+                boxed(&code.0, &NewBox::new(b"stss").rows("sample_number", kept.into_iter()).encode_body()?)
             }
-            b"sdtp" => boxed(&code.0, &body[..body.len().min(4 + samples as usize)]),
-            b"stsc" => chunk_runs(chunks),
-            b"stsz" | b"stz2" => match chunks.first().map(|chunk| chunk.sizes) {
-                Some(Sizes::Same(size)) => table(b"stsz", [size as u32, samples as u32]),
-                _ => {
-                    let sizes = chunks.iter().flat_map(|chunk| chunk.samples(input)).map(|sample| sample.size as u32);
-                    table(b"stsz", [0, samples as u32].into_iter().chain(sizes))
+            b"sdtp" => boxed(&code.0, &table.body()[..table.body().len().min(4 + samples as usize)]),
+            b"stsc" => chunk_runs(chunks)?,
+            b"stsz" | b"stz2" => {
+                let stsz = NewBox::new(b"stsz").set("num_entries", samples);
+                let sizes = chunks.iter().flat_map(|chunk| chunk.samples(input)).map(|sample| sample.size);
+                match chunks.first().map(|chunk| chunk.sizes) {
+                    Some(Sizes::Same(size)) => stsz.set("sample_size", size).encode()?,
+                    _ => stsz.list("entry_size", sizes).encode()?,
                 }
-            },
+            }
             b"subs" | b"padb" | b"stdp" | b"stsh" | b"cslg" => {
-                plan.list(
-                    child.offset(),
-                    "a table that describes samples which are gone",
-                    format_args!("{code:?}"),
-                    NONE,
-                );
+                plan.list(table.offset(), "a table that describes samples which are gone", format!("{code:?}"), NONE);
                 Vec::new()
             }
             b"saiz" | b"saio" | b"senc" => {
@@ -99,18 +79,19 @@ pub(super) fn cut_tables(stbl: &Element<'_>, chunks: &[Chunk], plan: &mut Plan) 
             }
             _ => continue,
         };
-        plan.splices.push(Splice::new(child.range(), new));
+        plan.splices.push(Splice::new(table.range(), new));
     }
     Ok(duration)
 }
 
-fn chunk_runs(chunks: &[Chunk]) -> Vec<u8> {
-    let mut rows: Vec<[u32; 3]> = (1..)
-        .zip(chunks)
-        .map(|(number, chunk)| [number, chunk.sample_count as u32, chunk.description as u32])
-        .collect();
-    rows.dedup_by_key(|[_, count, description]| (*count, *description));
-    table(b"stsc", [rows.len() as u32].into_iter().chain(rows.into_iter().flatten()))
+fn chunk_runs(chunks: &[Chunk]) -> Result<Vec<u8>, Error> {
+    let mut runs = chunks.to_vec();
+    runs.dedup_by_key(|chunk| (chunk.sample_count, chunk.description));
+    let stsc = NewBox::new(b"stsc")
+        .rows("first_chunk", runs.iter().map(|chunk| chunk.number))
+        .list("sample_per_chunk", runs.iter().map(|chunk| chunk.sample_count))
+        .list("description_index", runs.iter().map(|chunk| chunk.description as u64));
+    Ok(stsc.encode()?)
 }
 
 /// Lowers the `duration` of a header, or an edit's, to at most `most`. Gives what it is then.

@@ -2,6 +2,7 @@
 
 use jpxml_edit::Splice;
 use jpxml_walk::Walker;
+use jpxml_walk::encode::box_header;
 use jpxml_walk::media::fragment_runs;
 
 use super::cutting::whole_samples;
@@ -46,8 +47,7 @@ pub(in crate::repair) fn end_fragments<'a>(walker: &'a Walker<'a>) -> Plan {
                 run.trun.size(),
                 run.trun.size() - spare,
             );
-            plan.splices
-                .push(Splice::patch(run.trun.range().end - spare, [(spare as u32).to_be_bytes(), *b"free"].concat()));
+            plan.splices.push(Splice::patch(run.trun.range().end - spare, box_header(b"free", spare - 8)));
         }
     }
     if kept.iter().all(|kept| *kept == 0) {

@@ -6,6 +6,7 @@ use std::ops::Range;
 use jpxml_check::causes::Framing;
 use jpxml_edit::{Follow, Splice};
 use jpxml_walk::Walker;
+use jpxml_walk::encode::wide_box_header;
 
 use super::frames::{Found, Kind};
 use super::moov::{self, NewTrack};
@@ -89,7 +90,7 @@ pub(in crate::repair) fn recover<'a>(
     let count = counted(found, "frame");
     let end = walker.root().size();
     plan.change(
-        Splice::new(end..end, moov::moov(&tracks, rate)),
+        Splice::new(end..end, moov::moov(&tracks, rate)?),
         "'moov'",
         NONE,
         format_args!("{count} at {rate} a second"),
@@ -126,7 +127,7 @@ fn frame_media<'a>(walker: &'a Walker<'a>, framing: &Framing, plan: &mut Plan) -
             retired += 1;
         }
         if is_last && end < file_size {
-            let header = [&1_u32.to_be_bytes()[..], b"mdat", &(file_size - end + 16).to_be_bytes()].concat();
+            let header = wide_box_header(b"mdat", file_size - end);
             plan.change(
                 Splice::new(end..end, header),
                 "a header of 'mdat' for the bytes that are in no box",
@@ -169,7 +170,7 @@ impl Kind {
                 "assumed that each picture of {width} by {height} is a whole frame of one track; --like gives the true \
                  sample entry"
             ));
-            let entry = moov::sample_entry(self.size, &self.header);
+            let entry = moov::sample_entry(self.size, self.header)?;
             return Ok(NewTrack { entry, size: self.size, samples: self.frames });
         };
         let samples = if model.field_count == 2 { in_pairs(&self.frames, damaged, plan)? } else { self.frames };

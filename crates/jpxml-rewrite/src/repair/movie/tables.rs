@@ -2,7 +2,7 @@
 
 use jpxml_check::causes::{has_wrapped_offsets, unwrapped_chunks};
 use jpxml_edit::Splice;
-use jpxml_index::boxed;
+use jpxml_walk::encode::boxed;
 use jpxml_walk::media::{Chunk, Trak};
 use jpxml_walk::{BoxHeader, Element, Walker};
 
@@ -116,7 +116,7 @@ fn rewrite(moov: &Element<'_>, placed: &[Placed<'_>]) -> Result<(Plan, Splice), 
         let is_wide = offsets.is_box(b"co64")
             || chunks.iter().any(|chunk| chunk.offset.saturating_add(moov.size()) > u32::MAX.into());
         plan.splices
-            .push(Splice::new(offsets.range(), chunk_offsets(chunks.iter().map(|chunk| chunk.offset), is_wide)));
+            .push(Splice::new(offsets.range(), chunk_offsets(chunks.iter().map(|chunk| chunk.offset), is_wide)?));
         if let Some((stored, real)) = first_moved {
             let what = format_args!("the offset of chunk {} of track {id}, and the later ones", stored.number);
             plan.list(stored.pointer, what, stored.offset, real);
