@@ -63,7 +63,7 @@ pub(super) struct Pointer {
     /// `None` in a draft, if the document cannot say what its old value counted from.
     pub(super) target: Option<Target>,
     pub(super) kind: TargetKind,
-    /// Whether it is a sample that starts where the pointer before it ends.
+    /// Whether it is a sample that starts where the one before it ends.
     pub(super) follows: bool,
 }
 

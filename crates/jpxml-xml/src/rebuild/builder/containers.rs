@@ -154,7 +154,7 @@ impl<'d> Builder<'d, '_, '_> {
         Some(number_in(self.source.as_ref()?.bytes(old?.offset.checked_add(8)?, 8)?, false))
     }
 
-    /// Adds the body of the box or marker whose element is open, and closes that.
+    /// Adds the body of the box or marker that is open, and closes that.
     pub(super) fn body(&mut self, head: &Head<'d>, body: &Body<'d>) -> Result<(), Error> {
         let is_rewritten = self.rewrites.get(&head.position).is_some_and(|rewrite| rewrite.body.is_some());
         match body {

@@ -53,7 +53,7 @@ impl<'d> Builder<'d, '_, '_> {
         Ok(code)
     }
 
-    /// Adds the header, and opens a element if there is a segment.
+    /// Adds the header, and opens the element if there is a segment.
     fn open_marker(
         &mut self,
         head: &Head<'_>,

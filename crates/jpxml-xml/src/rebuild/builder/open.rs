@@ -101,7 +101,7 @@ impl OpenElement {
 }
 
 impl Builder<'_, '_, '_> {
-    /// A element for an element that starts at `start`, and whose children came `old_header_size` bytes into it.
+    /// The state of an element that starts at `start`, and whose children came `old_header_size` bytes into it.
     pub(super) fn open_element(
         &mut self,
         head: &Head<'_>,
