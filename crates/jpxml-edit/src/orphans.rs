@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use jpxml_codestream::span;
 use jpxml_walk::media::{ItemHome, item_homes, item_locations, pointers};
+use jpxml_walk::setting::Setting;
 use jpxml_walk::tiff::Dialect;
 use jpxml_walk::{Element, FourCc, Input, Name, Walker};
 
@@ -181,9 +182,10 @@ fn by_parts<'a>(result: &'a Walker<'a>, unclaimed: &Ranges, record: &Record) -> 
     {
         let cause = format!(
             "nothing points to {} bytes at offset {}, and only the original can show whether they belong to what \
-             the edit removed and must go with it; name it with --source",
+             the edit removed and must go with it; name it with {}",
             span(&doubtful),
-            doubtful.start
+            doubtful.start,
+            Setting("source")
         );
         return Err(Error::at_pointer(result, doubtful.start, cause));
     }

@@ -2,6 +2,7 @@
 
 use jpxml_codestream::marker::{MCC, NLT};
 use jpxml_codestream::{Census, Gap, HeaderSummary, StoredStyle};
+use jpxml_walk::setting::Setting;
 
 use crate::words::{counted, grouped};
 
@@ -126,7 +127,7 @@ fn verdict(transforms: &Transforms, census: &Census, coverage: &Coverage) -> (Op
             match &coverage.missing {
                 Some(missing) => format!("{missing}; what was read has {seen}"),
                 None if coverage.examined < coverage.frames => {
-                    format!("only --all-frames reads all of so large a picture; what was read has {seen}")
+                    format!("only {} reads all of so large a picture; what was read has {seen}", Setting("all_frames"))
                 }
                 None => return (Some(true), format!("it has {seen}")),
             }

@@ -106,7 +106,7 @@ fn a_sample_of_frames_never_says_yes() {
         file[offset as usize..][..frame.len()].copy_from_slice(&frame);
     }
     let sampled = picture(&file).loss;
-    assert!(sampled.frames_examined <= 130 && sampled.evidence.contains("--all-frames"), "{sampled:?}");
+    assert!(sampled.frames_examined <= 130 && sampled.evidence.contains("option all_frames"), "{sampled:?}");
     assert_eq!((sampled.is_lossless, sampled.is_truncated), (None, None));
     let all = Describe::new().all_frames(true).run(&Input::from_bytes(&file)).unwrap().pictures.remove(0).loss;
     assert_eq!((all.frames_examined, all.is_lossless), (300, Some(true)));

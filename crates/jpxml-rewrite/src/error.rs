@@ -2,6 +2,8 @@
 
 use std::io;
 
+use jpxml_walk::setting::Setting;
+
 /// Why no file could be written. The message does not name the file, which only the caller knows.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -23,7 +25,9 @@ pub enum Error {
     Refused(String),
     /// A movie needs a new `moov`, and its frame rate is neither given nor left in it.
     #[error(
-        "it needs a new 'moov', and nothing in it gives one frame rate for that; add --rate FPS or --like GOOD_FILE"
+        "it needs a new 'moov', and nothing in it gives one frame rate for that; add {} FPS or {} GOOD_FILE",
+        Setting("rate"),
+        Setting("like")
     )]
     NoRate,
     /// The input cannot be repacked as asked, for this reason.

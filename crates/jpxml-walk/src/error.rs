@@ -2,6 +2,8 @@
 
 use std::io;
 
+use crate::setting::Setting;
+
 /// An input that cannot be walked. Damage inside a recognised file is a [`Defect`](crate::Defect), not an error.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -43,6 +45,10 @@ pub enum Error {
     },
 }
 
-fn scan_hint(seems: &str) -> &'static str {
-    if seems == crate::format::TEXT || seems == "XML" { "" } else { "; --scan finds any JPEG 2000 that lies inside it" }
+fn scan_hint(seems: &str) -> String {
+    if seems == crate::format::TEXT || seems == "XML" {
+        String::new()
+    } else {
+        format!("; {} finds any JPEG 2000 that lies inside it", Setting("scan"))
+    }
 }

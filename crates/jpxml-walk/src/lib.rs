@@ -45,6 +45,8 @@ pub mod pictures;
 #[doc(hidden)]
 pub mod scan;
 #[doc(hidden)]
+pub mod setting;
+#[doc(hidden)]
 pub mod tiff;
 #[doc(hidden)]
 pub mod tracks;

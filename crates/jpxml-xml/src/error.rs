@@ -2,6 +2,8 @@
 
 use std::io;
 
+use jpxml_walk::setting::Setting;
+
 /// Why a conversion could not be done. The message does not name the file, which only the caller knows.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -41,7 +43,7 @@ pub enum Error {
         cause: String,
     },
     /// The edit would bring an error into the file. See `FromXml::allow_invalid`.
-    #[error("{path}: the edit would make the file invalid: {cause}. --allow-invalid writes it anyway")]
+    #[error("{path}: the edit would make the file invalid: {cause}. {} writes it anyway", Setting("allow_invalid"))]
     #[non_exhaustive]
     Invalid {
         /// The location path of the fault in the new file.

@@ -9,6 +9,7 @@ mod trial;
 
 use jpxml_codestream::{HeaderSummary, Profile as Claim, Size, StoredStyle, Token};
 use jpxml_walk::pictures::{Contiguous, Picture, Source};
+use jpxml_walk::setting::Setting;
 pub use jpxml_walk::tracks::Rate;
 use jpxml_walk::tracks::TrackKind;
 use jpxml_walk::{Input, Walker};
@@ -155,7 +156,10 @@ pub(crate) fn conclude<'a>(walker: &'a Walker<'a>, reach: Reach<'_>, departures:
                 0 => String::new(),
                 more => format!(", and {more} more"),
             };
-            log.note(format_args!("It breaks the profile in its Rsiz: {first}{more}. See `check --profile auto`."));
+            log.note(format_args!(
+                "It breaks the profile in its Rsiz: {first}{more}. See `check {} auto`.",
+                Setting("profile")
+            ));
         }
         return;
     }

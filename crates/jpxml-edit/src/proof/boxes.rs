@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 
 use jpxml_codestream::span;
 use jpxml_walk::Walker;
+use jpxml_walk::setting::Setting;
 
 use super::kinds::Kinds;
 use super::reading::{self, Evidence, Found, Pointer, Target, TargetKind, Values};
@@ -121,11 +122,13 @@ impl<'a> Judge<'a> {
             }
             Answer::Unknown(Doubt::Resized) => format!(
                 "it leads into a payload whose size changed, and nothing shows that {new} is {expected} still; \
-                 edit inside a `sample` of --expand frames, or divide the payload into elements with their own offsets"
+                 edit inside a `sample` of {} frames, or divide the payload into elements with their own offsets",
+                Setting("expand")
             ),
             Answer::Unknown(Doubt::Rearranged) => format!(
                 "the document cannot say what it led to, as elements were removed or reordered and no offset tells \
-                 which, and nothing shows that {new} is the same; convert with --offsets absolute"
+                 which, and nothing shows that {new} is the same; convert with {} absolute",
+                Setting("offsets")
             ),
         };
         Err(Error::at_pointer(self.walker, pointer.field, cause))

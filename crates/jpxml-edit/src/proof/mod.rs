@@ -14,6 +14,9 @@ mod reordering;
 mod tiff;
 mod unfollowed;
 
+use std::fmt::{self, Formatter, FromFn};
+
+use jpxml_walk::setting::Setting;
 use jpxml_walk::{Input, Walker};
 
 use self::reading::Target;
@@ -22,8 +25,16 @@ use crate::structure::{self, Structure};
 use crate::{Error, Report};
 
 /// What to do about a document that may have been reordered, and cannot show it.
-pub const HIDDEN_REORDERING: &str = "Pointers cannot follow elements that are reordered in a document without \
-    offsets: convert with --offsets absolute. If the original was like this, add --source or --verbatim";
+pub const HIDDEN_REORDERING: FromFn<fn(&mut Formatter<'_>) -> fmt::Result> = fmt::from_fn(|f| {
+    write!(
+        f,
+        "Pointers cannot follow elements that are reordered in a document without offsets: convert with {} \
+         absolute. If the original was like this, add {} or {}",
+        Setting("offsets"),
+        Setting("source"),
+        Setting("verbatim")
+    )
+});
 
 /// Whether a file's own document would be refused as reordered, if it had no offsets.
 pub fn looks_reordered<'a>(walker: &'a Walker<'a>) -> bool {

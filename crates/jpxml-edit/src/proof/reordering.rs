@@ -4,6 +4,7 @@ use std::collections::{BTreeSet, HashSet};
 use std::ops::Range;
 
 use jpxml_codestream::span;
+use jpxml_walk::setting::Setting;
 use jpxml_walk::{Element, Expand, Format, Input, Kind, Walker};
 
 use super::HIDDEN_REORDERING;
@@ -54,8 +55,11 @@ pub(super) fn weigh<'a>(walker: &'a Walker<'a>) -> Result<Option<Warning>, Error
         target.range().end <= walker.root().size() && kinds.has_room_for(pointer.kind, *target)
     };
     let Some((pointer, target)) = suspects.into_iter().find(could_be_edit) else { return Ok(None) };
-    let message =
-        format!("{}; without offsets or --source, nothing shows whether an edit caused that", finding(pointer, target));
+    let message = format!(
+        "{}; without offsets or {}, nothing shows whether an edit caused that",
+        finding(pointer, target),
+        Setting("source")
+    );
     Ok(Some(Warning::at(walker, pointer.field, message)))
 }
 

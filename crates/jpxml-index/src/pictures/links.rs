@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
+use jpxml_walk::setting::Setting;
 use jpxml_walk::{Input, Walker};
 
 use crate::Error;
@@ -47,10 +48,12 @@ impl Links {
 
 pub(super) fn open(links: Option<&Links>, url: &str) -> Result<Input<'static>, Error> {
     let refusal = |cause: &str| Error::Unavailable(format!("its data is in {url:?}, {cause}"));
-    let links = links.ok_or_else(|| refusal("and links are only followed on request (--follow-links)"))?;
+    let links = links
+        .ok_or_else(|| refusal(&format!("and links are only followed on request ({})", Setting("follow_links"))))?;
     let path = local_path(url).ok_or_else(|| refusal("which is not a local file; nothing is ever fetched"))?;
-    let file =
-        links.resolve(&path).ok_or_else(|| refusal("which is not a file under the input's folder or --link-root"))?;
+    let file = links
+        .resolve(&path)
+        .ok_or_else(|| refusal(&format!("which is not a file under the input's folder or {}", Setting("link_root"))))?;
     Input::open(file).map_err(|fault| refusal(&format!("but {fault}")))
 }
 

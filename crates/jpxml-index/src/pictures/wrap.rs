@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use jpxml_codestream::marker::COD;
 use jpxml_codestream::{Coding, Profile, Sequence, Size, Token};
 use jpxml_walk::pictures::{Colour, Picture, Space};
+use jpxml_walk::setting::Setting;
 use jpxml_walk::{Element, Format, Input, Walker};
 
 use super::colour::{self, Specification};
@@ -125,7 +126,8 @@ pub(super) fn jp2_start(start: &[u8], picture: &Picture<'_>, file: &[u8], size: 
     let profile = picture.colour.profile.as_ref().and_then(|range| file.get(range.start as usize..range.end as usize));
     let body = header_body(&image, &picture.headers, &picture.colour, profile).map_err(|what| {
         Error::Unavailable(format!(
-            "by its container it has {what}, so a JP2 file would show wrong colours; --as j2c gives the bare codestream"
+            "by its container it has {what}, so a JP2 file would show wrong colours; {} j2c gives the bare codestream",
+            Setting("as")
         ))
     })?;
     let header = boxed(b"jp2h", &body);

@@ -1,5 +1,6 @@
 //! The boxes that make a picture wrong once it loses layers or resolutions.
 
+use jpxml_walk::setting::Setting;
 use jpxml_walk::{Element, Name};
 
 use super::Refusal;
@@ -13,15 +14,15 @@ const SPLIT_FLOAT: [u8; 3] = [0x80, 7, 22];
 
 /// Looks through the file, or through a frame that has boxes of its own.
 pub(super) fn refuse(parent: &Element<'_>, options: &Options) -> Result<(), Refusal> {
-    const NOT_COLOURS: &str = "so --reduce and --layers would turn it into noise";
+    let not_colours = format_args!("so {} and {} would turn it into noise", Setting("reduce"), Setting("layers"));
     const IN_PIXELS: &str = "which counts pixels and cannot be rescaled; remove that box first";
     for child in parent.children() {
         let Name::Box(code) = child.name() else { continue };
         let offset = child.offset();
         let reason = match &code.0 {
-            b"pclr" => format!("its samples are indexes into the palette at offset {offset}, {NOT_COLOURS}"),
-            b"pxfm" => format!("its samples are bit patterns of the format at offset {offset}, {NOT_COLOURS}"),
-            b"bpcc" if child.body() == SPLIT_FLOAT => format!("its components are the parts of floats, {NOT_COLOURS}"),
+            b"pclr" => format!("its samples are indexes into the palette at offset {offset}, {not_colours}"),
+            b"pxfm" => format!("its samples are bit patterns of the format at offset {offset}, {not_colours}"),
+            b"bpcc" if child.body() == SPLIT_FLOAT => format!("its components are the parts of floats, {not_colours}"),
             b"comp" | b"inst" if options.reduce > 0 => format!("it has a composition at offset {offset}, {IN_PIXELS}"),
             b"roid" if options.reduce > 0 => format!("it has a region at offset {offset}, {IN_PIXELS}"),
             b"uuid" if options.reduce > 0 && child.body().starts_with(WORLD_FILE) => {

@@ -5,6 +5,7 @@ use std::num::NonZeroU16;
 use std::str::FromStr;
 
 use jpxml_codestream::Address;
+use jpxml_walk::setting::Setting;
 
 /// A progression order, named by its loops from the outermost in. It displays as its name in capitals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -87,13 +88,14 @@ impl Division {
     }
 
     /// The orders that can always give it.
-    pub(super) fn orders(self) -> &'static str {
-        match self {
-            Self::None => "any order",
-            Self::Resolution => "--order RPCL or RLCP",
-            Self::Layer => "--order LRCP",
-            Self::Component => "--order CPRL",
-        }
+    pub(super) fn orders(self) -> String {
+        let orders = match self {
+            Self::None => return "any order".into(),
+            Self::Resolution => "RPCL or RLCP",
+            Self::Layer => "LRCP",
+            Self::Component => "CPRL",
+        };
+        format!("{} {orders}", Setting("order"))
     }
 }
 

@@ -7,6 +7,7 @@ use jpxml_codestream::marker::CODESTREAM_START;
 use jpxml_edit::Splice;
 use jpxml_walk::encode::wide_box_header;
 use jpxml_walk::scan::Finder;
+use jpxml_walk::setting::Setting;
 use jpxml_walk::{BoxHeader, Input, SIGNATURE_BOX, Walker};
 
 use super::plan::{LONGEST_STRAY, NONE, Plan, counted};
@@ -123,7 +124,7 @@ pub(super) fn mend<'a>(walker: &'a Walker<'a>, framing: &Framing) -> (Plan, Opti
 }
 
 /// Why the bytes after the last box may be more than stray.
-fn reason_to_keep<'a>(walker: &'a Walker<'a>, framing: &Framing) -> Option<&'static str> {
+fn reason_to_keep<'a>(walker: &'a Walker<'a>, framing: &Framing) -> Option<String> {
     let input = walker.input();
     let file_size = input.bytes().len() as u64;
     let is_whole =
@@ -135,9 +136,9 @@ fn reason_to_keep<'a>(walker: &'a Walker<'a>, framing: &Framing) -> Option<&'sta
     } else if !is_whole
         || chunks.any(|chunk| chunk.offset < file_size && chunk.offset.saturating_add(chunk.size) > framing.end)
     {
-        Some("the file may need them")
+        Some("the file may need them".into())
     } else if holds_image(input, framing.end) {
-        Some("they hold another image, which --scan finds")
+        Some(format!("they hold another image, which {} finds", Setting("scan")))
     } else {
         None
     }

@@ -5,6 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use jpxml_check::causes::{self, Framing};
 use jpxml_check::{Check, Report};
 use jpxml_edit::{Draft, Follow, Splice};
+use jpxml_walk::setting::Setting;
 use jpxml_walk::{Element, Expand, Format, Input, Walker};
 
 use super::movie::{self, Model, Remains};
@@ -56,18 +57,21 @@ impl<'a, 'd> Steps<'a, 'd> {
 
     pub(super) fn run(mut self) -> Result<Repaired, Error> {
         if self.walker().is_ok_and(|walker| walker.format() == Format::Mxf) {
-            let reason =
-                "it is an MXF file, which is not rewritten; `jpxml extract --frame` still takes out its frames";
-            return Err(Error::Refused(reason.into()));
+            let reason = format!(
+                "it is an MXF file, which is not rewritten; `jpxml extract {}` still takes out its frames",
+                Setting("frame")
+            );
+            return Err(Error::Refused(reason));
         }
         let model = self.options.model.map(Model::read).transpose()?;
         let first = self.check()?;
         let is_content = if self.options.is_strict { first.findings.is_empty() } else { first.is_valid() };
         if is_content {
             if first.findings.iter().any(|finding| finding.code == "trailing-bytes") {
-                self.repaired
-                    .notes
-                    .push("the file is valid, so what looks like stray bytes stays; --strict mends that too".into());
+                self.repaired.notes.push(format!(
+                    "the file is valid, so what looks like stray bytes stays; {} mends that too",
+                    Setting("strict")
+                ));
             }
             return Ok(Repaired { report: Some(first), ..self.repaired });
         }
@@ -174,8 +178,10 @@ impl<'a, 'd> Steps<'a, 'd> {
         let is_asked_for = self.options.rate.is_some() || model.is_some();
         if misplaced > 0 && !(is_asked_for && self.recover_if_possible(model)?) {
             self.repaired.notes.push(format!(
-                "the tables put {} where none starts; with --rate or --like, the frames are listed anew, without sound",
-                counted(misplaced, "frame")
+                "the tables put {} where none starts; with {} or {}, the frames are listed anew, without sound",
+                counted(misplaced, "frame"),
+                Setting("rate"),
+                Setting("like")
             ));
         }
         Ok(())

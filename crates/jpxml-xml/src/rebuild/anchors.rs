@@ -8,6 +8,7 @@ use jpxml_codestream::span;
 use jpxml_edit::record::{Ledger, Notes};
 use jpxml_edit::{Rewrite, Rewrites};
 use jpxml_walk::mxf::{Class, KEY_SIZE};
+use jpxml_walk::setting::Setting;
 
 use crate::Error;
 use crate::document::USUAL_BER;
@@ -100,7 +101,10 @@ impl Anchors {
     ) -> Result<(), Error> {
         let refuse = |cause: String| Err(Error::Pointer { offset: None, path: "/jpxml".into(), cause });
         if ledger.shows_rearrangement() {
-            return refuse("packets of MXF cannot be removed or reordered in a document without offsets; convert with --offsets absolute".into());
+            return refuse(format!(
+                "packets of MXF cannot be removed or reordered in a document without offsets; convert with {} absolute",
+                Setting("offsets")
+            ));
         }
         // Bytes after the random index pack are no part of the file.
         if let Some(old_size) =

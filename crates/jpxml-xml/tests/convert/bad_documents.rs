@@ -59,7 +59,7 @@ fn a_small_document_cannot_ask_for_much() {
     assert_children_refused(r#"<a type="string" nul="4000000000"/>"#, "limit of 4096");
     assert_children_refused(r#"<a type="string" counted="true" length="4000000000">a</a>"#, "at most 256");
     assert_children_refused(r#"<a type="integer" length="4000000000">0</a>"#, "to 32 bytes");
-    assert_children_refused(r#"<a type="hexbyte" length="4000000000"/>"#, "--source");
+    assert_children_refused(r#"<a type="hexbyte" length="4000000000"/>"#, "option source");
     let prefixes: String = (0..5000).map(|number| format!(" xmlns:p{number}='a'")).collect();
     assert_children_refused(&format!("<free type='box'{prefixes}/>"), "limit of 4096");
     for start_tag in [r#"<moov type="box">"#, r#"<COM type="marker">"#, r#"<group type="hexbyte">"#] {

@@ -85,7 +85,7 @@ fn the_samples_of_a_track_go_with_it() {
     let in_base64 = without_sound(ToXml::new().level(Level::Fat));
     let zeroed = rebuilt_with(&file, &in_base64);
     assert!(!holds(&zeroed, "soundsnd") && zeroed.len() == silent().len() + 16);
-    assert_refused(convert(FromXml::new(), in_base64), "name it with --source");
+    assert_refused(convert(FromXml::new(), in_base64), "name it with option source");
 }
 
 #[test]

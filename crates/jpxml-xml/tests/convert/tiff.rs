@@ -152,7 +152,7 @@ fn parts_cannot_change_places_without_offsets() {
     let file = tiff("some text");
     for offsets in [Offsets::Path, Offsets::None] {
         let text = fat_with(&file, offsets, Expand::NONE).moving(("ifd", 1), ("values", 1));
-        assert_refused(convert(FromXml::new(), text), "--offsets absolute");
+        assert_refused(convert(FromXml::new(), text), "option offsets absolute");
     }
 }
 

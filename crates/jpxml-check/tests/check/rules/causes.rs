@@ -67,7 +67,7 @@ fn a_fault_that_no_repair_mends_gets_no_promise() {
 #[test]
 fn a_pdf_is_no_prefix() {
     let refusal = jpxml_check::check(&Input::from_bytes(&bytes![b"%PDF-1.5", image()])).unwrap_err();
-    assert!(refusal.to_string().contains("--scan"), "{refusal}");
+    assert!(refusal.to_string().contains("option scan"), "{refusal}");
 }
 
 #[test]

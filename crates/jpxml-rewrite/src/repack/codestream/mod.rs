@@ -14,6 +14,7 @@ use std::ops::Range;
 
 use jpxml_codestream::{Grid, PacketReader, Pieces, Profile, Unread};
 use jpxml_walk::Input;
+use jpxml_walk::setting::Setting;
 
 use super::options::{Division, Options};
 use super::verdicts::TRY_REPAIR;
@@ -31,17 +32,17 @@ pub(super) enum Refusal {
     SurplusPart(u16),
     #[error("it has the error protection of Part 11, which could not follow")]
     Protected,
-    #[error("--reduce {0} is not possible, as {1}")]
+    #[error("{reduce} {0} is not possible, as {1}", reduce = Setting("reduce"))]
     Irreducible(u8, jpxml_codestream::Error),
-    #[error("--layers {asked} is not possible, as the number of layers is only {present}")]
+    #[error("{} {asked} is not possible, as the number of layers is only {present}", Setting("layers"))]
     TooFewLayers { asked: NonZeroU16, present: u16 },
     #[error("a tile has more changes of order than one POC can hold")]
     PocTooLong,
     #[error("its POC would leave out packets that are to be kept")]
     PocTooShort,
-    #[error("the order of the packets in tile {tile} cannot give --tile-parts {by}; that takes {}", by.orders())]
+    #[error("the order of the packets in tile {tile} cannot give {} {by}; that takes {}", Setting("tile_parts"), by.orders())]
     Indivisible { tile: u16, by: Division },
-    #[error("--tile-parts {by} would give tile {tile} {count} parts, and it may have {most}")]
+    #[error("{} {by} would give tile {tile} {count} parts, and it may have {most}", Setting("tile_parts"))]
     TooManyParts { tile: u16, by: Division, count: usize, most: usize },
 }
 
@@ -97,12 +98,16 @@ impl fmt::Display for Effect {
                 write!(f, "Rsiz was 0x{old:04X}, {}; that is cleared, as {cause}", Profile::of(*old))
             }
             Self::CorrespondingProfileRemoved => f.write_str("CPF is removed, as its profile may no longer hold"),
-            Self::PartsJoined => f.write_str(
-                "the new order cannot keep the tile-parts, so they are joined; --tile-parts divides them anew",
+            Self::PartsJoined => write!(
+                f,
+                "the new order cannot keep the tile-parts, so they are joined; {} divides them anew",
+                Setting("tile_parts"),
             ),
             Self::PlmReplaced => f.write_str("PLM cannot list so many packets in a tile-part, so PLT takes its place"),
-            Self::TileWithoutData => f.write_str(
-                "a tile has only packed headers left, which is valid, but OpenJPEG needs --sop to decode it",
+            Self::TileWithoutData => write!(
+                f,
+                "a tile has only packed headers left, which is valid, but OpenJPEG needs {} to decode it",
+                Setting("sop"),
             ),
             Self::StaleComment => {
                 f.write_str("the comment Kdu-Layer-Info is kept, and still gives the old layer sizes")

@@ -12,6 +12,7 @@ use jpxml_codestream::{ErrorKind, Index, Search, Unread};
 use jpxml_edit::Splice;
 use jpxml_walk::Input;
 use jpxml_walk::scan::Finder;
+use jpxml_walk::setting::Setting;
 
 use self::packets::State;
 use super::plan::Plan;
@@ -23,7 +24,7 @@ enum Refusal {
     Codestream(#[from] jpxml_codestream::Error),
     #[error("its main header lacks COD or QCD")]
     NoCoding,
-    #[error("another image lies inside it, which --scan finds")]
+    #[error("another image lies inside it, which {} finds", Setting("scan"))]
     InnerImage,
     #[error("its packets do not fit SIZ, which differs from 'ihdr' and may be what is damaged")]
     ContestedSize,
@@ -82,7 +83,8 @@ fn plan(input: &Input<'_>, range: Range<u64>, is_contested: bool) -> Result<Plan
         plan.splices.push(Splice::new(old, new));
     }
     if Finder::new(input, end..range.end).next().is_some() {
-        plan.notes.push("the bytes after EOC stay, as they hold another image, which --scan finds".into());
+        plan.notes
+            .push(format!("the bytes after EOC stay, as they hold another image, which {} finds", Setting("scan")));
     } else if end < range.end {
         plan.remove_stray(input, end..range.end, "after EOC");
     }

@@ -90,7 +90,7 @@ fn chunk_runs(chunks: &[Chunk]) -> Result<Vec<u8>, Error> {
     let stsc = NewBox::new(b"stsc")
         .rows("first_chunk", runs.iter().map(|chunk| chunk.number))
         .list("sample_per_chunk", runs.iter().map(|chunk| chunk.sample_count))
-        .list("description_index", runs.iter().map(|chunk| chunk.description as u64));
+        .list("description_index", runs.iter().map(|chunk| chunk.description));
     Ok(stsc.encode()?)
 }
 

@@ -7,6 +7,7 @@ use jpxml_check::causes::Framing;
 use jpxml_edit::{Follow, Splice};
 use jpxml_walk::Walker;
 use jpxml_walk::encode::wide_box_header;
+use jpxml_walk::setting::Setting;
 
 use super::frames::{Found, Kind};
 use super::moov::{self, NewTrack};
@@ -83,7 +84,7 @@ pub(in crate::repair) fn recover<'a>(
     let rate = match (rate.or(own_rate), given) {
         (Some(rate), _) => rate,
         (None, Some(model)) => {
-            model.rate.ok_or_else(|| Error::Model("it does not give a frame rate; add --rate".into()))?
+            model.rate.ok_or_else(|| Error::Model(format!("it does not give a frame rate; add {}", Setting("rate"))))?
         }
         (None, None) => return Err(Error::NoRate),
     };
@@ -163,12 +164,16 @@ impl Kind {
     ) -> Result<NewTrack, Error> {
         let Some(model) = model.filter(|model| self.fits(model)) else {
             if self.is_colour_assumed {
-                plan.losses.push("the colour space, which is taken for RGB and may be YCbCr; --like gives it".into());
+                plan.losses.push(format!(
+                    "the colour space, which is taken for RGB and may be YCbCr; {} gives it",
+                    Setting("like")
+                ));
             }
             let [width, height] = self.size;
             plan.notes.push(format!(
-                "assumed that each picture of {width} by {height} is a whole frame of one track; --like gives the true \
-                 sample entry"
+                "assumed that each picture of {width} by {height} is a whole frame of one track; {} gives the true \
+                 sample entry",
+                Setting("like")
             ));
             let entry = moov::sample_entry(self.size, self.header)?;
             return Ok(NewTrack { entry, size: self.size, samples: self.frames });

@@ -109,8 +109,8 @@ fn tiles_are_divided_as_their_order_allows() {
     let by_component = Image { order: CPRL, ..IMAGE };
     assert_becomes(divided(Division::Component), &by_component.divided(4), &by_component.divided(9));
     assert_becomes(divided(Division::None), &IMAGE.divided(4), &IMAGE.bytes());
-    assert_refused(divided(Division::Resolution), &IMAGE.bytes(), "--order RPCL or RLCP");
-    assert_refused(divided(Division::Layer), &BY_RESOLUTION.bytes(), "--order LRCP");
+    assert_refused(divided(Division::Resolution), &IMAGE.bytes(), "option order RPCL or RLCP");
+    assert_refused(divided(Division::Layer), &BY_RESOLUTION.bytes(), "option order LRCP");
 
     let empty_layers = |count: u16| {
         bytes![main_header(1)[..51], count, main_header(1)[53..], tile_part(0, b"", vec![0_u8; count.into()]), EOC]

@@ -54,7 +54,7 @@ fn a_prefix_and_its_padding_go() {
 #[test]
 fn stray_bytes_after_a_valid_file_go_only_on_request() {
     let padded = bytes![image(), b"\nendstream"];
-    assert!(assert_restored(&padded, &padded).notes[0].contains("--strict"));
+    assert!(assert_restored(&padded, &padded).notes[0].contains("option strict"));
     assert_eq!(repair_with(Repair::new().strict(true), &padded).0, image());
 }
 

@@ -5,6 +5,7 @@ use std::ops::Range;
 use jpxml_codestream::span;
 use jpxml_edit::plan::Origin;
 use jpxml_edit::record::{PartKind, Recorder};
+use jpxml_walk::setting::Setting;
 use jpxml_walk::{Element, Format, Kind};
 
 use super::{Builder, Old};
@@ -169,9 +170,13 @@ impl Builder<'_, '_, '_> {
         let Some(source) = &mut self.source else {
             let level = self.level.map_or("not fat", Level::name);
             return Err(fault(match self.level {
-                Some(Level::Fat) => "it is empty, and there is no source to take its bytes from (--source)".into(),
+                Some(Level::Fat) => {
+                    format!("it is empty, and there is no source to take its bytes from ({})", Setting("source"))
+                }
                 _ => format!(
-                    "the document is {level} and has no payloads; name the original with --source or --source-dir"
+                    "the document is {level} and has no payloads; name the original with {} or {}",
+                    Setting("source"),
+                    Setting("source_dir")
                 ),
             }));
         };
@@ -212,7 +217,10 @@ impl Builder<'_, '_, '_> {
         if !href.starts_with('#') {
             return Err(fault(format!("href={} is not #xpointer(PATH); no file but the source is read", quoted(href))));
         }
-        let source = self.source.as_mut().ok_or_else(|| fault("its href needs the original file (--source)".into()))?;
+        let source = self
+            .source
+            .as_mut()
+            .ok_or_else(|| fault(format!("its href needs the original file ({})", Setting("source"))))?;
         let has_length = |found: &Element<'_>| {
             !is_data_payload(found)
                 || head.length().is_none_or(|length| [found.size(), span(&found.body_range())].contains(&length))

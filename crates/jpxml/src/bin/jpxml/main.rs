@@ -18,6 +18,7 @@ use crate::args::{Cli, Command};
 fn main() -> ExitCode {
     let cli = Cli::parse();
     signals::prepare();
+    jpxml_walk::setting::spell_with(|name| format!("--{}", name.replace('_', "-")));
     if std::env::var_os("RUST_BACKTRACE").is_none() {
         // A panic is reported as an error instead.
         std::panic::set_hook(Box::new(|_| {}));
