@@ -6,11 +6,12 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
+use jpxml_edit::output::lock;
 use tempfile::SpooledTempFile;
 
 use super::outcome::{Listener, Status};
 use super::report_file::ReportFile;
-use super::setup::{Batch, lock};
+use super::setup::Batch;
 use super::task::{Run, Task};
 use crate::error::{Error, Result};
 use crate::files::output::make_folder;

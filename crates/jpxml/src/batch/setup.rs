@@ -2,7 +2,9 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
+
+use jpxml_edit::output::lock;
 
 use super::inputs::Inputs;
 use super::options::Options;
@@ -24,11 +26,6 @@ pub struct Batch {
     pub(super) totals: Mutex<Totals>,
     /// How far each thread is into its current input.
     pub(super) progress: OnceLock<Vec<AtomicU64>>,
-}
-
-/// A job that panics leaves nothing half done behind these locks.
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Batch {

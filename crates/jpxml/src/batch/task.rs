@@ -8,7 +8,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
-use jpxml_edit::output::PendingFile;
+use jpxml_edit::output::{PendingFile, lock};
 use jpxml_walk::{Expand, Input};
 use serde::Serialize;
 use tempfile::SpooledTempFile;
@@ -17,7 +17,7 @@ use super::inputs::Entry;
 use super::outcome::{Listener, Outcome};
 use super::report_file::ReportFile;
 use super::resume::Resumption;
-use super::setup::{Batch, lock};
+use super::setup::Batch;
 use crate::error::{Error, Result};
 use crate::files::inputs::{self, in_messages, is_standard};
 use crate::files::{Content, FileOrFolder, NamedBy, Output, input_name, name_of};
