@@ -25,21 +25,15 @@ mod resolver;
 #[cfg(feature = "xpath")]
 mod xpath;
 
-pub use error::Error;
-pub use location::Location;
-pub use pictures::{Codestream, Frames, Links, codestreams};
-#[cfg(feature = "xpath")]
-pub use xpath::{Answer, AnswerKind, XPath};
+pub use jpxml_walk::meaning::{Meanings, pixels_per_inch, rounded, tiff_meaning};
 
-// Shared with the other jpxml crates, and free to change in any release.
+pub use self::attributes::{Attribute, NAMESPACE, attributes, root_name};
+pub use self::error::Error;
+pub use self::location::{Location, Positions};
+pub use self::pictures::{Codestream, Frames, Links, boxed, codestreams, header_box};
+pub use self::resolver::Resolver;
 #[cfg(feature = "xpath")]
-#[doc(hidden)]
-pub use xpath::{Arena, Dialect, Extent, Listener, RuleError, Rules};
-#[doc(hidden)]
-pub use {
-    attributes::{Attribute, NAMESPACE, attributes, root_name},
-    jpxml_walk::meaning::{Meanings, pixels_per_inch, rounded, tiff_meaning},
-    location::Positions,
-    pictures::{boxed, header_box},
-    resolver::Resolver,
+pub use self::xpath::{
+    Answer, AnswerKind, Context, DocumentTree, ElementRange, Evaluation, Node, Plan, StaticContext, Usage, Variable,
+    XPath, each_answer, each_element, with_step_limit,
 };

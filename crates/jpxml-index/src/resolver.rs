@@ -2,7 +2,7 @@
 
 use jpxml_walk::{Children, Element, Walker};
 
-use crate::Positions;
+use crate::location::Positions;
 
 /// Resolves paths of the form `/jpxml/a[1]/b[2]`. Each search goes on from where the last one ended.
 pub struct Resolver<'a> {
@@ -39,8 +39,7 @@ impl<'a> Resolver<'a> {
         for (depth, &(name, position)) in steps.iter().enumerate() {
             let is_wanted = |(element, at): &(Element<'_>, u64)| *at == position && element.name() == name;
             if self.levels.get(depth).is_none_or(|level| !is_wanted(&level.found)) {
-                self.levels.truncate(depth + 1);
-                let earlier = (self.levels.len() > depth).then(|| self.levels.pop()).flatten();
+                let earlier = self.levels.drain(depth..).next();
                 let search = |mut rest: Children<'a>, mut positions: Positions| {
                     let found = rest.by_ref().map(|child| (child, positions.next(child.name()))).find(is_wanted)?;
                     Some(Level { found, rest, positions })

@@ -33,7 +33,7 @@ libfuzzer_sys::fuzz_target!(init: let_the_engine_unwind(), |bytes: &[u8]| {
     if let Some(path) = str::from_utf8(bytes).ok().and_then(|text| XPath::parse(text).ok()) {
         // A short expression can rightly take years, or double a string until no memory is left.
         if bytes.len() < 200 {
-            evaluate(&path.limited_to(5_000), &jpxml_fuzz::FILES[bytes.len() % jpxml_fuzz::FILES.len()]);
+            evaluate(&jpxml_index::with_step_limit(path, 5_000), &jpxml_fuzz::FILES[bytes.len() % jpxml_fuzz::FILES.len()]);
         }
     }
     let file = Input::from_bytes(bytes);

@@ -2,7 +2,7 @@
 
 use roxmltree::Node;
 
-use super::PolicyError;
+use super::error::PolicyError;
 use crate::log::Quoted;
 use crate::xml::{Fault, FaultKind, Text};
 

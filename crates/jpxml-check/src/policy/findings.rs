@@ -1,77 +1,103 @@
-//! Gathers the findings of each assertion, capped and merged over frames like those of a rule.
+//! Applies a policy. The findings of each assertion are capped and merged over frames, like those of a rule.
 
-use jpxml_index::{Listener, Location, RuleError};
+use jpxml_index::{Context, Node};
+use jpxml_walk::Walker;
 
-use super::Assertion;
+use super::error::{PolicyError, on_line};
+use super::schema::{Assertion, Expression, Pattern, Schema};
 use crate::Finding;
 use crate::limits::FINDINGS_PER_CODE;
 use crate::log::add_frames;
 use crate::rules::Rule;
-use crate::rules::policy::{POLICY_NOT_APPLIED, POLICY_UNEVALUATED};
+use crate::rules::policy::{POLICY_ERROR, POLICY_NOT_APPLIED, POLICY_UNEVALUATED, POLICY_WARNING};
 
 const LONGEST_MESSAGE: usize = 1000;
 
-pub(super) struct Findings<'p> {
-    assertions: &'p [Assertion],
+struct Findings {
     /// For each assertion: its findings, and the number of those left out.
     groups: Vec<(Vec<Finding>, u64)>,
-    /// The sample of the test that has just fired.
-    sample: Option<(u32, u64)>,
+    has_matched: bool,
 }
 
-impl<'p> Findings<'p> {
-    pub(super) fn new(assertions: &'p [Assertion]) -> Self {
-        Self { assertions, groups: vec![Default::default(); assertions.len()], sample: None }
+pub(super) fn of<'a>(schema: &Schema, walker: &'a Walker<'a>) -> Vec<Finding> {
+    let mut findings = Findings { groups: vec![Default::default(); schema.assertion_count], has_matched: false };
+    let outcome = schema.context.evaluate(walker, |evaluation| {
+        let context = evaluation.context().with_variables(&schema.variables);
+        schema.patterns.iter().try_for_each(|pattern| findings.apply(pattern, context.clone()))
+    });
+    let mut all = Vec::new();
+    for (mut kept, omitted) in findings.groups {
+        if let Some(last) = kept.last_mut().filter(|_| omitted > 0) {
+            last.message += &format!(" (and {omitted} more of this assertion)");
+        }
+        all.extend(kept);
     }
+    if let Err(PolicyError { line, cause }) = outcome {
+        all.push(about_the_file(&POLICY_UNEVALUATED, Some(line), &cause));
+    } else if !findings.has_matched {
+        let message = "no rule of the policy matches anything in this file; expected at least one";
+        all.push(about_the_file(&POLICY_NOT_APPLIED, None, message));
+    }
+    all
+}
 
-    pub(super) fn into_all(self) -> impl Iterator<Item = Finding> {
-        self.groups.into_iter().flat_map(|(mut kept, omitted)| {
-            if let Some(last) = kept.last_mut().filter(|_| omitted > 0) {
-                last.message += &format!(" (and {omitted} more of this assertion)");
+impl Findings {
+    /// Takes the nodes in document order, and tests each by the first rule that matches it.
+    fn apply<'p>(&mut self, pattern: &'p Pattern, context: Context<'p, '_>) -> Result<(), PolicyError> {
+        let context = context.with_variables(&pattern.variables);
+        let mut matches = Vec::new();
+        for rule in &pattern.rules {
+            let Expression(plan, line) = &rule.context;
+            let mut nodes = on_line(*line, context.matches(plan))?.map(|node| on_line(*line, node));
+            matches.push((rule, nodes.next().transpose()?, nodes));
+        }
+        loop {
+            let upcoming = matches.iter().filter_map(|(rule, next, _)| Some((*rule, next.clone()?)));
+            let Some((rule, node)) = upcoming.min_by(|(_, one), (_, other)| one.cmp(other)) else { return Ok(()) };
+            self.has_matched = true;
+            let at_node = context.at(&node).with_variables(&rule.variables);
+            rule.assertions.iter().try_for_each(|assertion| self.test(assertion, &at_node, &node))?;
+            for (_, next, nodes) in matches.iter_mut().filter(|(_, next, _)| next.as_ref() == Some(&node)) {
+                *next = nodes.next().transpose()?;
             }
-            kept
-        })
+        }
     }
-}
 
-impl Listener for Findings<'_> {
-    fn fires(&mut self, test: usize, sample: Option<(u32, u64)>) -> bool {
-        let (kept, omitted) = &mut self.groups[test];
-        self.sample = sample;
+    fn test<'p>(
+        &mut self,
+        assertion: &'p Assertion,
+        context: &Context<'p, '_>,
+        node: &Node<'_>,
+    ) -> Result<(), PolicyError> {
+        let Expression(test, line) = &assertion.test;
+        if on_line(*line, context.holds(test))? != assertion.is_report {
+            return Ok(());
+        }
+        let (kept, omitted) = &mut self.groups[assertion.number];
+        let sample = node.sample();
         if let Some((track, frame)) = sample
             && let Some(same) = kept.iter_mut().find(|finding| finding.track == Some(track))
         {
             add_frames(&mut same.frames, frame..=frame);
-            return false;
+        } else if kept.len() == FINDINGS_PER_CODE {
+            *omitted += 1;
+        } else {
+            let mut message = assertion.texts[0].clone();
+            for (Expression(value, line), text) in assertion.values.iter().zip(&assertion.texts[1..]) {
+                message += &(on_line(*line, context.text(value))? + text);
+            }
+            let rule = if assertion.is_warning { &POLICY_WARNING } else { &POLICY_ERROR };
+            let location = node.location();
+            kept.push(Finding {
+                path: location.path,
+                offset: location.offset,
+                track: sample.map(|(track, _)| track),
+                frames: sample.map(|(_, frame)| frame..=frame).into_iter().collect(),
+                ..about_the_file(rule, Some(*line), &message)
+            });
         }
-        *omitted += u64::from(kept.len() == FINDINGS_PER_CODE);
-        kept.len() < FINDINGS_PER_CODE
+        Ok(())
     }
-
-    fn describe(&mut self, test: usize, location: Location, values: Vec<String>) {
-        let Assertion { rule, line, texts } = &self.assertions[test];
-        let values = values.iter().map(String::as_str).chain([""]);
-        let message: String = texts.iter().zip(values).flat_map(|(text, value)| [text, value]).collect();
-        self.groups[test].0.push(Finding {
-            path: location.path,
-            offset: location.offset,
-            track: self.sample.map(|(track, _)| track),
-            frames: self.sample.map(|(_, frame)| frame..=frame).into_iter().collect(),
-            ..about_the_file(rule, Some(*line), &message)
-        });
-    }
-}
-
-pub(super) fn unevaluated(error: &RuleError) -> Finding {
-    about_the_file(&POLICY_UNEVALUATED, Some(error.line), &error.cause)
-}
-
-pub(super) fn not_applied() -> Finding {
-    about_the_file(
-        &POLICY_NOT_APPLIED,
-        None,
-        "no rule of the policy matches anything in this file; expected at least one",
-    )
 }
 
 fn about_the_file(rule: &Rule, line: Option<u32>, text: &str) -> Finding {

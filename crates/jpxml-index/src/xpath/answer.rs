@@ -4,9 +4,10 @@ use std::fmt;
 
 use jpxml_walk::{Element, Value};
 
-use super::tree::{Kind, Node};
-use super::value::{Atom, Item};
-use crate::Location;
+use super::sequence::Item;
+use super::tree::{Node, NodeKind};
+use super::value::Atom;
+use crate::location::Location;
 
 const MOST_MARKERS_KEPT: usize = 64;
 
@@ -42,15 +43,15 @@ impl fmt::Display for Answer {
 
 /// Makes answers of items.
 #[derive(Default)]
-pub(super) struct Printer<'a> {
+pub(super) struct AnswerWriter<'a> {
     /// The first markers of the last answer with their words, as most of a frame's header is that of the one before.
     markers: Vec<(Element<'a>, String)>,
     /// How many markers the current answer has had.
     count: usize,
 }
 
-impl<'a> Printer<'a> {
-    pub fn answer(&mut self, item: &Item<Element<'a>>, with_location: bool) -> Answer {
+impl<'a> AnswerWriter<'a> {
+    pub fn answer(&mut self, item: &Item<'a>, with_location: bool) -> Answer {
         let (text, kind) = match item {
             Item::Atom(Atom::Double(number)) if number.is_finite() => (number.to_string(), AnswerKind::Number),
             Item::Atom(Atom::Boolean(truth)) => (truth.to_string(), AnswerKind::Boolean),
@@ -59,23 +60,25 @@ impl<'a> Printer<'a> {
             Item::Node(node) => self.shown(node),
         };
         let location = match item {
-            Item::Node(node) if with_location => Some(node.owner().location()),
+            Item::Node(node) if with_location => Some(node.location()),
             _ => None,
         };
         Answer { text, kind, location }
     }
 
-    fn shown(&mut self, node: &Node<Element<'a>>) -> (String, AnswerKind) {
-        if matches!(node.kind(), Kind::Document | Kind::Element) && !node.element().is_leaf() {
+    fn shown(&mut self, node: &Node<'a>) -> (String, AnswerKind) {
+        if let NodeKind::Document | NodeKind::Element = node.kind
+            && let Some(parent) = node.element.in_file().filter(|element| !element.is_leaf())
+        {
             self.count = 0;
             let mut text = String::new();
-            self.append_values(&node.element(), &mut text);
+            self.append_values(&parent, &mut text);
             text.pop();
             return (text, AnswerKind::Text);
         }
         let value = node.value();
         let is_number =
-            matches!(value, Atom::Digits(_)) || matches!(node.kind(), Kind::Attribute(_)) && node.name() == "length";
+            matches!(value, Atom::Digits(_)) || matches!(node.kind, NodeKind::Attribute(_)) && node.name() == "length";
         (value.text().into_owned(), if is_number { AnswerKind::Number } else { AnswerKind::Text })
     }
 

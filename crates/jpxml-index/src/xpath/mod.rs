@@ -1,9 +1,10 @@
 //! XPath: an expression is parsed, turned into a plan, and evaluated over a tree that is read as it is needed.
 
 mod answer;
+mod error;
 mod eval;
 mod plan;
-mod rules;
+mod sequence;
 mod tree;
 mod value;
 
@@ -13,14 +14,15 @@ use std::sync::Arc;
 
 use jpxml_walk::{Element, Expand, Walker};
 
-use self::answer::Printer;
+use self::answer::AnswerWriter;
 pub use self::answer::{Answer, AnswerKind};
-pub use self::plan::Dialect;
-use self::plan::{Plan, Planner, Use};
-pub use self::rules::{Listener, RuleError, Rules};
-pub use self::tree::{Arena, Extent};
-use self::tree::{Node, TreeElement};
-use self::value::Item;
+use self::error::{ExprError, Result};
+pub use self::eval::{Context, Evaluation};
+use self::plan::is_name_character;
+pub use self::plan::{Plan, StaticContext, Usage, Variable};
+use self::sequence::Item;
+pub use self::tree::{DocumentTree, ElementRange, Node};
+use self::tree::{NodeKind, TreeElement};
 use crate::{Error, Location};
 
 /// A parsed XPath 2.0 expression.
@@ -31,6 +33,7 @@ pub struct XPath {
     expression: String,
     /// Where the text of the plan starts in `expression`.
     shift: isize,
+    context: StaticContext,
     plan: Arc<Plan>,
     most_steps: u64,
 }
@@ -39,18 +42,19 @@ impl XPath {
     /// Parses an expression, of at most 16,384 bytes and 64 levels of brackets.
     pub fn parse(expression: &str) -> Result<Self, Error> {
         let (text, shift) = without_xpointer(expression);
-        let plan = Planner::default().plan(&text, Use::Once).map_err(|fault| fault.in_expression(expression, shift))?;
-        Ok(Self { expression: expression.into(), shift, plan: Arc::new(plan), most_steps: u64::MAX })
+        let mut context = StaticContext::new(None, false);
+        let plan = context.plan(&text, Usage::Once).map_err(|error| error.in_expression(expression, Some(shift)))?;
+        Ok(Self { expression: expression.into(), shift, context, plan: Arc::new(plan), most_steps: u64::MAX })
     }
 
     /// The expansions that the names in the expression call for. Add them to the walker's own.
     pub fn expansions(&self) -> Expand {
-        self.plan.expansions
+        self.context.expansions
     }
 
     /// Where the selected elements are, in document order. An attribute or a text node stands for its element.
     pub fn locate<'a>(&self, walker: &'a Walker<'a>) -> Result<Vec<Location>, Error> {
-        self.locations(walker.root())
+        self.locations(TreeElement::File(walker.root()))
     }
 
     /// As [`XPath::locate`], one at a time.
@@ -59,7 +63,7 @@ impl XPath {
         walker: &'a Walker<'a>,
         mut each: impl FnMut(Location) -> ControlFlow<()>,
     ) -> Result<(), Error> {
-        self.each_element(walker, |element, _, path| each(Location::of(&element, path)))
+        self.elements(TreeElement::File(walker.root()), &mut |node| each(node.location()))
     }
 
     /// The items of the result: values of elements and attributes, or what the expression computes.
@@ -78,56 +82,10 @@ impl XPath {
         walker: &'a Walker<'a>,
         mut each: impl FnMut(Answer) -> ControlFlow<()>,
     ) -> Result<(), Error> {
-        self.answers(walker, true, &mut each)
+        each_answer(self, walker, true, &mut each)
     }
 
-    /// As [`XPath::each_answer`], without the work of finding locations.
-    #[doc(hidden)]
-    pub fn each_value<'a>(
-        &self,
-        walker: &'a Walker<'a>,
-        mut each: impl FnMut(Answer) -> ControlFlow<()>,
-    ) -> Result<(), Error> {
-        self.answers(walker, false, &mut each)
-    }
-
-    /// The selected elements, each with its parent and its path.
-    #[doc(hidden)]
-    pub fn each_element<'a>(
-        &self,
-        walker: &'a Walker<'a>,
-        mut each: impl FnMut(Element<'a>, Option<Element<'a>>, String) -> ControlFlow<()>,
-    ) -> Result<(), Error> {
-        self.file_elements(walker, &mut |node| each(node.element(), node.parent_element(), node.path()))
-    }
-
-    /// Makes an evaluation fail after this many steps, so that a fuzzer can try any expression.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn limited_to(self, most_steps: u64) -> Self {
-        Self { most_steps, ..self }
-    }
-
-    // This and the next are not generic, so that the evaluator is compiled here and not in each calling crate.
-    fn answers<'a>(
-        &self,
-        walker: &'a Walker<'a>,
-        with_locations: bool,
-        each: &mut dyn FnMut(Answer) -> ControlFlow<()>,
-    ) -> Result<(), Error> {
-        let mut printer = Printer::default();
-        self.items(walker.root(), &mut |item| Ok(each(printer.answer(&item, with_locations))))
-    }
-
-    fn file_elements<'a>(
-        &self,
-        walker: &'a Walker<'a>,
-        each: &mut dyn FnMut(&Node<Element<'a>>) -> ControlFlow<()>,
-    ) -> Result<(), Error> {
-        self.elements(walker.root(), each)
-    }
-
-    fn locations<E: TreeElement>(&self, root: E) -> Result<Vec<Location>, Error> {
+    fn locations(&self, root: TreeElement<'_>) -> Result<Vec<Location>, Error> {
         let mut found = Vec::new();
         self.elements(root, &mut |node| {
             found.push(node.location());
@@ -136,31 +94,34 @@ impl XPath {
         Ok(found)
     }
 
-    fn elements<E: TreeElement>(
-        &self,
-        root: E,
-        each: &mut dyn FnMut(&Node<E>) -> ControlFlow<()>,
-    ) -> Result<(), Error> {
+    fn elements<'a>(&self, root: TreeElement<'a>, each: &mut Each<'_, Node<'a>>) -> Result<(), Error> {
         let mut last = None;
-        self.items(root, &mut |item| {
+        self.items(root, |item| {
             let Item::Node(node) = item else {
-                return Err(Fault::new("the expression gives a value, not an element; query prints values"));
+                return Err(ExprError::new("the expression gives a value, not an element; query prints values"));
             };
             let owner = node.owner();
             if last.as_ref() == Some(&owner) {
                 return Ok(ControlFlow::Continue(()));
             }
-            Ok(each(last.insert(owner)))
+            Ok(each(last.insert(owner).clone()))
         })
     }
 
-    fn items<E: TreeElement>(
+    fn items<'a>(
         &self,
-        root: E,
-        each: &mut dyn FnMut(Item<E>) -> Outcome<ControlFlow<()>>,
+        root: TreeElement<'a>,
+        mut each: impl FnMut(Item<'a>) -> Result<ControlFlow<()>>,
     ) -> Result<(), Error> {
-        let outcome = plan::with_stack_for(self.plan.depth, || eval::run(&self.plan, root, self.most_steps, each));
-        outcome.map_err(|fault| fault.in_expression(&self.expression, self.shift))
+        let outcome = self.context.evaluate_from(root, self.most_steps, |evaluation| -> Result<()> {
+            for item in evaluation.context().items(&self.plan.root)? {
+                if each(item?)?.is_break() {
+                    break;
+                }
+            }
+            Ok(())
+        });
+        outcome.map_err(|error| error.in_expression(&self.expression, Some(self.shift)))
     }
 }
 
@@ -170,32 +131,38 @@ impl fmt::Debug for XPath {
     }
 }
 
-/// What is wrong with an expression, and at which byte. It is boxed, as every step of an evaluation returns one.
-struct Fault(Box<(String, Option<usize>)>);
+/// Takes one result after another. It is not generic, so that the evaluator is compiled only in this crate.
+type Each<'e, T> = dyn FnMut(T) -> ControlFlow<()> + 'e;
 
-type Outcome<T> = Result<T, Fault>;
-
-impl Fault {
-    #[cold]
-    fn new(cause: impl Into<String>) -> Self {
-        Self(Box::new((cause.into(), None)))
-    }
-
-    /// Gives it a position, unless it has one from a part that lies deeper.
-    fn at(mut self, position: usize) -> Self {
-        self.0.1.get_or_insert(position);
-        self
-    }
-
-    fn in_expression(self, expression: &str, shift: isize) -> Error {
-        let (cause, position) = *self.0;
-        let position = position.map(|position| position.saturating_add_signed(shift));
-        Error::XPath { cause, expression: expression.into(), position }
-    }
+/// As [`XPath::each_answer`], with the choice to save the work of finding locations.
+pub fn each_answer(path: &XPath, walker: &Walker<'_>, locates: bool, each: &mut Each<'_, Answer>) -> Result<(), Error> {
+    let mut writer = AnswerWriter::default();
+    path.items(TreeElement::File(walker.root()), |item| Ok(each(writer.answer(&item, locates))))
 }
 
-fn is_name_character(character: char) -> bool {
-    character.is_ascii_alphanumeric() || matches!(character, '_' | '.' | '-')
+/// The selected elements, each with its parent and its path.
+pub fn each_element<'a>(
+    path: &XPath,
+    walker: &'a Walker<'a>,
+    each: &mut Each<'_, (Element<'a>, Option<Element<'a>>, String)>,
+) -> Result<(), Error> {
+    path.elements(TreeElement::File(walker.root()), &mut |node| {
+        let element = node.element.in_file().expect("the tree is that of a file");
+        let parent = node.parent.as_ref().filter(|parent| matches!(parent.kind, NodeKind::Element));
+        each((element, parent.and_then(|parent| parent.element.in_file()), node.path()))
+    })
+}
+
+/// Makes an evaluation fail after this many steps, for an expression that cannot be trusted.
+pub fn with_step_limit(path: XPath, most_steps: u64) -> XPath {
+    XPath { most_steps, ..path }
+}
+
+impl DocumentTree {
+    /// Where the selected elements are.
+    pub fn locate(&self, path: &XPath) -> Result<Vec<Location>, Error> {
+        path.locations(TreeElement::Document(self.root()))
+    }
 }
 
 /// Unwraps `#xpointer(...)`, in which a relative path starts at the root element, as in Annex C.

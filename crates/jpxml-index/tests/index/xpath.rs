@@ -146,6 +146,25 @@ fn numbers_and_strings_follow_the_recommendation() {
 }
 
 #[test]
+fn regular_expressions_collations_and_casts_follow_the_recommendation() {
+    let cases = [
+        ("matches('abracadabra', '^a.*a$'), matches('abracadabra', '^bra'), matches((), '^$')", "true false true"),
+        ("matches('A', 'a'), matches('A', 'a', 'i'), matches('A', 'a')", "false true false"),
+        ("replace('abracadabra', 'a(.)', 'a$1$1'), replace('aAb', 'a', '', 'i')", "abbraccaddabbra b"),
+        ("tokenize('1,15,,24', ','), count(tokenize('', ','))", "1 15  24 0"),
+        ("count((1 to 300)[matches(string(.), concat('^', ., '$'))])", "300"),
+        ("translate('--aaa--', 'abc-', 'ABC'), translate('abcdabc', 'abc', 'AB')", "AAA ABdAB"),
+        ("translate('ab', 'aab', 'xyz'), min(('b', 'a', 'c')), max(('b', 'c', 'a'))", "xz a c"),
+        ("xs:integer(' -7 '), xs:decimal(/*/*/@length) div 4, xs:string(1.50)", "-7 2.5 1.5"),
+        ("compare('a', 'B'), compare('a', 'B', 'http://www.w3.org/2013/collation/UCA?lang=en')", "1 -1"),
+        ("string-to-codepoints(normalize-unicode('\u{e9}', 'NFD'))", "101 769"),
+    ];
+    for (expression, expected) in cases {
+        assert_eq!(answers(&boxed(b"free", b"ab"), expression).join(" "), expected, "{expression}");
+    }
+}
+
+#[test]
 fn answers_have_their_kinds() {
     let file = jp2(b"");
     let input = Input::from_bytes(&file);

@@ -1,16 +1,17 @@
 //! A document as a tree for XPath, with the extent of each element by the sums of clause 8.1.
 
-use jpxml_index::{Arena, Extent};
+use jpxml_index::{DocumentTree, ElementRange};
 use jpxml_walk::Input;
 
 use super::{Head, Node, Offset, Reader, Type, ValueText};
 use crate::Error;
 
-pub(super) fn read(input: &Input<'_>) -> Result<Arena, Error> {
+pub(super) fn read(input: &Input<'_>) -> Result<DocumentTree, Error> {
     let mut reader = Reader::new(input);
     reader.kept_attributes = Some(Vec::new());
     let root = reader.root()?;
-    let mut builder = TreeBuilder { reader, tree: Arena::default(), text: ValueText::default(), is_endless: false };
+    let mut builder =
+        TreeBuilder { reader, tree: DocumentTree::default(), text: ValueText::default(), is_endless: false };
     builder.element(&root, 0, None)?;
     builder.reader.finish()?;
     input.verify()?;
@@ -19,7 +20,7 @@ pub(super) fn read(input: &Input<'_>) -> Result<Arena, Error> {
 
 struct TreeBuilder<'d> {
     reader: Reader<'d>,
-    tree: Arena,
+    tree: DocumentTree,
     text: ValueText,
     /// Whether the last element to end runs on to the end of a file of unknown size.
     is_endless: bool,
@@ -69,7 +70,7 @@ impl TreeBuilder<'_> {
         let end = end.unwrap_or(next).max(start);
         let range = u64::try_from(start / 8).and_then(|start| Ok(start..u64::try_from(end.div_ceil(8))?));
         let range = range.map_err(|_| self.reader.fault_in(head, "the lengths add up to more than a file can hold"))?;
-        self.tree.close(index, text, Extent { range, header, is_endless: self.is_endless });
+        self.tree.close(index, text, ElementRange { range, header, is_endless: self.is_endless });
         Ok(end)
     }
 }

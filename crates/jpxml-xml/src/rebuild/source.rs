@@ -225,7 +225,7 @@ impl<'s> Source<'s> {
 mod general {
     use std::ops::ControlFlow;
 
-    use jpxml_index::{Error, XPath};
+    use jpxml_index::{Error, XPath, each_element, with_step_limit};
     use jpxml_walk::{Element, Walker};
 
     pub(super) struct GeneralPath(XPath);
@@ -233,12 +233,12 @@ mod general {
     impl GeneralPath {
         pub(super) fn parse(path: &str) -> Result<Self, Error> {
             // A document must not keep a conversion busy for ever.
-            Ok(Self(XPath::parse(path)?.limited_to(100_000_000)))
+            Ok(Self(with_step_limit(XPath::parse(path)?, 100_000_000)))
         }
 
         pub(super) fn first<'s>(&self, walker: &'s Walker<'s>) -> Result<Option<Element<'s>>, Error> {
             let mut found = None;
-            self.0.each_element(walker, |element, _, _| {
+            each_element(&self.0, walker, &mut |(element, ..)| {
                 found = Some(element);
                 ControlFlow::Break(())
             })?;

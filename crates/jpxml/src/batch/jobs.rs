@@ -54,10 +54,8 @@ impl Task<'_> {
         let (batch, file) = (self.run.batch, name_of(self.path()));
         let is_text = batch.options.format == Some(Format::Text);
         let prefix = if batch.has_several() { format!("{}\t", one_line(&input_name(self.path()))) } else { "".into() };
-        let search = |each: &mut dyn FnMut(_) -> ControlFlow<()>| match is_text {
-            true => path.each_value(walker, each),
-            false => path.each_answer(walker, each),
-        };
+        let search =
+            |each: &mut dyn FnMut(_) -> ControlFlow<()>| jpxml_index::each_answer(path, walker, !is_text, each);
         let count = each_result(walker, search, |answer| match is_text {
             true => self.write(|out| writeln!(out, "{prefix}{}", one_line(&answer.text))),
             false => self.print(&report::answer(&file, &answer)),

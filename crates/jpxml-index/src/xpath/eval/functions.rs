@@ -4,19 +4,22 @@ use std::cmp::Ordering;
 
 use smallvec::SmallVec;
 
-use super::Context;
-use super::loose::{number_of, string_of};
+use super::axes::{children, ranked};
 use super::operators::calculate;
-use crate::NAMESPACE;
-use crate::xpath::plan::{Call, Expr, Function, Test, window};
-use crate::xpath::tree::{Kind, Node, Rank, TreeElement, children};
-use crate::xpath::value::{Arithmetic, Atom, Item, Numbers, Stream, ValueSet, engine};
-use crate::xpath::{Fault, Outcome};
+use super::xpath1::{number_of, string_of};
+use super::{Context, engine};
+use crate::attributes::NAMESPACE;
+use crate::xpath::error::{ExprError, Result};
+use crate::xpath::plan::{Call, Expr, Function, NodeTest};
+use crate::xpath::sequence::{Item, Sequence};
+use crate::xpath::tree::{Node, NodeKind, Rank};
+use crate::xpath::value::scalars::window;
+use crate::xpath::value::{Arithmetic, Atom, Numbers, ValueSet};
 
-impl<'p, E: TreeElement> Context<'p, E> {
-    pub(super) fn function(&self, function: Function, arguments: &'p [Expr]) -> Outcome<Stream<'p, E>> {
+impl<'p, 'a> Context<'p, 'a> {
+    pub(super) fn function(&self, function: Function, arguments: &'p [Expr]) -> Result<Sequence<'p, 'a>> {
         let items = self.items(&arguments[0])?;
-        Ok(Stream::atom(match function {
+        Ok(Sequence::atom(match function {
             Function::Boolean => Atom::Boolean(items.truth()?),
             Function::Not => Atom::Boolean(!items.truth()?),
             Function::Exists => Atom::Boolean(items.first()?.is_some()),
@@ -28,8 +31,8 @@ impl<'p, E: TreeElement> Context<'p, E> {
                 (None, None) => Atom::Integer(0),
             },
             Function::Average => match total(items)? {
-                Some((sum, count)) => calculate::<E>(Arithmetic::Divide, sum, Atom::Integer(count))?,
-                None => return Ok(Stream::EMPTY),
+                Some((sum, count)) => calculate(Arithmetic::Divide, sum, Atom::Integer(count))?,
+                None => return Ok(Sequence::EMPTY),
             },
             Function::Min => return extreme(items, "min", Ordering::Less),
             Function::Max => return extreme(items, "max", Ordering::Greater),
@@ -37,14 +40,14 @@ impl<'p, E: TreeElement> Context<'p, E> {
             Function::DistinctValues => return Ok(distinct_values(items)),
             Function::StringJoin => self.string_join(items, arguments.get(1))?,
             Function::Reverse => {
-                let mut all = items.collect::<Outcome<Vec<_>>>()?;
+                let mut all = items.collect::<Result<Vec<_>>>()?;
                 all.reverse();
-                return Ok(Stream::of_items(all));
+                return Ok(Sequence::of_items(all));
             }
             Function::Subsequence => {
                 let length = arguments.get(2).map(|length| self.place_in_sequence(length)).transpose()?;
                 let (left_out, taken) = window(self.place_in_sequence(&arguments[1])?, length);
-                return Ok(items.without_first(left_out)?.at_most(taken));
+                return Ok(Sequence::lazy(items.without_first(left_out)?.take(taken.try_into().unwrap_or(usize::MAX))));
             }
             Function::DeepEqual => Atom::Boolean(are_deep_equal(items, self.items(&arguments[1])?)?),
             Function::Name => Atom::string(only_node(items, "name()")?.map(|node| node.name()).unwrap_or_default()),
@@ -52,44 +55,44 @@ impl<'p, E: TreeElement> Context<'p, E> {
             Function::AsNumber => Atom::Double(items.first()?.map_or(f64::NAN, |item| number_of(&item.atom()))),
             Function::NamespaceUri => {
                 let is_element =
-                    only_node(items, "namespace-uri()")?.is_some_and(|node| matches!(node.kind(), Kind::Element));
+                    only_node(items, "namespace-uri()")?.is_some_and(|node| matches!(node.kind, NodeKind::Element));
                 let uri = if is_element { NAMESPACE } else { "" };
                 Atom::Other(xee_xpath::Atomic::String(xee_xpath::atomic::StringType::AnyURI, uri.into()))
             }
         }))
     }
 
-    pub(super) fn call(&self, call: &Call, operands: &'p [Expr]) -> Outcome<Stream<'p, E>> {
+    pub(super) fn call(&self, call: &Call, operands: &'p [Expr]) -> Result<Sequence<'p, 'a>> {
         let Call { label, source, scalar, refuses_nodes } = call;
-        let mut arguments = SmallVec::<[SmallVec<[Item<E>; 1]>; 3]>::new();
+        let mut arguments = SmallVec::<[SmallVec<[Item<'a>; 1]>; 3]>::new();
         for operand in operands {
             let items = self.items(operand)?;
             arguments.push(match scalar {
                 Some(_) => items.only(label)?.into_iter().collect(),
-                None if *refuses_nodes => items.map(|item| no_node(item?, label)).collect::<Outcome<_>>()?,
-                None => values(items).collect::<Outcome<_>>()?,
+                None if *refuses_nodes => items.map(|item| no_node(item?, label)).collect::<Result<_>>()?,
+                None => values(items).collect::<Result<_>>()?,
             });
         }
         if let Some(scalar) = scalar {
             let atoms: SmallVec<[_; 3]> = arguments.iter().map(|argument| argument.first().map(Item::atom)).collect();
             if let Some(result) = scalar(&atoms) {
-                return Ok(Stream::One(result.map(Item::Atom)));
+                return Ok(Sequence::of_atoms(result));
             }
         }
         let mut atoms = engine::call(label, source, &arguments.iter().map(SmallVec::as_slice).collect::<Vec<_>>())?;
         if source.ends_with("}current-dateTime()") {
-            atoms = self.run.now.get_or_init(|| atoms).clone();
+            atoms = self.evaluation.now.get_or_init(|| atoms).clone();
         }
-        Ok(Stream::of_atoms(atoms))
+        Ok(Sequence::of_atoms(atoms.into()))
     }
 
-    fn string_join(&self, items: Stream<'p, E>, separator: Option<&'p Expr>) -> Outcome<Atom> {
+    fn string_join(&self, items: Sequence<'p, 'a>, separator: Option<&'p Expr>) -> Result<Atom> {
         let separator = match separator {
             Some(separator) => self.items(separator)?.only("string-join()")?.map(|item| item.atom()),
             None => Some(Atom::string("")),
         };
         let Some(separator) = separator.filter(Atom::is_text) else {
-            return Err(Fault::new("the separator of string-join() must be a string (XPTY0004)"));
+            return Err(ExprError::new("the separator of string-join() must be a string (XPTY0004)"));
         };
         let mut text = String::new();
         for (index, item) in items.enumerate() {
@@ -101,38 +104,38 @@ impl<'p, E: TreeElement> Context<'p, E> {
         Ok(Atom::string(text))
     }
 
-    fn place_in_sequence(&self, argument: &'p Expr) -> Outcome<f64> {
+    fn place_in_sequence(&self, argument: &'p Expr) -> Result<f64> {
         let value = self.items(argument)?.only("subsequence()")?.map(|item| item.operand()).transpose()?;
         let number = value.filter(Atom::is_number).and_then(|number| number.to_double());
-        number.ok_or_else(|| Fault::new("subsequence() needs a number here (XPTY0004)").at(argument.position))
+        number.ok_or_else(|| ExprError::new("subsequence() needs a number here (XPTY0004)").at(argument.position))
     }
 }
 
-fn no_node<E: TreeElement>(item: Item<E>, label: &str) -> Outcome<Item<E>> {
+fn no_node<'a>(item: Item<'a>, label: &str) -> Result<Item<'a>> {
     match item {
-        Item::Node(_) => Err(Fault::new(format!("{label} is supported only for values, not for nodes"))),
+        Item::Node(_) => Err(ExprError::new(format!("{label} is supported only for values, not for nodes"))),
         value => Ok(value),
     }
 }
 
-fn only_node<E: TreeElement>(items: Stream<'_, E>, taker: &str) -> Outcome<Option<Node<E>>> {
+fn only_node<'a>(items: Sequence<'_, 'a>, taker: &str) -> Result<Option<Node<'a>>> {
     items.only(taker)?.map(Item::into_node).transpose()
 }
 
-fn values<'p, E: TreeElement + 'p>(items: Stream<'p, E>) -> Stream<'p, E> {
+fn values<'p, 'a>(items: Sequence<'p, 'a>) -> Sequence<'p, 'a> {
     match items {
-        Stream::One(item) => Stream::One(item.map(|item| Item::Atom(item.atom()))),
-        _ => Stream::lazy(items.map(|item| Ok(Item::Atom(item?.atom())))),
+        Sequence::One(item) => Sequence::One(item.map(|item| Item::Atom(item.atom()))),
+        _ => Sequence::lazy(items.map(|item| Ok(Item::Atom(item?.atom())))),
     }
 }
 
-fn distinct_values<'p, E: TreeElement + 'p>(items: Stream<'p, E>) -> Stream<'p, E> {
+fn distinct_values<'p, 'a>(items: Sequence<'p, 'a>) -> Sequence<'p, 'a> {
     let mut seen = ValueSet::default();
-    Stream::lazy(values(items).filter(move |item| !matches!(item, Ok(Item::Atom(atom)) if !seen.insert(atom))))
+    Sequence::lazy(values(items).filter(move |item| !matches!(item, Ok(Item::Atom(atom)) if !seen.insert(atom))))
 }
 
 /// The sum and the count; `None` if there are no items.
-fn total<E: TreeElement>(mut items: Stream<'_, E>) -> Outcome<Option<(Atom, i128)>> {
+fn total(mut items: Sequence<'_, '_>) -> Result<Option<(Atom, i128)>> {
     let Some(first) = items.next().transpose()? else { return Ok(None) };
     let mut sum = first.operand()?;
     if !sum.is_number() {
@@ -141,29 +144,31 @@ fn total<E: TreeElement>(mut items: Stream<'_, E>) -> Outcome<Option<(Atom, i128
     }
     let mut count = 1;
     for item in items {
-        sum = calculate::<E>(Arithmetic::Add, sum, item?.operand()?)?;
+        sum = calculate(Arithmetic::Add, sum, item?.operand()?)?;
         count += 1;
     }
     Ok(Some((sum, count)))
 }
 
-fn extreme<'p, E: TreeElement + 'p>(items: Stream<'p, E>, name: &str, wanted: Ordering) -> Outcome<Stream<'p, E>> {
+fn extreme<'p, 'a>(items: Sequence<'p, 'a>, name: &str, wanted: Ordering) -> Result<Sequence<'p, 'a>> {
     let mut best = None;
     for item in items {
         let value = item?.operand()?;
         let earlier = best.unwrap_or_else(|| value.clone());
         best = match Numbers::of(&earlier, &value) {
             Some(numbers) => Some(numbers.extreme(wanted)),
+            None if let (Atom::String(one), Atom::String(other)) = (&earlier, &value) => {
+                Some(if one.cmp(other) == wanted { earlier } else { value })
+            }
             None => {
-                engine::call::<E>(&format!("{name}()"), &format!("{name}($a0)"), &[&[earlier, value].map(Item::Atom)])?
-                    .pop()
+                engine::call(&format!("{name}()"), &format!("{name}($a0)"), &[&[earlier, value].map(Item::Atom)])?.pop()
             }
         };
     }
-    Ok(Stream::One(best.map(Item::Atom)))
+    Ok(Sequence::One(best.map(Item::Atom)))
 }
 
-fn are_deep_equal<E: TreeElement>(mut left: Stream<'_, E>, mut right: Stream<'_, E>) -> Outcome<bool> {
+fn are_deep_equal<'a>(mut left: Sequence<'_, 'a>, mut right: Sequence<'_, 'a>) -> Result<bool> {
     loop {
         match (left.next().transpose()?, right.next().transpose()?) {
             (None, None) => return Ok(true),
@@ -174,20 +179,19 @@ fn are_deep_equal<E: TreeElement>(mut left: Stream<'_, E>, mut right: Stream<'_,
     }
 }
 
-fn are_alike<E: TreeElement>(left: Node<E>, right: Node<E>) -> Outcome<bool> {
-    if std::mem::discriminant(left.kind()) != std::mem::discriminant(right.kind()) || left.name() != right.name() {
+fn are_alike<'a>(left: Node<'a>, right: Node<'a>) -> Result<bool> {
+    if std::mem::discriminant(&left.kind) != std::mem::discriminant(&right.kind) || left.name() != right.name() {
         return Ok(false);
     }
-    if !matches!(left.kind(), Kind::Document | Kind::Element) {
+    if !matches!(left.kind, NodeKind::Document | NodeKind::Element) {
         return Ok(left.value().is_same(&right.value()));
     }
-    let attributes = |element: &Node<E>| {
-        let all = (0..).map_while(|index| element.with_rank(Rank::Attribute(index)));
-        let mut pairs: Vec<_> =
-            all.map(|attribute| (attribute.name(), attribute.value().text().into_owned())).collect();
+    let attributes = |element: &Node<'a>| {
+        let all = ranked(element.clone(), Rank::Attribute);
+        let mut pairs: Vec<_> = all.map(|node| (node.name(), node.value().text().into_owned())).collect();
         pairs.sort();
         pairs
     };
-    let content = |parent| Stream::of_nodes(children(parent, &Test::Any));
+    let content = |parent| Sequence::of_nodes(children(parent, &NodeTest::Any));
     Ok(attributes(&left) == attributes(&right) && are_deep_equal(content(left), content(right))?)
 }

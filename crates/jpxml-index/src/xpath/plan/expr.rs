@@ -7,12 +7,13 @@ use std::sync::Arc;
 
 use jpxml_walk::Sought;
 use rust_decimal::Decimal;
+use xee_xpath_ast::ast::Axis;
 
-use super::Function;
-use super::scalars::Scalar;
-use crate::xpath::value::{Arithmetic, Comparison};
+use super::function::Function;
+use crate::xpath::value::scalars::Scalar;
+use crate::xpath::value::{Arithmetic, Atom, Comparison};
 
-pub(in crate::xpath) struct Expr {
+pub(crate) struct Expr {
     pub op: Op,
     pub operands: Vec<Expr>,
     /// Where it is in the text, in bytes.
@@ -21,7 +22,7 @@ pub(in crate::xpath) struct Expr {
     pub yields: Yields,
 }
 
-pub(in crate::xpath) enum Op {
+pub(crate) enum Op {
     Literal(Literal),
     Document,
     ContextItem,
@@ -49,17 +50,18 @@ pub(in crate::xpath) enum Op {
     Arithmetic(Arithmetic),
     Compare(Comparison),
     /// By the rules of XPath 1.0.
-    CompareLoosely(Comparison),
+    CompareAsXPath1(Comparison),
     CompareValues(Comparison),
     CompareNodes(Ordering),
     InstanceOf(ItemType, RangeInclusive<u64>),
     Function(Function),
     Call(Box<Call>),
     /// The memo with this number holds the operand's value for as long as what it needs stays the same.
-    Kept(usize),
+    Memoized(usize),
 }
 
-pub(in crate::xpath) enum Literal {
+/// Unlike an [`Atom`], it can go to another thread.
+pub(crate) enum Literal {
     Boolean(bool),
     Integer(i128),
     Decimal(Decimal),
@@ -67,9 +69,21 @@ pub(in crate::xpath) enum Literal {
     String(Arc<str>),
 }
 
+impl Literal {
+    pub fn atom(&self) -> Atom {
+        match self {
+            Self::Boolean(truth) => Atom::Boolean(*truth),
+            Self::Integer(number) => Atom::Integer(*number),
+            Self::Decimal(number) => Atom::Decimal(*number),
+            Self::Double(number) => Atom::Double(*number),
+            Self::String(text) => Atom::String(text.clone()),
+        }
+    }
+}
+
 /// How a path makes one sequence of the results for each item.
 #[derive(Clone, Copy, PartialEq)]
-pub(in crate::xpath) enum Join {
+pub(crate) enum Join {
     /// One after another, as `!` does.
     Map,
     /// The same, for nodes that are in order so, or whose order does not matter.
@@ -79,49 +93,32 @@ pub(in crate::xpath) enum Join {
     Sort,
 }
 
-pub(in crate::xpath) struct Step {
+pub(crate) struct Step {
     pub axis: Axis,
-    pub test: Test,
+    pub test: NodeTest,
     /// Whether a predicate uses the positions along the axis.
     pub is_counted: bool,
     /// Tells its cursors from those of other steps.
     pub id: usize,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub(in crate::xpath) enum Axis {
-    Itself,
-    Namespace,
-    Attribute,
-    Child,
-    Descendant,
-    DescendantOrSelf,
-    FollowingSibling,
-    Following,
-    Parent,
-    Ancestor,
-    AncestorOrSelf,
-    PrecedingSibling,
-    Preceding,
-}
-
-impl Axis {
-    pub fn is_upward(self) -> bool {
-        matches!(self, Self::Parent | Self::Ancestor | Self::AncestorOrSelf)
+impl Step {
+    pub fn is_upward(&self) -> bool {
+        matches!(self.axis, Axis::Parent | Axis::Ancestor | Axis::AncestorOrSelf)
     }
 
-    pub fn is_reverse(self) -> bool {
-        self.is_upward() || matches!(self, Self::PrecedingSibling | Self::Preceding)
+    pub fn is_reverse(&self) -> bool {
+        self.is_upward() || matches!(self.axis, Axis::PrecedingSibling | Axis::Preceding)
     }
 }
 
 /// A node test. A name of `None` is `*`.
-pub(in crate::xpath) enum Test {
+pub(crate) enum NodeTest {
     Any,
     Document,
     Element(Option<Sought>),
     /// The document, and any element that may have such an element below it.
-    Holder(Option<Sought>),
+    Containing(Option<Sought>),
     Attribute(Option<String>),
     Namespace(Option<String>),
     Text,
@@ -129,15 +126,15 @@ pub(in crate::xpath) enum Test {
     Nothing,
 }
 
-pub(in crate::xpath) enum ItemType {
+pub(crate) enum ItemType {
     Any,
-    Node(Test),
+    Node(NodeTest),
     /// The engine's source that tests one value.
     Atomic(String),
 }
 
 /// A function on atomic values.
-pub(in crate::xpath) struct Call {
+pub(crate) struct Call {
     /// What to call it in a message.
     pub label: String,
     /// For the engine.
@@ -150,7 +147,7 @@ pub(in crate::xpath) struct Call {
 
 /// What the value of an expression depends on.
 #[derive(Clone, Default)]
-pub(in crate::xpath) struct Needs {
+pub(crate) struct Needs {
     pub focus: Focus,
     pub position: bool,
     pub size: bool,
@@ -159,7 +156,7 @@ pub(in crate::xpath) struct Needs {
 
 /// How much of the context item matters.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::xpath) enum Focus {
+pub(crate) enum Focus {
     #[default]
     Nothing,
     Parent,
@@ -168,7 +165,7 @@ pub(in crate::xpath) enum Focus {
 
 /// What is known of a value. Each says all that the one before it does.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::xpath) enum Yields {
+pub(crate) enum Yields {
     Anything,
     NoNumber,
     Nodes,
@@ -182,6 +179,16 @@ impl Expr {
     /// An expression whose variables, if it is one, may hold anything.
     pub fn new(op: Op, operands: Vec<Self>, position: usize) -> Self {
         Self { needs: needs(&op, &operands), yields: yields(&op, &operands), op, operands, position }
+    }
+
+    pub fn leaf(op: Op, position: usize) -> Self {
+        Self::new(op, Vec::new(), position)
+    }
+
+    /// Makes it the only operand of `op`.
+    pub fn inside(self, op: Op) -> Self {
+        let position = self.position;
+        Self::new(op, vec![self], position)
     }
 
     /// The step that it is, if it has no predicates.
@@ -227,22 +234,21 @@ fn yields(op: &Op, operands: &[Expr]) -> Yields {
     let least = |operands: &[Expr]| operands.iter().map(|operand| operand.yields).min().unwrap_or(Yields::Onward);
     match op {
         Op::Document | Op::Sort => Yields::Sorted,
-        Op::Step(step) if !step.axis.is_reverse() => Yields::Onward,
+        Op::Step(step) if !step.is_reverse() => Yields::Onward,
         Op::Step(step) if step.is_counted => Yields::Nodes,
         Op::Step(_) => Yields::Sorted,
-        Op::Filter | Op::Kept(_) => operands[0].yields,
+        Op::Filter | Op::Memoized(_) => operands[0].yields,
         Op::Let(_) | Op::If => least(&operands[1..]),
         Op::Union | Op::Intersect | Op::Except => least(operands),
         Op::Sequence => least(operands).min(Yields::Nodes),
         Op::For(_) | Op::Path(Join::Map) => operands[1].yields.min(Yields::Nodes),
         Op::Path(_) if operands[1].yields < Yields::Nodes => operands[1].yields,
         Op::Path(_) => least(operands).max(Yields::Sorted),
-        Op::Literal(Literal::Boolean(_) | Literal::String(_)) | Op::And | Op::Or | Op::InstanceOf(..) => {
-            Yields::NoNumber
-        }
-        Op::Compare(_) | Op::CompareLoosely(_) | Op::CompareValues(_) | Op::CompareNodes(_) => Yields::NoNumber,
-        Op::Function(function) => function.yields(),
+        Op::Literal(Literal::Boolean(_) | Literal::String(_)) | Op::And | Op::Or => Yields::NoNumber,
+        Op::Compare(_) | Op::CompareAsXPath1(_) | Op::CompareValues(_) | Op::CompareNodes(_) => Yields::NoNumber,
+        Op::InstanceOf(..) => Yields::NoNumber,
+        Op::Function(function) if function.gives_no_number() => Yields::NoNumber,
         Op::Literal(_) | Op::ContextItem | Op::Position | Op::Last | Op::Variable(_) => Yields::Anything,
-        Op::Range | Op::Arithmetic(_) | Op::Call(_) => Yields::Anything,
+        Op::Range | Op::Arithmetic(_) | Op::Function(_) | Op::Call(_) => Yields::Anything,
     }
 }

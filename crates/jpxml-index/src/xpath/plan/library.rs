@@ -3,71 +3,17 @@
 use xee_xpath_ast::{FN_NAMESPACE, Name, XS_NAMESPACE};
 use xot::xmlname::NameStrInfo;
 
-use super::dialect::{CURRENT, converted, refuse_other_files};
+use super::expr::{Call, Expr, Literal, Op, Yields};
+use super::function::Function;
 use super::lower::Lowering;
-use super::paths::loosened;
-use super::scalars::{self, Scalar};
-use super::{Call, Expr, Literal, Op, Yields};
+use super::paths::unordered;
+use super::xpath1::converted;
+use crate::xpath::error::{ExprError, Result};
 use crate::xpath::value::engine;
-use crate::xpath::{Fault, Outcome};
+use crate::xpath::value::scalars::{self, Scalar};
 
-/// The functions that take nodes, or a sequence too long to collect.
-#[derive(Clone, Copy, PartialEq)]
-pub(in crate::xpath) enum Function {
-    Boolean,
-    Not,
-    Exists,
-    Empty,
-    Count,
-    Sum,
-    Average,
-    Min,
-    Max,
-    Data,
-    DistinctValues,
-    StringJoin,
-    Reverse,
-    Subsequence,
-    DeepEqual,
-    Name,
-    NamespaceUri,
-    /// The conversions of XPath 1.0, which take the first item.
-    AsString,
-    AsNumber,
-}
-
-impl Function {
-    fn named(name: &str, arity: usize) -> Option<Self> {
-        Some(match (name, arity) {
-            ("boolean", 1) => Self::Boolean,
-            ("not", 1) => Self::Not,
-            ("exists", 1) => Self::Exists,
-            ("empty", 1) => Self::Empty,
-            ("count", 1) => Self::Count,
-            ("sum", 1 | 2) => Self::Sum,
-            ("avg", 1) => Self::Average,
-            ("min", 1) => Self::Min,
-            ("max", 1) => Self::Max,
-            ("data", 1) => Self::Data,
-            ("distinct-values", 1) => Self::DistinctValues,
-            ("string-join", 1 | 2) => Self::StringJoin,
-            ("reverse", 1) => Self::Reverse,
-            ("subsequence", 2 | 3) => Self::Subsequence,
-            ("deep-equal", 2) => Self::DeepEqual,
-            ("name" | "local-name", 1) => Self::Name,
-            ("namespace-uri", 1) => Self::NamespaceUri,
-            _ => return None,
-        })
-    }
-
-    pub(super) fn yields(self) -> Yields {
-        match self {
-            Self::Boolean | Self::Not | Self::Exists | Self::Empty | Self::DeepEqual => Yields::NoNumber,
-            Self::StringJoin | Self::Name | Self::NamespaceUri | Self::AsString => Yields::NoNumber,
-            _ => Yields::Anything,
-        }
-    }
-}
+/// The variable that `current()` reads. No expression can name it.
+pub(super) const CURRENT: &str = "current()";
 
 /// The rarer functions that take or give nodes. A JPXML document has no IDs, no languages and no URI.
 fn definition(name: &str, arity: usize) -> Option<&'static str> {
@@ -117,48 +63,39 @@ fn definition(name: &str, arity: usize) -> Option<&'static str> {
 }
 
 /// Without an argument, these take the context item.
-const OF_THE_CONTEXT: [&str; 13] = [
-    "base-uri",
-    "data",
-    "document-uri",
-    "generate-id",
-    "has-children",
-    "local-name",
-    "name",
-    "namespace-uri",
-    "node-name",
-    "number",
-    "path",
-    "root",
-    "string",
-];
+fn takes_the_context(name: &str) -> bool {
+    matches!(name, "data" | "string" | "number" | "name" | "local-name" | "node-name" | "namespace-uri")
+        || matches!(name, "base-uri" | "document-uri" | "generate-id" | "has-children" | "path" | "root")
+}
+
+fn reads_other_files(name: &str) -> bool {
+    let stems =
+        ["doc", "json-doc", "collection", "uri-collection", "unparsed-text", "environment-", "available-environment-"];
+    name != "document-uri" && stems.iter().any(|stem| name.starts_with(stem))
+}
+
 /// A predicate that is a call of one of these is no position.
 const GIVE_NO_NUMBER: [&str; 6] = ["contains", "ends-with", "matches", "normalize-space", "starts-with", "string"];
 
 impl Lowering<'_> {
-    pub fn standard_function(&mut self, name: &str, arguments: Vec<Expr>, at: usize) -> Outcome<Expr> {
-        self.function(&Name::name(name).with_default_namespace(FN_NAMESPACE), arguments, at)
-    }
-
-    pub fn function(&mut self, name: &Name, mut arguments: Vec<Expr>, at: usize) -> Outcome<Expr> {
+    pub fn function(&mut self, name: &Name, mut arguments: Vec<Expr>, at: usize) -> Result<Expr> {
         let key = match name.namespace() {
             FN_NAMESPACE => name.local_name().to_string(),
             XS_NAMESPACE => format!("xs:{}", name.local_name()),
             _ => expanded(name),
         };
-        if arguments.is_empty() && OF_THE_CONTEXT.contains(&key.as_str()) {
-            arguments.push(Expr::new(Op::ContextItem, Vec::new(), at));
+        if arguments.is_empty() && takes_the_context(&key) {
+            arguments.push(Expr::leaf(Op::ContextItem, at));
         }
         let arity = arguments.len();
-        if self.dialect.is_some() {
-            if key == "current" && arity == 0 {
-                return self
-                    .variable(CURRENT, at)
-                    .map_err(|_| Fault::new("current() can be used only in the tests and variables of a rule"));
-            }
-            refuse_other_files(&key)?;
+        if self.context.is_policy() && key == "current" && arity == 0 {
+            let misplaced = |_| ExprError::new("current() can be used only in the tests and variables of a rule");
+            return self.variable(CURRENT, at).map_err(misplaced);
         }
-        if self.is_first_version() {
+        if self.context.is_policy() && reads_other_files(&key) {
+            return Err(ExprError::new(format!("{key}() is not supported: nothing but the input is read")));
+        }
+        if self.is_xpath1() {
             arguments = converted(&key, arguments);
         }
         let op = match (key.as_str(), arity) {
@@ -170,14 +107,14 @@ impl Lowering<'_> {
         if let Some(op) = op {
             self.reads_names |= matches!(op, Op::Function(Function::Name));
             if let Op::Function(Function::Boolean | Function::Not | Function::Exists | Function::Empty) = op {
-                arguments = arguments.into_iter().map(loosened).collect();
+                arguments = arguments.into_iter().map(unordered).collect();
             }
             return Ok(Expr::new(op, arguments, at));
         }
         if let Some(definition) = definition(&key, arity) {
             return self.defined(definition, arguments, at);
         }
-        let mut parameters: Vec<_> = (0..arity).map(|index| format!("${}", engine::parameter(index))).collect();
+        let mut parameters: Vec<_> = (0..arity).map(|index| format!("$a{index}")).collect();
         if let ([only], XS_NAMESPACE) = (&mut parameters[..], name.namespace()) {
             *only = fit_for_cast(only, name);
         }
@@ -185,9 +122,8 @@ impl Lowering<'_> {
         let label = format!("{}()", name.full_name());
         let Some(mut expr) = call(label, source, scalars::named(&key, arity), arguments, at) else {
             let arguments = if arity == 1 { "1 argument".into() } else { format!("{arity} arguments") };
-            return Err(
-                Fault::new(format!("there is no function {} with {arguments} (XPST0017)", name.full_name())).at(at)
-            );
+            let name = name.full_name();
+            return Err(ExprError::new(format!("there is no function {name} with {arguments} (XPST0017)")).at(at));
         };
         if GIVE_NO_NUMBER.contains(&key.as_str()) {
             expr.yields = Yields::NoNumber;

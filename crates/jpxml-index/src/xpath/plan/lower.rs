@@ -4,60 +4,38 @@ use std::cmp::Ordering;
 use std::collections::HashMap;
 
 use jpxml_walk::Expand;
-use xee_xpath_ast::{Name, ast};
+use xee_xpath_ast::{FN_NAMESPACE, Name, ast};
 use xot::xmlname::NameStrInfo;
 
-use super::dialect::{as_number, loose_comparison};
-use super::paths::{kind_test, loosened, sorted};
-use super::syntax::{self, Syntax, unsupported};
-use super::{Dialect, Expr, Function, ItemType, Join, Literal, Op, Yields, library, scalars};
-use crate::xpath::value::{Arithmetic, Comparison};
-use crate::xpath::{Fault, Outcome, is_name_character};
-
-/// What an expression leaves for those that come after it.
-#[derive(Default)]
-pub(super) struct Scope {
-    /// The variables that can be seen, innermost last.
-    pub variables: Vec<(String, usize, Yields)>,
-    /// For the numbers of variables and steps.
-    pub count: usize,
-    /// The element names that are in no namespace, and so match nothing.
-    pub unprefixed: Vec<String>,
-}
+use super::context::{OWN_PREFIXES, StaticContext};
+use super::expr::{Expr, ItemType, Join, Literal, Op, Yields};
+use super::function::Function;
+use super::library;
+use super::paths::{kind_test, sorted, truth};
+use super::syntax::{self, Syntax, is_name_character, unsupported};
+use super::xpath1::{self, as_number};
+use crate::xpath::error::{ExprError, Result};
+use crate::xpath::value::{Arithmetic, Comparison, scalars};
 
 pub(super) struct Lowering<'t> {
     pub text: &'t str,
     pieces: HashMap<usize, ast::Expr>,
-    pub scope: &'t mut Scope,
-    /// `None` in a query.
-    pub dialect: Option<&'t Dialect>,
+    pub context: &'t mut StaticContext,
     /// Within the definition of a function, where its call is.
     pub call: Option<usize>,
-    pub tested_names: Expand,
     /// What the words in strings would call for, if they are compared with names.
     quoted_names: Expand,
     pub reads_names: bool,
 }
 
-/// The plan, and the expansions that its names call for.
-pub(super) fn lower(text: &str, dialect: Option<&Dialect>, scope: &mut Scope) -> Outcome<(Expr, Expand)> {
-    let Syntax { top, pieces } = match dialect {
-        Some(dialect) => syntax::parse(text, &dialect.prefixes())?,
-        None => syntax::parse(text, syntax::OWN_PREFIXES)?,
-    };
-    let mut lowering = Lowering {
-        text,
-        pieces,
-        scope,
-        dialect,
-        call: None,
-        tested_names: Expand::NONE,
-        quoted_names: Expand::NONE,
-        reads_names: false,
-    };
+pub(super) fn lower(text: &str, context: &mut StaticContext) -> Result<Expr> {
+    let Syntax { top, pieces } = syntax::parse(text, &context.prefixes())?;
+    let mut lowering = Lowering { text, pieces, context, call: None, quoted_names: Expand::NONE, reads_names: false };
     let root = lowering.sequence(&top, 0)?;
-    let Lowering { tested_names, quoted_names, reads_names, .. } = lowering;
-    Ok((root, if reads_names { tested_names.with(quoted_names) } else { tested_names }))
+    if lowering.reads_names {
+        context.expansions = lowering.quoted_names.with(context.expansions);
+    }
+    Ok(root)
 }
 
 pub(super) fn expansion_for(name: &str) -> Expand {
@@ -65,16 +43,6 @@ pub(super) fn expansion_for(name: &str) -> Expand {
         "sample" | "chunk" | "fragment" => Expand::FRAMES,
         "packet" | "SOP" | "EPH" => Expand::PACKETS,
         _ => Expand::NONE,
-    }
-}
-
-/// The effective boolean value of an expression.
-pub(super) fn truth(expr: Expr) -> Expr {
-    let at = expr.position;
-    match expr.op {
-        Op::Compare(_) | Op::CompareLoosely(_) | Op::And | Op::Or => expr,
-        Op::Function(Function::Boolean | Function::Not) => expr,
-        _ => Expr::new(Op::Function(Function::Boolean), vec![loosened(expr)], at),
     }
 }
 
@@ -88,13 +56,13 @@ impl Lowering<'_> {
         self.call.unwrap_or(span.start)
     }
 
-    pub fn next_number(&mut self) -> usize {
-        self.scope.count += 1;
-        self.scope.count
+    /// The definitions of functions are always in XPath 2.0.
+    pub fn is_xpath1(&self) -> bool {
+        self.call.is_none() && self.context.is_xpath1
     }
 
     /// The members of a list in brackets, which may have been parsed as a piece.
-    pub fn list(&mut self, members: &[ast::ExprSingleS]) -> Outcome<Vec<Expr>> {
+    pub fn list(&mut self, members: &[ast::ExprSingleS]) -> Result<Vec<Expr>> {
         let mut lowered = Vec::new();
         for member in members {
             match self.pieces.remove(&member.span.start) {
@@ -105,14 +73,14 @@ impl Lowering<'_> {
         Ok(lowered)
     }
 
-    pub fn sequence(&mut self, expr: &ast::Expr, at: usize) -> Outcome<Expr> {
+    pub fn sequence(&mut self, expr: &ast::Expr, at: usize) -> Result<Expr> {
         Ok(match <[Expr; 1]>::try_from(self.list(&expr.0)?) {
             Ok([only]) => only,
             Err(members) => Expr::new(Op::Sequence, members, at),
         })
     }
 
-    fn single(&mut self, expr: &ast::ExprSingleS) -> Outcome<Expr> {
+    fn single(&mut self, expr: &ast::ExprSingleS) -> Result<Expr> {
         let at = self.place(expr.span);
         match &expr.value {
             ast::ExprSingle::Path(path) => self.path(path),
@@ -136,18 +104,13 @@ impl Lowering<'_> {
     }
 
     /// `some` looks for an item that satisfies the condition, and `every` for one that does not.
-    fn quantified(&mut self, quantified: &ast::QuantifiedExpr, at: usize) -> Outcome<Expr> {
+    fn quantified(&mut self, quantified: &ast::QuantifiedExpr, at: usize) -> Result<Expr> {
         let is_every = quantified.quantifier == ast::Quantifier::Every;
         let values = self.single(&quantified.var_expr)?;
         let found = self.bind(Op::For, variable_key(&quantified.var_name.value), values, |this| {
-            let mut operands = vec![
-                truth(this.single(&quantified.satisfies_expr)?),
-                Expr::new(Op::Literal(Literal::Boolean(true)), Vec::new(), at),
-                Expr::new(Op::Sequence, Vec::new(), at),
-            ];
-            if is_every {
-                operands.swap(1, 2);
-            }
+            let condition = truth(this.single(&quantified.satisfies_expr)?);
+            let (one, none) = (Expr::leaf(Op::Literal(Literal::Boolean(true)), at), Expr::leaf(Op::Sequence, at));
+            let operands = if is_every { vec![condition, none, one] } else { vec![condition, one, none] };
             Ok(Expr::new(Op::If, operands, at))
         })?;
         Ok(Expr::new(Op::Function(if is_every { Function::Empty } else { Function::Exists }), vec![found], at))
@@ -158,47 +121,34 @@ impl Lowering<'_> {
         binder: fn(usize) -> Op,
         name: String,
         value: Expr,
-        body: impl FnOnce(&mut Self) -> Outcome<Expr>,
-    ) -> Outcome<Expr> {
-        let number = self.next_number();
-        let op = binder(number);
-        let is_one_node = matches!(op, Op::For(_)) && value.yields >= Yields::Nodes;
-        self.scope.variables.push((
-            name,
-            number,
-            if is_one_node { Yields::Sorted } else { value.yields.min(Yields::Sorted) },
-        ));
+        body: impl FnOnce(&mut Self) -> Result<Expr>,
+    ) -> Result<Expr> {
+        let is_one_node = matches!(binder(0), Op::For(_)) && value.yields >= Yields::Nodes;
+        let number = self.context.push_variable(&name, if is_one_node { Yields::Sorted } else { value.yields });
         let body = body(self)?;
-        self.scope.variables.pop();
+        self.context.pop_variables(1);
         let at = value.position;
-        Ok(Expr::new(op, vec![value, body], at))
+        Ok(Expr::new(binder(number), vec![value, body], at))
     }
 
     /// Lowers a definition in XPath, in which `$a`, `$b` and `$c` are the arguments.
-    pub fn defined(&mut self, definition: &str, arguments: Vec<Expr>, at: usize) -> Outcome<Expr> {
-        self.with_arguments(&mut ["a", "b", "c"].into_iter().zip(arguments), &mut |this| {
-            let Syntax { top, pieces } = syntax::parse(definition, syntax::OWN_PREFIXES)?;
-            let outer_pieces = std::mem::replace(&mut this.pieces, pieces);
-            let outer_call = this.call.replace(at);
-            let body = this.sequence(&top, at);
-            this.pieces = outer_pieces;
-            this.call = outer_call;
-            body
-        })
-    }
-
-    fn with_arguments(
-        &mut self,
-        arguments: &mut dyn Iterator<Item = (&str, Expr)>,
-        body: &mut dyn FnMut(&mut Self) -> Outcome<Expr>,
-    ) -> Outcome<Expr> {
-        match arguments.next() {
-            Some((name, value)) => self.bind(Op::Let, name.into(), value, |this| this.with_arguments(arguments, body)),
-            None => body(self),
+    pub fn defined(&mut self, definition: &str, arguments: Vec<Expr>, at: usize) -> Result<Expr> {
+        let named = ["a", "b", "c"].into_iter().zip(arguments);
+        let bound: Vec<_> =
+            named.map(|(name, value)| (self.context.push_variable(name, value.yields), value)).collect();
+        let Syntax { top, pieces } = syntax::parse(definition, OWN_PREFIXES)?;
+        let outer = (std::mem::replace(&mut self.pieces, pieces), self.call.replace(at));
+        let mut body = self.sequence(&top, at)?;
+        (self.pieces, self.call) = outer;
+        self.context.pop_variables(bound.len());
+        for (number, value) in bound.into_iter().rev() {
+            let at = value.position;
+            body = Expr::new(Op::Let(number), vec![value, body], at);
         }
+        Ok(body)
     }
 
-    fn binary(&mut self, binary: &ast::BinaryExpr) -> Outcome<Expr> {
+    fn binary(&mut self, binary: &ast::BinaryExpr) -> Result<Expr> {
         use ast::BinaryOperator::*;
         let left_end = binary.left.steps.last().map_or(0, |step| step.span.end);
         let at = self.call.unwrap_or_else(|| self.text.len() - self.text[left_end..].trim_start().len());
@@ -221,7 +171,9 @@ impl Lowering<'_> {
             Is => Op::CompareNodes(Ordering::Equal),
             Precedes => Op::CompareNodes(Ordering::Less),
             Follows => Op::CompareNodes(Ordering::Greater),
-            Concat => return self.standard_function("concat", operands.into(), at),
+            Concat => {
+                return self.function(&Name::name("concat").with_default_namespace(FN_NAMESPACE), operands.into(), at);
+            }
             Range => Op::Range,
             Add => Op::Arithmetic(Arithmetic::Add),
             Sub => Op::Arithmetic(Arithmetic::Subtract),
@@ -235,9 +187,9 @@ impl Lowering<'_> {
             Comma => Op::Sequence,
         };
         let operands = match op {
-            Op::Arithmetic(_) if self.is_first_version() => operands.map(as_number),
-            Op::Compare(comparison) if self.is_first_version() => {
-                return Ok(loose_comparison(comparison, operands, at));
+            Op::Arithmetic(_) if self.is_xpath1() => operands.map(as_number),
+            Op::Compare(comparison) if self.is_xpath1() => {
+                return Ok(Expr::new(xpath1::comparison(comparison, &operands), operands.into(), at));
             }
             Op::And | Op::Or => operands.map(truth),
             Op::Union | Op::Intersect | Op::Except => operands.map(sorted),
@@ -246,20 +198,8 @@ impl Lowering<'_> {
         Ok(Expr::new(op, operands.into(), at))
     }
 
-    fn apply(&mut self, apply: &ast::ApplyExpr, at: usize) -> Outcome<Expr> {
+    fn apply(&mut self, apply: &ast::ApplyExpr, at: usize) -> Result<Expr> {
         let operand = self.path(&apply.path_expr)?;
-        let cast = |guard: &str, value: &str, verb: &str, target: &ast::SingleType, operand| {
-            let ast::SingleType { name, optional } = target;
-            let subject = library::fit_for_cast(value, &name.value);
-            let source = format!(
-                "{guard}{subject} {verb} {}{}",
-                library::expanded(&name.value),
-                if *optional { "?" } else { "" }
-            );
-            let no_type = || Fault::new(format!("there is no cast to {} (XPST0051)", name.value.full_name())).at(at);
-            library::call(format!("{verb} {}", name.value.full_name()), source, None, vec![operand], at)
-                .ok_or_else(no_type)
-        };
         match &apply.operator {
             ast::ApplyOperator::SimpleMap(maps) => maps
                 .iter()
@@ -268,33 +208,33 @@ impl Lowering<'_> {
                 let is_negated = signs.iter().filter(|sign| **sign == ast::UnaryOperator::Minus).count() % 2 == 1;
                 let sign = if is_negated { "-" } else { "+" };
                 let label = format!("the sign {sign}");
-                let operand = if self.is_first_version() { as_number(operand) } else { operand };
+                let operand = if self.is_xpath1() { as_number(operand) } else { operand };
                 library::call(label, format!("{sign}$a0"), scalars::named(sign, 1), vec![operand], at)
                     .ok_or_else(unsupported)
             }
-            ast::ApplyOperator::Cast(target) => cast("", "$a0", "cast as", target, operand),
+            ast::ApplyOperator::Cast(target) => cast("", "$a0", "cast as", target, operand, at),
             ast::ApplyOperator::Castable(target) => {
-                cast("count($a0) le 1 and ", "$a0[1]", "castable as", target, operand)
+                cast("count($a0) le 1 and ", "$a0[1]", "castable as", target, operand, at)
             }
             ast::ApplyOperator::InstanceOf(wanted) => instance_of(operand, wanted, at),
             ast::ApplyOperator::Treat(wanted) => self.bind(Op::Let, String::new(), operand, |this| {
                 let fits = instance_of(this.variable("", at)?, wanted, at)?;
                 let cause = format!("the value is no instance of {}", wanted.display_representation());
-                let cause = Expr::new(Op::Literal(Literal::String(cause.into())), Vec::new(), at);
+                let cause = Expr::leaf(Op::Literal(Literal::String(cause.into())), at);
                 let failure = this.defined("error(QName('', 'XPDY0050'), $a)", vec![cause], at)?;
                 Ok(Expr::new(Op::If, vec![fits, this.variable("", at)?, failure], at))
             }),
         }
     }
 
-    pub fn variable(&self, name: &str, at: usize) -> Outcome<Expr> {
-        let Some((_, number, yields)) = self.scope.variables.iter().rev().find(|(other, ..)| other == name) else {
-            return Err(Fault::new(format!("there is no variable ${name} (XPST0008)")).at(at));
+    pub fn variable(&self, name: &str, at: usize) -> Result<Expr> {
+        let Some((_, number, yields)) = self.context.variables.iter().rev().find(|(other, ..)| other == name) else {
+            return Err(ExprError::new(format!("there is no variable ${name} (XPST0008)")).at(at));
         };
-        Ok(Expr { yields: *yields, ..Expr::new(Op::Variable(*number), Vec::new(), at) })
+        Ok(Expr { yields: *yields, ..Expr::leaf(Op::Variable(*number), at) })
     }
 
-    pub fn primary(&mut self, primary: &ast::PrimaryExprS) -> Outcome<Expr> {
+    pub fn primary(&mut self, primary: &ast::PrimaryExprS) -> Result<Expr> {
         let at = self.place(primary.span);
         let op = match &primary.value {
             ast::PrimaryExpr::Literal(ast::Literal::Integer(number)) => match i128::try_from(number) {
@@ -322,11 +262,20 @@ impl Lowering<'_> {
             }
             _ => return Err(unsupported().at(at)),
         };
-        Ok(Expr::new(op, Vec::new(), at))
+        Ok(Expr::leaf(op, at))
     }
 }
 
-fn instance_of(operand: Expr, wanted: &ast::SequenceType, at: usize) -> Outcome<Expr> {
+/// `guard` and `value` are source for the engine, and `verb` is `cast as` or `castable as`.
+fn cast(guard: &str, value: &str, verb: &str, target: &ast::SingleType, operand: Expr, at: usize) -> Result<Expr> {
+    let (name, occurrence) = (&target.name.value, if target.optional { "?" } else { "" });
+    let source =
+        format!("{guard}{} {verb} {}{occurrence}", library::fit_for_cast(value, name), library::expanded(name));
+    let call = library::call(format!("{verb} {}", name.full_name()), source, None, vec![operand], at);
+    call.ok_or_else(|| ExprError::new(format!("there is no cast to {} (XPST0051)", name.full_name())).at(at))
+}
+
+fn instance_of(operand: Expr, wanted: &ast::SequenceType, at: usize) -> Result<Expr> {
     let ast::SequenceType::Item(ast::Item { item_type, occurrence }) = wanted else {
         return Ok(Expr::new(Op::Function(Function::Empty), vec![operand], at));
     };

@@ -1,109 +1,102 @@
 //! From the text of an expression to a plan: a tree of a few operations, with what is known of each.
 
-mod contexts;
-mod dialect;
+mod context;
 mod expr;
+mod function;
 mod hoist;
 mod library;
 mod lower;
 mod paths;
-mod scalars;
+mod schema;
 mod syntax;
+mod xpath1;
 
-use jpxml_walk::Expand;
+pub(super) use xee_xpath_ast::ast::Axis;
 
-pub use self::dialect::Dialect;
-pub(super) use self::expr::{Axis, Call, Expr, Focus, ItemType, Join, Literal, Op, Step, Test, Yields};
-pub(super) use self::library::Function;
-use self::lower::Scope;
-pub(super) use self::scalars::window;
-use super::{Fault, Outcome};
-use crate::NAMESPACE;
+pub use self::context::StaticContext;
+pub(super) use self::expr::{Call, Expr, Focus, ItemType, Join, NodeTest, Op, Step, Yields};
+pub(super) use self::function::Function;
+pub(super) use self::syntax::is_name_character;
+use super::error::{ExprError, Result};
+use crate::Error;
 
-/// Parsing and evaluating recurse along a chain of operators. These bounds hold for an unoptimised build too.
-const STACK_PER_BYTE: usize = 16 << 10;
+/// Parsing recurses for each byte, and evaluating for each level of a plan. Both bounds hold unoptimised too.
 const STACK_PER_LEVEL: usize = 16 << 10;
 const STACK_FOR_THE_REST: usize = 1 << 20;
 
-pub(super) struct Plan {
-    pub root: Expr,
-    pub expansions: Expand,
-    /// The number of the [`Op::Kept`] in it, and in the plans of its [`Planner`] before it.
-    pub memos: usize,
-    pub depth: usize,
+/// A compiled expression.
+pub struct Plan {
+    pub(crate) root: Expr,
+    text: String,
 }
 
-/// Makes plans that share their variables.
-#[derive(Default)]
-pub(super) struct Planner {
-    dialect: Option<Dialect>,
-    scope: Scope,
-    memos: usize,
+/// A variable of a policy, with the plan of its value.
+pub struct Variable {
+    pub(crate) number: usize,
+    pub(crate) plan: Plan,
 }
 
 /// How a plan is used.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Use {
+pub enum Usage {
+    /// With the document as its context.
     Once,
     /// For each node that a rule matches.
-    Repeatedly,
+    PerNode,
     /// It is a pattern of XSLT, and the plan gives the nodes that match in document order.
-    Matching,
+    Pattern,
 }
 
-impl Planner {
-    pub fn with(dialect: Dialect) -> Self {
-        Self { dialect: Some(dialect), ..Self::default() }
+impl StaticContext {
+    /// Compiles an expression of a policy.
+    pub fn compile(&mut self, text: &str, usage: Usage) -> Result<Plan, Error> {
+        self.plan(text, usage).map_err(|error| error.in_expression(text, None))
     }
 
-    pub fn plan(&mut self, text: &str, use_: Use) -> Outcome<Plan> {
-        let selection = (use_ == Use::Matching).then(|| syntax::selecting(text));
-        let text = selection.as_deref().unwrap_or(text);
-        with_stack(STACK_PER_BYTE * text.len().min(syntax::MAX_LENGTH), || {
-            let (mut root, expansions) = lower::lower(text, self.dialect.as_ref(), &mut self.scope)?;
-            if let Some(name) = std::mem::take(&mut self.scope.unprefixed).first().filter(|_| self.dialect.is_some()) {
-                return Err(Fault::new(format!(
-                    "{name} has no prefix, and so matches no element; add <ns prefix=\"jx\" uri=\"{NAMESPACE}\"/> and \
-                     write jx:{name}"
-                )));
-            }
-            if use_ == Use::Matching {
-                if root.yields < Yields::Nodes {
-                    return Err(Fault::new("a context must be a path"));
-                }
-                contexts::require_possible(&root)?;
+    pub(super) fn plan(&mut self, text: &str, usage: Usage) -> Result<Plan> {
+        let text = if usage == Usage::Pattern { syntax::selecting(text) } else { text.into() };
+        with_stack(text.len().min(syntax::MAX_LENGTH), || {
+            let mut root = lower::lower(&text, self)?;
+            if usage == Usage::Pattern {
+                schema::require_possible(&root)?;
                 root = paths::sorted(root);
             }
-            if self.dialect.is_some() {
-                contexts::require_known_names(&root)?;
+            if self.is_policy() {
+                schema::require_known_names(&root)?;
+                if root.counts() {
+                    return Err(ExprError::new("position() and last() are supported only inside a predicate"));
+                }
             }
-            hoist::hoist(&mut root, use_ == Use::Repeatedly, &mut self.memos);
-            Ok(Plan { depth: root.depth(), root, expansions, memos: self.memos })
+            hoist::hoist(&mut root, usage == Usage::PerNode, &mut self.memos);
+            self.plan_depth = self.plan_depth.max(root.depth());
+            Ok(Plan { root, text })
         })
     }
 
-    /// Lets later plans see a variable, and gives its number. Without a plan it is the node of `current()`.
-    pub fn declare(&mut self, variable: Option<(&str, &Plan)>) -> usize {
-        let (name, yields) =
-            variable.map_or((dialect::CURRENT, Yields::Sorted), |(name, plan)| (name, plan.root.yields));
-        self.scope.count += 1;
-        self.scope.variables.push((name.into(), self.scope.count, yields.min(Yields::Sorted)));
-        self.scope.count
+    /// Lets later expressions see a variable.
+    pub fn declare(&mut self, name: &str, plan: Plan) -> Variable {
+        self.variable_depth += with_stack(self.plan_depth, || plan.root.depth());
+        Variable { number: self.push_variable(name, plan.root.yields), plan }
     }
 
-    /// Forgets all variables but the first ones.
-    pub fn keep_variables(&mut self, count: usize) {
-        self.scope.variables.truncate(count);
+    /// Lets later expressions call `current()`, which reads this variable.
+    pub fn declare_current(&mut self) -> Variable {
+        let root = Expr { yields: Yields::Sorted, ..Expr::leaf(Op::ContextItem, 0) };
+        self.declare(library::CURRENT, Plan { root, text: ".".into() })
     }
 }
 
-/// Runs something that recurses as deep as a plan, on a new stack if the thread's own is too small.
-pub(super) fn with_stack_for<T>(depth: usize, run: impl FnOnce() -> T) -> T {
-    with_stack(STACK_PER_LEVEL * depth, run)
+/// Runs something that recurses so deep, on a new stack if the thread's own is too small.
+pub(super) fn with_stack<T>(depth: usize, run: impl FnOnce() -> T) -> T {
+    let size = STACK_FOR_THE_REST + STACK_PER_LEVEL * depth;
+    stacker::maybe_grow(size, size, run)
 }
 
-fn with_stack<T>(size: usize, run: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(STACK_FOR_THE_REST + size, STACK_FOR_THE_REST + size, run)
+impl Plan {
+    /// The error has no position, as it may come from the value of a variable.
+    pub(super) fn failure(&self, error: ExprError) -> Error {
+        error.in_expression(&self.text, None)
+    }
 }
 
 /// Without recursion.

@@ -10,8 +10,9 @@ use xee_xpath_ast::{Name, Namespaces, ParserError, VariableNames, ast};
 use xee_xpath_lexer::{Token, lexer};
 use xot::xmlname::NameStrInfo;
 
-use crate::NAMESPACE;
-use crate::xpath::{Fault, Outcome};
+use super::context::OWN_PREFIXES;
+use crate::attributes::NAMESPACE;
+use crate::xpath::error::{ExprError, Result};
 
 pub(super) const MAX_LENGTH: usize = 16_384;
 const MAX_NESTING: usize = 64;
@@ -32,23 +33,20 @@ struct Bracket {
     holds_brackets: bool,
 }
 
-/// The prefixes of a query: `jx`, and none, for JPXML.
-pub(super) const OWN_PREFIXES: &[(&str, &str)] = &[("", NAMESPACE), ("jx", NAMESPACE)];
-
 /// `prefixes` has each prefix with its namespace.
-pub(super) fn parse(text: &str, prefixes: &[(&str, &str)]) -> Outcome<Syntax> {
+pub(super) fn parse(text: &str, prefixes: &[(&str, &str)]) -> Result<Syntax> {
     if text.len() > MAX_LENGTH {
-        return Err(Fault::new(format!("an expression may have {MAX_LENGTH} bytes")).at(MAX_LENGTH));
+        return Err(ExprError::new(format!("an expression may have {MAX_LENGTH} bytes")).at(MAX_LENGTH));
     }
     let mut rest = without_needless_prefixes(text, prefixes);
     let (ranges, variables) = survey(&rest)?;
     let mut namespaces = Namespaces::default();
     namespaces.add(prefixes);
-    let mut faults = Vec::new();
+    let mut errors = Vec::new();
     let mut parse_piece = |piece: &str| match ast::XPath::parse(piece, &namespaces, &variables) {
         Ok(tree) => tree.0.value,
-        Err(fault) => {
-            faults.push(fault);
+        Err(error) => {
+            errors.push(error);
             ast::Expr(Vec::new())
         }
     };
@@ -58,8 +56,8 @@ pub(super) fn parse(text: &str, prefixes: &[(&str, &str)]) -> Outcome<Syntax> {
         rest.replace_range(range.clone(), &format!("{:<1$}", 0, range.len()));
     }
     let top = parse_piece(&rest);
-    match faults.into_iter().min_by_key(|fault| fault.span().start) {
-        Some(fault) => Err(in_words(&fault, text, prefixes).at(fault.span().start)),
+    match errors.into_iter().min_by_key(|error| error.span().start) {
+        Some(error) => Err(in_words(&error, text, prefixes).at(error.span().start)),
         None => Ok(Syntax { top, pieces }),
     }
 }
@@ -78,27 +76,28 @@ fn without_needless_prefixes(text: &str, prefixes: &[(&str, &str)]) -> String {
 
 /// The expression that selects all the nodes that match a pattern of XSLT.
 pub(super) fn selecting(pattern: &str) -> String {
-    let mut depth = 0;
-    let mut starts = vec![0];
+    let selection = |alternative: &str| match alternative.trim() {
+        "/" => "(/)".into(),
+        path if path.starts_with('/') => path.into(),
+        path => format!("//{path}"),
+    };
+    let (mut union, mut start, mut depth) = (String::new(), 0, 0);
     for (token, span) in lexer(pattern) {
         match token {
             Token::LeftParen | Token::LeftBracket => depth += 1,
             Token::RightParen | Token::RightBracket => depth -= 1,
-            Token::Pipe if depth == 0 => starts.push(span.end),
+            Token::Pipe if depth == 0 => {
+                union += &format!("{} | ", selection(&pattern[start..span.start]));
+                start = span.end;
+            }
             _ => {}
         }
     }
-    let ends = starts.iter().skip(1).map(|next| next - 1).chain([pattern.len()]);
-    let alternatives = starts.iter().zip(ends).map(|(start, end)| match pattern[*start..end].trim() {
-        "/" => "(/)".into(),
-        path if path.starts_with('/') => path.into(),
-        path => format!("//{path}"),
-    });
-    alternatives.collect::<Vec<String>>().join(" | ")
+    union + &selection(&pattern[start..])
 }
 
 /// The pieces, inner ones first, and the variables. The parser takes cubic time over variables that it is not told of.
-fn survey(text: &str) -> Outcome<(Vec<Range<usize>>, VariableNames)> {
+fn survey(text: &str) -> Result<(Vec<Range<usize>>, VariableNames)> {
     let mut pieces = Vec::new();
     let mut variables = VariableNames::default();
     let mut open: Vec<Bracket> = Vec::new();
@@ -112,18 +111,14 @@ fn survey(text: &str) -> Outcome<(Vec<Range<usize>>, VariableNames)> {
         match token {
             Token::LeftParen | Token::LeftBracket => {
                 if open.len() == MAX_NESTING {
-                    return Err(
-                        Fault::new(format!("an expression may have {MAX_NESTING} levels of brackets")).at(span.start)
-                    );
+                    let cause = format!("an expression may have {MAX_NESTING} levels of brackets");
+                    return Err(ExprError::new(cause).at(span.start));
                 }
                 if let Some(outer) = open.last_mut() {
                     outer.holds_brackets = true;
                 }
-                open.push(Bracket {
-                    inside: span.end,
-                    holds_expression: previous != Token::DocumentNode,
-                    holds_brackets: false,
-                });
+                let holds_expression = previous != Token::DocumentNode;
+                open.push(Bracket { inside: span.end, holds_expression, holds_brackets: false });
             }
             Token::RightParen | Token::RightBracket => close(&mut open, span.start),
             Token::LeftBrace => return Err(unsupported().at(span.start)),
@@ -138,20 +133,24 @@ fn survey(text: &str) -> Outcome<(Vec<Range<usize>>, VariableNames)> {
     Ok((pieces, variables))
 }
 
-pub(super) fn unsupported() -> Fault {
-    Fault::new("the maps, arrays and function values of XPath 3 are not supported")
+pub(crate) fn is_name_character(character: char) -> bool {
+    character.is_ascii_alphanumeric() || matches!(character, '_' | '.' | '-')
 }
 
-fn in_words(fault: &ParserError, text: &str, prefixes: &[(&str, &str)]) -> Fault {
-    Fault::new(match fault {
+pub(super) fn unsupported() -> ExprError {
+    ExprError::new("the maps, arrays and function values of XPath 3 are not supported")
+}
+
+fn in_words(error: &ParserError, text: &str, prefixes: &[(&str, &str)]) -> ExprError {
+    ExprError::new(match error {
         ParserError::UnknownPrefix { prefix, .. } => {
             let hint = if prefixes == OWN_PREFIXES { "; jx is JPXML's" } else { "" };
             format!("the prefix {prefix} is not declared{hint} (XPST0081)")
         }
         ParserError::UnknownType { name, .. } => format!("there is no type {} (XPST0051)", name.full_name()),
         ParserError::Reserved { name, .. } => format!("{name}(...) cannot be written so (XPST0003)"),
-        _ => match text.get(fault.span().into_range()) {
-            Some(found) if fault.span().start < text.trim_end().len() => {
+        _ => match text.get(error.span().into_range()) {
+            Some(found) if error.span().start < text.trim_end().len() => {
                 format!("{:?} cannot come here (XPST0003)", found.chars().take(40).collect::<String>())
             }
             _ => "the expression ends too early (XPST0003)".into(),

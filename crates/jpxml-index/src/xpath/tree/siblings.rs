@@ -5,9 +5,10 @@
 
 use std::collections::VecDeque;
 
-use super::{Kind, Node, Rank, TreeElement};
-use crate::xpath::plan::Test;
-use crate::xpath::value::{Atom, Indexed, Item};
+use super::element::{Children, NameCounts};
+use super::{Node, NodeKind, Rank, TreeElement};
+use crate::xpath::plan::NodeTest;
+use crate::xpath::value::Atom;
 
 /// The cursors that belong to no step.
 const ELEMENT_CURSOR: usize = usize::MAX;
@@ -17,59 +18,50 @@ const MOST_GROWTH: usize = 8192;
 
 /// An element or a text node, before it is worth making a [`Node`] of.
 #[derive(Clone)]
-pub(super) struct Child<E> {
+pub(crate) struct Child<'a> {
     /// For a text node, its parent.
-    pub element: E,
+    pub element: TreeElement<'a>,
     pub text: Option<Atom>,
     pub slot: u64,
     /// Among the siblings of its name; 0 if they were not counted.
     pub position: u64,
 }
 
-impl<E: TreeElement> Child<E> {
-    #[inline]
-    pub fn passes(&self, test: &Test) -> bool {
-        if self.text.is_some() { test.takes_text() } else { test.takes_element(&self.element) }
-    }
-}
-
 /// Reads the children of a node once.
-pub(super) struct Scan<E: TreeElement> {
-    parent: E,
-    rest: Option<E::Children>,
+pub(crate) struct ChildReader<'a> {
+    parent: TreeElement<'a>,
+    rest: Option<Children<'a>>,
     /// The next element, if it has been read already.
-    held: Option<E>,
+    held: Option<TreeElement<'a>>,
     count: u64,
     /// The depth of the children, if text nodes are wanted.
     text_depth: Option<usize>,
 }
 
-impl<E: TreeElement> Scan<E> {
+impl<'a> ChildReader<'a> {
     #[inline]
-    pub fn new(node: &Node<E>, with_text: bool) -> Self {
-        let parent = node.element();
+    pub fn new(node: &Node<'a>, with_text: bool) -> Self {
+        let parent = node.element;
         Self {
             parent,
-            rest: if matches!(node.kind(), Kind::Element) { Some(parent.children()) } else { None },
-            held: matches!(node.kind(), Kind::Document).then_some(parent),
+            rest: if matches!(node.kind, NodeKind::Element) { Some(parent.children()) } else { None },
+            held: matches!(node.kind, NodeKind::Document).then_some(parent),
             count: 0,
-            text_depth: with_text.then_some(node.depth()),
+            text_depth: with_text.then_some(node.depth),
         }
     }
 
     /// The next child that is wanted. Text nodes are, if they were asked for.
     #[inline]
-    pub fn next(&mut self, is_wanted: impl Fn(&E) -> bool) -> Option<Child<E>> {
+    pub fn next(&mut self, mut is_wanted: impl FnMut(&TreeElement<'a>) -> bool) -> Option<Child<'a>> {
         loop {
             let element = match self.held.take() {
                 Some(element) => element,
                 None => {
                     let Some(element) = self.rest.as_mut()?.next() else {
                         self.rest = None;
-                        return self
-                            .parent
-                            .closing_text(self.text_depth? - 1, self.count > 0)
-                            .map(|text| self.text(text));
+                        let text = self.parent.closing_text(self.text_depth? - 1, self.count > 0)?;
+                        return Some(self.text(text));
                     };
                     if let Some(text) = self.text_depth.and_then(|depth| element.text_before(depth)) {
                         self.held = Some(element);
@@ -85,37 +77,37 @@ impl<E: TreeElement> Scan<E> {
         }
     }
 
-    fn text(&self, text: Atom) -> Child<E> {
+    fn text(&self, text: Atom) -> Child<'a> {
         Child { element: self.parent, text: Some(text), slot: 2 * self.count, position: 0 }
     }
 }
 
 /// The children of one parent that pass one test, numbered from 0.
-pub(super) struct Cursor<E: TreeElement> {
+pub(super) struct Cursor<'a> {
     id: usize,
-    scan: Box<Scan<E>>,
-    counter: E::Counter,
-    window: VecDeque<Child<E>>,
+    reader: Box<ChildReader<'a>>,
+    counts: NameCounts<'a>,
+    window: VecDeque<Child<'a>>,
     /// The number of the first in the window.
     first: u64,
     room: usize,
 }
 
-impl<E: TreeElement> Cursor<E> {
-    fn new(id: usize, parent: &Node<E>, test: &Test, room: usize) -> Self {
-        let scan = Box::new(Scan::new(parent, test.takes_text()));
-        Self { id, scan, counter: E::Counter::default(), window: VecDeque::new(), first: 0, room }
+impl<'a> Cursor<'a> {
+    fn new(id: usize, parent: &Node<'a>, test: &NodeTest, room: usize) -> Self {
+        let reader = Box::new(ChildReader::new(parent, test.takes_text()));
+        Self { id, reader, counts: NameCounts::default(), window: VecDeque::new(), first: 0, room }
     }
 
-    fn start_again(&mut self, parent: &Node<E>, test: &Test) {
+    fn start_again(&mut self, parent: &Node<'a>, test: &NodeTest) {
         *self = Self::new(self.id, parent, test, self.room + self.room.min(MOST_GROWTH));
     }
 
     /// False at the end.
-    fn advance(&mut self, test: &Test) -> bool {
-        let Some(mut child) = self.scan.next(|element| test.takes_element(element)) else { return false };
+    fn advance(&mut self, test: &NodeTest) -> bool {
+        let Some(mut child) = self.reader.next(|element| test.takes_element(element)) else { return false };
         if child.text.is_none() {
-            child.position = child.element.count(&mut self.counter);
+            child.position = child.element.count(&mut self.counts);
         }
         if self.window.len() == self.room {
             self.window.pop_front();
@@ -126,16 +118,20 @@ impl<E: TreeElement> Cursor<E> {
     }
 }
 
-/// A way to the children of `parent` that pass `test`. Each `id` stands for one test.
-pub(super) struct Siblings<'p, E: TreeElement> {
-    pub parent: Node<E>,
-    pub test: &'p Test,
-    pub id: usize,
+/// A range of the children of `parent` that pass `test`. Each `id` stands for one test.
+pub(crate) struct Siblings<'p, 'a> {
+    parent: Node<'a>,
+    test: &'p NodeTest,
+    id: usize,
+    start: u64,
+    /// `None` for all the rest, which then need not be counted.
+    end: Option<u64>,
+    is_backwards: bool,
 }
 
-impl<'p, E: TreeElement> Siblings<'p, E> {
-    fn with_cursor<T>(&self, read: impl FnOnce(&mut Cursor<E>) -> T) -> T {
-        let mut cursors = self.parent.cursors().borrow_mut();
+impl<'a> Siblings<'_, 'a> {
+    fn with_cursor<T>(&self, read: impl FnOnce(&mut Cursor<'a>) -> T) -> T {
+        let mut cursors = self.parent.cursors.borrow_mut();
         let index = cursors.iter().position(|cursor| cursor.id == self.id).unwrap_or(cursors.len());
         if index == cursors.len() {
             cursors.push(Cursor::new(self.id, &self.parent, self.test, 4));
@@ -143,7 +139,12 @@ impl<'p, E: TreeElement> Siblings<'p, E> {
         read(&mut cursors[index])
     }
 
-    fn get(&self, number: u64) -> Option<Node<E>> {
+    pub fn node(&self, index: u64) -> Option<Node<'a>> {
+        let number = match self.end {
+            Some(end) if index >= end - self.start => return None,
+            Some(end) if self.is_backwards => end - 1 - index,
+            _ => self.start.checked_add(index)?,
+        };
         self.with_cursor(|cursor| {
             if number < cursor.first {
                 cursor.start_again(&self.parent, self.test);
@@ -165,58 +166,38 @@ impl<'p, E: TreeElement> Siblings<'p, E> {
     }
 
     /// Those in this slot or a later one.
-    pub fn from(self, slot: u64) -> Stretch<'p, E> {
-        Stretch { start: self.count_before(slot), end: None, is_backwards: false, siblings: self }
+    pub fn from(self, slot: u64) -> Self {
+        Self { start: self.count_before(slot), ..self }
     }
 
     /// Those before this slot.
-    pub fn before(self, slot: u64, is_backwards: bool) -> Stretch<'p, E> {
-        Stretch { start: 0, end: Some(self.count_before(slot)), is_backwards, siblings: self }
-    }
-}
-
-/// Some consecutive [`Siblings`].
-pub(super) struct Stretch<'p, E: TreeElement> {
-    siblings: Siblings<'p, E>,
-    start: u64,
-    end: Option<u64>,
-    is_backwards: bool,
-}
-
-impl<E: TreeElement> Stretch<'_, E> {
-    fn node(&self, index: u64) -> Option<Node<E>> {
-        match self.end {
-            Some(end) if index >= end - self.start => None,
-            Some(end) if self.is_backwards => self.siblings.get(end - 1 - index),
-            _ => self.siblings.get(self.start.checked_add(index)?),
-        }
+    pub fn before(self, slot: u64, is_backwards: bool) -> Self {
+        Self { end: Some(self.count_before(slot)), is_backwards, ..self }
     }
 
-    pub fn nodes(self) -> impl Iterator<Item = Node<E>> {
+    pub fn count(&self) -> u64 {
+        self.end.unwrap_or_else(|| self.count_before(u64::MAX)).saturating_sub(self.start)
+    }
+
+    pub fn nodes(self) -> impl Iterator<Item = Node<'a>> {
         (0..).map_while(move |index| self.node(index))
     }
 }
 
-impl<E: TreeElement> Indexed<E> for Stretch<'_, E> {
-    fn get(&self, index: u64) -> Option<Item<E>> {
-        self.node(index).map(Item::Node)
+impl<'a> Node<'a> {
+    pub(crate) fn numbered_children<'p>(&self, test: &'p NodeTest, id: usize) -> Siblings<'p, 'a> {
+        Siblings { parent: self.clone(), test, id, start: 0, end: None, is_backwards: false }
     }
 
-    fn len(&self) -> u64 {
-        self.end.unwrap_or_else(|| self.siblings.count_before(u64::MAX)).saturating_sub(self.start)
-    }
-}
-
-impl<E: TreeElement> Node<E> {
     pub(super) fn child_in(&self, slot: u64) -> Option<Self> {
         let (test, id) =
-            if slot % 2 == 1 { (&Test::Element(None), ELEMENT_CURSOR) } else { (&Test::Text, TEXT_CURSOR) };
-        Siblings { parent: self.clone(), test, id }.from(slot).node(0)
+            if slot % 2 == 1 { (&NodeTest::Element(None), ELEMENT_CURSOR) } else { (&NodeTest::Text, TEXT_CURSOR) };
+        self.numbered_children(test, id).from(slot).node(0)
     }
 
     /// Its siblings and its slot among them. The document and attributes have neither.
-    pub(super) fn siblings<'p>(&self, test: &'p Test, id: usize) -> Option<(Siblings<'p, E>, u64)> {
-        let Rank::Child(slot) = self.rank() else { return None };
-        Some((Siblings { parent: self.parent()?.clone(), test, id }, slot))
+    pub(crate) fn siblings<'p>(&self, test: &'p NodeTest, id: usize) -> Option<(Siblings<'p, 'a>, u64)> {
+        let Rank::Child(slot) = self.rank else { return None };
+        Some((self.parent.as_ref()?.numbered_children(test, id), slot))
     }
 }

@@ -3,14 +3,16 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use ibig::IBig;
 use rust_decimal::Decimal;
 use rust_decimal::prelude::ToPrimitive;
 use xee_xpath::Atomic;
+use xee_xpath::atomic::StringType;
 
 use super::engine;
 
 #[derive(Clone)]
-pub(in crate::xpath) enum Atom {
+pub(crate) enum Atom {
     Boolean(bool),
     Integer(i128),
     Decimal(Decimal),
@@ -26,6 +28,10 @@ pub(in crate::xpath) enum Atom {
 impl Atom {
     pub fn string(text: impl Into<Arc<str>>) -> Self {
         Self::String(text.into())
+    }
+
+    pub fn untyped(text: impl Into<Arc<str>>) -> Self {
+        Self::Untyped(text.into())
     }
 
     pub fn is_untyped(&self) -> bool {
@@ -59,6 +65,17 @@ impl Atom {
         }
     }
 
+    /// The integer that it is or spells.
+    pub fn to_integer(&self) -> Option<i128> {
+        match self {
+            Self::Integer(number) | Self::Digits(number) => Some(*number),
+            Self::String(_) | Self::Untyped(_) | Self::Other(Atomic::Integer(..)) => {
+                self.text().trim_ascii().parse().ok()
+            }
+            _ => None,
+        }
+    }
+
     /// What a cast to `xs:double` gives.
     #[inline]
     pub fn to_double(&self) -> Option<f64> {
@@ -87,7 +104,7 @@ impl Atom {
         }
     }
 
-    pub(super) fn described(&self) -> String {
+    pub fn described(&self) -> String {
         match self {
             _ if self.is_text() => format!("the text {}", self.quoted()),
             _ if self.is_number() => format!("the number {}", self.text()),
@@ -96,10 +113,41 @@ impl Atom {
     }
 
     /// The start of its text, which cannot act on a terminal.
-    pub(super) fn quoted(&self) -> String {
+    pub fn quoted(&self) -> String {
         let text = self.text();
         let words = text.split_ascii_whitespace().flat_map(|word| " ".chars().chain(word.chars()));
         format!("{:?}", words.skip(1).take(40).collect::<String>())
+    }
+
+    /// As the engine takes it.
+    pub fn exported(&self) -> Atomic {
+        match self {
+            Self::Boolean(truth) => (*truth).into(),
+            Self::Integer(number) => IBig::from(*number).into(),
+            Self::Decimal(number) => (*number).into(),
+            Self::Double(number) => (*number).into(),
+            Self::String(text) => (&**text).into(),
+            Self::Untyped(_) | Self::Digits(_) => Atomic::Untyped(self.text().into()),
+            Self::Other(atomic) => atomic.clone(),
+        }
+    }
+
+    pub fn imported(atomic: Atomic) -> Self {
+        match &atomic {
+            Atomic::Boolean(truth) => Self::Boolean(*truth),
+            // A subtype, such as `xs:byte`, must stay what it is.
+            Atomic::Integer(subtype, number)
+                if matches!(Atomic::from(IBig::from(0)), Atomic::Integer(plain, _) if plain == *subtype)
+                    && let Ok(number) = i128::try_from(&**number) =>
+            {
+                Self::Integer(number)
+            }
+            Atomic::Decimal(number) => Self::Decimal(**number),
+            Atomic::Double(number) => Self::Double(number.0),
+            Atomic::String(StringType::String, text) => Self::string(&**text),
+            Atomic::Untyped(text) => Self::untyped(&**text),
+            _ => Self::Other(atomic),
+        }
     }
 }
 

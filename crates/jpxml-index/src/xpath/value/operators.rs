@@ -8,7 +8,7 @@ use rust_decimal::prelude::ToPrimitive;
 use super::Atom;
 
 /// Two numbers, promoted to one type.
-pub(in crate::xpath) enum Numbers {
+pub(crate) enum Numbers {
     Integers(i128, i128),
     Decimals(Decimal, Decimal),
     Doubles(f64, f64),
@@ -49,12 +49,12 @@ impl Numbers {
     }
 }
 
-fn decimal(integer: i128) -> Option<Decimal> {
+pub(super) fn decimal(integer: i128) -> Option<Decimal> {
     Decimal::try_from_i128_with_scale(integer, 0).ok()
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(in crate::xpath) enum Arithmetic {
+pub(crate) enum Arithmetic {
     Add,
     Subtract,
     Multiply,
@@ -100,7 +100,7 @@ impl Arithmetic {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(in crate::xpath) enum Comparison {
+pub(crate) enum Comparison {
     Equal,
     NotEqual,
     Less,
@@ -148,7 +148,8 @@ impl Comparison {
 impl Atom {
     /// Equality as `distinct-values` and `deep-equal` have it: NaN equals itself, and no pair is an error.
     pub fn is_same(&self, other: &Self) -> bool {
-        let is_equal = Comparison::Equal.holds(self, other).unwrap_or_else(|| super::engine::are_equal(self, other));
+        let is_equal =
+            Comparison::Equal.holds(self, other).unwrap_or_else(|| self.exported().simple_equal(&other.exported()));
         is_equal || self.is_nan() && other.is_nan()
     }
 }

@@ -1,10 +1,10 @@
 //! The conversions and comparisons of XPath 1.0 (3.4, 4.2 and 4.4), which are never an error.
 
 use super::Context;
-use crate::xpath::Outcome;
+use crate::xpath::error::Result;
 use crate::xpath::plan::Expr;
-use crate::xpath::tree::TreeElement;
-use crate::xpath::value::{Atom, Comparison, Item};
+use crate::xpath::sequence::Item;
+use crate::xpath::value::{Atom, Comparison};
 
 pub(super) fn number_of(atom: &Atom) -> f64 {
     if matches!(atom, Atom::Digits(_)) || !atom.is_text() {
@@ -28,16 +28,14 @@ pub(super) fn string_of(atom: &Atom) -> String {
 }
 
 fn holds(comparison: Comparison, left: &Atom, right: &Atom) -> bool {
-    let is_of_text = comparison.is_of_equality() && left.is_text() && right.is_text();
-    let outcome = match is_of_text {
-        true => comparison.holds(left, right),
-        false => comparison.holds(&Atom::Double(number_of(left)), &Atom::Double(number_of(right))),
-    };
-    outcome == Some(true)
+    if comparison.is_of_equality() && left.is_text() && right.is_text() {
+        return comparison.holds(left, right) == Some(true);
+    }
+    comparison.holds(&Atom::Double(number_of(left)), &Atom::Double(number_of(right))) == Some(true)
 }
 
-impl<'p, E: TreeElement> Context<'p, E> {
-    pub(super) fn compare_loosely(&self, comparison: Comparison, operands: &'p [Expr]) -> Outcome<bool> {
+impl<'p, 'a> Context<'p, 'a> {
+    pub(super) fn compare_as_xpath1(&self, comparison: Comparison, operands: &'p [Expr]) -> Result<bool> {
         let mut left = self.items(&operands[0])?;
         let mut right = self.items(&operands[1])?;
         let firsts = [left.next().transpose()?, right.next().transpose()?];
@@ -54,7 +52,7 @@ impl<'p, E: TreeElement> Context<'p, E> {
         // Of the numbers on the right, only the least or the greatest matters for an order.
         if !comparison.is_of_equality() {
             let pick = if matches!(comparison, Comparison::Less | Comparison::AtMost) { f64::max } else { f64::min };
-            let picked = |best, item: Outcome<Item<E>>| Ok(pick(best, number_of(&item?.atom())));
+            let picked = |best, item: Result<Item<'a>>| Ok(pick(best, number_of(&item?.atom())));
             held = Atom::Double(right.try_fold(number_of(&held), picked)?);
         }
         let mut seen = vec![first.atom()];

@@ -1,0 +1,69 @@
+//! Refuses the paths of a policy that lead nowhere in any JPXML document.
+
+use jpxml_walk::layout::{can_be_child, is_element_name};
+use xee_xpath_ast::ast::Axis;
+
+use super::expr::{Expr, NodeTest, Op, Step, Yields};
+use crate::attributes::{NAMESPACE, is_attribute_name};
+use crate::xpath::error::{ExprError, Result};
+
+/// What is known of the nodes that a path has led to.
+#[derive(Clone, Copy)]
+enum Reached<'e> {
+    Document,
+    Element(&'e str),
+    Unknown,
+}
+
+/// Each alternative of a union must be possible. Predicates are not looked into.
+pub(super) fn require_possible(context: &Expr) -> Result<()> {
+    if context.yields < Yields::Nodes {
+        return Err(ExprError::new("a context must be a path"));
+    }
+    let never = |error: ExprError| ExprError::new(format!("the context can never match: {}", error.cause()));
+    follow(context, Reached::Unknown).map(drop).map_err(never)
+}
+
+/// A misspelt name selects nothing, so a test with one would never report anything.
+pub(super) fn require_known_names(expr: &Expr) -> Result<()> {
+    if let Op::Step(step @ Step { test: NodeTest::Element(_) | NodeTest::Attribute(_), .. }) = &expr.op {
+        follow_step(step, Reached::Unknown)?;
+    }
+    expr.operands.iter().try_for_each(require_known_names)
+}
+
+fn follow<'e>(expr: &'e Expr, from: Reached<'e>) -> Result<Reached<'e>> {
+    match &expr.op {
+        Op::Document => Ok(Reached::Document),
+        Op::Step(step) => follow_step(step, from),
+        Op::Path(_) => follow(&expr.operands[1], follow(&expr.operands[0], from)?),
+        Op::Filter | Op::Sort | Op::Intersect | Op::Except => follow(&expr.operands[0], from),
+        Op::Union | Op::Sequence => {
+            for alternative in &expr.operands {
+                follow(alternative, from)?;
+            }
+            Ok(Reached::Unknown)
+        }
+        _ => Ok(Reached::Unknown),
+    }
+}
+
+fn follow_step<'e>(step: &'e Step, from: Reached<'e>) -> Result<Reached<'e>> {
+    let is_child = step.axis == Axis::Child;
+    let cause = match &step.test {
+        NodeTest::Element(Some(name)) => match (name.as_str(), from) {
+            (name, _) if !is_element_name(name) => format!("JPXML has no element {name}"),
+            (name, Reached::Document) if is_child && name != "jpxml" => format!("the root is jpxml, not {name}"),
+            (name, Reached::Element(parent)) if is_child && !can_be_child(parent, name) => {
+                format!("{name} is never a child of {parent}")
+            }
+            (name, _) => return Ok(Reached::Element(name)),
+        },
+        NodeTest::Nothing => {
+            format!("JPXML has only text, elements in the namespace {NAMESPACE}, and attributes in none")
+        }
+        NodeTest::Attribute(Some(name)) if !is_attribute_name(name) => format!("JPXML has no attribute {name}"),
+        _ => return Ok(Reached::Unknown),
+    };
+    Err(ExprError::new(cause))
+}
