@@ -31,10 +31,10 @@ pub fn holds_pointers(code: FourCc) -> bool {
 }
 
 /// Calls `each` for the boxes in `parent`, at any depth, except for those among settings.
-pub fn each_box<'a>(parent: &Element<'a>, each: &mut impl FnMut(&Element<'a>)) {
+pub fn each_box<'a>(parent: &Element<'a>, each: &mut impl FnMut(FourCc, &Element<'a>)) {
     for child in parent.children() {
         let Name::Box(code) = child.name() else { continue };
-        each(&child);
+        each(code, &child);
         if !holds_only_settings(code) {
             each_box(&child, each);
         }

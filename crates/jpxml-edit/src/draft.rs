@@ -8,7 +8,7 @@ use jpxml_walk::Input;
 use crate::output::{Sink, map_written, start_file, write_at};
 use crate::splicing::Splicing;
 use crate::write::PlanWriter;
-use crate::{Destination, Error, Follow, MOST_ROUNDS, Pinning, Report, Rewrites, Splices, Warning, follow_pointers};
+use crate::{Destination, Error, Follow, Report, Rounds, Splices, Warning};
 
 /// The file as the edits so far have left it. Until the first, that is the source itself.
 pub struct Draft<'a> {
@@ -43,7 +43,7 @@ impl<'a> Draft<'a> {
         self.apply_with(splices, &|_| (), None)
     }
 
-    /// The same, and tells `advance` what share is written. `meanwhile` reads the old bytes on the threads that are free.
+    /// The same, and tells `advance` what share is written. `meanwhile` reads the old bytes on the free threads.
     pub fn apply_with(
         &mut self,
         splices: Splices,
@@ -62,7 +62,6 @@ impl<'a> Draft<'a> {
         let scratch = self.destination.scratch();
         let spool = &spool.finish()?;
         let splicing = Splicing { source: input, splices: &list, spool, follow, unfollowed, scratch: scratch.clone() };
-        let blame = |error| if let Error::Output(fault) = error { scratch.blame(fault) } else { error };
 
         // Copying a large file for a few bytes would take as long as all the rest.
         if follow == Follow::Nothing && !moves_bytes && self.is_written() {
@@ -88,7 +87,8 @@ impl<'a> Draft<'a> {
         };
         // A source that shrank explains any other failure.
         input.verify()?;
-        let report = written.map_err(blame)?;
+        let report =
+            written.map_err(|error| if let Error::Output(fault) = error { scratch.blame(fault) } else { error })?;
         input.release();
         let input = map_written(&file).map_err(|fault| scratch.blame(fault))?;
         self.written = Some((file, input));
@@ -148,18 +148,11 @@ fn write(
     most_threads: usize,
     advance: &(dyn Fn(f64) + Sync),
 ) -> Result<Report, Error> {
-    let mut rewrites = Rewrites::new();
-    let mut pinning = None;
-    for _ in 0..MOST_ROUNDS {
-        let known_rewrites = rewrites.len();
-        let edit = splicing.plan(&mut rewrites, pinning.as_ref())?;
-        if pinning.is_none()
-            && let Some(needed) = Pinning::of(&edit.record)?
-        {
-            pinning = Some(needed);
-            continue;
-        }
-        if rewrites.len() > known_rewrites {
+    let mut rounds = Rounds::default();
+    loop {
+        rounds.begin()?;
+        let edit = splicing.plan(&mut rounds)?;
+        if !rounds.accept(&edit.record, true)? {
             continue;
         }
         let size = edit.record.size;
@@ -168,9 +161,8 @@ fn write(
         let writer = PlanWriter { plan: &edit.plan, source: Some(splicing.source), deferred: splicing };
         writer.write(steps, Sink::File(file), most_threads, |done| advance(done as f64 / size as f64))?;
         let mut report = Report::new(size, Vec::new());
-        if splicing.follow == Follow::Nothing || follow_pointers(file, &edit.record, &mut rewrites, &mut report)? {
+        if splicing.follow == Follow::Nothing || rounds.follow_pointers(file, &edit.record, &mut report)? {
             return Ok(report);
         }
     }
-    Err(Error::of_pointers("its pointers do not settle"))
 }

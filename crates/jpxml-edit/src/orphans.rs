@@ -9,19 +9,19 @@ use jpxml_codestream::span;
 use jpxml_walk::media::{ItemHome, item_homes, item_locations, pointers};
 use jpxml_walk::setting::Setting;
 use jpxml_walk::tiff::Dialect;
-use jpxml_walk::{Element, FourCc, Input, Name, Walker};
+use jpxml_walk::{Element, FourCc, Input, Walker};
 
 use crate::Error;
 use crate::boxes::{each_box, holds_pointers};
 use crate::output::write_at;
 use crate::ranges::Ranges;
-use crate::record::{Part, PartKind, Record};
+use crate::record::{FilePart, PartKind, Record};
 use crate::structure::{self, Structure};
 
 /// What the next plan of the edit leaves out.
 #[derive(Default)]
 pub struct Omissions {
-    /// By their keys.
+    /// The keys of the parts.
     pub parts: HashSet<usize>,
     /// The same bytes, as they were in the source.
     pub source_ranges: Ranges,
@@ -44,8 +44,8 @@ impl Omissions {
 /// What the pointers of a file lead to.
 #[derive(Default)]
 struct Claims {
-    /// The bytes that are in the file only for pointers to lead to.
-    stores: Vec<Range<u64>>,
+    /// The bytes that are in the file only for pointers to lead to: `mdat`, `idat`, or all of a TIFF file.
+    media: Vec<Range<u64>>,
     claimed: Vec<Range<u64>>,
     /// The targets whose size the file does not give.
     unsized_targets: Vec<u64>,
@@ -57,7 +57,7 @@ impl Claims {
         match Structure::of(walker) {
             Structure::Boxes => {
                 claims.add_tracks(walker);
-                each_box(&walker.root(), &mut |owner| claims.add_box(owner));
+                each_box(&walker.root(), &mut |code, owner| claims.add_box(code, owner));
             }
             Structure::Tiff(dialect) => claims.add_tiff(walker, dialect),
             Structure::Codestream | Structure::Mxf => {}
@@ -81,10 +81,9 @@ impl Claims {
         }
     }
 
-    fn add_box(&mut self, owner: &Element<'_>) {
-        let Name::Box(code) = owner.name() else { return };
+    fn add_box(&mut self, code: FourCc, owner: &Element<'_>) {
         match &code.0 {
-            b"mdat" | b"idat" => self.stores.push(owner.body_range()),
+            b"mdat" | b"idat" => self.media.push(owner.body_range()),
             b"meta" => self.add_items(owner),
             b"stco" | b"co64" => {}
             _ if holds_pointers(code) => {
@@ -114,7 +113,7 @@ impl Claims {
 
     fn add_tiff<'a>(&mut self, walker: &'a Walker<'a>, dialect: Dialect) {
         let bytes = walker.input().bytes();
-        self.stores.push(walker.root().range());
+        self.media.push(walker.root().range());
         let mut numbers_left = bytes.len();
         for part in walker.root().children().filter(|part| part.name() != "content") {
             self.claimed.push(part.range());
@@ -137,7 +136,7 @@ impl Claims {
     fn unclaimed(mut self) -> Ranges {
         self.unsized_targets.sort_unstable();
         let targets = &self.unsized_targets;
-        let free = Ranges::from_iter(self.stores).without(&Ranges::from_iter(self.claimed));
+        let free = Ranges::from_iter(self.media).without(&Ranges::from_iter(self.claimed));
         let up_to_a_target = |range: Range<u64>| {
             let next = targets.get(targets.partition_point(|target| *target < range.start));
             range.start..next.map_or(range.end, |target| range.end.min(*target))
@@ -152,8 +151,9 @@ pub fn find(result: &Input<'_>, record: &Record, source: Option<&Input<'_>>) -> 
     let mut unclaimed = Claims::of(&walker).unclaimed();
     if let Structure::Tiff(dialect) = Structure::of(&walker) {
         // Values that have come to fit in their entry are copied there from their part.
-        let is_copied = |part: &&Part| part.kind == PartKind::Values && span(&part.new) <= dialect.offset_size();
-        let copied = record.notes.parts.iter().filter(is_copied).filter(|part| is_resized(part));
+        let is_copied = |part: &&FilePart| part.kind == PartKind::Values && span(&part.new) <= dialect.offset_size();
+        let is_resized = |part: &&FilePart| part.old.as_ref().map(span) != Some(span(&part.new));
+        let copied = record.notes.parts.iter().filter(is_copied).filter(is_resized);
         unclaimed = unclaimed.without(&copied.map(|part| part.new.clone()).collect());
     }
     if unclaimed.is_empty() {
@@ -166,14 +166,10 @@ pub fn find(result: &Input<'_>, record: &Record, source: Option<&Input<'_>>) -> 
     Ok(unclaimed.shared_with(&moved))
 }
 
-fn is_resized(part: &Part) -> bool {
-    part.old.as_ref().is_none_or(|old| span(old) != span(&part.new))
-}
-
-/// Without the source, only the parts of the document show what pointers led to.
+/// Without the source, only the recorded parts show what pointers led to.
 fn by_parts<'a>(result: &'a Walker<'a>, unclaimed: &Ranges, record: &Record) -> Result<Ranges, Error> {
     let was_claimed =
-        |part: &&Part| part.old.is_some() && !matches!(part.kind, PartKind::Unclaimed | PartKind::Padding);
+        |part: &&FilePart| part.old.is_some() && !matches!(part.kind, PartKind::Unclaimed | PartKind::Padding);
     let parts: Ranges = record.notes.parts.iter().filter(was_claimed).map(|part| part.new.clone()).collect();
     let is_old = |range: &Range<u64>| record.moves.kept_in(range.clone()).next().is_some();
     let has_data = |range: &Range<u64>| result.input().blocks(range.clone()).flatten().any(|byte| *byte != 0);
@@ -192,7 +188,7 @@ fn by_parts<'a>(result: &'a Walker<'a>, unclaimed: &Ranges, record: &Record) -> 
     Ok(unclaimed.shared_with(&parts))
 }
 
-/// Whether something is gone that may have pointed to bytes which the document does not show as parts.
+/// Whether something is gone that may have pointed to bytes which are not among the recorded parts.
 fn may_have_lost_pointers<'a>(result: &'a Walker<'a>, record: &Record) -> bool {
     let shows_samples = !record.notes.parts.is_empty();
     let is_plain_movie = result.root().find("moov").is_some_and(|moov| moov.find("mvex").is_none());

@@ -5,27 +5,27 @@ use std::collections::HashMap;
 use jpxml_codestream::span;
 
 use crate::Error;
-use crate::record::{Part, PartKind, Record};
+use crate::record::{FilePart, PartKind, Record};
 
 const MOST_ZEROS: u64 = 4 << 30;
 
 /// Where each part goes. Bytes that no part covers are zeros.
 pub struct Pinning {
-    /// By the key of the part.
+    /// The offset of each part, by its key.
     pub offsets: HashMap<usize, u64>,
-    /// That of the file.
+    /// The size of the file.
     pub size: u64,
 }
 
 impl Pinning {
-    /// That for an edit whose parts would otherwise shift under private pointers.
-    pub fn of(record: &Record) -> Result<Option<Self>, Error> {
+    /// `None` unless the edit would shift parts that private pointers may lead to.
+    pub(crate) fn of(record: &Record) -> Result<Option<Self>, Error> {
         let notes = &record.notes;
         if !record.moves_pointers() || !notes.has_tiff_parts() {
             return Ok(None);
         }
         let is_rearranged = record.ledger.shows_rearrangement();
-        let was_unclaimed = |part: &Part| part.kind == PartKind::Unclaimed && (part.old.is_some() || is_rearranged);
+        let was_unclaimed = |part: &FilePart| part.kind == PartKind::Unclaimed && (part.old.is_some() || is_rearranged);
         let has_unclaimed_bytes = notes.parts.iter().any(was_unclaimed);
         let reason = match (notes.has_maker_note, has_unclaimed_bytes) {
             (true, _) => "a MakerNote",
@@ -44,14 +44,14 @@ impl Pinning {
         let has_shift = notes.parts.iter().any(|part| part.old.as_ref().is_some_and(|old| *old != part.new));
         let Some(old_size) = notes.old_size.or(old_end).filter(|_| has_shift) else { return Ok(None) };
 
-        let old_start = |part: &Part| part.old.as_ref().map(|old| old.start).filter(|start| *start < old_size);
+        let old_start = |part: &FilePart| part.old.as_ref().map(|old| old.start).filter(|start| *start < old_size);
         let mut starts: Vec<u64> = notes.parts.iter().filter_map(old_start).collect();
         if !starts.is_sorted() {
             return Err(refusal("its parts cannot be reordered"));
         }
         starts.push(old_size);
 
-        // The document's own word for its size must not ask for a huge file of zeros.
+        // A false old size must not ask for a huge file of zeros.
         if old_size > record.size.saturating_add(MOST_ZEROS) {
             return Err(refusal("more than 4 GiB cannot be removed"));
         }

@@ -10,7 +10,7 @@ use crate::output::{Scratch, Spool};
 /// Where the bytes of a step come from.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Origin<D> {
-    /// The plan's own store of headers, fields and small payloads.
+    /// The plan's own spool of headers, fields and small payloads.
     Literal,
     /// The source file.
     Source,

@@ -9,13 +9,12 @@ use crate::ranges::Ranges;
 use crate::record::{Notes, Record};
 use crate::{Error, Tally, Warning, shared_values};
 
-fn each_defect(element: &Element<'_>, each: &mut impl FnMut(Defect)) {
-    for event in element.events() {
-        match event {
-            Event::Element(child) if !child.is_leaf() => each_defect(&child, each),
-            Event::Defect(defect) => each(defect),
-            _ => {}
-        }
+/// Calls `each` for a defect, or for those in an element.
+fn each_defect(event: &Event<'_>, each: &mut impl FnMut(Defect)) {
+    match event {
+        Event::Element(element) if !element.is_leaf() => element.events().for_each(|inner| each_defect(&inner, each)),
+        Event::Defect(defect) => each(*defect),
+        _ => {}
     }
 }
 
@@ -24,11 +23,7 @@ fn each_defect_of_file(root: &Element<'_>, each: &mut impl FnMut(Defect)) {
     const BATCH: usize = 256;
     let defects_of = |event: &Event<'_>| {
         let mut defects = Vec::new();
-        match event {
-            Event::Element(child) => each_defect(child, &mut |defect| defects.push(defect)),
-            Event::Defect(defect) => defects.push(*defect),
-            _ => {}
-        }
+        each_defect(event, &mut |defect| defects.push(defect));
         defects
     };
     for event in root.events() {
@@ -41,9 +36,7 @@ fn each_defect_of_file(root: &Element<'_>, each: &mut impl FnMut(Defect)) {
                     found.into_iter().for_each(&mut *each);
                 }
             }
-            Event::Element(child) => each_defect(&child, each),
-            Event::Defect(defect) => each(defect),
-            _ => {}
+            other => each_defect(&other, each),
         }
     }
 }
@@ -56,13 +49,13 @@ fn walker_of<'a>(file: &'a Input<'a>, notes: &Notes) -> Result<Walker<'a>, jpxml
 fn old_defects(source: &Input<'_>, notes: &Notes, expand: Expand) -> HashSet<(DefectKind, u64)> {
     let mut defects = HashSet::new();
     if let Ok(walker) = walker_of(source, notes) {
-        each_defect(&walker.expand(expand).root(), &mut |defect| defects.extend([(defect.kind, defect.offset)]));
+        each_defect_of_file(&walker.expand(expand).root(), &mut |found| defects.extend([(found.kind, found.offset)]));
     }
     defects
 }
 
-/// Gives warnings. With `is_strict`, fields that the edit has put out of step with their layout are a refusal: a check
-/// finds only bytes left over there, but a reader takes other values than the document has.
+/// Warns of new damage. With `is_strict`, it refuses fields that the edit has put out of step with their layout: a
+/// check finds only bytes left over there, but a reader takes other values than the edit meant.
 pub fn review(
     result: &Input<'_>,
     record: &Record,

@@ -7,9 +7,6 @@ use std::collections::HashMap;
 
 use jpxml_walk::FourCc;
 
-/// Each round of rewrites only widens fields, so a few are the most that a real file can need.
-pub const MOST_ROUNDS: usize = 16;
-
 /// By a key that finds the element again in the next round, such as its position in a document.
 pub type Rewrites = HashMap<usize, Rewrite>;
 

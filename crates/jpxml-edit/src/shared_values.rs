@@ -1,4 +1,4 @@
-//! Warns when TIFF values change that several entries share. The document shows them once, under one tag.
+//! Warns when TIFF values change that several entries share. A walker shows them once, under one tag.
 
 use std::ops::Range;
 

@@ -78,7 +78,7 @@ pub enum Follow {
     LengthsAndPointers,
 }
 
-/// The splices of one edit, which may not overlap. Their pieces wait in a spool file, so that a movie takes little memory.
+/// The splices of one edit, which may not overlap. Their pieces wait in a spool file, to save memory.
 pub struct Splices {
     pub(crate) follow: Follow,
     pub(crate) list: Vec<Spooled>,

@@ -4,14 +4,14 @@ use std::ops::Range;
 
 use jpxml_codestream::{Piece, Pieces, span};
 use jpxml_walk::tiff::MAKER_NOTE;
-use jpxml_walk::{BoxHeader, Element, Format, Input, Kind, Name, Walker};
+use jpxml_walk::{BoxHeader, Element, Expand, Format, Input, Kind, Name, Walker};
 
 use crate::output::{Buffer, Scratch};
 use crate::plan::{Origin, Planner, Step};
-use crate::record::{Notes, Origins, Part, PartKind, Recorder};
+use crate::record::{FilePart, Notes, Origins, PartKind, Recorder};
 use crate::splice::{Follow, Spooled};
 use crate::write::{Deferred, Fetch};
-use crate::{Edit, Error, Pinning, Rewrite, Rewrites, is_rewritable};
+use crate::{Edit, Error, Rewrite, Rounds, is_rewritable};
 
 /// Sorted splices, and the file that they are made in.
 pub(crate) struct Splicing<'a> {
@@ -25,8 +25,8 @@ pub(crate) struct Splicing<'a> {
 }
 
 impl Splicing<'_> {
-    /// If this adds to `rewrites`, the edit is void and must be planned again.
-    pub(crate) fn plan(&self, rewrites: &mut Rewrites, pinning: Option<&Pinning>) -> Result<Edit<()>, Error> {
+    /// Plans the edit for one round.
+    pub(crate) fn plan(&self, rounds: &mut Rounds) -> Result<Edit<()>, Error> {
         let size = self.source.bytes().len() as u64;
         let old_size = size - self.unfollowed.as_ref().map_or(0, span);
         let mut splicer = Splicer {
@@ -35,15 +35,15 @@ impl Splicing<'_> {
             plan: Planner::new(self.scratch.clone()),
             recorder: Recorder::default(),
             notes: Notes { origins: Origins::Known, old_size: Some(old_size), ..Notes::default() },
-            rewrites,
+            rounds,
         };
         splicer.recorder.start(0, Some(0));
         if self.follow == Follow::LengthsAndPointers {
-            let walker = Walker::new(self.source)?.expand(jpxml_walk::Expand::FRAMES);
+            let walker = Walker::new(self.source)?.expand(Expand::FRAMES);
             splicer.notes.has_boxes = walker.format() == Format::Boxes;
             match walker.format() {
                 Format::Boxes => splicer.children(&walker.root())?,
-                Format::Tiff => splicer.tiff_parts(&walker.root(), pinning)?,
+                Format::Tiff => splicer.tiff_parts(&walker.root())?,
                 _ => splicer.payload(0..size),
             }
         } else {
@@ -99,7 +99,7 @@ struct Splicer<'a> {
     plan: Planner<()>,
     recorder: Recorder,
     notes: Notes,
-    rewrites: &'a mut Rewrites,
+    rounds: &'a mut Rounds,
 }
 
 impl Splicer<'_> {
@@ -167,12 +167,12 @@ impl Splicer<'_> {
     fn any_box(&mut self, element: &Element<'_>) -> Result<(), Error> {
         let Some(old) = BoxHeader::at(element.walker().input().bytes(), element.offset()) else { return Ok(()) };
         let key = old.offset as usize;
-        let rewrite = self.rewrites.get(&key);
+        let rewrite = self.rounds.rewrites.get(&key);
         let is_wide = old.size == 16 || rewrite.is_some_and(|rewrite| rewrite.body.is_none());
         let code = rewrite.and_then(|rewrite| rewrite.code).unwrap_or(old.code);
         let start = self.plan.offset();
         self.recorder.start(start, Some(old.offset));
-        self.recorder.keep(start..start + old.size, old.offset);
+        self.recorder.keep(start..start + old.size, Some(old.offset));
         let header = self.plan.push_box_header(code, is_wide)?;
         if is_rewritable(code) {
             self.notes.rewritable.insert(start, key);
@@ -181,7 +181,7 @@ impl Splicer<'_> {
         let body_start = self.plan.offset();
         if let Some(body) = rewrite.and_then(|rewrite| rewrite.body.as_ref()) {
             self.plan.push(body)?;
-            self.recorder.rewritten(body_start..self.plan.offset(), old.body_start());
+            self.recorder.rewritten(body_start..self.plan.offset(), Some(old.body_start()));
         } else if code == b"jp2c" || code == b"jp2h" {
             // A splice may replace a whole child of these.
             self.payload(element.body_range());
@@ -197,7 +197,7 @@ impl Splicer<'_> {
         match u32::try_from(if old.is_open() { 0 } else { size }) {
             Ok(length) => self.plan.patch(header, &length.to_be_bytes()),
             Err(_) => {
-                self.rewrites.insert(key, Rewrite { code: None, body: None });
+                self.rounds.rewrites.insert(key, Rewrite { code: None, body: None });
                 Ok(())
             }
         }
@@ -211,27 +211,25 @@ impl Splicer<'_> {
         let new = start..self.plan.offset();
         self.recorder.end_container(new.clone(), element.range());
         let key = Some(element.offset() as usize);
-        self.notes.parts.push(Part { kind, label: None, key, old: Some(element.range()), new });
+        self.notes.parts.push(FilePart { kind, label: None, key, old: Some(element.range()), new });
     }
 
-    fn tiff_parts(&mut self, root: &Element<'_>, pinning: Option<&Pinning>) -> Result<(), Error> {
+    fn tiff_parts(&mut self, root: &Element<'_>) -> Result<(), Error> {
         for part in root.children() {
             let mut kind = part.name().with_str(PartKind::of_tiff);
             if kind == PartKind::Unclaimed {
-                kind = PartKind::of_unclaimed(part.size(), || {
-                    part.size() == 1 || part.bytes().iter().all(|byte| *byte == 0)
-                });
+                kind = PartKind::of_unclaimed(part.size(), part.size(), || part.bytes().iter().all(|byte| *byte == 0));
             } else if kind == PartKind::Directory {
                 self.notes.has_maker_note |= part.children().any(|entry| entry.name() == Name::Tag(MAKER_NOTE));
             }
-            match pinning {
+            match &self.rounds.pinning {
                 Some(pinning) => self.plan.go_to(pinning.offsets[&(part.offset() as usize)]),
                 None if kind.is_aligned() && part.offset().is_multiple_of(2) => self.plan.pad_to_word()?,
                 None => {}
             }
             self.part(&part, kind);
         }
-        if let Some(pinning) = pinning {
+        if let Some(pinning) = &self.rounds.pinning {
             self.notes.is_pinned = true;
             self.plan.go_to(pinning.size);
         }

@@ -20,7 +20,7 @@ pub enum Structure {
 }
 
 impl Structure {
-    /// That of a file.
+    /// The structure of a file.
     pub fn of(walker: &Walker<'_>) -> Self {
         match Dialect::of(walker.input().bytes()) {
             Some(dialect) => Self::Tiff(dialect),

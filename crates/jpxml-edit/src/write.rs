@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use jpxml_codestream::slice;
 use jpxml_walk::Input;
 
 use crate::Error;
@@ -144,7 +145,7 @@ impl<'a, D: Deferred> PlanWriter<'a, D> {
 }
 
 fn append(input: &Input<'_>, range: &Range<u64>, out: &mut Buffer) {
-    let bytes = &input.bytes()[range.start as usize..range.end as usize];
+    let bytes = slice(input.bytes(), range.clone());
     // Reading 16 KiB costs less than mapping its pages and letting them go again. The map reports any failure.
     #[cfg(unix)]
     if let Some(file) = input.file().filter(|_| bytes.len() >= 16 << 10)

@@ -46,7 +46,11 @@ impl Kernel {
             Self::Wide => base64_turbo::STANDARD.decode_slice(whole, room).ok()?,
         };
         let total = size + base64_simd::STANDARD.decode(last, room[size..].as_out()).ok()?.len();
-        (size == whole.len() / 4 * 3).then(|| out.advance(total)).map(|()| total)
+        if size != whole.len() / 4 * 3 {
+            return None;
+        }
+        out.advance(total);
+        Some(total)
     }
 }
 

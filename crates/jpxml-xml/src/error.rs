@@ -58,16 +58,6 @@ pub enum Error {
     XPath(#[from] jpxml_index::Error),
 }
 
-impl Error {
-    /// The same fault, in a text that has more lines before it.
-    pub(crate) fn lines_later(mut self, lines: impl FnOnce() -> u64) -> Self {
-        if let Self::Document { line, .. } = &mut self {
-            *line += lines();
-        }
-        self
-    }
-}
-
 impl From<jpxml_edit::Error> for Error {
     fn from(error: jpxml_edit::Error) -> Self {
         use jpxml_edit::Error as Edit;

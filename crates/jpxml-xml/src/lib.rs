@@ -27,7 +27,6 @@ mod write;
 
 pub use document::{Document, Piped};
 pub use error::Error;
-use jpxml_edit::{Report, Tally, Warning};
 pub use level::Level;
 pub use rebuild::{Rebuild, Validator};
 pub use schema::schema;

@@ -1,11 +1,11 @@
-//! A byte buffer that lends out room without clearing it each time.
+//! A byte buffer that hands out spare room without clearing it each time.
 
 use std::io;
 
 /// Like a `Vec<u8>`, but its spare room stays initialised, so that base64 kernels can write there safely.
 #[derive(Default)]
 pub struct Buffer {
-    store: Vec<u8>,
+    memory: Vec<u8>,
     len: usize,
 }
 
@@ -13,7 +13,7 @@ impl Buffer {
     /// Its bytes.
     #[inline]
     pub fn bytes(&self) -> &[u8] {
-        &self.store[..self.len]
+        &self.memory[..self.len]
     }
 
     /// Their number.
@@ -39,22 +39,22 @@ impl Buffer {
     pub fn keep_from(&mut self, start: usize, wanted: std::ops::Range<usize>) {
         self.len = start + wanted.len();
         if wanted.start > start {
-            self.store.copy_within(wanted, start);
+            self.memory.copy_within(wanted, start);
         }
     }
 
     /// `size` bytes after the end, which [`Buffer::advance`] then adds.
     #[inline]
     pub fn room(&mut self, size: usize) -> &mut [u8] {
-        if self.store.len() - self.len < size {
+        if self.memory.len() - self.len < size {
             self.grow(size);
         }
-        &mut self.store[self.len..][..size]
+        &mut self.memory[self.len..][..size]
     }
 
     #[cold]
     fn grow(&mut self, size: usize) {
-        self.store.resize((self.len + size).max(self.store.len() * 3 / 2).max(4096), 0);
+        self.memory.resize((self.len + size).max(self.memory.len() * 3 / 2).max(4096), 0);
     }
 
     /// Adds bytes that were written into its room.

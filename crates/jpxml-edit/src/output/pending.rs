@@ -3,24 +3,20 @@
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 use std::time::SystemTime;
 
 use jpxml_walk::Input;
 use tempfile::TempPath;
 
-use super::{FileId, attributes, map_written, system};
+use super::{FileId, attributes, lock, map_written, system};
 
 /// The temporary names in use, for a signal handler's thread to remove.
 static NAMED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
-fn named() -> MutexGuard<'static, Vec<PathBuf>> {
-    NAMED.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 /// Removes every unfinished output and then calls `exit`, during which no other output can appear.
 pub fn remove_pending_files(exit: impl FnOnce()) {
-    let named = named();
+    let named = lock(&NAMED);
     for path in named.iter() {
         let _ = fs::remove_file(path);
     }
@@ -70,7 +66,7 @@ struct Registered(Option<TempPath>);
 impl Drop for Registered {
     fn drop(&mut self) {
         if let Some(path) = self.0.take() {
-            let mut named = named();
+            let mut named = lock(&NAMED);
             named.retain(|other| **other != *path);
             drop(path);
         }
@@ -223,7 +219,7 @@ impl PendingFile {
 
     fn name_after(mut self, finish: impl FnOnce(&File) -> io::Result<()>) -> io::Result<()> {
         finish(&self.file)?;
-        let mut named = named();
+        let mut named = lock(&NAMED);
         // No call replaces only a given file, so that one is looked at as late as can be.
         let replaces = self.older.is_some() && self.older == Older::at(&self.target);
         let temporary = match &mut self.staging {
@@ -258,7 +254,7 @@ impl PendingFile {
 }
 
 fn named_file(folder: &Path) -> io::Result<(File, Staging)> {
-    let mut named = named();
+    let mut named = lock(&NAMED);
     let create = |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
     let (file, path) = temporary_names().make_in(folder, create)?.into_parts();
     named.push(path.to_path_buf());

@@ -124,7 +124,14 @@ impl<'a, J, I: Iterator<Item = J>, R: Fn(J, &mut JobOutput<'a>) -> Result<(), E>
                 drop(state);
                 let written = result.and_then(|output| Ok(write_output(output, sink)?));
                 state = lock(&self.state);
-                state.note_written(written);
+                match written {
+                    Ok((output, size)) => {
+                        state.spare.push(output);
+                        state.bytes_written += size;
+                        state.next_to_write += 1;
+                    }
+                    Err(error) => (state.error, state.is_stopped) = (Some(error), true),
+                }
             } else if let Some(output) = state.job_count.is_none().then(|| state.spare.pop()).flatten() {
                 drop(state);
                 let rendered = self.render_next(output);
@@ -156,19 +163,6 @@ impl<'a, J, I: Iterator<Item = J>, R: Fn(J, &mut JobOutput<'a>) -> Result<(), E>
         jobs.1 += u64::from(job.is_some());
         drop(jobs);
         (number, job.map(|job| (self.render)(job, &mut output).map(|()| output)))
-    }
-}
-
-impl<'a, E> State<'a, E> {
-    fn note_written(&mut self, written: Result<(JobOutput<'a>, u64), E>) {
-        match written {
-            Ok((output, size)) => {
-                self.spare.push(output);
-                self.bytes_written += size;
-                self.next_to_write += 1;
-            }
-            Err(error) => (self.error, self.is_stopped) = (Some(error), true),
-        }
     }
 }
 

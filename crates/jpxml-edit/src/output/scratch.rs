@@ -111,12 +111,6 @@ impl Spool {
     }
 }
 
-impl Default for Spool {
-    fn default() -> Self {
-        Self::new(Scratch::default())
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -125,7 +119,7 @@ mod tests {
     fn patches_reach_the_buffer_the_memory_and_the_disk() {
         const PUSH: usize = 300_000;
         for pushes in [1, 5, 20] {
-            let mut spool = Spool::default();
+            let mut spool = Spool::new(Scratch::default());
             let mut expected = Vec::new();
             for index in 0..pushes {
                 spool.push(&vec![index as u8; PUSH]).unwrap();

@@ -8,7 +8,7 @@ use jpxml_walk::Input;
 
 use super::Stream;
 
-/// The destination of a conversion.
+/// Takes the bytes of an output in their order.
 pub enum Sink<'a> {
     /// Only the calling thread may write.
     Writer(&'a mut dyn Write),

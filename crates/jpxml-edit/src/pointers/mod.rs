@@ -13,19 +13,17 @@ mod tiff;
 
 use std::ops::Range;
 
+use jpxml_codestream::span;
 use jpxml_walk::encode::NewBox;
 use jpxml_walk::media::pointers;
-use jpxml_walk::{Element, Kind, Name, Walker};
+use jpxml_walk::{Element, Name, Walker};
 
 pub use self::patches::Patches;
 use crate::boxes::holds_only_settings;
-use crate::record::Moves;
-use crate::record::Notes;
-use crate::record::Record;
+use crate::record::{Moves, Notes, Record};
 use crate::rewrite::{Rewrite, Rewrites};
 use crate::structure::Structure;
 use crate::{Error, Report};
-use jpxml_codestream::span;
 
 struct Mover<'a, 'r> {
     walker: &'a Walker<'a>,
@@ -123,7 +121,7 @@ impl<'a> Mover<'a, '_> {
     }
 
     fn boxes(&mut self, parent: &Element<'a>) -> Result<(), Error> {
-        for child in parent.children().filter(|child| child.kind() == Kind::Box) {
+        for child in parent.child_boxes() {
             let Name::Box(code) = child.name() else { continue };
             match &code.0 {
                 _ if child.title().is_none() || self.followed_tables.binary_search(&child.offset()).is_ok() => {}

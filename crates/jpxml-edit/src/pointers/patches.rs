@@ -64,12 +64,8 @@ impl Patches {
             for patch in near {
                 for index in 0..patch.width {
                     let bit = (patch.bit - start * 8) as usize + usize::from(index);
-                    let mask = 0x80 >> (bit % 8);
-                    if patch.value >> (patch.width - 1 - index) & 1 == 1 {
-                        window[bit / 8] |= mask;
-                    } else {
-                        window[bit / 8] &= !mask;
-                    }
+                    let value = (patch.value >> (patch.width - 1 - index) & 1) as u8;
+                    window[bit / 8] = window[bit / 8] & !(0x80 >> (bit % 8)) | value << (7 - bit % 8);
                 }
             }
             write_at(file, start, &window)?;

@@ -47,11 +47,8 @@ impl Mover<'_, '_> {
     }
 
     fn data_length(&mut self, epc: &Element<'_>, length: u64) -> Result<(), Error> {
-        let (Some((pcrc, stored_sum)), Some((dl, stored_length))) =
-            (numbers_named(epc, "Pcrc").next(), numbers_named(epc, "DL").next())
-        else {
-            return Ok(());
-        };
+        let Some((pcrc, stored_sum)) = numbers_named(epc, "Pcrc").next() else { return Ok(()) };
+        let Some((dl, stored_length)) = numbers_named(epc, "DL").next() else { return Ok(()) };
         // Zero says that the length is not given.
         if stored_length == 0 || stored_length == length {
             return Ok(());

@@ -92,11 +92,11 @@ impl<'a> Mover<'a, '_> {
             (0..).zip(chunk.samples(input)).take_while(|(_, sample)| sample.offset < self.moves.old_size)
         {
             let old = sample.offset..sample.offset.saturating_add(sample.size);
-            // The document's own sample is the better witness, as the table may have been edited to match it.
-            let in_document = self.sample_at(next).filter(|found| {
+            // Trust the recorded sample over the table, which may have been edited to match it.
+            let recorded = self.sample_at(next).filter(|found| {
                 found.old.start == old.start || [span(&found.old), span(&found.new)].contains(&sample.size)
             });
-            let new = match in_document {
+            let new = match recorded {
                 _ if sample.size == 0 => next..next,
                 Some(found) => found.new,
                 None => self.moves.range(&old).filter(|new| new.start == next).ok_or_else(|| {

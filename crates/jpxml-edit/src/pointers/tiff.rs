@@ -1,4 +1,4 @@
-//! The offsets and counts of TIFF and JPEG XR. No pointer can be followed yet, so the document lists the directories.
+//! The offsets and counts of TIFF and JPEG XR. The directories come from the record, as the draft's pointers are old.
 
 use std::ops::Range;
 
@@ -6,11 +6,11 @@ use jpxml_codestream::span;
 use jpxml_walk::tiff::{ALPHA_BYTE_COUNT, Dialect, Entry, MAKER_NOTE};
 
 use super::{Mover, deleted};
-use crate::record::{Part, PartKind};
+use crate::record::{FilePart, PartKind};
 use crate::{Error, Warning};
 
 /// An entry with its new count, and where its values are.
-struct Found {
+struct MovedEntry {
     entry: Entry,
     /// In the draft.
     stored_at: u64,
@@ -31,7 +31,7 @@ struct TiffMover<'m, 'a, 'r> {
     mover: &'m mut Mover<'a, 'r>,
     dialect: Dialect,
     bytes: &'a [u8],
-    /// What a fault is said to be in.
+    /// The path that a fault is reported at.
     place: String,
 }
 
@@ -83,23 +83,17 @@ impl<'a> TiffMover<'_, 'a, '_> {
         }
     }
 
-    fn word_at(&self, at: u64) -> Option<Stored> {
-        let size = self.dialect.offset_size();
-        Some(Stored { at, size, value: self.dialect.number(self.bytes, at, size)? })
-    }
-
     fn pointer_at(&mut self, at: u64) -> Result<(), Error> {
-        match self.word_at(at) {
-            Some(pointer) if pointer.value != 0 && self.mover.moves.start(pointer.value).is_none() => {
-                Err(self.fault(deleted(pointer.value) + "; to remove a page, copy its `next` into this"))
-            }
-            Some(pointer) => self.offset(pointer),
-            None => Ok(()),
+        let size = self.dialect.offset_size();
+        let Some(value) = self.dialect.number(self.bytes, at, size) else { return Ok(()) };
+        if value != 0 && self.mover.moves.start(value).is_none() {
+            return Err(self.fault(deleted(value) + "; to remove a page, copy its `next` into this"));
         }
+        self.offset(Stored { at, size, value })
     }
 
-    fn numbers(&self, found: &Found) -> impl Iterator<Item = Stored> + use<'a> {
-        let Found { entry, stored_at, final_at, .. } = *found;
+    fn numbers(&self, found: &MovedEntry) -> impl Iterator<Item = Stored> + use<'a> {
+        let MovedEntry { entry, stored_at, final_at, .. } = *found;
         let numbers = entry.numbers(self.dialect, self.bytes, stored_at);
         numbers.map(move |(at, value)| Stored { at: final_at + (at - stored_at), size: entry.value_size(), value })
     }
@@ -113,7 +107,7 @@ impl<'a> TiffMover<'_, 'a, '_> {
         }
         let place_of = |entry: &Entry| format!("/jpxml/ifd[{position}]/_{:04X}[1]", entry.tag);
         let mut offsets = Vec::new();
-        let mut byte_counts: Vec<Found> = Vec::new();
+        let mut byte_counts: Vec<MovedEntry> = Vec::new();
         for entry in self.dialect.entries(self.bytes, &directory) {
             self.place = place_of(&entry);
             let Some(found) = self.values(entry)? else { continue };
@@ -131,14 +125,14 @@ impl<'a> TiffMover<'_, 'a, '_> {
         Ok(())
     }
 
-    fn offsets(&mut self, offsets: &Found, counts: Option<&Found>) -> Result<(), Error> {
+    fn offsets(&mut self, offsets: &MovedEntry, counts: Option<&MovedEntry>) -> Result<(), Error> {
         for offset in self.numbers(offsets) {
             self.offset(offset)?;
         }
         let Some(counts) = counts else { return Ok(()) };
         if (offsets.has_new_count || counts.has_new_count) && offsets.entry.count != counts.entry.count {
-            let Entry { count: offset_count, .. } = offsets.entry;
-            return Err(self.fault(format!("it has {offset_count} offsets, but {} byte counts", counts.entry.count)));
+            let cause = format!("it has {} offsets, but {} byte counts", offsets.entry.count, counts.entry.count);
+            return Err(self.fault(cause));
         }
         for (offset, count) in self.numbers(offsets).zip(self.numbers(counts)) {
             if counts.entry.tag == ALPHA_BYTE_COUNT && count.value == self.mover.moves.old_size {
@@ -152,12 +146,12 @@ impl<'a> TiffMover<'_, 'a, '_> {
     }
 
     /// Follows an entry's values. `None` if they never were in the file.
-    fn values(&mut self, mut entry: Entry) -> Result<Option<Found>, Error> {
+    fn values(&mut self, mut entry: Entry) -> Result<Option<MovedEntry>, Error> {
         let moves = self.mover.moves;
         let word = self.dialect.offset_size();
         let Some(offset) = self.mover.notes.old_value_offset(&entry, self.dialect, self.bytes) else {
             let at = entry.values_at();
-            return Ok(Some(Found { entry, stored_at: at, final_at: at, has_new_count: false }));
+            return Ok(Some(MovedEntry { entry, stored_at: at, final_at: at, has_new_count: false }));
         };
         let slot = Stored { at: entry.slot, size: word, value: offset };
         let old = offset..offset.saturating_add(entry.size());
@@ -185,7 +179,7 @@ impl<'a> TiffMover<'_, 'a, '_> {
             self.mover.report.warn_of_unfollowed(Warning::general(message));
         }
         let mut found =
-            Found { entry, stored_at: new.start, final_at: new.start, has_new_count: entry.count != count.value };
+            MovedEntry { entry, stored_at: new.start, final_at: new.start, has_new_count: entry.count != count.value };
         if span(&new) > word {
             self.change(slot, new.start)?;
         } else {
@@ -195,9 +189,9 @@ impl<'a> TiffMover<'_, 'a, '_> {
         Ok(Some(found))
     }
 
-    /// An entry from another document would take whatever this file has at its offset.
+    /// An entry copied from another file would take whatever this one has at its offset.
     fn may_hold_values(&self, old: &Range<u64>) -> bool {
-        let is_meant = |part: &Part| match (part.kind, &part.old) {
+        let is_meant = |part: &FilePart| match (part.kind, &part.old) {
             (PartKind::Values, Some(own)) => {
                 own.start == old.start && [span(own), span(&part.new)].contains(&span(old))
             }

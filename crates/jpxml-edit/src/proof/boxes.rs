@@ -7,24 +7,23 @@ use jpxml_walk::Walker;
 use jpxml_walk::setting::Setting;
 
 use super::kinds::Kinds;
-use super::reading::{self, Evidence, Found, Pointer, Target, TargetKind, Values};
+use super::reading::{self, Found, Pointer, Target, TargetKind, Values};
 use super::unfollowed::Unfollowed;
 use super::{HIDDEN_REORDERING, compare, reordering, went_astray};
 use crate::record::{Answer, Doubt, Origins, Record};
 use crate::{Error, Report, Warning};
 
 /// What each pointer led to. Without an edit to follow, that is what it leads to in the result.
-pub(super) fn old_targets<'a>(draft: &'a Walker<'a>, record: &Record) -> Result<Vec<Option<Target>>, Error> {
+pub(super) fn old_targets<'a>(draft: &'a Walker<'a>, record: &Record) -> Vec<Option<Target>> {
     let mut targets = Vec::new();
     if record.moves_pointers() {
-        reading::read(draft, Evidence::of(record), Values::Old, |found| {
+        reading::read(draft, Some(record), Values::Old, &mut |found| {
             if let Found::Pointer(pointer) = found {
                 targets.push(pointer.target);
             }
-            Ok(())
-        })?;
+        });
     }
-    Ok(targets)
+    targets
 }
 
 struct Judge<'a> {
@@ -33,7 +32,7 @@ struct Judge<'a> {
     kinds: OnceCell<Kinds<'a>>,
     /// The old offset of what the last pointer leads to.
     previous_origin: Option<u64>,
-    /// For each part of the document, how many pointers lead to it as a sample.
+    /// For each recorded part, how many pointers lead to it as a sample.
     claims: Vec<u8>,
     /// The samples that were accepted because their table had been edited, with their pointers.
     relisted: Vec<(usize, u64)>,
@@ -56,17 +55,15 @@ pub(super) fn confirm<'a>(
     let mut unfollowed = Unfollowed::new(result, record);
     let mut old_targets = old_targets.iter();
     let has_pointers = old_targets.len() > 0;
-    reading::read(result, Evidence::of(record), Values::New, |found| match found {
-        Found::Pointer(pointer) if record.moves_pointers() => {
-            judge.moved(pointer, old_targets.next().copied().flatten())
-        }
-        Found::Pointer(_) => Ok(()),
-        Found::Unfollowed { owner, top } => unfollowed.known(&owner, &top),
-        Found::Unread(owner) => {
-            unfollowed.unread(&owner);
-            Ok(())
-        }
-    })?;
+    let mut verdict = Ok(());
+    reading::read(result, Some(record), Values::New, &mut |found| match found {
+        _ if verdict.is_err() => {}
+        Found::Pointer(_) if !record.moves_pointers() => {}
+        Found::Pointer(pointer) => verdict = judge.moved(pointer, old_targets.next().copied().flatten()),
+        Found::Unfollowed { owner, top } => verdict = unfollowed.known(&owner, &top),
+        Found::Unread(owner) => unfollowed.unread(&owner),
+    });
+    verdict?;
     judge.refuse_shared_samples()?;
     unfollowed.add_to(report);
     if !record.moves_pointers() && record.notes.origins != Origins::Known {
@@ -83,7 +80,7 @@ pub(super) fn confirm<'a>(
 
 impl<'a> Judge<'a> {
     fn kinds(&self) -> &Kinds<'a> {
-        self.kinds.get_or_init(|| Kinds::of(self.walker, Evidence::of(self.record)))
+        self.kinds.get_or_init(|| Kinds::of(self.walker, Some(self.record)))
     }
 
     fn moved(&mut self, pointer: Pointer, old: Option<Target>) -> Result<(), Error> {
@@ -145,7 +142,7 @@ impl<'a> Judge<'a> {
         is_in_turn && [Some(span(old)), Some(span(&sample.new))].contains(&listed.size)
     }
 
-    /// A table that was not edited after all takes the next sample of the same size, which has its own pointer.
+    /// If a table was not edited after all, a deleted sample's entry now leads to the next one, which then has two.
     fn refuse_shared_samples(&self) -> Result<(), Error> {
         match self.relisted.iter().find(|(index, _)| self.claims[*index] > 1) {
             Some((_, pointer)) => Err(Error::at_pointer(self.walker, *pointer, "the edit deleted or moved its sample")),

@@ -62,21 +62,19 @@ pub(super) fn confirm<'a>(result: &'a Input<'a>, record: &'a Record) -> Result<O
         protection = protection.or(reading.protection);
     }
     let Some(marker) = protection else { return Ok(None) };
-    let walker = structure::walker(result, &record.notes)?.expand(prover.expansions());
+    let walker = prover.walker()?;
     let message = "the codestream changed, and the byte ranges and codes in this marker did not follow".into();
     Ok(Some(Warning::at(&walker, marker, message)))
 }
 
 impl<'a> Prover<'a> {
-    fn expansions(&self) -> Expand {
-        self.record.notes.expand.unwrap_or_default()
+    /// A walker that can give the path of a marker.
+    fn walker(&self) -> Result<Walker<'a>, Error> {
+        Ok(structure::walker(self.result, &self.record.notes)?.expand(self.record.notes.expand.unwrap_or_default()))
     }
 
     fn fault(&self, pointer: u64, cause: &str) -> Error {
-        match structure::walker(self.result, &self.record.notes) {
-            Ok(walker) => Error::at_pointer(&walker.expand(self.expansions()), pointer, cause),
-            Err(fault) => fault,
-        }
+        self.walker().map_or_else(|fault| fault, |walker| Error::at_pointer(&walker, pointer, cause))
     }
 
     fn read<'w>(&self, codestream: &Element<'w>) -> Reading<'w> {
@@ -116,7 +114,7 @@ impl<'a> Prover<'a> {
         self.record.ledger.first_gap(end, end).is_some()
     }
 
-    /// Each Psot must lead to the tile-part that comes next in the document.
+    /// Each Psot must lead to the tile-part that the record has next.
     fn tile_parts(&self, codestream: &Range<u64>, reading: &Reading<'_>) -> Result<(), Error> {
         let all = &self.record.notes.tile_parts;
         let shown = all[all.partition_point(|sot| *sot < codestream.start)..].iter();
@@ -132,11 +130,8 @@ impl<'a> Prover<'a> {
 
     /// TLM must give each Psot, unless the tile-parts are all as they were, and it with them.
     fn tile_part_lengths(&self, reading: &Reading<'_>) -> Result<(), Error> {
-        let (Some((first, _)), Some((last, last_psot))) = (reading.tile_parts.first(), reading.tile_parts.last())
-        else {
-            return Ok(());
-        };
-        if self.record.ledger.is_intact(&(*first..reading.end.min(last + last_psot))) {
+        let Some((last, last_psot)) = reading.tile_parts.last() else { return Ok(()) };
+        if self.record.ledger.is_intact(&(reading.tile_parts[0].0..reading.end.min(last + last_psot))) {
             return Ok(());
         }
         let listed = reading.tables.iter().flat_map(|(_, lengths)| lengths);

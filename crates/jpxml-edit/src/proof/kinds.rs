@@ -4,14 +4,18 @@ use std::cell::OnceCell;
 use std::ops::Range;
 
 use jpxml_codestream::span;
-use jpxml_walk::{Element, FourCc, Kind, Name, Walker};
+use jpxml_walk::{FourCc, Walker};
 
-use super::reading::{self, Evidence, Found, Pointer, Target, TargetKind, Values};
-use crate::boxes::holds_only_settings;
+use super::reading::{Target, TargetKind, each_target};
+use crate::boxes::each_box;
 use crate::plan::number_in;
-use crate::record::Doubt;
+use crate::record::{Doubt, Record};
 
 impl TargetKind {
+    pub(super) fn may_be_media(self) -> bool {
+        matches!(self, Self::Picture | Self::Media | Self::Piece)
+    }
+
     pub(super) fn description(self) -> String {
         match self {
             Self::Picture => "a JPEG 2000 frame".into(),
@@ -26,7 +30,7 @@ impl TargetKind {
 }
 
 /// A box of the file.
-struct Extent {
+struct BoxExtent {
     code: FourCc,
     range: Range<u64>,
     body_start: u64,
@@ -42,54 +46,45 @@ struct Claim {
 /// The boxes of a file, by offset.
 pub(super) struct Kinds<'a> {
     walker: &'a Walker<'a>,
-    evidence: Evidence<'a>,
-    boxes: Vec<Extent>,
+    record: Option<&'a Record>,
+    boxes: Vec<BoxExtent>,
     ends: Vec<u64>,
-    /// The bodies of the boxes for media.
-    stores: Vec<Range<u64>>,
-    /// For each of those, what pointers claim of it.
+    /// The bodies of `mdat` and `idat`.
+    pub(super) media: Vec<Range<u64>>,
+    /// For each of those, the bytes that pointers lead to.
     claims: OnceCell<Vec<Option<Claim>>>,
 }
 
 impl<'a> Kinds<'a> {
-    pub(super) fn of(walker: &'a Walker<'a>, evidence: Evidence<'a>) -> Self {
-        let mut kinds =
-            Self { walker, evidence, boxes: Vec::new(), ends: Vec::new(), stores: Vec::new(), claims: OnceCell::new() };
-        kinds.add_boxes(&walker.root());
-        kinds.ends.sort_unstable();
-        kinds
+    pub(super) fn of(walker: &'a Walker<'a>, record: Option<&'a Record>) -> Self {
+        let mut boxes = Vec::new();
+        each_box(&walker.root(), &mut |code, found| {
+            boxes.push(BoxExtent { code, range: found.range(), body_start: found.body_range().start });
+        });
+        let mut ends: Vec<u64> = boxes.iter().map(|found| found.range.end).collect();
+        ends.sort_unstable();
+        let media_boxes = boxes.iter().filter(|found| matches!(&found.code.0, b"mdat" | b"idat"));
+        let media = media_boxes.map(|found| found.body_start..found.range.end).collect();
+        Self { walker, record, boxes, ends, media, claims: OnceCell::new() }
     }
 
-    fn add_boxes(&mut self, parent: &Element<'_>) {
-        for child in parent.children().filter(|child| child.kind() == Kind::Box) {
-            let Name::Box(code) = child.name() else { continue };
-            self.boxes.push(Extent { code, range: child.range(), body_start: child.body_range().start });
-            self.ends.push(child.range().end);
-            if matches!(&code.0, b"mdat" | b"idat") {
-                self.stores.push(child.body_range());
-            } else if !holds_only_settings(code) {
-                self.add_boxes(&child);
-            }
-        }
-    }
-
-    /// Whether nothing speaks against the pointer.
+    /// Whether the target could be of this kind.
     pub(super) fn allows(&self, kind: TargetKind, target: Target) -> bool {
         match kind {
             _ if target.size == Some(0) => true,
-            TargetKind::Picture => self.store_of(target).is_some() && self.starts_like_a_picture(target.offset),
-            TargetKind::Media => self.store_of(target).is_some(),
+            TargetKind::Picture => self.media_around(target).is_some() && self.starts_like_a_picture(target.offset),
+            TargetKind::Media => self.media_around(target).is_some(),
             TargetKind::Box(codes) => self.box_at(target).is_some_and(|found| codes.contains(&&found.code.0)),
             TargetKind::Boxes => self.is_run_of_boxes(target),
-            TargetKind::Piece => self.is_box_or_body(target) || self.store_of(target).is_some(),
+            TargetKind::Piece => self.is_box_or_body(target) || self.media_around(target).is_some(),
             TargetKind::Share { .. } | TargetKind::Anything => true,
         }
     }
 
-    /// Whether the bytes speak for a pointer that the document cannot vouch for.
+    /// Whether the bytes show that a pointer is right, where the ledger cannot say.
     pub(super) fn shows(&self, kind: TargetKind, target: Target, doubt: Doubt) -> bool {
-        // Opaque bytes could be anywhere in their box, unless they fill it so that there is only one way to lie.
-        let has_one_place = || self.store_of(target).is_some_and(|store| self.is_filled(store, doubt));
+        // Opaque bytes could be anywhere in their box, unless they fill it and so have only one possible place.
+        let has_one_place = || self.media_around(target).is_some_and(|body| self.is_filled(body, doubt));
         match kind {
             TargetKind::Picture => self.allows(kind, target) && self.ends_like_a_picture(target),
             TargetKind::Media => has_one_place(),
@@ -104,61 +99,49 @@ impl<'a> Kinds<'a> {
     pub(super) fn has_room_for(&self, kind: TargetKind, target: Target) -> bool {
         match kind {
             TargetKind::Picture | TargetKind::Media => {
-                self.stores.iter().any(|store| span(store) >= span(&target.range()))
+                self.media.iter().any(|body| span(body) >= span(&target.range()))
             }
             TargetKind::Box(codes) => self.boxes.iter().any(|found| codes.contains(&&found.code.0)),
             TargetKind::Boxes | TargetKind::Piece | TargetKind::Share { .. } | TargetKind::Anything => true,
         }
     }
 
-    pub(super) fn stores(&self) -> &[Range<u64>] {
-        &self.stores
+    /// The index of the `mdat` or `idat` that holds all of a target.
+    pub(super) fn media_around(&self, target: Target) -> Option<usize> {
+        let index = self.media_at(target.offset)?;
+        if target.range().end <= self.media[index].end { Some(index) } else { None }
     }
 
-    /// The index of the box for media that holds all of a target.
-    pub(super) fn store_of(&self, target: Target) -> Option<usize> {
-        let index = self.store_at(target.offset)?;
-        if target.range().end <= self.stores[index].end { Some(index) } else { None }
-    }
-
-    fn store_at(&self, offset: u64) -> Option<usize> {
-        let index = self.stores.partition_point(|store| store.end <= offset);
-        if self.stores.get(index)?.contains(&offset) { Some(index) } else { None }
+    fn media_at(&self, offset: u64) -> Option<usize> {
+        let index = self.media.partition_point(|body| body.end <= offset);
+        if self.media.get(index)?.contains(&offset) { Some(index) } else { None }
     }
 
     /// In a payload that was resized, a gap could hide the bytes that came or went.
-    fn is_filled(&self, store: usize, doubt: Doubt) -> bool {
-        let Some(claim) = &self.claims.get_or_init(|| self.gather_claims())[store] else { return false };
-        claim.hull == self.stores[store] && (doubt == Doubt::Rearranged || claim.size == span(&claim.hull))
+    fn is_filled(&self, body: usize, doubt: Doubt) -> bool {
+        let Some(claim) = &self.claims.get_or_init(|| self.gather_claims())[body] else { return false };
+        claim.hull == self.media[body] && (doubt == Doubt::Rearranged || claim.size == span(&claim.hull))
     }
 
     fn gather_claims(&self) -> Vec<Option<Claim>> {
-        let mut claims: Vec<Option<Claim>> = vec![None; self.stores.len()];
-        // Only the callback could fail.
-        let _ = reading::read(self.walker, self.evidence, Values::New, |found| {
-            if let Found::Pointer(Pointer {
-                target: Some(target),
-                kind: TargetKind::Picture | TargetKind::Media | TargetKind::Piece,
-                ..
-            }) = found
-                && let Some(store) = self.store_at(target.offset)
-            {
-                let claim = claims[store].get_or_insert(Claim { hull: target.range(), size: 0 });
+        let mut claims: Vec<Option<Claim>> = vec![None; self.media.len()];
+        each_target(self.walker, self.record, |pointer, target| {
+            if let Some(body) = self.media_at(target.offset).filter(|_| pointer.kind.may_be_media()) {
+                let claim = claims[body].get_or_insert(Claim { hull: target.range(), size: 0 });
                 claim.hull = claim.hull.start.min(target.offset)..claim.hull.end.max(target.range().end);
                 claim.size = claim.size.saturating_add(span(&target.range()));
             }
-            Ok(())
         });
         claims
     }
 
     /// The last box that starts at or before an offset.
-    fn box_before(&self, offset: u64) -> Option<&Extent> {
+    fn box_before(&self, offset: u64) -> Option<&BoxExtent> {
         self.boxes[..self.boxes.partition_point(|found| found.range.start <= offset)].last()
     }
 
     /// The box that a pointer leads to. Writers differ in whether its length counts the header.
-    fn box_at(&self, target: Target) -> Option<&Extent> {
+    fn box_at(&self, target: Target) -> Option<&BoxExtent> {
         let found = self.box_before(target.offset).filter(|found| found.range.start == target.offset)?;
         let sizes = [span(&found.range), found.range.end - found.body_start];
         if target.size.is_none_or(|size| sizes.contains(&size)) { Some(found) } else { None }

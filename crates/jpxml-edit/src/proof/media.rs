@@ -1,10 +1,10 @@
-//! Confirms that the tables of the result divide `mdat` as the document does.
+//! Confirms that the tables of the result divide `mdat` into the recorded parts.
 
 use jpxml_walk::{Element, Expand, Format, Input, Walker};
 
 use super::HIDDEN_REORDERING;
 use crate::Error;
-use crate::record::{Origins, Part, PartKind, Record};
+use crate::record::{FilePart, Origins, PartKind, Record};
 
 pub(super) fn confirm(result: &Input<'_>, record: &Record) -> Result<(), Error> {
     let mut parts = record.notes.parts.iter().filter(|part| !part.new.is_empty()).peekable();
@@ -34,7 +34,7 @@ pub(super) fn confirm(result: &Input<'_>, record: &Record) -> Result<(), Error> 
     Ok(())
 }
 
-fn has_extent(part: &Part, found: &Element<'_>) -> bool {
+fn has_extent(part: &FilePart, found: &Element<'_>) -> bool {
     // An earlier release may have taken a chunk of sound to be shorter.
     if part.kind == PartKind::Chunk { part.new.start == found.offset() } else { part.new == found.range() }
 }

@@ -2,7 +2,7 @@
 //!
 //! The pointers are read twice, as any reader would: in the draft, where they have their old values, and in the result.
 //! The ledger then says whether the new target is the old one. None of the code that moved them takes part. Where the
-//! document cannot say, the target must at least be of the right kind.
+//! ledger cannot say, the target must at least be of the right kind.
 
 mod boxes;
 mod codestreams;
@@ -49,7 +49,7 @@ pub fn looks_reordered<'a>(walker: &'a Walker<'a>) -> bool {
 pub struct Proof(OldTargets);
 
 enum OldTargets {
-    /// In the order in which they are read; `None` where the document cannot say.
+    /// In the order in which they are read; `None` where the ledger cannot say.
     Boxes(Vec<Option<Target>>),
     Tiff(tiff::Directories),
     Codestream,
@@ -60,7 +60,7 @@ impl Proof {
     /// Reads the pointers of a file that has been written from the plan, and so still has the old ones.
     pub fn prepare<'a>(draft: &'a Walker<'a>, record: &Record) -> Result<Self, Error> {
         Ok(Self(match Structure::of(draft) {
-            Structure::Boxes => OldTargets::Boxes(boxes::old_targets(draft, record)?),
+            Structure::Boxes => OldTargets::Boxes(boxes::old_targets(draft, record)),
             Structure::Tiff(dialect) => OldTargets::Tiff(tiff::Directories::read(draft, dialect, record)?),
             Structure::Codestream => OldTargets::Codestream,
             Structure::Mxf => OldTargets::Mxf,

@@ -20,11 +20,8 @@ pub(super) fn confirm<'a>(result: &'a Walker<'a>, record: &Record) -> Result<(),
     for (packet, klv) in Packets::at(result, 0).klvs() {
         let may_move = matches!(klv.class, Class::Fill | Class::Set | Class::Other);
         if let Some(old) = record.ledger.old_start(packet.offset()).filter(|old| !may_move && *old != packet.offset()) {
-            return Err(Error::at_pointer(
-                result,
-                packet.offset(),
-                format!("it was at offset {old}, and may not move"),
-            ));
+            let cause = format!("it was at offset {old}, and may not move");
+            return Err(Error::at_pointer(result, packet.offset(), cause));
         }
     }
     Ok(())

@@ -1,16 +1,15 @@
-//! Tells a document whose boxes were reordered from the document of a damaged file, where no offset does.
+//! Tells boxes that were reordered from a damaged file, for an edit that does not know its old offsets.
 
 use std::collections::{BTreeSet, HashSet};
 use std::ops::Range;
 
 use jpxml_codestream::span;
 use jpxml_walk::setting::Setting;
-use jpxml_walk::{Element, Expand, Format, Input, Kind, Walker};
+use jpxml_walk::{Element, Expand, Format, Input, Walker};
 
 use super::HIDDEN_REORDERING;
 use super::kinds::Kinds;
-use super::reading::{self, Evidence, Found, Pointer, Target, TargetKind, Values};
-use crate::record::Ledger;
+use super::reading::{Pointer, Target, TargetKind, each_target};
 use crate::{Error, Warning};
 
 /// Every order is tried of this many boxes on either side of the one that a pointer may be meant for.
@@ -26,27 +25,20 @@ pub(super) fn looks_reordered(file: &Input<'_>) -> bool {
 
 /// Judges the pointers that lead to the wrong kind of thing. Other damage must still give its file back.
 pub(super) fn weigh<'a>(walker: &'a Walker<'a>) -> Result<Option<Warning>, Error> {
-    let ledger = Ledger::unedited();
-    let evidence = Evidence { ledger: &ledger, sample_limit: 0 };
-    let kinds = Kinds::of(walker, evidence);
+    let kinds = Kinds::of(walker, None);
     let mut suspects = Vec::new();
-    reading::read(walker, evidence, Values::New, |found| {
-        if let Found::Pointer(pointer @ Pointer { target: Some(target), .. }) = found
-            && suspects.len() < MOST_SUSPECTS
-            && !kinds.allows(pointer.kind, target)
-        {
+    each_target(walker, None, |pointer, target| {
+        if suspects.len() < MOST_SUSPECTS && !kinds.allows(pointer.kind, target) {
             suspects.push((pointer, target));
         }
-        Ok(())
-    })?;
+    });
     let finding =
         |pointer: Pointer, target: Target| format!("it leads to {target}, which is not {}", pointer.kind.description());
     for &(pointer, target) in &suspects {
-        if Suspect::read(walker, evidence, &kinds, pointer, target)?.is_explained(&walker.root()) {
-            let cause = format!(
-                "{}, but would be with the boxes in another order. {HIDDEN_REORDERING}",
-                finding(pointer, target)
-            );
+        let suspect = Suspect::read(walker, &kinds, pointer, target);
+        if suspect.fills_another_box() || suspect.is_mended_among(&walker.root()) {
+            let finding = finding(pointer, target);
+            let cause = format!("{finding}, but would be with the boxes in another order. {HIDDEN_REORDERING}");
             return Err(Error::at_pointer(walker, pointer.field, cause));
         }
     }
@@ -75,51 +67,38 @@ struct Suspect<'a, 'k> {
 }
 
 impl<'a, 'k> Suspect<'a, 'k> {
-    fn read<'w>(
-        walker: &'w Walker<'w>,
-        evidence: Evidence<'_>,
-        kinds: &'k Kinds<'a>,
-        pointer: Pointer,
-        target: Target,
-    ) -> Result<Self, Error> {
+    fn read<'w>(walker: &'w Walker<'w>, kinds: &'k Kinds<'a>, pointer: Pointer, target: Target) -> Self {
         let mut suspect = Self { kinds, kind: pointer.kind, target, companions: Vec::new(), taken: HashSet::new() };
         let owner = walker.root().children().map(|top| top.range()).find(|top| top.contains(&pointer.field));
-        let is_media = |kind| matches!(kind, TargetKind::Picture | TargetKind::Media | TargetKind::Piece);
         let is_exclusive = matches!(pointer.kind, TargetKind::Picture | TargetKind::Box(_));
-        reading::read(walker, evidence, Values::New, |found| {
-            let Found::Pointer(other @ Pointer { target: Some(other_target), .. }) = found else { return Ok(()) };
+        each_target(walker, None, |other, other_target| {
             if is_exclusive && other.kind == pointer.kind && kinds.allows(other.kind, other_target) {
                 suspect.taken.insert(other_target.range());
             }
             // An item in `idat` moves along with its pointer.
             let is_in_owner = |offset| owner.as_ref().is_some_and(|owner| owner.contains(&offset));
-            let moves_along = is_in_owner(other_target.offset) && kinds.store_of(other_target).is_some();
+            let moves_along = is_in_owner(other_target.offset) && kinds.media_around(other_target).is_some();
             let is_beside = is_in_owner(other.field) && !moves_along;
-            if is_beside && is_media(pointer.kind) && is_media(other.kind) && !other_target.range().is_empty() {
+            if is_beside && pointer.kind.may_be_media() && other.kind.may_be_media() && !other_target.range().is_empty()
+            {
                 suspect.companions.push(other_target.range());
             }
-            Ok(())
-        })?;
+        });
         suspect.companions.sort_by_key(|range| range.start);
-        Ok(suspect)
-    }
-
-    fn is_explained(&self, root: &Element<'_>) -> bool {
-        self.fits_another_store() || self.is_mended_among(root)
+        suspect
     }
 
     /// Whether the media of its table would exactly fill a box that lies elsewhere.
-    fn fits_another_store(&self) -> bool {
+    fn fills_another_box(&self) -> bool {
         let [first, .., last] = &self.companions[..] else { return false };
-        self.kinds.stores().iter().filter(|store| span(store) == last.end - first.start).any(|store| {
-            store.start != first.start && self.leads_well(store.start.wrapping_sub(first.start).cast_signed()).is_some()
+        self.kinds.media.iter().filter(|body| span(body) == last.end - first.start).any(|body| {
+            body.start != first.start && self.leads_well(body.start.wrapping_sub(first.start).cast_signed()).is_some()
         })
     }
 
     /// Whether another order of the children of `parent`, or of the child that it leads into, mends the pointer.
     fn is_mended_among(&self, parent: &Element<'_>) -> bool {
-        let boxes: Vec<_> =
-            parent.children().filter(|child| child.kind() == Kind::Box).map(|child| child.range()).collect();
+        let boxes: Vec<_> = parent.child_boxes().map(|child| child.range()).collect();
         let sizes: BTreeSet<i64> = boxes.iter().map(|range| span(range).cast_signed()).collect();
         let near = |index: usize| index.saturating_sub(NEAR)..boxes.len().min(index + NEAR + 1);
         let around = boxes.partition_point(|range| range.end <= self.target.offset);
@@ -136,8 +115,7 @@ impl<'a, 'k> Suspect<'a, 'k> {
                 return true;
             }
         }
-        let child = parent.children().filter(|child| child.kind() == Kind::Box).nth(around);
-        child.is_some_and(|child| self.is_mended_among(&child))
+        parent.child_boxes().nth(around).is_some_and(|child| self.is_mended_among(&child))
     }
 
     /// Where it would lead, if that is the right kind of thing and no other pointer's.
@@ -149,19 +127,19 @@ impl<'a, 'k> Suspect<'a, 'k> {
     /// Nearly any shift puts one stray pointer into a large box, but few suit its companions too.
     fn is_mended_by(&self, shift: i64) -> bool {
         let Some(target) = self.leads_well(shift) else { return false };
-        let Some(store) = self.kinds.store_of(target).map(|index| &self.kinds.stores()[index]) else { return true };
-        let old_store = store.start.saturating_add_signed(-shift)..store.end.saturating_add_signed(-shift);
+        let Some(body) = self.kinds.media_around(target).map(|index| &self.kinds.media[index]) else { return true };
+        let old_body = body.start.saturating_add_signed(-shift)..body.end.saturating_add_signed(-shift);
         let starting_in = |range: &Range<u64>| {
             let first = self.companions.partition_point(|companion| companion.start < range.start);
             &self.companions[first..self.companions.partition_point(|companion| companion.start < range.end)]
         };
-        let (Some(first), Some(last)) = (starting_in(&old_store).first(), starting_in(&old_store).last()) else {
+        let (Some(first), Some(last)) = (starting_in(&old_body).first(), starting_in(&old_body).last()) else {
             return false;
         };
-        let fills_store = (first.start..last.end) == old_store;
-        let now = starting_in(store);
+        let fills_body = (first.start..last.end) == old_body;
+        let now = starting_in(body);
         let spoils_none =
-            now.first().into_iter().chain(now.last()).all(|companion| old_store.contains(&companion.start));
-        fills_store || spoils_none && last.end <= old_store.end
+            now.first().into_iter().chain(now.last()).all(|companion| old_body.contains(&companion.start));
+        fills_body || spoils_none && last.end <= old_body.end
     }
 }

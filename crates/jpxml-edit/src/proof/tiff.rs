@@ -9,7 +9,7 @@ use jpxml_walk::{Event, Walker};
 use super::reading::Target;
 use super::{HIDDEN_REORDERING, compare, went_astray};
 use crate::Error;
-use crate::record::{Answer, Doubt, Origins, Part, PartKind, Record};
+use crate::record::{Answer, Doubt, FilePart, Origins, PartKind, Record};
 
 /// Directories can share their arrays of offsets, so those may add up to this many times the size of the file.
 const MOST_SHARING: u64 = 4;
@@ -42,7 +42,7 @@ struct DraftReader<'a> {
     dialect: Dialect,
     record: &'a Record,
     /// The parts that were in the old file, in its order.
-    by_old: Vec<(&'a Range<u64>, &'a Part)>,
+    by_old: Vec<(&'a Range<u64>, &'a FilePart)>,
     bytes_left: u64,
 }
 
@@ -65,18 +65,15 @@ impl DraftReader<'_> {
             }
         }
         let is_array = entry.holds_offsets() || entry.holds_byte_counts();
-        let values = match stored.and_then(|stored| Some((self.bytes.get(stored.start as usize..)?, span(&stored)))) {
-            Some((rest, size)) => {
-                let wanted = if is_array { size } else { size.min(self.dialect.offset_size()) };
-                Some(self.copy(&rest[..wanted.min(rest.len() as u64) as usize])?)
-            }
-            None => None,
-        };
-        Ok(OldEntry {
-            target: old_offset.map(|offset| Target { offset, size: Some(entry.size()) }),
-            whole_part,
-            values,
-        })
+        let mut values = None;
+        if let Some(stored) = stored
+            && let Some(rest) = self.bytes.get(stored.start as usize..)
+        {
+            let wanted = if is_array { span(&stored) } else { span(&stored).min(self.dialect.offset_size()) };
+            values = Some(self.copy(&rest[..wanted.min(rest.len() as u64) as usize])?);
+        }
+        let target = old_offset.map(|offset| Target { offset, size: Some(entry.size()) });
+        Ok(OldEntry { target, whole_part, values })
     }
 
     fn copy(&mut self, bytes: &[u8]) -> Result<Vec<u8>, Error> {
@@ -106,12 +103,8 @@ impl Directories {
             draft.input().visit(part.new.start);
             let Some(directory) = dialect.directory(bytes, part.new.start) else { continue };
             let next = directory.next.and_then(|next| dialect.number(bytes, next, word));
-            let entries = dialect.entries(bytes, &directory).map(|entry| reader.entry(&entry));
-            directories.all.push(Directory {
-                range: part.new.clone(),
-                next,
-                entries: entries.collect::<Result<_, _>>()?,
-            });
+            let entries: Result<_, _> = dialect.entries(bytes, &directory).map(|entry| reader.entry(&entry)).collect();
+            directories.all.push(Directory { range: part.new.clone(), next, entries: entries? });
         }
         Ok(directories)
     }
@@ -138,7 +131,7 @@ struct Prover<'a> {
     bytes: &'a [u8],
     dialect: Dialect,
     record: &'a Record,
-    /// What a fault is said to be in.
+    /// The path that a fault is reported at.
     place: String,
 }
 
@@ -147,7 +140,7 @@ impl Prover<'_> {
         Error::at_path(&self.place, cause)
     }
 
-    /// Where the ledger cannot say, the target must be a whole part of the document, of this kind and tag.
+    /// Where the ledger cannot say, the target must be a whole recorded part, of this kind and tag.
     fn expect(&self, old: Target, new: Target, kind: PartKind, tag: Option<u16>) -> Result<(), Error> {
         match compare(old, new, self.record) {
             Answer::Yes => return Ok(()),
@@ -161,14 +154,10 @@ impl Prover<'_> {
     }
 
     fn directory_pointer(&self, at: u64, old: Option<u64>) -> Result<(), Error> {
+        let start = |offset| Target { offset, size: None };
         match (old, self.dialect.number(self.bytes, at, self.dialect.offset_size())) {
             (None | Some(0), None | Some(0)) => Ok(()),
-            (Some(old), Some(new)) => self.expect(
-                Target { offset: old, size: None },
-                Target { offset: new, size: None },
-                PartKind::Directory,
-                None,
-            ),
+            (Some(old), Some(new)) => self.expect(start(old), start(new), PartKind::Directory, None),
             _ => Err(self.fault("it is not all in the file")),
         }
     }
@@ -197,7 +186,7 @@ impl Prover<'_> {
         Ok(())
     }
 
-    /// Confirms that an entry has the values that the document gives it.
+    /// Confirms that an entry has the values that the edit gives it.
     fn values(&self, entry: &Entry, old: &OldEntry) -> Result<(), Error> {
         let Some(old_target) = old.target else { return Ok(()) };
         let new = Target { offset: entry.values_at(), size: Some(entry.size()) };
@@ -247,14 +236,14 @@ impl Prover<'_> {
     }
 }
 
-fn is_target(part: &Part, target: Target, kind: PartKind, tag: Option<u16>) -> bool {
+fn is_target(part: &FilePart, target: Target, kind: PartKind, tag: Option<u16>) -> bool {
     let has_size = target.size.is_none_or(|size| size == span(&part.new));
     part.kind == kind && has_size && (part.label.is_none() || part.label == tag.map(u64::from))
 }
 
-/// Refuses a document if a reader would miss one of its parts, and find something else instead.
+/// Refuses an edit if a reader would miss one of its parts, and find something else instead.
 ///
-/// The document of any file, however damaged, has the parts that a reader finds. A part may be unlinked on purpose.
+/// Without an edit, a reader finds the recorded parts even in a damaged file. A part may be unlinked on purpose.
 fn confirm_parts<'a>(result: &'a Walker<'a>, record: &Record) -> Result<(), Error> {
     let is_claimed = |kind| !matches!(kind, PartKind::Unclaimed | PartKind::Padding);
     let mut parts_found = 0;
@@ -277,7 +266,8 @@ fn confirm_parts<'a>(result: &'a Walker<'a>, record: &Record) -> Result<(), Erro
     }
     // Values that have come to fit in their entry are found there.
     let word = Dialect::of(result.input().bytes()).map_or(0, Dialect::offset_size);
-    let is_expected = |part: &&Part| is_claimed(part.kind) && (part.kind != PartKind::Values || span(&part.new) > word);
+    let is_expected =
+        |part: &&FilePart| is_claimed(part.kind) && (part.kind != PartKind::Values || span(&part.new) > word);
     match stray {
         Some(offset) if parts_found < record.notes.parts.iter().filter(is_expected).count() => {
             let cause = format!("the pointers lead to other parts than the document has. {HIDDEN_REORDERING}");

@@ -42,7 +42,7 @@ const MOST_NAMES: usize = 10;
 pub(super) struct Unfollowed<'a> {
     walker: &'a Walker<'a>,
     record: &'a Record,
-    /// Whether the inside of any box for media changed, and whether any moved.
+    /// Whether the inside of any box of media changed, and whether any moved.
     media: OnceCell<(bool, bool)>,
     unread: BTreeSet<String>,
     warnings: Vec<Warning>,
@@ -55,11 +55,11 @@ impl<'a> Unfollowed<'a> {
 
     fn survey_media(&self) -> (bool, bool) {
         let ledger = &self.record.ledger;
-        let is_store = |top: &Element<'_>| [b"mdat", b"jp2c", b"j2cx"].iter().any(|code| top.is_box(code));
-        let stores = || self.walker.root().children().filter(is_store);
-        let is_changed = stores().any(|store| !ledger.is_intact(&store.range()));
-        let is_moved = stores().any(|store| ledger.old_start(store.offset()) != Some(store.offset()));
-        (is_changed, is_moved || stores().next().is_none() && ledger.shows_edit())
+        let holds_media = |top: &Element<'_>| [b"mdat", b"jp2c", b"j2cx"].iter().any(|code| top.is_box(code));
+        let media_boxes = || self.walker.root().children().filter(holds_media);
+        let is_changed = media_boxes().any(|top| !ledger.is_intact(&top.range()));
+        let is_moved = media_boxes().any(|top| ledger.old_start(top.offset()) != Some(top.offset()));
+        (is_changed, is_moved || media_boxes().next().is_none() && ledger.shows_edit())
     }
 
     /// Refuses an edit of what the pointers of `owner` describe.

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use jpxml_codestream::span;
 
-/// Why the document cannot say what the bytes inside an element were.
+/// Why the ledger cannot say what the bytes inside an element were.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Doubt {
     /// It is opaque, and has another size than it had.
@@ -32,16 +32,16 @@ enum Edge {
     Doubt(Doubt),
 }
 
-/// An edge of an element. The last pin before a byte speaks for it.
+/// An edge of an element in both files. A byte has moved as far as the last mark before it.
 #[derive(Clone, Copy, Debug)]
-struct Pin {
+struct Mark {
     new: u64,
     /// `None` for an element that the edit added.
     old: Option<u64>,
     edge: Edge,
 }
 
-impl Pin {
+impl Mark {
     fn shift(&self) -> Option<u64> {
         self.old.map(|old| old.wrapping_sub(self.new))
     }
@@ -54,10 +54,10 @@ struct Extents {
     new: Range<u64>,
 }
 
-/// Collects the edges of elements as the document is read.
+/// Collects the edges of elements as the edit is planned.
 #[derive(Default)]
 pub(crate) struct LedgerWriter {
-    pins: Vec<Pin>,
+    marks: Vec<Mark>,
     resized: Vec<Extents>,
     /// The leaf that has just ended, and those that turned out to have been shorter than their `length` says.
     last_leaf: Option<Extents>,
@@ -67,7 +67,7 @@ pub(crate) struct LedgerWriter {
 impl LedgerWriter {
     /// Notes the start of an element.
     pub(crate) fn open(&mut self, new: u64, old: Option<u64>) {
-        self.push(Pin { new, old, edge: Edge::Start });
+        self.push(Mark { new, old, edge: Edge::Start });
     }
 
     /// Notes the end of an element whose old range is known.
@@ -76,7 +76,7 @@ impl LedgerWriter {
         if is_leaf && is_resized {
             self.doubt(new.clone(), old.start, Doubt::Resized);
         }
-        self.push(Pin { new: new.end, old: Some(old.end), edge: Edge::End });
+        self.push(Mark { new: new.end, old: Some(old.end), edge: Edge::End });
         if is_resized {
             self.resized.push(Extents { old, new });
         } else if is_leaf {
@@ -91,7 +91,7 @@ impl LedgerWriter {
 
     /// Forgets what was noted inside a range that has just been written.
     pub(crate) fn forget_inside(&mut self, new: &Range<u64>) {
-        while self.pins.pop_if(|pin| new.start < pin.new && pin.new <= new.end).is_some() {}
+        while self.marks.pop_if(|mark| new.start < mark.new && mark.new <= new.end).is_some() {}
         while self.resized.pop_if(|inner| new.start <= inner.new.start && inner.new.end <= new.end).is_some() {}
         self.last_leaf = None;
     }
@@ -101,51 +101,51 @@ impl LedgerWriter {
         self.forget_inside(&new);
         if !new.is_empty() {
             self.open(new.start, Some(old_start));
-            self.push(Pin { new: new.start, old: None, edge: Edge::Doubt(doubt) });
+            self.push(Mark { new: new.start, old: None, edge: Edge::Doubt(doubt) });
         }
     }
 
-    fn push(&mut self, pin: Pin) {
-        if let (Some(leaf), Some(old)) = (&self.last_leaf, pin.old)
-            && leaf.new.end == pin.new
+    fn push(&mut self, mark: Mark) {
+        if let (Some(leaf), Some(old)) = (&self.last_leaf, mark.old)
+            && leaf.new.end == mark.new
             && leaf.old.start < old
             && old < leaf.old.end
         {
             self.overstated.extend(self.last_leaf.take());
         }
-        if self.pins.last().is_some_and(|last| last.new != pin.new) {
-            self.drop_needless_pins();
+        if self.marks.last().is_some_and(|last| last.new != mark.new) {
+            self.drop_needless_marks();
         }
-        self.pins.push(pin);
+        self.marks.push(mark);
     }
 
-    /// Drops the pins at the latest offset if the pin before them says all that they do.
-    fn drop_needless_pins(&mut self) {
-        let Some(last) = self.pins.last().filter(|last| last.edge == Edge::Start) else { return };
-        let Some(index) = self.pins.iter().rposition(|pin| pin.new != last.new) else { return };
-        let before = self.pins[index];
-        let agrees = |pin: &Pin| !matches!(pin.edge, Edge::Doubt(_)) && pin.shift() == before.shift();
-        if before.edge == Edge::Start && before.new < last.new && self.pins[index + 1..].iter().all(agrees) {
-            self.pins.truncate(index + 1);
+    /// Drops the marks at the latest offset if the mark before them says all that they do.
+    fn drop_needless_marks(&mut self) {
+        let Some(last) = self.marks.last().filter(|last| last.edge == Edge::Start) else { return };
+        let Some(index) = self.marks.iter().rposition(|mark| mark.new != last.new) else { return };
+        let before = self.marks[index];
+        let agrees = |mark: &Mark| !matches!(mark.edge, Edge::Doubt(_)) && mark.shift() == before.shift();
+        if before.edge == Edge::Start && before.new < last.new && self.marks[index + 1..].iter().all(agrees) {
+            self.marks.truncate(index + 1);
         }
     }
 
     pub(crate) fn finish(mut self) -> Ledger {
         for leaf in self.overstated {
-            self.pins.push(Pin { new: leaf.new.start, old: Some(leaf.old.start), edge: Edge::Start });
-            self.pins.push(Pin { new: leaf.new.start, old: None, edge: Edge::Doubt(Doubt::Resized) });
+            self.marks.push(Mark { new: leaf.new.start, old: Some(leaf.old.start), edge: Edge::Start });
+            self.marks.push(Mark { new: leaf.new.start, old: None, edge: Edge::Doubt(Doubt::Resized) });
         }
-        self.pins.sort_by_key(|pin| (pin.new, pin.edge));
+        self.marks.sort_by_key(|mark| (mark.new, mark.edge));
         // Parents end after their children, so this puts the outermost of equal ranges first.
         self.resized.reverse();
         self.resized.sort_by_key(|element| (element.old.start, element.old.end));
-        Ledger { pins: self.pins, resized: self.resized }
+        Ledger { marks: self.marks, resized: self.resized }
     }
 }
 
 /// Answers what places of the new file were.
 pub struct Ledger {
-    pins: Vec<Pin>,
+    marks: Vec<Mark>,
     /// The elements that changed size, by their old range.
     resized: Vec<Extents>,
 }
@@ -153,50 +153,50 @@ pub struct Ledger {
 impl Ledger {
     /// That of a file in which everything is where it was.
     pub(crate) fn unedited() -> Self {
-        Self { pins: vec![Pin { new: 0, old: Some(0), edge: Edge::Start }], resized: Vec::new() }
+        Self { marks: vec![Mark { new: 0, old: Some(0), edge: Edge::Start }], resized: Vec::new() }
     }
 
     /// Whether any element moved, changed its size, went or is new.
     pub(crate) fn shows_edit(&self) -> bool {
         // A part of a TIFF file can go and leave zeros, with all else where it was.
-        let has_hole = self.pins.array_windows().any(|[pin, next]| pin.edge == Edge::End && pin.new < next.new);
-        has_hole || self.pins.iter().any(|pin| pin.shift() != Some(0))
+        let has_hole = self.marks.array_windows().any(|[mark, next]| mark.edge == Edge::End && mark.new < next.new);
+        has_hole || self.marks.iter().any(|mark| mark.shift() != Some(0))
     }
 
     /// Whether any old byte may be at another offset.
     pub(crate) fn shows_move(&self) -> bool {
-        self.pins.iter().any(|pin| match pin.edge {
-            Edge::Start => pin.shift().is_some_and(|shift| shift != 0),
+        self.marks.iter().any(|mark| match mark.edge {
+            Edge::Start => mark.shift().is_some_and(|shift| shift != 0),
             Edge::End => false,
             Edge::Doubt(_) => true,
         })
     }
 
-    /// Whether the document cannot say where the children of the root were.
+    /// Whether it cannot say where the children of the root were.
     pub fn shows_rearrangement(&self) -> bool {
-        self.pin_of(0).is_some_and(|pin| pin.edge == Edge::Doubt(Doubt::Rearranged))
+        self.mark_of(0).is_some_and(|mark| mark.edge == Edge::Doubt(Doubt::Rearranged))
     }
 
-    fn pins_in(&self, first: u64, last: u64) -> &[Pin] {
-        let start = self.pins.partition_point(|pin| pin.new < first);
-        &self.pins[start..self.pins.partition_point(|pin| pin.new <= last).max(start)]
+    fn marks_in(&self, first: u64, last: u64) -> &[Mark] {
+        let start = self.marks.partition_point(|mark| mark.new < first);
+        &self.marks[start..self.marks.partition_point(|mark| mark.new <= last).max(start)]
     }
 
-    /// The pin that speaks for a byte.
-    fn pin_of(&self, new: u64) -> Option<&Pin> {
-        self.pins[..self.pins.partition_point(|pin| pin.new <= new)].last()
+    /// The last mark at or before a byte.
+    fn mark_of(&self, new: u64) -> Option<&Mark> {
+        self.marks[..self.marks.partition_point(|mark| mark.new <= new)].last()
     }
 
-    /// Whether the document cannot say what a byte was.
+    /// Whether it cannot say what a byte was.
     pub(crate) fn is_in_doubt(&self, new: u64) -> bool {
-        self.pin_of(new).is_some_and(|pin| matches!(pin.edge, Edge::Doubt(_)))
+        self.mark_of(new).is_some_and(|mark| matches!(mark.edge, Edge::Doubt(_)))
     }
 
     /// The old offset of a byte, or of the element that starts with it; `None` if it is new or unknown.
     pub(crate) fn old_start(&self, new: u64) -> Option<u64> {
-        match self.pins_in(new, new).iter().find(|pin| pin.edge == Edge::Start) {
+        match self.marks_in(new, new).iter().find(|mark| mark.edge == Edge::Start) {
             Some(outermost) => outermost.old,
-            None => Some(new.wrapping_add(self.pin_of(new).filter(|pin| pin.edge == Edge::Start)?.shift()?)),
+            None => Some(new.wrapping_add(self.mark_of(new).filter(|mark| mark.edge == Edge::Start)?.shift()?)),
         }
     }
 
@@ -214,23 +214,23 @@ impl Ledger {
 
     /// Whether what starts at `new` is what started at `old`.
     pub(crate) fn started_at(&self, new: u64, old: u64) -> Answer {
-        if self.pins_in(new, new).iter().any(|pin| pin.edge == Edge::Start && pin.old == Some(old)) {
+        if self.marks_in(new, new).iter().any(|mark| mark.edge == Edge::Start && mark.old == Some(old)) {
             return Answer::Yes;
         }
-        Self::answer(self.pin_of(new), new, old)
+        Self::answer(self.mark_of(new), new, old)
     }
 
     fn ended_at(&self, new: u64, old: u64) -> Answer {
-        if self.pins_in(new, new).iter().any(|pin| pin.old == Some(old)) {
+        if self.marks_in(new, new).iter().any(|mark| mark.old == Some(old)) {
             return Answer::Yes;
         }
-        Self::answer(self.pin_of(new.saturating_sub(1)), new, old)
+        Self::answer(self.mark_of(new.saturating_sub(1)), new, old)
     }
 
-    fn answer(pin: Option<&Pin>, new: u64, old: u64) -> Answer {
-        match pin {
-            Some(pin) if pin.edge == Edge::Start && pin.shift() == Some(old.wrapping_sub(new)) => Answer::Yes,
-            Some(Pin { edge: Edge::Doubt(doubt), .. }) => Answer::Unknown(*doubt),
+    fn answer(mark: Option<&Mark>, new: u64, old: u64) -> Answer {
+        match mark {
+            Some(mark) if mark.edge == Edge::Start && mark.shift() == Some(old.wrapping_sub(new)) => Answer::Yes,
+            Some(Mark { edge: Edge::Doubt(doubt), .. }) => Answer::Unknown(*doubt),
             _ => Answer::No,
         }
     }
@@ -244,7 +244,7 @@ impl Ledger {
         if span(new) == span(old) && self.resized_at(old.start).any(|element| element.new == *new) {
             return Answer::Yes;
         }
-        let has_lost_its_head = self.pins_in(new.start, new.start).iter().any(|pin| pin.old == Some(old.start));
+        let has_lost_its_head = self.marks_in(new.start, new.start).iter().any(|mark| mark.old == Some(old.start));
         let start = if has_lost_its_head { Answer::Yes } else { self.started_at(new.start, old.start) };
         match (start, self.ended_at(new.end, old.end)) {
             _ if new.is_empty() => Answer::No,
@@ -256,24 +256,25 @@ impl Ledger {
 
     /// Whether a range holds the same elements, of the same sizes, in the same order.
     pub fn is_intact(&self, new: &Range<u64>) -> bool {
-        let first = self.pin_of(new.start).filter(|pin| pin.edge == Edge::Start);
-        let Some(shift) = first.and_then(Pin::shift) else { return false };
-        let is_of_neighbour = |pin: &Pin| if pin.edge == Edge::End { pin.new == new.start } else { pin.new == new.end };
-        self.pins_in(new.start, new.end).iter().all(|pin| is_of_neighbour(pin) || pin.shift() == Some(shift))
+        let first = self.mark_of(new.start).filter(|mark| mark.edge == Edge::Start);
+        let Some(shift) = first.and_then(Mark::shift) else { return false };
+        let is_of_neighbour =
+            |mark: &Mark| if mark.edge == Edge::End { mark.new == new.start } else { mark.new == new.end };
+        self.marks_in(new.start, new.end).iter().all(|mark| is_of_neighbour(mark) || mark.shift() == Some(shift))
     }
 
     /// The first offset from `first` to `last` where something has gone, or has come from elsewhere.
     pub(crate) fn first_gap(&self, first: u64, last: u64) -> Option<u64> {
-        if self.pin_of(first).is_some_and(|pin| pin.edge == Edge::Doubt(Doubt::Rearranged)) {
+        if self.mark_of(first).is_some_and(|mark| mark.edge == Edge::Doubt(Doubt::Rearranged)) {
             return Some(first);
         }
         let mut previous_end = None;
-        for pin in self.pins_in(first, last) {
-            match (pin.edge, pin.old) {
-                (Edge::Doubt(Doubt::Rearranged), _) => return Some(pin.new),
+        for mark in self.marks_in(first, last) {
+            match (mark.edge, mark.old) {
+                (Edge::Doubt(Doubt::Rearranged), _) => return Some(mark.new),
                 (Edge::End, Some(end)) => previous_end = Some(end),
                 (Edge::Start, Some(start)) if previous_end.take().is_some_and(|end| end != start) => {
-                    return Some(pin.new);
+                    return Some(mark.new);
                 }
                 _ => {}
             }

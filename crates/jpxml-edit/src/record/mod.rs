@@ -15,7 +15,7 @@ use self::ledger::LedgerWriter;
 pub use self::ledger::{Doubt, Ledger};
 use self::moves::MoveLog;
 pub use self::moves::{Move, Moves};
-pub use self::notes::{Notes, OddEntry, Origins, Part, PartKind};
+pub use self::notes::{FilePart, Notes, OddEntry, Origins, PartKind};
 
 /// All that is known of an edit besides its bytes.
 pub struct Record {
@@ -57,10 +57,12 @@ impl Recorder {
         self.ledger.open(new, old);
     }
 
-    /// Notes bytes that stand for as many old ones, such as a header.
+    /// Notes bytes that stand for as many old ones, such as a header. New bytes need no note.
     #[inline]
-    pub fn keep(&mut self, new: Range<u64>, old: u64) {
-        self.log.keep(old, new);
+    pub fn keep(&mut self, new: Range<u64>, old: Option<u64>) {
+        if let Some(old) = old {
+            self.log.keep(old, new);
+        }
     }
 
     /// Notes the end of an element that has children or a header.
@@ -74,15 +76,17 @@ impl Recorder {
     #[inline]
     pub fn end_leaf(&mut self, new: Range<u64>, old: Range<u64>) {
         if span(&old) == span(&new) {
-            self.keep(new.clone(), old.start);
+            self.log.keep(old.start, new.clone());
         }
         self.ledger.close(new.clone(), old.clone(), true);
         self.log.finish_element(Move { old, new }, true);
     }
 
     /// Notes that the latest bytes have taken another form, so that only their start is known.
-    pub fn rewritten(&mut self, new: Range<u64>, old: u64) {
-        self.ledger.doubt(new, old, Doubt::Resized);
+    pub fn rewritten(&mut self, new: Range<u64>, old: Option<u64>) {
+        if let Some(old) = old {
+            self.ledger.doubt(new, old, Doubt::Resized);
+        }
     }
 
     /// Takes back what was noted of the latest bytes, and treats them as one opaque leaf.

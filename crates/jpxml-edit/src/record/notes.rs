@@ -4,19 +4,19 @@ use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use jpxml_walk::tiff::{Dialect, Entry};
-use jpxml_walk::{Expand, Fingerprint, FourCc};
+use jpxml_walk::{Expand, FourCc};
 
 use crate::Warning;
 
-/// How well a document knows where its elements were.
+/// How well the maker of an edit knows where its elements were.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Origins {
-    /// It was written from nothing, so its pointers are meant for the new file.
+    /// There was no old file, so its pointers are meant for the new file.
     #[default]
     None,
     /// By adding up lengths, which cannot show that elements were reordered.
     Assumed,
-    /// By `offset`, or by lengths that the source bears out.
+    /// By stated offsets, or by lengths that the source confirms.
     Known,
 }
 
@@ -47,7 +47,7 @@ pub enum PartKind {
 }
 
 impl PartKind {
-    /// That of a child of `mdat` with this name.
+    /// The kind of a child of `mdat` with this name.
     pub fn of_media(name: &str) -> Option<Self> {
         match name {
             "sample" => Some(Self::Sample),
@@ -57,7 +57,7 @@ impl PartKind {
         }
     }
 
-    /// That of a child of the root of a TIFF file with this name.
+    /// The kind of a child of the root of a TIFF file with this name.
     pub fn of_tiff(name: &str) -> Self {
         match name {
             "header" => Self::Header,
@@ -68,9 +68,9 @@ impl PartKind {
         }
     }
 
-    /// Tells padding from other unclaimed bytes. They are blank if they are zeros, or only one.
-    pub fn of_unclaimed(size: u64, is_blank: impl FnOnce() -> bool) -> Self {
-        if size <= LONGEST_PADDING && is_blank() { Self::Padding } else { Self::Unclaimed }
+    /// Tells padding from other unclaimed bytes. A single byte is padding whatever its value.
+    pub fn of_unclaimed(old_size: u64, size: u64, are_zeros: impl FnOnce() -> bool) -> Self {
+        if old_size <= LONGEST_PADDING && (size <= 1 || are_zeros()) { Self::Padding } else { Self::Unclaimed }
     }
 
     /// Whether TIFF wants it at an even offset.
@@ -81,12 +81,12 @@ impl PartKind {
 
 /// A child of `mdat`, or of the root of a TIFF file.
 #[derive(Clone, Debug)]
-pub struct Part {
+pub struct FilePart {
     /// What it is.
     pub kind: PartKind,
-    /// Its `number` or its `tag`.
+    /// The number of a sample or a chunk, or the tag that values belong to.
     pub label: Option<u64>,
-    /// Finds it again in the next round, as for [`Rewrites`](crate::Rewrites). Values that outgrew their entry have none.
+    /// Finds it again in the next round, as the key of a rewrite does. Values that outgrew their entry have none.
     pub key: Option<usize>,
     /// Where it was, unless it is new.
     pub old: Option<Range<u64>>,
@@ -108,13 +108,9 @@ pub enum OddEntry {
 pub struct Notes {
     /// How far the record can be trusted.
     pub origins: Origins,
-    /// That of the old file.
+    /// The size of the old file.
     pub old_size: Option<u64>,
-    /// What the document says the old file was called.
-    pub file_name: Option<String>,
-    /// That of the old file, if the document states it.
-    pub fingerprint: Option<Fingerprint>,
-    /// Whether it has a box, a marker or a TIFF directory that holds pointers.
+    /// Whether the file has a box, a marker or a TIFF directory that holds pointers.
     pub has_pointers: bool,
     /// Whether the root holds boxes.
     pub has_boxes: bool,
@@ -126,11 +122,11 @@ pub struct Notes {
     pub has_maker_note: bool,
     /// Whether the parts of a TIFF file were kept where they were.
     pub is_pinned: bool,
-    /// The expansions that it was written with, as far as its elements show.
+    /// The expansions under which a walker finds the elements that the edit has.
     pub expand: Option<Expand>,
     /// In the order of the new file.
-    pub parts: Vec<Part>,
-    /// Those whose markers it shows.
+    pub parts: Vec<FilePart>,
+    /// The codestreams whose markers are elements of the edit.
     pub codestreams: Vec<Range<u64>>,
     /// The offset of each SOT.
     pub tile_parts: Vec<u64>,
@@ -138,14 +134,12 @@ pub struct Notes {
     pub packets: Vec<Range<u64>>,
     /// The keys of the boxes that can be rewritten, by their offsets.
     pub rewritable: HashMap<u64, usize>,
-    /// By their offsets.
+    /// The TIFF entries that a reader would misread in the draft, by their offsets.
     pub odd_entries: HashMap<u64, OddEntry>,
     /// The TIFF entries that the edit added with a `value_offset`.
     pub new_entries: HashSet<u64>,
-    /// Where the document itself shows damage: `content`, its parent, and boxes with `missing`.
+    /// Where the old file is known to have been damaged: `content`, its parent, and boxes with `missing`.
     pub known_damage: HashSet<u64>,
-    /// The document positions of the edited elements whose counts have yet to follow.
-    pub to_recount: Vec<usize>,
     /// Where a fault is the edit's doing: in what is new or resized, and next to what is gone.
     pub touched: Vec<Range<u64>>,
     /// Where something is gone from between the markers of a codestream.
@@ -157,22 +151,22 @@ pub struct Notes {
 }
 
 impl Notes {
-    pub(crate) fn directories(&self) -> impl Iterator<Item = &Part> {
+    pub(crate) fn directories(&self) -> impl Iterator<Item = &FilePart> {
         self.parts.iter().filter(|part| part.kind == PartKind::Directory)
     }
 
-    /// Whether it shows a TIFF file in the parts that we divide one into.
+    /// Whether the parts are those of a TIFF file.
     pub(crate) fn has_tiff_parts(&self) -> bool {
         self.parts.iter().any(|part| matches!(part.kind, PartKind::Header | PartKind::Directory))
     }
 
-    pub(crate) fn parts_at(&self, new: u64) -> impl Iterator<Item = &Part> {
+    pub(crate) fn parts_at(&self, new: u64) -> impl Iterator<Item = &FilePart> {
         let first = self.parts.partition_point(|part| part.new.start < new);
         self.parts[first..].iter().take_while(move |part| part.new.start == new)
     }
 
     /// The sample that starts at an offset, with its index among the parts.
-    pub(crate) fn sample_at(&self, new: u64) -> Option<(usize, &Part)> {
+    pub(crate) fn sample_at(&self, new: u64) -> Option<(usize, &FilePart)> {
         let index = self.parts.partition_point(|part| part.new.start < new);
         let part = self.parts.get(index).filter(|part| part.new.start == new && part.kind == PartKind::Sample)?;
         Some((index, part))

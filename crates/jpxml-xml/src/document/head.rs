@@ -1,11 +1,10 @@
 //! The name and attributes of a start tag, in our spelling or in that of Annex C.
 
-use std::borrow::Cow;
-
 use jpxml_walk::mxf::{KEY_SIZE, Key};
 use jpxml_walk::{Charset, Fingerprint, MAX_NUL, Name};
 
-use crate::Level;
+use super::fault::DocumentText;
+use crate::{Error, Level};
 
 /// The value of `type`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,17 +33,18 @@ pub(crate) enum Offset {
 }
 
 /// A start tag.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Head<'d> {
     /// Without its prefix.
     pub(crate) name: &'d str,
-    /// Where it is in the document.
+    /// Where it is. A tag that is only scanned has no document, as its faults are not reported.
+    pub(crate) document: Option<DocumentText<'d>>,
     pub(crate) position: usize,
     pub(crate) type_: Option<Type>,
     /// `length`, in bits, with room for any sum of them.
     pub(crate) bits: Option<u128>,
     pub(crate) offset: Option<Offset>,
-    pub(crate) href: Option<String>,
+    pub(crate) href: Option<Box<str>>,
     pub(crate) missing: u64,
     pub(crate) is_base64: bool,
     pub(crate) charset: Option<Charset>,
@@ -62,7 +62,7 @@ pub(crate) struct Head<'d> {
     pub(crate) is_little_endian: Option<bool>,
     pub(crate) level: Option<Level>,
     pub(crate) fingerprint: Option<Fingerprint>,
-    pub(crate) file_name: Option<String>,
+    pub(crate) file_name: Option<Box<str>>,
 }
 
 /// At most the start of a text, quoted so that it cannot act on a terminal.
@@ -74,13 +74,18 @@ pub(crate) fn quoted(text: &str) -> String {
     }
 }
 
-fn without_prefix(name: &str) -> &str {
-    name.split_once(':').map_or(name, |(_, local)| local)
+/// The prefix of a name, which may be empty, and the rest.
+#[inline]
+pub(super) fn split_prefix(name: &str) -> (&str, &str) {
+    match name.bytes().position(|byte| byte == b':') {
+        Some(colon) => (&name[..colon], &name[colon + 1..]),
+        None => ("", name),
+    }
 }
 
 impl Type {
     fn parse(text: &str) -> Option<Self> {
-        Some(match without_prefix(text) {
+        Some(match split_prefix(text).1 {
             "integer" | "int" | "short" | "long" | "byte" | "time" | "nonNegativeInteger" | "unsignedInt"
             | "unsignedShort" | "unsignedLong" | "unsignedByte" => Self::Integer,
             "hexbyte" | "hexBinary" | "unknown" => Self::Hex,
@@ -121,6 +126,14 @@ pub(crate) fn parse_boolean(text: &str) -> Option<bool> {
 }
 
 impl Head<'_> {
+    /// An error in this element.
+    pub(crate) fn fault(&self, cause: impl Into<String>) -> Error {
+        match self.document {
+            Some(document) => document.fault(self.position, Some(self.name), cause.into()),
+            None => Error::Document { line: 0, element: None, cause: cause.into() },
+        }
+    }
+
     /// `length` in whole bytes.
     pub(crate) fn length(&self) -> Option<u64> {
         self.bits.map(|bits| (bits / 8) as u64)
@@ -136,11 +149,15 @@ impl Head<'_> {
         }
     }
 
-    /// The size of the key or the tag and of the length, in a KLV packet or a property.
-    pub(crate) fn klv_header_size(&self) -> u64 {
-        match self.type_ {
+    /// The bytes that come before its first child. XLBox is a child.
+    pub(crate) fn header_size(&self) -> u64 {
+        match self.kind() {
+            Some(Type::Box) => 8,
+            Some(Type::Marker) if self.length() != Some(2) => 4,
+            Some(Type::Marker | Type::Tag) => 2,
             Some(Type::Klv) => KEY_SIZE + u64::from(self.ber.unwrap_or(USUAL_BER)),
-            _ => 2 + u64::from(self.ber.unwrap_or(2)),
+            Some(Type::Property) => 2 + u64::from(self.ber.unwrap_or(2)),
+            _ => 0,
         }
     }
 
@@ -155,9 +172,9 @@ impl Head<'_> {
     }
 
     /// Takes in one attribute. Those of other vocabularies, which have a prefix, are passed over.
-    pub(crate) fn set(&mut self, name: &str, value: Cow<'_, str>) -> Result<(), String> {
+    pub(crate) fn set(&mut self, name: &str, value: &str) -> Result<(), Error> {
         let text = value.trim_ascii();
-        let not = |what: &str| format!("{name}={} is not {what}", quoted(&value));
+        let not = |what: &str| self.fault(format!("{name}={} is not {what}", quoted(value)));
         let whole_number = || text.parse::<u64>().map_err(|_| not("a whole number"));
         match name {
             "length" => self.bits = Some(parse_bits(text).ok_or_else(|| not("a number of bytes, in whole bits"))?),
@@ -191,16 +208,15 @@ impl Head<'_> {
                 self.key = Some(Key(number.ok_or_else(|| not("32 hex digits"))?.to_be_bytes()));
             }
             "ber" => {
-                self.ber = Some(
-                    text.parse().ok().filter(|size| (1..=128).contains(size)).ok_or_else(|| not("from 1 to 128"))?,
-                )
+                let size = text.parse().ok().filter(|size| (1..=128).contains(size));
+                self.ber = Some(size.ok_or_else(|| not("from 1 to 128"))?);
             }
             _ if jpxml_walk::Packet::ATTRIBUTES.contains(&name) => self.has_address = true,
             _ => match name.split_once(':').map(|(_, local)| local) {
                 Some("href") => self.href = Some(text.into()),
                 Some("file") => self.file_name = Some(value.into()),
                 Some(_) => {}
-                None => return Err(format!("the attribute {} is not one of JPXML's", quoted(name))),
+                None => return Err(self.fault(format!("the attribute {} is not one of JPXML's", quoted(name)))),
             },
         }
         Ok(())

@@ -1,7 +1,8 @@
 //! Reads a JPXML document of any size.
 
-mod decode;
-mod excerpts;
+mod decoded;
+mod encoding;
+mod fault;
 mod head;
 mod piped;
 mod plain_tag;
@@ -16,12 +17,12 @@ use jpxml_edit::output::Comparison;
 use jpxml_index::{Location, XPath};
 use jpxml_walk::{Input, Walker, XmlEncoding};
 
-pub(crate) use self::decode::read_fault;
-pub(crate) use self::excerpts::{Excerpt, Excerpts, FrameFacts, Store};
+pub(crate) use self::decoded::{DecodedRange, DecodedRanges, FrameFacts, Storage};
+pub(crate) use self::encoding::read_fault;
+pub(crate) use self::fault::{DocumentText, line_ends};
 pub(crate) use self::head::{Head, Offset, Type, USUAL_BER, parse_boolean, quoted};
 pub use self::piped::Piped;
-pub(crate) use self::plain_tag::PlainInteger;
-pub(crate) use self::reader::{MAX_DEPTH, Node, Reader, Scope, Text, fault_at, is_blank, line_at};
+pub(crate) use self::reader::{CDATA_START, MAX_DEPTH, Node, Reader, Scope, Text, is_blank, is_space};
 pub(crate) use self::value_text::ValueText;
 use crate::{Error, Level, Rebuild};
 
@@ -44,7 +45,7 @@ impl<'a> Document<'a> {
 
     /// Reads a document in any encoding that its byte-order mark or its declaration names.
     pub fn new(input: &'a Input<'a>) -> Result<Self, Error> {
-        Ok(Self { original: input, transcoded: decode::to_utf8(input)? })
+        Ok(Self { original: input, transcoded: encoding::to_utf8(input)? })
     }
 
     /// The document in UTF-8, whatever its declaration says.
@@ -54,7 +55,7 @@ impl<'a> Document<'a> {
 
     /// The root's `name`, as it stands. It comes from the document, so it is not safe to use as a path.
     pub fn file_name(&self) -> Result<Option<String>, Error> {
-        Ok(Reader::new(self.input()).root()?.file_name)
+        Ok(Reader::new(self.input()).root()?.file_name.map(String::from))
     }
 
     /// The root's `level`.

@@ -6,7 +6,7 @@ use std::io::Read;
 use jpxml_walk::Input;
 
 use super::Document;
-use super::decode::{self, Transcoder};
+use super::encoding::{self, Transcoder};
 use crate::Error;
 
 /// A document in a pipe, of which the start has been read.
@@ -27,7 +27,7 @@ impl<'r> Piped<'r> {
     /// Reads far enough to know the encoding and the root.
     pub fn new(pipe: impl Read + Send + 'r) -> Result<Self, Error> {
         let mut piped = Self::read_start(Vec::new(), Box::new(pipe))?;
-        if let Some((charset, mark)) = decode::other_encoding(&piped.start)? {
+        if let Some((charset, mark)) = encoding::other_encoding(&piped.start)? {
             let start = std::io::Cursor::new(piped.start.bytes()[mark..].to_vec());
             let rest = piped.rest.take().unwrap_or_else(|| Box::new(std::io::empty()));
             piped = Self::read_start(Vec::new(), Box::new(Transcoder::new(start.chain(rest), charset)))?;
@@ -43,7 +43,7 @@ impl<'r> Piped<'r> {
 
     fn read_start(mut start: Vec<u8>, mut pipe: Box<dyn Read + Send + 'r>) -> Result<Self, Error> {
         let wanted = Self::START_SIZE.max(start.len() as u64);
-        let size = pipe.by_ref().take(wanted).read_to_end(&mut start).map_err(decode::read_fault)?;
+        let size = pipe.by_ref().take(wanted).read_to_end(&mut start).map_err(encoding::read_fault)?;
         let rest = if size as u64 == wanted { Some(pipe) } else { None };
         Ok(Self { start: Input::from_vec(start), rest: Cell::new(rest) })
     }

@@ -127,7 +127,7 @@ fn read_other_attributes<'d>(mut rest: &'d [u8], head: &mut Head<'d>) -> Option<
         }
         *seen.get_mut(count)? = key;
         count += 1;
-        head.set(key, str::from_utf8(&after[..size]).ok()?.into()).ok()?;
+        head.set(key, str::from_utf8(&after[..size]).ok()?).ok()?;
     }
     Some(rest)
 }

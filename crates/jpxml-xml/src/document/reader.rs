@@ -1,7 +1,7 @@
 //! Pulls start tags, text and end tags from a mapped document.
 //!
-//! quick-xml reads the markup, other than plain tags. Text is only delimited here and handed on as a range, so that a text node of
-//! gigabytes is neither copied nor kept in memory.
+//! quick-xml reads the markup, other than plain tags. Text is only delimited here and handed on as a range, so that a
+//! text node of gigabytes is neither copied nor kept in memory.
 
 use std::ops::Range;
 use std::sync::LazyLock;
@@ -13,9 +13,13 @@ use quick_xml::errors::IllFormedError;
 use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::{BytesRef, BytesStart, Event};
 
-use super::{Excerpt, Excerpts, Head, PlainInteger, plain_tag, quoted};
+use super::decoded::{DecodedRange, DecodedRanges};
+use super::fault::DocumentText;
+use super::head::{Head, quoted, split_prefix};
+use super::plain_tag::{self, PlainInteger};
 use crate::Error;
 
+pub(crate) const CDATA_START: &[u8] = b"<![CDATA[";
 pub(crate) const MAX_DEPTH: usize = 256;
 /// Each element searches the declarations in scope.
 const MAX_PREFIXES: usize = 4096;
@@ -23,6 +27,7 @@ const MAX_PREFIXES: usize = 4096;
 const NAMESPACES: [&str; 3] = [NAMESPACE, "http://www.jpeg.org/jpxml/1.0", "http://www.iso.org/jpxml"];
 /// Text is handed on in pieces of at most this size, which are still in the cache when they are read.
 const TEXT_BLOCK: usize = 512 << 10;
+const OUTSIDE_THE_ROOT: &str = "there is text outside the root element";
 
 /// What comes next inside an element.
 #[expect(clippy::large_enum_variant, reason = "a box would cost an allocation for every element")]
@@ -38,7 +43,7 @@ pub(crate) enum Text<'d> {
     Raw(Range<usize>),
     Character(char),
     /// Base64 that has been decoded already.
-    Converted(&'d Excerpt),
+    Decoded(&'d DecodedRange),
 }
 
 /// The declared prefixes, each with the depth of its element and whether it stands for JPXML.
@@ -48,7 +53,7 @@ pub(crate) struct Scope(Vec<(String, usize, bool)>);
 /// The reader of one document. A clone looks ahead.
 #[derive(Clone)]
 pub(crate) struct Reader<'d> {
-    input: &'d Input<'d>,
+    pub(crate) document: DocumentText<'d>,
     bytes: &'d [u8],
     markup: quick_xml::Reader<&'d [u8]>,
     position: usize,
@@ -56,67 +61,54 @@ pub(crate) struct Reader<'d> {
     cdata_end: Option<usize>,
     /// The names of the open elements, with their prefixes.
     open: Vec<&'d str>,
-    scope: Scope,
-    excerpts: &'d Excerpts,
-    /// Those that have yet to be reached.
-    excerpts_ahead: &'d [Excerpt],
+    pub(crate) scope: Scope,
+    /// The decoded ranges that have yet to be reached.
+    ranges_ahead: &'d [DecodedRange],
     /// The last start tag was `<a/>`.
     is_empty_element: bool,
     /// Elements with no namespace are taken as JPXML, and every attribute of the last start tag is kept.
     pub(super) kept_attributes: Option<Vec<(String, String)>>,
 }
 
+#[inline]
+pub(crate) fn is_space(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\n' | b'\r' | b'\t')
+}
+
 pub(crate) fn is_blank(bytes: &[u8]) -> bool {
-    bytes.iter().all(|byte| matches!(byte, b' ' | b'\n' | b'\r' | b'\t'))
+    bytes.iter().all(|byte| is_space(*byte))
 }
 
-/// Lines are only counted for an error, so that reading does not pay for them.
-pub(crate) fn line_at(input: &Input<'_>, position: usize) -> u64 {
-    let count = |end: u8| input.blocks(0..position as u64).map(|block| memchr::memchr_iter(end, block).count()).sum();
-    let breaks: usize = Some(count(b'\n')).filter(|feeds| *feeds > 0).unwrap_or_else(|| count(b'\r'));
-    breaks as u64 + 1
-}
-
-/// An error at a position of the document.
-pub(crate) fn fault_at(input: &Input<'_>, position: usize, element: Option<&str>, cause: String) -> Error {
-    let line = line_at(input, position);
-    let element = element.map(|name| name.chars().take(80).flat_map(char::escape_debug).collect());
-    input.verify().err().map_or(Error::Document { line, element, cause }, Error::Input)
-}
-
-fn split_prefix(name: &str) -> (&str, &str) {
-    match name.bytes().position(|byte| byte == b':') {
-        Some(colon) => (&name[..colon], &name[colon + 1..]),
-        None => ("", name),
-    }
+#[inline]
+fn indent_of(text: &[u8]) -> usize {
+    text.iter().take_while(|byte| matches!(byte, b' ' | b'\n')).count()
 }
 
 impl<'d> Reader<'d> {
     pub(crate) fn new(input: &'d Input<'d>) -> Self {
-        static NO_EXCERPTS: LazyLock<Excerpts> = LazyLock::new(Excerpts::default);
+        static NONE_DECODED: LazyLock<DecodedRanges> = LazyLock::new(DecodedRanges::default);
         let bytes = input.bytes();
         let mut markup = quick_xml::Reader::from_reader(bytes);
         // It does not see every start tag.
         markup.config_mut().check_end_names = false;
         markup.config_mut().allow_unmatched_ends = true;
         Self {
-            input,
+            document: DocumentText { input, decoded_ranges: &NONE_DECODED },
             bytes,
             markup,
             position: if bytes.starts_with(b"\xEF\xBB\xBF") { 3 } else { 0 },
             cdata_end: None,
             open: Vec::new(),
             scope: Scope::default(),
-            excerpts: &NO_EXCERPTS,
-            excerpts_ahead: &[],
+            ranges_ahead: &[],
             is_empty_element: false,
             kept_attributes: None,
         }
     }
 
-    /// A reader for a document of which these stretches need not be read.
-    pub(crate) fn with_excerpts(input: &'d Input<'d>, excerpts: &'d Excerpts) -> Self {
-        Self { excerpts, excerpts_ahead: &excerpts.list, ..Self::new(input) }
+    /// A reader for a document of which some ranges have been decoded already.
+    pub(crate) fn resuming(document: DocumentText<'d>) -> Self {
+        Self { document, ranges_ahead: &document.decoded_ranges.list, ..Self::new(document.input) }
     }
 
     /// A reader for the text of one child of `mdat`.
@@ -124,22 +116,14 @@ impl<'d> Reader<'d> {
         Self { open: vec!["jpxml", "mdat"], scope: scope.clone(), ..Self::new(input) }
     }
 
-    pub(crate) fn scope(&self) -> Scope {
-        self.scope.clone()
-    }
-
-    pub(crate) fn excerpts(&self) -> &'d Excerpts {
-        self.excerpts
-    }
-
-    /// The excerpt that starts here, if there is one and it `fits`.
+    /// Steps over the decoded range that starts here, if there is one and it `fits`.
     #[inline]
-    pub(crate) fn take_excerpt(&mut self, fits: impl Fn(&Excerpt) -> bool) -> Option<&'d Excerpt> {
-        let (next, later) = self.excerpts_ahead.split_first()?;
+    pub(crate) fn take_decoded(&mut self, fits: impl Fn(&DecodedRange) -> bool) -> Option<&'d DecodedRange> {
+        let (next, later) = self.ranges_ahead.split_first()?;
         if next.position != self.position || self.is_empty_element || !fits(next) {
             return None;
         }
-        self.excerpts_ahead = later;
+        self.ranges_ahead = later;
         self.position += next.text_size as usize;
         Some(next)
     }
@@ -154,39 +138,36 @@ impl<'d> Reader<'d> {
 
     /// An error at `position`, in the innermost open element.
     pub(crate) fn fault(&self, position: usize, cause: impl Into<String>) -> Error {
-        let element = self.open.last().map(|name| split_prefix(name).1);
-        fault_at(self.input, position, element, cause.into()).lines_later(|| self.excerpts.lines_lost_before(position))
-    }
-
-    /// An error in the start tag of an element.
-    pub(crate) fn fault_in(&self, head: &Head<'_>, cause: impl Into<String>) -> Error {
-        let fault = fault_at(self.input, head.position, Some(head.name), cause.into());
-        fault.lines_later(|| self.excerpts.lines_lost_before(head.position))
+        self.document.fault(position, self.open.last().map(|name| split_prefix(name).1), cause.into())
     }
 
     /// Reads up to the start tag of the root.
     pub(crate) fn root(&mut self) -> Result<Head<'d>, Error> {
-        let root = self.outside_the_root()?.ok_or_else(|| self.fault(self.position, "there is no root element"))?;
-        if root.name == "jpxml" { Ok(root) } else { Err(self.fault_in(&root, "the root element must be jpxml")) }
+        let root =
+            self.next_child(OUTSIDE_THE_ROOT)?.ok_or_else(|| self.fault(self.position, "there is no root element"))?;
+        if root.name == "jpxml" { Ok(root) } else { Err(root.fault("the root element must be jpxml")) }
     }
 
     /// Reads what follows the end tag of the root.
     pub(crate) fn finish(&mut self) -> Result<(), Error> {
-        self.outside_the_root()?.map_or(Ok(()), |head| Err(self.fault_in(&head, "this follows the root element")))
+        self.next_child(OUTSIDE_THE_ROOT)?.map_or(Ok(()), |head| Err(head.fault("this follows the root element")))
     }
 
-    fn outside_the_root(&mut self) -> Result<Option<Head<'d>>, Error> {
+    /// The next start tag, or `None` after the end tag. Text on the way is refused for this `cause`.
+    #[inline]
+    pub(crate) fn next_child(&mut self, cause: &str) -> Result<Option<Head<'d>>, Error> {
         loop {
+            self.position += indent_of(self.markup_ahead(TEXT_BLOCK));
             match self.next()? {
                 Node::Start(head) => return Ok(Some(head)),
                 Node::End => return Ok(None),
-                Node::Text(text) => self.expect_blank(&text, "there is text outside the root element")?,
+                Node::Text(text) => self.expect_blank(&text, cause)?,
             }
         }
     }
 
     /// Refuses text other than white space.
-    pub(crate) fn expect_blank(&self, text: &Text<'_>, cause: &str) -> Result<(), Error> {
+    fn expect_blank(&self, text: &Text<'_>, cause: &str) -> Result<(), Error> {
         match text {
             Text::Raw(range) if !is_blank(&self.bytes[range.clone()]) => {
                 let words = self.bytes[range.clone()].trim_ascii_start();
@@ -194,54 +175,46 @@ impl<'d> Reader<'d> {
                 Err(self.fault(range.end - words.len(), format!("{cause}: {shown}")))
             }
             Text::Character(character) if !character.is_ascii_whitespace() => Err(self.fault(self.position, cause)),
-            Text::Converted(_) => Err(self.fault(self.position, cause)),
+            Text::Decoded(_) => Err(self.fault(self.position, cause)),
             _ => Ok(()),
         }
     }
 
     /// Steps over `size` bytes of text without reading them, if the end tag of the open element comes right after.
     pub(crate) fn step_over_text(&mut self, size: usize) -> Option<Range<usize>> {
-        let end = self.position.checked_add(size).filter(|end| !self.is_empty_element && *end < self.next_excerpt())?;
-        self.input.visit(end as u64);
+        let end = self.position.checked_add(size).filter(|end| !self.is_empty_element && *end < self.next_decoded())?;
+        self.document.input.visit(end as u64);
         self.bytes.get(end..)?.starts_with(b"</").then(|| std::mem::replace(&mut self.position, end)..end)
     }
 
-    /// The position of the next excerpt.
-    fn next_excerpt(&self) -> usize {
-        self.excerpts_ahead.first().map_or(usize::MAX, |next| next.position)
+    /// The position of the next decoded range.
+    fn next_decoded(&self) -> usize {
+        self.ranges_ahead.first().map_or(usize::MAX, |next| next.position)
     }
 
-    /// Steps over white space, where it has no meaning.
+    /// At most `size` of the next bytes, as far as they can be read as plain markup.
     #[inline]
-    pub(crate) fn skip_blanks(&mut self) {
-        if self.is_empty_element || self.cdata_end.is_some() {
-            return;
-        }
-        let end = self.bytes.len().min(self.next_excerpt()).min(self.position + TEXT_BLOCK);
-        while self.position < end && matches!(self.bytes[self.position], b' ' | b'\n') {
-            self.position += 1;
-        }
+    fn markup_ahead(&self, size: usize) -> &'d [u8] {
+        let end = self.bytes.len().min(self.next_decoded()).min(self.position + size).max(self.position);
+        if self.is_empty_element || self.cdata_end.is_some() { &[] } else { &self.bytes[self.position..end] }
     }
 
     /// Whether a start tag comes next, after spaces and line feeds alone.
     #[inline]
     pub(crate) fn has_child_next(&self) -> bool {
-        let end = self.bytes.len().min(self.next_excerpt()).min(self.position + 256).max(self.position);
-        let rest = &self.bytes[self.position..end];
-        let indent = rest.iter().take_while(|byte| matches!(byte, b' ' | b'\n')).count();
-        let is_start_tag = matches!(rest[indent..], [b'<', letter, ..] if letter.is_ascii_alphabetic());
-        is_start_tag && !self.is_empty_element && self.cdata_end.is_none()
+        let ahead = self.markup_ahead(256);
+        matches!(ahead[indent_of(ahead)..], [b'<', letter, ..] if letter.is_ascii_alphabetic())
     }
 
     /// Hands the plain integer elements that come next to `accept`, and steps over those that it accepts.
     #[inline]
     pub(crate) fn take_integers(&mut self, mut accept: impl FnMut(&PlainInteger<'_>) -> bool) {
-        let is_in_markup = !self.is_empty_element && self.cdata_end.is_none() && self.open.len() < MAX_DEPTH;
-        if !is_in_markup || self.is_jpxml("") != Some(true) {
+        if self.open.len() >= MAX_DEPTH || self.is_jpxml("") != Some(true) {
             return;
         }
-        let end = self.bytes.len().min(self.next_excerpt()).min(self.position + TEXT_BLOCK).max(self.position);
-        while let Some(integer) = plain_tag::integer(&self.bytes[self.position..end]).filter(&mut accept) {
+        let mut ahead = self.markup_ahead(TEXT_BLOCK);
+        while let Some(integer) = plain_tag::integer(ahead).filter(&mut accept) {
+            ahead = &ahead[integer.size..];
             self.position += integer.size;
         }
     }
@@ -261,7 +234,7 @@ impl<'d> Reader<'d> {
             return Ok(self.end_element());
         }
         loop {
-            self.input.visit(self.position as u64);
+            self.document.input.visit(self.position as u64);
             if let Some(text) = self.text()? {
                 return Ok(Node::Text(text));
             }
@@ -311,13 +284,13 @@ impl<'d> Reader<'d> {
         if self.kept_attributes.is_some() || self.open.len() >= MAX_DEPTH {
             return None;
         }
-        let mut head = Head { position: self.position, ..Head::default() };
+        let mut head = Head::default();
         let tag = plain_tag::read(rest, &mut head)?;
         let (prefix, name) = split_prefix(tag.name);
         if self.is_jpxml(prefix) != Some(true) {
             return None;
         }
-        head.name = name;
+        (head.name, head.document, head.position) = (name, Some(self.document), self.position);
         self.open.push(tag.name);
         self.position += tag.size;
         self.is_empty_element = tag.is_empty;
@@ -340,13 +313,12 @@ impl<'d> Reader<'d> {
     /// The next piece of text or CDATA, if that is what comes next.
     #[inline]
     fn text(&mut self) -> Result<Option<Text<'d>>, Error> {
-        const CDATA_START: &[u8] = b"<![CDATA[";
         loop {
-            if let Some(excerpt) = self.take_excerpt(|_| true) {
-                return Ok(Some(Text::Converted(excerpt)));
+            if let Some(decoded) = self.take_decoded(|_| true) {
+                return Ok(Some(Text::Decoded(decoded)));
             }
             let (start, rest) = (self.position, &self.bytes[self.position..]);
-            let Some(room) = self.next_excerpt().checked_sub(start) else {
+            let Some(room) = self.next_decoded().checked_sub(start) else {
                 return Err(self.fault(start, "the document is malformed: there is a tag inside other markup"));
             };
             let block = &rest[..rest.len().min(TEXT_BLOCK).min(room)];
@@ -372,7 +344,7 @@ impl<'d> Reader<'d> {
 
     fn find(&self, needle: &[u8]) -> Option<usize> {
         (self.position..self.bytes.len()).step_by(TEXT_BLOCK).find_map(|start| {
-            self.input.visit(start as u64);
+            self.document.input.visit(start as u64);
             let block = &self.bytes[start..self.bytes.len().min(start + TEXT_BLOCK + needle.len())];
             memchr::memmem::find(block, needle).map(|at| start + at)
         })
@@ -393,7 +365,7 @@ impl<'d> Reader<'d> {
         if self.open.len() > MAX_DEPTH {
             return Err(self.fault(position, format!("elements are nested deeper than the limit of {MAX_DEPTH}")));
         }
-        let mut head = Head { name, position, ..Head::default() };
+        let mut head = Head { name, document: Some(self.document), position, ..Head::default() };
         self.kept_attributes.as_mut().map(Vec::clear);
         // Whether the element is ours at all matters more than a fault in its attributes.
         let mut first_fault = None;
@@ -405,9 +377,7 @@ impl<'d> Reader<'d> {
             let key: &str = attribute.key.as_ref();
             if let Some(declared) = key.strip_prefix("xmlns:").or((key == "xmlns").then_some("")) {
                 if self.scope.0.len() == MAX_PREFIXES {
-                    return Err(
-                        self.fault(position, format!("namespaces are declared beyond the limit of {MAX_PREFIXES}"))
-                    );
+                    return Err(head.fault(format!("namespaces are declared beyond the limit of {MAX_PREFIXES}")));
                 }
                 self.scope.0.push((declared.into(), self.open.len(), NAMESPACES.contains(&&*value)));
                 continue;
@@ -415,14 +385,12 @@ impl<'d> Reader<'d> {
             if let Some(kept) = &mut self.kept_attributes {
                 kept.push((key.into(), value.to_string()));
             }
-            if let Err(cause) = head.set(key, value) {
-                first_fault.get_or_insert(cause);
-            }
+            first_fault = first_fault.or_else(|| head.set(key, &value).err());
         }
         if !self.is_jpxml(prefix).unwrap_or(self.kept_attributes.is_some()) {
             return Err(self.fault(position, format!("it is not in the JPXML namespace, {NAMESPACE}")));
         }
-        first_fault.map_or(Ok(Node::Start(head)), |cause| Err(self.fault(position, cause)))
+        first_fault.map_or(Ok(Node::Start(head)), Err)
     }
 
     fn end_element(&mut self) -> Node<'d> {

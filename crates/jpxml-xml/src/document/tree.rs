@@ -29,7 +29,7 @@ struct TreeBuilder<'d> {
 impl TreeBuilder<'_> {
     /// Adds an element that would start at bit `here`, and returns the bit where it ends.
     fn element(&mut self, head: &Head<'_>, here: u128, parent_end: Option<u128>) -> Result<u128, Error> {
-        let text_before = self.text.as_str().map_err(|cause| self.reader.fault_in(head, cause))?;
+        let text_before = self.text.as_str(head)?;
         let index = self.tree.open(text_before, head.name, self.reader.kept_attributes.as_deref().unwrap_or_default());
         let start = match head.offset {
             Some(Offset::Number(offset)) => u128::from(offset) * 8 + here % 8,
@@ -37,14 +37,11 @@ impl TreeBuilder<'_> {
         };
         let is_box = head.kind() == Some(Type::Box);
         let end_after = |bits: u128| start + bits.saturating_sub(u128::from(head.missing) * 8);
-        let (mut header, mut end) = match (head.kind(), head.length()) {
-            (_, Some(0)) if is_box => (8, parent_end),
-            (_, Some(1) | None) if is_box => (8, None),
-            _ if is_box => (8, head.bits.map(end_after)),
-            (Some(Type::Marker), Some(2)) | (Some(Type::Tag), _) => (2, head.bits.map(end_after)),
-            (Some(Type::Marker), _) => (4, head.bits.map(end_after)),
-            (Some(Type::Klv | Type::Property), _) => (head.klv_header_size() as _, head.bits.map(end_after)),
-            _ => (0, head.bits.map(end_after)),
+        let mut header = head.header_size() as u8;
+        let mut end = match head.length() {
+            Some(0) if is_box => parent_end,
+            Some(1) if is_box => None,
+            _ => head.bits.map(end_after),
         };
         let mut next = start + u128::from(header) * 8;
         self.text.clear();
@@ -57,7 +54,7 @@ impl TreeBuilder<'_> {
                     let is_xlbox = is_box && next == start + 64 && child.name == "length" && child.length() == Some(8);
                     next = self.element(&child, next, end)?;
                     if is_xlbox {
-                        let stated = self.text.as_str().ok().and_then(|text| text.trim().parse::<u64>().ok());
+                        let stated = self.text.as_str(head).ok().and_then(|text| text.trim().parse::<u64>().ok());
                         (header, end) = (16, end.or(stated.map(|size| end_after(u128::from(size) * 8))));
                     }
                     self.text.clear();
@@ -65,11 +62,11 @@ impl TreeBuilder<'_> {
                 Node::End => break,
             }
         }
-        let text = self.text.as_str().map_err(|cause| self.reader.fault_in(head, cause))?;
+        let text = self.text.as_str(head)?;
         self.is_endless &= end.is_none();
         let end = end.unwrap_or(next).max(start);
         let range = u64::try_from(start / 8).and_then(|start| Ok(start..u64::try_from(end.div_ceil(8))?));
-        let range = range.map_err(|_| self.reader.fault_in(head, "the lengths add up to more than a file can hold"))?;
+        let range = range.map_err(|_| head.fault("the lengths add up to more than a file can hold"))?;
         self.tree.close(index, text, ElementRange { range, header, is_endless: self.is_endless });
         Ok(end)
     }

@@ -1,6 +1,7 @@
 //! The text of a field.
 
-use super::{Reader, Text};
+use super::head::Head;
+use super::reader::{Reader, Text};
 use crate::Error;
 
 /// Collects the pieces of a text node that is a value, with line ends as XML defines them.
@@ -22,7 +23,7 @@ impl ValueText {
     pub(crate) fn push(&mut self, reader: &Reader<'_>, text: Text<'_>) -> Result<(), Error> {
         match text {
             Text::Character(character) => self.bytes.extend(character.encode_utf8(&mut [0; 4]).as_bytes()),
-            Text::Converted(_) => return Err(reader.fault(reader.position(), "this value cannot be base64")),
+            Text::Decoded(_) => return Err(reader.fault(reader.position(), "this value cannot be base64")),
             Text::Raw(range) if self.after_return.is_none() && !reader.bytes()[range.clone()].contains(&b'\r') => {
                 self.bytes.extend_from_slice(&reader.bytes()[range]);
             }
@@ -45,7 +46,9 @@ impl ValueText {
         &self.bytes
     }
 
-    pub(crate) fn as_str(&self) -> Result<&str, String> {
-        str::from_utf8(&self.bytes).map_err(|_| "its text is not valid UTF-8; declare the document's encoding".into())
+    /// It as the text of this element.
+    pub(crate) fn as_str(&self, head: &Head<'_>) -> Result<&str, Error> {
+        let cause = "its text is not valid UTF-8; declare the document's encoding";
+        str::from_utf8(&self.bytes).map_err(|_| head.fault(cause))
     }
 }

@@ -14,7 +14,8 @@ use jpxml_walk::mxf::Class;
 use jpxml_walk::{Element, Format, Input, Name, Walker};
 
 use super::payload::Edit;
-use crate::document::quoted;
+use super::source::bytes_at;
+use crate::document::{Head, quoted};
 
 /// How much an edit has changed.
 #[derive(Clone, Copy, PartialEq)]
@@ -26,17 +27,22 @@ pub(super) enum Change {
 }
 
 /// Fails if the differences suggest that the source is another file.
-pub(super) fn measure(draft: &Input<'_>, edit: &Edit, source: Option<&Input<'_>>) -> Result<Change, Error> {
+pub(super) fn measure(
+    draft: &Input<'_>,
+    edit: &Edit,
+    root: &Head<'_>,
+    source: Option<&Input<'_>>,
+) -> Result<Change, Error> {
     let record = &edit.record;
     // A document that was written from nothing is no edit of any file.
     if record.notes.origins == Origins::None {
         return Ok(Change::Nothing);
     }
     let differences = source.map(|source| differences(draft, edit, source)).unwrap_or_default();
-    if let Some(source) = source.filter(|_| !differences.is_empty() && record.notes.fingerprint.is_none()) {
-        doubt_source(draft, record, source)?;
+    if let Some(source) = source.filter(|_| !differences.is_empty() && root.fingerprint.is_none()) {
+        doubt_source(draft, record, root, source)?;
     }
-    let has_other_fingerprint = record.notes.fingerprint.is_some_and(|old| old != draft.fingerprint());
+    let has_other_fingerprint = root.fingerprint.is_some_and(|old| old != draft.fingerprint());
     if !record.is_edited && differences.is_empty() && !has_other_fingerprint {
         return Ok(Change::Nothing);
     }
@@ -64,8 +70,8 @@ fn differences(draft: &Input<'_>, Edit { plan, record }: &Edit, source: &Input<'
         for start in (0..span(&run.new)).step_by(BLOCK as usize) {
             let size = BLOCK.min(span(&run.new) - start);
             let offset = run.new.start + start;
-            let (new, old) =
-                (bytes_at(draft, offset, size), bytes_at(source, run.old.start.saturating_add(start), size));
+            let new = bytes_at(draft, offset, size).unwrap_or_default();
+            let old = bytes_at(source, run.old.start.saturating_add(start), size).unwrap_or_default();
             if new != old {
                 let same_start = new.iter().zip(old).take_while(|(new, old)| new == old).count() as u64;
                 let same_end = new.iter().rev().zip(old.iter().rev()).take_while(|(new, old)| new == old).count();
@@ -76,25 +82,19 @@ fn differences(draft: &Input<'_>, Edit { plan, record }: &Edit, source: &Input<'
     found.into_iter().collect()
 }
 
-/// No bytes if the range is not all there.
-fn bytes_at<'a>(input: &'a Input<'_>, offset: u64, size: u64) -> &'a [u8] {
-    input.visit(offset);
-    input.bytes().get(offset as usize..offset.saturating_add(size) as usize).unwrap_or_default()
-}
-
 /// Without a fingerprint, other values are taken for an edit unless they are pointers, or the file has another name.
-fn doubt_source(draft: &Input<'_>, record: &Record, source: &Input<'_>) -> Result<(), Error> {
+fn doubt_source(draft: &Input<'_>, record: &Record, root: &Head<'_>, source: &Input<'_>) -> Result<(), Error> {
     let Ok(walker) = structure::walker(source, &record.notes) else { return Ok(()) };
     let remedy = format!("If that is your edit, give the root fingerprint=\"{}\"", source.fingerprint());
     let is_different = |old: &Range<u64>| {
         let Some(new) = record.moves.start(old.start).filter(|_| record.moves.is_intact(old)) else { return false };
-        bytes_at(draft, new, span(old)) != bytes_at(source, old.start, span(old))
+        !old.is_empty() && bytes_at(draft, new, span(old)) != bytes_at(source, old.start, span(old))
     };
     if let Some(pointer) = first_pointer(&walker, is_different) {
         let cause = format!("the source does not line up: it has another value here than the document. {remedy}");
         return Err(Error::at_pointer(&walker, pointer, cause));
     }
-    match (&record.notes.file_name, root_name(&walker.root())) {
+    match (&root.file_name, root_name(&walker.root())) {
         (Some(stated), Some(name)) if !stated.ends_with(&name) => {
             let stated = quoted(stated);
             let cause =
@@ -109,8 +109,8 @@ fn doubt_source(draft: &Input<'_>, record: &Record, source: &Input<'_>) -> Resul
 fn first_pointer<'a>(walker: &'a Walker<'a>, fits: impl Fn(&Range<u64>) -> bool) -> Option<u64> {
     let mut found = None;
     match Structure::of(walker) {
-        Structure::Boxes => each_box(&walker.root(), &mut |owner| {
-            if found.is_none() && matches!(owner.name(), Name::Box(code) if holds_pointers(code)) {
+        Structure::Boxes => each_box(&walker.root(), &mut |code, owner| {
+            if found.is_none() && holds_pointers(code) {
                 let pointers = owner.children().filter(|field| field.role() != Role::Plain);
                 found = pointers.map(|field| field.range()).find(&fits);
             }

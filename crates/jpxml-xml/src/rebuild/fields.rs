@@ -5,7 +5,7 @@ use jpxml_walk::layout::{Field, Form, Place, Width, box_layouts, marker_layout};
 use jpxml_walk::{FourCc, Name};
 
 /// The fields of one name in all the layouts of a box or a marker. An unedited field needs no look-up.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(super) struct Declarations(Vec<Field>);
 
 impl Declarations {

@@ -3,16 +3,15 @@
 //! A document is read into an edit, which is then written. Where the edit moved bytes, the file is staged so that its
 //! pointers can be corrected and proved before anyone sees it.
 
-mod ahead;
-mod anchors;
 mod builder;
 mod changes;
 mod conversion;
 mod deferred;
-mod excerpt_bytes;
 mod fields;
+mod mxf_fill;
 mod number;
 mod payload;
+mod prepass;
 mod source;
 mod strings;
 #[cfg(test)]
@@ -23,17 +22,15 @@ mod values;
 use std::io::Read;
 use std::sync::atomic::AtomicU64;
 
-use jpxml_edit::Destination;
 use jpxml_edit::output::map_written;
 use jpxml_edit::record::Record;
+use jpxml_edit::{Destination, Report};
 use jpxml_walk::Input;
 
-use self::ahead::Ahead;
-use self::builder::Surroundings;
+use self::builder::FrameBuilder;
 use self::conversion::Conversion;
-use self::excerpt_bytes::ExcerptBytes;
-use crate::document::Piped;
-use crate::{Document, Error, Report};
+use self::deferred::{Payloads, RereadFrom};
+use crate::{Document, Error, Piped};
 
 /// Refuses an edited file that breaks its standard. It is given the file, the source, and whether any media changed.
 pub type Validator = fn(&Input<'_>, &Record, Option<&Input<'_>>, bool) -> Result<(), jpxml_edit::Error>;
@@ -66,13 +63,15 @@ impl Rebuild<'_> {
     }
 
     fn write_mapped(&self, document: &Input<'_>, to: Destination<'_>) -> Result<Report, Error> {
-        if !ahead::is_worthwhile(document) {
-            return Conversion::new(*self, document, ExcerptBytes::default(), to.scratch()).write(to);
+        let walkers = &source::walkers(self.source);
+        if !prepass::is_worthwhile(document) {
+            return Conversion::new(*self, walkers, Payloads::of(document), to.scratch()).write(to);
         }
-        let surroundings = &Surroundings::new(*self, document)?;
-        let excerpts = Ahead { surroundings, out: to.staged() }.of_input(document)?;
-        let bytes = ExcerptBytes::of_input(excerpts, surroundings, to.staged().is_some());
-        Conversion::new(*self, document, bytes, to.scratch()).write(to)
+        let frames = &FrameBuilder::new(*self, walkers, document)?;
+        let decoded_ranges = prepass::of_input(document, frames, to.staged())?;
+        let is_in_output = to.staged().is_some();
+        let payloads = Payloads { document, decoded_ranges, is_in_output, reread_from: RereadFrom::Text(frames) };
+        Conversion::new(*self, walkers, payloads, to.scratch()).write(to)
     }
 
     fn write_long_pipe(
@@ -81,15 +80,19 @@ impl Rebuild<'_> {
         rest: impl Read + Send,
         to: Destination<'_>,
     ) -> Result<(Report, u64), Error> {
-        let surroundings = &Surroundings::new(*self, start)?;
+        let walkers = &source::walkers(self.source);
+        let frames = &FrameBuilder::new(*self, walkers, start)?;
         let scratch = to.scratch();
         let stand_in = if to.staged().is_none() { Some(scratch.file()?) } else { None };
-        let ahead = Ahead { surroundings, out: to.staged().or(stand_in.as_ref()) };
+        let out = to.staged().or(stand_in.as_ref());
         let blame = |error| if let Error::Output(fault) = error { scratch.blame(fault).into() } else { error };
-        let remains = ahead.of_pipe(start.bytes().chain(rest), &scratch).map_err(blame)?;
-        let expected = stand_in.as_ref().map(map_written).transpose().map_err(Error::Scratch)?;
-        let bytes = ExcerptBytes::of_pipe(remains.excerpts, remains.spooled, expected);
-        Ok((Conversion::new(*self, &remains.text, bytes, scratch).write(to)?, remains.document_size))
+        let (left, spooled) = prepass::of_pipe(start.bytes().chain(rest), frames, out, &scratch).map_err(blame)?;
+        let document = &left.text.finish()?;
+        let expected = stand_in.as_ref().map_or(Ok(Input::from_bytes(&[])), map_written).map_err(Error::Scratch)?;
+        let reread_from = RereadFrom::Files { spooled, expected };
+        let payloads =
+            Payloads { document, decoded_ranges: left.decoded_ranges, is_in_output: stand_in.is_none(), reread_from };
+        Ok((Conversion::new(*self, walkers, payloads, scratch).write(to)?, left.size_read as u64))
     }
 
     /// A source that shrank explains any other failure.

@@ -1,9 +1,9 @@
 //! Integer fields that are in the plan, and can still be changed.
 
+use jpxml_edit::Error;
 use jpxml_edit::plan::number_bytes;
 
 use super::payload::Planner;
-use crate::Error;
 
 /// A place in both files.
 #[derive(Clone, Copy, Default)]
@@ -30,6 +30,6 @@ impl Number {
     }
 
     pub(super) fn set(self, value: u64, plan: &mut Planner) -> Result<(), Error> {
-        Ok(plan.patch(self.slot, &number_bytes(value, self.size.into(), self.is_little_endian))?)
+        plan.patch(self.slot, &number_bytes(value, self.size.into(), self.is_little_endian))
     }
 }

@@ -6,7 +6,7 @@ use jpxml_codestream::span;
 use jpxml_edit::output::Buffer;
 use jpxml_edit::plan::Origin;
 
-use crate::document::{Reader, Store, Text};
+use crate::document::{Reader, Storage, Text, is_space};
 use crate::{Error, base64};
 
 /// Bytes of a plan that are made from the document only when they are written.
@@ -16,9 +16,9 @@ pub(super) enum Payload {
     Base64,
     /// The same, with white space between the digits.
     SpacedBase64,
-    /// An excerpt, by the offsets that it was expected to have in the output.
+    /// A decoded range, by the offsets that it was expected to have in the output.
     Expected,
-    /// An excerpt in a spool file.
+    /// A decoded range in a spool file.
     Spooled,
 }
 
@@ -28,10 +28,6 @@ pub(super) type Edit = jpxml_edit::Edit<Payload>;
 
 /// Shorter text is decoded at once, which takes less memory than referring to it.
 pub(super) const SHORTEST_DEFERRED: usize = 4 << 10;
-
-pub(super) fn is_space(byte: u8) -> bool {
-    matches!(byte, b' ' | b'\n' | b'\r' | b'\t')
-}
 
 /// The size of the text before the last group, which may have padding, and the size of what that encodes.
 pub(super) fn leading_groups(text: &[u8]) -> Option<(usize, u64)> {
@@ -85,13 +81,13 @@ impl Base64Text {
         let mut range = match text {
             Text::Raw(range) if range.len() >= SHORTEST_DEFERRED => range,
             Text::Raw(range) => return self.decode_now(reader, range.start, &reader.bytes()[range], plan),
-            Text::Converted(excerpt) => {
+            Text::Decoded(decoded) => {
                 self.refuse_after_padding(reader, reader.position())?;
-                if self.is_unfinished() || excerpt.frame.is_some() {
+                if self.is_unfinished() || decoded.frame.is_some() {
                     return Err(reader.fault(reader.position(), "bad base64"));
                 }
-                let kind = if excerpt.store == Store::Spooled { Payload::Spooled } else { Payload::Expected };
-                plan.refer(Origin::Deferred(kind), excerpt.stored.clone(), span(&excerpt.stored));
+                let kind = if decoded.storage == Storage::Spooled { Payload::Spooled } else { Payload::Expected };
+                plan.refer(Origin::Deferred(kind), decoded.stored.clone(), span(&decoded.stored));
                 return Ok(());
             }
             Text::Character(one) => {
@@ -143,9 +139,4 @@ impl Base64Text {
     pub(super) fn is_unfinished(&self) -> bool {
         !self.digits.is_empty()
     }
-}
-
-/// Adds text that is taken on trust to be the plain base64 of `size` bytes. Writing it finds out if it is not.
-pub(super) fn push_unread(text: Range<usize>, size: u64, plan: &mut Planner) {
-    plan.refer(Origin::Deferred(Payload::Base64), text.start as u64..text.end as u64, size);
 }

@@ -2,16 +2,19 @@
 
 use std::borrow::Cow;
 use std::collections::HashMap;
+use std::fmt::Display;
 use std::ops::Range;
 
 use jpxml_edit::plan::{Origin, number_in};
 use jpxml_index::Resolver;
 use jpxml_walk::{Children, Element, Expand, Format, Input, Name, Walker, mxf};
 
-use self::general::GeneralPath;
-use super::builder::KLV;
+use super::payload::Plan;
+use crate::Error;
 use crate::document::{Head, quoted};
-use crate::rebuild::payload::Plan;
+
+/// The name that stands for any KLV packet.
+pub(super) const KLV: Name = Name::Word("klv");
 
 /// A path does not say under which expansions it was written, so each is tried. The listed packets come before those
 /// that are read, which only a packet with an address asks for.
@@ -30,11 +33,12 @@ const EXPANSIONS: [Expand; 11] = [
 ];
 /// The same for a scan. These come first among the walkers.
 const SCAN_EXPANSIONS: [Expand; 3] = [Expand::CODESTREAM, Expand::PACKETS, Expand::NONE];
-/// The place among them of the one with the most fields that can be emptied.
+/// The index in [`EXPANSIONS`] of the one that has the most fields which a user can empty.
 const WITH_FRAMES: usize = 1;
 
 /// The walkers for [`Source::new`]. Only those of a scan are there if the source is in no format that we know.
-pub(super) fn walkers<'s>(input: &'s Input<'s>) -> Vec<Walker<'s>> {
+pub(super) fn walkers<'s>(source: Option<&'s Input<'s>>) -> Vec<Walker<'s>> {
+    let Some(input) = source else { return Vec::new() };
     let scans = SCAN_EXPANSIONS.map(|expand| Walker::with_format(input, Format::Scanned).expand(expand));
     let others = EXPANSIONS.iter().filter_map(|expand| Some(Walker::new(input).ok()?.expand(*expand)));
     scans.into_iter().chain(others).collect()
@@ -42,12 +46,31 @@ pub(super) fn walkers<'s>(input: &'s Input<'s>) -> Vec<Walker<'s>> {
 
 /// The header that the document says an element has in the source.
 #[derive(Clone, Copy)]
-pub(super) struct Header {
+pub(super) struct OldHeader {
     pub(super) name: Name,
     pub(super) offset: u64,
     /// LBox, or the marker's length with its code.
     pub(super) length: Option<u64>,
     pub(super) is_little_endian: bool,
+}
+
+impl OldHeader {
+    /// The error for an element that relies on this header, which the source lacks.
+    pub(super) fn is_missing_for(self, head: &Head<'_>, hint: &str) -> Error {
+        let length = self.length.map(|length| format!(" of length {length}")).unwrap_or_default();
+        mismatch(head, format!("it has no {}{length} at offset {}{hint}", self.name, self.offset))
+    }
+}
+
+/// The error for a source that is not what an element takes it for.
+pub(super) fn mismatch(head: &Head<'_>, cause: impl Display) -> Error {
+    head.fault(format!("the source does not line up: {cause}"))
+}
+
+/// The bytes of a range, if the file has them all.
+pub(super) fn bytes_at<'a>(file: &'a Input<'_>, offset: u64, size: u64) -> Option<&'a [u8]> {
+    file.visit(offset);
+    file.bytes().get(usize::try_from(offset).ok()?..)?.get(..usize::try_from(size).ok()?)
 }
 
 pub(super) struct Source<'s> {
@@ -100,43 +123,34 @@ impl<'s> Source<'s> {
     }
 
     /// Checks it against what the root of a document says of its file.
-    pub(super) fn is_that_of(&self, root: &Head<'_>, verbatim: bool) -> Result<(), String> {
+    pub(super) fn check_root(&self, root: &Head<'_>, verbatim: bool) -> Result<(), Error> {
         let size = self.size();
         if let Some(stated) = root.length().filter(|stated| *stated != size && !verbatim) {
-            return Err(format!("the source does not line up: it has {size} bytes, but the document is of {stated}"));
+            return Err(mismatch(root, format!("it has {size} bytes, but the document is of {stated}")));
         }
         if root.fingerprint.is_some_and(|stated| stated != self.input.fingerprint()) {
-            return Err("the source does not line up: its fingerprint differs, so it is another file or has changed \
-                        since the document was written"
-                .into());
+            let cause = "its fingerprint differs, so it is another file or has changed since the document was written";
+            return Err(mismatch(root, cause));
         }
         Ok(())
     }
 
-    /// The bytes of a range, if the source has them.
-    pub(super) fn bytes(&self, offset: u64, size: u64) -> Option<&'s [u8]> {
-        self.input.visit(offset);
-        self.input.bytes().get(usize::try_from(offset).ok()?..)?.get(..usize::try_from(size).ok()?)
-    }
-
-    /// Checks that a range can be borrowed, and counts it against the allowance.
-    pub(super) fn lend(&mut self, offset: u64, size: u64) -> Result<(), String> {
-        if offset.checked_add(size).is_none_or(|end| end > self.size()) {
-            let have = self.size();
-            return Err(format!(
-                "the source does not line up: it has {have} bytes, and this takes {size} at offset {offset}"
-            ));
+    /// Checks that it has a range that an element takes, and counts that against the allowance.
+    pub(super) fn claim(&mut self, head: &Head<'_>, offset: u64, size: u64) -> Result<(), Error> {
+        let have = self.size();
+        if offset.checked_add(size).is_none_or(|end| end > have) {
+            return Err(mismatch(head, format!("it has {have} bytes, and this takes {size} at offset {offset}")));
         }
-        let left = self.allowance.checked_sub(size);
-        self.allowance = left.ok_or("the document borrows more than the limit of 16 times its source plus 64 MiB")?;
+        let cause = "the document borrows more than the limit of 16 times its source plus 64 MiB";
+        self.allowance = self.allowance.checked_sub(size).ok_or_else(|| head.fault(cause))?;
         Ok(())
     }
 
-    /// Whether the pieces are no more than its own bytes from `start` on.
+    /// Whether a plan is only its own bytes, from `start` on.
     pub(super) fn has_in_place(&self, plan: &Plan, start: u64) -> bool {
         plan.placed(start).all(|(offset, step)| match step.origin {
             Origin::Source => step.from.start == offset,
-            Origin::Literal => self.bytes(offset, step.size) == Some(plan.literals(&step.from)),
+            Origin::Literal => bytes_at(self.input, offset, step.size) == Some(plan.literals(&step.from)),
             _ => false,
         })
     }
@@ -144,23 +158,21 @@ impl<'s> Source<'s> {
     /// The first element that a path selects and that `fits`.
     pub(super) fn resolve(
         &mut self,
+        head: &Head<'_>,
         path: &str,
         fits: impl Fn(&Element<'s>) -> bool,
-    ) -> Result<Option<Element<'s>>, String> {
+    ) -> Result<Option<Element<'s>>, Error> {
         let plain = if path.contains(':') { Cow::Owned(without_prefixes(path)) } else { Cow::Borrowed(path) };
         let steps = Resolver::steps(&plain);
-        let bad_path = |fault| format!("{} is not a path into the source: {fault}", quoted(path));
-        let general = match steps {
-            Some(_) => None,
-            None => Some(GeneralPath::parse(&plain).map_err(bad_path)?),
-        };
+        let bad_path =
+            |fault: &dyn Display| head.fault(format!("{} is not a path into the source: {fault}", quoted(path)));
         if self.resolvers.is_empty() {
             self.resolvers.extend(self.walkers.iter().map(Resolver::new));
         }
         for index in self.candidates.clone().cycle().skip(self.current).take(self.candidates.len()) {
-            let found = match &general {
-                Some(general) => general.first(&self.walkers[index]).map_err(bad_path)?,
-                None => steps.as_ref().and_then(|steps| self.resolvers[index].resolve(steps)),
+            let found = match &steps {
+                Some(steps) => self.resolvers[index].resolve(steps),
+                None => first_by_xpath(&self.walkers[index], &plain).map_err(|fault| bad_path(&fault))?,
             };
             if found.as_ref().is_some_and(&fits) {
                 self.current = index - self.candidates.start;
@@ -191,12 +203,12 @@ impl<'s> Source<'s> {
         Some(element)
     }
 
-    /// Checks that the source has this header, perhaps around borrowed bytes that end at `borrowed_end`.
-    pub(super) fn verify(&self, header: &Header, borrowed_end: Option<u64>) -> Result<(), String> {
-        let Header { name, offset, length, .. } = *header;
+    /// Whether it has this header, perhaps around borrowed bytes that end at `borrowed_end`.
+    pub(super) fn has(&self, header: OldHeader, borrowed_end: Option<u64>) -> bool {
+        let OldHeader { name, offset, length, is_little_endian } = header;
         let number =
-            |at: u64, size| Some(number_in(self.bytes(offset.checked_add(at)?, size)?, header.is_little_endian));
-        let is_there = match name {
+            |at: u64, size| Some(number_in(bytes_at(self.input, offset.checked_add(at)?, size)?, is_little_endian));
+        match name {
             Name::Box(code) => {
                 let has_type = number(4, 4) == Some(u32::from_be_bytes(code.0).into());
                 let has_length = length.is_none() || number(0, 4) == length;
@@ -211,57 +223,27 @@ impl<'s> Source<'s> {
             }),
             Name::Marker(code) | Name::Tag(code) => number(0, 2) == Some(code.into()),
             _ => true,
-        };
-        if is_there {
-            return Ok(());
         }
-        let length = length.map(|length| format!(" of length {length}")).unwrap_or_default();
-        Err(format!("the source does not line up: it has no {name}{length} at offset {offset}"))
     }
 }
 
-/// The paths that a [`Resolver`] does not take.
+/// Follows a path that a [`Resolver`] does not take.
 #[cfg(feature = "xpath")]
-mod general {
-    use std::ops::ControlFlow;
-
-    use jpxml_index::{Error, XPath, each_element, with_step_limit};
-    use jpxml_walk::{Element, Walker};
-
-    pub(super) struct GeneralPath(XPath);
-
-    impl GeneralPath {
-        pub(super) fn parse(path: &str) -> Result<Self, Error> {
-            // A document must not keep a conversion busy for ever.
-            Ok(Self(with_step_limit(XPath::parse(path)?, 100_000_000)))
-        }
-
-        pub(super) fn first<'s>(&self, walker: &'s Walker<'s>) -> Result<Option<Element<'s>>, Error> {
-            let mut found = None;
-            each_element(&self.0, walker, &mut |(element, ..)| {
-                found = Some(element);
-                ControlFlow::Break(())
-            })?;
-            Ok(found)
-        }
-    }
+fn first_by_xpath<'s>(walker: &'s Walker<'s>, path: &str) -> Result<Option<Element<'s>>, jpxml_index::Error> {
+    let mut found = None;
+    // A document must not keep a conversion busy for ever.
+    let path = jpxml_index::with_step_limit(jpxml_index::XPath::parse(path)?, 100_000_000);
+    jpxml_index::each_element(&path, walker, &mut |(element, ..)| {
+        found = Some(element);
+        std::ops::ControlFlow::Break(())
+    })?;
+    Ok(found)
 }
 
 #[cfg(not(feature = "xpath"))]
-mod general {
-    use jpxml_walk::{Element, Walker};
-
-    pub(super) enum GeneralPath {}
-
-    impl GeneralPath {
-        pub(super) fn parse(_: &str) -> Result<Self, &'static str> {
-            Err("this build lacks the feature xpath, so it takes only paths such as /jpxml/jp2h[1]/colr[1]")
-        }
-
-        pub(super) fn first<'s>(&self, _: &'s Walker<'s>) -> Result<Option<Element<'s>>, &'static str> {
-            match *self {}
-        }
-    }
+fn first_by_xpath<'s>(_: &'s Walker<'s>, _: &str) -> std::io::Result<Option<Element<'s>>> {
+    let cause = "this build lacks the feature xpath, so it takes only paths such as /jpxml/jp2h[1]/colr[1]";
+    Err(std::io::Error::new(std::io::ErrorKind::Unsupported, cause))
 }
 
 /// Drops the prefixes of element names, which may be any that the document declares.

@@ -6,13 +6,13 @@ use jpxml_edit::output::{Scratch, map_written, write_at};
 use jpxml_edit::pointers::{self, Patches};
 use jpxml_edit::proof::Proof;
 use jpxml_edit::record::Record;
-use jpxml_edit::{Error, Rewrites, structure};
+use jpxml_edit::{Error, Report, Rewrites, structure};
 use jpxml_testkit::*;
 use jpxml_walk::{Expand, Input};
 
 use super::conversion::Conversion;
-use super::excerpt_bytes::ExcerptBytes;
-use crate::{Level, Rebuild, Report, ToXml};
+use super::deferred::Payloads;
+use crate::{Level, Rebuild, ToXml};
 
 const FREE: &str = r#"<free type="box"><data type="hexbyte">abcd</data></free>"#;
 const COM: &str = r#"<COM type="marker"><Rcom type="integer">1</Rcom><Ccom type="string">hi</Ccom></COM>"#;
@@ -28,8 +28,8 @@ fn edited(file: &[u8], changes: &[(&str, &str)]) -> String {
 fn prove(document: &str, correct: impl FnOnce(&File, &Record, Patches)) -> Result<(), Error> {
     let document = Input::from_bytes(document.as_bytes());
     let file = tempfile::tempfile().unwrap();
-    let mut conversion = Conversion::new(Rebuild::default(), &document, ExcerptBytes::default(), Scratch::default());
-    let record = &conversion.draft(&file, None, false).unwrap().record;
+    let mut conversion = Conversion::new(Rebuild::default(), &[], Payloads::of(&document), Scratch::default());
+    let record = &conversion.draft(&file, None).unwrap().record;
     let draft = map_written(&file).unwrap();
     let walker = structure::walker(&draft, &record.notes)?;
     let proof = Proof::prepare(&walker, record)?;

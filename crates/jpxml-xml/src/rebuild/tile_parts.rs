@@ -3,11 +3,10 @@
 use jpxml_codestream::marker::{EOC, EPH, SOC, SOD, SOP, SOT, TLM};
 use jpxml_codestream::tlm::{self, Entry, Form};
 use jpxml_edit::proof::HIDDEN_REORDERING;
-use jpxml_edit::{Rewrite, Rewrites};
+use jpxml_edit::{Error, Rewrite, Rewrites};
 
-use crate::Error;
-use crate::rebuild::number::{Number, Place};
-use crate::rebuild::payload::Planner;
+use super::number::{Number, Place};
+use super::payload::Planner;
 
 #[derive(Default)]
 struct TilePart {
@@ -149,7 +148,7 @@ impl TileParts {
         found.sort_unstable();
         if !is_in_order && listed == found {
             let cause = format!("it lists the tile-parts in another order. {HIDDEN_REORDERING}");
-            return Err(Error::Pointer { offset: None, path: "//TLM".into(), cause });
+            return Err(Error::at_path("//TLM", cause));
         }
         Ok(())
     }
@@ -163,7 +162,7 @@ impl TileParts {
             let psot = part.new_psot(stored.value, is_edited);
             if !stored.holds(psot) {
                 let path = format!("//SOT[Isot = {}]/Psot", part.tile);
-                return Err(Error::Pointer { offset: None, path, cause: format!("{psot} does not fit in it") });
+                return Err(Error::at_path(path, format!("{psot} does not fit in it")));
             }
             stored.set(psot, plan)?;
             is_changed |= psot != stored.value || part.old_size().map_or(is_edited, |old_size| old_size != part.size());
@@ -201,12 +200,8 @@ impl TileParts {
         let old: Vec<_> = self.tables.iter().map(|table| Form::new(table.style as u8, table.entries.len())).collect();
         // The document has no element for a further segment.
         let Some(mut new) = tlm::forms(&old, &wanted).ok().filter(|new| new.len() <= old.len()) else {
-            let cause = "it has no room for the new tile-part lengths; remove it".into();
-            return Err(Error::Pointer {
-                offset: None,
-                path: format!("//TLM[Ztlm = {}]", self.tables[old.len() - 1].index),
-                cause,
-            });
+            let path = format!("//TLM[Ztlm = {}]", self.tables[old.len() - 1].index);
+            return Err(Error::at_path(path, "it has no room for the new tile-part lengths; remove it"));
         };
         if new == old {
             for (entry, (ttlm, ptlm)) in wanted.iter().zip(self.entries()) {

@@ -1,5 +1,6 @@
 //! Turns numbers, hex and four-character codes into bytes.
 
+use crate::Error;
 use crate::document::{Head, Type, parse_boolean, quoted};
 
 /// The tables have integers of up to 24 bytes. The limit keeps `length` from asking for a huge output.
@@ -16,7 +17,7 @@ pub(super) struct Integer {
 
 impl Integer {
     /// Reads `text`, which must fit in `bits` as either a signed or an unsigned number.
-    pub(super) fn parse(head: &Head<'_>, text: &str, bits: u128) -> Result<Self, String> {
+    pub(super) fn parse(head: &Head<'_>, text: &str, bits: u128) -> Result<Self, Error> {
         let text = text.trim_ascii();
         let (is_negative, digits) = text.strip_prefix('-').map_or((false, text), |digits| (true, digits));
         let magnitude = match without_hex_prefix(digits) {
@@ -25,11 +26,11 @@ impl Integer {
             None => digits.parse().ok().filter(|_| !(is_negative && digits.starts_with('+'))),
         };
         let is_numeral = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
-        let too_large = || format!("{} is too large for its length of {}", quoted(text), bits as f64 / 8.0);
-        let magnitude = magnitude
-            .ok_or_else(|| if is_numeral { too_large() } else { format!("{} is not a whole number", quoted(text)) })?;
+        let too_large = || head.fault(format!("{} is too large for its length of {}", quoted(text), bits as f64 / 8.0));
+        let not_a_number = || head.fault(format!("{} is not a whole number", quoted(text)));
+        let magnitude = magnitude.ok_or_else(|| if is_numeral { too_large() } else { not_a_number() })?;
         if bits == 0 || bits > WIDEST_INTEGER * 8 || bits > 64 && !bits.is_multiple_of(8) {
-            return Err(format!("an integer's length must be from one bit to {WIDEST_INTEGER} bytes"));
+            return Err(head.fault(format!("an integer's length must be from one bit to {WIDEST_INTEGER} bytes")));
         }
         let is_negative = is_negative && magnitude > 0;
         let needed = if is_negative { 129 - (magnitude - 1).leading_zeros() } else { 128 - magnitude.leading_zeros() };
@@ -55,32 +56,22 @@ fn without_hex_prefix(text: &str) -> Option<&str> {
     text.strip_prefix("0x").or_else(|| text.strip_prefix("0X"))
 }
 
-/// Checks the stored form of a variable-length code against its `value`, so that editing one alone is not lost.
-pub(super) fn check_variable_length(stored: &[u8], value: u64) -> Result<(), String> {
-    let decoded = jpxml_codestream::lengths::decode(stored);
-    if decoded == value {
-        return Ok(());
-    }
-    Err(format!("its text encodes {decoded}, but value=\"{value}\"; keep only the one that you mean"))
-}
-
-pub(super) fn hex(text: &str, out: &mut Vec<u8>) -> Result<(), String> {
+pub(super) fn hex(head: &Head<'_>, text: &str, out: &mut Vec<u8>) -> Result<(), Error> {
     let text = text.trim_ascii();
-    let mut digits =
-        without_hex_prefix(text).unwrap_or(text).chars().filter(|digit| !digit.is_ascii_whitespace()).map(|digit| {
-            digit.to_digit(16).ok_or_else(|| format!("{digit:?} is not a hex digit; base64 needs encoding=\"base64\""))
-        });
+    let mut digits = without_hex_prefix(text).unwrap_or(text).chars().filter(|digit| !digit.is_ascii_whitespace());
+    let not_hex = |digit| head.fault(format!("{digit:?} is not a hex digit; base64 needs encoding=\"base64\""));
+    let value_of = |digit: char| digit.to_digit(16).ok_or_else(|| not_hex(digit));
     while let Some(high) = digits.next() {
-        let high = high?;
-        let low = digits.next().ok_or("it has an odd number of hex digits")??;
+        let high = value_of(high)?;
+        let low = value_of(digits.next().ok_or_else(|| head.fault("it has an odd number of hex digits"))?)?;
         out.push((high << 4 | low) as u8);
     }
     Ok(())
 }
 
-pub(super) fn fourcc(text: &str, out: &mut Vec<u8>) -> Result<(), String> {
+pub(super) fn fourcc(head: &Head<'_>, text: &str, out: &mut Vec<u8>) -> Result<(), Error> {
     let code: Option<Vec<u8>> = text.chars().map(|character| u8::try_from(character).ok()).collect();
-    let code = code.filter(|code| code.len() == 4);
-    out.extend(code.ok_or_else(|| format!("{} is not four Latin-1 characters; spaces count", quoted(text)))?);
+    let not_a_code = || head.fault(format!("{} is not four Latin-1 characters; spaces count", quoted(text)));
+    out.extend(code.filter(|code| code.len() == 4).ok_or_else(not_a_code)?);
     Ok(())
 }

@@ -39,14 +39,7 @@ impl Kind {
             Self::FourCc => "fourcc",
             Self::String => "string",
             Self::Location => "location",
-            Self::Root
-            | Self::Group
-            | Self::Media
-            | Self::Fragment
-            | Self::Packet
-            | Self::TiffValues
-            | Self::Hex
-            | Self::Payload => "hexbyte",
+            _ => "hexbyte",
         }
     }
 
@@ -70,19 +63,16 @@ impl Kind {
 
     /// A name for its values, and their simple type. `None` if it has only children.
     pub(super) fn values(self) -> Option<(String, Node)> {
-        let facet = |name, value: String| Node::new(name).with("value", value);
+        let facet = |name, value: i128| Node::new(name).with("value", value);
         let range = |least: i128, greatest: i128| {
-            restriction(
-                "xs:integer",
-                [facet("minInclusive", least.to_string()), facet("maxInclusive", greatest.to_string())],
-            )
+            restriction("xs:integer", [facet("minInclusive", least), facet("maxInclusive", greatest)])
         };
         Some(match self {
             Self::Unsigned(bits) => (format!("u{bits}"), range(0, (1 << bits) - 1)),
             Self::Signed(bits) => (format!("s{bits}"), range(-1 << (bits - 1), (1 << (bits - 1)) - 1)),
             Self::VariableLength => ("code".into(), range(0, u64::MAX.into())),
             Self::Hex => ("hex".into(), restriction("xs:hexBinary", [])),
-            Self::FourCc => ("fourcc".into(), restriction("xs:string", [facet("length", "4".into())])),
+            Self::FourCc => ("fourcc".into(), restriction("xs:string", [facet("length", 4)])),
             Self::String => ("string".into(), restriction("xs:string", [])),
             Self::Location => ("location".into(), restriction("xs:string", [])),
             Self::Payload => ("payload".into(), restriction("xs:base64Binary", [])),

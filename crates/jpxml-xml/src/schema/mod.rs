@@ -10,10 +10,10 @@ mod kind;
 mod node;
 mod types;
 
+use jpxml_index::NAMESPACE;
+
 use self::node::Node;
 use self::types::Types;
-
-const NAMESPACE: &str = "http://www.iso.org/jpeg/jpxml/1.0";
 
 /// One XSD 1.0 document that accepts what [`jpxml-xml`](crate) writes, at every level and with every option.
 ///

@@ -56,10 +56,9 @@ impl Types {
         let is_leaf = value_names.len() == kinds.len();
         let stem = if is_leaf { format!("field-{}", value_names.join("-or-")) } else { element.to_string() };
         let mut name = stem.clone();
-        for number in 2.. {
-            if !self.definitions.contains_key(&name) {
-                break;
-            }
+        let mut number = 1;
+        while self.definitions.contains_key(&name) {
+            number += 1;
             name = format!("{stem}-{number}");
         }
         self.definitions.insert(name.clone(), definition.clone().with("name", &name));
@@ -80,8 +79,7 @@ fn attributes(kinds: &[Kind]) -> Vec<Node> {
     let types: BTreeSet<_> = kinds.iter().map(|kind| kind.type_attribute()).collect();
     let further: BTreeSet<_> = kinds.iter().flat_map(|kind| kind.attributes()).copied().collect();
     let type_attribute = Node::new("attribute").with("name", "type").with("use", "required").holding([one_of(types)]);
-    [attribute("length"), type_attribute, attribute("offset")]
-        .into_iter()
-        .chain(further.into_iter().map(attribute))
-        .collect()
+    let mut attributes = vec![attribute("length"), type_attribute, attribute("offset")];
+    attributes.extend(further.into_iter().map(attribute));
+    attributes
 }

@@ -4,13 +4,14 @@
 
 use std::ops::Range;
 
+use jpxml_edit::Tally;
 use jpxml_edit::output::Buffer;
 use jpxml_index::Positions;
 use jpxml_walk::{Element, Event, Events, Input, Name, Rows};
 
 use super::tags::{PART_SIZE, Style, Tags};
 use super::templates::Templates;
-use crate::{Level, Tally, base64};
+use crate::{Level, base64};
 
 /// The output of a job should stay in a core's own cache until it is written.
 const JOB_SIZE: u64 = 512 << 10;
@@ -72,11 +73,11 @@ impl Job<'_> {
 }
 
 /// Walks a file and yields its document as jobs.
-pub(super) struct Planner<'a> {
+pub(super) struct JobPlanner<'a> {
     tags: Tags,
     style: Style,
     open: Vec<Open<'a>>,
-    payload: Option<Payload>,
+    payload: Option<OpenPayload>,
     gaps: Vec<(usize, Gap<'a>)>,
     /// About how many bytes the gaps will take.
     gap_size: u64,
@@ -91,7 +92,7 @@ struct Open<'a> {
 }
 
 /// A payload that is being cut into jobs.
-struct Payload {
+struct OpenPayload {
     name: Name,
     rest: Range<u64>,
     /// Where the open text node ends.
@@ -101,7 +102,7 @@ struct Payload {
     path_size: usize,
 }
 
-impl<'a> Planner<'a> {
+impl<'a> JobPlanner<'a> {
     pub(super) fn new(root: Element<'a>, style: Style) -> Self {
         let mut tags = Tags::new(style, Buffer::default());
         tags.open_root(&root);
@@ -150,9 +151,12 @@ impl<'a> Planner<'a> {
             // Counting a frame's size even when it is not encoded bounds the XML of one that is all tiny markers.
             self.leave_gap(gap, FRAME_XML + if self.style.level == Level::Fat { size / 3 * 4 } else { size / 2 });
         } else if size > SMALL && self.tags.is_encoded(&element) {
-            let parts = (size > PART_SIZE).then(Positions::default).inspect(|_| self.tags.open(None, &element));
+            let parts = (size > PART_SIZE).then(Positions::default);
+            if parts.is_some() {
+                self.tags.open(None, &element);
+            }
             self.payload =
-                Some(Payload { name: element.name(), rest: element.range(), part_end: None, parts, path_size });
+                Some(OpenPayload { name: element.name(), rest: element.range(), part_end: None, parts, path_size });
             return;
         } else if size > SMALL && !element.is_leaf() {
             self.tags.open(Some(parent), &element);
@@ -165,7 +169,7 @@ impl<'a> Planner<'a> {
     }
 
     /// Leaves a gap for as much of the payload as the job has room for.
-    fn continue_payload(&mut self, mut payload: Payload) {
+    fn continue_payload(&mut self, mut payload: OpenPayload) {
         let start = payload.rest.start;
         let part_end = *payload.part_end.get_or_insert_with(|| {
             let part = start..payload.rest.end.min(start + PART_SIZE);
@@ -188,7 +192,9 @@ impl<'a> Planner<'a> {
             payload.part_end = None;
         }
         if payload.rest.is_empty() {
-            payload.parts.inspect(|_| self.tags.close(payload.name));
+            if payload.parts.is_some() {
+                self.tags.close(payload.name);
+            }
             self.tags.path.truncate(payload.path_size);
         } else {
             self.payload = Some(payload);
@@ -196,7 +202,7 @@ impl<'a> Planner<'a> {
     }
 }
 
-impl<'a> Iterator for Planner<'a> {
+impl<'a> Iterator for JobPlanner<'a> {
     type Item = Job<'a>;
 
     fn next(&mut self) -> Option<Job<'a>> {

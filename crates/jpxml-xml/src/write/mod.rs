@@ -12,14 +12,14 @@ use std::str::FromStr;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
-use jpxml_edit::Destination;
 use jpxml_edit::output::{JobOutput, PendingFile, Sink, lock, reserve, run_in_order};
 use jpxml_edit::proof::looks_reordered;
+use jpxml_edit::{Destination, Report, Tally, Warning};
 use jpxml_walk::{Expand, Input, Walker};
 
-use self::jobs::{Job, Planner};
+use self::jobs::{Job, JobPlanner};
 use self::tags::Style;
-use crate::{Error, Level, Report, Tally, Warning};
+use crate::{Error, Level};
 
 /// What the `offset` attributes hold.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -160,7 +160,7 @@ impl<'a> ToXml<'a> {
             }
             if input.has_faulted() { Err(Error::Input(jpxml_walk::Error::Shrank)) } else { Ok(()) }
         };
-        let bytes_written = run_in_order(Planner::new(walker.root(), style), render, sink, usize::MAX)?;
+        let bytes_written = run_in_order(JobPlanner::new(walker.root(), style), render, sink, usize::MAX)?;
         warnings.extend(tally.into_inner().unwrap_or_else(PoisonError::into_inner).warnings(walker));
         input.verify()?;
         Ok(Report::new(bytes_written, warnings))

@@ -3,6 +3,7 @@
 use std::fmt::Write;
 use std::ops::Range;
 
+use jpxml_edit::Tally;
 use jpxml_edit::output::Buffer;
 use jpxml_index::{Attribute, Meanings, NAMESPACE, Positions, attributes, root_name};
 use jpxml_walk::{Element, Event, Kind, Name, Rows, Value};
@@ -12,7 +13,7 @@ use quick_xml::events::{BytesDecl, BytesEnd, BytesStart, BytesText, Event as Xml
 
 use super::Offsets;
 use super::templates::{Replay, Templates};
-use crate::{Level, Tally, base64};
+use crate::{Level, base64};
 
 /// The most payload in one text node. Its base64 is 4 MiB, well under libxml2's limit of 10,000,000 bytes.
 pub(super) const PART_SIZE: u64 = 3 << 20;
@@ -34,6 +35,7 @@ impl Style {
 }
 
 /// Writes the elements of a document, or of one subtree.
+#[derive(Default)]
 pub(super) struct Tags {
     pub(super) out: Buffer,
     pub(super) defects: Tally,
@@ -50,8 +52,7 @@ pub(super) struct Tags {
 
 impl Tags {
     pub(super) fn new(style: Style, out: Buffer) -> Self {
-        let (defects, path, templates, tag, meanings) = Default::default();
-        Self { out, defects, depth: 0, path, templates, style, tag, name_size: 0, meanings }
+        Self { style, out, ..Self::default() }
     }
 
     #[inline(always)]

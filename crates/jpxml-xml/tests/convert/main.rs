@@ -1,6 +1,5 @@
 //! Both converters, on files assembled byte by byte, and the schema.
 
-mod ahead;
 mod bad_documents;
 mod counts;
 mod dialects;
@@ -12,6 +11,7 @@ mod locate;
 mod mxf;
 mod orphans;
 mod pointers;
+mod prepass;
 mod proof;
 mod released;
 mod round_trip;

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use jpxml_codestream::span;
 use jpxml_edit::boxes::holds_pointers;
 use jpxml_edit::plan::number_in;
 use jpxml_edit::record::PartKind;
@@ -11,10 +10,9 @@ use jpxml_walk::layout::is_known_box;
 use jpxml_walk::{BoxHeader, Expand, FourCc, Name};
 
 use super::open::OpenEnd;
-use super::{Builder, Old, OpenElement};
+use super::{Builder, Old};
 use crate::Error;
 use crate::document::{Head, Type};
-use crate::rebuild::source::Header;
 use crate::rebuild::values::Integer;
 
 const SIGNATURE: FourCc = FourCc(*b"jP  ");
@@ -64,7 +62,7 @@ impl<'d> Builder<'d, '_, '_> {
 
     fn box_type(&self, head: &Head<'_>, body: &Body<'_>) -> Result<FourCc, Error> {
         let not_a_code = "a box's name must stand for four characters, with _ for a space and .HH for other bytes";
-        let code = FourCc::from_element_name(head.name).ok_or_else(|| self.reader.fault_in(head, not_a_code))?;
+        let code = FourCc::from_element_name(head.name).ok_or_else(|| head.fault(not_a_code))?;
         // The standard misprints the signature box as `jp__`. A real box of that type would hold `content`.
         let could_be_signature = match body {
             Body::Children(first) => first.name == "signature",
@@ -88,7 +86,8 @@ impl<'d> Builder<'d, '_, '_> {
             *body = self.start_of_body(head)?;
         }
         if was_extended && stated_extended_length.is_none() {
-            stated_extended_length = self.source_extended_length(old);
+            let stored = old.and_then(|old| self.source_bytes(old.offset.checked_add(8)?, 8));
+            stated_extended_length = stored.map(|stored| number_in(stored, false));
         }
         let code = self.box_type(head, body)?;
         let stated_size = match length {
@@ -98,41 +97,38 @@ impl<'d> Builder<'d, '_, '_> {
         };
         let mut old_size = stated_size.map(|size| size.saturating_sub(head.missing));
         let name = Name::Box(code);
-        let mut header = old.map(|old| Header { name, offset: old.offset, length, is_little_endian: false });
+        let mut header = None;
         if let Body::Empty = body
             && let Some(linked) = self.follow_href(head)?
         {
-            old = Some(Old { offset: linked.whole.start, is_stated: true });
-            old_size = Some(span(&linked.whole));
-            header = None;
-            *body = Body::Linked(linked.body);
-            self.recorder.start(start, self.anchor(old));
+            old = Some(Old { offset: linked.offset(), is_stated: true });
+            old_size = Some(linked.size());
+            *body = Body::Linked(linked.body_range());
+            self.recorder.start(start, self.old_offset(old));
+        } else {
+            header = self.old_header(head, name, old);
         }
-        self.check_sums_of_header(header);
 
-        let rewrite = self.rewrites.get(&head.position);
+        let rewrite = self.rewrite_of(head);
         let is_extended = was_extended || rewrite.is_some_and(|rewrite| rewrite.body.is_none());
         let new_code = rewrite.and_then(|rewrite| rewrite.code).unwrap_or(code);
         let slot = self.plan.push_box_header(new_code, is_extended)?;
         let old_header_size = if was_extended { 16 } else { 8 };
-        if let Some(old) = self.anchor(old) {
-            self.recorder.keep(start..start + old_header_size, old);
-        }
+        self.recorder.keep(start..start + old_header_size, self.old_offset(old));
         if is_rewritable(new_code) {
             self.notes.rewritable.insert(start, head.position);
         }
         self.notes.has_boxes |= self.stack.len() == 1;
         self.notes.has_pointers = self.notes.has_pointers || holds_pointers(code);
-        let own =
-            OpenElement { name: Some(name), header, ..self.open_element(head, start, old, old_header_size, old_size) };
-        self.stack.push(own);
+        let own = self.open_element(head, start, old, old_header_size, old_size);
+        (own.name, own.header) = (Some(name), header);
         Ok(OpenBox { start, slot, is_extended, stated_extended_length, old, old_size })
     }
 
     /// The `length` of a box or a marker, which must fit in its header.
     pub(super) fn header_length(&self, head: &Head<'_>, highest: u64) -> Result<Option<u64>, Error> {
         if head.bits.is_some_and(|bits| !bits.is_multiple_of(8) || bits / 8 > highest.into()) {
-            return Err(self.reader.fault_in(head, format!("its length must be a whole number of at most {highest}")));
+            return Err(head.fault(format!("its length must be a whole number of at most {highest}")));
         }
         Ok(head.length())
     }
@@ -140,23 +136,18 @@ impl<'d> Builder<'d, '_, '_> {
     /// The value of the `length` child that stands for XLBox; `None` if it is empty.
     fn extended_length(&mut self, child: &Head<'d>) -> Result<Option<u64>, Error> {
         if let Some(inner) = self.value_text()? {
-            return Err(self.reader.fault_in(&inner, "a field cannot have children"));
+            return Err(inner.fault("a field cannot have children"));
         }
-        let fault = |cause| self.reader.fault_in(child, cause);
-        let text = self.text.as_str().map_err(fault)?;
+        let text = self.text.as_str(child)?;
         if text.trim_ascii().is_empty() {
             return Ok(None);
         }
-        Ok(Some(Integer::parse(child, text, 64).map_err(fault)?.stored as u64))
-    }
-
-    fn source_extended_length(&self, old: Option<Old>) -> Option<u64> {
-        Some(number_in(self.source.as_ref()?.bytes(old?.offset.checked_add(8)?, 8)?, false))
+        Ok(Some(Integer::parse(child, text, 64)?.stored as u64))
     }
 
     /// Adds the body of the box or marker that is open, and closes that.
     pub(super) fn body(&mut self, head: &Head<'d>, body: &Body<'d>) -> Result<(), Error> {
-        let is_rewritten = self.rewrites.get(&head.position).is_some_and(|rewrite| rewrite.body.is_some());
+        let is_rewritten = self.rewrite_of(head).is_some_and(|rewrite| rewrite.body.is_some());
         match body {
             Body::Children(first) if !is_rewritten => self.children(head, Some(first)),
             Body::Unread if !is_rewritten => self.children(head, None),
@@ -172,29 +163,31 @@ impl<'d> Builder<'d, '_, '_> {
         let old = own.old_body_start.map(|offset| Old { offset, is_stated });
         let old_size = own.old_end.zip(old).map(|(end, old)| end.saturating_sub(old.offset));
         let had_body = old_size.map_or(!matches!(head.length(), None | Some(4 | 8)), |size| size > 0);
-        let rewritten = self.rewrites.get(&head.position).and_then(|rewrite| rewrite.body.as_ref());
+        let rewritten = self.planning.rounds.rewrites.get(&head.position).and_then(|rewrite| rewrite.body.as_ref());
         match (rewritten, body) {
             (Some(rewritten), body) => {
                 self.plan.push(rewritten)?;
-                self.skip_body(body)?;
-                if let Some(old) = self.anchor(old) {
-                    self.recorder.rewritten(self.since(start), old);
+                if let Body::Children(_) = body {
+                    self.reader.skip_element()?;
                 }
+                if !matches!(body, Body::Linked(_) | Body::Empty) {
+                    self.reader.skip_element()?;
+                }
+                self.recorder.rewritten(self.since(start), self.old_offset(old));
             }
             (None, Body::Base64) => {
                 if let Some(child) = self.base64_text(head)? {
-                    return Err(self.reader.fault_in(&child, "base64 cannot have children"));
+                    return Err(child.fault("base64 cannot have children"));
                 }
                 self.note_leaf(old, old_size, start);
             }
             (None, Body::Linked(range)) => {
-                let old = Some(Old { offset: range.start, is_stated: true });
                 self.borrow(range.clone())?;
-                self.keep(old, start);
+                self.recorder.keep(self.since(start), Some(range.start));
             }
             // Annex C leaves out the children. In our documents, which state a level, that means they were removed.
             (None, _) if self.level.is_none() && had_body => {
-                let range = self.lend(head, old, old_size)?;
+                let range = self.source_range(head, old, old_size)?;
                 self.borrow(range)?;
                 self.keep(old, start);
             }
@@ -204,22 +197,10 @@ impl<'d> Builder<'d, '_, '_> {
         Ok(())
     }
 
-    fn skip_body(&mut self, body: &Body<'d>) -> Result<(), Error> {
-        match body {
-            Body::Children(_) => {
-                self.reader.skip_element()?;
-                self.reader.skip_element()
-            }
-            Body::Base64 | Body::Unread => self.reader.skip_element(),
-            Body::Linked(_) | Body::Empty => Ok(()),
-        }
-    }
-
     fn write_box_length(&mut self, head: &Head<'_>, open: &OpenBox) -> Result<(), Error> {
         let size = (self.plan.offset() - open.start).saturating_add(head.missing);
-        let verbatim = self.settings.options.verbatim;
         if open.is_extended {
-            let size = if verbatim { open.stated_extended_length.unwrap_or(size) } else { size };
+            let size = if self.is_verbatim { open.stated_extended_length.unwrap_or(size) } else { size };
             self.plan.patch(open.slot + 8, &size.to_be_bytes())?;
         }
         let was_swapped = |stated| {
@@ -227,7 +208,7 @@ impl<'d> Builder<'d, '_, '_> {
             open.old_size.is_some_and(|old_size| BoxHeader::is_swapped_length(code, stated, old_size))
         };
         let lbox = match head.length() {
-            Some(stated) if verbatim => stated,
+            Some(stated) if self.is_verbatim => stated,
             _ if open.is_extended => 1,
             Some(stated) if head.missing > 0 && was_swapped(stated) => {
                 ((size - head.missing) as u32).swap_bytes().into()
@@ -246,10 +227,9 @@ impl<'d> Builder<'d, '_, '_> {
         if let Ok(length) = u32::try_from(length) {
             return Ok(self.plan.patch(slot, &length.to_be_bytes())?);
         }
-        if self.rewrites.contains_key(&position) {
+        if self.planning.rounds.rewrites.insert(position, Rewrite { code: None, body: None }).is_some() {
             return Err(self.reader.fault(position, "a table passes 4 GiB"));
         }
-        self.rewrites.insert(position, Rewrite { code: None, body: None });
         Ok(())
     }
 
@@ -260,9 +240,9 @@ impl<'d> Builder<'d, '_, '_> {
         self.write_lbox(slot, self.plan.offset() - start, position)
     }
 
-    /// Refuses an element that no reader would find, because its elder sibling runs to the end of their parent.
+    /// Refuses an element that no reader would find, because the sibling before it runs to the end of their parent.
     pub(super) fn refuse_to_be_swallowed(&mut self, head: &Head<'_>, old: Option<Old>) -> Result<(), Error> {
-        if self.settings.options.verbatim {
+        if self.is_verbatim {
             return Ok(());
         }
         let is_box = head.kind() == Some(Type::Box);
@@ -270,17 +250,17 @@ impl<'d> Builder<'d, '_, '_> {
             Some(OpenEnd::Cut) => {
                 let cause = "it would be swallowed by the box before it, which is cut short; put it before that box, \
                              or take `missing` off that box to end it where its bytes do";
-                return Err(self.reader.fault_in(head, cause));
+                return Err(head.fault(cause));
             }
             Some(OpenEnd::Content) if is_box => {
                 let cause = "no reader would find it behind the content before it, which is no box; put it before that";
-                return Err(self.reader.fault_in(head, cause));
+                return Err(head.fault(cause));
             }
             _ => {}
         }
         if is_box && head.missing > 0 {
             self.parent().open_end = Some(OpenEnd::Cut);
-        } else if head.name == "content" && self.level.is_some() && self.anchor(old).is_some() {
+        } else if head.name == "content" && self.level.is_some() && self.old_offset(old).is_some() {
             // The whole body of an unknown box is `content` too, and boxes may well follow that.
             let is_body_of_unknown = matches!(self.parent().name, Some(Name::Box(code)) if !is_known_box(code));
             if !is_body_of_unknown {
@@ -293,8 +273,7 @@ impl<'d> Builder<'d, '_, '_> {
     /// Adds a group, whose `first` child may have been read.
     pub(super) fn group(&mut self, head: &Head<'d>, old: Option<Old>, first: Option<&Head<'d>>) -> Result<(), Error> {
         let start = self.plan.offset();
-        let own = self.open_element(head, start, old, 0, head.length());
-        self.stack.push(own);
+        self.open_element(head, start, old, 0, head.length());
         self.children(head, first)?;
         self.finish_group(head, old, start);
         Ok(())

@@ -31,10 +31,11 @@ impl Builder<'_, '_, '_> {
     /// Adds a finished child to its parent's listing, if that has one.
     pub(super) fn list_child(&mut self, head: &Head<'_>, old: Option<Old>, old_bits: Option<u128>, start: u64) {
         let size = self.plan.offset() - start;
-        let anchor = self.anchor(old);
+        let old_offset = self.old_offset(old);
         let Some(listing) = &mut self.parent().listing else { return };
         let is_bit_field = old_bits.is_some_and(|bits| bits < 8);
-        let is_kept = anchor.is_some_and(|offset| is_bit_field || listing.originals.insert((offset, head.name.into())));
+        let is_kept =
+            old_offset.is_some_and(|offset| is_bit_field || listing.originals.insert((offset, head.name.into())));
         let old_bits = old_bits.filter(|_| is_kept);
         let number = listing.number.take();
         listing.kept_bits += old_bits.unwrap_or(0);
@@ -54,7 +55,7 @@ impl Builder<'_, '_, '_> {
         let layouts = counting_layouts(head.name, head.kind() == Some(Type::Box));
         let Some(listing) = &own.listing else {
             if !layouts.is_empty() {
-                self.notes.to_recount.push(head.position);
+                self.planning.recounted.insert(head.position);
             }
             return Ok(());
         };
@@ -76,21 +77,20 @@ impl Builder<'_, '_, '_> {
         if number.value == count.now || was_wrong_before {
             return Ok(());
         }
-        let in_source = self.source.as_ref().zip(number.place.old);
-        let is_as_it_was = match in_source.and_then(|(source, offset)| source.bytes(offset, number.size.into())) {
+        let is_as_it_was = match number.place.old.and_then(|offset| self.source_bytes(offset, number.size.into())) {
             Some(stored) => number_in(stored, number.is_little_endian) == number.value,
             // It may count more than is left only if children are gone, and less only if some are copies.
             None => number.value == count.kept || number.value.cmp(&count.kept) == old_bits.cmp(&listing.kept_bits),
         };
         let cause = if !is_new && !is_as_it_was {
-            if self.settings.options.validator.is_none() {
+            if self.planning.options.validator.is_none() {
                 return Ok(());
             }
             format!("its {name} is {}, but the edit calls for {}; leave it as it was", number.value, count.now)
         } else if !number.holds(count.now) {
             format!("its {name} would be {}, which does not fit in {} bytes", count.now, number.size)
         } else {
-            return number.set(count.now, &mut self.plan);
+            return Ok(number.set(count.now, &mut self.plan)?);
         };
         Err(self.reader.fault(position, cause))
     }

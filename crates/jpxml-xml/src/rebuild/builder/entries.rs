@@ -1,14 +1,13 @@
 //! The parts of a TIFF file. An entry has a fixed size, so values that outgrow it move to the end of the file.
 
 use jpxml_edit::plan::{number_bytes, number_in};
-use jpxml_edit::record::{OddEntry, Part, PartKind};
+use jpxml_edit::record::{FilePart, OddEntry, PartKind};
 use jpxml_walk::Name;
 use jpxml_walk::tiff::{Entry, MAKER_NOTE};
 
 use super::{Builder, Old, OpenElement};
-use crate::document::{Head, Type};
+use crate::document::Head;
 use crate::rebuild::number::{Number, Place};
-use crate::rebuild::source::Header;
 use crate::{Error, Level};
 
 /// The children of an entry, as bytes.
@@ -28,20 +27,18 @@ impl<'d> Builder<'d, '_, '_> {
     /// Adds an entry, and returns its old size in bits.
     pub(super) fn entry(&mut self, head: &Head<'d>, old: Option<Old>) -> Result<Option<u128>, Error> {
         let unknown = "an entry's name must be its tag in four hex digits, such as _010E";
-        let tag = Name::parse_tag(head.name).ok_or_else(|| self.reader.fault_in(head, unknown))?;
+        let tag = Name::parse_tag(head.name).ok_or_else(|| head.fault(unknown))?;
         let start = self.plan.offset();
-        let name = Name::Tag(tag);
-        let own = OpenElement { name: Some(name), ..self.open_element(head, start, old, 2, head.length()) };
-        let is_little_endian = own.is_little_endian;
+        let is_little_endian = self.is_little_endian(head);
         // Strips have no header, so the entries are all that shows whether the source is the right file.
-        if self.level != Some(Level::Fat)
-            && let (Some(source), Some(offset)) = (&self.source, Self::place(start, old).old)
+        if let Some(header) = self.old_header(head, Name::Tag(tag), old)
+            && self.level != Some(Level::Fat)
+            && old.is_some_and(|old| old.is_stated)
+            && self.source.as_ref().is_some_and(|source| !source.has(header, None))
         {
-            let header = Header { name, offset, length: None, is_little_endian };
-            source.verify(&header, None).map_err(|cause| self.reader.fault_in(head, cause))?;
+            return Err(header.is_missing_for(head, ""));
         }
-        self.check_sums_of_header(old.map(|old| Header { name, offset: old.offset, length: None, is_little_endian }));
-        self.stack.push(own);
+        self.open_element(head, start, old, 2, head.length()).name = Some(Name::Tag(tag));
         let fields = self.entry_fields()?;
         if self.stack.pop().is_some_and(|own| own.has_guessed) {
             self.parent().has_guessed = true;
@@ -49,16 +46,14 @@ impl<'d> Builder<'d, '_, '_> {
         self.parent().entries += 1;
         self.notes.has_maker_note |= tag == MAKER_NOTE;
 
-        if fields.has_value_offset && self.anchor(old).is_none() {
+        if fields.has_value_offset && self.old_offset(old).is_none() {
             self.notes.new_entries.insert(start);
         }
 
         self.plan.push(&number_bytes(tag.into(), 2, is_little_endian))?;
         self.push_entry_fields(head, fields, is_little_endian)?;
-        if self.notes.odd_entries.contains_key(&start)
-            && let Some(old) = self.anchor(old)
-        {
-            self.recorder.rewritten(self.since(start), old);
+        if self.notes.odd_entries.contains_key(&start) {
+            self.recorder.rewritten(self.since(start), self.old_offset(old));
         }
         self.note_leaf(old, head.length(), start);
         Ok(head.bits)
@@ -68,7 +63,7 @@ impl<'d> Builder<'d, '_, '_> {
         let mut fields = EntryFields::default();
         while let Some(child) = self.next_child()? {
             let old = self.locate(&child)?;
-            let bytes = self.whole_field(&child, old)?;
+            let bytes = self.entry_field(&child, old)?;
             fields.all.extend(&bytes);
             match child.name {
                 "type" => fields.value_type = bytes,
@@ -85,30 +80,18 @@ impl<'d> Builder<'d, '_, '_> {
         Ok(fields)
     }
 
-    fn whole_field(&mut self, child: &Head<'d>, old: Option<Old>) -> Result<Vec<u8>, Error> {
-        let not_a_field = "an entry holds only integers, strings and hex";
-        let is_base64 = child.holds_base64() || child.type_ == Some(Type::Hex) && self.has_unmarked_base64(child)?;
-        match child.kind() {
-            None | Some(Type::Box | Type::Marker | Type::Tag | Type::Klv | Type::Property) => {
-                Err(self.reader.fault_in(child, not_a_field))
-            }
-            Some(_) if is_base64 || self.value_text()?.is_some() => Err(self.reader.fault_in(child, not_a_field)),
-            Some(type_) => self.field_bytes(child, type_, old).map(<[u8]>::to_vec),
-        }
-    }
-
     /// Adds what follows the tag of an entry.
     fn push_entry_fields(&mut self, head: &Head<'_>, fields: EntryFields, is_little_endian: bool) -> Result<(), Error> {
         // Another writer may give it all as one `content`.
         let is_opaque = fields.value_type.is_empty() && fields.count.is_empty() && matches!(fields.all.len(), 10 | 18);
-        if self.settings.options.verbatim || is_opaque {
+        if self.is_verbatim || is_opaque {
             return Ok(self.plan.push(&fields.all)?);
         }
         let wrong_size = "an entry has a fixed size: a type of 2 bytes, then a count and a value or an offset of 4 \
                           (8 in BigTIFF)";
         let word = fields.count.len();
         if fields.value_type.len() != 2 || !matches!(word, 4 | 8) {
-            return Err(self.reader.fault_in(head, wrong_size));
+            return Err(head.fault(wrong_size));
         }
         let start = self.plan.offset() - 2;
         let value_size = Entry::size_of_type(number_in(&fields.value_type, is_little_endian) as u16);
@@ -116,10 +99,13 @@ impl<'d> Builder<'d, '_, '_> {
         let has_its_size = fields.all.len() == 2 + 2 * word;
         match fields.values {
             Some(values) if fields.has_resized_value || !has_its_size || !counts_on_fitting => {
+                let size = values.len() as u64;
+                if value_size == 0 || !size.is_multiple_of(value_size) {
+                    return Err(head.fault(format!("its values take {size} bytes, which no count of its type does")));
+                }
                 self.plan.push(&fields.value_type)?;
-                let count = self.count_of(head, &values, value_size)?;
-                self.plan.push(&number_bytes(count, word, is_little_endian))?;
-                self.push_or_evict(values, start, word, is_little_endian)
+                self.plan.push(&number_bytes(size / value_size, word, is_little_endian))?;
+                self.push_values(values, start, word, is_little_endian)
             }
             _ if has_its_size => {
                 if fields.has_value_offset && counts_on_fitting {
@@ -127,7 +113,7 @@ impl<'d> Builder<'d, '_, '_> {
                 }
                 Ok(self.plan.push(&fields.all)?)
             }
-            _ => Err(self.reader.fault_in(head, wrong_size)),
+            _ => Err(head.fault(wrong_size)),
         }
     }
 
@@ -141,18 +127,8 @@ impl<'d> Builder<'d, '_, '_> {
         }
     }
 
-    fn count_of(&self, entry: &Head<'_>, values: &[u8], value_size: u64) -> Result<u64, Error> {
-        let size = values.len() as u64;
-        if value_size == 0 || !size.is_multiple_of(value_size) {
-            return Err(self
-                .reader
-                .fault_in(entry, format!("its values take {size} bytes, which no count of its type does")));
-        }
-        Ok(size / value_size)
-    }
-
     /// Adds the last field of the entry at `start`: its values if they fit, else room for their offset.
-    fn push_or_evict(
+    fn push_values(
         &mut self,
         mut values: Vec<u8>,
         start: u64,
@@ -162,7 +138,7 @@ impl<'d> Builder<'d, '_, '_> {
         if values.len() > word {
             let slot = self.plan.slot();
             let pointer = Number { value: 0, size: word as u8, is_little_endian, slot, place: Place::default() };
-            self.evicted.push((pointer, std::mem::take(&mut values)));
+            self.outgrown_values.push((pointer, std::mem::take(&mut values)));
             self.notes.odd_entries.insert(start, OddEntry::Placed);
         }
         values.resize(word, 0);
@@ -172,7 +148,7 @@ impl<'d> Builder<'d, '_, '_> {
     pub(super) fn finish_directory(&mut self, head: &Head<'_>, own: &OpenElement) -> Result<(), Error> {
         let is_resized = head.length() != Some(self.plan.offset() - own.start);
         if is_resized
-            && !self.settings.options.verbatim
+            && !self.is_verbatim
             && let Some(count) = own.entry_count
             && count.holds(own.entries)
         {
@@ -183,12 +159,14 @@ impl<'d> Builder<'d, '_, '_> {
 
     /// Goes to where a part is pinned. Otherwise it stays on an even offset if it was on one, or is new.
     pub(super) fn place_tiff_part(&mut self, head: &Head<'_>, old: Option<Old>) -> Result<(), Error> {
-        if let Some(offset) = self.settings.pinning.and_then(|pinning| pinning.offsets.get(&head.position)) {
+        if let Some(offset) =
+            self.planning.rounds.pinning.as_ref().and_then(|pinning| pinning.offsets.get(&head.position))
+        {
             self.plan.go_to(*offset);
             return Ok(());
         }
         let is_aligned = PartKind::of_tiff(head.name).is_aligned();
-        if is_aligned && !self.settings.options.verbatim && self.anchor(old).is_none_or(|offset| offset % 2 == 0) {
+        if is_aligned && !self.is_verbatim && self.old_offset(old).is_none_or(|offset| offset % 2 == 0) {
             self.plan.pad_to_word()?;
         }
         Ok(())
@@ -201,19 +179,18 @@ impl<'d> Builder<'d, '_, '_> {
             self.notes.has_pointers = true;
             self.check_sums_of_part(kind, head, old);
         } else {
-            kind =
-                PartKind::of_unclaimed(head.length().unwrap_or(size), || size <= 1 || self.plan.ends_with_zeros(size));
+            kind = PartKind::of_unclaimed(head.length().unwrap_or(size), size, || self.plan.ends_with_zeros(size));
         }
         self.note_part(kind, head, old, start);
     }
 
     /// Adds the values that outgrew their entries, after all other parts.
     pub(super) fn finish_tiff(&mut self) -> Result<(), Error> {
-        if let Some(pinning) = self.settings.pinning {
+        if let Some(pinning) = &self.planning.rounds.pinning {
             self.notes.is_pinned = true;
             self.plan.go_to(pinning.size);
         }
-        for (pointer, values) in std::mem::take(&mut self.evicted) {
+        for (pointer, values) in std::mem::take(&mut self.outgrown_values) {
             self.plan.pad_to_word()?;
             let start = self.plan.offset();
             if !pointer.holds(start) {
@@ -224,7 +201,7 @@ impl<'d> Builder<'d, '_, '_> {
             self.recorder.start(start, None);
             self.plan.push(&values)?;
             let new = self.since(start);
-            self.notes.parts.push(Part { kind: PartKind::Values, label: None, key: None, old: None, new });
+            self.notes.parts.push(FilePart { kind: PartKind::Values, label: None, key: None, old: None, new });
         }
         Ok(())
     }

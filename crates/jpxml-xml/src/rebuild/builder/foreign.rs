@@ -4,19 +4,18 @@ use jpxml_codestream::span;
 
 use super::Builder;
 use crate::Error;
-use crate::document::{Head, Node, Text};
-use crate::rebuild::payload::is_space;
+use crate::document::{Head, Node, Text, is_space};
 
 /// What is in a text, without its white space.
 #[derive(Default)]
-struct Census {
+struct DigitCounts {
     digits: u64,
     padding: u64,
     other_than_hex: u64,
     start: [u8; 2],
 }
 
-impl Census {
+impl DigitCounts {
     fn count(&mut self, text: &[u8]) {
         for byte in text.iter().filter(|byte| !is_space(**byte)) {
             if let Some(early) = self.start.get_mut(self.digits as usize) {
@@ -35,48 +34,48 @@ impl Census {
 
 impl Builder<'_, '_, '_> {
     /// Counts the text up to the next tag, without reading past it. A fault in it is met when it is read.
-    fn census_ahead(&self) -> Census {
+    fn count_digits(&self) -> DigitCounts {
         let mut ahead = self.reader.clone();
-        let mut census = Census::default();
+        let mut counts = DigitCounts::default();
         while let Ok(Node::Text(text)) = ahead.next() {
             match text {
-                Text::Raw(range) => census.count(&ahead.bytes()[range]),
-                Text::Converted(excerpt) => {
-                    census.digits += span(&excerpt.stored) / 3 * 4;
-                    // It was only decoded for having these.
-                    census.other_than_hex += 2;
+                Text::Raw(range) => counts.count(&ahead.bytes()[range]),
+                Text::Decoded(decoded) => {
+                    counts.digits += span(&decoded.stored) / 3 * 4;
+                    // The prepass decodes unmarked text only if it has two such digits.
+                    counts.other_than_hex += 2;
                 }
-                Text::Character(character) => census.count(character.to_string().as_bytes()),
+                Text::Character(character) => counts.count(character.to_string().as_bytes()),
             }
         }
-        census
+        counts
     }
 
     /// Whether what is left of a box or a marker is base64 instead of children.
     pub(super) fn has_base64_body(&self, head: &Head<'_>) -> bool {
-        head.is_base64 || self.level.is_none() && head.bits.is_some() && self.census_ahead().digits > 0
+        head.is_base64 || self.level.is_none() && head.bits.is_some() && self.count_digits().digits > 0
     }
 
     /// Whether the text of a `hexbyte` leaf is base64, which its `length` tells.
     pub(super) fn has_unmarked_base64(&self, head: &Head<'_>) -> Result<bool, Error> {
         let (None, Some(length)) = (self.level, head.length()) else { return Ok(false) };
-        let census = self.census_ahead();
-        if census.digits == 0 {
+        let counts = self.count_digits();
+        if counts.digits == 0 {
             return Ok(false);
         }
-        if census.size_as_base64() == Some(length) {
+        if counts.size_as_base64() == Some(length) {
             return Ok(true);
         }
-        let has_hex_prefix = census.start.eq_ignore_ascii_case(b"0x") && census.other_than_hex == 1;
-        let fits_as_hex = census.padding == 0 && Some(census.digits) == length.checked_mul(2);
+        let has_hex_prefix = counts.start.eq_ignore_ascii_case(b"0x") && counts.other_than_hex == 1;
+        let fits_as_hex = counts.padding == 0 && Some(counts.digits) == length.checked_mul(2);
         if has_hex_prefix || fits_as_hex {
             return Ok(false);
         }
         // It was edited and its `length` was not, so only its characters can tell.
-        match (census.other_than_hex, census.size_as_base64()) {
+        match (counts.other_than_hex, counts.size_as_base64()) {
             (0, Some(_)) => {
                 let cause = format!("its text could be hex or base64, and neither gives its length of {length}");
-                Err(self.reader.fault_in(head, cause))
+                Err(head.fault(cause))
             }
             (0, None) => Ok(false),
             _ => Ok(true),

@@ -7,14 +7,14 @@ use crate::Error;
 use crate::rebuild::tile_parts::TileParts;
 
 impl Builder<'_, '_, '_> {
-    /// Adds the integers that come next and follow one another as they did, with the effect of adding each alone.
+    /// Adds the integers that come next and follow one another as they did, with the effect of adding each by itself.
     #[inline]
     pub(super) fn integer_run(&mut self) -> Result<(), Error> {
         let [_, .., parent] = &self.stack[..] else { return Ok(()) };
         let is_watched =
             parent.listing.is_some() || matches!(parent.name, Some(Name::Marker(code)) if TileParts::watches(code));
-        let has_loose_end = parent.open_end.is_some() || parent.has_assumed_place || self.plan.bit() != 0;
-        if is_watched || has_loose_end || parent.is_little_endian || self.is_tiff {
+        let needs_checks = parent.open_end.is_some() || parent.has_assumed_place || self.plan.bit() != 0;
+        if is_watched || needs_checks || parent.is_little_endian || self.is_tiff {
             return Ok(());
         }
         let cursor = parent.old_cursor.filter(|bits| bits.is_multiple_of(8));
@@ -43,7 +43,7 @@ impl Builder<'_, '_, '_> {
             let old = Some(Old { offset: old_start + range.start as u64, is_stated: has_offsets });
             let start = self.plan.offset();
             let size = range.len() as u64;
-            self.recorder.start(start, self.anchor(old));
+            self.recorder.start(start, self.old_offset(old));
             self.plan.push(&self.bytes[range])?;
             self.note_leaf(old, Some(size), start);
             self.parent().ends_with_integer = true;

@@ -1,19 +1,15 @@
 //! The KLV packets and the properties of MXF, whose lengths follow from their children.
 
 use jpxml_edit::Rewrite;
-use jpxml_walk::Name;
 use jpxml_walk::layout::mxf::holds_utf16;
 use jpxml_walk::mxf::{Class, write_ber};
 
 use super::containers::Body;
-use super::{Builder, Old, OpenElement};
+use super::{Builder, Old};
 use crate::Error;
 use crate::document::{Head, Type, USUAL_BER};
-use crate::rebuild::anchors::Packet;
-use crate::rebuild::source::Header;
-
-/// What a [`Header`] and a [`OpenElement`] call any packet.
-pub(in crate::rebuild) const KLV: Name = Name::Word("klv");
+use crate::rebuild::mxf_fill::KlvPacket;
+use crate::rebuild::source::KLV;
 
 impl<'d> Builder<'d, '_, '_> {
     /// Adds a packet or a property, and returns its old size in bits.
@@ -22,7 +18,7 @@ impl<'d> Builder<'d, '_, '_> {
         let label = self.label_of(head, is_packet)?;
         let length = self.header_length(head, u64::MAX)?;
         let old_size = length.map(|length| length.saturating_sub(head.missing));
-        let is_rewritten = self.rewrites.contains_key(&head.position);
+        let is_rewritten = self.rewrite_of(head).is_some();
         let ber = match head.ber {
             Some(..USUAL_BER) if is_rewritten => Some(USUAL_BER),
             None if is_packet => Some(USUAL_BER),
@@ -32,29 +28,16 @@ impl<'d> Builder<'d, '_, '_> {
         let slot = self.plan.slot() + label.len() as u64;
         self.plan.push(&[&label[..], &vec![0; ber.map_or(2, usize::from)]].concat())?;
         let body_start = self.plan.offset();
-        if let Some(old) = self.anchor(old) {
-            self.recorder.keep(start..body_start.min(start + head.klv_header_size()), old);
-        }
-        let header = old.filter(|_| is_packet).map(|old| Header {
-            name: KLV,
-            offset: old.offset,
-            length,
-            is_little_endian: false,
-        });
-        self.check_sums_of_header(header);
-        let holds_utf16 = !is_packet && holds_utf16(head.name);
-        let own = OpenElement {
-            name: Some(KLV),
-            header,
-            holds_utf16,
-            ..self.open_element(head, start, old, head.klv_header_size(), old_size)
-        };
-        self.stack.push(own);
+        self.recorder.keep(start..body_start.min(start + head.header_size()), self.old_offset(old));
+        let header = self.old_header(head, KLV, old.filter(|_| is_packet));
+        let own = self.open_element(head, start, old, head.header_size(), old_size);
+        (own.name, own.header) = (Some(KLV), header);
+        own.holds_utf16 = !is_packet && holds_utf16(head.name);
         self.body(head, &Body::Unread)?;
         self.note_container(old, old_size, start);
 
         let size = match length {
-            Some(stated) if self.settings.options.verbatim => stated.saturating_sub(head.klv_header_size()),
+            Some(stated) if self.is_verbatim => stated.saturating_sub(head.header_size()),
             _ => (self.plan.offset() - body_start).saturating_add(head.missing),
         };
         self.write_klv_length(head, slot, size, ber)?;
@@ -63,24 +46,23 @@ impl<'d> Builder<'d, '_, '_> {
             self.notes.has_pointers = true;
             // The first packet may be a header partition with any key.
             let class = if start == 0 { Class::Partition } else { key.class() };
-            let old = self.anchor(old).map(|start| start..start.saturating_add(old_size.unwrap_or(0)));
-            self.anchors.add(Packet { class, position: head.position, old, new: self.since(start), ber }, head.name);
+            let old = self.old_offset(old).map(|start| start..start.saturating_add(old_size.unwrap_or(0)));
+            self.fills.add(KlvPacket { class, position: head.position, old, new: self.since(start), ber }, head.name);
         }
         Ok(old_size.map(|size| u128::from(size) * 8))
     }
 
     /// The key of a packet, or the tag of a property.
     fn label_of(&self, head: &Head<'_>, is_packet: bool) -> Result<Vec<u8>, Error> {
-        let label = match (is_packet, self.stack.len()) {
-            (true, 1) => head.key.map(|key| key.0.to_vec()).ok_or("a KLV packet needs the attribute key"),
-            (false, 2) => {
-                let tag = head.label.and_then(|tag| u16::try_from(tag).ok());
-                tag.map(|tag| tag.to_be_bytes().to_vec()).ok_or("a property needs the attribute tag, of 4 hex digits")
-            }
-            (true, _) => Err("a KLV packet must be a child of the root"),
-            (false, _) => Err("a property must be a child of a KLV packet"),
-        };
-        label.map_err(|cause| self.reader.fault_in(head, cause))
+        let tag = head.label.and_then(|tag| u16::try_from(tag).ok());
+        match (is_packet, self.stack.len()) {
+            (true, 1) if let Some(key) = head.key => Ok(key.0.to_vec()),
+            (true, 1) => Err(head.fault("a KLV packet needs the attribute key")),
+            (true, _) => Err(head.fault("a KLV packet must be a child of the root")),
+            (false, 2) if let Some(tag) = tag => Ok(tag.to_be_bytes().to_vec()),
+            (false, 2) => Err(head.fault("a property needs the attribute tag, of 4 hex digits")),
+            (false, _) => Err(head.fault("a property must be a child of a KLV packet")),
+        }
     }
 
     fn write_klv_length(&mut self, head: &Head<'_>, slot: u64, size: u64, ber: Option<u8>) -> Result<(), Error> {
@@ -91,10 +73,10 @@ impl<'d> Builder<'d, '_, '_> {
         if let Some(stored) = stored {
             return Ok(self.plan.patch(slot, &stored)?);
         }
-        if ber.is_some_and(|ber| ber < USUAL_BER) && !self.settings.options.verbatim {
-            self.rewrites.insert(head.position, Rewrite { code: None, body: None });
+        if ber.is_some_and(|ber| ber < USUAL_BER) && !self.is_verbatim {
+            self.planning.rounds.rewrites.insert(head.position, Rewrite { code: None, body: None });
             return Ok(());
         }
-        Err(self.reader.fault_in(head, format!("its value has {size} bytes, which its length field cannot hold")))
+        Err(head.fault(format!("its value has {size} bytes, which its length field cannot hold")))
     }
 }

@@ -1,17 +1,18 @@
 //! Fields and payloads.
 
-use jpxml_codestream::span;
-use jpxml_edit::plan::number_in;
+use jpxml_codestream::{lengths, span};
+use jpxml_edit::Warning;
+use jpxml_edit::plan::{Origin, number_in};
 use jpxml_walk::Name;
 
 use super::{Builder, Old, OpenElement};
 use crate::document::{Head, Node, Type, is_blank};
 use crate::rebuild::fields::Declarations;
 use crate::rebuild::number::Number;
-use crate::rebuild::payload::{SHORTEST_DEFERRED, push_unread};
-use crate::rebuild::strings::StringForm;
+use crate::rebuild::payload::{Payload, SHORTEST_DEFERRED};
+use crate::rebuild::strings;
 use crate::rebuild::values::{self, Integer};
-use crate::{Error, Level, Warning};
+use crate::{Error, Level};
 
 /// What the text of a field came to.
 enum Content {
@@ -30,10 +31,10 @@ impl<'d> Builder<'d, '_, '_> {
         type_: Type,
         old: Option<Old>,
     ) -> Result<Option<u128>, Error> {
-        if let Some(excerpt) = self.reader.take_excerpt(|excerpt| excerpt.frame.is_some())
-            && let Some(facts) = excerpt.frame
+        if let Some(decoded) = self.reader.take_decoded(|decoded| decoded.frame.is_some())
+            && let Some(facts) = decoded.frame
         {
-            self.unedited_frame(head, old, excerpt, facts)?;
+            self.unedited_frame(head, old, decoded, facts)?;
             return Ok(head.bits);
         }
         if type_ == Type::Hex && self.reader.has_child_next() {
@@ -54,12 +55,11 @@ impl<'d> Builder<'d, '_, '_> {
         let start = self.plan.offset();
         let child = if is_base64 { self.base64_text(head)? } else { self.value_text()? };
         let Some(child) = child else { return Ok(None) };
-        if self.plan.offset() > start || !is_base64 && !self.text.as_str().is_ok_and(|text| is_blank(text.as_bytes())) {
-            return Err(self.reader.fault_in(head, "it has both text and child elements"));
+        if self.plan.offset() > start || !is_base64 && !is_blank(self.text.as_bytes()) {
+            return Err(head.fault("it has both text and child elements"));
         }
         if !matches!(head.type_, Some(Type::Hex | Type::Base64)) {
-            let cause = format!("it is inside the field {}, which cannot have children", head.name);
-            return Err(self.reader.fault_in(&child, cause));
+            return Err(child.fault(format!("it is inside the field {}, which cannot have children", head.name)));
         }
         Ok(Some(child))
     }
@@ -69,7 +69,7 @@ impl<'d> Builder<'d, '_, '_> {
         if type_ != Type::Base64 {
             match self.content(head, type_, old)? {
                 Content::Borrowed if let Some(rest) = self.rest_of_payload(head, old) => {
-                    self.lend(head, old, head.length())?;
+                    self.source_range(head, old, head.length())?;
                     return rest.iter().try_for_each(|range| self.borrow_as_leaf(range));
                 }
                 Content::Borrowed => self.borrow_leaf(head, type_, old)?,
@@ -105,7 +105,7 @@ impl<'d> Builder<'d, '_, '_> {
     /// Adds base64 to the plan up to the end tag, or up to a child, which it returns.
     pub(super) fn base64_text(&mut self, head: &Head<'_>) -> Result<Option<Head<'d>>, Error> {
         self.base64.start();
-        if self.settings.trust_lengths && !matches!(head.type_, Some(Type::Box | Type::Marker)) {
+        if self.planning.trust_lengths && !matches!(head.type_, Some(Type::Box | Type::Marker)) {
             self.step_over_base64(head);
         }
         let child = loop {
@@ -116,29 +116,35 @@ impl<'d> Builder<'d, '_, '_> {
             }
         };
         if self.base64.is_unfinished() {
-            return Err(self.reader.fault_in(head, "bad base64: its digits are not a whole number of groups of four"));
+            return Err(head.fault("bad base64: its digits are not a whole number of groups of four"));
         }
         Ok(child)
     }
 
+    /// Takes the text on trust to be the plain base64 of `length` bytes. Writing it finds out if it is not.
     fn step_over_base64(&mut self, head: &Head<'_>) {
         let Some(size) = head.length() else { return };
         let Ok(digits) = usize::try_from(size.div_ceil(3).saturating_mul(4)) else { return };
         if digits >= SHORTEST_DEFERRED
             && let Some(text) = self.reader.step_over_text(digits)
         {
-            push_unread(text, size, &mut self.plan);
+            self.plan.refer(Origin::Deferred(Payload::Base64), text.start as u64..text.end as u64, size);
         }
     }
 
-    /// Turns the collected text into bytes, borrowed ones included, for an element that must be seen whole.
-    pub(super) fn field_bytes(&mut self, head: &Head<'_>, type_: Type, old: Option<Old>) -> Result<&[u8], Error> {
+    /// Reads a child of a TIFF entry, which must be seen whole, as bytes.
+    pub(super) fn entry_field(&mut self, head: &Head<'d>, old: Option<Old>) -> Result<Vec<u8>, Error> {
+        let is_base64 = head.holds_base64() || head.type_ == Some(Type::Hex) && self.has_unmarked_base64(head)?;
+        let type_ = match head.kind() {
+            Some(type_) if head.header_size() == 0 && !is_base64 && self.value_text()?.is_none() => type_,
+            _ => return Err(head.fault("an entry holds only integers, strings and hex")),
+        };
         match self.content(head, type_, old)? {
-            Content::Bytes => Ok(&self.bytes),
-            Content::Bits(..) => Err(self.reader.fault_in(head, "its length must be whole bytes")),
+            Content::Bytes => Ok(self.bytes.clone()),
+            Content::Bits(..) => Err(head.fault("its length must be whole bytes")),
             Content::Borrowed => {
-                let range = self.lend(head, old, head.length())?;
-                Ok(self.source.as_ref().and_then(|source| source.bytes(range.start, span(&range))).unwrap_or_default())
+                let range = self.source_range(head, old, head.length())?;
+                Ok(self.source_bytes(range.start, span(&range)).unwrap_or_default().to_vec())
             }
         }
     }
@@ -151,16 +157,16 @@ impl<'d> Builder<'d, '_, '_> {
         }
         let mut bytes = std::mem::take(&mut self.bytes);
         bytes.clear();
-        let content = self.text.as_str().and_then(|text| self.encode(head, type_, text, &mut bytes));
+        let content = self.text.as_str(head).and_then(|text| self.encode(head, type_, text, &mut bytes));
         if self.level.is_none() && type_ == Type::Text && head.nul.is_none() {
-            self.doubt_padding(head, &bytes);
+            self.warn_of_padding(head, &bytes);
         }
         self.bytes = bytes;
-        content.map_err(|cause| self.reader.fault_in(head, cause))
+        content
     }
 
     /// Text that takes the rest of its box is rarely padded, so someone has more likely shortened it.
-    fn doubt_padding(&mut self, head: &Head<'_>, bytes: &[u8]) {
+    fn warn_of_padding(&mut self, head: &Head<'_>, bytes: &[u8]) {
         const MOST_LIKELY_ZEROS: usize = 8;
         let zeros = bytes.iter().rev().take_while(|byte| **byte == 0).count();
         if zeros > MOST_LIKELY_ZEROS && self.notes.warnings.is_empty() && self.declarations(head).takes_the_rest() {
@@ -182,58 +188,53 @@ impl<'d> Builder<'d, '_, '_> {
         }
     }
 
-    fn encode(&self, head: &Head<'_>, type_: Type, text: &str, bytes: &mut Vec<u8>) -> Result<Content, String> {
+    fn encode(&self, head: &Head<'_>, type_: Type, text: &str, bytes: &mut Vec<u8>) -> Result<Content, Error> {
+        let holds_utf16 = || self.stack.last().is_some_and(|own| own.holds_utf16);
         match type_ {
             Type::Integer | Type::Boolean => return self.encode_integer(head, text, bytes),
-            Type::FourCc => values::fourcc(text, bytes)?,
-            Type::Text
-                if head.charset.is_none()
-                    && !text.is_empty()
-                    && self.stack.last().is_some_and(|own| own.holds_utf16) =>
-            {
-                return Err("this property holds UTF-16, so its text needs encoding=\"UTF-16BE\"".into());
+            Type::FourCc => values::fourcc(head, text, bytes)?,
+            Type::Text if holds_utf16() && head.charset.is_none() && !text.is_empty() => {
+                return Err(head.fault("this property holds UTF-16, so its text needs encoding=\"UTF-16BE\""));
             }
-            Type::Text => {
-                let declared = || self.declarations(head);
-                let form = match self.level {
-                    Some(_) => StringForm::as_stated(head, declared),
-                    None => StringForm::by_length(head, text, &declared())?,
-                };
-                form.encode(text, bytes)?;
-            }
-            _ => values::hex(text, bytes)?,
+            Type::Text => strings::encode(head, text, self.level.is_none(), || self.declarations(head), bytes)?,
+            _ => values::hex(head, text, bytes)?,
         }
         self.keeps_fixed_size(head, bytes.len() as u64)?;
         Ok(Content::Bytes)
     }
 
-    fn encode_integer(&self, head: &Head<'_>, text: &str, bytes: &mut Vec<u8>) -> Result<Content, String> {
+    fn encode_integer(&self, head: &Head<'_>, text: &str, bytes: &mut Vec<u8>) -> Result<Content, Error> {
         if is_blank(text.as_bytes()) {
-            let value = head.decoded.ok_or("it has no value, and only a skeleton takes values from the source")?;
-            jpxml_codestream::lengths::encode(value, bytes);
+            let cause = "it has no value, and only a skeleton takes values from the source";
+            lengths::encode(head.decoded.ok_or_else(|| head.fault(cause))?, bytes);
             return Ok(Content::Bytes);
         }
         let bits = match head.bits {
             Some(bits) => bits,
             None if let Some(bytes) = self.width_in_entry(head) => u128::from(bytes) * 8,
             None if let Some([only]) = self.declarations(head).fixed_widths().as_deref() => u128::from(*only),
-            None => return Err("this integer needs a length attribute: its bytes, as in others of its name".into()),
+            None => {
+                return Err(head.fault("this integer needs a length attribute: its bytes, as in others of its name"));
+            }
         };
         let integer = Integer::parse(head, text, bits)?;
         if !bits.is_multiple_of(8) || self.plan.bit() != 0 {
             if bits > 64 {
-                return Err("it does not start on a whole byte".into());
+                return Err(head.fault("it does not start on a whole byte"));
             }
             return Ok(Content::Bits(integer.stored as u64, bits as u8));
         }
         integer.append_to(bytes, self.is_little_endian(head));
-        if let Some(value) = head.decoded {
-            values::check_variable_length(bytes, value)?;
+        // A variable-length code has its number twice, and an edit of one alone must not be lost.
+        if let Some(value) = head.decoded.filter(|value| *value != lengths::decode(bytes)) {
+            let decoded = lengths::decode(bytes);
+            let cause = format!("its text encodes {decoded}, but value=\"{value}\"; keep only the one that you mean");
+            return Err(head.fault(cause));
         }
         Ok(Content::Bytes)
     }
 
-    fn is_little_endian(&self, head: &Head<'_>) -> bool {
+    pub(super) fn is_little_endian(&self, head: &Head<'_>) -> bool {
         head.is_little_endian.or(self.stack.last().map(|parent| parent.is_little_endian)).unwrap_or(false)
     }
 
@@ -243,8 +244,8 @@ impl<'d> Builder<'d, '_, '_> {
         Declarations::of(owner, owners.next().is_some_and(|above| above == "stsd"), head.name)
     }
 
-    fn keeps_fixed_size(&self, head: &Head<'_>, size: u64) -> Result<(), String> {
-        if head.length() == Some(size) || self.settings.options.verbatim {
+    fn keeps_fixed_size(&self, head: &Head<'_>, size: u64) -> Result<(), Error> {
+        if head.length() == Some(size) || self.is_verbatim {
             return Ok(());
         }
         let Some(widths) = self.declarations(head).fixed_widths() else { return Ok(()) };
@@ -255,7 +256,7 @@ impl<'d> Builder<'d, '_, '_> {
             _ if is_allowed(size) => return Ok(()),
             _ => (widths[0] / 8).into(),
         };
-        Err(format!("it has a fixed size of {fixed} bytes, but its value takes {size}"))
+        Err(head.fault(format!("it has a fixed size of {fixed} bytes, but its value takes {size}")))
     }
 
     /// Adds `self.bytes`, and passes an integer on to whatever may have to correct it.
@@ -284,18 +285,22 @@ impl<'d> Builder<'d, '_, '_> {
 
     fn borrow_leaf(&mut self, head: &Head<'_>, type_: Type, old: Option<Old>) -> Result<(), Error> {
         if let Some(linked) = self.follow_href(head)? {
-            return self.borrow(if head.length() == Some(span(&linked.whole)) { linked.whole } else { linked.body });
+            return self.borrow(if head.length() == Some(linked.size()) {
+                linked.range()
+            } else {
+                linked.body_range()
+            });
         }
         let bits = head.bits.unwrap_or(0);
         let end_bit = u128::from(self.plan.bit()) + bits;
-        let range = self.lend(head, old, u64::try_from(end_bit.div_ceil(8)).ok())?;
+        let range = self.source_range(head, old, u64::try_from(end_bit.div_ceil(8)).ok())?;
         let is_whole_bytes = self.plan.bit() == 0 && bits.is_multiple_of(8);
         if is_whole_bytes && (type_ != Type::Integer || bits > 64) {
             return self.borrow(range);
         }
-        let stored = match self.source.as_ref().and_then(|source| source.bytes(range.start, span(&range))) {
+        let stored = match self.source_bytes(range.start, span(&range)) {
             Some(stored) if bits <= 64 => stored,
-            _ => return Err(self.reader.fault_in(head, "its length must be whole bytes")),
+            _ => return Err(head.fault("its length must be whole bytes")),
         };
         if is_whole_bytes {
             self.bytes.clear();

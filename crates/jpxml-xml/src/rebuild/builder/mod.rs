@@ -1,10 +1,10 @@
 //! Reads a document into an edit: a plan of the file, and a record of what has moved.
 
-mod alone;
 mod containers;
 mod counts;
 mod entries;
 mod foreign;
+mod frames;
 mod integers;
 mod klv;
 mod leaves;
@@ -19,52 +19,55 @@ mod touched;
 use std::collections::HashSet;
 use std::ops::Range;
 
-use jpxml_walk::Expand;
+use jpxml_edit::orphans::Omissions;
+use jpxml_edit::output::Scratch;
+use jpxml_edit::record::{Notes, Origins, Recorder};
+use jpxml_edit::{Rewrite, Rounds};
+use jpxml_walk::{Expand, Walker};
 
-pub(super) use self::alone::{Surroundings, UneditedFrame};
-pub(super) use self::klv::KLV;
+pub(super) use self::frames::{FrameBuilder, UneditedFrame};
 use self::open::{Old, OpenElement};
 use self::scans::TopLevel;
 use super::Rebuild;
-use super::anchors::Anchors;
-use super::payload::Base64Text;
-use super::payload::Edit;
+use super::mxf_fill::Fills;
+use super::number::{Number, Place};
+use super::payload::{Base64Text, Edit, Planner};
 use super::source::Source;
 use super::tile_parts::TileParts;
-use crate::document::{Head, Node, Reader, Type, ValueText};
-use crate::rebuild::number::Number;
-use crate::rebuild::number::Place;
-use crate::rebuild::payload::Planner;
+use crate::document::{Head, Reader, Type, ValueText};
 use crate::{Error, Level};
-use jpxml_edit::Pinning;
-use jpxml_edit::Rewrites;
-use jpxml_edit::orphans::Omissions;
-use jpxml_edit::output::Scratch;
-use jpxml_edit::record::Recorder;
-use jpxml_edit::record::{Notes, Origins};
 
-/// How a document is read.
-pub(super) struct Settings<'a> {
-    pub(super) options: Rebuild<'a>,
+/// How a document is read, with what earlier readings of it have found.
+#[derive(Default)]
+pub(super) struct Planning<'s> {
+    pub(super) options: Rebuild<'s>,
+    /// Those of the source.
+    pub(super) walkers: &'s [Walker<'s>],
+    pub(super) scratch: Scratch,
     /// Take `length` on trust to step over base64 unread. Only for an output that can be started again.
     pub(super) trust_lengths: bool,
-    pub(super) pinning: Option<&'a Pinning>,
+    pub(super) rounds: Rounds,
     /// The document positions of the elements whose counts may have to follow.
-    pub(super) recounted: &'a HashSet<usize>,
-    pub(super) omissions: &'a Omissions,
-    pub(super) scratch: Scratch,
+    pub(super) recounted: HashSet<usize>,
+    pub(super) omissions: Omissions,
+}
+
+impl<'s> Planning<'s> {
+    pub(super) fn source(&self) -> Option<Source<'s>> {
+        self.options.source.map(|input| Source::new(input, self.walkers))
+    }
 }
 
 struct Builder<'d, 's, 'r> {
     reader: Reader<'d>,
     source: Option<Source<'s>>,
-    settings: Settings<'r>,
-    rewrites: &'r mut Rewrites,
+    planning: &'r mut Planning<'s>,
+    is_verbatim: bool,
     /// `None` in a document from another writer.
     level: Option<Level>,
     is_tiff: bool,
     top_level: TopLevel,
-    anchors: Anchors,
+    fills: Fills,
     has_offsets: bool,
     stack: Vec<OpenElement>,
     plan: Planner,
@@ -73,41 +76,30 @@ struct Builder<'d, 's, 'r> {
     /// Codestreams whose Psot or TLM disagree with their elements.
     unsettled: Vec<TileParts>,
     /// TIFF values that outgrew their entries, with the pointers to them.
-    evicted: Vec<(Number, Vec<u8>)>,
+    outgrown_values: Vec<(Number, Vec<u8>)>,
     text: ValueText,
     base64: Base64Text,
     bytes: Vec<u8>,
 }
 
-/// Reads the document. If that adds to `rewrites`, the result is void and it must be read again.
-pub(super) fn build(
-    mut reader: Reader<'_>,
-    source: Option<Source<'_>>,
-    settings: Settings<'_>,
-    rewrites: &mut Rewrites,
-) -> Result<Edit, Error> {
+/// Reads the document. If that adds rewrites or counts to `planning`, the result is void and it must be read again.
+pub(super) fn build(mut reader: Reader<'_>, planning: &mut Planning<'_>) -> Result<Edit, Error> {
     let root = reader.root()?;
-    let mut builder = Builder::new(reader, source, settings, rewrites, root.level);
+    let mut builder = Builder::new(reader, planning, root.level);
     builder.is_tiff = root.is_little_endian.is_some();
     builder.root(&root)?;
     builder.conclude()
 }
 
 impl<'d, 's, 'r> Builder<'d, 's, 'r> {
-    fn new(
-        reader: Reader<'d>,
-        source: Option<Source<'s>>,
-        settings: Settings<'r>,
-        rewrites: &'r mut Rewrites,
-        level: Option<Level>,
-    ) -> Self {
+    fn new(reader: Reader<'d>, planning: &'r mut Planning<'s>, level: Option<Level>) -> Self {
         Self {
             reader,
-            source,
-            plan: Planner::new(settings.scratch.clone()),
-            settings,
-            anchors: Anchors::new(rewrites.len()),
-            rewrites,
+            source: planning.source(),
+            plan: Planner::new(planning.scratch.clone()),
+            is_verbatim: planning.options.verbatim,
+            planning,
+            fills: Fills::default(),
             level,
             is_tiff: false,
             top_level: TopLevel::default(),
@@ -116,7 +108,7 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
             recorder: Recorder::default(),
             notes: Notes::default(),
             unsettled: Vec::new(),
-            evicted: Vec::new(),
+            outgrown_values: Vec::new(),
             text: ValueText::default(),
             base64: Base64Text::default(),
             bytes: Vec::new(),
@@ -125,12 +117,8 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
 
     fn root(&mut self, root: &Head<'d>) -> Result<(), Error> {
         if let Some(source) = &self.source {
-            source
-                .is_that_of(root, self.settings.options.verbatim)
-                .map_err(|cause| self.reader.fault_in(root, cause))?;
+            source.check_root(root, self.is_verbatim)?;
         }
-        self.notes.file_name = root.file_name.clone();
-        self.notes.fingerprint = root.fingerprint;
         self.notes.old_size = root.length().or(self.source.as_ref().map(Source::size));
         self.stack.push(OpenElement::of_root(self.notes.old_size, root.is_little_endian.unwrap_or(false)));
         self.recorder.start(0, Some(0));
@@ -138,7 +126,7 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
         self.reader.finish()?;
         self.finish_tiff()?;
         if self.plan.offset() == 0 {
-            return Err(self.reader.fault_in(root, "it describes no bytes"));
+            return Err(root.fault("it describes no bytes"));
         }
         if let Some(old_size) = self.notes.old_size {
             self.recorder.end_container(self.since(0), 0..old_size);
@@ -155,17 +143,17 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
             Origins::None
         };
         let mut record = self.recorder.finish(self.notes, self.plan.offset());
-        if !self.settings.options.verbatim {
+        if !self.is_verbatim {
             let origins = record.notes.origins;
             if record.notes.is_mxf && origins != Origins::None {
-                self.anchors.conclude(&record.ledger, &record.notes, record.size, self.rewrites)?;
+                self.fills.conclude(&record, &mut self.planning.rounds)?;
             }
             self.top_level.conclude(record.is_edited, &mut record.notes)?;
             for tile_parts in self.unsettled {
                 if !record.is_edited && origins != Origins::Known {
                     tile_parts.refuse_hidden_reordering()?;
                 }
-                tile_parts.settle(record.is_edited, &mut self.plan, self.rewrites)?;
+                tile_parts.settle(record.is_edited, &mut self.plan, &mut self.planning.rounds.rewrites)?;
             }
         }
         Ok(Edit { plan: self.plan.finish()?, record })
@@ -175,16 +163,14 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
         self.stack.last_mut().expect("the root is open")
     }
 
+    /// The new form that an earlier round asked for.
+    fn rewrite_of(&self, head: &Head<'_>) -> Option<&Rewrite> {
+        self.planning.rounds.rewrites.get(&head.position)
+    }
+
     /// The start tag of the next child, or `None` after the end tag.
     fn next_child(&mut self) -> Result<Option<Head<'d>>, Error> {
-        loop {
-            self.reader.skip_blanks();
-            match self.reader.next()? {
-                Node::Start(head) => return Ok(Some(head)),
-                Node::Text(text) => self.reader.expect_blank(&text, "there is text where child elements belong")?,
-                Node::End => return Ok(None),
-            }
-        }
+        self.reader.next_child("there is text where child elements belong")
     }
 
     /// Reads the children of the innermost element, and closes it. The start tag of the `first` may have been read.
@@ -201,20 +187,22 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
     }
 
     fn close_element(&mut self, head: &Head<'d>) -> Result<(), Error> {
-        self.expect_whole_bytes(head, "its bit fields do not add up to whole bytes")?;
+        if self.plan.bit() != 0 {
+            return Err(head.fault("its bit fields do not add up to whole bytes"));
+        }
         let old_end = if self.has_offsets { self.parent().old_end } else { None };
         self.confirm_assumed_place(head, old_end)?;
         self.note_end_of_children();
         self.end_codestream(Place { new: self.plan.offset(), old: old_end });
         let own = self.stack.pop().unwrap_or_default();
-        if own.is_changed && !self.settings.options.verbatim {
+        if own.is_changed && !self.is_verbatim {
             self.follow_counts(head, &own)?;
         }
         if !self.has_offsets && own.is_rearranged() {
             if own.has_guessed {
                 let cause = "its children's lengths no longer add up to its own, or they have changed places, so \
                              without offsets their bytes cannot be found in the source";
-                return Err(self.reader.fault_in(head, cause));
+                return Err(head.fault(cause));
             }
             self.forget_children(&own);
         }
@@ -239,10 +227,6 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
         }
     }
 
-    fn expect_whole_bytes(&self, head: &Head<'_>, cause: &str) -> Result<(), Error> {
-        if self.plan.bit() == 0 { Ok(()) } else { Err(self.reader.fault_in(head, cause)) }
-    }
-
     /// Does what comes before any element, and returns where it was.
     fn prepare(&mut self, head: &Head<'d>) -> Result<Option<Old>, Error> {
         self.close_open_ended_box()?;
@@ -254,9 +238,9 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
             self.place_tiff_part(head, old)?;
         }
         let start = self.plan.offset();
-        self.recorder.start(start, self.anchor(old));
-        if head.type_ != Some(Type::Integer) {
-            self.expect_whole_bytes(head, "the bit fields before it do not add up to whole bytes")?;
+        self.recorder.start(start, self.old_offset(old));
+        if head.type_ != Some(Type::Integer) && self.plan.bit() != 0 {
+            return Err(head.fault("the bit fields before it do not add up to whole bytes"));
         }
         self.refuse_to_be_swallowed(head, old)?;
         if head.name == "content" || head.missing > 0 {
@@ -280,7 +264,7 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
             Some(Type::Tag) => self.entry(head, old),
             Some(Type::Klv | Type::Property) => self.klv(head, old),
             Some(type_) => self.leaf_or_group(head, type_, old),
-            None => Err(self.reader.fault_in(head, "it has no type attribute")),
+            None => Err(head.fault("it has no type attribute")),
         }?;
         if self.stack.len() == 1 {
             self.note_appended(old, start);

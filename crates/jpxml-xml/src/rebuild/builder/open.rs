@@ -8,7 +8,7 @@ use super::Builder;
 use super::counts::Listing;
 use crate::document::{Head, Type};
 use crate::rebuild::number::Number;
-use crate::rebuild::source::Header;
+use crate::rebuild::source::OldHeader;
 use crate::rebuild::tile_parts::TileParts;
 
 /// Where an element was in the old file.
@@ -33,7 +33,7 @@ pub(super) enum OpenEnd {
 /// An open element that has children.
 #[derive(Default)]
 pub(super) struct OpenElement {
-    /// Of a box, a marker or a tag.
+    /// `None` for the root and for a group.
     pub(super) name: Option<Name>,
     pub(super) start: u64,
     /// Where its first child is, and where that was.
@@ -45,8 +45,8 @@ pub(super) struct OpenElement {
     /// Whether it is a property of MXF whose text is UTF-16.
     pub(super) holds_utf16: bool,
     /// Headers that have yet to be compared with the source: its own, and that of its last marker.
-    pub(super) header: Option<Header>,
-    pub(super) last_marker: Option<Header>,
+    pub(super) header: Option<OldHeader>,
+    pub(super) last_marker: Option<OldHeader>,
     /// Where the next child was in the old file, in bits, and where this element ended.
     pub(super) old_cursor: Option<u128>,
     pub(super) old_end: Option<u64>,
@@ -101,7 +101,7 @@ impl OpenElement {
 }
 
 impl Builder<'_, '_, '_> {
-    /// The state of an element that starts at `start`, and whose children came `old_header_size` bytes into it.
+    /// Opens an element that starts at `start`, and whose children came `old_header_size` bytes into it.
     pub(super) fn open_element(
         &mut self,
         head: &Head<'_>,
@@ -109,20 +109,20 @@ impl Builder<'_, '_, '_> {
         old: Option<Old>,
         old_header_size: u64,
         old_size: Option<u64>,
-    ) -> OpenElement {
+    ) -> &mut OpenElement {
         let old_body_start = old.map(|old| old.offset.saturating_add(old_header_size));
-        OpenElement {
+        self.stack.push_mut(OpenElement {
             start,
             body_start: self.plan.offset(),
             old_body_start,
-            is_little_endian: head.is_little_endian.unwrap_or(self.parent().is_little_endian),
+            is_little_endian: self.is_little_endian(head),
             holds_payloads: matches!(head.name, "mdat" | "jp2c" | "sample" | "chunk" | "fragment" | "packet")
                 || matches!(head.type_, Some(Type::Klv | Type::Property)),
             old_cursor: old_body_start.map(|start| u128::from(start) * 8),
             kept_until: old_body_start,
-            listing: self.settings.recounted.contains(&head.position).then(Box::default),
+            listing: self.planning.recounted.contains(&head.position).then(Box::default),
             old_end: old.zip(old_size).map(|(old, size)| old.offset.saturating_add(size)),
             ..OpenElement::default()
-        }
+        })
     }
 }

@@ -6,26 +6,15 @@ use jpxml_codestream::span;
 use jpxml_edit::plan::Origin;
 use jpxml_edit::record::{PartKind, Recorder};
 use jpxml_walk::setting::Setting;
-use jpxml_walk::{Element, Format, Kind};
+use jpxml_walk::{Element, Format, Kind, Name};
 
 use super::{Builder, Old};
 use crate::document::{Head, Offset, Type, quoted};
-use crate::rebuild::source::Header;
+use crate::rebuild::source::{OldHeader, bytes_at, mismatch};
 use crate::{Error, Level};
 
 /// Borrowed bytes shorter than this are copied at once, which takes less memory than referring to them.
 const SHORTEST_BORROWED: u64 = 256;
-
-/// An element of the source that an `href` points to.
-pub(super) struct Linked {
-    pub(super) whole: Range<u64>,
-    pub(super) body: Range<u64>,
-}
-
-/// `data[1]` is a different element under different expansions, which only its length tells apart.
-fn is_data_payload(element: &Element<'_>) -> bool {
-    element.is_leaf() && element.name() == "data"
-}
 
 /// The name and the position in the last step of a path.
 fn last_step(path: &str) -> Option<(&str, u64)> {
@@ -33,7 +22,7 @@ fn last_step(path: &str) -> Option<(&str, u64)> {
     Some((name, position.parse().ok()?))
 }
 
-impl Builder<'_, '_, '_> {
+impl<'s> Builder<'_, 's, '_> {
     /// Where an element was: by its `offset`, or else by the lengths before it.
     pub(super) fn locate(&mut self, head: &Head<'_>) -> Result<Option<Old>, Error> {
         let offset = match &head.offset {
@@ -64,7 +53,7 @@ impl Builder<'_, '_, '_> {
             let has_length = !is_opaque || !found.is_leaf() || head.length() == Some(found.size());
             has_length && (!head.has_address || found.packet().is_some())
         };
-        let found = source.resolve(path, fits).map_err(|cause| self.reader.fault_in(head, cause))?;
+        let found = source.resolve(head, path, fits)?;
         // Releases differ in how they divide these markers, and in which bytes they leave unclaimed.
         let is_redivided = self.parent().name.is_some_and(|name| name == "PPM" || name == "PLM");
         let by_sums = self.by_sums(head).map(|old| old.offset);
@@ -79,10 +68,7 @@ impl Builder<'_, '_, '_> {
                 self.parent().has_assumed_place = true;
                 Ok(by_sums)
             }
-            _ => {
-                let cause = format!("the source does not line up: it has no {} of this length", quoted(path));
-                Err(self.reader.fault_in(head, cause))
-            }
+            _ => Err(mismatch(head, format!("it has no {} of this length", quoted(path)))),
         }
     }
 
@@ -91,8 +77,7 @@ impl Builder<'_, '_, '_> {
         let parent = self.parent();
         let is_assumed = std::mem::take(&mut parent.has_assumed_place);
         if is_assumed && parent.old_cursor != next.map(|next| u128::from(next) * 8) {
-            let cause = "the source does not line up: a path before this leads to nothing of its length";
-            return Err(self.reader.fault_in(head, cause));
+            return Err(mismatch(head, "a path before this leads to nothing of its length"));
         }
         Ok(())
     }
@@ -114,20 +99,22 @@ impl Builder<'_, '_, '_> {
     }
 
     fn goes_by_sums(&self) -> bool {
-        !self.has_offsets && !self.settings.options.verbatim
+        !self.has_offsets && !self.is_verbatim
     }
 
-    /// Holds the place that the sums give a box or a marker against the source.
-    pub(super) fn check_sums_of_header(&mut self, header: Option<Header>) {
-        if self.goes_by_sums()
-            && let (Some(source), Some(header)) = (&self.source, header)
-            && source.verify(&header, None).is_err()
-        {
+    /// The header that the source must have for an element. Without offsets, it also checks the sums by that.
+    pub(super) fn old_header(&mut self, head: &Head<'_>, name: Name, old: Option<Old>) -> Option<OldHeader> {
+        let is_entry = matches!(name, Name::Tag(_));
+        let length = head.length().filter(|_| !is_entry);
+        let header =
+            OldHeader { name, offset: old?.offset, length, is_little_endian: is_entry && self.is_little_endian(head) };
+        if self.goes_by_sums() && self.source.as_ref().is_some_and(|source| !source.has(header, None)) {
             self.parent().is_out_of_order = true;
         }
+        Some(header)
     }
 
-    /// Does the same for a part, which has no header.
+    /// Checks that the sums place a part right, which has no header.
     pub(super) fn check_sums_of_part(&mut self, kind: PartKind, head: &Head<'_>, old: Option<Old>) {
         if !self.goes_by_sums() {
             return;
@@ -164,46 +151,51 @@ impl Builder<'_, '_, '_> {
         }
     }
 
-    /// Checks that a range of the source is what the document takes it for.
-    pub(super) fn lend(&mut self, head: &Head<'_>, old: Option<Old>, size: Option<u64>) -> Result<Range<u64>, Error> {
-        let fault = |cause: String| self.reader.fault_in(head, cause);
+    /// The range of the source that an empty element stands for, checked against the headers around it.
+    pub(super) fn source_range(
+        &mut self,
+        head: &Head<'_>,
+        old: Option<Old>,
+        size: Option<u64>,
+    ) -> Result<Range<u64>, Error> {
         let Some(source) = &mut self.source else {
+            let (source, source_dir) = (Setting("source"), Setting("source_dir"));
             let level = self.level.map_or("not fat", Level::name);
-            return Err(fault(match self.level {
-                Some(Level::Fat) => {
-                    format!("it is empty, and there is no source to take its bytes from ({})", Setting("source"))
-                }
+            return Err(head.fault(match self.level {
+                Some(Level::Fat) => format!("it is empty, and there is no source to take its bytes from ({source})"),
                 _ => format!(
-                    "the document is {level} and has no payloads; name the original with {} or {}",
-                    Setting("source"),
-                    Setting("source_dir")
+                    "the document is {level} and has no payloads; name the original with {source} or {source_dir}"
                 ),
             }));
         };
         let (Some(old), Some(size)) = (old, size) else {
-            return Err(fault("it is empty, and has no offset and length to find its bytes in the source by".into()));
+            return Err(head.fault("it is empty, and has no offset and length to find its bytes in the source by"));
         };
-        source.lend(old.offset, size).map_err(fault)?;
+        source.claim(head, old.offset, size)?;
         let range = old.offset..old.offset + size;
+        let hint = if old.is_stated { "" } else { "; without offsets, removing or moving an element causes this too" };
         for own in &mut self.stack {
             for mut header in [own.header.take(), own.last_marker.take()].into_iter().flatten() {
-                if self.settings.options.verbatim {
-                    header.length = None;
+                header.length = header.length.filter(|_| !self.is_verbatim);
+                if !source.has(header, Some(range.end)) {
+                    return Err(header.is_missing_for(head, hint));
                 }
-                let hint =
-                    if old.is_stated { "" } else { "; without offsets, removing or moving an element causes this too" };
-                source.verify(&header, Some(range.end)).map_err(|cause| fault(cause + hint))?;
             }
         }
         self.parent().has_guessed |= !old.is_stated;
         Ok(range)
     }
 
+    /// The bytes of a range of the source, if it has them.
+    pub(super) fn source_bytes(&self, offset: u64, size: u64) -> Option<&'s [u8]> {
+        bytes_at(self.planning.options.source?, offset, size)
+    }
+
     /// Adds a range of the source to the plan.
     pub(super) fn borrow(&mut self, range: Range<u64>) -> Result<(), Error> {
         let size = span(&range);
         if size < SHORTEST_BORROWED
-            && let Some(bytes) = self.source.as_ref().and_then(|source| source.bytes(range.start, size))
+            && let Some(bytes) = self.source_bytes(range.start, size)
         {
             return Ok(self.plan.push(bytes)?);
         }
@@ -211,25 +203,24 @@ impl Builder<'_, '_, '_> {
         Ok(())
     }
 
-    pub(super) fn follow_href(&mut self, head: &Head<'_>) -> Result<Option<Linked>, Error> {
+    /// The element of the source that an `href` points to.
+    pub(super) fn follow_href(&mut self, head: &Head<'_>) -> Result<Option<Element<'s>>, Error> {
         let Some(href) = &head.href else { return Ok(None) };
-        let fault = |cause: String| self.reader.fault_in(head, cause);
         if !href.starts_with('#') {
-            return Err(fault(format!("href={} is not #xpointer(PATH); no file but the source is read", quoted(href))));
+            let cause = format!("href={} is not #xpointer(PATH); no file but the source is read", quoted(href));
+            return Err(head.fault(cause));
         }
-        let source = self
-            .source
-            .as_mut()
-            .ok_or_else(|| fault(format!("its href needs the original file ({})", Setting("source"))))?;
+        let no_source = || head.fault(format!("its href needs the original file ({})", Setting("source")));
+        let source = self.source.as_mut().ok_or_else(no_source)?;
+        // `data[1]` is a different element under different expansions, which only its length tells apart.
         let has_length = |found: &Element<'_>| {
-            !is_data_payload(found)
-                || head.length().is_none_or(|length| [found.size(), span(&found.body_range())].contains(&length))
+            let sizes = [found.size(), span(&found.body_range())];
+            !found.is_leaf() || found.name() != "data" || head.length().is_none_or(|length| sizes.contains(&length))
         };
-        let Some(found) = source.resolve(href, has_length).map_err(fault)? else {
-            let cause = format!("the source does not line up: {} selects nothing of this length", quoted(href));
-            return Err(fault(cause));
+        let Some(found) = source.resolve(head, href, has_length)? else {
+            return Err(mismatch(head, format!("{} selects nothing of this length", quoted(href))));
         };
-        source.lend(found.offset(), found.size()).map_err(fault)?;
-        Ok(Some(Linked { whole: found.range(), body: found.body_range() }))
+        source.claim(head, found.offset(), found.size())?;
+        Ok(Some(found))
     }
 }

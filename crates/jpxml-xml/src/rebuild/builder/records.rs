@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use jpxml_edit::record::{Doubt, Part, PartKind};
+use jpxml_edit::record::{Doubt, FilePart, PartKind};
 
 use super::{Builder, Old, OpenElement};
 use crate::document::Head;
@@ -13,21 +13,19 @@ impl Builder<'_, '_, '_> {
         Place { new, old: old.filter(|old| old.is_stated).map(|old| old.offset) }
     }
 
-    /// The old offset to go by. In a document with offsets, an element without one is new.
-    pub(super) fn anchor(&self, old: Option<Old>) -> Option<u64> {
+    /// The old offset for the record. In a document with offsets, an element without one is new.
+    pub(super) fn old_offset(&self, old: Option<Old>) -> Option<u64> {
         old.filter(|old| old.is_stated || !self.has_offsets).map(|old| old.offset)
     }
 
     fn old_range(&self, old: Option<Old>, old_size: Option<u64>) -> Option<Range<u64>> {
-        let start = self.anchor(old)?;
+        let start = self.old_offset(old)?;
         Some(start..start.saturating_add(old_size?))
     }
 
     /// Notes that the bytes from `start` on stand for as many old ones.
     pub(super) fn keep(&mut self, old: Option<Old>, start: u64) {
-        if let Some(old) = self.anchor(old) {
-            self.recorder.keep(self.since(start), old);
-        }
+        self.recorder.keep(self.since(start), self.old_offset(old));
     }
 
     /// Notes a finished element that has children or a header.
@@ -55,7 +53,7 @@ impl Builder<'_, '_, '_> {
     pub(super) fn note_part(&mut self, kind: PartKind, head: &Head<'_>, old: Option<Old>, start: u64) {
         let new = self.since(start);
         let old = self.old_range(old, Some(head.length().unwrap_or(new.end - start)));
-        self.notes.parts.push(Part { kind, label: head.label, key: Some(head.position), old, new });
+        self.notes.parts.push(FilePart { kind, label: head.label, key: Some(head.position), old, new });
     }
 
     /// Takes back what the sums said of an element's children, and treats its body as one opaque leaf.

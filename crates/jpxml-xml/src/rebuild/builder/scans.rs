@@ -1,10 +1,10 @@
 //! The documents of a scan, whose root holds nothing but `fragment` and `content`.
 
+use jpxml_edit::Error;
 use jpxml_edit::record::Notes;
 use jpxml_walk::setting::Setting;
 
 use super::Builder;
-use crate::Error;
 use crate::document::{Head, Offset};
 
 /// What the children of the root have been so far.
@@ -21,12 +21,11 @@ impl TopLevel {
             return Ok(());
         }
         if is_edited && self.has_fragments {
-            let cause = format!(
-                "the edit moves bytes of a scanned file, whose own lengths and pointers are unknown and could \
-                         not follow; keep every size, or use {}",
+            return Err(Error::of_pointers(format!(
+                "the edit moves bytes of a scanned file, whose own lengths and pointers are unknown and could not \
+                 follow; keep every size, or use {}",
                 Setting("verbatim")
-            );
-            return Err(Error::Pointer { offset: None, path: "/jpxml".into(), cause });
+            )));
         }
         if !is_edited {
             notes.is_scan = true;

@@ -10,10 +10,10 @@ use crate::document::{Head, Type};
 impl Builder<'_, '_, '_> {
     /// Moves the parent's cursor past a finished child, and notes if that is new or follows another than it did.
     pub(super) fn pass_child(&mut self, old: Option<Old>, old_bits: Option<u128>, start: u64) {
-        let anchor = self.anchor(old);
+        let old_offset = self.old_offset(old);
         let parent = self.parent();
         parent.pass(old, old_bits);
-        let Some(offset) = anchor else {
+        let Some(offset) = old_offset else {
             parent.is_changed = true;
             return self.touch(self.since(start));
         };

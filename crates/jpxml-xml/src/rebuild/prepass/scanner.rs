@@ -1,29 +1,29 @@
 //! Finds the stretches of a document that can be converted by themselves, and where their bytes will go.
 //!
-//! It judges nothing. Whatever it does not understand stays text, for the builder to read or to refuse.
+//! It reports no faults. Whatever it does not understand stays text, for the builder to read or to refuse.
 
 use std::ops::Range;
 
+use jpxml_edit::record::PartKind;
 use memchr::arch::all::packedpair::HeuristicFrequencyRank;
 use memchr::memmem;
 use quick_xml::events::{BytesStart, Event};
 
-use crate::document::{Head, MAX_DEPTH, Type, is_blank};
+use crate::document::{CDATA_START, Head, MAX_DEPTH, Type, is_blank};
 use crate::rebuild::payload::{SHORTEST_DEFERRED, leading_groups};
 
 /// A larger frame is read tag by tag.
 const LARGEST_FRAME: usize = 2 << 20;
-const CDATA_START: &[u8] = b"<![CDATA[";
 
 /// A stretch of the text, and the offsets that its bytes are expected to have.
-pub(super) struct Step {
-    pub(super) kind: StepKind,
+pub(super) struct Task {
+    pub(super) kind: TaskKind,
     pub(super) text: Range<usize>,
     pub(super) expected: Range<u64>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum StepKind {
+pub(super) enum TaskKind {
     /// Whole groups of four, without padding.
     Base64,
     /// A child of `mdat` with children, from its start tag to its end tag.
@@ -31,20 +31,22 @@ pub(super) enum StepKind {
 }
 
 /// What the text that comes next may be.
-#[derive(Clone, Copy, PartialEq)]
-enum Payload {
-    No,
+#[derive(Clone, Copy, Default, PartialEq)]
+enum TextKind {
+    #[default]
+    Other,
     Base64,
     /// Base64 or hex, in a document from another writer.
     Unmarked,
 }
 
+#[derive(Default)]
 pub(super) struct Scanner {
     has_level: bool,
     depth: usize,
     /// Whether the open child of the root is an `mdat` that changes nothing for its children.
     is_in_mdat: bool,
-    payload: Payload,
+    text_kind: TextKind,
     /// The end of the comment, instruction or CDATA section that is open.
     awaited: Option<&'static [u8]>,
     /// The sums of clause 8.1, in bits, and where the open element ends if it turns out to be a leaf.
@@ -57,29 +59,19 @@ pub(super) struct Scanner {
 
 impl Scanner {
     pub(super) fn new(has_level: bool, source_size: u64) -> Self {
-        Self {
-            has_level,
-            depth: 0,
-            is_in_mdat: false,
-            payload: Payload::No,
-            awaited: None,
-            cursor: 0,
-            leaf_end: None,
-            most_bytes: source_size,
-            is_lost: false,
-        }
+        Self { has_level, most_bytes: source_size, ..Self::default() }
     }
 
     /// Scans as much of a window as it can, and returns how much that is. The next window starts with the rest.
-    pub(super) fn scan(&mut self, window: &[u8], is_last: bool, steps: &mut Vec<Step>) -> usize {
+    pub(super) fn scan(&mut self, window: &[u8], is_last: bool, tasks: &mut Vec<Task>) -> usize {
         let most_bytes_before = self.most_bytes;
         self.most_bytes += window.len() as u64;
         let mut position = 0;
         while position < window.len() && !self.is_lost {
             let is_markup = self.awaited.is_none() && window[position] == b'<';
             let next = match is_markup {
-                true => self.markup(window, position, is_last, steps),
-                false => self.text(window, position, is_last, steps),
+                true => self.markup(window, position, is_last, tasks),
+                false => self.text(window, position, is_last, tasks),
             };
             match next {
                 Some(next) => position = next,
@@ -93,7 +85,7 @@ impl Scanner {
     }
 
     /// Takes a run of text, or the inside of a section. `None` asks for more of it.
-    fn text(&mut self, window: &[u8], start: usize, is_last: bool, steps: &mut Vec<Step>) -> Option<usize> {
+    fn text(&mut self, window: &[u8], start: usize, is_last: bool, tasks: &mut Vec<Task>) -> Option<usize> {
         let rest = &window[start..];
         let end = match self.awaited {
             Some(awaited) => memmem::find(rest, awaited),
@@ -107,13 +99,13 @@ impl Scanner {
             return None;
         }
         let is_text = matches!(self.awaited, None | Some(b"]]>"));
-        if is_text && self.payload != Payload::No && !is_blank(run) {
-            let taken = self.take_base64(run, start, steps);
+        if is_text && self.text_kind != TextKind::Other && !is_blank(run) {
+            let taken = self.take_base64(run, start, tasks);
             if let Some(taken) = taken.filter(|_| !is_closed) {
                 return Some(start + taken);
             }
             // What follows may start inside a group.
-            self.payload = Payload::No;
+            self.text_kind = TextKind::Other;
         }
         if end.is_none() {
             return Some(start + run.len());
@@ -122,20 +114,20 @@ impl Scanner {
         Some(start + run.len() + held_back)
     }
 
-    /// Makes a step of all but the last group of a run, which may have padding. Returns the size of its text.
-    fn take_base64(&mut self, run: &[u8], start: usize, steps: &mut Vec<Step>) -> Option<usize> {
+    /// Makes a task of all but the last group of a run, which may have padding. Returns the size of its text.
+    fn take_base64(&mut self, run: &[u8], start: usize, tasks: &mut Vec<Task>) -> Option<usize> {
         let first = run.get(..SHORTEST_DEFERRED)?;
-        if self.payload == Payload::Unmarked {
+        if self.text_kind == TextKind::Unmarked {
             // One such character could be the x of 0x.
             first.iter().filter(|byte| byte.is_ascii_graphic() && !byte.is_ascii_hexdigit()).nth(1)?;
-            self.payload = Payload::Base64;
+            self.text_kind = TextKind::Base64;
         }
         let (text_size, size) = leading_groups(run).filter(|(_, size)| *size > 0)?;
         // A reference has characters that would be counted as digits.
         if memchr::memchr(b'&', run).is_some() {
             return None;
         }
-        steps.push(Step { kind: StepKind::Base64, text: start..start + text_size, expected: self.allot(size) });
+        tasks.push(Task { kind: TaskKind::Base64, text: start..start + text_size, expected: self.allot(size) });
         Some(text_size)
     }
 
@@ -146,7 +138,7 @@ impl Scanner {
     }
 
     /// Takes one piece of markup, or a whole frame. `None` asks for more of it.
-    fn markup(&mut self, window: &[u8], start: usize, is_last: bool, steps: &mut Vec<Step>) -> Option<usize> {
+    fn markup(&mut self, window: &[u8], start: usize, is_last: bool, tasks: &mut Vec<Task>) -> Option<usize> {
         let rest = &window[start..];
         if let Some((opening, awaited)) = section_at(rest) {
             self.awaited = Some(awaited);
@@ -163,7 +155,7 @@ impl Scanner {
                     match frame_text_size(rest, tag.name().as_ref()) {
                         Some(text_size) => {
                             let text = start..start + text_size;
-                            steps.push(Step { kind: StepKind::Frame, text, expected: self.allot(size) });
+                            tasks.push(Task { kind: TaskKind::Frame, text, expected: self.allot(size) });
                             self.leaf_end = None;
                             return Some(start + text_size);
                         }
@@ -185,7 +177,7 @@ impl Scanner {
 
     /// The `length` of an element that may be a frame.
     fn frame_size(&self, head: &Head<'_>) -> Option<u64> {
-        let is_frame = self.is_in_mdat && self.depth == 2 && matches!(head.name, "sample" | "chunk" | "fragment");
+        let is_frame = self.is_in_mdat && self.depth == 2 && PartKind::of_media(head.name).is_some();
         let room = self.most_bytes.saturating_sub((self.cursor / 8) as u64);
         head.length().filter(|size| is_frame && !head.holds_base64() && *size <= room)
     }
@@ -196,30 +188,21 @@ impl Scanner {
         if self.depth == 2 {
             self.is_in_mdat = is_ordinary && head.name == "mdat" && head.type_ == Some(Type::Box);
         }
-        let length = head.bits.unwrap_or(0);
-        let header_size = match head.kind() {
-            Some(Type::Box) => 8,
-            Some(Type::Marker) if length == 16 => 2,
-            Some(Type::Marker) => 4,
-            Some(Type::Tag) => 2,
-            Some(Type::Klv | Type::Property) => head.klv_header_size().into(),
-            _ => 0,
-        };
-        self.leaf_end = Some(self.cursor + length);
-        self.cursor += header_size * 8;
+        self.leaf_end = Some(self.cursor + head.bits.unwrap_or(0));
+        self.cursor += u128::from(head.header_size()) * 8;
         let may_be_unmarked = matches!(head.kind(), Some(Type::Hex | Type::Box | Type::Marker)) && head.bits.is_some();
-        self.payload = if head.holds_base64() {
-            Payload::Base64
+        self.text_kind = if head.holds_base64() {
+            TextKind::Base64
         } else if may_be_unmarked && !self.has_level {
-            Payload::Unmarked
+            TextKind::Unmarked
         } else {
-            Payload::No
+            TextKind::Other
         };
     }
 
     fn close(&mut self) {
         self.depth = self.depth.saturating_sub(1);
-        self.payload = Payload::No;
+        self.text_kind = TextKind::Other;
         if let Some(end) = self.leaf_end.take() {
             self.cursor = self.cursor.max(end.min(u128::from(self.most_bytes) * 8));
         }
@@ -238,7 +221,7 @@ fn head_of<'t>(tag: &'t BytesStart<'_>) -> (Head<'t>, bool) {
     let mut is_ordinary = true;
     for attribute in tag.attributes().with_checks(false).map_while(Result::ok) {
         let key: &str = attribute.key.as_ref();
-        let is_read = !key.starts_with("xmlns") && head.set(key, attribute.value.clone()).is_ok();
+        let is_read = !key.starts_with("xmlns") && head.set(key, &attribute.value).is_ok();
         is_ordinary &= is_read && key != "byte_order";
     }
     (head, is_ordinary)

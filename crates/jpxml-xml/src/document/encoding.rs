@@ -23,10 +23,8 @@ pub(super) fn other_encoding(input: &Input<'_>) -> Result<Option<(Charset, usize
             Err(jpxml_walk::Error::Unrecognised { seems, .. }) => seems,
             Err(other) => return Err(other.into()),
         };
-        return Err(refusal(
-            1,
-            format!("it is not XML in UTF-8, UTF-16 or a declared encoding, and seems to be {seems}"),
-        ));
+        let cause = format!("it is not XML in UTF-8, UTF-16 or a declared encoding, and seems to be {seems}");
+        return Err(refusal(1, cause));
     }
     let charset =
         encoding.charset.ok_or_else(|| refusal(1, format!("the encoding {:?} is not known", encoding.name)))?;

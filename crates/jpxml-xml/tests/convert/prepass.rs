@@ -1,4 +1,4 @@
-//! Documents that are large enough for their frames and payloads to be converted ahead of their markup.
+//! Documents that are large enough for their frames and payloads to be decoded by the prepass.
 
 use jpxml_testkit::*;
 

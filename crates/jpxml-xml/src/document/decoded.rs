@@ -1,12 +1,12 @@
-//! Stretches of a document that were converted before its markup is read.
+//! The ranges of a document that the prepass has decoded, so that the reader can step over them.
 
 use std::ops::Range;
 
 use jpxml_walk::Expand;
 
-/// Where the bytes of an excerpt are.
+/// Where decoded bytes are.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Store {
+pub(crate) enum Storage {
     /// At the offset that they will have in the new file, unless there is an edit before them.
     Expected,
     /// In a temporary file.
@@ -17,14 +17,14 @@ pub(crate) enum Store {
 
 /// Whole groups of base64, or all the children of an unedited frame.
 #[derive(Clone, Debug)]
-pub(crate) struct Excerpt {
+pub(crate) struct DecodedRange {
     /// Its place in the text that the reader has.
     pub(crate) position: usize,
     /// How much of that text it stands for. The text of a pipe is gone.
     pub(crate) text_size: u32,
     /// The lines that went with that text.
     pub(crate) lost_lines: u64,
-    pub(crate) store: Store,
+    pub(crate) storage: Storage,
     pub(crate) stored: Range<u64>,
     pub(crate) frame: Option<FrameFacts>,
 }
@@ -40,23 +40,23 @@ pub(crate) struct FrameFacts {
     pub(crate) has_pointers: bool,
 }
 
-/// The excerpts of one document, in its order.
+/// The decoded ranges of one document, in its order.
 #[derive(Default)]
-pub(crate) struct Excerpts {
-    pub(crate) list: Vec<Excerpt>,
-    /// The codestreams and the SOT markers of the frames, in the offsets of [`Excerpt::stored`].
+pub(crate) struct DecodedRanges {
+    pub(crate) list: Vec<DecodedRange>,
+    /// The codestreams and the SOT markers of the frames, in the offsets of [`DecodedRange::stored`].
     pub(crate) codestreams: Vec<Range<u64>>,
     pub(crate) tile_parts: Vec<u64>,
 }
 
-impl Excerpts {
+impl DecodedRanges {
     /// Adds one, or makes the last one longer.
-    pub(crate) fn push(&mut self, next: Excerpt) {
+    pub(crate) fn push(&mut self, next: DecodedRange) {
         match self.list.last_mut() {
             Some(last)
                 if last.frame.is_none()
-                    && (last.position, last.store, last.stored.end)
-                        == (next.position, next.store, next.stored.start) =>
+                    && (last.position, last.storage, last.stored.end)
+                        == (next.position, next.storage, next.stored.start) =>
             {
                 last.stored.end = next.stored.end;
                 last.lost_lines += next.lost_lines;
@@ -67,8 +67,8 @@ impl Excerpts {
 
     /// Adds those of the text that starts at `position`.
     pub(crate) fn append(&mut self, later: Self, position: usize) {
-        for excerpt in later.list {
-            self.push(Excerpt { position: position + excerpt.position, ..excerpt });
+        for decoded in later.list {
+            self.push(DecodedRange { position: position + decoded.position, ..decoded });
         }
         self.codestreams.extend(later.codestreams);
         self.tile_parts.extend(later.tile_parts);
@@ -86,6 +86,6 @@ impl Excerpts {
 
     /// The lines that are missing before a position.
     pub(crate) fn lines_lost_before(&self, position: usize) -> u64 {
-        self.list.iter().take_while(|excerpt| excerpt.position <= position).map(|excerpt| excerpt.lost_lines).sum()
+        self.list.iter().take_while(|decoded| decoded.position <= position).map(|decoded| decoded.lost_lines).sum()
     }
 }

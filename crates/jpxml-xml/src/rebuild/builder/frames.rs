@@ -1,34 +1,25 @@
 //! Builds one frame by itself, and later takes the result in place of its children.
 
-use std::collections::HashSet;
-
 use jpxml_codestream::span;
-use jpxml_edit::Rewrites;
-use jpxml_edit::orphans::Omissions;
-use jpxml_edit::output::{Buffer, Scratch};
+use jpxml_edit::output::Buffer;
 use jpxml_edit::plan::Origin;
 use jpxml_edit::write::PlanWriter;
 use jpxml_walk::{FourCc, Input, Name, Walker};
 
-use super::{Builder, Old, OpenElement, Settings};
-use crate::document::{Excerpt, FrameFacts, Head, Offset, Reader, Scope, Store};
+use super::{Builder, Old, OpenElement, Planning};
+use crate::document::{DecodedRange, FrameFacts, Head, Offset, Reader, Scope, Storage};
 use crate::rebuild::Rebuild;
 use crate::rebuild::deferred::Payloads;
-use crate::rebuild::excerpt_bytes::ExcerptBytes;
 use crate::rebuild::payload::{Payload, Plan};
-use crate::rebuild::source::{self, Source};
 use crate::{Error, Level};
 
-/// All that the children of `mdat` take from the rest of their document.
-pub(in crate::rebuild) struct Surroundings<'a> {
+/// Builds children of `mdat` on any thread. It has all that they take from the rest of their document.
+pub(in crate::rebuild) struct FrameBuilder<'a> {
     pub(in crate::rebuild) options: Rebuild<'a>,
     pub(in crate::rebuild) level: Option<Level>,
     scope: Scope,
     is_tiff: bool,
-    walkers: Vec<Walker<'a>>,
-    /// These stay empty, as they are about edits.
-    recounted: HashSet<usize>,
-    omissions: Omissions,
+    walkers: &'a [Walker<'a>],
 }
 
 /// A frame in which nothing has moved or changed its size. Offsets are from its start.
@@ -41,25 +32,20 @@ pub(in crate::rebuild) struct UneditedFrame {
     pub(in crate::rebuild) tile_parts: Vec<u64>,
 }
 
-impl<'a> Surroundings<'a> {
+impl<'a> FrameBuilder<'a> {
     /// Reads the root of a document, or of its start.
-    pub(in crate::rebuild) fn new(options: Rebuild<'a>, document: &Input<'_>) -> Result<Self, Error> {
+    pub(in crate::rebuild) fn new(
+        options: Rebuild<'a>,
+        walkers: &'a [Walker<'a>],
+        document: &Input<'_>,
+    ) -> Result<Self, Error> {
         let mut reader = Reader::new(document);
         let root = reader.root()?;
-        let walkers = options.source.map(source::walkers).unwrap_or_default();
-        Ok(Self {
-            options,
-            level: root.level,
-            scope: reader.scope(),
-            is_tiff: root.is_little_endian.is_some(),
-            walkers,
-            recounted: HashSet::new(),
-            omissions: Omissions::default(),
-        })
+        Ok(Self { options, level: root.level, scope: reader.scope, is_tiff: root.is_little_endian.is_some(), walkers })
     }
 
     /// Finds whether a frame is unedited, and if so adds its bytes to `out` unless the source has them.
-    pub(in crate::rebuild) fn judge(&self, text: &[u8], out: Option<&mut Buffer>) -> Option<UneditedFrame> {
+    pub(in crate::rebuild) fn unedited(&self, text: &[u8], out: Option<&mut Buffer>) -> Option<UneditedFrame> {
         let text = Input::from_bytes(text);
         // Decoding finds out whether the lengths were true.
         let (frame, plan) = self.build(&text, out.is_some()).ok()??;
@@ -69,7 +55,7 @@ impl<'a> Surroundings<'a> {
         Some(frame)
     }
 
-    /// Adds the bytes of a frame that was judged before.
+    /// Adds the bytes of a frame that was found to be unedited.
     pub(in crate::rebuild) fn render(&self, text: &[u8], out: &mut Buffer) -> Result<(), Error> {
         let text = Input::from_bytes(text);
         let changed = || Reader::new(&text).fault(0, "the document changed while it was being read");
@@ -78,27 +64,18 @@ impl<'a> Surroundings<'a> {
     }
 
     fn build(&self, text: &Input<'_>, trust_lengths: bool) -> Result<Option<(UneditedFrame, Plan)>, Error> {
-        let mut rewrites = Rewrites::new();
-        let source = self.options.source.map(|input| Source::new(input, &self.walkers));
-        let settings = Settings {
-            options: self.options,
-            trust_lengths,
-            pinning: None,
-            recounted: &self.recounted,
-            omissions: &self.omissions,
-            scratch: Scratch::default(),
-        };
-        let reader = Reader::in_mdat(text, &self.scope);
-        let mut builder = Builder::new(reader, source, settings, &mut rewrites, self.level);
+        let mut planning =
+            Planning { options: self.options, walkers: self.walkers, trust_lengths, ..Planning::default() };
+        let mut builder = Builder::new(Reader::in_mdat(text, &self.scope), &mut planning, self.level);
         let Some(head) = builder.next_child()?.filter(|_| !self.is_tiff) else { return Ok(None) };
         let start = match head.offset {
             Some(Offset::Number(offset)) if offset < 1 << 62 => offset,
-            // Without a place, it could not be held against the source.
+            // Without a place, it could not be compared with the source.
             Some(Offset::Path(_)) | None if self.options.source.is_none() => 0,
             _ => return Ok(None),
         };
         let tag_size = builder.reader.position() as u32;
-        builder.build_alone(&head, start)?;
+        builder.build_frame(&head, start)?;
         if !builder.is_unedited(&head, start) || builder.reader.position() != text.bytes().len() {
             return Ok(None);
         }
@@ -128,21 +105,17 @@ impl<'a> Surroundings<'a> {
 }
 
 fn render_all(plan: &Plan, document: &Input<'_>, out: &mut Buffer) -> Result<(), Error> {
-    let deferred = &Payloads { document, excerpts: &ExcerptBytes::default() };
-    PlanWriter { plan, source: None, deferred }.render_all(out)
+    PlanWriter { plan, source: None, deferred: &Payloads::of(document) }.render_all(out)
 }
 
 impl<'d> Builder<'d, '_, '_> {
     /// Adds one child of `mdat` at its old offset, so that any shift inside it is an edit.
-    fn build_alone(&mut self, head: &Head<'d>, start: u64) -> Result<(), Error> {
+    fn build_frame(&mut self, head: &Head<'d>, start: u64) -> Result<(), Error> {
         self.has_offsets = matches!(head.offset, Some(Offset::Number(_)));
         self.stack.push(OpenElement::of_root(None, false));
-        let name = Some(Name::Box(FourCc(*b"mdat")));
-        self.stack.push(OpenElement {
-            name,
-            old_cursor: Some(u128::from(start) * 8),
-            ..OpenElement::of_root(None, false)
-        });
+        let mdat = self.stack.push_mut(OpenElement::of_root(None, false));
+        mdat.name = Some(Name::Box(FourCc(*b"mdat")));
+        mdat.old_cursor = Some(u128::from(start) * 8);
         self.plan.go_to(start);
         self.element(head)
     }
@@ -150,10 +123,10 @@ impl<'d> Builder<'d, '_, '_> {
     /// Whether the one frame that was built has left nothing for the rest of the conversion to deal with.
     fn is_unedited(&self, head: &Head<'_>, start: u64) -> bool {
         let notes = &self.notes;
-        let has_loose_ends = !self.rewrites.is_empty()
+        let needs_more_work = self.planning.rounds.has_new_rewrites()
             || !self.unsettled.is_empty()
-            || !self.evicted.is_empty()
-            || !notes.to_recount.is_empty()
+            || !self.outgrown_values.is_empty()
+            || !self.planning.recounted.is_empty()
             || !notes.packets.is_empty()
             || !notes.rewritable.is_empty()
             || !notes.odd_entries.is_empty()
@@ -161,7 +134,7 @@ impl<'d> Builder<'d, '_, '_> {
             || !notes.warnings.is_empty()
             || notes.has_maker_note;
         let is_one_part = matches!(&notes.parts[..], [part] if part.key == Some(head.position));
-        !has_loose_ends
+        !needs_more_work
             && is_one_part
             && self.has_offsets == matches!(head.offset, Some(Offset::Number(_)))
             && head.length() == Some(self.plan.offset() - start)
@@ -172,29 +145,27 @@ impl<'d> Builder<'d, '_, '_> {
         &mut self,
         head: &Head<'d>,
         old: Option<Old>,
-        excerpt: &Excerpt,
+        decoded: &DecodedRange,
         facts: FrameFacts,
     ) -> Result<(), Error> {
         let start = self.plan.offset();
-        let size = span(&excerpt.stored);
-        if excerpt.store == Store::Source {
-            let range = self.lend(head, old, Some(size))?;
+        let size = span(&decoded.stored);
+        if decoded.storage == Storage::Source {
+            let range = self.source_range(head, old, Some(size))?;
             self.borrow(range)?;
         } else {
-            self.plan.refer(Origin::Deferred(Payload::Expected), excerpt.stored.clone(), size);
+            self.plan.refer(Origin::Deferred(Payload::Expected), decoded.stored.clone(), size);
         }
         self.reader.skip_element()?;
         let leaf_size = u64::from(facts.last_leaf);
         let leaf = self.since(start + size - leaf_size);
-        if let Some(old) = self.anchor(old) {
-            self.recorder.keep(start..leaf.start, old);
-        }
-        if let Some(old_end) = self.anchor(old).map(|old| old.saturating_add(size)).filter(|_| leaf_size > 0) {
+        self.recorder.keep(start..leaf.start, self.old_offset(old));
+        if let Some(old_end) = self.old_offset(old).map(|old| old.saturating_add(size)).filter(|_| leaf_size > 0) {
             self.recorder.start(leaf.start, Some(old_end - leaf_size));
             self.recorder.end_leaf(leaf, old_end - leaf_size..old_end);
         }
-        let moved = |stored: u64| stored - excerpt.stored.start + start;
-        let (codestreams, tile_parts) = self.reader.excerpts().inside(&excerpt.stored);
+        let moved = |stored: u64| stored - decoded.stored.start + start;
+        let (codestreams, tile_parts) = self.reader.document.decoded_ranges.inside(&decoded.stored);
         self.notes.codestreams.extend(codestreams.iter().map(|range| moved(range.start)..moved(range.end)));
         self.notes.tile_parts.extend(tile_parts.iter().map(|offset| moved(*offset)));
         self.notes.has_pointers |= facts.has_pointers;
