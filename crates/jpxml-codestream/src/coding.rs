@@ -6,8 +6,6 @@ use crate::stored::{HAS_EPH, HAS_PRECINCTS, MAY_HAVE_SOP, precinct_exponents};
 use crate::{StoredCoding, StoredStyle, Unread};
 
 const MOST_LEVELS: u8 = 32;
-/// Where SPcod starts in the body of COD.
-pub(crate) const STYLE_OFFSET: usize = 5;
 
 /// A progression order, named by its loops from the outermost in: layer, resolution, component and position.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -123,34 +121,23 @@ impl Style {
         if sizes.iter().skip(1).any(|size| size & 0x0F == 0 || size >> 4 == 0) {
             return Err(Unread::BadHeader);
         }
+        let has = |flag: u8| block_style & flag != 0;
+        let termination = match (has(StoredStyle::HT), has(StoredStyle::MIXED)) {
+            (true, true) => return Err(Unread::MixedBlocks),
+            (false, true) => return Err(Unread::Extension),
+            (true, false) => Termination::HighThroughput,
+            _ if has(StoredStyle::EACH_PASS) => Termination::EachPass,
+            _ if has(StoredStyle::BYPASS) => Termination::Bypass,
+            _ => Termination::AtEnd,
+        };
         let mut precincts = [0xFF; _];
         precincts[..sizes.len()].copy_from_slice(sizes);
-        Ok(Self { levels, block_size, termination: termination(block_style)?, precincts })
-    }
-
-    /// Whether SPcod or SPcoc ends with one precinct size for each resolution. `flags` is Scod or Scoc.
-    pub(crate) fn lists_precincts(flags: u8) -> bool {
-        flags & HAS_PRECINCTS != 0
+        Ok(Self { levels, block_size, termination, precincts })
     }
 
     /// The size of the precincts of a resolution.
     pub fn precinct_size(&self, resolution: u8) -> [u8; 2] {
         precinct_exponents(self.precincts[usize::from(resolution)])
-    }
-}
-
-fn termination(block_style: u8) -> Result<Termination, Unread> {
-    let has = |bit: u8| block_style & bit != 0;
-    if has(StoredStyle::MIXED) {
-        Err(if has(StoredStyle::HT) { Unread::MixedBlocks } else { Unread::Extension })
-    } else if has(StoredStyle::HT) {
-        Ok(Termination::HighThroughput)
-    } else if has(StoredStyle::EACH_PASS) {
-        Ok(Termination::EachPass)
-    } else if has(StoredStyle::BYPASS) {
-        Ok(Termination::Bypass)
-    } else {
-        Ok(Termination::AtEnd)
     }
 }
 
@@ -215,7 +202,7 @@ impl Volume {
 
     /// Appends it as an entry of POC.
     pub fn write(&self, component_count: u16, out: &mut Vec<u8>) {
-        let component = |index: u16| index.to_be_bytes().into_iter().skip(usize::from(component_count <= 256));
+        let component = |index: u16| index.to_be_bytes().into_iter().skip(2 - component_index_size(component_count));
         out.push(self.resolutions.start);
         out.extend(component(self.components.start));
         out.extend(self.layer_end.to_be_bytes());
@@ -242,11 +229,13 @@ impl Volume {
     }
 }
 
-/// Takes the index of a component, which has two bytes if there are more than 256.
+/// The index of a component has two bytes if there are more than 256.
+pub(crate) fn component_index_size(component_count: u16) -> usize {
+    if component_count > 256 { 2 } else { 1 }
+}
+
+/// Takes the index of a component.
 pub(crate) fn split_component(bytes: &[u8], component_count: u16) -> Option<(u16, &[u8])> {
-    if component_count > 256 {
-        bytes.split_first_chunk().map(|(index, rest)| (u16::from_be_bytes(*index), rest))
-    } else {
-        bytes.split_first().map(|(index, rest)| (u16::from(*index), rest))
-    }
+    let (index, rest) = bytes.split_at_checked(component_index_size(component_count))?;
+    Some((index.iter().fold(0, |index, byte| index << 8 | u16::from(*byte)), rest))
 }

@@ -52,11 +52,6 @@ impl Header {
         }
     }
 
-    /// The most decomposition levels that it gives a component.
-    pub fn most_levels(&self) -> u8 {
-        self.styles.default.iter().chain(self.styles.own.values()).map(|style| style.levels).max().unwrap_or(0)
-    }
-
     /// Whether it says anything about the bit-planes of a component.
     pub(crate) fn gives_bit_planes(&self) -> bool {
         self.quantizations.default.is_some() || !self.quantizations.own.is_empty() || !self.shifts.is_empty()

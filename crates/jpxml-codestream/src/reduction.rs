@@ -3,46 +3,43 @@
 //! Precincts and code-blocks are anchored at the origin of their resolution, so they stay as they are if each edge on
 //! the reference grid is halved and rounded up (Part 1, B.5).
 
-use crate::coding::{STYLE_OFFSET, split_component};
+use crate::coding::component_index_size;
 use crate::marker::{COC, COD, CRG, Marker, QCC, QCD, QPC, QPD, RGN, SIZ, VMS};
-use crate::{Axis, Error, ErrorKind, Size, Style};
+use crate::stored::HAS_PRECINCTS;
+use crate::{Axis, Error, ErrorKind, Size};
+
+/// Where SPcod starts in the body of COD.
+const STYLE_OFFSET: usize = 5;
 
 /// The body that a marker has once `dropped` resolutions are gone. POC is left to the caller.
 pub fn reduced(marker: &Marker<'_>, component_count: u16, dropped: u8) -> Result<Vec<u8>, Error> {
     let mut body = marker.body.to_vec();
-    let unknown = ErrorKind::Irreducible(marker.code);
-    let after_component = split_component(marker.body, component_count).map(|(_, rest)| body.len() - rest.len());
-    let done = match marker.code {
-        SIZ => Some(reduce_size(&mut body, dropped)),
-        COD => reduce_style(&mut body, 0, STYLE_OFFSET, dropped),
-        COC => after_component.and_then(|flags| reduce_style(&mut body, flags, flags + 1, dropped)),
-        QCD => reduce_steps(&mut body, 0, dropped).map(Ok),
-        QCC => after_component.and_then(|style| reduce_steps(&mut body, style, dropped)).map(Ok),
+    let unknown = ErrorKind::Irreducible(marker.code).at(marker.offset);
+    // Where the fields start, after any index of a component.
+    let start = if matches!(marker.code, COC | QCC | RGN) { component_index_size(component_count) } else { 0 };
+    match marker.code {
+        SIZ => reduce_size(&mut body, dropped).map_err(|kind| kind.at(marker.offset))?,
+        COD | COC => {
+            let style = if marker.code == COD { STYLE_OFFSET } else { start + 1 };
+            let levels = *body.get(style).ok_or(unknown)?;
+            body[style] = levels.checked_sub(dropped).ok_or(ErrorKind::Levels(levels).at(marker.offset))?;
+            if body[start] & HAS_PRECINCTS != 0 {
+                body.truncate(body.len().checked_sub(dropped.into()).filter(|size| *size > style).ok_or(unknown)?);
+            }
+        }
+        QCD | QCC => reduce_steps(&mut body, start, dropped).ok_or(unknown)?,
         CRG => {
             // The offsets are fractions of the distance between samples, which grows.
             for offset in body.as_chunks_mut().0 {
                 *offset = u16::from_be_bytes(*offset).unbounded_shr(dropped.into()).to_be_bytes();
             }
-            Some(Ok(()))
         }
         // The regions of Part 2 have coordinates.
-        RGN if after_component.and_then(|style| body.get(style)) != Some(&0) => None,
-        QPD | QPC | VMS => None,
-        _ => Some(Ok(())),
-    };
-    done.unwrap_or(Err(unknown)).map_err(|kind| kind.at(marker.offset))?;
-    Ok(body)
-}
-
-/// `None` if the body is too short.
-fn reduce_style(body: &mut Vec<u8>, flags: usize, style: usize, dropped: u8) -> Option<Result<(), ErrorKind>> {
-    let levels = *body.get(style)?;
-    let Some(kept) = levels.checked_sub(dropped) else { return Some(Err(ErrorKind::Levels(levels))) };
-    body[style] = kept;
-    if Style::lists_precincts(body[flags]) {
-        body.truncate(body.len().checked_sub(dropped.into()).filter(|size| *size > style)?);
+        RGN if body.get(start) != Some(&0) => return Err(unknown),
+        QPD | QPC | VMS => return Err(unknown),
+        _ => {}
     }
-    Some(Ok(()))
+    Ok(body)
 }
 
 /// Each level has three sub-bands. Derived step sizes count from the lowest resolution, and so need no change.

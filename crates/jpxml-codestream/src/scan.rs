@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::marker::{EPH, SOP, SOP_SIZE};
-use crate::{Packet, PacketReader, Rectangle, slice};
+use crate::{Packet, PacketReader, Rectangle, slice, span};
 
 /// The shortest run of zeros that is reported. Those of real pictures stay far below it.
 pub const FEWEST_ZEROS: u64 = 256;
@@ -42,7 +42,7 @@ pub struct Damage {
 impl Damage {
     /// Whether no legal picture is known to look like this.
     pub fn is_sure(&self) -> bool {
-        self.kind != DamageKind::Zeros || self.range.end - self.range.start >= SURE_ZEROS
+        self.kind != DamageKind::Zeros || span(&self.range) >= SURE_ZEROS
     }
 }
 
@@ -192,7 +192,7 @@ impl Scan {
     }
 
     fn end_zeros(&mut self) {
-        self.found.extend(self.zeros.take().filter(|zeros| zeros.range.end - zeros.range.start >= FEWEST_ZEROS));
+        self.found.extend(self.zeros.take().filter(|zeros| span(&zeros.range) >= FEWEST_ZEROS));
     }
 
     /// The offset and the code of the first marker other than SOP and EPH, in coded data whose packets are unknown.

@@ -118,6 +118,11 @@ impl Component {
 }
 
 impl Grid {
+    /// The width and the height of the image.
+    pub fn extent(&self) -> [u32; 2] {
+        [self.across.extent(), self.down.extent()]
+    }
+
     /// The number of tiles. The axes must be sound.
     pub fn tile_count(&self) -> u64 {
         u64::from(self.across.tile_count()) * u64::from(self.down.tile_count())

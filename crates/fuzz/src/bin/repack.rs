@@ -25,7 +25,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut once = Vec::new();
     match repack.reduce(has(5).into()).write(&file, &mut once) {
         Ok(_) => {}
-        Err(Error::Unfit(reason)) if reason.starts_with("the result would be invalid") => panic!("{reason}"),
+        Err(Error::InvalidResult(finding)) => panic!("{finding}"),
         Err(_) => return,
     }
     let result = Input::from_bytes(&once);

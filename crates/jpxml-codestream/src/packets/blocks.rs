@@ -49,7 +49,7 @@ enum State {
 
 /// The bytes that one packet has of one codeword segment.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Segment {
+pub(crate) struct CodewordSegment {
     /// Where they end in the body. They start where the segment before ends.
     pub(crate) end: u64,
     pub(crate) block: Block,
@@ -69,7 +69,7 @@ pub(crate) struct Contribution {
 #[derive(Debug, Default)]
 pub(super) struct Forest {
     nodes: Vec<Node>,
-    pub(super) segments: Vec<Segment>,
+    pub(super) segments: Vec<CodewordSegment>,
     /// Only if so are the next two kept: the missing bit-planes of each node, and what the last packet adds.
     pub(super) counts_passes: bool,
     missing_planes: Vec<u16>,
@@ -320,7 +320,7 @@ impl<const COUNTS_PASSES: bool> HeaderReader<'_, COUNTS_PASSES> {
         }
         let size = self.bits.take(width);
         self.body_size += u64::from(size);
-        self.forest.segments.push(Segment { end: self.body_size, block });
+        self.forest.segments.push(CodewordSegment { end: self.body_size, block });
         Ok(size)
     }
 

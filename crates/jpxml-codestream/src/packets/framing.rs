@@ -77,11 +77,7 @@ impl OpenTile {
             return Ok(None);
         }
         self.tile.packets_read += 1;
-        Ok(Some(Packet {
-            address: self.tile.address,
-            start: data.start,
-            header,
-            body: body_start..body_start + body_size,
-        }))
+        let body = body_start..body_start + body_size;
+        Ok(Some(Packet { address: self.tile.address, start: data.start, header, body }))
     }
 }

@@ -91,26 +91,15 @@ fn rank(order: Order, resolution: &Resolution, precinct: u64, layer: u16, tile: 
     let layer = u32::from(layer);
     let number = u32::from(resolution.number);
     let component = u32::from(resolution.component);
-    let position = || resolution.position(precinct, tile);
+    // The position takes divisions, which the orders by layer can do without.
+    let [x, y] = if matches!(order, Order::Lrcp | Order::Rlcp) { [0; 2] } else { resolution.position(precinct, tile) };
     let counters = match order {
         Order::Lrcp => [layer, number, component, 0],
         Order::Rlcp => [number, layer, component, 0],
-        Order::Rpcl => {
-            let [x, y] = position();
-            [number, y, x, component]
-        }
-        Order::Pcrl => {
-            let [x, y] = position();
-            [y, x, component, number]
-        }
-        Order::Cprl => {
-            let [x, y] = position();
-            [component, y, x, number]
-        }
-        Order::Prcl => {
-            let [x, y] = position();
-            [y, x, number, component]
-        }
+        Order::Rpcl => [number, y, x, component],
+        Order::Pcrl => [y, x, component, number],
+        Order::Cprl => [component, y, x, number],
+        Order::Prcl => [y, x, number, component],
     };
     counters.into_iter().fold(0, |rank, counter| rank << 32 | u128::from(counter))
 }

@@ -189,7 +189,7 @@ impl PacketReader {
     /// the body, and the part of the picture that its code-block stands for.
     pub fn segments_from(&self, byte: u64) -> impl Iterator<Item = (u64, Rectangle)> {
         self.open_tile().zip(self.grid.as_ref()).into_iter().flat_map(move |(OpenTile { tile, .. }, grid)| {
-            let segments = tile.segments();
+            let segments = &tile.buffers.forest.segments;
             let later = &segments[segments.partition_point(|segment| segment.end <= byte)..];
             later.iter().map(|segment| (segment.end, Rectangle::on(grid, tile.block_area(segment.block))))
         })
@@ -266,7 +266,8 @@ impl PacketReader {
             return Err(Unread::Limit);
         }
         let parameters = Parameters { main: &self.main, tile: &self.own };
-        let buffers = std::mem::take(&mut self.spare).counting_passes(self.counts_passes);
+        let mut buffers = std::mem::take(&mut self.spare);
+        buffers.forest.counts_passes = self.counts_passes;
         let tile = Tile::new((sot.tile, area), &self.components, parameters, buffers, &mut self.budget)?;
         Ok(State::Open(Box::new(OpenTile::new(tile))))
     }
@@ -277,7 +278,7 @@ impl PacketReader {
         let state = match self.state_of(&mut part) {
             State::Open(_) if has_unread_data => State::Stopped(Stop::Lost),
             State::Open(open) if open.tile.packets_read == open.tile.packet_count => {
-                self.spare = open.tile.into_buffers();
+                self.spare = open.tile.buffers;
                 State::Complete
             }
             State::Open(open) => {
@@ -286,9 +287,7 @@ impl PacketReader {
             }
             state => state,
         };
-        self.others.insert(
-            part.sot.tile,
-            KnownTile { state, offset: part.offset, index: part.sot.index, has_changes: part.has_changes },
-        );
+        let known = KnownTile { state, offset: part.offset, index: part.sot.index, has_changes: part.has_changes };
+        self.others.insert(part.sot.tile, known);
     }
 }

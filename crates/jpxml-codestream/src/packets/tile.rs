@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::blocks::{Contribution, Forest, Precinct, Segment, Tree, read_header};
+use super::blocks::{Contribution, Forest, Precinct, Tree, read_header};
 use super::limits::{Budget, RESOLUTION_STEPS};
 use super::progression::{Progression, Run};
 use super::schedule::each_resolution;
@@ -17,22 +17,15 @@ pub(super) struct Buffers {
     /// For each resolution and precinct, 1 more than its index in `precincts`. 0 or absent until a packet has data.
     slots: Vec<Vec<u32>>,
     precincts: Vec<[Tree; 3]>,
-    forest: Forest,
+    pub(super) forest: Forest,
     progression: Progression,
-}
-
-impl Buffers {
-    pub(super) fn counting_passes(mut self, counts_passes: bool) -> Self {
-        self.forest.counts_passes = counts_passes;
-        self
-    }
 }
 
 #[derive(Debug)]
 pub(super) struct Tile {
     area: [Range<u32>; 2],
     pub(super) coding: Coding,
-    buffers: Buffers,
+    pub(super) buffers: Buffers,
     /// The memory that it takes, but for the forest.
     memory: u64,
     /// The entries of its own POC markers, and the number of volumes that have been entered.
@@ -81,10 +74,6 @@ impl Tile {
         })
     }
 
-    pub(super) fn into_buffers(self) -> Buffers {
-        self.buffers
-    }
-
     pub(super) fn memory(&self) -> u64 {
         self.memory + self.buffers.forest.memory()
     }
@@ -116,14 +105,10 @@ impl Tile {
         let Buffers { resolutions, progression, .. } = &mut self.buffers;
         loop {
             if let Some(run) = progression.next_run(resolutions, &self.area) {
-                let Resolution { component, number, termination, .. } = resolutions[run.resolution];
-                self.address = Address {
-                    component,
-                    resolution: number,
-                    layer: run.layers.start,
-                    precinct: run.precincts.start,
-                    ..self.address
-                };
+                let Resolution { component, number: resolution, termination, .. } = resolutions[run.resolution];
+                let layer = run.layers.start;
+                let precinct = run.precincts.start;
+                self.address = Address { component, resolution, layer, precinct, ..self.address };
                 self.termination = termination;
                 self.run = run;
                 return Ok(true);
@@ -160,7 +145,7 @@ impl Tile {
         if self.address.layer + 1 == self.coding.layers && self.run.layers.start == 0 {
             self.forget_precinct();
         }
-        Ok((header_size, self.segments().last().map_or(0, |last| last.end)))
+        Ok((header_size, self.buffers.forest.segments.last().map_or(0, |last| last.end)))
     }
 
     #[inline]
@@ -195,12 +180,6 @@ impl Tile {
             self.buffers.forest.fell(trees[0]);
             self.memory -= size_of_val(&trees) as u64;
         }
-    }
-
-    /// The codeword segments of the current packet.
-    #[inline]
-    pub(super) fn segments(&self) -> &[Segment] {
-        &self.buffers.forest.segments
     }
 
     /// What the current packet adds to its code-blocks, and how many code-blocks its precinct has.

@@ -3,8 +3,8 @@
 use jpxml_walk::setting::Setting;
 use jpxml_walk::{Element, Name};
 
-use super::Refusal;
-use super::options::Options;
+use super::options::Repack;
+use crate::Error;
 
 /// The start of the UUID of a world file.
 const WORLD_FILE: &[u8] = b"\x96\xA9\xF1\xF1";
@@ -13,7 +13,7 @@ const WORLD_FILE: &[u8] = b"\x96\xA9\xF1\xF1";
 const SPLIT_FLOAT: [u8; 3] = [0x80, 7, 22];
 
 /// Looks through the file, or through a frame that has boxes of its own.
-pub(super) fn refuse(parent: &Element<'_>, options: &Options) -> Result<(), Refusal> {
+pub(super) fn refuse(parent: &Element<'_>, options: &Repack<'_>) -> Result<(), Error> {
     let not_colours = format_args!("so {} and {} would turn it into noise", Setting("reduce"), Setting("layers"));
     const IN_PIXELS: &str = "which counts pixels and cannot be rescaled; remove that box first";
     for child in parent.children() {
@@ -35,7 +35,7 @@ pub(super) fn refuse(parent: &Element<'_>, options: &Options) -> Result<(), Refu
             }
             _ => continue,
         };
-        return Err(reason);
+        return Err(Error::UnfitAt { offset, reason });
     }
     Ok(())
 }

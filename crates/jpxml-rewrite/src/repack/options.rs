@@ -3,24 +3,26 @@
 use std::fmt;
 use std::num::NonZeroU16;
 use std::str::FromStr;
+use std::sync::atomic::AtomicU64;
 
 use jpxml_codestream::Address;
-use jpxml_walk::setting::Setting;
 
 /// A progression order, named by its loops from the outermost in. It displays as its name in capitals.
+///
+/// Its number is its code in COD.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Order {
     /// Layer, resolution, component, position.
-    Lrcp,
+    Lrcp = 0,
     /// Resolution, layer, component, position.
-    Rlcp,
+    Rlcp = 1,
     /// Resolution, position, component, layer.
-    Rpcl,
+    Rpcl = 2,
     /// Position, component, resolution, layer.
-    Pcrl,
+    Pcrl = 3,
     /// Component, position, resolution, layer.
-    Cprl,
+    Cprl = 4,
 }
 
 /// How each tile is divided into tile-parts. It displays as `none`, `R`, `L` or `C`.
@@ -37,8 +39,24 @@ pub enum Division {
     Component,
 }
 
+/// Repacks a codestream, a JP2, JPH or JPX file, or every frame of a movie. What is not asked for stays as it was.
+///
+/// Frames are repacked on the current rayon pool.
+///
+/// ```
+/// use jpxml_rewrite::{Order, Repack};
+/// use jpxml_walk::Input;
+///
+/// # let image = jpxml_testkit::jp2(jpxml_testkit::codestream(jpxml_testkit::packet(b"body")));
+/// let mut indexed = Vec::new();
+/// let repacked = Repack::new().tlm(true).plt(true).order(Order::Rpcl).write(&Input::from_bytes(&image), &mut indexed)?;
+/// assert_eq!(repacked.codestreams, 1);
+/// assert!(indexed.len() > image.len());
+/// # Ok::<(), jpxml_rewrite::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Options {
+#[must_use]
+pub struct Repack<'a> {
     pub(super) tlm: bool,
     pub(super) plt: bool,
     pub(super) sop: bool,
@@ -47,9 +65,60 @@ pub(super) struct Options {
     pub(super) division: Option<Division>,
     pub(super) layers: Option<NonZeroU16>,
     pub(super) reduce: u8,
+    pub(super) progress: Option<&'a AtomicU64>,
 }
 
-impl Options {
+impl<'a> Repack<'a> {
+    /// A repack that changes nothing.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds TLM, the lengths of the tile-parts.
+    pub fn tlm(self, adds: bool) -> Self {
+        Self { tlm: adds, ..self }
+    }
+
+    /// Adds PLT, the lengths of the packets.
+    pub fn plt(self, adds: bool) -> Self {
+        Self { plt: adds, ..self }
+    }
+
+    /// Adds SOP before each packet.
+    pub fn sop(self, adds: bool) -> Self {
+        Self { sop: adds, ..self }
+    }
+
+    /// Adds EPH after each packet header.
+    pub fn eph(self, adds: bool) -> Self {
+        Self { eph: adds, ..self }
+    }
+
+    /// Puts the packets in this order, and removes any POC.
+    pub fn order(self, order: Order) -> Self {
+        Self { order: Some(order), ..self }
+    }
+
+    /// Divides each tile anew.
+    pub fn tile_parts(self, division: Division) -> Self {
+        Self { division: Some(division), ..self }
+    }
+
+    /// Keeps the first `count` quality layers.
+    pub fn layers(self, count: NonZeroU16) -> Self {
+        Self { layers: Some(count), ..self }
+    }
+
+    /// Drops the `count` highest resolutions, each of which halves the width and the height.
+    pub fn reduce(self, count: u8) -> Self {
+        Self { reduce: count, ..self }
+    }
+
+    /// Keeps `done` at the share of the input's bytes that has been dealt with, for another thread to show.
+    pub fn progress(self, done: &'a AtomicU64) -> Self {
+        Self { progress: Some(done), ..self }
+    }
+
     pub(super) fn drops_packets(&self) -> bool {
         self.layers.is_some() || self.reduce > 0
     }
@@ -60,23 +129,7 @@ impl Options {
     }
 }
 
-impl Order {
-    const ALL: [Self; 5] = [Self::Lrcp, Self::Rlcp, Self::Rpcl, Self::Pcrl, Self::Cprl];
-
-    pub(super) fn in_codestream(self) -> jpxml_codestream::Order {
-        match self {
-            Self::Lrcp => jpxml_codestream::Order::Lrcp,
-            Self::Rlcp => jpxml_codestream::Order::Rlcp,
-            Self::Rpcl => jpxml_codestream::Order::Rpcl,
-            Self::Pcrl => jpxml_codestream::Order::Pcrl,
-            Self::Cprl => jpxml_codestream::Order::Cprl,
-        }
-    }
-}
-
 impl Division {
-    const ALL: [Self; 4] = [Self::None, Self::Resolution, Self::Layer, Self::Component];
-
     /// What the packets of one part have in common.
     pub(super) fn key(self, address: &Address) -> u16 {
         match self {
@@ -88,14 +141,13 @@ impl Division {
     }
 
     /// The orders that can always give it.
-    pub(super) fn orders(self) -> String {
-        let orders = match self {
-            Self::None => return "any order".into(),
+    pub(super) fn orders(self) -> &'static str {
+        match self {
+            Self::None => "of any kind",
             Self::Resolution => "RPCL or RLCP",
             Self::Layer => "LRCP",
             Self::Component => "CPRL",
-        };
-        format!("{} {orders}", Setting("order"))
+        }
     }
 }
 
@@ -127,7 +179,7 @@ impl FromStr for Order {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Self, String> {
-        named(&Self::ALL, name)
+        named(&[Self::Lrcp, Self::Rlcp, Self::Rpcl, Self::Pcrl, Self::Cprl], name)
     }
 }
 
@@ -135,6 +187,6 @@ impl FromStr for Division {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Self, String> {
-        named(&Self::ALL, name)
+        named(&[Self::None, Self::Resolution, Self::Layer, Self::Component], name)
     }
 }

@@ -7,7 +7,7 @@ use jpxml_walk::media::Trak;
 use jpxml_walk::tracks::Description;
 use jpxml_walk::{Format, Walker};
 
-use super::Refusal;
+use crate::Error;
 
 /// A range of the file that holds one picture.
 pub(super) struct PictureRange {
@@ -26,18 +26,16 @@ pub(super) struct FramePlace {
 }
 
 impl PictureRange {
-    /// Puts its name before a reason.
-    pub(super) fn blame(&self, reason: Refusal) -> Refusal {
-        match self.frame {
-            Some(FramePlace { track, number, .. }) => format!("frame {number} of track {track}: {reason}"),
-            None => reason,
-        }
+    /// Puts its name before the reason for a refusal.
+    pub(super) fn blame(&self, refusal: Error) -> Error {
+        let Some(FramePlace { track, number, .. }) = self.frame else { return refusal };
+        refusal.map_reason(|reason| format!("frame {number} of track {track}: {reason}"))
     }
 }
 
 const FORMATS: &str = "only codestreams, JP2, JPH, JPX and movies are rewritten";
 
-pub(super) fn refuse_other_containers<'a>(walker: &'a Walker<'a>) -> Result<(), Refusal> {
+pub(super) fn refuse_other_containers<'a>(walker: &'a Walker<'a>) -> Result<(), Error> {
     let root = walker.root();
     let has = |code| root.boxes(code).next().is_some();
     let reason = match walker.format() {
@@ -55,52 +53,47 @@ pub(super) fn refuse_other_containers<'a>(walker: &'a Walker<'a>) -> Result<(), 
         Format::Tiff => format!("it is a TIFF file, and {FORMATS}"),
         _ => FORMATS.into(),
     };
-    Err(reason)
+    Err(Error::Unfit(reason))
 }
 
 /// In file order. The tables of a movie must have passed the check.
-pub(super) fn list<'a>(walker: &'a Walker<'a>) -> Result<Vec<PictureRange>, Refusal> {
+pub(super) fn list<'a>(walker: &'a Walker<'a>) -> Result<Vec<PictureRange>, Error> {
     let root = walker.root();
     if walker.format() == Format::Codestream {
         return Ok(vec![PictureRange { range: root.range(), frame: None }]);
     }
     let mut pictures: Vec<_> =
         root.boxes(b"jp2c").map(|jp2c| PictureRange { range: jp2c.body_range(), frame: None }).collect();
-    for track in &walker.movie().traks {
-        if track.handler == b"hint" {
-            return Err(format!("track {} is a hint track, whose offsets into the frames could not follow", track.id));
-        }
-        if track.is_jpeg2000() {
-            refuse_track(walker, track)?;
-        }
-    }
+    walker.movie().traks.iter().try_for_each(|track| refuse_track(walker, track))?;
     for frame in walker.stored_frames() {
         /// No codestream is shorter.
         const SHORTEST_FRAME: u64 = 64;
         let id = frame.track.id;
         if pictures.len() as u64 > root.size() / SHORTEST_FRAME {
-            return Err(format!("track {id} has more frames than the file has room for"));
+            return Err(Error::Unfit(format!("track {id} has more frames than the file has room for")));
         }
         let entry = frame.description.map_or(0, Description::offset);
-        pictures.push(PictureRange {
-            range: frame.range(),
-            frame: Some(FramePlace { track: id, number: frame.number, entry }),
-        });
+        let place = FramePlace { track: id, number: frame.number, entry };
+        pictures.push(PictureRange { range: frame.range(), frame: Some(place) });
     }
     pictures.sort_by_key(|picture| picture.range.start);
     // A frame that is shown twice may be stored once.
     pictures.dedup_by(|next, kept| next.range == kept.range);
     if let Some([_, later]) = pictures.array_windows().find(|[earlier, later]| earlier.range.end > later.range.start) {
-        return Err(later.blame("it overlaps another frame".into()));
+        return Err(later.blame(Error::Unfit("it overlaps another frame".into())));
     }
-    if pictures.is_empty() { Err("it has no JPEG 2000 picture".into()) } else { Ok(pictures) }
+    if pictures.is_empty() { Err(Error::Unfit("it has no JPEG 2000 picture".into())) } else { Ok(pictures) }
 }
 
-fn refuse_track<'a>(walker: &'a Walker<'a>, track: &Trak) -> Result<(), Refusal> {
+fn refuse_track<'a>(walker: &'a Walker<'a>, track: &Trak) -> Result<(), Error> {
     let trafs = walker.root().boxes(b"moof").flat_map(|moof| moof.boxes(b"traf"));
     let own_trafs = trafs.filter(|traf| traf.number_at("tfhd/track_id") == Some(track.id.into()));
     let mut tables = track.sample_table(walker).into_iter().chain(own_trafs);
-    let reason = if track.entries.iter().any(|entry| entry.is_external) {
+    let reason = if track.handler == b"hint" {
+        "is a hint track, whose offsets into the frames could not follow"
+    } else if !track.is_jpeg2000() {
+        return Ok(());
+    } else if track.entries.iter().any(|entry| entry.is_external) {
         "has frames in another file"
     } else if track.entries.iter().any(|entry| entry.prefix.is_some()) {
         "stores the main header of its frames apart from them, in 'jp2x'"
@@ -111,5 +104,5 @@ fn refuse_track<'a>(walker: &'a Walker<'a>, track: &Trak) -> Result<(), Refusal>
     } else {
         return Ok(());
     };
-    Err(format!("track {} {reason}", track.id))
+    Err(Error::Unfit(format!("track {} {reason}", track.id)))
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
 
-use jpxml_codestream::span;
+use jpxml_codestream::{slice, span};
 use jpxml_edit::Splice;
 use jpxml_walk::media::decoder_configuration;
 use jpxml_walk::tracks::Track;
@@ -42,7 +42,7 @@ pub(super) fn follow<'a>(walker: &'a Walker<'a>, new_sizes: &[(u64, u64)]) -> Ve
     for (places, meter) in meters.into_values().filter(|(_, meter)| meter.has_changed) {
         for (range, value) in places.into_iter().flat_map(|three| three.into_iter().zip(meter.values())) {
             // Zero says that the value is not known, or that the rate varies.
-            if walker.input().bytes()[range.start as usize..range.end as usize].iter().any(|byte| *byte != 0) {
+            if slice(walker.input().bytes(), range.clone()).iter().any(|byte| *byte != 0) {
                 let most = (1 << (8 * span(&range))) - 1;
                 splices.push(Splice::number(range, value.min(most)));
             }

@@ -3,22 +3,18 @@
 use std::collections::HashMap;
 
 use jpxml_edit::Splice;
+use jpxml_edit::boxes::numbers_named;
 use jpxml_walk::tracks::Description;
 use jpxml_walk::{Element, Name};
 
 /// The width and the height of a picture, before and after.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Resize {
-    /// Those of its first codestream.
-    field: [Change; 2],
     /// Those of all its fields together.
-    frame: [Change; 2],
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-struct Change {
-    old: u64,
-    new: u64,
+    pub(super) old: [u64; 2],
+    pub(super) new: [u64; 2],
+    /// The height of its first field, before and after.
+    field_height: [u64; 2],
 }
 
 const ACROSS: usize = 0;
@@ -26,35 +22,33 @@ const DOWN: usize = 1;
 
 impl Resize {
     pub(super) fn add_field(&mut self, old: [u32; 2], new: [u32; 2]) {
-        let [across, down] = [ACROSS, DOWN].map(|axis| Change { old: old[axis].into(), new: new[axis].into() });
-        if self.field[ACROSS].old == 0 {
-            self.field = [across, down];
-            self.frame[ACROSS] = across;
+        let [old, new] = [old, new].map(|size| size.map(u64::from));
+        if self.old[ACROSS] == 0 {
+            *self = Self { old, new, field_height: [old[DOWN], new[DOWN]] };
+        } else {
+            self.old[DOWN] += old[DOWN];
+            self.new[DOWN] += new[DOWN];
         }
-        self.frame[DOWN].old += down.old;
-        self.frame[DOWN].new += down.new;
-    }
-
-    /// The width and the height before, and those after.
-    pub(super) fn sizes(&self) -> [[u64; 2]; 2] {
-        [self.frame.map(|side| side.old), self.frame.map(|side| side.new)]
     }
 
     /// The old pixels in a new one, across and down, if both pictures cover the same area.
     pub(super) fn factors(&self) -> [f64; 2] {
-        self.frame.map(|side| side.old as f64 / side.new as f64)
+        [ACROSS, DOWN].map(|axis| self.old[axis] as f64 / self.new[axis] as f64)
     }
 
     /// What a number of pixels becomes. The origin of the picture decides how its own size is rounded.
     fn pixels(&self, axis: usize, stated: u64, dropped: u8) -> u64 {
-        let known = [self.frame[axis], self.field[axis]].into_iter().find(|change| change.old == stated);
-        known.map_or(stated.div_ceil(1 << dropped), |change| change.new)
+        match self.field_height {
+            _ if stated == self.old[axis] => self.new[axis],
+            [old, new] if axis == DOWN && stated == old => new,
+            _ => stated.div_ceil(1 << dropped),
+        }
     }
 
     /// What a size on the screen becomes, which need not be that in pixels.
     fn scaled(&self, axis: usize, stated: u64, dropped: u8) -> u64 {
-        let Change { old, new } = self.frame[axis];
-        (u128::from(stated) * u128::from(new)).checked_div(old.into()).map_or(stated >> dropped, |size| size as u64)
+        let size = (u128::from(stated) * u128::from(self.new[axis])).checked_div(self.old[axis].into());
+        size.map_or(stated >> dropped, |size| size as u64)
     }
 }
 
@@ -116,10 +110,8 @@ fn set_sides(owner: &Element<'_>, splices: &mut Vec<Splice>, new: impl Fn(usize,
 
 /// The matrix of a turned track moves it back by its own size.
 fn follow_translation(tkhd: &Element<'_>, dropped: u8, splices: &mut Vec<Splice>) {
-    for cell in tkhd.find("matrix").iter().flat_map(Element::children).skip(6).take(2) {
-        if let Some(stored) = cell.number() {
-            splices.push(Splice::number(cell.range(), (i64::from(stored as i32) >> dropped) as u64));
-        }
+    for (cell, stored) in tkhd.find("matrix").iter().flat_map(|matrix| numbers_named(matrix, "cell")).skip(6).take(2) {
+        splices.push(Splice::number(cell.range(), (i64::from(stored as i32) >> dropped) as u64));
     }
 }
 
@@ -141,39 +133,26 @@ fn follow_resolution(owner: &Element<'_>, dropped: u8, splices: &mut Vec<Splice>
     for axis in ["vert", "hori"] {
         let fields = ["num", "den", "exp"].map(|part| field(owner, &format!("{axis}_{part}")));
         let [Some((numerator, top)), Some((denominator, bottom)), Some((exponent, power))] = fields else { continue };
-        let mut value = Resolution { top, bottom, power: power as i8 };
-        for _ in 0..dropped {
-            value.halve();
-        }
-        splices.push(Splice::number(numerator.range(), value.top));
-        splices.push(Splice::number(denominator.range(), value.bottom));
-        splices.push(Splice::number(exponent.range(), value.power.cast_unsigned().into()));
+        let (top, bottom, power) = (0..dropped).fold((top, bottom, power as i8), |value, _| halved(value));
+        splices.push(Splice::number(numerator.range(), top));
+        splices.push(Splice::number(denominator.range(), bottom));
+        splices.push(Splice::number(exponent.range(), power.cast_unsigned().into()));
     }
 }
 
-/// A fraction of two 16-bit numbers, times a power of ten.
-struct Resolution {
-    top: u64,
-    bottom: u64,
-    power: i8,
-}
-
-impl Resolution {
-    /// Exactly where the fields allow that, and otherwise to one part in 6,000.
-    fn halve(&mut self) {
-        let fits = |value: u64| value <= u16::MAX.into();
-        if self.top.is_multiple_of(2) {
-            self.top /= 2;
-        } else if fits(self.bottom * 2) {
-            self.bottom *= 2;
-        } else if self.power > i8::MIN && self.bottom.is_multiple_of(5) {
-            self.bottom /= 5;
-            self.power -= 1;
-        } else if self.power > i8::MIN && fits(self.top * 5) {
-            self.top *= 5;
-            self.power -= 1;
-        } else {
-            self.top = self.top.div_ceil(2);
-        }
+/// Half of a fraction of two 16-bit numbers, times a power of ten. It is exact where the fields allow that, and
+/// otherwise right to one part in 6,000.
+fn halved((top, bottom, power): (u64, u64, i8)) -> (u64, u64, i8) {
+    let fits = |value: u64| value <= u16::MAX.into();
+    if top.is_multiple_of(2) {
+        (top / 2, bottom, power)
+    } else if fits(bottom * 2) {
+        (top, bottom * 2, power)
+    } else if power > i8::MIN && bottom.is_multiple_of(5) {
+        (top, bottom / 5, power - 1)
+    } else if power > i8::MIN && fits(top * 5) {
+        (top * 5, bottom, power - 1)
+    } else {
+        (top.div_ceil(2), bottom, power)
     }
 }

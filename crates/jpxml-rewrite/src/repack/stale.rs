@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 
 use jpxml_check::{Item, MetadataKind};
 use jpxml_codestream::search::occurrences;
+use jpxml_edit::boxes::numbers_named;
 use jpxml_walk::{Element, Format, Input, Walker};
 
-use super::codestream::{Effect, Effects};
+use super::codestream::Effect;
 
 /// What XMP, MIX and FITS call sizes and resolutions.
 const SIZE_WORDS: [&str; 6] =
@@ -16,7 +17,7 @@ const PROFILE_FEATURES: [u64; 2] = [3, 4];
 const PROFILE_BRANDS: [&[u8; 4]; 3] = [b"J2P0", b"J2P1", b"mj2s"];
 
 /// `items` are the metadata of a file whose size changes.
-pub(super) fn warnings<'a>(walker: &'a Walker<'a>, items: &[Item], effects: &Effects) -> BTreeSet<String> {
+pub(super) fn warnings<'a>(walker: &'a Walker<'a>, items: &[Item], effects: &BTreeSet<Effect>) -> BTreeSet<String> {
     let mut warnings = BTreeSet::new();
     if walker.format() != Format::Boxes {
         return warnings;
@@ -27,7 +28,7 @@ pub(super) fn warnings<'a>(walker: &'a Walker<'a>, items: &[Item], effects: &Eff
     if root.find("chck").is_some() {
         warnings.insert("the digital signature in 'chck' is kept, and may be of the old bytes".into());
     }
-    if effects.iter().any(|effect| matches!(effect, Effect::ProfileCleared(..))) && names_profile(&root) {
+    if effects.iter().any(|effect| matches!(effect, Effect::ProfileCleared { .. })) && names_profile(&root) {
         warnings.insert("the boxes are kept, and still name a profile".into());
     }
     warnings
@@ -51,7 +52,6 @@ fn sized_metadata(input: &Input<'_>, item: &Item) -> Option<&'static str> {
 
 fn names_profile(root: &Element<'_>) -> bool {
     let mut brands = root.boxes(b"ftyp").flat_map(|ftyp| ftyp.body().as_chunks::<4>().0);
-    let flags = root.boxes(b"rreq").flat_map(|rreq| rreq.children()).filter(|field| field.name() == "std_flag");
-    brands.any(|brand| PROFILE_BRANDS.contains(&brand))
-        || flags.filter_map(|flag| flag.number()).any(|flag| PROFILE_FEATURES.contains(&flag))
+    let mut flags = root.boxes(b"rreq").flat_map(|rreq| numbers_named(&rreq, "std_flag"));
+    brands.any(|brand| PROFILE_BRANDS.contains(&brand)) || flags.any(|(_, flag)| PROFILE_FEATURES.contains(&flag))
 }

@@ -3,7 +3,7 @@
 use jpxml_check::rules::{Property, causes, coded, codestream};
 use jpxml_check::{Finding, Report, Severity};
 
-use super::Refusal;
+use crate::Error;
 
 /// Follows the reason for refusing damage.
 pub(super) const TRY_REPAIR: &str = "`jpxml repair` may mend it";
@@ -25,27 +25,23 @@ fn is_vital(finding: &Finding, resizes: bool) -> bool {
         || resizes && Property::SizeMismatch.holds_for(finding)
 }
 
-pub(super) fn refuse_damage(input: &Report, resizes: bool) -> Result<(), Refusal> {
-    match input.findings.iter().find(|finding| is_vital(finding, resizes)) {
-        Some(finding) if Property::MendableCause.holds_for(finding) => {
-            Err(format!("it is damaged: {}", describe(finding)))
-        }
-        Some(finding) => Err(format!("it is damaged: {}; {TRY_REPAIR}", describe(finding))),
-        None => Ok(()),
-    }
+pub(super) fn refuse_damage(input: &Report, resizes: bool) -> Result<(), Error> {
+    let Some(finding) = input.findings.iter().find(|finding| is_vital(finding, resizes)) else { return Ok(()) };
+    // The message of a cause names the repair itself.
+    let advice = if Property::MendableCause.holds_for(finding) { String::new() } else { format!("; {TRY_REPAIR}") };
+    Err(Error::UnfitAt { offset: finding.offset, reason: format!("it is damaged: {}{advice}", describe(finding)) })
 }
 
 /// Refuses a result with a fault of a new kind, and gives a warning for the errors that it has inherited.
-pub(super) fn compare(input: &Report, result: &Report) -> Result<Option<String>, Refusal> {
+pub(super) fn compare(input: &Report, result: &Report) -> Result<Option<String>, Error> {
     let is_new = |finding: &&Finding| input.findings.iter().all(|old| old.code != finding.code);
     if let Some(finding) = errors(result).find(is_new) {
-        return Err(format!("the result would be invalid: {}", describe(finding)));
+        return Err(Error::InvalidResult(describe(finding)));
+    }
+    if let Some(first) = errors(result).next() {
+        return Ok(Some(format!("the input is invalid, and so is the result: {}", describe(first))));
     }
     // Only a warning of the check, as some drawings have such runs too. It is nearly always a lost sector.
     let zeros = result.findings.iter().find(|finding| finding.code == coded::ZEROS_IN_CODED_DATA.code);
-    let doubt = zeros.map(|zeros| format!("the input may be damaged, and so may the result: {}", describe(zeros)));
-    Ok(errors(result)
-        .next()
-        .map(|first| format!("the input is invalid, and so is the result: {}", describe(first)))
-        .or(doubt))
+    Ok(zeros.map(|zeros| format!("the input may be damaged, and so may the result: {}", describe(zeros))))
 }

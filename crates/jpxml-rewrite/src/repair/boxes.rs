@@ -10,12 +10,12 @@ use jpxml_walk::scan::Finder;
 use jpxml_walk::setting::Setting;
 use jpxml_walk::{BoxHeader, Input, SIGNATURE_BOX, Walker};
 
-use super::plan::{LONGEST_STRAY, NONE, Plan, counted};
+use super::plan::{LONGEST_STRAY, Plan, counted};
 
 pub(super) fn mend_start(input: &Input<'_>) -> Plan {
     let mut plan = Plan::default();
     if let Some(size) = causes::prefix_size(input.bytes()) {
-        plan.change(Splice::new(0..size, []), "stray bytes before the file", counted(size, "byte"), NONE);
+        plan.remove(0..size, "stray bytes before the file");
         let (prefix, rest) = input.bytes().split_at(size as usize);
         let may_be_header = size > LONGEST_STRAY || prefix.iter().all(|byte| *byte == 0);
         if may_be_header && rest.starts_with(CODESTREAM_START) {
@@ -27,12 +27,7 @@ pub(super) fn mend_start(input: &Input<'_>) -> Plan {
     if matches!(brand, Some(b"jp2 " | b"jph "))
         && !input.bytes()[..input.bytes().len().min(256)].windows(4).any(|code| code == b"jP  ")
     {
-        plan.change(
-            Splice::new(0..0, SIGNATURE_BOX),
-            "the signature box",
-            NONE,
-            counted(SIGNATURE_BOX.len() as u64, "byte"),
-        );
+        plan.insert(0, SIGNATURE_BOX, "the signature box", counted(SIGNATURE_BOX.len() as u64, "byte"));
     }
     plan
 }
@@ -69,45 +64,28 @@ pub(super) fn mend<'a>(walker: &'a Walker<'a>, framing: &Framing) -> (Plan, Opti
     let mut widened = None;
     let mut end = framing.end;
     for WrongLength { header, end: box_end, is_cut } in &framing.wrong {
-        match &header.code.0 {
-            b"jp2h" | b"ftyp" | b"jP  " if *is_cut => {
-                return (Plan::declined("the file ends before its image starts"), None);
-            }
-            b"jp2c" | b"mdat" | b"moov" => {}
-            _ if *is_cut
-                && (!framing.has_codestream && framing.moov.is_none() || holds_image(input, header.offset)) =>
-            {
-                plan.notes.push(format!(
-                    "{:?} at offset {} passes the end of the file, and nothing shows where it ends",
-                    header.code, header.offset
-                ));
-                continue;
-            }
-            _ if *is_cut => {
-                let size = counted(file_size - header.offset, "byte");
-                plan.change(
-                    Splice::new(header.offset..file_size, []),
-                    format_args!("a {:?} box that is cut short", header.code),
-                    &size,
-                    NONE,
-                );
-                plan.losses.push(format!("the {:?} box at the end, of which there were {size}", header.code));
-                plan.loses_frames |= header.code == b"moof";
-                end = file_size;
-                continue;
-            }
-            _ => {}
+        let BoxHeader { code, offset, .. } = *header;
+        if *is_cut && matches!(&code.0, b"jp2h" | b"ftyp" | b"jP  ") {
+            return (Plan::declined("the file ends before its image starts"), None);
         }
-        if set_end(input.bytes(), header, *box_end, &mut plan) && header.code == b"mdat" {
+        if *is_cut && !matches!(&code.0, b"jp2c" | b"mdat" | b"moov") {
+            if !framing.has_codestream && framing.moov.is_none() || holds_image(input, offset) {
+                let fault = format!("{code:?} at offset {offset} passes the end of the file");
+                plan.notes.push(format!("{fault}, and nothing shows where it ends"));
+                continue;
+            }
+            plan.remove(offset..file_size, format_args!("a {code:?} box that is cut short"));
+            let size = counted(file_size - offset, "byte");
+            plan.losses.push(format!("the {code:?} box at the end, of which there were {size}"));
+            plan.loses_frames |= code == b"moof";
+            end = file_size;
+            continue;
+        }
+        if set_end(input.bytes(), header, *box_end, &mut plan) && code == b"mdat" {
             widened = Some(header.body_start()..header.body_start() + 8);
         }
-        if *is_cut && header.code == b"moov" {
-            plan.change(
-                Splice::new(*box_end..file_size, []),
-                "the part of 'moov' that is cut short",
-                counted(file_size - box_end, "byte"),
-                NONE,
-            );
+        if *is_cut && code == b"moov" {
+            plan.remove(*box_end..file_size, "the part of 'moov' that is cut short");
             plan.losses.push("the end of 'moov', with any track that was described there".into());
             end = file_size;
         }

@@ -5,7 +5,7 @@ use jpxml_check::{Check, Report};
 use jpxml_codestream::{PacketReader, Sequence, Size, Token};
 use jpxml_edit::{Follow, Splice};
 use jpxml_walk::encode::boxed;
-use jpxml_walk::{Element, FourCc, SIGNATURE_BOX, Walker};
+use jpxml_walk::{Element, FourCc, SIGNATURE_BOX, Value, Walker};
 
 use super::plan::{NONE, Plan};
 use crate::Error;
@@ -20,8 +20,7 @@ pub(super) fn mend<'a>(walker: &'a Walker<'a>) -> Result<Plan, Error> {
     let mut plan = Plan { follow: Follow::LengthsAndPointers, ..Plan::default() };
     let Some(signature) = root.boxes(b"jP  ").next() else { return Ok(plan) };
     if signature.size() == SIGNATURE_BOX.len() as u64 && signature.bytes() != SIGNATURE_BOX {
-        let [old, new] = [signature.body(), &SIGNATURE_BOX[8..]]
-            .map(|bytes| bytes.iter().map(|byte| format!("{byte:02x}")).collect::<String>());
+        let [old, new] = [signature.body(), &SIGNATURE_BOX[8..]].map(Value::Hex);
         plan.change(Splice::patch(signature.body_range().start, &SIGNATURE_BOX[8..]), "the signature", old, new);
     }
     let brand = root.code_at("ftyp/brand");
@@ -73,9 +72,8 @@ fn brand_of_content(root: &Element<'_>, report: &Report) -> Option<&'static [u8;
     let exceeds_brand =
         has_any(report, &["bad-capabilities", "bad-colour-method", "bad-colourspace", "icc-not-restricted"]);
     let codestream = root.find("jp2c");
-    let is_extended = codestream
-        .and_then(|jp2c| Size::at_start(jp2c.body()))
-        .is_some_and(|size| size.capabilities & Size::PART_2 != 0);
+    let size = codestream.and_then(|jp2c| Size::at_start(jp2c.body()));
+    let is_extended = size.is_some_and(|size| size.capabilities & Size::PART_2 != 0);
     let (name, brand) = if has("moov") && codestream.is_none() {
         ("mj2", b"mjp2")
     } else if has("mhdr") {
@@ -120,10 +118,7 @@ fn mend_file_type(ftyp: &Element<'_>, wanted: &[u8; 4], plan: &mut Plan) {
         Some(index) => {
             plan.change(Splice::patch(start + 8 + 4 * index as u64, wanted), what, name(&listed[index]), name(wanted))
         }
-        None => {
-            let end = ftyp.range().end;
-            plan.change(Splice::new(end..end, wanted), what, NONE, name(wanted));
-        }
+        None => plan.insert(ftyp.range().end, wanted, what, name(wanted)),
     }
 }
 
@@ -131,11 +126,8 @@ fn mend_image_header(jp2h: &Element<'_>, size: &Size<'_>, plan: &mut Plan) {
     let Some(ihdr) = jp2h.find("ihdr").filter(|ihdr| ihdr.body().len() == IHDR_SIZE) else { return };
     let depths: Vec<u8> = size.components().map(|component| component.depth).collect();
     let depth = if depths.iter().all(|depth| *depth == depths[0]) { depths[0] } else { VARYING_DEPTH };
-    let mut values = vec![
-        ("height", size.grid.down.extent().into()),
-        ("width", size.grid.across.extent().into()),
-        ("compression", JPEG_2000),
-    ];
+    let [width, height] = size.grid.extent().map(u64::from);
+    let mut values = vec![("height", height), ("width", width), ("compression", JPEG_2000)];
     // Part 2 can transform the components into others, which are what the header describes.
     let shows_components = size.capabilities & Size::PART_2 == 0;
     if shows_components {
@@ -145,7 +137,7 @@ fn mend_image_header(jp2h: &Element<'_>, size: &Size<'_>, plan: &mut Plan) {
         if let Some(field) = ihdr.find(name)
             && let Some(old) = field.number().filter(|old| *old != value)
         {
-            plan.change(Splice::number(field.range(), value), format_args!("{name} in 'ihdr'"), old, value);
+            plan.set_number(field.range(), format_args!("{name} in 'ihdr'"), old, value);
         }
     }
     let wanted = if depth == VARYING_DEPTH { &depths[..] } else { &[] };

@@ -21,23 +21,19 @@ use crate::parallel::in_parallel;
 const BATCH: usize = 8192;
 
 /// A range of the file that holds one picture.
-struct PictureRange {
+struct PlacedPicture {
     range: Range<u64>,
     place: Place,
 }
 
 enum Place {
+    /// A bare codestream.
     WholeFile,
     /// The body of a top-level `jp2c`, with its number if the file has several.
-    Box {
-        header: BoxHeader,
-        number: Option<u64>,
-        is_contested: bool,
-    },
-    Frame {
-        track: u32,
-        number: u64,
-    },
+    Box { header: BoxHeader, number: Option<u64>, is_contested: bool },
+    /// One sample of a movie.
+    Frame { track: u32, number: u64 },
+    /// A strip or a tile of TIFF.
     Segment(tiff::CodedSegment),
 }
 
@@ -59,11 +55,9 @@ pub(super) fn mend<'a>(walker: &'a Walker<'a>, progress: Option<&AtomicU64>) -> 
         !is_over_budget
     });
     let mut mended = Vec::new();
-    loop {
-        let batch: Vec<PictureRange> = pictures.by_ref().take(BATCH).collect();
-        if batch.is_empty() {
-            break;
-        }
+    while let batch = pictures.by_ref().take(BATCH).collect::<Vec<_>>()
+        && !batch.is_empty()
+    {
         let outcomes =
             in_parallel(&batch, |picture| &picture.range, |picture, reader| picture.mend(input, reader, progress));
         for (picture, (verdict, plan)) in batch.into_iter().zip(outcomes) {
@@ -81,7 +75,7 @@ pub(super) fn mend<'a>(walker: &'a Walker<'a>, progress: Option<&AtomicU64>) -> 
     for (picture, own) in mended {
         if picture.range.start >= covered {
             covered = picture.range.end;
-            plan.append(own, picture.place.name().as_deref());
+            plan.append(own, &picture.place.prefix());
         }
     }
     (plan, is_flawless && !is_over_budget)
@@ -91,21 +85,20 @@ pub(super) fn mend<'a>(walker: &'a Walker<'a>, progress: Option<&AtomicU64>) -> 
 pub(super) fn are_flawless(input: &Input<'_>, frames: &[Range<u64>], progress: Option<&AtomicU64>) -> bool {
     input.expect_sequential();
     let is_flawless = |frame: &Range<u64>, reader: &mut PacketReader| {
-        embedded_in(input, frame.clone())
-            .into_iter()
-            .all(|inner| verdict::has_flawless_data(input, inner.range, reader, progress))
+        let fields = embedded_in(input, frame.clone());
+        fields.into_iter().all(|field| verdict::has_flawless_data(input, field.range, reader, progress))
     };
     frames.chunks(BATCH).all(|batch| !in_parallel(batch, |frame| frame, is_flawless).contains(&false))
 }
 
-fn pictures<'a>(walker: &'a Walker<'a>) -> Box<dyn Iterator<Item = PictureRange> + 'a> {
+fn pictures<'a>(walker: &'a Walker<'a>) -> Box<dyn Iterator<Item = PlacedPicture> + 'a> {
     let root = walker.root();
     let input = walker.input();
     match walker.format() {
-        Format::Codestream => Box::new([PictureRange { range: root.range(), place: Place::WholeFile }].into_iter()),
+        Format::Codestream => Box::new([PlacedPicture { range: root.range(), place: Place::WholeFile }].into_iter()),
         Format::Tiff => {
             let present = tiff::coded_segments(walker).iter().filter(move |segment| segment.range.end <= root.size());
-            Box::new(present.map(|segment| PictureRange {
+            Box::new(present.map(|segment| PlacedPicture {
                 range: verdict::checked_range(input, segment.range.clone()),
                 place: Place::Segment(segment.clone()),
             }))
@@ -115,7 +108,7 @@ fn pictures<'a>(walker: &'a Walker<'a>) -> Box<dyn Iterator<Item = PictureRange>
     }
 }
 
-fn stills<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = PictureRange> {
+fn stills<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = PlacedPicture> {
     let root = walker.root();
     let has_several = root.boxes(b"jp2c").nth(1).is_some();
     let described = ["width", "height"].map(|name| root.find("jp2h/ihdr")?.number_at(name));
@@ -125,38 +118,36 @@ fn stills<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = PictureRange> {
         if allows_other_coders && !jp2c.body().starts_with(CODESTREAM_START) {
             return None;
         }
-        let coded = Size::at_start(jp2c.body())
-            .map(|size| [size.grid.across, size.grid.down].map(|axis| Some(axis.extent().into())));
+        let coded = Size::at_start(jp2c.body()).map(|size| size.grid.extent().map(|side| Some(side.into())));
         let is_contested = !has_several && described[0].is_some() && coded != Some(described);
         let header = BoxHeader::at(walker.input().bytes(), jp2c.offset())?;
-        Some(PictureRange {
-            range: jp2c.body_range(),
-            place: Place::Box { header, number: has_several.then_some(number), is_contested },
-        })
+        let place = Place::Box { header, number: has_several.then_some(number), is_contested };
+        Some(PlacedPicture { range: jp2c.body_range(), place })
     })
 }
 
-fn frames<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = PictureRange> {
+fn frames<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = PlacedPicture> {
     let whole =
         walker.stored_frames().filter(|frame| frame.description.is_some_and(Description::has_whole_codestreams));
-    whole.map(|frame| PictureRange {
+    whole.map(|frame| PlacedPicture {
         range: frame.range(),
         place: Place::Frame { track: frame.track.id, number: frame.number },
     })
 }
 
 impl Place {
-    fn name(&self) -> Option<String> {
+    /// What comes before all that is said about it.
+    fn prefix(&self) -> String {
         match self {
-            Self::WholeFile | Self::Box { number: None, .. } => None,
-            Self::Box { number: Some(number), .. } => Some(format!("codestream {number}")),
-            Self::Frame { track, number } => Some(format!("frame {number} of track {track}")),
-            Self::Segment(segment) => Some(segment.to_string()),
+            Self::WholeFile | Self::Box { number: None, .. } => String::new(),
+            Self::Box { number: Some(number), .. } => format!("codestream {number}: "),
+            Self::Frame { track, number } => format!("frame {number} of track {track}: "),
+            Self::Segment(segment) => format!("{segment}: "),
         }
     }
 }
 
-impl PictureRange {
+impl PlacedPicture {
     fn mend(&self, input: &Input<'_>, reader: &mut PacketReader, progress: Option<&AtomicU64>) -> (Verdict, Plan) {
         let mut mend =
             |range: &Range<u64>, is_contested| match verdict::of_codestream(input, range.clone(), reader, progress) {
@@ -191,14 +182,13 @@ impl PictureRange {
             }
             if let Some(header) = inner.jp2c.filter(|header| !header.is_open()) {
                 let size = header.size + Splice::size_after(&range, &own.splices);
-                let stated = header.length;
-                if size != stated {
-                    own.change(Splice::number(header.length_field(), size), length_of(&header), stated, size);
+                if size != header.length {
+                    own.set_number(header.length_field(), length_of(&header), header.length, size);
                     verdict = Verdict::Invalid;
                 }
             }
             worst = worst.max(verdict);
-            plan.append(own, None);
+            plan.append(own, "");
         }
         (worst, plan)
     }

@@ -62,21 +62,34 @@ impl Plan {
         self.splices.push(splice);
     }
 
-    /// Removes bytes that nothing accounts for. More than a little padding may have been something, and so is a loss.
-    pub(crate) fn remove_stray(&mut self, input: &Input<'_>, range: Range<u64>, what: &str) {
-        let size = counted(span(&range), "byte");
-        if span(&range) > LONGEST_STRAY && input.blocks(range.clone()).flatten().any(|byte| *byte != 0) {
-            self.losses.push(format!("{size} {what}, which are too many for padding"));
-        }
-        self.change(Splice::new(range, []), format_args!("stray bytes {what}"), size, NONE);
+    /// Gives the big-endian number in a range a new value, and lists that.
+    pub(crate) fn set_number(&mut self, range: Range<u64>, what: impl Display, old: u64, new: u64) {
+        self.change(Splice::number(range, new), what, old, new);
     }
 
-    /// Takes in another plan, and puts the name of its place before all that it says.
-    pub(crate) fn append(&mut self, other: Self, place: Option<&str>) {
-        let placed = |text: String| place.map_or_else(|| text.clone(), |place| format!("{place}: {text}"));
+    /// Inserts bytes, and lists them as `new`.
+    pub(crate) fn insert(&mut self, offset: u64, bytes: &[u8], what: &str, new: impl Display) {
+        self.change(Splice::new(offset..offset, bytes), what, NONE, new);
+    }
+
+    /// Removes bytes, and lists their number.
+    pub(crate) fn remove(&mut self, range: Range<u64>, what: impl Display) {
+        self.change(Splice::new(range.clone(), []), what, counted(span(&range), "byte"), NONE);
+    }
+
+    /// Removes bytes that nothing accounts for. More than a little padding may have been something, and so is a loss.
+    pub(crate) fn remove_stray(&mut self, input: &Input<'_>, range: Range<u64>, what: &str) {
+        if span(&range) > LONGEST_STRAY && input.blocks(range.clone()).flatten().any(|byte| *byte != 0) {
+            self.losses.push(format!("{} bytes {what}, which are too many for padding", span(&range)));
+        }
+        self.remove(range, format_args!("stray bytes {what}"));
+    }
+
+    /// Takes in another plan, and puts `prefix` before all that it says.
+    pub(crate) fn append(&mut self, other: Self, prefix: &str) {
+        let placed = |text: String| format!("{prefix}{text}");
         self.splices.extend(other.splices);
-        self.changes
-            .extend(other.changes.into_iter().map(|change| Change { what: placed(change.what.clone()), ..change }));
+        self.changes.extend(other.changes.into_iter().map(|change| Change { what: placed(change.what), ..change }));
         self.losses.extend(other.losses.into_iter().map(placed));
         self.notes.extend(other.notes.into_iter().map(placed));
     }

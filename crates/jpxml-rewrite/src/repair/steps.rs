@@ -57,11 +57,8 @@ impl<'a, 'd> Steps<'a, 'd> {
 
     pub(super) fn run(mut self) -> Result<Repaired, Error> {
         if self.walker().is_ok_and(|walker| walker.format() == Format::Mxf) {
-            let reason = format!(
-                "it is an MXF file, which is not rewritten; `jpxml extract {}` still takes out its frames",
-                Setting("frame")
-            );
-            return Err(Error::Refused(reason));
+            let advice = format!("`jpxml extract {}` still takes out its frames", Setting("frame"));
+            return Err(Error::Refused(format!("it is an MXF file, which is not rewritten; {advice}")));
         }
         let model = self.options.model.map(Model::read).transpose()?;
         let first = self.check()?;
@@ -231,14 +228,13 @@ impl<'a, 'd> Steps<'a, 'd> {
             }
             match self.draft.apply_with(splices, &|_| (), meanwhile) {
                 Ok(warnings) => self.repaired.notes.extend(warnings.iter().map(ToString::to_string)),
-                Err(reason @ jpxml_edit::Error::Pointer { .. }) if plan.unfollowed.is_some() => {
-                    let reason = format!("'mdat' needs a longer header, and pointers could not follow: {reason}");
-                    return Err(Error::Refused(reason).into());
-                }
                 Err(reason @ jpxml_edit::Error::Pointer { .. }) => {
+                    let cause = format!("pointers could not follow: {reason}");
+                    if plan.unfollowed.is_some() {
+                        return Err(Error::Refused(format!("'mdat' needs a longer header, and {cause}")).into());
+                    }
                     let changes = counted(plan.changes.len() as u64, "change");
-                    let note = format!("{changes} could not be made, as pointers could not follow: {reason}");
-                    self.repaired.notes.push(note);
+                    self.repaired.notes.push(format!("{changes} could not be made, as {cause}"));
                     return Ok(());
                 }
                 Err(other) => return Err(other.into()),
@@ -277,11 +273,9 @@ impl<'a, 'd> Steps<'a, 'd> {
         const NEAR: usize = 64;
         let offset = self.origins.iter().rev().fold(change.offset, |offset, origins| origins.before(offset));
         let changes = &mut self.repaired.changes;
-        match changes
-            .iter()
-            .take(NEAR)
-            .position(|earlier| earlier.offset == offset && earlier.what == change.what && earlier.new == change.old)
-        {
+        let is_continued =
+            |earlier: &Change| earlier.offset == offset && earlier.what == change.what && earlier.new == change.old;
+        match changes.iter().take(NEAR).position(is_continued) {
             Some(index) if changes[index].old == change.new => drop(changes.remove(index)),
             Some(index) => changes[index].new = change.new,
             None => changes.push(Change { offset, ..change }),

@@ -2,17 +2,20 @@
 
 use jpxml_codestream::marker::POC;
 use jpxml_codestream::{Header, Schedule, Sot, StoredPacket, TilePart, Volume};
+use jpxml_walk::setting::Setting;
 
+use super::Effect;
 use super::markers::Editor;
 use super::tile::{Codestream, KeptPacket, Tile};
-use super::{Effect, Refusal};
-use crate::repack::Division;
-use crate::repack::options::Options;
+use crate::repack::options::Repack;
+use crate::{Division, Error};
 
-pub(super) fn arrange(codestream: &mut Codestream<'_>, options: &Options) -> Result<(), Refusal> {
+pub(super) fn arrange(codestream: &mut Codestream<'_>) -> Result<(), Error> {
     let Codestream { editor, main, tiles, steps, old_size, .. } = codestream;
+    let options = editor.options;
     if let Some(asked) = options.layers.filter(|layers| layers.get() > editor.most_layers) {
-        return Err(Refusal::TooFewLayers { asked, present: editor.most_layers });
+        let cause = format!("the number of layers is only {}", editor.most_layers);
+        return Err(Error::Unfit(format!("{} {asked} is not possible, as {cause}", Setting("layers"))));
     }
     let component_count = old_size.component_count;
     if options.drops_packets() {
@@ -49,7 +52,7 @@ pub(super) fn arrange(codestream: &mut Codestream<'_>, options: &Options) -> Res
 
 impl<'a> Tile<'a> {
     /// Moves its POC entries to the first part, where they come before their packets however it is divided.
-    fn gather_changes(&mut self, volumes: &[Volume], editor: &Editor<'a>) -> Result<(), Refusal> {
+    fn gather_changes(&mut self, volumes: &[Volume], editor: &Editor<'a>) -> Result<(), Error> {
         for later in &mut self.parts[1..] {
             later.markers.remove_all(POC);
         }
@@ -79,10 +82,10 @@ impl<'a> Tile<'a> {
     fn follow(
         &mut self,
         schedule: &Schedule,
-        volumes: &[Volume],
-        options: &Options,
+        poc: &[Volume],
+        options: &Repack<'_>,
         steps: &mut u64,
-    ) -> Result<(), Refusal> {
+    ) -> Result<(), Error> {
         const ABSENT: u32 = u32::MAX;
         // The steps, which are in proportion to the bytes, have paid for this count.
         let mut by_place = vec![ABSENT; schedule.count() as usize];
@@ -93,7 +96,7 @@ impl<'a> Tile<'a> {
         let mut found = 0;
         // Absent packets at the end stay absent, unless a decoder would now look for their EPH.
         let fills_the_end = options.eph && !self.old_coding.has_eph;
-        schedule.each(volumes, steps, |address, place| {
+        schedule.each(poc, steps, |address, place| {
             let number = by_place[place as usize];
             if let Some(packet) = self.packets.get(number as usize) {
                 self.is_intact &= number as usize == new.len();
@@ -110,15 +113,17 @@ impl<'a> Tile<'a> {
             }
         })?;
         if found < self.packets.len() {
-            return Err(Refusal::PocTooShort);
+            return Err(Error::Unfit("its POC would leave out packets that are to be kept".into()));
         }
         self.packets = new;
         Ok(())
     }
 
-    fn divide(&mut self, tile: u16, by: Division, editor: &mut Editor<'a>) -> Result<(), Refusal> {
+    fn divide(&mut self, tile: u16, by: Division, editor: &mut Editor<'a>) -> Result<(), Error> {
+        let setting = Setting("tile_parts");
         if !self.packets.is_sorted_by_key(|packet| packet.key) {
-            return Err(Refusal::Indivisible { tile, by });
+            let reason = format!("the order of the packets in tile {tile} cannot give {setting} {by}");
+            return Err(Error::Unfit(format!("{reason}; that takes {} {}", Setting("order"), by.orders())));
         }
         let runs = self.packets.chunk_by(|packet, next| packet.key == next.key);
         let mut counts: Vec<usize> = runs.map(<[KeptPacket]>::len).collect();
@@ -127,7 +132,8 @@ impl<'a> Tile<'a> {
         }
         let most = self.parts[0].sot.most_parts();
         if counts.len() > most {
-            return Err(Refusal::TooManyParts { tile, by, count: counts.len(), most });
+            let reason = format!("{setting} {by} would give tile {tile} {} parts", counts.len());
+            return Err(Error::Unfit(format!("{reason}, and it may have {most}")));
         }
         editor.changes.parts |= self.counts_by_old_part().is_none_or(|old| old != counts);
         self.set_parts(counts);

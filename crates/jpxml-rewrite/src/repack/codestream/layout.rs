@@ -5,9 +5,9 @@ use std::ops::Range;
 use jpxml_codestream::marker::{LONGEST_BODY, PLM, PLT, PPM, PPT, TLM};
 use jpxml_codestream::{CodedData, Framing, Pieces, Segments, TilePart, Writer, span};
 
-use super::tile::{Codestream, KeptPacket, Tile};
-use super::{Effect, Refusal, profile};
-use crate::repack::options::Options;
+use super::tile::{Codestream, KeptPacket, Tiles};
+use super::{Effect, profile};
+use crate::Error;
 
 /// So many bytes of runs fit in the 256 segments of PLM, wherever those are divided.
 const PLM_ROOM: usize = 256 * (LONGEST_BODY - 256);
@@ -26,17 +26,13 @@ struct ArrangedPart<'t, 'a> {
 }
 
 /// `range` is that of the old codestream in `file`.
-pub(super) fn lay_out(
-    file: &[u8],
-    range: Range<u64>,
-    codestream: &mut Codestream<'_>,
-    options: &Options,
-) -> Result<Pieces, Refusal> {
+pub(super) fn lay_out(file: &[u8], range: Range<u64>, codestream: &mut Codestream<'_>) -> Result<Pieces, Error> {
     let Codestream { main, tiles, packed, editor, eoc, .. } = codestream;
+    let options = editor.options;
     let has_ppm = main.has(PPM);
     let has_tlm = options.tlm || main.has(TLM);
     let has_stale_lists = (has_ppm || main.has(PLM)) && tiles.values().any(|tile| !tile.is_intact);
-    let parts = in_file_order(tiles.values_mut(), options, has_ppm);
+    let parts = in_file_order(tiles, options.eph, has_ppm);
     let coded_data = |arranged: &ArrangedPart<'_, '_>, writes_packets: bool| {
         let mut data = CodedData::new(file, packed, arranged.framing);
         for (number, packet) in (arranged.first as u64..).zip(arranged.packets) {
@@ -97,14 +93,10 @@ pub(super) fn lay_out(
 }
 
 /// A new part has the offset of its tile's first, and so follows that.
-fn in_file_order<'t, 'a>(
-    tiles: impl Iterator<Item = &'t mut Tile<'a>>,
-    options: &Options,
-    has_ppm: bool,
-) -> Vec<ArrangedPart<'t, 'a>> {
+fn in_file_order<'t, 'a>(tiles: &'t mut Tiles<'a>, adds_eph: bool, has_ppm: bool) -> Vec<ArrangedPart<'t, 'a>> {
     let mut all = Vec::new();
-    for tile in tiles {
-        let has_eph = tile.old_coding.has_eph || options.eph;
+    for tile in tiles.values_mut() {
+        let has_eph = tile.old_coding.has_eph || adds_eph;
         let framing = Framing { has_eph, is_packed: has_ppm || tile.has_packed_headers() };
         let has_plt = tile.parts.iter().any(|part| part.markers.has(PLT));
         let lacks_plt = tile.parts.iter().any(|part| !part.data().is_empty() && !part.markers.has(PLT));

@@ -1,42 +1,47 @@
 //! Gives the markers the values that were asked for.
 
-use jpxml_codestream::marker::{COC, COD, COM, ERROR_PROTECTION, LONGEST_BODY, POC, has_segment};
-use jpxml_codestream::{Coding, Header, Segment, Segments, Volume, reduced};
-use jpxml_walk::layout::marker_layout;
+use std::collections::BTreeSet;
 
+use jpxml_codestream::marker::{COD, COM, ERROR_PROTECTION, LONGEST_BODY, POC, has_segment};
+use jpxml_codestream::{Coding, Order, Segment, Segments, StoredStyle, Volume, reduced};
+use jpxml_walk::layout::marker_layout;
+use jpxml_walk::setting::Setting;
+
+use super::Effect;
 use super::profile::Changes;
-use super::{Effect, Effects, Refusal};
-use crate::repack::options::Options;
+use crate::Error;
+use crate::repack::options::Repack;
 
 pub(super) struct Editor<'a> {
-    options: &'a Options,
+    pub(super) options: &'a Repack<'a>,
     component_count: u16,
     /// The most layers that a COD had, and the most levels that a COD or a COC has now.
     pub(super) most_layers: u16,
     pub(super) most_levels: u8,
     pub(super) changes: Changes,
-    pub(super) effects: Effects,
+    pub(super) effects: BTreeSet<Effect>,
 }
 
 impl<'a> Editor<'a> {
-    pub(super) fn new(options: &'a Options, component_count: u16) -> Self {
+    pub(super) fn new(options: &'a Repack<'a>, component_count: u16) -> Self {
         let changes = Changes { size: options.reduce > 0, ..Changes::default() };
-        Self { options, component_count, most_layers: 0, most_levels: 0, changes, effects: Effects::new() }
+        Self { options, component_count, most_layers: 0, most_levels: 0, changes, effects: BTreeSet::new() }
     }
 
     /// Lists are left for the layout, and the entries of POC for [`Editor::cut_changes`].
-    pub(super) fn edit(&mut self, header: &mut Segments<'_>) -> Result<(), Refusal> {
+    pub(super) fn edit(&mut self, header: &mut Segments<'_>) -> Result<(), Error> {
         let dropped = self.options.reduce;
+        let refusal = |cause| Error::Unfit(format!("{} {dropped} is not possible, as {cause}", Setting("reduce")));
         for segment in header.iter_mut() {
             let code = segment.marker().code;
             if dropped > 0 {
-                let body = reduced(&segment.marker(), self.component_count, dropped);
-                *segment = Segment::new(code, body.map_err(|cause| Refusal::Irreducible(dropped, cause))?);
+                let body = reduced(&segment.marker(), self.component_count, dropped).map_err(refusal)?;
+                *segment = Segment::new(code, body);
             }
             if code == COD {
                 self.edit_coding(segment.body_mut());
             } else if ERROR_PROTECTION.contains(&code) {
-                return Err(Refusal::Protected);
+                return Err(Error::Unfit("it has the error protection of Part 11, which could not follow".into()));
             } else if has_segment(code) && marker_layout(code).is_none() {
                 self.effects.insert(Effect::UnknownMarker(code));
             } else if code == COM
@@ -45,10 +50,8 @@ impl<'a> Editor<'a> {
             {
                 self.effects.insert(Effect::StaleComment);
             }
-            if matches!(code, COD | COC) {
-                let levels = Header::of([segment.marker()], self.component_count).most_levels();
-                self.most_levels = self.most_levels.max(levels);
-            }
+            let levels = StoredStyle::of(&segment.marker(), self.component_count).and_then(|style| style.level_count());
+            self.most_levels = self.most_levels.max(levels.unwrap_or(0));
         }
         if self.options.order.is_some() && header.has(POC) {
             self.changes.order = true;
@@ -63,7 +66,7 @@ impl<'a> Editor<'a> {
         let new = Coding {
             may_have_sop: old.may_have_sop || self.options.sop,
             has_eph: old.has_eph || self.options.eph,
-            order: self.options.order.map_or(old.order, |order| order.in_codestream()),
+            order: self.options.order.and_then(|order| Order::parse(order as u8).ok()).unwrap_or(old.order),
             layers: self.options.layers.map_or(old.layers, |layers| old.layers.min(layers.get())),
         };
         new.write_into(body);
@@ -74,7 +77,7 @@ impl<'a> Editor<'a> {
     }
 
     /// Leaves in a header one POC with these entries, less the layers and the resolutions that are gone.
-    pub(super) fn cut_changes(&self, volumes: &[Volume], header: &mut Segments<'_>) -> Result<(), Refusal> {
+    pub(super) fn cut_changes(&self, volumes: &[Volume], header: &mut Segments<'_>) -> Result<(), Error> {
         let mut body = Vec::new();
         for mut volume in volumes.iter().cloned() {
             if self.options.reduce > 0 {
@@ -88,7 +91,7 @@ impl<'a> Editor<'a> {
             }
         }
         if body.len() > LONGEST_BODY {
-            return Err(Refusal::PocTooLong);
+            return Err(Error::Unfit("a tile has more changes of order than one POC can hold".into()));
         }
         header.replace(POC, if body.is_empty() { vec![] } else { vec![body] });
         Ok(())

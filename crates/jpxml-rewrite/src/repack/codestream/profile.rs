@@ -1,7 +1,7 @@
 //! Whether the profile in Rsiz still holds. One that cannot be vouched for is cleared, which claims nothing.
 
 use jpxml_codestream::marker::{CPF, PRF};
-use jpxml_codestream::{Grid, Header, Profile};
+use jpxml_codestream::{Grid, Profile, StoredStyle};
 
 use super::Effect;
 use super::tile::Codestream;
@@ -25,7 +25,8 @@ pub(super) fn clear_if_broken(codestream: &mut Codestream<'_>, old_bytes: u64, n
     let changes = editor.changes;
     let rsiz = old_size.capabilities;
     let has_tiles = old_size.grid.tile_count() > 1;
-    let has_no_levels = || Header::of(main.markers(), old_size.component_count).most_levels() == 0;
+    let styles = || main.markers().filter_map(|marker| StoredStyle::of(&marker, old_size.component_count));
+    let has_no_levels = || styles().all(|style| style.levels == 0);
     let outgrows = |old: u64, new: u64, bit_rate: u64| {
         CINEMA_FRAME_RATES.iter().any(|rate| (old..new).contains(&(bit_rate / 8 / rate)))
     };
@@ -57,7 +58,7 @@ pub(super) fn clear_if_broken(codestream: &mut Codestream<'_>, old_bytes: u64, n
     if let Some(cause) = cause {
         main[1].body_mut()[..2].copy_from_slice(&(rsiz & !Profile::BITS).to_be_bytes());
         main.remove_all(PRF);
-        editor.effects.insert(Effect::ProfileCleared(rsiz, cause));
+        editor.effects.insert(Effect::ProfileCleared { rsiz, cause });
     }
     if is_changed && main.has(CPF) {
         main.remove_all(CPF);

@@ -11,17 +11,18 @@ use jpxml_codestream::{
 };
 use jpxml_walk::Input;
 
-use super::Refusal;
 use super::markers::Editor;
 use super::tile::{Codestream, KeptPacket, Tile};
-use crate::repack::options::Options;
+use crate::Error;
+use crate::repack::options::Repack;
+use crate::repack::verdicts::TRY_REPAIR;
 
 /// How far the pages are asked for ahead, when not all of them will be read.
 const READ_AHEAD: u64 = 64 << 10;
 
-struct Reading<'r> {
+struct TileReader<'r> {
     input: &'r Input<'r>,
-    options: &'r Options,
+    options: &'r Repack<'r>,
     reads_all: bool,
     cursor: PacketCursor<'r>,
     packed: Vec<u8>,
@@ -32,15 +33,15 @@ struct Reading<'r> {
 pub(super) fn read<'a>(
     input: &'a Input<'a>,
     range: Range<u64>,
-    options: &'a Options,
+    options: &'a Repack<'a>,
     reads_all: bool,
     reader: &mut PacketReader,
-) -> Result<Codestream<'a>, Refusal> {
+) -> Result<Codestream<'a>, Error> {
     let Index { size: old_size, mut main, tile_parts, end: eoc, first_break, .. } =
         Index::read(input.bytes(), range.clone(), Search::Never, input)?;
     let without_sod = tile_parts.iter().find(|part| part.data_start.is_none());
     if let Some(offset) = first_break.or(without_sod.map(|part| part.range.end)) {
-        return Err(Refusal::Damage(offset, "the markers are out of order".into()));
+        return Err(damage_at(offset, "the markers are out of order"));
     }
     let mut visit = |offset| input.visit(offset);
     let mut cursor = PacketCursor::new(input.bytes(), reader, &mut visit).checking_lengths();
@@ -52,7 +53,7 @@ pub(super) fn read<'a>(
     let main_header = options.needs_schedule().then(|| Header::of(main.markers(), size.component_count));
     let mut steps = span(&range).saturating_mul(STEPS_PER_BYTE).saturating_add(SPARE_STEPS).min(u32::MAX.into());
     let reads_all = reads_all || !options.drops_packets();
-    let mut reading = Reading { input, options, reads_all, cursor, packed: Vec::new(), unfetched: range };
+    let mut reading = TileReader { input, options, reads_all, cursor, packed: Vec::new(), unfetched: range };
     let mut tiles = BTreeMap::new();
     for mut part in tile_parts {
         let number = part.sot.tile;
@@ -86,7 +87,7 @@ pub(super) fn read<'a>(
     Ok(Codestream { old_size, editor, grid: size.grid, main, tiles, packed: reading.packed, eoc, steps })
 }
 
-impl Reading<'_> {
+impl TileReader<'_> {
     fn new_tile<'a>(&self) -> Result<Tile<'a>, Unread> {
         let reader = self.cursor.reader();
         Ok(Tile {
@@ -136,15 +137,17 @@ impl Reading<'_> {
         }
     }
 
-    fn refuse_damage(&mut self, tile: u16) -> Result<(), Refusal> {
+    fn refuse_damage(&mut self, tile: u16) -> Result<(), Error> {
         let mismatches = self.cursor.listed().iter().filter_map(|listed| listed.mismatch.as_ref());
         if let Some(offset) = mismatches.map(|(packet, _)| packet.start).min() {
-            return Err(Refusal::Damage(offset, "a packet has another length than PLT or PLM gives it".into()));
+            return Err(damage_at(offset, "a packet has another length than PLT or PLM gives it"));
         }
         let rest = self.cursor.reader().rest().start;
         let (offset, cause) = match (self.cursor.stop(), self.cursor.finish_scan().find(Damage::is_sure)) {
             (Some(Stop::Unread(reason)), _) => return Err(reason.into()),
-            (Some(Stop::Fault(Fault::SurplusPart)), _) => return Err(Refusal::SurplusPart(tile)),
+            (Some(Stop::Fault(Fault::SurplusPart)), _) => {
+                return Err(Error::Unfit(format!("tile {tile} has a part after the last packet that POC calls for")));
+            }
             (Some(Stop::Fault(fault)), _) => (rest, format!("in a packet of tile {tile}, {fault}")),
             (Some(Stop::Lost), _) => (rest, format!("the packets of tile {tile} are lost")),
             (None, Some(Damage { kind, range, .. })) => match kind {
@@ -153,6 +156,10 @@ impl Reading<'_> {
             },
             (None, None) => return Ok(()),
         };
-        Err(Refusal::Damage(offset, cause))
+        Err(damage_at(offset, &cause))
     }
+}
+
+fn damage_at(offset: u64, cause: &str) -> Error {
+    Error::UnfitAt { offset, reason: format!("its coded data is damaged at offset {offset}: {cause}; {TRY_REPAIR}") }
 }

@@ -6,13 +6,15 @@ use jpxml_codestream::{Coding, Grid, Schedule, Segments, Size, StoredPacket, Til
 
 use super::markers::Editor;
 
+pub(super) type Tiles<'a> = BTreeMap<u16, Tile<'a>>;
+
 pub(super) struct Codestream<'a> {
     pub(super) old_size: Size<'a>,
     pub(super) editor: Editor<'a>,
     /// The main header and its grid, with the values that were asked for.
     pub(super) main: Segments<'a>,
     pub(super) grid: Grid,
-    pub(super) tiles: BTreeMap<u16, Tile<'a>>,
+    pub(super) tiles: Tiles<'a>,
     /// The packet headers that were in PPM or PPT.
     pub(super) packed: Vec<u8>,
     /// The offset of EOC.

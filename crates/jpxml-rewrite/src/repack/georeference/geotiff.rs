@@ -3,7 +3,7 @@
 use jpxml_edit::Splice;
 use jpxml_walk::tiff::{Dialect, Entry};
 
-use crate::repack::Refusal;
+use crate::Error;
 
 const PIXEL_SCALE: u16 = 33_550;
 const TIEPOINTS: u16 = 33_922;
@@ -14,8 +14,8 @@ const OTHER_MODELS: [u16; 2] = [33_920, 50_844];
 const DOUBLE: u16 = 12;
 
 /// `tiff` is at `offset` in the file. `factors` are the old pixels in a new one, across and down.
-pub(super) fn rescale(tiff: &[u8], offset: u64, factors: [f64; 2]) -> Result<Vec<Splice>, Refusal> {
-    let damaged = || "its GeoJP2 box is damaged, and cannot be rescaled".to_string();
+pub(super) fn rescale(tiff: &[u8], offset: u64, factors: [f64; 2]) -> Result<Vec<Splice>, Error> {
+    let damaged = || Error::Unfit("its GeoJP2 box is damaged, and cannot be rescaled".into());
     let dialect = Dialect::of(tiff).ok_or_else(damaged)?;
     let first = dialect.number(tiff, dialect.offset_size(), dialect.offset_size());
     let directory = first.and_then(|first| dialect.directory(tiff, first)).ok_or_else(damaged)?;
@@ -26,7 +26,7 @@ pub(super) fn rescale(tiff: &[u8], offset: u64, factors: [f64; 2]) -> Result<Vec
     let mut splices: Vec<Splice> = Vec::new();
     for entry in dialect.entries(tiff, &directory) {
         if OTHER_MODELS.contains(&entry.tag) {
-            return Err(format!("its GeoJP2 box has the tag {}, which cannot be rescaled", entry.tag));
+            return Err(Error::Unfit(format!("its GeoJP2 box has the tag {}, which cannot be rescaled", entry.tag)));
         }
         if !matches!(entry.tag, PIXEL_SCALE | TIEPOINTS | TRANSFORMATION) {
             continue;

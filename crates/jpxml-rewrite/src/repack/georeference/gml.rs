@@ -6,7 +6,6 @@ use jpxml_edit::Splice;
 use quick_xml::Reader;
 use quick_xml::events::Event;
 
-use crate::repack::Refusal;
 use crate::repack::sizes::Resize;
 
 /// The numbers in the text of an element, and where that is.
@@ -17,7 +16,7 @@ struct Numbers {
 }
 
 #[derive(Default)]
-struct Grid {
+struct RectifiedGrid {
     low: Vec<Numbers>,
     high: Vec<Numbers>,
     origin: Vec<Numbers>,
@@ -32,23 +31,21 @@ pub(super) fn has_grid(document: &[u8]) -> bool {
     ["GridEnvelope", "offsetVector", "ReferenceableGrid"].iter().any(|word| text.contains(word))
 }
 
-/// `document` is at `offset` in the file.
-pub(super) fn rescale(document: &[u8], offset: u64, resize: &Resize) -> Result<Vec<Splice>, Refusal> {
-    let unfit =
-        || "its GML has another grid than one RectifiedGrid of its own size, and cannot be rescaled".to_string();
-    let mut grid = Grid::read(document, offset).ok_or_else(unfit)?;
+/// `document` is at `offset` in the file. `None` unless it has one `RectifiedGrid`, of the picture's size.
+pub(super) fn rescale(document: &[u8], offset: u64, resize: &Resize) -> Option<Vec<Splice>> {
+    let mut grid = RectifiedGrid::read(document, offset)?;
     let ([low], [high], [origin], [across, down]) =
         (&grid.low[..], &mut grid.high[..], &mut grid.origin[..], &mut grid.steps[..])
     else {
-        return Err(unfit());
+        return None;
     };
-    let [old, new] = resize.sizes().map(|size| size.map(|side| side as f64));
+    let [old, new] = [resize.old, resize.new].map(|size| size.map(|side| side as f64));
     let dimensions = origin.values.len();
     if low.values != [0.0; 2]
         || high.values != old.map(|side| side - 1.0)
         || [&*across, &*down].iter().any(|step| step.values.len() != dimensions)
     {
-        return Err(unfit());
+        return None;
     }
     high.values = new.map(|side| side - 1.0).into();
     for (step, factor) in [&mut *across, &mut *down].into_iter().zip(resize.factors()) {
@@ -58,10 +55,10 @@ pub(super) fn rescale(document: &[u8], offset: u64, resize: &Resize) -> Result<V
             *length *= factor;
         }
     }
-    Ok([high, origin, across, down].map(|numbers| numbers.splice()).into())
+    Some([high, origin, across, down].map(|numbers| numbers.splice()).into())
 }
 
-impl Grid {
+impl RectifiedGrid {
     /// `None` if the document is damaged, or has a grid of another kind.
     fn read(document: &[u8], offset: u64) -> Option<Self> {
         let text = str::from_utf8(document).ok()?;
@@ -85,10 +82,8 @@ impl Grid {
                         [.., "RectifiedGrid", "offsetVector"] => &mut grid.steps,
                         _ => continue,
                     };
-                    list.push(Numbers::parse(
-                        unmarked.get(start as usize..end as usize)?,
-                        offset + start..offset + end,
-                    )?);
+                    let text = unmarked.get(start as usize..end as usize)?;
+                    list.push(Numbers::parse(text, offset + start..offset + end)?);
                 }
                 Event::Eof => return Some(grid),
                 _ => {}

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use jpxml_codestream::marker::EOC;
 use jpxml_codestream::search::occurrences;
-use jpxml_codestream::{FEWEST_ZEROS, Fault};
+use jpxml_codestream::{FEWEST_ZEROS, Fault, slice, span};
 use jpxml_walk::Input;
 
 use super::packets::{Reading, State};
@@ -17,6 +17,8 @@ const LONGEST_PADDING: u64 = 3;
 /// What was seen while the packets of a tile-part were read.
 #[derive(Default)]
 pub(super) struct Evidence {
+    /// The coded data that was read.
+    pub(super) data: Range<u64>,
     /// The bytes end inside this tile-part.
     pub(super) is_cut: bool,
     /// Psot says that it has more bytes than it has.
@@ -36,13 +38,8 @@ pub(super) struct Evidence {
 }
 
 /// Sets the state of a reading, and drops its packets from the damage on.
-pub(super) fn judge(
-    input: &Input<'_>,
-    data: Range<u64>,
-    fault: Option<Fault>,
-    evidence: &Evidence,
-    reading: &mut Reading,
-) {
+pub(super) fn judge(input: &Input<'_>, fault: Option<Fault>, evidence: &Evidence, reading: &mut Reading) {
+    let data = &evidence.data;
     let ends_early = evidence.is_cut && matches!(fault, Some(Fault::HeaderCut | Fault::BodyCut));
     let is_filled = match fault {
         // Packets can be misread and still end where the data does.
@@ -61,7 +58,8 @@ pub(super) fn judge(
     let is_at_risk = is_filled && evidence.precedes_remains && evidence.is_high_throughput;
     let damage =
         [evidence.damage, erased, is_at_risk.then(|| reading.end().saturating_sub(1))].into_iter().flatten().min();
-    if damage.is_none() && (is_filled || ends_early && !ends_with_zeros(input, &data)) {
+    // A crash can leave a file longer than what was written to it, with zeros at its end.
+    if damage.is_none() && (is_filled || ends_early && !slice(input.bytes(), data.clone()).ends_with(&ZEROS)) {
         reading.state = if is_filled { State::Sound } else { State::Cut };
         return;
     }
@@ -83,7 +81,7 @@ pub(super) fn judge(
 }
 
 fn is_padding(input: &Input<'_>, range: Range<u64>) -> bool {
-    range.end - range.start <= LONGEST_PADDING || input.blocks(range).flatten().all(|byte| *byte == 0)
+    span(&range) <= LONGEST_PADDING || input.blocks(range).flatten().all(|byte| *byte == 0)
 }
 
 const ZEROS: [u8; FEWEST_ZEROS as usize] = [0; _];
@@ -91,11 +89,6 @@ const ZEROS: [u8; FEWEST_ZEROS as usize] = [0; _];
 /// Zeros over a header read as empty packets, so only the raw bytes show them.
 fn first_zeros(input: &Input<'_>, range: Range<u64>) -> Option<u64> {
     occurrences(&input.bytes()[..range.end as usize], range, &ZEROS, Some(input)).next()
-}
-
-/// A crash can leave a file longer than what was written to it.
-fn ends_with_zeros(input: &Input<'_>, data: &Range<u64>) -> bool {
-    input.bytes()[data.start as usize..data.end as usize].ends_with(&ZEROS)
 }
 
 /// The start of a run of zeros that begins in the packets and goes on after their end.

@@ -120,6 +120,7 @@ fn read_with(input: &Input<'_>, index: &Index<'_>, trusts_psot: bool) -> Vec<Rea
         let end = early_end(part).filter(|_| trusts_psot).unwrap_or(part.range.end);
         let data = part.data_start.filter(|_| is_readable).map(|start| start..end);
         let evidence = Evidence {
+            data: part.data().start..end,
             is_cut: index.is_cut_in(part),
             is_short: part.is_short(),
             is_high_throughput,
@@ -137,9 +138,8 @@ fn read_with(input: &Input<'_>, index: &Index<'_>, trusts_psot: bool) -> Vec<Rea
 }
 
 fn read_data(input: &Input<'_>, mut evidence: Evidence, cursor: &mut PacketCursor<'_>) -> Reading {
-    let data = cursor.reader().rest();
     let has_eph = cursor.reader().coding().is_some_and(|coding| coding.has_eph);
-    let mut reading = Reading { start: data.start, ..Reading::default() };
+    let mut reading = Reading { start: evidence.data.start, ..Reading::default() };
     let mut had_sop = false;
     while let Some(packet) = cursor.next_packet() {
         cursor.scan(&packet);
@@ -167,8 +167,8 @@ fn read_data(input: &Input<'_>, mut evidence: Evidence, cursor: &mut PacketCurso
     match cursor.stop() {
         Some(Stop::Unread(_)) => reading.state = State::Unread,
         Some(Stop::Lost) => reading = Reading::default(),
-        Some(Stop::Fault(fault)) => damage::judge(input, data, Some(fault), &evidence, &mut reading),
-        None => damage::judge(input, data, None, &evidence, &mut reading),
+        Some(Stop::Fault(fault)) => damage::judge(input, Some(fault), &evidence, &mut reading),
+        None => damage::judge(input, None, &evidence, &mut reading),
     }
     reading
 }

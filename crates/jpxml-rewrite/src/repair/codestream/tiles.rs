@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use jpxml_codestream::marker::{EOC, PLT, PPM, PPT};
-use jpxml_codestream::{Coding, Framing, Header, Index, Parameters, Sot, TilePart, packet_count, span};
+use jpxml_codestream::{Coding, Framing, Header, Index, Parameters, Sot, TilePart, packet_count, slice, span};
 use jpxml_walk::Input;
 
 use super::Refusal;
@@ -108,10 +108,9 @@ pub(super) fn decide<'i, 'a>(
         plan.losses.push(format!("{} of tiles that SIZ does not have", counted(count as u64, "tile-part")));
     }
     if judge.has_doubt {
-        plan.notes.push(
-            "damage shows only where a packet header fails, so packets that are kept before it may be damaged too"
-                .into(),
-        );
+        let note =
+            "damage shows only where a packet header fails, so packets that are kept before it may be damaged too";
+        plan.notes.push(note.into());
     }
     Ok((parts, added))
 }
@@ -128,7 +127,7 @@ pub(super) fn doubtful_leftovers(input: &Input<'_>, parts: &[Decision<'_, '_>]) 
     const EMPTY_PACKETS: [u8; 2] = [0, 0x80];
     let leftovers = parts.iter().filter(|part| part.sot.is_some()).map(leftover);
     let mut doubtful = leftovers.filter(|range| {
-        let bytes = &input.bytes()[range.start as usize..range.end as usize];
+        let bytes = slice(input.bytes(), range.clone());
         let is_eoc = bytes.iter().zip(EOC.to_be_bytes()).all(|(byte, expected)| *byte == expected);
         !is_eoc && !input.blocks(range.clone()).flatten().all(|byte| EMPTY_PACKETS.contains(byte))
     });
@@ -176,11 +175,8 @@ impl Judge<'_, '_> {
             let stated_count = found.iter().map(|found| usize::from(found.sot.count)).max().unwrap_or(0);
             let may_be_cut =
                 !self.index.has_eoc && (stated_count == 0 || found.iter().any(|found| self.index.is_cut_in(found)));
-            is_broken |= self.has_leftovers
-                || has_lost_bytes
-                || stated_count > found.len()
-                || may_be_cut
-                || first_misnumbered.is_some();
+            let lacks_parts = stated_count > found.len() || first_misnumbered.is_some();
+            is_broken |= self.has_leftovers || has_lost_bytes || lacks_parts || may_be_cut;
         }
         // With packets missing, a wrong number means that a part before it is gone, so its own were misread.
         if let Some(index) = first_misnumbered.filter(|_| is_broken) {
@@ -200,10 +196,9 @@ impl Judge<'_, '_> {
             self.has_doubt |= last.reading.state == State::Damaged { is_located: false };
             let unusable = counted(dropped_bytes, "byte");
             if count > 0 {
-                self.losses.push(format!(
-                    "the last {count} of the {} of tile {tile}, of which {unusable} were there",
-                    counted(present + count, "packet")
-                ));
+                let all = counted(present + count, "packet");
+                self.losses
+                    .push(format!("the last {count} of the {all} of tile {tile}, of which {unusable} were there"));
             } else if dropped_bytes > 0 {
                 self.losses.push(format!("{unusable} at the end of tile {tile}, which fit no packet after the damage"));
             }

@@ -98,7 +98,7 @@ fn chunk_runs(chunks: &[Chunk]) -> Result<Vec<u8>, Error> {
 pub(super) fn shorten(field: Option<Element<'_>>, owner: &str, most: u64, plan: &mut Plan) -> u64 {
     let Some((field, old)) = field.and_then(|field| Some((field, field.number()?))) else { return most };
     if old > most {
-        plan.change(Splice::number(field.range(), most), format_args!("the duration in {owner}"), old, most);
+        plan.set_number(field.range(), format_args!("the duration in {owner}"), old, most);
     }
     old.min(most)
 }

@@ -3,10 +3,10 @@
 use jpxml_edit::Splice;
 use jpxml_walk::Walker;
 use jpxml_walk::encode::box_header;
-use jpxml_walk::media::fragment_runs;
+use jpxml_walk::media::{FragmentRun, fragment_runs};
 
 use super::cutting::whole_samples;
-use crate::repair::plan::{NONE, Plan, counted};
+use crate::repair::plan::{Plan, counted};
 
 pub(in crate::repair) fn end_fragments<'a>(walker: &'a Walker<'a>) -> Plan {
     let mut plan = Plan::default();
@@ -22,42 +22,29 @@ pub(in crate::repair) fn end_fragments<'a>(walker: &'a Walker<'a>) -> Plan {
     }
     // Later fragments may have had frames, whichever track this one ends in.
     plan.loses_frames = true;
-    for (run, kept) in runs.iter().zip(&kept).filter(|(run, kept)| run.chunk.sample_count > **kept) {
-        let lost = run.chunk.sample_count - kept;
-        plan.losses.push(format!(
-            "the last {} of track {} in the last fragment, and any later fragments",
-            counted(lost, "sample"),
-            run.track
-        ));
-        let Some(flags) = run.trun.number_at("flag") else { continue };
-        let count = run.trun.body_range().start + 4;
-        plan.change(
-            Splice::number(count..count + 4, *kept),
-            format_args!("the samples in 'trun' of track {}", run.track),
-            run.chunk.sample_count,
-            kept,
-        );
-        // The rows that are left over become a box of their own, so that nothing moves.
-        let spare = lost * 4 * u64::from((flags & 0xF00).count_ones());
-        let start = run.trun.offset();
-        if spare >= 8 && run.trun.stated_length().0 == run.trun.size() {
-            plan.change(
-                Splice::number(start..start + 4, run.trun.size() - spare),
-                "the length of 'trun', whose rest is 'free'",
-                run.trun.size(),
-                run.trun.size() - spare,
-            );
-            plan.splices.push(Splice::patch(run.trun.range().end - spare, box_header(b"free", spare - 8)));
+    let keeps_nothing = kept.iter().all(|kept| *kept == 0);
+    if keeps_nothing {
+        plan.remove(moof.offset()..file_size, "a movie fragment without a whole sample");
+    }
+    for (run, kept) in runs.iter().zip(kept).filter(|(run, kept)| run.chunk.sample_count > *kept) {
+        let lost = counted(run.chunk.sample_count - kept, "sample");
+        plan.losses
+            .push(format!("the last {lost} of track {} in the last fragment, and any later fragments", run.track));
+        if !keeps_nothing {
+            cut_run(run, kept, &mut plan);
         }
     }
-    if kept.iter().all(|kept| *kept == 0) {
-        plan = Plan { losses: plan.losses, loses_frames: true, ..Plan::default() };
-        plan.change(
-            Splice::new(moof.offset()..file_size, []),
-            "a movie fragment without a whole sample",
-            counted(file_size - moof.offset(), "byte"),
-            NONE,
-        );
-    }
     plan
+}
+
+fn cut_run(FragmentRun { trun, track, chunk, .. }: &FragmentRun<'_>, kept: u64, plan: &mut Plan) {
+    let (Some(flags), Some(count)) = (trun.number_at("flag"), trun.find("num_entries")) else { return };
+    plan.set_number(count.range(), format_args!("the samples in 'trun' of track {track}"), chunk.sample_count, kept);
+    // The rows that are left over become a box of their own, so that nothing moves.
+    let spare = (chunk.sample_count - kept) * 4 * u64::from((flags & 0xF00).count_ones());
+    if spare >= 8 && trun.stated_length().0 == trun.size() {
+        let length = trun.offset()..trun.offset() + 4;
+        plan.set_number(length, "the length of 'trun', whose rest is 'free'", trun.size(), trun.size() - spare);
+        plan.splices.push(Splice::patch(trun.range().end - spare, box_header(b"free", spare - 8)));
+    }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use jpxml_codestream::marker::{COD, EOC};
 use jpxml_codestream::search::occurrences;
-use jpxml_codestream::{Coding, Component, Sequence, Size, Token, span};
+use jpxml_codestream::{Coding, Component, Sequence, Size, Token, slice, span};
 use jpxml_index::header_box;
 use jpxml_walk::scan::Finder;
 use jpxml_walk::{BoxHeader, Input, Walker, pictures};
@@ -15,7 +15,7 @@ const MOST_KINDS: usize = 16;
 const FIRST_TILE: &[u8] = b"\xFF\x90\0\x0A\0\0";
 
 /// The frames that share a size and components.
-pub(super) struct Kind {
+pub(super) struct FrameKind {
     pub(super) size: [u32; 2],
     components: Vec<Component>,
     /// The `jp2h` for the first, and whether its colour space is a guess.
@@ -25,9 +25,9 @@ pub(super) struct Kind {
 }
 
 #[derive(Default)]
-pub(super) struct Found {
+pub(super) struct FoundFrames {
     /// The commonest first.
-    pub(super) kinds: Vec<Kind>,
+    pub(super) kinds: Vec<FrameKind>,
     /// For each gap between frames that holds damaged ones: where it starts, and how many at least.
     pub(super) damaged: BTreeMap<u64, u64>,
     /// The whole frames that are in no kind.
@@ -36,7 +36,7 @@ pub(super) struct Found {
     pub(super) other_bytes: u64,
 }
 
-impl Found {
+impl FoundFrames {
     pub(super) fn within<'a>(walker: &'a Walker<'a>, media: &[Range<u64>]) -> Self {
         let input = walker.input();
         let mut found = Self::default();
@@ -77,18 +77,18 @@ impl Found {
 
     fn add_frame<'a>(&mut self, walker: &'a Walker<'a>, whole: Range<u64>, frame: Range<u64>) {
         let picture = pictures::in_range(walker, whole).swap_remove(0);
-        let coded = picture.pieces[0].range();
-        let start = &walker.input().bytes()[coded.start as usize..coded.end as usize];
+        let start = slice(walker.input().bytes(), picture.pieces[0].range());
         let Some(size) = Size::at_start(start).filter(|_| span(&frame) <= u32::MAX.into()) else {
             self.left_out += 1;
             return;
         };
-        let extent = [size.grid.across.extent(), size.grid.down.extent()];
+        let extent = size.grid.extent();
         let has_room = self.kinds.len() < MOST_KINDS;
-        let is_alike = |kind: &&mut Kind| kind.size == extent && kind.components.iter().copied().eq(size.components());
+        let is_alike =
+            |kind: &&mut FrameKind| kind.size == extent && kind.components.iter().copied().eq(size.components());
         match self.kinds.iter_mut().find(is_alike) {
             Some(kind) => kind.frames.push(frame),
-            None if has_room && let Some(header) = header_box(start, &picture.headers) => self.kinds.push(Kind {
+            None if has_room && let Some(header) = header_box(start, &picture.headers) => self.kinds.push(FrameKind {
                 size: extent,
                 components: size.components().collect(),
                 header,

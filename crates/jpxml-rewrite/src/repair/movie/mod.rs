@@ -19,15 +19,13 @@ pub(super) use self::model::Model;
 pub(super) use self::recovery::recover;
 pub(super) use self::remains::Remains;
 pub(super) use self::tables::mend_tables;
-use super::plan::{NONE, Plan};
-use jpxml_edit::Splice;
+use super::plan::Plan;
 
 /// The frames that are left stay as they are, so a box at the end records that there were more.
 pub(super) fn record_lost_frames<'a>(walker: &'a Walker<'a>) -> Plan {
     let mut plan = Plan::default();
     if !records_lost_frames(walker) {
-        let end = walker.root().size();
-        plan.change(Splice::new(end..end, LOST_FRAMES_BOX), "'free'", NONE, "a record of the loss");
+        plan.insert(walker.root().size(), LOST_FRAMES_BOX, "'free'", "a record of the loss");
     }
     plan
 }

@@ -23,9 +23,8 @@ impl Model {
             .filter(|_| walker.format() == Format::Boxes)
             .ok_or_else(|| refusal("it has no JPEG 2000 track to take as a model"))?;
         if described.prefix.is_some() {
-            return Err(refusal(
-                "its frames keep their headers in 'jp2x', and such frames cannot be found without tables",
-            ));
+            let reason = "its frames keep their headers in 'jp2x', and such frames cannot be found without tables";
+            return Err(refusal(reason));
         }
         let entry = described.element(&walker);
         let Some([width, height]) = described.size.filter(|_| entry.missing() == 0) else {

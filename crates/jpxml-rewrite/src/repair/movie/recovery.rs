@@ -9,11 +9,11 @@ use jpxml_walk::Walker;
 use jpxml_walk::encode::wide_box_header;
 use jpxml_walk::setting::Setting;
 
-use super::frames::{Found, Kind};
+use super::frames::{FoundFrames, FrameKind};
 use super::moov::{self, NewTrack};
 use super::{Model, Remains};
 use crate::repair::boxes::set_end;
-use crate::repair::plan::{NONE, Plan, counted};
+use crate::repair::plan::{Plan, counted};
 use crate::{Error, FrameRate};
 
 /// Also gives the frames, where they are before the plan is carried out.
@@ -27,11 +27,10 @@ pub(in crate::repair) fn recover<'a>(
     // The new tables have the present offsets, which follow if a header grows.
     let mut plan = Plan { follow: Follow::Pointers, ..Plan::default() };
     let media = frame_media(walker, framing, &mut plan);
-    let Found { kinds, damaged, left_out, other_bytes } = Found::within(walker, &media);
+    let FoundFrames { kinds, damaged, left_out, other_bytes } = FoundFrames::within(walker, &media);
     if kinds.is_empty() {
-        return Err(Error::Refused(
-            "it has no 'moov' that lists frames, and no whole JPEG 2000 frame to make one from".into(),
-        ));
+        let reason = "it has no 'moov' that lists frames, and no whole JPEG 2000 frame to make one from";
+        return Err(Error::Refused(reason.into()));
     }
     if let Some(first) = damaged.keys().next() {
         let count = counted(damaged.values().sum(), "frame");
@@ -57,28 +56,21 @@ pub(in crate::repair) fn recover<'a>(
     }
     let given = model;
     let model = given.or(remains.model.as_ref().filter(|own| kinds.iter().any(|kind| kind.fits(own))));
-    if kinds.len() > 1 {
-        plan.notes.push(format!(
-            "the frames are of {} kinds by size and components, and each kind has become a track",
-            kinds.len()
-        ));
+    if let count @ 2.. = kinds.len() {
+        plan.notes
+            .push(format!("the frames are of {count} kinds by size and components, and each kind has become a track"));
     }
     let tracks = kinds.into_iter().map(|kind| kind.into_track(model, &damaged, &mut plan));
     let tracks = tracks.collect::<Result<Vec<_>, _>>()?;
     let found: u64 = tracks.iter().map(|track| track.samples.len() as u64).sum();
-    if found < remains.frame_count() {
-        plan.losses.push(format!(
-            "{} of the {} frames that it had",
-            remains.frame_count() - found,
-            remains.frame_count()
-        ));
+    let old_frames = remains.frame_count();
+    if found < old_frames {
+        plan.losses.push(format!("{} of the {old_frames} frames that it had", old_frames - found));
         plan.loses_frames = true;
     }
-    if tracks.len() < remains.track_count() {
-        plan.losses.push(format!(
-            "the division into {} video tracks, as frames that are alike become one",
-            remains.track_count()
-        ));
+    let old_tracks = remains.track_count();
+    if tracks.len() < old_tracks {
+        plan.losses.push(format!("the division into {old_tracks} video tracks, as frames that are alike become one"));
     }
     let own_rate = remains.rate(tracks.len(), (!plan.loses_frames && tracks.len() == 1).then_some(found));
     let rate = match (rate.or(own_rate), given) {
@@ -88,14 +80,8 @@ pub(in crate::repair) fn recover<'a>(
         }
         (None, None) => return Err(Error::NoRate),
     };
-    let count = counted(found, "frame");
-    let end = walker.root().size();
-    plan.change(
-        Splice::new(end..end, moov::moov(&tracks, rate)?),
-        "'moov'",
-        NONE,
-        format_args!("{count} at {rate} a second"),
-    );
+    let summary = format!("{} at {rate} a second", counted(found, "frame"));
+    plan.insert(walker.root().size(), &moov::moov(&tracks, rate)?, "'moov'", summary);
     if other_bytes > 0 {
         plan.losses.push(format!(
             "{} of 'mdat' that are in no whole frame: sound and other tracks, which are not recovered, or damaged frames",
@@ -129,27 +115,18 @@ fn frame_media<'a>(walker: &'a Walker<'a>, framing: &Framing, plan: &mut Plan) -
         }
         if is_last && end < file_size {
             let header = wide_box_header(b"mdat", file_size - end);
-            plan.change(
-                Splice::new(end..end, header),
-                "a header of 'mdat' for the bytes that are in no box",
-                NONE,
-                "16 bytes",
-            );
+            plan.insert(end, &header, "a header of 'mdat' for the bytes that are in no box", "16 bytes");
             media.push(end..file_size);
         }
     }
     if let Some(first) = first_retired {
-        plan.list(
-            first.offset + 4,
-            format_args!("the type of each box that the new 'moov' replaces, {retired} in all"),
-            format_args!("{:?}", first.code),
-            "'free'",
-        );
+        let what = format_args!("the type of each box that the new 'moov' replaces, {retired} in all");
+        plan.list(first.offset + 4, what, format_args!("{:?}", first.code), "'free'");
     }
     media
 }
 
-impl Kind {
+impl FrameKind {
     fn fits(&self, model: &Model) -> bool {
         let [width, height] = self.size;
         let is_field = model.field_count == 2 && model.size[1].abs_diff(height.saturating_mul(2)) <= 1;
@@ -163,18 +140,13 @@ impl Kind {
         plan: &mut Plan,
     ) -> Result<NewTrack, Error> {
         let Some(model) = model.filter(|model| self.fits(model)) else {
+            let like = Setting("like");
             if self.is_colour_assumed {
-                plan.losses.push(format!(
-                    "the colour space, which is taken for RGB and may be YCbCr; {} gives it",
-                    Setting("like")
-                ));
+                plan.losses.push(format!("the colour space, which is taken for RGB and may be YCbCr; {like} gives it"));
             }
             let [width, height] = self.size;
-            plan.notes.push(format!(
-                "assumed that each picture of {width} by {height} is a whole frame of one track; {} gives the true \
-                 sample entry",
-                Setting("like")
-            ));
+            let assumed = format!("each picture of {width} by {height} is a whole frame of one track");
+            plan.notes.push(format!("assumed that {assumed}; {like} gives the true sample entry"));
             let entry = moov::sample_entry(self.size, self.header)?;
             return Ok(NewTrack { entry, size: self.size, samples: self.frames });
         };

@@ -37,12 +37,8 @@ pub(in crate::repair) fn mend_tables<'a>(walker: &'a Walker<'a>, is_widened: boo
     if !is_widened && !traks.iter().any(is_faulty) {
         return Ok(Plan::default());
     }
-    let may_be_cut = walker
-        .root()
-        .children()
-        .skip_while(|child| child.offset() <= moov.offset())
-        .all(|later| !later.is_box(b"moof"))
-        && walker.root().boxes(b"mdat").last().is_none_or(|mdat| mdat.offset() > moov.offset());
+    let follows_moov = |code| walker.root().boxes(code).last().map(|last| last.offset() > moov.offset());
+    let may_be_cut = follows_moov(b"moof") != Some(true) && follows_moov(b"mdat") != Some(false);
     let placed: Vec<_> =
         traks.iter().filter_map(|track| Placed::of(track.element(walker)?, track, is_widened, may_be_cut)).collect();
     if placed.iter().all(|track| track.first_moved.is_none() && track.listed.is_none()) {
@@ -78,11 +74,8 @@ impl<'a> Placed<'a> {
         let is_wrapped = is_widened && stbl.find("stco").is_some() || has_wrapped_offsets(track, input);
         let mut chunks: Vec<Chunk> =
             if is_wrapped { unwrapped_chunks(track, input).collect() } else { track.table_chunks(input).collect() };
-        let first_moved = track
-            .table_chunks(input)
-            .zip(&chunks)
-            .find(|(stored, real)| stored.offset != real.offset)
-            .map(|(stored, real)| (stored, real.offset));
+        let real_offsets = chunks.iter().map(|chunk| chunk.offset);
+        let first_moved = track.table_chunks(input).zip(real_offsets).find(|(stored, real)| stored.offset != *real);
         let end = input.bytes().len() as u64 - if is_widened { 8 } else { 0 };
         let whole = chunks.iter().take_while(|chunk| whole_samples(chunk, input, end) == chunk.sample_count).count();
         // A later chunk that is in the file shows that it is a pointer which is wrong, and not the end which is missing.
@@ -147,10 +140,8 @@ fn rewrite(moov: &Element<'_>, placed: &[Placed<'_>]) -> Result<(Plan, Splice), 
         let size =
             Splice::size_after(&range, plan.splices[first..].iter().take_while(|splice| splice.range.end <= range.end));
         let header = BoxHeader::at(bytes, range.start).filter(|header| header.size == 16 || size <= u32::MAX.into());
-        lengths.push(Splice::number(
-            header.ok_or_else(|| Error::Refused("'moov' would pass 4 GiB".into()))?.length_field(),
-            size,
-        ));
+        let header = header.ok_or_else(|| Error::Refused("'moov' would pass 4 GiB".into()))?;
+        lengths.push(Splice::number(header.length_field(), size));
     }
     plan.splices.extend(lengths);
     let new = Splice::joined(moov.range(), std::mem::take(&mut plan.splices));

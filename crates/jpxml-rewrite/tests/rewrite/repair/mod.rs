@@ -2,6 +2,7 @@
 
 mod boxes;
 mod codestreams;
+mod large;
 mod movies;
 
 use jpxml_rewrite::{Repair, Repaired};

@@ -151,6 +151,32 @@ fn the_tables_of_a_cut_movie_end_at_the_last_whole_frame() {
 }
 
 #[test]
+fn frames_follow_a_cut_moov_that_no_free_box_can_pad() {
+    let frames = boxed_frames(6);
+    let file = |count: usize, per_chunk: usize, last_run: &[u32]| {
+        let sizes: Vec<u32> = frames[..count].iter().map(|frame| frame.len() as u32).collect();
+        let start = |first: u32| {
+            let offset = |number: usize| first + sizes[..number].iter().sum::<u32>();
+            let offsets: Vec<u32> = (0..count).step_by(per_chunk).map(offset).collect();
+            let tables = sample_tables(&sizes, per_chunk as u32, &offsets);
+            let runs = bytes![1 + last_run.len() as u32 / 3, [1, per_chunk as u32, 1], last_run];
+            let [stsc, stsz] = [b"stsc", b"stsz"].map(|code| position(&tables, code) - 4);
+            let tables = bytes![tables[..stsc], full_box(b"stsc", 0, 0, runs), tables[stsz..]];
+            bytes![file_start(b"mjp2"), moov(count as u32, track(1, b"vide", count as u32, video_entry(b""), tables))]
+        };
+        bytes![start(start(0).len() as u32 + 8), boxed(b"mdat", &frames[..count])]
+    };
+    // Each lost frame takes 4 bytes from `stsz`, and a shorter last chunk adds 12 to `stsc`: -4, 4 and 8 in all.
+    for (per_chunk, expected, kept) in
+        [(6, file(5, 5, &[]), 5), (3, file(4, 3, &[2, 1, 1]), 4), (3, file(5, 3, &[2, 2, 1]), 5)]
+    {
+        let sound = file(6, per_chunk, &[]);
+        let record = boxed(b"free", "jpxml repair: frames were lost");
+        assert_becomes(&sound[..position(&sound, &frames[kept])], &bytes![expected, record]);
+    }
+}
+
+#[test]
 fn a_fragmented_movie_is_cut_or_gets_a_new_moov() {
     let frames = boxed_frames(6);
     let sound = fragmented_movie(&[frames[..3].to_vec(), frames[3..].to_vec()]);
