@@ -2,14 +2,15 @@
 
 use std::sync::atomic::AtomicU64;
 
-use crate::budget::Budget;
-use crate::family::Family;
+use jpxml_walk::Budget;
+use jpxml_walk::views::Family;
+
 use crate::log::Log;
 use crate::{FrameRate, Profile};
 
 /// How far a check goes.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Reach<'p> {
+pub(crate) struct Options<'p> {
     /// Whether it leaves the coded data unread.
     pub(crate) is_quick: bool,
     /// Counts the bytes of coded data that have been read.
@@ -25,12 +26,12 @@ pub(crate) struct Checker<'l> {
     /// Whether the rules of Part 3 apply: to MJ2, and to a still image that lists its brand.
     pub(crate) is_mj2: bool,
     pub(crate) budget: Budget,
-    pub(crate) reach: Reach<'l>,
+    pub(crate) options: Options<'l>,
 }
 
 impl Checker<'_> {
     /// Whether `bytes` that a pointer leads to may be read. If not, the report says so.
     pub(crate) fn may_read(&mut self, bytes: u64) -> bool {
-        self.budget.spend_or_note(bytes, self.log)
+        self.log.spend(&mut self.budget, bytes)
     }
 }

@@ -5,20 +5,20 @@ use std::fmt::Display;
 use std::ops::Range;
 
 use jpxml_codestream::marker::EOC;
+use jpxml_codestream::span;
 use jpxml_walk::scan::Broken;
-use jpxml_walk::{Expand, Format, Input, SIGNATURE_BOX, Walker, tiff};
+use jpxml_walk::{Budget, Expand, Format, Input, SIGNATURE_BOX, Walker, tiff};
 
-use crate::budget::Budget;
-use crate::checker::Reach;
-use crate::file::check_format;
+use crate::checker::Options;
 use crate::log::{Log, WHOLE_FILE};
 use crate::rules::scan::{NOTHING_FOUND, SET};
 use crate::tasks;
+use crate::visit::check_image_or_movie;
 
 /// A writer may count the zeros that align the next strip or tile.
 const LONGEST_PADDING: usize = 15;
 
-pub(crate) fn check_segments<'a>(walker: &'a Walker<'a>, reach: Reach<'_>, log: &mut Log) {
+pub(crate) fn check_segments<'a>(walker: &'a Walker<'a>, options: Options<'_>, log: &mut Log) {
     let input = walker.input();
     let file_size = input.bytes().len() as u64;
     let mut budget = Budget::for_file(file_size);
@@ -27,28 +27,22 @@ pub(crate) fn check_segments<'a>(walker: &'a Walker<'a>, reach: Reach<'_>, log: 
     // One that passes the end of the file has been reported with its pointer.
     let present = tiff::coded_segments(walker).iter().filter(|segment| segment.range.end <= file_size);
     let distinct = present.filter(|segment| seen.insert((segment.range.start, segment.range.end)));
-    let affordable = distinct.take_while(|segment| budget.spend_or_note(span(&segment.range), &mut notes));
+    let affordable = distinct.take_while(|segment| notes.spend(&mut budget, span(&segment.range)));
     tasks::check_each(affordable.map(|segment| (segment, span(&segment.range))), log, |segment, _, log| {
-        check(input, without_padding(input, segment.range.clone()), segment, reach, log);
+        check(input, checked_range(input, segment.range.clone()), segment, options, log);
     });
     log.append(notes);
 }
 
-pub(crate) fn check_finds<'a>(walker: &'a Walker<'a>, reach: Reach<'_>, log: &mut Log) {
+pub(crate) fn check_finds<'a>(walker: &'a Walker<'a>, options: Options<'_>, log: &mut Log) {
     log.apply(&SET);
     let finds = walker.finds();
     if finds.whole.is_empty() {
-        report!(
-            log,
-            NOTHING_FOUND,
-            WHOLE_FILE,
-            "found no whole JP2 file and no whole codestream; expected at least one"
-        );
+        let message = format_args!("found no whole JP2 file and no whole codestream; expected at least one");
+        log.add(&NOTHING_FOUND, WHOLE_FILE, message);
     } else {
-        log.note(format_args!(
-            "Only the JPEG 2000 in the file was checked. Whole images found: {}.",
-            finds.whole.len()
-        ));
+        let count = finds.whole.len();
+        log.note(format_args!("Only the JPEG 2000 in the file was checked. Whole images found: {count}."));
     }
     if let Broken { count: count @ 1.., first } = finds.broken {
         log.note(format_args!(
@@ -57,16 +51,12 @@ pub(crate) fn check_finds<'a>(walker: &'a Walker<'a>, reach: Reach<'_>, log: &mu
     }
     let numbered = (1_u64..).zip(&finds.whole).map(|(number, range)| ((number, range), span(range)));
     tasks::check_each(numbered, log, |(number, range), _, log| {
-        check(walker.input(), Range::clone(range), format_args!("fragment {number}"), reach, log);
+        check(walker.input(), Range::clone(range), format_args!("fragment {number}"), options, log);
     });
 }
 
-fn span(range: &Range<u64>) -> u64 {
-    range.end - range.start
-}
-
-/// The range of a strip or a tile without any zeros after its EOC.
-pub(crate) fn without_padding(input: &Input<'_>, range: Range<u64>) -> Range<u64> {
+/// The part of a strip or a tile that a check reads: all but any zeros after its EOC.
+pub fn checked_range(input: &Input<'_>, range: Range<u64>) -> Range<u64> {
     input.visit(range.end);
     let bytes = &input.bytes()[range.start as usize..range.end as usize];
     let zeros = bytes.iter().rev().take(LONGEST_PADDING).take_while(|byte| **byte == 0).count();
@@ -78,14 +68,14 @@ pub(crate) fn without_padding(input: &Input<'_>, range: Range<u64>) -> Range<u64
 }
 
 /// Checks a range as a file of its own, so that its pointers count from its start.
-fn check(input: &Input<'_>, range: Range<u64>, place: impl Display, reach: Reach<'_>, log: &mut Log) {
-    if !reach.is_quick {
+fn check(input: &Input<'_>, range: Range<u64>, place: impl Display, options: Options<'_>, log: &mut Log) {
+    if !options.is_quick {
         input.prefetch(range.start..range.end.min(range.start + (8 << 20)));
     }
     let window = input.window(range.clone());
     window.visit(0);
     let format = if window.bytes().starts_with(SIGNATURE_BOX) { Format::Boxes } else { Format::Codestream };
     let mut inner = Log::default();
-    check_format(&Walker::with_format(&window, format).expand(Expand::FRAMES), reach, &mut inner);
+    check_image_or_movie(&Walker::with_format(&window, format).expand(Expand::FRAMES), options, &mut inner);
     log.append_embedded(inner, range.start, place);
 }

@@ -2,20 +2,12 @@
 
 use std::sync::atomic::AtomicU64;
 
-use jpxml_walk::{Element, Error, Expand, Format, Input, Walker};
+use jpxml_walk::views::format_name;
+use jpxml_walk::{Error, Expand, Format, Input, Walker};
 
-use crate::budget::Budget;
-use crate::checker::{Checker, Reach};
-use crate::codestream::{self, Holder};
-use crate::family::{Family, Outline};
+use crate::checker::Options;
 use crate::log::Log;
-use crate::pointers::Targets;
-use crate::structure::Zone;
-use crate::visit::Visitor;
-use crate::{
-    FrameRate, Profile, Report, causes, coded, embedded, items, jp2, jpm, jpx, movie, mxf, profiles, remedies, rules,
-    tiff,
-};
+use crate::{FrameRate, Profile, Report, causes, embedded, mxf, profiles, remedies, rules, tiff, visit};
 
 /// Checks a file against the rules for its format, and reads its coded data.
 ///
@@ -48,9 +40,10 @@ pub fn check(input: &Input<'_>) -> Result<Report, Error> {
 #[derive(Clone, Copy, Debug, Default)]
 #[must_use]
 pub struct Check<'a> {
-    reach: Reach<'a>,
+    options: Options<'a>,
     scans: bool,
     trusts_coded_data: bool,
+    omits_remedies: bool,
     #[cfg(feature = "policy")]
     policy: Option<&'a crate::Policy>,
 }
@@ -63,12 +56,12 @@ impl<'a> Check<'a> {
 
     /// Leaves the coded data unread, and says so in a note. Only the boxes and the markers are checked.
     pub fn quick(self, is_quick: bool) -> Self {
-        Self { reach: Reach { is_quick, ..self.reach }, ..self }
+        Self { options: Options { is_quick, ..self.options }, ..self }
     }
 
     /// Adds to `done` the bytes of the codestreams whose coded data has been read, for another thread to show.
     pub fn progress(self, done: &'a AtomicU64) -> Self {
-        Self { reach: Reach { progress: Some(done), ..self.reach }, ..self }
+        Self { options: Options { progress: Some(done), ..self.options }, ..self }
     }
 
     /// Takes a file of any format, and checks the JP2 files and codestreams that [`Walker::scan`] finds in it.
@@ -78,18 +71,23 @@ impl<'a> Check<'a> {
 
     /// Holds every codestream to a profile. Without one, a codestream that breaks the profile in its Rsiz gets a note.
     pub fn profile(self, profile: Profile) -> Self {
-        Self { reach: Reach { profile: Some(profile), ..self.reach }, ..self }
+        Self { options: Options { profile: Some(profile), ..self.options }, ..self }
     }
 
     /// Gives a profile the rate of frames whose file states none, such as loose codestreams.
     pub fn rate(self, rate: FrameRate) -> Self {
-        Self { reach: Reach { rate: Some(rate), ..self.reach }, ..self }
+        Self { options: Options { rate: Some(rate), ..self.options }, ..self }
     }
 
     /// Applies a policy too, to the document of the file with its frames expanded. It needs the feature `policy`.
     #[cfg(feature = "policy")]
     pub fn policy(self, policy: &'a crate::Policy) -> Self {
         Self { policy: Some(policy), ..self }
+    }
+
+    /// Leaves out the notes on what a repair can mend, as for a file that a repair has just written.
+    pub fn without_remedies(self) -> Self {
+        Self { omits_remedies: true, ..self }
     }
 
     /// For a caller that has found every codestream [flawless](crate::verdict::Verdict), and so need not wait again.
@@ -120,10 +118,10 @@ impl<'a> Check<'a> {
     }
 
     fn check_walked<'w>(&self, walker: &'w Walker<'w>, log: &mut Log) -> &'static str {
-        let format = check_format(walker, self.reach, log);
+        let format = check_format(walker, self.options, log);
         // Nothing mends what departs from a profile.
         let departures = log.split_off(&rules::profile::SET);
-        if self.reach.is_quick && log.has_applied(&rules::codestream::SET) {
+        if self.options.is_quick && log.has_applied(&rules::codestream::SET) {
             if self.trusts_coded_data {
                 log.apply(&rules::coded::SET);
             } else {
@@ -136,78 +134,25 @@ impl<'a> Check<'a> {
         if may_be_mended && (log.has_findings() || may_hide_boxes()) {
             let framing =
                 if walker.format() == Format::Boxes { causes::Framing::of(walker) } else { Default::default() };
-            if !causes::replace_symptoms(walker, &framing, log) {
+            if !causes::replace_symptoms(walker, &framing, log) && !self.omits_remedies {
                 remedies::note(walker, format, &framing, log);
             }
         }
-        profiles::conclude(walker, self.reach, departures, log);
+        profiles::conclude(walker, self.options, departures, log);
         format
     }
 }
 
-/// What a file is checked as, unless it is scanned.
-#[doc(hidden)]
-pub fn format_name<'a>(walker: &'a Walker<'a>) -> &'static str {
-    match walker.format() {
-        Format::Codestream => "codestream",
-        Format::Tiff => "tiff",
-        Format::JpegXr => "jpeg-xr",
-        Format::Mxf => "mxf",
-        Format::Scanned => "scan",
-        _ => Outline::of(&walker.root()).family().name(),
-    }
-}
-
 /// Applies the rule sets of a format, and gives its name.
-pub(crate) fn check_format<'a>(walker: &'a Walker<'a>, reach: Reach<'_>, log: &mut Log) -> &'static str {
-    let root = walker.root();
+fn check_format<'a>(walker: &'a Walker<'a>, options: Options<'_>, log: &mut Log) -> &'static str {
     match walker.format() {
-        Format::Codestream => {
-            codestream::check(&root, Holder::Open, log);
-            coded::check_stills(walker, reach, log);
-        }
         Format::Tiff | Format::JpegXr => {
-            tiff::check(&root, log);
-            embedded::check_segments(walker, reach, log);
+            tiff::check(&walker.root(), log);
+            embedded::check_segments(walker, options, log);
         }
-        Format::Mxf => mxf::check(walker, reach, log),
-        Format::Scanned => embedded::check_finds(walker, reach, log),
-        _ => {
-            let family = check_boxes(&root, reach, log);
-            coded::check_stills(walker, reach, log);
-            return family.name();
-        }
+        Format::Mxf => mxf::check(walker, options, log),
+        Format::Scanned => embedded::check_finds(walker, options, log),
+        _ => return visit::check_image_or_movie(walker, options, log),
     }
     format_name(walker)
-}
-
-fn check_boxes(root: &Element<'_>, reach: Reach<'_>, log: &mut Log) -> Family {
-    let outline = Outline::of(root);
-    let family = outline.family();
-    let is_mj2 = family == Family::Mj2 || family != Family::IsoBmff && outline.lists(Family::Mj2);
-    let mut checker = Checker { log, family, is_mj2, budget: Budget::for_file(root.size()), reach };
-    let targets = Targets::new(*root);
-    checker.log.apply(&rules::boxes::SET);
-    if family != Family::IsoBmff {
-        jp2::check_start(root, &outline, family, checker.log);
-    }
-    if family.is_plain() || family == Family::Mj2 && outline.lists(Family::Jp2) {
-        jp2::check_image(root, if family == Family::Jph { family } else { Family::Jp2 }, checker.log);
-    }
-    if family.is_movie() || outline.has_movie || is_mj2 {
-        movie::check(root, &outline, &mut checker);
-    }
-    items::check(root, &mut checker);
-    let mut jpx = None;
-    if family == Family::Jpm {
-        jpm::check(&targets, &mut checker);
-    } else if family == Family::Jpx || family.is_plain() && (outline.has_jpx_boxes || outline.lists(Family::Jpx)) {
-        jpx = Some(jpx::check(&targets, &outline, &mut checker));
-    }
-    let mut visitor = Visitor { checker, jpx };
-    visitor.visit_children(root, if family.is_movie() { Zone::Movie } else { Zone::Image });
-    if let Some(jpx) = visitor.jpx {
-        jpx.check_requirements(root, visitor.checker.log);
-    }
-    family
 }

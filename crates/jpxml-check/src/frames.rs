@@ -1,10 +1,10 @@
 //! Every JPEG 2000 frame, whichever container holds it.
 
-use jpxml_walk::Walker;
+use jpxml_walk::pictures::Source;
 use jpxml_walk::tracks::Frame;
+use jpxml_walk::{Budget, Walker};
 
-use crate::budget::Budget;
-use crate::checker::Reach;
+use crate::checker::Options;
 use crate::log::Log;
 use crate::{coded, profiles, tasks};
 
@@ -15,7 +15,7 @@ pub(crate) const FIELDS_WITH_PREFIX: usize = 2;
 /// container, and those of the markers.
 pub(crate) fn check<'a>(
     walker: &'a Walker<'a>,
-    reach: Reach<'_>,
+    options: Options<'_>,
     budget: &mut Budget,
     log: &mut Log,
     against_container: impl Fn(&Frame<'a>, &mut Log) + Sync,
@@ -24,7 +24,7 @@ pub(crate) fn check<'a>(
     let mut first_unread = None;
     let mut is_first = true;
     let frames = walker.stored_frames().map_while(|frame| {
-        if !reach.is_quick && std::mem::take(&mut is_first) {
+        if !options.is_quick && std::mem::take(&mut is_first) {
             input.expect_sequential();
         }
         let prefix = frame.description.and_then(|description| description.prefix.as_ref());
@@ -32,7 +32,7 @@ pub(crate) fn check<'a>(
             first_unread = Some((frame.track.id, frame.number));
             return None;
         }
-        Some((frame, if reach.is_quick { 0 } else { frame.size }))
+        Some((frame, if options.is_quick { 0 } else { frame.size }))
     });
     tasks::check_each(frames, log, |frame, reader, log| {
         log.track = Some(frame.track.id);
@@ -42,9 +42,10 @@ pub(crate) fn check<'a>(
         if fields.iter().any(|field| field.prefix.is_some()) {
             fields.truncate(FIELDS_WITH_PREFIX);
         }
-        profiles::check_frame(input, &fields, &|| frame.rate(), reach, log);
-        if !reach.is_quick {
-            fields.iter().for_each(|field| coded::check(input, field, reach, reader, log));
+        let sources: Vec<_> = fields.iter().map(|field| Source::of(input, field)).collect();
+        profiles::check_frame(&fields, &sources, &|| frame.rate(), options, log);
+        if !options.is_quick {
+            sources.iter().flatten().for_each(|source| coded::check(source, options, reader, log));
         }
     });
     if let Some((id, number)) = first_unread {

@@ -4,14 +4,15 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use jpxml_walk::Element;
+use jpxml_walk::media::{Pointer, pointers};
 
 use crate::checker::Checker;
-use crate::field::{Field, child_boxes, field, fields};
 use crate::jp2::Header;
 use crate::log::Log;
-use crate::pointers::{Pointer, Targets, check_described};
+use crate::pointers::{Targets, check_described, whole_pointers};
+use crate::require::Require;
 use crate::rules::jpm::*;
-use crate::structure::{AnyOf, Count, CountRules, ONE, OPTIONAL, SOME};
+use crate::structure::{Count, CountRules, ONE, OPTIONAL, SOME, any_of};
 
 const COUNTS: CountRules = CountRules { missing: &JPM_BOX_MISSING, repeated: &JPM_BOX_REPEATED };
 
@@ -32,7 +33,7 @@ pub(crate) fn check(targets: &Targets<'_>, checker: &mut Checker<'_>) {
     let mut document =
         Document { targets, fragment_lists: lists.collect(), visited: BTreeSet::new(), has_other_files: false };
     let mut pages = 0;
-    for (code, child) in child_boxes(root) {
+    for (code, child) in root.typed_boxes() {
         match &code {
             b"pcol" => document.check_collection(&child, checker.log),
             b"page" => {
@@ -42,16 +43,14 @@ pub(crate) fn check(targets: &Targets<'_>, checker: &mut Checker<'_>) {
             _ => {}
         }
     }
-    let header = root.boxes(b"mhdr").next().and_then(|mhdr| fields(&mhdr).named(["num_pages", "offset", "length"]));
-    if let Some([count, start, length]) = header {
-        document.check_page_pointer(&Pointer::local(start, length), &[b"pcol"], checker.log);
+    if let Some(mhdr) = root.find("mhdr")
+        && let Some((count, pointer)) = mhdr.field_at("num_pages").zip(pointers(&mhdr).find(|own| own.length.is_some()))
+    {
+        document.check_page_pointer(&pointer, &[b"pcol"], checker.log);
         // A count of 0 says that the number is not known.
         if count.value != 0 {
-            count.require(
-                checker.log,
-                &PAGE_COUNT_MISMATCH,
-                pages..=if document.has_other_files { u64::MAX } else { pages },
-            );
+            let most = if document.has_other_files { u64::MAX } else { pages };
+            count.require(checker.log, &PAGE_COUNT_MISMATCH, pages..=most);
         }
     }
     // With no object to name its coder, a codestream is known as JPEG 2000 by its start.
@@ -68,33 +67,29 @@ impl<'a> Document<'a, '_> {
     fn check_collection(&mut self, pcol: &Element<'a>, log: &mut Log) {
         COUNTS.check(pcol, [Count(&[b"pagt"], ONE), Count(&[b"ppcl"], OPTIONAL)], log);
         self.check_locator(pcol, log);
-        for pointer in pcol.boxes(b"pagt").flat_map(|pagt| Pointer::all(&pagt)) {
-            self.has_other_files |= !pointer.is_local();
+        for pointer in pcol.boxes(b"pagt").flat_map(|pagt| whole_pointers(&pagt)) {
+            self.has_other_files |= pointer.data_reference != 0;
             self.check_page_pointer(&pointer, &[b"page", b"pcol"], log);
         }
     }
 
     fn check_locator(&self, parent: &Element<'a>, log: &mut Log) {
-        for pointer in parent.boxes(b"ppcl").flat_map(|ppcl| Pointer::all(&ppcl)) {
+        for pointer in parent.boxes(b"ppcl").flat_map(|ppcl| whole_pointers(&ppcl)) {
             self.check_page_pointer(&pointer, &[b"pcol"], log);
         }
     }
 
-    fn check_page_pointer(&self, pointer: &Pointer, codes: &'static [&'static [u8; 4]], log: &mut Log) {
-        let (Field { value: start, offset, .. }, length) = (pointer.start, pointer.length);
+    fn check_page_pointer(&self, pointer: &Pointer<'_>, codes: &'static [&'static [u8; 4]], log: &mut Log) {
+        let (start, length, offset) = (pointer.range().start, pointer.size(), pointer.offset.offset());
         match self.targets.box_at(start).filter(|target| target.start == start && codes.contains(&&target.code.0)) {
             _ if !self.targets.stays_here(pointer, log) => {}
             None => {
-                report!(log, BAD_PAGE_POINTER, offset, "offset is {start}; expected that of a {} box", AnyOf(codes))
+                report!(log, BAD_PAGE_POINTER, offset, "offset is {start}; expected that of a {} box", any_of(codes))
             }
             Some(target) if target.end - start != length => {
                 let (code, size) = (target.code, target.end - start);
-                report!(
-                    log,
-                    BAD_PAGE_POINTER,
-                    offset,
-                    "length is {length}; the {code:?} box at {start} has {size} bytes"
-                );
+                let message = format_args!("length is {length}; the {code:?} box at {start} has {size} bytes");
+                log.add(&BAD_PAGE_POINTER, offset, message);
             }
             Some(_) => {}
         }
@@ -110,10 +105,8 @@ impl<'a> Document<'a, '_> {
             lobj.boxes(b"objc").for_each(|objc| self.check_object(&objc, checker));
         }
         // A reference can stand for a layout object that is stored elsewhere.
-        let references = child_boxes(page).filter(|(code, _)| matches!(code, b"cref" | b"sref")).count() as u64;
-        if let Some(stated) =
-            page.find("phdr").and_then(|phdr| field(&phdr, "num_lobjs")).filter(|_| page.missing() == 0)
-        {
+        let references = page.typed_boxes().filter(|(code, _)| matches!(code, b"cref" | b"sref")).count() as u64;
+        if let Some(stated) = page.field_at("phdr/num_lobjs").filter(|_| page.missing() == 0) {
             stated.require(checker.log, &LAYOUT_OBJECT_COUNT_MISMATCH, count..=count + references);
         }
     }
@@ -121,12 +114,12 @@ impl<'a> Document<'a, '_> {
     fn check_object(&mut self, objc: &Element<'a>, checker: &mut Checker<'_>) {
         COUNTS.check(objc, [Count(&[b"ohdr"], ONE), Count(&[b"jp2h"], OPTIONAL)], checker.log);
         let ohdr = objc.find("ohdr").filter(|ohdr| ohdr.number_at("no_codestream") == Some(0));
-        let Some(pointer) = ohdr.and_then(|ohdr| Pointer::all(&ohdr).next()) else { return };
+        let Some(pointer) = ohdr.and_then(|ohdr| whole_pointers(&ohdr).next()) else { return };
         if !self.targets.stays_here(&pointer, checker.log) {
             return;
         }
         let header = objc.find("jp2h").map(|jp2h| Header::read(&jp2h)).unwrap_or_default();
-        if let Some(flst) = self.fragment_lists.get(&pointer.start.value) {
+        if let Some(flst) = self.fragment_lists.get(&pointer.range().start) {
             if checker.may_read(flst.size()) {
                 self.targets.check_codestream(flst, &header, checker);
             }
@@ -139,9 +132,9 @@ impl<'a> Document<'a, '_> {
     }
 
     /// The codestream of an object, which points at the header of a `jp2c` box or at the bytes themselves.
-    fn locate(&mut self, pointer: &Pointer, log: &mut Log) -> Option<Range<u64>> {
-        let (range, length, size) = (pointer.range(), pointer.length, self.targets.root.size());
-        let (start, offset) = (range.start, pointer.start.offset);
+    fn locate(&mut self, pointer: &Pointer<'_>, log: &mut Log) -> Option<Range<u64>> {
+        let (range, length, size) = (pointer.range(), pointer.size(), self.targets.root.size());
+        let (start, offset) = (range.start, pointer.offset.offset());
         match self.targets.box_at(start) {
             _ if range.end > size => {
                 report!(log, BAD_OBJECT_POINTER, offset, "the object ends at {}; the file ends at {size}", range.end);
@@ -150,12 +143,8 @@ impl<'a> Document<'a, '_> {
                 let (body, whole) = (target.body(), target.end - start);
                 self.visited.insert(start);
                 if ![0, whole, body.end - body.start].contains(&length) {
-                    report!(
-                        log,
-                        BAD_OBJECT_POINTER,
-                        offset,
-                        "length is {length}; the 'jp2c' box at {start} has {whole} bytes"
-                    );
+                    let message = format_args!("length is {length}; the 'jp2c' box at {start} has {whole} bytes");
+                    log.add(&BAD_OBJECT_POINTER, offset, message);
                 }
                 return Some(body);
             }
@@ -163,12 +152,10 @@ impl<'a> Document<'a, '_> {
                 self.visited.insert(target.start);
                 return Some(range);
             }
-            _ => report!(
-                log,
-                BAD_OBJECT_POINTER,
-                offset,
-                "the object is at {range:?}; expected 'jp2c', 'ftbl' or media data"
-            ),
+            _ => {
+                let message = format_args!("the object is at {range:?}; expected 'jp2c', 'ftbl' or media data");
+                log.add(&BAD_OBJECT_POINTER, offset, message);
+            }
         }
         None
     }

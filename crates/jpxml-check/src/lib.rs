@@ -1,4 +1,4 @@
-//! Conformance checks and embedded metadata for JPEG 2000 family, ISO base media, MXF, TIFF and JPEG XR files.
+//! Conformance checks for JPEG 2000 family, ISO base media, MXF, TIFF and JPEG XR files.
 //!
 //! [`check`] applies the rules for a file's format and gives a [`Report`]; [`Check`] does so with options.
 //! [`metadata`] lists the documents, profiles and comments that a file carries. Nothing here decodes an image, or opens
@@ -23,24 +23,21 @@ mod coded;
 mod codestream;
 mod embedded;
 mod extended;
-mod family;
-mod field;
 mod file;
 mod frames;
 mod items;
 mod jp2;
 mod jpm;
 mod jpx;
-mod metadata;
 mod movie;
 mod mxf;
-mod paths;
 mod pointers;
 #[cfg(feature = "policy")]
 mod policy;
 mod rate;
 mod remedies;
 mod report;
+mod require;
 mod structure;
 mod tasks;
 mod tiff;
@@ -49,15 +46,11 @@ mod xml;
 
 // Shared with the other jpxml crates, and free to change in any release.
 #[doc(hidden)]
-pub mod budget;
-#[doc(hidden)]
 pub mod causes;
 #[doc(hidden)]
 pub mod profiles;
 #[doc(hidden)]
 pub mod verdict;
-#[doc(hidden)]
-pub use file::format_name;
 
 // For the tests and the page that is generated from the rules, and free to change in any release.
 #[doc(hidden)]
@@ -67,7 +60,7 @@ pub mod rules;
 
 pub use file::{Check, check};
 pub use jpxml_codestream::Rectangle;
-pub use metadata::{Item, MetadataKind, UnknownMetadataKind, metadata};
+pub use jpxml_info::{Item, MetadataKind, UnknownMetadataKind, metadata};
 #[cfg(feature = "policy")]
 pub use policy::{Policy, PolicyError};
 pub use profiles::{Profile, UnknownProfile};

@@ -23,7 +23,3 @@ pub const FILTER_DEPTH: u8 = 3;
 /// The size of the largest codestream that is put together from several fragments, and of all boxes that
 /// cross-references build.
 pub const JOINED_BYTES: u64 = jpxml_walk::pictures::Source::MOST_JOINED;
-/// Frames, fragments and checksums may cover the file this many times over, plus [`SPARE_BYTES`].
-pub const PASSES: u64 = 4;
-/// See [`PASSES`].
-pub const SPARE_BYTES: u64 = 64 << 20;

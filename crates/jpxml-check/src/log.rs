@@ -4,11 +4,11 @@ use std::fmt;
 use std::ops::RangeInclusive;
 
 use jpxml_codestream::Rectangle;
-use jpxml_walk::Walker;
+use jpxml_walk::{Budget, Walker};
 
 use crate::limits::{FINDINGS_PER_CODE, NOTES};
 use crate::rules::{RULE_SETS, Rule, RuleSet};
-use crate::{Finding, Report, Severity, paths};
+use crate::{Finding, Report, Severity};
 
 /// Adds a finding at an offset. The message is formatted only if the finding is kept.
 macro_rules! report {
@@ -22,7 +22,7 @@ pub(crate) const WHOLE_FILE: u64 = u64::MAX;
 
 /// Where in a picture a fault of its coded data is.
 #[derive(Clone, Copy)]
-pub(crate) struct Place {
+pub(crate) struct TilePlace {
     pub(crate) tile: u16,
     pub(crate) resolution: Option<u8>,
     pub(crate) area: Option<Rectangle>,
@@ -33,27 +33,19 @@ pub(crate) struct Log {
     /// The track, the frame and the place that new findings belong to.
     pub(crate) track: Option<u32>,
     pub(crate) frame: Option<u64>,
-    pub(crate) place: Option<Place>,
+    pub(crate) place: Option<TilePlace>,
     /// While bytes that are not in the file as such are checked: the offset of their source, and what they are.
     pub(crate) source: Option<(u64, &'static str)>,
-    groups: Vec<Group>,
+    groups: Vec<RuleFindings>,
     rule_sets: Vec<&'static str>,
     notes: Vec<String>,
 }
 
 /// The findings of one rule.
-struct Group {
+struct RuleFindings {
     rule: &'static Rule,
-    kept: Vec<Entry>,
+    kept: Vec<Finding>,
     omitted: u64,
-}
-
-struct Entry {
-    offset: u64,
-    message: String,
-    place: Option<Place>,
-    track: Option<u32>,
-    frames: Vec<RangeInclusive<u64>>,
 }
 
 impl Log {
@@ -72,8 +64,9 @@ impl Log {
         !self.groups.is_empty()
     }
 
-    pub(crate) fn has_notes(&self) -> bool {
-        !self.notes.is_empty()
+    /// Whether it has neither a finding nor a note.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.groups.is_empty() && self.notes.is_empty()
     }
 
     /// The rules that have a finding.
@@ -83,7 +76,7 @@ impl Log {
 
     /// Takes out the findings of a rule set, and the record that it was applied.
     pub(crate) fn split_off(&mut self, set: &RuleSet) -> Self {
-        let is_of_set = |group: &mut Group| set.has(group.rule.code);
+        let is_of_set = |group: &mut RuleFindings| set.has(group.rule.code);
         Self {
             groups: self.groups.extract_if(.., is_of_set).collect(),
             rule_sets: self.rule_sets.extract_if(.., |name| *name == set.name).collect(),
@@ -99,9 +92,9 @@ impl Log {
 
     /// Takes in the log of a file that lies at `start` in this one, in a place that the findings are to name.
     pub(crate) fn append_embedded(&mut self, mut inner: Self, start: u64, place: impl fmt::Display) {
-        for entry in inner.groups.iter_mut().flat_map(|group| &mut group.kept) {
-            entry.offset = if entry.offset == WHOLE_FILE { start } else { start + entry.offset };
-            entry.message = format!("in {place}: {}", entry.message);
+        for finding in inner.groups.iter_mut().flat_map(|group| &mut group.kept) {
+            finding.offset = if finding.offset == WHOLE_FILE { start } else { start + finding.offset };
+            finding.message = format!("in {place}: {}", finding.message);
         }
         self.append(inner);
     }
@@ -115,6 +108,15 @@ impl Log {
         } else if self.notes.len() == NOTES {
             self.notes.push("Any further notes are left out.".into());
         }
+    }
+
+    /// Takes `bytes` from a budget, if it has that many. If not, a note says so.
+    pub(crate) fn spend(&mut self, budget: &mut Budget, bytes: u64) -> bool {
+        let is_allowed = budget.spend(bytes);
+        if !is_allowed {
+            self.note("Pointers cover the file many times over. What the later ones lead to was not checked.");
+        }
+        is_allowed
     }
 
     #[cold]
@@ -131,15 +133,31 @@ impl Log {
         message: fmt::Arguments<'_>,
     ) {
         let Self { track, place, source, .. } = *self;
-        self.group(rule).add(track, place, frames, || match source {
-            None => (offset, message.to_string()),
-            Some((start, what)) => (start, format!("at byte {offset} of {what}: {message}")),
+        self.group(rule).add(track, frames, || {
+            let (offset, message) = match source {
+                None => (offset, message.to_string()),
+                Some((start, what)) => (start, format!("at byte {offset} of {what}: {message}")),
+            };
+            Finding {
+                severity: rule.severity,
+                code: rule.code,
+                message,
+                clause: rule.clause,
+                path: String::new(),
+                offset,
+                track,
+                frames: Vec::new(),
+                tile: place.map(|place| place.tile),
+                resolution: place.and_then(|place| place.resolution),
+                rectangle: place.and_then(|place| place.area),
+                line: None,
+            }
         });
     }
 
-    fn group(&mut self, rule: &'static Rule) -> &mut Group {
+    fn group(&mut self, rule: &'static Rule) -> &mut RuleFindings {
         let index = self.groups.iter().position(|group| std::ptr::eq(group.rule, rule)).unwrap_or_else(|| {
-            self.groups.push(Group { rule, kept: Vec::new(), omitted: 0 });
+            self.groups.push(RuleFindings { rule, kept: Vec::new(), omitted: 0 });
             self.groups.len() - 1
         });
         &mut self.groups[index]
@@ -148,8 +166,9 @@ impl Log {
     /// Takes in the log of later pictures.
     pub(crate) fn append(&mut self, later: Self) {
         for group in later.groups {
-            for Entry { offset, message, place, track, frames } in group.kept {
-                self.group(group.rule).add(track, place, frames, || (offset, message));
+            for mut finding in group.kept {
+                let frames = std::mem::take(&mut finding.frames);
+                self.group(group.rule).add(finding.track, frames, || finding);
             }
             self.group(group.rule).omitted += group.omitted;
         }
@@ -162,10 +181,10 @@ impl Log {
     }
 
     pub(crate) fn into_report<'a>(self, format: &'static str, walker: &'a Walker<'a>) -> Report {
-        let mut findings: Vec<_> = self.groups.into_iter().flat_map(Group::into_findings).collect();
+        let mut findings: Vec<_> = self.groups.into_iter().flat_map(RuleFindings::into_findings).collect();
         findings.sort_by_key(|finding| (finding.offset, finding.code));
         let offsets: Vec<_> = findings.iter().map(|finding| finding.offset).collect();
-        for (finding, path) in findings.iter_mut().zip(paths::resolve(walker.root(), &offsets)) {
+        for (finding, path) in findings.iter_mut().zip(walker.paths_at(&offsets)) {
             finding.path = path;
             if finding.offset == WHOLE_FILE {
                 finding.offset = 0;
@@ -177,46 +196,31 @@ impl Log {
     }
 }
 
-impl Group {
+impl RuleFindings {
     fn add(
         &mut self,
         track: Option<u32>,
-        place: Option<Place>,
         frames: impl IntoIterator<Item = RangeInclusive<u64>>,
-        describe: impl FnOnce() -> (u64, String),
+        describe: impl FnOnce() -> Finding,
     ) {
         let mut frames = frames.into_iter().peekable();
         let is_in_frames = frames.peek().is_some();
-        let is_same_fault = |entry: &&mut Entry| is_in_frames && entry.track == track && !entry.frames.is_empty();
-        if let Some(entry) = self.kept.iter_mut().find(is_same_fault) {
-            frames.for_each(|range| add_frames(&mut entry.frames, range));
+        let is_same_fault =
+            |finding: &&mut Finding| is_in_frames && finding.track == track && !finding.frames.is_empty();
+        if let Some(finding) = self.kept.iter_mut().find(is_same_fault) {
+            frames.for_each(|range| add_frames(&mut finding.frames, range));
         } else if self.kept.len() < FINDINGS_PER_CODE {
-            let (offset, message) = describe();
-            self.kept.push(Entry { offset, message, place, track, frames: frames.collect() });
+            self.kept.push(Finding { frames: frames.collect(), ..describe() });
         } else {
             self.omitted += 1;
         }
     }
 
-    fn into_findings(mut self) -> impl Iterator<Item = Finding> {
+    fn into_findings(mut self) -> Vec<Finding> {
         if let Some(last) = self.kept.last_mut().filter(|_| self.omitted > 0) {
             last.message += &format!(" (and {} more with this code)", self.omitted);
         }
-        let Rule { severity, code, clause, .. } = *self.rule;
-        self.kept.into_iter().map(move |Entry { offset, message, place, track, frames }| Finding {
-            severity,
-            code,
-            message,
-            clause,
-            path: String::new(),
-            offset,
-            track,
-            frames,
-            tile: place.map(|place| place.tile),
-            resolution: place.and_then(|place| place.resolution),
-            rectangle: place.and_then(|place| place.area),
-            line: None,
-        })
+        self.kept
     }
 }
 

@@ -3,58 +3,34 @@
 use std::cell::OnceCell;
 use std::ops::Range;
 
+use jpxml_walk::media::{Pointer, pointers};
+use jpxml_walk::views::{Family, Number};
 use jpxml_walk::{Element, Format, FourCc, Input, Walker};
 
 use crate::checker::Checker;
-use crate::codestream::{self, Holder};
-use crate::family::Family;
-use crate::field::{Field, child_boxes, fields};
+use crate::codestream::{self, Enclosure};
 use crate::jp2::{Header, MismatchRules};
 use crate::limits::JOINED_BYTES;
 use crate::log::Log;
+use crate::require::Require;
 use crate::rules::jpm::OBJECT_DEPTH_MISMATCH;
 use crate::rules::jpx::*;
 
-/// An offset, a length and a data reference.
-#[derive(Clone, Copy)]
-pub(crate) struct Pointer {
-    /// The field that holds the offset.
-    pub(crate) start: Field,
-    pub(crate) length: u64,
-    reference: Field,
-}
-
-impl Pointer {
-    /// The pointers in a box.
-    pub(crate) fn all<'a>(element: &Element<'a>) -> impl Iterator<Item = Self> + use<'a> {
-        let rows = fields(element).rows(["offset", "length", "data_reference"]);
-        rows.map(|[start, length, reference]| Self { start, length: length.value, reference })
-    }
-
-    /// One that cannot lead to another file.
-    pub(crate) fn local(start: Field, length: Field) -> Self {
-        Self { start, length: length.value, reference: Field::default() }
-    }
-
-    pub(crate) fn is_local(&self) -> bool {
-        self.reference.value == 0
-    }
-
-    pub(crate) fn range(&self) -> Range<u64> {
-        self.start.value..self.start.value.saturating_add(self.length)
-    }
+/// The pointers in a box, without one that the end of the box cuts.
+pub(crate) fn whole_pointers<'a>(element: &Element<'a>) -> impl Iterator<Item = Pointer<'a>> + use<'a> {
+    pointers(element).filter(|pointer| pointer.reference_offset.is_some())
 }
 
 /// A box at the top level.
 #[derive(Clone, Copy)]
-pub(crate) struct Target {
+pub(crate) struct TopBox {
     pub(crate) code: FourCc,
     header_size: u8,
     pub(crate) start: u64,
     pub(crate) end: u64,
 }
 
-impl Target {
+impl TopBox {
     pub(crate) fn body(&self) -> Range<u64> {
         self.start + u64::from(self.header_size)..self.end
     }
@@ -76,7 +52,7 @@ pub(crate) enum Whole {
 /// The places that a pointer can lead to. They are listed when the first pointer is met.
 pub(crate) struct Targets<'a> {
     pub(crate) root: Element<'a>,
-    boxes: OnceCell<Vec<Target>>,
+    boxes: OnceCell<Vec<TopBox>>,
     other_files: OnceCell<u64>,
 }
 
@@ -85,44 +61,44 @@ impl<'a> Targets<'a> {
         Self { root, boxes: OnceCell::new(), other_files: OnceCell::new() }
     }
 
-    pub(crate) fn box_at(&self, offset: u64) -> Option<Target> {
+    pub(crate) fn box_at(&self, offset: u64) -> Option<TopBox> {
         let boxes = self.boxes.get_or_init(|| {
             let target = |(code, element): (_, Element<'_>)| {
                 let Range { start, end } = element.range();
-                Target { code: FourCc(code), header_size: (element.body_range().start - start) as u8, start, end }
+                TopBox { code: FourCc(code), header_size: (element.body_range().start - start) as u8, start, end }
             };
-            child_boxes(&self.root).map(target).collect()
+            self.root.typed_boxes().map(target).collect()
         });
         boxes.get(boxes.partition_point(|target| target.end <= offset)).copied()
     }
 
     /// Says whether a pointer leads into this file. If not, its data reference is checked.
-    pub(crate) fn stays_here(&self, pointer: &Pointer, log: &mut Log) -> bool {
-        if !pointer.is_local() {
-            let count = || self.root.boxes(b"dtbl").take(1).flat_map(|dtbl| child_boxes(&dtbl)).count() as u64;
-            log.apply(&SET);
-            if pointer.reference.require(log, &BAD_FRAGMENT_REFERENCE, 0..=*self.other_files.get_or_init(count)) {
-                log.note("Some pointers lead to other files, which were not opened.");
-            }
+    pub(crate) fn stays_here(&self, pointer: &Pointer<'_>, log: &mut Log) -> bool {
+        let (value @ 1.., Some(offset)) = (pointer.data_reference, pointer.reference_offset) else { return true };
+        let count = || self.root.find("dtbl").map_or(0, |dtbl| dtbl.child_boxes().count() as u64);
+        log.apply(&SET);
+        let reference = Number { name: "data_reference", value, offset };
+        if reference.require(log, &BAD_FRAGMENT_REFERENCE, 0..=*self.other_files.get_or_init(count)) {
+            log.note("Some pointers lead to other files, which were not opened.");
         }
-        pointer.is_local()
+        false
     }
 
     /// Checks where the fragments of a list lie, and says whether they all are in this file and sound.
     pub(crate) fn check_fragments(&self, flst: &Element<'_>, whole: Whole, log: &mut Log) -> bool {
         log.apply(&SET);
         let mut are_readable = true;
-        for pointer in Pointer::all(flst) {
+        for pointer in whole_pointers(flst) {
             are_readable &= self.stays_here(&pointer, log) && self.check_fragment(&pointer, whole, log);
         }
         are_readable
     }
 
-    fn check_fragment(&self, pointer: &Pointer, whole: Whole, log: &mut Log) -> bool {
+    fn check_fragment(&self, pointer: &Pointer<'_>, whole: Whole, log: &mut Log) -> bool {
         let range = pointer.range();
         let Range { start, end } = range;
         let size = self.root.size();
-        let offset = pointer.start.offset;
+        let offset = pointer.offset.offset();
         if end > size {
             report!(log, FRAGMENT_OUTSIDE_FILE, offset, "the fragment ends at {end}; the file ends at {size}");
             return false;
@@ -139,12 +115,8 @@ impl<'a> Targets<'a> {
         }
         if !target.holds(&range) {
             let body = target.body();
-            report!(
-                log,
-                FRAGMENT_MISPLACED,
-                offset,
-                "the fragment is at {range:?}; the contents of {code:?} are at {body:?}"
-            );
+            let message = format_args!("the fragment is at {range:?}; the contents of {code:?} are at {body:?}");
+            log.add(&FRAGMENT_MISPLACED, offset, message);
             return false;
         }
         // An association can hold media data too.
@@ -156,7 +128,7 @@ impl<'a> Targets<'a> {
 
     /// Adds the bytes of fragments that have been found sound.
     pub(crate) fn join(&self, flst: &Element<'_>, joined: &mut Vec<u8>) {
-        for block in Pointer::all(flst).flat_map(|pointer| self.root.walker().input().blocks(pointer.range())) {
+        for block in whole_pointers(flst).flat_map(|pointer| self.root.walker().input().blocks(pointer.range())) {
             joined.extend_from_slice(block);
         }
     }
@@ -168,13 +140,13 @@ impl<'a> Targets<'a> {
         header: &Header<'_>,
         checker: &mut Checker<'_>,
     ) -> Option<u64> {
-        let size: u64 = Pointer::all(flst).map(|pointer| pointer.length).sum();
+        let size: u64 = whole_pointers(flst).map(|pointer| pointer.size()).sum();
         let whole = if checker.family == Family::Jpm { Whole::JpmCodestream } else { Whole::JpxCodestream };
         if !self.check_fragments(flst, whole, checker.log) || !checker.may_read(size) {
             return None;
         }
         let walker = self.root.walker();
-        let mut ranges = Pointer::all(flst).map(|pointer| pointer.range());
+        let mut ranges = whole_pointers(flst).map(|pointer| pointer.range());
         let first = ranges.next().unwrap_or(flst.range().end..flst.range().end);
         if let Some(end) = ranges.try_fold(first.end, |end, next| (next.start == end).then_some(next.end)) {
             return check_described(&walker.codestream_at(first.start..end), header, checker);
@@ -199,7 +171,7 @@ fn check_codestream<'a>(element: &Element<'a>, header: &Header<'_>, log: &mut Lo
         log.note(format_args!("A codestream has compression type {coder}, not JPEG 2000, and was not read."));
         return None;
     }
-    codestream::check(element, Holder::Open, log)
+    codestream::check(element, Enclosure::Open, log)
 }
 
 /// Checks a codestream by itself and against its header, and gives its Rsiz.

@@ -1,10 +1,10 @@
 //! Rules that hold for boxes of any format: the damage that the walker meets, and counts of children.
 
+use std::fmt::{self, Display};
 use std::ops::RangeInclusive;
 
 use jpxml_walk::{Defect, DefectKind, Element, FourCc, Kind};
 
-use crate::field::child_boxes;
 use crate::log::{Log, WHOLE_FILE};
 use crate::rules::Rule;
 use crate::rules::boxes::*;
@@ -55,15 +55,13 @@ pub(crate) fn report(defect: &Defect, parent: &Element<'_>, zone: Zone, log: &mu
         _ if defect.kind == DefectKind::TrailingBytes => {
             let rest = &parent.bytes()[(defect.offset - parent.offset()) as usize..];
             let (size, start) = (rest.len(), rest[..rest.len().min(8)].escape_ascii());
-            report!(
-                log,
-                *rule,
-                defect.offset,
+            let message = format_args!(
                 "{} ends with {size} stray bytes, from \"{start}\" on; expected a box header",
-                Container(parent)
+                container(parent)
             );
+            log.add(rule, defect.offset, message);
         }
-        Kind::Box => report!(log, *rule, defect.offset, "in {}: {defect}", Container(parent)),
+        Kind::Box => report!(log, *rule, defect.offset, "in {}: {defect}", container(parent)),
         _ => report!(log, *rule, defect.offset, "{defect}"),
     }
 }
@@ -83,8 +81,20 @@ pub(crate) struct CountRules {
 
 impl CountRules {
     pub(crate) fn check<const N: usize>(&self, parent: &Element<'_>, counts: [Count; N], log: &mut Log) {
-        let (mut found, container) = ([0; N], Container(parent));
-        for (code, child) in child_boxes(parent) {
+        self.check_as(parent, |code, _| *code, counts, log);
+    }
+
+    /// Counts each child as a box of the type that `type_of` gives.
+    pub(crate) fn check_as<const N: usize>(
+        &self,
+        parent: &Element<'_>,
+        type_of: impl Fn(&[u8; 4], &Element<'_>) -> [u8; 4],
+        counts: [Count; N],
+        log: &mut Log,
+    ) {
+        let (mut found, container) = ([0; N], container(parent));
+        for (code, child) in parent.typed_boxes() {
+            let code = type_of(&code, &child);
             let Some(index) = counts.iter().position(|count| count.0.contains(&&code)) else { continue };
             found[index] += 1;
             if found[index] > *counts[index].1.end() {
@@ -99,33 +109,27 @@ impl CountRules {
         let offset = if parent.kind() == Kind::Root { WHOLE_FILE } else { parent.offset() };
         for (Count(codes, allowed), found) in counts.iter().zip(found) {
             if found < *allowed.start() {
-                report!(log, *self.missing, offset, "{container} has no {} box; expected one", AnyOf(codes));
+                report!(log, *self.missing, offset, "{container} has no {} box; expected one", any_of(codes));
             }
         }
     }
 }
 
 /// A box or the file, as a message names it.
-pub(crate) struct Container<'e, 'a>(pub(crate) &'e Element<'a>);
-
-impl std::fmt::Display for Container<'_, '_> {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match self.0.name() {
-            jpxml_walk::Name::Box(code) => write!(f, "the {code:?} box"),
-            _ if self.0.kind() == Kind::Group => f.write_str("the sample"),
-            _ => f.write_str("the top level of the file"),
-        }
-    }
+pub(crate) fn container(element: &Element<'_>) -> impl Display {
+    fmt::from_fn(move |f| match element.box_type() {
+        Some(code) => write!(f, "the {:?} box", FourCc(code)),
+        None if element.kind() == Kind::Group => f.write_str("the sample"),
+        None => f.write_str("the top level of the file"),
+    })
 }
 
 /// Box types, joined by "or".
-pub(crate) struct AnyOf(pub(crate) &'static [&'static [u8; 4]]);
-
-impl std::fmt::Display for AnyOf {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let mut codes = self.0.iter().enumerate();
+pub(crate) fn any_of(codes: &[&[u8; 4]]) -> impl Display {
+    fmt::from_fn(move |f| {
+        let mut codes = codes.iter().enumerate();
         codes.try_for_each(|(index, code)| write!(f, "{}{:?}", if index == 0 { "" } else { " or " }, FourCc(**code)))
-    }
+    })
 }
 
 /// Whether a box has the length 0, which runs to the end of the file, inside a box that ends before that.
@@ -136,11 +140,7 @@ pub(crate) fn ends_too_early(element: &Element<'_>) -> bool {
 pub(crate) fn check_open_end(element: &Element<'_>, log: &mut Log) {
     if ends_too_early(element) {
         let name = element.name();
-        report!(
-            log,
-            OPEN_BOX_NOT_LAST,
-            element.offset(),
-            "{name} has the length 0; expected that only of the file's last box"
-        );
+        let message = format_args!("{name} has the length 0; expected that only of the file's last box");
+        log.add(&OPEN_BOX_NOT_LAST, element.offset(), message);
     }
 }

@@ -4,13 +4,14 @@ use std::ops::Range;
 use std::sync::atomic::AtomicU64;
 
 use jpxml_codestream::PacketReader;
-use jpxml_walk::pictures::{Picture, Piece};
+use jpxml_walk::pictures::{Picture, Piece, Source};
 use jpxml_walk::{Format, Input, Walker};
 
-use crate::checker::Reach;
-use crate::codestream::{self, Holder};
+use crate::checker::Options;
+use crate::codestream::{self, Enclosure};
+pub use crate::embedded::checked_range;
 use crate::log::Log;
-use crate::{Severity, coded, embedded};
+use crate::{Severity, coded};
 
 /// How a codestream fares.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -31,18 +32,15 @@ pub fn of_codestream(
     progress: Option<&AtomicU64>,
 ) -> Verdict {
     let mut markers = Log::default();
-    codestream::check(
-        &Walker::with_format(input, Format::Codestream).codestream_at(range.clone()),
-        Holder::Open,
-        &mut markers,
-    );
+    let walker = Walker::with_format(input, Format::Codestream);
+    codestream::check(&walker.codestream_at(range.clone()), Enclosure::Open, &mut markers);
     let data = check_coded_data(input, range, reader, progress);
     if markers.broken_rules().chain(data.broken_rules()).any(|rule| rule.severity == Severity::Error) {
         Verdict::Invalid
-    } else if data.has_findings() || data.has_notes() {
-        Verdict::Valid
-    } else {
+    } else if data.is_empty() {
         Verdict::Flawless
+    } else {
+        Verdict::Valid
     }
 }
 
@@ -53,8 +51,7 @@ pub fn has_flawless_data(
     reader: &mut PacketReader,
     progress: Option<&AtomicU64>,
 ) -> bool {
-    let log = check_coded_data(input, range, reader, progress);
-    !log.has_findings() && !log.has_notes()
+    check_coded_data(input, range, reader, progress).is_empty()
 }
 
 fn check_coded_data(
@@ -65,11 +62,8 @@ fn check_coded_data(
 ) -> Log {
     let mut log = Log::default();
     let picture = Picture { pieces: vec![Piece::here(range)], ..Picture::default() };
-    coded::check(input, &picture, Reach { progress, ..Reach::default() }, reader, &mut log);
+    if let Some(source) = Source::of(input, &picture) {
+        coded::check(&source, Options { progress, ..Options::default() }, reader, &mut log);
+    }
     log
-}
-
-/// The part of a strip or a tile that a check reads.
-pub fn checked_range(input: &Input<'_>, segment: Range<u64>) -> Range<u64> {
-    embedded::without_padding(input, segment)
 }

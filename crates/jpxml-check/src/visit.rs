@@ -1,22 +1,68 @@
-//! Takes each box to the rules for its type.
+//! Applies the rule sets to a codestream or a file of boxes, and takes each box to the rules for its type.
 
-use jpxml_walk::{Element, Event, Format, Input, Kind, Walker};
+use jpxml_walk::views::{Family, TopLevel, format_name};
+use jpxml_walk::{Budget, Element, Event, Format, Input, Kind, Walker};
 
-use crate::checker::Checker;
-use crate::field::box_type;
-use crate::jpx::{Detached, Jpx};
+use crate::checker::{Checker, Options};
+use crate::codestream::{self, Enclosure};
+use crate::jpx::{Jpx, VirtualBoxes};
+use crate::log::Log;
+use crate::pointers::Targets;
 use crate::structure::Zone;
-use crate::{jp2, jpx, movie, structure, xml};
+use crate::{coded, items, jp2, jpm, jpx, movie, rules, structure, xml};
 
-pub(crate) struct Visitor<'l> {
-    pub(crate) checker: Checker<'l>,
+/// Gives the name of the format.
+pub(crate) fn check_image_or_movie<'a>(walker: &'a Walker<'a>, options: Options<'_>, log: &mut Log) -> &'static str {
+    let format = if walker.format() == Format::Codestream {
+        codestream::check(&walker.root(), Enclosure::Open, log);
+        format_name(walker)
+    } else {
+        check_boxes(&walker.root(), options, log).name()
+    };
+    coded::check_stills(walker, options, log);
+    format
+}
+
+fn check_boxes(root: &Element<'_>, options: Options<'_>, log: &mut Log) -> Family {
+    let top = TopLevel::of(root);
+    let family = top.family();
+    let is_mj2 = family == Family::Mj2 || family != Family::IsoBmff && top.lists(Family::Mj2);
+    let mut checker = Checker { log, family, is_mj2, budget: Budget::for_file(root.size()), options };
+    let targets = Targets::new(*root);
+    checker.log.apply(&rules::boxes::SET);
+    if family != Family::IsoBmff {
+        jp2::check_start(root, &top, family, checker.log);
+    }
+    if family.is_plain() || family == Family::Mj2 && top.lists(Family::Jp2) {
+        jp2::check_image(root, if family == Family::Jph { family } else { Family::Jp2 }, checker.log);
+    }
+    if family.is_movie() || top.has_movie || is_mj2 {
+        movie::check(root, &top, &mut checker);
+    }
+    items::check(root, &mut checker);
+    let mut jpx = None;
+    if family == Family::Jpm {
+        jpm::check(&targets, &mut checker);
+    } else if family == Family::Jpx || family.is_plain() && (top.has_jpx_boxes || top.lists(Family::Jpx)) {
+        jpx = Some(jpx::check(&targets, &top, &mut checker));
+    }
+    let mut visitor = Visitor { checker, jpx };
+    visitor.visit_children(root, if family.is_movie() { Zone::Movie } else { Zone::Image });
+    if let Some(jpx) = visitor.jpx {
+        jpx.check_requirements(root, visitor.checker.log);
+    }
+    family
+}
+
+struct Visitor<'l> {
+    checker: Checker<'l>,
     /// Present if the rules of JPX apply.
-    pub(crate) jpx: Option<Jpx>,
+    jpx: Option<Jpx>,
 }
 
 impl Visitor<'_> {
     /// Reports the damage below an element, and applies the rules that need only a box and its parent.
-    pub(crate) fn visit_children(&mut self, parent: &Element<'_>, zone: Zone) {
+    fn visit_children(&mut self, parent: &Element<'_>, zone: Zone) {
         for event in parent.events() {
             match event {
                 Event::Defect(defect) => structure::report(&defect, parent, zone, self.checker.log),
@@ -28,7 +74,7 @@ impl Visitor<'_> {
     }
 
     fn visit_box(&mut self, element: &Element<'_>, parent: &Element<'_>, zone: Zone) {
-        let Some(code) = box_type(element) else { return };
+        let Some(code) = element.box_type() else { return };
         let family = self.checker.family;
         if self.checker.is_mj2 && (zone == Zone::Movie || parent.kind() == Kind::Root) {
             movie::check_mj2_box(element, parent, self.checker.log);
@@ -50,7 +96,7 @@ impl Visitor<'_> {
         self.visit_children(element, zone);
     }
 
-    fn visit_detached(&mut self, detached: &Detached) {
+    fn visit_detached(&mut self, detached: &VirtualBoxes) {
         let Some(jpx) = &mut self.jpx else { return };
         let outer_origin = std::mem::replace(&mut jpx.origin, detached.origin);
         let outer_source = self.checker.log.source;

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use jpxml_check::profiles::Rate;
 use jpxml_codestream::Rectangle;
+use jpxml_walk::tracks::Rate;
 
 /// What the page shows of one picture.
 #[derive(Clone, Debug, Default)]

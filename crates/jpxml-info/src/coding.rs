@@ -89,22 +89,22 @@ const ENCODERS: &[&str] = &[
 
 impl Coding {
     /// `None` without a COD in the main header.
-    pub(crate) fn of(outline: &HeaderSummary<'_>) -> Option<Self> {
-        let cod = outline.main.iter().find(|marker| marker.code == COD)?;
-        let (_, coding) = outline.codings().next()?;
-        let style = StoredStyle::of(cod, outline.size.component_count)?;
+    pub(crate) fn of(summary: &HeaderSummary<'_>) -> Option<Self> {
+        let cod = summary.main.iter().find(|marker| marker.code == COD)?;
+        let (_, coding) = summary.codings().next()?;
+        let style = StoredStyle::of(cod, summary.size.component_count)?;
         let [has_sop, has_eph] = jpxml_codestream::Coding::packet_markers(cod.body);
-        let axes = [outline.size.grid.across, outline.size.grid.down];
+        let axes = [summary.size.grid.across, summary.size.grid.down];
         let component = |own: jpxml_codestream::Component| Component {
             bits: own.bits(),
             is_signed: own.is_signed(),
             subsampling: [own.step_across, own.step_down],
         };
         let options = (0..).zip(StoredStyle::FLAG_NAMES).filter(|(bit, _)| style.block_style >> bit & 1 == 1);
-        let has = |code| outline.find(code).is_some();
+        let has = |code| summary.find(code).is_some();
         Some(Self {
             size: axes.map(|axis| axis.extent()),
-            components: outline.size.components().map(component).collect(),
+            components: summary.size.components().map(component).collect(),
             wavelet: match style.wavelet {
                 StoredStyle::IRREVERSIBLE => "9-7",
                 StoredStyle::REVERSIBLE => "5-3",
@@ -117,7 +117,7 @@ impl Coding {
             has_order_changes: has(POC),
             tile_size: axes.map(|axis| axis.tile_size),
             tiles: axes.map(|axis| axis.tile_count()),
-            tile_parts: outline.part_count,
+            tile_parts: summary.part_count,
             precincts: style.precinct_sides().collect(),
             code_block_size: style.block_sides(),
             code_block_options: options.map(|(_, name)| name).collect(),
@@ -126,9 +126,9 @@ impl Coding {
             has_sop,
             has_eph,
             has_region: has(RGN),
-            has_exceptions: outline.styles().any(|(_, own)| own != style)
-                || outline.codings().any(|(_, own)| own != coding),
-            rsiz: outline.size.capabilities,
+            has_exceptions: summary.styles().any(|(_, own)| own != style)
+                || summary.codings().any(|(_, own)| own != coding),
+            rsiz: summary.size.capabilities,
             writer: None,
         })
     }
@@ -144,8 +144,8 @@ impl Coding {
     }
 }
 
-pub(crate) fn writer_of(outline: &HeaderSummary<'_>) -> Option<String> {
-    let bodies = outline.main.iter().filter(|marker| marker.code == COM).filter_map(|marker| marker.body.get(2..));
+pub(crate) fn writer_of(summary: &HeaderSummary<'_>) -> Option<String> {
+    let bodies = summary.main.iter().filter(|marker| marker.code == COM).filter_map(|marker| marker.body.get(2..));
     let mut texts = bodies.map(|text| crate::words::short_text(text.iter().copied().map(char::from)));
     texts.find(|text| ENCODERS.iter().any(|word| text.to_ascii_lowercase().contains(word)))
 }

@@ -1,6 +1,8 @@
 //! What a container says about itself: its variant, its writer, and its items that are not JPEG 2000.
 
+use jpxml_walk::media::{ItemInfo, item_infos};
 use jpxml_walk::mxf::{header_sets, label, label_of, value_of};
+use jpxml_walk::views::{Family, TopLevel};
 use jpxml_walk::{Element, Walker};
 
 use crate::reading::Reading;
@@ -9,11 +11,10 @@ use crate::{Info, Other};
 
 pub(crate) fn describe_boxes<'a>(walker: &'a Walker<'a>, reading: &mut Reading<'a>, info: &mut Info) {
     let root = walker.root();
-    if info.format == "iso-bmff" {
-        info.variant = root.code_at("ftyp/brand").map(|brand| brand.to_string().trim_end().into());
+    if info.format == Family::IsoBmff.name() {
+        info.variant = TopLevel::of(&root).brand().map(|brand| brand.to_string().trim_end().into());
     }
-    let entries = root.boxes(b"meta").flat_map(|meta| meta.boxes(b"iinf")).flat_map(|iinf| iinf.boxes(b"infe"));
-    info.others.extend(entries.filter_map(|infe| other_item(&infe)));
+    info.others.extend(root.boxes(b"meta").flat_map(|meta| item_infos(&meta)).filter_map(other_item));
     let moov = root.find("moov");
     info.writer = moov.and_then(|moov| writer_of_movie(&moov));
     if moov.is_none() && info.pictures.is_empty() && info.others.is_empty() && root.find("mdat").is_some() {
@@ -24,14 +25,9 @@ pub(crate) fn describe_boxes<'a>(walker: &'a Walker<'a>, reading: &mut Reading<'
     }
 }
 
-fn other_item(infe: &Element<'_>) -> Option<Other> {
-    let code = infe.code_at("item_type").filter(|code| !matches!(&code.0, b"j2k1" | b"Exif" | b"mime" | b"uri "))?;
-    Some(Other {
-        name: format!("item {}", infe.number_at("item_id")?),
-        kind: "image",
-        codec: code.to_string(),
-        ..Other::default()
-    })
+fn other_item(item: ItemInfo<'_>) -> Option<Other> {
+    let code = item.kind.filter(|code| !item.is_jpeg2000() && !matches!(&code.0, b"Exif" | b"mime" | b"uri "))?;
+    Some(Other { name: format!("item {}", item.id), kind: "image", codec: code.to_string(), ..Other::default() })
 }
 
 /// The text of QuickTime's `©swr`, after its length and language, or that of iTunes' `©too`, after its `data` header.

@@ -1,10 +1,11 @@
 //! Chooses the readers for a file.
 
+use jpxml_walk::views::format_name;
 use jpxml_walk::{Error, Expand, Format, Input, Walker};
 
 use crate::reading::Reading;
 use crate::tracks::Tracks;
-use crate::{Info, container, stills, tiff};
+use crate::{Info, container, metadata, stills, tiff};
 
 /// Describes files. It reads the headers of every frame, and the packets of about 128 MiB of each picture at most.
 #[derive(Clone, Copy, Debug, Default)]
@@ -28,7 +29,7 @@ impl Describe {
     pub fn run(&self, input: &Input<'_>) -> Result<Info, Error> {
         let walker = Walker::new(input)?.expand(Expand::FRAMES);
         let size = input.bytes().len() as u64;
-        let mut info = Info { format: jpxml_check::format_name(&walker), size, ..Info::default() };
+        let mut info = Info { format: format_name(&walker), size, ..Info::default() };
         let mut reading = Reading::new(input, self.examines_all);
         let tracks = Tracks::read(&walker, &mut reading);
         match walker.format() {
@@ -42,7 +43,7 @@ impl Describe {
         }
         tracks.describe(&mut reading, &mut info);
         if walker.format() != Format::Mxf {
-            info.metadata = jpxml_check::metadata(input)?;
+            info.metadata = metadata(input)?;
         }
         info.notes = reading.notes;
         input.verify()?;

@@ -1,13 +1,14 @@
 //! The colour space and the resolution in the header boxes of a picture (Part 1, I.5.3).
 
 use jpxml_walk::meaning::{Meanings, pixels_per_inch};
+use jpxml_walk::views::{ImageHeader, code_points};
 use jpxml_walk::{Element, Format, Input, Walker};
 
 use crate::Picture;
 use crate::words::{counted, short_text, short_utf16};
 
-/// `headers` are the bodies of superboxes, the most specific first.
-pub(crate) fn read(headers: &[&[u8]], picture: &mut Picture) {
+/// `headers` are the bodies of superboxes, the most specific first. Gives their first `ihdr`.
+pub(crate) fn read(headers: &[&[u8]], picture: &mut Picture) -> Option<ImageHeader> {
     let inputs: Vec<_> = headers.iter().map(|header| Input::from_bytes(header)).collect();
     let walkers: Vec<_> = inputs.iter().map(|input| Walker::with_format(input, Format::Boxes)).collect();
     let first = |path| walkers.iter().find_map(|walker| walker.root().find(path));
@@ -20,20 +21,21 @@ pub(crate) fn read(headers: &[&[u8]], picture: &mut Picture) {
         }
         picture.colour = Some(colour);
     }
-    if let Some(ihdr) = first("ihdr").filter(|_| picture.width.is_none()) {
-        picture.width = ihdr.number_at("width");
-        picture.height = ihdr.number_at("height");
+    let image = ImageHeader::of(first("ihdr")?.numbers())?;
+    if picture.width.is_none() {
+        picture.width = Some(image.width.value);
+        picture.height = Some(image.height.value);
     }
+    Some(image)
 }
 
 /// That of a `colr` box of JP2, or of a sample entry.
 pub(crate) fn colour_of(colr: &Element<'_>) -> String {
     let colour = colr.find("colour").unwrap_or(*colr);
-    let names = ["colour_primaries", "transfer_characteristics", "matrix_coefficients"];
     if let Some(field) = colour.find("enum_colour") {
         let unknown = || format!("enumerated space {}", field.number().unwrap_or(0));
         Meanings::default().of(&colour, &field).unwrap_or_else(unknown)
-    } else if let [Some(primaries), Some(transfer), Some(matrix)] = names.map(|name| colour.number_at(name)) {
+    } else if let Some([primaries, transfer, matrix]) = code_points(colr) {
         format!("H.273 primaries {primaries}, transfer {transfer}, matrix {matrix}")
     } else if colour.bytes().get(36..40) == Some(b"acsp") {
         profile_name(colour.bytes()).map_or("ICC profile".into(), |name| format!("ICC profile \"{name}\""))

@@ -1,15 +1,13 @@
 //! What a description gives back. Text in it may come from the file, and may hold any character.
 
-use jpxml_check::Item;
-
 use crate::charts::Charts;
-use crate::{Coding, Loss};
+use crate::{Coding, Item, Loss};
 
 /// What one file holds.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Info {
-    /// Its format, as [`Report::format`](jpxml_check::Report::format) names it.
+    /// Its format, as the report of a check names it.
     pub format: &'static str,
     /// The brand of an ISO base media file, or the operational pattern of MXF.
     pub variant: Option<String>,

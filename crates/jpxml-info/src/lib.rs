@@ -1,4 +1,4 @@
-//! What a JPEG 2000 family file holds, and whether it is lossless. Nothing is decoded.
+//! What a JPEG 2000 family file holds, its metadata, and whether it is lossless. Nothing is decoded.
 //!
 //! ```
 //! # let file = jpxml_testkit::jp2(jpxml_testkit::codestream(jpxml_testkit::packet(b"body")));
@@ -10,12 +10,15 @@
 //! # Ok::<(), jpxml_walk::Error>(())
 //! ```
 
+pub mod documents;
+
 mod coding;
 mod container;
 mod describe;
 mod header;
 mod info;
 mod loss;
+mod metadata;
 mod reading;
 mod series;
 mod stills;
@@ -34,3 +37,4 @@ pub use coding::{Coding, Component};
 pub use describe::Describe;
 pub use info::{Change, Info, Motion, Other, Picture};
 pub use loss::Loss;
+pub use metadata::{Item, MetadataKind, UnknownMetadataKind, metadata};

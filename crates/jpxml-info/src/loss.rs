@@ -36,15 +36,15 @@ pub(crate) struct Transforms {
 }
 
 impl Transforms {
-    pub(crate) fn add(&mut self, outline: &HeaderSummary<'_>) {
-        for (_, style) in outline.styles() {
+    pub(crate) fn add(&mut self, summary: &HeaderSummary<'_>) {
+        for (_, style) in summary.styles() {
             match style.wavelet {
                 StoredStyle::IRREVERSIBLE => self.has_irreversible = true,
                 StoredStyle::REVERSIBLE => self.has_reversible = true,
                 _ => self.has_custom = true,
             }
         }
-        self.has_custom |= outline.has_more_markers || outline.find(MCC).or(outline.find(NLT)).is_some();
+        self.has_custom |= summary.has_more_markers || summary.find(MCC).or(summary.find(NLT)).is_some();
     }
 
     pub(crate) fn is_reversible(&self) -> Option<bool> {

@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use jpxml_check::budget::Budget;
-use jpxml_walk::{Defect, DefectKind, Input};
+use jpxml_walk::{Budget, Defect, DefectKind, Input};
 
 use crate::words::SEE_CHECK;
 

@@ -2,7 +2,7 @@
 
 use jpxml_codestream::{Census, Gap, Grid, HeaderSummary};
 use jpxml_walk::Input;
-use jpxml_walk::pictures::{self, Source};
+use jpxml_walk::pictures::{Picture as Field, Source};
 use jpxml_walk::tracks::Rate;
 
 use crate::coding::writer_of;
@@ -22,7 +22,7 @@ const MOST_EXAMINED: usize = 128;
 struct KeptFrame<'a> {
     number: u64,
     size: u64,
-    fields: Vec<pictures::Picture<'a>>,
+    fields: Vec<Field<'a>>,
 }
 
 /// One picture whose frames are being read.
@@ -82,13 +82,7 @@ impl<'a> Series<'a> {
         }
     }
 
-    pub(crate) fn add(
-        &mut self,
-        number: u64,
-        size: u64,
-        fields: Vec<pictures::Picture<'a>>,
-        reading: &mut Reading<'a>,
-    ) {
+    pub(crate) fn add(&mut self, number: u64, size: u64, fields: Vec<Field<'a>>, reading: &mut Reading<'a>) {
         self.add_size(number, size);
         if self.headers.is_empty() {
             self.headers.extend(fields.iter().take(1).flat_map(|field| &field.headers));
@@ -100,7 +94,7 @@ impl<'a> Series<'a> {
             if !is_first {
                 reading.approach(source.span());
             }
-            let add = |outline: HeaderSummary<'_>| self.add_codestream(&outline, number, read == 0, is_first);
+            let add = |summary: HeaderSummary<'_>| self.add_codestream(&summary, number, read == 0, is_first);
             if source.read(|stream| HeaderSummary::read(stream.pieces()).and_then(add)).flatten().is_none() {
                 break;
             }
@@ -119,21 +113,21 @@ impl<'a> Series<'a> {
     /// `None` if it has no COD.
     fn add_codestream(
         &mut self,
-        outline: &HeaderSummary<'_>,
+        summary: &HeaderSummary<'_>,
         number: u64,
         is_first_field: bool,
         is_first_frame: bool,
     ) -> Option<()> {
-        let coding = Coding::of(outline)?;
-        let Grid { across, down } = outline.size.grid;
+        let coding = Coding::of(summary)?;
+        let Grid { across, down } = summary.size.grid;
         let picture = &mut self.picture;
-        self.transforms.add(outline);
-        if outline.records_loss {
+        self.transforms.add(summary);
+        if summary.records_loss {
             self.coverage.recorded_loss = Some("coded data was lost");
         }
         picture.codestreams += 1;
         let bits =
-            outline.size.components().map(|own| own.sample_count(&outline.size.grid) as f64 * f64::from(own.bits()));
+            summary.size.components().map(|own| own.sample_count(&summary.size.grid) as f64 * f64::from(own.bits()));
         self.sample_bits += bits.sum::<f64>();
         if is_first_frame {
             picture.width = Some(across.extent().into());
@@ -142,7 +136,7 @@ impl<'a> Series<'a> {
         if !is_first_field || self.last_coding.as_ref() == Some(&coding) {
             return Some(());
         }
-        let named = || Coding { writer: writer_of(outline), ..coding.clone() };
+        let named = || Coding { writer: writer_of(summary), ..coding.clone() };
         if is_first_frame {
             picture.coding = Some(named());
             let lead = [across, down].map(|axis| (axis.start - axis.tile_start).into());
@@ -175,11 +169,11 @@ impl<'a> Series<'a> {
         }
     }
 
-    fn examine(&mut self, fields: &[pictures::Picture<'_>], input: &Input<'_>) {
+    fn examine(&mut self, fields: &[Field<'_>], input: &Input<'_>) {
         self.coverage.examined += 1;
         for source in fields.iter().filter_map(|field| Source::of(input, field)) {
             source.read(|stream| {
-                let Some(outline) = HeaderSummary::read(stream.pieces()) else { return };
+                let Some(summary) = HeaderSummary::read(stream.pieces()) else { return };
                 let mut fetched_to = stream.range.start;
                 let mut visit = |offset: u64| {
                     if offset >= fetched_to {
@@ -188,7 +182,7 @@ impl<'a> Series<'a> {
                         stream.input.visit(offset);
                     }
                 };
-                self.census.add(stream.input.bytes(), &outline.size, stream.pieces(), &mut visit);
+                self.census.add(stream.input.bytes(), &summary.size, stream.pieces(), &mut visit);
             });
         }
     }

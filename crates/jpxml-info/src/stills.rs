@@ -1,8 +1,9 @@
 //! The images of a codestream, of JP2, JPX and JPM, and of HEIF.
 
 use jpxml_codestream::Rectangle;
+use jpxml_walk::meaning::compression_name;
 use jpxml_walk::pictures::{Source, numbered_stills};
-use jpxml_walk::{Format, Input, Walker};
+use jpxml_walk::{Format, Walker};
 
 use crate::reading::Reading;
 use crate::series::Series;
@@ -25,11 +26,11 @@ pub(crate) fn describe<'a>(walker: &'a Walker<'a>, reading: &mut Reading<'a>, in
             break;
         }
         if source.is_none()
-            && let Some(codec) = other_coding(&still.headers)
+            && let Some(image) = header::read(&still.headers, &mut Picture::default())
+            && let Some(code) = image.other_coder()
         {
-            let mut stated = Picture::default();
-            header::read(&still.headers, &mut stated);
-            let size = stated.width.zip(stated.height).map(Into::into);
+            let codec = compression_name(code).map_or_else(|| format!("compression {code}"), String::from);
+            let size = Some([image.width.value, image.height.value]);
             info.others.push(Other { name, kind: "image", codec, size, ..Other::default() });
             continue;
         }
@@ -44,18 +45,4 @@ pub(crate) fn describe<'a>(walker: &'a Walker<'a>, reading: &mut Reading<'a>, in
         }
         info.pictures.push(picture);
     }
-}
-
-/// The compression in `ihdr`, unless that is JPEG 2000.
-fn other_coding(headers: &[&[u8]]) -> Option<String> {
-    const JPEG_2000: u64 = 7;
-    let stated = headers.iter().find_map(|header| {
-        let input = Input::from_bytes(header);
-        let walker = Walker::with_format(&input, Format::Boxes);
-        let ihdr = walker.root().find("ihdr")?;
-        let field = ihdr.find("compression")?;
-        Some((field.number()?, jpxml_walk::meaning::Meanings::default().of(&ihdr, &field)))
-    });
-    let (code, name) = stated.filter(|(code, _)| *code != JPEG_2000)?;
-    Some(name.unwrap_or_else(|| format!("compression {code}")))
 }

@@ -174,3 +174,18 @@ fn the_map_accounts_for_every_byte() {
     let coded = block(8, 1).len() as u64;
     assert_eq!(Use::ALL.map(|(use_, _)| map.total(use_)), [coded, 0, file.len() as u64 - coded - 1020, 12, 1008]);
 }
+
+#[test]
+fn the_first_of_two_tiff_entries_counts() {
+    let short = |tag, value: u16| tiff_entry(tag, 3, 1, [value, 0]);
+    let file = bytes![b"MM\0*", 8_u32, tiff_directory(&[short(0x100, 5), short(0x101, 6), short(0x101, 7)], 0)];
+    assert_eq!(describe(&file).others[0].size, Some([5, 6]));
+}
+
+#[test]
+fn a_tiff_image_keeps_its_size_without_a_tile_length() {
+    let mut file = tiled_tiff(33_005, &[codestream(block(8, 1)), codestream(block(8, 1))]);
+    let tile_length = position(&file, [0x43_u8, 1, 4, 0]);
+    file[tile_length + 8] = 0;
+    assert_eq!(picture(&file).width, Some(32));
+}

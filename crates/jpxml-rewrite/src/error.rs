@@ -33,29 +33,15 @@ pub enum Error {
     /// The input cannot be repacked as asked, for this reason.
     #[error("it cannot be repacked: {0}")]
     Unfit(String),
-    /// The input cannot be repacked because of what it has at one place, such as damage or a palette.
-    #[error("it cannot be repacked: {reason}")]
-    #[non_exhaustive]
-    UnfitAt {
-        /// The place in the input.
-        offset: u64,
-        /// What is there.
-        reason: String,
-    },
     /// The repacked file would have this error, of a kind that the input does not have.
     #[error("it cannot be repacked: the result would be invalid: {0}")]
     InvalidResult(String),
 }
 
 impl Error {
-    /// The place in the input that a refusal is about, if it has one.
-    pub fn offset(&self) -> Option<u64> {
-        if let Self::UnfitAt { offset, .. } = self { Some(*offset) } else { None }
-    }
-
     /// Rewords the reason why a repack is refused.
     pub(crate) fn map_reason(mut self, reword: impl FnOnce(&str) -> String) -> Self {
-        if let Self::Unfit(reason) | Self::UnfitAt { reason, .. } = &mut self {
+        if let Self::Unfit(reason) = &mut self {
             *reason = reword(reason);
         }
         self
@@ -64,10 +50,7 @@ impl Error {
 
 impl From<jpxml_codestream::Error> for Error {
     fn from(error: jpxml_codestream::Error) -> Self {
-        match error.offset {
-            Some(offset) => Self::UnfitAt { offset, reason: error.to_string() },
-            None => Self::Unfit(error.to_string()),
-        }
+        Self::Unfit(error.to_string())
     }
 }
 

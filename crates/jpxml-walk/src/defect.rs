@@ -103,19 +103,15 @@ impl From<Break> for Defect {
     }
 }
 
-struct Bytes(u64);
-
-impl fmt::Display for Bytes {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} byte{}", self.0, if self.0 == 1 { "" } else { "s" })
-    }
+fn bytes(count: u64) -> String {
+    format!("{count} byte{}", if count == 1 { "" } else { "s" })
 }
 
 impl fmt::Display for Defect {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         use DefectKind::*;
         let Self { found, expected, .. } = *self;
-        let (size, stated) = (Bytes(found), Bytes(expected));
+        let (size, stated) = (bytes(found), bytes(expected));
         match self.kind {
             BoxCut => write!(f, "the box is cut short: its length is {stated}, but it ends after {found}"),
             BoxLength => write!(f, "the box length is {found}, less than the {stated} of its header"),
@@ -134,12 +130,10 @@ impl fmt::Display for Defect {
                 write!(f, "Psot is {found} and should be {expected}, the distance to the next SOT or EOC")?;
                 match found {
                     ..SHORTEST_TILE_PART => Ok(()),
-                    _ if found < expected => write!(
-                        f,
-                        ", unless that follows {} of padding or of a damaged tile-part",
-                        Bytes(expected - found)
-                    ),
-                    _ => write!(f, ", unless the tile-part has lost {}", Bytes(found - expected)),
+                    _ if let Some(gap @ 1..) = expected.checked_sub(found) => {
+                        write!(f, ", unless that follows {} of padding or of a damaged tile-part", bytes(gap))
+                    }
+                    _ => write!(f, ", unless the tile-part has lost {}", bytes(found - expected)),
                 }
             }
             NoEoc => write!(f, "the codestream does not end with EOC"),

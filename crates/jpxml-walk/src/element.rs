@@ -7,8 +7,9 @@ use jpxml_codestream::lengths;
 use crate::layout::{Context, Form, Group, Role, box_layout, marker_layout};
 use crate::media::Claim;
 use crate::mxf::{Essence, KEY_SIZE, Key, Klv, Tagged};
-use crate::read::{Children, Events, Framing, Packet, big_endian};
-use crate::{FourCc, Name, Value, Walker, tiff};
+use crate::read::{Children, Events, Packet, PacketFraming, big_endian};
+use crate::views::{Number, Numbers};
+use crate::{Defect, Event, FourCc, Name, Value, Walker, tiff};
 
 /// The kinds of element.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,8 +79,8 @@ pub(crate) enum Shape {
     Group { group: &'static Group, given: u64, context: Context },
     Codestream(Context),
     Media(Claim),
-    Packet(Framing),
-    Tiff(tiff::Part),
+    Packet(PacketFraming),
+    Tiff(tiff::Region),
     Klv(Klv),
     Property(Tagged),
     Number { stored: u64, bits: u8, form: Form, role: Role },
@@ -112,7 +113,7 @@ impl<'a> Element<'a> {
             Shape::Root => Kind::Root,
             Shape::Box { .. } => Kind::Box,
             Shape::Marker { .. } => Kind::Marker,
-            Shape::Tiff(tiff::Part::Entry) => Kind::Tag,
+            Shape::Tiff(tiff::Region::Entry) => Kind::Tag,
             Shape::Klv(_) => Kind::Klv,
             Shape::Property(_) => Kind::Property,
             Shape::Bytes(Form::Payload) => Kind::Payload,
@@ -146,7 +147,7 @@ impl<'a> Element<'a> {
             Shape::Box { stored_length: 1, .. } => 16,
             Shape::Box { .. } => 8,
             Shape::Marker { .. } => self.size.min(4),
-            Shape::Tiff(tiff::Part::Entry) => 2,
+            Shape::Tiff(tiff::Region::Entry) => 2,
             Shape::Klv(klv) => KEY_SIZE + u64::from(klv.ber),
             Shape::Property(tagged) => tagged.header_size(),
             _ => 0,
@@ -211,7 +212,7 @@ impl<'a> Element<'a> {
     /// Which packet a `packet` is, if its header could be read.
     #[inline]
     pub fn packet(&self) -> Option<Packet> {
-        if let Shape::Packet(Framing::Read { packet, .. }) = self.shape { Some(packet) } else { None }
+        if let Shape::Packet(PacketFraming::Read { packet, .. }) = self.shape { Some(packet) } else { None }
     }
 
     /// Its children in file order, with the damage found among them.
@@ -255,6 +256,36 @@ impl<'a> Element<'a> {
     /// Its child boxes of any type.
     pub fn child_boxes(&self) -> impl Iterator<Item = Self> + use<'a> {
         self.children().filter(|child| child.kind() == Kind::Box)
+    }
+
+    /// The type of a box.
+    #[inline]
+    pub fn box_type(&self) -> Option<[u8; 4]> {
+        if let Name::Box(code) = self.name { Some(code.0) } else { None }
+    }
+
+    /// Its child boxes, with their types.
+    pub fn typed_boxes(&self) -> impl Iterator<Item = ([u8; 4], Self)> + use<'a> {
+        self.children().filter_map(|child| Some((child.box_type()?, child)))
+    }
+
+    /// The damage among its children.
+    pub fn defects(&self) -> impl Iterator<Item = Defect> + use<'a> {
+        self.events().filter_map(|event| if let Event::Defect(defect) = event { Some(defect) } else { None })
+    }
+
+    /// Its numbers and those of its groups, in file order, without XLBox.
+    #[inline]
+    pub fn numbers(&self) -> Numbers<'a> {
+        Numbers::of(self)
+    }
+
+    /// The first of [`Element::numbers`] with a name, which may end a path such as `tkhd/track_id`.
+    pub fn field_at(&self, path: &str) -> Option<Number> {
+        match path.split_once('/') {
+            Some((child, rest)) => self.find(child)?.field_at(rest),
+            None => self.numbers().find(|number| number.name == path),
+        }
     }
 
     /// Whether it is a `sample`, a `chunk` or a `fragment`.
@@ -308,7 +339,7 @@ impl<'a> Element<'a> {
     /// The tag of the entry that points to these TIFF `values`.
     #[inline]
     pub fn owning_tag(&self) -> Option<u16> {
-        if let Shape::Tiff(tiff::Part::Values { tag, .. }) = self.shape { Some(tag) } else { None }
+        if let Shape::Tiff(tiff::Region::Values { tag, .. }) = self.shape { Some(tag) } else { None }
     }
 
     /// A `sample` of MXF as one element for each of its fields.

@@ -22,11 +22,16 @@ pub enum Error {
     #[error("it is empty")]
     Empty,
     /// The input is in another format.
-    #[error("it seems to be {seems}, not a JPEG 2000 family, ISO base media, TIFF or JPEG XR file{}", scan_hint(seems))]
+    #[error(
+        "it seems to be {seems}, not a JPEG 2000 family, ISO base media, TIFF or JPEG XR file{}",
+        if *is_text { String::new() } else { format!("; {} finds any JPEG 2000 that lies inside it", Setting("scan")) }
+    )]
     #[non_exhaustive]
     Unrecognised {
         /// What the first bytes suggest, such as "a PNG image".
         seems: String,
+        /// Whether it is plain text or XML, in which no JPEG 2000 can lie.
+        is_text: bool,
     },
     /// The file became shorter, or its device failed, while it was mapped.
     #[error("the file shrank or became unreadable while it was being read")]
@@ -43,12 +48,4 @@ pub enum Error {
         /// The number.
         value: u64,
     },
-}
-
-fn scan_hint(seems: &str) -> String {
-    if seems == crate::format::TEXT || seems == "XML" {
-        String::new()
-    } else {
-        format!("; {} finds any JPEG 2000 that lies inside it", Setting("scan"))
-    }
 }

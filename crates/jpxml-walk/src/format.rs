@@ -3,7 +3,7 @@
 use crate::layout::is_known_box;
 use crate::mxf::is_mxf;
 use crate::tiff::Dialect;
-use crate::{Error, FourCc};
+use crate::{BoxHeader, Error, FourCc};
 
 /// The outermost structure of a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,28 +26,35 @@ pub enum Format {
 /// The box with which every member of the JPEG 2000 family starts.
 pub const SIGNATURE_BOX: &[u8] = b"\0\0\0\x0CjP  \r\n\x87\n";
 
-pub(crate) const TEXT: &str = "text";
+/// What the start of a file in another format shows.
+#[derive(Clone, Copy, PartialEq)]
+enum OtherFormat {
+    Binary(&'static str),
+    Xml,
+    Text,
+}
 
-const OTHER_FORMATS: &[(&[u8], &str)] = &[
-    (b"\x89PNG", "a PNG image"),
-    (b"\xFF\xD8\xFF", "a JPEG image"),
-    (b"\xFF\x0A", "a JPEG XL codestream"),
-    (b"GIF8", "a GIF image"),
-    (b"%PDF", "a PDF document"),
-    (b"RIFF", "a RIFF file (AVI, WAVE or WebP)"),
-    (b"\x1A\x45\xDF\xA3", "a Matroska or WebM file"),
-    (b"PK\x03\x04", "a ZIP archive"),
-    (b"\x1F\x8B", "gzip data"),
-    (b"SDPX", "a DPX image"),
-    (b"XPDS", "a DPX image"),
-    (b"\x76\x2F\x31\x01", "an OpenEXR image"),
-    (b"NITF", "a NITF file"),
-    (b"NSIF", "a NITF file"),
-    (b"GRIB", "a GRIB file"),
-    (b"8BPS", "a Photoshop image"),
-    (b"\x7FELF", "a program"),
-    (b"\xFF\xFE<\0", "XML"),
-    (b"\xFE\xFF\0<", "XML"),
+/// The offset of a format's mark, the mark, and what the format is called.
+const OTHER_FORMATS: &[(usize, &[u8], &str)] = &[
+    (0, b"\x89PNG", "a PNG image"),
+    (0, b"\xFF\xD8\xFF", "a JPEG image"),
+    (0, b"\xFF\x0A", "a JPEG XL codestream"),
+    (0, b"GIF8", "a GIF image"),
+    (0, b"%PDF", "a PDF document"),
+    (0, b"RIFF", "a RIFF file (AVI, WAVE or WebP)"),
+    (0, b"\x1A\x45\xDF\xA3", "a Matroska or WebM file"),
+    (0, b"PK\x03\x04", "a ZIP archive"),
+    (0, b"\x1F\x8B", "gzip data"),
+    (0, b"SDPX", "a DPX image"),
+    (0, b"XPDS", "a DPX image"),
+    (0, b"\x76\x2F\x31\x01", "an OpenEXR image"),
+    (0, b"NITF", "a NITF file"),
+    (0, b"NSIF", "a NITF file"),
+    (0, b"GRIB", "a GRIB file"),
+    (0, b"8BPS", "a Photoshop image"),
+    (0, b"\x7FELF", "a program"),
+    (128, b"DICM", "a DICOM file"),
+    (257, b"ustar", "a tar archive"),
 ];
 
 impl Format {
@@ -72,24 +79,24 @@ impl Format {
         if other.is_none() && probably_boxes(bytes) {
             return Ok(Self::Boxes);
         }
-        let unknown = || {
-            let start: Vec<_> = bytes.iter().take(8).map(|byte| format!("{byte:02x}")).collect();
-            format!("data of an unknown kind (it starts with {})", start.join(" "))
+        let seems = match other {
+            Some(OtherFormat::Binary(name)) => name.into(),
+            Some(OtherFormat::Xml) => "XML".into(),
+            Some(OtherFormat::Text) => "text".into(),
+            None => {
+                let start: Vec<_> = bytes.iter().take(8).map(|byte| format!("{byte:02x}")).collect();
+                format!("data of an unknown kind (it starts with {})", start.join(" "))
+            }
         };
-        Err(Error::Unrecognised { seems: other.map_or_else(unknown, String::from) })
+        Err(Error::Unrecognised { seems, is_text: matches!(other, Some(OtherFormat::Xml | OtherFormat::Text)) })
     }
 }
 
 /// The type and true size of the box that `bytes` start with.
 fn first_box(bytes: &[u8]) -> Option<(FourCc, u64)> {
-    let (length, rest) = bytes.split_first_chunk::<4>()?;
-    let (code, rest) = rest.split_first_chunk::<4>()?;
-    let size = match u32::from_be_bytes(*length) {
-        0 => bytes.len() as u64,
-        1 => rest.first_chunk().map_or(u64::MAX, |wide| u64::from_be_bytes(*wide)),
-        length => length.into(),
-    };
-    Some((FourCc(*code), size))
+    let code = FourCc(*bytes.get(4..)?.first_chunk()?);
+    let size = |header: BoxHeader| if header.is_open() { bytes.len() as u64 } else { header.length };
+    Some((code, BoxHeader::at(bytes, 0).map_or(u64::MAX, size)))
 }
 
 /// A known first box. Text such as "The free ..." can look like one, so then it must also fit.
@@ -121,22 +128,20 @@ fn probably_boxes(bytes: &[u8]) -> bool {
 
 /// Whether the bytes start with the mark of a format that we do not read. Plain text has none.
 pub fn is_other_format(bytes: &[u8]) -> bool {
-    other_format(bytes).is_some_and(|name| name != TEXT)
+    other_format(bytes).is_some_and(|other| other != OtherFormat::Text)
 }
 
-fn other_format(bytes: &[u8]) -> Option<&'static str> {
-    if let Some((_, name)) = OTHER_FORMATS.iter().find(|(magic, _)| bytes.starts_with(magic)) {
-        return Some(name);
+fn other_format(bytes: &[u8]) -> Option<OtherFormat> {
+    let is_at = |offset: usize, magic: &[u8]| bytes.get(offset..).is_some_and(|rest| rest.starts_with(magic));
+    if let Some((.., name)) = OTHER_FORMATS.iter().find(|(offset, magic, _)| is_at(*offset, magic)) {
+        return Some(OtherFormat::Binary(name));
     }
-    if bytes.get(128..132) == Some(b"DICM") {
-        return Some("a DICOM file");
-    }
-    if bytes.get(257..262) == Some(b"ustar") {
-        return Some("a tar archive");
+    if is_at(0, b"\xFF\xFE<\0") || is_at(0, b"\xFE\xFF\0<") {
+        return Some(OtherFormat::Xml);
     }
     let start = &bytes[..bytes.len().min(256)];
     let start = start.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(start);
     let is_text = start.iter().all(|byte| !byte.is_ascii_control() || byte.is_ascii_whitespace())
         && str::from_utf8(start).map_or_else(|fault| fault.error_len().is_none(), |_| true);
-    is_text.then(|| if start.trim_ascii_start().starts_with(b"<") { "XML" } else { TEXT })
+    is_text.then(|| if start.trim_ascii_start().starts_with(b"<") { OtherFormat::Xml } else { OtherFormat::Text })
 }

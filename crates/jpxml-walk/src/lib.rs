@@ -14,6 +14,7 @@
 //! # Ok::<(), jpxml_walk::Error>(())
 //! ```
 
+mod budget;
 mod charset;
 mod defect;
 mod element;
@@ -23,6 +24,7 @@ mod format;
 mod input;
 mod layouts;
 mod name;
+mod paths;
 mod read;
 mod sought;
 mod sparse_copy;
@@ -50,6 +52,7 @@ pub mod setting;
 pub mod tiff;
 #[doc(hidden)]
 pub mod tracks;
+pub mod views;
 
 pub use defect::{Defect, DefectKind};
 pub use element::{Element, Kind};
@@ -64,6 +67,7 @@ pub use walker::Walker;
 
 #[doc(hidden)]
 pub use {
+    budget::Budget,
     charset::{Charset, Decoder, XmlEncoding},
     element::MarkerContext,
     format::{SIGNATURE_BOX, is_other_format},

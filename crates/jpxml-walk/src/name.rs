@@ -72,7 +72,7 @@ impl PartialEq<&[u8; 4]> for FourCc {
 }
 
 /// What an element is called. It displays as, and compares equal to, its JPXML element name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Name {
     /// A box, by its type.

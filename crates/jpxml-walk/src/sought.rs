@@ -78,7 +78,7 @@ impl Sought {
             Shape::Group { group, .. } => self.is_among(group.items, false),
             Shape::Codestream(_) | Shape::Packet { .. } => self.is_in_codestream,
             Shape::Media(_) => self.is_in_boxes,
-            Shape::Tiff(tiff::Part::Values { .. }) => &*self.word == "value",
+            Shape::Tiff(tiff::Region::Values { .. }) => &*self.word == "value",
             Shape::Property(_) => matches!(&*self.word, "value" | "count" | "size"),
             Shape::Klv(klv) if klv.class == Class::Fill => &*self.word == "data",
             Shape::Klv(klv) if klv.class == Class::Essence => self.is_in_boxes || self.is_in_media,

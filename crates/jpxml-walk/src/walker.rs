@@ -1,6 +1,5 @@
 //! The tree of one file.
 
-use std::fmt::Write;
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -10,7 +9,7 @@ use crate::media::{Claim, Claims, Movie};
 use crate::mxf::{Catalog, PrimerCache};
 use crate::scan::Finds;
 use crate::tiff::Survey;
-use crate::{Element, Error, Expand, Format, Input};
+use crate::{Element, Error, Expand, Format, Input, paths};
 
 /// Presents an [`Input`] as a lazy tree of [`Element`]s. Threads can share one.
 pub struct Walker<'a> {
@@ -45,18 +44,17 @@ impl<'a> Walker<'a> {
     /// Reads the input as `format`, whatever it starts with.
     #[doc(hidden)]
     pub fn with_format(input: &'a Input<'a>, format: Format) -> Self {
-        let (movie, claims, survey, finds, catalog, primers) = Default::default();
         Self {
             input,
             bytes: input.bytes(),
             expand: Expand::default(),
             format,
-            movie,
-            claims,
-            survey,
-            finds,
-            catalog,
-            primers,
+            movie: OnceLock::new(),
+            claims: OnceLock::new(),
+            survey: OnceLock::new(),
+            finds: OnceLock::new(),
+            catalog: OnceLock::new(),
+            primers: PrimerCache::default(),
         }
     }
 
@@ -89,18 +87,17 @@ impl<'a> Walker<'a> {
     /// The deepest element that holds the byte, with its path. Of bit fields that share the byte, it is the first.
     #[doc(hidden)]
     pub fn deepest_at(&'a self, offset: u64) -> Option<(Element<'a>, String)> {
-        let mut element = Some(self.root()).filter(|root| root.range().contains(&offset))?;
-        let mut path = String::from("/jpxml");
-        loop {
-            let mut up_to_offset = element.children().take_while(|child| child.offset <= offset).enumerate();
-            let Some((index, child)) = up_to_offset.find(|(_, child)| child.range().contains(&offset)) else {
-                return Some((element, path));
-            };
-            let name = child.name.as_spelled();
-            let position = element.children().take(index).filter(|other| other.name.as_spelled() == name).count() + 1;
-            let _ = write!(path, "/{}[{position}]", child.name);
-            element = child;
-        }
+        let root = Some(self.root()).filter(|root| root.range().contains(&offset))?;
+        let mut found = None;
+        paths::descend(root, "/jpxml", &[offset], &mut |element, path| found = Some((element, path.into())));
+        found
+    }
+
+    /// The same paths for many offsets in ascending order, in one walk. An offset past the end has that of the root.
+    pub fn paths_at(&'a self, offsets: &[u64]) -> Vec<String> {
+        let mut found = Vec::with_capacity(offsets.len());
+        paths::descend(self.root(), "/jpxml", offsets, &mut |_, path| found.push(path.into()));
+        found
     }
 
     /// The part of `range` that is in the file, read as a codestream: a group whose children are its markers.

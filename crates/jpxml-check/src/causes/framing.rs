@@ -6,10 +6,10 @@ use std::ops::Range;
 use jpxml_codestream::marker::EOC;
 use jpxml_codestream::search::occurrences;
 use jpxml_codestream::{Search, Sequence, Token};
-use jpxml_walk::layout::is_known_box;
-use jpxml_walk::{BoxHeader, Event, Expand, Format, FourCc, Input, Walker};
+use jpxml_walk::layout::{Codes, is_known_box};
+use jpxml_walk::{BoxHeader, Expand, Format, FourCc, Input, Walker};
 
-use super::members::{self, ESSENTIAL, Levels, TOP_LEVEL, has};
+use super::members::{self, ESSENTIAL, TOP_LEVEL, has};
 
 /// The searches that one file may take, so that the time stays linear.
 const MOST_SEARCHES: u32 = 16;
@@ -94,7 +94,8 @@ enum Bound {
 struct Tracer<'a> {
     walker: &'a Walker<'a>,
     input: &'a Input<'a>,
-    levels: Levels,
+    /// The boxes that can come next at each level around a box, from the top level in.
+    levels: Vec<Codes>,
     searches_left: u32,
     /// Whether a box that the file needs is missing, so that any other may have swallowed it.
     is_suspicious: bool,
@@ -300,12 +301,11 @@ impl Tracer<'_> {
         }
         let is_last = if self.is_top_level() {
             // Only XML shows by itself that it is all there.
-            let tail = self.slice(limit.saturating_sub(64).max(header.body_start())..limit);
             let is_padding = |byte: &&u8| **byte == 0 || byte.is_ascii_whitespace();
             let is_closed = |at| {
                 self.slice(header.body_start()..at).iter().rev().take(64).find(|byte| !is_padding(byte)) == Some(&b'>')
             };
-            let is_document = matches!(&header.code.0, b"xml " | b"uuid" | b"jp2i") && !tail.is_empty();
+            let is_document = matches!(&header.code.0, b"xml " | b"uuid" | b"jp2i");
             is_document && is_closed(limit) && !header.end_within(limit).is_some_and(is_closed)
         } else {
             bound == Bound::Known && self.fits_layout(header, limit)
@@ -336,7 +336,7 @@ impl Tracer<'_> {
         let bytes = [&(body.len() as u32 + 8).to_be_bytes(), &header.code.0, body].concat();
         let input = Input::from_bytes(&bytes);
         let walker = Walker::with_format(&input, Format::Boxes).expand(Expand::NONE);
-        !walker.root().children().flat_map(|only| only.events()).any(|event| matches!(event, Event::Defect(_)))
+        walker.root().children().all(|only| only.defects().next().is_none())
     }
 
     fn end_of_codestream(&mut self, header: &BoxHeader, believed: Option<u64>, limit: u64) -> Option<u64> {

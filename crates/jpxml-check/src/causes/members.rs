@@ -1,8 +1,7 @@
 //! Which boxes belong in which, as far as that tells where a superbox ends.
 
 use jpxml_walk::FourCc;
-
-type Codes = &'static [&'static [u8; 4]];
+use jpxml_walk::layout::Codes;
 
 #[rustfmt::skip]
 pub(super) const TOP_LEVEL: Codes = &[
@@ -46,6 +45,3 @@ pub(super) fn has(codes: Codes, code: FourCc) -> bool {
 pub(super) fn of(parent: FourCc) -> Codes {
     SUPERBOXES.iter().find(|(code, _)| parent == *code).map_or(&[], |(_, members)| members)
 }
-
-/// The boxes that can come next at each level around a box, from the top level in.
-pub(super) type Levels = Vec<Codes>;

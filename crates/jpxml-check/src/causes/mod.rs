@@ -5,12 +5,12 @@ mod members;
 mod starts;
 mod wrapping;
 
+use jpxml_walk::views::{Family, TopLevel};
 use jpxml_walk::{BoxHeader, Format, Input, Walker};
 
 pub use self::framing::{Framing, WrongLength};
 pub use self::starts::{has_converted_line_ends, prefix_size};
 pub use self::wrapping::{has_wrapped_offsets, starts_picture, unwrapped_chunks};
-use crate::family::{Family, Outline};
 use crate::log::{Log, WHOLE_FILE};
 use crate::rules::causes::*;
 
@@ -35,7 +35,7 @@ pub(crate) fn report_before_walking(input: &Input<'_>, log: &mut Log) -> Option<
     } else if let Some(size) = prefix_size(input.bytes()) {
         let file = input.window(size..input.bytes().len() as u64);
         let walker = Walker::new(&file).ok()?;
-        let family = if walker.format() == Format::Boxes { Some(Outline::of(&walker.root()).family()) } else { None };
+        let family = if walker.format() == Format::Boxes { Some(TopLevel::of(&walker.root()).family()) } else { None };
         let what = match family {
             None => "a codestream".into(),
             Some(Family::IsoBmff) => "an ISO base media file".into(),
@@ -46,12 +46,10 @@ pub(crate) fn report_before_walking(input: &Input<'_>, log: &mut Log) -> Option<
         report!(log, PREFIX_BEFORE_FILE, WHOLE_FILE, "{what} starts at offset {size}, after {prefix}; {MENDABLE}");
         family.map_or("codestream", Family::name)
     } else if let Some(offset) = wrapping::large_ndpi_directory(input.bytes()) {
-        report!(
-            log,
-            NDPI_OVER_4_GIB,
-            WHOLE_FILE,
+        let message = format_args!(
             "this is an NDPI slide over 4 GiB, whose offsets have high words outside TIFF; its first directory is at {offset}"
         );
+        log.add(&NDPI_OVER_4_GIB, WHOLE_FILE, message);
         "tiff"
     } else {
         return None;
@@ -77,28 +75,22 @@ pub(crate) fn replace_symptoms<'a>(walker: &'a Walker<'a>, framing: &Framing, lo
         let size = end - header.offset;
         let is_wrapped = header.size == 8 && size > u32::MAX.into() && size as u32 == header.length as u32;
         let how = if is_wrapped { ", wrapped at 4 GiB," } else { "" };
-        report!(
-            cause,
-            WRONG_MDAT_LENGTH,
-            header.offset,
+        let message = format_args!(
             "the length of 'mdat' is {}{how} and should be {size}, as a whole {hidden:?} is at offset {end}; {MENDABLE}",
             header.length
         );
+        cause.add(&WRONG_MDAT_LENGTH, header.offset, message);
     } else if let Some(track) = walker.movie().traks.iter().find(|track| has_wrapped_offsets(track, walker.input())) {
         let stored = track.table_chunks(walker.input());
         let first =
             stored.zip(unwrapped_chunks(track, walker.input())).find(|(stored, real)| stored.offset != real.offset);
         let Some((stored, real)) = first else { return false };
         cause.track = Some(track.id);
-        report!(
-            cause,
-            CHUNK_OFFSETS_WRAPPED,
-            stored.pointer,
+        let message = format_args!(
             "the offsets in 'stco' are wrapped at 4 GiB: that of chunk {} is {} and should be {}; {MENDABLE}",
-            stored.number,
-            stored.offset,
-            real.offset
+            stored.number, stored.offset, real.offset
         );
+        cause.add(&CHUNK_OFFSETS_WRAPPED, stored.pointer, message);
     } else {
         return false;
     }

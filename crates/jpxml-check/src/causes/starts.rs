@@ -5,6 +5,7 @@ use jpxml_codestream::marker::CODESTREAM_START;
 use jpxml_walk::layout::is_known_box;
 use jpxml_walk::mxf::is_mxf;
 use jpxml_walk::tiff::Dialect;
+use jpxml_walk::views::Family;
 use jpxml_walk::{BoxHeader, FourCc, SIGNATURE_BOX, is_other_format};
 use memchr::memmem;
 
@@ -56,8 +57,7 @@ pub fn prefix_size(bytes: &[u8]) -> Option<u64> {
     let is_start = if Some(earliest) == signature {
         true
     } else if Some(earliest) == file_type {
-        is_file_type(&earliest)
-            && brand(&bytes[earliest..]).is_some_and(|brand| crate::family::Family::of_brand(brand).is_none())
+        is_file_type(&earliest) && brand(&bytes[earliest..]).is_some_and(|brand| Family::of_brand(brand).is_none())
     } else {
         // In a box, it is what is left of a file that has lost its start.
         let is_boxed = [b"jp2c", b"mdat"].iter().any(|code| memmem::find(&bytes[..earliest], *code).is_some());

@@ -1,6 +1,6 @@
 //! Reads the packets of one codestream, and words what is wrong with them.
 
-use std::fmt;
+use std::fmt::{self, Arguments};
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -9,18 +9,18 @@ use jpxml_codestream::{
 };
 use jpxml_walk::pictures::Contiguous;
 
-use crate::checker::Reach;
-use crate::log::{Log, Place};
+use crate::checker::Options;
+use crate::log::{Log, TilePlace};
 use crate::rules::Rule;
 use crate::rules::coded::*;
 
 /// Damage to the markers is left to their own rules.
-pub(super) fn check(stream: &Contiguous<'_>, reach: Reach<'_>, reader: &mut PacketReader, log: &mut Log) {
+pub(super) fn check(stream: &Contiguous<'_>, options: Options<'_>, reader: &mut PacketReader, log: &mut Log) {
     log.apply(&SET);
     let mut counted_to = stream.range.start;
     let mut visit = |offset: u64| {
         stream.input.visit(offset);
-        if let Some(done) = reach.progress.filter(|_| offset > counted_to) {
+        if let Some(done) = options.progress.filter(|_| offset > counted_to) {
             done.fetch_add(offset - counted_to, Relaxed);
             counted_to = offset;
         }
@@ -28,7 +28,7 @@ pub(super) fn check(stream: &Contiguous<'_>, reach: Reach<'_>, reader: &mut Pack
     let cursor = PacketCursor::new(stream.input.bytes(), reader, &mut visit).checking_lengths();
     let starts = stream.joined_from.unwrap_or_default().iter();
     let fragments = starts.scan(0, |size, range| Some((std::mem::replace(size, *size + span(range)), range.start)));
-    let mut codestream = Codestream { cursor, fragments: fragments.collect(), log };
+    let mut codestream = PacketCheck { cursor, fragments: fragments.collect(), log };
     for token in stream.prefix_pieces() {
         if let Token::Marker(marker) = token {
             codestream.cursor.note(&marker);
@@ -44,14 +44,14 @@ pub(super) fn check(stream: &Contiguous<'_>, reach: Reach<'_>, reader: &mut Pack
     visit(stream.range.end);
 }
 
-struct Codestream<'c> {
+struct PacketCheck<'c> {
     cursor: PacketCursor<'c>,
     /// If the bytes were joined from fragments, where each starts in them and in the file.
     fragments: Vec<(u64, u64)>,
     log: &'c mut Log,
 }
 
-impl Codestream<'_> {
+impl PacketCheck<'_> {
     fn check_data(&mut self, sequence: &Sequence<'_>) {
         let mut lists = [Some("PLT"), Some("PLM")];
         while let Some(damage) = self.cursor.next_damage() {
@@ -78,7 +78,7 @@ impl Codestream<'_> {
             {
                 let size = span(&packet.range());
                 let message =
-                    format_args!("{} has {size} bytes by its header; {name} says {length}", Named(packet.address));
+                    format_args!("{} has {size} bytes by its header; {name} says {length}", named(packet.address));
                 self.report_in_tile(&PACKET_LENGTH_MISMATCH, packet.start, Some(packet.address), message);
             }
         }
@@ -87,7 +87,7 @@ impl Codestream<'_> {
     fn report_absent(&mut self) {
         let absent: Vec<_> = self.cursor.reader().absent().collect();
         for Absent { tile, offset, present, expected } in absent {
-            let place = Place { tile, resolution: None, area: self.cursor.reader().tile_area(tile) };
+            let place = TilePlace { tile, resolution: None, area: self.cursor.reader().tile_area(tile) };
             let message = format_args!("the tile has {present} packets; expected {expected}");
             self.report(&PACKETS_ABSENT, offset, place, message);
         }
@@ -108,7 +108,7 @@ impl Codestream<'_> {
         let offset = start.min(end - 1);
         match address {
             Some(packet) => {
-                self.report_in_tile(rule, offset, address, format_args!("in {}, {fault}; {HINT}", Named(packet)))
+                self.report_in_tile(rule, offset, address, format_args!("in {}, {fault}; {HINT}", named(packet)))
             }
             None => {
                 let message =
@@ -138,36 +138,26 @@ impl Codestream<'_> {
             }
             DamageKind::Zeros => {
                 let rule = if damage.is_sure() { &CODED_DATA_ZEROED } else { &ZEROS_IN_CODED_DATA };
-                self.report(
-                    rule,
-                    damage.range.start,
-                    place,
-                    format_args!("found {size} zeros in a row; expected coded data"),
-                );
+                let message = format_args!("found {size} zeros in a row; expected coded data");
+                self.report(rule, damage.range.start, place, message);
             }
         }
     }
 
     /// A place in the current tile, or all of it.
-    fn place(&self, resolution: Option<u8>, area: Option<Rectangle>) -> Option<Place> {
+    fn place(&self, resolution: Option<u8>, area: Option<Rectangle>) -> Option<TilePlace> {
         let tile = self.cursor.reader().tile_part()?.tile;
-        Some(Place { tile, resolution, area: area.or_else(|| self.cursor.reader().tile_area(tile)) })
+        Some(TilePlace { tile, resolution, area: area.or_else(|| self.cursor.reader().tile_area(tile)) })
     }
 
-    fn report_in_tile(
-        &mut self,
-        rule: &'static Rule,
-        offset: u64,
-        packet: Option<Address>,
-        message: fmt::Arguments<'_>,
-    ) {
+    fn report_in_tile(&mut self, rule: &'static Rule, offset: u64, packet: Option<Address>, message: Arguments<'_>) {
         if let Some(place) = self.place(packet.map(|packet| packet.resolution), None) {
             self.report(rule, offset, place, message);
         }
     }
 
     #[cold]
-    fn report(&mut self, rule: &'static Rule, offset: u64, place: Place, message: fmt::Arguments<'_>) {
+    fn report(&mut self, rule: &'static Rule, offset: u64, place: TilePlace, message: Arguments<'_>) {
         let earlier = &self.fragments[..self.fragments.partition_point(|(joined, _)| *joined <= offset)];
         let offset = earlier.last().map_or(offset, |(joined, in_file)| in_file + (offset - joined));
         self.log.place = Some(place);
@@ -177,11 +167,6 @@ impl Codestream<'_> {
 }
 
 /// A packet, by what a finding's place does not say.
-struct Named(Address);
-
-impl fmt::Display for Named {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Address { component, layer, precinct, .. } = self.0;
-        write!(f, "the packet of component {component}, layer {layer} and precinct {precinct}")
-    }
+fn named(Address { component, layer, precinct, .. }: Address) -> impl fmt::Display {
+    fmt::from_fn(move |f| write!(f, "the packet of component {component}, layer {layer} and precinct {precinct}"))
 }

@@ -5,16 +5,15 @@ mod codestream;
 use std::collections::BTreeSet;
 
 use jpxml_codestream::PacketReader;
-use jpxml_walk::pictures::{self, Picture, Source};
-use jpxml_walk::{Input, Walker};
+use jpxml_walk::pictures::{self, Source};
+use jpxml_walk::{Budget, Walker};
 
-use crate::budget::Budget;
-use crate::checker::Reach;
+use crate::checker::Options;
 use crate::log::Log;
 use crate::{profiles, tasks};
 
 /// Checks every codestream that is not a frame, and holds it to its profile.
-pub(crate) fn check_stills<'a>(walker: &'a Walker<'a>, reach: Reach<'_>, log: &mut Log) {
+pub(crate) fn check_stills<'a>(walker: &'a Walker<'a>, options: Options<'_>, log: &mut Log) {
     /// What it takes to list one piece of a picture.
     const PIECE_COST: u64 = 16;
     let input = walker.input();
@@ -24,38 +23,26 @@ pub(crate) fn check_stills<'a>(walker: &'a Walker<'a>, reach: Reach<'_>, log: &m
     let affordable = pictures::every_still(walker).map_while(|picture| {
         let source = Source::of(input, &picture);
         if source.is_none() && !picture.may_be_other_coding {
-            profiles::pass_over(&picture, reach, &mut notes);
+            profiles::pass_over(&picture, options, &mut notes);
         }
         let source = source.filter(|source| seen.insert(source.identity()));
         let size = source.as_ref().map_or(0, Source::size);
-        budget.spend_or_note(size + PIECE_COST * picture.pieces.len() as u64, &mut notes).then_some((source, size))
+        notes.spend(&mut budget, size + PIECE_COST * picture.pieces.len() as u64).then_some((source, size))
     });
-    let sources = affordable.filter_map(|(source, size)| Some((source?, if reach.is_quick { 0 } else { size })));
+    let sources = affordable.filter_map(|(source, size)| Some((source?, if options.is_quick { 0 } else { size })));
     tasks::check_each(sources, log, |source, reader, log| {
-        profiles::check_still(source, reach, log);
-        if !reach.is_quick {
+        profiles::check_still(source, options, log);
+        if !options.is_quick {
             input.expect_sequential();
-            check_source(source, reach, reader, log);
+            check(source, options, reader, log);
         }
     });
     log.append(notes);
 }
 
-/// Checks one picture, if it is a JPEG 2000 codestream in this file.
-pub(crate) fn check(
-    input: &Input<'_>,
-    picture: &Picture<'_>,
-    reach: Reach<'_>,
-    reader: &mut PacketReader,
-    log: &mut Log,
-) {
-    if let Some(source) = Source::of(input, picture) {
-        check_source(&source, reach, reader, log);
-    }
-}
-
-fn check_source(source: &Source<'_>, reach: Reach<'_>, reader: &mut PacketReader, log: &mut Log) {
-    if source.read(|stream| codestream::check(&stream, reach, reader, log)).is_none() {
+/// Checks the coded data of one codestream.
+pub(crate) fn check(source: &Source<'_>, options: Options<'_>, reader: &mut PacketReader, log: &mut Log) {
+    if source.read(|stream| codestream::check(&stream, options, reader, log)).is_none() {
         let most = Source::MOST_JOINED >> 20;
         log.note(format_args!("A scattered codestream over {most} MiB was checked for its places only."));
     }

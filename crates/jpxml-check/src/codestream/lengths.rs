@@ -3,11 +3,12 @@
 use jpxml_codestream::lengths;
 use jpxml_codestream::marker::TLM;
 use jpxml_walk::Element;
+use jpxml_walk::views::Number;
 
 use super::segments::report_damage;
 use super::tiles::TilePart;
-use crate::field::{Field, field, fields};
 use crate::log::Log;
+use crate::require::Require;
 use crate::rules::codestream::*;
 
 /// A sum of packet lengths. A file can have millions, so they are added up from their bytes.
@@ -47,12 +48,8 @@ impl PacketTotal {
     /// Reports the lengths that no tile-part has had data for.
     pub(super) fn finish(&self, tile: u16, log: &mut Log) {
         if let (Some(offset), excess @ 1..) = (self.offset, self.sum) {
-            report!(
-                log,
-                PLT_MISMATCH,
-                offset,
-                "the packet lengths pass the data of tile {tile} by {excess}; expected 0"
-            );
+            let message = format_args!("the packet lengths pass the data of tile {tile} by {excess}; expected 0");
+            log.add(&PLT_MISMATCH, offset, message);
         }
     }
 }
@@ -67,18 +64,18 @@ fn split_open_code(codes: &[u8]) -> (&[u8], &[u8]) {
 pub(super) struct Lengths<'a> {
     tlm_segments: Vec<Element<'a>>,
     plm_segments: Vec<Element<'a>>,
-    tlm: Option<List<'a, (Option<Field>, Field)>>,
-    plm: Option<List<'a, u8>>,
+    tlm: Option<JoinedList<'a, (Option<Number>, Number)>>,
+    plm: Option<JoinedList<'a, u8>>,
     parts_read: u64,
 }
 
-struct List<'a, T> {
+struct JoinedList<'a, T> {
     /// The offset of its first segment.
     offset: u64,
     rest: Box<dyn Iterator<Item = T> + 'a>,
 }
 
-impl<'a, T> List<'a, T> {
+impl<'a, T> JoinedList<'a, T> {
     /// Joins segments in the order of their indexes, which need not be that of the file.
     fn join<I: Iterator<Item = T> + 'a>(mut segments: Vec<Element<'a>>, read: fn(Element<'a>) -> I) -> Option<Self> {
         segments.sort_by_key(|segment| segment.body().first().copied());
@@ -103,8 +100,8 @@ impl<'a> Lengths<'a> {
     }
 
     pub(super) fn end_main_header(&mut self) {
-        self.tlm = List::join(std::mem::take(&mut self.tlm_segments), tlm_entries);
-        self.plm = List::join(std::mem::take(&mut self.plm_segments), |plm| plm.body().iter().skip(1).copied());
+        self.tlm = JoinedList::join(std::mem::take(&mut self.tlm_segments), tlm_entries);
+        self.plm = JoinedList::join(std::mem::take(&mut self.plm_segments), |plm| plm.body().iter().skip(1).copied());
     }
 
     pub(super) fn compare(&mut self, part: &TilePart, log: &mut Log) {
@@ -129,12 +126,9 @@ impl<'a> Lengths<'a> {
                 report!(log, PLM_MISMATCH, plm.offset, "the run of tile-part {number} ends inside a packet length");
                 self.plm = None;
             } else if sum != data_size {
-                report!(
-                    log,
-                    PLM_MISMATCH,
-                    plm.offset,
-                    "the packets of tile-part {number} add up to {sum}; its data is {data_size}"
-                );
+                let message =
+                    format_args!("the packets of tile-part {number} add up to {sum}; its data is {data_size}");
+                log.add(&PLM_MISMATCH, plm.offset, message);
                 self.plm = None;
             }
         }
@@ -152,15 +146,15 @@ impl<'a> Lengths<'a> {
 
 /// Says whether the entries can be read.
 fn check_tlm_style(tlm: &Element<'_>, log: &mut Log) -> bool {
-    let Some(style) = field(tlm, "Stlm") else { return true };
+    let Some(style) = tlm.field_at("Stlm") else { return true };
     style.require_clear(log, &RESERVED_BITS_SET, 0x8F);
     style.part("ST in Stlm", style.value >> 4 & 3).require(log, &BAD_TLM_STYLE, 0..=2)
 }
 
 /// Ttlm, where there is one, and Ptlm.
-fn tlm_entries(tlm: Element<'_>) -> impl Iterator<Item = (Option<Field>, Field)> {
+fn tlm_entries(tlm: Element<'_>) -> impl Iterator<Item = (Option<Number>, Number)> {
     let mut tile = None;
-    fields(&tlm).filter_map(move |field| {
+    tlm.numbers().filter_map(move |field| {
         if field.name == "Ttlm" {
             tile = Some(field);
         }

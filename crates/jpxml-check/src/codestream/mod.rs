@@ -1,6 +1,5 @@
 //! The order of the markers in a codestream (Part 1, A.3).
 
-mod indexes;
 mod lengths;
 mod packed;
 mod segments;
@@ -16,16 +15,16 @@ use jpxml_walk::{Defect, DefectKind, Element, Event, Name};
 
 use self::lengths::Lengths;
 use self::packed::PackedHeaders;
-use self::segments::Coding;
+use self::segments::CodingCheck;
 pub(crate) use self::size::{HAS_CAP, PART_2, Size};
 use self::tiles::{TilePart, Tiles};
-use crate::field::fields;
 use crate::log::Log;
+use crate::require::Require;
 use crate::rules::codestream::*;
 
 /// What the format around a codestream allows in it.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Holder {
+pub(crate) enum Enclosure {
     /// Part 1 alone.
     Jp2,
     /// Part 15.
@@ -37,19 +36,35 @@ pub(crate) enum Holder {
 }
 
 /// Checks the markers that are the children of `element`, and gives the geometry of the image if SIZ can be read.
-pub(crate) fn check<'a>(element: &Element<'a>, holder: Holder, log: &mut Log) -> Option<Size<'a>> {
-    check_with_prefix(None, element, holder, log)
+pub(crate) fn check<'a>(element: &Element<'a>, enclosure: Enclosure, log: &mut Log) -> Option<Size<'a>> {
+    check_with_prefix(None, element, enclosure, log)
 }
 
 /// As [`check`], for a frame whose first markers are stored once for the whole track.
 pub(crate) fn check_with_prefix<'a>(
     prefix: Option<&Element<'a>>,
     element: &Element<'a>,
-    holder: Holder,
+    enclosure: Enclosure,
     log: &mut Log,
 ) -> Option<Size<'a>> {
     log.apply(&SET);
-    let mut reader = Reader::new(element, holder, log);
+    let mut reader = MarkerCheck {
+        element: *element,
+        log,
+        enclosure,
+        stage: Stage::MainHeader,
+        has_soc: false,
+        is_lost: false,
+        size: None,
+        coding: CodingCheck::default(),
+        seen: BTreeSet::new(),
+        part: None,
+        tiles: Tiles::default(),
+        lengths: Lengths::default(),
+        packed: PackedHeaders::default(),
+        has_eoc: false,
+        is_whole: element.missing() == 0,
+    };
     let starts_itself = || element.body().starts_with(&SOC.to_be_bytes());
     for source in prefix.filter(|_| !starts_itself()).into_iter().chain([element]) {
         for event in source.events() {
@@ -63,51 +78,28 @@ pub(crate) fn check_with_prefix<'a>(
     reader.finish()
 }
 
-struct Reader<'a, 'l> {
+struct MarkerCheck<'a, 'l> {
     element: Element<'a>,
     log: &'l mut Log,
-    holder: Holder,
+    enclosure: Enclosure,
     stage: Stage,
     has_soc: bool,
     /// Damage has been reported, and whatever follows it cannot be trusted.
     is_lost: bool,
     size: Option<Size<'a>>,
-    coding: Coding,
+    coding: CodingCheck,
     /// The markers of the current header that may not come again, each with its component.
     seen: BTreeSet<(u16, u64)>,
     part: Option<TilePart>,
     tiles: Tiles,
     lengths: Lengths<'a>,
     packed: PackedHeaders,
-    /// Whether the current header has a POC.
-    has_poc: bool,
     has_eoc: bool,
     /// Whether the last tile-part is all there.
     is_whole: bool,
 }
 
-impl<'a, 'l> Reader<'a, 'l> {
-    fn new(element: &Element<'a>, holder: Holder, log: &'l mut Log) -> Self {
-        Self {
-            element: *element,
-            log,
-            holder,
-            stage: Stage::MainHeader,
-            has_soc: false,
-            is_lost: false,
-            size: None,
-            coding: Coding::default(),
-            seen: BTreeSet::new(),
-            part: None,
-            tiles: Tiles::default(),
-            lengths: Lengths::default(),
-            packed: PackedHeaders::default(),
-            has_poc: false,
-            has_eoc: false,
-            is_whole: element.missing() == 0,
-        }
-    }
-
+impl<'a> MarkerCheck<'a, '_> {
     fn read(&mut self, child: &Element<'a>) {
         let Name::Marker(code) = child.name() else {
             if let Some(part) = self.part.as_mut().filter(|_| child.name() == Name::Word("data")) {
@@ -137,17 +129,12 @@ impl<'a, 'l> Reader<'a, 'l> {
             (false, SOC) => self.has_soc = true,
             (true, SIZ) => {
                 segments::report_damage(marker, self.log);
-                self.size = Size::read(marker, self.holder, self.log);
+                self.size = Size::read(marker, self.enclosure, self.log);
                 self.is_lost = self.size.is_none();
             }
             _ => {
-                report!(
-                    self.log,
-                    MARKER_MISSING,
-                    marker.offset(),
-                    "found {}; expected SOC and then SIZ",
-                    marker.name()
-                );
+                let message = format_args!("found {}; expected SOC and then SIZ", marker.name());
+                self.log.add(&MARKER_MISSING, marker.offset(), message);
                 self.is_lost = true;
             }
         }
@@ -170,7 +157,6 @@ impl<'a, 'l> Reader<'a, 'l> {
         }
         self.seen.clear();
         self.packed.start_header();
-        self.has_poc = false;
         if code == SOT {
             segments::report_damage(marker, self.log);
             self.part = self.size.and_then(|size| self.tiles.start_part(marker, &size, self.log));
@@ -212,7 +198,7 @@ impl<'a, 'l> Reader<'a, 'l> {
         if size.announces_cap() && (Marker { code, offset, body: marker.body() }).announces_volume() {
             size.make_volume(self.log);
         }
-        let component = if matches!(code, COC | QCC | RGN) { fields(marker).next() } else { None };
+        let component = if matches!(code, COC | QCC | RGN) { marker.numbers().next() } else { None };
         if let Some(index) = component {
             let names_all = code == RGN && size.is_extended() && index.value == 0xFFFF;
             if !names_all {
@@ -226,10 +212,9 @@ impl<'a, 'l> Reader<'a, 'l> {
             report!(self.log, MARKER_REPEATED, offset, "the header has another {name}; expected only one{scope}");
         }
         if code == POC {
-            if self.has_poc {
+            if !self.seen.insert((POC, 0)) {
                 report!(self.log, POC_MISPLACED, offset, "the header has another POC; expected only one");
             }
-            self.has_poc = true;
             if let Some(part) = &self.part {
                 self.tiles.add_poc(part, offset, self.log);
             }
@@ -237,7 +222,7 @@ impl<'a, 'l> Reader<'a, 'l> {
         match (code, &mut self.part) {
             (PPM | PPT, _) => self.packed.add(marker, code, self.log),
             (PLT, Some(part)) => part.packets.add(marker, self.log),
-            (COM, _) => segments::check_comment(marker, self.holder, self.log),
+            (COM, _) => segments::check_comment(marker, self.enclosure, self.log),
             (TLM | PLM, _) => self.lengths.add(marker, code, self.log),
             _ => self.coding.check(marker, code, size, self.part.is_none(), self.log),
         }
@@ -247,12 +232,8 @@ impl<'a, 'l> Reader<'a, 'l> {
     fn lose_track(&mut self, found: std::fmt::Arguments<'_>) {
         if let Some(TilePart { length, .. }) = self.part {
             let (offset, value) = (length.offset, length.value);
-            report!(
-                self.log,
-                BAD_TILE_PART_LENGTH,
-                offset,
-                "Psot is {value}, which leads to {found}; expected SOT or EOC"
-            );
+            let message = format_args!("Psot is {value}, which leads to {found}; expected SOT or EOC");
+            self.log.add(&BAD_TILE_PART_LENGTH, offset, message);
         }
         self.is_lost = true;
     }
@@ -301,13 +282,13 @@ impl<'a, 'l> Reader<'a, 'l> {
             let last = self.element.range().end.saturating_sub(1);
             self.element.walker().input().visit(last);
             let body = self.element.body();
-            let end = crate::field::number_in(body, body.len().saturating_sub(2), body.len().min(2)).unwrap_or(0);
-            if end != u64::from(EOC) || !is_lost {
+            let end = body[body.len().saturating_sub(2)..].iter().fold(0, |end, byte| end << 8 | u16::from(*byte));
+            if end != EOC || !is_lost {
                 report!(self.log, MISSING_EOC, last, "the codestream ends with 0x{end:04X}; expected the EOC marker");
             }
         }
         let size = self.size?;
-        self.coding.finish(&size, self.holder, self.log);
+        self.coding.finish(&size, self.enclosure, self.log);
         if self.stage == Stage::Ended && !is_lost && self.is_whole {
             self.tiles.finish(&size, self.log);
             self.lengths.finish(self.log);

@@ -1,9 +1,10 @@
 //! PPM and PPT, which hold packet headers apart from their packets (Part 1, A.7.4 and A.7.5).
 
+use std::collections::BTreeSet;
+
 use jpxml_codestream::marker::PPM;
 use jpxml_walk::{Element, Name};
 
-use super::indexes::Indexes;
 use super::segments::report_damage;
 use crate::log::Log;
 use crate::rules::codestream::*;
@@ -11,7 +12,7 @@ use crate::rules::codestream::*;
 #[derive(Default)]
 pub(super) struct PackedHeaders {
     /// Zppm or Zppt of the segments in the current header.
-    indexes: Indexes,
+    indexes: BTreeSet<u8>,
     /// The offset of the first PPM.
     main: Option<u64>,
     /// The number of Nppm, their sum, and the bytes of Ippm that are there.
@@ -24,7 +25,7 @@ pub(super) struct PackedHeaders {
 
 impl PackedHeaders {
     pub(super) fn start_header(&mut self) {
-        self.indexes = Indexes::default();
+        self.indexes.clear();
     }
 
     pub(super) fn add(&mut self, marker: &Element<'_>, code: u16, log: &mut Log) {
@@ -35,16 +36,11 @@ impl PackedHeaders {
             let length = marker.size() - 2;
             return report!(log, BAD_MARKER_LENGTH, offset, "the length of {name} is {length}; expected room for data");
         };
-        if self.indexes.contains(index) {
+        if !self.indexes.insert(index) {
             self.is_damaged = true;
-            report!(
-                log,
-                MARKER_REPEATED,
-                offset,
-                "the header has another {name} with index {index}; expected only one"
-            );
+            let message = format_args!("the header has another {name} with index {index}; expected only one");
+            log.add(&MARKER_REPEATED, offset, message);
         }
-        self.indexes.insert(index);
         if code == PPM {
             self.add_runs(marker, log);
         } else if self.main.is_some() {

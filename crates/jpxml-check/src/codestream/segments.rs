@@ -1,13 +1,13 @@
 //! The values in the marker segments that say how an image is coded (Part 1, A.6 and A.9).
 
 use jpxml_codestream::marker::*;
+use jpxml_walk::views::Number;
 use jpxml_walk::{Element, Event};
 
-use super::size::require_depth;
 use super::transforms::{self, Arrays};
-use super::{Holder, Size};
-use crate::field::{Field, field, fields};
+use super::{Enclosure, Size};
 use crate::log::Log;
+use crate::require::Require;
 use crate::rules::codestream::*;
 use crate::rules::mxf::COMMENT_ENDS_WITH_NUL;
 
@@ -17,18 +17,18 @@ const MOST_LEVELS: u64 = 32;
 
 /// What the segments say that can be judged only when all have been read.
 #[derive(Default)]
-pub(super) struct Coding {
+pub(super) struct CodingCheck {
     declares_ht: bool,
     /// The first code-block style that calls for Part 15.
-    ht_style: Option<Field>,
+    ht_style: Option<Number>,
     /// The levels of the main COD, and the number of step sizes in the main QCD.
     levels: Option<u64>,
-    step_sizes: Option<Field>,
+    step_sizes: Option<Number>,
     is_overridden: bool,
     arrays: Arrays,
 }
 
-impl Coding {
+impl CodingCheck {
     pub(super) fn check(&mut self, marker: &Element<'_>, code: u16, size: &Size<'_>, is_main: bool, log: &mut Log) {
         if !report_damage(marker, log) {
             return;
@@ -43,7 +43,10 @@ impl Coding {
             CAP => self.declares_ht = Marker { code, offset: marker.offset(), body: marker.body() }.names_part(15),
             MCT => self.arrays.define(marker),
             MCC => self.arrays.add_uses(marker),
-            CBD => fields(marker).filter(|field| field.name == "BDcbd").for_each(|depth| require_depth(depth, log)),
+            CBD => marker
+                .numbers()
+                .filter(|field| field.name == "BDcbd")
+                .for_each(|depth| depth.require_depth(log, &BAD_BIT_DEPTH)),
             PRF | CPF if marker.body().ends_with(&[0, 0]) => {
                 let name = marker.name();
                 report!(log, BAD_PROFILE_NUMBER, marker.offset(), "the last word of {name} is 0; expected at least 1");
@@ -62,7 +65,7 @@ impl Coding {
         let mut levels = None;
         let mut width = 0;
         let mut precincts = 0;
-        for field in fields(marker) {
+        for field in marker.numbers() {
             match field.name {
                 "Scod" | "Scoc" => {
                     has_precincts = field.value & 1 != 0;
@@ -95,13 +98,13 @@ impl Coding {
 
     fn check_quantization(&mut self, marker: &Element<'_>, size: &Size<'_>, log: &mut Log) {
         const DERIVED: u64 = 1;
-        let mut fields = fields(marker);
+        let mut fields = marker.numbers();
         let Some(style) = fields.find(|field| matches!(field.name, "Sqcd" | "Sqcc")) else { return };
         let style = style.part("the quantization style", style.value & 0x1F);
         if size.is_extended() || !style.require(log, &BAD_QUANTIZATION_STYLE, 0..=2) {
             return;
         }
-        let count = Field { name: "the number of step sizes", value: fields.count() as u64, offset: marker.offset() };
+        let count = Number { name: "the number of step sizes", value: fields.count() as u64, offset: marker.offset() };
         count.require(log, &BAD_MARKER_LENGTH, 1..=if style.value == DERIVED { 1 } else { 3 * MOST_LEVELS + 1 });
         if style.value != DERIVED && count.value > 0 {
             self.step_sizes = self.step_sizes.or(Some(count));
@@ -109,7 +112,7 @@ impl Coding {
     }
 
     fn check_region(&self, marker: &Element<'_>, size: &Size<'_>, log: &mut Log) {
-        let Some(style) = field(marker, "Srgn") else { return };
+        let Some(style) = marker.field_at("Srgn") else { return };
         if !size.is_extended() {
             // Only the extensions have more than a shift after Srgn.
             require_body(marker, style.offset + 2 - marker.body_range().start, log);
@@ -118,28 +121,24 @@ impl Coding {
             style.require(log, &BAD_REGION_OF_INTEREST, 0..=if size.is_part2() { 2 } else { 0 });
         }
         if self.declares_ht
-            && let Some(shift) = field(marker, "SPrgn")
+            && let Some(shift) = marker.field_at("SPrgn")
         {
             shift.require(log, &BAD_REGION_OF_INTEREST, 0..=37);
         }
     }
 
-    pub(super) fn finish(&self, size: &Size<'_>, holder: Holder, log: &mut Log) {
+    pub(super) fn finish(&self, size: &Size<'_>, enclosure: Enclosure, log: &mut Log) {
         if let (Some(levels), Some(step_sizes), false) = (self.levels, self.step_sizes, self.is_overridden) {
             step_sizes.require(log, &TOO_FEW_STEP_SIZES, 3 * levels + 1..=u64::MAX);
         }
         self.arrays.finish(log);
         match self.ht_style {
             _ if self.declares_ht => {}
-            Some(Field { value, offset, .. }) => {
-                report!(
-                    log,
-                    HT_NOT_DECLARED,
-                    offset,
-                    "style 0x{value:02X} has HT code-blocks; expected Part 15 in CAP"
-                );
+            Some(Number { value, offset, .. }) => {
+                let message = format_args!("style 0x{value:02X} has HT code-blocks; expected Part 15 in CAP");
+                log.add(&HT_NOT_DECLARED, offset, message);
             }
-            None if holder == Holder::Jph => {
+            None if enclosure == Enclosure::Jph => {
                 report!(log, HT_NOT_DECLARED, size.offset, "no CAP names Part 15; expected one in a JPH file");
             }
             None => {}
@@ -167,12 +166,12 @@ pub(super) fn report_damage(marker: &Element<'_>, log: &mut Log) -> bool {
 }
 
 pub(super) fn require_body(marker: &Element<'_>, size: u64, log: &mut Log) {
-    let length = Field { name: "the segment's length", value: marker.size() - 2, offset: marker.offset() };
+    let length = Number { name: "the segment's length", value: marker.size() - 2, offset: marker.offset() };
     length.require(log, &BAD_MARKER_LENGTH, size + 2..=size + 2);
 }
 
 /// Decoders refuse an unknown bit of Scod, and read only the lowest of Scoc.
-fn check_reserved_bits(style: Field, size: &Size<'_>, log: &mut Log) {
+fn check_reserved_bits(style: Number, size: &Size<'_>, log: &mut Log) {
     match style.name {
         _ if size.is_extended() => {}
         "Scod" => style.require_clear(log, &BAD_CODING_STYLE, 0xF8),
@@ -183,7 +182,7 @@ fn check_reserved_bits(style: Field, size: &Size<'_>, log: &mut Log) {
 fn check_progression_changes(poc: &Element<'_>, size: &Size<'_>, log: &mut Log) {
     let most_components = if size.component_count() > 256 { 16_384 } else { 256 };
     for [first_level, first_component, layers, last_level, last_component, order] in
-        fields(poc).rows(["RSpoc", "CSpoc", "LYEpoc", "REpoc", "CEpoc", "Ppoc"])
+        poc.numbers().rows(["RSpoc", "CSpoc", "LYEpoc", "REpoc", "CEpoc", "Ppoc"])
     {
         if first_level.require(log, &BAD_PROGRESSION_CHANGE, 0..=MOST_LEVELS) {
             last_level.require(log, &BAD_PROGRESSION_CHANGE, first_level.value + 1..=MOST_LEVELS + 1);
@@ -197,18 +196,18 @@ fn check_progression_changes(poc: &Element<'_>, size: &Size<'_>, log: &mut Log) 
     }
 }
 
-pub(super) fn check_comment(com: &Element<'_>, holder: Holder, log: &mut Log) {
+pub(super) fn check_comment(com: &Element<'_>, enclosure: Enclosure, log: &mut Log) {
     const LATIN: u64 = 1;
     const SOFT_HYPHEN: u8 = 0xAD;
-    let length = Field { name: "the length of COM", value: com.size() - 2, offset: com.offset() };
+    let length = Number { name: "the length of COM", value: com.size() - 2, offset: com.offset() };
     if !length.require(log, &BAD_COMMENT, 5..=65_535) {
         return;
     }
-    let Some([registration]) = fields(com).named(["Rcom"]) else { return };
+    let Some([registration]) = com.numbers().named(["Rcom"]) else { return };
     registration.require(log, &BAD_COMMENT, 0..=LATIN);
     let is_control = |byte: &u8| char::from(*byte).is_control() && !b"\t\n\r".contains(byte) || *byte == SOFT_HYPHEN;
     let mut text = &com.body()[2..];
-    if let (Holder::Essence, LATIN, [before @ .., 0]) = (holder, registration.value, text) {
+    if let (Enclosure::Essence, LATIN, [before @ .., 0]) = (enclosure, registration.value, text) {
         report!(log, COMMENT_ENDS_WITH_NUL, com.range().end - 1, "the comment ends with NUL; expected only text");
         text = before;
     }
@@ -216,11 +215,7 @@ pub(super) fn check_comment(com: &Element<'_>, holder: Holder, log: &mut Log) {
         && let Some(index) = text.iter().position(is_control)
     {
         let (offset, byte) = (registration.offset + 2 + index as u64, text[index]);
-        report!(
-            log,
-            CONTROL_CHARACTER_IN_COMMENT,
-            offset,
-            "the comment has byte 0x{byte:02X}; expected ISO 8859-15 text"
-        );
+        let message = format_args!("the comment has byte 0x{byte:02X}; expected ISO 8859-15 text");
+        log.add(&CONTROL_CHARACTER_IN_COMMENT, offset, message);
     }
 }

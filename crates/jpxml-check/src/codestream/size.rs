@@ -2,10 +2,11 @@
 
 use jpxml_codestream::{Component, Grid, Size as Stored};
 use jpxml_walk::Element;
+use jpxml_walk::views::Number;
 
-use super::Holder;
-use crate::field::Field;
+use super::Enclosure;
 use crate::log::Log;
+use crate::require::Require;
 use crate::rules::codestream::*;
 
 /// The bits of Rsiz that announce Part 2 and a CAP marker.
@@ -22,7 +23,7 @@ pub(crate) struct Size<'a> {
     pub(crate) capabilities: u64,
     pub(crate) across: Axis,
     pub(crate) down: Axis,
-    pub(crate) count: Field,
+    pub(crate) count: Number,
     pub(crate) stored: Stored<'a>,
     /// `None` if the grid is at fault.
     pub(super) tile_count: Option<u64>,
@@ -32,25 +33,22 @@ pub(crate) struct Size<'a> {
 /// The reference grid in one direction.
 #[derive(Clone, Copy)]
 pub(crate) struct Axis {
-    pub(crate) end: Field,
-    start: Field,
-    tile_size: Field,
-    tile_start: Field,
+    pub(crate) end: Number,
+    start: Number,
+    tile_size: Number,
+    tile_start: Number,
 }
 
 impl<'a> Size<'a> {
-    pub(super) fn read(siz: &Element<'a>, holder: Holder, log: &mut Log) -> Option<Self> {
+    pub(super) fn read(siz: &Element<'a>, enclosure: Enclosure, log: &mut Log) -> Option<Self> {
         let stored = Stored::parse(siz.body())?;
-        let field = |name, value: u32, at: usize| Field {
-            name,
-            value: value.into(),
-            offset: siz.body_range().start + at as u64,
-        };
-        check_capabilities(field("Rsiz", stored.capabilities.into(), 0), holder, log);
+        let start = siz.body_range().start;
+        let field = |name, value: u32, at: usize| Number { name, value: value.into(), offset: start + at as u64 };
+        check_capabilities(field("Rsiz", stored.capabilities.into(), 0), enclosure, log);
         let count = field("Csiz", stored.component_count.into(), Stored::COUNT_OFFSET);
         count.require(log, &BAD_COMPONENT_COUNT, 1..=16_384);
         for (component, at) in stored.components().zip((Stored::COUNT_OFFSET + 2..).step_by(3)) {
-            require_depth(field("Ssiz", component.depth.into(), at), log);
+            field("Ssiz", component.depth.into(), at).require_depth(log, &BAD_BIT_DEPTH);
             field("XRsiz", component.step_across.into(), at + 1).require(log, &BAD_SUBSAMPLING, 1..=255);
             field("YRsiz", component.step_down.into(), at + 2).require(log, &BAD_SUBSAMPLING, 1..=255);
         }
@@ -98,10 +96,10 @@ impl<'a> Size<'a> {
     }
 
     /// Ssiz of each component.
-    pub(crate) fn depths(&self) -> impl Iterator<Item = Field> + use<'a> {
+    pub(crate) fn depths(&self) -> impl Iterator<Item = Number> + use<'a> {
         let offsets = (self.count.offset + 2..).step_by(3);
         let depths = self.stored.components().map(|component| component.depth.into());
-        depths.zip(offsets).map(|(value, offset)| Field { name: "Ssiz", value, offset })
+        depths.zip(offsets).map(|(value, offset)| Number { name: "Ssiz", value, offset })
     }
 
     /// At least this many tiles hold a sample of some component. The grid must be sound.
@@ -114,15 +112,11 @@ impl<'a> Size<'a> {
     }
 }
 
-pub(super) fn require_depth(depth: Field, log: &mut Log) {
-    depth.part("the bit depth", (depth.value & 0x7F) + 1).require(log, &BAD_BIT_DEPTH, 1..=38);
-}
-
-fn check_capabilities(rsiz: Field, holder: Holder, log: &mut Log) {
+fn check_capabilities(rsiz: Number, enclosure: Enclosure, log: &mut Log) {
     let value = rsiz.value;
-    let expected = match holder {
-        Holder::Jp2 if value & (PART_2 | HAS_CAP | RESERVED) != 0 => "the top four bits clear in a JP2 file",
-        Holder::Jph if value & HAS_CAP == 0 => "bit 14 set in a JPH file",
+    let expected = match enclosure {
+        Enclosure::Jp2 if value & (PART_2 | HAS_CAP | RESERVED) != 0 => "the top four bits clear in a JP2 file",
+        Enclosure::Jph if value & HAS_CAP == 0 => "bit 14 set in a JPH file",
         _ if value & RESERVED != 0 && value & PART_2 == 0 => "bits 12 and 13 clear",
         _ if value & PART_2 != 0 => {
             return log.note("A codestream uses Part 2 extensions. Their markers were checked for little but length.");

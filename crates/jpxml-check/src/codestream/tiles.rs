@@ -3,12 +3,13 @@
 use std::collections::BTreeMap;
 
 use jpxml_walk::Element;
+use jpxml_walk::views::Number;
 
 use super::Size;
 use super::lengths::PacketTotal;
 use super::segments::require_body;
-use crate::field::Field;
 use crate::log::Log;
+use crate::require::Require;
 use crate::rules::codestream::*;
 
 /// The tile-part that is being read.
@@ -20,7 +21,7 @@ pub(super) struct TilePart {
     /// TPsot.
     pub(super) index: u64,
     /// Psot.
-    pub(super) length: Field,
+    pub(super) length: Number,
     pub(super) data_size: u64,
     pub(super) packets: PacketTotal,
 }
@@ -34,7 +35,7 @@ struct Tile {
     parts: u64,
     next_index: u64,
     /// The first TNsot that is not 0.
-    stated_parts: Option<Field>,
+    stated_parts: Option<Number>,
     has_poc: bool,
     /// The packet lengths that still await their data.
     packets: PacketTotal,
@@ -45,7 +46,7 @@ impl Tiles {
         let stored = jpxml_codestream::Sot::parse(sot.body())?;
         let is_wide = stored.is_wide;
         let [number, length, index, count] =
-            stored.fields().map(|(name, at, value)| Field { name, value: value.into(), offset: sot.offset() + at });
+            stored.fields().map(|(name, at, value)| Number { name, value: value.into(), offset: sot.offset() + at });
         number.require_index(log, &BAD_TILE_INDEX, size.tile_count.unwrap_or(65_535), "tiles");
         let tile = self.0.entry(stored.tile).or_default();
         if is_wide && !size.is_part2() {
@@ -75,12 +76,8 @@ impl Tiles {
         let TilePart { tile: number, index, .. } = *part;
         let tile = self.0.entry(number as u16).or_default();
         if index > 0 && !tile.has_poc {
-            report!(
-                log,
-                POC_MISPLACED,
-                offset,
-                "the first POC of tile {number} is in its part {index}; expected part 0"
-            );
+            let message = format_args!("the first POC of tile {number} is in its part {index}; expected part 0");
+            log.add(&POC_MISPLACED, offset, message);
         }
         tile.has_poc = true;
     }
@@ -96,24 +93,16 @@ impl Tiles {
     pub(super) fn finish(&self, size: &Size<'_>, log: &mut Log) {
         for (number, Tile { parts, stated_parts, packets, .. }) in &self.0 {
             packets.finish(*number, log);
-            if let Some(Field { value, offset, .. }) = stated_parts.filter(|stated| stated.value != *parts) {
-                report!(
-                    log,
-                    TILE_PART_COUNT_MISMATCH,
-                    offset,
-                    "tile {number} has {parts} tile-parts; TNsot says {value}"
-                );
+            if let Some(Number { value, offset, .. }) = stated_parts.filter(|stated| stated.value != *parts) {
+                let message = format_args!("tile {number} has {parts} tile-parts; TNsot says {value}");
+                log.add(&TILE_PART_COUNT_MISMATCH, offset, message);
             }
         }
         let found = self.0.len() as u64;
         if let Some(expected) = size.tile_count.filter(|expected| (1..*expected).contains(&found)) {
             let rule = if found < size.tiles_with_samples() { &TILES_MISSING } else { &EMPTY_TILES_MISSING };
-            report!(
-                log,
-                *rule,
-                size.offset,
-                "the number of tiles with a tile-part is {found}; SIZ calls for {expected}"
-            );
+            let message = format_args!("the number of tiles with a tile-part is {found}; SIZ calls for {expected}");
+            log.add(rule, size.offset, message);
         }
     }
 }

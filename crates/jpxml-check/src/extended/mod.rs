@@ -11,7 +11,7 @@ use self::model::{Content, Cursor, Type};
 use crate::MetadataKind;
 use crate::log::{Log, Quoted};
 use crate::rules::extended::*;
-use crate::xml::Doctype;
+use crate::xml::doctype::Doctype;
 
 /// That of the schema in N.9, which real files use, and that of N.4.2.
 const NAMESPACES: [&str; 2] = ["http://www.jpeg.org/jpx/1.0/xml", "http://www.jpeg.org/jpx"];
@@ -20,18 +20,6 @@ const NAMESPACES: [&str; 2] = ["http://www.jpeg.org/jpx/1.0/xml", "http://www.jp
 const PUBLIC_ID: &str = "-//SC29WG1/DTD JPXXML/XML//EN";
 /// The children of COORD_LOC, which GPS has with `GPS_` before their names.
 const COORDINATES: [&str; 3] = ["LONGITUDE", "LATITUDE", "ALTITUDE"];
-
-/// The kind of a document with this root element, if it is one of Annex N's.
-pub(crate) fn kind_of_root(name: &str) -> Option<MetadataKind> {
-    match name {
-        "IMAGE_CREATION" => Some(MetadataKind::ImageCreation),
-        "CONTENT_DESCRIPTION" => Some(MetadataKind::ContentDescription),
-        "HISTORY" => Some(MetadataKind::History),
-        "IPR" => Some(MetadataKind::Ipr),
-        "IMAGE_ID" => Some(MetadataKind::ImageId),
-        _ => None,
-    }
-}
 
 pub(crate) fn report_rights_not_xml(jp2i: &Element<'_>, log: &mut Log) {
     log.apply(&SET);
@@ -48,7 +36,7 @@ pub(crate) fn check(
 ) {
     let root = document.root_element();
     let (name, namespace, offset) = (root.tag_name().name(), namespace_of(root), place(root.range().start));
-    let (kind, quoted) = (kind_of_root(name), Quoted(name));
+    let (kind, quoted) = (MetadataKind::of_root(name), Quoted(name));
     if kind.is_some() || is_rights_box {
         log.apply(&SET);
     }
@@ -124,12 +112,8 @@ impl Validator<'_> {
                 if !is_faulty && !cursor.advance(definition, found) {
                     is_faulty = true;
                     let (found, expected) = (Quoted(found), cursor.expected(definition));
-                    report!(
-                        self.log,
-                        METADATA_UNEXPECTED_ELEMENT,
-                        offset,
-                        "found {found} in {name}; expected {expected}"
-                    );
+                    let message = format_args!("found {found} in {name}; expected {expected}");
+                    self.log.add(&METADATA_UNEXPECTED_ELEMENT, offset, message);
                 }
                 if let Some(definition) = definition.child(found) {
                     self.check_coordinate(found, offset, given);
@@ -141,12 +125,8 @@ impl Validator<'_> {
                 } else if !text.trim_ascii().is_empty() {
                     is_faulty = true;
                     let text = Quoted(text.trim_ascii());
-                    report!(
-                        self.log,
-                        METADATA_UNEXPECTED_TEXT,
-                        offset,
-                        "{name} has the text {text}; expected only elements"
-                    );
+                    let message = format_args!("{name} has the text {text}; expected only elements");
+                    self.log.add(&METADATA_UNEXPECTED_TEXT, offset, message);
                 }
             }
         }
@@ -178,12 +158,8 @@ impl Validator<'_> {
         if name == plain {
             given[index] = true;
         } else if !given[index] {
-            report!(
-                self.log,
-                METADATA_MISSING_ELEMENT,
-                offset,
-                "found {name}; expected {plain} in COORD_LOC before it"
-            );
+            let message = format_args!("found {name}; expected {plain} in COORD_LOC before it");
+            self.log.add(&METADATA_MISSING_ELEMENT, offset, message);
         }
     }
 
@@ -199,12 +175,8 @@ impl Validator<'_> {
                 None if matches!(name, "schemaLocation" | "noNamespaceSchemaLocation") => {}
                 None => {
                     let name = Quoted(&element.document().input_text()[attribute.range_qname()]);
-                    report!(
-                        self.log,
-                        METADATA_UNEXPECTED_ATTRIBUTE,
-                        offset,
-                        "{owner} has {name}; expected no such attribute"
-                    );
+                    let message = format_args!("{owner} has {name}; expected no such attribute");
+                    self.log.add(&METADATA_UNEXPECTED_ATTRIBUTE, offset, message);
                 }
             }
         }

@@ -4,16 +4,16 @@ use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 use super::table::DEFINITIONS;
-use super::values::Kind;
+use super::values::Syntax;
 
 /// What an element may hold.
 pub(super) struct Type {
     pub(super) content: Content,
-    attributes: Vec<(&'static str, Kind)>,
+    attributes: Vec<(&'static str, Syntax)>,
 }
 
 pub(super) enum Content {
-    Value(Kind),
+    Value(Syntax),
     /// Sequences of which one must fit.
     Children(Vec<Vec<Slot>>),
 }
@@ -27,7 +27,8 @@ pub(super) struct Slot {
 }
 
 static TYPES: LazyLock<BTreeMap<&str, Type>> = LazyLock::new(|| {
-    let values = Kind::all().map(|(name, kind)| (name, Type { content: Content::Value(kind), attributes: Vec::new() }));
+    let values =
+        Syntax::all().map(|(name, kind)| (name, Type { content: Content::Value(kind), attributes: Vec::new() }));
     DEFINITIONS.iter().map(|(name, words)| (*name, Type::parse(words))).chain(values).collect()
 });
 
@@ -52,9 +53,9 @@ impl Type {
         let (mut sequences, mut sequence, mut value, mut attributes) = (Vec::new(), Vec::new(), None, Vec::new());
         for word in words_of(definition) {
             if let Some((name, kind)) = word.strip_prefix('@').map(name_and_type) {
-                attributes.push((name, Kind::named(kind).unwrap_or(Kind::Text)));
+                attributes.push((name, Syntax::named(kind).unwrap_or(Syntax::Text)));
             } else if let Some(kind) = word.strip_prefix('=') {
-                value = Kind::named(kind);
+                value = Syntax::named(kind);
             } else if word == "/" {
                 sequences.push(std::mem::take(&mut sequence));
             } else {
@@ -80,7 +81,7 @@ impl Type {
         TYPES.get(kind).or(TYPES.get("text"))
     }
 
-    pub(super) fn attribute(&self, name: &str) -> Option<Kind> {
+    pub(super) fn attribute(&self, name: &str) -> Option<Syntax> {
         self.attributes.iter().find(|(own, _)| *own == name).map(|(_, kind)| *kind)
     }
 }

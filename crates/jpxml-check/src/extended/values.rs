@@ -7,36 +7,42 @@ use oxsdatatypes::{Date, DateTime, Duration, GYear};
 use super::table::CHOICES;
 
 #[derive(Clone, Copy)]
-pub(super) enum Kind {
+pub(super) enum Syntax {
     Text,
     OneOf(&'static [&'static str]),
     /// What a message calls it, and its test.
     Tested(&'static str, fn(&str) -> bool),
 }
 
-const TESTED: &[(&str, Kind)] = &[
-    ("text", Kind::Text),
-    ("single", Kind::Tested("one value, without a comma", |text| !text.contains(','))),
-    ("language", Kind::Tested("a language tag such as en-GB", is_language)),
-    ("double", Kind::Tested("a number", |text| double(text).is_some())),
-    ("amount", Kind::Tested("a number of at least 0", |text| double(text).is_some_and(|number| number >= 0.0))),
-    ("degree", Kind::Tested("a number above -180 and up to 180", |text| is_angle(text, 180.0))),
-    ("halfDegree", Kind::Tested("a number above -90 and up to 90", |text| is_angle(text, 90.0))),
-    ("century", Kind::Tested("a whole number other than 0", |text| integer(text).is_some_and(|number| number != 0.0))),
-    ("count", Kind::Tested("a whole number of at least 0", |text| integer(text).is_some_and(|number| number >= 0.0))),
-    ("ordinal", Kind::Tested("a whole number of at least 1", |text| integer(text).is_some_and(|number| number >= 1.0))),
-    ("month", Kind::Tested("1 to 12", |text| integer(text).is_some_and(|number| (1.0..=12.0).contains(&number)))),
+const TESTED: &[(&str, Syntax)] = &[
+    ("text", Syntax::Text),
+    ("single", Syntax::Tested("one value, without a comma", |text| !text.contains(','))),
+    ("language", Syntax::Tested("a language tag such as en-GB", is_language)),
+    ("double", Syntax::Tested("a number", |text| double(text).is_some())),
+    ("amount", Syntax::Tested("a number of at least 0", |text| double(text).is_some_and(|number| number >= 0.0))),
+    ("degree", Syntax::Tested("a number above -180 and up to 180", |text| is_angle(text, 180.0))),
+    ("halfDegree", Syntax::Tested("a number above -90 and up to 90", |text| is_angle(text, 90.0))),
+    (
+        "century",
+        Syntax::Tested("a whole number other than 0", |text| integer(text).is_some_and(|number| number != 0.0)),
+    ),
+    ("count", Syntax::Tested("a whole number of at least 0", |text| integer(text).is_some_and(|number| number >= 0.0))),
+    (
+        "ordinal",
+        Syntax::Tested("a whole number of at least 1", |text| integer(text).is_some_and(|number| number >= 1.0)),
+    ),
+    ("month", Syntax::Tested("1 to 12", |text| integer(text).is_some_and(|number| (1.0..=12.0).contains(&number)))),
     // The schema excludes 2, which the table beside it lists.
-    ("dimensions", Kind::Tested("2 or 3", |text| integer(text).is_some_and(|number| (2.0..=3.0).contains(&number)))),
-    ("rational", Kind::Tested("a fraction such as 1/250", is_rational)),
+    ("dimensions", Syntax::Tested("2 or 3", |text| integer(text).is_some_and(|number| (2.0..=3.0).contains(&number)))),
+    ("rational", Syntax::Tested("a fraction such as 1/250", is_rational)),
     // XML Schema 1.0, which Annex N is written in, has no year 0.
-    ("year", Kind::Tested("a year such as 2001", |text| text.parse().is_ok_and(|year: GYear| year.year() != 0))),
-    ("date", Kind::Tested("a date such as 2001-08-31", |text| text.parse().is_ok_and(|date: Date| date.year() != 0))),
-    ("dateTime", Kind::Tested("a date and time such as 2001-08-31T15:40:00", is_date_time)),
-    ("duration", Kind::Tested("a duration such as P1Y2M or PT30S", |text| text.parse::<Duration>().is_ok())),
+    ("year", Syntax::Tested("a year such as 2001", |text| text.parse().is_ok_and(|year: GYear| year.year() != 0))),
+    ("date", Syntax::Tested("a date such as 2001-08-31", |text| text.parse().is_ok_and(|date: Date| date.year() != 0))),
+    ("dateTime", Syntax::Tested("a date and time such as 2001-08-31T15:40:00", is_date_time)),
+    ("duration", Syntax::Tested("a duration such as P1Y2M or PT30S", |text| text.parse::<Duration>().is_ok())),
 ];
 
-impl Kind {
+impl Syntax {
     pub(super) fn all() -> impl Iterator<Item = (&'static str, Self)> {
         TESTED.iter().copied().chain(CHOICES.iter().map(|(name, words)| (*name, Self::OneOf(words))))
     }
@@ -54,7 +60,7 @@ impl Kind {
     }
 }
 
-impl fmt::Display for Kind {
+impl fmt::Display for Syntax {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Text => f.write_str("text"),

@@ -3,28 +3,27 @@
 use std::collections::BTreeSet;
 
 use jpxml_walk::Element;
+use jpxml_walk::views::{Family, Number};
 
 use super::colour::{JP2_SPACES, colours_in};
-use super::header::require_depth;
 use super::{Member, Members};
-use crate::family::Family;
-use crate::field::{Field, fields};
 use crate::log::Log;
+use crate::require::Require;
 use crate::rules::jp2::*;
 
 const DIRECT: u64 = 0;
 const BY_PALETTE: u64 = 1;
 
 pub(super) fn check_palette(pclr: &Element<'_>, log: &mut Log) {
-    let mut fields = fields(pclr);
+    let mut fields = pclr.numbers();
     let Some([entries, columns]) = fields.named(["num_entries", "num_components"]) else { return };
     entries.require(log, &BAD_PALETTE, 1..=1024);
     columns.require(log, &BAD_PALETTE, 1..=255);
-    fields.take(columns.value as usize).for_each(|depth| require_depth(depth, &BAD_PALETTE, log));
+    fields.take(columns.value as usize).for_each(|depth| depth.require_depth(log, &BAD_PALETTE));
 }
 
 pub(super) fn check_mapping(cmap: &Element<'_>, log: &mut Log) {
-    for [mapping, column] in fields(cmap).rows(["type", "column"]) {
+    for [mapping, column] in cmap.numbers().rows(["type", "column"]) {
         mapping.require(log, &BAD_COMPONENT_MAPPING, DIRECT..=BY_PALETTE);
         if mapping.value == DIRECT {
             column.require(log, &BAD_COMPONENT_MAPPING, 0..=0);
@@ -33,7 +32,7 @@ pub(super) fn check_mapping(cmap: &Element<'_>, log: &mut Log) {
 }
 
 pub(super) fn check_definitions(cdef: &Element<'_>, family: Family, log: &mut Log) {
-    let mut fields = fields(cdef);
+    let mut fields = cdef.numbers();
     let Some([count]) = fields.named(["num_entries"]) else { return };
     count.require(log, &BAD_CHANNEL_DEFINITION, 1..=65_535);
     let types: &[u64] = if family == Family::Jp2 { &[0, 1, 2, 65_535] } else { &[0, 1, 2, 3, 65_535] };
@@ -60,29 +59,29 @@ pub(super) fn check_header(members: &Members<'_>, components: Option<u64>, famil
 #[derive(Clone, Copy)]
 pub(crate) struct Channels {
     palette: Option<Palette>,
-    mapping: Option<Mapping>,
+    mapping: Option<ComponentMapping>,
 }
 
 #[derive(Clone, Copy)]
 struct Palette {
     offset: u64,
-    columns: Option<Field>,
+    columns: Option<Number>,
 }
 
 #[derive(Clone, Copy)]
-struct Mapping {
+struct ComponentMapping {
     offset: u64,
     channels: Option<u64>,
-    highest_component: Option<Field>,
+    highest_component: Option<Number>,
     /// Among the channels that go through the palette.
-    highest_column: Option<Field>,
+    highest_column: Option<Number>,
 }
 
-fn highest(fields: impl Iterator<Item = Field>) -> Option<Field> {
+fn highest(fields: impl Iterator<Item = Number>) -> Option<Number> {
     fields.max_by_key(|field| field.value)
 }
 
-impl Mapping {
+impl ComponentMapping {
     fn read(cmap: Member<'_>) -> Self {
         let rows = || cmap.rows(["component", "type", "column"]);
         let through_palette = rows().filter(|[_, mapping, _]| mapping.value == BY_PALETTE);
@@ -98,7 +97,7 @@ impl Mapping {
 impl Channels {
     pub(crate) fn read(members: &Members<'_>) -> Self {
         let palette = members.pclr.map(|pclr| Palette { offset: pclr.offset, columns: pclr.field("num_components") });
-        Self { palette, mapping: members.cmap.map(Mapping::read) }
+        Self { palette, mapping: members.cmap.map(ComponentMapping::read) }
     }
 
     /// Takes what it lacks from the header of the file.
@@ -140,14 +139,14 @@ impl Channels {
 #[derive(Clone, Copy)]
 pub(crate) struct Colours {
     /// EnumCS, if it calls for a channel for each of its colours.
-    pub(crate) space: Option<Field>,
+    pub(crate) space: Option<Number>,
     pub(crate) definitions: Option<Definitions>,
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct Definitions {
     offset: u64,
-    highest_index: Option<Field>,
+    highest_index: Option<Number>,
     first_absent: u64,
 }
 
@@ -180,24 +179,17 @@ impl Colours {
         if let Some(Definitions { offset, highest_index: Some(index), first_absent }) = self.definitions {
             index.require_index(log, &BAD_CHANNEL_DEFINITION, channels, "channels");
             if index.value < channels && first_absent < channels {
-                report!(
-                    log,
-                    UNDEFINED_CHANNEL,
-                    offset,
-                    "channel {first_absent} has no entry; expected one for each channel"
-                );
+                let message = format_args!("channel {first_absent} has no entry; expected one for each channel");
+                log.add(&UNDEFINED_CHANNEL, offset, message);
             }
         }
-        if let Some(Field { value, offset, .. }) = self.space
+        if let Some(Number { value, offset, .. }) = self.space
             && let Some(colours) = colours_in(value)
             && channels < colours
         {
-            report!(
-                log,
-                TOO_FEW_CHANNELS,
-                offset,
-                "the number of channels is {channels}; expected {colours} for colourspace {value}"
-            );
+            let message =
+                format_args!("the number of channels is {channels}; expected {colours} for colourspace {value}");
+            log.add(&TOO_FEW_CHANNELS, offset, message);
         }
     }
 }

@@ -3,11 +3,11 @@
 use std::ops::RangeInclusive;
 
 use jpxml_walk::Element;
+use jpxml_walk::views::{Family, Number};
 
 use super::profile::{ProfileKind, check_profile};
-use crate::family::Family;
-use crate::field::{Field, field, fields, number_in};
 use crate::log::Log;
+use crate::require::Require;
 use crate::rules::jp2::*;
 
 pub(crate) const ENUMERATED: u64 = 1;
@@ -32,7 +32,7 @@ pub(crate) fn colours_in(space: u64) -> Option<u64> {
 }
 
 pub(super) fn check(colr: &Element<'_>, family: Family, log: &mut Log) {
-    let mut fields = fields(colr);
+    let mut fields = colr.numbers();
     let Some([method, precedence, approximation]) = fields.named(["method", "precedence", "approx"]) else { return };
     let methods: &[u64] = match family {
         Family::Jp2 => &[1, 2],
@@ -53,7 +53,9 @@ pub(super) fn check(colr: &Element<'_>, family: Family, log: &mut Log) {
         ENUMERATED => check_enumerated(colr, data.len(), family, log),
         RESTRICTED_ICC if is_whole => check_profile(data, start, method.offset, ProfileKind::Restricted, log),
         ANY_ICC if is_whole => check_profile(data, start, method.offset, ProfileKind::Any, log),
-        PARAMETERS if family == Family::Jph => check_parameters(data, start, method, log),
+        PARAMETERS if family == Family::Jph => {
+            check_parameters(fields, method.part("the size of the parameters", data.len() as u64), log)
+        }
         VENDOR | PARAMETERS if data.is_empty() && !family.is_plain() => {
             report!(log, BAD_COLOURSPACE, method.offset, "METH is {} and nothing follows; expected data", method.value);
         }
@@ -63,7 +65,7 @@ pub(super) fn check(colr: &Element<'_>, family: Family, log: &mut Log) {
 
 /// `size` is that of EnumCS and its parameters.
 fn check_enumerated(colr: &Element<'_>, size: usize, family: Family, log: &mut Log) {
-    let space = field(colr, "enum_colour");
+    let space = colr.field_at("enum_colour");
     let may_be_longer = |space: u64| matches!(space, CIE_LAB | CIE_JAB) || colours_in(space).is_none();
     match space {
         Some(space) if family.is_plain() && !JP2_SPACES.contains(&space.value) => {
@@ -77,30 +79,28 @@ fn check_enumerated(colr: &Element<'_>, size: usize, family: Family, log: &mut L
 fn check_illuminant(colr: &Element<'_>, log: &mut Log) {
     const STANDARD: [&[u8; 4]; 8] =
         [b"\0D50", b"\0D65", b"\0D75", b"\0\0SA", b"\0\0SC", b"\0\0F2", b"\0\0F7", b"\0F11"];
-    let Some(illuminant) = colr.find("colour/enum_param").and_then(|group| field(&group, "illuminant")) else { return };
+    let Some(illuminant) = colr.find("colour/enum_param").and_then(|group| group.field_at("illuminant")) else {
+        return;
+    };
     let code = illuminant.code();
     if !STANDARD.contains(&&code.0) && !code.0.starts_with(b"CT") {
-        report!(
-            log,
-            UNKNOWN_ILLUMINANT,
-            illuminant.offset,
+        let message = format_args!(
             "illuminant is 0x{:08X}; expected one of Table M.29, or 'CT' and a temperature",
             illuminant.value
         );
+        log.add(&UNKNOWN_ILLUMINANT, illuminant.offset, message);
     }
 }
 
 /// The code points of ITU-T H.273 that JPH takes.
-fn check_parameters(data: &[u8], start: u64, method: Field, log: &mut Log) {
+fn check_parameters(fields: impl Iterator<Item = Number>, size: Number, log: &mut Log) {
     const PARAMETERS: [(&str, &[u64]); 3] = [
         ("COLPRIMS", &[1, 2, 4, 5, 6, 7, 8, 9, 10, 11, 12, 22]),
         ("TRANSFC", &[1, 2, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18]),
         ("MATCOEFFS", &[0, 1, 2, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14]),
     ];
-    method.part("the size of the parameters", data.len() as u64).require(log, &BAD_COLOURSPACE, 7..=7);
-    for (index, (name, allowed)) in PARAMETERS.into_iter().enumerate() {
-        if let Some(value) = number_in(data, 2 * index, 2) {
-            Field { name, value, offset: start + 2 * index as u64 }.require_one_of(log, &BAD_COLOURSPACE, allowed);
-        }
+    size.require(log, &BAD_COLOURSPACE, 7..=7);
+    for (field, (name, allowed)) in fields.zip(PARAMETERS) {
+        Number { name, ..field }.require_one_of(log, &BAD_COLOURSPACE, allowed);
     }
 }

@@ -1,19 +1,15 @@
 //! `ihdr` and `bpcc`, by themselves and against SIZ (Part 1, I.5.3.1 and I.5.3.2).
 
-use std::fmt;
-
 use jpxml_walk::Element;
+use jpxml_walk::views::{Family, ImageHeader, Number};
 
 use super::{Member, Members};
 use crate::codestream::Size;
-use crate::family::Family;
-use crate::field::Field;
 use crate::log::Log;
+use crate::require::Require;
 use crate::rules::Rule;
 use crate::rules::jp2::*;
 
-const VARYING_DEPTH: u64 = 255;
-const JPEG_2000: u64 = 7;
 /// The bits of Rsiz for the component and non-linear transformations of Part 2.
 pub(crate) const TRANSFORMS: u64 = 0x0300;
 
@@ -22,17 +18,6 @@ pub(crate) const TRANSFORMS: u64 = 0x0300;
 pub(crate) struct Header<'a> {
     pub(crate) image: Option<ImageHeader>,
     bpcc: Option<Member<'a>>,
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct ImageHeader {
-    pub(crate) height: Field,
-    pub(crate) width: Field,
-    pub(crate) components: Field,
-    depth: Field,
-    compression: Field,
-    colour_unknown: Field,
-    rights: Field,
 }
 
 /// The rules for a header that differs from its codestream.
@@ -52,57 +37,39 @@ impl MismatchRules {
         blames_codestream: false,
     };
 
-    fn place(&self, in_header: Field, in_codestream: Field) -> u64 {
+    fn place(&self, in_header: Number, in_codestream: Number) -> u64 {
         if self.blames_codestream { in_codestream.offset } else { in_header.offset }
     }
 }
 
-impl ImageHeader {
-    fn read(ihdr: Member<'_>) -> Option<Self> {
-        let names = ["height", "width", "num_components", "depth", "compression", "colour_unknown", "ipr"];
-        let [height, width, components, depth, compression, colour_unknown, rights] = ihdr.rows(names).next()?;
-        Some(Self { height, width, components, depth, compression, colour_unknown, rights })
-    }
-
-    /// Whether it gives the same size and components as another.
-    pub(crate) fn agrees_with(&self, other: &Self) -> bool {
-        let values = |image: &Self| [image.height, image.width, image.components, image.depth].map(|field| field.value);
-        values(self) == values(other)
-    }
-
-    /// The images that Table M.19 allows each coder. Later editions go on adding coders.
-    fn check_coder(&self, log: &mut Log) {
-        let is_bi_level = self.components.value == 1 && self.depth.value == 0;
-        let Field { value, offset, .. } = self.compression;
-        let expected = match value {
-            0 if self.depth.value == VARYING_DEPTH => "components of one depth",
-            1..=4 if !is_bi_level => "one component of 1 bit",
-            5 if is_bi_level => "more than 1 bit",
-            _ => return,
-        };
-        report!(log, CODER_MISMATCH, offset, "compression is {value}; expected {expected} with it");
-    }
+/// The images that Table M.19 allows each coder. Later editions go on adding coders.
+fn check_coder(image: &ImageHeader, log: &mut Log) {
+    let is_bi_level = image.components.value == 1 && image.depth.value == 0;
+    let Number { value, offset, .. } = image.compression;
+    let expected = match value {
+        0 if image.depth.value == ImageHeader::VARYING_DEPTH => "components of one depth",
+        1..=4 if !is_bi_level => "one component of 1 bit",
+        5 if is_bi_level => "more than 1 bit",
+        _ => return,
+    };
+    report!(log, CODER_MISMATCH, offset, "compression is {value}; expected {expected} with it");
 }
 
 pub(super) fn check_image_header(ihdr: &Element<'_>, family: Family, log: &mut Log) {
-    let Some(image) = ImageHeader::read(Member::stored(*b"ihdr", *ihdr)) else { return };
+    let Some(image) = ImageHeader::of(ihdr.numbers()) else { return };
     image.height.require(log, &BAD_IHDR_VALUE, 1..=u64::MAX);
     image.width.require(log, &BAD_IHDR_VALUE, 1..=u64::MAX);
     image.components.require(log, &BAD_IHDR_VALUE, 1..=16_384);
-    if image.depth.value != VARYING_DEPTH {
-        require_depth(image.depth, &BAD_IHDR_VALUE, log);
+    if image.depth.value != ImageHeader::VARYING_DEPTH {
+        image.depth.require_depth(log, &BAD_IHDR_VALUE);
     }
     if matches!(family, Family::Jpx | Family::Jpm) {
-        image.check_coder(log);
+        check_coder(&image, log);
     } else {
-        image.compression.require(log, &BAD_IHDR_VALUE, JPEG_2000..=JPEG_2000);
+        image.compression.require(log, &BAD_IHDR_VALUE, ImageHeader::JPEG_2000..=ImageHeader::JPEG_2000);
     }
     image.colour_unknown.require(log, &BAD_IHDR_VALUE, 0..=1);
     image.rights.require(log, &BAD_IHDR_VALUE, 0..=1);
-}
-
-pub(super) fn require_depth(depth: Field, rule: &'static Rule, log: &mut Log) {
-    depth.part("the bit depth", (depth.value & 0x7F) + 1).require(log, rule, 1..=38);
 }
 
 impl<'a> Header<'a> {
@@ -112,7 +79,7 @@ impl<'a> Header<'a> {
     }
 
     pub(crate) fn of(members: &Members<'a>) -> Self {
-        Self { image: members.ihdr.and_then(ImageHeader::read), bpcc: members.bpcc }
+        Self { image: members.ihdr.and_then(Member::numbers).and_then(ImageHeader::of), bpcc: members.bpcc }
     }
 
     /// Puts the boxes of a codestream header in the place of those of the file's.
@@ -127,7 +94,7 @@ impl<'a> Header<'a> {
 
     /// The coder of the codestream, if the header names one other than JPEG 2000.
     pub(crate) fn other_coder(&self) -> Option<u64> {
-        self.image.map(|image| image.compression.value).filter(|coder| *coder != JPEG_2000)
+        self.image?.other_coder()
     }
 
     pub(crate) fn announces_rights(&self) -> bool {
@@ -139,19 +106,19 @@ impl<'a> Header<'a> {
     }
 
     pub(crate) fn varies_in_depth(&self) -> bool {
-        self.image.is_some_and(|image| image.depth.value == VARYING_DEPTH)
+        self.image.is_some_and(|image| image.depth.value == ImageHeader::VARYING_DEPTH)
     }
 
     /// `bpcc` against `ihdr`.
     pub(crate) fn check_depths(&self, log: &mut Log) {
         let (Some(image), Some(bpcc)) = (self.image, self.bpcc.filter(Member::is_read)) else { return };
         let components = image.components.value;
-        let count = Field { name: "the number of depths", value: depths(bpcc).count() as u64, offset: bpcc.offset };
+        let count = Number { name: "the number of depths", value: depths(bpcc).count() as u64, offset: bpcc.offset };
         if !count.require(log, &BAD_BPCC, components..=components) {
             return;
         }
-        let Field { value, offset, .. } = image.depth;
-        if value != VARYING_DEPTH {
+        let Number { value, offset, .. } = image.depth;
+        if value != ImageHeader::VARYING_DEPTH {
             report!(log, NEEDLESS_BPCC, bpcc.offset, "depth is {value} in 'ihdr'; expected 255, or no 'bpcc'");
         } else if depths(bpcc).zip(depths(bpcc).skip(1)).all(|(one, next)| one.value == next.value) {
             report!(log, NEEDLESS_BPCC, offset, "depth is 255; expected the one depth that all components have");
@@ -161,14 +128,10 @@ impl<'a> Header<'a> {
     pub(crate) fn compare(&self, size: &Size<'_>, rules: &MismatchRules, log: &mut Log) {
         let Some(image) = self.image else { return };
         for (stated, axis) in [(image.height, size.down), (image.width, size.across)] {
-            let (Field { name, value, .. }, real) = (stated, axis.extent());
+            let (Number { name, value, .. }, real) = (stated, axis.extent());
             if value != real {
-                report!(
-                    log,
-                    *rules.size,
-                    rules.place(stated, axis.end),
-                    "the {name} is {value} in 'ihdr' and {real} in SIZ"
-                );
+                let message = format_args!("the {name} is {value} in 'ihdr' and {real} in SIZ");
+                log.add(rules.size, rules.place(stated, axis.end), message);
             }
         }
         self.compare_components(size, rules, log);
@@ -184,32 +147,25 @@ impl<'a> Header<'a> {
             let offset = rules.place(image.components, size.count);
             report!(log, *rules.components, offset, "the number of components is {stated} in 'ihdr' and {real} in SIZ");
         }
-        let differ = |(_, (stated, real)): &(usize, (Field, Field))| stated.value != real.value;
+        let differ = |(_, (stated, real)): &(usize, (Number, Number))| stated.value != real.value;
         let (source, mismatch) = match (self.varies_in_depth(), &self.bpcc) {
             (false, _) => ("ihdr", std::iter::repeat(image.depth).zip(size.depths()).enumerate().find(differ)),
             (true, Some(bpcc)) => ("bpcc", depths(*bpcc).zip(size.depths()).enumerate().find(differ)),
             (true, None) => return,
         };
         if let Some((index, (stated, real))) = mismatch {
-            let (offset, stated, real) = (rules.place(stated, real), Depth(stated.value), Depth(real.value));
-            report!(
-                log,
-                *rules.depth,
-                offset,
-                "the bit depth of component {index} is {stated} in '{source}' and {real} in SIZ"
-            );
+            let (offset, stated, real) = (rules.place(stated, real), in_bits(stated), in_bits(real));
+            let message =
+                format_args!("the bit depth of component {index} is {stated} in '{source}' and {real} in SIZ");
+            log.add(rules.depth, offset, message);
         }
     }
 }
 
-fn depths(bpcc: Member<'_>) -> impl Iterator<Item = Field> {
+fn depths(bpcc: Member<'_>) -> impl Iterator<Item = Number> {
     bpcc.rows(["depth"]).map(|[depth]| depth)
 }
 
-struct Depth(u64);
-
-impl fmt::Display for Depth {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}{}", (self.0 & 0x7F) + 1, if self.0 & 0x80 == 0 { "" } else { " (signed)" })
-    }
+fn in_bits(depth: Number) -> String {
+    format!("{}{}", (depth.value & 0x7F) + 1, if depth.value & 0x80 == 0 { "" } else { " (signed)" })
 }

@@ -1,8 +1,7 @@
 //! The boxes of a header, whether they are stored in it or a cross-reference stands for them (Part 2, M.5.2.2).
 
 use jpxml_walk::Element;
-
-use crate::field::{Field, child_boxes, fields};
+use jpxml_walk::views::{Number, Numbers};
 
 /// One box of a header.
 #[derive(Clone, Copy)]
@@ -28,25 +27,24 @@ impl<'a> Member<'a> {
         self.contents.is_some()
     }
 
-    /// Each round of a list of fields. A built box has no place in the file, so they take that of its reference.
-    pub(crate) fn rows<const N: usize>(self, names: [&'static str; N]) -> impl Iterator<Item = [Field; N]> {
-        let place = move |field| if self.is_referred { Field { offset: self.offset, ..field } } else { field };
-        self.contents.into_iter().flat_map(move |element| fields(&element).rows(names)).map(move |row| row.map(place))
+    /// The fields of a built box take the place of its reference.
+    pub(crate) fn numbers(self) -> Option<Numbers<'a>> {
+        Some(self.contents?.numbers().placed_at(self.is_referred.then_some(self.offset)))
     }
 
-    pub(crate) fn field(self, name: &'static str) -> Option<Field> {
-        self.rows([name]).next().map(|[field]| field)
+    /// Each round of a list of fields.
+    pub(crate) fn rows<const N: usize>(self, names: [&'static str; N]) -> impl Iterator<Item = [Number; N]> {
+        self.numbers().into_iter().flat_map(move |numbers| numbers.rows(names))
     }
 
-    /// The `colr` boxes of a colour group.
+    pub(crate) fn field(self, name: &'static str) -> Option<Number> {
+        self.numbers()?.find(|field| field.name == name)
+    }
+
+    /// The `colr` boxes of a colour group. Each has the offset of the group.
     pub(crate) fn colours(self) -> impl Iterator<Item = Self> {
-        self.contents.into_iter().flat_map(|group| group.boxes(b"colr")).map(move |colr| {
-            if self.is_referred {
-                Self::referred(*b"colr", self.offset, Some(colr))
-            } else {
-                Self::stored(*b"colr", colr)
-            }
-        })
+        let boxes = self.contents.into_iter().flat_map(|group| group.boxes(b"colr"));
+        boxes.map(move |colr| Self { code: *b"colr", contents: Some(colr), ..self })
     }
 }
 
@@ -69,7 +67,7 @@ pub(crate) struct Members<'a> {
 impl<'a> Members<'a> {
     /// Those of `jp2h`, which may hold no cross-reference.
     pub(crate) fn of_file_header(jp2h: &Element<'a>) -> Self {
-        let members = Self::new(child_boxes(jp2h).map(|(code, child)| Member::stored(code, child)));
+        let members = Self::new(jp2h.typed_boxes().map(|(code, child)| Member::stored(code, child)));
         let colour_group = jp2h.boxes(b"colr").next().map(|_| Member::stored(*b"jp2h", *jp2h));
         Self { colour_group, ..members }
     }

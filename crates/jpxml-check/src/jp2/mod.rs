@@ -6,42 +6,42 @@ mod header;
 mod members;
 mod profile;
 
+use jpxml_walk::views::{Family, TopLevel};
 use jpxml_walk::{Element, FourCc, Kind};
 
 pub(crate) use self::channels::{Channels, Colours};
 pub(crate) use self::header::{Header, MismatchRules, TRANSFORMS};
 pub(crate) use self::members::{Member, Members};
 pub(crate) use self::profile::{ProfileKind, check_profile};
-use crate::codestream::{self, Holder};
-use crate::family::{Family, Outline};
-use crate::field::{box_type, child_boxes, field, fields};
+use crate::codestream::{self, Enclosure};
 use crate::log::{Log, WHOLE_FILE};
+use crate::require::Require;
 use crate::rules::jp2::*;
 use crate::structure::{Count, CountRules, ONE, OPTIONAL, SOME};
 
 const COUNTS: CountRules = CountRules { missing: &JP2_BOX_MISSING, repeated: &JP2_BOX_REPEATED };
 
 /// The signature and the file type, with which every member of the family starts.
-pub(crate) fn check_start(root: &Element<'_>, outline: &Outline<'_>, family: Family, log: &mut Log) {
+pub(crate) fn check_start(root: &Element<'_>, top: &TopLevel<'_>, family: Family, log: &mut Log) {
     const SIGNATURE: u64 = 0x0D0A_870A;
     log.apply(&SET);
     COUNTS.check(root, [Count(&[b"jP  "], ONE), Count(&[b"ftyp"], ONE)], log);
     let mut expected = 1;
     for code in [b"jP  ", b"ftyp"] {
-        let Some(((_, element), place)) = child_boxes(root).zip(1_u64..).find(|((own, _), _)| own == code) else {
+        let Some(((_, element), place)) = root.typed_boxes().zip(1_u64..).find(|((own, _), _)| own == code) else {
             continue;
         };
         if place != expected {
             let (code, offset) = (FourCc(*code), element.offset());
             report!(log, JP2_BOX_OUT_OF_ORDER, offset, "{code:?} is box {place} of the file; expected box {expected}");
         }
-        if let Some(found) = field(&element, "signature").filter(|found| found.value != SIGNATURE) {
+        if let Some(found) = element.field_at("signature").filter(|found| found.value != SIGNATURE) {
             report!(log, BAD_SIGNATURE, found.offset, "the signature is {:08x}; expected {SIGNATURE:08x}", found.value);
         }
         expected += 1;
     }
-    let Some(file_type) = outline.file_type else { return };
-    let Some([brand, version]) = fields(&file_type).named(["brand", "version"]) else { return };
+    let Some(file_type) = top.file_type else { return };
+    let Some([brand, version]) = file_type.numbers().named(["brand", "version"]) else { return };
     let own = family.brand();
     // `jpxb` names a subset of JPX, and cannot stand for it (Part 2, M.8).
     let is_own = |brand: FourCc| Family::of_brand(brand) == Some(family) && brand != b"jpxb";
@@ -51,14 +51,10 @@ pub(crate) fn check_start(root: &Element<'_>, outline: &Outline<'_>, family: Fam
     if family.is_plain() {
         version.require(log, &BAD_MINOR_VERSION, 0..=0);
     }
-    if !outline.compatible_brands().any(is_own) {
-        let listed: Vec<_> = outline.compatible_brands().take(16).collect();
-        report!(
-            log,
-            BRAND_NOT_LISTED,
-            file_type.offset(),
-            "the compatibility list is {listed:?}; expected {own:?} in it"
-        );
+    if !top.compatible_brands().any(is_own) {
+        let listed: Vec<_> = top.compatible_brands().take(16).collect();
+        let message = format_args!("the compatibility list is {listed:?}; expected {own:?} in it");
+        log.add(&BRAND_NOT_LISTED, file_type.offset(), message);
     }
 }
 
@@ -67,10 +63,10 @@ pub(crate) fn check_image(root: &Element<'_>, family: Family, log: &mut Log) {
     COUNTS.check(root, [Count(&[b"jp2h"], ONE), Count(&[b"jp2c"], SOME)], log);
     let jp2h = root.boxes(b"jp2h").next();
     let header = jp2h.map(|jp2h| Header::read(&jp2h)).unwrap_or_default();
-    let holder = if family == Family::Jph { Holder::Jph } else { Holder::Jp2 };
+    let enclosure = if family == Family::Jph { Enclosure::Jph } else { Enclosure::Jp2 };
     for (index, jp2c) in root.boxes(b"jp2c").enumerate() {
         // Readers take the first codestream alone, and the header describes no other.
-        let size = codestream::check(&jp2c, if index == 0 { holder } else { Holder::Open }, log);
+        let size = codestream::check(&jp2c, if index == 0 { enclosure } else { Enclosure::Open }, log);
         if index > 0 {
             continue;
         }
@@ -88,7 +84,7 @@ pub(crate) fn check_image(root: &Element<'_>, family: Family, log: &mut Log) {
 
 /// The rules for one box, wherever it is.
 pub(crate) fn check_box(element: &Element<'_>, parent: &Element<'_>, family: Family, log: &mut Log) {
-    let Some(code) = box_type(element) else { return };
+    let Some(code) = element.box_type() else { return };
     // Unpacked boxes have a root of their own, which is not the top level of the file.
     let is_top_level = parent.kind() == Kind::Root && log.source.is_none();
     match &code {
@@ -99,7 +95,7 @@ pub(crate) fn check_box(element: &Element<'_>, parent: &Element<'_>, family: Fam
         b"jp2h" => check_header_box(element, family, log),
         b"ihdr" => header::check_image_header(element, family, log),
         b"colr" => colour::check(element, family, log),
-        b"bpcc" => fields(element).for_each(|depth| header::require_depth(depth, &BAD_BPCC, log)),
+        b"bpcc" => element.numbers().for_each(|depth| depth.require_depth(log, &BAD_BPCC)),
         b"cmap" => channels::check_mapping(element, log),
         b"cdef" => channels::check_definitions(element, family, log),
         b"pclr" => channels::check_palette(element, log),
@@ -108,17 +104,13 @@ pub(crate) fn check_box(element: &Element<'_>, parent: &Element<'_>, family: Fam
             COUNTS.check(element, [Count(&[b"resc", b"resd"], SOME)], log);
         }
         b"resc" | b"resd" => {
-            fields(element).take(4).for_each(|term| _ = term.require(log, &BAD_RESOLUTION, 1..=65_535))
+            element.numbers().take(4).for_each(|term| _ = term.require(log, &BAD_RESOLUTION, 1..=65_535))
         }
         b"uinf" => COUNTS.check(element, [Count(&[b"ulst"], ONE), Count(&[b"url "], ONE)], log),
         b"url " => check_url(element, log),
         b"uuid" if family.is_plain() && element.body().len() == 16 => {
-            report!(
-                log,
-                EMPTY_UUID_BOX,
-                element.offset(),
-                "the box has a UUID and 0 bytes of data; expected at least 1"
-            );
+            let message = format_args!("the box has a UUID and 0 bytes of data; expected at least 1");
+            log.add(&EMPTY_UUID_BOX, element.offset(), message);
         }
         _ => {}
     }
@@ -146,7 +138,7 @@ fn check_header_box(jp2h: &Element<'_>, family: Family, log: &mut Log) {
     ];
     COUNTS.check(jp2h, counts, log);
     let (mut previous, mut has_size, mut has_colour) = (None, false, false);
-    for (code, child) in child_boxes(jp2h) {
+    for (code, child) in jp2h.typed_boxes() {
         match (&code, previous.map(FourCc)) {
             (b"ihdr", Some(before)) if !has_size && family != Family::Jpx => {
                 report!(log, JP2_BOX_OUT_OF_ORDER, child.offset(), "'ihdr' follows {before:?}; expected it first");
@@ -167,7 +159,7 @@ fn check_header_box(jp2h: &Element<'_>, family: Family, log: &mut Log) {
 
 fn check_url(url: &Element<'_>, log: &mut Log) {
     const LONGEST: usize = 1 << 20;
-    let Some(header) = fields(url).named(["version", "flag"]) else { return };
+    let Some(header) = url.numbers().named(["version", "flag"]) else { return };
     header.into_iter().for_each(|field| _ = field.require(log, &BAD_URL, 0..=0));
     let (location, offset) = (&url.body()[4..], url.offset());
     if location.last() != Some(&0) {

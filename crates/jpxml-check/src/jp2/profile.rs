@@ -1,9 +1,10 @@
 //! The header and the tag table of an ICC profile (Part 1, I.3.2; Part 2, M.11.7.3.2 and M.11.15.1).
 
 use jpxml_walk::FourCc;
+use jpxml_walk::views::Number;
 
-use crate::field::Field;
 use crate::log::Log;
+use crate::require::Require;
 use crate::rules::jp2::*;
 
 /// The kind of profile that a box must hold.
@@ -21,23 +22,14 @@ pub(crate) fn check_profile(profile: &[u8], start: u64, demand: u64, kind: Profi
     const MOST_TAGS_READ: usize = 4096;
     let size = profile.len() as u64;
     if profile.len() < TABLE {
-        return report!(
-            log,
-            ICC_PROFILE_MISSING,
-            demand,
-            "the ICC profile has {size} bytes; expected at least {TABLE}"
-        );
+        let message = format_args!("the ICC profile has {size} bytes; expected at least {TABLE}");
+        return log.add(&ICC_PROFILE_MISSING, demand, message);
     }
     let code = |at: usize| FourCc(std::array::from_fn(|index| profile[at + index]));
     let number = |at| u64::from(u32::from_be_bytes(code(at).0));
     if number(0) != size {
-        report!(
-            log,
-            ICC_SIZE_MISMATCH,
-            start,
-            "the ICC header gives a size of {}; the profile has {size} bytes",
-            number(0)
-        );
+        let message = format_args!("the ICC header gives a size of {}; the profile has {size} bytes", number(0));
+        log.add(&ICC_SIZE_MISMATCH, start, message);
     }
     let is_restricted = kind == ProfileKind::Restricted;
     if is_restricted && code(12) != b"scnr" && code(12) != b"mntr" {
@@ -49,7 +41,7 @@ pub(crate) fn check_profile(profile: &[u8], start: u64, demand: u64, kind: Profi
     if code(36) != b"acsp" {
         return report!(log, ICC_PROFILE_DAMAGED, start + 36, "the ICC signature is {:?}; expected 'acsp'", code(36));
     }
-    let count = Field { name: "the number of ICC tags", value: number(TABLE - 4), offset: start + TABLE as u64 - 4 };
+    let count = Number { name: "the number of ICC tags", value: number(TABLE - 4), offset: start + TABLE as u64 - 4 };
     if !count.require(log, &ICC_PROFILE_DAMAGED, 0..=(size - TABLE as u64) / 12) {
         return;
     }
@@ -59,12 +51,8 @@ pub(crate) fn check_profile(profile: &[u8], start: u64, demand: u64, kind: Profi
             report!(log, ICC_PROFILE_DAMAGED, offset, "ICC tag {tag:?} ends at byte {end}; the profile has {size}");
         }
         if is_restricted && tag == b"A2B0" {
-            report!(
-                log,
-                ICC_NOT_RESTRICTED,
-                offset,
-                "the ICC profile has the lookup table {tag:?}; expected curves only"
-            );
+            let message = format_args!("the ICC profile has the lookup table {tag:?}; expected curves only");
+            log.add(&ICC_NOT_RESTRICTED, offset, message);
         }
     }
 }

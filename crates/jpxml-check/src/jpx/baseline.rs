@@ -1,15 +1,15 @@
 //! What a baseline reader needs, which shows the first layer alone (Part 2, M.9.2).
 
 use jpxml_walk::Element;
+use jpxml_walk::views::Number;
 
 use super::codestreams::Codestream;
 use super::features::{self, Feature};
 use super::references::{self, Headers};
 use crate::codestream::{HAS_CAP, PART_2};
-use crate::field::{Field, fields};
 use crate::jp2::colour::{ANY_ICC, RESTRICTED_ICC};
 use crate::jp2::{Header, Member, Members, TRANSFORMS};
-use crate::pointers::Pointer;
+use crate::pointers::whole_pointers;
 
 /// What the file would need to be baseline, each as the end of a message.
 pub(super) fn lacks(headers: &Headers<'_>, first: Option<&Codestream>) -> Vec<&'static str> {
@@ -68,27 +68,27 @@ fn needs_more(rsiz: u64, holder: &Element<'_>) -> bool {
     if rsiz & PART_2 == 0 {
         return rsiz & HAS_CAP != 0;
     }
-    let is_beyond = |Field { name, value, .. }| match name {
+    let is_beyond = |Number { name, value, .. }| match name {
         "Qmcc" | "Nmco" => value != 1,
         "Xmcc" => value & 3 != ARRAY_DECORRELATION,
         "Tmcc" => value & REVERSIBLE != 0,
         _ => false,
     };
     let transformations = holder.children().filter(|marker| marker.name() == "MCC" || marker.name() == "MCO");
-    rsiz & !(PART_2 | TRANSFORMS) != 0 || transformations.flat_map(|marker| fields(&marker)).any(is_beyond)
+    rsiz & !(PART_2 | TRANSFORMS) != 0 || transformations.flat_map(|marker| marker.numbers()).any(is_beyond)
 }
 
 /// Whether what the first headers refer to for display comes before the codestream in `holder` (M.9.2.6).
 fn are_references_early(headers: &Headers<'_>, firsts: [(&[u8; 4], &Members<'_>); 2], holder: &Element<'_>) -> bool {
-    let first_fragment = holder.boxes(b"flst").flat_map(|flst| Pointer::all(&flst)).next();
+    let first_fragment = holder.boxes(b"flst").flat_map(|flst| whole_pointers(&flst)).next();
     let media = first_fragment
-        .and_then(|first| headers.root.boxes(b"mdat").find(|mdat| mdat.range().contains(&first.start.value)));
+        .and_then(|first| headers.root.boxes(b"mdat").find(|mdat| mdat.range().contains(&first.range().start)));
     let limit = media.unwrap_or(*holder).offset();
     for (code, members) in firsts {
         let needed = members.for_display().map(|member| member.map(|member| member.offset));
         let crefs = headers.first(&[code]).into_iter().flat_map(|header| header.boxes(b"cref"));
         for (_, flst) in crefs.filter(|cref| needed.contains(&Some(cref.offset()))).filter_map(references::parts) {
-            let is_late = Pointer::all(&flst).any(|pointer| pointer.range().end > limit);
+            let is_late = whole_pointers(&flst).any(|pointer| pointer.range().end > limit);
             if is_late || features::of_fragments(&flst) != Feature::FRAGMENTS_IN_ORDER {
                 return false;
             }

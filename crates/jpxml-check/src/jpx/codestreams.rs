@@ -1,13 +1,12 @@
 //! Each codestream against its own header and the defaults of the file (Part 2, M.5.2.1 and M.11.6).
 
 use jpxml_walk::Element;
+use jpxml_walk::views::Family;
 
 use super::features::{Feature, Uses};
 use super::references::Headers;
 use crate::checker::Checker;
 use crate::codestream::PART_2;
-use crate::family::Family;
-use crate::field::child_boxes;
 use crate::jp2::{Channels, Header, Members, TRANSFORMS};
 use crate::log::Log;
 use crate::pointers::{Targets, check_described};
@@ -38,18 +37,14 @@ pub(super) fn check(
     let mut are_defaults_checked = !is_jpx;
     let mut own_headers = targets.root.boxes(b"jpch").filter(|_| are_counted);
     let mut codestreams = Vec::new();
-    for (code, holder) in child_boxes(&targets.root).filter(|(code, _)| matches!(code, b"jp2c" | b"ftbl" | b"j2cx")) {
+    for (code, holder) in targets.root.typed_boxes().filter(|(code, _)| matches!(code, b"jp2c" | b"ftbl" | b"j2cx")) {
         let jpch = own_headers.next();
         let own = jpch.map(|jpch| headers.members(&jpch)).unwrap_or_default();
         let header = default_header.overridden_by(&own);
         if is_jpx && are_counted && own.ihdr.or(defaults.ihdr).is_none() {
             let offset = jpch.unwrap_or(holder).offset();
-            report!(
-                checker.log,
-                JPX_BOX_MISSING,
-                offset,
-                "no 'ihdr' describes the codestream; expected one in 'jpch' or 'jp2h'"
-            );
+            let message = format_args!("no 'ihdr' describes the codestream; expected one in 'jpch' or 'jp2h'");
+            checker.log.add(&JPX_BOX_MISSING, offset, message);
         }
         check_own_header(&own, &header, checker.log);
         let capabilities = check_codestream(&code, &holder, &header, targets, uses, checker);
@@ -85,12 +80,8 @@ fn check_own_header(own: &Members<'_>, header: &Header<'_>, log: &mut Log) {
         && header.image.is_some()
         && !header.announces_rights()
     {
-        report!(
-            log,
-            RIGHTS_NOT_ANNOUNCED,
-            jp2i.offset,
-            "'jpch' has a 'jp2i' box; expected none unless ipr is 1 in 'ihdr'"
-        );
+        let message = format_args!("'jpch' has a 'jp2i' box; expected none unless ipr is 1 in 'ihdr'");
+        log.add(&RIGHTS_NOT_ANNOUNCED, jp2i.offset, message);
     }
 }
 
@@ -112,7 +103,7 @@ fn check_codestream<'a>(
             targets.check_codestream(&flst, header, checker)
         }),
         b"j2cx" => {
-            for (code, child) in child_boxes(holder) {
+            for (code, child) in holder.typed_boxes() {
                 check_codestream(&code, &child, header, targets, uses, checker);
             }
             return None;

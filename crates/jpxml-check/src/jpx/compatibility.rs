@@ -1,38 +1,33 @@
 //! What the brands in the file type box promise (Part 2, M.3.6, M.8 and M.11.1).
 
+use jpxml_walk::views::{Family, ImageHeader, TopLevel};
+
 use super::baseline;
 use super::codestreams::Codestream;
 use super::references::Headers;
 use crate::codestream::{HAS_CAP, PART_2};
-use crate::family::{Family, Outline};
-use crate::field::child_boxes;
 use crate::jp2::colour::{JP2_SPACES, RESTRICTED_ICC};
 use crate::jp2::{Header, Member};
 use crate::log::{Log, WHOLE_FILE};
 use crate::rules::jpx::*;
 
-pub(super) fn check(
-    headers: &Headers<'_>,
-    outline: &Outline<'_>,
-    codestreams: &[Codestream],
-    is_jpx: bool,
-    log: &mut Log,
-) {
-    let Some(file_type) = outline.file_type else { return };
+pub(super) fn check(headers: &Headers<'_>, top: &TopLevel<'_>, codestreams: &[Codestream], log: &mut Log) {
+    let is_jpx = top.family() == Family::Jpx;
+    let Some(file_type) = top.file_type else { return };
     let mut unmet = |brand: &str, lack: &str| {
         report!(log, COMPATIBILITY_UNMET, file_type.offset(), "'{brand}' is listed; expected {lack}");
     };
     let rreq = headers.first(&[b"rreq"]);
-    if !is_jpx && rreq.is_none() && outline.lists(Family::Jpx) {
+    if !is_jpx && rreq.is_none() && top.lists(Family::Jpx) {
         unmet("jpx ", "an 'rreq' box");
     }
     if is_jpx
-        && outline.lists(Family::Jp2)
+        && top.lists(Family::Jp2)
         && let Some(lack) = lack_for_jp2(headers, codestreams)
     {
         unmet("jp2 ", lack);
     }
-    if outline.compatible_brands().any(|brand| brand == b"jpxb") {
+    if top.compatible_brands().any(|brand| brand == b"jpxb") {
         for lack in baseline::lacks(headers, codestreams.first()) {
             unmet("jpxb", lack);
         }
@@ -54,7 +49,7 @@ fn lack_for_jp2(headers: &Headers<'_>, codestreams: &[Codestream]) -> Option<&'s
     if headers.first(&[b"jp2c"]).is_none() || !headers.file_header_precedes(&[b"jp2c"]) {
         return Some("a 'jp2h' box and then a 'jp2c' box");
     }
-    let first_box = headers.first(&[b"jp2h"]).and_then(|jp2h| child_boxes(&jp2h).next());
+    let first_box = headers.first(&[b"jp2h"]).and_then(|jp2h| jp2h.typed_boxes().next());
     if headers.defaults.ihdr.is_some() && first_box.is_some_and(|(code, _)| &code != b"ihdr") {
         return Some("'ihdr' to come first in 'jp2h'");
     }
@@ -72,7 +67,9 @@ fn lack_for_jp2(headers: &Headers<'_>, codestreams: &[Codestream]) -> Option<&'s
     let (index, codestream) = codestreams.iter().enumerate().find(|(_, codestream)| codestream.is_contiguous)?;
     let default = Header::of(defaults);
     let own = default.overridden_by(&headers.nth(b"jpch", index));
-    if !default.image.is_some_and(|image| own.image.is_none_or(|own| own.agrees_with(&image))) {
+    let shape =
+        |image: ImageHeader| [image.height, image.width, image.components, image.depth].map(|field| field.value);
+    if default.image.is_none_or(|image| own.image.is_some_and(|own| shape(own) != shape(image))) {
         return Some("an 'ihdr' in 'jp2h' that describes the first 'jp2c'");
     }
     let is_extended = codestream.capabilities.is_some_and(|rsiz| rsiz & (PART_2 | HAS_CAP) != 0);

@@ -5,8 +5,7 @@ use std::fmt;
 use jpxml_walk::Element;
 
 use crate::codestream::PART_2;
-use crate::field::fields;
-use crate::pointers::Pointer;
+use crate::pointers::whole_pointers;
 
 /// A standard flag of `rreq`.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -128,8 +127,9 @@ impl Feature {
         alike.unwrap_or(&[self.0]).iter().fold(0, |bits, flag| bits | 1_u128.unbounded_shl((*flag).into()))
     }
 
-    fn of_colourspace(space: u64, has_parameters: bool) -> Option<Self> {
-        Some(Self(match space {
+    fn of_colourspace(colr: &Element<'_>) -> Option<Self> {
+        let has_parameters = colr.body().len() > 7;
+        Some(Self(match colr.number_at("colour/enum_colour")? {
             16 => 45,
             17 => 46,
             0 => 47,
@@ -162,9 +162,9 @@ impl fmt::Display for Feature {
 
 /// How a fragment list stores its codestream.
 pub(super) fn of_fragments(flst: &Element<'_>) -> Feature {
-    if Pointer::all(flst).any(|pointer| !pointer.is_local()) {
+    if whole_pointers(flst).any(|pointer| pointer.data_reference != 0) {
         Feature(15)
-    } else if Pointer::all(flst).is_sorted_by_key(|pointer| pointer.start.value) {
+    } else if whole_pointers(flst).is_sorted_by_key(|pointer| pointer.range().start) {
         Feature::FRAGMENTS_IN_ORDER
     } else {
         Feature(14)
@@ -209,14 +209,14 @@ impl Uses {
         let number = |name| element.number_at(name).unwrap_or(u64::MAX);
         let flag = match code {
             b"cdef" => {
-                for [kind] in fields(element).rows(["type"]) {
+                for [kind] in element.numbers().rows(["type"]) {
                     self.set(Feature(9), kind.value == 1);
                     self.set(Feature(10), kind.value == 2);
                 }
                 return;
             }
             b"opct" if let kind @ 0..=2 = number("type") => 9 + kind as u16,
-            b"creg" if fields(element).rows(["cds_num"]).nth(1).is_some() => 21,
+            b"creg" if element.numbers().rows(["cds_num"]).nth(1).is_some() => 21,
             b"comp" => return self.doubt((25..=30).chain([17])),
             b"roid" => 34,
             b"jp2i" => Feature::RIGHTS.0,
@@ -225,12 +225,7 @@ impl Uses {
             b"gtso" => 41,
             b"pclr" => 42,
             b"colr" if let method @ 2..=3 = number("method") => 41 + method as u16,
-            b"colr"
-                if let Some(space) =
-                    Feature::of_colourspace(number("colour/enum_colour"), element.body().len() > 7) =>
-            {
-                space.0
-            }
+            b"colr" if let Some(space) = Feature::of_colourspace(element) => space.0,
             _ => return,
         };
         self.set(Feature(flag), true);

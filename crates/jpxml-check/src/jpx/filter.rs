@@ -5,7 +5,7 @@ use std::io::Read;
 use flate2::bufread::MultiGzDecoder;
 use jpxml_walk::Element;
 
-use super::{Detached, Jpx, Origin};
+use super::{Jpx, Origin, VirtualBoxes};
 use crate::limits::{FILTER_DEPTH, UNPACKED_BYTES};
 use crate::log::Log;
 use crate::rules::jpx::*;
@@ -15,7 +15,7 @@ const GZIP: [u8; 16] = 0xEC34_0B04_74C5_11D4_A729_879E_A354_8F0E_u128.to_be_byte
 const LEAST_COST: u64 = 1 << 10;
 
 /// `holder` is the type of the box that the filter is in, and so its boxes too.
-pub(super) fn unpack(bfil: &Element<'_>, holder: Option<[u8; 4]>, jpx: &mut Jpx, log: &mut Log) -> Option<Detached> {
+pub(super) fn unpack(bfil: &Element<'_>, outer: Option<[u8; 4]>, jpx: &mut Jpx, log: &mut Log) -> Option<VirtualBoxes> {
     let Some(packed) = bfil.body().strip_prefix(&GZIP) else {
         jpx.uses.doubt_all();
         log.note("A binary filter other than gzip was not opened.");
@@ -34,12 +34,8 @@ pub(super) fn unpack(bfil: &Element<'_>, holder: Option<[u8; 4]>, jpx: &mut Jpx,
         is_within_limits = unpacked.len() as u64 <= room;
         if let Err(cause) = outcome {
             let size = unpacked.len();
-            report!(
-                log,
-                BAD_FILTER_DATA,
-                bfil.offset(),
-                "unpacking fails after {size} bytes ({cause}); expected gzip data"
-            );
+            let message = format_args!("unpacking fails after {size} bytes ({cause}); expected gzip data");
+            log.add(&BAD_FILTER_DATA, bfil.offset(), message);
             return None;
         }
     }
@@ -51,6 +47,6 @@ pub(super) fn unpack(bfil: &Element<'_>, holder: Option<[u8; 4]>, jpx: &mut Jpx,
         ));
         return None;
     }
-    let origin = Origin::Filter { holder, depth: depth + 1 };
-    Some(Detached { boxes: unpacked, source: (bfil.offset(), "the unpacked data"), origin })
+    let origin = Origin::Filter { outer, depth: depth + 1 };
+    Some(VirtualBoxes { boxes: unpacked, source: (bfil.offset(), "the unpacked data"), origin })
 }

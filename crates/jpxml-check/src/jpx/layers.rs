@@ -2,12 +2,14 @@
 
 use std::collections::BTreeSet;
 
+use jpxml_walk::views::Family;
+
 use super::boxes::CHROMA_KEY;
 use super::codestreams::Codestream;
 use super::references::Headers;
-use crate::family::Family;
 use crate::jp2::{Colours, Member, Members};
 use crate::log::{Log, WHOLE_FILE};
+use crate::require::Require;
 use crate::rules::jpx::*;
 
 /// `codestreams` is `None` where boxes of later editions hide their numbers.
@@ -61,19 +63,14 @@ fn check_required_boxes(headers: &Headers<'_>, is_registered: bool, log: &mut Lo
 /// Without registration, each layer is the codestream of its own number.
 fn check_count(headers: &Headers<'_>, layers: usize, codestreams: usize, log: &mut Log) {
     if let Some(jplh) = headers.root.boxes(b"jplh").nth(codestreams) {
-        report!(
-            log,
-            LAYER_WITHOUT_CODESTREAM,
-            jplh.offset(),
+        let message = format_args!(
             "the number of 'jplh' boxes is {layers}; expected {codestreams}, one for each codestream, or 'creg' boxes"
         );
+        log.add(&LAYER_WITHOUT_CODESTREAM, jplh.offset(), message);
     } else if layers < codestreams {
-        report!(
-            log,
-            LAYER_HEADER_MISSING,
-            WHOLE_FILE,
-            "the number of 'jplh' boxes is {layers}; expected {codestreams}, one for each codestream"
-        );
+        let message =
+            format_args!("the number of 'jplh' boxes is {layers}; expected {codestreams}, one for each codestream");
+        log.add(&LAYER_HEADER_MISSING, WHOLE_FILE, message);
     }
 }
 

@@ -12,6 +12,7 @@ mod references;
 mod requirements;
 mod signature;
 
+use jpxml_walk::views::{Family, TopLevel};
 use jpxml_walk::{Element, Format, Input, Walker};
 
 pub(crate) use self::boxes::check_box;
@@ -19,8 +20,6 @@ use self::features::{Feature, Uses};
 use self::references::{BuiltBoxes, Headers};
 use self::signature::Hierarchy;
 use crate::checker::Checker;
-use crate::family::{Family, Outline};
-use crate::field::child_boxes;
 use crate::limits::UNPACKED_BYTES;
 use crate::log::{Log, WHOLE_FILE};
 use crate::pointers::Targets;
@@ -49,21 +48,21 @@ pub(crate) enum Origin {
     File,
     /// A binary filter in a box of this type, or at the top level, and how many filters enclose it.
     Filter {
-        holder: Option<[u8; 4]>,
+        outer: Option<[u8; 4]>,
         depth: u8,
     },
     Reference,
 }
 
 /// Boxes that are not in the file as such, and are still to be checked.
-pub(crate) struct Detached {
+pub(crate) struct VirtualBoxes {
     pub(crate) boxes: Vec<u8>,
     /// The offset that their findings get, and what they are.
     pub(crate) source: (u64, &'static str),
     pub(crate) origin: Origin,
 }
 
-pub(crate) fn check(targets: &Targets<'_>, outline: &Outline<'_>, checker: &mut Checker<'_>) -> Jpx {
+pub(crate) fn check(targets: &Targets<'_>, top: &TopLevel<'_>, checker: &mut Checker<'_>) -> Jpx {
     let root = &targets.root;
     let is_jpx = checker.family == Family::Jpx;
     checker.log.apply(&SET);
@@ -85,7 +84,7 @@ pub(crate) fn check(targets: &Targets<'_>, outline: &Outline<'_>, checker: &mut 
     let headers = Headers::new(*root, &built, &walker.root());
     let codestreams = codestreams::check(targets, &headers, counts.is_some(), &mut uses, checker);
     layers::check(&headers, counts.map(|_| &codestreams[..]), is_jpx, checker.log);
-    compatibility::check(&headers, outline, &codestreams, is_jpx, checker.log);
+    compatibility::check(&headers, top, &codestreams, checker.log);
     drop(walker);
     drop(input);
 
@@ -103,7 +102,7 @@ pub(crate) fn check(targets: &Targets<'_>, outline: &Outline<'_>, checker: &mut 
 
 fn count_entities(root: &Element<'_>, log: &mut Log) -> Option<(u64, u64)> {
     let (mut codestreams, mut headers, mut layers) = (0, 0, 0);
-    for (code, _) in child_boxes(root) {
+    for (code, _) in root.typed_boxes() {
         match &code {
             b"jp2c" | b"ftbl" => codestreams += 1,
             b"jpch" => headers += 1,
@@ -116,12 +115,8 @@ fn count_entities(root: &Element<'_>, log: &mut Log) -> Option<(u64, u64)> {
         }
     }
     if headers != 0 && headers != codestreams {
-        report!(
-            log,
-            CODESTREAM_HEADER_COUNT,
-            WHOLE_FILE,
-            "the number of 'jpch' boxes is {headers}; expected 0 or {codestreams}"
-        );
+        let message = format_args!("the number of 'jpch' boxes is {headers}; expected 0 or {codestreams}");
+        log.add(&CODESTREAM_HEADER_COUNT, WHOLE_FILE, message);
     }
     // Without layer headers, each codestream is a layer.
     Some((codestreams, if layers == 0 { codestreams } else { layers }))

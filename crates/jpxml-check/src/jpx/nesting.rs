@@ -1,24 +1,25 @@
 //! Which boxes of JPX may be in which, and how often (Part 2, M.11).
 
+use jpxml_walk::views::Number;
 use jpxml_walk::{Element, FourCc};
 
 use super::{COUNTS, references};
-use crate::field::{Field, child_boxes};
 use crate::log::Log;
+use crate::require::Require;
 use crate::rules::jpx::*;
-use crate::structure::{AnyOf, Container, Count, ONE, OPTIONAL, SOME};
+use crate::structure::{Count, ONE, OPTIONAL, SOME, any_of};
 
 /// `holder` is the type of the box that `element` is in, or `None` at the top level.
-pub(super) fn check_place(code: &[u8; 4], element: &Element<'_>, holder: Option<[u8; 4]>, log: &mut Log) {
-    let is_in_place = check_type_in(code, element.offset(), holder, log);
+pub(super) fn check_place(code: &[u8; 4], element: &Element<'_>, outer: Option<[u8; 4]>, log: &mut Log) {
+    let is_in_place = check_type_in(code, element.offset(), outer, log);
     let meant = references::meant_type(code, element);
     if is_in_place && meant != *code {
-        check_type_in(&meant, element.offset(), holder, log);
+        check_type_in(&meant, element.offset(), outer, log);
     }
 }
 
 /// Reports a box of a type that `holder` may not have, and says whether it may.
-fn check_type_in(code: &[u8; 4], offset: u64, holder: Option<[u8; 4]>, log: &mut Log) -> bool {
+fn check_type_in(code: &[u8; 4], offset: u64, outer: Option<[u8; 4]>, log: &mut Log) -> bool {
     // The rules of JP2 report its own boxes at the top level, unless they are unpacked from a filter.
     let is_left_to_jp2 = log.source.is_none();
     let (may_be_top, parents): (bool, &[&[u8; 4]]) = match code {
@@ -37,18 +38,18 @@ fn check_type_in(code: &[u8; 4], offset: u64, holder: Option<[u8; 4]>, log: &mut
         b"gtso" => (false, &[b"drep"]),
         _ => return true,
     };
-    let place = match holder {
+    let place = match outer {
         None if may_be_top => return true,
-        Some(holder) if parents.contains(&&holder) => return true,
+        Some(outer) if parents.contains(&&outer) => return true,
         None => "the top level of the file".into(),
-        Some(holder) => format!("the {:?} box", FourCc(holder)),
+        Some(outer) => format!("the {:?} box", FourCc(outer)),
     };
     let code = FourCc(*code);
     match parents {
         [] | [b"j2cx" | b"jclx"] => {
             report!(log, JPX_BOX_MISPLACED, offset, "{code:?} is in {place}; expected it at the top level");
         }
-        _ => report!(log, JPX_BOX_MISPLACED, offset, "{code:?} is in {place}; expected it in {}", AnyOf(parents)),
+        _ => report!(log, JPX_BOX_MISPLACED, offset, "{code:?} is in {place}; expected it in {}", any_of(parents)),
     }
     false
 }
@@ -61,21 +62,21 @@ pub(super) fn check_children(code: &[u8; 4], element: &Element<'_>, log: &mut Lo
         b"cgrp" => COUNTS.check(element, [Count(&[b"colr"], SOME)], log),
         b"drep" => COUNTS.check(element, [Count(&[b"gtso"], OPTIONAL)], log),
         b"dtbl" => {
-            for (code, entry) in child_boxes(element).filter(|(code, _)| code != b"url ") {
+            for (code, entry) in element.typed_boxes().filter(|(code, _)| code != b"url ") {
                 report!(log, JPX_BOX_MISPLACED, entry.offset(), "{:?} is in 'dtbl'; expected 'url '", FourCc(code));
             }
         }
         b"comp" => {
             COUNTS.check(element, [Count(&[b"copt"], ONE), Count(&[b"inst"], SOME)], log);
             if let Some((place @ 1.., (_, copt))) =
-                child_boxes(element).enumerate().find(|(_, (own, _))| own == b"copt")
+                element.typed_boxes().enumerate().find(|(_, (own, _))| own == b"copt")
             {
                 report!(log, JPX_BOX_MISPLACED, copt.offset(), "'copt' is box {} of 'comp'; expected box 1", place + 1);
             }
         }
         b"asoc" if element.missing() == 0 => {
-            let value = child_boxes(element).take(2).count() as u64;
-            let count = Field { name: "the number of boxes in 'asoc'", value, offset: element.offset() };
+            let value = element.typed_boxes().take(2).count() as u64;
+            let count = Number { name: "the number of boxes in 'asoc'", value, offset: element.offset() };
             count.require(log, &LONE_ASSOCIATION, 2..=u64::MAX);
         }
         _ => {}
@@ -83,21 +84,6 @@ pub(super) fn check_children(code: &[u8; 4], element: &Element<'_>, log: &mut Lo
 }
 
 /// A header may have one box of each group, stored in it or referred to.
-fn check_single(header: &Element<'_>, groups: [&[&[u8; 4]]; 4], log: &mut Log) {
-    let mut is_taken = [false; 4];
-    for (code, child) in child_boxes(header) {
-        let code = references::meant_type(&code, &child);
-        let Some(index) = groups.iter().position(|group| group.contains(&&code)) else { continue };
-        if is_taken[index] {
-            let code = FourCc(code);
-            report!(
-                log,
-                JPX_BOX_REPEATED,
-                child.offset(),
-                "{} has another {code:?} box; expected only one",
-                Container(header)
-            );
-        }
-        is_taken[index] = true;
-    }
+fn check_single(header: &Element<'_>, groups: [&'static [&[u8; 4]]; 4], log: &mut Log) {
+    COUNTS.check_as(header, references::meant_type, groups.map(|codes| Count(codes, OPTIONAL)), log);
 }

@@ -4,27 +4,27 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use jpxml_walk::Element;
+use jpxml_walk::views::Number;
 
-use super::{Detached, Jpx, Origin};
+use super::{Jpx, Origin, VirtualBoxes};
 use crate::checker::Checker;
-use crate::field::{Field, child_boxes, field};
 use crate::jp2::{Member, Members};
 use crate::limits::JOINED_BYTES;
 use crate::log::Log;
-use crate::pointers::{Pointer, Targets, Whole};
+use crate::pointers::{Targets, Whole, whole_pointers};
 use crate::rules::jpx::*;
 
 const BOX_HEADER: u64 = 8;
 
 /// The type and the fragment list of a cross-reference.
-pub(super) fn parts(cref: Element<'_>) -> Option<(Field, Element<'_>)> {
-    Some((field(&cref, "type")?, cref.boxes(b"flst").next()?))
+pub(super) fn parts(cref: Element<'_>) -> Option<(Number, Element<'_>)> {
+    Some((cref.field_at("type")?, cref.boxes(b"flst").next()?))
 }
 
 /// The type of a box, or of the box that it stands for.
 pub(super) fn meant_type(code: &[u8; 4], element: &Element<'_>) -> [u8; 4] {
     if code == b"cref"
-        && let Some(kind) = field(element, "type")
+        && let Some(kind) = element.field_at("type")
     {
         return kind.code().0;
     }
@@ -48,7 +48,7 @@ impl BuiltBoxes {
         let mut by_contents = BTreeMap::new();
         for_each_reference(&targets.root, &mut |cref| {
             let Some((kind, flst)) = parts(cref) else { return };
-            let size = Pointer::all(&flst).map(|pointer| pointer.length).sum();
+            let size = whole_pointers(&flst).map(|pointer| pointer.size()).sum();
             if !is_sound(kind, &flst, size, targets, checker) || !checker.may_read(cost(kind, size)) {
                 return;
             }
@@ -74,14 +74,14 @@ impl BuiltBoxes {
 }
 
 /// What a reference takes from the budget. Each header that refers to a table reads all its fields again.
-fn cost(kind: Field, size: u64) -> u64 {
+fn cost(kind: Number, size: u64) -> u64 {
     const FIELD_COST: u64 = 32;
     let is_table = matches!(&kind.code().0, b"bpcc" | b"cmap" | b"cdef" | b"creg");
     if is_table { size * FIELD_COST } else { size }
 }
 
 fn for_each_reference<'a>(parent: &Element<'a>, action: &mut impl FnMut(Element<'a>)) {
-    for (code, child) in child_boxes(parent) {
+    for (code, child) in parent.typed_boxes() {
         match &code {
             b"cref" => action(child),
             b"jpch" | b"jplh" | b"asoc" | b"jclx" | b"grp " => for_each_reference(&child, action),
@@ -91,7 +91,7 @@ fn for_each_reference<'a>(parent: &Element<'a>, action: &mut impl FnMut(Element<
 }
 
 /// Checks a reference to `size` bytes, and says whether it can be followed.
-fn is_sound(kind: Field, flst: &Element<'_>, size: u64, targets: &Targets<'_>, checker: &mut Checker<'_>) -> bool {
+fn is_sound(kind: Number, flst: &Element<'_>, size: u64, targets: &Targets<'_>, checker: &mut Checker<'_>) -> bool {
     let code = kind.code();
     if code == b"cref" {
         report!(checker.log, BAD_CROSS_REFERENCE, kind.offset, "the type is 'cref'; expected that of another box");
@@ -102,26 +102,22 @@ fn is_sound(kind: Field, flst: &Element<'_>, size: u64, targets: &Targets<'_>, c
     }
     // The contents of these can start with a box of their own type.
     let may_nest = code == b"asoc" || code == b"grp ";
-    let Some(first) = Pointer::all(flst).next().filter(|_| !may_nest) else { return true };
-    let Field { value: start, offset, .. } = first.start;
+    let Some(first) = whole_pointers(flst).next().filter(|_| !may_nest) else { return true };
+    let (start, offset) = (first.range().start, first.offset.offset());
     let input = flst.walker().input();
     input.visit(start);
     let is_header =
         |length: u64| input.bytes()[start as usize..].starts_with(&(length << 32 | kind.value).to_be_bytes());
     if [1, size, size + BOX_HEADER].into_iter().any(is_header) {
-        report!(
-            checker.log,
-            BAD_CROSS_REFERENCE,
-            offset,
-            "offset is {start}, at the header of a {code:?} box; expected its contents"
-        );
+        let message = format_args!("offset is {start}, at the header of a {code:?} box; expected its contents");
+        checker.log.add(&BAD_CROSS_REFERENCE, offset, message);
         return false;
     }
     true
 }
 
 /// The box that `cref` stands for, if no earlier reference has led to it.
-pub(super) fn follow(cref: &Element<'_>, jpx: &mut Jpx, log: &mut Log) -> Option<Detached> {
+pub(super) fn follow(cref: &Element<'_>, jpx: &mut Jpx, log: &mut Log) -> Option<VirtualBoxes> {
     let Some(index) = jpx.built.indexes.get(&cref.offset()).filter(|_| jpx.origin == Origin::File) else {
         jpx.uses.doubt_all();
         log.note("Some cross-references were not followed, so the rules that need their boxes were left out.");
@@ -132,7 +128,7 @@ pub(super) fn follow(cref: &Element<'_>, jpx: &mut Jpx, log: &mut Log) -> Option
         return None;
     }
     let source = (first, "the box that the reference builds");
-    Some(Detached { boxes: jpx.built.bytes[range].to_vec(), source, origin: Origin::Reference })
+    Some(VirtualBoxes { boxes: jpx.built.bytes[range].to_vec(), source, origin: Origin::Reference })
 }
 
 /// The top level of a file, with the means to read its headers.
@@ -153,7 +149,7 @@ impl<'a> Headers<'a> {
 
     /// The boxes of a `jpch` or `jplh`.
     pub(super) fn members(&self, header: &Element<'a>) -> Members<'a> {
-        Members::new(child_boxes(header).map(|(code, child)| {
+        Members::new(header.typed_boxes().map(|(code, child)| {
             if &code != b"cref" {
                 return Member::stored(code, child);
             }
@@ -169,7 +165,7 @@ impl<'a> Headers<'a> {
 
     /// The first box at the top level that has one of these types.
     pub(super) fn first(&self, codes: &[&[u8; 4]]) -> Option<Element<'a>> {
-        child_boxes(&self.root).find(|(code, _)| codes.contains(&code)).map(|(_, child)| child)
+        self.root.typed_boxes().find(|(code, _)| codes.contains(&code)).map(|(_, child)| child)
     }
 
     /// Whether there is a `jp2h`, and before every box of these types.

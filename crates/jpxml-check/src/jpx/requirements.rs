@@ -3,18 +3,18 @@
 use jpxml_walk::Element;
 
 use super::features::{Feature, Uses};
-use crate::field::{field, fields};
 use crate::log::Log;
+use crate::require::Require;
 use crate::rules::jpx::*;
 
 /// Real files list about a dozen.
 const MOST_FEATURES_SHOWN: usize = 128;
 
 pub(super) fn check(rreq: &Element<'_>, uses: &Uses, log: &mut Log) {
-    let Some(mask_size) = field(rreq, "length") else { return };
+    let Some(mask_size) = rreq.field_at("length") else { return };
     mask_size.require_one_of(log, &BAD_RREQ_MASK, &[1, 2, 4, 8]);
     let mut listed = 0;
-    for [flag] in fields(rreq).rows(["std_flag"]) {
+    for [flag] in rreq.numbers().rows(["std_flag"]) {
         let feature = Feature(flag.value as u16);
         listed |= feature.bits();
         if uses.surely_lacks(feature) {

@@ -3,34 +3,31 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
+use jpxml_walk::views::Number;
 use jpxml_walk::{Element, Input, Kind, Value};
 use md5::{Digest, Md5};
 use sha1::Sha1;
 
 use super::Jpx;
 use crate::checker::Checker;
-use crate::field::{Field, child_boxes, fields};
 use crate::log::Log;
+use crate::require::Require;
 use crate::rules::jpx::*;
-use crate::structure::Container;
+use crate::structure::container;
 
 const ALL_BEFORE: u64 = 0;
 
 type Hasher = fn(&Input<'_>, Range<u64>) -> Vec<u8>;
 
 pub(super) fn check(chck: &Element<'_>, parent: &Element<'_>, jpx: &mut Jpx, checker: &mut Checker<'_>) {
-    let Some([kind, source_type]) = fields(chck).named(["signature_type", "source_type"]) else { return };
+    let Some([kind, source_type]) = chck.numbers().named(["signature_type", "source_type"]) else { return };
     check_type(chck, kind, checker.log);
     let Some(source) = source_range(chck, parent, source_type, checker.log) else { return };
     if source_type.value != ALL_BEFORE
         && !jpx.hierarchy.get_or_insert_with(|| Hierarchy::of(&chck.walker().root())).is_level_with(&source, chck)
     {
-        report!(
-            checker.log,
-            BAD_CHECKSUM_SOURCE,
-            source_type.offset + 1,
-            "the source is bytes {source:?}; expected whole boxes at the level of the 'chck'"
-        );
+        let message = format_args!("the source is bytes {source:?}; expected whole boxes at the level of the 'chck'");
+        checker.log.add(&BAD_CHECKSUM_SOURCE, source_type.offset + 1, message);
     }
     let (name, digest): (_, Hasher) = match kind.value {
         0 => ("MD5", digest::<Md5>),
@@ -46,16 +43,12 @@ pub(super) fn check(chck: &Element<'_>, parent: &Element<'_>, jpx: &mut Jpx, che
     let (offset, stored) = stored.map_or((chck.offset(), &[][..]), |data| (data.offset(), data.bytes()));
     if stored != real {
         let (stored, real) = (Value::Hex(&stored[..stored.len().min(32)]), Value::Hex(&real));
-        report!(
-            checker.log,
-            CHECKSUM_MISMATCH,
-            offset,
-            "the {name} of bytes {source:?} is {real}; 'chck' has {stored}"
-        );
+        let message = format_args!("the {name} of bytes {source:?} is {real}; 'chck' has {stored}");
+        checker.log.add(&CHECKSUM_MISMATCH, offset, message);
     }
 }
 
-fn check_type(chck: &Element<'_>, kind: Field, log: &mut Log) {
+fn check_type(chck: &Element<'_>, kind: Number, log: &mut Log) {
     const DSA: u64 = 2;
     kind.require(log, &UNEXPECTED_JPX_VALUE, 0..=5);
     if kind.value == DSA && chck.missing() == 0 {
@@ -82,7 +75,7 @@ impl Hierarchy {
 
     fn add_children(&mut self, parent: &Element<'_>, depth: u8) {
         let contents = parent.body_range().start;
-        for (code, child) in child_boxes(parent) {
+        for (code, child) in parent.typed_boxes() {
             self.starts.insert(child.offset(), (depth, contents));
             self.ends.insert((contents, child.range().end));
             if !matches!(&code, b"jp2c" | b"mdat") {
@@ -102,22 +95,18 @@ impl Hierarchy {
     }
 }
 
-fn source_range(chck: &Element<'_>, parent: &Element<'_>, source_type: Field, log: &mut Log) -> Option<Range<u64>> {
+fn source_range(chck: &Element<'_>, parent: &Element<'_>, source_type: Number, log: &mut Log) -> Option<Range<u64>> {
     if !source_type.require(log, &BAD_CHECKSUM_SOURCE, 0..=1) {
         return None;
     } else if source_type.value == ALL_BEFORE {
         if parent.kind() != Kind::Root {
-            let (offset, parent) = (source_type.offset, Container(parent));
-            report!(
-                log,
-                BAD_CHECKSUM_SOURCE,
-                offset,
-                "source_type is 0 in {parent}; expected that only at the top level"
-            );
+            let (offset, parent) = (source_type.offset, container(parent));
+            let message = format_args!("source_type is 0 in {parent}; expected that only at the top level");
+            log.add(&BAD_CHECKSUM_SOURCE, offset, message);
         }
         return Some(0..chck.offset());
     }
-    let [start, length] = fields(chck).named(["offset", "length"])?;
+    let [start, length] = chck.numbers().named(["offset", "length"])?;
     let size = chck.walker().input().bytes().len() as u64;
     let is_inside = start.require(log, &BAD_CHECKSUM_SOURCE, 0..=size)
         && length.require(log, &BAD_CHECKSUM_SOURCE, 0..=size - start.value);

@@ -1,9 +1,8 @@
 //! The durations in the headers against the samples and the edits (Part 12, 8.2.2, 8.3.2 and 8.4.2).
 
 use jpxml_walk::Element;
-use jpxml_walk::media::sample_table;
+use jpxml_walk::views::{sample_durations, sample_table, track_id};
 
-use crate::field::{field, fields};
 use crate::log::Log;
 use crate::rules::movie::*;
 
@@ -25,7 +24,7 @@ pub(super) fn check(moov: &Element<'_>, log: &mut Log) {
     let mut longest = Duration::default();
     let mut are_all_known = true;
     for trak in moov.boxes(b"trak") {
-        log.track = trak.number_at("tkhd/track_id").map(|id| id as u32);
+        log.track = track_id(&trak).map(|id| id.value as u32);
         match check_track(&trak, scale, log) {
             Some(track) => {
                 longest.seconds = longest.seconds.max(track.seconds);
@@ -48,7 +47,7 @@ fn check_track(trak: &Element<'_>, movie_scale: f64, log: &mut Log) -> Option<Du
     let mut source = "'stts' adds up to";
     compare(&mdhd, media_scale, duration, source, log);
     if let Some(elst) = trak.find("edts/elst") {
-        let edits: f64 = fields(&elst).rows(["segment_duration"]).map(|[edit]| edit.value as f64).sum();
+        let edits: f64 = elst.numbers().rows(["segment_duration"]).map(|[edit]| edit.value as f64).sum();
         // A list without a duration stands for all of the media.
         if edits > 0.0 {
             duration.seconds = edits / movie_scale;
@@ -62,11 +61,11 @@ fn check_track(trak: &Element<'_>, movie_scale: f64, log: &mut Log) -> Option<Du
 fn of_samples(stbl: &Element<'_>, scale: f64) -> Option<Duration> {
     let mut total = 0.0;
     let mut longest = 0;
-    for [count, delta] in fields(&stbl.find("stts")?).rows(["sample_count", "sample_delta"]) {
-        total += count.value as f64 * delta.value as f64;
-        longest = longest.max(delta.value);
+    for [count, delta] in sample_durations(stbl)? {
+        total += count as f64 * delta as f64;
+        longest = longest.max(delta);
     }
-    let offsets = stbl.boxes(b"ctts").flat_map(|ctts| fields(&ctts).rows(["sample_offset"]));
+    let offsets = stbl.boxes(b"ctts").flat_map(|ctts| ctts.numbers().rows(["sample_offset"]));
     let reordering = offsets.map(|[offset]| (offset.value as i32).unsigned_abs()).max().unwrap_or(0);
     Some(Duration { seconds: total / scale, slack: (longest + u64::from(reordering)) as f64 / scale })
 }
@@ -77,7 +76,7 @@ fn time_scale(header: &Element<'_>) -> Option<f64> {
 
 fn compare(header: &Element<'_>, scale: f64, real: Duration, source: &str, log: &mut Log) {
     const UNKNOWN: [u64; 2] = [u32::MAX as u64, u64::MAX];
-    let Some(stated) = field(header, "duration").filter(|stated| !UNKNOWN.contains(&stated.value)) else { return };
+    let Some(stated) = header.field_at("duration").filter(|stated| !UNKNOWN.contains(&stated.value)) else { return };
     let seconds = stated.value as f64 / scale;
     let rounding = 1.0 / scale;
     if (seconds - real.seconds).abs() > real.slack + rounding {

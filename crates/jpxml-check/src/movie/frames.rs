@@ -6,8 +6,7 @@ use jpxml_walk::tracks::{Description, Frame};
 use jpxml_walk::{BoxHeader, Element, Event, Kind, Walker};
 
 use crate::checker::Checker;
-use crate::codestream::{self, Holder, Size};
-use crate::field::field;
+use crate::codestream::{self, Enclosure, Size};
 use crate::frames::{self, FIELDS_WITH_PREFIX};
 use crate::jp2::{Header, MismatchRules};
 use crate::log::Log;
@@ -28,7 +27,7 @@ const AGAINST_OWN_HEADER: MismatchRules = MismatchRules {
 };
 
 /// What a sample entry says about its frames.
-struct Entry<'a> {
+struct SampleEntry<'a> {
     size: Option<[u64; 2]>,
     field_count: u64,
     header: Header<'a>,
@@ -36,14 +35,15 @@ struct Entry<'a> {
 }
 
 pub(super) fn check<'a>(walker: &'a Walker<'a>, checker: &mut Checker<'_>) {
-    let Checker { ref mut log, ref mut budget, reach, is_mj2, .. } = *checker;
+    let Checker { ref mut log, ref mut budget, options, is_mj2, .. } = *checker;
     let is_read = |entry: &&Description| entry.is_jpeg2000 && !entry.is_external;
     let descriptions = walker.tracks().flat_map(|track| track.descriptions()).filter(is_read);
-    let entries: BTreeMap<_, _> = descriptions.map(|entry| (entry.offset(), Entry::read(walker, entry))).collect();
+    let entries: BTreeMap<_, _> =
+        descriptions.map(|entry| (entry.offset(), SampleEntry::read(walker, entry))).collect();
     if !entries.is_empty() {
         log.apply(&SET);
     }
-    frames::check(walker, reach, budget, log, |frame, log| {
+    frames::check(walker, options, budget, log, |frame, log| {
         if let Some(entry) = frame.description.and_then(|description| entries.get(&description.offset())) {
             entry.check_frame(frame, is_mj2, log);
         }
@@ -55,12 +55,12 @@ pub(super) fn check<'a>(walker: &'a Walker<'a>, checker: &mut Checker<'_>) {
     }
 }
 
-impl<'a> Entry<'a> {
+impl<'a> SampleEntry<'a> {
     fn read(walker: &'a Walker<'a>, description: &Description) -> Self {
         let entry = description.element(walker);
         Self {
             size: description.size,
-            field_count: entry.find("fiel").and_then(|fiel| field(&fiel, "field_count")).map_or(1, |count| count.value),
+            field_count: entry.field_at("fiel/field_count").map_or(1, |count| count.value),
             header: entry.find("jp2h").map(|jp2h| Header::read(&jp2h)).unwrap_or_default(),
             prefix: description.prefix.clone().map(|range| walker.codestream_at(range)),
         }
@@ -76,12 +76,9 @@ impl<'a> Entry<'a> {
                 || height != stated_height && !(is_field && stated_height.abs_diff(2 * height) <= 1)
             {
                 let offset = if width == stated_width { size.down.end.offset } else { size.across.end.offset };
-                report!(
-                    log,
-                    FRAME_SIZE_MISMATCH,
-                    offset,
-                    "the frame is {width} by {height}; {source} says {stated_width} by {stated_height}"
-                );
+                let message =
+                    format_args!("the frame is {width} by {height}; {source} says {stated_width} by {stated_height}");
+                log.add(&FRAME_SIZE_MISMATCH, offset, message);
             }
         }
         self.header.compare_components(size, &AGAINST_ENTRY, log);
@@ -108,19 +105,11 @@ impl<'a> Entry<'a> {
         let expected = self.field_count;
         if count == 0 {
             let start = element.bytes()[..element.bytes().len().min(8)].escape_ascii();
-            return report!(
-                log,
-                FRAME_WITHOUT_CODESTREAM,
-                offset,
-                "the sample starts with \"{start}\"; expected 'jp2c' or SOC"
-            );
+            let message = format_args!("the sample starts with \"{start}\"; expected 'jp2c' or SOC");
+            return log.add(&FRAME_WITHOUT_CODESTREAM, offset, message);
         } else if count != expected {
-            report!(
-                log,
-                FIELD_COUNT_MISMATCH,
-                offset,
-                "the number of codestreams is {count}; expected {expected}, one a field"
-            );
+            let message = format_args!("the number of codestreams is {count}; expected {expected}, one a field");
+            log.add(&FIELD_COUNT_MISMATCH, offset, message);
         }
         if is_mj2 && matches!(form, Some((Kind::Marker, _) | (_, true))) {
             let found = if form == Some((Kind::Box, true)) { "a whole JP2 file" } else { "a bare codestream" };
@@ -148,7 +137,7 @@ impl<'a> Entry<'a> {
     }
 
     fn check_codestream(&self, element: &Element<'a>, own_header: Option<&Header<'_>>, log: &mut Log) {
-        let Some(size) = codestream::check_with_prefix(self.prefix.as_ref(), element, Holder::Open, log) else {
+        let Some(size) = codestream::check_with_prefix(self.prefix.as_ref(), element, Enclosure::Open, log) else {
             return;
         };
         self.compare(&size, self.field_count == 2, log);

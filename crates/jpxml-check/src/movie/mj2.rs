@@ -1,27 +1,26 @@
 //! What Part 3 asks of an MJ2 file beyond Part 12.
 
+use jpxml_walk::views::{Family, Number, TopLevel};
 use jpxml_walk::{Element, FourCc, Kind};
 
-use crate::family::{Family, Outline};
-use crate::field::{Field, box_type, field, fields};
 use crate::log::Log;
+use crate::require::Require;
 use crate::rules::movie::*;
-use crate::structure::{AnyOf, Container, ends_too_early};
+use crate::structure::{any_of, container, ends_too_early};
 
 /// Part 3, 4.3.
-pub(super) fn check_brands(outline: &Outline<'_>, log: &mut Log) {
-    let Some(file_type) = outline.file_type else { return };
+pub(super) fn check_brands(top: &TopLevel<'_>, log: &mut Log) {
+    let Some(file_type) = top.file_type else { return };
     let offset = file_type.offset();
     let own = Family::Mj2.brand();
     // A foreign brand, or a list without any brand of MJ2, is an error that has been reported.
-    if let Some(brand) = outline.brand().filter(|brand| *brand != own && Family::of_brand(*brand) == Some(Family::Mj2))
-    {
+    if let Some(brand) = top.brand().filter(|brand| *brand != own && Family::of_brand(*brand) == Some(Family::Mj2)) {
         report!(log, BRAND_OMITTED, offset, "the brand is the profile {brand:?}; expected {own:?}");
     }
-    if outline.lists(Family::Mj2) && outline.compatible_brands().all(|brand| brand != own) {
+    if top.lists(Family::Mj2) && top.compatible_brands().all(|brand| brand != own) {
         report!(log, BRAND_OMITTED, offset, "the compatibility list has only a profile; expected {own:?} too");
     }
-    if outline.has_still_image && outline.compatible_brands().filter_map(Family::of_brand).all(Family::is_movie) {
+    if top.has_still_image && top.compatible_brands().filter_map(Family::of_brand).all(Family::is_movie) {
         report!(log, BRAND_OMITTED, offset, "the file has a still image; expected its brand in the compatibility list");
     }
 }
@@ -38,7 +37,7 @@ pub(super) fn require_video(moov: &Element<'_>, log: &mut Log) {
 
 /// The rules for one box, wherever it is.
 pub(crate) fn check_box(element: &Element<'_>, parent: &Element<'_>, log: &mut Log) {
-    let Some(code) = box_type(element) else { return };
+    let Some(code) = element.box_type() else { return };
     check_place(element, &code, parent, log);
     match &code {
         b"mvhd" | b"tkhd" => check_matrix(element, log),
@@ -72,30 +71,26 @@ fn containers(code: &[u8; 4]) -> Option<&'static [&'static [u8; 4]]> {
 fn check_place(element: &Element<'_>, code: &[u8; 4], parent: &Element<'_>, log: &mut Log) {
     let name = FourCc(*code);
     let offset = element.offset();
-    let found = Container(parent);
+    let found = container(parent);
     match containers(code) {
         Some([]) if parent.kind() != Kind::Root => {
             report!(log, MOVIE_BOX_MISPLACED, offset, "{found} has a {name:?} box; expected it at the top level");
         }
         Some(codes @ [_, ..]) if !codes.iter().any(|code| parent.is_box(code)) => {
-            report!(log, MOVIE_BOX_MISPLACED, offset, "{found} has a {name:?} box; expected it in {}", AnyOf(codes));
+            report!(log, MOVIE_BOX_MISPLACED, offset, "{found} has a {name:?} box; expected it in {}", any_of(codes));
         }
         _ => {}
     }
     if ends_too_early(element) {
-        report!(
-            log,
-            MOVIE_BOX_MISPLACED,
-            offset,
-            "{name:?} has the length 0; expected that only of the file's last box"
-        );
+        let message = format_args!("{name:?} has the length 0; expected that only of the file's last box");
+        log.add(&MOVIE_BOX_MISPLACED, offset, message);
     }
 }
 
 /// Part 3, 5.1.5.
 fn check_matrix(header: &Element<'_>, log: &mut Log) {
     const ONE: u64 = 0x4000_0000;
-    let Some([_, _, u, _, _, v, _, _, w]) = fields(header).named(["cell"; 9]) else { return };
+    let Some([_, _, u, _, _, v, _, _, w]) = header.numbers().named(["cell"; 9]) else { return };
     u.part("u of the matrix", u.value).require(log, &BAD_MATRIX, 0..=0);
     v.part("v of the matrix", v.value).require(log, &BAD_MATRIX, 0..=0);
     w.part("w of the matrix", w.value).require(log, &BAD_MATRIX, ONE..=ONE);
@@ -109,9 +104,9 @@ const COMPONENT_ALPHA: u64 = 0x110;
 
 /// Part 3, 5.1.5 and Table 1.
 fn check_graphics_mode(minf: &Element<'_>, log: &mut Log) {
-    let Some(mode) = minf.find("vmhd").and_then(|vmhd| field(&vmhd, "graphic_mode")) else { return };
+    let Some(mode) = minf.field_at("vmhd/graphic_mode") else { return };
     mode.require_one_of(log, &BAD_GRAPHICS_MODE, &[COPY, TRANSPARENT, ALPHA, PREMULTIPLIED_ALPHA, COMPONENT_ALPHA]);
-    let Field { value: value @ (ALPHA | PREMULTIPLIED_ALPHA | COMPONENT_ALPHA), offset, .. } = mode else { return };
+    let Number { value: value @ (ALPHA | PREMULTIPLIED_ALPHA | COMPONENT_ALPHA), offset, .. } = mode else { return };
     let entries = minf.find("stbl/stsd").into_iter().flat_map(|stsd| stsd.boxes(b"mjp2"));
     for expected in entries.filter_map(|entry| alpha_mode(&entry.find("jp2h/cdef")?)) {
         if value != expected {
@@ -123,7 +118,7 @@ fn check_graphics_mode(minf: &Element<'_>, log: &mut Log) {
 /// The mode that composes an image with these channels; `None` if it has no opacity.
 fn alpha_mode(cdef: &Element<'_>) -> Option<u64> {
     const WHOLE_IMAGE: u64 = 0;
-    let modes = fields(cdef).rows(["type", "assoc"]).filter_map(|[kind, association]| match kind.value {
+    let modes = cdef.numbers().rows(["type", "assoc"]).filter_map(|[kind, association]| match kind.value {
         1 | 2 if association.value != WHOLE_IMAGE => Some(COMPONENT_ALPHA),
         1 => Some(ALPHA),
         2 => Some(PREMULTIPLIED_ALPHA),

@@ -9,22 +9,22 @@ mod tables;
 use std::collections::BTreeSet;
 
 use jpxml_walk::Element;
+use jpxml_walk::views::{Family, Number, TopLevel, track_id};
 
 pub(crate) use self::mj2::check_box as check_mj2_box;
 use crate::checker::Checker;
-use crate::family::{Family, Outline};
-use crate::field::{Field, child_boxes, field, fields};
 use crate::log::{Log, WHOLE_FILE};
+use crate::require::Require;
 use crate::rules::movie::*;
 use crate::structure::{Count, CountRules, ONE, OPTIONAL, SOME};
 
 const COUNTS: CountRules = CountRules { missing: &MOVIE_BOX_MISSING, repeated: &MOVIE_BOX_REPEATED };
 
-pub(crate) fn check(root: &Element<'_>, outline: &Outline<'_>, checker: &mut Checker<'_>) {
+pub(crate) fn check(root: &Element<'_>, top: &TopLevel<'_>, checker: &mut Checker<'_>) {
     let Checker { family, is_mj2, ref mut log, .. } = *checker;
     log.apply(&SET);
     if family == Family::Mj2 {
-        mj2::check_brands(outline, log);
+        mj2::check_brands(top, log);
     }
     // Segments, HEIF images and other files of boxes have no `moov`, but each has something that describes its data.
     let is_filler = |code: [u8; 4]| matches!(&code, b"ftyp" | b"mdat" | b"free" | b"skip" | b"wide" | b"uuid");
@@ -32,7 +32,7 @@ pub(crate) fn check(root: &Element<'_>, outline: &Outline<'_>, checker: &mut Che
     let has_bare_media =
         root.boxes(b"mdat").any(|mdat| !mdat.body_range().is_empty()) && !has(b"meta") && !has(b"moof");
     let needs_movie =
-        is_mj2 || family.is_movie() && has_bare_media || child_boxes(root).all(|(code, _)| is_filler(code));
+        is_mj2 || family.is_movie() && has_bare_media || root.typed_boxes().all(|(code, _)| is_filler(code));
     COUNTS.check(root, [Count(&[b"moov"], needs_movie.into()..=1)], log);
     let moov = root.boxes(b"moov").next();
     if family == Family::IsoBmff
@@ -59,7 +59,7 @@ fn check_movie(moov: &Element<'_>, is_mj2: bool, has_bare_media: bool, log: &mut
     let tracks = if is_mj2 || has_bare_media { SOME } else { 0..=u64::MAX };
     COUNTS.check(moov, [Count(&[b"mvhd"], ONE), Count(&[b"trak"], tracks), Count(&[b"mvex"], OPTIONAL)], log);
     for trak in moov.boxes(b"trak") {
-        let id = trak.find("tkhd").and_then(|tkhd| field(&tkhd, "track_id"));
+        let id = track_id(&trak);
         log.track = id.map(|id| id.value as u32);
         if let Some(id) = id
             && id.require(log, &BAD_TRACK_ID, 1..=u64::MAX)
@@ -83,7 +83,7 @@ fn check_movie(moov: &Element<'_>, is_mj2: bool, has_bare_media: bool, log: &mut
     }
     if let Some(mvhd) = moov.find("mvhd") {
         check_time_scale(&mvhd, log);
-        if let (Some(next), Some(highest)) = (field(&mvhd, "next_track_id"), ids.last()) {
+        if let (Some(next), Some(highest)) = (mvhd.field_at("next_track_id"), ids.last()) {
             // All ones tells a writer to search for a free ID.
             next.require(log, &BAD_NEXT_TRACK_ID, (highest + 1).min(u32::MAX.into())..=u64::MAX);
         }
@@ -94,7 +94,7 @@ fn check_movie(moov: &Element<'_>, is_mj2: bool, has_bare_media: bool, log: &mut
 
 fn check_hinted_tracks(moov: &Element<'_>, ids: &BTreeSet<u64>, log: &mut Log) {
     let references = moov.boxes(b"trak").filter_map(|trak| trak.find("tref/hint"));
-    for Field { value, offset, .. } in references.flat_map(|hint| fields(&hint)) {
+    for Number { value, offset, .. } in references.flat_map(|hint| hint.numbers()) {
         // QuickTime leaves 0 in an unused entry.
         if value != 0 && !ids.contains(&value) && moov.missing() == 0 {
             report!(log, HINTED_TRACK_MISSING, offset, "track_id is {value}; expected that of a track in the file");
@@ -105,8 +105,8 @@ fn check_hinted_tracks(moov: &Element<'_>, ids: &BTreeSet<u64>, log: &mut Log) {
 /// The type of an item is the number of its key, unless it is a code of four characters.
 fn check_key_indexes(meta: &Element<'_>, log: &mut Log) {
     let (Some(keys), Some(items)) = (meta.find("keys"), meta.find("ilst")) else { return };
-    let count = child_boxes(&keys).count() as u32;
-    for (code, item) in child_boxes(&items).filter(|(code, _)| code[0] == 0) {
+    let count = keys.typed_boxes().count() as u32;
+    for (code, item) in items.typed_boxes().filter(|(code, _)| code[0] == 0) {
         let index = u32::from_be_bytes(code);
         if index > count {
             report!(log, BAD_KEY_INDEX, item.offset(), "the item is for key {index}; 'keys' has {count}");
@@ -126,7 +126,7 @@ fn check_media_header(mdia: &Element<'_>, minf: &Element<'_>, is_mj2: bool, log:
 }
 
 fn check_time_scale(header: &Element<'_>, log: &mut Log) {
-    if let Some(scale) = field(header, "time_scale") {
+    if let Some(scale) = header.field_at("time_scale") {
         scale.require(log, &BAD_TIME_SCALE, 1..=u64::MAX);
     }
 }
@@ -153,9 +153,9 @@ fn check_track(trak: &Element<'_>, is_mj2: bool, log: &mut Log) {
         Count(&[b"stco", b"co64"], ONE),
     ];
     COUNTS.check(&stbl, counts, log);
-    let references = minf.find("dinf/dref").map(|dref| child_boxes(&dref).count() as u64);
-    for (code, entry) in stbl.find("stsd").iter().flat_map(child_boxes) {
-        if let (Some(index), Some(count)) = (field(&entry, "data_reference"), references) {
+    let references = minf.find("dinf/dref").map(|dref| dref.typed_boxes().count() as u64);
+    for (code, entry) in stbl.find("stsd").iter().flat_map(Element::typed_boxes) {
+        if let (Some(index), Some(count)) = (entry.field_at("data_reference"), references) {
             index.require(log, &BAD_DATA_REFERENCE, 1..=count);
         }
         if &code == b"mjp2" {
@@ -173,22 +173,18 @@ fn check_fragments(root: &Element<'_>, tracks: Option<&BTreeSet<u64>>, log: &mut
             log.note("The file has fragments and no movie box, so their samples were checked for their places only.");
         }
         COUNTS.check(&moof, [Count(&[b"mfhd"], ONE)], log);
-        if let Some(number) = moof.find("mfhd").and_then(|mfhd| field(&mfhd, "sequence_number"))
+        if let Some(number) = moof.field_at("mfhd/sequence_number")
             && let Some(last) = last_number.replace(number.value)
         {
             number.require(log, &FRAGMENTS_OUT_OF_ORDER, last + 1..=u64::MAX);
         }
         for traf in moof.boxes(b"traf") {
             COUNTS.check(&traf, [Count(&[b"tfhd"], ONE)], log);
-            if let Some(Field { value, offset, .. }) = traf.find("tfhd").and_then(|tfhd| field(&tfhd, "track_id"))
+            if let Some(Number { value, offset, .. }) = traf.field_at("tfhd/track_id")
                 && tracks.is_some_and(|tracks| !tracks.contains(&value))
             {
-                report!(
-                    log,
-                    UNKNOWN_FRAGMENT_TRACK,
-                    offset,
-                    "track_id is {value}; expected one with 'trak' and 'trex'"
-                );
+                let message = format_args!("track_id is {value}; expected one with 'trak' and 'trex'");
+                log.add(&UNKNOWN_FRAGMENT_TRACK, offset, message);
             }
         }
     }

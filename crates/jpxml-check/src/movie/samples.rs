@@ -1,7 +1,7 @@
 //! Where the tables put the samples of each track.
 
 use jpxml_walk::media::{Chunk, Sample, Sizes, Trak};
-use jpxml_walk::{DefectKind, Element, Event, Input};
+use jpxml_walk::{DefectKind, Element, Input};
 
 use super::frames;
 use crate::checker::Checker;
@@ -22,12 +22,9 @@ pub(super) fn check(root: &Element<'_>, checker: &mut Checker<'_>) {
     frames::check(walker, checker);
     // Samples that are outside the file are outside `mdat` too, which need not be said again.
     if are_all_inside && !walker.movie().traks.is_empty() {
-        for event in root.boxes(b"mdat").flat_map(|mdat| mdat.events()) {
-            if let Event::Defect(defect) = event {
-                let rule =
-                    if defect.kind == DefectKind::MediaOverlap { &SAMPLES_OVERLAP } else { &SAMPLE_OUTSIDE_MDAT };
-                report!(checker.log, *rule, defect.offset, "{defect}");
-            }
+        for defect in root.boxes(b"mdat").flat_map(|mdat| mdat.defects()) {
+            let rule = if defect.kind == DefectKind::MediaOverlap { &SAMPLES_OVERLAP } else { &SAMPLE_OUTSIDE_MDAT };
+            report!(checker.log, *rule, defect.offset, "{defect}");
         }
     }
 }
@@ -76,15 +73,10 @@ fn check_sample_units(track: &Trak, input: &Input<'_>, log: &mut Log) {
         let Some(unit) = track.entry(chunk.description).and_then(|entry| entry.sample_unit()) else { continue };
         let distinct = if matches!(chunk.sizes, Sizes::Same(_)) { 1 } else { usize::MAX };
         let is_wrong = |size: u64| !size.is_multiple_of(unit) || size == 0 && track.handler == b"tmcd";
-        if let Some(Sample { number, offset, size, .. }) =
-            chunk.samples(input).take(distinct).find(|own| is_wrong(own.size))
-        {
-            return report!(
-                log,
-                BAD_SAMPLE_SIZE,
-                offset,
-                "sample {number} has {size} bytes; expected a multiple of {unit}"
-            );
+        let mut samples = chunk.samples(input).take(distinct);
+        if let Some(Sample { number, offset, size, .. }) = samples.find(|own| is_wrong(own.size)) {
+            let message = format_args!("sample {number} has {size} bytes; expected a multiple of {unit}");
+            return log.add(&BAD_SAMPLE_SIZE, offset, message);
         }
     }
 }
@@ -95,12 +87,8 @@ fn check_sound_sizes(track: &Trak, input: &Input<'_>, log: &mut Log) {
         let Chunk { size, pointer, .. } = chunk;
         let listed = chunk.sizes.total(input, chunk.sample_count);
         if listed != size {
-            return report!(
-                log,
-                SOUND_SIZE_MISMATCH,
-                pointer,
-                "the chunk has {size} bytes by its sample entry and {listed} by 'stsz'"
-            );
+            let message = format_args!("the chunk has {size} bytes by its sample entry and {listed} by 'stsz'");
+            return log.add(&SOUND_SIZE_MISMATCH, pointer, message);
         }
     }
 }
@@ -108,12 +96,10 @@ fn check_sound_sizes(track: &Trak, input: &Input<'_>, log: &mut Log) {
 /// How many samples of a chunk that passes the end of the file come before that end.
 fn samples_inside(chunk: &Chunk, input: &Input<'_>) -> u64 {
     let file_size = input.bytes().len() as u64;
+    let is_inside = |sample: &Sample| sample.offset.saturating_add(sample.size) <= file_size;
     let count = match chunk.sizes {
         Sizes::Same(size) => file_size.saturating_sub(chunk.offset) / size.max(1),
-        Sizes::Listed(_) => {
-            chunk.samples(input).take_while(|sample| sample.offset.saturating_add(sample.size) <= file_size).count()
-                as u64
-        }
+        Sizes::Listed(_) => chunk.samples(input).take_while(is_inside).count() as u64,
     };
     count.min(chunk.sample_count - 1)
 }

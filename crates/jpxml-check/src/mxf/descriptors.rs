@@ -14,7 +14,7 @@ use crate::rules::mxf::*;
 /// The properties of the sub-descriptor that repeat SIZ, in its order.
 const SIZ_FIELDS: [&str; 10] = ["Rsiz", "Xsiz", "Ysiz", "XOsiz", "YOsiz", "XTsiz", "YTsiz", "XTOsiz", "YTOsiz", "Csiz"];
 
-pub(super) struct Description<'a> {
+pub(super) struct StatedPicture<'a> {
     wrapping: Option<Wrapping>,
     /// The Rsiz that `PictureCompression` stands for.
     profile: Option<u16>,
@@ -29,7 +29,7 @@ pub(super) struct Description<'a> {
 }
 
 /// By the IDs of the tracks.
-pub(super) fn of_tracks<'a>(walker: &'a Walker<'a>) -> BTreeMap<u32, Description<'a>> {
+pub(super) fn of_tracks<'a>(walker: &'a Walker<'a>) -> BTreeMap<u32, StatedPicture<'a>> {
     let describe = |track: &SourceTrack| {
         let descriptor = &track.descriptor.set(walker)?;
         let sub = track.descriptor.jpeg2000_set(walker);
@@ -38,7 +38,7 @@ pub(super) fn of_tracks<'a>(walker: &'a Walker<'a>) -> BTreeMap<u32, Description
             Some([number_of(descriptor, &format!("{kind}Width"))?, number_of(descriptor, &format!("{kind}Height"))?])
         };
         let components = sub.into_iter().flat_map(|sub| values_of(sub, "PictureComponentSizing"));
-        let description = Description {
+        let description = StatedPicture {
             wrapping: track.descriptor.wrapping,
             profile: label_of(descriptor, "PictureCompression").and_then(|label| label.profile()),
             sizes: ["Stored", "Sampled", "Display"].into_iter().filter_map(size).collect(),
@@ -54,7 +54,7 @@ pub(super) fn of_tracks<'a>(walker: &'a Walker<'a>) -> BTreeMap<u32, Description
     walker.mxf().tracks.iter().rev().filter_map(describe).collect()
 }
 
-impl Description<'_> {
+impl StatedPicture<'_> {
     /// `codestream` is one of the `field_count` in its sample.
     pub(super) fn compare(&self, codestream: &Element<'_>, size: &Size<'_>, field_count: usize, log: &mut Log) {
         self.compare_size(size, field_count, log);
@@ -79,12 +79,8 @@ impl Description<'_> {
         let any_fits = |step| self.sizes.iter().any(|stated| fits(*stated, step));
         if let Some([across, down]) = self.sizes.first().filter(|_| !any_fits(1)) {
             let rule = if any_fits(MACROBLOCK) { &STORED_SIZE_ROUNDED } else { &STORED_SIZE_MISMATCH };
-            report!(
-                log,
-                *rule,
-                size.offset,
-                "the frame is {width} by {height}; the descriptor says {across} by {down}"
-            );
+            let message = format_args!("the frame is {width} by {height}; the descriptor says {across} by {down}");
+            log.add(rule, size.offset, message);
         }
     }
 
@@ -100,12 +96,9 @@ impl Description<'_> {
             _ => field_count,
         };
         if field_count != expected {
-            report!(
-                log,
-                LABEL_MISMATCH,
-                size.offset,
-                "the number of fields in the packet is {field_count}; ContainerFormat says {expected}"
-            );
+            let message =
+                format_args!("the number of fields in the packet is {field_count}; ContainerFormat says {expected}");
+            log.add(&LABEL_MISMATCH, size.offset, message);
         }
     }
 
@@ -113,20 +106,10 @@ impl Description<'_> {
     fn difference(&self, codestream: &Element<'_>, size: &Stored<'_>) -> Option<String> {
         let [x, y] = [size.grid.across, size.grid.down];
         let first = size.components().next()?;
-        let depth = u32::from(first.depth & 0x7F) + 1;
+        let depth = u32::from(first.bits());
         let subsampling = size.components().nth(1).map(|second| second.step_across / first.step_across.max(1));
-        let own = [
-            size.capabilities.into(),
-            x.end,
-            y.end,
-            x.start,
-            y.start,
-            x.tile_size,
-            y.tile_size,
-            x.tile_start,
-            y.tile_start,
-            size.component_count.into(),
-        ];
+        let grid = [x.end, y.end, x.start, y.start, x.tile_size, y.tile_size, x.tile_start, y.tile_start];
+        let own = [size.capabilities.into()].into_iter().chain(grid).chain([size.component_count.into()]);
         let in_sub_descriptor = SIZ_FIELDS.into_iter().zip(self.siz).zip(own.map(Some));
         let in_descriptor = [
             (("ComponentDepth", self.depth), Some(depth)),

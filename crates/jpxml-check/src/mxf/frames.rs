@@ -3,12 +3,11 @@
 use std::collections::BTreeSet;
 
 use jpxml_walk::mxf::Class;
-use jpxml_walk::{Element, Event, Kind, Walker};
+use jpxml_walk::{Budget, Element, Event, Kind, Walker};
 
-use super::descriptors::{self, Description};
-use crate::budget::Budget;
-use crate::checker::Reach;
-use crate::codestream::{self, Holder};
+use super::descriptors::{self, StatedPicture};
+use crate::checker::Options;
+use crate::codestream::{self, Enclosure};
 use crate::frames;
 use crate::log::Log;
 use crate::rules::mxf::*;
@@ -45,9 +44,9 @@ impl Elements {
     }
 }
 
-pub(super) fn check<'a>(walker: &'a Walker<'a>, elements: &Elements, reach: Reach<'_>, log: &mut Log) {
+pub(super) fn check<'a>(walker: &'a Walker<'a>, elements: &Elements, options: Options<'_>, log: &mut Log) {
     let descriptions = descriptors::of_tracks(walker);
-    frames::check(walker, reach, &mut Budget::for_file(walker.root().size()), log, |frame, log| {
+    frames::check(walker, options, &mut Budget::for_file(walker.root().size()), log, |frame, log| {
         if let Some(sample) = &frame.element {
             check_frame(sample, descriptions.get(&frame.track.id), log);
         }
@@ -57,22 +56,19 @@ pub(super) fn check<'a>(walker: &'a Walker<'a>, elements: &Elements, reach: Reac
     }
     for track in walker.mxf().tracks.iter().filter(|track| !elements.jpeg2000_tracks.contains(&track.id)) {
         if let Some(set) = track.descriptor.set(walker).filter(|_| track.descriptor.wrapping.is_none()) {
-            log.note(format_args!(
-                "Track {} ({}) is not JPEG 2000, so its essence was not read.",
-                track.id,
-                set.name()
-            ));
+            let (id, name) = (track.id, set.name());
+            log.note(format_args!("Track {id} ({name}) is not JPEG 2000, so its essence was not read."));
         }
     }
 }
 
-fn check_frame(sample: &Element<'_>, description: Option<&Description<'_>>, log: &mut Log) {
+fn check_frame(sample: &Element<'_>, description: Option<&StatedPicture<'_>>, log: &mut Log) {
     let field_count = sample.fields().count();
     for field in sample.fields() {
         let mut found = 0;
         let mut check = |codestream: &Element<'_>, log: &mut Log| {
             found += 1;
-            if let Some((size, description)) = codestream::check(codestream, Holder::Essence, log).zip(description) {
+            if let Some((size, description)) = codestream::check(codestream, Enclosure::Essence, log).zip(description) {
                 description.compare(codestream, &size, field_count, log);
             }
         };

@@ -12,12 +12,12 @@ pub(super) fn check<'a>(walker: &'a Walker<'a>, inventory: &Inventory, is_whole:
     segments.sort_by_key(|segment| (segment.stream, segment.start));
     for segments in segments.chunk_by(|segment, next| segment.stream == next.stream) {
         if let Some(stream) = inventory.streams.get(&segments[0].stream).filter(|stream| stream.is_divided()) {
-            Index::new(walker, stream, segments, is_whole).check(segments, log);
+            IndexCheck::new(walker, stream, segments, is_whole).check(segments, log);
         }
     }
 }
 
-struct Index<'s> {
+struct IndexCheck<'s> {
     file: &'s [u8],
     stream: &'s Stream,
     is_whole: bool,
@@ -29,7 +29,7 @@ struct Index<'s> {
     bias: u64,
 }
 
-impl<'s> Index<'s> {
+impl<'s> IndexCheck<'s> {
     fn new<'a: 's>(walker: &'a Walker<'a>, stream: &'s Stream, segments: &[&Segment], is_whole: bool) -> Self {
         /// The key and the longest usual length.
         const LONGEST_HEADER: u64 = 25;
@@ -59,12 +59,8 @@ impl<'s> Index<'s> {
         }
         if self.is_whole && covered < self.unit_count() {
             let count = self.unit_count();
-            report!(
-                log,
-                INDEX_INCOMPLETE,
-                segments[0].offset,
-                "the index covers the first {covered} of the {count} edit units"
-            );
+            let message = format_args!("the index covers the first {covered} of the {count} edit units");
+            log.add(&INDEX_INCOMPLETE, segments[0].offset, message);
         }
         log.track = None;
     }
@@ -98,22 +94,13 @@ impl<'s> Index<'s> {
         let pictures_before =
             self.stream.start_at(in_stream).map(|start| self.units.partition_point(|picture| *picture < start));
         let expected = unit.saturating_mul(self.per_unit as u64);
-        match pictures_before {
+        let place = match pictures_before {
             _ if is_past_the_end => return true,
             Some(count) if self.track.is_none() || count as u64 == expected => return true,
-            Some(count) => report!(
-                log,
-                INDEX_MISMATCH,
-                field,
-                "edit unit {unit} is put at {offset} in its stream, after {count} frames; expected {expected}"
-            ),
-            None => report!(
-                log,
-                INDEX_MISMATCH,
-                field,
-                "edit unit {unit} is put at {offset} in its stream, where none starts"
-            ),
-        }
+            Some(count) => format!("after {count} frames; expected {expected}"),
+            None => "where none starts".into(),
+        };
+        report!(log, INDEX_MISMATCH, field, "edit unit {unit} is put at {offset} in its stream, {place}");
         false
     }
 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use jpxml_walk::mxf::{Inventory, PartitionKind, header_sets, instance_id, number_of, value_of, values_of};
 use jpxml_walk::{Element, Walker};
 
-use super::Damage;
+use super::KlvDamage;
 use crate::log::{Log, WHOLE_FILE};
 use crate::rules::mxf::*;
 
@@ -25,37 +25,25 @@ const VITAL: [&str; 9] = [
 /// Those of them that lead to a kind of set that no extension adds to.
 const CLOSED: [&str; 4] = ["ContentStorageObject", "Packages", "EssenceDataObjects", "PackageTracks"];
 
-pub(super) fn check<'a>(walker: &'a Walker<'a>, inventory: &Inventory, damage: Damage, log: &mut Log) {
+pub(super) fn check<'a>(walker: &'a Walker<'a>, inventory: &Inventory, damage: KlvDamage, log: &mut Log) {
     let is_in_doubt = damage.has_gaps || damage.is_cut && inventory.partitions.len() == 1;
     let header = inventory.partitions.first().filter(|first| first.pack.kind == PartitionKind::Header);
+    let has_preface = |partition| header_sets(walker, partition).any(|set| set.name() == "Preface");
     match header {
         None => report!(log, HEADER_PARTITION_MISSING, WHOLE_FILE, "the file does not start with a header partition"),
-        Some(header)
-            if header.header.bare == 0
-                || !header_sets(walker, header.pack.offset).any(|set| set.name() == "Preface") =>
-        {
-            if !is_in_doubt {
-                report!(
-                    log,
-                    HEADER_PARTITION_MISSING,
-                    header.pack.offset,
-                    "the header partition lacks its primer or its Preface"
-                );
-            }
+        Some(first) if is_in_doubt || first.header.bare > 0 && has_preface(first.pack.offset) => {}
+        Some(first) => {
+            let message = format_args!("the header partition lacks its primer or its Preface");
+            log.add(&HEADER_PARTITION_MISSING, first.pack.offset, message);
         }
-        Some(_) => {}
     }
     let with_metadata = || inventory.partitions.iter().filter(|found| found.header.bare > 0);
     let has_footer = inventory.partitions.iter().any(|found| found.pack.kind == PartitionKind::Footer);
     if let Some(last) =
         with_metadata().next_back().filter(|_| has_footer && with_metadata().all(|found| found.pack.is_open))
     {
-        report!(
-            log,
-            METADATA_OPEN,
-            last.pack.offset,
-            "every partition with header metadata is open; expected a closed one"
-        );
+        let message = format_args!("every partition with header metadata is open; expected a closed one");
+        log.add(&METADATA_OPEN, last.pack.offset, message);
     }
     let last = inventory.partitions.last().map(|last| last.pack.offset);
     let may_be_cut = |offset| Some(offset) == last && (damage.is_cut || !has_footer);
@@ -83,14 +71,8 @@ fn check_references<'a>(walker: &'a Walker<'a>, partition: u64, log: &mut Log) {
                     Some(_) if property.name() == "TrackSegment" => (&UNKNOWN_SEGMENT, "has an unknown key"),
                     Some(_) => continue,
                 };
-                report!(
-                    log,
-                    *rule,
-                    value.offset(),
-                    "{} of {} refers to a set that {target}",
-                    property.name(),
-                    set.name()
-                );
+                let message = format_args!("{} of {} refers to a set that {target}", property.name(), set.name());
+                log.add(rule, value.offset(), message);
             }
         }
     }
@@ -119,24 +101,16 @@ pub(super) fn check_durations<'a>(walker: &'a Walker<'a>, inventory: &Inventory,
         if let Some(duration) = track.duration.filter(|duration| duration.saturating_mul(per_unit) != count) {
             let expected = duration.saturating_mul(per_unit);
             let rule = if count < expected { &FRAMES_MISSING } else { &DURATION_TOO_SHORT };
-            report!(
-                log,
-                *rule,
-                track.duration_offset,
-                "the track has {count} frames; its duration of {duration} calls for {expected}"
-            );
+            let message = format_args!("the track has {count} frames; its duration of {duration} calls for {expected}");
+            log.add(rule, track.duration_offset, message);
         } else if let Some(descriptor) = &track.descriptor.set(walker) {
             let rate: Vec<_> = values_of(descriptor, "SampleRate").filter_map(|part| part.number()).collect();
             let is_in_edit_units = track.rate.is_some_and(|own| rate == own.map(u64::from));
             let length = number_of(descriptor, "EssenceLength")
                 .filter(|length| is_in_edit_units && length.saturating_mul(per_unit) != count);
             if let Some((length, field)) = length.zip(value_of(descriptor, "EssenceLength")) {
-                report!(
-                    log,
-                    DURATION_TOO_SHORT,
-                    field.offset(),
-                    "EssenceLength is {length}; the track has {count} frames"
-                );
+                let message = format_args!("EssenceLength is {length}; the track has {count} frames");
+                log.add(&DURATION_TOO_SHORT, field.offset(), message);
             }
         }
     }

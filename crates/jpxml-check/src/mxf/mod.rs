@@ -10,26 +10,26 @@ use jpxml_walk::mxf::{Class, Inventory, Packets};
 use jpxml_walk::{Defect, DefectKind, Element, Event, Walker};
 
 use self::frames::Elements;
-use crate::checker::Reach;
+use crate::checker::Options;
 use crate::log::Log;
 use crate::rules::mxf::*;
 
 /// What damage to the packets leaves in doubt.
 #[derive(Clone, Copy, Default)]
-struct Damage {
+struct KlvDamage {
     /// Whether the file ends inside a packet.
     is_cut: bool,
     /// Whether packets may have been lost, so that counts and offsets say no more about their own fields.
     has_gaps: bool,
 }
 
-pub(crate) fn check<'a>(walker: &'a Walker<'a>, reach: Reach<'_>, log: &mut Log) {
+pub(crate) fn check<'a>(walker: &'a Walker<'a>, options: Options<'_>, log: &mut Log) {
     log.apply(&SET);
     let (damage, elements) = check_packets(walker, log);
     let inventory = Inventory::of(walker);
     let has_footer = partitions::check(walker, &inventory, damage, log);
     metadata::check(walker, &inventory, damage, log);
-    frames::check(walker, &elements, reach, log);
+    frames::check(walker, &elements, options, log);
     let is_whole = has_footer && !damage.has_gaps;
     if is_whole {
         metadata::check_durations(walker, &inventory, log);
@@ -39,8 +39,8 @@ pub(crate) fn check<'a>(walker: &'a Walker<'a>, reach: Reach<'_>, log: &mut Log)
     }
 }
 
-fn check_packets<'a>(walker: &'a Walker<'a>, log: &mut Log) -> (Damage, Elements) {
-    let mut damage = Damage::default();
+fn check_packets<'a>(walker: &'a Walker<'a>, log: &mut Log) -> (KlvDamage, Elements) {
+    let mut damage = KlvDamage::default();
     let mut elements = Elements::default();
     let mut last_class = None;
     for event in Packets::counting(walker) {
@@ -59,7 +59,7 @@ fn check_packets<'a>(walker: &'a Walker<'a>, log: &mut Log) -> (Damage, Elements
     (damage, elements)
 }
 
-fn report_between(defect: &Defect, last_class: Option<Class>, file_size: u64, damage: &mut Damage, log: &mut Log) {
+fn report_between(defect: &Defect, last_class: Option<Class>, file_size: u64, damage: &mut KlvDamage, log: &mut Log) {
     let is_at_the_end = defect.offset.saturating_add(defect.found()) == file_size;
     let rule = match defect.kind {
         DefectKind::KlvCut => &KLV_TRUNCATED,

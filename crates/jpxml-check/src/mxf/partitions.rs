@@ -1,14 +1,15 @@
 //! The chain of partitions, their byte counts, and the random index pack (ST 377-1, 7 and 12).
 
 use jpxml_walk::mxf::{Class, Extent, Inventory, MeasuredPartition, Packets, PartitionKind};
+use jpxml_walk::views::Number;
 use jpxml_walk::{Element, Walker};
 
-use super::Damage;
+use super::KlvDamage;
 use crate::log::{Log, WHOLE_FILE};
 use crate::rules::mxf::*;
 
 /// Says whether the file has its end.
-pub(super) fn check<'a>(walker: &'a Walker<'a>, inventory: &Inventory, damage: Damage, log: &mut Log) -> bool {
+pub(super) fn check<'a>(walker: &'a Walker<'a>, inventory: &Inventory, damage: KlvDamage, log: &mut Log) -> bool {
     let partitions = &inventory.partitions;
     let pointer_to = |found: &MeasuredPartition| found.pack.offset.saturating_sub(inventory.origin);
     let is_partition = |pointer: u64| partitions.binary_search_by_key(&pointer, pointer_to).is_ok();
@@ -19,37 +20,19 @@ pub(super) fn check<'a>(walker: &'a Walker<'a>, inventory: &Inventory, damage: D
         let field = |name: &str| field_offset(walker, pack.offset, name);
         let this = pointer_to(found);
         if pack.this != this {
-            report!(
-                log,
-                BAD_PARTITION_POINTER,
-                field("ThisPartition"),
-                "ThisPartition is {}; the pack is at {this}",
-                pack.this
-            );
+            let message = format_args!("ThisPartition is {}; the pack is at {this}", pack.this);
+            log.add(&BAD_PARTITION_POINTER, field("ThisPartition"), message);
         }
         if pack.previous != previous && !damage.has_gaps {
             // Some writers point to the partition itself, or always to the header.
-            let rule = if is_partition(pack.previous) && pack.previous <= this {
-                &PARTITION_SKIPPED
-            } else {
-                &BAD_PARTITION_POINTER
-            };
-            report!(
-                log,
-                *rule,
-                field("PreviousPartition"),
-                "PreviousPartition is {}; expected {previous}",
-                pack.previous
-            );
+            let is_earlier = is_partition(pack.previous) && pack.previous <= this;
+            let rule = if is_earlier { &PARTITION_SKIPPED } else { &BAD_PARTITION_POINTER };
+            let message = format_args!("PreviousPartition is {}; expected {previous}", pack.previous);
+            log.add(rule, field("PreviousPartition"), message);
         }
         if let Some(footer) = footer.filter(|footer| ![0, *footer].contains(&pack.footer)) {
-            report!(
-                log,
-                BAD_PARTITION_POINTER,
-                field("FooterPartition"),
-                "FooterPartition is {}; the footer is at {footer}",
-                pack.footer
-            );
+            let message = format_args!("FooterPartition is {}; the footer is at {footer}", pack.footer);
+            log.add(&BAD_PARTITION_POINTER, field("FooterPartition"), message);
         }
         previous = this;
         let may_be_cut = number == partitions.len() && (damage.is_cut || footer.is_none());
@@ -66,13 +49,8 @@ pub(super) fn check<'a>(walker: &'a Walker<'a>, inventory: &Inventory, damage: D
         let is_frame_wrapped =
             inventory.streams.get(&pack.stream).is_some_and(|stream| stream.elements > 1 && !stream.has_clip);
         if let Some(real) = found.body_offset.filter(|real| is_frame_wrapped && *real != pack.body_offset) {
-            report!(
-                log,
-                BODY_OFFSET_MISMATCH,
-                field("BodyOffset"),
-                "BodyOffset is {}; the stream has {real} bytes before it",
-                pack.body_offset
-            );
+            let message = format_args!("BodyOffset is {}; the stream has {real} bytes before it", pack.body_offset);
+            log.add(&BODY_OFFSET_MISMATCH, field("BodyOffset"), message);
         }
     }
     if let Some(last) = partitions.last()
@@ -91,65 +69,41 @@ fn field_offset<'a>(walker: &'a Walker<'a>, pack: u64, name: &str) -> u64 {
 }
 
 /// Says whether the file was meant to end without one.
-fn check_without_footer(inventory: &Inventory, damage: Damage, log: &mut Log) -> bool {
+fn check_without_footer(inventory: &Inventory, damage: KlvDamage, log: &mut Log) -> bool {
     let Some(header) = inventory.partitions.first() else { return false };
-    match inventory.partitions.iter().map(|found| found.pack.footer).find(|footer| *footer > 0) {
-        Some(footer) => report!(
-            log,
-            FOOTER_MISSING,
-            WHOLE_FILE,
-            "the footer should be at offset {footer}, and is not there: the file is cut short or damaged"
-        ),
-        None if !header.pack.is_closed => report!(
-            log,
-            FOOTER_MISSING,
-            WHOLE_FILE,
-            "the header is open and there is no footer: the file was never closed"
-        ),
-        None if damage.is_cut => {}
+    let message = match inventory.partitions.iter().map(|found| found.pack.footer).find(|footer| *footer > 0) {
+        Some(footer) => {
+            format!("the footer should be at offset {footer}, and is not there: the file is cut short or damaged")
+        }
+        None if !header.pack.is_closed => "the header is open and there is no footer: the file was never closed".into(),
+        None if damage.is_cut => return false,
         None => {
             report!(log, FOOTER_OMITTED, WHOLE_FILE, "there is no footer partition; expected one");
             return true;
         }
-    }
+    };
+    report!(log, FOOTER_MISSING, WHOLE_FILE, "{message}");
     false
 }
 
 fn check_random_index(pack: &Element<'_>, inventory: &Inventory, log: &mut Log) {
     let mut stream = 0;
     let mut is_listed = vec![false; inventory.partitions.len()];
-    for field in pack.children() {
-        let Some(number) = field.number() else { continue };
-        if field.name() == "EssenceStreamID" {
-            stream = number;
-        } else if field.name() == "Length" && number != pack.size() {
-            report!(
-                log,
-                RANDOM_INDEX_MISMATCH,
-                field.offset(),
-                "Length is {number}; the pack has {} bytes",
-                pack.size()
-            );
-        } else if field.name() == "ByteOffset" {
-            let offset = number.saturating_add(inventory.origin);
-            let Ok(index) = inventory.partitions.binary_search_by_key(&offset, |found| found.pack.offset) else {
-                report!(
-                    log,
-                    RANDOM_INDEX_MISMATCH,
-                    field.offset(),
-                    "ByteOffset is {number}, where no partition starts"
-                );
-                return;
+    for field @ Number { value, offset, .. } in pack.numbers() {
+        if field.name == "EssenceStreamID" {
+            stream = value;
+        } else if field.name == "Length" && value != pack.size() {
+            report!(log, RANDOM_INDEX_MISMATCH, offset, "Length is {value}; the pack has {} bytes", pack.size());
+        } else if field.name == "ByteOffset" {
+            let start = value.saturating_add(inventory.origin);
+            let Ok(index) = inventory.partitions.binary_search_by_key(&start, |found| found.pack.offset) else {
+                return report!(log, RANDOM_INDEX_MISMATCH, offset, "ByteOffset is {value}, where no partition starts");
             };
             is_listed[index] = true;
             let own = inventory.partitions[index].pack.stream;
             if stream != u64::from(own) {
-                report!(
-                    log,
-                    RANDOM_INDEX_INCOMPLETE,
-                    field.offset(),
-                    "the partition at {number} is listed with stream {stream}; it has {own}"
-                );
+                let message = format_args!("the partition at {value} is listed with stream {stream}; it has {own}");
+                log.add(&RANDOM_INDEX_INCOMPLETE, offset, message);
             }
         }
     }

@@ -4,85 +4,80 @@ use jpxml_codestream::marker::{COC, COD, COM, POC, QCC, QCD, RGN, TLM};
 use jpxml_codestream::{Coding, Header, Order, Quantization, Volume};
 use jpxml_walk::Name;
 
-use super::trial::{Trial, depart};
+use super::shared::{ProfileTest, depart};
 use crate::rules::profile::*;
 
 pub(super) const COMPONENT_COUNT: u16 = 3;
 
-pub(super) fn check(trial: &mut Trial<'_>, is_4k: bool) {
+pub(super) fn check(test: &mut ProfileTest<'_>, is_4k: bool) {
     let scale = if is_4k { 2 } else { 1 };
-    trial.require_at_most([2048 * scale, 1080 * scale]);
-    trial.require_components(COMPONENT_COUNT..=COMPONENT_COUNT, 12..=12);
-    trial.require_steps(&SUBSAMPLING, "no sub-sampling", |_, steps| steps == [1, 1]);
-    trial.require_no_origin(&ORIGIN);
-    trial.require_one_tile();
-    let grid = trial.grid();
-    if grid.tile_count() == 1 && trial.tile_size() != [grid.across.end, grid.down.end] {
-        trial.depart_in_tiles(&DOUBTFUL_TILES, "only a tile of the image's size in a DCP");
+    test.require_at_most([2048 * scale, 1080 * scale]);
+    test.require_components(COMPONENT_COUNT..=COMPONENT_COUNT, 12..=12);
+    test.require_steps(&SUBSAMPLING, "no sub-sampling", |_, steps| steps == [1, 1]);
+    test.require_no_origin(&ORIGIN);
+    test.require_one_tile();
+    let grid = test.grid();
+    if grid.tile_count() == 1 && test.tile_size() != [grid.across.end, grid.down.end] {
+        test.depart_in_tiles(&DOUBTFUL_TILES, "only a tile of the image's size in a DCP");
     }
-    trial.require_wavelet(false);
+    test.require_wavelet(false);
     let (fewest, most) = if is_4k { (1, 6) } else { (0, 5) };
-    if trial.require_levels(&LEVELS, fewest..=most) {
-        trial.require_levels(&DOUBTFUL_LEVELS, most..=most);
+    if test.require_levels(&LEVELS, fewest..=most) {
+        test.require_levels(&DOUBTFUL_LEVELS, most..=most);
     }
-    trial.require_one_layer();
-    trial.require_cprl();
+    test.require_one_layer();
+    test.require_cprl();
     if is_4k {
-        require_two_volumes(trial)
+        require_two_volumes(test)
     } else {
-        trial.require_no_poc()
+        test.require_no_poc()
     }
-    trial.require_block_size(&BLOCK_SIZE, "only 32x32", |sides| sides == [32, 32]);
-    trial.require_block_style(0);
-    trial.require_cinema_precincts();
-    trial.require_tile_parts(&TILE_PARTS, u64::from(COMPONENT_COUNT) * u64::from(scale));
-    trial.require_tlm(&TLM_MISSING);
-    trial.require_no_region();
-    check_package_rules(trial, scale as u8);
+    test.require_block_size(&BLOCK_SIZE, "only 32x32", |sides| sides == [32, 32]);
+    test.require_block_style(0);
+    test.require_cinema_precincts();
+    test.require_tile_parts(&TILE_PARTS, u64::from(COMPONENT_COUNT) * u64::from(scale));
+    test.require_tlm(&TLM_MISSING);
+    test.require_no_region();
+    check_package_rules(test, scale as u8);
 }
 
 /// The 2K picture comes first, and then the highest resolution.
-fn require_two_volumes(trial: &mut Trial<'_>) {
-    let outline = trial.outline;
-    let top = outline.styles().map(|(_, style)| style.levels).max().unwrap_or(0);
+fn require_two_volumes(test: &mut ProfileTest<'_>) {
+    let headers = test.headers;
+    let top = headers.styles().map(|(_, style)| style.levels).max().unwrap_or(0);
     let volume = |resolutions| Volume { resolutions, components: 0..COMPONENT_COUNT, layer_end: 1, order: Order::Cprl };
     let mut header = Header::default();
-    outline.main.iter().for_each(|marker| header.note(marker, outline.size.component_count));
-    let in_tile = outline.in_tiles.iter().find(|marker| marker.code == POC);
-    let (offset, found) = match in_tile.or(outline.find(POC)) {
-        None => (trial.siz(), "there is no POC"),
+    headers.main.iter().for_each(|marker| header.note(marker, headers.size.component_count));
+    let in_tile = headers.in_tiles.iter().find(|marker| marker.code == POC);
+    let (offset, found) = match in_tile.or(headers.find(POC)) {
+        None => (test.siz(), "there is no POC"),
         Some(poc) if in_tile.is_some() => (poc.offset, "a tile-part has a POC"),
         Some(_) if header.volumes == [volume(0..top), volume(top..top.saturating_add(1))] => return,
         Some(poc) => (poc.offset, "POC has other entries"),
     };
-    depart!(
-        trial,
-        ORDER_CHANGES,
-        offset,
-        "{found}",
-        "one in the main header, with CPRL for all resolutions below {top} and then for {top}"
-    );
+    let allowed = format_args!("one in the main header, with CPRL for all resolutions below {top} and then for {top}");
+    test.depart(&ORDER_CHANGES, offset, format_args!("{found}"), allowed);
 }
 
 /// What only one checker of cinema packages requires.
-fn check_package_rules(trial: &mut Trial<'_>, guard_bits: u8) {
-    let outline = trial.outline;
-    if let Some(cod) = outline.find(COD) {
+fn check_package_rules(test: &mut ProfileTest<'_>, guard_bits: u8) {
+    let headers = test.headers;
+    if let Some(cod) = headers.find(COD) {
         if Coding::packet_markers(cod.body) != [false; 2] {
-            depart!(trial, DOUBTFUL_CODING, cod.offset, "COD announces SOP or EPH", "neither in a DCP");
+            depart!(test, DOUBTFUL_CODING, cod.offset, "COD announces SOP or EPH", "neither in a DCP");
         } else if !Coding::has_transform(cod.body) {
-            depart!(trial, DOUBTFUL_CODING, cod.offset, "the component transform is off", "it only on in a DCP");
+            depart!(test, DOUBTFUL_CODING, cod.offset, "the component transform is off", "it only on in a DCP");
         }
     }
-    if let Some(qcd) = outline.find(QCD)
+    if let Some(qcd) = headers.find(QCD)
         && let Some(Quantization { guard_bits: found, .. }) = Quantization::parse(qcd.body)
         && found != guard_bits
     {
-        depart!(trial, DOUBTFUL_GUARD_BITS, qcd.offset, "the number of guard bits is {found}", "{guard_bits} in a DCP");
+        depart!(test, DOUBTFUL_GUARD_BITS, qcd.offset, "the number of guard bits is {found}", "{guard_bits} in a DCP");
     }
     let is_judged = |code| matches!(code, COD | COC | QCD | QCC | COM | TLM | POC | RGN);
-    if let Some(other) = outline.markers().find(|marker| !is_judged(marker.code)) {
+    if let Some(other) = headers.markers().find(|marker| !is_judged(marker.code)) {
         let name = Name::Marker(other.code);
-        depart!(trial, DOUBTFUL_MARKER, other.offset, "there is a {name}", "none in a DCP");
+        depart!(test, DOUBTFUL_MARKER, other.offset, "there is a {name}", "none in a DCP");
     }
 }

@@ -5,19 +5,18 @@ mod general;
 mod mastering;
 mod name;
 mod rates;
-mod trial;
+mod shared;
 
 use jpxml_codestream::{HeaderSummary, Profile as Claim, Size, StoredStyle, Token};
+use jpxml_walk::Walker;
 use jpxml_walk::pictures::{Contiguous, Picture, Source};
 use jpxml_walk::setting::Setting;
-pub use jpxml_walk::tracks::Rate;
-use jpxml_walk::tracks::TrackKind;
-use jpxml_walk::{Input, Walker};
+use jpxml_walk::tracks::{Rate, TrackKind};
 
 pub use self::name::{Profile, UnknownProfile};
 pub use self::rates::frame_limit;
-use self::trial::Trial;
-use crate::checker::Reach;
+use self::shared::ProfileTest;
+use crate::checker::Options;
 use crate::log::{Log, WHOLE_FILE};
 use crate::rules::profile::{SET, UNCHECKED};
 
@@ -57,7 +56,7 @@ impl Target {
 }
 
 /// What a codestream is a part of.
-struct Frame<'f> {
+struct FrameLoad<'f> {
     rate: &'f dyn Fn() -> Option<Rate>,
     /// The bytes and the number of its codestreams.
     size: u64,
@@ -66,91 +65,90 @@ struct Frame<'f> {
 
 /// Holds the fields of one frame to their profile. `rate` is asked only if a limit depends on it.
 pub(crate) fn check_frame(
-    input: &Input<'_>,
     fields: &[Picture<'_>],
+    sources: &[Option<Source<'_>>],
     rate: &dyn Fn() -> Option<Rate>,
-    reach: Reach<'_>,
+    options: Options<'_>,
     log: &mut Log,
 ) {
-    let sources: Vec<_> = fields.iter().map(|field| Source::of(input, field)).collect();
-    let frame = Frame { rate, size: sources.iter().flatten().map(Source::size).sum(), field_count: fields.len() };
-    for (field, source) in fields.iter().zip(&sources) {
+    let frame = FrameLoad { rate, size: sources.iter().flatten().map(Source::size).sum(), field_count: fields.len() };
+    for (field, source) in fields.iter().zip(sources) {
         match source {
-            Some(source) => check(source, &frame, reach, log),
-            None => pass_over(field, reach, log),
+            Some(source) => check(source, &frame, options, log),
+            None => pass_over(field, options, log),
         }
     }
 }
 
-pub(crate) fn check_still(source: &Source<'_>, reach: Reach<'_>, log: &mut Log) {
-    check(source, &Frame { rate: &|| None, size: source.size(), field_count: 1 }, reach, log);
+pub(crate) fn check_still(source: &Source<'_>, options: Options<'_>, log: &mut Log) {
+    check(source, &FrameLoad { rate: &|| None, size: source.size(), field_count: 1 }, options, log);
 }
 
 /// Reports a picture that is no codestream in this file.
-pub(crate) fn pass_over(picture: &Picture<'_>, reach: Reach<'_>, log: &mut Log) {
+pub(crate) fn pass_over(picture: &Picture<'_>, options: Options<'_>, log: &mut Log) {
     let here = picture.pieces.first().filter(|piece| piece.url.is_none());
     let offset = here.map_or(WHOLE_FILE, |piece| piece.offset);
-    report_unchecked(offset, "a picture is not a codestream that lies whole in this file", reach, log);
+    report_unchecked(offset, "a picture is not a codestream that lies whole in this file", options, log);
 }
 
-fn report_unchecked(offset: u64, cause: &str, reach: Reach<'_>, log: &mut Log) {
-    if let Some(profile) = reach.profile.filter(|profile| *profile != Profile::Auto) {
+fn report_unchecked(offset: u64, cause: &str, options: Options<'_>, log: &mut Log) {
+    if let Some(profile) = options.profile.filter(|profile| *profile != Profile::Auto) {
         log.apply(&SET);
         report!(log, UNCHECKED, offset, "{cause}, so it cannot be held to {profile}");
     }
 }
 
-fn check(source: &Source<'_>, frame: &Frame<'_>, reach: Reach<'_>, log: &mut Log) {
-    if source.read(|stream| check_contiguous(&stream, frame, reach, log)).flatten().is_none() {
-        report_unchecked(source.span().start, "the headers of a codestream cannot be read", reach, log);
+fn check(source: &Source<'_>, frame: &FrameLoad<'_>, options: Options<'_>, log: &mut Log) {
+    if source.read(|stream| check_contiguous(&stream, frame, options, log)).flatten().is_none() {
+        report_unchecked(source.span().start, "the headers of a codestream cannot be read", options, log);
     }
 }
 
 /// `None` if its headers cannot be read.
-fn check_contiguous(stream: &Contiguous<'_>, frame: &Frame<'_>, reach: Reach<'_>, log: &mut Log) -> Option<()> {
-    let profile = reach.profile.unwrap_or(Profile::Auto);
+fn check_contiguous(stream: &Contiguous<'_>, frame: &FrameLoad<'_>, options: Options<'_>, log: &mut Log) -> Option<()> {
+    let profile = options.profile.unwrap_or(Profile::Auto);
     let Token::Marker(siz) = stream.pieces().nth(1)? else { return None };
     let rsiz = Size::parse(siz.body)?.capabilities;
     if profile == Profile::Auto && Target::claimed(rsiz).is_none() {
         match Claim::of(rsiz) {
-            _ if reach.profile.is_none() => {}
+            _ if options.profile.is_none() => {}
             Claim::Unrestricted => log.note(format_args!("Rsiz 0x{rsiz:04X} claims no profile, so none was applied.")),
             claim => log.note(format_args!("Rsiz 0x{rsiz:04X} claims {claim}, whose limits are not known here.")),
         }
         return Some(());
     }
-    let outline = HeaderSummary::read(stream.pieces()).filter(|outline| !outline.has_more_markers)?;
-    let is_reversible = outline.styles().next()?.1.wavelet == StoredStyle::REVERSIBLE;
-    let target = Target::of(profile, rsiz, outline.size.grid.across.extent(), is_reversible)?;
+    let headers = HeaderSummary::read(stream.pieces()).filter(|headers| !headers.has_more_markers)?;
+    let is_reversible = headers.styles().next()?.1.wavelet == StoredStyle::REVERSIBLE;
+    let target = Target::of(profile, rsiz, headers.size.grid.across.extent(), is_reversible)?;
     log.apply(&SET);
     let outer_source = log.source;
     if let Some([first, ..]) = stream.joined_from {
         log.source = Some((first.start, "the joined codestream"));
     }
-    let mut trial = Trial { outline: &outline, target, asked: reach.profile, log };
-    trial.require_claim();
+    let mut test = ProfileTest { headers: &headers, target, asked: options.profile, log };
+    test.require_claim();
     match target {
-        Target::Claim(Claim::Zero) => general::check_zero(&mut trial),
-        Target::Claim(Claim::One) => general::check_one(&mut trial),
-        Target::Claim(Claim::Cinema2K) => cinema::check(&mut trial, false),
-        Target::Claim(Claim::Cinema4K) => cinema::check(&mut trial, true),
+        Target::Claim(Claim::Zero) => general::check_zero(&mut test),
+        Target::Claim(Claim::One) => general::check_one(&mut test),
+        Target::Claim(Claim::Cinema2K) => cinema::check(&mut test, false),
+        Target::Claim(Claim::Cinema4K) => cinema::check(&mut test, true),
         Target::Claim(Claim::Broadcast { has_tiles, is_reversible, level }) => {
-            mastering::check_broadcast(&mut trial, has_tiles, is_reversible, level);
+            mastering::check_broadcast(&mut test, has_tiles, is_reversible, level);
         }
         Target::Claim(Claim::Imf { size, is_reversible, level, sub_level }) => {
-            mastering::check_imf(&mut trial, size, is_reversible, [level, sub_level]);
+            mastering::check_imf(&mut test, size, is_reversible, [level, sub_level]);
         }
-        Target::Htj2k => mastering::check_htj2k(&mut trial),
+        Target::Htj2k => mastering::check_htj2k(&mut test),
         Target::Claim(Claim::Unrestricted | Claim::OtherCinema(_) | Claim::Other) => {}
     }
-    rates::check(&mut trial, frame, reach.rate);
+    rates::check(&mut test, frame, options.rate);
     log.source = outer_source;
     Some(())
 }
 
 /// Puts what the profile's rules have found in the log: as findings if a profile was asked for, and else as a note.
-pub(crate) fn conclude<'a>(walker: &'a Walker<'a>, reach: Reach<'_>, departures: Log, log: &mut Log) {
-    if reach.profile.is_none() {
+pub(crate) fn conclude<'a>(walker: &'a Walker<'a>, options: Options<'_>, departures: Log, log: &mut Log) {
+    if options.profile.is_none() {
         if let Some(first) = departures.first_errors().next() {
             let more = match departures.first_errors().count() - 1 {
                 0 => String::new(),
@@ -170,6 +168,6 @@ pub(crate) fn conclude<'a>(walker: &'a Walker<'a>, reach: Reach<'_>, departures:
     if !has_pictures {
         log.note("The file has no pictures, so no profile applies.");
     } else if !was_applied {
-        report_unchecked(WHOLE_FILE, "the file has no JPEG 2000 that can be read", reach, log);
+        report_unchecked(WHOLE_FILE, "the file has no JPEG 2000 that can be read", options, log);
     }
 }

@@ -4,8 +4,8 @@ use jpxml_codestream::Profile as Claim;
 use jpxml_walk::tracks::Rate;
 
 use super::cinema::COMPONENT_COUNT;
-use super::trial::{Trial, depart};
-use super::{Frame, Profile, Target};
+use super::shared::ProfileTest;
+use super::{FrameLoad, Profile, Target};
 use crate::FrameRate;
 use crate::rules::Rule;
 use crate::rules::profile::*;
@@ -77,24 +77,24 @@ pub fn frame_limit(profile: Profile, rsiz: u16, rate: Rate) -> Option<(u64, u64)
 }
 
 /// `given` counts only where the file states no rate.
-pub(super) fn check(trial: &mut Trial<'_>, frame: &Frame<'_>, given: Option<FrameRate>) {
-    let Target::Claim(claim) = trial.target else { return };
+pub(super) fn check(test: &mut ProfileTest<'_>, frame: &FrameLoad<'_>, given: Option<FrameRate>) {
+    let Target::Claim(claim) = test.target else { return };
     let rate = || (frame.rate)().or(given.map(|given| Rate::of(given.per_second())));
-    let note = |trial: &mut Trial<'_>, outcome: &str| {
-        if trial.asked.is_some() {
-            trial.log.note(format_args!("The file has no frame rate, so {outcome}. `--rate` gives one."));
+    let note = |test: &mut ProfileTest<'_>, outcome: &str| {
+        if test.asked.is_some() {
+            test.log.note(format_args!("The file has no frame rate, so {outcome}. `--rate` gives one."));
         }
     };
     match claim {
         Claim::Cinema2K | Claim::Cinema4K => {
             if rate().is_none() {
-                note(trial, "24 frames a second were assumed");
+                note(test, "24 frames a second were assumed");
             }
-            check_cinema(trial, claim, frame.size, rate_for_limit(rate().unwrap_or(SLOWEST_CINEMA), claim));
+            check_cinema(test, claim, frame.size, rate_for_limit(rate().unwrap_or(SLOWEST_CINEMA), claim));
         }
         Claim::Broadcast { level, .. } | Claim::Imf { level, .. } => match rate() {
-            Some(rate) => check_level(trial, claim, level, frame, rate),
-            None => note(trial, "the sample rate and the bit rate were not checked"),
+            Some(rate) => check_level(test, claim, level, frame, rate),
+            None => note(test, "the sample rate and the bit rate were not checked"),
         },
         _ => {}
     }
@@ -102,7 +102,7 @@ pub(super) fn check(trial: &mut Trial<'_>, frame: &Frame<'_>, given: Option<Fram
 
 /// Says whether `size` is within the limit.
 fn require_bytes(
-    trial: &mut Trial<'_>,
+    test: &mut ProfileTest<'_>,
     rule: &'static Rule,
     (offset, what, size): (u64, &str, u64),
     bits: u64,
@@ -113,26 +113,21 @@ fn require_bytes(
         let millions = bits / MILLION;
         let frames = (rate.per_second() * 1000.0).round() / 1000.0;
         let hedge = if rule.severity == crate::Severity::Error { "" } else { " by its strictest source" };
-        depart!(
-            trial,
-            *rule,
-            offset,
-            "{what} has {size} bytes",
-            "{most}{hedge}, which is {millions} Mbit/s at {frames} frames a second"
-        );
+        let allowed = format_args!("{most}{hedge}, which is {millions} Mbit/s at {frames} frames a second");
+        test.depart(rule, offset, format_args!("{what} has {size} bytes"), allowed);
     }
     size <= most
 }
 
-fn check_cinema(trial: &mut Trial<'_>, claim: Claim, size: u64, rate: Rate) {
+fn check_cinema(test: &mut ProfileTest<'_>, claim: Claim, size: u64, rate: Rate) {
     let [frame_bits, component_bits] = Claim::CINEMA_RATES;
     let allowance = if is_high(rate, claim) { 2 } else { 1 };
-    let frame = (trial.siz(), "the frame", size);
-    if require_bytes(trial, &FRAME_BYTES, frame, allowance * frame_bits, rate) {
+    let frame = (test.siz(), "the frame", size);
+    if require_bytes(test, &FRAME_BYTES, frame, allowance * frame_bits, rate) {
         let safe = if is_high(rate, claim) { frame_bits } else { NEAR_CINEMA_LIMIT };
-        require_bytes(trial, &DOUBTFUL_BIT_RATE, frame, safe, rate);
+        require_bytes(test, &DOUBTFUL_BIT_RATE, frame, safe, rate);
     }
-    let parts = &trial.outline.parts;
+    let parts = &test.headers.parts;
     let count = usize::from(COMPONENT_COUNT);
     if parts.len() != count && parts.len() != 2 * count {
         return;
@@ -140,37 +135,28 @@ fn check_cinema(trial: &mut Trial<'_>, claim: Claim, size: u64, rate: Rate) {
     for (index, what) in ["component 0", "component 1", "component 2"].into_iter().enumerate() {
         let own = parts[index..].iter().step_by(count);
         let longest = own.clone().max_by_key(|part| part.data_size).unwrap_or(&parts[index]);
-        if require_bytes(
-            trial,
-            &COMPONENT_BYTES,
-            (longest.offset, what, longest.data_size),
-            allowance * component_bits,
-            rate,
-        ) {
+        let part = (longest.offset, what, longest.data_size);
+        if require_bytes(test, &COMPONENT_BYTES, part, allowance * component_bits, rate) {
             let both = (parts[index].offset, what, own.map(|part| part.data_size).sum());
-            require_bytes(trial, &DOUBTFUL_COMPONENT_BYTES, both, component_bits, rate);
+            require_bytes(test, &DOUBTFUL_COMPONENT_BYTES, both, component_bits, rate);
         }
     }
 }
 
-fn check_level(trial: &mut Trial<'_>, claim: Claim, level: u8, frame: &Frame<'_>, rate: Rate) {
+fn check_level(test: &mut ProfileTest<'_>, claim: Claim, level: u8, frame: &FrameLoad<'_>, rate: Rate) {
     if let Some(most) = LEVELS_OF_RSIZ.get(usize::from(level)).and_then(|limits| limits.samples) {
-        let size = &trial.outline.size;
+        let size = &test.headers.size;
         let samples: f64 = size.components().map(|own| own.sample_count(&size.grid) as f64).sum();
         let millions = samples * frame.field_count as f64 * rate.per_second() / MILLION as f64;
         if millions > most as f64 {
-            depart!(
-                trial,
-                SAMPLE_RATE,
-                trial.siz(),
-                "there are {millions:.1} million samples a second",
-                "{most} million at level {level}"
-            );
+            let found = format_args!("there are {millions:.1} million samples a second");
+            let allowed = format_args!("{most} million at level {level}");
+            test.depart(&SAMPLE_RATE, test.siz(), found, allowed);
         }
     }
     if let Some(bits) = bit_rate(claim) {
         let is_disputed = matches!(claim, Claim::Broadcast { .. }) && level == DISPUTED_LEVEL;
         let rule = if is_disputed { &DOUBTFUL_BIT_RATE } else { &BIT_RATE };
-        require_bytes(trial, rule, (trial.siz(), "the frame", frame.size), bits, rate);
+        require_bytes(test, rule, (test.siz(), "the frame", frame.size), bits, rate);
     }
 }

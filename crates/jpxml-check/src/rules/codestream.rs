@@ -57,7 +57,7 @@ rule_set! {
         "The component transformation is on, with fewer than three components.";
     TRANSFORM_SUBSAMPLING_DIFFERS: Error "transform-subsampling-differs" "Part 1, G.2, G.3"
         "The component transformation is on, and its three components differ in sub-sampling.";
-    TRANSFORM_DEPTHS_DIFFER: Warning "transform-depths-differ" "Part 1, G.2, G.3"
+    TRANSFORM_DEPTHS_DIFFER: Warning "transform-depths-differ" "Part 1, G.2, G.3" [SizInDoubt]
         "The component transformation is on, and its three components differ in bit depth.";
     BAD_LEVEL_COUNT: Error "bad-level-count" "Part 1, A.6.1"
         "There are more than 32 decomposition levels.";

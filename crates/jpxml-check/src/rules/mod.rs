@@ -36,6 +36,8 @@ pub enum Property {
     SizeMismatch,
     /// `ihdr` does not describe the codestream.
     WrongImageHeader,
+    /// It hints that SIZ is damaged, so that `ihdr` must not be made to agree with it.
+    SizInDoubt,
     /// `ftyp` does not name the format as it should.
     WrongFileType,
     /// The content may be sound under another brand.

@@ -5,17 +5,13 @@ mod values;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use jpxml_walk::tiff::{ALPHA_BYTE_COUNT, DATA_TAGS, Dialect, Directory, Entry, STRIP_OFFSETS, TILE_OFFSETS};
-use jpxml_walk::{Defect, DefectKind, Element, Event, Input};
+use jpxml_walk::tiff::tag::*;
+use jpxml_walk::tiff::{ALPHA_BYTE_COUNT, DATA_TAGS, Dialect, Directory, Entry, Tags, directories};
+use jpxml_walk::{Budget, Defect, DefectKind, Element, Input};
 
-use self::segments::Image;
 use self::values::Values;
-use crate::budget::Budget;
 use crate::log::{Log, WHOLE_FILE};
 use crate::rules::tiff::*;
-
-const IMAGE_WIDTH: u16 = 0x0100;
-const IMAGE_LENGTH: u16 = 0x0101;
 
 /// What an image must have, with the tags of which any one gives it.
 const TIFF_IMAGE: [(&str, &[u16]); 3] = [
@@ -24,16 +20,7 @@ const TIFF_IMAGE: [(&str, &[u16]); 3] = [
     ("StripOffsets or TileOffsets", &[STRIP_OFFSETS, TILE_OFFSETS, 0x0201]),
 ];
 const JPEG_XR_IMAGE: [(&str, &[u16]); 3] =
-    [("IMAGE_WIDTH", &[0xBC80]), ("IMAGE_HEIGHT", &[0xBC81]), ("IMAGE_OFFSET", &[0xBCC0])];
-
-/// Every directory that the walker has found.
-pub(crate) fn directories<'a>(root: &Element<'a>, dialect: Dialect) -> impl Iterator<Item = Directory> + use<'a> {
-    let input = root.walker().input();
-    root.children().filter(|child| child.name() == "ifd").filter_map(move |ifd| {
-        input.visit(ifd.offset());
-        dialect.directory(input.bytes(), ifd.offset())
-    })
-}
+    [("IMAGE_WIDTH", &[JPEG_XR_WIDTH]), ("IMAGE_HEIGHT", &[JPEG_XR_HEIGHT]), ("IMAGE_OFFSET", &[0xBCC0])];
 
 pub(crate) fn check(root: &Element<'_>, log: &mut Log) {
     log.apply(&SET);
@@ -43,14 +30,13 @@ pub(crate) fn check(root: &Element<'_>, log: &mut Log) {
     if dialect.number(input.bytes(), word, word).is_none_or(|first| first == 0) {
         return report!(log, BAD_TIFF_HEADER, WHOLE_FILE, "the header gives no first directory; expected its offset");
     }
-    let defect_of = |event| if let Event::Defect(defect) = event { Some((defect.offset, defect)) } else { None };
-    let defects = root.events().filter_map(defect_of).collect();
+    let defects = root.defects().map(|defect| (defect.offset, defect)).collect();
     let mut file =
         File { input, dialect, defects, values: Values::default(), budget: Budget::for_file(root.size()), log };
-    let starts = directories(root, dialect).map(|directory| directory.range.start).collect();
+    let starts = directories(root.walker()).map(|directory| directory.range.start).collect();
     file.check_images(&starts);
     file.report_directory_pointer(word);
-    directories(root, dialect).for_each(|directory| file.check_directory(&directory));
+    directories(root.walker()).for_each(|directory| file.check_directory(&directory));
     file.values.report_overlaps(file.log);
     for defect in file.defects.values() {
         let rule = match defect.kind {
@@ -83,12 +69,8 @@ impl File<'_, '_> {
         {
             if !visited.insert(start) {
                 self.defects.remove(&pointer);
-                return report!(
-                    self.log,
-                    IFD_LOOP,
-                    pointer,
-                    "the next directory is the earlier one at {start}; expected 0"
-                );
+                let message = format_args!("the next directory is the earlier one at {start}; expected 0");
+                return self.log.add(&IFD_LOOP, pointer, message);
             }
             self.input.visit(start);
             next = directory.next;
@@ -121,34 +103,25 @@ impl File<'_, '_> {
                     report!(self.log, TAG_REPEATED, offset, "found tag 0x{tag:04X} again; expected it once");
                 }
                 Some(before) if before > tag => {
-                    report!(
-                        self.log,
-                        TAGS_OUT_OF_ORDER,
-                        offset,
-                        "tag 0x{tag:04X} follows 0x{before:04X}; expected it first"
-                    );
+                    let message = format_args!("tag 0x{tag:04X} follows 0x{before:04X}; expected it first");
+                    self.log.add(&TAGS_OUT_OF_ORDER, offset, message);
                 }
                 _ => {}
             }
             self.check_entry(&entry);
         }
-        self.check_data(&Image::read(bytes, dialect, directory));
+        self.check_data(&Tags::of(bytes, dialect, directory));
     }
 
-    fn check_data(&mut self, image: &Image<'_>) {
+    fn check_data(&mut self, tags: &Tags<'_>) {
         for (offsets, counts) in DATA_TAGS {
-            let Some(offsets) = image.entry(*offsets) else { continue };
-            let counts = image.entry(*counts);
+            let Some(offsets) = tags.entry(*offsets) else { continue };
+            let counts = tags.entry(*counts);
             if let Some(&Entry { count, offset, .. }) = counts.filter(|counts| counts.count != offsets.count) {
-                report!(
-                    self.log,
-                    BYTE_COUNTS_MISMATCH,
-                    offset,
-                    "found {count} byte counts for {} offsets",
-                    offsets.count
-                );
+                let message = format_args!("found {count} byte counts for {} offsets", offsets.count);
+                self.log.add(&BYTE_COUNTS_MISMATCH, offset, message);
             }
-            image.check_data(offsets, counts, &mut self.budget, self.log);
+            segments::check(tags, offsets, counts, &mut self.budget, self.log);
         }
     }
 
@@ -156,12 +129,8 @@ impl File<'_, '_> {
         let (bytes, Entry { tag, slot, value_type, .. }) = (self.input.bytes(), *entry);
         self.input.visit(entry.offset);
         if entry.value_size() == 0 {
-            report!(
-                self.log,
-                UNKNOWN_VALUE_TYPE,
-                entry.offset,
-                "tag 0x{tag:04X} has type {value_type}; expected a known one"
-            );
+            let message = format_args!("tag 0x{tag:04X} has type {value_type}; expected a known one");
+            self.log.add(&UNKNOWN_VALUE_TYPE, entry.offset, message);
         }
         if entry.value_offset.is_some() {
             if let Some(defect) = self.defects.remove(&slot) {
@@ -176,16 +145,11 @@ impl File<'_, '_> {
             && self.defects.remove(&slot).is_some()
         {
             let size = bytes.len();
-            report!(
-                self.log,
-                ALPHA_COUNT_IS_FILE_SIZE,
-                slot,
-                "the alpha byte count is {size}, the file's size; expected the plane's"
-            );
+            let message = format_args!("the alpha byte count is {size}, the file's size; expected the plane's");
+            self.log.add(&ALPHA_COUNT_IS_FILE_SIZE, slot, message);
         }
         if entry.points_to_directories() {
-            let values = entry.values_at()..entry.values_at().saturating_add(entry.size());
-            while let Some((&pointer, _)) = self.defects.range(values.clone()).next() {
+            while let Some((&pointer, _)) = self.defects.range(entry.values_range()).next() {
                 self.report_directory_pointer(pointer);
             }
         }

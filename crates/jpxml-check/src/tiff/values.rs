@@ -9,9 +9,9 @@ use crate::rules::tiff::*;
 
 /// The values that lie outside their entries.
 #[derive(Default)]
-pub(super) struct Values(Vec<Place>);
+pub(super) struct Values(Vec<ValueRange>);
 
-struct Place {
+struct ValueRange {
     range: Range<u64>,
     tag: u16,
     /// The offset of the pointer.
@@ -20,8 +20,7 @@ struct Place {
 
 impl Values {
     pub(super) fn add(&mut self, entry: &Entry) {
-        let start = entry.values_at();
-        self.0.push(Place { range: start..start.saturating_add(entry.size()), tag: entry.tag, slot: entry.slot });
+        self.0.push(ValueRange { range: entry.values_range(), tag: entry.tag, slot: entry.slot });
     }
 
     /// The pages of a stack commonly share the values of one tag, which is not reported.
@@ -30,14 +29,10 @@ impl Values {
         let Some((mut furthest, later)) = self.0.split_first() else { return };
         for place in later {
             if place.range.start < furthest.range.end && place.tag != furthest.tag {
-                let Place { tag, slot, .. } = place;
+                let ValueRange { tag, slot, .. } = place;
                 let other = furthest.tag;
-                report!(
-                    log,
-                    VALUES_OVERLAP,
-                    *slot,
-                    "tag 0x{tag:04X} shares bytes with tag 0x{other:04X}; expected its own"
-                );
+                let message = format_args!("tag 0x{tag:04X} shares bytes with tag 0x{other:04X}; expected its own");
+                log.add(&VALUES_OVERLAP, *slot, message);
             }
             if place.range.end > furthest.range.end {
                 furthest = place;

@@ -1,51 +1,17 @@
 //! The XML documents in boxes (Part 1, I.7.1).
 
-mod doctype;
+pub(crate) mod doctype;
 mod parser;
 
-use std::ops::Range;
+use jpxml_info::documents::{document_range, without_padding};
+use jpxml_walk::views::Family;
+use jpxml_walk::{Charset, Element, Kind, XmlEncoding};
 
-use jpxml_walk::{Charset, Element, Input, Kind, XmlEncoding};
-
-pub(crate) use self::doctype::Doctype;
 pub(crate) use self::parser::{Fault, FaultKind, Text};
 use crate::extended;
-use crate::family::Family;
 use crate::limits::XML_BYTES;
 use crate::log::{Log, Quoted};
 use crate::rules::xml::*;
-
-pub(crate) const XMP_UUID: [u8; 16] = 0xBE7A_CFCB_97A9_42E8_9C71_9994_91E3_AFAC_u128.to_be_bytes();
-
-/// The bytes of the document in an `xml `, `jp2i`, `XMP_` or XMP `uuid` box, with any padding.
-pub(crate) fn document_range(element: &Element<'_>, parent: &Element<'_>) -> Option<Range<u64>> {
-    let body = element.body_range();
-    let skip = if element.is_box(b"uuid") {
-        element.body().starts_with(&XMP_UUID).then_some(16)?
-    } else if parent.is_box(b"meta") {
-        4
-    } else {
-        0
-    };
-    Some(body.end.min(body.start + skip)..body.end)
-}
-
-/// A range without the NULs at its end. The last character of UTF-16 keeps its zero byte.
-pub(crate) fn without_padding(input: &Input<'_>, range: Range<u64>) -> Range<u64> {
-    const STEP: u64 = 1 << 16;
-    let mut end = range.end;
-    while end > range.start && input.bytes()[end as usize - 1] == 0 {
-        if end.is_multiple_of(STEP) {
-            input.visit(end - 1);
-        }
-        end -= 1;
-    }
-    let bytes = &input.bytes()[range.start as usize..end as usize];
-    if bytes.len() % 2 == 1 && XmlEncoding::of(bytes).charset.is_some_and(Charset::is_utf16) {
-        end = range.end.min(end + 1);
-    }
-    range.start..end
-}
 
 pub(crate) fn check_box(element: &Element<'_>, parent: &Element<'_>, family: Family, log: &mut Log) {
     let Some(padded) = document_range(element, parent).filter(|_| element.missing() == 0) else { return };

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use jpxml_walk::XmlEncoding;
 use quick_xml::NsReader;
 use quick_xml::events::Event;
-use quick_xml::name::{NamespaceError, ResolveResult};
+use quick_xml::name::NamespaceError;
 use roxmltree::{Document, ParsingOptions, TextPos};
 
 use super::doctype::Doctype;
@@ -32,10 +32,6 @@ impl Fault {
         Self { kind: FaultKind::Unsupported, position, message }
     }
 
-    fn invalid_character(position: usize, message: String) -> Self {
-        Self { kind: FaultKind::InvalidCharacter, position, message }
-    }
-
     /// The parsers quote the document, so their words are shortened and made safe for a terminal.
     fn not_well_formed(position: usize, cause: impl ToString) -> Self {
         let escaped: String = cause.to_string().chars().take(200).flat_map(char::escape_debug).collect();
@@ -58,21 +54,6 @@ impl<'a> Text<'a> {
         let bytes = &source[encoding.mark_size..];
         let (characters, bad_offset) = encoding.charset.unwrap_or_default().decode(bytes);
         Self { encoding, characters, bad_byte: bad_offset.map(|offset| bytes[offset]) }
-    }
-
-    /// The namespace and the local name of the root element. Nothing after its start tag need be there.
-    pub(crate) fn root_name(&self) -> Option<(String, String)> {
-        let mut reader = NsReader::from_str(&self.characters);
-        loop {
-            match reader.read_resolved_event().ok()? {
-                (ResolveResult::Unknown(_), _) | (_, Event::Eof) => return None,
-                (namespace, Event::Start(tag) | Event::Empty(tag)) => {
-                    let namespace = if let ResolveResult::Bound(bound) = namespace { bound.0 } else { "" };
-                    return Some((namespace.into(), tag.local_name().as_ref().into()));
-                }
-                _ => {}
-            }
-        }
     }
 
     pub(crate) fn parse(&mut self) -> Result<(Document<'_>, Option<Doctype>), Fault> {
@@ -115,7 +96,7 @@ impl<'a> Text<'a> {
         } else {
             return Ok(());
         };
-        Err(Fault::invalid_character(position, message))
+        Err(Fault { kind: FaultKind::InvalidCharacter, position, message })
     }
 
     fn explain(&self, error: &roxmltree::Error, declares_entities: bool) -> Fault {

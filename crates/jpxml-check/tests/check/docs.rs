@@ -5,13 +5,16 @@ use std::{env, fs};
 use jpxml_check::limits::*;
 use jpxml_check::rules::{RULE_SETS, Rule, RuleSet};
 use jpxml_codestream::limits::{SPARE_MEMORY, SPARE_STEPS, STEPS_PER_BYTE};
+use jpxml_walk::Budget;
 
 const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/checks.md");
 const DIVIDER: &str = "<!-- The rest is generated: just docs -->\n";
 
 fn limits() -> String {
-    let [xml, unpacked, joined, spare] = [XML_BYTES, UNPACKED_BYTES, JOINED_BYTES, SPARE_BYTES].map(|size| size >> 20);
+    let [xml, unpacked, joined, spare] =
+        [XML_BYTES, UNPACKED_BYTES, JOINED_BYTES, Budget::SPARE_BYTES].map(|size| size >> 20);
     let memory = SPARE_MEMORY >> 20;
+    let passes = Budget::PASSES;
     format!(
         "
 ## Limits
@@ -26,7 +29,7 @@ They keep time and memory in proportion to the file. When one leaves something u
 | One of its elements | {XML_ATTRIBUTES} attributes, and {XML_NAMESPACES} namespaces in scope, whose names have {XML_NAMESPACE_BYTES} bytes |
 | What the gzip `bfil` boxes of a file unpack to, together | {unpacked} MiB, and {FILTER_DEPTH} filters deep |
 | A codestream that is joined from scattered fragments, and the boxes that `cref`s build, together | {joined} MiB |
-| The bytes of all frames, fragments, objects and checksum sources, which can overlap | {PASSES} times the file, plus {spare} MiB |
+| The bytes of all frames, fragments, objects and checksum sources, which can overlap | {passes} times the file, plus {spare} MiB |
 | The work on a codestream's packets: a step for each node of a tag tree that is looked at, and a few for each resolution of a tile | {STEPS_PER_BYTE} steps for each of its bytes, plus {SPARE_STEPS} |
 | The memory for the precincts and code-blocks of its unfinished tiles | Its size, plus {memory} MiB, plus the layout of one tile: up to 80 MB for 16,384 components |
 "

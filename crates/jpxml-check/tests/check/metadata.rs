@@ -151,3 +151,12 @@ fn kinds_are_parsed_in_any_spelling() {
     let refusal = "gps".parse::<MetadataKind>().unwrap_err().to_string();
     assert!(refusal.starts_with("\"gps\" is not one of image-creation, "), "{refusal}");
 }
+
+#[test]
+fn an_item_is_here_if_its_data_reference_stands_for_this_file() {
+    for (flags, location, count) in [(1, &b""[..], 1), (0, b"other.heic\0", 0)] {
+        let dinf = boxed(b"dinf", full_box(b"dref", 0, 0, bytes![1_u32, full_box(b"url ", 0, flags, location)]));
+        let file = heif(&[(b"mime\0application/rdf+xml\0", b"<a/>".to_vec())], dinf);
+        assert_eq!(items(&patched(file, b"iloc", 10, 1_u16)).len(), count);
+    }
+}

@@ -35,7 +35,7 @@ pub(super) fn refuse(parent: &Element<'_>, options: &Repack<'_>) -> Result<(), E
             }
             _ => continue,
         };
-        return Err(Error::UnfitAt { offset, reason });
+        return Err(Error::Unfit(reason));
     }
     Ok(())
 }

@@ -3,14 +3,13 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use jpxml_check::budget::Budget;
 use jpxml_check::verdict::{self, Verdict};
 use jpxml_codestream::marker::CODESTREAM_START;
 use jpxml_codestream::{PacketReader, Size, span};
 use jpxml_edit::{Follow, Splice};
 use jpxml_walk::pictures::embedded_in;
 use jpxml_walk::tracks::Description;
-use jpxml_walk::{BoxHeader, Format, Input, Walker, tiff};
+use jpxml_walk::{BoxHeader, Budget, Format, Input, Walker, tiff};
 
 use super::boxes::length_of;
 use super::codestream;

@@ -50,16 +50,6 @@ impl Context {
     pub(crate) fn has_prefix(&self) -> bool {
         self.prefix != 0
     }
-
-    pub(crate) fn fact(&self, fact: Fact) -> u64 {
-        match fact {
-            Fact::Csiz => self.components.into(),
-            Fact::Rsiz => self.capabilities.into(),
-            Fact::StsdVersion => self.stsd_version.into(),
-            Fact::IrefVersion => self.iref_version.into(),
-            Fact::Part10 => self.is_volume.into(),
-        }
-    }
 }
 
 /// The numbers read so far in one box, marker or group, keyed by a hash of the field's name.
@@ -118,7 +108,13 @@ impl Scope<'_> {
 
     /// A fact from outside.
     pub fn fact(&self, fact: Fact) -> u64 {
-        self.context.fact(fact)
+        match fact {
+            Fact::Csiz => self.context.components.into(),
+            Fact::Rsiz => self.context.capabilities.into(),
+            Fact::StsdVersion => self.context.stsd_version.into(),
+            Fact::IrefVersion => self.context.iref_version.into(),
+            Fact::Part10 => self.context.is_volume.into(),
+        }
     }
 
     /// The size of each of `count` equal parts of what has not been read; `None` if it does not divide.

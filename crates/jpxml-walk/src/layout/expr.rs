@@ -8,7 +8,7 @@ use crate::read::big_endian;
 /// A number that is worked out while a layout is read. It displays as text for the reference pages.
 #[derive(Clone, Copy)]
 pub struct Expr {
-    start: Start,
+    start: Operand,
     steps: [Step; 3],
     step_count: u8,
     /// The field that gives the bytes of what this measures, in all segments together.
@@ -16,7 +16,7 @@ pub struct Expr {
 }
 
 #[derive(Clone, Copy)]
-enum Start {
+enum Operand {
     Constant(u64),
     Field(&'static str, u32),
     Given(&'static str),
@@ -31,7 +31,6 @@ enum Step {
     Bits { lowest: u8, count: u8 },
     Has(u32),
     Is(u32),
-    IsNot(u32),
     AtLeast(u32),
     Plus(u32),
     Minus(u32),
@@ -40,43 +39,43 @@ enum Step {
     Pick(u16, u16),
 }
 
-const fn starting(start: Start) -> Expr {
+const fn starting(start: Operand) -> Expr {
     Expr { start, steps: [Step::Plus(0); 3], step_count: 0, total_bytes: None }
 }
 
 /// A fixed number.
 pub const fn constant(value: u64) -> Expr {
-    starting(Start::Constant(value))
+    starting(Operand::Constant(value))
 }
 
 /// An earlier field of the same box, marker or group; zero if it was absent.
 pub const fn field(name: &'static str) -> Expr {
-    starting(Start::Field(name, Variables::key(name)))
+    starting(Operand::Field(name, Variables::key(name)))
 }
 
 /// The number handed in by [`Item::given`](super::Item::given), or by the previous marker of a series.
 pub const fn given(description: &'static str) -> Expr {
-    starting(Start::Given(description))
+    starting(Operand::Given(description))
 }
 
 /// The number of bytes not yet read.
 pub const fn remaining() -> Expr {
-    starting(Start::Remaining)
+    starting(Operand::Remaining)
 }
 
 /// The big-endian number in `size` bytes that lie `skip` bytes ahead; zero if they are not there.
 pub const fn peek(skip: u8, size: u8) -> Expr {
-    starting(Start::Peek { skip, size })
+    starting(Operand::Peek { skip, size })
 }
 
 /// A fact from outside the box or marker.
 pub const fn fact(fact: Fact) -> Expr {
-    starting(Start::Fact(fact))
+    starting(Operand::Fact(fact))
 }
 
 /// A number that the steps cannot express. `compute` must not panic, whatever the bytes are.
 pub const fn computed(description: &'static str, compute: fn(&Scope<'_>) -> u64) -> Expr {
-    starting(Start::Computed(description, compute))
+    starting(Operand::Computed(description, compute))
 }
 
 impl Expr {
@@ -104,11 +103,6 @@ impl Expr {
     /// Whether it equals a four-character code.
     pub const fn is_code(self, code: &[u8; 4]) -> Self {
         self.is(u32::from_be_bytes(*code))
-    }
-
-    /// Whether it differs from `value`.
-    pub const fn is_not(self, value: u32) -> Self {
-        self.then(Step::IsNot(value))
     }
 
     /// Whether it is `value` or more.
@@ -149,13 +143,13 @@ impl Expr {
     /// A number that the value never exceeds, whatever the bytes are, given such a number for each field.
     pub fn upper_bound(&self, of_field: impl FnOnce(&str) -> u64) -> u64 {
         let start = match self.start {
-            Start::Constant(value) => value,
-            Start::Field(name, _) => of_field(name),
+            Operand::Constant(value) => value,
+            Operand::Field(name, _) => of_field(name),
             _ => u64::MAX,
         };
         self.steps[..self.step_count.into()].iter().fold(start, |bound, step| match *step {
             Step::Bits { count, .. } => (1 << count) - 1,
-            Step::Has(_) | Step::Is(_) | Step::IsNot(_) | Step::AtLeast(_) => 1,
+            Step::Has(_) | Step::Is(_) | Step::AtLeast(_) => 1,
             Step::Plus(other) => bound.saturating_add(other.into()),
             Step::Minus(other) => bound.saturating_sub(other.into()),
             Step::Times(other) => bound.saturating_mul(other.into()),
@@ -166,7 +160,7 @@ impl Expr {
 
     /// The earlier field that it reads by name, if any.
     pub fn field_name(&self) -> Option<&'static str> {
-        if let Start::Field(name, _) = self.start { Some(name) } else { None }
+        if let Operand::Field(name, _) = self.start { Some(name) } else { None }
     }
 
     /// The field that must change when what this measures does.
@@ -191,8 +185,8 @@ impl Expr {
     /// Its value, if that needs no more than a field.
     pub(super) fn by_fields(&self, field: impl FnOnce(&str) -> Option<u64>) -> Option<u64> {
         match self.start {
-            Start::Constant(value) => Some(self.after_steps(value)),
-            Start::Field(name, _) => Some(self.after_steps(field(name)?)),
+            Operand::Constant(value) => Some(self.after_steps(value)),
+            Operand::Field(name, _) => Some(self.after_steps(field(name)?)),
             _ => None,
         }
     }
@@ -200,15 +194,15 @@ impl Expr {
     #[inline]
     pub(crate) fn evaluate(&self, scope: &Scope<'_>) -> u64 {
         let start = match self.start {
-            Start::Constant(value) => value,
-            Start::Field(_, key) => scope.variables.get(key),
-            Start::Given(_) => scope.given,
-            Start::Remaining => scope.rest.len() as u64,
-            Start::Peek { skip, size } => {
+            Operand::Constant(value) => value,
+            Operand::Field(_, key) => scope.variables.get(key),
+            Operand::Given(_) => scope.given,
+            Operand::Remaining => scope.rest.len() as u64,
+            Operand::Peek { skip, size } => {
                 scope.rest.get(usize::from(skip)..usize::from(skip) + usize::from(size)).map_or(0, big_endian)
             }
-            Start::Fact(fact) => scope.fact(fact),
-            Start::Computed(_, compute) => compute(scope),
+            Operand::Fact(fact) => scope.fact(fact),
+            Operand::Computed(_, compute) => compute(scope),
         };
         self.after_steps(start)
     }
@@ -219,7 +213,6 @@ impl Expr {
             Step::Bits { lowest, count } => value >> lowest & ((1 << count) - 1),
             Step::Has(mask) => (value & u64::from(mask) != 0).into(),
             Step::Is(other) => (value == other.into()).into(),
-            Step::IsNot(other) => (value != other.into()).into(),
             Step::AtLeast(other) => (value >= other.into()).into(),
             Step::Plus(other) => value.saturating_add(other.into()),
             Step::Minus(other) => value.saturating_sub(other.into()),
@@ -239,19 +232,18 @@ fn operand(value: u32) -> String {
 impl fmt::Display for Expr {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let start = match self.start {
-            Start::Constant(value) => value.to_string(),
-            Start::Field(name, _) | Start::Given(name) | Start::Computed(name, _) => name.to_string(),
-            Start::Remaining => "bytes left".to_string(),
-            Start::Peek { skip: 0, size } => format!("the next {size}-byte number"),
-            Start::Peek { skip, size } => format!("the {size}-byte number {skip} bytes ahead"),
-            Start::Fact(fact) => format!("{fact:?}"),
+            Operand::Constant(value) => value.to_string(),
+            Operand::Field(name, _) | Operand::Given(name) | Operand::Computed(name, _) => name.to_string(),
+            Operand::Remaining => "bytes left".to_string(),
+            Operand::Peek { skip: 0, size } => format!("the next {size}-byte number"),
+            Operand::Peek { skip, size } => format!("the {size}-byte number {skip} bytes ahead"),
+            Operand::Fact(fact) => format!("{fact:?}"),
         };
         let text = self.steps[..self.step_count.into()].iter().fold(start, |text, step| match *step {
             Step::Bits { lowest, count: 1 } => format!("bit {lowest} of {text}"),
             Step::Bits { lowest, count } => format!("bits {lowest} to {} of {text}", lowest + count - 1),
             Step::Has(mask) => format!("{text} & {mask:#x}"),
             Step::Is(other) => format!("{text} = {}", operand(other)),
-            Step::IsNot(other) => format!("{text} ≠ {}", operand(other)),
             Step::AtLeast(other) => format!("{text} ≥ {other}"),
             Step::Plus(other) => format!("{text} + {other}"),
             Step::Minus(other) => format!("{text} − {other}"),

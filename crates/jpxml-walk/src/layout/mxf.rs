@@ -79,7 +79,7 @@ pub fn properties() -> impl Iterator<Item = &'static Property> {
     families().flat_map(|family| family.properties)
 }
 
-struct Index {
+struct LayoutIndex {
     packs: HashMap<u64, (&'static str, &'static PackLayout)>,
     sets: HashMap<u64, &'static str>,
     by_item: HashMap<u64, &'static Property>,
@@ -87,7 +87,7 @@ struct Index {
     in_utf16: HashSet<&'static str>,
 }
 
-static INDEX: LazyLock<Index> = LazyLock::new(|| Index {
+static INDEX: LazyLock<LayoutIndex> = LazyLock::new(|| LayoutIndex {
     packs: PACKS.iter().flat_map(|pack| pack.keys.iter().map(move |(name, item)| (*item, (*name, pack)))).collect(),
     sets: families().flat_map(|family| family.sets).map(|(name, item)| (*item, *name)).collect(),
     by_item: properties().map(|property| (property.item, property)).collect(),

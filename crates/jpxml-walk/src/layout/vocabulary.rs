@@ -59,7 +59,12 @@ fn box_code(name: &str) -> Option<FourCc> {
 
 /// Whether any document can have an element of this name. Any four characters can be a box.
 pub fn is_element_name(name: &str) -> bool {
-    BODIES.contains_key(name) || box_code(name).is_some() || Name::parse_tag(name).is_some()
+    is_known_name(name) || box_code(name).is_some() || Name::parse_tag(name).is_some()
+}
+
+/// Whether a layout or a reader has this name.
+pub fn is_known_name(name: &str) -> bool {
+    BODIES.contains_key(name)
 }
 
 /// False if no element called `parent` can have a child called `child`.

@@ -3,7 +3,7 @@
 use crate::layout::*;
 
 const OFFSET_AND_LENGTH: Item = include(&[int("offset", 8).role(Role::Offset), int("length", 4).role(Role::Length)]);
-const POINTER: Item = include(&[OFFSET_AND_LENGTH, int("data_reference", 2).role(Role::DataReference)]);
+pub(super) const POINTER: Item = include(&[OFFSET_AND_LENGTH, int("data_reference", 2).role(Role::DataReference)]);
 
 /// A depth of 255 says that the components differ, and leaves their depths to another box.
 const DEPTHS_DIFFER: u32 = 255;

@@ -51,6 +51,11 @@ pub(super) fn field(parent: &Element<'_>, parent_name: &str, field: &str, number
     }
 }
 
+/// What the `compression` of `ihdr` stands for.
+pub fn compression_name(code: u64) -> Option<&'static str> {
+    listed(COMPRESSIONS, code)
+}
+
 fn flags(names: &[&str], number: u64) -> Option<String> {
     let set: Vec<_> =
         names.iter().enumerate().filter(|(bit, _)| number >> bit & 1 == 1).map(|(_, name)| *name).collect();

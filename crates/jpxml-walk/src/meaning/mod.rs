@@ -7,8 +7,8 @@ mod tiff;
 
 use crate::{Element, Kind, Name};
 
-pub use self::image::pixels_per_inch;
 pub(crate) use self::image::profile_name;
+pub use self::image::{compression_name, pixels_per_inch};
 pub use self::tiff::field as tiff_meaning;
 
 /// Explains elements as they come, in document order. No meaning holds text from the file.

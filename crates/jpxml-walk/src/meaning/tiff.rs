@@ -1,6 +1,7 @@
 //! The names of TIFF, Exif and JPEG XR tags, and of a few of their values.
 
 use super::listed;
+use crate::tiff::tag::*;
 
 #[rustfmt::skip]
 const TAGS: &[(u64, &str)] = &[
@@ -56,10 +57,10 @@ pub(super) fn tag_name(tag: u16) -> Option<&'static str> {
 pub fn field(tag: u16, field: &str, number: u64) -> Option<&'static str> {
     let table = match (field, tag) {
         ("type", _) => TYPES,
-        ("value", 259) => COMPRESSIONS,
-        ("value", 262) => INTERPRETATIONS,
-        ("value", 284) => &[(1, "interleaved"), (2, "planar")],
-        ("value", 296) => &[(1, "none"), (2, "inch"), (3, "centimetre")],
+        ("value", COMPRESSION) => COMPRESSIONS,
+        ("value", PHOTOMETRIC_INTERPRETATION) => INTERPRETATIONS,
+        ("value", PLANAR_CONFIGURATION) => &[(1, "interleaved"), (2, "planar")],
+        ("value", RESOLUTION_UNIT) => &[(1, "none"), (2, "inch"), (3, "centimetre")],
         _ => return None,
     };
     listed(table, number)

@@ -7,22 +7,22 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use super::movie::Cursor;
+use super::movie::ChunkCursor;
 use super::{Chunk, pointers};
 use crate::element::Shape;
 use crate::layout::Context;
 use crate::read::{Fields, Markers, ONLY_BOXES, ONLY_DATA, Reader};
-use crate::{Defect, DefectKind, Element, Event, Kind, Name, Walker, mxf};
+use crate::{Defect, DefectKind, Element, Event, Walker, mxf};
 
 /// What is known about a `sample`, `chunk` or `fragment` without reading it.
 #[derive(Clone, Copy)]
 pub(crate) struct Claim {
     pub(super) place: Option<(u32, u64)>,
-    pub(super) holds: Holds,
+    pub(super) holds: Content,
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Holds {
+pub(super) enum Content {
     Data,
     /// Boxes or a codestream, whichever its first bytes say.
     Picture(Context),
@@ -32,24 +32,29 @@ pub(super) enum Holds {
 
 impl Claim {
     pub(crate) fn of_fragment(is_picture: bool) -> Self {
-        Self { place: None, holds: if is_picture { Holds::Picture(Context::default()) } else { Holds::Data } }
+        Self { place: None, holds: if is_picture { Content::Picture(Context::default()) } else { Content::Data } }
     }
 
     pub(crate) fn of_essence(place: (u32, u64), holds: mxf::Holds, is_cut: bool) -> Self {
         let context = Context { is_cut, ..Context::default() };
         let holds = match holds {
-            mxf::Holds::Chunk | mxf::Holds::OtherPicture => Holds::Data,
-            mxf::Holds::Progressive | mxf::Holds::Clip => Holds::Picture(context),
-            mxf::Holds::Frame => Holds::Fields(context),
+            mxf::Holds::Chunk | mxf::Holds::OtherPicture => Content::Data,
+            mxf::Holds::Progressive | mxf::Holds::Clip => Content::Picture(context),
+            mxf::Holds::Frame => Content::Fields(context),
         };
         Self { place: Some(place), holds }
     }
 
     /// A sample as one element for each of its fields.
     pub(crate) fn fields<'a>(self, sample: &Element<'a>) -> (Element<'a>, Option<Element<'a>>) {
-        let Holds::Fields(context) = self.holds else { return (*sample, None) };
+        let Content::Fields(context) = self.holds else { return (*sample, None) };
         let field = |range, context| {
-            Element::new(sample.walker, "sample", range, Shape::Media(Self { holds: Holds::Picture(context), ..self }))
+            Element::new(
+                sample.walker,
+                "sample",
+                range,
+                Shape::Media(Self { holds: Content::Picture(context), ..self }),
+            )
         };
         let Range { start, end } = sample.range();
         match mxf::second_field(sample.walker, start..end) {
@@ -64,13 +69,13 @@ impl Claim {
 
     #[inline]
     pub(crate) fn reader<'a>(self, element: &Element<'a>) -> Reader<'a> {
-        if let Holds::Fields(_) = self.holds {
+        if let Content::Fields(_) = self.holds {
             return match self.fields(element) {
                 (first, Some(second)) => Reader::TwoFields(Box::new(first.events().chain(second.events()))),
                 (only, None) => only.events().0,
             };
         }
-        if let Holds::Picture(context) = self.holds {
+        if let Content::Picture(context) = self.holds {
             element.walker.input.visit(element.offset);
             // As if inside `mdat`, so that an `mdat` within a sample is not divided again.
             let context = Context { depth: 1, ..context };
@@ -102,12 +107,12 @@ pub(crate) struct Claims {
 #[derive(Clone, Copy)]
 struct Stretch {
     offset: u64,
-    source: Source,
+    source: Claimant,
 }
 
 #[derive(Clone, Copy)]
-enum Source {
-    Chunks { track: usize, from: Cursor, count: u64 },
+enum Claimant {
+    Chunks { track: usize, from: ChunkCursor, count: u64 },
     Fragment { size: u64, pointer: u64, is_whole: bool },
 }
 
@@ -134,20 +139,20 @@ impl Claims {
 
     fn add_track<'a>(&mut self, walker: &'a Walker<'a>, index: usize) {
         let (track, first_stray) = (&walker.movie().traks[index], self.strays.len());
-        let (mut cursor, mut from) = (Cursor::default(), Cursor::default());
+        let (mut cursor, mut from) = (ChunkCursor::default(), ChunkCursor::default());
         // Where the next chunk must start to go on with the current stretch.
         let mut room = 0..0;
         while let Some(chunk) = track.next_chunk(walker.input, &mut cursor) {
             let end = chunk.offset.saturating_add(chunk.size);
-            if chunk.size == 0 || track.entry(chunk.description).is_some_and(|entry| entry.is_external) {
+            if chunk.size == 0 || !track.is_here(&chunk) {
                 room = 0..0;
-            } else if let (true, Some(Stretch { source: Source::Chunks { count, .. }, .. })) =
+            } else if let (true, Some(Stretch { source: Claimant::Chunks { count, .. }, .. })) =
                 (room.contains(&chunk.offset), self.stretches.last_mut())
             {
                 *count += 1;
                 room.start = end;
             } else if let Some(holder) = self.box_at(chunk.offset) {
-                let source = Source::Chunks { track: index, from, count: 1 };
+                let source = Claimant::Chunks { track: index, from, count: 1 };
                 self.stretches.push(Stretch { offset: chunk.offset, source });
                 room = end..self.boxes[holder].end;
             } else {
@@ -162,16 +167,14 @@ impl Claims {
 
     /// Fragments may also lie in `jp2c` boxes or in other files, so one that is in no `mdat` is no defect.
     fn add_fragments(&mut self, parent: &Element<'_>) {
-        for child in parent.children().filter(|child| child.kind() == Kind::Box) {
-            let Name::Box(code) = child.name() else { continue };
-            match &code.0 {
+        for (code, child) in parent.typed_boxes() {
+            match &code {
                 b"flst" | b"ohdr" => {
                     let is_whole = pointers(&child).nth(1).is_none();
                     for pointer in pointers(&child).filter(|pointer| pointer.data_reference == 0) {
-                        let offset = pointer.offset.number().unwrap_or(0);
-                        let size = pointer.length.and_then(|length| length.number()).unwrap_or(0);
+                        let (offset, size) = (pointer.range().start, pointer.size());
                         if size > 0 && self.box_at(offset).is_some() {
-                            let source = Source::Fragment { size, pointer: pointer.offset.offset(), is_whole };
+                            let source = Claimant::Fragment { size, pointer: pointer.offset.offset(), is_whole };
                             self.stretches.push(Stretch { offset, source });
                         }
                     }
@@ -202,7 +205,7 @@ pub(crate) struct MediaData<'a> {
 
 struct Active {
     track: usize,
-    cursor: Cursor,
+    cursor: ChunkCursor,
     chunks_left: u64,
     chunk: Chunk,
     /// The index and offset of the chunk's next sample.
@@ -248,21 +251,15 @@ impl<'a> MediaData<'a> {
 
     fn start_stretch(&mut self, stretch: Stretch) -> Option<Event<'a>> {
         match stretch.source {
-            Source::Chunks { track, from: mut cursor, count } => {
+            Claimant::Chunks { track, from: mut cursor, count } => {
                 let chunk = self.walker.movie().traks[track].next_chunk(self.walker.input, &mut cursor)?;
                 self.current = Some(self.active.len());
-                self.active.push(Active {
-                    track,
-                    cursor,
-                    chunks_left: count - 1,
-                    chunk,
-                    sample: 0,
-                    offset: chunk.offset,
-                });
+                let (chunks_left, offset) = (count - 1, chunk.offset);
+                self.active.push(Active { track, cursor, chunks_left, chunk, sample: 0, offset });
                 None
             }
-            Source::Fragment { size, .. } if self.last_fragment == (stretch.offset..stretch.offset + size) => None,
-            Source::Fragment { size, pointer, is_whole } => Some(match self.take(stretch.offset, size, pointer) {
+            Claimant::Fragment { size, .. } if self.last_fragment == (stretch.offset..stretch.offset + size) => None,
+            Claimant::Fragment { size, pointer, is_whole } => Some(match self.take(stretch.offset, size, pointer) {
                 Ok(range) => {
                     self.last_fragment = range.clone();
                     let shape = Shape::Media(Claim::of_fragment(is_whole));

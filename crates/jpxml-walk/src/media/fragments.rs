@@ -1,5 +1,7 @@
 //! The runs of a movie fragment (Part 12, 8.8), and the pointers in the boxes of JPX and JPM.
 
+use std::ops::Range;
+
 use super::{Chunk, Column, Sizes};
 use crate::Element;
 use crate::layout::Role;
@@ -95,6 +97,8 @@ pub struct Pointer<'a> {
     pub length: Option<Element<'a>>,
     /// The entry of `dtbl` that names the file; zero is this file.
     pub data_reference: u64,
+    /// The offset of that field, if it is there.
+    pub reference_offset: Option<u64>,
 }
 
 /// The file pointers among the fields of a box.
@@ -104,11 +108,22 @@ pub fn pointers<'a>(parent: &Element<'a>) -> impl Iterator<Item = Pointer<'a>> +
         let offset = fields.find(|field| field.role() == Role::Offset)?;
         let length = fields.next_if(|field| field.role() == Role::Length);
         let reference = fields.next_if(|field| field.role() == Role::DataReference);
-        Some(Pointer { offset, length, data_reference: reference.and_then(|field| field.number()).unwrap_or(0) })
+        let data_reference = reference.and_then(|field| field.number()).unwrap_or(0);
+        Some(Pointer { offset, length, data_reference, reference_offset: reference.map(|field| field.offset()) })
     })
 }
 
 impl Pointer<'_> {
+    /// The number of bytes that it leads to; 0 if it does not say.
+    pub fn size(&self) -> u64 {
+        self.length.and_then(|length| length.number()).unwrap_or(0)
+    }
+
+    /// Those bytes, in the file that they are in.
+    pub fn range(&self) -> Range<u64> {
+        let start = self.offset.number().unwrap_or(0);
+        start..start.saturating_add(self.size())
+    }
     /// The offset, and the length if there is one; `None` if it leads to another file or stands for nothing.
     pub fn target(&self) -> Option<(u64, Option<u64>)> {
         let offset = self.offset.number()?;

@@ -12,8 +12,10 @@ mod table;
 
 pub(crate) use claims::{Claim, Claims, MediaData};
 pub use fragments::{FragmentBase, FragmentRun, Pointer, fragment_runs, pointers};
-pub use items::{ItemExtent, ItemHome, ItemLocation, item_homes, item_locations};
-pub use movie::{Chunk, Chunks, Movie, Sample, Trak, sample_table};
+pub use items::{
+    ItemExtent, ItemHome, ItemInfo, ItemLocation, ItemSpan, item_homes, item_infos, item_locations, item_spans,
+};
+pub use movie::{Chunk, Movie, Sample, Trak};
 pub use object_type::decoder_configuration;
 pub(crate) use sound::Packing;
 pub use subsamples::{DividedSample, divided_samples};

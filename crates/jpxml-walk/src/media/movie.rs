@@ -4,12 +4,13 @@ use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::claims::{Claim, Holds};
+use super::claims::{Claim, Content};
 use super::{Column, Sizes, fragment_runs, sample_entry, sound};
 use crate::element::{Detached, Shape};
 use crate::read::prefix_context;
 use crate::tracks::{Description, Timing, TrackKind};
-use crate::{Element, FourCc, Input, Name, Walker};
+use crate::views::{sample_table, track_id};
+use crate::{Element, FourCc, Input, Walker};
 
 /// The tracks of a file, from its first `moov` and all of its movie fragments.
 #[derive(Default)]
@@ -148,16 +149,15 @@ impl Movie {
 impl Trak {
     fn read(trak: Element<'_>) -> Self {
         let mut track = Self {
-            id: trak.number_at("tkhd/track_id").unwrap_or(0) as u32,
+            id: track_id(&trak).map_or(0, |id| id.value as u32),
             handler: trak.code_at("mdia/hdlr/type").unwrap_or_default(),
             element: Some(trak.detach()),
             ..Self::default()
         };
         let references: Vec<_> = trak.find("mdia/minf/dinf/dref").iter().flat_map(Element::child_boxes).collect();
-        for table in sample_table(&trak).iter().flat_map(Element::children) {
-            let Name::Box(code) = table.name() else { continue };
+        for (code, table) in sample_table(&trak).iter().flat_map(Element::typed_boxes) {
             let count = || table.number_at("num_entries").unwrap_or(0);
-            match &code.0 {
+            match &code {
                 b"stsd" => {
                     let is_sound = track.handler == b"soun";
                     let entries = table.child_boxes().map(|entry| sample_entry::read(&entry, &references, is_sound));
@@ -215,8 +215,9 @@ impl Trak {
     }
 
     /// Its chunks in the order of the tables, then the runs of its movie fragments.
-    pub fn chunks<'a>(&'a self, input: &'a Input<'a>) -> Chunks<'a> {
-        Chunks { track: self, input, cursor: Cursor::default() }
+    pub fn chunks<'a>(&'a self, input: &'a Input<'a>) -> impl Iterator<Item = Chunk> + use<'a> {
+        let mut cursor = ChunkCursor::default();
+        std::iter::from_fn(move || self.next_chunk(input, &mut cursor))
     }
 
     /// The chunks of its sample tables, without the runs of movie fragments.
@@ -239,7 +240,7 @@ impl Trak {
     /// The same for a chunk that is not divided into samples.
     pub(crate) fn chunk_element<'a>(&self, walker: &'a Walker<'a>, chunk: &Chunk) -> Option<Element<'a>> {
         let end = chunk.offset.checked_add(chunk.size).filter(|end| *end <= walker.bytes.len() as u64)?;
-        let claim = Claim { place: Some((self.id, chunk.number)), holds: Holds::Data };
+        let claim = Claim { place: Some((self.id, chunk.number)), holds: Content::Data };
         self.is_here(chunk).then(|| Element::new(walker, "chunk", chunk.offset..end, Shape::Media(claim)))
     }
 
@@ -249,16 +250,16 @@ impl Trak {
         walker: &'a Walker<'a>,
         range: Range<u64>,
         number: u64,
-        description: u64,
+        entry: u64,
     ) -> Element<'a> {
-        let entry = self.entry(description).filter(|entry| entry.is_jpeg2000);
-        let holds = entry.map_or(Holds::Data, |entry| Holds::Picture(entry.context));
+        let entry = self.entry(entry).filter(|entry| entry.is_jpeg2000);
+        let holds = entry.map_or(Content::Data, |entry| Content::Picture(entry.context));
         Element::new(walker, "sample", range, Shape::Media(Claim { place: Some((self.id, number)), holds }))
     }
 
     /// Reads the chunk that `cursor` is at, and moves it on.
     #[inline]
-    pub(super) fn next_chunk(&self, input: &Input<'_>, cursor: &mut Cursor) -> Option<Chunk> {
+    pub(super) fn next_chunk(&self, input: &Input<'_>, cursor: &mut ChunkCursor) -> Option<Chunk> {
         let chunk = match cursor.chunks_read.checked_sub(self.chunk_offsets.len()) {
             None => self.table_chunk(input, cursor),
             Some(index) => {
@@ -272,7 +273,7 @@ impl Trak {
     }
 
     #[inline]
-    fn table_chunk(&self, input: &Input<'_>, cursor: &mut Cursor) -> Chunk {
+    fn table_chunk(&self, input: &Input<'_>, cursor: &mut ChunkCursor) -> Chunk {
         let [first_chunks, counts, descriptions] = &self.runs;
         let number = cursor.chunks_read + 1;
         while cursor.runs_read < descriptions.len() && first_chunks.get(input, cursor.runs_read) <= number {
@@ -298,17 +299,12 @@ impl Trak {
     }
 }
 
-/// The `stbl` box of a `trak` box.
-pub fn sample_table<'a>(trak: &Element<'a>) -> Option<Element<'a>> {
-    trak.find("mdia/minf/stbl")
-}
-
 /// The sizes in `stsz` or `stz2`, and the number of samples that really have one.
 fn read_sizes(table: &Element<'_>, count: u64) -> Option<(Sizes, u64)> {
-    let width = match (table.is_box(b"stsz"), table.body().get(4..8).map(crate::read::big_endian)?) {
-        (true, 0) => 32,
-        (true, size) => return Some((Sizes::Same(size), count)),
-        (false, field) => Some(field as u8).filter(|width| matches!(width, 4 | 8 | 16))?,
+    let width = match table.number_at("sample_size") {
+        Some(0) => 32,
+        Some(size) => return Some((Sizes::Same(size), count)),
+        None => table.number_at("field_size").filter(|width| matches!(width, 4 | 8 | 16))? as u8,
     };
     let column = Column::new(table, 12, width.into(), width, count);
     Some((Sizes::Listed(column), column.len()))
@@ -316,28 +312,12 @@ fn read_sizes(table: &Element<'_>, count: u64) -> Option<(Sizes, u64)> {
 
 /// A place in the chunks of a track, from which reading can go on.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Cursor {
+pub(super) struct ChunkCursor {
     chunks_read: u64,
     samples_read: u64,
     runs_read: u64,
     samples_per_chunk: u64,
     description: u64,
-}
-
-/// The iterator of [`Trak::chunks`].
-pub struct Chunks<'a> {
-    track: &'a Trak,
-    input: &'a Input<'a>,
-    cursor: Cursor,
-}
-
-impl Iterator for Chunks<'_> {
-    type Item = Chunk;
-
-    #[inline]
-    fn next(&mut self) -> Option<Chunk> {
-        self.track.next_chunk(self.input, &mut self.cursor)
-    }
 }
 
 impl Chunk {

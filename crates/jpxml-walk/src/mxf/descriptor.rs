@@ -1,5 +1,6 @@
 //! Reads the descriptor of a track (ST 377-1, Annexes F and G).
 
+use super::labels::XYZ_PRIMARIES;
 use super::metadata::Sets;
 use super::{Key, Wrapping, label, label_of, number_of, values_of};
 use crate::element::Detached;
@@ -87,11 +88,12 @@ fn colour_labels(set: &Element<'_>) -> [Option<Key>; 3] {
 }
 
 fn colour_name(set: &Element<'_>) -> Option<String> {
-    let names = colour_labels(set).map(|key| label(key?));
+    let labels = colour_labels(set);
+    let names = labels.map(|key| label(key?));
     let mut text = match &names[0] {
         _ if set.name() == "CDCIDescriptor" => "luma and chroma",
         _ if set.name() != "RGBADescriptor" => return None,
-        Some(primaries) if primaries.contains("XYZ") => "XYZ",
+        Some(_) if labels[0].is_some_and(|primaries| XYZ_PRIMARIES.contains(&primaries.item())) => "XYZ",
         Some(_) => "RGB",
         None => "RGB or XYZ",
     }

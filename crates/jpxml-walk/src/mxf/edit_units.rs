@@ -12,7 +12,7 @@ const MOST_PACKETS_IN_UNIT: usize = 256;
 
 /// The part of a stream that one partition, or one clip, holds.
 #[derive(Clone)]
-struct Stretch {
+struct StreamRange {
     /// Where it starts in the stream.
     stream_offset: u64,
     in_file: Range<u64>,
@@ -21,7 +21,7 @@ struct Stretch {
 /// The index table of one stream.
 #[derive(Default)]
 pub(super) struct IndexTable {
-    stretches: Vec<Stretch>,
+    stretches: Vec<StreamRange>,
     /// In the order of their edit units.
     segments: Vec<Segment>,
 }
@@ -34,7 +34,7 @@ impl IndexTable {
         for (index, partition) in partitions.iter().enumerate() {
             let add = |segment: Segment| tables.entry(segment.stream).or_default().segments.push(segment);
             if let Some((start, next)) = start_of_essence(walker, partition, add).zip(partitions.get(index + 1)) {
-                let stretch = Stretch { stream_offset: partition.body_offset, in_file: start..next.offset };
+                let stretch = StreamRange { stream_offset: partition.body_offset, in_file: start..next.offset };
                 tables.entry(partition.stream).or_default().stretches.push(stretch);
             }
         }
@@ -50,11 +50,8 @@ impl IndexTable {
 
     /// The size of every edit unit, if they have no entries.
     fn unit_size(&self) -> Option<u64> {
-        if let [only @ Segment { start: 0, unit_size: 1.., .. }] = &self.segments[..] {
-            Some(only.unit_size)
-        } else {
-            None
-        }
+        let [only] = &self.segments[..] else { return None };
+        (only.start == 0 && only.unit_size > 0).then_some(only.unit_size)
     }
 
     fn is_in_order(&self, file: &[u8]) -> bool {
@@ -112,7 +109,7 @@ pub(crate) struct EditUnits<'a> {
     table: &'a IndexTable,
     count: u64,
     /// The one element that holds them all, if they are clip-wrapped.
-    clip: Option<Stretch>,
+    clip: Option<StreamRange>,
 }
 
 /// What fills a part of an edit unit.
@@ -132,7 +129,7 @@ impl<'a> EditUnits<'a> {
         let entries: u64 = table.segments.last().map_or(0, |last| last.start + last.entry_count());
         let first_entry = table.stream_offset(walker.bytes, 0)?;
         // Writers differ in whether the stream of a clip starts with its key.
-        let clip = clip.map(|in_file| Stretch { stream_offset: first_entry, in_file });
+        let clip = clip.map(|in_file| StreamRange { stream_offset: first_entry, in_file });
         let starts_well = if clip.is_some() { track.frames_per_unit() == 1 } else { first_entry == 0 };
         if !starts_well || table.unit_size().is_none() && entries != count {
             return None;
@@ -173,7 +170,7 @@ impl<'a> EditUnits<'a> {
         (before < per_unit && (number == counted || number > counted && !skips_nothing())).then_some(number)
     }
 
-    fn stretches(&self) -> &[Stretch] {
+    fn stretches(&self) -> &[StreamRange] {
         if self.clip.is_some() { self.clip.as_slice() } else { &self.table.stretches }
     }
 
@@ -183,7 +180,7 @@ impl<'a> EditUnits<'a> {
         let in_stream = entry(unit)?;
         let stretches = self.stretches();
         let index = stretches.partition_point(|stretch| stretch.stream_offset <= in_stream).checked_sub(1)?;
-        let Stretch { stream_offset, in_file } = &stretches[index];
+        let StreamRange { stream_offset, in_file } = &stretches[index];
         let start = in_file.start.checked_add(in_stream.checked_sub(*stream_offset)?)?;
         let end = match entry(unit + 1) {
             Some(next) => start.saturating_add(next - in_stream).min(in_file.end),

@@ -46,7 +46,7 @@ fn has_damaged_header_key(bytes: &[u8]) -> bool {
 
 /// A packet as it is found.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Packet {
+pub(super) struct FramedKlv {
     pub(super) header: Header,
     /// The key that it is read by, which differs from the stored one if that is damaged.
     pub(super) key: Key,
@@ -56,19 +56,19 @@ pub(super) struct Packet {
 }
 
 pub(super) enum Framed {
-    Packet(Packet),
+    FramedKlv(FramedKlv),
     /// A run-in, or bytes that are no packet.
     Content(Range<u64>),
 }
 
-pub(super) struct Framing<'a> {
+pub(super) struct KlvFramer<'a> {
     input: &'a Input<'a>,
     position: u64,
     /// The foreign keys before this offset have been seen to lead to one of SMPTE's.
     trusted_to: u64,
 }
 
-impl<'a> Framing<'a> {
+impl<'a> KlvFramer<'a> {
     /// `position` is 0 or the offset of a packet.
     pub(super) fn new(input: &'a Input<'a>, position: u64) -> Self {
         Self { input, position, trusted_to: 0 }
@@ -138,7 +138,7 @@ impl<'a> Framing<'a> {
     }
 }
 
-impl Iterator for Framing<'_> {
+impl Iterator for KlvFramer<'_> {
     type Item = (Framed, Option<Defect>);
 
     #[inline]
@@ -179,6 +179,6 @@ impl Iterator for Framing<'_> {
             defect = Some(Defect::new(kind, offset, end - header.value().start, header.end - header.value().start));
         }
         self.position = end;
-        Some((Framed::Packet(Packet { header, key, class, end }), defect))
+        Some((Framed::FramedKlv(FramedKlv { header, key, class, end }), defect))
     }
 }

@@ -146,17 +146,15 @@ impl Stream {
                     offset: self.size + (sample.offset() - body.start),
                     picture_of: Some(essence.track),
                 };
-                let starts: Vec<_> = samples(element).map(start).collect();
-                self.starts.extend(starts);
+                self.starts.extend(samples(element).map(start));
                 self.has_clip = true;
                 self.size += body.end - body.start;
-                return;
             }
-            Some(essence) if essence.holds != Holds::Chunk => {
-                self.starts.push(Start { offset: self.size, picture_of: Some(essence.track) })
+            _ => {
+                let picture_of = essence.filter(|own| own.holds != Holds::Chunk).map(|own| own.track);
+                self.starts.push(Start { offset: self.size, picture_of });
+                self.size += element.size();
             }
-            _ => self.starts.push(Start { offset: self.size, picture_of: None }),
         }
-        self.size += element.size();
     }
 }

@@ -53,6 +53,11 @@ impl Key {
         u128::from_be_bytes(self.0) as u64
     }
 
+    /// The last four bytes of the key of an essence element, by which a track names its elements.
+    pub fn track_number(&self) -> u32 {
+        self.item() as u32
+    }
+
     /// Whether it starts as SMPTE's keys do.
     #[inline]
     pub fn is_smpte(&self) -> bool {

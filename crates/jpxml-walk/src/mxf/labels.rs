@@ -3,6 +3,9 @@
 use super::Key;
 use crate::meaning::profile_name;
 
+/// Those of a DCDM, and of the cinema mezzanine.
+pub(super) const XYZ_PRIMARIES: [u64; 2] = [0x0401_0101_0305_0000, 0x0401_0101_0308_0000];
+
 /// By their items.
 #[rustfmt::skip]
 const LABELS: &[(u64, &str)] = &[

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use super::essence::{Essence, Numbering, Samples};
-use super::framing::{Framed, Framing, Packet};
-use super::{Class, Header, Key, Properties, SourceTrack};
+use super::framing::{Framed, FramedKlv, KlvFramer};
+use super::{Class, Header, Properties, SourceTrack};
 use crate::element::Shape;
 use crate::layout::Context;
 use crate::layout::mxf::pack_layout;
@@ -60,7 +60,7 @@ impl Klv {
 /// The packets of a file from some offset on, with `content` for all else.
 pub struct Packets<'a> {
     walker: &'a Walker<'a>,
-    framing: Framing<'a>,
+    framing: KlvFramer<'a>,
     pending: Option<Defect>,
     primer: Option<u64>,
     /// For each track, if frames are counted.
@@ -80,14 +80,8 @@ impl<'a> Packets<'a> {
 
     /// Those from the packet at an offset on.
     pub fn at(walker: &'a Walker<'a>, offset: u64) -> Self {
-        Self {
-            walker,
-            framing: Framing::new(walker.input, offset),
-            pending: None,
-            primer: None,
-            numbering: None,
-            stream: 0,
-        }
+        let framing = KlvFramer::new(walker.input, offset);
+        Self { walker, framing, pending: None, primer: None, numbering: None, stream: 0 }
     }
 
     /// Those from an offset on, which is in the stream of a track and follows `count` of its frames.
@@ -98,13 +92,14 @@ impl<'a> Packets<'a> {
 
     /// Only the packets.
     pub fn klvs(self) -> impl Iterator<Item = (Element<'a>, Klv)> {
-        self.filter_map(
-            |event| if let Event::Element(element) = event { Some((element, element.klv()?)) } else { None },
-        )
+        self.filter_map(|event| match event {
+            Event::Element(element) => Some((element, element.klv()?)),
+            Event::Defect(_) => None,
+        })
     }
 
     #[inline]
-    fn element(&mut self, Packet { header, key, class, end }: Packet) -> Element<'a> {
+    fn element(&mut self, FramedKlv { header, key, class, end }: FramedKlv) -> Element<'a> {
         let Header { offset, ber, .. } = header;
         let detail = match (class, self.primer) {
             (Class::Partition | Class::Primer | Class::RandomIndex, _) => Detail::Pack(key.layout_item(class)),
@@ -148,15 +143,8 @@ impl<'a> Iterator for Packets<'a> {
         let (found, defect) = self.framing.next()?;
         self.pending = defect;
         Some(Event::Element(match found {
-            Framed::Packet(packet) => self.element(packet),
+            Framed::FramedKlv(packet) => self.element(packet),
             Framed::Content(range) => Element::payload(self.walker, "content", range),
         }))
-    }
-}
-
-impl Key {
-    /// The last four bytes of the key of an essence element, by which a track names its elements.
-    pub fn track_number(&self) -> u32 {
-        self.item() as u32
     }
 }

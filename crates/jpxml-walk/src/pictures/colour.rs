@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::Element;
+use crate::views::code_points;
 
 /// The colours of a picture, by its container.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -58,10 +59,8 @@ impl Colour {
     pub(crate) fn of_boxes<'a>(boxes: impl Iterator<Item = Element<'a>>) -> Self {
         let mut colour = Self::default();
         for colr in boxes.filter(|child| child.is_box(b"colr")) {
-            let names = ["colour_primaries", "transfer_characteristics", "matrix_coefficients"];
-            if let [Some(primaries), Some(transfer), Some(matrix)] = names.map(|name| colr.number_at(name)) {
-                let is_full_range = colr.number_at("full_range") == Some(1);
-                let stated = Self::of_code_points([primaries, transfer, matrix], is_full_range);
+            if let Some(points) = code_points(&colr) {
+                let stated = Self::of_code_points(points, colr.number_at("full_range") == Some(1));
                 colour = Self { profile: colour.profile, ..stated };
             } else if colr.body().starts_with(b"prof") || colr.body().starts_with(b"rICC") {
                 colour.profile = Some(colr.body_range().start + 4..colr.body_range().end);

@@ -13,6 +13,7 @@ pub use self::colour::{Colour, Space};
 pub use self::embedded::{Embedded, embedded_in, in_range};
 pub use self::source::{Contiguous, Source};
 pub use self::stills::{every_still, numbered_stills};
+use crate::BoxHeader;
 
 /// One codestream, which may be stored in several pieces and in other files.
 #[derive(Clone, Debug, Default)]
@@ -60,9 +61,5 @@ impl Piece {
 
 /// The size of the `jp2c` header at the start of a picture's only piece, or 0 if it starts with the codestream.
 pub fn box_header_size(piece: &[u8]) -> u64 {
-    match piece {
-        [0, 0, 0, 1, b'j', b'p', b'2', b'c', _, _, _, _, _, _, _, _, ..] => 16,
-        [_, _, _, _, b'j', b'p', b'2', b'c', ..] => 8,
-        _ => 0,
-    }
+    BoxHeader::at(piece, 0).filter(|header| header.code == b"jp2c").map_or(0, |header| header.size)
 }

@@ -86,11 +86,7 @@ impl<'a> Still<'a> {
     }
 
     fn piece(&self, pointer: Pointer<'_>) -> Piece {
-        Piece {
-            url: url_of(&self.urls, pointer.data_reference),
-            offset: pointer.offset.number().unwrap_or(0),
-            size: pointer.length.and_then(|length| length.number()).unwrap_or(0),
-        }
+        Piece { url: url_of(&self.urls, pointer.data_reference), offset: pointer.range().start, size: pointer.size() }
     }
 
     /// The pieces of a `jp2c` or an `ftbl`.

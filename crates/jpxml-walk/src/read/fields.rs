@@ -231,12 +231,8 @@ impl<'a> Fields<'a> {
 
     fn read_group(&mut self, group: &'static Group) -> Option<Element<'a>> {
         let (given, available) = (self.evaluate(&group.given), self.end - self.position);
-        let mut element = Element::new(
-            self.walker,
-            group.name,
-            self.position..self.end,
-            Shape::Group { group, given, context: self.context },
-        );
+        let shape = Shape::Group { group, given, context: self.context };
+        let mut element = Element::new(self.walker, group.name, self.position..self.end, shape);
         let size = match &group.size {
             Some(size) => Some(self.evaluate(size)),
             None => Fields::new(&element, group.items, given, self.context).measure(),

@@ -6,7 +6,7 @@ use jpxml_codestream::marker::{Marker, PLM, PPM, SIZ};
 use jpxml_codestream::{Search, Sequence, Size, Token};
 
 use super::Event;
-use super::packets::Packets;
+use super::packets::TilePartPackets;
 use super::runs::Runs;
 use crate::element::Shape;
 use crate::layout::Context;
@@ -23,7 +23,7 @@ pub(crate) struct Markers<'a> {
     context: Context,
     ppm_runs: Runs,
     plm_runs: Runs,
-    packets: Option<Box<Packets<'a>>>,
+    packets: Option<Box<TilePartPackets<'a>>>,
 }
 
 impl<'a> Markers<'a> {
@@ -32,7 +32,7 @@ impl<'a> Markers<'a> {
         let sequence = Sequence::new(walker.bytes, range.clone()).searching(search, walker.input);
         Self {
             walker,
-            packets: walker.expand.packets.then(|| Packets::new(walker, range.clone(), &context)),
+            packets: walker.expand.packets.then(|| TilePartPackets::new(walker, range.clone(), &context)),
             range,
             sequence: sequence.with_prefix(context.has_prefix()).known_as_cut(context.is_cut),
             context: Context { is_cut: false, ..context },
@@ -55,13 +55,8 @@ impl<'a> Markers<'a> {
             packets.note(marker);
         }
         let shape = Shape::Marker { given, context: self.context };
-        Element {
-            walker: self.walker,
-            name: Name::Marker(marker.code),
-            offset: marker.offset,
-            size: marker.size(),
-            shape,
-        }
+        let (name, offset) = (Name::Marker(marker.code), marker.offset);
+        Element { walker: self.walker, name, offset, size: marker.size(), shape }
     }
 }
 

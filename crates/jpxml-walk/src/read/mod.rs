@@ -12,9 +12,9 @@ mod strings;
 pub use self::boxes::BoxHeader;
 pub(crate) use self::fields::Fields;
 pub(crate) use self::markers::{Markers, prefix_context};
-pub(crate) use self::packet::Framing;
 pub use self::packet::Packet;
-use self::packet::PacketParts;
+use self::packet::PacketChildren;
+pub(crate) use self::packet::PacketFraming;
 pub use self::rows::Rows;
 pub(crate) use self::strings::{bytes_field, last_string_size};
 use crate::element::Shape;
@@ -46,10 +46,10 @@ pub(crate) enum Reader<'a> {
     Nothing,
     Fields(Fields<'a>),
     Markers(Markers<'a>),
-    Packet(PacketParts<'a>),
+    Packet(PacketChildren<'a>),
     Media(MediaData<'a>),
-    Tiff(tiff::Parts<'a>),
-    Scanned(scan::Parts<'a>),
+    Tiff(tiff::RegionChildren<'a>),
+    Scanned(scan::Fragments<'a>),
     Mxf(mxf::Packets<'a>),
     Properties(mxf::Properties<'a>),
     Samples(mxf::Samples<'a>),
@@ -71,8 +71,8 @@ impl<'a> Events<'a> {
             (Shape::Box { outside, .. }, Name::Box(code)) => Reader::Fields(boxes::body_reader(parent, code, &outside)),
             (Shape::Media(claim), _) => claim.reader(parent),
             (Shape::Codestream(context), _) => Reader::Markers(Markers::new(walker, body, context)),
-            (Shape::Packet(framing), _) => Reader::Packet(PacketParts::new(parent, framing)),
-            (Shape::Tiff(part), _) => Reader::Tiff(tiff::Parts::of(parent, part)),
+            (Shape::Packet(framing), _) => Reader::Packet(packet::children(parent, framing)),
+            (Shape::Tiff(part), _) => Reader::Tiff(tiff::RegionChildren::of(parent, part)),
             (Shape::Klv(klv), _) => klv.reader(parent),
             (Shape::Property(tagged), _) => {
                 let items = tagged.layout.map_or(OPAQUE, |layout| layout.value.items);
@@ -81,9 +81,9 @@ impl<'a> Events<'a> {
             (Shape::Root, _) => match walker.format() {
                 Format::Boxes => Reader::Fields(Fields::new(parent, ONLY_BOXES, 0, Context::default())),
                 Format::Codestream => Reader::Fields(Fields::new(parent, &[Item::Codestream], 0, Context::default())),
-                Format::Tiff | Format::JpegXr => Reader::Tiff(tiff::Parts::of_file(walker)),
+                Format::Tiff | Format::JpegXr => Reader::Tiff(tiff::RegionChildren::of_file(walker)),
                 Format::Mxf => Reader::Mxf(mxf::Packets::of_file(walker)),
-                Format::Scanned => Reader::Scanned(scan::Parts::of_file(walker)),
+                Format::Scanned => Reader::Scanned(scan::Fragments::of_file(walker)),
             },
             _ => Reader::Nothing,
         })

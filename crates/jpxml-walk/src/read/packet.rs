@@ -44,12 +44,12 @@ impl Packet {
 
 /// How the children of a packet are found.
 #[derive(Clone, Copy)]
-pub(crate) enum Framing {
+pub(crate) enum PacketFraming {
     Read { packet: Packet, has_sop: bool, has_eph: bool },
     Unread { may_have_eph: bool },
 }
 
-impl Framing {
+impl PacketFraming {
     pub(super) fn of(read: &jpxml_codestream::Packet) -> Self {
         let Address { tile, component, resolution, layer, precinct } = read.address;
         let header_size = read.header.end - read.header.start;
@@ -73,47 +73,37 @@ pub(super) fn find(walker: &Walker<'_>, range: Range<u64>, needle: &[u8]) -> Opt
 
 /// The children of a packet: SOP, the header as `data`, EPH, and the body as `data`, as far as they are there.
 /// Without EPH, the header and the body are one `data`.
-pub(crate) struct PacketParts<'a>(arrayvec::IntoIter<Element<'a>, 4>);
+pub(crate) type PacketChildren<'a> = arrayvec::IntoIter<Element<'a>, 4>;
 
-impl<'a> PacketParts<'a> {
-    pub(super) fn new(packet: &Element<'a>, framing: Framing) -> Self {
-        let walker = packet.walker;
-        let shape = Shape::Marker { given: 0, context: Context::default() };
-        let marker = |code, offset, size| Element { walker, name: Name::Marker(code), offset, size, shape };
-        let mut rest = packet.range();
-        let mut parts = ArrayVec::new();
-        walker.input.visit(rest.start);
-        let has_sop = match framing {
-            Framing::Read { has_sop, .. } => has_sop,
-            Framing::Unread { .. } => packet.size >= SOP_SIZE && packet.bytes().starts_with(SOP_START),
-        };
-        if has_sop {
-            parts.push(marker(SOP, rest.start, SOP_SIZE));
-            rest.start += SOP_SIZE;
-        }
-        let eph = match framing {
-            Framing::Read { packet, has_eph: true, .. } => Some(rest.start + packet.header_size),
-            Framing::Unread { may_have_eph: true } => find(walker, rest.clone(), &EPH.to_be_bytes()),
-            Framing::Read { .. } | Framing::Unread { .. } => None,
-        };
-        if let Some(eph) = eph {
-            if eph > rest.start {
-                parts.push(Element::payload(walker, "data", rest.start..eph));
-            }
-            parts.push(marker(EPH, eph, 2));
-            rest.start = eph + 2;
-        }
-        if !rest.is_empty() {
-            parts.push(Element::payload(walker, "data", rest));
-        }
-        Self(parts.into_iter())
+pub(super) fn children<'a>(packet: &Element<'a>, framing: PacketFraming) -> PacketChildren<'a> {
+    let walker = packet.walker;
+    let shape = Shape::Marker { given: 0, context: Context::default() };
+    let marker = |code, offset, size| Element { walker, name: Name::Marker(code), offset, size, shape };
+    let mut rest = packet.range();
+    let mut parts = ArrayVec::new();
+    walker.input.visit(rest.start);
+    let has_sop = match framing {
+        PacketFraming::Read { has_sop, .. } => has_sop,
+        PacketFraming::Unread { .. } => packet.size >= SOP_SIZE && packet.bytes().starts_with(SOP_START),
+    };
+    if has_sop {
+        parts.push(marker(SOP, rest.start, SOP_SIZE));
+        rest.start += SOP_SIZE;
     }
-}
-
-impl<'a> Iterator for PacketParts<'a> {
-    type Item = Element<'a>;
-
-    fn next(&mut self) -> Option<Element<'a>> {
-        self.0.next()
+    let eph = match framing {
+        PacketFraming::Read { packet, has_eph: true, .. } => Some(rest.start + packet.header_size),
+        PacketFraming::Unread { may_have_eph: true } => find(walker, rest.clone(), &EPH.to_be_bytes()),
+        PacketFraming::Read { .. } | PacketFraming::Unread { .. } => None,
+    };
+    if let Some(eph) = eph {
+        if eph > rest.start {
+            parts.push(Element::payload(walker, "data", rest.start..eph));
+        }
+        parts.push(marker(EPH, eph, 2));
+        rest.start = eph + 2;
     }
+    if !rest.is_empty() {
+        parts.push(Element::payload(walker, "data", rest));
+    }
+    parts.into_iter()
 }

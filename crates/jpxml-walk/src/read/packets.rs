@@ -7,13 +7,13 @@ use jpxml_codestream::marker::{COD, Marker, SOC, SOP_SIZE, SOP_START};
 use jpxml_codestream::{Coding, PacketReader, Sequence, Token};
 
 use super::Event;
-use super::packet::{Framing, find};
+use super::packet::{PacketFraming, find};
 use crate::element::Shape;
 use crate::layout::Context;
 use crate::{Defect, DefectKind, Element, Walker};
 
 /// The packets of one codestream. What no packet accounts for stays `data`.
-pub(super) struct Packets<'a> {
+pub(super) struct TilePartPackets<'a> {
     walker: &'a Walker<'a>,
     lists: Lists,
     may_have_sop: bool,
@@ -34,7 +34,7 @@ enum Boundaries {
     Sop,
 }
 
-impl<'a> Packets<'a> {
+impl<'a> TilePartPackets<'a> {
     pub(super) fn new(walker: &'a Walker<'a>, codestream: Range<u64>, context: &Context) -> Box<Self> {
         let mut packets = Box::new(Self {
             walker,
@@ -114,7 +114,7 @@ impl<'a> Packets<'a> {
     }
 
     /// The size and the framing of the next packet.
-    fn next_packet(&mut self) -> Option<(u64, Framing)> {
+    fn next_packet(&mut self) -> Option<(u64, PacketFraming)> {
         let Range { start, end } = self.data;
         let size = match &mut self.boundaries {
             Boundaries::Unknown => return None,
@@ -122,7 +122,7 @@ impl<'a> Packets<'a> {
                 self.walker.input.visit(start);
                 let packet = self.reader.next_packet(self.walker.bytes).ok()??;
                 if *shows_empty || packet.body.end > start {
-                    return Some((packet.body.end - start, Framing::of(&packet)));
+                    return Some((packet.body.end - start, PacketFraming::of(&packet)));
                 }
             },
             Boundaries::Listed(lengths) => lengths.next()?,
@@ -131,11 +131,11 @@ impl<'a> Packets<'a> {
         if size == 0 || size > end - start {
             return None;
         }
-        Some((size, Framing::Unread { may_have_eph: self.may_have_eph }))
+        Some((size, PacketFraming::Unread { may_have_eph: self.may_have_eph }))
     }
 }
 
-impl<'a> Iterator for Packets<'a> {
+impl<'a> Iterator for TilePartPackets<'a> {
     type Item = Event<'a>;
 
     fn next(&mut self) -> Option<Event<'a>> {

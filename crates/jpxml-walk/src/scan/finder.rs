@@ -6,7 +6,7 @@ use jpxml_codestream::marker::CODESTREAM_START;
 use jpxml_codestream::search::occurrences;
 
 use super::Broken;
-use super::whole::Trial;
+use super::whole::Attempt;
 use crate::{Input, SIGNATURE_BOX};
 
 /// Both patterns are sought in a window of this size before the next, so that the file is read once.
@@ -65,18 +65,18 @@ impl Iterator for Finder<'_> {
         loop {
             let start = self.next_start()?;
             let is_bare = self.bytes()[start as usize..].starts_with(CODESTREAM_START);
-            let mut trial = Trial::new(self.input);
-            if let Some(end) = trial.end(start..self.rest.end) {
+            let mut attempt = Attempt::new(self.input);
+            if let Some(end) = attempt.end(start..self.rest.end) {
                 self.rest.start = end;
                 return Some(start..end);
             }
-            if is_bare && trial.has_main_header {
+            if is_bare && attempt.has_main_header {
                 self.broken.first = if self.broken.count == 0 { start } else { self.broken.first };
                 self.broken.count += 1;
             }
             // Many false starts can share one long chain. Past the limit, none is tried inside the last one's reach.
-            self.steps_left = self.steps_left.saturating_sub(trial.steps);
-            self.rest.start = if self.steps_left > 0 { start + 1 } else { trial.reached.max(start + 1) };
+            self.steps_left = self.steps_left.saturating_sub(attempt.steps);
+            self.rest.start = if self.steps_left > 0 { start + 1 } else { attempt.reached.max(start + 1) };
         }
     }
 }

@@ -36,23 +36,23 @@ impl Finds {
 
 /// The JP2 file or codestream that starts a range, if it lies whole in it.
 pub fn whole_at(input: &Input<'_>, range: Range<u64>) -> Option<Range<u64>> {
-    Some(range.start..whole::Trial::new(input).end(range)?)
+    Some(range.start..whole::Attempt::new(input).end(range)?)
 }
 
 /// The children of the root of a scanned file.
-pub(crate) struct Parts<'a> {
+pub(crate) struct Fragments<'a> {
     walker: &'a Walker<'a>,
     position: u64,
     finds: &'a [Range<u64>],
 }
 
-impl<'a> Parts<'a> {
+impl<'a> Fragments<'a> {
     pub(crate) fn of_file(walker: &'a Walker<'a>) -> Self {
         Self { walker, position: 0, finds: &walker.finds().whole }
     }
 }
 
-impl<'a> Iterator for Parts<'a> {
+impl<'a> Iterator for Fragments<'a> {
     type Item = Element<'a>;
 
     fn next(&mut self) -> Option<Element<'a>> {

@@ -18,7 +18,7 @@ const LATER_BOXES: [&[u8; 4]; 14] = [
 const BYTES_PER_STEP: u64 = 32;
 
 /// One attempt, with what it has cost.
-pub(super) struct Trial<'a> {
+pub(super) struct Attempt<'a> {
     input: &'a Input<'a>,
     pub(super) steps: u64,
     /// The offset of the last header that was read.
@@ -26,7 +26,7 @@ pub(super) struct Trial<'a> {
     pub(super) has_main_header: bool,
 }
 
-impl<'a> Trial<'a> {
+impl<'a> Attempt<'a> {
     pub(super) fn new(input: &'a Input<'a>) -> Self {
         Self { input, steps: 0, reached: 0, has_main_header: false }
     }

@@ -2,12 +2,8 @@
 
 use std::ops::Range;
 
-/// The tag that names the coding of an image.
-pub const COMPRESSION: u16 = 0x0103;
-/// The tag that says where the strips of an image are.
-pub const STRIP_OFFSETS: u16 = 0x0111;
-/// The tag that says where its tiles are.
-pub const TILE_OFFSETS: u16 = 0x0144;
+use super::tag::{STRIP_OFFSETS, TILE_OFFSETS};
+
 /// The tag for the size of the alpha plane of JPEG XR. The reference encoder writes the size of the file there.
 pub const ALPHA_BYTE_COUNT: u16 = 0xBCC3;
 
@@ -157,6 +153,11 @@ impl Entry {
     /// Where its values are.
     pub fn values_at(&self) -> u64 {
         self.value_offset.unwrap_or(self.slot)
+    }
+
+    /// The bytes of its values, which may pass the end of the file.
+    pub fn values_range(&self) -> Range<u64> {
+        self.values_at()..self.values_at().saturating_add(self.size())
     }
 
     /// Whether its values are integers. Readers take any of these types for offsets and byte counts.

@@ -4,7 +4,8 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Dialect, Directory};
+use super::tag::{ICC_PROFILE, PHOTOMETRIC_INTERPRETATION, YCBCR_COEFFICIENTS};
+use super::{Entry, Tags};
 use crate::Walker;
 use crate::pictures::{Colour, Space};
 
@@ -37,13 +38,8 @@ impl CodedSegment {
 }
 
 /// By PhotometricInterpretation (TIFF 6.0, sections 3 to 6, 16, 21 and 23), unless the compression overrules that.
-pub(super) fn colour_of(dialect: Dialect, bytes: &[u8], directory: &Directory, compression: u64) -> Colour {
-    const INTERPRETATION: u16 = 262;
-    const YCBCR_COEFFICIENTS: u16 = 529;
-    const ICC_PROFILE: u16 = 34_675;
-    let find = |tag| dialect.entries(bytes, directory).find(|entry| entry.tag == tag);
-    let interpretation = find(INTERPRETATION).and_then(|entry| entry.numbers(dialect, bytes, entry.values_at()).next());
-    let space = match (compression, interpretation.map(|(_, code)| code)) {
+pub(super) fn colour_of(tags: &Tags<'_>, compression: u64) -> Colour {
+    let space = match (compression, tags.number(PHOTOMETRIC_INTERPRETATION)) {
         (_, Some(0)) => Space::Other("white at zero"),
         (_, Some(1)) => Space::Grey,
         (APERIO_YCBCR, _) => Space::LumaAndChroma,
@@ -55,8 +51,8 @@ pub(super) fn colour_of(dialect: Dialect, bytes: &[u8], directory: &Directory, c
         (_, Some(_)) => Space::Other("a PhotometricInterpretation that is not grey, RGB or YCbCr"),
         (_, None) => Space::Unstated,
     };
-    let profile = find(ICC_PROFILE).map(|entry| entry.values_at()..entry.values_at().saturating_add(entry.size()));
-    Colour { space, is_exact: space != Space::Unstated && find(YCBCR_COEFFICIENTS).is_none(), profile }
+    let profile = tags.entry(ICC_PROFILE).map(Entry::values_range);
+    Colour { space, is_exact: space != Space::Unstated && tags.entry(YCBCR_COEFFICIENTS).is_none(), profile }
 }
 
 impl fmt::Display for CodedSegment {

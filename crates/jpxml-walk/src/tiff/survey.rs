@@ -5,14 +5,15 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::pictures::{JPEG_2000, colour_of};
-use super::{COMPRESSION, CodedSegment, DATA_TAGS, Dialect, Entry, Part, STRIP_OFFSETS, TILE_OFFSETS};
+use super::tag::{COMPRESSION, STRIP_OFFSETS, TILE_OFFSETS};
+use super::{CodedSegment, DATA_TAGS, Dialect, Directory, Entry, Region, Tags};
 use crate::pictures::Colour;
-use crate::{Defect, DefectKind, Input};
+use crate::{Defect, DefectKind, Input, Walker};
 
 /// The top-level parts of a file. They do not overlap; `None` stands for image data.
 pub(crate) struct Survey {
     pub(super) dialect: Dialect,
-    pub(super) regions: Vec<(Range<u64>, Option<Part>)>,
+    pub(super) regions: Vec<(Range<u64>, Option<Region>)>,
     pub(super) coded_segments: Vec<CodedSegment>,
     pub(super) defects: Vec<Defect>,
 }
@@ -21,7 +22,7 @@ struct Surveyor<'a> {
     input: &'a Input<'a>,
     dialect: Dialect,
     /// The header, the directories and the values, by offset. The first to claim a byte keeps it.
-    structure: BTreeMap<u64, (u64, Part)>,
+    structure: BTreeMap<u64, (u64, Region)>,
     data: Vec<Range<u64>>,
     /// Until all directories are known, each has the offset of its own.
     coded_segments: Vec<CodedSegment>,
@@ -30,6 +31,15 @@ struct Surveyor<'a> {
     /// Directories can share an array of pointers, so the pointers followed are limited to what the file could hold.
     pointers_left: usize,
     defects: Vec<Defect>,
+}
+
+/// Every directory of a file, in file order.
+pub fn directories<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = Directory> {
+    let survey = walker.survey();
+    survey.regions.iter().filter(|(_, part)| *part == Some(Region::Directory)).filter_map(|(range, _)| {
+        walker.input.visit(range.start);
+        survey.dialect.directory(walker.bytes, range.start)
+    })
 }
 
 impl Survey {
@@ -46,7 +56,7 @@ impl Survey {
             defects: Vec::new(),
         };
         let word = dialect.offset_size();
-        if surveyor.claim(0, 0, 2 * word, Part::Header) {
+        if surveyor.claim(0, 0, 2 * word, Region::Header) {
             surveyor.follow(word);
         }
         while let Some((pointer, offset)) = surveyor.to_visit.pop_front() {
@@ -60,7 +70,7 @@ impl Survey {
 
     /// Numbers their directories, and marks the regions that are one of them whole.
     fn place_coded_segments(&mut self) {
-        let directories = self.regions.iter().filter(|(_, part)| *part == Some(Part::Directory));
+        let directories = self.regions.iter().filter(|(_, part)| *part == Some(Region::Directory));
         let starts: Vec<u64> = directories.map(|(range, _)| range.start).collect();
         for segment in &mut self.coded_segments {
             segment.directory = starts.partition_point(|start| *start <= segment.directory) as u64;
@@ -68,7 +78,7 @@ impl Survey {
             if let Some((range, part @ None)) = self.regions.get_mut(index)
                 && *range == segment.range
             {
-                *part = Some(Part::Picture);
+                *part = Some(Region::Picture);
             }
         }
         self.coded_segments.sort_by_key(|segment| segment.directory);
@@ -86,7 +96,7 @@ impl Surveyor<'_> {
     }
 
     /// Claims a range, and says whether it was free and in the file. Sharing the very same values is no defect.
-    fn claim(&mut self, pointer: u64, offset: u64, size: u64, part: Part) -> bool {
+    fn claim(&mut self, pointer: u64, offset: u64, size: u64, part: Region) -> bool {
         let Some(end) = offset.checked_add(size).filter(|end| *end <= self.input.bytes().len() as u64) else {
             self.report(DefectKind::PointerOutside, pointer, offset, size);
             return false;
@@ -96,11 +106,11 @@ impl Surveyor<'_> {
                 self.structure.insert(offset, (end, part));
                 return true;
             }
-            Some((start, (_, Part::Directory))) if *start == offset && part == Part::Directory => {
+            Some((start, (_, Region::Directory))) if *start == offset && part == Region::Directory => {
                 self.report(DefectKind::DirectoryLoop, pointer, offset, size);
             }
-            Some((start, (other_end, Part::Values { .. })))
-                if *start <= offset && end <= *other_end && part != Part::Directory => {}
+            Some((start, (other_end, Region::Values { .. })))
+                if *start <= offset && end <= *other_end && part != Region::Directory => {}
             Some(_) => self.report(DefectKind::DirectoryOverlap, pointer, offset, size),
         }
         false
@@ -112,7 +122,7 @@ impl Surveyor<'_> {
             return self.report(DefectKind::PointerOutside, pointer, offset, dialect.count_size());
         };
         self.input.visit(offset);
-        if !self.claim(pointer, offset, directory.range.end - offset, Part::Directory) {
+        if !self.claim(pointer, offset, directory.range.end - offset, Region::Directory) {
             return;
         }
         match directory.next {
@@ -121,7 +131,7 @@ impl Surveyor<'_> {
         }
         for entry in dialect.entries(bytes, &directory) {
             if let Some(offset) = entry.value_offset {
-                let part = Part::Values { tag: entry.tag, value_type: entry.value_type };
+                let part = Region::Values { tag: entry.tag, value_type: entry.value_type };
                 self.claim(entry.slot, offset, entry.size(), part);
             }
             if entry.points_to_directories() {
@@ -129,14 +139,13 @@ impl Surveyor<'_> {
                 self.to_visit.extend(targets.into_iter().filter(|(_, offset)| *offset != 0));
             }
         }
-        let find = |tag: &u16| dialect.entries(bytes, &directory).find(|entry| entry.tag == *tag);
-        let compression = find(&COMPRESSION).and_then(|entry| entry.numbers(dialect, bytes, entry.values_at()).next());
-        let coding = compression.map(|(_, code)| code).filter(|code| JPEG_2000.contains(code) && !dialect.jpeg_xr);
-        let colour = coding.map(|compression| Arc::new(colour_of(dialect, bytes, &directory, compression)));
+        let tags = Tags::of(bytes, dialect, &directory);
+        let coding = tags.number(COMPRESSION).filter(|code| JPEG_2000.contains(code) && !dialect.jpeg_xr);
+        let colour = coding.map(|compression| Arc::new(colour_of(&tags, compression)));
         for (offsets, counts) in DATA_TAGS {
-            if let (Some(offsets), Some(counts)) = (find(offsets), find(counts)) {
+            if let (Some(offsets), Some(counts)) = (tags.entry(*offsets), tags.entry(*counts)) {
                 let is_image = matches!(offsets.tag, STRIP_OFFSETS | TILE_OFFSETS);
-                self.add_data(offset, &offsets, &counts, colour.as_ref().filter(|_| is_image));
+                self.add_data(offset, offsets, counts, colour.as_ref().filter(|_| is_image));
             }
         }
     }
@@ -144,7 +153,7 @@ impl Surveyor<'_> {
     fn numbers(&mut self, entry: &Entry) -> Vec<(u64, u64)> {
         let start = entry.values_at();
         // Values that pass the end of the file have been reported, and are more likely noise than pointers.
-        if start.saturating_add(entry.size()) > self.input.bytes().len() as u64 {
+        if entry.values_range().end > self.input.bytes().len() as u64 {
             return Vec::new();
         }
         self.input.visit(start);
@@ -162,14 +171,8 @@ impl Surveyor<'_> {
             if let Some(colour) = colour.filter(|_| size > 0) {
                 let is_tile = offsets.tag == TILE_OFFSETS;
                 let count_field = count_at..count_at + counts.value_size();
-                self.coded_segments.push(CodedSegment {
-                    range: offset..end,
-                    count_field,
-                    directory,
-                    number,
-                    is_tile,
-                    colour: Arc::clone(colour),
-                });
+                let (range, colour) = (offset..end, Arc::clone(colour));
+                self.coded_segments.push(CodedSegment { range, count_field, directory, number, is_tile, colour });
             }
             if size > 0 && end > file_size {
                 self.report(DefectKind::PointerOutside, count_at, offset, size);
@@ -182,7 +185,7 @@ impl Surveyor<'_> {
 }
 
 /// Puts everything in file order. Data gives way to structure and to earlier data.
-fn merge(structure: &BTreeMap<u64, (u64, Part)>, mut data: Vec<Range<u64>>) -> Vec<(Range<u64>, Option<Part>)> {
+fn merge(structure: &BTreeMap<u64, (u64, Region)>, mut data: Vec<Range<u64>>) -> Vec<(Range<u64>, Option<Region>)> {
     let mut regions: Vec<_> = structure.iter().map(|(start, (end, part))| (*start..*end, Some(*part))).collect();
     data.sort_by_key(|range| (range.start, range.end));
     let mut covered = 0;

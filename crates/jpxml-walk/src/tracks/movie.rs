@@ -2,7 +2,7 @@
 
 use super::{Frame, Timing, Track};
 use crate::media::{Chunk, Sample, Trak};
-use crate::{Defect, Event, Format, Walker};
+use crate::{Defect, Format, Walker};
 
 /// The box that a repair appends to a movie which has lost whole frames. Files have it, so it stays.
 pub const LOST_FRAMES_BOX: &[u8; 38] = b"\0\0\0\x26freejpxml repair: frames were lost";
@@ -18,11 +18,8 @@ fn jpeg2000_tracks<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = (Track<'a
 }
 
 pub(super) fn jpeg2000_frames<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = Result<Frame<'a>, Defect>> {
-    let defects = walker.root().events().filter_map(|event| match event {
-        Event::Defect(defect) => Some(Err(defect)),
-        Event::Element(_) => None,
-    });
-    defects.chain(jpeg2000_tracks(walker).flat_map(|(track, trak)| samples_from(track, trak, 1)).map(Ok))
+    let frames = jpeg2000_tracks(walker).flat_map(|(track, trak)| samples_from(track, trak, 1));
+    walker.root().defects().map(Err).chain(frames.map(Ok))
 }
 
 pub(super) fn stored_frames<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = Frame<'a>> {

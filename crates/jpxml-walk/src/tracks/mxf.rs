@@ -7,9 +7,9 @@ use crate::mxf::{EditUnits, Essence, Holds, Packets, Samples, SourceTrack};
 use crate::scan::whole_at;
 use crate::{Defect, DefectKind, Element, Event, Walker};
 
-type Listed<'a> = Result<Frame<'a>, Defect>;
+type FrameOrDefect<'a> = Result<Frame<'a>, Defect>;
 
-pub(super) fn jpeg2000_frames<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = Listed<'a>> {
+pub(super) fn jpeg2000_frames<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = FrameOrDefect<'a>> {
     with_lost_frames(
         in_packets(walker, Packets::counting(walker), |essence| essence.is_jpeg2000() || essence.is_encrypted),
         0,
@@ -58,7 +58,7 @@ fn in_packets<'a>(
     walker: &'a Walker<'a>,
     packets: Packets<'a>,
     is_wanted: impl Fn(&Essence) -> bool,
-) -> impl Iterator<Item = Listed<'a>> {
+) -> impl Iterator<Item = FrameOrDefect<'a>> {
     packets.flat_map(move |event| {
         let (single, samples) = match event {
             Event::Defect(defect) => (Some(Err(defect)), None),
@@ -119,7 +119,10 @@ struct Progress {
 }
 
 /// Puts a frame in each gap between the numbers, and marks those whose number is in doubt.
-fn with_lost_frames<'a>(listed: impl Iterator<Item = Listed<'a>>, skipped: u64) -> impl Iterator<Item = Listed<'a>> {
+fn with_lost_frames<'a>(
+    listed: impl Iterator<Item = FrameOrDefect<'a>>,
+    skipped: u64,
+) -> impl Iterator<Item = FrameOrDefect<'a>> {
     let mut damage: Vec<u64> = Vec::new();
     let mut tracks = BTreeMap::new();
     listed.flat_map(move |mut item| {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::Element;
-use crate::media::sample_table;
+use crate::views::{sample_durations, sample_table, track_id};
 
 /// Further durations are not counted apart.
 const MOST_DURATIONS: usize = 1024;
@@ -66,8 +66,8 @@ impl Timing {
         let mut timings = BTreeMap::new();
         let Some(moov) = root.boxes(b"moov").next() else { return timings };
         for trak in moov.boxes(b"trak") {
-            let Some(id) = trak.number_at("tkhd/track_id") else { continue };
-            timings.entry(id as u32).or_insert_with(|| Self::of_table(&trak));
+            let Some(id) = track_id(&trak) else { continue };
+            timings.entry(id.value as u32).or_insert_with(|| Self::of_table(&trak));
         }
         let Some(mvex) = moov.find("mvex") else { return timings };
         let default_of = |trex: Element<'_>| trex.number_at("track_id").zip(trex.number_at("default_sample_duration"));
@@ -83,13 +83,8 @@ impl Timing {
 
     fn of_table(trak: &Element<'_>) -> Self {
         let mut timing = Self { time_scale: trak.number_at("mdia/mdhd/time_scale").unwrap_or(0), ..Self::default() };
-        let mut count = 0;
-        for field in sample_table(trak).and_then(|stbl| stbl.find("stts")).iter().flat_map(Element::children) {
-            match field.number() {
-                Some(number) if field.name() == "sample_count" => count = number,
-                Some(number) if field.name() == "sample_delta" => timing.add(number, count),
-                _ => {}
-            }
+        for [count, duration] in sample_table(trak).and_then(|stbl| sample_durations(&stbl)).into_iter().flatten() {
+            timing.add(duration, count);
         }
         timing
     }

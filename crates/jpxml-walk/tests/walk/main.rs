@@ -5,6 +5,7 @@ mod encode;
 mod expansions;
 mod fingerprint;
 mod layouts;
+mod lookups;
 mod mxf;
 mod names;
 mod recognition;

@@ -57,6 +57,8 @@ fn causes_say_the_right_values() {
     let counts_eoc = patched(bare(), SOT, 4, 20_u32);
     assert_only(&report(&counts_eoc), "bad-tile-part-length", "Psot is 20 and should be 18");
     assert!(report(&counts_eoc).notes.iter().any(|note| note.contains("repair` can mend bad-tile-part-length")));
+    let quiet = Check::new().without_remedies().run(&Input::from_bytes(&counts_eoc)).unwrap();
+    assert!(!quiet.is_valid() && quiet.notes.iter().all(|note| !note.contains("repair")), "{quiet:#?}");
 }
 
 #[test]

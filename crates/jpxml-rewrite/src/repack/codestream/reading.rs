@@ -161,5 +161,5 @@ impl TileReader<'_> {
 }
 
 fn damage_at(offset: u64, cause: &str) -> Error {
-    Error::UnfitAt { offset, reason: format!("its coded data is damaged at offset {offset}: {cause}; {TRY_REPAIR}") }
+    Error::Unfit(format!("its coded data is damaged at offset {offset}: {cause}; {TRY_REPAIR}"))
 }

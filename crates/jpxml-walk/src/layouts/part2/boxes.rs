@@ -1,6 +1,7 @@
 //! The boxes of JPX (Annex M).
 
 use crate::layout::*;
+use crate::layouts::part6::POINTER;
 
 const MASK_SIZE: Expr = field("length");
 const INSTRUCTION_TYPE: Expr = given("type");
@@ -42,11 +43,7 @@ pub(crate) const LAYOUTS: &[BoxLayout] = &[
     boxes(&[b"ftbl"], "Fragment table", "A.22", &[BOXES]),
     boxes(&[b"flst"], "Fragment list", "A.24", &[
         int("num_entries", 2),
-        repeat(field("num_entries"), &[
-            int("offset", 8).role(Role::Offset),
-            int("length", 4).role(Role::Length),
-            int("data_reference", 2).role(Role::DataReference),
-        ]),
+        repeat(field("num_entries"), &[POINTER]),
     ]),
     boxes(&[b"cref"], "Cross-reference", "A.25", &[fourcc("type"), BOXES]),
     boxes(&[b"jpch"], "Codestream header", "A.26", &[BOXES]),

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
+use jpxml_walk::views::track_id;
 use jpxml_walk::{Element, Kind};
 
-use super::{List, MetadataKind, Scope};
-use crate::field::child_boxes;
-use crate::xml::{self, XMP_UUID};
+use super::{Collector, MetadataKind, Subject};
+use crate::documents::{XMP_UUID, document_range};
 
 const UUIDS: [([u8; 16], MetadataKind); 6] = [
     (XMP_UUID, MetadataKind::Xmp),
@@ -34,9 +34,9 @@ fn stray_header_size(bytes: &[u8]) -> Option<u64> {
 
 /// The numbers of the next codestream, codestream header, layer header and page.
 #[derive(Default)]
-struct Numbers([u64; 4]);
+struct Counters([u64; 4]);
 
-impl Numbers {
+impl Counters {
     /// What a box at the top level is, or is the header of.
     fn target(&mut self, code: &[u8; 4]) -> Option<String> {
         let (index, noun, first) = match code {
@@ -51,19 +51,19 @@ impl Numbers {
     }
 }
 
-impl List<'_> {
-    pub(super) fn add_boxes(&mut self, parent: &Element<'_>, scope: &Scope) {
-        let mut numbers = Numbers::default();
-        let associated = parent.is_box(b"asoc").then(|| scope.clone().associated_by(parent));
-        for (index, (code, child)) in child_boxes(parent).enumerate() {
-            let scope = associated.as_ref().filter(|_| index > 0).unwrap_or(scope);
+impl Collector<'_> {
+    pub(super) fn add_boxes(&mut self, parent: &Element<'_>, subject: &Subject) {
+        let mut counters = Counters::default();
+        let associated = parent.is_box(b"asoc").then(|| subject.clone().associated_by(parent));
+        for (index, (code, child)) in parent.typed_boxes().enumerate() {
+            let subject = associated.as_ref().filter(|_| index > 0).unwrap_or(subject);
             let target = match &code {
-                b"trak" => child.number_at("tkhd/track_id").map(|id| format!("track {id}")),
-                _ if parent.kind() == Kind::Root => numbers.target(&code),
+                b"trak" => track_id(&child).map(|id| format!("track {}", id.value)),
+                _ if parent.kind() == Kind::Root => counters.target(&code),
                 _ => None,
             };
-            let narrowed = target.map(|target| scope.with(target));
-            self.add_box(&code, &child, parent, narrowed.as_ref().unwrap_or(scope));
+            let narrowed = target.map(|target| subject.with(target));
+            self.add_box(&code, &child, parent, narrowed.as_ref().unwrap_or(subject));
         }
     }
 
@@ -78,50 +78,55 @@ impl List<'_> {
         range
     }
 
-    fn add_box(&mut self, code: &[u8; 4], element: &Element<'_>, parent: &Element<'_>, scope: &Scope) {
+    fn add_box(&mut self, code: &[u8; 4], element: &Element<'_>, parent: &Element<'_>, subject: &Subject) {
         let (holder, body) = (element.offset(), element.body_range());
         let after = |skipped: u64| body.start + skipped..body.end;
         match (code, element.body()) {
             (b"xml " | b"XML ", _) => {
-                let Some(range) = xml::document_range(element, parent) else { return };
+                let Some(range) = document_range(element, parent) else { return };
                 let range = self.without_stray_headers(range);
-                let is_gml_root = scope.label.as_deref() == Some("gml.root-instance");
+                let is_gml_root = subject.label.as_deref() == Some("gml.root-instance");
                 let kind = if is_gml_root { MetadataKind::Gml } else { self.kind_of_xml(&range) };
-                self.add_text(kind, holder, range, scope);
+                self.add_text(kind, holder, range, subject);
             }
-            (b"jp2i", _) => self.add_text(MetadataKind::Ipr, holder, self.without_stray_headers(body), scope),
-            (b"XMP_", _) => self.add_text(MetadataKind::Xmp, holder, self.without_stray_headers(body), scope),
+            (b"jp2i", _) => self.add_text(MetadataKind::Ipr, holder, self.without_stray_headers(body), subject),
+            (b"XMP_", _) => self.add_text(MetadataKind::Xmp, holder, self.without_stray_headers(body), subject),
             (b"uuid", bytes) => match UUIDS.iter().find(|(id, _)| bytes.starts_with(id)).map(|(_, kind)| *kind) {
                 Some(kind @ MetadataKind::Xmp) => {
-                    self.add_text(kind, holder, self.without_stray_headers(after(16)), scope)
+                    self.add_text(kind, holder, self.without_stray_headers(after(16)), subject)
                 }
-                Some(MetadataKind::Exif) => self.add_exif(holder, after(16), scope),
-                Some(kind) => self.add(kind, holder, after(16), scope),
+                Some(MetadataKind::Exif) => self.add_exif(holder, after(16), subject),
+                Some(kind) => self.add(kind, holder, after(16), subject),
                 None => {}
             },
-            (b"colr", [2 | 3, ..]) => self.add(MetadataKind::Icc, holder, after(3), scope),
+            (b"colr", [2 | 3, ..]) => self.add(MetadataKind::Icc, holder, after(3), subject),
             (b"colr", [b'p', b'r', b'o', b'f', ..] | [b'r', b'I', b'C', b'C', ..]) => {
-                self.add(MetadataKind::Icc, holder, after(4), scope);
+                self.add(MetadataKind::Icc, holder, after(4), subject);
             }
-            (b"gtso", _) => self.add(MetadataKind::Icc, holder, body, scope),
+            (b"gtso", _) => self.add(MetadataKind::Icc, holder, body, subject),
             // In `ilst` a `data` box, with a type and a locale, holds the text. QuickTime has a length and a language.
-            (b"\xA9cmt", [_, _, _, _, b'd', b'a', b't', b'a', ..]) if parent.is_box(b"ilst") => {
-                let length = crate::field::number_in(element.body(), 0, 4).unwrap_or(0);
-                self.add_text(MetadataKind::Comment, holder, body.start + 16..body.end.min(body.start + length), scope);
+            (b"\xA9cmt", &[a, b, c, d, b'd', b'a', b't', b'a', ..]) if parent.is_box(b"ilst") => {
+                let length = u64::from(u32::from_be_bytes([a, b, c, d]));
+                self.add_text(
+                    MetadataKind::Comment,
+                    holder,
+                    body.start + 16..body.end.min(body.start + length),
+                    subject,
+                );
             }
             (b"\xA9cmt", [high, low, ..]) => {
                 let end = body.start + 4 + u64::from(u16::from_be_bytes([*high, *low]));
-                self.add_text(MetadataKind::Comment, holder, body.start + 4..body.end.min(end), scope);
+                self.add_text(MetadataKind::Comment, holder, body.start + 4..body.end.min(end), subject);
             }
             (b"meta", _) => {
-                self.add_items(element, scope);
-                self.add_boxes(element, scope);
+                self.add_items(element, subject);
+                self.add_boxes(element, subject);
             }
-            (b"jp2c", _) => self.add_comments(element, scope),
-            (b"asoc" | b"jpch" | b"jplh", _) => self.add_boxes(element, &scope.clone().labelled_by(element)),
+            (b"jp2c", _) => self.add_comments(element, subject),
+            (b"asoc" | b"jpch" | b"jplh", _) => self.add_boxes(element, &subject.clone().labelled_by(element)),
             // Tables can be long, and hold no boxes.
             (b"stts" | b"ctts" | b"stsc" | b"stsz" | b"stco" | b"co64" | b"trun", _) => {}
-            _ => self.add_boxes(element, scope),
+            _ => self.add_boxes(element, subject),
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::tag::XMP;
 use super::{Dialect, Entry};
 use crate::element::Shape;
 use crate::layout::{Form, Role};
@@ -9,13 +10,12 @@ use crate::read::bytes_field;
 use crate::value::MAX_NUL;
 use crate::{Defect, Element, Event, Name, Walker};
 
-const XMP: u16 = 0x02BC;
 /// A longer run of bytes is a block of another format, such as an ICC profile, and so a payload.
 const LONGEST_BYTE_VALUE: u64 = 256;
 
 /// The elements that have children.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Part {
+pub(crate) enum Region {
     Header,
     Directory,
     Entry,
@@ -27,8 +27,8 @@ pub(crate) enum Part {
     Picture,
 }
 
-/// Reads the children of the root or of a [`Part`].
-pub(crate) struct Parts<'a> {
+/// Reads the children of the root or of a [`Region`].
+pub(crate) struct RegionChildren<'a> {
     walker: &'a Walker<'a>,
     dialect: Dialect,
     rest: Range<u64>,
@@ -38,43 +38,43 @@ pub(crate) struct Parts<'a> {
 }
 
 enum Then<'a> {
-    Regions(&'a [(Range<u64>, Option<Part>)], &'a [Defect]),
+    Regions(&'a [(Range<u64>, Option<Region>)], &'a [Defect]),
     Entries,
     /// Values up to an offset; any bytes after it are the unused part of an entry.
     Values(Entry, u64),
     Number(&'static str),
 }
 
-impl<'a> Parts<'a> {
+impl<'a> RegionChildren<'a> {
     pub(crate) fn of_file(walker: &'a Walker<'a>) -> Self {
         let survey = walker.survey();
         let then = Then::Regions(&survey.regions, &survey.defects);
         Self { walker, dialect: survey.dialect, rest: 0..walker.bytes.len() as u64, fields: &[], then }
     }
 
-    pub(crate) fn of(parent: &Element<'a>, part: Part) -> Self {
+    pub(crate) fn of(parent: &Element<'a>, part: Region) -> Self {
         let (walker, rest) = (parent.walker, parent.body_range());
         let dialect = walker.survey().dialect;
         walker.input.visit(rest.start);
         let (fields, then): (&[_], _) = match part {
-            Part::Header if dialect.big => {
+            Region::Header if dialect.big => {
                 (&[("byte_order", 2), ("version", 2), ("offset_size", 2), ("reserved", 2)], Then::Number("first_ifd"))
             }
-            Part::Header => (&[("byte_order", 2), ("version", 2)], Then::Number("first_ifd")),
-            Part::Directory if dialect.big => (&[("num_entries", 8)], Then::Entries),
-            Part::Directory => (&[("num_entries", 2)], Then::Entries),
-            Part::Entry => {
+            Region::Header => (&[("byte_order", 2), ("version", 2)], Then::Number("first_ifd")),
+            Region::Directory if dialect.big => (&[("num_entries", 8)], Then::Entries),
+            Region::Directory => (&[("num_entries", 2)], Then::Entries),
+            Region::Entry => {
                 let entry = dialect.entry(walker.bytes, parent.offset);
                 let inline = || Then::Values(entry, entry.slot + entry.size());
                 let then = entry.value_offset.map_or_else(inline, |_| Then::Number("value_offset"));
                 (if dialect.big { &[("type", 2), ("count", 8)] } else { &[("type", 2), ("count", 4)] }, then)
             }
-            Part::Values { tag, value_type } => {
+            Region::Values { tag, value_type } => {
                 walker.input.prefetch(rest.start..rest.end.min(rest.start + (1 << 20)));
                 let entry = Entry { offset: 0, tag, value_type, count: parent.size, slot: 0, value_offset: None };
                 (&[], Then::Values(entry, rest.end))
             }
-            Part::Picture => unreachable!("a picture is a fragment or data"),
+            Region::Picture => unreachable!("a picture is a fragment or data"),
         };
         Self { walker, dialect, rest, fields, then }
     }
@@ -120,7 +120,7 @@ impl<'a> Parts<'a> {
         }
     }
 
-    fn region(&mut self, regions: &'a [(Range<u64>, Option<Part>)]) -> Element<'a> {
+    fn region(&mut self, regions: &'a [(Range<u64>, Option<Region>)]) -> Element<'a> {
         let next_start = regions.first().map_or(self.rest.end, |(range, _)| range.start);
         if next_start > self.rest.start {
             return self.bytes("content", next_start - self.rest.start, Form::Payload);
@@ -131,16 +131,16 @@ impl<'a> Parts<'a> {
         }
         self.rest.start = range.end;
         match part {
-            Some(Part::Picture) if self.walker.expand.frames => self.walker.fragment_at(range),
-            None | Some(Part::Picture) => Element::payload(self.walker, "data", range),
-            Some(part @ Part::Header) => Element::new(self.walker, "header", range, Shape::Tiff(part)),
-            Some(part @ Part::Directory) => Element::new(self.walker, "ifd", range, Shape::Tiff(part)),
+            Some(Region::Picture) if self.walker.expand.frames => self.walker.fragment_at(range),
+            None | Some(Region::Picture) => Element::payload(self.walker, "data", range),
+            Some(part @ Region::Header) => Element::new(self.walker, "header", range, Shape::Tiff(part)),
+            Some(part @ Region::Directory) => Element::new(self.walker, "ifd", range, Shape::Tiff(part)),
             Some(part) => Element::new(self.walker, "values", range, Shape::Tiff(part)),
         }
     }
 }
 
-impl<'a> Iterator for Parts<'a> {
+impl<'a> Iterator for RegionChildren<'a> {
     type Item = Event<'a>;
 
     fn next(&mut self) -> Option<Event<'a>> {
@@ -156,7 +156,7 @@ impl<'a> Iterator for Parts<'a> {
             (None, Then::Entries) if left >= self.dialect.entry_size() => {
                 let range = self.take(self.dialect.entry_size());
                 let name = Name::Tag(self.dialect.number(self.walker.bytes, range.start, 2).unwrap_or(0) as u16);
-                Element { name, ..Element::new(self.walker, "", range, Shape::Tiff(Part::Entry)) }
+                Element { name, ..Element::new(self.walker, "", range, Shape::Tiff(Region::Entry)) }
             }
             (None, Then::Entries) => self.number("next", self.dialect.offset_size(), Form::Unsigned),
             (None, &Then::Number(name)) => self.number(name, self.dialect.offset_size(), Form::Unsigned),

@@ -2,20 +2,18 @@
 
 use jpxml_walk::{Element, FourCc};
 
-use crate::field::{child_boxes, fields};
-
 /// Every item gets its own copy of the label and the targets, so both are bounded.
 const MOST_TARGETS: usize = 64;
 const LONGEST_LABEL: usize = 256;
 const MORE: &str = "and more";
 
 #[derive(Clone, Default)]
-pub(super) struct Scope {
+pub(super) struct Subject {
     pub(super) label: Option<String>,
     pub(super) attached_to: Vec<String>,
 }
 
-impl Scope {
+impl Subject {
     pub(super) fn attach(&mut self, target: String) {
         match self.attached_to.len() {
             ..MOST_TARGETS if !self.attached_to.contains(&target) => self.attached_to.push(target),
@@ -33,9 +31,9 @@ impl Scope {
     }
 
     pub(super) fn with(&self, target: String) -> Self {
-        let mut scope = self.clone();
-        scope.attach(target);
-        scope
+        let mut subject = self.clone();
+        subject.attach(target);
+        subject
     }
 
     /// The label that it replaces becomes a target.
@@ -61,11 +59,11 @@ impl Scope {
         self
     }
 
-    /// The scope of the boxes after the first in an association.
+    /// The subject of the boxes after the first in an association.
     pub(super) fn associated_by(mut self, asoc: &Element<'_>) -> Self {
-        match child_boxes(asoc).next() {
+        match asoc.typed_boxes().next() {
             Some((code, nlst)) if &code == b"nlst" => {
-                for number in fields(&nlst).take(MOST_TARGETS + 1).map(|field| field.value) {
+                for number in nlst.numbers().take(MOST_TARGETS + 1).map(|field| field.value) {
                     self.attach(match (number >> 24, number & 0xFF_FFFF) {
                         (0, 0) => "rendered result".into(),
                         (1, index) => format!("codestream {index}"),

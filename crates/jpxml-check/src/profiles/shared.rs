@@ -13,15 +13,15 @@ use crate::rules::profile::*;
 
 /// Reports what was found, and what the profile has in its place.
 macro_rules! depart {
-    ($trial:expr, $rule:expr, $offset:expr, $found:literal, $allowed:literal) => {
-        $trial.depart(&$rule, $offset, format_args!($found), format_args!($allowed))
+    ($test:expr, $rule:expr, $offset:expr, $found:literal, $allowed:literal) => {
+        $test.depart(&$rule, $offset, format_args!($found), format_args!($allowed))
     };
 }
 pub(super) use depart;
 
 /// One codestream that is being held to a profile.
-pub(super) struct Trial<'t> {
-    pub(super) outline: &'t HeaderSummary<'t>,
+pub(super) struct ProfileTest<'t> {
+    pub(super) headers: &'t HeaderSummary<'t>,
     pub(super) target: Target,
     pub(super) asked: Option<Profile>,
     pub(super) log: &'t mut Log,
@@ -42,32 +42,22 @@ impl Display for Target {
 }
 
 /// Displays as `5`, or as `1 to 5`.
-struct Between<'r>(&'r RangeInclusive<u16>);
-
-impl Display for Between<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (least, most) = (self.0.start(), self.0.end());
-        if least == most { least.fmt(f) } else { write!(f, "{least} to {most}") }
-    }
+fn between(range: &RangeInclusive<u16>) -> impl Display {
+    let (least, most) = (range.start(), range.end());
+    fmt::from_fn(move |f| if least == most { least.fmt(f) } else { write!(f, "{least} to {most}") })
 }
 
-impl Trial<'_> {
-    pub(super) fn depart(
-        &mut self,
-        rule: &'static Rule,
-        offset: u64,
-        found: fmt::Arguments<'_>,
-        allowed: fmt::Arguments<'_>,
-    ) {
+impl ProfileTest<'_> {
+    pub(super) fn depart(&mut self, rule: &'static Rule, offset: u64, found: impl Display, allowed: impl Display) {
         report!(self.log, *rule, offset, "{found}; {} allows {allowed}", self.target);
     }
 
     pub(super) fn siz(&self) -> u64 {
-        self.outline.size_offset
+        self.headers.size_offset
     }
 
     pub(super) fn grid(&self) -> Grid {
-        self.outline.size.grid
+        self.headers.size.grid
     }
 
     /// The width and the height of the image.
@@ -81,7 +71,7 @@ impl Trial<'_> {
 
     /// Whether Rsiz names the profile. For HTJ2K, CAP does so instead.
     pub(super) fn is_claimed(&self) -> bool {
-        self.target == Target::Htj2k || self.target == Target::Claim(Claim::of(self.outline.size.capabilities))
+        self.target == Target::Htj2k || self.target == Target::Claim(Claim::of(self.headers.size.capabilities))
     }
 
     pub(super) fn require_claim(&mut self) {
@@ -92,7 +82,7 @@ impl Trial<'_> {
             Target::Claim(Claim::Broadcast { .. }) => "0x0100 to 0x030B",
             _ => "0x0400 to 0x099B",
         };
-        let rsiz = self.outline.size.capabilities;
+        let rsiz = self.headers.size.capabilities;
         let claim = Claim::of(rsiz);
         depart!(self, NOT_CLAIMED, self.siz(), "Rsiz is 0x{rsiz:04X} ({claim})", "{allowed}");
     }
@@ -106,17 +96,17 @@ impl Trial<'_> {
 
     /// They must be unsigned too.
     pub(super) fn require_components(&mut self, counts: RangeInclusive<u16>, depths: RangeInclusive<u16>) {
-        let count = self.outline.size.component_count;
+        let count = self.headers.size.component_count;
         if !counts.contains(&count) {
-            let allowed = Between(&counts);
+            let allowed = between(&counts);
             depart!(self, COMPONENTS, self.siz(), "the number of components is {count}", "{allowed}");
         }
-        let mut components = self.outline.size.components().enumerate();
+        let mut components = self.headers.size.components().enumerate();
         if let Some((index, odd)) = components.find(|(_, own)| own.is_signed() || !depths.contains(&own.bits().into()))
         {
             let sign = if odd.is_signed() { "signed" } else { "unsigned" };
             let bits = odd.bits();
-            let allowed = Between(&depths);
+            let allowed = between(&depths);
             depart!(self, DEPTH, self.siz(), "component {index} has {bits} bits, {sign}", "{allowed} bits, unsigned");
         }
     }
@@ -128,7 +118,7 @@ impl Trial<'_> {
         allowed: &str,
         allows: impl Fn(usize, [u8; 2]) -> bool,
     ) {
-        let mut steps = self.outline.size.components().map(|own| [own.step_across, own.step_down]).enumerate();
+        let mut steps = self.headers.size.components().map(|own| [own.step_across, own.step_down]).enumerate();
         if let Some((index, [across, down])) = steps.find(|(index, steps)| !allows(*index, *steps)) {
             depart!(self, *rule, self.siz(), "component {index} is sub-sampled by {across}x{down}", "{allowed}");
         }
@@ -164,7 +154,7 @@ impl Trial<'_> {
             _ => "that of an ATK",
         };
         let wanted = if is_reversible { StoredStyle::REVERSIBLE } else { StoredStyle::IRREVERSIBLE };
-        if let Some((offset, style)) = self.outline.styles().find(|(_, style)| style.wavelet != wanted) {
+        if let Some((offset, style)) = self.headers.styles().find(|(_, style)| style.wavelet != wanted) {
             let [found, allowed] = [style.wavelet, wanted].map(name);
             depart!(self, WAVELET, offset, "the wavelet is {found}", "only {allowed}");
         }
@@ -172,56 +162,56 @@ impl Trial<'_> {
 
     /// Says whether it holds.
     pub(super) fn require_levels(&mut self, rule: &'static Rule, counts: RangeInclusive<u16>) -> bool {
-        let odd = self.outline.styles().find(|(_, style)| !counts.contains(&style.levels.into()));
+        let odd = self.headers.styles().find(|(_, style)| !counts.contains(&style.levels.into()));
         if let Some((offset, StoredStyle { levels, .. })) = odd {
-            let allowed = Between(&counts);
+            let allowed = between(&counts);
             depart!(self, *rule, offset, "the number of decomposition levels is {levels}", "{allowed}");
         }
         odd.is_none()
     }
 
     pub(super) fn require_one_layer(&mut self) {
-        if let Some((offset, layers)) = self.outline.codings().map(|(at, own)| (at, own.layers)).find(|own| own.1 != 1)
+        if let Some((offset, layers)) = self.headers.codings().map(|(at, own)| (at, own.layers)).find(|own| own.1 != 1)
         {
             depart!(self, LAYERS, offset, "there are {layers} layers", "1");
         }
     }
 
     pub(super) fn require_cprl(&mut self) {
-        if let Some((offset, coding)) = self.outline.codings().find(|(_, coding)| coding.order != Order::Cprl as u8) {
+        if let Some((offset, coding)) = self.headers.codings().find(|(_, coding)| coding.order != Order::Cprl as u8) {
             let order = Order::parse(coding.order).map_or("unknown", Order::name);
             depart!(self, ORDER, offset, "the order is {order}", "only CPRL");
         }
     }
 
     pub(super) fn require_no_poc(&mut self) {
-        if let Some(poc) = self.outline.find(POC) {
+        if let Some(poc) = self.headers.find(POC) {
             depart!(self, ORDER_CHANGES, poc.offset, "there is a POC", "none");
         }
     }
 
     pub(super) fn require_no_region(&mut self) {
-        if let Some(rgn) = self.outline.find(RGN) {
+        if let Some(rgn) = self.headers.find(RGN) {
             depart!(self, REGION, rgn.offset, "there is an RGN", "no region of interest");
         }
     }
 
     pub(super) fn require_tlm(&mut self, rule: &'static Rule) {
-        if self.outline.find(TLM).is_none() {
+        if self.headers.find(TLM).is_none() {
             depart!(self, *rule, self.siz(), "the main header has no TLM", "no frame without one");
         }
     }
 
     pub(super) fn require_tile_parts(&mut self, rule: &'static Rule, allowed: u64) {
-        let count = self.outline.part_count;
+        let count = self.headers.part_count;
         if count != allowed {
-            let offset = self.outline.parts.first().map_or(self.siz(), |part| part.offset);
+            let offset = self.headers.parts.first().map_or(self.siz(), |part| part.offset);
             depart!(self, *rule, offset, "the number of tile-parts is {count}", "{allowed}");
         }
     }
 
     pub(super) fn require_block_size(&mut self, rule: &'static Rule, allowed: &str, allows: impl Fn([u64; 2]) -> bool) {
-        if let Some((offset, style)) = self.outline.styles().find(|(_, style)| !allows(style.block_sides())) {
+        if let Some((offset, style)) = self.headers.styles().find(|(_, style)| !allows(style.block_sides())) {
             let [width, height] = style.block_sides();
             depart!(self, *rule, offset, "the code-blocks are {width}x{height}", "{allowed}");
         }
@@ -229,7 +219,7 @@ impl Trial<'_> {
 
     pub(super) fn require_block_style(&mut self, allowed: u8) {
         if let Some((offset, StoredStyle { block_style, .. })) =
-            self.outline.styles().find(|(_, style)| style.block_style != allowed)
+            self.headers.styles().find(|(_, style)| style.block_style != allowed)
         {
             depart!(self, BLOCK_STYLE, offset, "the code-block style is 0x{block_style:02X}", "only 0x{allowed:02X}");
         }
@@ -237,20 +227,16 @@ impl Trial<'_> {
 
     pub(super) fn require_cinema_precincts(&mut self) {
         const LARGEST: [u32; 2] = [1 << 15; 2];
-        for (offset, style) in self.outline.styles() {
+        for (offset, style) in self.headers.styles() {
             let sides = style.precinct_sides().chain(std::iter::repeat(LARGEST));
             let wanted = |resolution| if resolution == 0 { 128 } else { 256 };
             if let Some((resolution, [width, height])) =
                 (0..=style.levels).zip(sides).find(|(resolution, sides)| *sides != [wanted(*resolution); 2])
             {
                 let side = wanted(resolution);
-                return depart!(
-                    self,
-                    PRECINCTS,
-                    offset,
-                    "the precincts of resolution {resolution} are {width}x{height}",
-                    "only {side}x{side}"
-                );
+                let found = format_args!("the precincts of resolution {resolution} are {width}x{height}");
+                let allowed = format_args!("only {side}x{side}");
+                return self.depart(&PRECINCTS, offset, found, allowed);
             }
         }
     }

@@ -6,7 +6,7 @@ use std::str::FromStr;
 /// What an [`Item`](crate::Item) is. It displays as its name.
 ///
 /// ```
-/// use jpxml_check::MetadataKind;
+/// use jpxml_info::MetadataKind;
 ///
 /// assert_eq!("IMAGE_CREATION".parse(), Ok(MetadataKind::ImageCreation));
 /// assert_eq!(MetadataKind::ImageCreation.name(), "image-creation");
@@ -59,6 +59,14 @@ impl MetadataKind {
         Self::Comment,
         Self::Xml,
     ];
+
+    /// The kind of a document with this root element, if it is one of those in Annex N of Part 2.
+    pub fn of_root(name: &str) -> Option<Self> {
+        match name {
+            "IMAGE_CREATION" | "CONTENT_DESCRIPTION" | "HISTORY" | "IPR" | "IMAGE_ID" => name.parse().ok(),
+            _ => None,
+        }
+    }
 
     /// Its stable name, in lower case with hyphens.
     pub fn name(self) -> &'static str {

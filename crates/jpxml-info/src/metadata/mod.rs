@@ -3,18 +3,16 @@
 mod boxes;
 mod items;
 mod kind;
-mod scope;
+mod subject;
 mod tags;
 
 use std::ops::Range;
 
-use jpxml_walk::{Element, Error, Format, Input, Name, Walker};
+use jpxml_walk::{Budget, Element, Error, Format, Input, Name, Walker};
 
 pub use self::kind::{MetadataKind, UnknownMetadataKind};
-use self::scope::Scope;
-use crate::budget::Budget;
-use crate::xml::{self, Text};
-use crate::{extended, paths};
+use self::subject::Subject;
+use crate::documents::{root_name, without_padding};
 
 /// One piece of metadata.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -37,7 +35,7 @@ pub struct Item {
 /// Lists the metadata of a file, in file order.
 ///
 /// ```
-/// use jpxml_check::{MetadataKind, metadata};
+/// use jpxml_info::{MetadataKind, metadata};
 /// use jpxml_walk::Input;
 ///
 /// let file = b"\0\0\0\x0CjP  \r\n\x87\n\0\0\0\x14xml <IMAGE_ID/>\0";
@@ -49,20 +47,20 @@ pub struct Item {
 pub fn metadata(input: &Input<'_>) -> Result<Vec<Item>, Error> {
     let walker = Walker::new(input)?;
     let (root, mut list) =
-        (walker.root(), List { input, budget: Budget::for_file(input.bytes().len() as u64), found: Vec::new() });
+        (walker.root(), Collector { input, budget: Budget::for_file(input.bytes().len() as u64), found: Vec::new() });
     match walker.format() {
-        Format::Codestream => list.add_comments(&root, &Scope::default()),
-        Format::Tiff | Format::JpegXr => list.add_tags(&root),
-        _ => list.add_boxes(&root, &Scope::default()),
+        Format::Codestream => list.add_comments(&root, &Subject::default()),
+        Format::Tiff | Format::JpegXr => list.add_tags(&walker),
+        _ => list.add_boxes(&root, &Subject::default()),
     }
     list.found.sort_by_key(|(holder, _)| *holder);
     let (holders, mut items): (Vec<_>, Vec<_>) = list.found.into_iter().unzip();
-    items.iter_mut().zip(paths::resolve(root, &holders)).for_each(|(item, path)| item.path = path);
+    items.iter_mut().zip(walker.paths_at(&holders)).for_each(|(item, path)| item.path = path);
     input.verify()?;
     Ok(items)
 }
 
-struct List<'a> {
+struct Collector<'a> {
     input: &'a Input<'a>,
     /// Any number of tags or items can share one long run of NULs.
     budget: Budget,
@@ -70,40 +68,40 @@ struct List<'a> {
     found: Vec<(u64, Item)>,
 }
 
-impl List<'_> {
+impl Collector<'_> {
     /// Adds the bytes of `range`, unless there are none or they pass the end of the file.
-    fn add(&mut self, kind: MetadataKind, holder: u64, range: Range<u64>, scope: &Scope) {
+    fn add(&mut self, kind: MetadataKind, holder: u64, range: Range<u64>, subject: &Subject) {
         if !range.is_empty() && range.end <= self.input.bytes().len() as u64 {
             // One long number list can stand before any number of tiny boxes.
             const TARGETS_IN_FULL: usize = 10_000;
-            let label = scope.label.clone();
+            let label = subject.label.clone();
             let attached_to =
-                if self.found.len() < TARGETS_IN_FULL { scope.attached_to.clone() } else { scope.in_short() };
+                if self.found.len() < TARGETS_IN_FULL { subject.attached_to.clone() } else { subject.in_short() };
             let (offset, size) = (range.start, range.end - range.start);
             self.found.push((holder, Item { kind, label, path: String::new(), offset, size, attached_to }));
         }
     }
 
-    fn add_text(&mut self, kind: MetadataKind, holder: u64, range: Range<u64>, scope: &Scope) {
+    fn add_text(&mut self, kind: MetadataKind, holder: u64, range: Range<u64>, subject: &Subject) {
         if !range.is_empty() && range.end <= self.input.bytes().len() as u64 {
             let may_trim = self.budget.spend(range.end - range.start);
-            self.add(kind, holder, if may_trim { xml::without_padding(self.input, range) } else { range }, scope);
+            self.add(kind, holder, if may_trim { without_padding(self.input, range) } else { range }, subject);
         }
     }
 
     /// Adds Exif data from its TIFF header on. Writers put `Exif\0\0`, a length or both before that.
-    fn add_exif(&mut self, holder: u64, range: Range<u64>, scope: &Scope) {
+    fn add_exif(&mut self, holder: u64, range: Range<u64>, subject: &Subject) {
         let is_header = |bytes: &[u8]| matches!(bytes, b"II*\0" | b"MM\0*");
         let skip = self.start_of(&range, 64).windows(4).position(is_header).unwrap_or(0);
-        self.add(MetadataKind::Exif, holder, range.start + skip as u64..range.end, scope);
+        self.add(MetadataKind::Exif, holder, range.start + skip as u64..range.end, subject);
     }
 
-    fn add_comments(&mut self, codestream: &Element<'_>, scope: &Scope) {
+    fn add_comments(&mut self, codestream: &Element<'_>, subject: &Subject) {
         for com in codestream.children().filter(|marker| marker.name() == Name::Marker(jpxml_codestream::marker::COM)) {
             let text = com.body_range().start + 2..com.range().end;
             match com.number_at("Rcom") {
-                Some(0) => self.add(MetadataKind::Comment, com.offset(), text, scope),
-                _ => self.add_text(MetadataKind::Comment, com.offset(), text, scope),
+                Some(0) => self.add(MetadataKind::Comment, com.offset(), text, subject),
+                _ => self.add_text(MetadataKind::Comment, com.offset(), text, subject),
             }
         }
     }
@@ -119,8 +117,8 @@ impl List<'_> {
     fn kind_of_xml(&self, range: &Range<u64>) -> MetadataKind {
         const LONGEST_PROLOG: u64 = 64 << 10;
         // A document that is not well-formed is still listed, as other XML if its root cannot be read.
-        let (namespace, name) = Text::decode(self.start_of(range, LONGEST_PROLOG)).root_name().unwrap_or_default();
-        extended::kind_of_root(&name).unwrap_or(match namespace.as_str() {
+        let (namespace, name) = root_name(self.start_of(range, LONGEST_PROLOG)).unwrap_or_default();
+        MetadataKind::of_root(&name).unwrap_or(match namespace.as_str() {
             "adobe:ns:meta/" => MetadataKind::Xmp,
             namespace if namespace.starts_with("http://www.opengis.net/gml") => MetadataKind::Gml,
             _ => MetadataKind::Xml,

@@ -1,17 +1,14 @@
 //! Location paths for many offsets at once, in time that does not grow with their number.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 
-use jpxml_walk::{Element, Name};
+use crate::{Element, Name};
 
-/// The path of the deepest element at each offset. The offsets must be in ascending order.
-pub(crate) fn resolve(root: Element<'_>, offsets: &[u64]) -> Vec<String> {
-    let mut paths = Vec::with_capacity(offsets.len());
-    descend(root, "/jpxml", offsets, &mut paths);
-    paths
-}
+/// Is given an element and its path.
+type Visit<'v, 'a> = &'v mut dyn FnMut(Element<'a>, &str);
 
-fn descend(parent: Element<'_>, path: &str, mut offsets: &[u64], paths: &mut Vec<String>) {
+/// Calls `each` with the deepest element at each offset. The offsets must be in ascending order.
+pub(crate) fn descend<'a>(parent: Element<'a>, path: &str, mut offsets: &[u64], each: Visit<'_, 'a>) {
     let inside = &offsets[..offsets.partition_point(|offset| *offset < parent.range().end)];
     let mut counts = names_at(parent, inside);
     let mut names_left: usize = counts.values().map(|count| count.holders).sum();
@@ -19,30 +16,30 @@ fn descend(parent: Element<'_>, path: &str, mut offsets: &[u64], paths: &mut Vec
     while names_left > 0
         && let Some(child) = children.next()
     {
-        let Some(count) = counts.get_mut(&child.name()) else { continue };
+        let Some(count) = counts.get_mut(&child.name.as_spelled()) else { continue };
         count.seen += 1;
         let (before, rest) = offsets.split_at(offsets.partition_point(|offset| *offset < child.offset()));
         let (held, after) = rest.split_at(rest.partition_point(|offset| *offset < child.range().end));
-        paths.extend(before.iter().map(|_| path.to_owned()));
+        before.iter().for_each(|_| each(parent, path));
         if !held.is_empty() {
-            descend(child, &format!("{path}/{}[{}]", child.name(), count.seen), held, paths);
+            descend(child, &format!("{path}/{}[{}]", child.name(), count.seen), held, each);
             names_left -= 1;
         }
         offsets = after;
     }
-    paths.extend(offsets.iter().map(|_| path.to_owned()));
+    offsets.iter().for_each(|_| each(parent, path));
 }
 
 #[derive(Default)]
-struct Count {
+struct Siblings {
     /// The children of this name that hold an offset, and the children of this name that have been passed.
     holders: usize,
     seen: u64,
 }
 
 /// Only the names of the children that hold an offset are counted, as a file can have a million others.
-fn names_at(parent: Element<'_>, mut offsets: &[u64]) -> HashMap<Name, Count> {
-    let mut counts = HashMap::<_, Count>::new();
+fn names_at(parent: Element<'_>, mut offsets: &[u64]) -> BTreeMap<Name, Siblings> {
+    let mut counts = BTreeMap::<_, Siblings>::new();
     let mut children = parent.children();
     while let Some(first) = offsets.first()
         && let Some(child) = children.next()
@@ -50,7 +47,7 @@ fn names_at(parent: Element<'_>, mut offsets: &[u64]) -> HashMap<Name, Count> {
         if *first < child.range().end {
             let (passed, after) = offsets.split_at(offsets.partition_point(|offset| *offset < child.range().end));
             if passed.last().is_some_and(|last| *last >= child.offset()) {
-                counts.entry(child.name()).or_default().holders += 1;
+                counts.entry(child.name.as_spelled()).or_default().holders += 1;
             }
             offsets = after;
         }
