@@ -24,6 +24,7 @@ lint:
 # Tests on the corpus and against other programs; fails if any of them is missing
 corpus *pytest_options:
     cargo build --release --locked
+    cargo test --locked --tests -- --ignored --test-threads 1
     python3 -m pytest -q -n auto -p no:cacheprovider tests "$@"
 
 # Writes the pages that are generated from the layouts and the rules

@@ -1,8 +1,7 @@
 //! Conformance checks for JPEG 2000 family, ISO base media, MXF, TIFF and JPEG XR files.
 //!
 //! [`check`] applies the rules for a file's format and gives a [`Report`]; [`Check`] does so with options.
-//! [`metadata`] lists the documents, profiles and comments that a file carries. Nothing here decodes an image, or opens
-//! any other file or URL.
+//! Nothing here decodes an image, or opens any other file or URL.
 //!
 //! ```
 //! use jpxml_walk::Input;
@@ -44,23 +43,14 @@ mod tiff;
 mod visit;
 mod xml;
 
-// Shared with the other jpxml crates, and free to change in any release.
-#[doc(hidden)]
 pub mod causes;
-#[doc(hidden)]
-pub mod profiles;
-#[doc(hidden)]
-pub mod verdict;
-
-// For the tests and the page that is generated from the rules, and free to change in any release.
-#[doc(hidden)]
 pub mod limits;
-#[doc(hidden)]
+pub mod profiles;
 pub mod rules;
+pub mod verdict;
 
 pub use file::{Check, check};
 pub use jpxml_codestream::Rectangle;
-pub use jpxml_info::{Item, MetadataKind, UnknownMetadataKind, metadata};
 #[cfg(feature = "policy")]
 pub use policy::{Policy, PolicyError};
 pub use profiles::{Profile, UnknownProfile};

@@ -30,12 +30,10 @@ pub(crate) fn check_each<T: Sync>(
             [only] => log.append(run(only, &mut PacketReader::default())),
             ref tasks => {
                 // The threads take the tasks in turn, so that the file is read from its start to its end.
-                let numbered = tasks.iter().enumerate().par_bridge();
-                let mut logs: Vec<_> = numbered
-                    .map_init(PacketReader::default, |reader, (number, task)| (number, run(task, reader)))
-                    .collect();
-                logs.sort_unstable_by_key(|(number, _)| *number);
-                logs.into_iter().for_each(|(_, later)| log.append(later));
+                let mut logs: Vec<_> = tasks.iter().map(|_| Log::default()).collect();
+                let with_logs = tasks.iter().zip(&mut logs).par_bridge();
+                with_logs.for_each_init(PacketReader::default, |reader, (task, own)| *own = run(task, reader));
+                logs.into_iter().for_each(|later| log.append(later));
             }
         }
     }

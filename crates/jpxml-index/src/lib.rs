@@ -20,17 +20,13 @@
 mod attributes;
 mod error;
 mod location;
-mod pictures;
 mod resolver;
 #[cfg(feature = "xpath")]
 mod xpath;
 
-pub use jpxml_walk::meaning::{Meanings, pixels_per_inch, rounded, tiff_meaning};
-
 pub use self::attributes::{Attribute, NAMESPACE, attributes, root_name};
 pub use self::error::Error;
 pub use self::location::{Location, Positions};
-pub use self::pictures::{Codestream, Frames, Links, boxed, codestreams, header_box};
 pub use self::resolver::Resolver;
 #[cfg(feature = "xpath")]
 pub use self::xpath::{

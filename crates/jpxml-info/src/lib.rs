@@ -25,12 +25,8 @@ mod stills;
 mod tiff;
 mod tracks;
 
-// For the command, and free to change in any release.
-#[doc(hidden)]
 pub mod charts;
-#[doc(hidden)]
 pub mod map;
-#[doc(hidden)]
 pub mod words;
 
 pub use coding::{Coding, Component};

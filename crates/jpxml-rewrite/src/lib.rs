@@ -14,13 +14,15 @@
 //! ```
 
 mod error;
+mod extract;
 mod parallel;
 mod repack;
 mod repair;
 mod validity;
 
 pub use error::Error;
-pub use jpxml_check::FrameRate;
+pub use extract::{Codestream, Frames, Links, codestreams};
+use jpxml_check::FrameRate;
 pub use repack::{Division, Order, Repack, Repacked};
 pub use repair::{Change, Repair, Repaired};
 pub use validity::refuse_new_errors;

@@ -31,49 +31,29 @@ mod sparse_copy;
 mod value;
 mod walker;
 
-// Shared with the other jpxml crates, and free to change in any release.
-#[doc(hidden)]
 pub mod encode;
-#[doc(hidden)]
 pub mod layout;
-#[doc(hidden)]
 pub mod meaning;
-#[doc(hidden)]
 pub mod media;
-#[doc(hidden)]
 pub mod mxf;
-#[doc(hidden)]
 pub mod pictures;
-#[doc(hidden)]
 pub mod scan;
-#[doc(hidden)]
 pub mod setting;
-#[doc(hidden)]
 pub mod tiff;
-#[doc(hidden)]
 pub mod tracks;
 pub mod views;
 
+pub use budget::Budget;
+pub use charset::{Charset, Decoder, XmlEncoding};
 pub use defect::{Defect, DefectKind};
-pub use element::{Element, Kind};
+pub use element::{Element, Kind, MarkerContext};
 pub use error::Error;
 pub use expand::Expand;
-pub use format::Format;
-pub use input::{Fingerprint, Input};
+pub use format::{Format, SIGNATURE_BOX, is_other_format};
+pub use input::{Blocking, Descriptor, Fingerprint, Input, widen_pipe};
+pub use jpxml_codestream::marker::has_segment as marker_has_segment;
 pub use name::{FourCc, Name};
-pub use read::{Children, Event, Events, Packet};
-pub use value::{Text, Value};
+pub use read::{BoxHeader, Children, Event, Events, Packet, Rows};
+pub use sought::Sought;
+pub use value::{MAX_NUL, Text, Value};
 pub use walker::Walker;
-
-#[doc(hidden)]
-pub use {
-    budget::Budget,
-    charset::{Charset, Decoder, XmlEncoding},
-    element::MarkerContext,
-    format::{SIGNATURE_BOX, is_other_format},
-    input::{Blocking, Descriptor, widen_pipe},
-    jpxml_codestream::marker::has_segment as marker_has_segment,
-    read::{BoxHeader, Rows},
-    sought::Sought,
-    value::MAX_NUL,
-};

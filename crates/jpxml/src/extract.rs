@@ -4,7 +4,8 @@ use std::ffi::OsString;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use jpxml_index::{Codestream, Frames, Links, XPath};
+use jpxml_index::XPath;
+use jpxml_rewrite::{Codestream, Frames, Links};
 use jpxml_walk::{Input, Walker};
 
 use crate::batch::{Listener, Status};
@@ -204,7 +205,7 @@ impl Extraction<'_> {
     }
 
     fn codestreams<'w>(&mut self, walker: &'w Walker<'w>, numbers: Vec<RangeInclusive<u64>>) -> Result<()> {
-        let codestreams = jpxml_index::codestreams(walker);
+        let codestreams = jpxml_rewrite::codestreams(walker);
         for range in numbers {
             let mut last = None;
             for (number, one) in (1..).zip(codestreams.chunks(1)).filter(|(number, _)| range.contains(number)) {

@@ -103,6 +103,23 @@ pub mod report;
 #[cfg(feature = "jobs")]
 mod verify;
 
+/// The lazy tree of a file. An [`Element`](walk::Element) reads its bytes only when its value or its children are asked
+/// for, so any part of a file can be skipped for free.
+pub mod walk {
+    pub use jpxml_walk::{
+        Children, Defect, DefectKind, Element, Error, Event, Events, Expand, Fingerprint, Format, FourCc, Input, Kind,
+        Name, Packet, Text, Value, Walker,
+    };
+}
+
+/// Paths to offsets and back, and frames and codestreams by their numbers.
+pub mod index {
+    #[cfg(feature = "xpath")]
+    pub use jpxml_index::{Answer, AnswerKind, XPath};
+    pub use jpxml_index::{Error, Location};
+    pub use jpxml_rewrite::{Codestream, Frames, Links, codestreams};
+}
+
 /// Files to JPXML and back, byte for byte.
 ///
 /// Work is shared among the threads of the current rayon pool, and the output is the same for any number of them.
@@ -113,16 +130,33 @@ pub mod xml {
     pub use crate::from_xml::FromXml;
 }
 
-pub use jpxml_check::{self as check, check, metadata};
+/// Conformance, profiles and policies, and the metadata that a file carries. Nothing here opens another file or a URL.
+pub mod check {
+    pub use jpxml_check::{Check, Finding, FrameRate, Profile, Rectangle, Report, Severity, UnknownProfile, check};
+    #[cfg(feature = "xpath")]
+    pub use jpxml_check::{Policy, PolicyError};
+    pub use jpxml_info::{Item, MetadataKind, UnknownMetadataKind, metadata};
+}
+
+/// What a file holds, and whether it is lossless. Nothing is decoded.
+pub mod info {
+    pub use jpxml_info::{Change, Coding, Component, Describe, Info, Loss, Motion, Other, Picture};
+}
+
+/// New files from old ones, without decoding or re-encoding a pixel.
+pub mod rewrite {
+    pub use jpxml_check::FrameRate;
+    pub use jpxml_rewrite::{Change, Division, Error, Order, Repack, Repacked, Repair, Repaired};
+}
+
+pub use self::check::{check, metadata};
 #[cfg(feature = "xpath")]
-pub use jpxml_index::XPath;
-pub use jpxml_index::{self as index, Frames, Location, codestreams};
-pub use jpxml_info::{self as info, Describe};
-pub use jpxml_rewrite::{self as rewrite, Repack, Repair};
-pub use jpxml_walk::{self as walk, Expand, Input, Walker};
-
+pub use self::index::XPath;
+pub use self::index::{Frames, Location, codestreams};
+pub use self::info::Describe;
+pub use self::rewrite::{Repack, Repair};
+pub use self::walk::{Expand, Input, Walker};
 pub use self::xml::{Document, FromXml, Level, Offsets, ToXml, schema};
-
 #[cfg(feature = "jobs")]
 pub use self::{
     error::{Error, ErrorKind},

@@ -4,7 +4,7 @@
 use std::sync::LazyLock;
 
 use jpxml::check::{Check, Policy, Profile};
-use jpxml::info::map::ByteMap;
+use jpxml_info::map::ByteMap;
 
 static POLICY: LazyLock<Policy> =
     LazyLock::new(|| Policy::parse(include_bytes!("../../../../tests/idioms.sch")).unwrap());

@@ -4,11 +4,11 @@ mod model;
 mod table;
 mod values;
 
+use jpxml_info::MetadataKind;
 use jpxml_walk::Element;
 use roxmltree::{Document, Node};
 
 use self::model::{Content, Cursor, Type};
-use crate::MetadataKind;
 use crate::log::{Log, Quoted};
 use crate::rules::extended::*;
 use crate::xml::doctype::Doctype;

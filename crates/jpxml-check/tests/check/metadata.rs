@@ -1,6 +1,6 @@
 //! What `metadata` lists, and that each item is exactly the bytes that were put in.
 
-use jpxml_check::{Item, MetadataKind, metadata};
+use jpxml_info::{Item, MetadataKind, metadata};
 use jpxml_walk::Input;
 
 use crate::support::*;

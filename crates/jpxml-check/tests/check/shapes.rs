@@ -105,7 +105,7 @@ fn no_changed_byte_and_no_cut_causes_a_panic() {
                 let (input, size) = (Input::from_bytes(damaged), damaged.len() as u64);
                 let findings = jpxml_check::check(&input).into_iter().flat_map(|report| report.findings);
                 findings.for_each(|finding| assert!(finding.offset < size, "{finding:#?}"));
-                let items = jpxml_check::metadata(&input).unwrap_or_default();
+                let items = jpxml_info::metadata(&input).unwrap_or_default();
                 items.iter().for_each(|item| assert!(item.offset + item.size <= size, "{item:#?}"));
             }
         }

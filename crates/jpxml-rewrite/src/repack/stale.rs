@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use jpxml_check::{Item, MetadataKind};
 use jpxml_codestream::search::occurrences;
 use jpxml_edit::boxes::numbers_named;
+use jpxml_info::{Item, MetadataKind};
 use jpxml_walk::{Element, Format, Input, Walker};
 
 use super::codestream::Effect;

@@ -4,10 +4,11 @@ use std::collections::{BTreeSet, HashMap};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, PoisonError};
 
-use jpxml_check::{Check, metadata};
+use jpxml_check::Check;
 use jpxml_codestream::{PacketReader, span};
 use jpxml_edit::output::lock;
 use jpxml_edit::{Draft, Follow, Splice};
+use jpxml_info::metadata;
 use jpxml_walk::pictures::embedded_in;
 use jpxml_walk::{Expand, Format, Input, Walker};
 

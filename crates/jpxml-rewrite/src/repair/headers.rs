@@ -1,17 +1,18 @@
 //! The signature, the brand and the image header, where they contradict the content.
 
+use jpxml_check::rules::Property;
 use jpxml_check::verdict::{self, Verdict};
 use jpxml_check::{Check, Report};
 use jpxml_codestream::{PacketReader, Sequence, Size, Token};
 use jpxml_edit::{Follow, Splice};
 use jpxml_walk::encode::boxed;
+use jpxml_walk::views::ImageHeader;
 use jpxml_walk::{Element, FourCc, SIGNATURE_BOX, Value, Walker};
 
 use super::plan::{NONE, Plan};
 use crate::Error;
 
-const VARYING_DEPTH: u8 = 255;
-const JPEG_2000: u64 = 7;
+const VARYING_DEPTH: u8 = ImageHeader::VARYING_DEPTH as u8;
 /// In a body of another size, the fields may be elsewhere.
 const IHDR_SIZE: usize = 14;
 
@@ -38,15 +39,14 @@ pub(super) fn mend<'a>(walker: &'a Walker<'a>) -> Result<Plan, Error> {
     {
         mend_file_type(&ftyp, wanted, &mut plan);
     }
-    let is_contradicted =
-        has_any(&report, &["ihdr-size-mismatch", "ihdr-components-mismatch", "ihdr-depth-mismatch", "bad-ihdr-value"]);
+    let is_contradicted = has_any(&report, Property::WrongImageHeader);
     let has_one_header = root.find("jpch").is_none() && root.find("mhdr").is_none();
     if is_contradicted
         && has_one_header
         && let (Some(jp2h), Some(jp2c)) = (root.find("jp2h"), root.find("jp2c"))
     {
         let verdict = verdict::of_codestream(walker.input(), jp2c.body_range(), &mut PacketReader::default(), None);
-        let is_in_doubt = verdict == Verdict::Invalid || has_any(&report, &["transform-depths-differ"]);
+        let is_in_doubt = verdict == Verdict::Invalid || has_any(&report, Property::SizInDoubt);
         match Size::at_start(jp2c.body()).filter(|_| !is_in_doubt) {
             Some(size) => mend_image_header(&jp2h, &size, &mut plan),
             None => plan.notes.push(
@@ -57,8 +57,8 @@ pub(super) fn mend<'a>(walker: &'a Walker<'a>) -> Result<Plan, Error> {
     Ok(plan)
 }
 
-fn has_any(report: &Report, codes: &[&str]) -> bool {
-    report.findings.iter().any(|finding| codes.contains(&finding.code))
+fn has_any(report: &Report, property: Property) -> bool {
+    report.findings.iter().any(|finding| property.holds_for(finding))
 }
 
 fn lists(ftyp: &Element<'_>, brand: &[u8; 4]) -> bool {
@@ -68,9 +68,8 @@ fn lists(ftyp: &Element<'_>, brand: &[u8; 4]) -> bool {
 /// The brand that the boxes and the first codestream call for, if the check shows that the stored one does not fit.
 fn brand_of_content(root: &Element<'_>, report: &Report) -> Option<&'static [u8; 4]> {
     let has = |name| root.find(name).is_some();
-    let is_misnamed = has_any(report, &["bad-brand", "brand-not-listed", "bad-minor-version"]);
-    let exceeds_brand =
-        has_any(report, &["bad-capabilities", "bad-colour-method", "bad-colourspace", "icc-not-restricted"]);
+    let is_misnamed = has_any(report, Property::WrongFileType);
+    let exceeds_brand = has_any(report, Property::ExceedsBrand);
     let codestream = root.find("jp2c");
     let size = codestream.and_then(|jp2c| Size::at_start(jp2c.body()));
     let is_extended = size.is_some_and(|size| size.capabilities & Size::PART_2 != 0);
@@ -127,7 +126,7 @@ fn mend_image_header(jp2h: &Element<'_>, size: &Size<'_>, plan: &mut Plan) {
     let depths: Vec<u8> = size.components().map(|component| component.depth).collect();
     let depth = if depths.iter().all(|depth| *depth == depths[0]) { depths[0] } else { VARYING_DEPTH };
     let [width, height] = size.grid.extent().map(u64::from);
-    let mut values = vec![("height", height), ("width", width), ("compression", JPEG_2000)];
+    let mut values = vec![("height", height), ("width", width), ("compression", ImageHeader::JPEG_2000)];
     // Part 2 can transform the components into others, which are what the header describes.
     let shows_components = size.capabilities & Size::PART_2 == 0;
     if shows_components {

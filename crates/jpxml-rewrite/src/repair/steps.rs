@@ -3,6 +3,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use jpxml_check::causes::{self, Framing};
+use jpxml_check::rules::boxes::TRAILING_BYTES;
 use jpxml_check::{Check, Report};
 use jpxml_edit::{Draft, Follow, Splice};
 use jpxml_walk::setting::Setting;
@@ -64,7 +65,7 @@ impl<'a, 'd> Steps<'a, 'd> {
         let first = self.check()?;
         let is_content = if self.options.is_strict { first.findings.is_empty() } else { first.is_valid() };
         if is_content {
-            if first.findings.iter().any(|finding| finding.code == "trailing-bytes") {
+            if first.findings.iter().any(|finding| finding.code == TRAILING_BYTES.code) {
                 self.repaired.notes.push(format!(
                     "the file is valid, so what looks like stray bytes stays; {} mends that too",
                     Setting("strict")
@@ -81,13 +82,10 @@ impl<'a, 'd> Steps<'a, 'd> {
             )),
             Err(Halt::Failed(error)) => return Err(error),
         }
-        if let Some(report) = self.repaired.report.as_mut().filter(|report| !report.is_valid()) {
-            report.notes.retain(|note| !note.contains("`jpxml repair`"));
-            if self.repaired.notes.is_empty() {
-                self.repaired
-                    .notes
-                    .push("the other bytes of the file do not determine how to mend the faults that remain".into());
-            }
+        if self.repaired.report.is_some() && !self.repaired.is_valid() && self.repaired.notes.is_empty() {
+            self.repaired
+                .notes
+                .push("the other bytes of the file do not determine how to mend the faults that remain".into());
         }
         self.repaired.changes.sort_by_key(|change| change.offset);
         Ok(self.repaired)
@@ -95,6 +93,7 @@ impl<'a, 'd> Steps<'a, 'd> {
 
     fn check(&self) -> Result<Report, Error> {
         let mut check = if self.is_flawless { Check::new().trusting_coded_data() } else { Check::new() };
+        check = check.without_remedies();
         if let Some(done) = self.options.progress.filter(|_| !self.is_flawless) {
             done.store(0, Relaxed);
             check = check.progress(done);

@@ -7,7 +7,6 @@ pub use std::os::fd::AsFd as Descriptor;
 pub use std::os::windows::io::AsHandle as Descriptor;
 
 /// A stream whose reads and writes wait until they can go on. Its mode is left alone, as others may share it.
-#[doc(hidden)]
 pub struct Blocking<T>(pub T);
 
 impl<T: Descriptor> Blocking<T> {

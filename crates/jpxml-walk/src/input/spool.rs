@@ -9,7 +9,6 @@ use crate::Error;
 const BUFFER_SIZE: usize = 512 << 10;
 
 /// Makes a pipe hold more, so that its two ends wake each other less often. Anything else is left as it is.
-#[doc(hidden)]
 pub fn widen_pipe(file: &File) {
     #[cfg(target_os = "linux")]
     let _ = rustix::pipe::fcntl_setpipe_size(file, 1 << 20);

@@ -10,7 +10,6 @@ use super::encoding::{self, Transcoder};
 use crate::Error;
 
 /// A document in a pipe, of which the start has been read.
-#[doc(hidden)]
 pub struct Piped<'r> {
     /// In UTF-8, as the rest is.
     pub(crate) start: Input<'static>,

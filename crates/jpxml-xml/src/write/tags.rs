@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use jpxml_edit::Tally;
 use jpxml_edit::output::Buffer;
-use jpxml_index::{Attribute, Meanings, NAMESPACE, Positions, attributes, root_name};
+use jpxml_index::{Attribute, NAMESPACE, Positions, attributes, root_name};
+use jpxml_walk::meaning::Meanings;
 use jpxml_walk::{Element, Event, Kind, Name, Rows, Value};
 use quick_xml::Writer;
 use quick_xml::escape::{escape, partial_escape};

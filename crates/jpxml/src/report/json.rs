@@ -2,9 +2,9 @@
 
 use std::io::{self, Write};
 
-use jpxml_check::{Finding, Item, Rectangle, Report};
+use jpxml_check::{Finding, Rectangle, Report};
 use jpxml_index::{Answer, AnswerKind, Location};
-use jpxml_info::{Coding, Component, Info, Other, Picture};
+use jpxml_info::{Coding, Component, Info, Item, Other, Picture};
 use jpxml_rewrite::Repaired;
 use serde::{Serialize, Serializer};
 

@@ -25,9 +25,9 @@ mod words;
 use std::fmt::{self, Display, Formatter};
 use std::io::{self, Write};
 
-use jpxml_check::{Item, Report};
+use jpxml_check::Report;
 use jpxml_index::{Answer, Location};
-use jpxml_info::Info;
+use jpxml_info::{Info, Item};
 use jpxml_rewrite::Repaired;
 use serde::Serialize;
 

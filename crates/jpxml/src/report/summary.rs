@@ -28,7 +28,7 @@ pub fn file_rows(info: &Info) -> Vec<Row> {
     }
     rows.extend(info.writer.clone().map(|writer| ("Writer", writer)));
     let mut kinds = Vec::new();
-    for kind in jpxml_check::MetadataKind::ALL {
+    for kind in jpxml_info::MetadataKind::ALL {
         match info.metadata.iter().filter(|item| item.kind == *kind).count() {
             0 => {}
             1 => kinds.push(kind.to_string()),

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::fmt::{Formatter, Result};
 use std::ops::RangeInclusive;
 
-use jpxml_check::{Finding, Item, Rectangle, Report, Severity};
-use jpxml_info::Info;
+use jpxml_check::{Finding, Rectangle, Report, Severity};
+use jpxml_info::{Info, Item};
 use jpxml_rewrite::{Change, Repaired};
 
 use super::summary::{self, Row};

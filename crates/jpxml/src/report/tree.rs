@@ -5,7 +5,8 @@ use std::ops::ControlFlow;
 
 use anstyle::{AnsiColor, Style};
 use jpxml_edit::{Tally, Warning};
-use jpxml_index::{Meanings, Positions, XPath};
+use jpxml_index::{Positions, XPath};
+use jpxml_walk::meaning::Meanings;
 use jpxml_walk::{Element, Event, Name, Packet, Value, Walker};
 
 use super::search::each_result;

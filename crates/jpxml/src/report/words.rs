@@ -1,7 +1,7 @@
 //! Numbers as people read them.
 
-pub use jpxml_index::rounded;
 pub use jpxml_info::words::{counted, grouped};
+pub use jpxml_walk::meaning::rounded;
 
 /// With three significant digits, unless it has more before the point.
 pub fn three_digits(number: f64) -> String {

@@ -3,8 +3,8 @@
 mod geotiff;
 mod gml;
 
-use jpxml_check::{Item, MetadataKind};
 use jpxml_edit::Splice;
+use jpxml_info::{Item, MetadataKind};
 use jpxml_walk::Input;
 
 use super::sizes::Resize;

@@ -6,9 +6,10 @@ use std::ops::Range;
 use jpxml_codestream::marker::{COD, EOC};
 use jpxml_codestream::search::occurrences;
 use jpxml_codestream::{Coding, Component, Sequence, Size, Token, slice, span};
-use jpxml_index::header_box;
 use jpxml_walk::scan::Finder;
 use jpxml_walk::{BoxHeader, Input, Walker, pictures};
+
+use crate::extract::header_box;
 
 const MOST_KINDS: usize = 16;
 /// SOT up to its tile number, which is 0.

@@ -213,7 +213,8 @@ fn damage_and_unread_geometry_are_refused() {
     assert_refused(Repack::new(), &sound[..sound.len() - 9], "jpxml repair");
     let with_code = codestream(packet(b"ab\xFF\x90cd"));
     let offset = position(&with_code, b"\xFF\x90cd") as u64;
-    assert_eq!(assert_refused(Repack::new().plt(true), &with_code, "0xFF90"), Some(offset));
+    assert_refused(Repack::new().plt(true), &with_code, "0xFF90");
+    assert_refused(Repack::new().plt(true), &with_code, &format!("offset {offset}"));
     assert_refused(Repack::new().plt(true), &codestream(packet([0_u8; 4000])), "4000 zeros");
     assert_refused(
         reduce(2),
@@ -225,5 +226,5 @@ fn damage_and_unread_geometry_are_refused() {
     let packets = [header([0; 3]), vec![1; 3], vec![0]];
     assert_refused(Repack::new(), &bytes![two.main_header(), tile_part(0, lengths, packets), EOC], "another length");
     let with_dfs = bytes![IMAGE.main_header(), segment(0xFF72, [0_u8, 1, 1, 0x40]), IMAGE.parts(0, 18), EOC];
-    assert_eq!(assert_refused(Repack::new().tlm(true), &with_dfs, "Part 2"), None);
+    assert_refused(Repack::new().tlm(true), &with_dfs, "Part 2");
 }

@@ -123,7 +123,7 @@ fn indexes_into_a_palette_lose_no_packet() {
     let image = bytes![file_start(b"jp2 "), header, boxed(b"jp2c", GREY.bytes())];
     let entry = boxed(b"mjp2", bytes![video_entry(b"")[8..86], header]);
     for file in [image.clone(), movie(&[image]), movie_with_entry(&[boxed(b"jp2c", GREY.bytes())], entry)] {
-        assert_eq!(assert_refused(reduce(1), &file, "palette"), Some(position(&file, b"pclr") as u64 - 4));
+        assert_refused(reduce(1), &file, &format!("palette at offset {}", position(&file, b"pclr") - 4));
         assert_refused(layers(1), &file, "palette");
         assert_becomes(layers(GREY.layers.into()), &file, &file);
     }

@@ -26,15 +26,13 @@ fn assert_becomes(repack: Repack<'_>, file: &[u8], expected: &[u8]) -> Vec<Strin
     repacked.warnings
 }
 
-/// Gives the offset of the refusal.
 #[track_caller]
-fn assert_refused(repack: Repack<'_>, file: &[u8], reason: &str) -> Option<u64> {
+fn assert_refused(repack: Repack<'_>, file: &[u8], reason: &str) {
     let folder = tempfile::tempdir().unwrap();
     let refusal = repack.save(&Input::from_bytes(file), folder.path().join("out")).unwrap_err();
     let Error::Unfit(given) = &refusal else { panic!("{refusal}") };
     assert!(given.contains(reason), "{refusal}");
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 0);
-    refusal.offset()
 }
 
 fn layers(count: u16) -> Repack<'static> {

@@ -1,6 +1,6 @@
 //! Movies whose `mdat` passes 4 GiB and has no room for XLBox. The inputs are sparse, but the results take that room.
 //!
-//! Run them with `cargo test --release -p jpxml-rewrite -- --ignored`.
+//! So `cargo test` passes over them, and `just corpus` runs them.
 
 use std::io::{Seek, SeekFrom, Write};
 

@@ -2,11 +2,11 @@
 
 use std::ops::RangeInclusive;
 
+use jpxml_index::Error;
 use jpxml_walk::Walker;
 use jpxml_walk::tracks::{Frame, Obstacle, Track};
 
 use super::Codestream;
-use crate::Error;
 
 /// The frames of one JPEG 2000 track, numbered from 1 in the order of its tables, or of its essence.
 #[derive(Clone, Copy)]

@@ -1,6 +1,7 @@
 //! The frames of MXF, by its index and without it.
 
-use jpxml_index::{Error, Frames};
+use jpxml_index::Error;
+use jpxml_rewrite::Frames;
 use jpxml_testkit::*;
 use jpxml_walk::{Input, Walker};
 
@@ -105,7 +106,7 @@ fn damage_never_shifts_the_number_of_a_frame() {
     let outcomes = |file: &[u8], numbers| {
         let input = Input::from_bytes(file);
         let walker = Walker::new(&input).unwrap();
-        let written = |(_, fields): (u64, Vec<jpxml_index::Codestream<'_>>)| {
+        let written = |(_, fields): (u64, Vec<jpxml_rewrite::Codestream<'_>>)| {
             let mut bytes = Vec::new();
             fields[0].write_to(&mut bytes).ok().map(|()| bytes)
         };

@@ -1,6 +1,6 @@
 //! Frames and codestreams by number.
 
-use jpxml_index::{Codestream, Frames, Links, codestreams};
+use jpxml_rewrite::{Codestream, Frames, Links, codestreams};
 use jpxml_testkit::*;
 use jpxml_walk::{Input, Walker};
 

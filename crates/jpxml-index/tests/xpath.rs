@@ -1,4 +1,5 @@
 //! Paths on files assembled byte by byte.
+#![cfg(feature = "xpath")]
 
 use jpxml_index::{AnswerKind, Error, Location, XPath};
 use jpxml_testkit::*;

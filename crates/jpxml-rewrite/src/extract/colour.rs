@@ -1,9 +1,12 @@
 //! The `colr` box that says in JP2 what a container says of a codestream (Part 1, I.5.3.3).
 
+use jpxml_walk::encode::NewBox;
 use jpxml_walk::pictures::{Colour, Space};
 
-use super::wrap::{Image, boxed};
+use super::wrap::Image;
 
+const ENUMERATED: u8 = 1;
+const RESTRICTED_ICC: u8 = 2;
 const SRGB: u32 = 16;
 const GREY: u32 = 17;
 const SYCC: u32 = 18;
@@ -27,8 +30,12 @@ pub(super) fn specify(image: &Image, stated: &Colour, profile: Option<&[u8]>) ->
         Space::Unstated => Space::Rgb,
         space => space,
     };
-    let with_profile =
-        |profile: &[u8]| Ok(Specification { colr: boxed(b"colr", &[&[2, 0, 0], profile].concat()), is_exact: true });
+    let with_profile = |profile: &[u8]| {
+        Ok(Specification {
+            colr: encoded(NewBox::new(b"colr").set("method", RESTRICTED_ICC).bytes("colour", profile)),
+            is_exact: true,
+        })
+    };
     let code = match (space, profile) {
         (Space::CinemaXyz, _) => return with_profile(&cinema_profile()),
         (Space::Grey, Some(profile)) if is_restricted(profile, b"GRAY", b"kTRC") => return with_profile(profile),
@@ -38,7 +45,14 @@ pub(super) fn specify(image: &Image, stated: &Colour, profile: Option<&[u8]>) ->
         _ => SRGB,
     };
     let is_exact = stated.is_exact && space == stated.space && profile.is_none();
-    Ok(Specification { colr: boxed(b"colr", &[&[1, 0, 0][..], &code.to_be_bytes()].concat()), is_exact })
+    Ok(Specification {
+        colr: encoded(NewBox::new(b"colr").set("method", ENUMERATED).set("enum_colour", code)),
+        is_exact,
+    })
+}
+
+fn encoded(colr: NewBox<'_>) -> Vec<u8> {
+    colr.encode().expect("the codes fit their fields")
 }
 
 /// Whether it is an input or a display profile of curves and a matrix, the only kind that JP2 takes.

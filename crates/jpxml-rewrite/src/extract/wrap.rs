@@ -4,17 +4,14 @@ use std::collections::BTreeSet;
 
 use jpxml_codestream::marker::COD;
 use jpxml_codestream::{Coding, Profile, Sequence, Size, Token};
+use jpxml_index::Error;
+use jpxml_walk::encode::{NewBox, box_header, boxed};
 use jpxml_walk::pictures::{Colour, Picture, Space};
 use jpxml_walk::setting::Setting;
-use jpxml_walk::{Element, Format, Input, Walker};
+use jpxml_walk::views::ImageHeader;
+use jpxml_walk::{Element, Format, Input, SIGNATURE_BOX, Walker};
 
 use super::colour::{self, Specification};
-use crate::Error;
-
-/// A box with this body, which must be under 4 GiB.
-pub fn boxed(code: &[u8; 4], body: &[u8]) -> Vec<u8> {
-    [&(body.len() as u32 + 8).to_be_bytes()[..], code, body].concat()
-}
 
 /// What the main header says about the image.
 pub(super) struct Image {
@@ -51,15 +48,27 @@ impl Image {
         self.depths.first().copied().filter(|first| self.depths.iter().all(|depth| depth == first))
     }
 
-    /// Height, width, the number of components and the depth, as `ihdr` starts.
-    fn shape(&self) -> Vec<u8> {
-        let (components, depth) = (self.depths.len() as u16, self.depth().unwrap_or(255));
-        [&self.height.to_be_bytes()[..], &self.width.to_be_bytes(), &components.to_be_bytes(), &[depth]].concat()
+    /// Whether a stored `ihdr` gives its size, its number of components and its depth.
+    fn is_described_by(&self, ihdr: &Element<'_>) -> bool {
+        let stored = ihdr.numbers().named(["height", "width", "num_components", "depth"]);
+        let own = [self.height.into(), self.width.into(), self.depths.len() as u64, self.stated_depth()];
+        stored.is_some_and(|fields| fields.map(|field| field.value) == own)
+    }
+
+    fn stated_depth(&self) -> u64 {
+        self.depth().map_or(ImageHeader::VARYING_DEPTH, u64::from)
     }
 
     fn header_boxes(&self, is_colour_known: bool) -> Vec<u8> {
+        let ihdr = NewBox::new(b"ihdr")
+            .set("height", self.height)
+            .set("width", self.width)
+            .set("num_components", self.depths.len() as u16)
+            .set("depth", self.stated_depth())
+            .set("compression", ImageHeader::JPEG_2000)
+            .set("colour_unknown", !is_colour_known);
         let depths = if self.depth().is_some() { Vec::new() } else { boxed(b"bpcc", &self.depths) };
-        [boxed(b"ihdr", &[&self.shape()[..], &[7, u8::from(!is_colour_known), 0]].concat()), depths].concat()
+        [ihdr.encode().expect("SIZ has fields of the same widths"), depths].concat()
     }
 }
 
@@ -92,7 +101,7 @@ fn header_body(
     let knows_more = matches!(stated.space, Space::Other(_) | Space::CinemaXyz);
     let colr = colr.filter(|_| !(is_plain && knows_more));
     if let [only] = headers
-        && ihdr.is_some_and(|ihdr| ihdr.offset() == 0 && ihdr.body().starts_with(&image.shape()))
+        && ihdr.is_some_and(|ihdr| ihdr.offset() == 0 && image.is_described_by(&ihdr))
         && colr.is_some()
         && cdef.is_some() == first(b"cdef").is_some()
     {
@@ -110,7 +119,7 @@ fn header_body(
 }
 
 /// A `jp2h` box for the codestream that begins with `start`, with what fits of the bodies of stored ones.
-pub fn header_box(start: &[u8], headers: &[&[u8]]) -> Option<Vec<u8>> {
+pub(crate) fn header_box(start: &[u8], headers: &[&[u8]]) -> Option<Vec<u8>> {
     Some(boxed(b"jp2h", &header_body(&Image::read(start)?, headers, &Colour::default(), None).ok()?))
 }
 
@@ -119,10 +128,6 @@ pub(super) fn jp2_start(start: &[u8], picture: &Picture<'_>, file: &[u8], size: 
     let image = Image::read(start)
         .ok_or_else(|| Error::Damaged("it does not start with SOC and SIZ, so it cannot become a JP2 file".into()))?;
     let file_type = if image.is_high_throughput { b"jph \0\0\0\0jph " } else { b"jp2 \0\0\0\0jp2 " };
-    let codestream_header = match u32::try_from(size + 8) {
-        Ok(length) => [&length.to_be_bytes()[..], b"jp2c"].concat(),
-        Err(_) => [&b"\0\0\0\x01jp2c"[..], &(size + 16).to_be_bytes()].concat(),
-    };
     let profile = picture.colour.profile.as_ref().and_then(|range| file.get(range.start as usize..range.end as usize));
     let body = header_body(&image, &picture.headers, &picture.colour, profile).map_err(|what| {
         Error::Unavailable(format!(
@@ -131,5 +136,5 @@ pub(super) fn jp2_start(start: &[u8], picture: &Picture<'_>, file: &[u8], size: 
         ))
     })?;
     let header = boxed(b"jp2h", &body);
-    Ok([boxed(b"jP  ", b"\r\n\x87\n"), boxed(b"ftyp", file_type), header, codestream_header].concat())
+    Ok([SIGNATURE_BOX.to_vec(), boxed(b"ftyp", file_type), header, box_header(b"jp2c", size)].concat())
 }

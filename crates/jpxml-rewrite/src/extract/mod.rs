@@ -15,8 +15,8 @@ use jpxml_walk::{Input, Walker};
 
 pub use self::frames::Frames;
 pub use self::links::Links;
-pub use self::wrap::{boxed, header_box};
-use crate::Error;
+pub(crate) use self::wrap::header_box;
+use jpxml_index::Error;
 
 /// The codestreams of a still file, in the order in which they are numbered.
 ///

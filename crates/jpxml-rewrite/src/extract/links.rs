@@ -3,10 +3,9 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
+use jpxml_index::Error;
 use jpxml_walk::setting::Setting;
 use jpxml_walk::{Input, Walker};
-
-use crate::Error;
 
 /// Permission to read data that a file says is in other files.
 #[derive(Clone, Debug)]
