@@ -1,4 +1,5 @@
-use jpxml_rewrite::{Error, FrameRate, Repair};
+use jpxml_check::FrameRate;
+use jpxml_rewrite::{Error, Repair};
 use jpxml_testkit::*;
 use jpxml_walk::{Expand, Input, Walker};
 
