@@ -86,6 +86,7 @@ impl<'a> Check<'a> {
     }
 
     /// Leaves out the notes on what a repair can mend, as for a file that a repair has just written.
+    #[doc(hidden)]
     pub fn without_remedies(self) -> Self {
         Self { omits_remedies: true, ..self }
     }

@@ -1,6 +1,7 @@
 //! The limits on bytes and samples a second.
 
 use jpxml_codestream::Profile as Claim;
+use jpxml_walk::setting::Setting;
 use jpxml_walk::tracks::Rate;
 
 use super::cinema::COMPONENT_COUNT;
@@ -82,7 +83,7 @@ pub(super) fn check(test: &mut ProfileTest<'_>, frame: &FrameLoad<'_>, given: Op
     let rate = || (frame.rate)().or(given.map(|given| Rate::of(given.per_second())));
     let note = |test: &mut ProfileTest<'_>, outcome: &str| {
         if test.asked.is_some() {
-            test.log.note(format_args!("The file has no frame rate, so {outcome}. `--rate` gives one."));
+            test.log.note(format_args!("The file has no frame rate, so {outcome}. Give one with {}.", Setting("rate")));
         }
     };
     match claim {

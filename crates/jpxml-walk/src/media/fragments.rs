@@ -124,6 +124,7 @@ impl Pointer<'_> {
         let start = self.offset.number().unwrap_or(0);
         start..start.saturating_add(self.size())
     }
+
     /// The offset, and the length if there is one; `None` if it leads to another file or stands for nothing.
     pub fn target(&self) -> Option<(u64, Option<u64>)> {
         let offset = self.offset.number()?;

@@ -56,7 +56,7 @@ pub(super) struct FramedKlv {
 }
 
 pub(super) enum Framed {
-    FramedKlv(FramedKlv),
+    Packet(FramedKlv),
     /// A run-in, or bytes that are no packet.
     Content(Range<u64>),
 }
@@ -179,6 +179,6 @@ impl Iterator for KlvFramer<'_> {
             defect = Some(Defect::new(kind, offset, end - header.value().start, header.end - header.value().start));
         }
         self.position = end;
-        Some((Framed::FramedKlv(FramedKlv { header, key, class, end }), defect))
+        Some((Framed::Packet(FramedKlv { header, key, class, end }), defect))
     }
 }

@@ -143,7 +143,7 @@ impl<'a> Iterator for Packets<'a> {
         let (found, defect) = self.framing.next()?;
         self.pending = defect;
         Some(Event::Element(match found {
-            Framed::FramedKlv(packet) => self.element(packet),
+            Framed::Packet(packet) => self.element(packet),
             Framed::Content(range) => Element::payload(self.walker, "content", range),
         }))
     }
