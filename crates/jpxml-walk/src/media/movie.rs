@@ -187,7 +187,8 @@ impl Trak {
         sample_table(&self.element(walker)?)
     }
 
-    #[inline]
+    // Asked for every sample.
+    #[inline(always)]
     pub(crate) fn kind(&self) -> TrackKind {
         match &self.handler.0 {
             b"vide" | b"pict" | b"auxv" => TrackKind::Video,

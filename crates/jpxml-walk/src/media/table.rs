@@ -102,6 +102,8 @@ impl Sizes {
     pub fn total(&self, input: &Input<'_>, count: u64) -> u64 {
         match self {
             Self::Same(size) => size.saturating_mul(count),
+            // Most chunks of video have one frame.
+            Self::Listed(column) if count == 1 => column.get(input, 0),
             Self::Listed(column) => (0..count).map(|index| column.get(input, index)).sum(),
         }
     }
