@@ -36,7 +36,11 @@ impl<'a> Tracks<'a> {
         for listed in walker.jpeg2000_frames() {
             match listed {
                 Err(defect) => reading.note_damage(&defect),
-                Ok(Frame { obstacle: Some(Obstacle::Lost(_)), .. }) => {}
+                Ok(Frame { obstacle: Some(Obstacle::Lost(_)), track, number, .. }) => {
+                    if let Some(video) = tracks.read.get_mut(&key_of(&track)) {
+                        video.series.picture.frames = number;
+                    }
+                }
                 Ok(Frame { obstacle: Some(Obstacle::Encrypted), is_jpeg2000: false, .. }) => {
                     reading.note(ENCRYPTED.into())
                 }
@@ -115,7 +119,7 @@ impl<'a> Video<'a> {
     fn finish(self, walker: &'a Walker<'a>, reading: &mut Reading<'a>) -> Picture {
         let Self { track, mut series, peak } = self;
         if let Some((timing, rate)) = track.timing().and_then(|timing| Some((timing, timing.rate()?))) {
-            series.time(rate, !timing.is_even(), track.seconds(series.count()).unwrap_or(0.0), peak);
+            series.time(rate, !timing.is_even(), track.seconds(series.picture.frames).unwrap_or(0.0), peak);
         }
         let picture = &mut series.picture;
         let description = track.descriptions().first();

@@ -23,7 +23,7 @@ pub enum Error {
     Empty,
     /// The input is in another format.
     #[error(
-        "it seems to be {seems}, not a JPEG 2000 family, ISO base media, TIFF or JPEG XR file{}",
+        "it seems to be {seems}, not a JPEG 2000 family, ISO base media, MXF, TIFF or JPEG XR file{}",
         if *is_text { String::new() } else { format!("; {} finds any JPEG 2000 that lies inside it", Setting("scan")) }
     )]
     #[non_exhaustive]

@@ -68,7 +68,7 @@ impl Extract {
     }
 
     /// The status is negative if a path selects nothing, or if a picture is absent or damaged. The listener hears of
-    /// such a picture, and what is left of it is still written.
+    /// such a picture. A damaged one is still written if all its bytes are there.
     pub fn run<'w>(&self, walker: &'w Walker<'w>, selection: Selection<'_>, listener: &dyn Listener) -> Result<Status> {
         let linked = self.links.as_ref().map(|links| links.files_of(walker)).unwrap_or_default();
         let rule = OutputRule::new(linked.into_iter().chain([self.file.clone()]), self.force);

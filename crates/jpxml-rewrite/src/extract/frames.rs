@@ -54,12 +54,13 @@ impl<'a> Frames<'a> {
 const ENCRYPTED: &str = "its essence is encrypted, and jpxml does not decrypt";
 
 fn codestreams_of<'a>(walker: &'a Walker<'a>, frame: &Frame<'a>) -> Vec<Codestream<'a>> {
-    const BY_XPATH: &str = "an XPath such as (//sample)[5] extracts the samples that are there";
+    const BY_XPATH: &str = "the XPath //sample extracts the samples that are there";
     let obstacle = match frame.obstacle {
         None => return Codestream::all(walker, frame.codestreams()),
         Some(Obstacle::Encrypted) => ENCRYPTED.into(),
         Some(Obstacle::Cut) => format!("it is cut short, from offset {} on; {BY_XPATH}", frame.offset),
-        Some(Obstacle::Lost(offset) | Obstacle::Unnumbered(offset)) => {
+        Some(Obstacle::Lost(offset)) => format!("it was lost in the damage at offset {offset}"),
+        Some(Obstacle::Unnumbered(offset)) => {
             format!("the damage at offset {offset} hides frames, and no index leads to this one; {BY_XPATH}")
         }
     };

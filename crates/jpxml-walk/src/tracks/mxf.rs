@@ -109,8 +109,8 @@ fn of_sample<'a>(track: Track<'a>, sample: &Element<'a>, packet: Option<&Element
 }
 
 /// How far the frames of one track have been listed.
-#[derive(Default)]
-struct Progress {
+struct Progress<'a> {
+    track: Track<'a>,
     number: u64,
     /// The end of the last one.
     offset: u64,
@@ -118,28 +118,48 @@ struct Progress {
     settled_damage: usize,
 }
 
-/// Puts a frame in each gap between the numbers, and marks those whose number is in doubt.
+impl<'a> Progress<'a> {
+    /// The frames after the last one, up to the number `end`, as lost in the damage at an offset.
+    fn lost_before(&self, end: u64, cause: u64) -> impl Iterator<Item = FrameOrDefect<'a>> + use<'a> {
+        let (track, obstacle) = (self.track, Some(Obstacle::Lost(cause)));
+        (self.number + 1..end).map(move |number| Ok(Frame { obstacle, ..Frame::blank(track, number, cause) }))
+    }
+
+    /// The frames that the track states and that damage after its last one has taken.
+    fn lost_at_the_end(&self, damage: &[u64]) -> Option<impl Iterator<Item = FrameOrDefect<'a>> + use<'a>> {
+        const KEY_SIZE: u64 = 16;
+        let cause = *damage.get(damage.partition_point(|offset| *offset < self.offset))?;
+        // The stated number may be damaged too, so it counts only as far as the rest of the file has room.
+        let room = self.track.walker.root().size().saturating_sub(cause) / KEY_SIZE;
+        let last = self.track.stated_count().filter(|stated| *stated <= self.number + room)?;
+        Some(self.lost_before(last + 1, cause))
+    }
+}
+
+/// Puts a frame in each gap between the numbers and after the last, and marks those whose number is in doubt.
 fn with_lost_frames<'a>(
     listed: impl Iterator<Item = FrameOrDefect<'a>>,
     skipped: u64,
 ) -> impl Iterator<Item = FrameOrDefect<'a>> {
     let mut damage: Vec<u64> = Vec::new();
-    let mut tracks = BTreeMap::new();
-    listed.flat_map(move |mut item| {
+    let mut tracks: BTreeMap<u32, Progress<'a>> = BTreeMap::new();
+    // `None` stands for the end of the file.
+    listed.map(Some).chain([None]).flat_map(move |mut item| {
         let mut lost = None;
+        let mut lost_at_the_end = Vec::new();
         match &mut item {
-            Err(defect) if matches!(defect.kind, DefectKind::NotKlv | DefectKind::KlvLength) => {
+            None => lost_at_the_end.extend(tracks.values().filter_map(|progress| progress.lost_at_the_end(&damage))),
+            Some(Err(defect)) if matches!(defect.kind, DefectKind::NotKlv | DefectKind::KlvLength) => {
                 damage.push(defect.offset);
             }
-            Err(_) => {}
-            Ok(frame) => {
+            Some(Err(_)) => {}
+            Some(Ok(frame)) => {
                 let track = frame.track;
-                let progress = tracks.entry(track.id).or_insert(Progress { number: skipped, ..Progress::default() });
+                let start = Progress { track, number: skipped, offset: 0, settled_damage: 0 };
+                let progress = tracks.entry(track.id).or_insert(start);
                 let recent = damage.get(progress.settled_damage).copied();
                 let cause = recent.unwrap_or(progress.offset);
-                let obstacle = Some(Obstacle::Lost(cause));
-                let numbers = progress.number + 1..frame.number;
-                lost = Some(numbers.map(move |number| Ok(Frame { obstacle, ..Frame::blank(track, number, cause) })));
+                lost = Some(progress.lost_before(frame.number, cause));
                 progress.number = frame.number;
                 progress.offset = frame.range().end;
                 if recent.is_none() || frame.is_indexed || !track.walker.mxf().lacks_frames(track.walker, track.id) {
@@ -149,6 +169,6 @@ fn with_lost_frames<'a>(
                 }
             }
         }
-        lost.into_iter().flatten().chain([item])
+        lost.into_iter().flatten().chain(item).chain(lost_at_the_end.into_iter().flatten())
     })
 }

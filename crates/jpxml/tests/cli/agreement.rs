@@ -99,6 +99,27 @@ fn check_info_query_and_extract_agree_on_damaged_files() {
 }
 
 #[test]
+fn a_frame_whose_key_is_lost_still_counts() {
+    let all = pictures(COUNT);
+    let sound = Mxf::of(&all).bytes();
+    let describe = |file: &[u8]| Describe::new().run(&Input::from_bytes(file)).unwrap().pictures.remove(0);
+    let seconds = describe(&sound).motion.unwrap().seconds;
+    for lost in [1, 5, all.len()] {
+        let mut file = sound.clone();
+        let start = position(&sound, &all[lost - 1]);
+        file[start - 20..start].fill(0);
+        let picture = describe(&file);
+        assert_eq!((picture.frames, picture.motion.unwrap().seconds), (COUNT.into(), seconds), "frame {lost}");
+
+        let input = Input::from_bytes(&file);
+        let walker = Walker::new(&input).unwrap();
+        let frames = Frames::of(&walker, None).unwrap().range(1..=u64::MAX);
+        let unwritten: Vec<_> = frames.filter(|(_, fields)| written(fields).is_none()).map(|frame| frame.0).collect();
+        assert_eq!(unwritten, [lost as u64]);
+    }
+}
+
+#[test]
 fn damage_among_the_frames_leaves_the_others_their_numbers() {
     let all = pictures(COUNT);
     for (sound, _) in files().into_iter().filter(|(_, is_indexed)| *is_indexed) {

@@ -83,7 +83,7 @@ Examples:
 
     /// Write the bytes of elements, or whole frames and codestreams
     ///
-    /// The exit code is 1 if a frame or a codestream is cut short or overwritten. What is left of it is still written.
+    /// The exit code is 1 if a frame or a codestream is lost or damaged. A damaged one is still written if all its bytes are there.
     #[command(
         override_usage = "jpxml extract [OPTIONS] <FILE> <XPATH | --frame N | --codestream N>",
         after_help = "\
