@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::stored::{HAS_EPH, HAS_PRECINCTS, MAY_HAVE_SOP, precinct_exponents};
+use crate::stored::{HAS_EPH, HAS_PRECINCTS, MAY_HAVE_SOP, component_index_size, precinct_exponents, split_component};
 use crate::{StoredCoding, StoredStyle, Unread};
 
 const MOST_LEVELS: u8 = 32;
@@ -227,15 +227,4 @@ impl Volume {
         };
         Some((volume, rest))
     }
-}
-
-/// The index of a component has two bytes if there are more than 256.
-pub(crate) fn component_index_size(component_count: u16) -> usize {
-    if component_count > 256 { 2 } else { 1 }
-}
-
-/// Takes the index of a component.
-pub(crate) fn split_component(bytes: &[u8], component_count: u16) -> Option<(u16, &[u8])> {
-    let (index, rest) = bytes.split_at_checked(component_index_size(component_count))?;
-    Some((index.iter().fold(0, |index, byte| index << 8 | u16::from(*byte)), rest))
 }

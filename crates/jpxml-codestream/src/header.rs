@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::coding::split_component;
 use crate::marker::{ADS, COC, COD, DFS, Marker, POC, QCC, QCD, RGN, SEC};
+use crate::stored::split_component;
 use crate::{Coding, Quantization, Style, Unread, Volume};
 
 /// What the main header or a tile-part header says about the coding.

@@ -3,9 +3,9 @@
 //! Precincts and code-blocks are anchored at the origin of their resolution, so they stay as they are if each edge on
 //! the reference grid is halved and rounded up (Part 1, B.5).
 
-use crate::coding::component_index_size;
 use crate::marker::{COC, COD, CRG, Marker, QCC, QCD, QPC, QPD, RGN, SIZ, VMS};
 use crate::stored::HAS_PRECINCTS;
+use crate::stored::component_index_size;
 use crate::{Axis, Error, ErrorKind, Size};
 
 /// Where SPcod starts in the body of COD.

@@ -1,6 +1,5 @@
 //! COD and COC as they are stored, whether or not packets can be read by them (Part 1, A.6.1 and A.6.2).
 
-use crate::coding::split_component;
 use crate::marker::{COC, COD, Marker};
 
 /// The bits of Scod. Scoc has only the first.
@@ -124,4 +123,15 @@ impl<'a> StoredStyle<'a> {
 
 pub(crate) fn precinct_exponents(size: u8) -> [u8; 2] {
     [size & 0x0F, size >> 4]
+}
+
+/// The index of a component has two bytes if there are more than 256.
+pub(crate) fn component_index_size(component_count: u16) -> usize {
+    if component_count > 256 { 2 } else { 1 }
+}
+
+/// Takes the index of a component.
+pub(crate) fn split_component(bytes: &[u8], component_count: u16) -> Option<(u16, &[u8])> {
+    let (index, rest) = bytes.split_at_checked(component_index_size(component_count))?;
+    Some((index.iter().fold(0, |index, byte| index << 8 | u16::from(*byte)), rest))
 }

@@ -31,17 +31,6 @@ pub struct Step<D> {
     pub size: u64,
 }
 
-/// The lowest `size` bytes of a number.
-pub fn number_bytes(value: u64, size: usize, is_little_endian: bool) -> Vec<u8> {
-    if is_little_endian { value.to_le_bytes()[..size].to_vec() } else { value.to_be_bytes()[8 - size..].to_vec() }
-}
-
-/// The number in at most 8 bytes.
-pub fn number_in(bytes: &[u8], is_little_endian: bool) -> u64 {
-    let shift_in = |number: u64, byte: &u8| number << 8 | u64::from(*byte);
-    if is_little_endian { bytes.iter().rev().fold(0, shift_in) } else { bytes.iter().fold(0, shift_in) }
-}
-
 /// A plan that is being made.
 pub struct Planner<D> {
     /// The steps since the last [`Planner::go_to`], and where they start and end in the new file.

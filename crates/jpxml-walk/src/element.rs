@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use jpxml_codestream::lengths;
 
+use crate::integer::big_endian;
 use crate::layout::{Context, Form, Group, Role, box_layout, marker_layout};
 use crate::media::Claim;
 use crate::mxf::{Essence, KEY_SIZE, Key, Klv, Tagged};
-use crate::read::{Children, Events, Packet, PacketFraming, big_endian};
+use crate::read::{Children, Events, Packet, PacketFraming};
 use crate::views::{Number, Numbers};
 use crate::{Defect, Event, FourCc, Name, Value, Walker, tiff};
 

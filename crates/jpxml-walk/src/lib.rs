@@ -32,6 +32,7 @@ mod value;
 mod walker;
 
 pub mod encode;
+pub mod integer;
 pub mod layout;
 pub mod meaning;
 pub mod media;

@@ -6,7 +6,6 @@ use jpxml_walk::Element;
 use jpxml_walk::views::Number;
 
 use super::segments::report_damage;
-use super::tiles::TilePart;
 use crate::log::Log;
 use crate::require::Require;
 use crate::rules::codestream::*;
@@ -34,11 +33,11 @@ impl PacketTotal {
     }
 
     /// Sets the data of a tile-part against the lengths of its tile, which may have come in an earlier part.
-    pub(super) fn settle(&mut self, part: &TilePart, log: &mut Log) {
+    pub(super) fn settle(&mut self, of_part: &Self, size: u64, log: &mut Log) {
         if self.sum == 0 {
-            self.offset = part.packets.offset;
+            self.offset = of_part.offset;
         }
-        let (listed, size) = (self.sum.saturating_add(part.packets.sum), part.data_size);
+        let listed = self.sum.saturating_add(of_part.sum);
         if let Some(offset) = self.offset.filter(|_| listed < size) {
             report!(log, PLT_MISMATCH, offset, "the packet lengths add up to {listed}; the data has {size} bytes");
         }
@@ -104,15 +103,16 @@ impl<'a> Lengths<'a> {
         self.plm = JoinedList::join(std::mem::take(&mut self.plm_segments), |plm| plm.body().iter().skip(1).copied());
     }
 
-    pub(super) fn compare(&mut self, part: &TilePart, log: &mut Log) {
-        let (number, data_size) = (self.parts_read, part.data_size);
+    /// Sets the next tile-part against them: its tile, its whole size, and the size of its data.
+    pub(super) fn compare(&mut self, of_tile: u64, size: u64, data_size: u64, log: &mut Log) {
+        let number = self.parts_read;
         self.parts_read += 1;
         if let Some(tlm) = &mut self.tlm {
             if let Some((tile, length)) = tlm.rest.next() {
                 // Without Ttlm, each tile has one part and they come in order.
                 let tile = tile.unwrap_or(length.part("the tile that this entry implies", number));
-                tile.require(log, &TLM_MISMATCH, part.tile..=part.tile);
-                length.require(log, &TLM_MISMATCH, part.end - part.start..=part.end - part.start);
+                tile.require(log, &TLM_MISMATCH, of_tile..=of_tile);
+                length.require(log, &TLM_MISMATCH, size..=size);
             } else {
                 report!(log, TLM_MISMATCH, tlm.offset, "TLM lists {number} tile-parts; the codestream has more");
                 self.tlm = None;

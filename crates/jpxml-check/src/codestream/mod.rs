@@ -153,7 +153,7 @@ impl<'a> MarkerCheck<'a, '_> {
         }
         if let Some(part) = self.part.take().filter(|_| self.is_whole || code == SOT) {
             self.tiles.end_part(&part, self.log);
-            self.lengths.compare(&part, self.log);
+            self.lengths.compare(part.tile, part.end - part.start, part.data_size, self.log);
         }
         self.seen.clear();
         self.packed.start_header();

@@ -87,7 +87,7 @@ impl Tiles {
     }
 
     pub(super) fn end_part(&mut self, part: &TilePart, log: &mut Log) {
-        self.0.entry(part.tile as u16).or_default().packets.settle(part, log);
+        self.0.entry(part.tile as u16).or_default().packets.settle(&part.packets, part.data_size, log);
     }
 
     pub(super) fn finish(&self, size: &Size<'_>, log: &mut Log) {

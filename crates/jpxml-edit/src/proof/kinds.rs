@@ -8,8 +8,8 @@ use jpxml_walk::{FourCc, Walker};
 
 use super::reading::{Target, TargetKind, each_target};
 use crate::boxes::each_box;
-use crate::plan::number_in;
 use crate::record::{Doubt, Record};
+use jpxml_walk::integer::number_in;
 
 impl TargetKind {
     pub(super) fn may_be_media(self) -> bool {

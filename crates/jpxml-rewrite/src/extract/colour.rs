@@ -3,7 +3,7 @@
 use jpxml_walk::encode::NewBox;
 use jpxml_walk::pictures::{Colour, Space};
 
-use super::wrap::Image;
+use super::image::Image;
 
 const ENUMERATED: u8 = 1;
 const RESTRICTED_ICC: u8 = 2;

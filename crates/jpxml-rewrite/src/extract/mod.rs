@@ -3,6 +3,7 @@
 mod colour;
 mod damage;
 mod frames;
+mod image;
 mod links;
 mod wrap;
 

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::{Fact, Scope, Variables};
-use crate::read::big_endian;
+use crate::integer::big_endian;
 
 /// A number that is worked out while a layout is read. It displays as text for the reference pages.
 #[derive(Clone, Copy)]

@@ -1,6 +1,7 @@
 //! Where the samples of a movie and the fragments of an image lie.
 
 mod claims;
+mod content;
 mod fragments;
 mod items;
 mod movie;
@@ -10,7 +11,8 @@ mod sound;
 mod subsamples;
 mod table;
 
-pub(crate) use claims::{Claim, Claims, MediaData};
+pub(crate) use claims::{Claims, MediaData};
+pub(crate) use content::Claim;
 pub use fragments::{FragmentBase, FragmentRun, Pointer, fragment_runs, pointers};
 pub use items::{
     ItemExtent, ItemHome, ItemInfo, ItemLocation, ItemSpan, item_homes, item_infos, item_locations, item_spans,

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::claims::{Claim, Content};
+use super::content::{Claim, Content};
 use super::{Column, Sizes, fragment_runs, sample_entry, sound};
 use crate::element::{Detached, Shape};
 use crate::read::prefix_context;

@@ -1,8 +1,8 @@
 //! Reads a sample entry (Part 12, 8.5.2).
 
 use super::{Packing, object_type};
+use crate::integer::big_endian;
 use crate::pictures::Colour;
-use crate::read::big_endian;
 use crate::tracks::{Description, Sound};
 use crate::{Element, Name};
 

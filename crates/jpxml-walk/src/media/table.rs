@@ -1,6 +1,6 @@
 //! Columns of sample tables, read in place so that no count sizes an allocation.
 
-use crate::read::big_endian;
+use crate::integer::big_endian;
 use crate::{Element, Input};
 
 /// Evenly spaced numbers in a file. Only entries that are really there are counted.

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::stills::{data_references, url_of};
+use super::references::{data_references, url_of};
 use super::{Colour, Picture, Piece};
 use crate::Element;
 use crate::media::{ItemInfo, item_infos, item_locations};

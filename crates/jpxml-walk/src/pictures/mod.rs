@@ -3,6 +3,7 @@
 mod colour;
 mod embedded;
 mod items;
+mod references;
 mod source;
 mod stills;
 

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::references::{data_references, url_of};
 use super::{Picture, Piece, embedded, items};
 use crate::media::{Pointer, pointers};
 use crate::{Element, Format, Walker};
@@ -29,18 +30,6 @@ pub fn numbered_stills<'a>(walker: &'a Walker<'a>) -> Vec<Picture<'a>> {
 pub fn every_still<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = Picture<'a>> {
     let still = Still::of(walker);
     still.clone().stored().chain(still.clone().objects()).chain(still.items()).chain(embedded::pictures(walker))
-}
-
-/// The URL of each entry of `dtbl` or `dref`; `None` where the entry stands for this file.
-pub(super) fn data_references(table: &Element<'_>) -> Vec<Option<Arc<str>>> {
-    let url = |entry: Element<'_>| Some(entry.find("location")?.value()?.to_string()).filter(|url| !url.is_empty());
-    table.children().filter(|child| !child.is_leaf()).map(|entry| url(entry).map(Arc::from)).collect()
-}
-
-/// The URL of a data reference, where zero is this file.
-pub(super) fn url_of(urls: &[Option<Arc<str>>], reference: u64) -> Option<Arc<str>> {
-    let entry = urls.get(reference.checked_sub(1)? as usize).cloned();
-    entry.unwrap_or_else(|| Some(format!("missing: data reference {reference}").into()))
 }
 
 #[derive(Clone)]

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use super::{Fields, OPAQUE, big_endian};
+use super::{Fields, OPAQUE};
 use crate::element::Shape;
+use crate::integer::big_endian;
 use crate::layout::{Context, box_layout, is_known_box};
 use crate::{Defect, DefectKind, Element, FourCc, Name, Walker};
 

@@ -145,15 +145,3 @@ impl<'a> Iterator for Children<'a> {
         }
     }
 }
-
-/// The big-endian number in at most 8 bytes.
-#[inline]
-pub(crate) fn big_endian(bytes: &[u8]) -> u64 {
-    match *bytes {
-        [a] => a.into(),
-        [a, b] => u16::from_be_bytes([a, b]).into(),
-        [a, b, c, d] => u32::from_be_bytes([a, b, c, d]).into(),
-        _ if let Ok(eight) = bytes.try_into() => u64::from_be_bytes(eight),
-        _ => bytes.iter().fold(0, |number, byte| number << 8 | u64::from(*byte)),
-    }
-}

@@ -2,8 +2,8 @@
 
 use arrayvec::ArrayVec;
 
-use super::big_endian;
 use crate::element::Shape;
+use crate::integer::big_endian;
 use crate::layout::{Field, Form, Item, Width};
 use crate::{Element, Walker};
 

@@ -6,8 +6,8 @@ use std::ops::Range;
 use jpxml_codestream::marker::{Marker, PPM, SOT};
 use jpxml_codestream::{Search, Sequence, Token};
 
-use super::big_endian;
 use crate::Walker;
+use crate::integer::big_endian;
 
 /// An index is one byte.
 const MOST_SEGMENTS: usize = 256;

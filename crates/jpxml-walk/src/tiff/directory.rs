@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::tag::{STRIP_OFFSETS, TILE_OFFSETS};
+use crate::integer::number_in;
 
 /// The tag for the size of the alpha plane of JPEG XR. The reference encoder writes the size of the file there.
 pub const ALPHA_BYTE_COUNT: u16 = 0xBCC3;
@@ -92,9 +93,8 @@ impl Dialect {
 
     /// The unsigned number of `size` bytes at `offset`, if it is in the file.
     pub fn number(self, bytes: &[u8], offset: u64, size: u64) -> Option<u64> {
-        let field = bytes.get(usize::try_from(offset).ok()?..)?.get(..size as usize)?.iter();
-        let shift_in = |number: u64, byte: &u8| number << 8 | u64::from(*byte);
-        Some(if self.little_endian { field.rev().fold(0, shift_in) } else { field.fold(0, shift_in) })
+        let field = bytes.get(usize::try_from(offset).ok()?..)?.get(..size as usize)?;
+        Some(number_in(field, self.little_endian))
     }
 
     /// The directory at `offset`, if at least its count is in the file.

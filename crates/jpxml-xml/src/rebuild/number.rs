@@ -1,7 +1,7 @@
 //! Integer fields that are in the plan, and can still be changed.
 
 use jpxml_edit::Error;
-use jpxml_edit::plan::number_bytes;
+use jpxml_walk::integer::number_bytes;
 
 use super::payload::Planner;
 

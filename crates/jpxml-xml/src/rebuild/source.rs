@@ -5,8 +5,9 @@ use std::collections::HashMap;
 use std::fmt::Display;
 use std::ops::Range;
 
-use jpxml_edit::plan::{Origin, number_in};
+use jpxml_edit::plan::Origin;
 use jpxml_index::Resolver;
+use jpxml_walk::integer::number_in;
 use jpxml_walk::{Children, Element, Expand, Format, Input, Name, Walker, mxf};
 
 use super::payload::Plan;

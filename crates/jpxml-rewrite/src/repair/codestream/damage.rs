@@ -7,7 +7,7 @@ use jpxml_codestream::search::occurrences;
 use jpxml_codestream::{FEWEST_ZEROS, Fault, slice, span};
 use jpxml_walk::Input;
 
-use super::packets::{Reading, State};
+use super::reading::{Reading, State};
 
 /// Noise shows a marker code within this many bytes.
 const NOISE_REACH: u64 = 4 << 10;

@@ -2,6 +2,7 @@
 
 mod damage;
 mod packets;
+mod reading;
 mod tiles;
 mod writing;
 
@@ -14,7 +15,7 @@ use jpxml_walk::Input;
 use jpxml_walk::scan::Finder;
 use jpxml_walk::setting::Setting;
 
-use self::packets::State;
+use self::reading::State;
 use super::plan::Plan;
 
 /// Why a codestream is left as it is.

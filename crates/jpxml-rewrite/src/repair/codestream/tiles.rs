@@ -8,7 +8,7 @@ use jpxml_codestream::{Coding, Framing, Header, Index, Parameters, Sot, TilePart
 use jpxml_walk::Input;
 
 use super::Refusal;
-use super::packets::{Reading, State};
+use super::reading::{Reading, State};
 use crate::repair::plan::{Plan, counted};
 
 /// Markers can announce billions of packets in a few bytes.

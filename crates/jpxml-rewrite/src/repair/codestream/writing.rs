@@ -8,7 +8,7 @@ use jpxml_codestream::marker::{COM, LOSS_COMMENT, PLM, PLT, PPM, PPT, TLM};
 use jpxml_codestream::{CodedData, Index, Pieces, Segment, Segments, StoredPacket, Writer, lengths, span, tlm};
 
 use super::Refusal;
-use super::packets::State;
+use super::reading::State;
 use super::tiles::{BlankTile, Decision, Empties};
 use crate::repair::plan::{NONE, Plan, counted};
 

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use jpxml_edit::boxes::holds_pointers;
-use jpxml_edit::plan::number_in;
 use jpxml_edit::record::PartKind;
 use jpxml_edit::{Rewrite, is_rewritable};
+use jpxml_walk::integer::number_in;
 use jpxml_walk::layout::is_known_box;
 use jpxml_walk::{BoxHeader, Expand, FourCc, Name};
 

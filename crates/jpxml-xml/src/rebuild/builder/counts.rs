@@ -5,7 +5,7 @@
 
 use std::collections::HashSet;
 
-use jpxml_edit::plan::number_in;
+use jpxml_walk::integer::number_in;
 use jpxml_walk::layout::counts::{Child, Count, counting_layouts, counts};
 
 use super::{Builder, Old, OpenElement};

@@ -1,8 +1,8 @@
 //! The parts of a TIFF file. An entry has a fixed size, so values that outgrow it move to the end of the file.
 
-use jpxml_edit::plan::{number_bytes, number_in};
 use jpxml_edit::record::{FilePart, OddEntry, PartKind};
 use jpxml_walk::Name;
+use jpxml_walk::integer::{number_bytes, number_in};
 use jpxml_walk::tiff::{Entry, MAKER_NOTE};
 
 use super::{Builder, Old, OpenElement};

@@ -2,8 +2,9 @@
 
 use jpxml_codestream::{lengths, span};
 use jpxml_edit::Warning;
-use jpxml_edit::plan::{Origin, number_in};
+use jpxml_edit::plan::Origin;
 use jpxml_walk::Name;
+use jpxml_walk::integer::number_in;
 
 use super::{Builder, Old, OpenElement};
 use crate::document::{Head, Node, Type, is_blank};

@@ -1,0 +1,88 @@
+//! What a sample, chunk or fragment holds, and so how it is read.
+
+use std::ops::Range;
+
+use crate::element::Shape;
+use crate::layout::Context;
+use crate::read::{Fields, Markers, ONLY_BOXES, ONLY_DATA, Reader};
+use crate::{Element, mxf};
+
+/// What is known about a `sample`, `chunk` or `fragment` without reading it.
+#[derive(Clone, Copy)]
+pub(crate) struct Claim {
+    pub(super) place: Option<(u32, u64)>,
+    pub(super) holds: Content,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Content {
+    Data,
+    /// Boxes or a codestream, whichever its first bytes say.
+    Picture(Context),
+    /// One such picture, or two.
+    Fields(Context),
+}
+
+impl Claim {
+    pub(crate) fn of_fragment(is_picture: bool) -> Self {
+        Self { place: None, holds: if is_picture { Content::Picture(Context::default()) } else { Content::Data } }
+    }
+
+    pub(crate) fn of_essence(place: (u32, u64), holds: mxf::Holds, is_cut: bool) -> Self {
+        let context = Context { is_cut, ..Context::default() };
+        let holds = match holds {
+            mxf::Holds::Chunk | mxf::Holds::OtherPicture => Content::Data,
+            mxf::Holds::Progressive | mxf::Holds::Clip => Content::Picture(context),
+            mxf::Holds::Frame => Content::Fields(context),
+        };
+        Self { place: Some(place), holds }
+    }
+
+    /// A sample as one element for each of its fields.
+    pub(crate) fn fields<'a>(self, sample: &Element<'a>) -> (Element<'a>, Option<Element<'a>>) {
+        let Content::Fields(context) = self.holds else { return (*sample, None) };
+        let field = |range, context| {
+            Element::new(
+                sample.walker,
+                "sample",
+                range,
+                Shape::Media(Self { holds: Content::Picture(context), ..self }),
+            )
+        };
+        let Range { start, end } = sample.range();
+        match mxf::second_field(sample.walker, start..end) {
+            Some(middle) => (field(start..middle, Context::default()), Some(field(middle..end, context))),
+            None => (field(start..end, context), None),
+        }
+    }
+
+    pub(crate) fn track_and_number(self) -> Option<(u32, u64)> {
+        self.place
+    }
+
+    #[inline]
+    pub(crate) fn reader<'a>(self, element: &Element<'a>) -> Reader<'a> {
+        if let Content::Fields(_) = self.holds {
+            return match self.fields(element) {
+                (first, Some(second)) => Reader::TwoFields(Box::new(first.events().chain(second.events()))),
+                (only, None) => only.events().0,
+            };
+        }
+        if let Content::Picture(context) = self.holds {
+            element.walker.input.visit(element.offset);
+            // As if inside `mdat`, so that an `mdat` within a sample is not divided again.
+            let context = Context { depth: 1, ..context };
+            match element.bytes() {
+                [_, _, _, _, b'j', b'p', b'2', b'c', ..] | [0, 0, 0, 12, b'j', b'P', ..] => {}
+                [0xFF, second, ..] if *second == 0x4F || context.has_prefix() => {
+                    return Reader::Markers(Markers::new(element.walker, element.range(), context));
+                }
+                [0, _, _, _, code @ ..]
+                    if code.first_chunk().is_some_and(|code| crate::FourCc(*code).is_printable()) => {}
+                _ => return Reader::Fields(Fields::new(element, ONLY_DATA, 0, context)),
+            }
+            return Reader::Fields(Fields::new(element, ONLY_BOXES, 0, context));
+        }
+        Reader::Fields(Fields::new(element, ONLY_DATA, 0, Context::default()))
+    }
+}
