@@ -217,7 +217,20 @@ impl Trak {
 
     /// Its chunks in the order of the tables, then the runs of its movie fragments.
     pub fn chunks<'a>(&'a self, input: &'a Input<'a>) -> impl Iterator<Item = Chunk> + use<'a> {
+        self.chunks_from(input, 0)
+    }
+
+    /// The same from the chunk that has this sample on.
+    pub(crate) fn chunks_from<'a>(
+        &'a self,
+        input: &'a Input<'a>,
+        sample: u64,
+    ) -> impl Iterator<Item = Chunk> + use<'a> {
         let mut cursor = ChunkCursor::default();
+        let mut ahead = cursor;
+        while self.next_chunk(input, &mut ahead).is_some() && ahead.samples_read < sample {
+            cursor = ahead;
+        }
         std::iter::from_fn(move || self.next_chunk(input, &mut cursor))
     }
 
@@ -259,7 +272,8 @@ impl Trak {
     }
 
     /// Reads the chunk that `cursor` is at, and moves it on.
-    #[inline]
+    // Inlined, it computes only what its caller reads, which for a skipped chunk is little.
+    #[inline(always)]
     pub(super) fn next_chunk(&self, input: &Input<'_>, cursor: &mut ChunkCursor) -> Option<Chunk> {
         let chunk = match cursor.chunks_read.checked_sub(self.chunk_offsets.len()) {
             None => self.table_chunk(input, cursor),
@@ -273,7 +287,7 @@ impl Trak {
         Some(chunk)
     }
 
-    #[inline]
+    #[inline(always)]
     fn table_chunk(&self, input: &Input<'_>, cursor: &mut ChunkCursor) -> Chunk {
         let [first_chunks, counts, descriptions] = &self.runs;
         let number = cursor.chunks_read + 1;

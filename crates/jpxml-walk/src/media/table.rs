@@ -98,7 +98,7 @@ impl Sizes {
     }
 
     /// The size of the first `count` samples together.
-    #[inline]
+    #[inline(always)]
     pub fn total(&self, input: &Input<'_>, count: u64) -> u64 {
         match self {
             Self::Same(size) => size.saturating_mul(count),

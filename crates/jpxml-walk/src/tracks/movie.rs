@@ -60,7 +60,7 @@ pub(super) fn frames_from<'a>(track: Track<'a>, trak: &'a Trak, first: u64) -> s
 
 fn samples_from<'a>(track: Track<'a>, trak: &'a Trak, first: u64) -> impl Iterator<Item = Frame<'a>> {
     let input = track.walker.input;
-    let chunks = trak.chunks(input).filter(move |chunk| chunk.first_sample + chunk.sample_count > first);
+    let chunks = trak.chunks_from(input, first);
     let from_first = chunks.map(move |chunk| chunk.without_first(input, first.saturating_sub(chunk.first_sample)));
     from_first.flat_map(|chunk| chunk.samples(input)).map(move |sample| of_sample(track, trak, sample))
 }
