@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use jpxml_codestream::{Piece, Pieces, span};
+use jpxml_codestream::{Piece, Pieces, slice, span};
 use jpxml_walk::tiff::MAKER_NOTE;
 use jpxml_walk::{BoxHeader, Element, Expand, Format, Input, Kind, Name, Walker};
 
@@ -10,7 +10,7 @@ use crate::output::{Buffer, Scratch};
 use crate::plan::{Origin, Planner, Step};
 use crate::record::{FilePart, Notes, Origins, PartKind, Recorder};
 use crate::splice::{Follow, Spooled};
-use crate::write::{Deferred, Fetch};
+use crate::write::{Deferred, Fetch, SHORTEST_COPY, append};
 use crate::{Edit, Error, Rewrite, Rounds, is_rewritable};
 
 /// Sorted splices, and the file that they are made in.
@@ -26,7 +26,7 @@ pub(crate) struct Splicing<'a> {
 
 impl Splicing<'_> {
     /// Plans the edit for one round.
-    pub(crate) fn plan(&self, rounds: &mut Rounds) -> Result<Edit<()>, Error> {
+    pub(crate) fn plan(&self, rounds: &mut Rounds) -> Result<Edit<InSpool>, Error> {
         let size = self.source.bytes().len() as u64;
         let old_size = size - self.unfollowed.as_ref().map_or(0, span);
         let mut splicer = Splicer {
@@ -57,38 +57,59 @@ impl Splicing<'_> {
         Ok(Edit { plan: splicer.plan.finish()?, record: splicer.recorder.finish(splicer.notes, new_size) })
     }
 
-    /// The steps that a step of the plan stands for. A deferred one has encoded pieces, and becomes one for each.
-    pub(crate) fn unpack(&self, step: &Step<()>) -> impl Iterator<Item = Step<()>> {
-        let is_packed = step.origin == Origin::Deferred(());
-        let spooled = self.spool.bytes();
-        let mut encoded = &[][..];
-        if is_packed {
-            self.spool.visit(step.from.start);
-            encoded = &spooled[step.from.start as usize..step.from.end as usize];
-        }
-        let unpacked = Pieces::decode(encoded).filter_map(move |piece| match piece {
+    /// The steps that a step of the plan stands for. A long splice becomes one for each piece, so that it can be cut.
+    pub(crate) fn unpack(&self, step: &Step<InSpool>) -> impl Iterator<Item = Step<InSpool>> {
+        let is_long_splice = matches!(step.origin, Origin::Deferred(_)) && step.size > SHORTEST_COPY;
+        let encoded = if is_long_splice { step.from.clone() } else { 0..0 };
+        let unpacked = self.pieces(encoded).filter_map(move |piece| match piece {
             Piece::Source(from) => Some(Step { origin: Origin::Source, size: span(&from), from }),
             Piece::New(bytes) => {
-                let start = spooled.element_offset(bytes.first()?)? as u64;
+                let start = self.spool.bytes().element_offset(bytes.first()?)? as u64;
                 let size = bytes.len() as u64;
-                Some(Step { origin: Origin::Deferred(()), from: start..start + size, size })
+                Some(Step { origin: Origin::Deferred(InSpool::Bytes), from: start..start + size, size })
             }
         });
-        unpacked.chain(if is_packed { None } else { Some(step.clone()) })
+        unpacked.chain(if is_long_splice { None } else { Some(step.clone()) })
+    }
+
+    fn pieces(&self, encoded: Range<u64>) -> impl Iterator<Item = Piece<'_>> {
+        if !encoded.is_empty() {
+            self.spool.visit(encoded.start);
+        }
+        Pieces::decode(slice(self.spool.bytes(), encoded))
     }
 }
 
-/// Once the steps are unpacked, the deferred bytes are ranges of the spool file.
+/// What a range of the spool file holds.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum InSpool {
+    /// The encoded pieces of a splice. Its own number keeps the plan from joining it to the next.
+    Pieces(usize),
+    /// New bytes.
+    Bytes,
+}
+
 impl Deferred for Splicing<'_> {
-    type Kind = ();
+    type Kind = InSpool;
     type Error = Error;
 
-    fn fetch(&self, (): ()) -> Fetch<'_> {
-        Fetch::Copy(self.spool)
+    fn fetch(&self, kind: InSpool) -> Fetch<'_> {
+        if kind == InSpool::Bytes { Fetch::Copy(self.spool) } else { Fetch::Render }
     }
 
-    fn render(&self, (): (), _: &Range<u64>, _: u64, _: &mut Buffer) -> Result<(), Error> {
-        unreachable!("spooled bytes are copied")
+    /// A reordered frame has thousands of pieces, and making a step of each would be slower.
+    fn render(&self, _: InSpool, from: &Range<u64>, _: u64, out: &mut Buffer) -> Result<(), Error> {
+        for piece in self.pieces(from.clone()) {
+            match piece {
+                Piece::Source(range) => append(self.source, &range, out),
+                Piece::New(bytes) => out.push(bytes),
+            }
+        }
+        Ok(())
+    }
+
+    fn cut(kind: InSpool, wanted: u64) -> (u64, u64) {
+        if kind == InSpool::Bytes { (wanted, wanted) } else { (u64::MAX, u64::MAX) }
     }
 }
 
@@ -96,7 +117,7 @@ struct Splicer<'a> {
     /// Those that have not been made.
     splices: &'a [Spooled],
     unfollowed: Option<Range<u64>>,
-    plan: Planner<()>,
+    plan: Planner<InSpool>,
     recorder: Recorder,
     notes: Notes,
     rounds: &'a mut Rounds,
@@ -113,7 +134,7 @@ impl Splicer<'_> {
             self.unchanged(position..splice.range.start);
             if splice.size > 0 {
                 self.recorder.start(self.plan.offset(), None);
-                self.plan.refer(Origin::Deferred(()), splice.place.clone(), splice.size);
+                self.plan.refer(Origin::Deferred(InSpool::Pieces(later.len())), splice.place.clone(), splice.size);
             }
             position = splice.range.end;
             self.splices = later;

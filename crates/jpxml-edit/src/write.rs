@@ -11,8 +11,9 @@ use crate::plan::{Origin, Plan, Step};
 
 /// The output of a job should stay in a core's own cache until it is written. A multiple of three, for base64.
 const JOB_SIZE: u64 = 384 << 10;
-/// A range of a file is copied by the kernel if it is at least this long, in steps that keep progress moving.
-const SHORTEST_COPY: u64 = 128 << 10;
+/// The kernel copies a range of a file that is at least this long, in steps that keep progress moving.
+/// Shorter ones are quicker through memory, as the threads read them while another writes.
+pub(crate) const SHORTEST_COPY: u64 = 1 << 20;
 const LONGEST_COPY: u64 = 64 << 20;
 
 /// How to get the bytes of a step.
@@ -144,7 +145,8 @@ impl<'a, D: Deferred> PlanWriter<'a, D> {
     }
 }
 
-fn append(input: &Input<'_>, range: &Range<u64>, out: &mut Buffer) {
+/// Adds a range of a file, which is not empty, to `out`.
+pub(crate) fn append(input: &Input<'_>, range: &Range<u64>, out: &mut Buffer) {
     let bytes = slice(input.bytes(), range.clone());
     // Reading 16 KiB costs less than mapping its pages and letting them go again. The map reports any failure.
     #[cfg(unix)]

@@ -1,5 +1,6 @@
 //! Splices in files assembled byte by byte. Documents reach the same mover and proof from the tests of `jpxml-xml`.
 
+use jpxml_codestream::Pieces;
 use jpxml_edit::{Destination, Draft, Error, Follow, Splice};
 use jpxml_testkit::*;
 use jpxml_walk::Input;
@@ -71,4 +72,24 @@ fn an_edit_that_removes_a_target_is_refused_and_leaves_the_draft() {
     let Some(Error::Pointer { path, .. }) = refusal else { panic!("{refusal:?}") };
     assert!(path.ends_with("/stco[1]/chunk_offset[1]"), "{path}");
     assert_eq!(result, file);
+}
+
+#[test]
+fn neighbouring_splices_of_any_size_give_their_pieces() {
+    let file: Vec<u8> = (0..5_000_000_u32).map(|index| (index % 251) as u8).collect();
+    let mut list = Vec::new();
+    let mut expected = Vec::new();
+    // Each swaps the halves of its range. They are shorter than a job, longer than one, and long enough to be cut.
+    for [start, end] in [[0, 10], [10, 500_000], [500_000, 1_700_000], [1_700_000, 5_000_000]] {
+        let middle = (start + end) / 2;
+        let mut new = Pieces::default();
+        new.copy(middle as u64..end as u64);
+        new.push(b"between");
+        new.copy(start as u64..middle as u64);
+        list.push(Splice { range: start as u64..end as u64, new });
+        expected.extend(bytes![&file[middle..end], b"between", &file[start..middle]]);
+    }
+    let (result, refusal) = spliced(&file, Follow::Nothing, list);
+    assert!(refusal.is_none());
+    assert!(result == expected);
 }
