@@ -2,7 +2,7 @@
 
 use std::fs::File;
 
-use jpxml_codestream::{Piece, Pieces, slice, span};
+use jpxml_codestream::{Piece, slice, span};
 use jpxml_walk::Input;
 
 use crate::output::{Sink, map_written, start_file, write_at};
@@ -130,7 +130,7 @@ fn patches(splicing: &Splicing<'_>) -> Vec<(u64, Vec<u8>)> {
     let mut patches = Vec::new();
     for splice in splicing.splices {
         let mut bytes = Vec::new();
-        for piece in Pieces::decode(slice(splicing.spool.bytes(), splice.place.clone())) {
+        for piece in splicing.pieces(splice.place.clone()) {
             match piece {
                 Piece::New(new) => bytes.extend(new),
                 Piece::Source(range) => bytes.extend(slice(splicing.source.bytes(), range)),

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use jpxml_codestream::{Pieces, span};
+use jpxml_walk::integer::number_bytes;
 
 use crate::Error;
 use crate::output::{Scratch, Spool};
@@ -31,7 +32,7 @@ impl Splice {
 
     /// Gives the big-endian number in a range a new value.
     pub fn number(range: Range<u64>, value: u64) -> Self {
-        Self::patch(range.start, &value.to_be_bytes()[8 - span(&range) as usize..])
+        Self::patch(range.start, number_bytes(value, span(&range) as usize, false))
     }
 
     /// One splice of `range` that does what several inside it do.

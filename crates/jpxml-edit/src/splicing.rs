@@ -72,7 +72,8 @@ impl Splicing<'_> {
         unpacked.chain(if is_long_splice { None } else { Some(step.clone()) })
     }
 
-    fn pieces(&self, encoded: Range<u64>) -> impl Iterator<Item = Piece<'_>> {
+    /// The pieces that are encoded in a range of the spool file.
+    pub(crate) fn pieces(&self, encoded: Range<u64>) -> impl Iterator<Item = Piece<'_>> {
         if !encoded.is_empty() {
             self.spool.visit(encoded.start);
         }

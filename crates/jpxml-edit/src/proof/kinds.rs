@@ -4,12 +4,12 @@ use std::cell::OnceCell;
 use std::ops::Range;
 
 use jpxml_codestream::span;
+use jpxml_walk::integer::number_in;
 use jpxml_walk::{FourCc, Walker};
 
 use super::reading::{Target, TargetKind, each_target};
 use crate::boxes::each_box;
 use crate::record::{Doubt, Record};
-use jpxml_walk::integer::number_in;
 
 impl TargetKind {
     pub(super) fn may_be_media(self) -> bool {
