@@ -6,6 +6,7 @@ mod description;
 mod frame;
 mod movie;
 mod mxf;
+mod timecode;
 mod timing;
 
 use std::ops::RangeInclusive;
@@ -13,6 +14,7 @@ use std::ops::RangeInclusive;
 pub use self::description::{Description, Sound};
 pub use self::frame::{Frame, Obstacle};
 pub use self::movie::{LOST_FRAMES_BOX, records_lost_frames};
+pub use self::timecode::Timecode;
 pub use self::timing::{Rate, Timing};
 use crate::media::Trak;
 use crate::mxf::SourceTrack;
