@@ -40,6 +40,7 @@ mod require;
 mod structure;
 mod tasks;
 mod tiff;
+mod timeline;
 mod visit;
 mod xml;
 

@@ -147,6 +147,7 @@ impl Log {
                 offset,
                 track,
                 frames: Vec::new(),
+                timecodes: Vec::new(),
                 tile: place.map(|place| place.tile),
                 resolution: place.and_then(|place| place.resolution),
                 rectangle: place.and_then(|place| place.area),
@@ -186,6 +187,7 @@ impl Log {
         let offsets: Vec<_> = findings.iter().map(|finding| finding.offset).collect();
         for (finding, path) in findings.iter_mut().zip(walker.paths_at(&offsets)) {
             finding.path = path;
+            finding.timecodes = timecodes_of(finding, walker).unwrap_or_default();
             if finding.offset == WHOLE_FILE {
                 finding.offset = 0;
             }
@@ -194,6 +196,19 @@ impl Log {
         let rule_sets = RULE_SETS.iter().map(|set| set.name).filter(|name| self.rule_sets.contains(name)).collect();
         Report { format, rule_sets, findings, notes: self.notes }
     }
+}
+
+fn timecodes_of<'a>(finding: &Finding, walker: &'a Walker<'a>) -> Option<Vec<[String; 2]>> {
+    const MOST_RANGES: usize = 16;
+    let id = finding.track.filter(|_| !finding.frames.is_empty())?;
+    let track = walker.tracks().find(|track| track.id == id)?;
+    let of_frame = |number: &u64| Some(track.timecode_of(*number)?.to_string());
+    finding
+        .frames
+        .iter()
+        .take(MOST_RANGES)
+        .map(|range| Some([of_frame(range.start())?, of_frame(range.end())?]))
+        .collect()
 }
 
 impl RuleFindings {

@@ -47,6 +47,8 @@ pub struct Finding {
     pub track: Option<u32>,
     /// The frames that have the fault, from 1. The message and the place are those of the first.
     pub frames: Vec<RangeInclusive<u64>>,
+    /// The first and the last timecode of each of the first 16 ranges of `frames`, if the file has a timecode.
+    pub timecodes: Vec<[String; 2]>,
     /// For a fault in coded data: its tile, from 0.
     pub tile: Option<u16>,
     /// The resolution of the packet at fault, from 0 for the smallest.

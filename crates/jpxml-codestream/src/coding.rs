@@ -161,7 +161,12 @@ impl Quantization {
             0 => rest.iter().map(|exponent| u16::from(*exponent) << 8).collect(),
             _ => rest.as_chunks().0.iter().copied().map(u16::from_be_bytes).collect(),
         };
-        Some(Self { style, guard_bits: first >> 5, steps })
+        Some(Self { style, guard_bits: Self::guard_bits_in(bytes)?, steps })
+    }
+
+    /// Reads only the number of guard bits.
+    pub fn guard_bits_in(bytes: &[u8]) -> Option<u8> {
+        Some(bytes.first()? >> 5)
     }
 
     /// The bit-planes of a sub-band, by its index in the packets of its resolution (E.1).

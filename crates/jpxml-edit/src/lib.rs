@@ -26,6 +26,7 @@ pub mod orphans;
 pub mod output;
 mod pinning;
 pub mod plan;
+pub mod playback;
 pub mod pointers;
 pub mod proof;
 mod ranges;

@@ -26,7 +26,7 @@ mod xpath;
 
 pub use self::attributes::{Attribute, NAMESPACE, attributes, root_name};
 pub use self::error::Error;
-pub use self::location::{Location, Positions};
+pub use self::location::{FramePlace, Location, Positions};
 pub use self::resolver::Resolver;
 #[cfg(feature = "xpath")]
 pub use self::xpath::{

@@ -20,16 +20,42 @@ pub struct Location {
     pub body: Range<u64>,
     /// A path that selects only this element, such as `/jpxml/jp2h[1]/ihdr[1]/width[1]`.
     pub path: String,
+    /// For the location of an offset: the frame that has that byte, or that had it before it was damaged.
+    pub frame: Option<FramePlace>,
+}
+
+/// One frame of a movie or of MXF. It displays as "track 2, frame 5, at 01:00:00:04".
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FramePlace {
+    /// The ID of its track.
+    pub track: u32,
+    /// Its number, from 1.
+    pub number: u64,
+    /// Its timecode, if the file has one. A document does not tell it.
+    pub timecode: Option<String>,
+}
+
+impl fmt::Display for FramePlace {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "track {}, frame {}", self.track, self.number)?;
+        self.timecode.iter().try_for_each(|timecode| write!(f, ", at {timecode}"))
+    }
 }
 
 impl Location {
     /// The deepest element that holds the byte at `offset`; `None` past the end of the file.
     pub fn at<'a>(walker: &'a Walker<'a>, offset: u64) -> Option<Self> {
-        walker.deepest_at(offset).map(|(element, path)| Self::of(&element, path))
+        let (element, path) = walker.deepest_at(offset)?;
+        let frame = walker.frame_at(offset).map(|(track, number)| {
+            let timecode = track.timecode_of(number).map(|timecode| timecode.to_string());
+            FramePlace { track: track.id, number, timecode }
+        });
+        Some(Self { frame, ..Self::of(&element, path) })
     }
 
     pub(crate) fn of(element: &Element<'_>, path: String) -> Self {
-        Self { offset: element.offset(), length: element.size(), body: element.body_range(), path }
+        Self { offset: element.offset(), length: element.size(), body: element.body_range(), path, frame: None }
     }
 }
 

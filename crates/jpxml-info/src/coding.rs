@@ -1,7 +1,7 @@
 //! The coding parameters of one codestream.
 
-use jpxml_codestream::marker::{COD, COM, PLM, PLT, POC, RGN, TLM};
-use jpxml_codestream::{HeaderSummary, Order, Profile, Size, StoredStyle};
+use jpxml_codestream::marker::{COD, COM, PLM, PLT, POC, QCD, RGN, TLM};
+use jpxml_codestream::{HeaderSummary, Order, Profile, Quantization, Size, StoredStyle};
 
 /// How a codestream is coded, by its main header.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,6 +17,8 @@ pub struct Coding {
     pub has_component_transform: bool,
     /// The number of decomposition levels, unless Part 2 gives them.
     pub levels: Option<u8>,
+    /// The number of guard bits in QCD.
+    pub guard_bits: Option<u8>,
     /// The number of quality layers.
     pub layers: u16,
     /// The progression order, such as `RPCL`.
@@ -112,6 +114,7 @@ impl Coding {
             },
             has_component_transform: coding.transform != 0,
             levels: style.level_count(),
+            guard_bits: summary.find(QCD).and_then(|qcd| Quantization::guard_bits_in(qcd.body)),
             layers: coding.layers,
             order: Order::parse(coding.order).map_or("unknown", Order::name),
             has_order_changes: has(POC),

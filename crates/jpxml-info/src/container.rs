@@ -1,12 +1,14 @@
-//! What a container says about itself: its variant, its writer, and its items that are not JPEG 2000.
+//! What a container says about itself: its variant, its title, its writer, and its items that are not JPEG 2000.
 
-use jpxml_walk::media::{ItemInfo, item_infos};
+use jpxml_walk::media::{ItemInfo, item_infos, texts};
 use jpxml_walk::mxf::{header_sets, label, label_of, value_of};
+use jpxml_walk::pictures::starts_picture;
+use jpxml_walk::setting::Setting;
 use jpxml_walk::views::{Family, TopLevel};
 use jpxml_walk::{Element, Walker};
 
 use crate::reading::Reading;
-use crate::words::{short_text, short_utf16};
+use crate::words::{counted, short_utf16};
 use crate::{Info, Other};
 
 pub(crate) fn describe_boxes<'a>(walker: &'a Walker<'a>, reading: &mut Reading<'a>, info: &mut Info) {
@@ -16,8 +18,11 @@ pub(crate) fn describe_boxes<'a>(walker: &'a Walker<'a>, reading: &mut Reading<'
     }
     info.others.extend(root.boxes(b"meta").flat_map(|meta| item_infos(&meta)).filter_map(other_item));
     let moov = root.find("moov");
-    info.writer = moov.and_then(|moov| writer_of_movie(&moov));
-    if moov.is_none() && info.pictures.is_empty() && info.others.is_empty() && root.find("mdat").is_some() {
+    info.title = moov.and_then(|moov| texts::title(&moov)).and_then(tidy);
+    info.writer = moov.and_then(|moov| texts::writer(&moov)).and_then(tidy);
+    if moov.is_none() && root.find("moof").is_some() {
+        reading.note(note_on_segment(walker));
+    } else if moov.is_none() && info.pictures.is_empty() && info.others.is_empty() && root.find("mdat").is_some() {
         reading.note("The file has media but no moov; `repair` may find its frames.".into());
     }
     if walker.movie().is_compressed {
@@ -30,14 +35,27 @@ fn other_item(item: ItemInfo<'_>) -> Option<Other> {
     Some(Other { name: format!("item {}", item.id), kind: "image", codec: code.to_string(), ..Other::default() })
 }
 
-/// The text of QuickTime's `©swr`, after its length and language, or that of iTunes' `©too`, after its `data` header.
-fn writer_of_movie(moov: &Element<'_>) -> Option<String> {
-    let software = moov.find("udta/_.A9swr").and_then(|own| own.body().get(4..));
-    let text = software.or_else(|| moov.find("udta/meta/ilst/_.A9too")?.body().get(16..))?;
-    Some(short_text(text.utf8_chunks().flat_map(|chunk| chunk.valid().chars()))).filter(|text| !text.is_empty())
+/// For a file of movie fragments whose `moov` is in another.
+fn note_on_segment<'a>(walker: &'a Walker<'a>) -> String {
+    let input = walker.input();
+    let chunks = walker.movie().traks.iter().flat_map(|trak| trak.chunks(input));
+    let pictures = chunks.filter(|chunk| starts_picture(input, chunk.offset)).map(|chunk| chunk.sample_count);
+    let advice = match pictures.fold(0, u64::saturating_add) {
+        0 => String::new(),
+        count => format!(" With {}, `extract` and `check` find its {}.", Setting("scan"), counted(count, "frame")),
+    };
+    format!("It is a media segment, whose tracks are described in the file that goes before it.{advice}")
+}
+
+/// `None` for an empty one.
+fn tidy(text: String) -> Option<String> {
+    const LONGEST: usize = 1000;
+    let text: String = text.chars().take(LONGEST).take_while(|character| *character != '\0').collect();
+    Some(text.trim().to_string()).filter(|text| !text.is_empty())
 }
 
 pub(crate) fn describe_mxf<'a>(walker: &'a Walker<'a>, info: &mut Info) {
+    info.title = walker.mxf().title.clone().and_then(tidy);
     for set in header_sets(walker, walker.mxf().partition) {
         if set.name() == "Identification" {
             info.writer = writer_of_mxf(&set);

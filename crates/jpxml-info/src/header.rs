@@ -1,11 +1,11 @@
-//! The colour space and the resolution in the header boxes of a picture (Part 1, I.5.3).
+//! The size, the resolution and the name of the ICC profile in the header boxes of a picture (Part 1, I.5.3).
 
-use jpxml_walk::meaning::{Meanings, pixels_per_inch};
-use jpxml_walk::views::{ImageHeader, code_points};
-use jpxml_walk::{Element, Format, Input, Walker};
+use jpxml_walk::meaning::pixels_per_inch;
+use jpxml_walk::views::ImageHeader;
+use jpxml_walk::{Format, Input, Walker};
 
 use crate::Picture;
-use crate::words::{counted, short_text, short_utf16};
+use crate::words::{short_text, short_utf16};
 
 /// `headers` are the bodies of superboxes, the most specific first. Gives their first `ihdr`.
 pub(crate) fn read(headers: &[&[u8]], picture: &mut Picture) -> Option<ImageHeader> {
@@ -15,12 +15,6 @@ pub(crate) fn read(headers: &[&[u8]], picture: &mut Picture) -> Option<ImageHead
     let ppi = |path| first(path).and_then(|own| Some([pixels_per_inch(&own, "hori")?, pixels_per_inch(&own, "vert")?]));
     picture.capture_ppi = ppi("res_/resc");
     picture.display_ppi = ppi("res_/resd");
-    if let Some(mut colour) = first("colr").or_else(|| first("cgrp/colr")).map(|colr| colour_of(&colr)) {
-        if let Some(count) = first("pclr").and_then(|pclr| pclr.number_at("num_entries")) {
-            colour += &format!(", through a palette of {}", counted(count, "colour"));
-        }
-        picture.colour = Some(colour);
-    }
     let image = ImageHeader::of(first("ihdr")?.numbers())?;
     if picture.width.is_none() {
         picture.width = Some(image.width.value);
@@ -29,23 +23,8 @@ pub(crate) fn read(headers: &[&[u8]], picture: &mut Picture) -> Option<ImageHead
     Some(image)
 }
 
-/// That of a `colr` box of JP2, or of a sample entry.
-pub(crate) fn colour_of(colr: &Element<'_>) -> String {
-    let colour = colr.find("colour").unwrap_or(*colr);
-    if let Some(field) = colour.find("enum_colour") {
-        let unknown = || format!("enumerated space {}", field.number().unwrap_or(0));
-        Meanings::default().of(&colour, &field).unwrap_or_else(unknown)
-    } else if let Some([primaries, transfer, matrix]) = code_points(colr) {
-        format!("H.273 primaries {primaries}, transfer {transfer}, matrix {matrix}")
-    } else if colour.bytes().get(36..40) == Some(b"acsp") {
-        profile_name(colour.bytes()).map_or("ICC profile".into(), |name| format!("ICC profile \"{name}\""))
-    } else {
-        "a vendor's or an unknown kind".into()
-    }
-}
-
 /// The text of the tag `desc` (ICC.1, 9.2 and 10.15).
-fn profile_name(profile: &[u8]) -> Option<String> {
+pub(crate) fn profile_name(profile: &[u8]) -> Option<String> {
     let number = |bytes: &[u8], at: usize| Some(u32::from_be_bytes(*bytes.get(at..)?.first_chunk()?) as usize);
     let mut tags = profile.get(132..)?.chunks_exact(12).take(number(profile, 128)?);
     let tag = profile.get(number(tags.find(|tag| tag.starts_with(b"desc"))?, 4)?..)?;

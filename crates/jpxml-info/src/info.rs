@@ -1,7 +1,7 @@
 //! What a description gives back. Text in it may come from the file, and may hold any character.
 
 use crate::charts::Charts;
-use crate::{Coding, Item, Loss};
+use crate::{Coding, DisplayFormat, Item, Loss};
 
 /// What one file holds.
 #[derive(Clone, Debug, Default)]
@@ -13,6 +13,8 @@ pub struct Info {
     pub variant: Option<String>,
     /// Its bytes.
     pub size: u64,
+    /// The title of a movie, or of the material package of MXF.
+    pub title: Option<String>,
     /// The program that the container names as its writer.
     pub writer: Option<String>,
     /// Its images and tracks of JPEG 2000.
@@ -37,14 +39,26 @@ pub struct Picture {
     pub width: Option<u64>,
     /// The height likewise, with both fields if a frame has two.
     pub height: Option<u64>,
-    /// The colour space that its container states.
+    /// The colour space that its container states, as far as the codestream of a frame bears it out.
     pub colour: Option<String>,
+    /// The name of its primaries, such as `BT.709`, as its container states them.
+    pub primaries: Option<&'static str>,
+    /// The same for its transfer characteristic.
+    pub transfer: Option<&'static str>,
+    /// The same for the matrix that makes luma and chroma.
+    pub matrix: Option<&'static str>,
+    /// How it is shown, if it is a track.
+    pub display: Option<DisplayFormat>,
+    /// The timecode of the first frame that is shown, such as `01:00:00:00`, or `01:00:00;00` with drop-frame counting.
+    pub timecode: Option<String>,
     /// Pixels an inch at capture, across and down.
     pub capture_ppi: Option<[f64; 2]>,
     /// The same for display.
     pub display_ppi: Option<[f64; 2]>,
     /// The number of its frames, as `Frames` counts them; 1 for a still.
     pub frames: u64,
+    /// The number of those whose headers could be read.
+    pub frames_read: u64,
     /// Its timing, if it is a track that states one.
     pub motion: Option<Motion>,
     /// The number of its codestreams that could be read.
@@ -69,15 +83,19 @@ pub struct Picture {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Motion {
-    /// Frames a second or, in MXF, edit units.
+    /// Whole pictures a second, each with all its fields and eyes.
     pub frame_rate: f64,
     /// Whether that is only their average.
     pub is_rate_variable: bool,
-    /// The frames in an edit unit: more than 1 for stereo, and for fields that are stored apart.
+    /// The frames in each: more than 1 for stereo, and for fields that are stored apart.
     pub frames_per_unit: u64,
-    /// Its length.
+    /// Whether each frame is one eye.
+    pub is_stereoscopic: bool,
+    /// The time for which it plays, by its edits.
     pub seconds: f64,
-    /// Bits a second.
+    /// The number of the frames that play in that time, unless it would take too long to tell.
+    pub frames_played: Option<u64>,
+    /// Bits a second, over all its frames.
     pub average_bit_rate: f64,
     /// The highest bit rate of one frame, over the time for which it is shown.
     pub peak_bit_rate: f64,
@@ -85,7 +103,7 @@ pub struct Motion {
     pub peak_frame: u64,
 }
 
-/// A frame that is coded otherwise than the one before.
+/// A frame that is coded otherwise than the one before, or has other colours.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Change {
@@ -93,6 +111,8 @@ pub struct Change {
     pub frame: u64,
     /// How it is coded.
     pub coding: Coding,
+    /// Its colours, as [`Picture::colour`] has them.
+    pub colour: Option<String>,
 }
 
 /// An image or a track that is not JPEG 2000.
@@ -113,6 +133,6 @@ pub struct Other {
     pub bits: Option<u64>,
     /// Samples of sound a second.
     pub sample_rate: Option<f64>,
-    /// Its length.
+    /// The time for which it plays.
     pub seconds: Option<f64>,
 }

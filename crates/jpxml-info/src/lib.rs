@@ -13,6 +13,7 @@
 pub mod documents;
 
 mod coding;
+mod colour;
 mod container;
 mod describe;
 mod header;
@@ -32,5 +33,6 @@ pub mod words;
 pub use coding::{Coding, Component};
 pub use describe::Describe;
 pub use info::{Change, Info, Motion, Other, Picture};
+pub use jpxml_walk::tracks::DisplayFormat;
 pub use loss::Loss;
 pub use metadata::{Item, MetadataKind, UnknownMetadataKind, metadata};

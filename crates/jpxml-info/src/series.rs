@@ -2,14 +2,14 @@
 
 use jpxml_codestream::{Census, Gap, Grid, HeaderSummary};
 use jpxml_walk::Input;
-use jpxml_walk::pictures::{Picture as Field, Source};
-use jpxml_walk::tracks::Rate;
+use jpxml_walk::pictures::{ColourClues, Picture as Field, Source};
 
 use crate::coding::writer_of;
+use crate::colour::{LastColour, Statements};
 use crate::loss::{Coverage, Transforms};
 use crate::reading::Reading;
 use crate::words::{SEE_CHECK, counted, grouped};
-use crate::{Change, Coding, Loss, Motion, Picture};
+use crate::{Change, Coding, Loss, Picture};
 
 const MOST_CHANGES: usize = 20;
 /// Every frame of a picture of up to this size is examined.
@@ -46,8 +46,19 @@ pub(crate) struct Series<'a> {
     spacing: u32,
     largest: Option<KeptFrame<'a>>,
     smallest: Option<KeptFrame<'a>>,
-    /// The header boxes of its first codestream.
-    pub(crate) headers: Vec<&'a [u8]>,
+    /// What speaks of the colours of its first codestream, which includes its header boxes.
+    pub(crate) colour: Statements<'a>,
+    last_colour: LastColour<'a>,
+}
+
+/// One codestream of a frame.
+struct FieldPlace<'f, 'a> {
+    file: &'a [u8],
+    field: &'f Field<'a>,
+    /// That of the frame.
+    number: u64,
+    is_first_field: bool,
+    is_first_frame: bool,
 }
 
 impl<'a> Series<'a> {
@@ -84,23 +95,26 @@ impl<'a> Series<'a> {
 
     pub(crate) fn add(&mut self, number: u64, size: u64, fields: Vec<Field<'a>>, reading: &mut Reading<'a>) {
         self.add_size(number, size);
-        if self.headers.is_empty() {
-            self.headers.extend(fields.iter().take(1).flat_map(|field| &field.headers));
-        }
         let is_first = self.picture.coding.is_none();
+        if let Some(field) = fields.first().filter(|_| is_first && self.colour.headers.is_empty()) {
+            self.colour = Statements { headers: field.headers.clone(), container: field.colour.clone(), clues: None };
+        }
         let mut read = 0;
         for field in &fields {
             let Some(source) = Source::of(reading.input, field) else { break };
             if !is_first {
                 reading.approach(source.span());
             }
-            let add = |summary: HeaderSummary<'_>| self.add_codestream(&summary, number, read == 0, is_first);
+            let file = reading.input.bytes();
+            let place = FieldPlace { file, field, number, is_first_field: read == 0, is_first_frame: is_first };
+            let add = |summary: HeaderSummary<'_>| self.add_codestream(&summary, &place);
             if source.read(|stream| HeaderSummary::read(stream.pieces()).and_then(add)).flatten().is_none() {
                 break;
             }
             self.coded_bytes += source.size();
             read += 1;
         }
+        self.picture.frames_read += u64::from(read > 0);
         if read == 0 || read < fields.len() {
             self.unread += 1;
         } else if reading.examines_all || self.is_small && self.transforms.is_reversible() != Some(false) {
@@ -111,13 +125,8 @@ impl<'a> Series<'a> {
     }
 
     /// `None` if it has no COD.
-    fn add_codestream(
-        &mut self,
-        summary: &HeaderSummary<'_>,
-        number: u64,
-        is_first_field: bool,
-        is_first_frame: bool,
-    ) -> Option<()> {
+    fn add_codestream(&mut self, summary: &HeaderSummary<'_>, frame: &FieldPlace<'_, 'a>) -> Option<()> {
+        let FieldPlace { is_first_field, is_first_frame, .. } = *frame;
         let coding = Coding::of(summary)?;
         let Grid { across, down } = summary.size.grid;
         let picture = &mut self.picture;
@@ -133,22 +142,41 @@ impl<'a> Series<'a> {
             picture.width = Some(across.extent().into());
             picture.height = Some(u64::from(down.extent()) + picture.height.filter(|_| !is_first_field).unwrap_or(0));
         }
-        if !is_first_field || self.last_coding.as_ref() == Some(&coding) {
-            return Some(());
+        if is_first_field {
+            self.note_coding(coding, summary, frame);
         }
+        Some(())
+    }
+
+    /// Keeps the coding of the first frame, and lists each later frame of a track that differs from the one before.
+    fn note_coding(&mut self, coding: Coding, summary: &HeaderSummary<'_>, frame: &FieldPlace<'_, 'a>) {
+        let is_new_coding = self.last_coding.as_ref() != Some(&coding);
+        let is_track = self.picture.track.is_some();
+        let clues = Some(ColourClues::of(&summary.size, coding.has_component_transform));
+        let is_new_colour = is_track && self.last_colour.update(frame.field, clues, frame.file);
+        if !is_new_coding && !is_new_colour {
+            return;
+        }
+        let picture = &mut self.picture;
         let named = || Coding { writer: writer_of(summary), ..coding.clone() };
-        if is_first_frame {
+        if picture.coding.is_none() {
+            self.colour =
+                Statements { headers: frame.field.headers.clone(), container: frame.field.colour.clone(), clues };
             picture.coding = Some(named());
+            let Grid { across, down } = summary.size.grid;
             let lead = [across, down].map(|axis| (axis.start - axis.tile_start).into());
             picture.charts.tiling = Some((coding.tile_size.map(u64::from), lead));
-        } else if picture.track.is_some() {
+        } else if is_track {
             picture.change_count += 1;
             if picture.changes.len() < MOST_CHANGES {
-                picture.changes.push(Change { frame: number, coding: named() });
+                picture.changes.push(Change {
+                    frame: frame.number,
+                    coding: named(),
+                    colour: self.last_colour.words.clone(),
+                });
             }
         }
         self.last_coding = Some(coding);
-        Some(())
     }
 
     fn remember(&mut self, frame: KeptFrame<'a>) {
@@ -185,20 +213,6 @@ impl<'a> Series<'a> {
                 self.census.add(stream.input.bytes(), &summary.size, stream.pieces(), &mut visit);
             });
         }
-    }
-
-    /// Gives it a timing. `peak` is the highest bit rate of one frame, and its number.
-    pub(crate) fn time(&mut self, rate: Rate, is_rate_variable: bool, seconds: f64, peak: (f64, u64)) {
-        self.picture.charts.rate = (!is_rate_variable).then_some(rate);
-        self.picture.motion = Some(Motion {
-            frame_rate: rate.units,
-            is_rate_variable,
-            frames_per_unit: rate.frames_per_unit,
-            seconds,
-            average_bit_rate: if seconds > 0.0 { 8.0 * self.picture.bytes as f64 / seconds } else { 0.0 },
-            peak_bit_rate: peak.0,
-            peak_frame: peak.1,
-        });
     }
 
     pub(crate) fn finish(mut self, reading: &mut Reading<'a>) -> Picture {

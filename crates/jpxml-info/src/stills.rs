@@ -37,7 +37,8 @@ pub(crate) fn describe<'a>(walker: &'a Walker<'a>, reading: &mut Reading<'a>, in
         let stated_size = still.pieces.iter().fold(0, |sum: u64, piece| sum.saturating_add(piece.size));
         let mut series = Series::new(name, None, true);
         series.add(1, source.as_ref().map_or(stated_size, Source::size), vec![still], reading);
-        header::read(&series.headers, &mut series.picture);
+        header::read(&series.colour.headers, &mut series.picture);
+        series.colour.describe(reading.input.bytes(), &mut series.picture);
         let mut picture = series.finish(reading);
         if let Some((source, coding)) = source.zip(picture.coding.as_ref()) {
             let [width, height] = coding.size;

@@ -1,13 +1,15 @@
 //! The tracks of a file, whichever container holds them.
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 use jpxml_walk::Walker;
-use jpxml_walk::tracks::{Frame, Obstacle, Track, TrackKind, records_lost_frames};
+use jpxml_walk::tracks::{Frame, Obstacle, Timing, Track, TrackKind, records_lost_frames};
 
 use crate::reading::Reading;
 use crate::series::{EXAMINED_BYTES, Series};
-use crate::{Info, Other, Picture, header};
+use crate::words::counted;
+use crate::{Info, Motion, Other, Picture, header};
 
 const ENCRYPTED: &str = "Its essence is encrypted, and was not read.";
 
@@ -24,6 +26,8 @@ struct Video<'a> {
     series: Series<'a>,
     /// The highest bit rate of one frame, and its number.
     peak: (f64, u64),
+    /// The number of its frames that are not JPEG 2000, and the codec of the first.
+    other_codec: Option<(u64, &'a str)>,
 }
 
 fn key_of(track: &Track<'_>) -> (u32, Option<u64>) {
@@ -81,7 +85,7 @@ impl<'a> Tracks<'a> {
             if has_lost_frames {
                 video.series.coverage.recorded_loss = Some("frames were lost");
             }
-            info.pictures.push(video.finish(self.walker, reading));
+            info.pictures.push(video.finish(reading));
         }
     }
 }
@@ -89,7 +93,7 @@ impl<'a> Tracks<'a> {
 impl<'a> Video<'a> {
     fn new(track: Track<'a>) -> Self {
         let series = Series::new(format!("track {}", track.id), Some(track.id), track.fits_in(EXAMINED_BYTES));
-        Self { track, series, peak: (0.0, 0) }
+        Self { track, series, peak: (0.0, 0), other_codec: None }
     }
 
     fn add(&mut self, frame: &Frame<'a>, reading: &mut Reading<'a>) {
@@ -99,7 +103,12 @@ impl<'a> Video<'a> {
                 self.series.miss("it has encrypted frames");
                 self.series.add_size(frame.number, frame.size);
             }
-            _ if !frame.is_jpeg2000 => return self.series.miss("it also has frames of another codec"),
+            _ if !frame.is_jpeg2000 => {
+                let codec = frame.description.map_or("unknown", |own| &own.codec);
+                self.other_codec.get_or_insert((0, codec)).0 += 1;
+                self.series.picture.frames = frame.number;
+                return self.series.miss("it also has frames of another codec");
+            }
             _ => self.series.add(frame.number, frame.size, frame.codestreams(), reading),
         }
         let bit_rate = 8.0 * frame.size as f64 * frame.rate().map_or(0.0, |rate| rate.per_second());
@@ -116,30 +125,59 @@ impl<'a> Video<'a> {
         self.series.expect(stated, "frame");
     }
 
-    fn finish(self, walker: &'a Walker<'a>, reading: &mut Reading<'a>) -> Picture {
-        let Self { track, mut series, peak } = self;
-        if let Some((timing, rate)) = track.timing().and_then(|timing| Some((timing, timing.rate()?))) {
-            series.time(rate, !timing.is_even(), track.seconds(series.picture.frames).unwrap_or(0.0), peak);
+    fn finish(self, reading: &mut Reading<'a>) -> Picture {
+        let Self { track, mut series, peak, other_codec } = self;
+        if let Some((count, codec)) = other_codec {
+            let (frames, id) = (counted(count, "frame"), track.id);
+            reading.note(format!("In track {id}, {frames} of the codec '{codec}' could not be read."));
         }
-        let picture = &mut series.picture;
-        let description = track.descriptions().first();
+        let Series { picture, colour, .. } = &mut series;
+        picture.motion = motion(&track, picture, peak);
+        picture.charts.rate = track.timing().filter(|timing| timing.is_even()).and_then(Timing::rate);
+        picture.display = track.display();
+        picture.timecode = track.start_timecode(picture.frames).map(|timecode| timecode.to_string());
+        let description = track.main_description();
+        if track.has_fields_apart() {
+            picture.height = picture.height.map(|height| 2 * height);
+        }
         if let Some([width, height]) = description.and_then(|own| own.size).filter(|_| picture.width.is_none()) {
             picture.width = Some(width);
             picture.height = Some(height);
         }
-        header::read(&series.headers, picture);
-        if let Some(description) = description.filter(|_| picture.colour.is_none()) {
-            let in_box = description.element(walker).find("colr").map(|colr| header::colour_of(&colr));
-            picture.colour = in_box.or_else(|| description.colour_name.clone());
+        if let Some(description) = description.filter(|_| colour.clues.is_none()) {
+            colour.container = description.colour.clone();
         }
+        header::read(&colour.headers, picture);
+        colour.describe(reading.input.bytes(), picture);
         series.finish(reading)
     }
+}
+
+/// `peak` is the highest bit rate of one frame, and its number.
+fn motion(track: &Track<'_>, picture: &Picture, peak: (f64, u64)) -> Option<Motion> {
+    let (timing, timeline) = (track.timing()?, track.timeline(picture.frames)?);
+    let rate = timing.rate()?;
+    let stored_seconds = track.media_seconds(picture.frames).filter(|seconds| *seconds > 0.0);
+    let there = |range: RangeInclusive<u64>| (*range.end().min(&picture.frames) + 1).saturating_sub(*range.start());
+    Some(Motion {
+        frame_rate: rate.units,
+        is_rate_variable: !timing.is_even(),
+        frames_per_unit: rate.frames_per_unit,
+        is_stereoscopic: track.is_stereoscopic(),
+        seconds: timeline.seconds(),
+        frames_played: timeline.played().map(|ranges| ranges.into_iter().map(there).sum()),
+        average_bit_rate: stored_seconds.map_or(0.0, |seconds| 8.0 * picture.bytes as f64 / seconds),
+        peak_bit_rate: peak.0,
+        peak_frame: peak.1,
+    })
 }
 
 /// `None` for a track that the file does not describe.
 fn other_track(track: &Track<'_>) -> Option<Other> {
     let description = track.descriptions().first();
     let sound = description.map(|own| own.sound).unwrap_or_default();
+    let timeline = track.stated_count().and_then(|count| track.timeline(count));
+    let stated = timeline.filter(|timeline| timeline.media().is_some()).map(|timeline| timeline.seconds());
     Some(Other {
         name: format!("track {}", track.id),
         kind: match track.kind() {
@@ -152,6 +190,6 @@ fn other_track(track: &Track<'_>) -> Option<Other> {
         channels: sound.channels,
         bits: description.and_then(|own| own.bits),
         sample_rate: sound.sample_rate,
-        seconds: track.stated_count().and_then(|count| track.seconds(count)),
+        seconds: stated.into_iter().chain(track.stored_sound()).reduce(f64::min),
     })
 }

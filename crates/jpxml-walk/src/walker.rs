@@ -1,12 +1,13 @@
 //! The tree of one file.
 
+use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::OnceLock;
 
 use crate::element::Shape;
 use crate::layout::Context;
 use crate::media::{Claim, Claims, Movie};
-use crate::mxf::{Catalog, PrimerCache};
+use crate::mxf::{Catalog, IndexTable, PrimerCache};
 use crate::scan::Finds;
 use crate::tiff::Survey;
 use crate::{Element, Error, Expand, Format, Input, paths};
@@ -22,6 +23,8 @@ pub struct Walker<'a> {
     survey: OnceLock<Survey>,
     finds: OnceLock<Finds>,
     catalog: OnceLock<Catalog>,
+    /// By the IDs of their streams.
+    pub(crate) index_tables: OnceLock<HashMap<u32, IndexTable>>,
     pub(crate) primers: PrimerCache,
 }
 
@@ -54,6 +57,7 @@ impl<'a> Walker<'a> {
             survey: OnceLock::new(),
             finds: OnceLock::new(),
             catalog: OnceLock::new(),
+            index_tables: OnceLock::new(),
             primers: PrimerCache::default(),
         }
     }

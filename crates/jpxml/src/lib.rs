@@ -116,7 +116,7 @@ pub mod walk {
 pub mod index {
     #[cfg(feature = "xpath")]
     pub use jpxml_index::{Answer, AnswerKind, XPath};
-    pub use jpxml_index::{Error, Location};
+    pub use jpxml_index::{Error, FramePlace, Location};
     pub use jpxml_rewrite::{Codestream, Frames, Links, codestreams};
 }
 
@@ -140,7 +140,7 @@ pub mod check {
 
 /// What a file holds, and whether it is lossless. Nothing is decoded.
 pub mod info {
-    pub use jpxml_info::{Change, Coding, Component, Describe, Info, Loss, Motion, Other, Picture};
+    pub use jpxml_info::{Change, Coding, Component, Describe, DisplayFormat, Info, Loss, Motion, Other, Picture};
 }
 
 /// New files from old ones, without decoding or re-encoding a pixel.

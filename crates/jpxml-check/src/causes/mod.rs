@@ -10,7 +10,7 @@ use jpxml_walk::{BoxHeader, Format, Input, Walker};
 
 pub use self::framing::{Framing, WrongLength};
 pub use self::starts::{has_converted_line_ends, prefix_size};
-pub use self::wrapping::{has_wrapped_offsets, starts_picture, unwrapped_chunks};
+pub use self::wrapping::{has_wrapped_offsets, unwrapped_chunks};
 use crate::log::{Log, WHOLE_FILE};
 use crate::rules::causes::*;
 

@@ -1,10 +1,10 @@
 //! Offsets that a writer has cut down to 32 bits.
 
-use jpxml_codestream::marker::CODESTREAM_START;
+use jpxml_walk::Input;
 use jpxml_walk::media::{Chunk, Trak};
+use jpxml_walk::pictures::starts_picture;
 use jpxml_walk::tiff::Dialect;
 use jpxml_walk::tracks::Description;
-use jpxml_walk::{BoxHeader, Input};
 
 const WRAP: u64 = 1 << 32;
 /// A chunk that would lie further than this after the one before is more likely out of order.
@@ -47,14 +47,6 @@ pub fn has_wrapped_offsets(track: &Trak, input: &Input<'_>) -> bool {
         previous_end = Some(chunk.offset.saturating_add(chunk.size));
     }
     is_wrapped
-}
-
-/// Whether a codestream, a `jp2c` box or a JP2 file starts at an offset.
-pub fn starts_picture(input: &Input<'_>, offset: u64) -> bool {
-    input.visit(offset);
-    let is_box =
-        BoxHeader::at(input.bytes(), offset).is_some_and(|header| header.code == b"jp2c" || header.code == b"jP  ");
-    is_box || input.bytes().get(offset as usize..).is_some_and(|rest| rest.starts_with(CODESTREAM_START))
 }
 
 /// The offset of the first directory, if this is an NDPI file over 4 GiB. Its header has 64 bits for that.

@@ -48,8 +48,15 @@ pub(super) fn check<'a>(walker: &'a Walker<'a>, checker: &mut Checker<'_>) {
             entry.check_frame(frame, is_mj2, log);
         }
     });
-    for track in walker.tracks().filter(|track| !track.descriptions().iter().any(|entry| is_read(&entry))) {
-        if let Some(Description { codec, is_external: false, .. }) = track.descriptions().first() {
+    for track in walker.tracks() {
+        let Some(Description { codec, .. }) =
+            track.descriptions().iter().find(|own| !own.is_jpeg2000 && !own.is_external)
+        else {
+            continue;
+        };
+        if track.is_jpeg2000() {
+            log.note(format_args!("Track {} also describes frames of '{codec}', which were not read.", track.id));
+        } else {
             log.note(format_args!("Track {} holds '{codec}', not JPEG 2000, so its samples were not read.", track.id));
         }
     }

@@ -1,6 +1,7 @@
 //! The structure of MJ2 (Part 3, clause 5) and of other ISO base media files (Part 12).
 
 mod durations;
+mod entries;
 mod frames;
 mod mj2;
 mod samples;
@@ -9,6 +10,8 @@ mod tables;
 use std::collections::BTreeSet;
 
 use jpxml_walk::Element;
+use jpxml_walk::meaning::rounded;
+use jpxml_walk::tracks::{FragmentGap, fragment_gaps};
 use jpxml_walk::views::{Family, Number, TopLevel, track_id};
 
 pub(crate) use self::mj2::check_box as check_mj2_box;
@@ -17,6 +20,7 @@ use crate::log::{Log, WHOLE_FILE};
 use crate::require::Require;
 use crate::rules::movie::*;
 use crate::structure::{Count, CountRules, ONE, OPTIONAL, SOME};
+use crate::timeline;
 
 const COUNTS: CountRules = CountRules { missing: &MOVIE_BOX_MISSING, repeated: &MOVIE_BOX_REPEATED };
 
@@ -43,6 +47,11 @@ pub(crate) fn check(root: &Element<'_>, top: &TopLevel<'_>, checker: &mut Checke
     }
     let fragmented_tracks = moov.map(|moov| check_movie(&moov, is_mj2, has_bare_media, log));
     check_fragments(root, fragmented_tracks.as_ref(), log);
+    if let Some(moov) = moov {
+        entries::check(root.walker(), &moov, log);
+        let is_whole = check_fragment_gaps(root, log) && root.defects().next().is_none();
+        timeline::check(root.walker(), is_whole, log);
+    }
     samples::check(root, checker);
 }
 
@@ -188,4 +197,27 @@ fn check_fragments(root: &Element<'_>, tracks: Option<&BTreeSet<u64>>, log: &mut
             }
         }
     }
+}
+
+/// Says whether there is none.
+fn check_fragment_gaps(root: &Element<'_>, log: &mut Log) -> bool {
+    let gaps = fragment_gaps(root.walker());
+    for gap in &gaps {
+        match *gap {
+            FragmentGap::Numbers { offset, numbers: [last, next] } => {
+                report!(
+                    log,
+                    FRAGMENTS_MISSING,
+                    offset,
+                    "fragment {next} follows fragment {last}; expected {}",
+                    last + 1
+                );
+            }
+            FragmentGap::Length { offset, seconds } => {
+                let [stated, longest] = seconds.map(rounded);
+                report!(log, FRAGMENTS_MISSING, offset, "'mehd' says {stated} s; the fragments end at {longest} s");
+            }
+        }
+    }
+    gaps.is_empty()
 }

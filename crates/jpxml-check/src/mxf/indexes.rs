@@ -35,7 +35,15 @@ impl<'s> IndexCheck<'s> {
         const LONGEST_HEADER: u64 = 25;
         let file = walker.input().bytes();
         let track = stream.starts.iter().find_map(|start| start.picture_of);
-        let per_unit = track.and_then(|id| walker.mxf().track(id)).map_or(1, |track| track.frames_per_unit()) as usize;
+        let described = track.and_then(|id| walker.mxf().track(id));
+        let mut per_unit = described.map_or(1, |track| track.frames_per_unit()) as usize;
+        // An index at twice the rate of the track has an entry for each field or eye.
+        if per_unit > 1
+            && segments[0].rate.is_some_and(|rate| described.and_then(|own| own.units_per_second()) == Some(rate / 2.0))
+        {
+            let entries: u64 = segments.iter().map(|segment| segment.entry_count()).sum();
+            per_unit /= if described.and_then(|own| own.duration) == Some(entries / 2) { 2 } else { 1 };
+        }
         let pictures =
             (0..stream.starts.len()).filter(|index| track.is_some() && stream.starts[*index].picture_of == track);
         let first_entry = segments[0].entries(file).next().map_or(0, |(_, offset)| offset);
@@ -49,6 +57,11 @@ impl<'s> IndexCheck<'s> {
 
     fn check(&self, segments: &[&Segment], log: &mut Log) {
         log.track = self.track;
+        if self.bias > 0 {
+            let message =
+                format_args!("the first frame is put at {}, after the key and the length; expected 0", self.bias);
+            log.add(&CLIP_INDEX_SHIFTED, segments[0].offset, message);
+        }
         let mut covered = 0;
         for segment in segments {
             let count =

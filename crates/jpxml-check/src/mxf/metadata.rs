@@ -1,8 +1,8 @@
-//! The header metadata: its references, and its durations against the frames (ST 377-1, 9).
+//! The header metadata and its references (ST 377-1, 9).
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
-use jpxml_walk::mxf::{Inventory, PartitionKind, header_sets, instance_id, number_of, value_of, values_of};
+use jpxml_walk::mxf::{Inventory, PartitionKind, header_sets, instance_id};
 use jpxml_walk::{Element, Walker};
 
 use super::KlvDamage;
@@ -82,37 +82,4 @@ fn is_known(set: &Element<'_>) -> bool {
     /// AAF has it, and Avid's files too.
     const COMPOSITION_PACKAGE: u64 = 0x0D01_0101_0101_3500;
     set.name() != "klv" || set.key().is_some_and(|key| key.item() == COMPOSITION_PACKAGE)
-}
-
-pub(super) fn check_durations<'a>(walker: &'a Walker<'a>, inventory: &Inventory, log: &mut Log) {
-    let catalog = walker.mxf();
-    if !inventory.partitions.iter().any(|found| found.pack.offset == catalog.partition && found.pack.is_closed) {
-        return;
-    }
-    let mut counts: BTreeMap<u32, u64> = BTreeMap::new();
-    for track in inventory.streams.values().flat_map(|stream| &stream.starts).filter_map(|start| start.picture_of) {
-        *counts.entry(track).or_default() += 1;
-    }
-    for track in &catalog.tracks {
-        let is_expected = track.descriptor.wrapping.is_some() && track.stream != 0;
-        let Some(count) = counts.get(&track.id).copied().or(is_expected.then_some(0)) else { continue };
-        log.track = Some(track.id);
-        let per_unit = track.frames_per_unit();
-        if let Some(duration) = track.duration.filter(|duration| duration.saturating_mul(per_unit) != count) {
-            let expected = duration.saturating_mul(per_unit);
-            let rule = if count < expected { &FRAMES_MISSING } else { &DURATION_TOO_SHORT };
-            let message = format_args!("the track has {count} frames; its duration of {duration} calls for {expected}");
-            log.add(rule, track.duration_offset, message);
-        } else if let Some(descriptor) = &track.descriptor.set(walker) {
-            let rate: Vec<_> = values_of(descriptor, "SampleRate").filter_map(|part| part.number()).collect();
-            let is_in_edit_units = track.rate.is_some_and(|own| rate == own.map(u64::from));
-            let length = number_of(descriptor, "EssenceLength")
-                .filter(|length| is_in_edit_units && length.saturating_mul(per_unit) != count);
-            if let Some((length, field)) = length.zip(value_of(descriptor, "EssenceLength")) {
-                let message = format_args!("EssenceLength is {length}; the track has {count} frames");
-                log.add(&DURATION_TOO_SHORT, field.offset(), message);
-            }
-        }
-    }
-    log.track = None;
 }

@@ -1,10 +1,12 @@
 //! MXF: its packets, partitions, header metadata, indexes and frames.
 
 mod descriptors;
+mod durations;
 mod frames;
 mod indexes;
 mod metadata;
 mod partitions;
+mod tracks;
 
 use jpxml_walk::mxf::{Class, Inventory, Packets};
 use jpxml_walk::{Defect, DefectKind, Element, Event, Walker};
@@ -13,6 +15,7 @@ use self::frames::Elements;
 use crate::checker::Options;
 use crate::log::Log;
 use crate::rules::mxf::*;
+use crate::timeline;
 
 /// What damage to the packets leaves in doubt.
 #[derive(Clone, Copy, Default)]
@@ -21,6 +24,8 @@ struct KlvDamage {
     is_cut: bool,
     /// Whether packets may have been lost, so that counts and offsets say no more about their own fields.
     has_gaps: bool,
+    /// Whether the length of a packet passes the next key.
+    has_wrong_length: bool,
 }
 
 pub(crate) fn check<'a>(walker: &'a Walker<'a>, options: Options<'_>, log: &mut Log) {
@@ -31,8 +36,13 @@ pub(crate) fn check<'a>(walker: &'a Walker<'a>, options: Options<'_>, log: &mut 
     metadata::check(walker, &inventory, damage, log);
     frames::check(walker, &elements, options, log);
     let is_whole = has_footer && !damage.has_gaps;
+    tracks::check(walker, &inventory, options, log);
+    timeline::check(walker, true, log);
     if is_whole {
-        metadata::check_durations(walker, &inventory, log);
+        durations::check(walker, &inventory, log);
+    }
+    if !is_whole || damage.has_wrong_length {
+        durations::report_lost(walker, !has_footer, log);
     }
     if !damage.has_gaps {
         indexes::check(walker, &inventory, is_whole && !damage.is_cut, log);
@@ -69,6 +79,7 @@ fn report_between(defect: &Defect, last_class: Option<Class>, file_size: u64, da
         _ => &NOT_KLV,
     };
     damage.is_cut |= defect.kind == DefectKind::KlvCut;
+    damage.has_wrong_length |= defect.kind == DefectKind::KlvLength;
     damage.has_gaps |= std::ptr::eq(rule, &NOT_KLV);
     report!(log, *rule, defect.offset, "{defect}");
 }

@@ -115,6 +115,7 @@ fn about_the_file(rule: &Rule, line: Option<u32>, text: &str) -> Finding {
         offset: 0,
         track: None,
         frames: Vec::new(),
+        timecodes: Vec::new(),
         tile: None,
         resolution: None,
         rectangle: None,

@@ -108,6 +108,7 @@ pub mod policy;
 pub mod profile;
 pub mod scan;
 pub mod tiff;
+pub mod tracks;
 pub mod xml;
 
 /// Every rule set, in the order of a report.
@@ -120,6 +121,7 @@ pub static RULE_SETS: &[&RuleSet] = &[
     &frames::SET,
     &items::SET,
     &mxf::SET,
+    &tracks::SET,
     &codestream::SET,
     &coded::SET,
     &xml::SET,

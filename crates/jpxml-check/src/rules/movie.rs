@@ -25,6 +25,8 @@ rule_set! {
         "A hint track refers to a track that is not in the file.";
     BAD_MATRIX: Warning "bad-matrix" "Part 3, 5.1.5"
         "In a matrix of an MJ2 file, u, v and w are not 0, 0 and 1.";
+    DEGENERATE_MATRIX: Warning "degenerate-matrix" "Part 3, 5.1.5; Part 12, 6.2.2"
+        "The matrix of a video track or of the movie leaves the picture no area.";
     BAD_GRAPHICS_MODE: Warning "bad-graphics-mode" "Part 3, 5.1.5"
         "The graphics mode of an MJ2 track is unknown, or asks for another kind of alpha than `cdef` has.";
     BAD_TIME_SCALE: Error "bad-time-scale" "Part 12, 8.2.2, 8.4.2"
@@ -61,4 +63,6 @@ rule_set! {
         "A track fragment names a track that has no `trak` or no `trex`.";
     FRAGMENTS_OUT_OF_ORDER: Warning "fragments-out-of-order" "Part 3, 5.2.3; Part 12, 8.8.5"
         "The sequence numbers of movie fragments do not ascend.";
+    FRAGMENTS_MISSING: Warning "fragments-missing" "Part 12, 8.8.2, 8.8.5"
+        "The sequence numbers skip some, and no `tfdt` shows that the time runs on. Or `mehd` is longer than every track.";
 }

@@ -51,10 +51,22 @@ rule_set! {
         "An index entry does not lead to the start of its edit unit.";
     INDEX_INCOMPLETE: Warning "index-incomplete" "ST 377-1, 11"
         "The index tables of a stream leave out some of its frames.";
+    CLIP_INDEX_SHIFTED: Warning "clip-index-shifted" "ST 377-1, 11.1.4"
+        "The offsets in the index of a clip count its key and its length, where they should start at its value.";
+    FRAMES_LOST: Error "frames-lost" "ST 377-1, 11"
+        "Frames that the index or the duration calls for lay in the damage, or after the end of a file that is cut short.";
     FRAMES_MISSING: Error "frames-missing" "ST 377-1, Annex B"
         "A picture track has fewer frames than its duration says.";
     DURATION_TOO_SHORT: Warning "duration-too-short" "ST 377-1, Annex B"
         "A picture track has more frames than its duration says, or its descriptor gives another length.";
+    SOUND_DURATION_MISMATCH: Warning "sound-duration-mismatch" "ST 377-1, Annex B; ST 382"
+        "A track of uncompressed sound has bytes for another length than its duration, by more than a frame.";
+    TIMECODE_MISMATCH: Warning "timecode-mismatch" "ST 385"
+        "The first system item has another timecode than both the source package and the material package.";
+    PROPERTY_MISSING: Warning "property-missing" "ST 377-1, Annexes B and F; ST 382; ST 422"
+        "A track of pictures or sound, its descriptor or its sub-descriptor lacks a required property.";
+    SUB_DESCRIPTOR_MISSING: Warning "sub-descriptor-missing" "ST 422"
+        "JPEG 2000 has no sub-descriptor, as where FFmpeg 5 has written it.";
     ESSENCE_WITHOUT_TRACK: Warning "essence-without-track" "ST 379-1"
         "No track has the number that is in the key of JPEG 2000 essence.";
     ESSENCE_WITHOUT_CODESTREAM: Error "essence-without-codestream" "ST 422"
@@ -68,7 +80,7 @@ rule_set! {
     STORED_SIZE_ROUNDED: Warning "stored-size-rounded" "ST 377-1, Annex G; ST 422"
         "The descriptor has a frame's size only rounded up to a multiple of 16, as FFmpeg writes it.";
     DESCRIPTOR_MISMATCH: Warning "descriptor-mismatch" "ST 422"
-        "The descriptor gives other depths or sub-sampling than a frame, or its sub-descriptor another SIZ or COD.";
+        "The descriptor gives other depths or sub-sampling than a frame, or its sub-descriptor another SIZ, COD, QCD or layout.";
     LABEL_MISMATCH: Warning "label-mismatch" "ST 422"
-        "`PictureCompression` names another profile than Rsiz, or `ContainerFormat` another number of fields than a frame has.";
+        "`PictureCompression` names another codec or profile than a frame has, or `ContainerFormat` another codec or number of fields.";
 }

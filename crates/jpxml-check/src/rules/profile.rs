@@ -55,6 +55,8 @@ rule_set! {
         "There are more samples a second than the main level allows.";
     BIT_RATE: Error "profile-bit-rate" "Part 1, A.10"
         "A frame has more bytes than the bit rate of its level allows.";
+    LAYOUT_MISSING: Warning "profile-layout-missing" "ST 2067-21"
+        "An IMF track file has no `J2CLayout`.";
     DOUBTFUL_IMAGE_SIZE: Warning "profile-doubtful-image-size" "Part 1, A.10"
         "Profile 0 has a size of 2^31 or more, or an IMF image is narrow enough for the next smaller profile.";
     DOUBTFUL_SUBSAMPLING: Warning "profile-doubtful-subsampling" "Part 1, A.10"

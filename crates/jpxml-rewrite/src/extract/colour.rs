@@ -7,9 +7,6 @@ use super::image::Image;
 
 const ENUMERATED: u8 = 1;
 const RESTRICTED_ICC: u8 = 2;
-const SRGB: u32 = 16;
-const GREY: u32 = 17;
-const SYCC: u32 = 18;
 
 /// A `colr` box, and whether it names the very space that is meant.
 pub(super) struct Specification {
@@ -19,13 +16,11 @@ pub(super) struct Specification {
 
 /// `profile` is that of the container. The error says what the picture has, and JP2 cannot express.
 pub(super) fn specify(image: &Image, stated: &Colour, profile: Option<&[u8]>) -> Result<Specification, &'static str> {
-    let space = match stated.space {
+    if let Some(what) = stated.beyond_jp2 {
+        return Err(what);
+    }
+    let space = match image.clues.space(stated.space, stated.is_exact) {
         Space::Other(what) => return Err(what),
-        _ if image.depths.len() < 3 => Space::Grey,
-        Space::Unstated | Space::Rgb if image.is_cinema && !stated.is_exact => Space::CinemaXyz,
-        // A decoder undoes the transform of the components, and so gives RGB.
-        Space::Unstated | Space::LumaAndChroma | Space::RgbOrLumaAndChroma if image.has_transform => Space::Rgb,
-        Space::Unstated | Space::RgbOrLumaAndChroma if image.is_subsampled => Space::LumaAndChroma,
         Space::RgbOrLumaAndChroma => return Err("components that may be RGB or YCbCr, as no matrix is named"),
         Space::Unstated => Space::Rgb,
         space => space,
@@ -40,9 +35,7 @@ pub(super) fn specify(image: &Image, stated: &Colour, profile: Option<&[u8]>) ->
         (Space::CinemaXyz, _) => return with_profile(&cinema_profile()),
         (Space::Grey, Some(profile)) if is_restricted(profile, b"GRAY", b"kTRC") => return with_profile(profile),
         (Space::Rgb, Some(profile)) if is_restricted(profile, b"RGB ", b"rTRC") => return with_profile(profile),
-        (Space::Grey, _) => GREY,
-        (Space::LumaAndChroma, _) => SYCC,
-        _ => SRGB,
+        _ => space.enumerated(),
     };
     let is_exact = stated.is_exact && space == stated.space && profile.is_none();
     Ok(Specification {

@@ -1,19 +1,17 @@
 //! What the main header of a codestream says about its image.
 
 use jpxml_codestream::marker::COD;
-use jpxml_codestream::{Coding, Profile, Sequence, Size, Token};
+use jpxml_codestream::{Coding, Sequence, Size, Token};
 use jpxml_walk::Element;
 use jpxml_walk::encode::{NewBox, boxed};
+use jpxml_walk::pictures::ColourClues;
 use jpxml_walk::views::ImageHeader;
 
 pub(super) struct Image {
     height: u32,
     width: u32,
     pub(super) depths: Vec<u8>,
-    pub(super) is_subsampled: bool,
-    pub(super) has_transform: bool,
-    /// The profiles of digital cinema are for X'Y'Z'.
-    pub(super) is_cinema: bool,
+    pub(super) clues: ColourClues,
     pub(super) is_high_throughput: bool,
 }
 
@@ -21,16 +19,12 @@ impl Image {
     pub(super) fn read(start: &[u8]) -> Option<Self> {
         let has_transform = Sequence::new(start, 0..start.len() as u64)
             .any(|piece| matches!(piece, Token::Marker(cod) if cod.code == COD && Coding::has_transform(cod.body)));
-        let size = Size::at_start(start)?;
-        let mut steps = size.components().take(3).map(|component| [component.step_across, component.step_down]);
-        let first = steps.next()?;
+        let size = Size::at_start(start).filter(|size| size.components().len() > 0)?;
         Some(Self {
             height: size.grid.down.extent(),
             width: size.grid.across.extent(),
             depths: size.components().map(|component| component.depth).collect(),
-            is_subsampled: steps.any(|other| other != first),
-            has_transform,
-            is_cinema: matches!(Profile::of(size.capabilities), Profile::Cinema2K | Profile::Cinema4K),
+            clues: ColourClues::of(&size, has_transform),
             is_high_throughput: size.capabilities & Size::HAS_CAP != 0,
         })
     }

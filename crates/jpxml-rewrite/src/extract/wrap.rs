@@ -37,7 +37,7 @@ fn header_body(
     let colr = stored(b"colr").filter(|colr| matches!(colr.body().first(), Some(1..=5)));
     // An encoder names a plain space where it has no other word, and leaves the rest to the container.
     let is_plain = colr.is_some_and(|colr| colr.body()[0] == 1) && stored(b"pclr").is_none();
-    let knows_more = matches!(stated.space, Space::Other(_) | Space::CinemaXyz);
+    let knows_more = stated.beyond_jp2.is_some() || matches!(stated.space, Space::Other(_) | Space::CinemaXyz);
     let colr = colr.filter(|_| !(is_plain && knows_more));
     if let [only] = headers
         && ihdr.is_some_and(|ihdr| ihdr.offset() == 0 && image.is_described_by(&ihdr))

@@ -1,6 +1,8 @@
 //! Where the samples of a movie and the fragments of an image lie.
 
+mod alias;
 mod claims;
+mod clock;
 mod content;
 mod fragments;
 mod items;
@@ -10,6 +12,8 @@ mod sample_entry;
 mod sound;
 mod subsamples;
 mod table;
+pub mod texts;
+mod times;
 
 pub(crate) use claims::{Claims, MediaData};
 pub(crate) use content::Claim;

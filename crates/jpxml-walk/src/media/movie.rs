@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::content::{Claim, Content};
-use super::{Column, Sizes, fragment_runs, sample_entry, sound};
+use super::{Column, Sizes, fragment_runs, sample_entry, sound, times};
 use crate::element::{Detached, Shape};
 use crate::read::prefix_context;
 use crate::tracks::{Description, Timing, TrackKind};
@@ -19,6 +19,7 @@ pub struct Movie {
     pub traks: Vec<Trak>,
     /// Whether its `moov` is compressed, as QuickTime allows, so that the tracks cannot be read.
     pub is_compressed: bool,
+    header: Option<Detached>,
     index_of_id: HashMap<u32, usize>,
     /// The `jp2x` prefixes that a `Context` has a number for.
     prefixes: Vec<Range<u64>>,
@@ -122,7 +123,13 @@ impl Movie {
             }
         }
         let is_compressed = moov.is_some_and(|moov| moov.find("cmov").is_some());
-        Self { traks: tracks, is_compressed, index_of_id, prefixes, timings: OnceLock::new() }
+        let header = moov.and_then(|moov| moov.find("mvhd")).map(|mvhd| mvhd.detach());
+        Self { traks: tracks, is_compressed, header, index_of_id, prefixes, timings: OnceLock::new() }
+    }
+
+    /// Its `mvhd` box.
+    pub(crate) fn header<'a>(&self, walker: &'a Walker<'a>) -> Option<Element<'a>> {
+        self.header.map(|header| header.attach(walker))
     }
 
     /// The prefix with this number, from 1.
@@ -137,7 +144,7 @@ impl Movie {
 
     /// Read for all tracks when the first is asked for, as that takes a walk over the movie fragments.
     pub(crate) fn timing<'a>(&self, walker: &'a Walker<'a>, id: u32) -> Option<&Timing> {
-        self.timings.get_or_init(|| Timing::of_tracks(&walker.root())).get(&id)
+        self.timings.get_or_init(|| times::of_tracks(&walker.root())).get(&id)
     }
 
     /// The description index and the sample size that a track's fragments start from.

@@ -1,6 +1,6 @@
 //! Reads a sample entry (Part 12, 8.5.2).
 
-use super::{Packing, object_type};
+use super::{Packing, alias, object_type};
 use crate::integer::big_endian;
 use crate::pictures::Colour;
 use crate::tracks::{Description, Sound};
@@ -20,8 +20,14 @@ pub(super) fn read(entry: &Element<'_>, references: &[Element<'_>], is_sound: bo
         codec,
         // Some writers leave the flag clear on an entry that names no file.
         is_external: external.is_some_and(|reference| reference.body().iter().skip(4).any(|byte| *byte != 0)),
-        location: external.and_then(|reference| Some(reference.find("location")?.value()?.to_string())),
+        location: external.and_then(location),
         size: entry.number_at("width").zip(entry.number_at("height")).map(Into::into),
+        clean_aperture: entry.find("clap").and_then(|clap| {
+            Some([quotient(&clap, ["width_num", "width_den"])?, quotient(&clap, ["height_num", "height_den"])?])
+        }),
+        pixel_aspect: entry.find("pasp").and_then(|pasp| quotient(&pasp, ["hori_spacing", "vert_spacing"])),
+        is_interlaced: entry.number_at("fiel/field_count") == Some(2)
+            || entry.number_at("orfo/original_field_count") == Some(2),
         colour: Colour::of_boxes(entry.children()),
         header: body_of(b"jp2h").or_else(|| body_of(b"j2kH")),
         prefix: body_of(b"jp2x").filter(|prefix| !prefix.is_empty()),
@@ -32,6 +38,20 @@ pub(super) fn read(entry: &Element<'_>, references: &[Element<'_>], is_sound: bo
         read_sound(entry, &mut description);
     }
     description
+}
+
+/// The URL in an entry of `dref`.
+fn location(reference: &Element<'_>) -> Option<String> {
+    if reference.is_box(b"alis") {
+        return alias::location(reference.find("data")?.bytes());
+    }
+    Some(reference.find("location")?.value()?.to_string())
+}
+
+/// That of two fields, if both are above zero.
+fn quotient(parent: &Element<'_>, names: [&str; 2]) -> Option<f64> {
+    let [above, below] = parent.numbers().named(names)?.map(|field| field.value);
+    (above > 0 && below > 0).then(|| above as f64 / below as f64)
 }
 
 fn read_sound(entry: &Element<'_>, description: &mut Description) {

@@ -3,14 +3,15 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::OnceLock;
 
-use super::edit_units::IndexTable;
 use super::metadata::Sets;
-use super::{Descriptor, Holds, Key, Packets, Partition, Wrapping, number_of, samples, value_of, values_of};
-use crate::tracks::{Timing, TrackKind};
-use crate::{Element, Walker};
+use super::{EditUnit, Holds, Key, Packets, Partition, SourceTrack, material, number_of, samples, value_of};
+use crate::tracks::{Clock, Timing, TrackKind};
+use crate::{DefectKind, Event, Walker};
 
 /// No more tracks of source packages are looked at, so that the time stays linear.
 const MOST_TRACKS: usize = 1024;
+/// Nor is the essence of more tracks asked what their edit units hold.
+const MOST_PICTURE_TRACKS: usize = 8;
 
 /// The tracks of a file.
 #[derive(Default)]
@@ -19,87 +20,45 @@ pub struct Catalog {
     pub tracks: Vec<SourceTrack>,
     /// Those of timecode, which have none.
     pub(crate) timecodes: Vec<SourceTrack>,
+    /// The timecodes of the material package, by the time of the presentation.
+    pub clocks: Vec<Clock>,
+    /// The title of that package.
+    pub title: Option<String>,
     /// The offset of the partition whose header metadata was read.
     pub partition: u64,
-    /// By the IDs of their streams.
-    index_tables: OnceLock<HashMap<u32, IndexTable>>,
     /// The frames that are there, by the IDs of their tracks.
     frame_counts: OnceLock<HashMap<u32, u64>>,
-}
-
-/// One track of a source package.
-pub struct SourceTrack {
-    /// Its `TrackID`, or the next free number if an earlier track has that.
-    pub id: u32,
-    /// The last four bytes of the keys of its elements.
-    pub number: u32,
-    /// The ID of the stream that holds them, or 0 if that is not stated.
-    pub stream: u32,
-    /// Edit units a second.
-    pub rate: Option<[u32; 2]>,
-    /// The edit units that are stored, if that is stated, and the offset of the length that says so.
-    pub duration: Option<u64>,
-    /// See `duration`.
-    pub duration_offset: u64,
-    /// Whether no other track has essence.
-    pub is_alone: bool,
-    /// What its essence is.
-    pub descriptor: Descriptor,
-    pub(crate) kind: TrackKind,
-    pub(crate) timing: Option<Timing>,
-}
-
-impl SourceTrack {
-    /// The number of frames that its duration calls for.
-    pub fn stated_count(&self) -> Option<u64> {
-        Some(self.duration?.saturating_mul(self.frames_per_unit()))
-    }
-
-    /// The frames in one edit unit.
-    pub fn frames_per_unit(&self) -> u64 {
-        let fields = if self.descriptor.wrapping == Some(Wrapping::OneField) { 2 } else { 1 };
-        if self.descriptor.is_stereoscopic { 2 * fields } else { fields }
-    }
+    /// The same for the bytes of essence; `None` if damage may hide some.
+    essence_sizes: OnceLock<Option<HashMap<u32, u64>>>,
 }
 
 impl Catalog {
     pub(crate) fn read<'a>(walker: &'a Walker<'a>) -> Self {
         let partition = best_partition(walker);
         let sets = Sets::read(walker, partition);
-        let stream_of =
-            |data| Some((value_of(data, "LinkedPackageID")?.bytes(), number_of(data, "EssenceStreamID")? as u32));
-        let streams: HashMap<_, _> = sets.named("EssenceData").filter_map(stream_of).collect();
-        let listed = sets.named("SourcePackage").flat_map(|package| {
-            let stream = value_of(package, "PackageID").and_then(|id| streams.get(id.bytes())).copied().unwrap_or(0);
-            let descriptor = sets.of(package, "EssenceDescription").next();
-            sets.of(package, "PackageTracks").map(move |track| (track, descriptor, stream))
-        });
-        let read =
-            |(track, descriptor, stream): (_, Option<_>, _)| SourceTrack::read(&sets, &track, &descriptor?, stream);
-        let mut tracks: Vec<_> = listed.take(MOST_TRACKS).filter_map(read).collect();
-        // A package without a stream describes a tape or a file that the essence came from.
-        if tracks.iter().any(|track| track.stream != 0 && track.kind != TrackKind::Timecode) {
-            tracks.retain(|track| track.stream != 0);
+        let (mut tracks, timecodes) = source_tracks(&sets);
+        let pictures = tracks.iter_mut().filter(|track| track.descriptor.wrapping.is_some());
+        for track in pictures.take(MOST_PICTURE_TRACKS) {
+            let (unit, height) = EditUnit::of(walker, track);
+            track.unit = unit;
+            height.into_iter().for_each(|height| track.descriptor.fit_height(walker, height));
         }
-        let mut timecodes: Vec<_> = tracks.extract_if(.., |track| track.kind == TrackKind::Timecode).collect();
-        timecodes.retain(|timecode| tracks.iter().any(|track| track.stream == timecode.stream));
-        // An ID is unique only in its package.
-        let stated: HashSet<u32> = tracks.iter().chain(&timecodes).map(|track| track.id).collect();
-        let mut taken = HashSet::new();
-        for track in tracks.iter_mut().chain(&mut timecodes) {
-            if !taken.insert(track.id) {
-                track.id =
-                    (track.id..=u32::MAX).chain(1..).find(|id| !stated.contains(id) && taken.insert(*id)).unwrap_or(0);
-            }
+        let package = material::package(&sets);
+        let edits = material::edits(&sets, package.as_ref(), &tracks);
+        for (track, edits) in tracks.iter_mut().zip(edits) {
+            let frames = track.unit.frames_per_picture().max(track.unit.frames);
+            track.timing = track.rate.map(|[units, seconds]| {
+                Timing::of_rate(units.into(), u64::from(seconds) * (frames / track.unit.frames), frames, edits)
+            });
         }
-        if let [only] = &mut tracks[..] {
-            only.is_alone = true;
-        }
-        Self { tracks, timecodes, partition, ..Self::default() }
+        let clocks = package.map(|package| material::clocks(&sets, &package)).unwrap_or_default();
+        let title = package.and_then(|package| material::title(&sets, &package));
+        Self { tracks, timecodes, clocks, title, partition, ..Self::default() }
     }
 
-    pub(super) fn index_table<'a>(&self, walker: &'a Walker<'a>, stream: u32) -> Option<&IndexTable> {
-        self.index_tables.get_or_init(|| IndexTable::read_all(walker)).get(&stream)
+    /// The timecodes of the source package that has a stream, by the time of the stored essence.
+    pub fn source_clocks(&self, stream: u32) -> &[Clock] {
+        self.timecodes.iter().find(|track| track.stream == stream).map_or(&[], |track| &track.clocks)
     }
 
     /// Whether a track may have lost frames, as it does not have the number that it states. It walks the file, once.
@@ -114,6 +73,17 @@ impl Catalog {
             counts
         });
         self.track(id).and_then(SourceTrack::stated_count).is_none_or(|stated| counts.get(&id) != Some(&stated))
+    }
+
+    /// The seconds of uncompressed sound that the file has bytes for, unless damage hides some. It walks the file, once.
+    pub fn stored_sound<'a>(&self, walker: &'a Walker<'a>, track: &SourceTrack) -> Option<f64> {
+        /// The first byte of the track number of sound in the generic container. That of D-10 has padding.
+        const PLAIN_SOUND: u32 = 0x16;
+        let set = track.descriptor.set(walker).filter(|_| track.stream != 0 && track.number >> 24 == PLAIN_SOUND)?;
+        let instant = number_of(&set, "BlockAlign").filter(|bytes| *bytes > 0)?;
+        let rate = track.descriptor.description.as_ref()?.sound.sample_rate?;
+        let sizes = self.essence_sizes.get_or_init(|| essence_sizes(walker)).as_ref()?;
+        Some((sizes.get(&track.id).copied().unwrap_or(0) / instant) as f64 / rate)
     }
 
     /// The track that an element with this key belongs to in a stream.
@@ -131,49 +101,66 @@ impl Catalog {
     }
 }
 
-/// The header partition, unless its values are not final and a later partition has better ones.
+/// Those with essence, and those of timecode.
+fn source_tracks(sets: &Sets<'_>) -> (Vec<SourceTrack>, Vec<SourceTrack>) {
+    let stream_of =
+        |data| Some((value_of(data, "LinkedPackageID")?.bytes(), number_of(data, "EssenceStreamID")? as u32));
+    let streams: HashMap<_, _> = sets.named("EssenceData").filter_map(stream_of).collect();
+    let mut tracks = Vec::new();
+    let mut most = MOST_TRACKS;
+    for package in sets.named("SourcePackage").take(MOST_TRACKS) {
+        let stream = value_of(package, "PackageID").and_then(|id| streams.get(id.bytes())).copied().unwrap_or(0);
+        tracks.extend(SourceTrack::of_package(sets, package, stream, &mut most));
+    }
+    // A package without a stream describes a tape or a file that the essence came from.
+    if tracks.iter().any(|track| track.stream != 0 && track.kind != TrackKind::Timecode) {
+        tracks.retain(|track| track.stream != 0);
+    }
+    let mut timecodes: Vec<_> = tracks.extract_if(.., |track| track.kind == TrackKind::Timecode).collect();
+    timecodes.retain(|timecode| tracks.iter().any(|track| track.stream == timecode.stream));
+    // An ID is unique only in its package.
+    let stated: HashSet<u32> = tracks.iter().chain(&timecodes).map(|track| track.id).collect();
+    let mut taken = HashSet::new();
+    for track in tracks.iter_mut().chain(&mut timecodes) {
+        if !taken.insert(track.id) {
+            track.id =
+                (track.id..=u32::MAX).chain(1..).find(|id| !stated.contains(id) && taken.insert(*id)).unwrap_or(0);
+        }
+    }
+    if let [only] = &mut tracks[..] {
+        only.is_alone = true;
+    }
+    (tracks, timecodes)
+}
+
+fn essence_sizes<'a>(walker: &'a Walker<'a>) -> Option<HashMap<u32, u64>> {
+    let mut sizes: HashMap<u32, u64> = HashMap::new();
+    for event in Packets::counting(walker) {
+        match event {
+            Event::Defect(defect) if matches!(defect.kind, DefectKind::NotKlv | DefectKind::KlvLength) => return None,
+            Event::Element(packet) if let Some(essence) = packet.essence() => {
+                let stored = packet.body().len() as u64;
+                let size = if essence.is_encrypted {
+                    packet.number_at("SourceLength").unwrap_or(0).min(stored)
+                } else {
+                    stored
+                };
+                *sizes.entry(essence.track).or_default() += size;
+            }
+            _ => {}
+        }
+    }
+    Some(sizes)
+}
+
+/// The header partition, unless it is lost or its values are not final, and a later partition has better ones.
 fn best_partition<'a>(walker: &'a Walker<'a>) -> u64 {
     let origin = Partition::origin(walker);
     let header = Packets::at(walker, origin).klvs().next().and_then(|(pack, _)| Partition::of(&pack));
-    if header.is_none_or(|header| header.is_closed && header.is_complete) {
+    if header.is_some_and(|header| header.offset == origin && header.is_closed && header.is_complete) {
         return origin;
     }
     let later =
         Partition::all(walker).unwrap_or_default().into_iter().rfind(|later| later.header_size > 0 && later.is_closed);
     later.map_or(origin, |later| later.offset)
-}
-
-impl SourceTrack {
-    /// `None` for a track that has neither essence nor timecode.
-    fn read<'a>(sets: &Sets<'a>, track: &Element<'a>, descriptor: &Element<'a>, stream: u32) -> Option<Self> {
-        let id = number_of(track, "TrackID")?;
-        let number = number_of(track, "EssenceTrackNumber").unwrap_or(0) as u32;
-        let is_linked = |descriptor: &Element<'_>| number_of(descriptor, "LinkedTrackID") == Some(id);
-        let sequence = sets.of(track, "TrackSegment").next();
-        let mut components =
-            sequence.into_iter().flat_map(|own| [own].into_iter().chain(sets.of(&own, "ComponentObjects")));
-        let descriptor = match sets.of(descriptor, "FileDescriptors").find(is_linked) {
-            Some(own) => Some(Descriptor::read(sets, &own)),
-            None if number != 0 || is_linked(descriptor) => Some(Descriptor::read(sets, descriptor)),
-            None if components.any(|component| component.name() == "Timecode") => None,
-            None => return None,
-        };
-        let rate: Vec<_> =
-            values_of(track, "EditRate").filter_map(|part| u32::try_from(part.plain_integer()?).ok()).collect();
-        let length_field = sequence.and_then(|sequence| value_of(&sequence, "ComponentLength"));
-        let mut own = Self {
-            id: id as u32,
-            number,
-            stream,
-            rate: rate.try_into().ok().filter(|rate: &[u32; 2]| !rate.contains(&0)),
-            duration: sequence.and_then(|sequence| number_of(&sequence, "ComponentLength")),
-            duration_offset: length_field.unwrap_or(*track).offset(),
-            is_alone: false,
-            kind: descriptor.as_ref().map_or(TrackKind::Timecode, Descriptor::kind),
-            descriptor: descriptor.unwrap_or_default(),
-            timing: None,
-        };
-        own.timing = own.rate.map(|rate| Timing::of_edit_rate(rate, own.frames_per_unit()));
-        Some(own)
-    }
 }

@@ -1,10 +1,9 @@
 //! Reads the descriptor of a track (ST 377-1, Annexes F and G).
 
-use super::labels::XYZ_PRIMARIES;
 use super::metadata::Sets;
-use super::{Key, Wrapping, label, label_of, number_of, values_of};
+use super::{Wrapping, label, label_of, number_of, quotient, rational_of};
 use crate::element::Detached;
-use crate::pictures::{Colour, Space};
+use crate::pictures::{CodePoints, Colour, Space};
 use crate::tracks::{Description, Sound, TrackKind};
 use crate::{Element, Walker};
 
@@ -16,42 +15,46 @@ pub struct Descriptor {
     jpeg2000: Option<Detached>,
     /// `None` unless its label is one of JPEG 2000.
     pub wrapping: Option<Wrapping>,
-    /// Whether each edit unit has a picture for each eye.
-    pub is_stereoscopic: bool,
-    is_picture: bool,
+    /// Whether it has a stereoscopic sub-descriptor.
+    pub has_stereo_set: bool,
+    /// The number of its sub-descriptors that each label one channel of sound.
+    pub channel_labels: u64,
 }
 
 impl Descriptor {
     pub(super) fn read<'a>(sets: &Sets<'a>, set: &Element<'a>) -> Self {
-        let sub = |name: &str| sets.of(set, "SubDescriptors").find(|sub| sub.name() == name);
+        let subs: Vec<_> = sets.of(set, "SubDescriptors").collect();
+        let sub = |name: &str| subs.iter().copied().find(|sub| sub.name() == name);
         let container = label_of(set, "ContainerFormat");
         let wrapping = container.and_then(Wrapping::of);
         let by_name = || match set.name().to_string().as_str() {
             "klv" => "unknown".to_string(),
             name => name.trim_end_matches("Descriptor").into(),
         };
-        let mut rate = values_of(set, "AudioSampleRate").filter_map(|part| part.number());
-        let rate = rate.next().zip(rate.next().filter(|seconds| *seconds > 0));
+        let jpeg2000 = sub("JPEG2000SubDescriptor");
+        let layout = number_of(set, "FrameLayout");
         let description = Description {
             element: set.detach(),
             codec: container.and_then(label).unwrap_or_else(by_name),
             is_jpeg2000: wrapping.is_some(),
-            size: shown_size(set),
+            size: shown_size(set, matches!(layout, Some(SEPARATE_FIELDS | SEGMENTED_FRAME))),
+            aspect_ratio: rational_of(set, "ImageAspectRatio").map(quotient),
+            is_interlaced: matches!(layout, Some(SEPARATE_FIELDS | MIXED_FIELDS))
+                || wrapping.is_some_and(Wrapping::has_fields),
             bits: number_of(set, "QuantizationBits").or_else(|| number_of(set, "ComponentDepth")),
-            colour: colour_of(set),
-            colour_name: colour_name(set),
+            colour: colour_of(set, jpeg2000.as_ref()),
             sound: Sound {
                 channels: number_of(set, "ChannelCount"),
-                sample_rate: rate.map(|(count, seconds)| count as f64 / seconds as f64),
+                sample_rate: rational_of(set, "AudioSampleRate").map(quotient),
             },
             ..Description::default()
         };
         Self {
             description: Some(description),
-            jpeg2000: sub("JPEG2000SubDescriptor").map(|sub| sub.detach()),
+            jpeg2000: jpeg2000.map(|sub| sub.detach()),
             wrapping,
-            is_stereoscopic: sub("StereoscopicPictureSubDescriptor").is_some(),
-            is_picture: set.find("StoredWidth").is_some(),
+            has_stereo_set: sub("StereoscopicPictureSubDescriptor").is_some(),
+            channel_labels: subs.iter().filter(|sub| sub.name() == "AudioChannelLabelSubDescriptor").count() as u64,
         }
     }
 
@@ -65,77 +68,50 @@ impl Descriptor {
         self.jpeg2000.map(|set| set.attach(walker))
     }
 
-    pub(super) fn kind(&self) -> TrackKind {
-        match &self.description {
-            _ if self.is_picture => TrackKind::Video,
-            Some(description) if description.sound.channels.is_some() => TrackKind::Sound,
-            _ => TrackKind::Data,
+    /// What the essence of a descriptor is.
+    pub(super) fn kind_of(set: &Element<'_>) -> TrackKind {
+        let has = |name| set.find(name).is_some();
+        if has("StoredWidth") || has("FrameLayout") {
+            TrackKind::Video
+        } else if has("ChannelCount") || has("AudioSampleRate") {
+            TrackKind::Sound
+        } else {
+            TrackKind::Data
         }
     }
-}
 
-/// With separate fields, the descriptor has the height of one.
-fn shown_size(set: &Element<'_>) -> Option<[u64; 2]> {
-    const SEPARATE_FIELDS: u64 = 1;
-    let fields = if number_of(set, "FrameLayout") == Some(SEPARATE_FIELDS) { 2 } else { 1 };
-    let side = |shown, stored| number_of(set, shown).or_else(|| number_of(set, stored));
-    Some([side("DisplayWidth", "StoredWidth")?, side("DisplayHeight", "StoredHeight")?.checked_mul(fields)?])
-}
-
-/// The labels of the primaries, the transfer characteristic and the matrix.
-fn colour_labels(set: &Element<'_>) -> [Option<Key>; 3] {
-    ["ColorPrimaries", "TransferCharacteristic", "CodingEquations"].map(|name| label_of(set, name))
-}
-
-fn colour_name(set: &Element<'_>) -> Option<String> {
-    let labels = colour_labels(set);
-    let names = labels.map(|key| label(key?));
-    let mut text = match &names[0] {
-        _ if set.name() == "CDCIDescriptor" => "luma and chroma",
-        _ if set.name() != "RGBADescriptor" => return None,
-        Some(_) if labels[0].is_some_and(|primaries| XYZ_PRIMARIES.contains(&primaries.item())) => "XYZ",
-        Some(_) => "RGB",
-        None => "RGB or XYZ",
+    /// Some writers give the height of a frame where that of a field is due, or the reverse. The essence tells which.
+    pub(super) fn fit_height<'a>(&mut self, walker: &'a Walker<'a>, frame_height: u64) {
+        let Some(description) = self.description.as_mut().filter(|own| own.is_interlaced) else { return };
+        let set = description.element(walker);
+        let Some(stored) = number_of(&set, "StoredHeight") else { return };
+        let is_of_field = stored.saturating_mul(2).abs_diff(frame_height) < stored.abs_diff(frame_height);
+        description.size = shown_size(&set, is_of_field);
     }
-    .to_string();
-    for (name, what) in names.into_iter().zip(["primaries", "transfer", "matrix"]) {
-        text.extend(name.map(|name| format!(", {name} {what}")));
-    }
-    Some(text)
 }
 
-/// Goes by way of the code points of H.273.
-fn colour_of(set: &Element<'_>) -> Colour {
-    const UNSPECIFIED: u64 = 2;
-    // The sixth byte of a label's item tells it from the others of its kind (SMPTE RP 224).
-    let [primaries, transfer, equations] = colour_labels(set).map(|label| Some(label?.item().to_be_bytes()[5]));
-    let has_full_range = number_of(set, "BlackRefLevel") == Some(0);
-    let primaries = match primaries {
-        Some(1 | 2) => 6,
-        Some(3) => 1,
-        Some(5 | 8) => 10,
-        Some(4..) => 9,
-        _ => UNSPECIFIED,
-    };
-    let transfer = match transfer {
-        Some(1..=5 | 8 | 9) => 1,
-        Some(7 | 0x0C) => 17,
-        Some(0x0D) => 13,
-        Some(6..) => 16,
-        _ => UNSPECIFIED,
-    };
-    let (matrix, is_full_range) = match equations {
-        _ if set.name() == "RGBADescriptor" => (0, true),
-        Some(5) => (0, true),
-        Some(1) => (6, has_full_range),
-        Some(2 | 3) => (1, has_full_range),
-        Some(4..) => (9, has_full_range),
-        _ => (UNSPECIFIED, false),
-    };
-    let colour = Colour::of_code_points([primaries, transfer, matrix], is_full_range);
-    // FFmpeg describes RGB so too.
+/// The values of `FrameLayout` (G.2.1).
+const SEPARATE_FIELDS: u64 = 1;
+const MIXED_FIELDS: u64 = 3;
+const SEGMENTED_FRAME: u64 = 4;
+
+/// `is_of_field` says that the descriptor has the height of one field.
+fn shown_size(set: &Element<'_>, is_of_field: bool) -> Option<[u64; 2]> {
+    let side = |names: [&str; 3]| names.into_iter().find_map(|name| number_of(set, name).filter(|side| *side > 0));
+    let height = side(["DisplayHeight", "SampledHeight", "StoredHeight"])?;
+    Some([side(["DisplayWidth", "SampledWidth", "StoredWidth"])?, height.checked_mul(1 + u64::from(is_of_field))?])
+}
+
+fn colour_of(set: &Element<'_>, jpeg2000: Option<&Element<'_>>) -> Colour {
+    let labels = ["ColorPrimaries", "TransferCharacteristic", "CodingEquations"].map(|name| label_of(set, name));
+    let first_component = jpeg2000.and_then(|sub| number_of(sub, "J2CLayout"));
+    let is_rgb = set.name() == "RGBADescriptor" || first_component == Some(b'R'.into());
+    let is_full_range = is_rgb || number_of(set, "BlackRefLevel") == Some(0);
+    let mut colour = Colour::of_code_points(CodePoints::of_labels(labels), is_rgb, is_full_range);
     if colour.space == Space::Unstated && set.name() == "CDCIDescriptor" {
-        return Colour::new(Space::RgbOrLumaAndChroma, false);
+        // FFmpeg describes RGB so too.
+        let is_sure = first_component == Some(b'Y'.into()) || number_of(set, "HorizontalSubsampling") > Some(1);
+        colour.space = if is_sure { Space::LumaAndChroma } else { Space::RgbOrLumaAndChroma };
     }
     colour
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use jpxml_codestream::marker::CODESTREAM_START;
 
-use super::{Class, EditUnits, Key, Packets, SourceTrack, Wrapping};
+use super::{Class, IndexedUnits, Key, Packets, SourceTrack, Wrapping};
 use crate::element::Shape;
 use crate::media::Claim;
 use crate::scan::{Finder, whole_at};
@@ -58,6 +58,11 @@ impl Key {
     pub fn is_jpeg2000(&self) -> bool {
         self.is_picture() && matches!(self.0[14], FRAME_WRAPPED | CLIP_WRAPPED)
     }
+
+    /// Whether it is the key of JPEG 2000 essence that has all its frames in one element.
+    pub(super) fn is_clip(&self) -> bool {
+        self.is_picture() && self.0[14] == CLIP_WRAPPED
+    }
 }
 
 /// The element types of JPEG 2000.
@@ -70,7 +75,7 @@ pub(super) struct Numbering<'a> {
     count: u64,
     /// A clip whose frames are counted only if another element follows.
     clip: Option<Element<'a>>,
-    units: OnceCell<Option<EditUnits<'a>>>,
+    units: OnceCell<Option<IndexedUnits<'a>>>,
 }
 
 impl<'a> Numbering<'a> {
@@ -96,7 +101,7 @@ impl<'a> Numbering<'a> {
             _ if is_encrypted && key.is_jpeg2000() => Holds::Frame,
             _ if !key.is_jpeg2000() && self.count == 0 && is_whole_track() => Holds::Chunk,
             _ if !key.is_jpeg2000() => Holds::OtherPicture,
-            _ if key.0[14] == CLIP_WRAPPED => Holds::Clip,
+            _ if key.is_clip() => Holds::Clip,
             Some(Wrapping::Clip) => Holds::Clip,
             Some(Wrapping::TwoFields) => Holds::Frame,
             _ if self.count == 0 && is_whole_track() => Holds::Clip,
@@ -107,7 +112,7 @@ impl<'a> Numbering<'a> {
         let indexed = match holds {
             Holds::Clip => units_of_clip(element, track, counted).map(|_| counted),
             _ => {
-                let units = self.units.get_or_init(|| EditUnits::of(element.walker, track?, None));
+                let units = self.units.get_or_init(|| IndexedUnits::of(element.walker, track?, None));
                 units.as_ref().and_then(|units| units.number_at(element.offset(), counted))
             }
         };
@@ -124,8 +129,12 @@ impl<'a> Numbering<'a> {
 }
 
 /// An index table is used only for a clip that starts its track.
-fn units_of_clip<'a>(clip: &Element<'a>, track: Option<&'a SourceTrack>, first_number: u64) -> Option<EditUnits<'a>> {
-    EditUnits::of(clip.walker, track.filter(|_| first_number == 1)?, Some(clip.body_range()))
+fn units_of_clip<'a>(
+    clip: &Element<'a>,
+    track: Option<&'a SourceTrack>,
+    first_number: u64,
+) -> Option<IndexedUnits<'a>> {
+    IndexedUnits::of(clip.walker, track.filter(|_| first_number == 1)?, Some(clip.body_range()))
 }
 
 /// The children of an essence element whose frames are expanded.
@@ -139,7 +148,7 @@ pub(crate) struct Samples<'a> {
     finder: Option<Finder<'a>>,
     found: Option<Range<u64>>,
     /// Those of a clip.
-    units: Option<EditUnits<'a>>,
+    units: Option<IndexedUnits<'a>>,
 }
 
 impl<'a> Samples<'a> {

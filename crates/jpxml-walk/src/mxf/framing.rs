@@ -16,9 +16,29 @@ const LONGEST_RUN_IN: usize = 65_535;
 /// Framing with keys that are not SMPTE's count only if one that is follows within this many.
 const MOST_FOREIGN: usize = 1000;
 
-/// Whether the bytes start with a key of SMPTE's, or have a header partition where one may be.
+/// Whether the bytes start with a key of SMPTE's, have a header partition where one may be, or are what is left of a
+/// file that has lost its start.
 pub fn is_mxf(bytes: &[u8]) -> bool {
-    bytes.starts_with(SMPTE) || header_partition(bytes).is_some()
+    bytes.starts_with(SMPTE)
+        || header_partition(bytes).is_some()
+        || has_early_packets(bytes)
+        || random_index_offset(bytes).is_some()
+}
+
+/// Whether two known packets follow each other soon after the start.
+fn has_early_packets(bytes: &[u8]) -> bool {
+    const MOST_LOST: usize = 2 * LONGEST_RUN_IN;
+    let known_at =
+        |offset| Header::at(bytes, offset).filter(|own| own.key.is_smpte() && own.key.class() != Class::Other);
+    let mut keys = memmem::find_iter(&bytes[..bytes.len().min(MOST_LOST)], SMPTE);
+    keys.any(|at| known_at(at as u64).and_then(|first| known_at(first.end)).is_some())
+}
+
+/// The offset of the random index pack, if the last four bytes of the file lead to one.
+pub(super) fn random_index_offset(bytes: &[u8]) -> Option<u64> {
+    let size = bytes.len() as u64;
+    let header = Header::at(bytes, size.checked_sub(u32::from_be_bytes(*bytes.last_chunk()?).into())?)?;
+    (header.key.class() == Class::RandomIndex && header.end == size).then_some(header.offset)
 }
 
 /// The offset of the header partition, which its other partitions count from.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Class, number_of};
+use super::{Class, number_of, quotient, rational_of};
 use crate::{Element, Walker};
 
 /// An entry has three bytes before its stream offset.
@@ -33,6 +33,8 @@ pub struct Segment {
     pub offset: u64,
     /// The ID of the stream.
     pub stream: u32,
+    /// Edit units a second, if it says.
+    pub rate: Option<f64>,
     /// The number of its first edit unit, from 0.
     pub start: u64,
     /// The number of edit units that it states. With a unit size, 0 stands for all.
@@ -59,6 +61,7 @@ impl Segment {
         Some(Self {
             offset: element.offset(),
             stream: number("EssenceStreamID") as u32,
+            rate: rational_of(element, "IndexEditRate").map(quotient),
             start: number("IndexStartPosition"),
             duration: number("IndexDuration"),
             unit_size: number("EditUnitByteCount"),

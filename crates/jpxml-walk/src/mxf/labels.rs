@@ -2,9 +2,7 @@
 
 use super::Key;
 use crate::meaning::profile_name;
-
-/// Those of a DCDM, and of the cinema mezzanine.
-pub(super) const XYZ_PRIMARIES: [u64; 2] = [0x0401_0101_0305_0000, 0x0401_0101_0308_0000];
+use crate::pictures::CodePoint;
 
 /// By their items.
 #[rustfmt::skip]
@@ -12,15 +10,6 @@ const LABELS: &[(u64, &str)] = &[
     (0x0103_0201_0100_0000, "timecode"), (0x0103_0201_1000_0000, "descriptive metadata"),
     (0x0103_0202_0100_0000, "picture"), (0x0103_0202_0200_0000, "sound"), (0x0103_0202_0300_0000, "data"),
     (0x0209_0201_0100_0000, "AES-128 CBC"), (0x0209_0202_0100_0000, "HMAC-SHA1"),
-    (0x0401_0101_0101_0000, "BT.470"), (0x0401_0101_0102_0000, "BT.709"), (0x0401_0101_0103_0000, "SMPTE 240M"),
-    (0x0401_0101_0106_0000, "linear"), (0x0401_0101_0107_0000, "DCDM"), (0x0401_0101_0108_0000, "xvYCC"),
-    (0x0401_0101_0109_0000, "BT.2020"), (0x0401_0101_010A_0000, "PQ"), (0x0401_0101_010B_0000, "HLG"),
-    (0x0401_0101_010C_0000, "gamma 2.6"), (0x0401_0101_010D_0000, "sRGB"),
-    (0x0401_0101_0201_0000, "BT.601"), (0x0401_0101_0202_0000, "BT.709"), (0x0401_0101_0203_0000, "SMPTE 240M"),
-    (0x0401_0101_0205_0000, "GBR"), (0x0401_0101_0206_0000, "BT.2020"), (0x0401_0101_0207_0000, "ICtCp"),
-    (0x0401_0101_0301_0000, "SMPTE 170M"), (0x0401_0101_0302_0000, "BT.470"), (0x0401_0101_0303_0000, "BT.709"),
-    (0x0401_0101_0304_0000, "BT.2020"), (0x0401_0101_0305_0000, "DCDM XYZ"), (0x0401_0101_0306_0000, "P3 D65"),
-    (0x0401_0101_0307_0000, "ACES"), (0x0401_0101_0308_0000, "cinema mezzanine XYZ"), (0x0401_0101_030A_0000, "P3 DCI"),
     (0x0D01_0301_020B_0100, "encrypted frames"), (0x0D01_0301_020B_0200, "encrypted clip"),
     (0x0D01_0301_027F_0100, "several kinds of essence"),
 ];
@@ -43,6 +32,11 @@ pub enum Wrapping {
 }
 
 impl Wrapping {
+    /// Whether it says that the pictures are interlaced.
+    pub fn has_fields(self) -> bool {
+        matches!(self, Self::OneField | Self::TwoFields | Self::Fields)
+    }
+
     /// `None` for the label of another container.
     pub fn of(label: Key) -> Option<Self> {
         let [0x0D, 1, 3, 1, 2, 0x0C, kind, _] = label.0[8..] else { return None };
@@ -52,6 +46,16 @@ impl Wrapping {
 }
 
 impl Key {
+    /// Whether a label for `PictureCompression` stands for JPEG 2000 of any kind.
+    pub fn names_jpeg2000(&self) -> bool {
+        matches!(self.0[8..], [4, 1, 2, 2, 3, 1, ..])
+    }
+
+    /// Whether it stands for HTJ2K.
+    pub fn names_htj2k(&self) -> bool {
+        self.names_jpeg2000() && self.0[14] == 8
+    }
+
     /// The Rsiz that a label for `PictureCompression` stands for, if it names a profile of JPEG 2000.
     pub fn profile(&self) -> Option<u16> {
         /// The last byte of IMF's label for sub level 0 of each main level. Main level 0 has the byte 1.
@@ -89,8 +93,10 @@ pub fn label(label: Key) -> Option<String> {
         [0x0D, 1, 3, 1, 2, 4, ..] => word("MPEG"),
         [0x0D, 1, 3, 1, 2, 0x10, ..] => word("AVC"),
         [0x0D, 1, 3, 1, 2, 0x13, ..] => word("timed text"),
+        [4, 1, 1, 1, ..] => word(CodePoint::of_label(label)?.name),
         [4, 1, 2, 2, 3, 1, 1, 0] => word("JPEG 2000"),
-        [4, 1, 2, 2, 3, 1, 8, _] => word("HTJ2K"),
+        _ if label.names_htj2k() => word("HTJ2K"),
+        [4, 1, 2, 2, 1, 1..=0x1F, ..] => word("MPEG-2"),
         [4, 1, 2, 2, 3, 1, ..] => profile_name(label.profile()?.into()),
         _ => LABELS.iter().find(|(item, _)| *item == label.item()).and_then(|(_, name)| word(name)),
     }

@@ -23,6 +23,13 @@ pub fn number_of(set: &Element<'_>, property: &str) -> Option<u64> {
     u64::try_from(value_of(set, property)?.plain_integer()?).ok()
 }
 
+/// The rational in a property, if both its parts are above zero.
+pub fn rational_of(set: &Element<'_>, property: &str) -> Option<[u32; 2]> {
+    let mut parts =
+        values_of(set, property).map(|part| u32::try_from(part.plain_integer()?).ok().filter(|own| *own > 0));
+    Some([parts.next()??, parts.next()??])
+}
+
 /// The label in a property.
 pub fn label_of(set: &Element<'_>, property: &str) -> Option<Key> {
     value_of(set, property)?.bytes().try_into().ok().map(Key)

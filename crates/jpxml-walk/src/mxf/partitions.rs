@@ -1,6 +1,6 @@
 //! Partition packs, and the two ways to find them without walking the essence (ST 377-1, 7 and 12).
 
-use super::framing::header_partition;
+use super::framing::{header_partition, random_index_offset};
 use super::{Class, Packets};
 use crate::{Element, Walker};
 
@@ -75,14 +75,15 @@ impl Partition {
         Self::of(&pack).filter(|found| found.offset == offset && found.this == pointer)
     }
 
-    /// Every partition in file order, by the chain back from the footer; `None` if that is broken.
+    /// Every partition in file order, by the chain back from the footer; `None` if that is broken. The header may be lost.
     pub(super) fn all<'a>(walker: &'a Walker<'a>) -> Option<Vec<Self>> {
         let origin = Self::origin(walker);
         let listed_last =
             || random_index(walker)?.children().filter(|field| field.name() == "ByteOffset").last()?.number();
-        let footer = Some(Self::at(walker, origin, 0)?.footer).filter(|footer| *footer > 0).or_else(listed_last)?;
+        let header = Self::at(walker, origin, 0);
+        let footer = header.map(|header| header.footer).filter(|footer| *footer > 0).or_else(listed_last)?;
         let mut chain = vec![Self::at(walker, origin, footer)?];
-        while let Some(last) = chain.last().filter(|last| last.this > 0) {
+        while let Some(last) = chain.last().filter(|last| last.this > 0 && (last.previous > 0 || header.is_some())) {
             chain.push(Self::at(walker, origin, last.previous).filter(|previous| previous.this < last.this)?);
         }
         chain.reverse();
@@ -92,10 +93,6 @@ impl Partition {
 
 /// The random index pack, if the last four bytes of the file lead to one.
 pub fn random_index<'a>(walker: &'a Walker<'a>) -> Option<Element<'a>> {
-    let size = walker.bytes.len() as u64;
-    walker.input.visit(size);
-    let offset = size.checked_sub(u32::from_be_bytes(*walker.bytes.last_chunk()?).into())?;
-    let header = super::Header::at(walker.bytes, offset)?;
-    let is_there = header.key.class() == Class::RandomIndex && header.end == size;
-    Packets::at(walker, offset).klvs().take(usize::from(is_there)).next().map(|(pack, _)| pack)
+    walker.input.visit(walker.bytes.len() as u64);
+    Packets::at(walker, random_index_offset(walker.bytes)?).klvs().next().map(|(pack, _)| pack)
 }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use jpxml_codestream::marker::CODESTREAM_START;
+
 use super::{Colour, Picture, Piece};
 use crate::{BoxHeader, Format, Input, Walker, tiff};
 
@@ -53,4 +55,12 @@ pub fn embedded_in(input: &Input<'_>, range: Range<u64>) -> Vec<Embedded> {
 pub fn in_range<'a>(walker: &'a Walker<'a>, range: Range<u64>) -> Vec<Picture<'a>> {
     let picture = |own: Embedded| Picture::new(vec![Piece::here(own.range)], own.jp2h.map(|body| walker.slice(body)));
     embedded_in(walker.input, range).into_iter().map(picture).collect()
+}
+
+/// Whether a codestream, a `jp2c` box or a JP2 file starts at an offset.
+pub fn starts_picture(input: &Input<'_>, offset: u64) -> bool {
+    input.visit(offset);
+    let is_box =
+        BoxHeader::at(input.bytes(), offset).is_some_and(|header| header.code == b"jp2c" || header.code == b"jP  ");
+    is_box || input.bytes().get(offset as usize..).is_some_and(|rest| rest.starts_with(CODESTREAM_START))
 }

@@ -1,5 +1,6 @@
 //! Where each container keeps its codestreams, outside its tracks, and how a codestream is stored.
 
+mod code_points;
 mod colour;
 mod embedded;
 mod items;
@@ -10,8 +11,9 @@ mod stills;
 use std::ops::Range;
 use std::sync::Arc;
 
-pub use self::colour::{Colour, Space};
-pub use self::embedded::{Embedded, embedded_in, in_range};
+pub use self::code_points::{CodePoint, CodePoints};
+pub use self::colour::{Colour, ColourClues, Space};
+pub use self::embedded::{Embedded, embedded_in, in_range, starts_picture};
 pub use self::source::{Contiguous, Source};
 pub use self::stills::{every_still, numbered_stills};
 use crate::BoxHeader;

@@ -52,7 +52,12 @@ pub(super) fn colour_of(tags: &Tags<'_>, compression: u64) -> Colour {
         (_, None) => Space::Unstated,
     };
     let profile = tags.entry(ICC_PROFILE).map(Entry::values_range);
-    Colour { space, is_exact: space != Space::Unstated && tags.entry(YCBCR_COEFFICIENTS).is_none(), profile }
+    Colour {
+        space,
+        is_exact: space != Space::Unstated && tags.entry(YCBCR_COEFFICIENTS).is_none(),
+        profile,
+        ..Colour::default()
+    }
 }
 
 impl fmt::Display for CodedSegment {

@@ -20,14 +20,20 @@ pub struct Description {
     pub is_external: bool,
     /// Where that file is, if a URL says so.
     pub location: Option<String>,
-    /// The width and the height at which a picture is shown.
+    /// The width and the height of a picture: in MXF, of the part that is shown.
     pub size: Option<[u64; 2]>,
+    /// The same for the part that is shown, by a movie's `clap`.
+    pub clean_aperture: Option<[f64; 2]>,
+    /// The width of a pixel over its height, as a movie states it.
+    pub(crate) pixel_aspect: Option<f64>,
+    /// The same for the picture, as MXF states it.
+    pub(crate) aspect_ratio: Option<f64>,
+    /// Whether a picture has two fields.
+    pub is_interlaced: bool,
     /// The bits of one sample of sound, or of one component.
     pub bits: Option<u64>,
     /// The colours of its pictures.
     pub colour: Colour,
-    /// The same in words, where they are not in a `colr` box.
-    pub colour_name: Option<String>,
     /// The body of its `jp2h` or `j2kH`.
     pub header: Option<Range<u64>>,
     /// The body of its `jp2x`, which goes before the codestream data of each frame.

@@ -68,7 +68,7 @@ impl<'a> Frame<'a> {
         self.offset..self.offset.saturating_add(self.size)
     }
 
-    /// The seconds from the start of its track's media to its own.
+    /// Its time in its track's media, in seconds.
     pub fn time(&self) -> Option<f64> {
         self.track.timing()?.start_of(self.first_sample)
     }

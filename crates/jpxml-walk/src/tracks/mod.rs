@@ -2,20 +2,26 @@
 //!
 //! A container says here, once, what frames it has. So a frame has the same number, time and bytes in every command.
 
+mod clock;
 mod description;
+mod display;
 mod frame;
 mod movie;
 mod mxf;
 mod timecode;
+mod timeline;
 mod timing;
 
 use std::ops::RangeInclusive;
 
+pub use self::clock::Clock;
 pub use self::description::{Description, Sound};
+pub use self::display::{DisplayFormat, Matrix};
 pub use self::frame::{Frame, Obstacle};
-pub use self::movie::{LOST_FRAMES_BOX, records_lost_frames};
+pub use self::movie::{FragmentGap, LOST_FRAMES_BOX, fragment_gaps, records_lost_frames};
 pub use self::timecode::Timecode;
-pub use self::timing::{Rate, Timing};
+pub use self::timeline::{Edit, Timeline};
+pub use self::timing::{Jump, Rate, Timing};
 use crate::media::Trak;
 use crate::mxf::SourceTrack;
 use crate::{Defect, Format, Walker};
@@ -93,12 +99,21 @@ impl<'a> Walker<'a> {
         }
     }
 
+    /// The picture track and the number of the frame that has the byte at an offset, or had it before some damage.
+    #[doc(hidden)]
+    pub fn frame_at(&'a self, offset: u64) -> Option<(Track<'a>, u64)> {
+        match self.format() {
+            Format::Mxf => mxf::frame_at(self, offset),
+            _ => movie::frame_at(self, offset),
+        }
+    }
+
     /// Why the file may once have had more frames than its tracks list. `has_damage` says whether
     /// [`Walker::jpeg2000_frames`] met any.
     pub fn gap_in_frames(&'a self, has_damage: bool) -> Option<&'static str> {
         match self.format() {
             Format::Mxf if has_damage => Some("the file is damaged or cut short, which may hide frames"),
-            Format::Boxes if movie::lacks_fragments(self, has_damage) => Some("movie fragments may be missing"),
+            Format::Boxes if movie::may_lack_fragments(self, has_damage) => Some("movie fragments may be missing"),
             _ => None,
         }
     }
@@ -129,11 +144,17 @@ impl<'a> Track<'a> {
         }
     }
 
+    /// The first of them that is of JPEG 2000, or else the first.
+    pub fn main_description(&self) -> Option<&'a Description> {
+        self.descriptions().iter().find(|own| own.is_jpeg2000).or(self.descriptions().first())
+    }
+
     /// The name of its codec, or else of its handler; `None` if the file does not describe its frames.
     pub fn codec(&self) -> Option<String> {
         match (self.descriptions().first(), self.container) {
             (Some(description), _) => Some(description.codec.clone()),
             (None, Container::Movie(trak)) => trak.element(self.walker).map(|_| trak.handler.to_string()),
+            (None, Container::Mxf(Some(own))) if own.kind != TrackKind::Timecode => Some("no descriptor".into()),
             (None, Container::Mxf(_)) => None,
         }
     }
@@ -151,8 +172,30 @@ impl<'a> Track<'a> {
         }
     }
 
-    /// Its length, given the number of its frames. A movie times each frame, and MXF only states a rate.
-    pub fn seconds(&self, count: u64) -> Option<f64> {
+    /// What it plays, given the number of its frames. A movie times each frame, and MXF only states a rate.
+    pub fn timeline(&self, count: u64) -> Option<Timeline<'a>> {
+        let timing = self.timing().filter(|timing| timing.time_scale > 0)?;
+        Some(Timeline { timing, count: matches!(self.container, Container::Mxf(_)).then_some(count) })
+    }
+
+    /// Whether each of its frames is one eye.
+    pub fn is_stereoscopic(&self) -> bool {
+        matches!(self.container, Container::Mxf(Some(own)) if own.unit.is_stereoscopic)
+    }
+
+    /// Whether each of its frames is one field.
+    pub fn has_fields_apart(&self) -> bool {
+        matches!(self.container, Container::Mxf(Some(own)) if own.unit.has_fields_apart)
+    }
+
+    /// The seconds of sound that the file has bytes for, where its container may state more.
+    pub fn stored_sound(&self) -> Option<f64> {
+        let Container::Mxf(described) = self.container else { return None };
+        self.walker.mxf().stored_sound(self.walker, described?)
+    }
+
+    /// The length of all its frames, whether they are played or not, given their number.
+    pub fn media_seconds(&self, count: u64) -> Option<f64> {
         match self.container {
             Container::Movie(_) => self.timing()?.seconds(),
             Container::Mxf(_) => Some(count as f64 / self.timing()?.rate()?.per_second()),

@@ -1,7 +1,7 @@
 //! The frames that the sample tables and the fragments of a movie list.
 
-use super::{Frame, Timing, Track};
-use crate::media::{Chunk, Sample, Trak};
+use super::{Frame, Track};
+use crate::media::{Chunk, Sample, Sizes, Trak};
 use crate::{Defect, Format, Walker};
 
 /// The box that a repair appends to a movie which has lost whole frames. Files have it, so it stays.
@@ -76,17 +76,78 @@ fn of_sample<'a>(track: Track<'a>, trak: &'a Trak, sample: Sample) -> Frame<'a> 
     }
 }
 
-/// No table lists the fragments of a movie, so only damage, their numbers and the length in `mehd` show a gap.
-pub(super) fn lacks_fragments<'a>(walker: &'a Walker<'a>, has_damage: bool) -> bool {
-    /// Writers round that length, and count edits in.
+pub(super) fn frame_at<'a>(walker: &'a Walker<'a>, offset: u64) -> Option<(Track<'a>, u64)> {
+    let input = walker.input;
+    walker.movie().traks.iter().filter(|trak| has_pictures(trak)).find_map(|trak| {
+        let holds =
+            |chunk: &Chunk| trak.is_here(chunk) && offset.checked_sub(chunk.offset).is_some_and(|at| at < chunk.size);
+        let chunk = trak.chunks(input).find(holds)?;
+        let number = match chunk.sizes {
+            Sizes::Same(size) => chunk.first_sample + (offset - chunk.offset).checked_div(size)?,
+            Sizes::Listed(_) => chunk.samples(input).take_while(|sample| sample.offset <= offset).last()?.number,
+        };
+        Some((Track::of_movie(walker, trak), number))
+    })
+}
+
+/// A sign that movie fragments are missing, which no table lists.
+#[derive(Clone, Copy, Debug)]
+pub enum FragmentGap {
+    /// The sequence number at an offset skips some, and no time shows that they belonged to another file.
+    Numbers {
+        /// That offset.
+        offset: u64,
+        /// The number before it, and the number there.
+        numbers: [u64; 2],
+    },
+    /// The length in `mehd` is more than any track has.
+    Length {
+        /// The offset of that length.
+        offset: u64,
+        /// The stated seconds, and those of the longest track.
+        seconds: [f64; 2],
+    },
+}
+
+/// All those of a file.
+pub fn fragment_gaps<'a>(walker: &'a Walker<'a>) -> Vec<FragmentGap> {
+    /// Writers round the length, and count edits in.
     const SLACK_IN_SECONDS: f64 = 0.05;
     let root = walker.root();
-    let Some(mvex) = root.find("moov/mvex") else { return false };
-    let numbers: Vec<_> = root.boxes(b"moof").filter_map(|moof| moof.number_at("mfhd/sequence_number")).collect();
-    let longest = walker.tracks().filter_map(|track| track.timing().and_then(Timing::seconds)).fold(0.0, f64::max);
-    let stated = mvex.number_at("mehd/fragment_duration").zip(root.number_at("moov/mvhd/time_scale"));
-    has_damage
-        || numbers.first().is_some_and(|first| *first > 1)
-        || numbers.array_windows().any(|[one, next]| *next > one + 1)
-        || stated.is_some_and(|(units, scale)| units as f64 > (longest + SLACK_IN_SECONDS) * scale as f64)
+    let Some(mvex) = root.find("moov/mvex") else { return Vec::new() };
+    let mut gaps = Vec::new();
+    let is_time_unbroken = root.find("moof/traf/tfdt").is_some() && !walker.tracks().any(jumps_ahead);
+    let numbers: Vec<_> = root.boxes(b"moof").filter_map(|moof| moof.field_at("mfhd/sequence_number")).collect();
+    for [one, next] in numbers.array_windows().filter(|[one, next]| next.value > one.value + 1 && !is_time_unbroken) {
+        gaps.push(FragmentGap::Numbers { offset: next.offset, numbers: [one.value, next.value] });
+    }
+    let end_of = |track: Track<'a>| {
+        let timeline = track.timeline(0)?;
+        Some(timeline.media()?.end.max(timeline.shown().map_or(0.0, |shown| shown.end)))
+    };
+    let scale = root.number_at("moov/mvhd/time_scale").filter(|scale| *scale > 0);
+    // A file without samples is the first of several.
+    let longest = walker.tracks().filter_map(end_of).reduce(f64::max);
+    if let (Some(length), Some(scale), Some(longest)) = (mvex.field_at("mehd/fragment_duration"), scale, longest) {
+        let stated = length.value as f64 / scale as f64;
+        if stated > longest + SLACK_IN_SECONDS.max(1.0 / scale as f64) {
+            gaps.push(FragmentGap::Length { offset: length.offset, seconds: [stated, longest] });
+        }
+    }
+    gaps
+}
+
+/// Whether fragments may be missing, which may also be before the first, or in the damage.
+pub(super) fn may_lack_fragments<'a>(walker: &'a Walker<'a>, has_damage: bool) -> bool {
+    let root = walker.root();
+    let starts_late = || root.number_at("moof/mfhd/sequence_number") > Some(1);
+    root.find("moov/mvex").is_some()
+        && (has_damage
+            || starts_late()
+            || walker.tracks().filter(Track::is_jpeg2000).any(jumps_ahead)
+            || !fragment_gaps(walker).is_empty())
+}
+
+fn jumps_ahead(track: Track<'_>) -> bool {
+    track.timing().is_some_and(|timing| timing.jumps().any(|jump| jump.seconds > 0.0))
 }

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::{Frame, Obstacle, Track};
-use crate::mxf::{EditUnits, Essence, Holds, Packets, Samples, SourceTrack};
+use super::{Frame, Obstacle, Track, TrackKind};
+use crate::mxf::{Essence, Holds, IndexedUnits, Packets, Samples, SourceTrack};
 use crate::scan::whole_at;
 use crate::{Defect, DefectKind, Element, Event, Walker};
 
@@ -34,6 +34,28 @@ pub(super) fn frames_from<'a>(
     with_lost_frames(listed, skipped).flatten().skip_while(move |frame| frame.number < first)
 }
 
+pub(super) fn frame_at<'a>(walker: &'a Walker<'a>, offset: u64) -> Option<(Track<'a>, u64)> {
+    let packet = Packets::counting(walker).find_map(|event| match event {
+        Event::Element(packet) if packet.range().contains(&offset) => Some(packet),
+        _ => None,
+    })?;
+    let catalog = walker.mxf();
+    let (id, number) = match packet.essence() {
+        Some(Essence { holds: Holds::Chunk, .. }) => return None,
+        Some(Essence { holds: Holds::Clip, .. }) => {
+            Samples::new(&packet).find(|sample| sample.range().contains(&offset))?.track_and_number()?
+        }
+        Some(essence) => (essence.track, essence.number),
+        None if packet.klv().is_some() => return None,
+        None => {
+            let mut pictures = catalog.tracks.iter().filter(|track| track.kind == TrackKind::Video);
+            pictures
+                .find_map(|track| Some((track.id, IndexedUnits::of(walker, track, None)?.first_frame_at(offset)?)))?
+        }
+    };
+    Some((Track::of_mxf(walker, id, catalog.track(id)), number))
+}
+
 /// Where the reading goes on.
 enum Resumed<'a> {
     InClip(Samples<'a>),
@@ -45,7 +67,7 @@ fn seek<'a>(walker: &'a Walker<'a>, track: &'a SourceTrack, number: u64) -> Opti
     let is_own = |element: &Element<'_>| element.essence().is_some_and(|essence| essence.track == track.id);
     let first = Packets::counting(walker).klvs().map(|(element, _)| element).find(is_own)?;
     let clip = (first.essence()?.holds == Holds::Clip).then(|| first.body_range());
-    let (skipped, offset) = EditUnits::of(walker, track, clip.clone())?.start_for(number)?;
+    let (skipped, offset) = IndexedUnits::of(walker, track, clip.clone())?.start_for(number)?;
     let resumed = match clip {
         Some(_) => Resumed::InClip(Samples::new(&first).skipping_to(offset, skipped + 1)),
         None => Resumed::AtPacket(Packets::resuming(walker, offset, track, skipped)),
@@ -108,6 +130,16 @@ fn of_sample<'a>(track: Track<'a>, sample: &Element<'a>, packet: Option<&Element
     })
 }
 
+/// A whole frame that only the index leads to, as the length of an earlier packet passes over it.
+fn swallowed(track: Track<'_>, number: u64) -> Option<Frame<'_>> {
+    let walker = track.walker;
+    let described = walker.mxf().track(track.id).filter(|described| Some(number) <= described.stated_count())?;
+    let (skipped, offset) = IndexedUnits::of(walker, described, None)?.start_for(number)?;
+    let packets = Packets::resuming(walker, offset, described, skipped);
+    let frames = in_packets(walker, packets, |essence| essence.track == track.id).flatten();
+    frames.take(described.frames_per_unit() as usize).find(|frame| frame.number == number)
+}
+
 /// How far the frames of one track have been listed.
 struct Progress<'a> {
     track: Track<'a>,
@@ -122,7 +154,8 @@ impl<'a> Progress<'a> {
     /// The frames after the last one, up to the number `end`, as lost in the damage at an offset.
     fn lost_before(&self, end: u64, cause: u64) -> impl Iterator<Item = FrameOrDefect<'a>> + use<'a> {
         let (track, obstacle) = (self.track, Some(Obstacle::Lost(cause)));
-        (self.number + 1..end).map(move |number| Ok(Frame { obstacle, ..Frame::blank(track, number, cause) }))
+        let lost = move |number| Frame { obstacle, ..Frame::blank(track, number, cause) };
+        (self.number + 1..end).map(move |number| Ok(swallowed(track, number).unwrap_or_else(|| lost(number))))
     }
 
     /// The frames that the track states and that damage after its last one has taken.

@@ -1,14 +1,13 @@
-//! How long the samples of a track last (Part 12, 8.6.1.2 and 8.8.8; ST 377-1, B.12).
+//! When the samples of a track come in its media, and how long they last.
 
 use std::collections::BTreeMap;
 
-use crate::Element;
-use crate::views::{sample_durations, sample_table, track_id};
+use super::Edit;
 
 /// Further durations are not counted apart.
 const MOST_DURATIONS: usize = 1024;
 
-/// The durations of the samples of one track.
+/// The times of the samples of one track.
 #[derive(Clone, Debug, Default)]
 pub struct Timing {
     /// Units a second.
@@ -20,6 +19,38 @@ pub struct Timing {
     total: f64,
     /// Those of one edit unit of MXF, less one.
     further_per_unit: u64,
+    /// What fragments add to the sum of the durations, and what composition offsets add to that.
+    jumps: Vec<Shift>,
+    delays: Vec<Shift>,
+    pub(super) edits: Vec<Edit>,
+}
+
+/// What is added to the times of the samples from one on, by the field at `offset`.
+#[derive(Clone, Copy, Debug)]
+struct Shift {
+    first: u64,
+    units: f64,
+    offset: u64,
+}
+
+/// A break in the time of a track.
+#[derive(Clone, Copy, Debug)]
+pub struct Jump {
+    /// The number of the first sample after it.
+    pub sample: u64,
+    /// Its length, which is negative where the time goes back.
+    pub seconds: f64,
+    /// The offset of the field that makes it.
+    pub offset: u64,
+}
+
+/// Samples that are shown one after another and equally long. The times are in seconds.
+#[derive(Clone, Copy)]
+pub(super) struct Stretch {
+    pub(super) first: u64,
+    pub(super) count: u64,
+    pub(super) start: f64,
+    pub(super) each: f64,
 }
 
 /// Samples that follow each other and last equally long.
@@ -53,55 +84,35 @@ impl Rate {
 }
 
 impl Timing {
-    /// For so many edit units in so many seconds.
-    pub(crate) fn of_edit_rate([units, seconds]: [u32; 2], frames_per_unit: u64) -> Self {
-        let mut timing = Self { time_scale: units.into(), further_per_unit: frames_per_unit - 1, ..Self::default() };
+    pub(crate) fn new(time_scale: u64, edits: Vec<Edit>) -> Self {
+        Self { time_scale, edits, ..Self::default() }
+    }
+
+    /// For any number of pictures that each last `duration` and have `frames_per_unit` frames.
+    pub(crate) fn of_rate(time_scale: u64, duration: u64, frames_per_unit: u64, edits: Vec<Edit>) -> Self {
+        let mut timing = Self { further_per_unit: frames_per_unit - 1, ..Self::new(time_scale, edits) };
         // The last run goes on for any number of samples.
-        timing.add(seconds.into(), 1);
+        timing.add(duration, 1);
         timing
     }
 
-    /// Those of a movie, by the IDs of its tracks.
-    pub(crate) fn of_tracks(root: &Element<'_>) -> BTreeMap<u32, Self> {
-        let mut timings = BTreeMap::new();
-        let Some(moov) = root.boxes(b"moov").next() else { return timings };
-        for trak in moov.boxes(b"trak") {
-            let Some(id) = track_id(&trak) else { continue };
-            timings.entry(id.value as u32).or_insert_with(|| Self::of_table(&trak));
-        }
-        let Some(mvex) = moov.find("mvex") else { return timings };
-        let default_of = |trex: Element<'_>| trex.number_at("track_id").zip(trex.number_at("default_sample_duration"));
-        let defaults: BTreeMap<_, _> = mvex.boxes(b"trex").filter_map(default_of).collect();
-        for traf in root.boxes(b"moof").flat_map(|moof| moof.boxes(b"traf")) {
-            let Some(id) = traf.number_at("tfhd/track_id") else { continue };
-            let Some(timing) = timings.get_mut(&(id as u32)) else { continue };
-            let default = traf.number_at("tfhd/default_sample_duration").or(defaults.get(&id).copied());
-            traf.boxes(b"trun").for_each(|trun| timing.add_run(&trun, default));
-        }
-        timings
+    /// The time at which the next sample is decoded.
+    pub(crate) fn now(&self) -> f64 {
+        self.total + self.jumps.last().map_or(0.0, |jump| jump.units)
     }
 
-    fn of_table(trak: &Element<'_>) -> Self {
-        let mut timing = Self { time_scale: trak.number_at("mdia/mdhd/time_scale").unwrap_or(0), ..Self::default() };
-        for [count, duration] in sample_table(trak).and_then(|stbl| sample_durations(&stbl)).into_iter().flatten() {
-            timing.add(duration, count);
-        }
-        timing
+    /// Sets that time, as the field at an offset does.
+    pub(crate) fn jump_to(&mut self, time: f64, offset: u64) {
+        Shift::add(&mut self.jumps, Shift { first: self.count.saturating_add(1), units: time - self.total, offset });
     }
 
-    fn add_run(&mut self, trun: &Element<'_>, default: Option<u64>) {
-        let before = self.count;
-        for duration in trun.children().filter(|field| field.name() == "sample_duration") {
-            self.add(duration.number().unwrap_or(0), 1);
-        }
-        if self.count == before
-            && let Some((duration, count)) = default.zip(trun.number_at("num_entries"))
-        {
-            self.add(duration, count);
-        }
+    /// Sets the composition offset of the samples from this number on.
+    pub(crate) fn delay_from(&mut self, first: u64, units: f64, offset: u64) {
+        Shift::add(&mut self.delays, Shift { first, units, offset });
     }
 
-    fn add(&mut self, duration: u64, count: u64) {
+    /// Appends so many samples of one duration.
+    pub(crate) fn add(&mut self, duration: u64, count: u64) {
         if count == 0 {
             return;
         }
@@ -144,7 +155,7 @@ impl Timing {
     }
 
     /// The length of the samples that have a duration.
-    pub(super) fn seconds(&self) -> Option<f64> {
+    pub fn seconds(&self) -> Option<f64> {
         (self.time_scale > 0 && self.total > 0.0).then(|| self.total / self.time_scale as f64)
     }
 
@@ -176,11 +187,72 @@ impl Timing {
         self.rate_for(run.duration).or_else(|| self.rate())
     }
 
-    /// The seconds before the sample with this number. Those of one edit unit start together.
+    /// The time of the sample with this number in the media, in seconds. Those of one edit unit start together.
     pub(super) fn start_of(&self, number: u64) -> Option<f64> {
-        let units_before = (number - 1) / (self.further_per_unit + 1);
+        let units_before = number.checked_sub(1)? / (self.further_per_unit + 1);
         let run = self.run_at(units_before + 1).filter(|_| self.time_scale > 0)?;
         let start = run.end_time - (run.last as f64 - units_before as f64) * run.duration as f64;
-        Some(start / self.time_scale as f64)
+        Some((start + Shift::at(&self.jumps, number) + Shift::at(&self.delays, number)) / self.time_scale as f64)
+    }
+
+    /// All its samples, in their order.
+    pub(super) fn stretches(&self) -> impl Iterator<Item = Stretch> {
+        let mut first = 1;
+        std::iter::from_fn(move || {
+            let run = self.run_at(first).filter(|run| run.last >= first && first < u64::MAX)?;
+            let next_shift =
+                |shifts: &[Shift]| shifts.get(shifts.partition_point(|own| own.first <= first)).map(|own| own.first);
+            let ends = [Some(run.last.saturating_add(1)), next_shift(&self.jumps), next_shift(&self.delays)];
+            let end = ends.into_iter().flatten().min()?;
+            let each = run.duration as f64 / self.time_scale as f64;
+            let stretch = Stretch { first, count: end - first, start: self.start_of(first)?, each };
+            first = end;
+            Some(stretch)
+        })
+    }
+
+    /// The number and the start of the last sample that has started by a time of the media.
+    pub(super) fn sample_at(&self, time: f64) -> Option<(u64, f64)> {
+        let stretch = self.stretches().take_while(|stretch| stretch.start <= time).last()?;
+        let index = (((time - stretch.start) / stretch.each) as u64).min(stretch.count - 1);
+        Some((stretch.first + index, stretch.start + index as f64 * stretch.each))
+    }
+
+    /// Where a sample is not decoded as the one before it ends. The time before the first is no gap.
+    pub fn jumps(&self) -> impl Iterator<Item = Jump> {
+        self.steps_in(&self.jumps)
+    }
+
+    /// Where the composition offset changes, as it does where frames are shown in another order.
+    pub fn changes_of_delay(&self) -> impl Iterator<Item = Jump> {
+        self.steps_in(&self.delays)
+    }
+
+    fn steps_in(&self, shifts: &[Shift]) -> impl Iterator<Item = Jump> {
+        /// Writers that convert their times round them, some to milliseconds.
+        const ROUNDING: f64 = 0.002;
+        let scale = self.time_scale as f64;
+        let least = (self.usual().unwrap_or(0) as f64 / 2.0 / scale).max(ROUNDING);
+        let before = [0.0].into_iter().chain(shifts.iter().map(|shift| shift.units));
+        let steps = shifts.iter().zip(before).map(move |(shift, before)| Jump {
+            sample: shift.first,
+            seconds: (shift.units - before) / scale,
+            offset: shift.offset,
+        });
+        steps.filter(move |jump| (2..=self.count).contains(&jump.sample) && jump.seconds.abs() > least)
+    }
+}
+
+impl Shift {
+    /// Shifts come in the order of their samples.
+    fn add(shifts: &mut Vec<Self>, shift: Self) {
+        shifts.pop_if(|last| last.first >= shift.first);
+        if shifts.last().map_or(0.0, |last| last.units) != shift.units {
+            shifts.push(shift);
+        }
+    }
+
+    fn at(shifts: &[Self], number: u64) -> f64 {
+        shifts[..shifts.partition_point(|shift| shift.first <= number)].last().map_or(0.0, |shift| shift.units)
     }
 }

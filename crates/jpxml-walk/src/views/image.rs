@@ -1,7 +1,6 @@
 //! The boxes that describe an image (Part 1, I.5.3).
 
 use super::{Number, Numbers};
-use crate::Element;
 
 /// The fields of `ihdr`.
 #[derive(Clone, Copy)]
@@ -22,7 +21,7 @@ impl ImageHeader {
     /// The `compression` of a JPEG 2000 codestream.
     pub const JPEG_2000: u64 = 7;
 
-    /// From the [numbers](Element::numbers) of the box. `None` if it is too short.
+    /// From the [numbers](crate::Element::numbers) of the box. `None` if it is too short.
     pub fn of(mut numbers: Numbers<'_>) -> Option<Self> {
         let names = ["height", "width", "num_components", "depth", "compression", "colour_unknown", "ipr"];
         let [height, width, components, depth, compression, colour_unknown, rights] = numbers.named(names)?;
@@ -33,10 +32,4 @@ impl ImageHeader {
     pub fn other_coder(&self) -> Option<u64> {
         Some(self.compression.value).filter(|coder| *coder != Self::JPEG_2000)
     }
-}
-
-/// The primaries, the transfer characteristics and the matrix of ITU-T H.273, if a `colr` box has them.
-pub fn code_points(colr: &Element<'_>) -> Option<[u64; 3]> {
-    let names = ["colour_primaries", "transfer_characteristics", "matrix_coefficients"];
-    Some(colr.numbers().named(names)?.map(|field| field.value))
 }

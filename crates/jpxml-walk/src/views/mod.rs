@@ -6,6 +6,6 @@ mod numbers;
 mod track;
 
 pub use self::family::{Family, TopLevel, format_name};
-pub use self::image::{ImageHeader, code_points};
+pub use self::image::ImageHeader;
 pub use self::numbers::{Number, Numbers};
 pub use self::track::{sample_durations, sample_table, track_id};

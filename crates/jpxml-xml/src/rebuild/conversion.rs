@@ -6,6 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use jpxml_edit::orphans::{self, Omissions};
 use jpxml_edit::output::{Scratch, Sink, map_written, start_file};
+use jpxml_edit::playback;
 use jpxml_edit::write::PlanWriter;
 use jpxml_edit::{Destination, Report, Rounds, review};
 use jpxml_walk::Walker;
@@ -125,6 +126,9 @@ impl<'a> Conversion<'a> {
         }
         let is_strict = change != Change::Nothing && validator.is_some();
         report.warnings.extend(review(&written()?, record, source, is_strict)?);
+        if change != Change::Nothing && !record.notes.is_scan {
+            report.warnings.extend(playback::changes(&written()?, source));
+        }
         Ok(Some(report))
     }
 

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use jpxml_check::{Finding, Rectangle, Report};
-use jpxml_index::{Answer, AnswerKind, Location};
+use jpxml_index::{Answer, AnswerKind, FramePlace, Location};
 use jpxml_info::{Coding, Component, Info, Item, Other, Picture};
 use jpxml_rewrite::Repaired;
 use serde::{Serialize, Serializer};
@@ -66,6 +66,7 @@ objects! {
         track: Option<u32> = finding.track,
         frame: Option<u64> = finding.frames.first().map(|range| *range.start()),
         frames: Vec<(u64, u64)> = finding.frames.iter().map(|range| range.clone().into_inner()).collect(),
+        timecodes: &'a [[String; 2]] = &finding.timecodes,
         tile: Option<u16> = finding.tile,
         resolution: Option<u8> = finding.resolution,
         line: Option<u32> = finding.line,
@@ -95,6 +96,13 @@ objects! {
         offset: u64 = location.offset,
         length: u64 = location.length,
         path: &'a str = &location.path,
+        #[serde(flatten)]
+        frame: Option<FrameKeys<'a>> = location.frame.as_ref().map(FrameKeys::of),
+    }
+    FrameKeys<'a>(frame: &'a FramePlace) {
+        track: u32 = frame.track,
+        frame: u64 = frame.number,
+        timecode: Option<&'a str> = frame.timecode.as_deref(),
     }
     AnswerKeys<'a>(file: &'a str, answer: &'a Answer) {
         file: &'a str = file,
@@ -113,6 +121,7 @@ objects! {
         format: &'a str = info.format,
         variant: Option<&'a str> = info.variant.as_deref(),
         size: u64 = info.size,
+        title: Option<&'a str> = info.title.as_deref(),
         writer: Option<&'a str> = info.writer.as_deref(),
         pictures: Vec<PictureKeys<'a>> = info.pictures.iter().map(PictureKeys::of).collect(),
         others: Vec<OtherKeys<'a>> = info.others.iter().map(OtherKeys::of).collect(),
@@ -140,6 +149,15 @@ objects! {
         width: Option<u64> = picture.width,
         height: Option<u64> = picture.height,
         colour: Option<&'a str> = picture.colour.as_deref(),
+        primaries: Option<&'a str> = picture.primaries,
+        transfer: Option<&'a str> = picture.transfer,
+        matrix: Option<&'a str> = picture.matrix,
+        interlaced: Option<bool> = picture.display.map(|display| display.is_interlaced),
+        display_width: Option<u64> = picture.display.map(|display| display.size[0]),
+        display_height: Option<u64> = picture.display.map(|display| display.size[1]),
+        aspect_ratio: Option<f64> = picture.display.map(|display| display.aspect_ratio),
+        rotation: Option<f64> = picture.display.and_then(|display| display.rotation),
+        mirrored: Option<bool> = picture.display.map(|display| display.is_mirrored),
         capture_ppi: Option<[f64; 2]> = picture.capture_ppi,
         display_ppi: Option<[f64; 2]> = picture.display_ppi,
         codestreams: u64 = picture.codestreams,
@@ -150,6 +168,8 @@ objects! {
         variable_rate: Option<bool> = picture.motion.map(|motion| motion.is_rate_variable),
         frames_per_unit: Option<u64> = picture.motion.map(|motion| motion.frames_per_unit),
         duration: Option<f64> = picture.motion.map(|motion| motion.seconds),
+        frames_played: Option<u64> = picture.motion.and_then(|motion| motion.frames_played),
+        timecode: Option<&'a str> = picture.timecode.as_deref(),
         average_bit_rate: Option<f64> = picture.motion.map(|motion| motion.average_bit_rate),
         peak_bit_rate: Option<f64> = picture.motion.map(|motion| motion.peak_bit_rate),
         peak_frame: Option<u64> = picture.motion.map(|motion| motion.peak_frame),
@@ -169,6 +189,7 @@ objects! {
         frame: u64 = change.frame,
         width: u32 = change.coding.size[0],
         height: u32 = change.coding.size[1],
+        colour: Option<&'a str> = change.colour.as_deref(),
         #[serde(flatten)]
         coding: CodingKeys<'a> = CodingKeys::of(&change.coding),
     }
@@ -179,6 +200,7 @@ objects! {
         wavelet: Option<&'a str> = Some(coding.wavelet),
         component_transform: Option<bool> = Some(coding.has_component_transform),
         levels: Option<u8> = coding.levels,
+        guard_bits: Option<u8> = coding.guard_bits,
         layers: Option<u16> = Some(coding.layers),
         order: Option<&'a str> = Some(coding.order),
         order_changes: Option<bool> = Some(coding.has_order_changes),

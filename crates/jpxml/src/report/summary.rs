@@ -1,6 +1,6 @@
 //! A description in words, for the terminal and for the page.
 
-use jpxml_info::{Coding, Component, Info, Motion, Other, Picture};
+use jpxml_info::{Coding, Component, DisplayFormat, Info, Motion, Other, Picture};
 
 use super::words::{bytes, counted, duration, grouped, rounded, scaled, three_digits};
 
@@ -26,6 +26,7 @@ pub fn file_rows(info: &Info) -> Vec<Row> {
     if info.others.len() > MOST_OTHERS {
         rows.push(("Other", format!("{} more", grouped((info.others.len() - MOST_OTHERS) as u64))));
     }
+    rows.extend(info.title.clone().map(|title| ("Title", title)));
     rows.extend(info.writer.clone().map(|writer| ("Writer", writer)));
     let mut kinds = Vec::new();
     for kind in jpxml_info::MetadataKind::ALL {
@@ -73,6 +74,7 @@ pub fn lossless(picture: &Picture) -> &'static str {
 /// All that there is to say about a picture.
 pub fn picture_rows(picture: &Picture) -> Vec<Row> {
     let mut rows = vec![("Size", joined([size(picture), picture.coding.as_ref().map(components)]))];
+    rows.extend(picture.display.as_ref().map(|display| ("Display", display_text(display))));
     rows.push(("Colour", picture.colour.clone().unwrap_or("not stated".into())));
     let ppi = |both: [f64; 2], purpose: &str| match both.map(|own| rounded((own * 100.0).round() / 100.0)) {
         [across, down] if across == down => format!("{across} ppi {purpose}"),
@@ -89,6 +91,7 @@ pub fn picture_rows(picture: &Picture) -> Vec<Row> {
         None if picture.codestreams > 1 => rows.push(("Stored as", counted(picture.codestreams, "codestream"))),
         None => {}
     }
+    rows.extend(picture.timecode.as_ref().map(|timecode| ("Timecode", format!("from {timecode}"))));
     rows.push(("Lossless", format!("{}: {}{}", lossless(picture), picture.loss.evidence, examined(picture))));
     if let Some(ratio) = picture.compression_ratio {
         rows.push(("Compression", format!("{}:1, to {}", three_digits(ratio), bytes(picture.bytes))));
@@ -113,19 +116,51 @@ fn examined(picture: &Picture) -> String {
     }
 }
 
-fn motion_rows(picture: &Picture, motion: &Motion) -> [Row; 2] {
-    let rate = rounded(motion.frame_rate);
-    let pace = match motion.frames_per_unit {
-        1 if motion.is_rate_variable => format!("at {rate} a second on average"),
-        1 => format!("at {rate} a second"),
-        count => format!("eyes or fields, {count} in each of {rate} edit units a second"),
+fn motion_rows(picture: &Picture, motion: &Motion) -> [Row; 3] {
+    let Motion { frames_per_unit, is_stereoscopic, .. } = *motion;
+    let pictures = |frames: u64| frames.div_ceil(frames_per_unit);
+    let kind = if is_stereoscopic { " stereo pairs" } else { "" };
+    let average = if motion.is_rate_variable { " on average" } else { "" };
+    let pace =
+        format!("{}{kind} at {} a second{average}", grouped(pictures(picture.frames)), rounded(motion.frame_rate));
+    let length = duration(motion.seconds);
+    let frames = match motion.frames_played {
+        Some(played) if played < picture.frames => {
+            format!("{pace}, of which {} play, for {length}", grouped(pictures(played)))
+        }
+        _ => format!("{pace}, {length}"),
+    };
+    let stored = match (frames_per_unit, is_stereoscopic) {
+        (1, _) => String::new(),
+        (2, true) => format!("{}, each numbered as a frame", counted(picture.frames, "eye")),
+        _ => format!("{}, each numbered as a frame", counted(picture.frames, "field")),
     };
     let [average, peak] = [motion.average_bit_rate, motion.peak_bit_rate].map(|rate| scaled(rate, "bit/s"));
     let bit_rate = format!("{average} on average, {peak} at the peak in frame {}", motion.peak_frame);
-    [
-        ("Frames", format!("{} {pace}, {}", grouped(picture.frames), duration(motion.seconds))),
-        ("Bit rate", if picture.bytes > 0 { bit_rate } else { String::new() }),
-    ]
+    [("Frames", frames), ("Stored as", stored), ("Bit rate", if picture.bytes > 0 { bit_rate } else { String::new() })]
+}
+
+fn display_text(display: &DisplayFormat) -> String {
+    let rotation = match display.rotation {
+        Some(0.0) => None,
+        Some(degrees) => Some(format!("rotated by {} degrees clockwise", rounded(degrees))),
+        None => Some("but its matrix leaves no picture".into()),
+    };
+    joined([
+        Some(format!("{} at {}", by(display.size), aspect(display.aspect_ratio))),
+        Some(if display.is_interlaced { "interlaced" } else { "progressive" }.into()),
+        display.is_mirrored.then(|| "mirrored top to bottom".into()),
+        rotation,
+    ])
+}
+
+/// Such as "16:9", or "1.85:1" where no small numbers give it.
+fn aspect(ratio: f64) -> String {
+    const LARGEST: f64 = 16.0;
+    let sides = (1..=LARGEST as u8).map(f64::from).map(|down| [(ratio * down).round(), down]);
+    let mut small = sides.filter(|[across, down]| *across <= LARGEST && (across / down / ratio - 1.0).abs() < 1e-4);
+    let [across, down] = small.next().unwrap_or([ratio, 1.0]);
+    format!("{}:{down}", rounded(across))
 }
 
 fn coding_rows(coding: &Coding) -> Vec<Row> {
@@ -150,6 +185,7 @@ fn coding_rows(coding: &Coding) -> Vec<Row> {
             "Wavelet",
             joined([Some(coding.wavelet.into()), levels, when(coding.has_component_transform, "component transform")]),
         ),
+        ("Guard bits", coding.guard_bits.map(|count| count.to_string()).unwrap_or_default()),
         ("Order", joined([Some(coding.order.into()), when(coding.has_order_changes, "changed by POC"), layers])),
         ("Tiles", format!("{tiles}, in {}", counted(coding.tile_parts, "tile-part"))),
         ("Precincts", precincts(&coding.precincts)),
@@ -162,14 +198,14 @@ fn coding_rows(coding: &Coding) -> Vec<Row> {
 
 fn change_rows(picture: &Picture, first: &Coding) -> Vec<Row> {
     const MOST_SHOWN: usize = 4;
-    let rows_of = |coding: &Coding| {
+    let rows_of = |coding: &Coding, colour: &Option<String>| {
         let size = ("Size", format!("{}, {}", by(coding.size), components(coding)));
-        [vec![size], coding_rows(coding)].concat()
+        [vec![size, ("Colour", colour.clone().unwrap_or("not stated".into()))], coding_rows(coding)].concat()
     };
-    let mut before = rows_of(first);
+    let mut before = rows_of(first, &picture.colour);
     let mut rows = Vec::new();
     for change in picture.changes.iter().take(MOST_SHOWN) {
-        let after = rows_of(&change.coding);
+        let after = rows_of(&change.coding, &change.colour);
         let worded =
             |(label, text): &Row| format!("{} {}", label.to_lowercase(), if text.is_empty() { "none" } else { text });
         let differing: Vec<_> = after.iter().filter(|row| !before.contains(row)).map(worded).collect();
@@ -178,6 +214,9 @@ fn change_rows(picture: &Picture, first: &Coding) -> Vec<Row> {
         before = after;
     }
     match picture.change_count - rows.len() as u64 {
+        0 if rows.is_empty() && picture.frames_read < picture.frames => {
+            rows.push(("Changes", format!("none in the {} that could be read", counted(picture.frames_read, "frame"))));
+        }
         0 if rows.is_empty() && picture.frames > 1 => rows.push(("Changes", "none: all frames are coded alike".into())),
         0 => {}
         more => rows.push(("Changes", format!("{} more", grouped(more)))),

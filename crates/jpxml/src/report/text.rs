@@ -34,11 +34,21 @@ pub fn place_of(finding: &Finding, most_ranges: usize) -> Vec<String> {
     let parts = [
         finding.track.map(|track| format!("track {track}")),
         frames_of(finding, most_ranges),
+        timecodes_of(finding),
         finding.tile.map(|tile| format!("tile {tile}")),
         finding.resolution.map(|resolution| format!("resolution {resolution}")),
         finding.rectangle.map(|Rectangle { x, y, width, height }| format!("rectangle {width}x{height}+{x}+{y}")),
     ];
     parts.into_iter().flatten().collect()
+}
+
+/// Such as "at 01:00:00:09-01:00:00:11". It has only the first few ranges of frames.
+fn timecodes_of(finding: &Finding) -> Option<String> {
+    const MOST_RANGES: usize = 3;
+    let range = |[first, last]: &[String; 2]| if first == last { first.clone() } else { format!("{first}-{last}") };
+    let listed: Vec<_> = finding.timecodes.iter().take(MOST_RANGES).map(range).collect();
+    let more = if listed.len() < finding.frames.len() { " and later" } else { "" };
+    (!listed.is_empty()).then(|| format!("at {}{more}", listed.join(",")))
 }
 
 /// Such as "frame 3" and "frames 1-4,9 and 12 more".

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::location::Location;
+use crate::location::{FramePlace, Location};
 
 /// Where an element of a document lies in the file that it describes.
 #[derive(Clone, Debug, Default)]
@@ -71,13 +71,15 @@ impl DocumentTree {
         };
         let mut element = Some(self.root()).filter(holds)?;
         let mut path = String::from("/jpxml");
+        let mut frame = None;
         while let Some(child) = element.children().find(holds) {
+            frame = frame.or_else(|| child.frame());
             let up_to_child = element.children().take_while(|sibling| sibling.index <= child.index);
             let position = up_to_child.filter(|sibling| sibling.name() == child.name()).count();
             path += &format!("/{}[{position}]", child.name());
             element = child;
         }
-        Some(element.location(path))
+        Some(Location { frame, ..element.location(path) })
     }
 
     pub(crate) fn root(&self) -> DocumentElement<'_> {
@@ -124,7 +126,17 @@ impl<'a> DocumentElement<'a> {
         let ElementRange { range, header, is_endless } = &self.record().range;
         let end = if *is_endless { range.start } else { range.end };
         let body = range.start.saturating_add((*header).into()).min(end)..end;
-        Location { offset: range.start, length: end - range.start, body, path }
+        Location { offset: range.start, length: end - range.start, body, path, frame: None }
+    }
+
+    /// The frame that it is, if it is a `sample`.
+    fn frame(&self) -> Option<FramePlace> {
+        let value = |wanted: &str| self.attribute(|name| name == wanted).filter(|_| self.name() == "sample");
+        Some(FramePlace {
+            track: value("track")?.parse().ok()?,
+            number: value("number")?.parse().ok()?,
+            timecode: None,
+        })
     }
 
     pub fn children(&self) -> DocumentChildren<'a> {

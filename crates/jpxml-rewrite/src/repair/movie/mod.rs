@@ -9,9 +9,10 @@ mod recovery;
 mod remains;
 mod tables;
 
-use jpxml_check::causes::{Framing, starts_picture};
+use jpxml_check::causes::Framing;
 use jpxml_walk::Walker;
 use jpxml_walk::media::Trak;
+use jpxml_walk::pictures::starts_picture;
 use jpxml_walk::tracks::{Description, LOST_FRAMES_BOX, records_lost_frames};
 
 pub(super) use self::fragments::end_fragments;

@@ -5,10 +5,11 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use jpxml::batch::Status;
-use jpxml::{Document, Error, Expand, Input, Location, XPath, report};
+use jpxml::{Document, Error, Expand, Input, Location, XPath, files, report};
 
 use super::{parse_path, print, status_of_search, with_input};
 use crate::options::{self, ExpandArgs};
+use crate::terminal;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -21,7 +22,8 @@ pub struct Args {
 
     /// Find the deepest element that holds this byte (decimal, or hex after 0x)
     ///
-    /// It looks inside frames unless --expand says otherwise.
+    /// It looks inside frames unless --expand says otherwise. The frame that has the byte is named on standard error,
+    /// or in the JSON.
     #[arg(long, value_name = "N", value_parser = parse_offset)]
     offset: Option<u64>,
 
@@ -63,5 +65,13 @@ fn locate(args: &Args, input: &Input<'_>, path: Option<&XPath>, out: &mut dyn Wr
         (None, true) => Document::new(input).and_then(|document| document.location_at(offset)).map(Vec::from_iter),
     };
     input.verify()?;
-    found?.into_iter().map(|location| print(location).map(|()| 1)).sum()
+    let found = found?;
+    // Scripts read three columns, so the text has the frame on standard error.
+    if let Some(frame) = found.first().and_then(|location| location.frame.as_ref())
+        && !args.json
+        && !terminal::is_quiet()
+    {
+        terminal::say(&format!("{}: offset {offset} is in {frame}", files::input_name(&args.file)));
+    }
+    found.into_iter().map(|location| print(location).map(|()| 1)).sum()
 }

@@ -1,109 +1,18 @@
 //! Where the index table puts the edit units of a track, as far as the packets there bear it out.
 
-use std::collections::HashMap;
 use std::ops::Range;
 
-use super::{Class, Header, Key, Packets, Partition, Segment, SourceTrack};
+use super::index_table::{IndexTable, StreamRange};
+use super::{Class, Header, Key, SourceTrack};
+use crate::Walker;
 use crate::scan::whole_at;
-use crate::{Event, Walker};
 
 /// No real edit unit has more. The bound keeps the time linear.
 const MOST_PACKETS_IN_UNIT: usize = 256;
 
-/// The part of a stream that one partition, or one clip, holds.
-#[derive(Clone)]
-struct StreamRange {
-    /// Where it starts in the stream.
-    stream_offset: u64,
-    in_file: Range<u64>,
-}
-
-/// The index table of one stream.
-#[derive(Default)]
-pub(super) struct IndexTable {
-    stretches: Vec<StreamRange>,
-    /// In the order of their edit units.
-    segments: Vec<Segment>,
-}
-
-impl IndexTable {
-    /// Those whose entries ascend, by the IDs of their streams. There are none if the partitions have moved.
-    pub(super) fn read_all<'a>(walker: &'a Walker<'a>) -> HashMap<u32, Self> {
-        let partitions = Partition::all(walker).unwrap_or_default();
-        let mut tables: HashMap<u32, Self> = HashMap::new();
-        for (index, partition) in partitions.iter().enumerate() {
-            let add = |segment: Segment| tables.entry(segment.stream).or_default().segments.push(segment);
-            if let Some((start, next)) = start_of_essence(walker, partition, add).zip(partitions.get(index + 1)) {
-                let stretch = StreamRange { stream_offset: partition.body_offset, in_file: start..next.offset };
-                tables.entry(partition.stream).or_default().stretches.push(stretch);
-            }
-        }
-        tables.retain(|_, table| {
-            // A segment may be repeated, and the last copy is the best.
-            table.segments.reverse();
-            table.segments.sort_by_key(|segment| segment.start);
-            table.segments.dedup_by_key(|segment| segment.start);
-            table.is_in_order(walker.bytes)
-        });
-        tables
-    }
-
-    /// The size of every edit unit, if they have no entries.
-    fn unit_size(&self) -> Option<u64> {
-        let [only] = &self.segments[..] else { return None };
-        (only.start == 0 && only.unit_size > 0).then_some(only.unit_size)
-    }
-
-    fn is_in_order(&self, file: &[u8]) -> bool {
-        let mut count = 0;
-        let is_gapless = self.segments.iter().all(|segment| {
-            let follows = segment.start == count && segment.unit_size == 0;
-            count += segment.entry_count();
-            follows
-        });
-        let offsets = self.segments.iter().flat_map(|segment| segment.entries(file)).map(|(_, offset)| offset);
-        self.unit_size().is_some() || is_gapless && offsets.is_sorted_by(|offset, next| offset < next)
-    }
-
-    /// Where an edit unit starts in the stream.
-    fn stream_offset(&self, file: &[u8], unit: u64) -> Option<u64> {
-        if let Some(size) = self.unit_size() {
-            return unit.checked_mul(size);
-        }
-        let segment = self.segments[..self.segments.partition_point(|segment| segment.start <= unit)].last()?;
-        segment.entry(file, unit - segment.start).map(|(_, offset)| offset)
-    }
-}
-
-/// Gives `add` the index table segments before it. `None` if there is no essence, or damage hides where it starts.
-fn start_of_essence<'a>(walker: &'a Walker<'a>, partition: &Partition, mut add: impl FnMut(Segment)) -> Option<u64> {
-    if partition.index_size == 0 && partition.stream == 0 {
-        return None;
-    }
-    let mut metadata_left = partition.header_size.saturating_add(partition.index_size);
-    let mut is_in_metadata = false;
-    for event in Packets::at(walker, partition.offset).skip(1) {
-        let Event::Element(element) = event else { continue };
-        let class = element.klv().map(|klv| klv.class);
-        match class {
-            Some(Class::Partition) => break,
-            Some(class) if class.is_in_stream() => return Some(element.offset()),
-            // Only the byte counts can tell the remains of essence from those of metadata.
-            None | Some(Class::Other) if metadata_left == 0 => return Some(element.offset()),
-            None if element.size() > metadata_left => break,
-            _ => Segment::of(&element).into_iter().for_each(&mut add),
-        }
-        is_in_metadata |= class != Some(Class::Fill);
-        if is_in_metadata {
-            metadata_left = metadata_left.saturating_sub(element.size());
-        }
-    }
-    None
-}
-
 /// The edit units of one track, by an index that has one entry for each.
 #[derive(Clone)]
-pub(crate) struct EditUnits<'a> {
+pub(crate) struct IndexedUnits<'a> {
     walker: &'a Walker<'a>,
     track: &'a SourceTrack,
     table: &'a IndexTable,
@@ -121,17 +30,16 @@ struct Contents {
     has_unknown: bool,
 }
 
-impl<'a> EditUnits<'a> {
+impl<'a> IndexedUnits<'a> {
     /// `clip` is the value of the track's essence element, if it is clip-wrapped.
     pub(crate) fn of(walker: &'a Walker<'a>, track: &'a SourceTrack, clip: Option<Range<u64>>) -> Option<Self> {
-        let table = walker.mxf().index_table(walker, track.stream)?;
+        let table = IndexTable::of_stream(walker, track.stream)?;
         let count = track.duration?;
-        let entries: u64 = table.segments.last().map_or(0, |last| last.start + last.entry_count());
         let first_entry = table.stream_offset(walker.bytes, 0)?;
         // Writers differ in whether the stream of a clip starts with its key.
         let clip = clip.map(|in_file| StreamRange { stream_offset: first_entry, in_file });
         let starts_well = if clip.is_some() { track.frames_per_unit() == 1 } else { first_entry == 0 };
-        if !starts_well || table.unit_size().is_none() && entries != count {
+        if !starts_well || !table.has_units(count) {
             return None;
         }
         // An index that has lost or gained an entry shows it at its end.
@@ -168,6 +76,13 @@ impl<'a> EditUnits<'a> {
         // Some labels promise two fields in each edit unit, where there is one.
         let skips_nothing = || self.range((counted - 1) / per_unit).is_some_and(|first| self.is_contradicted(first));
         (before < per_unit && (number == counted || number > counted && !skips_nothing())).then_some(number)
+    }
+
+    /// The number of the first frame of the edit unit that has an offset.
+    pub(crate) fn first_frame_at(&self, offset: u64) -> Option<u64> {
+        let unit =
+            self.unit_at(offset).filter(|unit| self.range(*unit).is_some_and(|range| range.contains(&offset)))?;
+        Some(unit * self.track.frames_per_unit() + 1)
     }
 
     fn stretches(&self) -> &[StreamRange] {
