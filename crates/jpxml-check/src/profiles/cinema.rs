@@ -26,7 +26,7 @@ pub(super) fn check(test: &mut ProfileTest<'_>, is_4k: bool) {
         test.require_levels(&DOUBTFUL_LEVELS, most..=most);
     }
     test.require_one_layer();
-    test.require_cprl();
+    test.require_order(&ORDER, Order::Cprl);
     if is_4k {
         require_two_volumes(test)
     } else {

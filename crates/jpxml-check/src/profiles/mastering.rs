@@ -1,7 +1,7 @@
 //! The markers of the broadcast and IMF profiles, and of HTJ2K in IMF Application 2E.
 
-use jpxml_codestream::StoredStyle;
 use jpxml_codestream::marker::{CAP, Marker};
+use jpxml_codestream::{Order, StoredStyle};
 
 use super::Profile;
 use super::rates::LEVELS_OF_RSIZ;
@@ -27,8 +27,10 @@ pub(super) fn check_broadcast(test: &mut ProfileTest<'_>, has_tiles: bool, is_re
     check_both(test, is_reversible, [level, 0]);
     if test.asked == Some(Profile::Imf) {
         test.require_at_most([3840, 2160]);
-        if !(1..=7).contains(&level) {
-            depart!(test, DOUBTFUL_LEVEL, test.siz(), "the level is {level}", "1 to 7 in IMF Application 2E");
+        let rsiz = test.headers.size.capabilities;
+        if !matches!(rsiz, 0x0101..=0x0105 | 0x0306 | 0x0307) {
+            let allowed = "only 0x0101 to 0x0105, 0x0306 and 0x0307 in IMF Application 2E";
+            depart!(test, DOUBTFUL_LEVEL, test.siz(), "Rsiz is 0x{rsiz:04X}", "{allowed}");
         }
     }
 }
@@ -80,7 +82,7 @@ fn check_both(test: &mut ProfileTest<'_>, is_reversible: bool, [level, sub_level
     test.require_no_origin(&ORIGIN);
     test.require_wavelet(is_reversible);
     test.require_one_layer();
-    test.require_cprl();
+    test.require_order(&ORDER, Order::Cprl);
     test.require_no_poc();
     test.require_block_style(0);
     test.require_cinema_precincts();
@@ -130,6 +132,9 @@ pub(super) fn check_htj2k(test: &mut ProfileTest<'_>) {
     test.require_levels(&LEVELS, 1..=most_levels(width.max(height).clamp(2048, 8192).next_power_of_two()));
     test.require_one_layer();
     test.require_cinema_precincts();
+    test.require_tlm(&DOUBTFUL_TLM);
+    // The fifth edition of Application 2E requires it, and the fourth only prefers it.
+    test.require_order(&DOUBTFUL_ORDER, Order::Rpcl);
     match headers.find(CAP) {
         Some(cap) => check_capabilities(test, cap, depth),
         None => depart!(test, CAPABILITIES, test.siz(), "there is no CAP", "only one that announces Part 15"),

@@ -177,10 +177,11 @@ impl ProfileTest<'_> {
         }
     }
 
-    pub(super) fn require_cprl(&mut self) {
-        if let Some((offset, coding)) = self.headers.codings().find(|(_, coding)| coding.order != Order::Cprl as u8) {
+    pub(super) fn require_order(&mut self, rule: &'static Rule, wanted: Order) {
+        if let Some((offset, coding)) = self.headers.codings().find(|(_, coding)| coding.order != wanted as u8) {
             let order = Order::parse(coding.order).map_or("unknown", Order::name);
-            depart!(self, ORDER, offset, "the order is {order}", "only CPRL");
+            let allowed = wanted.name();
+            depart!(self, *rule, offset, "the order is {order}", "only {allowed}");
         }
     }
 

@@ -66,7 +66,7 @@ rule_set! {
     DOUBTFUL_LEVELS: Warning "profile-doubtful-levels" "Part 1, A.10"
         "A cinema frame has fewer levels than the 5, or 6 for 4K, of a DCP.";
     DOUBTFUL_ORDER: Warning "profile-doubtful-order" "Part 1, A.10"
-        "In Profile 0, the first parts of the tiles do not come first, or POC does not start at 0.";
+        "In Profile 0, the first parts of the tiles do not come first, or POC does not start at 0. In IMF with HTJ2K, the order is not RPCL.";
     DOUBTFUL_BLOCK_SIZE: Warning "profile-doubtful-block-size" "Part 1, A.10"
         "Profile 0 has code-blocks other than 32 or 64 square.";
     DOUBTFUL_BLOCK_STYLE: Warning "profile-doubtful-block-style" "Part 1, A.10"
@@ -86,7 +86,7 @@ rule_set! {
     DOUBTFUL_MAGNITUDE: Warning "profile-doubtful-magnitude" "ST 2067-21"
         "The magnitude bound in CAP is more than the bit depth calls for.";
     DOUBTFUL_LEVEL: Warning "profile-doubtful-level" "ST 2067-21"
-        "IMF Application 2E does not take the main level or the sub level.";
+        "IMF Application 2E does not take the main level, the sub level, or the broadcast profile at its level.";
     DOUBTFUL_BIT_RATE: Warning "profile-doubtful-bit-rate" "Part 1, A.10"
         "A frame passes 230 Mbit/s in cinema, or 250 at a high frame rate, or the rate of broadcast level 7.";
     DOUBTFUL_COMPONENT_BYTES: Warning "profile-doubtful-component-bytes" "Part 1, A.10"

@@ -130,7 +130,6 @@ fn htj2k(ccap: u16) -> Frame {
         order: 2,
         style: 0x40,
         markers,
-        has_tlm: false,
         parts: vec![10],
         ..cinema()
     }
@@ -212,6 +211,12 @@ departures! {
     causal: "doubtful-block-style", "0x08" => Frame { style: 8, ..general(1) };
     one_imf_part: "doubtful-tile-parts", "is 1" => Frame { parts: vec![10], ..imf() };
     imf_without_tlm: "doubtful-tlm", "no TLM" => Frame { has_tlm: false, ..imf() };
+    ht_without_tlm: "doubtful-tlm", "no TLM" => Frame { has_tlm: false, ..htj2k(0x25) };
+    ht_by_layer: "doubtful-order", "LRCP; IMF with HTJ2K allows only RPCL" => Frame { order: 0, ..htj2k(0x25) };
+    multi_tile_broadcast_as_imf: "doubtful-level", "Rsiz is 0x0204" => Frame { profile: Profile::Imf, rsiz: 0x0204, ..broadcast() };
+    lossy_level_6_as_imf: "doubtful-level", "Rsiz is 0x0106" => Frame { profile: Profile::Imf, rsiz: 0x0106, ..broadcast() };
+    reversible_level_5_as_imf: "doubtful-level", "Rsiz is 0x0305" =>
+        Frame { profile: Profile::Imf, rsiz: 0x0305, wavelet: 1, ..broadcast() };
     long_shift: "doubtful-region", "38" => Frame { markers: region(38), ..general(2) };
     registration: "doubtful-marker", "CRG" => Frame { markers: segment(0xFF63, [0_u16; 6]), ..cinema() };
     no_transform: "doubtful-coding", "transform" => Frame { transform: 0, ..cinema() };
@@ -228,8 +233,9 @@ fn frames_within_every_limit_pass() {
     let largest_component = Frame { parts: vec![1_041_666, 9, 9], ..cinema() };
     let tiled = Frame { tile: Some([1024, 1024]), levels: 4, ..reversible_imf() };
     let broadcast_as_imf = Frame { profile: Profile::Imf, ..broadcast() };
+    let reversible_as_imf = Frame { rsiz: 0x0306, wavelet: 1, ..broadcast_as_imf.clone() };
     let usual = [cinema(), cinema_4k(), broadcast(), imf(), reversible_imf(), htj2k(0x26), general(1), general(2)];
-    for frame in usual.into_iter().chain([largest_component, tiled, broadcast_as_imf]) {
+    for frame in usual.into_iter().chain([largest_component, tiled, broadcast_as_imf, reversible_as_imf]) {
         let report = frame.report();
         assert!(report.findings.is_empty() && report.rule_sets.contains(&"profile"), "{report:#?}");
     }
