@@ -49,12 +49,13 @@ fn ppi(tags: &Tags<'_>, tag: u16) -> Option<f64> {
     let start = tags.entry(tag).filter(|entry| entry.value_type == RATIONAL)?.values_at();
     let numerator = tags.dialect.number(tags.bytes, start, 4)?;
     let denominator = tags.dialect.number(tags.bytes, start + 4, 4).filter(|own| *own > 0)?;
-    let units_per_inch = match tags.number(RESOLUTION_UNIT) {
+    // Whole numbers up to one division, so that 300 is not 299.99999999999994.
+    let units_per_100_inches = match tags.number(RESOLUTION_UNIT) {
         Some(NO_UNIT) => return None,
-        Some(CENTIMETRE) => 2.54,
-        _ => 1.0,
+        Some(CENTIMETRE) => 254,
+        _ => 100,
     };
-    Some(numerator as f64 / denominator as f64 * units_per_inch)
+    Some((numerator * units_per_100_inches) as f64 / (denominator * 100) as f64)
 }
 
 fn other_coding(tags: &Tags<'_>) -> Other {

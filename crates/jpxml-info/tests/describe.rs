@@ -158,6 +158,19 @@ fn a_header_gives_the_colour_and_the_resolution() {
 }
 
 #[test]
+fn a_resolution_has_no_more_digits_than_its_box() {
+    // 11,811 a metre is the nearest whole number to 300 an inch, and 2,835 to 72.
+    for (fraction, exponent, ppi) in
+        [([300_u16, 254], 4_i8, 300.0), ([11_811, 1], 0, 300.0), ([2835, 1], 0, 72.009), ([1, 3], -1, 0.000_846_67)]
+    {
+        let resolution = boxed(b"res ", boxed(b"resc", bytes![[fraction; 2], [exponent; 2]]));
+        let header = boxed(b"jp2h", bytes![jp2_header()[8..], resolution]);
+        let image = picture(&bytes![file_start(b"jp2 "), header, boxed(b"jp2c", codestream(block(8, 1)))]);
+        assert_eq!(image.capture_ppi, Some([ppi; 2]));
+    }
+}
+
+#[test]
 fn other_images_and_tracks_are_listed() {
     let info = describe(&movie_with_sound(&[frame(5, 1)]));
     assert_eq!((info.pictures.len(), info.others[0].kind), (1, "sound"));

@@ -63,13 +63,17 @@ fn flags(names: &[&str], number: u64) -> Option<String> {
 }
 
 /// That of `resc` or `resd` along `vert` or `hori`.
+///
+/// A numerator has five digits, so it is rounded to that many, or to hundredths where those are finer.
 pub fn pixels_per_inch(parent: &Element<'_>, axis: &str) -> Option<f64> {
     const METRES_PER_INCH: f64 = 0.0254;
     let numerator = parent.number_at(&format!("{axis}_num"))?;
     let denominator = parent.number_at(&format!("{axis}_den")).filter(|denominator| *denominator != 0)?;
     let exponent = parent.number_at(&format!("{axis}_exp"))? as i8;
     let per_metre = numerator as f64 / denominator as f64 * 10_f64.powi(exponent.into());
-    Some(per_metre * METRES_PER_INCH)
+    let per_inch = per_metre * METRES_PER_INCH;
+    let rounded = if per_inch < 100.0 { format!("{per_inch:.4e}") } else { format!("{per_inch:.2}") };
+    rounded.parse().ok()
 }
 
 /// What an Rsiz stands for.
