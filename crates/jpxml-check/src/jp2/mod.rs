@@ -87,11 +87,18 @@ pub(crate) fn check_box(element: &Element<'_>, parent: &Element<'_>, family: Fam
     let Some(code) = element.box_type() else { return };
     // Unpacked boxes have a root of their own, which is not the top level of the file.
     let is_top_level = parent.kind() == Kind::Root && log.source.is_none();
+    let describes_image = matches!(&code, b"ihdr" | b"bpcc" | b"colr" | b"pclr" | b"cmap" | b"cdef");
+    let (name, offset) = (FourCc(code), element.offset());
+    if describes_image && is_top_level {
+        return report!(log, BOX_OUTSIDE_JP2H, offset, "{name:?} is at the top level; expected it inside 'jp2h'");
+    }
+    let is_in_wrong_box = parent.is_box(b"res ") || parent.is_box(b"uinf");
+    if describes_image && is_in_wrong_box || &code == b"res " && (is_top_level || is_in_wrong_box) {
+        report!(log, JP2_BOX_MISPLACED, offset, "{name:?} is outside 'jp2h'; expected it inside");
+    } else if matches!(&code, b"resc" | b"resd") && !parent.is_box(b"res ") {
+        report!(log, JP2_BOX_MISPLACED, offset, "{name:?} is outside 'res '; expected it inside");
+    }
     match &code {
-        b"ihdr" | b"bpcc" | b"colr" | b"pclr" | b"cmap" | b"cdef" if is_top_level => {
-            let (code, offset) = (FourCc(code), element.offset());
-            report!(log, BOX_OUTSIDE_JP2H, offset, "{code:?} is at the top level; expected it inside 'jp2h'");
-        }
         b"jp2h" => check_header_box(element, family, log),
         b"ihdr" => header::check_image_header(element, family, log),
         b"colr" => colour::check(element, family, log),
@@ -110,7 +117,7 @@ pub(crate) fn check_box(element: &Element<'_>, parent: &Element<'_>, family: Fam
         b"url " => check_url(element, log),
         b"uuid" if family.is_plain() && element.body().len() == 16 => {
             let message = format_args!("the box has a UUID and 0 bytes of data; expected at least 1");
-            log.add(&EMPTY_UUID_BOX, element.offset(), message);
+            log.add(&EMPTY_UUID_BOX, offset, message);
         }
         _ => {}
     }

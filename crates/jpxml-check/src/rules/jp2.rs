@@ -19,6 +19,8 @@ rule_set! {
         "`jP  `, `ftyp`, `jp2h`, `ihdr` or `colr` is not in its place among its siblings.";
     BOX_OUTSIDE_JP2H: Error "box-outside-jp2h" "Part 1, I.5.3"
         "A box that describes the image is at the top level, where readers do not look for it.";
+    JP2_BOX_MISPLACED: Warning "jp2-box-misplaced" "Part 1, I.5.3, I.5.3.7"
+        "`res ` is at the top level, `resc` or `resd` is outside `res `, or a box of `jp2h` is in `res ` or `uinf`. Readers skip it.";
     BAD_IHDR_VALUE: Error "bad-ihdr-value" "Part 1, I.5.3.1" [WrongImageHeader]
         "A field of `ihdr` is out of range.";
     IHDR_SIZE_MISMATCH: Error "ihdr-size-mismatch" "Part 1, I.5.3.1" [MendableBox, SizeMismatch, WrongImageHeader]
@@ -50,7 +52,7 @@ rule_set! {
     ICC_SIZE_MISMATCH: Error "icc-size-mismatch" "Part 1, I.5.3.3"
         "The size in an ICC header differs from the size of the profile.";
     ICC_PROFILE_DAMAGED: Error "icc-profile-damaged" "Part 1, I.5.3.3"
-        "An ICC profile lacks `acsp`, or its tags do not fit in it.";
+        "An ICC profile lacks `acsp`, its tags do not fit in it, or a tag holds less than its type and its counts call for.";
     ICC_NOT_RESTRICTED: Error "icc-not-restricted" "Part 1, I.3.2" [ExceedsBrand]
         "With METH 2, the profile is not of the input or display class, or has a lookup table.";
     ICC_NOT_OUTPUT: Warning "icc-not-output" "Part 2, M.11.15.1"

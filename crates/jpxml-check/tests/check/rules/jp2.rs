@@ -68,6 +68,11 @@ cases! {
     late_ihdr: "jp2-box-out-of-order" at "/ihdr[1]" => image_with_header(bytes![colr(0, 17), ihdr()]);
     scattered_colours: "jp2-box-out-of-order" at "/colr[2]" => header_and(bytes![resolution(1), colr(0, 17)]);
     cdef_at_top: "box-outside-jp2h" at "/jpxml/cdef[1]" => image_and(cdef([0, 0, 1]));
+    resolution_at_top: "jp2-box-misplaced" at "/jpxml/res_[1]" => image_and(resolution(1));
+    resolution_at_top_of_jpx: "jp2-box-misplaced" at "/jpxml/res_[1]" => jpx_and(resolution(1));
+    resc_without_res: "jp2-box-misplaced" at "/jp2h[1]/resc[1]" => header_and(&resolution(1)[8..]);
+    cdef_in_res: "jp2-box-misplaced" at "/res_[1]/cdef[1]" =>
+        header_and(boxed(b"res ", bytes![resolution(1)[8..], cdef([0, 0, 1])]));
     compression_5: "bad-ihdr-value" at "/compression[1]" => with_field(b"ihdr", 11, 5_u8);
     other_height: "ihdr-size-mismatch" at "/ihdr[1]/height[1]" => with_field(b"ihdr", 0, 17_u32);
     other_width: "ihdr-size-mismatch" at "/jpxml/jp2h[1]/ihdr[1]/width[1]" => with_field(b"ihdr", 4, 17_u32);
