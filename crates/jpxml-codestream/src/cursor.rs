@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use crate::lengths::{Listed, Lists};
-use crate::marker::{Marker, SOD, SOT};
-use crate::{Break, Damage, Packet, PacketReader, Scan, Sot, Stop, TilePart, Token, span};
+use crate::marker::{Marker, SOD, SOP_START, SOT};
+use crate::{Address, Break, Damage, Packet, PacketReader, Scan, Sot, Stop, TilePart, Token, span};
 
 /// The caller is told of the reading each time that it has come this much further.
 const VISIT_STEP: u64 = 256 << 10;
@@ -24,6 +24,19 @@ impl Progress<'_> {
     }
 }
 
+/// An SOP that does not have the number of its packet (Part 1, A.8.1).
+#[derive(Clone, Copy, Debug)]
+pub struct WrongSop {
+    /// The packet.
+    pub address: Address,
+    /// The offset of Nsop.
+    pub offset: u64,
+    /// Its value.
+    pub found: u16,
+    /// The packets before it in its tile, with or without SOP. The count wraps.
+    pub expected: u16,
+}
+
 /// Steps through the tile-parts of one codestream, and the packets of each. It keeps nothing about a packet.
 pub struct PacketCursor<'c> {
     bytes: &'c [u8],
@@ -33,6 +46,7 @@ pub struct PacketCursor<'c> {
     listed: [Listed; 2],
     scan: Scan,
     stop: Option<Stop>,
+    first_wrong_sop: Option<WrongSop>,
     first_break: Option<Break>,
 }
 
@@ -42,7 +56,7 @@ impl<'c> PacketCursor<'c> {
         reader.reset();
         let scan = Scan::new(&(0..0));
         let progress = Progress { visit, next_visit: 0 };
-        Self { bytes, reader, progress, lists: None, listed: Default::default(), scan, stop: None, first_break: None }
+        Self { bytes, reader, progress, lists: None, listed: Default::default(), scan, stop: None, first_wrong_sop: None, first_break: None }
     }
 
     /// Also compares each packet with PLT and PLM: see [`PacketCursor::listed`].
@@ -95,6 +109,7 @@ impl<'c> PacketCursor<'c> {
         }
         self.scan = Scan::new(&data);
         self.stop = None;
+        self.first_wrong_sop = None;
         self.reader.start_data(data);
     }
 
@@ -133,7 +148,27 @@ impl<'c> PacketCursor<'c> {
             }
             let Some(packet) = self.next_packet() else { return self.finish_scan().next() };
             self.scan(&packet);
+            if let Some(wrong) = self.wrong_sop(&packet) {
+                self.first_wrong_sop.get_or_insert(wrong);
+            }
         }
+    }
+
+    /// The SOP of the packet that was just given, if it has one with another number.
+    #[inline]
+    pub fn wrong_sop(&self, packet: &Packet) -> Option<WrongSop> {
+        if !packet.has_sop() {
+            return None;
+        }
+        let offset = packet.start + SOP_START.len() as u64;
+        let found = u16::from_be_bytes(*self.bytes[offset as usize..].first_chunk()?);
+        let expected = self.reader.packet_number()? as u16;
+        (found != expected).then_some(WrongSop { address: packet.address, offset, found, expected })
+    }
+
+    /// The first one that [`PacketCursor::next_damage`] has passed in the tile-part.
+    pub fn first_wrong_sop(&self) -> Option<WrongSop> {
+        self.first_wrong_sop
     }
 
     /// The offset and the code of the first marker other than SOP and EPH, in the data that was not read as packets.

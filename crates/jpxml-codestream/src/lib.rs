@@ -52,7 +52,7 @@ use std::ops::Range;
 
 pub use census::{Census, Gap};
 pub use coding::{Coding, Order, Quantization, Style, Termination, Volume};
-pub use cursor::PacketCursor;
+pub use cursor::{PacketCursor, WrongSop};
 pub use error::{Error, ErrorKind};
 pub use geometry::Rectangle;
 pub use header::{Header, Parameters, region_shift};

@@ -1,6 +1,6 @@
 //! Packets, written from Part 1, B.10.
 
-use crate::{Part, bytes};
+use crate::{EOC, Part, bytes, main_header, position, segment, tile_part};
 
 /// A packet header from its bits, with stuffing. Spaces are for the reader.
 pub fn packet_header(bits: &str) -> Vec<u8> {
@@ -23,4 +23,14 @@ pub fn header_for(size: usize) -> Vec<u8> {
 pub fn packet(body: impl Part) -> Vec<u8> {
     let body = bytes![body];
     bytes![header_for(body.len()), body]
+}
+
+/// A codestream of one tile with an empty packet for each of these layers, after an SOP if it has a number.
+pub fn codestream_with_sop(numbers: &[Option<u16>]) -> Vec<u8> {
+    let mut header = main_header(1);
+    let scod = position(&header, 0xFF52_u16) + 4;
+    header[scod..scod + 4].copy_from_slice(&bytes![2_u8, 0_u8, numbers.len() as u16]);
+    let sop = |number: &Option<u16>| number.map(|number| segment(0xFF91, number)).unwrap_or_default();
+    let packets: Vec<_> = numbers.iter().map(|number| bytes![sop(number), 0_u8]).collect();
+    bytes![header, tile_part(0, b"", packets), EOC]
 }

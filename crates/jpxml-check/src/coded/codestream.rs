@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
 use jpxml_codestream::{
-    Absent, Address, Damage, DamageKind, Fault, PacketCursor, PacketReader, Rectangle, Sequence, Stop, Token, span,
+    Absent, Address, Damage, DamageKind, Fault, PacketCursor, PacketReader, Rectangle, Sequence, Stop, Token, WrongSop, span,
 };
 use jpxml_walk::pictures::Contiguous;
 
@@ -60,7 +60,8 @@ impl PacketCheck<'_> {
         }
         self.report_lengths(&mut lists);
         match self.cursor.stop() {
-            None => {}
+            // After a fault, a wrong number is more likely to show that packets were misread.
+            None => self.report_wrong_sop(),
             // Packets cannot fill a tile-part whose own length is wrong, and that has been reported.
             Some(Stop::Fault(_)) if !sequence.is_at_boundary() => {}
             Some(Stop::Fault(fault)) => self.report_fault(fault),
@@ -81,6 +82,13 @@ impl PacketCheck<'_> {
                     format_args!("{} has {size} bytes by its header; {name} says {length}", named(packet.address));
                 self.report_in_tile(&PACKET_LENGTH_MISMATCH, packet.start, Some(packet.address), message);
             }
+        }
+    }
+
+    fn report_wrong_sop(&mut self) {
+        if let Some(WrongSop { address, offset, found, expected }) = self.cursor.first_wrong_sop() {
+            let message = format_args!("Nsop is {found} in {}; expected {expected}", named(address));
+            self.report_in_tile(&WRONG_SOP_NUMBER, offset, Some(address), message);
         }
     }
 

@@ -15,6 +15,8 @@ rule_set! {
         "A whole tile-part follows the last packet that POC calls for, as OpenJPEG can write it.";
     PACKET_LENGTH_MISMATCH: Error "packet-length-mismatch" "Part 1, A.7.2, A.7.3" [MendableCodestream]
         "PLT or PLM gives a packet another length than its header does.";
+    WRONG_SOP_NUMBER: Warning "wrong-sop-number" "Part 1, A.8.1"
+        "Nsop is not the number of its packet in the tile. Grok can write that, and Kakadu refuses it.";
     MARKER_IN_CODED_DATA: Error "marker-in-coded-data" "Part 1, A.1" [MendableCodestream]
         "A codeword segment has FF before a byte over 8F.";
     CODED_DATA_ZEROED: Error "coded-data-zeroed" "Part 1, Annex D" [MendableCodestream]

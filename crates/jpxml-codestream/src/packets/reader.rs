@@ -174,6 +174,12 @@ impl PacketReader {
         self.open_tile()?.packed.as_ref().map(|packed| &packed.bytes[packed.last.clone()])
     }
 
+    /// The number of the last packet in its tile, from 0.
+    #[inline]
+    pub(crate) fn packet_number(&self) -> Option<u64> {
+        self.open_tile()?.tile.packets_read.checked_sub(1)
+    }
+
     /// The address of the packet that had a fault in this tile-part, unless the fault is that there is none.
     pub fn address_at_fault(&self) -> Option<Address> {
         self.part.as_ref()?.at_fault

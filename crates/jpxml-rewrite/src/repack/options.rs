@@ -84,7 +84,7 @@ impl<'a> Repack<'a> {
         Self { plt: adds, ..self }
     }
 
-    /// Adds SOP before each packet.
+    /// Adds SOP before each packet, and renumbers any that has a wrong Nsop.
     pub fn sop(self, adds: bool) -> Self {
         Self { sop: adds, ..self }
     }

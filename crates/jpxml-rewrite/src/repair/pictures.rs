@@ -46,8 +46,31 @@ pub(super) fn mend<'a>(walker: &'a Walker<'a>, progress: Option<&AtomicU64>) -> 
     let has_prefix = walker.tracks().flat_map(|track| track.descriptions()).any(|entry| entry.prefix.is_some());
     let has_stills =
         [b"jp2c", b"meta", b"ftbl", b"j2cx", b"page"].iter().any(|code| walker.root().boxes(code).next().is_some());
-    let mut is_flawless = walker.format() == Format::Boxes && !has_prefix && !has_stills;
-    let mut budget = Budget::for_file(input.bytes().len() as u64);
+    let is_plain_movie = walker.format() == Format::Boxes && !has_prefix && !has_stills;
+    let (plan, are_flawless) = plan_each(walker, |picture, reader| picture.mend(input, reader, progress));
+    (plan, is_plain_movie && are_flawless)
+}
+
+/// Renumbers each SOP that has a wrong Nsop.
+pub(super) fn renumber_sop<'a>(walker: &'a Walker<'a>) -> Plan {
+    let input = walker.input();
+    let renumber = |picture: &PlacedPicture, reader: &mut PacketReader| {
+        let mut plan = Plan::default();
+        for inner in embedded_in(input, picture.range.clone()) {
+            plan.append(codestream::renumber_sop(input, inner.range, reader), "");
+        }
+        (Verdict::Valid, plan)
+    };
+    plan_each(walker, renumber).0
+}
+
+/// Joins the plans that `judge` gives, and says whether it found every picture flawless.
+fn plan_each<'a>(
+    walker: &'a Walker<'a>,
+    judge: impl Fn(&PlacedPicture, &mut PacketReader) -> (Verdict, Plan) + Sync,
+) -> (Plan, bool) {
+    let mut is_flawless = true;
+    let mut budget = Budget::for_file(walker.input().bytes().len() as u64);
     let mut is_over_budget = false;
     let mut pictures = pictures(walker).take_while(|picture| {
         is_over_budget = !budget.spend(span(&picture.range));
@@ -57,11 +80,10 @@ pub(super) fn mend<'a>(walker: &'a Walker<'a>, progress: Option<&AtomicU64>) -> 
     while let batch = pictures.by_ref().take(BATCH).collect::<Vec<_>>()
         && !batch.is_empty()
     {
-        let outcomes =
-            in_parallel(&batch, |picture| &picture.range, |picture, reader| picture.mend(input, reader, progress));
+        let outcomes = in_parallel(&batch, |picture| &picture.range, &judge);
         for (picture, (verdict, plan)) in batch.into_iter().zip(outcomes) {
             is_flawless &= verdict == Verdict::Flawless;
-            if verdict == Verdict::Invalid {
+            if verdict == Verdict::Invalid || !plan.splices.is_empty() {
                 mended.push((picture, plan));
             }
         }

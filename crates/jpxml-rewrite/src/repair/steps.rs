@@ -136,6 +136,10 @@ impl<'a, 'd> Steps<'a, 'd> {
         let (plan, is_flawless) = pictures::mend(&self.walker()?, self.options.progress);
         self.is_flawless = is_flawless;
         self.apply(plan)?;
+        if self.options.is_strict && !is_flawless {
+            let plan = pictures::renumber_sop(&self.walker()?);
+            self.apply(plan)?;
+        }
         if has_boxes {
             let plan = headers::mend(&self.walker()?)?;
             self.apply(plan)?;

@@ -36,6 +36,8 @@ cases! {
     plt: "packet-length-mismatch" at "/data[1]" => with_layers(2, segment(0xFF58, [0_u8, 2, 3]), bytes![packet(b"abc"), 0_u8]);
     plm: "packet-length-mismatch" at "/data[1]" => patched(
         bytes![main_header(1), segment(0xFF57, [0_u8, 2, 2, 3]), tile_part(0, b"", bytes![packet(b"abc"), 0_u8]), EOC], COD, 4, 2_u16);
+    sop_skips: "wrong-sop-number" at "/data[1]" => codestream_with_sop(&[0, 1, 2, 6, 7].map(Some));
+    sop_counts_itself: "wrong-sop-number" at "/data[1]" => codestream_with_sop(&[None, Some(0)]);
     marker: "marker-in-coded-data" at "/data[1]" => damaged();
     sector: "coded-data-zeroed" at "/data[1]" => with_zeros(4000);
     under_a_sector: "zeros-in-coded-data" at "/data[1]" => with_zeros(3999);
@@ -49,13 +51,23 @@ fn what_is_harmless_has_no_finding() {
         with_zeros(255),
         with_layers(5000, b"", vec![0_u8; 5000]),
         with_layers(2, segment(0xFF58, [0_u8, 4, 0, 1, 0]), bytes![packet(b"abc"), 0_u8]),
-        // SOP before only one packet, and with the wrong number.
-        patched(with_layers(2, b"", bytes![packet(b"abc"), segment(0xFF91, 9_u16), 0_u8]), COD, 2, 2_u8),
+        codestream_with_sop(&[None, Some(1), None, Some(3)]),
     ];
     for file in files {
         let report = full_report(&file);
         assert_eq!((report.findings, report.rule_sets), (vec![], vec!["codestream", "coded-data"]));
     }
+}
+
+#[test]
+fn nsop_runs_on_through_the_parts_of_a_tile_and_wraps() {
+    let packets: Vec<_> = (0..70_000_u32).map(|number| bytes![segment(0xFF91, number as u16), 0_u8]).collect();
+    let part = |index: u8, packets| patched(tile_part(0, b"", packets), SOT, 8, [index, 2]);
+    // Two resolutions of 35,000 layers.
+    let cod = segment(COD, bytes![2_u8, 0_u8, 35_000_u16, 0_u8, [1_u8, 4, 4, 0, 1]]);
+    let siz = &main_header(1)[..position(&main_header(1), COD)];
+    let file = bytes![siz, cod, segment(QCD, [0x40_u8; 5]), part(0, &packets[..9]), part(1, &packets[9..]), EOC];
+    assert_eq!(full_report(&file).findings, []);
 }
 
 #[test]

@@ -110,6 +110,9 @@ impl TileReader<'_> {
             if self.reads_all || place.is_some() {
                 self.cursor.scan(&packet);
             }
+            if self.options.sop && self.cursor.wrong_sop(&packet).is_some() {
+                tile.is_intact = false;
+            }
             if let Some(place) = place {
                 tile.packets.push(KeptPacket {
                     stored: StoredPacket::new(&packet, self.cursor.reader(), &mut self.packed)?,

@@ -3,6 +3,7 @@
 mod damage;
 mod packets;
 mod reading;
+mod sop;
 mod tiles;
 mod writing;
 
@@ -16,6 +17,7 @@ use jpxml_walk::scan::Finder;
 use jpxml_walk::setting::Setting;
 
 use self::reading::State;
+pub(super) use self::sop::renumber_sop;
 use super::plan::Plan;
 
 /// Why a codestream is left as it is.

@@ -228,3 +228,9 @@ fn damage_and_unread_geometry_are_refused() {
     let with_dfs = bytes![IMAGE.main_header(), segment(0xFF72, [0_u8, 1, 1, 0x40]), IMAGE.parts(0, 18), EOC];
     assert_refused(Repack::new().tlm(true), &with_dfs, "Part 2");
 }
+
+#[test]
+fn asking_for_sop_renumbers_those_that_are_there() {
+    let skipping = codestream_with_sop(&[0, 1, 2, 6, 7].map(Some));
+    assert_becomes(Repack::new().sop(true), &skipping, &codestream_with_sop(&[0, 1, 2, 3, 4].map(Some)));
+}

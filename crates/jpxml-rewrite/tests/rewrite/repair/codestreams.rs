@@ -279,3 +279,25 @@ fn bytes_that_may_have_been_something_are_a_loss() {
         assert!(!assert_becomes(&damaged, &sound).is_whole());
     }
 }
+
+#[test]
+fn a_strict_repair_renumbers_sop() {
+    let skipping = codestream_with_sop(&[Some(0), None, Some(6), Some(7)]);
+    let sound = codestream_with_sop(&[Some(0), None, Some(2), Some(3)]);
+    let holders: [fn(&[u8]) -> Vec<u8>; 5] = [
+        |stream| stream.to_vec(),
+        |stream| jp2(stream),
+        |stream| movie(&[boxed(b"jp2c", picture(1)), boxed(b"jp2c", stream)]),
+        |stream| tiled_tiff(33003, &[picture(1), stream.to_vec()]),
+        |stream| tiled_tiff(33003, &[picture(1), jp2(stream)]),
+    ];
+    for hold in holders {
+        assert_becomes(&hold(&skipping), &hold(&skipping));
+        let (bytes, repaired) = repair_with(Repair::new().strict(true), &hold(&skipping));
+        assert!(bytes == hold(&sound) && repaired.is_whole(), "{repaired:#?}");
+        let [change] = &repaired.changes[..] else { panic!("{repaired:#?}") };
+        assert!(change.what.ends_with("Nsop in tile 0, and 1 more") && change.old == "6" && change.new == "2");
+    }
+    let without_eoc = &skipping[..skipping.len() - 2];
+    assert_eq!(repair_with(Repair::new().strict(true), without_eoc).0, sound);
+}
