@@ -198,6 +198,12 @@ def test_only_damaged_coded_data_changes_a_verdict() -> None:
 TRIALS = 400
 
 
+def severities_in_tiles(report: dict) -> set[str]:
+    """Without wrong-sop-number, which the corpus file from ERDAS has before any damage."""
+    in_tiles = [finding for finding in report["findings"] if finding["tile"] is not None]
+    return {finding["severity"] for finding in in_tiles if finding["code"] != "wrong-sop-number"}
+
+
 @pytest.mark.parametrize(
     ("size", "fill", "counts_warnings", "least"),
     [(4096, 0, False, 0.97), (4096, None, False, 0.98), (512, 0xFF, False, 1), (512, None, False, 0.5), (512, 0, True, 0.97)],
@@ -219,9 +225,9 @@ def test_overwritten_coded_data_is_found(size: int, fill: int | None, counts_war
             damaged[start : start + size] = chance.randbytes(size) if fill is None else bytes([fill]) * size
             copy.write_bytes(damaged)
         sound, *reports = check(file, *copies)
-        assert all(finding["tile"] is None for finding in sound["findings"])
+        assert severities_in_tiles(sound) == set()
         for report in reports:
-            severities = {finding["severity"] for finding in report["findings"] if finding["tile"] is not None}
+            severities = severities_in_tiles(report)
             found += "error" in severities or counts_warnings and "warning" in severities
     print(f"{size} bytes of {fill}: {found} of {TRIALS}")
     assert found >= least * TRIALS
