@@ -220,7 +220,9 @@ def assert_document_holds(file, *options):
     run("xmllint", "--noout", "--schema", schema, "-", stdin=document)
 
 
-@pytest.mark.parametrize("name", ["693_J2KI", "GDCMJ2K_TextGBR", "J2K_pixelrep_mismatch", "JPEG2000", "MR_small_jp2klossless"])
+@pytest.mark.parametrize(
+    "name", ["693_J2KI", "GDCMJ2K_TextGBR", "J2K_pixelrep_mismatch", "JPEG2000", "MR_small_jp2klossless", "examples_jpeg2k"]
+)
 def test_a_scan_finds_the_image_of_a_dicom_file(name, tmp_path):
     file = tmp_path / "image.dcm"
     file.write_bytes((Path(pydicom.__file__).parent / "data/test_files" / f"{name}.dcm").read_bytes())

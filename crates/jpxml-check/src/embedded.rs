@@ -6,12 +6,13 @@ use std::ops::Range;
 
 use jpxml_codestream::marker::EOC;
 use jpxml_codestream::span;
-use jpxml_walk::scan::Broken;
+use jpxml_walk::scan::Find;
 use jpxml_walk::{Budget, Expand, Format, Input, SIGNATURE_BOX, Walker, tiff};
 
 use crate::checker::Options;
+use crate::limits::JOINED_BYTES;
 use crate::log::{Log, WHOLE_FILE};
-use crate::rules::scan::{NOTHING_FOUND, SET};
+use crate::rules::scan::{IMAGE_NOT_WHOLE, NOTHING_FOUND, SET};
 use crate::tasks;
 use crate::visit::check_image_or_movie;
 
@@ -37,21 +38,37 @@ pub(crate) fn check_segments<'a>(walker: &'a Walker<'a>, options: Options<'_>, l
 pub(crate) fn check_finds<'a>(walker: &'a Walker<'a>, options: Options<'_>, log: &mut Log) {
     log.apply(&SET);
     let finds = walker.finds();
-    if finds.whole.is_empty() {
+    let count = finds.iter().filter(|find| !matches!(find, Find::Broken(_))).count();
+    if count == 0 {
         let message = format_args!("found no whole JP2 file and no whole codestream; expected at least one");
         log.add(&NOTHING_FOUND, WHOLE_FILE, message);
     } else {
-        let count = finds.whole.len();
         log.note(format_args!("Only the JPEG 2000 in the file was checked. Whole images found: {count}."));
     }
-    if let Broken { count: count @ 1.., first } = finds.broken {
-        log.note(format_args!(
-            "Codestreams that are cut short, damaged or in pieces were passed over: {count}, from offset {first} on."
-        ));
-    }
-    let numbered = (1_u64..).zip(&finds.whole).map(|(number, range)| ((number, range), span(range)));
-    tasks::check_each(numbered, log, |(number, range), _, log| {
-        check(walker.input(), Range::clone(range), format_args!("fragment {number}"), options, log);
+    let mut fragments = 0;
+    let numbered = finds.iter().map(|find| {
+        let first_fragment = fragments + 1;
+        fragments += find.pieces().len();
+        ((find, first_fragment..=fragments), find.pieces().iter().map(span).sum())
+    });
+    tasks::check_each(numbered, log, |(find, fragments), _, log| {
+        let (input, first, last) = (walker.input(), fragments.start(), fragments.end());
+        match find {
+            Find::Whole(range) => check(input, range.clone(), format_args!("fragment {first}"), options, log),
+            Find::Joined(joined) => match joined.bytes(input) {
+                Some(bytes) => {
+                    let inner = check_alone(&Input::from_bytes(&bytes), options);
+                    log.append_embedded(inner, &joined.pieces, format_args!("fragments {first} to {last}"));
+                }
+                None => {
+                    log.note(format_args!("An image over {} MiB in several items was not checked.", JOINED_BYTES >> 20))
+                }
+            },
+            Find::Broken(offset) => {
+                let message = "an image starts here, and is cut short, damaged or in pieces; expected its EOC";
+                report!(log, IMAGE_NOT_WHOLE, *offset, "{message}");
+            }
+        }
     });
 }
 
@@ -72,10 +89,14 @@ fn check(input: &Input<'_>, range: Range<u64>, place: impl Display, options: Opt
     if !options.is_quick {
         input.prefetch(range.start..range.end.min(range.start + (8 << 20)));
     }
-    let window = input.window(range.clone());
-    window.visit(0);
-    let format = if window.bytes().starts_with(SIGNATURE_BOX) { Format::Boxes } else { Format::Codestream };
-    let mut inner = Log::default();
-    check_image_or_movie(&Walker::with_format(&window, format).expand(Expand::FRAMES), options, &mut inner);
-    log.append_embedded(inner, range.start, place);
+    let inner = check_alone(&input.window(range.clone()), options);
+    log.append_embedded(inner, &[range], place);
+}
+
+fn check_alone(image: &Input<'_>, options: Options<'_>) -> Log {
+    image.visit(0);
+    let format = if image.bytes().starts_with(SIGNATURE_BOX) { Format::Boxes } else { Format::Codestream };
+    let mut log = Log::default();
+    check_image_or_movie(&Walker::with_format(image, format).expand(Expand::FRAMES), options, &mut log);
+    log
 }

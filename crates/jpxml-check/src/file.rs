@@ -6,8 +6,8 @@ use jpxml_walk::views::format_name;
 use jpxml_walk::{Error, Expand, Format, Input, Walker};
 
 use crate::checker::Options;
-use crate::log::Log;
-use crate::{FrameRate, Profile, Report, causes, embedded, mxf, profiles, remedies, rules, tiff, visit};
+use crate::log::{Log, WHOLE_FILE};
+use crate::{FrameRate, Profile, Report, causes, embedded, icc, mxf, profiles, remedies, rules, tiff, visit};
 
 /// Checks a file against the rules for its format, and reads its coded data.
 ///
@@ -44,6 +44,7 @@ pub struct Check<'a> {
     scans: bool,
     trusts_coded_data: bool,
     omits_remedies: bool,
+    wrong_extension: Option<&'a str>,
     #[cfg(feature = "policy")]
     policy: Option<&'a crate::Policy>,
 }
@@ -91,6 +92,12 @@ impl<'a> Check<'a> {
         Self { omits_remedies: true, ..self }
     }
 
+    /// Adds a warning with this message, from a caller that knows the name of the file and what extensions stand for.
+    #[doc(hidden)]
+    pub fn wrong_extension(self, message: Option<&'a str>) -> Self {
+        Self { wrong_extension: message, ..self }
+    }
+
     /// For a caller that has found every codestream [flawless](crate::verdict::Verdict), and so need not wait again.
     #[doc(hidden)]
     pub fn trusting_coded_data(self) -> Self {
@@ -120,6 +127,11 @@ impl<'a> Check<'a> {
 
     fn check_walked<'w>(&self, walker: &'w Walker<'w>, log: &mut Log) -> &'static str {
         let format = check_format(walker, self.options, log);
+        icc::check_containers(walker, log);
+        if let Some(message) = self.wrong_extension {
+            log.apply(&rules::name::SET);
+            report!(log, rules::name::WRONG_EXTENSION, WHOLE_FILE, "{message}");
+        }
         // Nothing mends what departs from a profile.
         let departures = log.split_off(&rules::profile::SET);
         if self.options.is_quick && log.has_applied(&rules::codestream::SET) {

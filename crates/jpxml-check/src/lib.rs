@@ -24,6 +24,7 @@ mod embedded;
 mod extended;
 mod file;
 mod frames;
+mod icc;
 mod items;
 mod jp2;
 mod jpm;

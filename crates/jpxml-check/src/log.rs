@@ -1,9 +1,9 @@
 //! Gathers findings. Those of one code are capped, and those of one code in the frames of a track are merged.
 
 use std::fmt;
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
-use jpxml_codestream::Rectangle;
+use jpxml_codestream::{Rectangle, span};
 use jpxml_walk::{Budget, Walker};
 
 use crate::limits::{FINDINGS_PER_CODE, NOTES};
@@ -90,10 +90,10 @@ impl Log {
         errors.filter_map(|group| Some(group.kept.first()?.message.as_str()))
     }
 
-    /// Takes in the log of a file that lies at `start` in this one, in a place that the findings are to name.
-    pub(crate) fn append_embedded(&mut self, mut inner: Self, start: u64, place: impl fmt::Display) {
+    /// Takes in the log of a file that lies in these pieces of this one, in a place that the findings are to name.
+    pub(crate) fn append_embedded(&mut self, mut inner: Self, pieces: &[Range<u64>], place: impl fmt::Display) {
         for finding in inner.groups.iter_mut().flat_map(|group| &mut group.kept) {
-            finding.offset = if finding.offset == WHOLE_FILE { start } else { start + finding.offset };
+            finding.offset = offset_in(pieces, if finding.offset == WHOLE_FILE { 0 } else { finding.offset });
             finding.message = format!("in {place}: {}", finding.message);
         }
         self.append(inner);
@@ -222,6 +222,17 @@ impl RuleFindings {
         }
         self.kept
     }
+}
+
+/// The offset in the file of a byte of the joined pieces. One past their end counts on from the last.
+fn offset_in(mut pieces: &[Range<u64>], mut offset: u64) -> u64 {
+    while let [first, _, ..] = pieces
+        && offset >= span(first)
+    {
+        offset -= span(first);
+        pieces = &pieces[1..];
+    }
+    pieces[0].start + offset
 }
 
 /// Adds frames that come no earlier than those before.

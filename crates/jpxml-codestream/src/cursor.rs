@@ -56,7 +56,17 @@ impl<'c> PacketCursor<'c> {
         reader.reset();
         let scan = Scan::new(&(0..0));
         let progress = Progress { visit, next_visit: 0 };
-        Self { bytes, reader, progress, lists: None, listed: Default::default(), scan, stop: None, first_wrong_sop: None, first_break: None }
+        Self {
+            bytes,
+            reader,
+            progress,
+            lists: None,
+            listed: Default::default(),
+            scan,
+            stop: None,
+            first_wrong_sop: None,
+            first_break: None,
+        }
     }
 
     /// Also compares each packet with PLT and PLM: see [`PacketCursor::listed`].

@@ -12,6 +12,7 @@ use crate::{Info, container, metadata, stills, tiff};
 #[must_use]
 pub struct Describe {
     examines_all: bool,
+    scans: bool,
 }
 
 impl Describe {
@@ -22,12 +23,18 @@ impl Describe {
 
     /// Reads the packets of every frame, however many there are. A larger picture is never found lossless without.
     pub fn all_frames(self, examines_all: bool) -> Self {
-        Self { examines_all }
+        Self { examines_all, ..self }
+    }
+
+    /// Takes a file of any format, and describes the images that [`Walker::scan`] finds in it.
+    pub fn scan(self, scans: bool) -> Self {
+        Self { scans, ..self }
     }
 
     /// Fails only if the input is in another format, or shrinks while it is read.
     pub fn run(&self, input: &Input<'_>) -> Result<Info, Error> {
-        let walker = Walker::new(input)?.expand(Expand::FRAMES);
+        let recognised = if self.scans { Walker::scan(input) } else { Walker::new(input) };
+        let walker = recognised?.expand(Expand::FRAMES);
         let size = input.bytes().len() as u64;
         let mut info = Info { format: format_name(&walker), size, ..Info::default() };
         let mut reading = Reading::new(input, self.examines_all);
@@ -42,7 +49,7 @@ impl Describe {
             _ => stills::describe(&walker, &mut reading, &mut info),
         }
         tracks.describe(&mut reading, &mut info);
-        if walker.format() != Format::Mxf {
+        if !matches!(walker.format(), Format::Mxf | Format::Scanned) {
             info.metadata = metadata(input)?;
         }
         info.notes = reading.notes;

@@ -1,7 +1,7 @@
 //! The colour space and the resolution in the header boxes of a picture (Part 1, I.5.3).
 
 use jpxml_walk::meaning::{Meanings, pixels_per_inch};
-use jpxml_walk::views::{ImageHeader, code_points};
+use jpxml_walk::views::{IccProfile, ImageHeader, code_points};
 use jpxml_walk::{Element, Format, Input, Walker};
 
 use crate::Picture;
@@ -47,8 +47,7 @@ pub(crate) fn colour_of(colr: &Element<'_>) -> String {
 /// The text of the tag `desc` (ICC.1, 9.2 and 10.15).
 fn profile_name(profile: &[u8]) -> Option<String> {
     let number = |bytes: &[u8], at: usize| Some(u32::from_be_bytes(*bytes.get(at..)?.first_chunk()?) as usize);
-    let mut tags = profile.get(132..)?.chunks_exact(12).take(number(profile, 128)?);
-    let tag = profile.get(number(tags.find(|tag| tag.starts_with(b"desc"))?, 4)?..)?;
+    let tag = IccProfile::of(profile)?.tags().find(|tag| tag.signature == b"desc")?.data?;
     let name = if tag.starts_with(b"mluc") {
         short_utf16(tag.get(number(tag, 24)?..)?.get(..number(tag, 20)?)?)
     } else {

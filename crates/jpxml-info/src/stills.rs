@@ -7,6 +7,7 @@ use jpxml_walk::{Format, Walker};
 
 use crate::reading::Reading;
 use crate::series::Series;
+use crate::words::SEE_CHECK;
 use crate::{Info, Other, Picture, header};
 
 pub(crate) fn describe<'a>(walker: &'a Walker<'a>, reading: &mut Reading<'a>, info: &mut Info) {
@@ -16,6 +17,10 @@ pub(crate) fn describe<'a>(walker: &'a Walker<'a>, reading: &mut Reading<'a>, in
     let stray_resolution = (walker.format() == Format::Boxes).then(|| root.find("res_")).flatten();
     for (number, mut still) in (1..).zip(numbered_stills(walker)) {
         let name = format!("image {number}");
+        if still.broken_at.is_some() {
+            reading.note(format!("Image {number} is cut short, damaged or in pieces{SEE_CHECK}"));
+            continue;
+        }
         if let Some(layer) = layers.next().filter(|layer| layer.find("creg").is_none()) {
             still.headers.insert(0, layer.body());
         }

@@ -41,3 +41,14 @@ pub fn jp2_header() -> Vec<u8> {
 pub fn jp2(codestream: impl Part) -> Vec<u8> {
     bytes![file_start(b"jp2 "), jp2_header(), boxed(b"jp2c", codestream)]
 }
+
+/// A DICOM file of only Pixel Data, with each frame padded to an even size and divided into items (PS3.5, A.4).
+pub fn dicom(frames: &[Vec<u8>], item_size: usize) -> Vec<u8> {
+    let item = |value: &[u8]| bytes![b"\xFE\xFF\x00\xE0", (value.len() as u32).to_le_bytes(), value];
+    let mut file = bytes![[0_u8; 128], b"DICM\xE0\x7F\x10\0OB\0\0", u32::MAX, item(b"")];
+    for frame in frames {
+        let padded = bytes![frame, vec![0_u8; frame.len() % 2]];
+        file.extend(padded.chunks(item_size).flat_map(item));
+    }
+    bytes![file, b"\xFE\xFF\xDD\xE0", 0_u32]
+}

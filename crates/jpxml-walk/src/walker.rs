@@ -7,7 +7,7 @@ use crate::element::Shape;
 use crate::layout::Context;
 use crate::media::{Claim, Claims, Movie};
 use crate::mxf::{Catalog, PrimerCache};
-use crate::scan::Finds;
+use crate::scan::{self, Find};
 use crate::tiff::Survey;
 use crate::{Element, Error, Expand, Format, Input, paths};
 
@@ -20,7 +20,7 @@ pub struct Walker<'a> {
     movie: OnceLock<Movie>,
     claims: OnceLock<Claims>,
     survey: OnceLock<Survey>,
-    finds: OnceLock<Finds>,
+    finds: OnceLock<Vec<Find>>,
     catalog: OnceLock<Catalog>,
     pub(crate) primers: PrimerCache,
 }
@@ -33,7 +33,8 @@ impl<'a> Walker<'a> {
     }
 
     /// Takes a file of any format as a `fragment` for each JP2 file or codestream that lies whole in it, with `content`
-    /// between them. The file is searched when the children of the root are first asked for.
+    /// between them. One that DICOM stores in several items has a `fragment` of `data` for each.
+    /// The file is searched when the children of the root are first asked for.
     pub fn scan(input: &'a Input<'a>) -> Result<Self, Error> {
         if input.bytes().is_empty() {
             return Err(Error::Empty);
@@ -116,8 +117,8 @@ impl<'a> Walker<'a> {
 
     /// What a scan of the whole file finds.
     #[doc(hidden)]
-    pub fn finds(&self) -> &Finds {
-        self.finds.get_or_init(|| Finds::within(self.input, 0..self.bytes.len() as u64))
+    pub fn finds(&self) -> &[Find] {
+        self.finds.get_or_init(|| scan::find_all(self.input))
     }
 
     /// The tracks of the file; none if it is not a movie.

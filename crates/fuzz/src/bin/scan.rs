@@ -1,13 +1,14 @@
-//! Any bytes can be scanned and checked, and come back from the document of their scan.
+//! Any bytes can be scanned, checked and described, and come back from the document of their scan.
 #![no_main]
 
 use jpxml::check::Check;
-use jpxml::{Expand, FromXml, Input, Level, Offsets, ToXml};
+use jpxml::{Describe, Expand, FromXml, Input, Level, Offsets, ToXml};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some(choice) = bytes.first().copied().map(usize::from) else { return };
     let file = Input::from_bytes(bytes);
     Check::new().scan(true).run(&file).unwrap();
+    Describe::new().scan(true).run(&file).unwrap();
     let converter = ToXml::new()
         .scan(true)
         .expand([Expand::ALL, Expand::CODESTREAM, Expand::NONE][choice % 3])

@@ -5,7 +5,8 @@ use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
 use jpxml_codestream::{
-    Absent, Address, Damage, DamageKind, Fault, PacketCursor, PacketReader, Rectangle, Sequence, Stop, Token, WrongSop, span,
+    Absent, Address, Damage, DamageKind, Fault, PacketCursor, PacketReader, Rectangle, Sequence, Stop, Token, WrongSop,
+    span,
 };
 use jpxml_walk::pictures::Contiguous;
 

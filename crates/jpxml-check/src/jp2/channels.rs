@@ -1,18 +1,22 @@
 //! From components to colours: `pclr`, `cmap` and `cdef` (Part 1, I.5.3.4 to I.5.3.6).
 
 use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 
 use jpxml_walk::Element;
 use jpxml_walk::views::{Family, Number};
 
 use super::colour::{JP2_SPACES, colours_in};
 use super::{Member, Members};
+use crate::icc::{ProfileSpace, colours_among};
 use crate::log::Log;
 use crate::require::Require;
 use crate::rules::jp2::*;
 
 const DIRECT: u64 = 0;
 const BY_PALETTE: u64 = 1;
+/// The type of a channel in `cdef`.
+const COLOUR: u64 = 0;
 
 pub(super) fn check_palette(pclr: &Element<'_>, log: &mut Log) {
     let mut fields = pclr.numbers();
@@ -140,6 +144,8 @@ impl Channels {
 pub(crate) struct Colours {
     /// EnumCS, if it calls for a channel for each of its colours.
     pub(crate) space: Option<Number>,
+    /// Those of the ICC profiles with the fewest and with the most colours. Any others lie between.
+    pub(crate) profiles: [Option<ProfileSpace>; 2],
     pub(crate) definitions: Option<Definitions>,
 }
 
@@ -148,6 +154,11 @@ pub(crate) struct Definitions {
     offset: u64,
     highest_index: Option<Number>,
     first_absent: u64,
+    /// The number of channels that have an entry.
+    listed: u64,
+    /// The number of entries for a colour, and of the different colours that they name.
+    colour_entries: u64,
+    colours: u64,
 }
 
 impl Definitions {
@@ -155,14 +166,28 @@ impl Definitions {
         let indexes = || cdef.rows(["index", "type"]).map(|[index, _]| index);
         let listed: BTreeSet<_> = indexes().map(|index| index.value).collect();
         let first_absent = (0..).take_while(|channel| listed.contains(channel)).count() as u64;
-        Self { offset: cdef.offset, highest_index: highest(indexes()), first_absent }
+        let of_colour = || cdef.rows(["type", "assoc"]).filter(|[kind, _]| kind.value == COLOUR);
+        let colours: BTreeSet<_> = of_colour().map(|[_, association]| association.value).collect();
+        Self {
+            offset: cdef.offset,
+            highest_index: highest(indexes()),
+            first_absent,
+            listed: listed.len() as u64,
+            colour_entries: of_colour().count() as u64,
+            colours: colours.len() as u64,
+        }
+    }
+
+    /// Several channels may give one colour, and a channel without an entry may be one too.
+    fn possible_colours(&self, channels: u64) -> RangeInclusive<u64> {
+        self.colours..=self.colour_entries + channels.saturating_sub(self.listed)
     }
 }
 
 impl Colours {
     pub(crate) fn read(members: &Members<'_>, family: Family) -> Self {
-        let mut spaces =
-            members.colour_group.into_iter().flat_map(Member::colours).map(|colr| colr.field("enum_colour"));
+        let boxes = || members.colour_group.into_iter().flat_map(Member::colours);
+        let mut spaces = boxes().map(|colr| colr.field("enum_colour"));
         let space = match family {
             // Their readers take the first `colr` alone.
             Family::Jp2 | Family::Jph | Family::Mj2 => {
@@ -171,12 +196,16 @@ impl Colours {
             Family::Jpx => spaces.flatten().next(),
             Family::Jpm | Family::IsoBmff => None,
         };
-        Self { space, definitions: members.cdef.map(Definitions::read) }
+        let profiles = || boxes().filter_map(Member::profile_space);
+        let fewest = profiles().min_by_key(|own| own.colours);
+        let most = profiles().max_by_key(|own| own.colours);
+        let profiles = [fewest, most.filter(|most| fewest.is_some_and(|fewest| fewest.colours < most.colours))];
+        Self { space, profiles, definitions: members.cdef.map(Definitions::read) }
     }
 
     pub(crate) fn check(&self, channels: u64, log: &mut Log) {
         // An index that names nothing is likely the missing one, so only that is reported.
-        if let Some(Definitions { offset, highest_index: Some(index), first_absent }) = self.definitions {
+        if let Some(Definitions { offset, highest_index: Some(index), first_absent, .. }) = self.definitions {
             index.require_index(log, &BAD_CHANNEL_DEFINITION, channels, "channels");
             if index.value < channels && first_absent < channels {
                 let message = format_args!("channel {first_absent} has no entry; expected one for each channel");
@@ -191,6 +220,13 @@ impl Colours {
                 format_args!("the number of channels is {channels}; expected {colours} for colourspace {value}");
             log.add(&TOO_FEW_CHANNELS, offset, message);
         }
+        let possible = match self.definitions {
+            Some(definitions) if definitions.colours > 0 => definitions.possible_colours(channels),
+            _ => colours_among(channels),
+        };
+        for profile in self.profiles.into_iter().flatten() {
+            profile.check(&possible, log);
+        }
     }
 }
 
@@ -198,7 +234,7 @@ fn check_jph_definitions(cdef: Member<'_>, has_colourspace: bool, log: &mut Log)
     let mut has_opacity = false;
     for [kind, association] in cdef.rows(["type", "assoc"]) {
         match kind.value {
-            0 if !has_colourspace => {
+            COLOUR if !has_colourspace => {
                 report!(log, BAD_JPH_CHANNELS, kind.offset, "a channel is a colour; expected none without 'colr'");
             }
             1 | 2 if has_opacity => {

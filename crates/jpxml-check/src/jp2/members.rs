@@ -1,7 +1,10 @@
 //! The boxes of a header, whether they are stored in it or a cross-reference stands for them (Part 2, M.5.2.2).
 
 use jpxml_walk::Element;
-use jpxml_walk::views::{Number, Numbers};
+use jpxml_walk::views::{IccProfile, Number, Numbers};
+
+use super::colour::{ANY_ICC, RESTRICTED_ICC};
+use crate::icc::ProfileSpace;
 
 /// One box of a header.
 #[derive(Clone, Copy)]
@@ -39,6 +42,14 @@ impl<'a> Member<'a> {
 
     pub(crate) fn field(self, name: &'static str) -> Option<Number> {
         self.numbers()?.find(|field| field.name == name)
+    }
+
+    /// That of the ICC profile of a `colr` box.
+    pub(crate) fn profile_space(self) -> Option<ProfileSpace> {
+        let method = self.field("method").filter(|method| matches!(method.value, RESTRICTED_ICC | ANY_ICC))?;
+        let profile = IccProfile::of(self.contents?.body().get(3..)?)?;
+        let space = ProfileSpace::of(profile, method.offset + 3)?;
+        Some(if self.is_referred { ProfileSpace { offset: self.offset, ..space } } else { space })
     }
 
     /// The `colr` boxes of a colour group. Each has the offset of the group.

@@ -83,6 +83,7 @@ fn check_channels(own: &Members<'_>, defaults: Colours, channels: u64, log: &mut
     let mut colours = Colours::read(own, Family::Jpx);
     if own.colour_group.is_none() {
         colours.space = defaults.space;
+        colours.profiles = defaults.profiles;
     }
     if own.cdef.or(own.opct).is_none() {
         colours.definitions = defaults.definitions;

@@ -98,12 +98,14 @@ pub mod coded;
 pub mod codestream;
 pub mod extended;
 pub mod frames;
+pub mod icc;
 pub mod items;
 pub mod jp2;
 pub mod jpm;
 pub mod jpx;
 pub mod movie;
 pub mod mxf;
+pub mod name;
 pub mod policy;
 pub mod profile;
 pub mod scan;
@@ -125,7 +127,9 @@ pub static RULE_SETS: &[&RuleSet] = &[
     &xml::SET,
     &extended::SET,
     &tiff::SET,
+    &icc::SET,
     &scan::SET,
+    &name::SET,
     &profile::SET,
     &causes::SET,
     &policy::SET,

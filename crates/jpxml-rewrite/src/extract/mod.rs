@@ -45,7 +45,12 @@ struct Opened {
 
 impl<'a> Codestream<'a> {
     fn new(walker: &'a Walker<'a>, picture: Picture<'a>) -> Self {
-        Self { walker, picture, links: None, obstacle: None }
+        let obstacle = picture.broken_at.map(|offset| {
+            format!(
+                "the image at offset {offset} is cut short, damaged or in pieces; those after it keep their numbers"
+            )
+        });
+        Self { walker, picture, links: None, obstacle }
     }
 
     fn all(walker: &'a Walker<'a>, pictures: Vec<Picture<'a>>) -> Vec<Self> {

@@ -2,21 +2,34 @@
 
 use std::ops::Range;
 
-use super::{Colour, Picture, Piece};
+use super::{Picture, Piece};
+use crate::scan::Find;
 use crate::{BoxHeader, Format, Input, Walker, tiff};
 
 /// None for a file of another format.
 pub(super) fn pictures<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = Picture<'a>> {
     let (segments, finds) = match walker.format() {
         Format::Tiff => (tiff::coded_segments(walker), &[][..]),
-        Format::Scanned => (&[][..], &walker.finds().whole[..]),
+        Format::Scanned => (&[][..], walker.finds()),
         Format::Boxes | Format::Codestream | Format::JpegXr | Format::Mxf => (&[][..], &[][..]),
     };
-    let in_segments = segments.iter().map(|segment| (segment.range.clone(), segment.colour().clone()));
-    let found = finds.iter().map(|range| (range.clone(), Colour::default()));
-    in_segments.chain(found).flat_map(|(range, colour)| {
-        in_range(walker, range).into_iter().map(move |picture| Picture { colour: colour.clone(), ..picture })
-    })
+    let in_segments = segments.iter().flat_map(|segment| {
+        let pictures = in_range(walker, segment.range.clone()).into_iter();
+        pictures.map(|picture| Picture { colour: segment.colour().clone(), ..picture })
+    });
+    in_segments.chain(finds.iter().flat_map(|find| in_find(walker, find)))
+}
+
+/// A broken image is a picture too, so that those after it keep their numbers.
+fn in_find<'a>(walker: &'a Walker<'a>, find: &'a Find) -> Vec<Picture<'a>> {
+    match find {
+        Find::Whole(range) => in_range(walker, range.clone()),
+        Find::Joined(joined) => {
+            let pieces = joined.codestream.iter().cloned().map(Piece::here).collect();
+            vec![Picture::new(pieces, joined.header.as_deref())]
+        }
+        Find::Broken(offset) => vec![Picture { broken_at: Some(*offset), ..Picture::default() }],
+    }
 }
 
 /// A codestream inside a range.

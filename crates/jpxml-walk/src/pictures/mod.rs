@@ -12,8 +12,9 @@ use std::sync::Arc;
 
 pub use self::colour::{Colour, Space};
 pub use self::embedded::{Embedded, embedded_in, in_range};
+pub(crate) use self::source::join;
 pub use self::source::{Contiguous, Source};
-pub use self::stills::{every_still, numbered_stills};
+pub use self::stills::{every_still, item_stills, numbered_stills};
 use crate::BoxHeader;
 
 /// One codestream, which may be stored in several pieces and in other files.
@@ -29,6 +30,8 @@ pub struct Picture<'a> {
     pub colour: Colour,
     /// A JPM object may use another coder, such as JBIG2.
     pub may_be_other_coding: bool,
+    /// The offset at which a scan has found its start and no end. It then has no pieces.
+    pub broken_at: Option<u64>,
 }
 
 /// A range of this file or, with a URL, of another.

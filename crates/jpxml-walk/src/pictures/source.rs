@@ -81,13 +81,19 @@ impl<'a> Source<'a> {
         if self.size() > Self::MOST_JOINED {
             return None;
         }
-        let mut joined = Vec::new();
-        for block in self.ranges.iter().flat_map(|range| self.input.blocks(range.clone())) {
-            joined.extend_from_slice(block);
-        }
+        let joined = join(self.input, &self.ranges);
         let input = &Input::from_bytes(&joined);
         Some(read(Contiguous { input, prefix: None, range: 0..self.size(), joined_from: Some(&self.ranges) }))
     }
+}
+
+/// A copy of these ranges, one after another.
+pub(crate) fn join(input: &Input<'_>, ranges: &[Range<u64>]) -> Vec<u8> {
+    let mut joined = Vec::new();
+    for block in ranges.iter().flat_map(|range| input.blocks(range.clone())) {
+        joined.extend_from_slice(block);
+    }
+    joined
 }
 
 impl<'a> Contiguous<'a> {

@@ -32,6 +32,11 @@ pub fn every_still<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = Picture<'
     still.clone().stored().chain(still.clone().objects()).chain(still.items()).chain(embedded::pictures(walker))
 }
 
+/// Only the JPEG 2000 items of HEIF.
+pub fn item_stills<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = Picture<'a>> {
+    Still::of(walker).items()
+}
+
 #[derive(Clone)]
 struct Still<'a> {
     root: Element<'a>,

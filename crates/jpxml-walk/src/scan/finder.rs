@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
+use jpxml_codestream::Size;
 use jpxml_codestream::marker::CODESTREAM_START;
 use jpxml_codestream::search::occurrences;
 
-use super::Broken;
+use super::Find;
+use super::items::{self, Joined};
 use super::whole::Attempt;
 use crate::{Input, SIGNATURE_BOX};
 
@@ -14,6 +16,8 @@ const WINDOW: u64 = 1 << 20;
 /// False starts may take this many steps, and one more for each [`BYTES_PER_STEP`] of the range.
 const SPARE_STEPS: u64 = 1 << 20;
 const BYTES_PER_STEP: u64 = 8;
+/// Joining items takes a step for this many bytes, so that sound frames leave half of the steps.
+const BYTES_PER_COPY_STEP: u64 = 2 * BYTES_PER_STEP;
 
 /// Yields the range of each JP2 file or codestream.
 pub struct Finder<'a> {
@@ -22,18 +26,18 @@ pub struct Finder<'a> {
     /// No codestream starts in the rest before this.
     clear_to: u64,
     steps_left: u64,
-    broken: Broken,
+    broken: u64,
 }
 
 impl<'a> Finder<'a> {
     /// For a range of a file.
     pub fn new(input: &'a Input<'a>, range: Range<u64>) -> Self {
         let steps_left = SPARE_STEPS + (range.end - range.start) / BYTES_PER_STEP;
-        Self { input, clear_to: range.start, rest: range, steps_left, broken: Broken::default() }
+        Self { input, clear_to: range.start, rest: range, steps_left, broken: 0 }
     }
 
-    /// The broken codestreams so far.
-    pub fn broken(&self) -> Broken {
+    /// The number of codestreams so far that have a sound main header, but do not lead to their EOC.
+    pub fn broken(&self) -> u64 {
         self.broken
     }
 
@@ -42,7 +46,7 @@ impl<'a> Finder<'a> {
     }
 
     /// The offset of the next SOC and SIZ, or of the next signature box.
-    fn next_start(&mut self) -> Option<u64> {
+    pub(super) fn next_start(&mut self) -> Option<u64> {
         let first =
             |finder: &Self, starts, pattern| occurrences(finder.bytes(), starts, pattern, Some(finder.input)).next();
         while !self.rest.is_empty() {
@@ -56,6 +60,52 @@ impl<'a> Finder<'a> {
         }
         None
     }
+
+    /// The image at a start, which may be in DICOM items or broken. `None` if the start is a false one.
+    pub(super) fn find_at(&mut self, start: u64) -> Option<Find> {
+        let items = items::of_frame(self.input, start);
+        let [_, .., last] = &items[..] else {
+            return match self.whole_at(start) {
+                Some(whole) => Some(Find::Whole(whole)),
+                None if starts_image(&self.bytes()[start as usize..]) => Some(Find::Broken(start)),
+                None => None,
+            };
+        };
+        let joined = Joined::of(self.input, &items);
+        let end = joined.as_ref().and_then(|joined| joined.pieces.last()).map_or(start + 1, |piece| piece.end);
+        self.go_on(end, (last.end - start) / BYTES_PER_COPY_STEP, last.end);
+        Some(match joined {
+            Some(Joined { pieces, .. }) if pieces.len() == 1 => Find::Whole(start..end),
+            Some(joined) => Find::Joined(joined),
+            None => Find::Broken(start),
+        })
+    }
+
+    fn whole_at(&mut self, start: u64) -> Option<Range<u64>> {
+        let mut attempt = Attempt::new(self.input);
+        if let Some(end) = attempt.end(start..self.rest.end) {
+            self.rest.start = end;
+            return Some(start..end);
+        }
+        let is_bare = self.bytes()[start as usize..].starts_with(CODESTREAM_START);
+        self.broken += u64::from(is_bare && attempt.has_main_header);
+        self.go_on(start + 1, attempt.steps, attempt.reached);
+        None
+    }
+
+    /// Many starts can share one long chain. Past the limit, none is tried inside the last one's reach.
+    fn go_on(&mut self, from: u64, steps: u64, reached: u64) {
+        self.steps_left = self.steps_left.saturating_sub(steps);
+        self.rest.start = if self.steps_left > 0 { from } else { reached.max(from) };
+    }
+}
+
+/// Whether the bytes start with a sound SIZ, or as a JP2 or JPH file. Other brands need not have a `jp2c`.
+fn starts_image(bytes: &[u8]) -> bool {
+    match bytes.strip_prefix(SIGNATURE_BOX) {
+        Some(rest) => matches!(rest.get(4..12), Some(b"ftypjp2 " | b"ftypjph ")),
+        None => Size::at_start(bytes).is_some_and(|size| size.is_sound()),
+    }
 }
 
 impl Iterator for Finder<'_> {
@@ -64,19 +114,9 @@ impl Iterator for Finder<'_> {
     fn next(&mut self) -> Option<Range<u64>> {
         loop {
             let start = self.next_start()?;
-            let is_bare = self.bytes()[start as usize..].starts_with(CODESTREAM_START);
-            let mut attempt = Attempt::new(self.input);
-            if let Some(end) = attempt.end(start..self.rest.end) {
-                self.rest.start = end;
-                return Some(start..end);
+            if let Some(whole) = self.whole_at(start) {
+                return Some(whole);
             }
-            if is_bare && attempt.has_main_header {
-                self.broken.first = if self.broken.count == 0 { start } else { self.broken.first };
-                self.broken.count += 1;
-            }
-            // Many false starts can share one long chain. Past the limit, none is tried inside the last one's reach.
-            self.steps_left = self.steps_left.saturating_sub(attempt.steps);
-            self.rest.start = if self.steps_left > 0 { start + 1 } else { attempt.reached.max(start + 1) };
         }
     }
 }

@@ -18,6 +18,7 @@ pub const SOFTWARE: u16 = 305;
 pub const TILE_WIDTH: u16 = 322;
 pub const TILE_LENGTH: u16 = 323;
 pub const TILE_OFFSETS: u16 = 324;
+pub const EXTRA_SAMPLES: u16 = 338;
 pub const YCBCR_COEFFICIENTS: u16 = 529;
 pub const YCBCR_SUBSAMPLING: u16 = 530;
 pub const XMP: u16 = 700;

@@ -72,3 +72,13 @@ fn starts_that_share_a_chain_take_linear_time() {
     let file = bytes![link.repeat(30_000), [0_u8; 8], codestream(b"ab")];
     assert_eq!(parts(&file).len(), 2);
 }
+
+/// The first item of each start leads into one long chain of items, which has no EOC.
+#[test]
+fn starts_that_share_dicom_items_take_linear_time() {
+    const COUNT: u32 = 30_000;
+    let item = |length: u32| bytes![b"\xFE\xFF\x00\xE0", length.to_le_bytes()];
+    let starts: Vec<_> = (0..COUNT).map(|index| bytes![item(12 * (COUNT - index) - 8), b"\xFF\x4F\xFF\x51"]).collect();
+    let file = bytes![starts, item(0).repeat(COUNT as usize), codestream(b"ab")];
+    assert_eq!(parts(&file).len(), 2);
+}

@@ -12,7 +12,7 @@ use serde::Serialize;
 use super::page::Page;
 use super::task::Task;
 use crate::error::Result;
-use crate::files::{Content, Output, input_name, name_of};
+use crate::files::{Content, Output, extensions, input_name, name_of};
 use crate::report::json::{self, CheckKeys, Failure, RepairKeys, UnreadInfoKeys};
 use crate::report::search::each_result;
 use crate::report::{self, Format, one_line, text};
@@ -21,11 +21,17 @@ impl Task<'_> {
     /// Checks the input, and prints the result.
     pub fn check(&mut self, check: Check<'_>) -> Result<Report> {
         let file = &name_of(self.path());
-        let checked = self.open().and_then(|input| Ok(check.progress(self.progress).run(&input)?));
+        let checked = self.open().and_then(|input| self.run_check(check, &input));
         let report = self.or_print_failure(checked, CheckKeys { file, ..CheckKeys::default() })?;
         self.print(&report::check(file, &report))?;
         self.add_findings(&report);
         Ok(report)
+    }
+
+    /// Also holds the input to its extension.
+    pub(super) fn run_check(&self, check: Check<'_>, input: &Input<'_>) -> Result<Report> {
+        let contradiction = extensions::contradiction(self.path(), input);
+        Ok(check.progress(self.progress).wrong_extension(contradiction.as_deref()).run(input)?)
     }
 
     /// Describes the input, and prints the result. For a `page` it is checked too.

@@ -36,7 +36,7 @@ impl<'a> Page<'a> {
     }
 
     pub(super) fn add(&self, task: &Task<'_>, input: &Input<'_>, info: &Info) -> Result<Report> {
-        let report = self.check.progress(task.progress).run(input)?;
+        let report = task.run_check(self.check, input)?;
         if task.run.batch.has_several() {
             self.rows[task.index].get_or_init(|| FileRow::of(info, &report));
         } else {

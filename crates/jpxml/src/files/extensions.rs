@@ -1,4 +1,4 @@
-//! The families of formats that extensions name. Folders are searched for them, and outputs are held to them.
+//! The families of formats that extensions name. Folders are searched for them, and inputs and outputs are held to them.
 
 use std::ffi::OsStr;
 use std::path::Path;
@@ -109,6 +109,13 @@ pub fn has_one_of(path: &Path, extensions: &[&str]) -> bool {
 
 fn named_by(path: &Path) -> Option<&'static Family> {
     READ.iter().chain(OTHERS).find(|family| has_one_of(path, family.extensions))
+}
+
+/// Says how a file that jpxml reads differs from what its extension names. One too damaged to tell does not.
+pub fn contradiction(path: &Path, file: &Input<'_>) -> Option<String> {
+    let named = named_by(path).filter(|family| !(family.holds)(file))?;
+    let Family { name, extensions, .. } = READ.iter().find(|family| (family.holds)(file))?;
+    Some(format!("the extension names {}, but the file is {name} (.{})", named.name, extensions.join(", .")))
 }
 
 /// The family that the name of an output promises.

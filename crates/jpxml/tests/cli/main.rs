@@ -7,6 +7,7 @@ mod commands;
 mod faults;
 mod info;
 mod library;
+mod names;
 mod outputs;
 #[cfg(unix)]
 mod pipelines;

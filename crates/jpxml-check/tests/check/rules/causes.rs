@@ -19,7 +19,8 @@ cases! {
 }
 
 /// Those that are tested below.
-pub const OTHER_CODES: &[&str] = &["chunk-offsets-wrapped", "ndpi-over-4-gib", "nothing-found"];
+pub const OTHER_CODES: &[&str] =
+    &["chunk-offsets-wrapped", "ndpi-over-4-gib", "nothing-found", "image-not-whole", "wrong-extension"];
 
 fn with_mdat_length(length: u32) -> Vec<u8> {
     let file = movie(&frames(3));
@@ -64,6 +65,13 @@ fn causes_say_the_right_values() {
 #[test]
 fn a_fault_that_no_repair_mends_gets_no_promise() {
     assert_eq!(report(&patched(bare(), COD, 3, 9_u8)).notes, [""; 0]);
+}
+
+#[test]
+fn a_wrong_extension_is_a_warning() {
+    let report = Check::new().wrong_extension(Some("it is TIFF")).run(&Input::from_bytes(&tiff("a label"))).unwrap();
+    assert_only(&report, "wrong-extension", "it is TIFF");
+    assert!(report.is_valid() && report.rule_sets.contains(&"name"));
 }
 
 #[test]
@@ -118,7 +126,17 @@ fn a_scan_checks_each_find_as_a_file() {
     let wrong_height = patched(sound.clone(), b"ihdr", 0, 17_u32);
     let file = bytes![b"%PDF", sound, b"..", wrong_height, sound[..sound.len() - 4]];
     let report = scan(&file);
-    assert_only(&report, "ihdr-size-mismatch", "in fragment 2");
+    assert_eq!(codes_in(&report), ["ihdr-size-mismatch", "image-not-whole"]);
+    assert!(report.findings[0].message.contains("in fragment 2"));
     assert_eq!(report.findings[0].path, "/jpxml/fragment[2]/jp2h[1]/ihdr[1]/height[1]");
-    assert!(report.notes.iter().any(|note| note.contains("passed over: 1")), "{report:#?}");
+    assert_eq!(report.findings[1].offset as usize, file.len() - (sound.len() - 4) + position(&sound, SIZ) - 2);
+}
+
+#[test]
+fn a_fault_in_a_joined_frame_has_its_offset_in_the_file() {
+    let frames = [noise(100, 1), bytes![noise(90, 2), b"\xFF\xA0cd"]].map(|body| codestream(packet(body)));
+    let file = dicom(&frames, 64);
+    let report = Check::new().scan(true).run(&Input::from_bytes(&file)).unwrap();
+    assert_only(&report, "marker-in-coded-data", "in fragments 4 to 6");
+    assert_eq!(report.findings[0].offset as usize, position(&file, b"\xFF\xA0cd"));
 }

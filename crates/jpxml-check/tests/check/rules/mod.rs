@@ -23,6 +23,7 @@ mod boxes;
 mod causes;
 mod coded;
 mod codestream;
+mod icc;
 mod jp2;
 mod jpm;
 mod jpx;
@@ -64,6 +65,7 @@ fn every_rule_has_a_case() {
         causes::OTHER_CODES,
         coded::CODES,
         codestream::CODES,
+        icc::CODES,
         jp2::CODES,
         jpm::CODES,
         jpx::CODES,

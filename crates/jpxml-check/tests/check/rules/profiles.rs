@@ -124,15 +124,7 @@ fn reversible_imf() -> Frame {
 
 fn htj2k(ccap: u16) -> Frame {
     let markers = segment(0xFF50, bytes![0x0002_0000_u32, ccap]);
-    Frame {
-        profile: Profile::ImfHtj2k,
-        rsiz: 0x4000,
-        order: 2,
-        style: 0x40,
-        markers,
-        parts: vec![10],
-        ..cinema()
-    }
+    Frame { profile: Profile::ImfHtj2k, rsiz: 0x4000, order: 2, style: 0x40, markers, parts: vec![10], ..cinema() }
 }
 
 fn general(rsiz: u16) -> Frame {

@@ -49,7 +49,7 @@ impl FoundFrames {
                 let whole = finder.next();
                 let frame =
                     whole.clone().map_or(body.end..body.end, |whole| with_box_header(input.bytes(), gap_start, whole));
-                let broken = finder.broken().count;
+                let broken = finder.broken();
                 found.add_gap(input, gap_start..frame.start, broken - std::mem::replace(&mut broken_before, broken));
                 gap_start = frame.end;
                 let Some(whole) = whole else { break };

@@ -284,7 +284,8 @@ fn bytes_that_may_have_been_something_are_a_loss() {
 fn a_strict_repair_renumbers_sop() {
     let skipping = codestream_with_sop(&[Some(0), None, Some(6), Some(7)]);
     let sound = codestream_with_sop(&[Some(0), None, Some(2), Some(3)]);
-    let holders: [fn(&[u8]) -> Vec<u8>; 5] = [
+    type Holder = fn(&[u8]) -> Vec<u8>;
+    let holders: [Holder; 5] = [
         |stream| stream.to_vec(),
         |stream| jp2(stream),
         |stream| movie(&[boxed(b"jp2c", picture(1)), boxed(b"jp2c", stream)]),

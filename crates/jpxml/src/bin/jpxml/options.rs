@@ -146,7 +146,8 @@ pub struct ExpandArgs {
 pub struct ScanArgs {
     /// Take any file, and find the JP2 files and codestreams that lie whole in it
     ///
-    /// The format around them, such as PDF, DICOM, NITF or GRIB2, is not read. In a folder, every file is taken.
+    /// The format around them, such as PDF, DICOM, NITF or GRIB2, is not read, but a frame in several DICOM items is
+    /// joined. In a folder, every file is taken.
     #[arg(long = "scan")]
     pub is_on: bool,
 }

@@ -7,7 +7,7 @@ use jpxml::Describe;
 use jpxml::batch::{Options, Page, Status};
 use jpxml::report::Terms;
 
-use crate::options::{self, BatchArgs, RequirementArgs};
+use crate::options::{self, BatchArgs, RequirementArgs, ScanArgs};
 use crate::{progress, signals};
 
 #[derive(clap::Args)]
@@ -23,12 +23,15 @@ pub struct Args {
     /// Also check, and write one self-contained page: a report on a file, or a table of several
     ///
     /// The exit code is then that of check: 1 if a file is invalid.
-    #[arg(long, value_name = "OUT")]
+    #[arg(long, value_name = "OUT", conflicts_with = "is_on")]
     html: Option<PathBuf>,
 
     /// Read every frame of a picture over 128 MiB too, which is otherwise never found lossless
     #[arg(long)]
     all_frames: bool,
+
+    #[command(flatten)]
+    scan: ScanArgs,
 
     #[command(flatten)]
     requirements: RequirementArgs,
@@ -47,10 +50,11 @@ pub fn run(args: &Args) -> Result<Status> {
         bail!("--json and --html - cannot share standard output");
     }
     let mut options = Options::default();
+    options.wanted = args.scan.wanted();
     options.also_read = requirements.policy.clone();
     options.format = (!is_page_printed).then_some(options::format(args.json));
     let mut batch = args.batch.batch(&args.files, options)?;
-    let describe = Describe::new().all_frames(args.all_frames);
+    let describe = Describe::new().all_frames(args.all_frames).scan(args.scan.is_on);
     let Some(html) = html else { return progress::run(&batch, &|task| task.describe(describe, None).map(drop)) };
 
     jpxml_edit::output::outlive_readers();
