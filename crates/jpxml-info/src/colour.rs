@@ -2,11 +2,11 @@
 
 use jpxml_walk::meaning::Meanings;
 use jpxml_walk::pictures::{CodePoints, Colour, ColourClues, Picture as Field, Space};
+use jpxml_walk::views::IccProfile;
 use jpxml_walk::{Element, Format, Input, Walker};
 
 use crate::Picture;
-use crate::header::profile_name;
-use crate::words::counted;
+use crate::words::{counted, short_text, short_utf16};
 
 /// All that speaks of the colours of one picture.
 #[derive(Clone, Default)]
@@ -110,7 +110,7 @@ fn of_box(colr: &Element<'_>) -> String {
     if let Some(field) = colour.find("enum_colour") {
         let unknown = || format!("enumerated space {}", field.number().unwrap_or(0));
         Meanings::default().of(&colour, &field).unwrap_or_else(unknown)
-    } else if colour.bytes().get(36..40) == Some(b"acsp") {
+    } else if IccProfile::of(colour.bytes()).is_some_and(|profile| profile.code(IccProfile::SIGNATURE) == b"acsp") {
         of_profile(colour.bytes())
     } else {
         "a vendor's or an unknown kind".into()
@@ -136,4 +136,16 @@ fn of_space(space: Space, points: CodePoints) -> Option<String> {
     let mut parts: Vec<_> = name.map(String::from).into_iter().collect();
     parts.extend(named.into_iter().filter_map(|(name, what)| Some(format!("{} {what}", name?))));
     (!parts.is_empty()).then(|| parts.join(", "))
+}
+
+/// The text of the tag `desc` (ICC.1, 9.2 and 10.15).
+fn profile_name(profile: &[u8]) -> Option<String> {
+    let number = |bytes: &[u8], at: usize| Some(u32::from_be_bytes(*bytes.get(at..)?.first_chunk()?) as usize);
+    let tag = IccProfile::of(profile)?.tags().find(|tag| tag.signature == b"desc")?.data?;
+    let name = if tag.starts_with(b"mluc") {
+        short_utf16(tag.get(number(tag, 24)?..)?.get(..number(tag, 20)?)?)
+    } else {
+        short_text(tag.get(12..)?.iter().take(number(tag, 8)?).copied().map(char::from))
+    };
+    (!name.is_empty()).then_some(name)
 }

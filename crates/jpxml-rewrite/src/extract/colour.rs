@@ -2,6 +2,7 @@
 
 use jpxml_walk::encode::NewBox;
 use jpxml_walk::pictures::{Colour, Space};
+use jpxml_walk::views::IccProfile;
 
 use super::image::Image;
 
@@ -50,12 +51,11 @@ fn encoded(colr: NewBox<'_>) -> Vec<u8> {
 
 /// Whether it is an input or a display profile of curves and a matrix, the only kind that JP2 takes.
 fn is_restricted(profile: &[u8], space: &[u8; 4], curve: &[u8; 4]) -> bool {
-    let Some((header, table)) = profile.split_first_chunk::<132>() else { return false };
-    let count = u32::from_be_bytes([header[128], header[129], header[130], header[131]]) as usize;
-    let has_tag = |name: &[u8]| table.chunks_exact(12).take(count).any(|tag| tag.starts_with(name));
-    matches!(&header[12..16], b"scnr" | b"mntr")
-        && header[16..20] == *space
-        && header[20..24] == *b"XYZ "
+    let Some(profile) = IccProfile::of(profile) else { return false };
+    let has_tag = |name: &[u8; 4]| profile.tags().any(|tag| tag.signature == name);
+    matches!(&profile.code(IccProfile::CLASS).0, b"scnr" | b"mntr")
+        && profile.code(IccProfile::SPACE) == space
+        && profile.code(IccProfile::CONNECTION_SPACE) == b"XYZ "
         && has_tag(curve)
         && !has_tag(b"A2B0")
 }
