@@ -69,7 +69,11 @@ impl Statements<'_> {
         let points = container.points;
         let plain = header.as_ref().and_then(|header| header.plain);
         let stated = plain.filter(|_| container.space != Space::CinemaXyz).unwrap_or(container.space);
-        let space = self.clues.map_or(stated, |clues| clues.space(stated, plain.is_some() || container.is_exact));
+        let space = match self.clues.map(|clues| clues.space(stated, plain.is_some() || container.is_exact)) {
+            // A header names the space of the components after their transform is undone.
+            Some(Space::Rgb) if plain.is_some() => stated,
+            space => space.unwrap_or(stated),
+        };
         let profile = container.profile.as_ref().and_then(|range| file.get(range.start as usize..range.end as usize));
         let has_points = points != CodePoints::default();
         let words = match &header {
@@ -79,6 +83,8 @@ impl Statements<'_> {
                 Some(header.name.clone())
             }
             _ if !has_points && stated == Space::Unstated => None,
+            // The descriptor of MXF is the same for both, and only the codestream tells.
+            None if !has_points && stated == Space::Rgb && self.clues.is_none() => Some("RGB or XYZ".into()),
             _ => of_space(space, points),
         };
         (words, points)

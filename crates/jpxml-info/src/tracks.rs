@@ -176,8 +176,8 @@ fn motion(track: &Track<'_>, picture: &Picture, peak: (f64, u64)) -> Option<Moti
 fn other_track(track: &Track<'_>) -> Option<Other> {
     let description = track.descriptions().first();
     let sound = description.map(|own| own.sound).unwrap_or_default();
-    let timeline = track.stated_count().and_then(|count| track.timeline(count));
-    let stated = timeline.filter(|timeline| timeline.media().is_some()).map(|timeline| timeline.seconds());
+    let count = track.stated_count().filter(|count| track.media_seconds(*count).is_some());
+    let stated = count.and_then(|count| track.timeline(count)).map(|timeline| timeline.seconds());
     Some(Other {
         name: format!("track {}", track.id),
         kind: match track.kind() {

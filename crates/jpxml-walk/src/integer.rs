@@ -2,7 +2,7 @@
 
 /// The big-endian number in at most 8 bytes.
 #[inline]
-pub(crate) fn big_endian(bytes: &[u8]) -> u64 {
+pub fn big_endian(bytes: &[u8]) -> u64 {
     match *bytes {
         [a] => a.into(),
         [a, b] => u16::from_be_bytes([a, b]).into(),

@@ -150,20 +150,18 @@ impl Stretch {
         self.start + self.count as f64 * self.each
     }
 
-    /// Its samples that a part of the media shows. A length that was rounded up does not bring in another one.
+    /// Its samples that start in a part of the media, or else the one that has all of that part.
+    ///
+    /// A length that was rounded up does not bring in another sample.
     fn numbers_in(&self, part: &Range<f64>, precision: f64) -> Option<RangeInclusive<u64>> {
-        let last_index = self.count - 1;
+        let number = |index: f64| self.first.saturating_add((index as u64).min(self.count - 1));
         if self.each == 0.0 {
-            return Some(self.first..=self.first.saturating_add(last_index));
+            return Some(self.first..=number(f64::MAX));
         }
-        let start = part.start + EPSILON;
-        let end = (part.end - EPSILON - precision.min(self.each / 2.0)).max(start);
-        if end < self.start || start >= self.end() {
-            return None;
-        }
-        let number_at =
-            |time: f64| self.first.saturating_add((((time - self.start) / self.each) as u64).min(last_index));
-        Some(number_at(start)..=number_at(end))
+        let end = (part.end - precision.min(self.each / 2.0)).max(part.start + 2.0 * EPSILON);
+        let first = ((part.start - EPSILON - self.start) / self.each).ceil().max(0.0);
+        let last = ((end - EPSILON - self.start) / self.each).floor();
+        (last >= 0.0 && first.min(last) < self.count as f64).then(|| number(first.min(last))..=number(last))
     }
 }
 
