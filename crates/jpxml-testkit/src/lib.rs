@@ -5,12 +5,14 @@ mod movies;
 mod mxf;
 mod packets;
 mod tiff;
+mod timecodes;
 
 pub use images::*;
 pub use movies::*;
 pub use mxf::*;
 pub use packets::*;
 pub use tiff::*;
+pub use timecodes::*;
 
 /// Something that [`bytes!`] can append. Integers are big-endian.
 pub trait Part {

@@ -1,7 +1,8 @@
 //! Tells from the layouts, without reading an element, whether a name can be anywhere in it.
 
 use crate::element::Shape;
-use crate::layout::{Item, box_layout, box_layouts, marker_layouts};
+use crate::layout::{Item, box_layout, box_layouts, marker_layouts, mxf};
+use crate::media::FRAME_NUMBER;
 use crate::mxf::Class;
 use crate::{Element, FourCc, Name, tiff};
 
@@ -16,6 +17,7 @@ pub struct Sought {
     is_in_codestream: bool,
     is_in_boxes: bool,
     is_in_media: bool,
+    is_in_packs: bool,
     /// Any layout leaves the bytes that it does not reach as `content`.
     is_leftover: bool,
 }
@@ -35,7 +37,8 @@ impl Sought {
             is_in_marker: Box::new([false; 256]),
             is_in_codestream: as_marker.is_some() || matches!(word, "data" | "packet"),
             is_in_boxes: as_box.is_some() || word == "length",
-            is_in_media: matches!(word, "sample" | "chunk" | "fragment"),
+            is_in_media: matches!(word, "sample" | "chunk" | "fragment" | FRAME_NUMBER),
+            is_in_packs: false,
             is_leftover: word == "content",
         };
         for (_, layout) in marker_layouts() {
@@ -44,6 +47,7 @@ impl Sought {
             sought.is_in_codestream |= is_here;
         }
         sought.is_in_boxes |= box_layouts().any(|(_, layout)| sought.is_among(layout.items, false));
+        sought.is_in_packs = mxf::packs().any(|pack| sought.is_among(pack.items, false));
         sought
     }
 
@@ -77,11 +81,13 @@ impl Sought {
             }
             Shape::Group { group, .. } => self.is_among(group.items, false),
             Shape::Codestream(_) | Shape::Packet { .. } => self.is_in_codestream,
+            Shape::Media(claim) if claim.timecodes().is_some() => &*self.word == FRAME_NUMBER,
             Shape::Media(_) => self.is_in_boxes,
             Shape::Tiff(tiff::Region::Values { .. }) => &*self.word == "value",
             Shape::Property(_) => matches!(&*self.word, "value" | "count" | "size"),
             Shape::Klv(klv) if klv.class == Class::Fill => &*self.word == "data",
             Shape::Klv(klv) if klv.class == Class::Essence => self.is_in_boxes || self.is_in_media,
+            Shape::Klv(klv) if klv.class == Class::System => self.is_in_packs,
             Shape::Klv(_) | Shape::Tiff(_) | Shape::Root => true,
         }
     }

@@ -65,8 +65,8 @@ pub(crate) const fn property(name: &'static str, tag: u16, item: u64, value: &'s
 }
 
 /// The layouts of the packets that are not local sets.
-pub fn packs() -> &'static [PackLayout] {
-    PACKS
+pub fn packs() -> impl Iterator<Item = &'static PackLayout> {
+    PACKS.iter().copied().flatten()
 }
 
 /// The layouts of the local sets.
@@ -88,7 +88,7 @@ struct LayoutIndex {
 }
 
 static INDEX: LazyLock<LayoutIndex> = LazyLock::new(|| LayoutIndex {
-    packs: PACKS.iter().flat_map(|pack| pack.keys.iter().map(move |(name, item)| (*item, (*name, pack)))).collect(),
+    packs: packs().flat_map(|pack| pack.keys.iter().map(move |(name, item)| (*item, (*name, pack)))).collect(),
     sets: families().flat_map(|family| family.sets).map(|(name, item)| (*item, *name)).collect(),
     by_item: properties().map(|property| (property.item, property)).collect(),
     by_tag: properties().filter(|property| property.tag != 0).map(|property| (property.tag, property)).collect(),

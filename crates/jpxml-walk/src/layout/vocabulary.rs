@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use super::{Item, box_layouts, is_known_box, marker_layouts, mxf};
+use crate::media::FRAME_NUMBER;
 use crate::{FourCc, Name};
 
 /// The elements that the readers make without a layout.
@@ -11,7 +12,7 @@ use crate::{FourCc, Name};
 const STRUCTURE: &[&str] = &[
     "jpxml", "content", "length", "data", "packet", "sample", "chunk", "fragment",
     "header", "byte_order", "version", "offset_size", "reserved", "first_ifd", "ifd", "num_entries", "next", "count",
-    "value_offset", "values", "value", "klv", "property", "FillerData", "EssenceElement",
+    "value_offset", "values", "value", "klv", "property", "FillerData", "EssenceElement", FRAME_NUMBER,
 ];
 
 /// The layouts of the elements of each name. `None` if they may hold anything.
@@ -37,7 +38,7 @@ pub(super) fn named_layouts() -> Vec<(String, &'static [Item])> {
         }
     }
     let markers = marker_layouts().map(|(_, layout)| (layout.symbol, layout.items));
-    let packs = mxf::packs().iter().flat_map(|pack| pack.keys.iter().map(|(name, _)| (*name, pack.items)));
+    let packs = mxf::packs().flat_map(|pack| pack.keys.iter().map(|(name, _)| (*name, pack.items)));
     let properties = mxf::properties().map(|property| (property.name, property.value.items));
     named.extend(markers.chain(packs).chain(properties).map(|(name, items)| (name.to_string(), items)));
     let mut next = 0;

@@ -5,6 +5,7 @@ mod movie;
 mod mxf;
 mod tiff;
 
+use crate::element::Shape;
 use crate::{Element, Kind, Name};
 
 pub(crate) use self::image::profile_name;
@@ -28,6 +29,7 @@ impl Meanings {
             _ if matches!(parent.kind(), Kind::Klv | Kind::Property) || parent.name() == "EssenceContainers" => {
                 mxf::field(parent, element)
             }
+            _ if let Shape::Media(claim) = parent.shape => Some(claim.timecodes()?.of(element)?.to_string()),
             (_, None) => element.owning_tag().and_then(tiff::tag_name).map(String::from),
             (Name::Word(field), Some(number)) => match parent.name() {
                 Name::Tag(tag) => tiff::field(tag, field, number).map(String::from),

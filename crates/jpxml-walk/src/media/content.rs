@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::timecodes::Timecodes;
 use crate::element::Shape;
 use crate::layout::Context;
 use crate::read::{Fields, Markers, ONLY_BOXES, ONLY_DATA, Reader};
@@ -21,6 +22,7 @@ pub(super) enum Content {
     Picture(Context),
     /// One such picture, or two.
     Fields(Context),
+    Timecodes(Timecodes),
 }
 
 impl Claim {
@@ -60,6 +62,10 @@ impl Claim {
         self.place
     }
 
+    pub(crate) fn timecodes(self) -> Option<Timecodes> {
+        if let Content::Timecodes(timecodes) = self.holds { Some(timecodes) } else { None }
+    }
+
     #[inline]
     pub(crate) fn reader<'a>(self, element: &Element<'a>) -> Reader<'a> {
         if let Content::Fields(_) = self.holds {
@@ -83,6 +89,7 @@ impl Claim {
             }
             return Reader::Fields(Fields::new(element, ONLY_BOXES, 0, context));
         }
-        Reader::Fields(Fields::new(element, ONLY_DATA, 0, Context::default()))
+        let items = self.timecodes().map_or(ONLY_DATA, Timecodes::layout);
+        Reader::Fields(Fields::new(element, items, 0, Context::default()))
     }
 }

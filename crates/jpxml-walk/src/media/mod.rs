@@ -10,6 +10,7 @@ mod sample_entry;
 mod sound;
 mod subsamples;
 mod table;
+mod timecodes;
 
 pub(crate) use claims::{Claims, MediaData};
 pub(crate) use content::Claim;
@@ -22,3 +23,5 @@ pub use object_type::decoder_configuration;
 pub(crate) use sound::Packing;
 pub use subsamples::{DividedSample, divided_samples};
 pub use table::{Column, Sizes};
+pub(crate) use timecodes::FRAME_NUMBER;
+pub use timecodes::entry_timecode;

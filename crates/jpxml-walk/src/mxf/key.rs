@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::SMPTE;
 use crate::layout::mxf::{pack_layout, set_name};
+use crate::layouts::mxf::{PACKAGE_SET, SYSTEM_PACK};
 
 /// The size of a key.
 pub const KEY_SIZE: u64 = 16;
@@ -95,17 +96,36 @@ impl Key {
             Class::Fill => Some("FillerData"),
             Class::Essence => Some("EssenceElement"),
             Class::Set | Class::Index => set_name(self.item()),
-            Class::System | Class::Other => None,
+            Class::System => self.system_packet().map(|(name, _)| name),
+            Class::Other => None,
             Class::Partition | Class::Primer | Class::RandomIndex | Class::Encrypted => {
                 pack_layout(self.layout_item(class)).map(|(name, _)| name)
             }
         }
     }
 
+    /// The name and the item of a packet of a system item that has a layout. Each frame has these, so nothing is hashed.
+    #[inline]
+    fn system_packet(&self) -> Option<(&'static str, u64)> {
+        match self.0[5] {
+            0x05 if self.item() == SYSTEM_PACK.1 => Some(SYSTEM_PACK),
+            0x43 if self.item() & !0xFF == PACKAGE_SET.1 => Some(PACKAGE_SET),
+            _ => None,
+        }
+    }
+
+    /// Whether its packet is part of a system item and has a name. Releases before 0.3 wrote these as `klv`.
+    pub fn is_named_system_packet(&self) -> bool {
+        self.class() == Class::System && self.system_packet().is_some()
+    }
+
     /// The item whose layout it has. A partition of an unknown status has that of its kind.
     pub(super) fn layout_item(&self, class: Class) -> u64 {
-        let is_known = class != Class::Partition || pack_layout(self.item()).is_some();
-        if is_known { self.item() } else { self.item() & !0xFFFF }
+        match class {
+            Class::Partition if pack_layout(self.item()).is_none() => self.item() & !0xFFFF,
+            Class::System if let Some((_, item)) = self.system_packet() => item,
+            _ => self.item(),
+        }
     }
 }
 

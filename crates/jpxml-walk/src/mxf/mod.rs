@@ -13,6 +13,7 @@ mod metadata;
 mod packets;
 mod partitions;
 mod sets;
+mod system;
 
 pub use self::catalog::{Catalog, SourceTrack};
 pub use self::descriptor::Descriptor;
@@ -30,3 +31,5 @@ pub use self::packets::{Klv, Packets};
 pub use self::partitions::{Partition, PartitionKind, random_index};
 pub(crate) use self::sets::{PrimerCache, Properties};
 pub use self::sets::{Tagged, instance_id};
+pub use self::system::system_timecode;
+pub(crate) use self::system::{package_rate, stamp_timecode};

@@ -15,3 +15,4 @@ mod sound;
 mod strings;
 mod support;
 mod tiff;
+mod timecodes;

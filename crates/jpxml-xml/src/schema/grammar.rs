@@ -173,7 +173,7 @@ fn codestream() -> Vec<Term> {
 pub(super) fn media() -> Vec<Term> {
     vec![
         parent("sample", Kind::Media, vec![Term::Anything]),
-        parent("chunk", Kind::Media, vec![data()]),
+        parent("chunk", Kind::Media, vec![Term::Repeat(vec![data(), leaf("frame_number", &[Kind::Signed(64)])])]),
         parent("fragment", Kind::Fragment, vec![Term::Anything]),
         data(),
     ]

@@ -18,6 +18,7 @@ mod round_trip;
 mod schema;
 mod source;
 mod tiff;
+mod timecodes;
 mod validity;
 
 use std::io::Read;

@@ -39,7 +39,8 @@ fn a_timecode_keeps_its_size() {
     let entry = boxed(b"tmcd", bytes![[0_u8; 6], 1_u16, [0_u32, 0, 24, 1], 24_u8, 0_u8]);
     let trak = track(1, b"tmcd", 1, entry, sample_tables(&[4], 1, &[24]));
     let file = bytes![boxed(b"ftyp", b"qt  \0\0\0\0"), boxed(b"mdat", 86_400_u32), moov(1, trak)];
-    let text = fat_with(&file, Offsets::Absolute, Expand::FRAMES).with(r#" encoding="base64">AAFRgA==<"#, ">900000<");
+    let text = fat_with(&file, Offsets::Absolute, Expand::FRAMES);
+    let text = text.with(r#"<frame_number length="4""#, r#"<frame_number length="3""#);
     assert_invalid(&file, &text, "bad-sample-size");
 }
 

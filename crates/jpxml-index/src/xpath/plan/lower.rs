@@ -40,7 +40,7 @@ pub(super) fn lower(text: &str, context: &mut StaticContext) -> Result<Expr> {
 
 pub(super) fn expansion_for(name: &str) -> Expand {
     match name {
-        "sample" | "chunk" | "fragment" => Expand::FRAMES,
+        "sample" | "chunk" | "fragment" | "frame_number" => Expand::FRAMES,
         "packet" | "SOP" | "EPH" => Expand::PACKETS,
         _ => Expand::NONE,
     }

@@ -3,9 +3,11 @@
 mod descriptors;
 mod packs;
 mod structure;
+mod system;
 mod values;
 
-pub(crate) use self::packs::PACKS;
-use crate::layout::mxf::Family;
+pub(crate) use self::system::{PACKAGE_SET, SYSTEM_PACK};
+use crate::layout::mxf::{Family, PackLayout};
 
+pub(crate) const PACKS: &[&[PackLayout]] = &[packs::PACKS, system::PACKS];
 pub(crate) const FAMILIES: &[&[Family]] = &[structure::FAMILIES, descriptors::FAMILIES];

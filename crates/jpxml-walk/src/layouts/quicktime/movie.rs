@@ -22,7 +22,7 @@ pub(crate) const LAYOUTS: &[BoxLayout] = &[
         int("reserved", 2),
     ]),
     boxes(&[b"tmcd"], "Timecode media information", "QuickTime", &[BOXES]).at(Place::Inside(&[b"gmhd"])),
-    boxes(&[b"tmcd"], "Timecode sample entry", "QuickTime", &[
+    boxes(&[b"tmcd", b"tc64"], "Timecode sample entry", "QuickTime", &[
         SAMPLE_ENTRY,
         int("reserved", 4),
         int("flag", 4),

@@ -51,7 +51,7 @@ pub fn page() -> String {
 
 #[test]
 fn no_key_or_tag_has_two_meanings() {
-    let sets = families().flat_map(|family| family.sets).chain(packs().iter().flat_map(|pack| pack.keys));
+    let sets = families().flat_map(|family| family.sets).chain(packs().flat_map(|pack| pack.keys));
     let mut items = HashSet::new();
     let mut tags = HashSet::new();
     assert!(

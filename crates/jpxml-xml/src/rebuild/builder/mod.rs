@@ -69,6 +69,8 @@ struct Builder<'d, 's, 'r> {
     top_level: TopLevel,
     fills: Fills,
     has_offsets: bool,
+    /// Whether its paths count system items among the `klv` packets, as those of releases before 0.3 do.
+    has_unnamed_system_items: bool,
     stack: Vec<OpenElement>,
     plan: Planner,
     recorder: Recorder,
@@ -104,6 +106,7 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
             is_tiff: false,
             top_level: TopLevel::default(),
             has_offsets: false,
+            has_unnamed_system_items: false,
             stack: Vec::with_capacity(8),
             recorder: Recorder::default(),
             notes: Notes::default(),

@@ -47,6 +47,11 @@ impl<'s> Builder<'_, 's, '_> {
             self.check_order_of(head, path);
             return Ok(None);
         };
+        self.has_unnamed_system_items |= head.name == "klv" && head.key.is_some_and(|key| key.is_named_system_packet());
+        if self.has_unnamed_system_items && path.starts_with("/jpxml/klv[") {
+            self.parent().has_assumed_place = true;
+            return Ok(self.by_sums(head).map(|old| old.offset));
+        }
         // A payload has no text, so only its length tells it from another that the path has come to mean.
         let is_opaque = matches!(head.name, "data" | "content");
         let fits = |found: &Element<'_>| {
