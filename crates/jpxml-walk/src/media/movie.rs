@@ -254,7 +254,8 @@ impl Trak {
     /// The same for a chunk that is not divided into samples.
     pub(crate) fn chunk_element<'a>(&self, walker: &'a Walker<'a>, chunk: &Chunk) -> Option<Element<'a>> {
         let end = chunk.offset.checked_add(chunk.size).filter(|end| *end <= walker.bytes.len() as u64)?;
-        let claim = Claim { place: Some((self.id, chunk.number)), holds: Content::Data };
+        let holds = Content::of_chunk(walker, self.entry(chunk.description), chunk.size);
+        let claim = Claim { place: Some((self.id, chunk.number)), holds };
         self.is_here(chunk).then(|| Element::new(walker, "chunk", chunk.offset..end, Shape::Media(claim)))
     }
 

@@ -103,6 +103,7 @@ impl<'a> Packets<'a> {
         let Header { offset, ber, .. } = header;
         let detail = match (class, self.primer) {
             (Class::Partition | Class::Primer | Class::RandomIndex, _) => Detail::Pack(key.layout_item(class)),
+            (Class::System, _) => Detail::Pack(key.layout_item(class)),
             (Class::Set | Class::Index, Some(primer)) => Detail::Primer(primer),
             _ => Detail::None,
         };
