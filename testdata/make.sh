@@ -30,3 +30,16 @@ tags = {256: 64, 257: 48, 258: 8, 259: 33005, 262: 2, 277: 3, 322: 64, 323: 48, 
 entries = b"".join(struct.pack("<HHII", tag, 4, 1, value) for tag, value in tags.items())
 open("slide.tif", "wb").write(b"II*\0" + struct.pack("<I", 8 + len(padded)) + padded + struct.pack("<H", len(tags)) + entries + bytes(4))
 END
+
+for name in timecode.mov timecode.mxf; do
+    ffmpeg -v error -y -f lavfi -i testsrc=r=30000/1001:s=16x16 -frames:v 1 -pix_fmt yuv422p -c:v jpeg2000 -format j2k \
+        -q:v 60 -timecode '01:02:03;04' -fflags +bitexact -flags +bitexact $name
+done
+
+# The image, with XML in a legacy encoding and in a box that has no layout.
+python3 - <<'END'
+import struct
+latin = '<?xml version="1.0" encoding="ISO-8859-1"?><title>Café</title>'.encode("latin-1")
+boxes = [struct.pack(">I4s", 8 + len(text), code) + text for code, text in [(b"xml ", latin), (b"XML ", b"<note/>")]]
+open("texts.jp2", "wb").write(open("image.jp2", "rb").read() + b"".join(boxes))
+END

@@ -69,11 +69,11 @@ def test_a_title_comes_out_whole(title, level, tmp_path):
 def test_a_timecode_is_changed_only_with_its_size(tmp_path):
     old, new = ffmpeg_movie(tmp_path / "old.mov", "-timecode", "01:00:00:00"), tmp_path / "new.mov"
     document = jpxml("to-xml", old, "--expand", "frames")
-    sample = re.search(rb'<data length="4" [^>]*/>', document)[0]
-    done = run(JPXML, "from-xml", "--source", old, stdin=document.replace(sample, sample[:-2] + b">900000</data>"), ok=(2,))
+    shorter = document.replace(b'<frame_number length="4"', b'<frame_number length="3"')
+    done = run(JPXML, "from-xml", "--source", old, stdin=shorter, ok=(2,))
     assert b"bad-sample-size" in done.stderr and done.stdout == b""
-    ten_hours = b"%08x" % (10 * 3600 * 12)
-    new.write_bytes(rebuilt(document.replace(sample, sample[:-2] + b">" + ten_hours + b"</data>"), "--source", old))
+    one_hour, ten_hours = (b">%d</frame_number>" % (hours * 3600 * 12) for hours in (1, 10))
+    new.write_bytes(rebuilt(document.replace(one_hour, ten_hours), "--source", old))
     assert b"10:00:00:00" in run("ffprobe", new).stderr
 
 

@@ -14,3 +14,6 @@ jpxml to-xml ../wrapped.bin --scan --level skeleton --offsets path -o "$release/
 jpxml to-xml ../slide.tif --expand frames --offsets none -o "$release/slide.tif.xml"
 jpxml to-xml ../damaged.j2k --level fat --offsets none -o "$release/damaged.j2k.xml"
 jpxml to-xml ../movie.mxf --expand frames --compact -o "$release/movie.mxf.xml"
+jpxml to-xml ../timecode.mov --expand frames --compact -o "$release/timecode.mov.xml"
+jpxml to-xml ../timecode.mxf --offsets none --compact -o "$release/timecode.mxf.xml"
+jpxml to-xml ../texts.jp2 --expand none -o "$release/texts.jp2.xml"

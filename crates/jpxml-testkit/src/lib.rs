@@ -6,6 +6,7 @@ mod mxf;
 mod packets;
 mod tiff;
 mod timecodes;
+mod xmp;
 
 pub use images::*;
 pub use movies::*;
@@ -13,6 +14,7 @@ pub use mxf::*;
 pub use packets::*;
 pub use tiff::*;
 pub use timecodes::*;
+pub use xmp::*;
 
 /// Something that [`bytes!`] can append. Integers are big-endian.
 pub trait Part {

@@ -56,5 +56,5 @@ pub use jpxml_codestream::marker::has_segment as marker_has_segment;
 pub use name::{FourCc, Name};
 pub use read::{BoxHeader, Children, Event, Events, Packet, Rows};
 pub use sought::Sought;
-pub use value::{MAX_NUL, Text, Value};
+pub use value::{MAX_NUL, MAX_TEXT, Text, Value};
 pub use walker::Walker;

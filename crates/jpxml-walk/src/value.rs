@@ -6,9 +6,13 @@ use std::fmt;
 use encoding_rs::{Encoding, ISO_8859_15, UTF_16BE, UTF_16LE};
 
 use crate::layout::Form;
+use crate::{Charset, XmlEncoding};
 
 /// The most zero bytes that one string can carry as `nul`. It bounds what a small document can ask for.
 pub const MAX_NUL: usize = 4096;
+
+/// A value whose text would be longer than this is a payload, so that libxml2 reads every level by default.
+pub const MAX_TEXT: u64 = 4 << 20;
 
 /// The value of a field. It displays as the text of its JPXML element.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -58,6 +62,7 @@ impl<'a> Value<'a> {
             Form::Text | Form::Latin | Form::Utf16 | Form::Counted | Form::Location => {
                 Text::from_bytes(bytes, form).map(Self::Text)
             }
+            Form::Xml => Text::from_xml(bytes).or_else(|| Text::from_bytes(bytes, Form::Text)).map(Self::Text),
             _ => None,
         };
         value.unwrap_or(Self::Hex(bytes))
@@ -106,18 +111,13 @@ impl<'a> Text<'a> {
             let (characters, fill) = rest.split_at_checked(usize::from(*count))?;
             (trailing_zeros(fill) == fill.len()).then_some((characters, 0))?
         } else {
-            let mut end = bytes.len() - trailing_zeros(bytes);
-            if encoding.is_some_and(|encoding| !encoding.is_single_byte()) {
-                // A little-endian character may itself end with a zero byte.
-                end = end.next_multiple_of(2);
-            }
-            (bytes.get(..end)?, bytes.len() - end)
+            without_nul(bytes, encoding.is_some_and(|encoding| !encoding.is_single_byte()))?
         };
         let text = match encoding {
             Some(encoding) => encoding.decode_without_bom_handling_and_without_replacement(characters)?,
             None => str::from_utf8(characters).ok()?.into(),
         };
-        (nul <= MAX_NUL && text.chars().all(is_text_character)).then(|| Self {
+        fits_a_string(&text, nul).then(|| Self {
             text,
             encoding: encoding.map(Encoding::name),
             nul,
@@ -125,6 +125,31 @@ impl<'a> Text<'a> {
             location: form == Form::Location,
         })
     }
+
+    /// `None` for a document in UTF-8, and for one that is not in the encoding that it declares.
+    fn from_xml(bytes: &'a [u8]) -> Option<Self> {
+        let charset = XmlEncoding::of(bytes).charset.filter(|charset| *charset != Charset::default())?;
+        let (characters, nul) = without_nul(bytes, charset.is_utf16())?;
+        let (text, _) = charset.decode(characters);
+        // Some character sets have two codes for one character.
+        let is_exact = charset.encode(&text).is_ok_and(|encoded| encoded == characters);
+        let encoding = Some(charset.name());
+        (is_exact && fits_a_string(&text, nul)).then_some(Self { text, encoding, nul, counted: false, location: false })
+    }
+}
+
+/// The bytes of the characters, and the number of zero bytes after them.
+fn without_nul(bytes: &[u8], is_utf16: bool) -> Option<(&[u8], usize)> {
+    let mut end = bytes.len() - trailing_zeros(bytes);
+    if is_utf16 {
+        // A little-endian character may itself end with a zero byte.
+        end = end.next_multiple_of(2);
+    }
+    Some((bytes.get(..end)?, bytes.len() - end))
+}
+
+fn fits_a_string(text: &str, nul: usize) -> bool {
+    nul <= MAX_NUL && text.chars().all(is_text_character)
 }
 
 /// Whether XML can hold the character and a terminal will not act on it.

@@ -97,7 +97,7 @@
     </uuid>
     <uuid length="432" type="box" offset="/jpxml/fragment[1]/uuid[2]">
       <id length="16" type="hexbyte" offset="/jpxml/fragment[1]/uuid[2]/id[1]"/>
-      <data length="408" type="hexbyte" offset="/jpxml/fragment[1]/uuid[2]/data[1]"/>
+      <data length="408" type="string" offset="/jpxml/fragment[1]/uuid[2]/data[1]"/>
     </uuid>
   </fragment>
   <content length="11" type="hexbyte" offset="/jpxml/content[2]"/>

@@ -34,7 +34,7 @@ const HARMLESS_TYPES: &[&[u8; 4]] = &[
     b"load", b"tcmi", b"WLOC", b"LOOP", b"SelO", b"AllF", b"ptv ", b"ctyp", b"play", b"name", b"tnam", b"tagc",
     b"ctab", b"clip", b"crgn", b"matt", b"kmat", b"imap", b"txas", b"text", b"stps", b"pnot", b"PICT", b"hinv",
     // Adobe, Microsoft and others
-    b"@PRM", b"@PRQ", b"FIEL", b"Cr8r", b"apmd", b"kgtt", b"Xtra", b"XML ",
+    b"@PRM", b"@PRQ", b"FIEL", b"Cr8r", b"apmd", b"kgtt", b"Xtra", b"XML ", b"XMP_",
 ];
 
 const MOST_NAMES: usize = 10;

@@ -1,7 +1,7 @@
 //! The lines that a layout is made of, and the functions that write them.
 
 use super::{Codes, Expr, Variables, computed, constant};
-use crate::read::last_string_size;
+use crate::read::{last_string_size, xml_size};
 
 /// How deep repeated, conditional and included lines may nest within one box, marker or group.
 pub const MAX_BLOCKS: usize = 8;
@@ -62,6 +62,8 @@ pub enum Form {
     FourCc,
     /// `string` in UTF-8, or in UTF-16 after a byte-order mark.
     Text,
+    /// `string` in the encoding that it declares as an XML document, or else as [`Form::Text`].
+    Xml,
     /// `string` in ISO 8859-15.
     Latin,
     /// `string` in big-endian UTF-16.
@@ -194,6 +196,19 @@ pub const fn text(name: &'static str) -> Item {
 pub const fn text_of(name: &'static str, bytes: Expr) -> Item {
     leaf(name, Form::Text, Width::Bytes(bytes))
 }
+
+/// An XML document that takes all that is left.
+pub const fn xml(name: &'static str) -> Item {
+    leaf(name, Form::Xml, Width::Rest)
+}
+
+const IS_XML: Expr = computed("the rest is XML that a string can hold", |scope| xml_size(scope.rest).is_some().into());
+
+/// All that is left as `data`: a string if it is XML, and else a payload.
+pub const XML_OR_DATA: Item = either(IS_XML, &[xml("data"), payload("content")], &[payload("data")]);
+
+/// The same as `content`.
+pub const XML_OR_CONTENT: Item = either(IS_XML, &[xml("content"), payload("content")], &[payload("content")]);
 
 /// A URL, which ends as a [`last_string`] does.
 pub const fn location(name: &'static str) -> Item {

@@ -1,4 +1,4 @@
-//! Divides a media data box among the samples, chunks and fragments that claim its bytes.
+//! Divides a media data box among the samples, chunks, fragments and XML items that claim its bytes.
 //!
 //! Tables are nearly always in file order, so only the start of each ascending stretch is stored, and the stretches
 //! are merged while reading. Memory then does not grow with the number of frames.
@@ -9,8 +9,10 @@ use std::ops::Range;
 
 use super::content::Claim;
 use super::movie::ChunkCursor;
-use super::{Chunk, pointers};
+use super::{Chunk, ItemInfo, item_infos, item_spans, pointers};
 use crate::element::Shape;
+use crate::layout::Form;
+use crate::read::{bytes_field, xml_size};
 use crate::{Defect, DefectKind, Element, Event, Walker};
 
 /// Everything that points into the media data boxes of a file.
@@ -33,6 +35,7 @@ struct Stretch {
 enum Claimant {
     Chunks { track: usize, from: ChunkCursor, count: u64 },
     Fragment { size: u64, pointer: u64, is_whole: bool },
+    XmlItem { size: u64 },
 }
 
 /// A defect is kept for no more stray chunks than this in a track, as a cut movie has one for every lost frame.
@@ -46,6 +49,9 @@ impl Claims {
             claims.add_track(walker, index);
         }
         claims.add_fragments(&walker.root());
+        if let Some(meta) = walker.root().boxes(b"meta").next() {
+            claims.add_xml_items(&meta);
+        }
         claims.stretches.sort_by_key(|stretch| stretch.offset);
         claims
     }
@@ -81,6 +87,16 @@ impl Claims {
                 room = 0..0;
             }
             from = cursor;
+        }
+    }
+
+    fn add_xml_items(&mut self, meta: &Element<'_>) {
+        let spans = item_spans(meta);
+        for range in item_infos(meta).filter(ItemInfo::is_xml).filter_map(|item| spans.get(&item.id)?.range()) {
+            if !range.is_empty() && self.box_at(range.start).is_some() {
+                let source = Claimant::XmlItem { size: range.end - range.start };
+                self.stretches.push(Stretch { offset: range.start, source });
+            }
         }
     }
 
@@ -186,6 +202,14 @@ impl<'a> MediaData<'a> {
                 }
                 Err(defect) => Event::Defect(defect),
             }),
+            // Items may share their bytes, so one that cannot be taken is no defect.
+            Claimant::XmlItem { size } => {
+                let range = self.take(stretch.offset, size, 0).ok()?;
+                self.walker.input.visit(range.start);
+                let is_text = xml_size(self.walker.slice(range.clone())).is_some_and(|text| text as u64 == size);
+                let form = if is_text { Form::Xml } else { Form::Payload };
+                Some(Event::Element(bytes_field(self.walker, "data", range, form)))
+            }
         }
     }
 

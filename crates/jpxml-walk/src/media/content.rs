@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use super::timecodes::Timecodes;
 use crate::element::Shape;
-use crate::layout::Context;
+use crate::layout::{Context, XML_OR_DATA};
 use crate::read::{Fields, Markers, ONLY_BOXES, ONLY_DATA, Reader};
-use crate::{Element, mxf};
+use crate::tracks::Description;
+use crate::{Element, Walker, mxf};
 
 /// What is known about a `sample`, `chunk` or `fragment` without reading it.
 #[derive(Clone, Copy)]
@@ -18,11 +19,25 @@ pub(crate) struct Claim {
 #[derive(Clone, Copy)]
 pub(super) enum Content {
     Data,
+    /// A string if it is XML, as subtitles and timed metadata may be.
+    XmlOrData,
     /// Boxes or a codestream, whichever its first bytes say.
     Picture(Context),
     /// One such picture, or two.
     Fields(Context),
     Timecodes(Timecodes),
+}
+
+impl Content {
+    /// What a movie's chunk of `size` bytes holds.
+    pub(super) fn of_chunk<'a>(walker: &'a Walker<'a>, entry: Option<&Description>, size: u64) -> Self {
+        let Some(entry) = entry else { return Self::Data };
+        match entry.codec.as_str() {
+            "tmcd" | "tc64" => Timecodes::new(walker, entry, size).map_or(Self::Data, Self::Timecodes),
+            "stpp" | "metx" => Self::XmlOrData,
+            _ => Self::Data,
+        }
+    }
 }
 
 impl Claim {
@@ -33,7 +48,8 @@ impl Claim {
     pub(crate) fn of_essence(place: (u32, u64), holds: mxf::Holds, is_cut: bool) -> Self {
         let context = Context { is_cut, ..Context::default() };
         let holds = match holds {
-            mxf::Holds::Chunk | mxf::Holds::OtherPicture => Content::Data,
+            mxf::Holds::Chunk => Content::XmlOrData,
+            mxf::Holds::OtherPicture => Content::Data,
             mxf::Holds::Progressive | mxf::Holds::Clip => Content::Picture(context),
             mxf::Holds::Frame => Content::Fields(context),
         };
@@ -89,7 +105,11 @@ impl Claim {
             }
             return Reader::Fields(Fields::new(element, ONLY_BOXES, 0, context));
         }
-        let items = self.timecodes().map_or(ONLY_DATA, Timecodes::layout);
+        let items = match self.holds {
+            Content::Timecodes(timecodes) => timecodes.layout(),
+            Content::XmlOrData => &[XML_OR_DATA],
+            _ => ONLY_DATA,
+        };
         Reader::Fields(Fields::new(element, items, 0, Context::default()))
     }
 }

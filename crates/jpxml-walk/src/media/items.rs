@@ -21,6 +21,12 @@ impl ItemInfo<'_> {
     pub fn is_jpeg2000(&self) -> bool {
         self.kind == Some(FourCc(*b"j2k1"))
     }
+
+    /// Whether its media type is one of XML, as that of XMP is (RFC 7303).
+    pub(super) fn is_xml(&self) -> bool {
+        let media_type = self.infe.find("content_type").and_then(|field| field.value()).map(|value| value.to_string());
+        media_type.is_some_and(|name| name.ends_with("+xml") || name.ends_with("/xml"))
+    }
 }
 
 /// The items that a `meta` box describes.

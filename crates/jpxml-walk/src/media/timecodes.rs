@@ -1,6 +1,5 @@
 //! The samples of a QuickTime timecode track: each is the number of the frame at which it starts.
 
-use super::content::Content;
 use crate::layout::{Item, signed, to_end};
 use crate::tracks::{Description, Timecode};
 use crate::{Element, Walker};
@@ -19,6 +18,12 @@ pub(crate) struct Timecodes {
 }
 
 impl Timecodes {
+    /// `None` if a chunk of `size` bytes is not a whole number of samples.
+    pub(super) fn new<'a>(walker: &'a Walker<'a>, entry: &Description, size: u64) -> Option<Self> {
+        let unit = entry.sample_unit().filter(|unit| size.is_multiple_of(*unit))?;
+        Some(Self { is_wide: unit == 8, zero: entry_timecode(&entry.element(walker)) })
+    }
+
     pub(super) fn layout(self) -> &'static [Item] {
         const NARROW: &[Item] = &[to_end(&[signed(FRAME_NUMBER, 4)])];
         const WIDE: &[Item] = &[to_end(&[signed(FRAME_NUMBER, 8)])];
@@ -28,21 +33,6 @@ impl Timecodes {
     /// What one of the samples stands for.
     pub(crate) fn of(self, sample: &Element<'_>) -> Option<Timecode> {
         Some(self.zero?.after(i64::try_from(sample.plain_integer()?).ok()?))
-    }
-}
-
-impl Content {
-    /// What a chunk of `size` bytes holds. Timecodes that are cut or padded stay `data`.
-    pub(super) fn of_chunk<'a>(walker: &'a Walker<'a>, entry: Option<&Description>, size: u64) -> Self {
-        let Some(entry) = entry.filter(|entry| matches!(entry.codec.as_str(), "tmcd" | "tc64")) else {
-            return Self::Data;
-        };
-        match entry.sample_unit() {
-            Some(unit) if size.is_multiple_of(unit) => {
-                Self::Timecodes(Timecodes { is_wide: unit == 8, zero: entry_timecode(&entry.element(walker)) })
-            }
-            _ => Self::Data,
-        }
     }
 }
 

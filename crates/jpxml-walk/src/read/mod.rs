@@ -16,14 +16,14 @@ pub use self::packet::Packet;
 use self::packet::PacketChildren;
 pub(crate) use self::packet::PacketFraming;
 pub use self::rows::Rows;
-pub(crate) use self::strings::{bytes_field, last_string_size};
+pub(crate) use self::strings::{bytes_field, last_string_size, xml_size};
 use crate::element::Shape;
-use crate::layout::{BOXES, Context, Item, marker_layout, payload};
+use crate::layout::{BOXES, Context, Item, XML_OR_CONTENT, marker_layout, payload};
 use crate::media::MediaData;
 use crate::{Defect, Element, Format, Name, mxf, scan, tiff};
 
 /// The layout of whatever has none.
-pub(crate) const OPAQUE: &[Item] = &[payload("content")];
+pub(crate) const OPAQUE: &[Item] = &[XML_OR_CONTENT];
 pub(crate) const ONLY_BOXES: &[Item] = &[BOXES];
 pub(crate) const ONLY_DATA: &[Item] = &[payload("data")];
 

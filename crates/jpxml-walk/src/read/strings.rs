@@ -4,11 +4,8 @@ use std::ops::Range;
 
 use crate::element::Shape;
 use crate::layout::Form;
-use crate::value::{MAX_NUL, trailing_zeros, utf16_order};
-use crate::{Element, Value, Walker};
-
-/// A value whose text would be longer than this is a payload, so that libxml2 reads every level by default.
-const MAX_TEXT: u64 = 4 << 20;
+use crate::value::{MAX_NUL, MAX_TEXT, trailing_zeros, utf16_order};
+use crate::{Element, Text, Value, Walker};
 
 /// A field that is not a number. One whose text could pass [`MAX_TEXT`] becomes a payload.
 pub(crate) fn bytes_field<'a>(
@@ -32,13 +29,26 @@ pub(crate) fn bytes_field<'a>(
 
 /// The size of a field that takes all that is left. Padding too long for `nul` is left for `content`.
 pub(super) fn open_ended_size(rest: &[u8], form: Form) -> usize {
-    if matches!(form, Form::Text | Form::Latin | Form::Location) && rest.len() as u64 <= MAX_TEXT {
+    if matches!(form, Form::Text | Form::Xml | Form::Latin | Form::Location) && rest.len() as u64 <= MAX_TEXT {
         let padding = trailing_zeros(rest);
         if padding > MAX_NUL && utf16_order(rest).is_none() {
             return rest.len() - padding + 1;
         }
     }
     rest.len()
+}
+
+/// The size of the string that takes all that is left, if that looks like XML and a string can hold it.
+pub(crate) fn xml_size(rest: &[u8]) -> Option<usize> {
+    // Most bytes that are asked about are not XML, and their start shows it. A byte-order mark takes at most three.
+    let start = rest[..rest.len().min(256)].trim_ascii_start();
+    if rest.len() as u64 > MAX_TEXT || !start.iter().take(4).any(|byte| *byte == b'<') {
+        return None;
+    }
+    let size = open_ended_size(rest, Form::Xml);
+    let Value::Text(Text { text, .. }) = Value::from_bytes(&rest[..size], Form::Xml) else { return None };
+    let is_markup = text.trim_start_matches('\u{FEFF}').trim_ascii_start().starts_with('<') && text.contains('>');
+    is_markup.then_some(size)
 }
 
 /// The size of a field that ends itself. A string with no terminator takes all that is left.

@@ -103,7 +103,7 @@ impl<'a> RegionChildren<'a> {
             self.walker.input.visit(self.rest.start);
         }
         match entry.value_type {
-            1 | 7 if entry.tag == XMP => self.bytes("value", left, Form::Text),
+            1 | 7 if entry.tag == XMP => self.bytes("value", left, Form::Xml),
             1 | 6 | 7 if entry.count > LONGEST_BYTE_VALUE => self.bytes("value", left, Form::Payload),
             2 | 129 => {
                 let text = self.walker.slice(self.rest.start..end);

@@ -1,6 +1,7 @@
 //! The walker on sound, damaged and generated files.
 
 mod damage;
+mod documents;
 mod encode;
 mod expansions;
 mod fingerprint;

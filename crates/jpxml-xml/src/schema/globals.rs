@@ -15,7 +15,7 @@ pub(super) fn all() -> BTreeMap<String, Declaration> {
     let mut declare =
         |name: &str, declaration: &Declaration| globals.entry(name.into()).or_default().merge(declaration);
     declare("jpxml", &Declaration::parent(Kind::Root, vec![Term::Anything]));
-    declare("content", &Declaration::leaf(&[Kind::Payload, Kind::Hex, Kind::Unsigned(7)]));
+    declare("content", &Declaration::leaf(&[Kind::Payload, Kind::Hex, Kind::Unsigned(7), Kind::String]));
     declare("packet", &packet());
     for (_, layout) in marker_layouts() {
         declare(layout.symbol, &Declaration::parent(Kind::Marker, terms_of(layout.items, LONGEST_SEGMENT)));

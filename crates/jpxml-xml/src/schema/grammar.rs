@@ -140,7 +140,7 @@ impl Translation {
             Form::VariableLength => Kind::VariableLength,
             Form::Hex => Kind::Hex,
             Form::FourCc => Kind::FourCc,
-            Form::Text | Form::Latin | Form::Utf16 | Form::Counted => Kind::String,
+            Form::Text | Form::Xml | Form::Latin | Form::Utf16 | Form::Counted => Kind::String,
             Form::Location => Kind::Location,
             Form::Payload => Kind::Payload,
         }];
@@ -171,10 +171,12 @@ fn codestream() -> Vec<Term> {
 }
 
 pub(super) fn media() -> Vec<Term> {
+    let xml_or_data = leaf("data", &[Kind::Payload, Kind::String]);
+    let timecode = leaf("frame_number", &[Kind::Signed(64)]);
     vec![
         parent("sample", Kind::Media, vec![Term::Anything]),
-        parent("chunk", Kind::Media, vec![Term::Repeat(vec![data(), leaf("frame_number", &[Kind::Signed(64)])])]),
+        parent("chunk", Kind::Media, vec![Term::Repeat(vec![xml_or_data.clone(), timecode])]),
         parent("fragment", Kind::Fragment, vec![Term::Anything]),
-        data(),
+        xml_or_data,
     ]
 }

@@ -3,6 +3,7 @@
 mod bad_documents;
 mod counts;
 mod dialects;
+mod documents;
 mod embedded;
 mod foreign;
 mod forward;

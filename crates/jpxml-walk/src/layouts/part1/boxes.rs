@@ -51,16 +51,16 @@ pub(crate) const LAYOUTS: &[BoxLayout] = &[
     boxes(&[b"res "], "Resolution", "A.10", &[BOXES]),
     boxes(&[b"resc"], "Capture resolution", "A.11", RESOLUTION),
     boxes(&[b"resd"], "Default display resolution", "A.11", RESOLUTION),
-    boxes(&[b"uuid"], "UUID", "A.12", &[hex("id", 16), payload("data")]),
+    boxes(&[b"uuid"], "UUID", "A.12", &[hex("id", 16), XML_OR_DATA]),
     boxes(&[b"uinf"], "UUID info", "A.13", &[BOXES]),
     boxes(&[b"ulst"], "UUID list", "A.14", &[
         int("num_entries", 2),
         repeat(field("num_entries"), &[hex("data", 16)]),
     ]),
     boxes(&[b"url "], "Data entry URL", "A.15, A.89", &[int("version", 1), int("flag", 3), location("location")]),
-    boxes(&[b"xml "], "XML", "A.16", &[text("text")]),
+    boxes(&[b"xml "], "XML", "A.16", &[xml("text")]),
     boxes(&[b"jp2c"], "Contiguous codestream", "A.17", &[Item::Codestream]),
-    boxes(&[b"jp2i"], "Intellectual property", "Part 1, I.6", &[text("text")]),
+    boxes(&[b"jp2i"], "Intellectual property", "Part 1, I.6", &[xml("text")]),
 ];
 
 const RESOLUTION: &[Item] = &[

@@ -15,7 +15,7 @@ pub(crate) const LAYOUTS: &[BoxLayout] = &[
         Item::ChildOr(&[b"hdlr", b"mhdr", b"keys", b"ilst", b"free"], &[FULL_BOX]),
         BOXES,
     ]),
-    boxes(&[b"xml "], "XML metadata", "A.115", &[FULL_BOX, text("text")]).at(Place::Inside(&[b"meta"])),
+    boxes(&[b"xml "], "XML metadata", "A.115", &[FULL_BOX, xml("text")]).at(Place::Inside(&[b"meta"])),
     boxes(&[b"bxml"], "Binary XML", "A.116", &[FULL_BOX, payload("data")]),
     boxes(&[b"iloc"], "Item location", "A.117", &[
         FULL_BOX,
@@ -63,7 +63,7 @@ pub(crate) const LAYOUTS: &[BoxLayout] = &[
             when(VERSION, &[when(remaining(), &[fourcc("type"), payload("data")])]),
         ]),
     ]),
-    boxes(&[b"idat"], "Item data", "Part 12", &[payload("data")]),
+    boxes(&[b"idat"], "Item data", "Part 12", &[XML_OR_DATA]),
     boxes(&[b"iref"], "Item reference", "Part 12", &[FULL_BOX, BOXES]),
     boxes(&[b"cdsc", b"auxl", b"thmb", b"dimg", b"iloc"], "Item reference type", "Part 12", &[
         int_of("from_item_id", REFERENCE_WIDTH),

@@ -24,7 +24,7 @@ const INSTRUCTION: &[Item] = &[
     when(INSTRUCTION_TYPE.has(0x40), &[int("rotation", 4)]),
 ];
 
-const XML_PART: &[Item] = &[int("id_length", 2), text_of("id", field("id_length")), text("text")];
+const XML_PART: &[Item] = &[int("id_length", 2), text_of("id", field("id_length")), xml("text")];
 
 #[rustfmt::skip]
 pub(crate) const LAYOUTS: &[BoxLayout] = &[

@@ -59,7 +59,7 @@ pub(crate) const LAYOUTS: &[BoxLayout] = &[
     boxes(&[b"mean", b"name"], "Metadata item name", "QuickTime", &[FULL_BOX, text("text")]).at(IN_ITEM),
     boxes(&[b"itif"], "Metadata item information", "QuickTime", &[FULL_BOX, int("item_id", 4)]).at(IN_ITEM),
     boxes(&[b"name"], "Track name", "QuickTime", &[text("text")]).at(IN_USER_DATA),
-    boxes(&[b"XMP_"], "XMP", "QuickTime", &[text("text")]).at(IN_USER_DATA),
+    boxes(&[b"XMP_"], "XMP", "QuickTime", &[xml("text")]).at(IN_USER_DATA),
     boxes(TEXT_TYPES, "User data text", "QuickTime", &[
         either(computed("the sizes add up", is_text_list), &[
             to_end(&[int("size", 2), int("language", 2), text_of("text", field("size"))]),

@@ -44,7 +44,7 @@ fn describe_field(field: &Field) -> String {
         Form::VariableLength => "code",
         Form::Hex => "hexbyte",
         Form::FourCc => "fourcc",
-        Form::Text | Form::Latin | Form::Utf16 | Form::Counted => "string",
+        Form::Text | Form::Xml | Form::Latin | Form::Utf16 | Form::Counted => "string",
         Form::Location => "location",
         Form::Payload => "payload",
     };
@@ -63,6 +63,7 @@ fn describe_field(field: &Field) -> String {
         (Role::Length, _) => " [length]",
         (Role::DataReference, _) => " [file]",
         (Role::Relative, _) => " [relative]",
+        (_, Form::Xml) => ", in the encoding that it declares",
         (_, Form::Latin) => ", in ISO 8859-15",
         (_, Form::Utf16) => ", in UTF-16BE",
         (_, Form::Counted) => ", after a count byte",

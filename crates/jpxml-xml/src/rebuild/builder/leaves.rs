@@ -74,6 +74,8 @@ impl<'d> Builder<'d, '_, '_> {
                     return rest.iter().try_for_each(|range| self.borrow_as_leaf(range));
                 }
                 Content::Borrowed => self.borrow_leaf(head, type_, old)?,
+                // An item of XML that has lost its pointer.
+                Content::Bytes if self.rest_of_payload(head, old).is_some_and(|rest| rest.is_empty()) => return Ok(()),
                 Content::Bits(number, count) => self.plan.push_bits(number, count)?,
                 Content::Bytes => self.push_bytes(head, type_, old)?,
             }

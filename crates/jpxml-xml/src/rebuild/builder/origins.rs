@@ -6,7 +6,7 @@ use jpxml_codestream::span;
 use jpxml_edit::plan::Origin;
 use jpxml_edit::record::{PartKind, Recorder};
 use jpxml_walk::setting::Setting;
-use jpxml_walk::{Element, Format, Kind, Name};
+use jpxml_walk::{Element, Format, Kind, MAX_TEXT, Name, Value};
 
 use super::{Builder, Old};
 use crate::document::{Head, Offset, Type, quoted};
@@ -55,8 +55,12 @@ impl<'s> Builder<'_, 's, '_> {
         // A payload has no text, so only its length tells it from another that the path has come to mean.
         let is_opaque = matches!(head.name, "data" | "content");
         let fits = |found: &Element<'_>| {
-            let has_length = !is_opaque || !found.is_leaf() || head.length() == Some(found.size());
-            has_length && (!head.has_address || found.packet().is_some())
+            let is_alike = match head.type_ {
+                _ if !is_opaque || !found.is_leaf() => true,
+                Some(Type::Text) => found.kind() == Kind::Field,
+                _ => head.length() == Some(found.size()),
+            };
+            is_alike && (!head.has_address || found.packet().is_some())
         };
         let found = source.resolve(head, path, fits)?;
         // Releases differ in how they divide these markers, and in which bytes they leave unclaimed.
@@ -148,10 +152,13 @@ impl<'s> Builder<'_, 's, '_> {
         if is_opaque && self.parent().holds_payloads {
             return false;
         }
+        let had_value = |found: Element<'_>| match found.value() {
+            // Releases before 0.3 wrote XML as a payload under these names, and where it was too long for hex.
+            Some(Value::Text(_)) => !is_opaque && found.size() <= MAX_TEXT / 2,
+            _ => matches!(found.kind(), Kind::Field | Kind::Group),
+        };
         match (&mut self.source, old) {
-            (Some(source), Some(old)) => source
-                .element_at(old.offset, head.name)
-                .is_some_and(|found| matches!(found.kind(), Kind::Field | Kind::Group)),
+            (Some(source), Some(old)) => source.element_at(old.offset, head.name).is_some_and(had_value),
             _ => self.level == Some(Level::Fat),
         }
     }
