@@ -31,5 +31,5 @@ pub use self::resolver::Resolver;
 #[cfg(feature = "xpath")]
 pub use self::xpath::{
     Answer, AnswerKind, Context, DocumentTree, ElementRange, Evaluation, Node, Plan, StaticContext, Usage, Variable,
-    XPath, each_answer, each_element, with_step_limit,
+    XPath, each_answer, each_element, hint, with_step_limit,
 };

@@ -285,3 +285,34 @@ fn casts_ignore_outer_spaces_and_take_only_the_numerals_of_xml_schema() {
                  ' 7 ' castable as xs:byte, 'infinity' castable as xs:double, '1e3' castable as xs:decimal";
     assert_eq!(answers(&jp2(codestream(b"abc")), casts), ["12", "1.5", "true", "-INF", "true", "false", "false"]);
 }
+
+fn hint(expression: &str, count: u64) -> Option<String> {
+    jpxml_index::hint(&XPath::parse(expression).unwrap(), count)
+}
+
+#[test]
+fn a_misspelt_name_gets_the_nearest_one() {
+    for (expression, expected) in [
+        ("//ihdr/Width", "JPXML has no element Width; did you mean width?"),
+        ("//ihdr[hieght = 16]", "JPXML has no element hieght; did you mean height?"),
+        ("//SIZ/xsiz", "xsiz is never a child of SIZ; did you mean Xsiz?"),
+        ("//SIZ/width", "width is never a child of SIZ"),
+        ("//xml", "JPXML has no element xml; did you mean _xml_?"),
+        ("//Storedwidth/value", "JPXML has no element Storedwidth; did you mean StoredWidth?"),
+        ("//nothing_like_it", "JPXML has no element nothing_like_it"),
+        ("/jpxml/jp__", "jp__ is no box that jpxml knows; did you mean jP__?"),
+        ("//XMP_", "XMP_ is no box that jpxml knows; did you mean XMP.5F?"),
+    ] {
+        assert_eq!(hint(expression, 0).as_deref(), Some(expected));
+    }
+}
+
+#[test]
+fn a_name_that_a_file_may_have_gets_no_hint() {
+    for expression in ["//ihdr/width", "//sample//SIZ", "//wxyz", "//_0100/value", "//chunk/frame_number", "//*/@key"] {
+        assert_eq!(hint(expression, 0), None, "{expression}");
+    }
+    assert_eq!(hint("count(//jp__)", 1), None);
+    assert_eq!(hint("//width | //Width", 1), None);
+    assert!(hint("count(//Width)", 1).is_some());
+}

@@ -153,6 +153,11 @@ pub fn each_element<'a>(
     })
 }
 
+/// What is wrong with the names in an expression that gave `count` results, with the nearest name if there is one.
+pub fn hint(path: &XPath, count: u64) -> Option<String> {
+    path.plan.hint(count)
+}
+
 /// Makes an evaluation fail after this many steps, for an expression that cannot be trusted.
 pub fn with_step_limit(path: XPath, most_steps: u64) -> XPath {
     XPath { most_steps, ..path }

@@ -15,7 +15,7 @@ pub use context::{Context, Fact, MAX_VARIABLES, Scope};
 pub use expr::*;
 pub use item::*;
 pub use registry::{box_layouts, is_known_box, marker_code, marker_layout, marker_layouts};
-pub use vocabulary::{can_be_child, is_element_name, is_known_name};
+pub use vocabulary::{can_be_child, is_element_name, is_known_name, known_names};
 pub(crate) use {context::Variables, registry::box_layout};
 
 /// Four-character codes, as written in a layout.

@@ -68,6 +68,11 @@ pub fn is_known_name(name: &str) -> bool {
     BODIES.contains_key(name)
 }
 
+/// Every name that a layout or a reader has, in no order.
+pub fn known_names() -> impl Iterator<Item = &'static str> {
+    BODIES.keys().map(String::as_str).filter(|name| !name.is_empty())
+}
+
 /// False if no element called `parent` can have a child called `child`.
 pub fn can_be_child(parent: &str, child: &str) -> bool {
     // A box of an unknown type takes the layout of its place.

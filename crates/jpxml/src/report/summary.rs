@@ -130,7 +130,6 @@ fn motion_rows(picture: &Picture, motion: &Motion) -> [Row; 2] {
 
 fn coding_rows(coding: &Coding) -> Vec<Row> {
     let when = |is_so: bool, text: &str| is_so.then(|| text.to_string());
-    let presence = |is_there: bool, name: &str| Some(format!("{}{name}", if is_there { "" } else { "no " }));
     let levels = coding.levels.map(|count| counted(count.into(), "level"));
     let tiles = match coding.tiles {
         [1, 1] => "one".into(),
@@ -138,13 +137,16 @@ fn coding_rows(coding: &Coding) -> Vec<Row> {
     };
     let options = coding.code_block_options.iter().map(|option| Some(option.to_string()));
     let layers = Some(counted(coding.layers.into(), "layer"));
-    let markers = [
-        presence(coding.has_tlm, "TLM"),
-        presence(coding.has_plt, "PLT"),
+    let present = joined([
+        when(coding.has_tlm, "TLM"),
+        when(coding.has_plt, "PLT"),
         when(coding.has_sop, "SOP"),
         when(coding.has_eph, "EPH"),
         when(coding.has_region, "RGN"),
-    ];
+    ]);
+    let absent = joined([when(!coding.has_tlm, "no TLM"), when(!coding.has_plt, "no PLT")]);
+    // Those that are there come first, so that no "no" seems to cover them.
+    let separator = if present.is_empty() || absent.is_empty() { "" } else { "; " };
     vec![
         (
             "Wavelet",
@@ -154,7 +156,7 @@ fn coding_rows(coding: &Coding) -> Vec<Row> {
         ("Tiles", format!("{tiles}, in {}", counted(coding.tile_parts, "tile-part"))),
         ("Precincts", precincts(&coding.precincts)),
         ("Code-blocks", joined([Some(by(coding.code_block_size))].into_iter().chain(options))),
-        ("Markers", joined(markers)),
+        ("Markers", format!("{present}{separator}{absent}")),
         ("Profile", format!("{} (Rsiz 0x{:04X})", coding.profile(), coding.rsiz)),
         ("Exceptions", when(coding.has_exceptions, "some tiles or components are coded otherwise").unwrap_or_default()),
     ]

@@ -221,3 +221,25 @@ fn every_command_has_an_example_a_manual_section_and_completions() {
     }
     assert!(folder.run("schema").ok().out.contains("<xs:schema"));
 }
+
+#[test]
+fn a_misspelt_name_gets_one_hint_and_the_same_exit_code() {
+    let folder = Folder::new();
+    folder.run("to-xml a.jp2 -o a.xml").ok();
+    for command in ["query a.jp2", "query a.jp2 m.mj2", "locate a.jp2", "locate a.xml", "extract a.jp2", "tree a.jp2"] {
+        let ran = folder.run(&format!("{command} //ihdr/Width")).says(1, "did you mean width?");
+        assert!(ran.out.is_empty() && ran.err.matches("hint").count() == 1, "{ran:?}");
+    }
+    assert_eq!(folder.run("query a.jp2 count(//Width)").says(0, "did you mean width?").out, "0\n");
+    assert_eq!(folder.run("query a.jp2 //Width --quiet").says(1, "").err, "");
+}
+
+#[test]
+fn the_example_of_a_frame_finds_it_in_a_movie_and_in_mxf() {
+    let (folder, frames) = (Folder::new(), pictures(12));
+    let help = folder.run("tree --help").out;
+    let example = help.split('\'').find(|part| part.starts_with("//sample")).unwrap().replace(' ', "");
+    for file in [movie(&frames), Mxf::of(&frames).bytes()] {
+        assert_eq!(folder.pipe(file, &format!("extract - {example}")).ok().bytes, frames[11]);
+    }
+}

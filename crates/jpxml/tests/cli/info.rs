@@ -115,3 +115,12 @@ fn a_page_names_files_from_their_common_folder() {
         assert!(!page.contains("ada/"));
     }
 }
+
+#[test]
+fn the_markers_that_are_there_come_before_those_that_are_not() {
+    let mut file = codestream(bytes![segment(0xFF91, 0_u16), packet(b"a")]);
+    let scod = position(&file, 0xFF52_u16) + 4;
+    file[scod] = 2;
+    let text = Folder::new().pipe(file, "info").out;
+    assert!(text.contains(" SOP; no TLM, no PLT\n"), "{text}");
+}

@@ -126,7 +126,7 @@ fn a_rule_that_can_never_match_or_fire_is_refused() {
         ("/j:jp2h", "1", "the root is jpxml"),
         ("j:COD/j:num_layers", "1", "num_layers is never a child of COD"),
         ("j:jp2h[1]/j:width", "1", "width is never a child of jp2h"),
-        ("j:ihdr", "not(j:widht = 0)", "JPXML has no element widht"),
+        ("j:ihdr", "not(j:widht = 0)", "JPXML has no element widht; did you mean width?"),
         ("j:ihdr", "not(j:width[@ofset])", "JPXML has no attribute ofset"),
         ("j:ihdr/@width", "1", "no attribute width"),
     ];

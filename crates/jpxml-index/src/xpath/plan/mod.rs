@@ -8,6 +8,7 @@ mod library;
 mod lower;
 mod paths;
 mod schema;
+mod spelling;
 mod syntax;
 mod xpath1;
 
@@ -93,6 +94,18 @@ pub(super) fn with_stack<T>(depth: usize, run: impl FnOnce() -> T) -> T {
 }
 
 impl Plan {
+    /// See [`hint`](super::hint).
+    pub(super) fn hint(&self, count: u64) -> Option<String> {
+        // A count or a comparison has a result even if the paths in it lead nowhere.
+        if count > 0 && self.root.yields >= Yields::Nodes {
+            return None;
+        }
+        with_stack(self.text.len(), || match schema::impossibility(&self.root) {
+            None if count == 0 => schema::misspelt_box(&self.root),
+            found => found,
+        })
+    }
+
     /// The error has no position, as it may come from the value of a variable.
     pub(super) fn failure(&self, error: ExprError) -> Error {
         error.in_expression(&self.text, None)

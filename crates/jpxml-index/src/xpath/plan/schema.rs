@@ -1,9 +1,11 @@
-//! Refuses the paths of a policy that lead nowhere in any JPXML document.
+//! Finds the paths that lead nowhere in any JPXML document. A policy with one is refused, and a search gets a hint.
 
-use jpxml_walk::layout::{can_be_child, is_element_name};
+use jpxml_walk::Name;
+use jpxml_walk::layout::{can_be_child, is_element_name, is_known_name};
 use xee_xpath_ast::ast::Axis;
 
 use super::expr::{Expr, NodeTest, Op, Step, Yields};
+use super::spelling::suggestion;
 use crate::attributes::{NAMESPACE, is_attribute_name};
 use crate::xpath::error::{ExprError, Result};
 
@@ -32,6 +34,23 @@ pub(super) fn require_known_names(expr: &Expr) -> Result<()> {
     expr.operands.iter().try_for_each(require_known_names)
 }
 
+/// Why a part of an expression can select nothing in any file.
+pub(super) fn impossibility(expr: &Expr) -> Option<String> {
+    let error = follow(expr, Reached::Unknown).and_then(|_| require_known_names(expr)).err()?;
+    Some(error.cause().to_string())
+}
+
+/// Any four characters can be a box, so such a name is in doubt only if no layout has it and one has nearly the same.
+pub(super) fn misspelt_box(expr: &Expr) -> Option<String> {
+    if let Op::Step(Step { test: NodeTest::Element(Some(name)), .. }) = &expr.op {
+        let name = name.as_str();
+        if !is_known_name(name) && Name::parse_tag(name).is_none() {
+            return Some(format!("{name} is no box that jpxml knows{}", suggestion(name, None)?));
+        }
+    }
+    expr.operands.iter().find_map(misspelt_box)
+}
+
 fn follow<'e>(expr: &'e Expr, from: Reached<'e>) -> Result<Reached<'e>> {
     match &expr.op {
         Op::Document => Ok(Reached::Document),
@@ -50,12 +69,19 @@ fn follow<'e>(expr: &'e Expr, from: Reached<'e>) -> Result<Reached<'e>> {
 
 fn follow_step<'e>(step: &'e Step, from: Reached<'e>) -> Result<Reached<'e>> {
     let is_child = step.axis == Axis::Child;
+    let parent = match from {
+        Reached::Element(parent) if is_child => Some(parent),
+        _ => None,
+    };
     let cause = match &step.test {
         NodeTest::Element(Some(name)) => match (name.as_str(), from) {
-            (name, _) if !is_element_name(name) => format!("JPXML has no element {name}"),
+            (name, _) if !is_element_name(name) => {
+                let nearest = suggestion(name, parent).or_else(|| suggestion(name, None));
+                format!("JPXML has no element {name}{}", nearest.unwrap_or_default())
+            }
             (name, Reached::Document) if is_child && name != "jpxml" => format!("the root is jpxml, not {name}"),
             (name, Reached::Element(parent)) if is_child && !can_be_child(parent, name) => {
-                format!("{name} is never a child of {parent}")
+                format!("{name} is never a child of {parent}{}", suggestion(name, Some(parent)).unwrap_or_default())
             }
             (name, _) => return Ok(Reached::Element(name)),
         },

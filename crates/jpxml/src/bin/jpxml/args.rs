@@ -98,7 +98,7 @@ Examples:
     #[command(after_help = "\
 Examples:
   jpxml tree image.jp2
-  jpxml tree movie.mj2 '//sample[12]'")]
+  jpxml tree movie.mj2 '//sample[@number = 12]'")]
     Tree(commands::tree::Args),
 
     /// Check that files, and every frame of a movie, conform to their standards, a profile or a policy

@@ -166,7 +166,8 @@ impl ExpandArgs {
     /// Tells a person why a path may have found nothing in a movie. A script gets only the exit code.
     pub fn hint_at_frames<'a>(&self, walker: &'a Walker<'a>, file: &Path, path: &XPath) {
         let could_differ = self.expand.is_none() && path.expansions() != path.expansions().with(Expand::FRAMES);
-        if could_differ && io::stderr().is_terminal() && !terminal::is_quiet() && Frames::of(walker, None).is_ok() {
+        let is_watched = io::stderr().is_terminal() && !terminal::is_quiet();
+        if could_differ && is_watched && jpxml_index::hint(path, 0).is_none() && Frames::of(walker, None).is_ok() {
             let name = files::input_name(file);
             terminal::say(&format!("{name}: no match; to search its frames too, add --expand frames"));
         }

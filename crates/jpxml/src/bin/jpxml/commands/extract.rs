@@ -8,7 +8,7 @@ use jpxml::batch::Status;
 use jpxml::index::Links;
 use jpxml::{Expand, Extract, Selection, XPath, files};
 
-use super::parse_path;
+use super::{hint_at_names, parse_path};
 use crate::options::{self, ExpandArgs, ForceArgs};
 use crate::terminal::Terminal;
 
@@ -118,5 +118,9 @@ pub fn run(args: &Args) -> Result<Status> {
     if path.is_none() {
         jpxml_edit::output::outlive_readers();
     }
-    Ok(extract.run(&walker, selection, &Terminal::default())?)
+    let status = extract.run(&walker, selection, &Terminal::default())?;
+    if let Some(path) = path.as_ref().filter(|_| status == Status::Negative) {
+        hint_at_names(path, 0);
+    }
+    Ok(status)
 }

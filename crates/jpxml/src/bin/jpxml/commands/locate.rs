@@ -7,7 +7,7 @@ use anyhow::Result;
 use jpxml::batch::Status;
 use jpxml::{Document, Error, Expand, Input, Location, XPath, report};
 
-use super::{parse_path, print, status_of_search, with_input};
+use super::{hint_at_names, parse_path, print, status_of_search, with_input};
 use crate::options::{self, ExpandArgs};
 
 #[derive(clap::Args)]
@@ -40,6 +40,9 @@ fn parse_offset(text: &str) -> Result<u64, std::num::ParseIntError> {
 pub fn run(args: &Args) -> Result<Status> {
     let path = args.xpath.as_deref().map(parse_path).transpose()?;
     let count = with_input(&args.file, |input| print(Some(&args.file), |out| locate(args, input, path.as_ref(), out)))?;
+    if let Some(path) = &path {
+        hint_at_names(path, count);
+    }
     Ok(status_of_search(count))
 }
 

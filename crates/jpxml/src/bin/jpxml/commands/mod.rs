@@ -20,6 +20,8 @@ use jpxml::batch::Status;
 use jpxml::files::{self, Output};
 use jpxml::{Error, Input, XPath};
 
+use crate::terminal;
+
 fn parse_path(expression: &str) -> Result<XPath, Error> {
     Ok(XPath::parse(expression)?)
 }
@@ -34,6 +36,15 @@ fn print<T>(input: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> Result<T
     let output = Output::create(Path::new("-"), input, false)?;
     let value = output.write(write)?;
     output.commit().map(|()| value)
+}
+
+/// Points out a misspelt name in a path that gave `count` results.
+fn hint_at_names(path: &XPath, count: u64) {
+    if !terminal::is_quiet()
+        && let Some(hint) = jpxml_index::hint(path, count)
+    {
+        terminal::say(&format!("hint: {hint}"));
+    }
 }
 
 /// To find nothing is a negative answer.

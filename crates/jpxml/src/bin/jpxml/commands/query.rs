@@ -1,11 +1,12 @@
 //! `jpxml query`.
 
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use anyhow::{Context, Result};
 use jpxml::batch::{Options, Status};
 
-use super::parse_path;
+use super::{hint_at_names, parse_path};
 use crate::options::{self, BatchArgs, ExpandArgs};
 use crate::progress;
 
@@ -38,12 +39,17 @@ pub fn run(args: &Args) -> Result<Status> {
     if batch.has_several() {
         jpxml_edit::output::outlive_readers();
     }
-    progress::run_printing(&batch, batch.paths().len() == 1, &|task| {
+    let total = AtomicU64::new(0);
+    let status = progress::run_printing(&batch, batch.paths().len() == 1, &|task| {
         let input = task.open()?;
         let walker = args.expand.walker(&input, path.expansions())?;
-        if task.query(&walker, &path)? == 0 && !batch.has_several() {
+        let count = task.query(&walker, &path)?;
+        total.fetch_add(count, Relaxed);
+        if count == 0 && !batch.has_several() {
             args.expand.hint_at_frames(&walker, task.path(), &path);
         }
         Ok(())
-    })
+    })?;
+    hint_at_names(&path, total.into_inner());
+    Ok(status)
 }

@@ -9,7 +9,7 @@ use jpxml::batch::Status;
 use jpxml::files;
 use jpxml::report::Tree;
 
-use super::{parse_path, print, status_of_search, with_input};
+use super::{hint_at_names, parse_path, print, status_of_search, with_input};
 use crate::options::ExpandArgs;
 use crate::terminal;
 
@@ -47,6 +47,7 @@ pub fn run(args: &Args) -> Result<Status> {
         print(Some(&args.file), |out| tree.write(&walker, &path, out))
     })?;
     warnings.iter().for_each(|warning| terminal::warn(&files::input_name(&args.file), &warning.to_string()));
+    hint_at_names(&path, count);
     Ok(status_of_search(count))
 }
 
