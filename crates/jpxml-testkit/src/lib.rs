@@ -3,14 +3,20 @@
 mod images;
 mod movies;
 mod mxf;
+mod packages;
 mod packets;
 mod tiff;
+mod timecodes;
+mod xmp;
 
 pub use images::*;
 pub use movies::*;
 pub use mxf::*;
+pub use packages::*;
 pub use packets::*;
 pub use tiff::*;
+pub use timecodes::*;
+pub use xmp::*;
 
 /// Something that [`bytes!`] can append. Integers are big-endian.
 pub trait Part {

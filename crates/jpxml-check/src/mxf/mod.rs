@@ -6,6 +6,7 @@ mod frames;
 mod indexes;
 mod metadata;
 mod partitions;
+mod timecodes;
 mod tracks;
 
 use jpxml_walk::mxf::{Class, Inventory, Packets};
@@ -37,6 +38,7 @@ pub(crate) fn check<'a>(walker: &'a Walker<'a>, options: Options<'_>, log: &mut 
     frames::check(walker, &elements, options, log);
     let is_whole = has_footer && !damage.has_gaps;
     tracks::check(walker, &inventory, options, log);
+    timecodes::check(walker, log);
     timeline::check(walker, true, log);
     if is_whole {
         durations::check(walker, &inventory, log);

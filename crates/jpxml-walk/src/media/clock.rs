@@ -1,9 +1,10 @@
 //! The timecode track of a QuickTime movie.
 
 use super::Trak;
-use crate::Walker;
+use super::timecodes::entry_timecode;
 use crate::integer::big_endian;
-use crate::tracks::{Clock, Description, Timecode, TrackKind};
+use crate::tracks::{Clock, TrackKind};
+use crate::{Element, Walker};
 
 impl Trak {
     /// The timecode track that it refers to, or else the first of the movie.
@@ -25,24 +26,18 @@ impl Trak {
         let description = self.entry(sample.description)?;
         let stored = self.sample_element(walker, &sample)?.bytes().get(..description.sample_unit()? as usize)?;
         let count = if stored.len() == 4 { (big_endian(stored) as i32).into() } else { big_endian(stored) as i64 };
-        clock_of(walker, description, count, start)
+        clock_of(&description.element(walker), count, start)
     }
 }
 
-fn clock_of<'a>(walker: &'a Walker<'a>, description: &Description, count: i64, start: f64) -> Option<Clock> {
-    const DROP_FRAME: u64 = 1;
+fn clock_of(entry: &Element<'_>, count: i64, start: f64) -> Option<Clock> {
     /// Its samples are the counts of a tape recorder.
     const COUNTER: u64 = 8;
-    let entry = description.element(walker);
     let [flags, scale, duration, base] =
         entry.numbers().named(["flag", "time_scale", "frame_duration", "num_frames"])?;
     if flags.value & COUNTER != 0 || duration.value == 0 {
         return None;
     }
-    Some(Clock {
-        offset: base.offset,
-        start,
-        timecode: Timecode::new(count, base.value as u32, flags.value & DROP_FRAME != 0)?,
-        rate: scale.value as f64 / duration.value as f64,
-    })
+    let rate = scale.value as f64 / duration.value as f64;
+    Some(Clock { offset: base.offset, start, timecode: entry_timecode(entry)?.after(count), rate })
 }

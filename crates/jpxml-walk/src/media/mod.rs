@@ -13,6 +13,7 @@ mod sound;
 mod subsamples;
 mod table;
 pub mod texts;
+mod timecodes;
 mod times;
 
 pub(crate) use claims::{Claims, MediaData};
@@ -26,3 +27,4 @@ pub use object_type::decoder_configuration;
 pub(crate) use sound::Packing;
 pub use subsamples::{DividedSample, divided_samples};
 pub use table::{Column, Sizes};
+pub(crate) use timecodes::FRAME_NUMBER;

@@ -17,6 +17,7 @@ mod packets;
 mod partitions;
 mod sets;
 mod source_track;
+mod system;
 
 pub use self::catalog::Catalog;
 pub use self::descriptor::Descriptor;
@@ -37,3 +38,5 @@ pub use self::partitions::{Partition, PartitionKind, random_index};
 pub(crate) use self::sets::{PrimerCache, Properties};
 pub use self::sets::{Tagged, instance_id};
 pub use self::source_track::{SourceTrack, quotient};
+pub use self::system::{first_system_timecode, system_timecode};
+pub(crate) use self::system::{package_rate, stamp_timecode};

@@ -1,6 +1,7 @@
 //! The timecode of each moment of a track.
 
 use super::{Container, Timecode, Track};
+use crate::mxf::first_system_timecode;
 
 /// A timecode that counts on from one moment.
 #[derive(Clone, Copy, Debug)]
@@ -73,7 +74,12 @@ impl Track<'_> {
                     return Some((*clock, time));
                 }
                 let media_time = self.timeline(0)?.media_time(time)?;
-                Some((*Clock::running(catalog.source_clocks(described?.stream), media_time)?, media_time))
+                let in_source = Clock::running(catalog.source_clocks(described?.stream), media_time).copied();
+                let in_essence = || {
+                    let (offset, timecode) = first_system_timecode(self.walker)?;
+                    Some(Clock { offset, start: 0.0, timecode, rate: described?.units_per_second()? })
+                };
+                Some((in_source.or_else(in_essence)?, media_time))
             }
         }
     }

@@ -79,6 +79,7 @@ fn of_movie(description: &Description, tkhd: Option<Element<'_>>, mvhd: Option<E
     let [width, height] = match (description.pixel_aspect, clean, in_header.filter(|size| !size.contains(&0.0))) {
         // Players go by `pasp`, as writers differ on whether `tkhd` has the stretched size.
         (Some(stretch), Some([width, height]), _) => [width * stretch, height],
+        (None, Some(size), _) if description.clean_aperture.is_some() => size,
         (.., Some([width, height])) if has_area => [width * a.hypot(b), height * c.hypot(d)],
         (_, clean, in_header) => in_header.or(clean)?,
     };

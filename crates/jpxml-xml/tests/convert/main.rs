@@ -3,6 +3,7 @@
 mod bad_documents;
 mod counts;
 mod dialects;
+mod documents;
 mod embedded;
 mod foreign;
 mod forward;
@@ -18,6 +19,7 @@ mod round_trip;
 mod schema;
 mod source;
 mod tiff;
+mod timecodes;
 mod validity;
 
 use std::io::Read;

@@ -15,6 +15,7 @@ mod repack;
 mod repair;
 mod resuming;
 mod scan;
+mod tracks;
 
 use std::path::{Path, PathBuf};
 use std::process::Output;

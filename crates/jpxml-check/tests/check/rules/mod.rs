@@ -33,6 +33,7 @@ mod mxf;
 mod policies;
 mod profiles;
 mod tiff;
+mod tracks;
 mod xml;
 
 #[track_caller]
@@ -75,6 +76,8 @@ fn every_rule_has_a_case() {
         policies::CODES,
         profiles::CODES,
         tiff::CODES,
+        tracks::CODES,
+        tracks::OTHER_CODES,
         xml::CODES,
     ];
     let untested: Vec<_> = all_codes().into_iter().filter(|code| !tested.concat().contains(code)).collect();

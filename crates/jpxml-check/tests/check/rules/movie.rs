@@ -132,7 +132,7 @@ cases! {
     short_media: "duration-mismatch" at "/mdhd[1]/duration[1]" => patched(movie(&frames(9)), b"mdhd", 16, 1_u32);
     long_track: "duration-mismatch" at "/tkhd[1]/duration[1]" => with_field(b"tkhd", 20, 24_u32);
     long_movie: "duration-mismatch" at "/mvhd[1]/duration[1]" => with_field(b"mvhd", 16, 24_u32);
-    long_edit: "duration-mismatch" at "/mvhd[1]/duration[1]" =>
+    long_edit: "duration-mismatch" and "edit-outside-media" at "/mvhd[1]/duration[1]" =>
         with_track_boxes(boxed(b"edts", full_box(b"elst", 0, 0, [1_u32, 24, 0, 1 << 16])));
     bytes_sized_as_words: "sound-size-mismatch" at "/trak[2]/mdia[1]/minf[1]/stbl[1]/stco[1]/chunk_offset[1]" =>
         patched(movie_with_sound(&frames(1)), b"twos", 18, 8_u16);
