@@ -95,7 +95,7 @@ fn check_drop_frame(clock: &Clock, log: &mut Log) {
 fn check_pace(track: &Track<'_>, timing: &Timing, clock: &Clock, log: &mut Log) {
     /// Half of what tells 23.976 from 24, as writers also have 23.98 for it.
     const TOLERANCE: f64 = 0.0005;
-    let Some(rate) = timing.rate().filter(|_| track.kind() == TrackKind::Video && timing.is_even()) else { return };
+    let Some(rate) = timing.rate().filter(|_| track.kind() == TrackKind::Video && timing.is_steady()) else { return };
     let ratio = (clock.pace() / rate.units).max(rate.units / clock.pace());
     if (ratio / ratio.round() - 1.0).abs() > TOLERANCE {
         let (pace, rate) = (rounded(clock.pace()), rounded(rate.units));

@@ -45,7 +45,8 @@ fn of_tracks(file: &Input<'_>) -> Vec<(u32, Played)> {
 impl Played {
     fn of(track: &Track<'_>) -> Option<Self> {
         let count = track.stated_count().filter(|count| *count > 0)?;
-        Some(Self { count, ranges: track.timeline(count)?.played()? })
+        let timeline = track.timeline(count).filter(|timeline| timeline.media().is_some())?;
+        Some(Self { count, ranges: timeline.played()? })
     }
 
     fn is_whole(&self) -> bool {

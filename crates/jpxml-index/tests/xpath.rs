@@ -271,7 +271,8 @@ fn every_byte_has_a_path_that_leads_back_to_it() {
         let input = Input::from_bytes(&file);
         let walker = Walker::new(&input).unwrap().expand(Expand::ALL);
         for offset in 0..file.len() as u64 {
-            let found = Location::at(&walker, offset).unwrap();
+            let mut found = Location::at(&walker, offset).unwrap();
+            found.frame = None;
             assert!((found.offset..found.offset + found.length).contains(&offset));
             assert_eq!(XPath::parse(&found.path).unwrap().locate(&walker).unwrap(), [found]);
         }

@@ -49,7 +49,7 @@ pub struct Picture {
     pub matrix: Option<&'static str>,
     /// How it is shown, if it is a track.
     pub display: Option<DisplayFormat>,
-    /// The timecode of the first frame that is shown, such as `01:00:00:00`, or `01:00:00;00` with drop-frame counting.
+    /// The timecode at which it starts to play, such as `01:00:00:00`, or `01:00:00;00` with drop-frame counting.
     pub timecode: Option<String>,
     /// Pixels an inch at capture, across and down.
     pub capture_ppi: Option<[f64; 2]>,

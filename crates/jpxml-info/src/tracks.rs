@@ -106,8 +106,8 @@ impl<'a> Video<'a> {
             _ if !frame.is_jpeg2000 => {
                 let codec = frame.description.map_or("unknown", |own| &own.codec);
                 self.other_codec.get_or_insert((0, codec)).0 += 1;
-                self.series.picture.frames = frame.number;
-                return self.series.miss("it also has frames of another codec");
+                self.series.miss("it also has frames of another codec");
+                self.series.add_size(frame.number, frame.size);
             }
             _ => self.series.add(frame.number, frame.size, frame.codestreams(), reading),
         }
@@ -135,7 +135,7 @@ impl<'a> Video<'a> {
         picture.motion = motion(&track, picture, peak);
         picture.charts.rate = track.timing().filter(|timing| timing.is_even()).and_then(Timing::rate);
         picture.display = track.display();
-        picture.timecode = track.start_timecode(picture.frames).map(|timecode| timecode.to_string());
+        picture.timecode = track.start_timecode().map(|timecode| timecode.to_string());
         let description = track.main_description();
         if track.has_fields_apart() {
             picture.height = picture.height.map(|height| 2 * height);
@@ -161,7 +161,7 @@ fn motion(track: &Track<'_>, picture: &Picture, peak: (f64, u64)) -> Option<Moti
     let there = |range: RangeInclusive<u64>| (*range.end().min(&picture.frames) + 1).saturating_sub(*range.start());
     Some(Motion {
         frame_rate: rate.units,
-        is_rate_variable: !timing.is_even(),
+        is_rate_variable: !timing.is_steady(),
         frames_per_unit: rate.frames_per_unit,
         is_stereoscopic: track.is_stereoscopic(),
         seconds: timeline.seconds(),

@@ -41,9 +41,15 @@ impl Clock {
 const SAME_MOMENT: f64 = 1e-3;
 
 impl Track<'_> {
-    /// The timecode of the first frame that it shows, given the number of its frames.
-    pub fn start_timecode(&self, count: u64) -> Option<Timecode> {
-        self.timecode_at(self.timeline(count)?.shown().map_or(0.0, |shown| shown.start))
+    /// The timecode at which the presentation starts.
+    pub fn start_timecode(&self) -> Option<Timecode> {
+        let start = match self.container {
+            Container::Movie(trak) => {
+                Track::of_movie(self.walker, trak.timecode_trak(self.walker)?).timeline(0)?.shown()
+            }
+            Container::Mxf(_) => None,
+        };
+        self.timecode_at(start.map_or(0.0, |shown| shown.start))
     }
 
     /// The timecode of the frame with this number, from 1.
@@ -65,7 +71,8 @@ impl Track<'_> {
                 let trak = trak.timecode_trak(self.walker)?;
                 let track = Track::of_movie(self.walker, trak);
                 let media_time = track.timeline(0)?.media_time(time)?;
-                let (number, start) = track.timing()?.sample_at(media_time + SAME_MOMENT).unwrap_or((1, 0.0));
+                let timing = track.timing()?;
+                let (number, start) = timing.sample_at(media_time + SAME_MOMENT).unwrap_or((1, timing.start_of(1)?));
                 Some((trak.clock(self.walker, number, start)?, media_time))
             }
             Container::Mxf(described) => {

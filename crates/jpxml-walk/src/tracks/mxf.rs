@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Frame, Obstacle, Track, TrackKind};
-use crate::mxf::{Essence, Holds, IndexedUnits, Packets, Samples, SourceTrack};
+use crate::mxf::{Essence, Holds, IndexedUnits, Packets, Partition, Samples, SourceTrack};
 use crate::scan::whole_at;
 use crate::{Defect, DefectKind, Element, Event, Walker};
 
@@ -169,6 +169,13 @@ impl<'a> Progress<'a> {
     }
 }
 
+/// The offset of the last partition before a frame, if its stream starts there, and else 0. Earlier damage hides no frame.
+fn start_of_stream<'a>(walker: &'a Walker<'a>, frame: u64) -> u64 {
+    let before = Packets::at(walker, 0).klvs().take_while(|(packet, _)| packet.offset() < frame);
+    let last = before.filter_map(|(packet, _)| Partition::of(&packet)).last();
+    last.filter(|last| last.stream != 0 && last.body_offset == 0).map_or(0, |last| last.offset)
+}
+
 /// Puts a frame in each gap between the numbers and after the last, and marks those whose number is in doubt.
 fn with_lost_frames<'a>(
     listed: impl Iterator<Item = FrameOrDefect<'a>>,
@@ -188,8 +195,11 @@ fn with_lost_frames<'a>(
             Some(Err(_)) => {}
             Some(Ok(frame)) => {
                 let track = frame.track;
-                let start = Progress { track, number: skipped, offset: 0, settled_damage: 0 };
-                let progress = tracks.entry(track.id).or_insert(start);
+                let progress = tracks.entry(track.id).or_insert_with(|| {
+                    let start = if damage.is_empty() { 0 } else { start_of_stream(track.walker, frame.offset) };
+                    let settled_damage = damage.partition_point(|offset| *offset < start);
+                    Progress { track, number: skipped, offset: 0, settled_damage }
+                });
                 let recent = damage.get(progress.settled_damage).copied();
                 let cause = recent.unwrap_or(progress.offset);
                 lost = Some(progress.lost_before(frame.number, cause));

@@ -145,6 +145,20 @@ impl Timing {
         self.runs.first().is_some_and(|first| first.duration > 0 && self.count - first.last <= 1)
     }
 
+    /// The duration of all its samples, if they are even or only the first differs. Writers put a delay into that.
+    fn steady_duration(&self) -> Option<u64> {
+        if self.is_even() {
+            return Some(self.runs[0].duration);
+        }
+        let [Run { last: 1, .. }, rest, ..] = self.runs[..] else { return None };
+        (rest.duration > 0 && rest.last > 2 && self.count - rest.last <= 1).then_some(rest.duration)
+    }
+
+    /// Whether [`Timing::rate`] is more than an average.
+    pub fn is_steady(&self) -> bool {
+        self.steady_duration().is_some()
+    }
+
     /// Whether the durations differ only as one rate does when it is rounded to the time scale.
     fn is_rounded(&self) -> bool {
         const FINE: u64 = 8;
@@ -159,10 +173,10 @@ impl Timing {
         (self.time_scale > 0 && self.total > 0.0).then(|| self.total / self.time_scale as f64)
     }
 
-    /// The rate of the track; the average one unless its samples are even.
+    /// The rate of the track; the average one unless it is steady.
     pub fn rate(&self) -> Option<Rate> {
-        if self.is_even() {
-            return self.rate_for(self.runs[0].duration);
+        if let Some(duration) = self.steady_duration() {
+            return self.rate_for(duration);
         }
         Some(Rate::of(self.count as f64 / self.seconds()?))
     }

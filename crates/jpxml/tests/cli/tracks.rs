@@ -87,7 +87,10 @@ fn the_duration_is_what_plays() {
     let delayed =
         Movie { in_table: full_box(b"ctts", 0, 0, [1_u32, 24, 2]), in_track: edits(&[[24, 2]]), ..Movie::of(24) };
     assert_picture(&delayed.bytes(), json!({"frames_played": 24, "duration": 1.0}));
-    assert_picture(&timed_fragments(&[[1, 48], [6, 58]]), json!({"frames": 4, "duration": 0.5, "lossless": null}));
+    assert_picture(&timed_fragments(&[[1, 48], [6, 58]]), json!({"frames": 4, "duration": 0.5}));
+    let stts = full_box(b"stts", 0, 0, [2_u32, 1, 3, 5, 1]);
+    let slow_start = replaced(Movie { in_table: stts, ..Movie::of(6) }.bytes(), b"stts", b"free");
+    assert_picture(&slow_start, json!({"frame_rate": 24.0, "variable_rate": false, "duration": 0.333333333}));
     let clips = material_package(b"", &[MxfTrack::of_clips(&[[1, 3]])]);
     assert_picture(&Mxf { sets: clips, ..six() }.bytes(), json!({"frames": 6, "frames_played": 3, "duration": 0.125}));
     assert_picture(&Mxf { origin: 3, ..six() }.bytes(), json!({"frames_played": 3, "duration": 0.125}));
@@ -249,7 +252,7 @@ fn a_picture_is_shown_as_its_container_says() {
 }
 
 #[test]
-fn the_timecode_is_that_of_the_first_frame_shown() {
+fn the_timecode_is_that_of_the_start() {
     let movie = |flags, rate, base, start| Movie {
         timecode: Some((timecode_entry(b"tmcd", flags, rate, base), start)),
         ..Movie::of(6)
@@ -257,7 +260,10 @@ fn the_timecode_is_that_of_the_first_frame_shown() {
     assert_picture(&movie(0, [24, 1], 24, 86_400).bytes(), json!({"timecode": "01:00:00:00"}));
     assert_picture(&movie(1, [30_000, 1001], 30, 1800).bytes(), json!({"timecode": "00:01:00;02"}));
     let late = Movie { in_track: edits(&[[3, -1], [2, 4]]), ..movie(0, [24, 1], 24, 86_400) };
-    assert_picture(&late.bytes(), json!({"timecode": "01:00:00:03"}));
+    assert_picture(&late.bytes(), json!({"timecode": "01:00:00:00"}));
+    let fifth = position(&late.bytes(), &pictures(5)[4]);
+    let found = Folder::new().pipe(late.bytes(), &format!("locate - --offset {fifth} --json")).ok().json().remove(0);
+    assert_eq!(found["timecode"], "01:00:00:03");
     assert_picture(&Movie::of(1).bytes(), json!({"timecode": null}));
     let of_source = Mxf { tracks: vec![MxfTrack { instance: 0xB0, ..MxfTrack::of_timecode(48, 24, false) }], ..six() };
     assert_picture(&of_source.bytes(), json!({"timecode": "00:00:02:00"}));

@@ -188,7 +188,7 @@ fn what_the_cases_start_from_is_sound() {
     assert_sound(&as_quicktime(with_sample(image())));
     assert_sound(&movie_with([field_of_half_height(), field_of_half_height()], boxed(b"fiel", [2_u8, 1]), b""));
     assert_sound(&still());
-    assert_eq!(report(&fragmented()).rule_sets, ["boxes", "jp2", "movie", "frames", "codestream"]);
+    assert_eq!(report(&fragmented()).rule_sets, ["boxes", "jp2", "movie", "frames", "tracks", "codestream"]);
     assert_eq!((report(&fragmented()).format, report(&still()).format), ("mj2", "iso-bmff"));
 }
 
