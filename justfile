@@ -19,7 +19,7 @@ lint:
     cargo check --workspace --all-targets --locked
     RUSTDOCFLAGS='-D warnings' cargo doc --workspace --no-deps --locked
     mypy --strict benches/compare.py tests/support.py tests/readers.py
-    bash -c 'ruff check tests/{readers,test_{edits,xpath_grammar,packets,repair,repack,mxf,info,profiles,policies,page,outputs,safe_edits,verdicts}}.py'
+    bash -c 'ruff check tests/{readers,test_{edits,xpath_grammar,packets,repair,repack,mxf,info,profiles,policies,page,outputs,safe_edits,timecodes,verdicts}}.py'
 
 # Tests on the corpus and against other programs; fails if any of them is missing
 corpus *pytest_options:

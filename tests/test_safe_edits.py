@@ -139,3 +139,12 @@ def test_stripping_keeps_the_record_of_a_loss(name, size, options, tmp_path):
     jpxml("repair", "-", *options, "-o", mended, stdin=(ROOT / "testdata" / name).read_bytes()[:size], ok=(1,))
     edited = run("xsltproc", STRIP, "-", stdin=jpxml("to-xml", mended, "--expand", "frames")).stdout
     assert b"jpxml repair: " in rebuilt(edited, "--source", mended)
+
+
+@pytest.mark.parametrize("name", ["jp2/cantaloupe-jp2-xmp.jp2", "bmff/exiv2-Reagan.hej2", "bmff/mdx-xmp480qt.mov"])
+def test_xmp_is_text_that_can_grow(tmp_path, name):
+    old, new = CORPUS / name, tmp_path / name.split("/")[1]
+    document = jpxml("to-xml", old, "--expand", "frames")
+    new.write_bytes(rebuilt(document.replace(b'x:xmptk="', b'x:xmptk="Not '), "--source", old))
+    assert tags(new)["XMP:XMPToolkit"] == "Not " + tags(old)["XMP:XMPToolkit"]
+    assert not [name for name in tags(new) if "Warning" in name]

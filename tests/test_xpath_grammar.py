@@ -178,7 +178,7 @@ def test_random_expressions_give_what_elementpath_gives(name, tmp_path):
     for number in range(EXPRESSIONS_PER_FILE):
         expression, theirs = generator.expression(2 + number % 3)
         expected = [expected_of(item, path_of) for item in parser.parse(theirs).select(XPathContext(root))]
-        done = run(JPXML, "query", "--json", "--expand", "all", "--", file, expression, ok=(0, 1, 2))
+        done = run(JPXML, "query", "--quiet", "--json", "--expand", "all", "--", file, expression, ok=(0, 1, 2))
         ours = [json.loads(line) for line in done.stdout.splitlines()]
         if done.stderr or len(ours) != len(expected) or not all(map(agree, ours, expected)):
             differences.append(f"{expression}\n  {done.stderr or ours[:3]} ({len(ours)})\n  {expected[:3]} ({len(expected)})")
