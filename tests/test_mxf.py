@@ -88,7 +88,8 @@ def test_the_output_of_ffmpeg(form, tmp_path):
     file = tmp_path / "movie.mxf"
     run("ffmpeg", "-f", "lavfi", "-i", "testsrc=d=12:r=25:s=50x36", *FFMPEG[form], "-c:v", "jpeg2000", file)
     assert_frames(file, tmp_path, is_bare="j2k" in form)
-    assert {finding["code"] for finding in check(file)["findings"]} <= {"essence-in-boxes", "stored-size-rounded"}
+    earned = {"essence-in-boxes", "stored-size-rounded", "sub-descriptor-missing"}
+    assert {finding["code"] for finding in check(file)["findings"]} <= earned
 
 
 def test_encrypted_frames_are_not_read():

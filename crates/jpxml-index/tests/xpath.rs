@@ -313,7 +313,7 @@ fn a_name_that_a_file_may_have_gets_no_hint() {
     for expression in ["//ihdr/width", "//sample//SIZ", "//wxyz", "//_0100/value", "//chunk/frame_number", "//*/@key"] {
         assert_eq!(hint(expression, 0), None, "{expression}");
     }
-    assert_eq!(hint("count(//jp__)", 1), None);
+    assert_eq!(hint("count(//ihdx)", 1), None);
     assert_eq!(hint("//width | //Width", 1), None);
     assert!(hint("count(//Width)", 1).is_some());
 }

@@ -82,7 +82,7 @@ impl Statements<'_> {
             Some(header) if !has_points && plain.is_some() && (!is_frame || plain == Some(space)) => {
                 Some(header.name.clone())
             }
-            _ if !has_points && stated == Space::Unstated => None,
+            _ if !has_points && stated == Space::Unstated && !is_frame => None,
             // The descriptor of MXF is the same for both, and only the codestream tells.
             None if !has_points && stated == Space::Rgb && self.clues.is_none() => Some("RGB or XYZ".into()),
             _ => of_space(space, points),

@@ -177,6 +177,9 @@ impl Extraction<'_> {
                     Some(None) => return self.stop_at(Error::other(format!("frame {number} has only one field"))),
                 }
             }
+            if let Some(why) = last.filter(|_| *range.end() == u64::MAX).and_then(|last| frames.shortfall(last)) {
+                self.absent.get_or_insert(Error::new(ErrorKind::Damaged, why));
+            }
             if let Some(number) = first_absent(range, last) {
                 let why = format!("there is no frame {number}: track {} has {}", frames.track_id(), frames.count());
                 self.absent.get_or_insert(Error::other(why));

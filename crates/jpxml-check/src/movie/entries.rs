@@ -5,6 +5,7 @@ use jpxml_walk::tracks::{Description, Matrix, Track, TrackKind};
 use jpxml_walk::{Element, Walker};
 
 use crate::log::Log;
+use crate::require::Require;
 use crate::rules::movie::DEGENERATE_MATRIX;
 use crate::rules::tracks::*;
 
@@ -43,6 +44,10 @@ fn check_matrix(header: &Element<'_>, log: &mut Log) {
 }
 
 fn check_aperture(description: &Description, entry: &Element<'_>, log: &mut Log) {
+    let spacings = entry.find("pasp").into_iter().flat_map(|pasp| pasp.numbers());
+    for spacing in spacings.take(2) {
+        spacing.require(log, &BAD_DISPLAY_SIZE, 1..=u64::MAX);
+    }
     let (Some([across, down]), Some([width, height])) = (description.clean_aperture, description.size) else { return };
     if let Some(clap) = entry.find("clap").filter(|_| across > width as f64 || down > height as f64) {
         let (across, down) = (rounded(across), rounded(down));
@@ -60,7 +65,7 @@ fn check_channels(description: &Description, entry: &Element<'_>, log: &mut Log)
             log,
             SOUND_FORMAT_MISMATCH,
             chan.offset(),
-            "'chan' has {count} channels; the sample entry has {channels}"
+            "the number of channels is {count} in 'chan' and {channels} in the sample entry"
         );
     }
 }

@@ -18,6 +18,7 @@ pub(crate) use self::mj2::check_box as check_mj2_box;
 use crate::checker::Checker;
 use crate::log::{Log, WHOLE_FILE};
 use crate::require::Require;
+use crate::rules::Rule;
 use crate::rules::movie::*;
 use crate::structure::{Count, CountRules, ONE, OPTIONAL, SOME};
 use crate::timeline;
@@ -79,7 +80,8 @@ fn check_movie(moov: &Element<'_>, is_mj2: bool, has_bare_media: bool, log: &mut
         check_track(&trak, is_mj2, log);
     }
     log.track = None;
-    check_hinted_tracks(moov, &ids, log);
+    check_references(moov, "tref/hint", &HINTED_TRACK_MISSING, &ids, log);
+    check_references(moov, "tref/tmcd", &TIMECODE_TRACK_MISSING, &ids, log);
     for owner in moov.boxes(b"trak").chain([*moov]) {
         ["meta", "udta/meta"].iter().filter_map(|path| owner.find(path)).for_each(|meta| check_key_indexes(&meta, log));
     }
@@ -101,12 +103,12 @@ fn check_movie(moov: &Element<'_>, is_mj2: bool, has_bare_media: bool, log: &mut
     extended.filter_map(|trex| trex.number_at("track_id")).filter(|id| ids.contains(id)).collect()
 }
 
-fn check_hinted_tracks(moov: &Element<'_>, ids: &BTreeSet<u64>, log: &mut Log) {
-    let references = moov.boxes(b"trak").filter_map(|trak| trak.find("tref/hint"));
-    for Number { value, offset, .. } in references.flat_map(|hint| hint.numbers()) {
+fn check_references(moov: &Element<'_>, path: &str, rule: &'static Rule, ids: &BTreeSet<u64>, log: &mut Log) {
+    let references = moov.boxes(b"trak").filter_map(|trak| trak.find(path));
+    for Number { value, offset, .. } in references.flat_map(|reference| reference.numbers()) {
         // QuickTime leaves 0 in an unused entry.
         if value != 0 && !ids.contains(&value) && moov.missing() == 0 {
-            report!(log, HINTED_TRACK_MISSING, offset, "track_id is {value}; expected that of a track in the file");
+            report!(log, *rule, offset, "track_id is {value}; expected that of a track in the file");
         }
     }
 }

@@ -104,6 +104,15 @@ impl StatedPicture<'_> {
             let rule = if any_fits(MACROBLOCK) { &STORED_SIZE_ROUNDED } else { &STORED_SIZE_MISMATCH };
             let message = format_args!("the frame is {width} by {height}; the descriptor says {across} by {down}");
             log.add(rule, size.offset, message);
+        } else if let Some([across, down]) =
+            self.sizes.first().filter(|[across, _]| *across > width.next_multiple_of(MACROBLOCK))
+        {
+            report!(
+                log,
+                DESCRIPTOR_MISMATCH,
+                size.offset,
+                "the frame is {width} by {height}; its stored size is {across} by {down}"
+            );
         }
     }
 

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use jpxml_walk::Walker;
 use jpxml_walk::meaning::rounded;
 use jpxml_walk::mxf::{Inventory, SourceTrack, number_of, rational_of, value_of};
+use jpxml_walk::setting::Setting;
 use jpxml_walk::tracks::Obstacle;
 
 use crate::log::Log;
@@ -65,7 +66,7 @@ fn check_sound<'a>(walker: &'a Walker<'a>, track: &SourceTrack, log: &mut Log) {
 }
 
 /// Names the frames that are not there. If the file `is_cut`, those after its last one are lost too.
-pub(super) fn report_lost<'a>(walker: &'a Walker<'a>, is_cut: bool, log: &mut Log) {
+pub(super) fn report_lost<'a>(walker: &'a Walker<'a>, is_cut: bool, has_gaps: bool, log: &mut Log) {
     let mut last_numbers = BTreeMap::new();
     for frame in walker.jpeg2000_frames().flatten() {
         let (id, number) = (frame.track.id, frame.number);
@@ -79,6 +80,16 @@ pub(super) fn report_lost<'a>(walker: &'a Walker<'a>, is_cut: bool, log: &mut Lo
                 "The damage at offset {offset} may hide frames of track {id}, and no index tells how many. Later numbers count only the frames that are left."
             )),
             _ => {}
+        }
+    }
+    for track in walker.mxf().tracks.iter().filter(|track| track.descriptor.wrapping.is_some() && track.stream != 0) {
+        if let Some(stated @ 1..) =
+            track.stated_count().filter(|_| (is_cut || has_gaps) && !last_numbers.contains_key(&track.id))
+        {
+            log.track = Some(track.id);
+            let message =
+                format_args!("no packet of the track is left; {} finds any codestreams that are", Setting("scan"));
+            log.add_for_frames(&FRAMES_LOST, track.duration_offset, Some(1..=stated), message);
         }
     }
     for (id, last) in last_numbers.into_iter().filter(|_| is_cut) {

@@ -4,6 +4,7 @@ mod descriptors;
 mod durations;
 mod frames;
 mod indexes;
+mod links;
 mod metadata;
 mod partitions;
 mod timecodes;
@@ -41,10 +42,11 @@ pub(crate) fn check<'a>(walker: &'a Walker<'a>, options: Options<'_>, log: &mut 
     timecodes::check(walker, log);
     timeline::check(walker, true, log);
     if is_whole {
+        links::check(walker, &inventory, log);
         durations::check(walker, &inventory, log);
     }
-    if !is_whole || damage.has_wrong_length {
-        durations::report_lost(walker, !has_footer, log);
+    if !is_whole || damage.has_wrong_length || log.broken_rules().any(|rule| rule.code == FRAMES_MISSING.code) {
+        durations::report_lost(walker, !has_footer, damage.has_gaps, log);
     }
     if !damage.has_gaps {
         indexes::check(walker, &inventory, is_whole && !damage.is_cut, log);

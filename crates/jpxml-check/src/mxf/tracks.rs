@@ -88,7 +88,12 @@ fn check_rates<'a>(
     inventory: &Inventory,
     log: &mut Log,
 ) {
-    let Some(edit_rate) = track.units_per_second() else { return };
+    let Some(edit_rate) = track.units_per_second() else {
+        let field = value_of(&track.set(walker), "EditRate");
+        return field
+            .iter()
+            .for_each(|field| report!(log, RATE_MISMATCH, field.offset(), "EditRate is no ratio above 0"));
+    };
     let is_interlaced = track.descriptor.description.as_ref().is_some_and(|own| own.is_interlaced);
     let mut compare = |what: &str, offset: u64, rate: f64| {
         // Writers differ on whether each eye and each field counts.
@@ -137,13 +142,21 @@ fn check_display(descriptor: &Element<'_>, log: &mut Log) {
             parts.join("/")
         );
     }
-    for side in ["Width", "Height"] {
+    for (side, axis) in [("Width", "X"), ("Height", "Y")] {
         let Some(stored) = number_of(descriptor, &format!("Stored{side}")) else { continue };
-        let name = format!("Display{side}");
-        if let Some((shown, field)) =
-            number_of(descriptor, &name).zip(value_of(descriptor, &name)).filter(|(shown, _)| *shown > stored)
-        {
-            report!(log, BAD_DISPLAY_SIZE, field.offset(), "{name} is {shown}; Stored{side} is only {stored}");
+        for part in ["Sampled", "Display"] {
+            let Some(field) = value_of(descriptor, &format!("{part}{side}")) else { continue };
+            let size = field.number().unwrap_or(0);
+            let start = number_of(descriptor, &format!("{part}{axis}Offset")).unwrap_or(0);
+            if size + start > stored {
+                let from = if start > 0 { format!(" from {start} on") } else { String::new() };
+                report!(
+                    log,
+                    BAD_DISPLAY_SIZE,
+                    field.offset(),
+                    "{part}{side} is {size}{from}; Stored{side} is only {stored}"
+                );
+            }
         }
     }
 }
@@ -166,7 +179,9 @@ fn check_sound(track: &SourceTrack, descriptor: &Element<'_>, log: &mut Log) {
     };
     let needed = channels * bits.div_ceil(8);
     if needed != instant {
-        let message = format_args!("{channels} channels of {bits} bits take {needed} bytes; BlockAlign is {instant}");
+        let message = format_args!(
+            "ChannelCount is {channels}, which at {bits} bits calls for {needed} bytes; BlockAlign is {instant}"
+        );
         return log.add(&SOUND_FORMAT_MISMATCH, field.offset(), message);
     }
     let rate = rational_of(descriptor, "AudioSampleRate").map(quotient);

@@ -23,6 +23,8 @@ rule_set! {
         "The next track ID is not above those in use.";
     HINTED_TRACK_MISSING: Warning "hinted-track-missing" "Part 3, 5.1.1"
         "A hint track refers to a track that is not in the file.";
+    TIMECODE_TRACK_MISSING: Warning "timecode-track-missing" "QuickTime, track reference atom"
+        "A track refers to a timecode track that is not in the file.";
     BAD_MATRIX: Warning "bad-matrix" "Part 3, 5.1.5"
         "In a matrix of an MJ2 file, u, v and w are not 0, 0 and 1.";
     DEGENERATE_MATRIX: Warning "degenerate-matrix" "Part 3, 5.1.5; Part 12, 6.2.2"

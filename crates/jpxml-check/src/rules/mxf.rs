@@ -47,6 +47,10 @@ rule_set! {
         "A track refers to a set with an unknown key in place of its sequence.";
     DANGLING_OPTIONAL_REFERENCE: Warning "dangling-optional-reference" "ST 377-1, 9.3"
         "Any other reference does, as in the subtitle files of asdcplib.";
+    BROKEN_TRACK_LINK: Warning "broken-track-link" "ST 377-1, 9.4, 9.5, Annex B"
+        "A track of pictures or sound is in no clip of the material package, or has another kind or ID than its descriptor says, or a stream that no partition has. FFmpeg does not play it.";
+    SEQUENCE_LENGTH_MISMATCH: Warning "sequence-length-mismatch" "ST 377-1, B.9"
+        "A sequence has another length than its clips together.";
     INDEX_MISMATCH: Error "index-mismatch" "ST 377-1, 11"
         "An index entry does not lead to the start of its edit unit.";
     INDEX_INCOMPLETE: Warning "index-incomplete" "ST 377-1, 11"
@@ -62,7 +66,7 @@ rule_set! {
     SOUND_DURATION_MISMATCH: Warning "sound-duration-mismatch" "ST 377-1, Annex B; ST 382"
         "A track of uncompressed sound has bytes for another length than its duration, by more than a frame.";
     TIMECODE_MISMATCH: Warning "timecode-mismatch" "ST 385"
-        "The first system item has another timecode than both the source package and the material package.";
+        "The first system item has another timecode than both the source package and the material package, or a timecode has the base 0 or starts before midnight.";
     PROPERTY_MISSING: Warning "property-missing" "ST 377-1, Annexes B and F; ST 382; ST 422"
         "A track of pictures or sound, its descriptor or its sub-descriptor lacks a required property.";
     SUB_DESCRIPTOR_MISSING: Warning "sub-descriptor-missing" "ST 422"

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use jpxml_index::Error;
 use jpxml_walk::Walker;
+use jpxml_walk::setting::Setting;
 use jpxml_walk::tracks::{Frame, Obstacle, Track};
 
 use super::Codestream;
@@ -22,6 +23,12 @@ impl<'a> Frames<'a> {
             return Err(Error::NotFound(match track_id {
                 _ if walker.movie().is_compressed => {
                     "its moov is compressed (cmov), so its tracks cannot be read".into()
+                }
+                None if walker.tracks().any(|track| track.is_jpeg2000()) => {
+                    format!(
+                        "no frame of its JPEG 2000 track is left; {} finds any codestreams that are",
+                        Setting("scan")
+                    )
                 }
                 None => "it has no JPEG 2000 track".into(),
                 Some(id) if walker.tracks().any(|track| track.id == id) => format!("track {id} is not JPEG 2000"),
@@ -42,6 +49,21 @@ impl<'a> Frames<'a> {
     /// The number of frames that the tables describe, or that the essence has.
     pub fn count(&self) -> u64 {
         self.track.count()
+    }
+
+    /// Why the frames up to the last one, which has this number, are not all that the track had.
+    #[doc(hidden)]
+    pub fn shortfall(&self, last: u64) -> Option<String> {
+        let id = self.track.id;
+        match self.track.stated_count() {
+            Some(stated) if stated > last => {
+                Some(format!("track {id} states {stated} frames, and has none after frame {last}"))
+            }
+            _ if self.track.lacks_fragments() => Some(format!(
+                "movie fragments of track {id} are missing or damaged, and the numbers count only the frames that are left"
+            )),
+            _ => None,
+        }
     }
 
     /// The frames with these numbers, each as its number and its one codestream, or two if it is interlaced.

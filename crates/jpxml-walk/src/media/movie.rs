@@ -166,8 +166,9 @@ impl Trak {
             let count = || table.number_at("num_entries").unwrap_or(0);
             match &code {
                 b"stsd" => {
-                    let is_sound = track.handler == b"soun";
-                    let entries = table.child_boxes().map(|entry| sample_entry::read(&entry, &references, is_sound));
+                    let sound_scale =
+                        (track.handler == b"soun").then(|| trak.number_at("mdia/mdhd/time_scale").unwrap_or(0));
+                    let entries = table.child_boxes().map(|entry| sample_entry::read(&entry, &references, sound_scale));
                     track.entries = entries.collect();
                 }
                 b"stts" => track.is_timed_by_sample = sound::is_timed_by_sample(&table),

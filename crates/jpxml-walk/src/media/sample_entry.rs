@@ -6,8 +6,8 @@ use crate::pictures::Colour;
 use crate::tracks::{Description, Sound};
 use crate::{Element, Name};
 
-/// `references` are the entries of the track's `dref`.
-pub(super) fn read(entry: &Element<'_>, references: &[Element<'_>], is_sound: bool) -> Description {
+/// `references` are the entries of the track's `dref`, and `sound_scale` is its time scale if it has sound.
+pub(super) fn read(entry: &Element<'_>, references: &[Element<'_>], sound_scale: Option<u64>) -> Description {
     let codec = if let Name::Box(code) = entry.name() { code.to_string() } else { String::new() };
     let body_of = |code| entry.boxes(code).next().map(|child| child.body_range());
     let index = entry.body().get(6..8).map_or(0, big_endian) as usize;
@@ -33,9 +33,9 @@ pub(super) fn read(entry: &Element<'_>, references: &[Element<'_>], is_sound: bo
         prefix: body_of(b"jp2x").filter(|prefix| !prefix.is_empty()),
         ..Description::default()
     };
-    if is_sound {
+    if let Some(time_scale) = sound_scale {
         description.packing = Packing::of(entry);
-        read_sound(entry, &mut description);
+        read_sound(entry, time_scale, &mut description);
     }
     description
 }
@@ -54,7 +54,7 @@ fn quotient(parent: &Element<'_>, names: [&str; 2]) -> Option<f64> {
     (above > 0 && below > 0).then(|| above as f64 / below as f64)
 }
 
-fn read_sound(entry: &Element<'_>, description: &mut Description) {
+fn read_sound(entry: &Element<'_>, time_scale: u64, description: &mut Description) {
     // QuickTime's second version has placeholders in the common fields.
     if let Some(rate) = entry.find("float_sample_rate") {
         let sample_rate = rate.bytes().try_into().ok().map(f64::from_be_bytes).filter(|rate| rate.is_finite());
@@ -67,12 +67,17 @@ fn read_sound(entry: &Element<'_>, description: &mut Description) {
         "in24" => Some(24),
         "in32" | "fl32" => Some(32),
         "fl64" => Some(64),
+        // After a version, flags and the byte order (ISO/IEC 23003-5).
+        "ipcm" | "fpcm" => entry.boxes(b"pcmC").next().and_then(|pcmc| pcmc.body().get(5).copied()).map(u64::from),
         _ => None,
     };
     // Part 12 lets a codec keep the count in its own box, and leave 2 here.
     let is_count_true = description.bits.is_some() || entry.find("version").is_some();
     let channels = entry.number_at("channel_count").filter(|count| is_count_true || *count != 2);
-    // A rate over 65,535 does not fit, and leaves 0 or 1.
-    let rate = entry.number_at("sample_rate").filter(|rate| *rate > 1 << 16);
-    description.sound = Sound { channels, sample_rate: rate.map(|rate| rate as f64 / 65_536.0) };
+    let rate = entry.number_at("sample_rate").filter(|rate| *rate > 1 << 16).map(|rate| rate as f64 / 65_536.0);
+    // A rate over 65,535 does not fit. Writers leave 0 or 1, or halve it until it does, and have it as the time scale.
+    let is_high = time_scale > 0xFFFF && (time_scale.is_multiple_of(44_100) || time_scale.is_multiple_of(48_000));
+    let is_halved = |rate: f64| [2.0, 4.0, 8.0].contains(&(time_scale as f64 / rate));
+    let sample_rate = if is_high && rate.is_none_or(is_halved) { Some(time_scale as f64) } else { rate };
+    description.sound = Sound { channels, sample_rate };
 }

@@ -36,7 +36,7 @@ impl Catalog {
     pub(crate) fn read<'a>(walker: &'a Walker<'a>) -> Self {
         let partition = best_partition(walker);
         let sets = Sets::read(walker, partition);
-        let (mut tracks, timecodes) = source_tracks(&sets);
+        let (mut tracks, mut timecodes) = source_tracks(&sets);
         let pictures = tracks.iter_mut().filter(|track| track.descriptor.wrapping.is_some());
         for track in pictures.take(MOST_PICTURE_TRACKS) {
             let (unit, height) = EditUnit::of(walker, track);
@@ -46,12 +46,16 @@ impl Catalog {
         let package = material::package(&sets);
         let edits = material::edits(&sets, package.as_ref(), &tracks);
         for (track, edits) in tracks.iter_mut().zip(edits) {
+            track.is_played = edits.iter().any(|edit| edit.offset.is_some());
             let frames = track.unit.frames_per_picture().max(track.unit.frames);
             track.timing = track.rate.map(|[units, seconds]| {
                 Timing::of_rate(units.into(), u64::from(seconds) * (frames / track.unit.frames), frames, edits)
             });
         }
-        let clocks = package.map(|package| material::clocks(&sets, &package)).unwrap_or_default();
+        let mut clocks = package.map(|package| material::clocks(&sets, &package)).unwrap_or_default();
+        if tracks.iter().any(|track| track.unit.is_stereoscopic) {
+            clocks.iter_mut().chain(timecodes.iter_mut().flat_map(|track| &mut track.clocks)).for_each(count_pairs);
+        }
         let title = package.and_then(|package| material::title(&sets, &package));
         Self { tracks, timecodes, clocks, title, partition, ..Self::default() }
     }
@@ -98,6 +102,14 @@ impl Catalog {
     /// The track with this ID.
     pub fn track(&self, id: u32) -> Option<&SourceTrack> {
         self.tracks.iter().find(|track| track.id == id)
+    }
+}
+
+/// asdcplib gives stereo the base of its eyes, though a timecode steps once for each pair.
+fn count_pairs(clock: &mut Clock) {
+    if f64::from(clock.timecode.base) == 2.0 * clock.rate.round() {
+        clock.timecode.base /= 2;
+        clock.timecode.count /= 2;
     }
 }
 

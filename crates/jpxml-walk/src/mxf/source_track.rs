@@ -31,8 +31,12 @@ pub struct SourceTrack {
     pub descriptor: Descriptor,
     /// What each of its edit units holds.
     pub unit: EditUnit,
-    /// What it holds.
+    /// What it holds, by its descriptor if it has one.
     pub kind: TrackKind,
+    /// The same by its data definition.
+    pub stated_kind: Option<TrackKind>,
+    /// Whether a clip of the material package leads to it.
+    pub is_played: bool,
     pub(crate) timing: Option<Timing>,
     /// Its timecodes, if it is a track of those, by the time of the stored essence.
     pub(super) clocks: Vec<Clock>,
@@ -75,7 +79,7 @@ impl SourceTrack {
         let links: Vec<_> = descriptors.iter().map(|set| (link_of(set), Descriptor::kind_of(set))).collect();
         let package_id = value_of(package, "PackageID").map_or(&[][..], |id| id.bytes());
         let read = |(track, kind): &(Element<'a>, Option<TrackKind>)| {
-            let mut own = Self::read(sets, track, package_id, stream)?;
+            let mut own = Self { stated_kind: *kind, ..Self::read(sets, track, package_id, stream)? };
             if *kind == Some(TrackKind::Timecode) {
                 return Some(Self { kind: TrackKind::Timecode, clocks: clocks_of(sets, track), ..own });
             }
@@ -113,6 +117,8 @@ impl SourceTrack {
             descriptor: Descriptor::default(),
             unit: EditUnit::PLAIN,
             kind: TrackKind::Data,
+            stated_kind: None,
+            is_played: false,
             timing: None,
             clocks: Vec::new(),
         })

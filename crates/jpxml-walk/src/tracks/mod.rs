@@ -220,6 +220,11 @@ impl<'a> Track<'a> {
         }
     }
 
+    /// Whether movie fragments are missing. No table numbers their frames, so later ones have lower numbers than they had.
+    pub fn lacks_fragments(&self) -> bool {
+        matches!(self.container, Container::Movie(_)) && movie::lacks_fragments(self.walker)
+    }
+
     /// Whether its frames have no more than so many bytes together. It may say no where they have a little fewer.
     pub fn fits_in(&self, bytes: u64) -> bool {
         match self.container {

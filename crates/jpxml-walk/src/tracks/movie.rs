@@ -2,10 +2,13 @@
 
 use super::{Frame, Track};
 use crate::media::{Chunk, Sample, Sizes, Trak};
-use crate::{Defect, Format, Walker};
+use crate::{Defect, DefectKind, Format, Walker};
 
 /// The box that a repair appends to a movie which has lost whole frames. Files have it, so it stays.
 pub const LOST_FRAMES_BOX: &[u8; 38] = b"\0\0\0\x26freejpxml repair: frames were lost";
+
+/// No `moof` with its `mdat` has fewer bytes.
+const LEAST_FRAGMENT: u64 = 64;
 
 /// Whether a file has that box. After an `mdat` of length 0, it is no box but the last bytes.
 pub fn records_lost_frames<'a>(walker: &'a Walker<'a>) -> bool {
@@ -137,15 +140,21 @@ pub fn fragment_gaps<'a>(walker: &'a Walker<'a>) -> Vec<FragmentGap> {
     gaps
 }
 
-/// Whether fragments may be missing, which may also be before the first, or in the damage.
+/// Whether fragments are missing between or after those that are there, or may lie in damage.
+pub(super) fn lacks_fragments<'a>(walker: &'a Walker<'a>) -> bool {
+    let root = walker.root();
+    let has_gap = || !fragment_gaps(walker).is_empty();
+    // A few stray bytes hide nothing.
+    let hides_boxes = |defect: Defect| defect.kind != DefectKind::TrailingBytes || defect.found() > LEAST_FRAGMENT;
+    root.find("moov/mvex").is_some() && (root.defects().any(hides_boxes) || has_gap())
+}
+
+/// The same, or there are signs that the file is only a part of a recording.
 pub(super) fn may_lack_fragments<'a>(walker: &'a Walker<'a>, has_damage: bool) -> bool {
     let root = walker.root();
     let starts_late = || root.number_at("moof/mfhd/sequence_number") > Some(1);
-    root.find("moov/mvex").is_some()
-        && (has_damage
-            || starts_late()
-            || walker.tracks().filter(Track::is_jpeg2000).any(jumps_ahead)
-            || !fragment_gaps(walker).is_empty())
+    let has_jump = || walker.tracks().filter(Track::is_jpeg2000).any(jumps_ahead);
+    root.find("moov/mvex").is_some() && (has_damage || starts_late() || has_jump() || lacks_fragments(walker))
 }
 
 fn jumps_ahead(track: Track<'_>) -> bool {

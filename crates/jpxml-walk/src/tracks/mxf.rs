@@ -1,6 +1,7 @@
 //! The frames in the essence of MXF, and those that damage has taken from it.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use super::{Frame, Obstacle, Track, TrackKind};
 use crate::mxf::{Essence, Holds, IndexedUnits, Packets, Partition, Samples, SourceTrack};
@@ -42,8 +43,13 @@ pub(super) fn frame_at<'a>(walker: &'a Walker<'a>, offset: u64) -> Option<(Track
     let catalog = walker.mxf();
     let (id, number) = match packet.essence() {
         Some(Essence { holds: Holds::Chunk, .. }) => return None,
-        Some(Essence { holds: Holds::Clip, .. }) => {
-            Samples::new(&packet).find(|sample| sample.range().contains(&offset))?.track_and_number()?
+        Some(Essence { holds: Holds::Clip, track, number, .. }) => {
+            // Damaged frames that follow each other are one sample, which only the index divides.
+            let described = catalog.track(track).filter(|_| number == 1);
+            let units = described.and_then(|own| IndexedUnits::of(walker, own, Some(packet.body_range())));
+            let in_samples =
+                || Samples::new(&packet).find(|sample| sample.range().contains(&offset))?.track_and_number();
+            units.and_then(|units| Some((track, units.first_frame_at(offset)?))).or_else(in_samples)?
         }
         Some(essence) => (essence.track, essence.number),
         None if packet.klv().is_some() => return None,
@@ -144,8 +150,8 @@ fn swallowed(track: Track<'_>, number: u64) -> Option<Frame<'_>> {
 struct Progress<'a> {
     track: Track<'a>,
     number: u64,
-    /// The end of the last one.
-    offset: u64,
+    /// The bytes of the last one.
+    last: Range<u64>,
     /// How many places of damage lay before the last frame whose number was sure.
     settled_damage: usize,
 }
@@ -161,7 +167,7 @@ impl<'a> Progress<'a> {
     /// The frames that the track states and that damage after its last one has taken.
     fn lost_at_the_end(&self, damage: &[u64]) -> Option<impl Iterator<Item = FrameOrDefect<'a>> + use<'a>> {
         const KEY_SIZE: u64 = 16;
-        let cause = *damage.get(damage.partition_point(|offset| *offset < self.offset))?;
+        let cause = *damage.get(damage.partition_point(|offset| *offset < self.last.end))?;
         // The stated number may be damaged too, so it counts only as far as the rest of the file has room.
         let room = self.track.walker.root().size().saturating_sub(cause) / KEY_SIZE;
         let last = self.track.stated_count().filter(|stated| *stated <= self.number + room)?;
@@ -198,13 +204,13 @@ fn with_lost_frames<'a>(
                 let progress = tracks.entry(track.id).or_insert_with(|| {
                     let start = if damage.is_empty() { 0 } else { start_of_stream(track.walker, frame.offset) };
                     let settled_damage = damage.partition_point(|offset| *offset < start);
-                    Progress { track, number: skipped, offset: 0, settled_damage }
+                    Progress { track, number: skipped, last: 0..0, settled_damage }
                 });
                 let recent = damage.get(progress.settled_damage).copied();
-                let cause = recent.unwrap_or(progress.offset);
+                let cause = recent.unwrap_or(progress.last.start);
                 lost = Some(progress.lost_before(frame.number, cause));
                 progress.number = frame.number;
-                progress.offset = frame.range().end;
+                progress.last = frame.range();
                 if recent.is_none() || frame.is_indexed || !track.walker.mxf().lacks_frames(track.walker, track.id) {
                     progress.settled_damage = damage.len();
                 } else {

@@ -11,7 +11,7 @@ use regex::Regex;
 use walkdir::WalkDir;
 
 /// Boxes that are looked for although they have no layout, and so are kept as `content`.
-const WITHOUT_LAYOUT: &[&str] = &["chan", "cmov", "esds", "vvhd"];
+const WITHOUT_LAYOUT: &[&str] = &["chan", "cmov", "esds", "pcmC", "vvhd"];
 
 /// The forms of a look-up. `@` is one literal, or several in an array or a pattern.
 const FORMS: &[&str] = &[

@@ -30,3 +30,18 @@ fn a_check_warns_of_an_extension_of_another_family() {
     folder.write("scan.jp2", tiff("a label"));
     assert!(folder.run("check scan.jp2").ok().out.contains("names a JP2 family image, but the file is TIFF"));
 }
+
+#[test]
+fn the_type_of_a_box_is_not_taken_for_its_name() {
+    let folder = Folder::new();
+    folder.run("query a.jp2 count(//XMP_)").says(0, "did you mean XMP.5F?");
+    let rule = r#"<rule context="jx:XMP_"><assert test="false()">No XMP</assert></rule>"#;
+    let namespace = r#"<ns prefix="jx" uri="http://www.iso.org/jpeg/jpxml/1.0"/>"#;
+    folder.write(
+        "p.sch",
+        format!(
+            r#"<schema xmlns="http://purl.oclc.org/dsdl/schematron">{namespace}<pattern>{rule}</pattern></schema>"#
+        ),
+    );
+    folder.run("check a.jp2 --policy p.sch").says(2, "did you mean XMP.5F?");
+}

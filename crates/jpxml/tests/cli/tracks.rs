@@ -423,3 +423,57 @@ fn a_media_segment_is_called_one() {
     assert!(said.contains("media segment") && said.contains("--scan") && said.contains("6 frames"), "{said}");
     assert_eq!(Folder::new().pipe(&segment, "extract - --scan --codestream 6").ok().bytes, pictures(2)[1]);
 }
+
+#[test]
+fn extracting_all_frames_tells_of_those_that_no_number_is_left_for() {
+    let file = six().bytes();
+    let cut = &file[..position(&file, &pictures(5)[4]) - 20];
+    Folder::new()
+        .pipe(cut, "extract - --frame all --out-dir out")
+        .says(1, "states 6 frames, and has none after frame 4");
+    Folder::new().pipe(cut, "extract - --frame 1-4 --out-dir out").ok();
+    let missing = timed_fragments(&[[1, 0], [3, 4]]);
+    let mut zeroed = timed_fragments(&[[1, 0], [2, 2], [3, 4]]);
+    let second = position(&zeroed, full_box(b"mfhd", 0, 0, 2_u32)) - 8;
+    zeroed[second..second + 64].fill(0);
+    for file in [missing, zeroed] {
+        Folder::new()
+            .pipe(file, "extract - --frame all --out-dir out")
+            .says(1, "movie fragments of track 1 are missing");
+    }
+    Folder::new().pipe(timed_fragments(&[[7, 12], [8, 14]]), "extract - --frame all --out-dir out").ok();
+}
+
+#[test]
+fn the_index_divides_the_damage_in_a_clip() {
+    let (mut file, frames) = (Mxf { wrapping: 2, ..six() }.bytes(), pictures(6));
+    let [start, third, end] = [1, 2, 4].map(|index| position(&file, &frames[index]));
+    file[start..end].fill(1);
+    assert_eq!(Folder::new().pipe(&file, &format!("locate - --offset {third} --json")).ok().json()[0]["frame"], 3);
+}
+
+#[test]
+fn stereo_has_a_timecode_for_each_pair() {
+    let sets = material_package(b"", &[MxfTrack::of_timecode(48 * 3600, 48, false)]);
+    let file = Mxf { sets, described: property(0x3001, [48_u32, 1]), ..pairs() }.bytes();
+    let last = position(&file, &pictures(12)[11]);
+    assert_eq!(
+        Folder::new().pipe(&file, &format!("locate - --offset {last} --json")).ok().json()[0]["timecode"],
+        "01:00:00:05"
+    );
+}
+
+#[test]
+fn sound_over_65535_a_second_has_the_rate_of_its_time_scale() {
+    let pcm = full_box(b"pcmC", 0, 0, [1_u8, 24]);
+    for (stated, scale, rate) in
+        [(48_000_u32, 96_000_u32, 96_000.0), (0, 176_400, 176_400.0), (48_000, 90_000, 48_000.0)]
+    {
+        let entry = boxed(b"ipcm", bytes![[0_u8; 6], 1_u16, 0_u64, 2_u16, 16_u16, 0_u32, stated << 16, pcm]);
+        let mut trak = track(2, b"soun", 0, entry, sample_tables(&[], 0, &[]));
+        let at = position(&trak, b"mdhd") + 16;
+        trak[at..at + 4].copy_from_slice(&scale.to_be_bytes());
+        let sound = &info(&Movie { in_moov: trak, ..Movie::of(1) }.bytes())["others"][0];
+        assert_eq!([&sound["sample_rate"], &sound["channels"], &sound["bits"]], [&json!(rate), &json!(2), &json!(24)]);
+    }
+}

@@ -25,8 +25,25 @@ fn sub_described(properties: impl Part) -> Vec<u8> {
     Mxf { sub_described: Some(bytes![properties]), ..six() }.bytes()
 }
 
+/// Its material package plays all the pictures, unless these tracks have clips.
 fn with_material(tracks: &[MxfTrack]) -> Mxf {
-    Mxf { sets: material_package(b"", tracks), ..six() }
+    let whole = MxfTrack::of_clips(&[[0, 6]]);
+    let mut tracks = tracks.to_vec();
+    if tracks.iter().all(|track| track.id != whole.id) {
+        tracks.push(whole);
+    }
+    Mxf { sets: material_package(b"", &tracks), ..six() }
+}
+
+fn playing_all() -> Vec<u8> {
+    with_material(&[]).bytes()
+}
+
+fn with_hole_in_a_clip() -> Vec<u8> {
+    let (mut file, frames) = (Mxf { wrapping: 2, ..six() }.bytes(), pictures(6));
+    let [start, end] = [1, 4].map(|index| position(&file, &frames[index]));
+    file[start..end].fill(1);
+    file
 }
 
 /// It has 10 samples of sound in each edit unit.
@@ -126,6 +143,18 @@ cases! {
     other_guard_bits: "descriptor-mismatch" at "/EssenceElement[2]/sample[1]/SIZ[1]" => with_guard_bits_changing();
     clip_index_counts_the_key: "clip-index-shifted" at "/IndexTableSegment[1]" => with_shifted_clip_index();
     zeroed_frames: "frames-lost" and "not-klv" at "/content[1]" => with_hole(&six(), 2..=4);
+    zeroed_frames_in_a_clip: "frames-lost" and "frames-missing" and "index-mismatch" and "essence-without-codestream" at "/data[1]" => with_hole_in_a_clip();
+    clip_of_another_track: "broken-track-link" at "/TimelineTrack[1]" => patched(playing_all(), 0x1102_0004_u32, 0, 9_u32);
+    descriptor_of_no_track: "broken-track-link" at "/LinkedTrackID[1]/value[1]" => described(property(0x3006, 9_u32));
+    stream_of_no_partition: "broken-track-link" at "/TimelineTrack[1]" => patched(six().bytes(), 0x3F07_0004_u32, 0, 7_u32);
+    sequence_longer_than_its_clip: "sequence-length-mismatch" at "/Sequence[2]" => patched(playing_all(), bytes![0x3C0A_0010_u32, [0x81_u8; 16]], 4, 400_u64);
+    no_edit_rate: "rate-mismatch" at "/EditRate[1]/value[1]" => patched(six().bytes(), 0x4B01_0008_u32, 4, 0_u32);
+    no_timecode_base: "timecode-mismatch" at "/FramesPerSecond[1]/value[1]" => with_material(&[MxfTrack::of_timecode(0, 0, false)]).bytes();
+    system_items_of_another_rate: "rate-mismatch" and "timecode-rate-mismatch" at "/SystemMetadataPack[1]" => Mxf { before_pictures: system_pack(4, [0; 4]), ..six() }.bytes();
+    display_beside_the_picture: "bad-display-size" at "/DisplayWidth[1]/value[1]" => described([property(0x3209, 16_u32), property(0x320A, 4_u32)]);
+    stored_far_wider: "descriptor-mismatch" at "/SIZ[1]" => described([property(0x3203, 1920_u32), property(0x3209, 16_u32), property(0x3208, 16_u32)]);
+    flat_pixels: "bad-display-size" at "/vert_spacing[1]" => Movie { in_entry: boxed(b"pasp", [1_u32, 0]), ..Movie::of(1) }.bytes();
+    timecode_of_no_track: "timecode-track-missing" at "/track_id[1]" => Movie { in_track: boxed(b"tref", boxed(b"tmcd", 9_u32)), ..Movie::of(1) }.bytes();
     first_sector_lost: "header-partition-missing" and "not-klv" at "/jpxml" => bytes![[0_u8; 108], six().bytes()[108..]];
 }
 

@@ -5,7 +5,7 @@ use jpxml_walk::layout::{can_be_child, is_element_name, is_known_name};
 use xee_xpath_ast::ast::Axis;
 
 use super::expr::{Expr, NodeTest, Op, Step, Yields};
-use super::spelling::suggestion;
+use super::spelling::{proper_name, suggestion};
 use crate::attributes::{NAMESPACE, is_attribute_name};
 use crate::xpath::error::{ExprError, Result};
 
@@ -78,6 +78,9 @@ fn follow_step<'e>(step: &'e Step, from: Reached<'e>) -> Result<Reached<'e>> {
             (name, _) if !is_element_name(name) => {
                 let nearest = suggestion(name, parent).or_else(|| suggestion(name, None));
                 format!("JPXML has no element {name}{}", nearest.unwrap_or_default())
+            }
+            (name, _) if let Some(proper) = proper_name(name) => {
+                format!("{name} is no box that jpxml knows; did you mean {proper}?")
             }
             (name, Reached::Document) if is_child && name != "jpxml" => format!("the root is jpxml, not {name}"),
             (name, Reached::Element(parent)) if is_child && !can_be_child(parent, name) => {
