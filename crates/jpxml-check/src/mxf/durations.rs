@@ -83,9 +83,7 @@ pub(super) fn report_lost<'a>(walker: &'a Walker<'a>, is_cut: bool, has_gaps: bo
         }
     }
     for track in walker.mxf().tracks.iter().filter(|track| track.descriptor.wrapping.is_some() && track.stream != 0) {
-        if let Some(stated @ 1..) =
-            track.stated_count().filter(|_| (is_cut || has_gaps) && !last_numbers.contains_key(&track.id))
-        {
+        if let Some(stated @ 1..) = track.stated_count().filter(|_| has_gaps && !last_numbers.contains_key(&track.id)) {
             log.track = Some(track.id);
             let message =
                 format_args!("no packet of the track is left; {} finds any codestreams that are", Setting("scan"));

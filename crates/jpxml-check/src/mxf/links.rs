@@ -19,7 +19,7 @@ pub(super) fn check<'a>(walker: &'a Walker<'a>, inventory: &Inventory, log: &mut
     for track in catalog.tracks.iter().filter(|track| matches!(track.kind, TrackKind::Video | TrackKind::Sound)) {
         log.track = Some(track.id);
         let offset = track.set(walker).offset();
-        if has_one_material_package && track.stream != 0 && !track.is_played {
+        if has_one_material_package && track.stream != 0 && track.rate.is_some() && !track.is_played {
             report!(log, BROKEN_TRACK_LINK, offset, "no clip of the material package leads to the track");
         }
         if track.stream != 0 && !streams.is_empty() && !streams.contains(&track.stream) && track.duration > Some(0) {

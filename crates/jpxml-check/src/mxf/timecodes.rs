@@ -35,7 +35,11 @@ fn check_system_items<'a>(walker: &'a Walker<'a>, log: &mut Log) {
     let in_source = catalog.source_clocks(source.stream).first().map(|clock| clock.timecode);
     let in_material =
         walker.tracks().next().filter(|_| !catalog.clocks.is_empty()).and_then(|track| track.timecode_of(1));
-    let agrees = |stated: Timecode| (time_of_day(stated) - time_of_day(own)).abs() <= ONE_COUNT + before_origin(source);
+    // Old releases of FFmpeg give the system items one rate whatever the track has, and the right digits.
+    let agrees = |stated: Timecode| {
+        stated.parts() == own.parts()
+            || (time_of_day(stated) - time_of_day(own)).abs() <= ONE_COUNT + before_origin(source)
+    };
     if let Some(stated) = in_material.or(in_source).filter(|_| !in_material.into_iter().chain(in_source).any(agrees)) {
         report!(log, TIMECODE_MISMATCH, offset, "the system items count from {own}, and the header from {stated}");
     }

@@ -31,6 +31,8 @@ pub struct Movie {
 pub struct Trak {
     /// Its ID.
     pub id: u32,
+    /// Whether an earlier track has that ID, and so the fragments and the timing that go with it.
+    pub(crate) repeats_id: bool,
     /// Its handler type, such as `vide`.
     pub handler: FourCc,
     /// Its `trak` box, unless only movie fragments mention it.
@@ -91,8 +93,8 @@ impl Movie {
         let mut index_of_id = HashMap::new();
         let moov = root.boxes(b"moov").next();
         if let Some(moov) = moov {
-            for track in moov.boxes(b"trak").map(Trak::read) {
-                index_of_id.entry(track.id).or_insert(tracks.len());
+            for mut track in moov.boxes(b"trak").map(Trak::read) {
+                track.repeats_id = *index_of_id.entry(track.id).or_insert(tracks.len()) != tracks.len();
                 tracks.push(track);
             }
             for trex in moov.boxes(b"mvex").flat_map(|mvex| mvex.boxes(b"trex")) {

@@ -5,6 +5,7 @@
 mod clock;
 mod description;
 mod display;
+mod fragment_gaps;
 mod frame;
 mod movie;
 mod mxf;
@@ -17,8 +18,9 @@ use std::ops::RangeInclusive;
 pub use self::clock::Clock;
 pub use self::description::{Description, Sound};
 pub use self::display::{DisplayFormat, Matrix};
+pub use self::fragment_gaps::{FragmentGap, fragment_gaps};
 pub use self::frame::{Frame, Obstacle};
-pub use self::movie::{FragmentGap, LOST_FRAMES_BOX, fragment_gaps, records_lost_frames};
+pub use self::movie::{LOST_FRAMES_BOX, records_lost_frames};
 pub use self::timecode::Timecode;
 pub use self::timeline::{Edit, Timeline};
 pub use self::timing::{Jump, Rate, Timing};
@@ -113,7 +115,9 @@ impl<'a> Walker<'a> {
     pub fn gap_in_frames(&'a self, has_damage: bool) -> Option<&'static str> {
         match self.format() {
             Format::Mxf if has_damage => Some("the file is damaged or cut short, which may hide frames"),
-            Format::Boxes if movie::may_lack_fragments(self, has_damage) => Some("movie fragments may be missing"),
+            Format::Boxes if fragment_gaps::may_lack_fragments(self, has_damage) => {
+                Some("movie fragments may be missing")
+            }
             _ => None,
         }
     }
@@ -167,6 +171,7 @@ impl<'a> Track<'a> {
     /// How long its frames last, if it says.
     pub fn timing(&self) -> Option<&'a Timing> {
         match self.container {
+            Container::Movie(trak) if trak.repeats_id => None,
             Container::Movie(trak) => self.walker.movie().timing(self.walker, trak.id),
             Container::Mxf(described) => described?.timing.as_ref(),
         }
@@ -222,7 +227,7 @@ impl<'a> Track<'a> {
 
     /// Whether movie fragments are missing. No table numbers their frames, so later ones have lower numbers than they had.
     pub fn lacks_fragments(&self) -> bool {
-        matches!(self.container, Container::Movie(_)) && movie::lacks_fragments(self.walker)
+        matches!(self.container, Container::Movie(_)) && fragment_gaps::lacks_fragments(self.walker)
     }
 
     /// Whether its frames have no more than so many bytes together. It may say no where they have a little fewer.
