@@ -5,11 +5,12 @@ import random
 from fractions import Fraction
 
 import pytest
-from support import SHARED, json_of, real_files, run
+from support import CORPUS, SHARED, json_of, real_files, run
 
 CASES = SHARED / "cases"
 SUFFIXES = {".mj2", ".mxf", ".mov", ".mp4", ".m4a", ".m4s", ".3gp"}
-FILES = [file for file in [*real_files(), *sorted(CASES.glob("**/*"))] if file.suffix in SUFFIXES]
+ALL_FILES = [*real_files(), *sorted(CORPUS.glob("damaged/*")), *sorted(CASES.glob("**/*"))]
+FILES = [file for file in ALL_FILES if file.suffix in SUFFIXES]
 
 # Our names, by those of ffprobe and of MediaInfo.
 NAMES = {
@@ -102,6 +103,7 @@ def of_picture(ours, stream, track, timecodes):
         # A file that does not say is progressive.
         "interlaced": (ours["interlaced"], [order not in (None, "progressive"), scan == "Interlaced"]),
         "timecode": (ours["timecode"], [stream.get("tags", {}).get("timecode"), *timecodes]),
+        # Where neither the container nor the codestream tells, the peers guess and we give none.
         "colour": (model_of(ours["colour"]), [None, model_of(stream.get("pix_fmt")), track.get("ColorSpace")]),
     }
 

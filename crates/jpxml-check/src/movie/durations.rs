@@ -1,7 +1,7 @@
 //! The durations in the headers against the samples and the edits (Part 12, 8.2.2, 8.3.2 and 8.4.2).
 
 use jpxml_walk::Element;
-use jpxml_walk::views::{sample_durations, sample_table, track_id};
+use jpxml_walk::views::{composition_offsets, sample_durations, sample_table, track_id};
 
 use crate::log::Log;
 use crate::rules::movie::*;
@@ -62,11 +62,11 @@ fn of_samples(stbl: &Element<'_>, scale: f64) -> Option<Duration> {
     let mut total = 0.0;
     let mut longest = 0;
     for [count, delta] in sample_durations(stbl)? {
-        total += count as f64 * delta as f64;
-        longest = longest.max(delta);
+        total += count.value as f64 * delta.value as f64;
+        longest = longest.max(delta.value);
     }
-    let offsets = stbl.boxes(b"ctts").flat_map(|ctts| ctts.numbers().rows(["sample_offset"]));
-    let reordering = offsets.map(|[offset]| (offset.value as i32).unsigned_abs()).max().unwrap_or(0);
+    let reordering =
+        composition_offsets(stbl).map(|[_, offset]| (offset.value as i32).unsigned_abs()).max().unwrap_or(0);
     Some(Duration { seconds: total / scale, slack: (longest + u64::from(reordering)) as f64 / scale })
 }
 

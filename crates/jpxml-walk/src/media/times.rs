@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::Element;
 use crate::tracks::{Edit, Timing};
-use crate::views::{sample_table, track_id};
+use crate::views::{composition_offsets, sample_durations, sample_table, track_id};
 
 /// By the IDs of the tracks.
 pub(super) fn of_tracks(root: &Element<'_>) -> BTreeMap<u32, Timing> {
@@ -37,9 +37,7 @@ fn of_trak(trak: &Element<'_>, movie_scale: u64) -> Timing {
     let time_scale = trak.number_at("mdia/mdhd/time_scale").unwrap_or(0);
     let mut timing = Timing::new(time_scale, edits(trak, movie_scale, time_scale).unwrap_or(vec![Edit::WHOLE]));
     let Some(stbl) = sample_table(trak) else { return timing };
-    let rows_of =
-        |table, value| stbl.find(table).into_iter().flat_map(move |own| own.numbers().rows(["sample_count", value]));
-    for [count, delta] in rows_of("stts", "sample_delta") {
+    for [count, delta] in sample_durations(&stbl).into_iter().flatten() {
         if count.value == 1 && delta.value >= FIRST_NEGATIVE {
             timing.add(0, 1);
             timing.jump_to(timing.now() + f64::from(delta.value as i32), delta.offset);
@@ -48,7 +46,7 @@ fn of_trak(trak: &Element<'_>, movie_scale: u64) -> Timing {
         }
     }
     let mut first = 1_u64;
-    for [count, delay] in rows_of("ctts", "sample_offset").filter(|[count, _]| count.value > 0) {
+    for [count, delay] in composition_offsets(&stbl).filter(|[count, _]| count.value > 0) {
         if first > timing.count() {
             break;
         }

@@ -44,9 +44,10 @@ pub fn fragment_gaps<'a>(walker: &'a Walker<'a>) -> Vec<FragmentGap> {
         Some(timeline.media()?.end.max(timeline.shown().map_or(0.0, |shown| shown.end)))
     };
     let scale = root.number_at("moov/mvhd/time_scale").filter(|scale| *scale > 0);
-    // A file without samples is the first of several.
-    let longest = walker.tracks().filter_map(end_of).reduce(f64::max);
-    if let (Some(length), Some(scale), Some(longest)) = (mvex.field_at("mehd/fragment_duration"), scale, longest) {
+    if let Some((length, scale)) = mvex.field_at("mehd/fragment_duration").zip(scale)
+        // A file without samples is the first of several.
+        && let Some(longest) = walker.tracks().filter_map(end_of).reduce(f64::max)
+    {
         let stated = length.value as f64 / scale as f64;
         if stated > longest + SLACK_IN_SECONDS.max(1.0 / scale as f64) {
             gaps.push(FragmentGap::Length { offset: length.offset, seconds: [stated, longest] });

@@ -10,4 +10,4 @@ pub use self::family::{Family, TopLevel, format_name};
 pub use self::icc::{IccProfile, IccTag};
 pub use self::image::ImageHeader;
 pub use self::numbers::{Number, Numbers};
-pub use self::track::{sample_durations, sample_table, track_id};
+pub use self::track::{composition_offsets, sample_durations, sample_table, track_id};

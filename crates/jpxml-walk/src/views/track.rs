@@ -14,7 +14,11 @@ pub fn sample_table<'a>(trak: &Element<'a>) -> Option<Element<'a>> {
 }
 
 /// The rows of `stts` in a sample table: a number of samples, and the duration of each.
-pub fn sample_durations<'a>(stbl: &Element<'a>) -> Option<impl Iterator<Item = [u64; 2]> + use<'a>> {
-    let rows = stbl.find("stts")?.numbers().rows(["sample_count", "sample_delta"]);
-    Some(rows.map(|row| row.map(|field| field.value)))
+pub fn sample_durations<'a>(stbl: &Element<'a>) -> Option<impl Iterator<Item = [Number; 2]> + use<'a>> {
+    Some(stbl.find("stts")?.numbers().rows(["sample_count", "sample_delta"]))
+}
+
+/// Those of `ctts`: a number of samples, and the composition offset of each.
+pub fn composition_offsets<'a>(stbl: &Element<'a>) -> impl Iterator<Item = [Number; 2]> + use<'a> {
+    stbl.find("ctts").into_iter().flat_map(|ctts| ctts.numbers().rows(["sample_count", "sample_offset"]))
 }
