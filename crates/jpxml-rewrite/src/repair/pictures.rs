@@ -5,14 +5,14 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use jpxml_check::verdict::{self, Verdict};
 use jpxml_codestream::marker::CODESTREAM_START;
-use jpxml_codestream::{PacketReader, Size, span};
+use jpxml_codestream::{PacketReader, span};
 use jpxml_edit::{Follow, Splice};
 use jpxml_walk::pictures::embedded_in;
 use jpxml_walk::tracks::Description;
 use jpxml_walk::{BoxHeader, Budget, Format, Input, Walker, tiff};
 
 use super::boxes::length_of;
-use super::codestream;
+use super::codestream::{self, Described};
 use super::plan::Plan;
 use crate::parallel::in_parallel;
 
@@ -29,7 +29,7 @@ enum Place {
     /// A bare codestream.
     WholeFile,
     /// The body of a top-level `jp2c`, with its number if the file has several.
-    Box { header: BoxHeader, number: Option<u64>, is_contested: bool },
+    Box { header: BoxHeader, number: Option<u64>, described: Described },
     /// One sample of a movie.
     Frame { track: u32, number: u64 },
     /// A strip or a tile of TIFF.
@@ -132,17 +132,17 @@ fn pictures<'a>(walker: &'a Walker<'a>) -> Box<dyn Iterator<Item = PlacedPicture
 fn stills<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = PlacedPicture> {
     let root = walker.root();
     let has_several = root.boxes(b"jp2c").nth(1).is_some();
-    let described = ["width", "height"].map(|name| root.find("jp2h/ihdr")?.number_at(name));
+    let [width, height] = ["width", "height"].map(|name| Some(root.find("jp2h/ihdr")?.number_at(name)? as u32));
+    let extent = width.zip(height).map(Into::into).filter(|_| !has_several);
+    let described = Described { extent, depth: None };
     // JPX and JPM allow other coders in these boxes.
     let allows_other_coders = root.find("rreq").is_some() || root.find("mhdr").is_some();
     (1..).zip(root.boxes(b"jp2c")).filter_map(move |(number, jp2c)| {
         if allows_other_coders && !jp2c.body().starts_with(CODESTREAM_START) {
             return None;
         }
-        let coded = Size::at_start(jp2c.body()).map(|size| size.grid.extent().map(|side| Some(side.into())));
-        let is_contested = !has_several && described[0].is_some() && coded != Some(described);
         let header = BoxHeader::at(walker.input().bytes(), jp2c.offset())?;
-        let place = Place::Box { header, number: has_several.then_some(number), is_contested };
+        let place = Place::Box { header, number: has_several.then_some(number), described };
         Some(PlacedPicture { range: jp2c.body_range(), place })
     })
 }
@@ -171,14 +171,17 @@ impl Place {
 impl PlacedPicture {
     fn mend(&self, input: &Input<'_>, reader: &mut PacketReader, progress: Option<&AtomicU64>) -> (Verdict, Plan) {
         let mut mend =
-            |range: &Range<u64>, is_contested| match verdict::of_codestream(input, range.clone(), reader, progress) {
-                Verdict::Invalid => (Verdict::Invalid, codestream::mend(input, range.clone(), is_contested)),
+            |range: &Range<u64>, described| match verdict::of_codestream(input, range.clone(), reader, progress) {
+                Verdict::Invalid => {
+                    let declined = |reason| Plan::declined(format!("the codestream stays as it is, as {reason}"));
+                    (Verdict::Invalid, codestream::mend(input, range.clone(), described).unwrap_or_else(declined))
+                }
                 verdict => (verdict, Plan::default()),
             };
         match self.place {
-            Place::WholeFile => return mend(&self.range, false),
-            Place::Box { header, is_contested, .. } => {
-                let (verdict, mut plan) = mend(&self.range, is_contested);
+            Place::WholeFile => return mend(&self.range, Described::default()),
+            Place::Box { header, described, .. } => {
+                let (verdict, mut plan) = mend(&self.range, described);
                 let size = header.size + Splice::size_after(&self.range, &plan.splices);
                 if size != header.length && !header.is_open() {
                     plan.list(header.offset, length_of(&header), header.length, size);
@@ -192,14 +195,14 @@ impl PlacedPicture {
         let all = embedded_in(input, self.range.clone());
         for (index, inner) in all.iter().enumerate() {
             let mut range = inner.range.clone();
-            let (mut verdict, mut own) = mend(&range, false);
+            let (mut verdict, mut own) = mend(&range, Described::default());
             let is_last = index + 1 == all.len();
             let has_box_next = BoxHeader::at(&input.bytes()[..self.range.end as usize], range.end)
                 .is_some_and(|next| next.code.is_printable() && next.end_within(self.range.end).is_some());
             if verdict == Verdict::Invalid && is_last && range.end < self.range.end && !has_box_next {
                 // It may be the length of the box that is too short.
                 range.end = self.range.end;
-                own = mend(&range, false).1;
+                own = mend(&range, Described::default()).1;
             }
             if let Some(header) = inner.jp2c.filter(|header| !header.is_open()) {
                 let size = header.size + Splice::size_after(&range, &own.splices);

@@ -1,6 +1,7 @@
 //! Mends one codestream: its markers by what its packets show, and its tiles by empty packets for those that are lost.
 
 mod damage;
+mod described;
 mod packets;
 mod reading;
 mod sop;
@@ -16,13 +17,14 @@ use jpxml_walk::Input;
 use jpxml_walk::scan::Finder;
 use jpxml_walk::setting::Setting;
 
+pub(super) use self::described::Described;
 use self::reading::State;
 pub(super) use self::sop::renumber_sop;
 use super::plan::Plan;
 
 /// Why a codestream is left as it is.
 #[derive(Debug, thiserror::Error)]
-enum Refusal {
+pub(super) enum Refusal {
     #[error(transparent)]
     Codestream(#[from] jpxml_codestream::Error),
     #[error("its main header lacks COD or QCD")]
@@ -47,13 +49,8 @@ enum Refusal {
     TooManyEmpties,
 }
 
-/// `is_contested` says that the file gives the picture another size than SIZ does.
-pub(super) fn mend(input: &Input<'_>, range: Range<u64>, is_contested: bool) -> Plan {
-    plan(input, range, is_contested)
-        .unwrap_or_else(|reason| Plan::declined(format!("the codestream stays as it is, as {reason}")))
-}
-
-fn plan(input: &Input<'_>, range: Range<u64>, is_contested: bool) -> Result<Plan, Refusal> {
+/// Plans for a codestream that has an error, or whose SIZ differs from what its container says.
+pub(super) fn mend(input: &Input<'_>, range: Range<u64>, described: Described) -> Result<Plan, Refusal> {
     let index = Index::read(input.bytes(), range.clone(), Search::Always, input)?;
     if index.size.grid.tile_count() > u16::MAX.into() {
         return Err(ErrorKind::NoSize.at(range.start).into());
@@ -71,7 +68,7 @@ fn plan(input: &Input<'_>, range: Range<u64>, is_contested: bool) -> Result<Plan
     let mut plan = Plan::default();
     let (decisions, added) = tiles::decide(&index, readings, &mut plan)?;
     let has_lost_packets = !plan.losses.is_empty();
-    if is_contested && !is_only_cut && has_lost_packets {
+    if !described.agrees_with(&index.size) && !is_only_cut && has_lost_packets {
         return Err(Refusal::ContestedSize);
     }
     plan.losses.extend(tiles::doubtful_leftovers(input, &decisions));
