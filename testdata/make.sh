@@ -10,6 +10,8 @@ ffmpeg -v error -f lavfi -i testsrc=s=64x48 -frames:v 1 "$work/pattern.ppm"
 opj_compress -i "$work/pattern.ppm" -o image.jp2 -n 3 -r 10 -C "A test pattern" >/dev/null
 exiftool -q -overwrite_original -api Compact=NoPadding -XMPToolkit= -XMP:Title="Test pattern" -EXIF:Software=jpxml image.jp2
 opj_compress -i "$work/pattern.ppm" -o tiles.j2k -n 2 -r 10 -t 32,48 -TLM -PLT -SOP -EPH >/dev/null
+ffmpeg -v error -f lavfi -i testsrc=s=96x64 -vf noise=alls=30:all_seed=1 -pix_fmt rgb24 -frames:v 1 "$work/noisy.ppm"
+opj_compress -i "$work/noisy.ppm" -o layers.j2k -n 3 -r 8,4,2 -c '[64,64]' -b 16,16 >/dev/null
 
 ffmpeg -v error -y -i "$work/pattern.ppm" -vf scale=16:12 -flags +bitexact image.tif
 tiffset -s ImageDescription "A test pattern" image.tif

@@ -92,6 +92,36 @@ pub enum Termination {
     HighThroughput,
 }
 
+impl Termination {
+    /// The passes that a code-block has before any can bypass the arithmetic coder.
+    const BEFORE_BYPASS: u32 = 10;
+
+    /// The number of passes from this one, which counts from 0, to the end of its segment, with bypass or HT.
+    #[inline(always)]
+    pub(crate) fn passes_in_segment(self, pass: u32) -> u32 {
+        if self == Self::Bypass && pass < Self::BEFORE_BYPASS {
+            return Self::BEFORE_BYPASS - pass;
+        }
+        // The two refinement passes share a segment, and each cleanup pass has its own.
+        1 + u32::from(pass % 3 == 1)
+    }
+
+    /// Whether a pass, which counts from 0, is the first of a segment.
+    pub fn starts_segment(self, pass: u32) -> bool {
+        match self {
+            _ if pass == 0 => true,
+            Self::AtEnd => false,
+            Self::EachPass => true,
+            Self::Bypass | Self::HighThroughput => self.passes_in_segment(pass - 1) == 1,
+        }
+    }
+
+    /// Whether a pass bypasses the arithmetic coder, in a code-block with these flags.
+    pub(crate) fn is_raw(block_style: u8, pass: u32) -> bool {
+        block_style & StoredStyle::BYPASS != 0 && pass >= Self::BEFORE_BYPASS && !pass.is_multiple_of(3)
+    }
+}
+
 /// SPcod or SPcoc: how one component is divided. Sizes are exponents of 2, across and down.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Style {
@@ -101,6 +131,8 @@ pub struct Style {
     pub block_size: [u8; 2],
     /// How its passes are divided.
     pub termination: Termination,
+    /// The flags of the code-blocks.
+    pub(crate) block_style: u8,
     precincts: [u8; MOST_LEVELS as usize + 1],
 }
 
@@ -132,7 +164,7 @@ impl Style {
         };
         let mut precincts = [0xFF; _];
         precincts[..sizes.len()].copy_from_slice(sizes);
-        Ok(Self { levels, block_size, termination, precincts })
+        Ok(Self { levels, block_size, termination, block_style, precincts })
     }
 
     /// The size of the precincts of a resolution.
@@ -169,13 +201,17 @@ impl Quantization {
         Some(bytes.first()? >> 5)
     }
 
+    /// The exponent of a step size.
+    pub fn exponent(&self, index: usize) -> Option<u32> {
+        self.steps.get(index).map(|step| u32::from(step >> 11))
+    }
+
     /// The bit-planes of a sub-band, by its index in the packets of its resolution (E.1).
     pub fn bit_planes(&self, resolution: u8, band: u8) -> Option<u32> {
-        let exponent = |index: usize| self.steps.get(index).map(|step| u32::from(step >> 11));
         let above_lowest = resolution.saturating_sub(1);
         let exponent = match (self.style, resolution) {
-            (1, _) | (_, 0) => exponent(0)?.checked_sub(above_lowest.into())?,
-            _ => exponent(1 + 3 * usize::from(above_lowest) + usize::from(band))?,
+            (1, _) | (_, 0) => self.exponent(0)?.checked_sub(above_lowest.into())?,
+            _ => self.exponent(1 + 3 * usize::from(above_lowest) + usize::from(band))?,
         };
         (u32::from(self.guard_bits) + exponent).checked_sub(1)
     }

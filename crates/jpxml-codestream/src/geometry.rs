@@ -19,7 +19,7 @@ pub struct Rectangle {
 
 impl Rectangle {
     /// `area` is on the reference grid, and inside the image.
-    pub(crate) fn on(grid: &Grid, [across, down]: [Range<u32>; 2]) -> Self {
+    pub fn on(grid: &Grid, [across, down]: [Range<u32>; 2]) -> Self {
         Self {
             x: across.start - grid.across.start,
             y: down.start - grid.down.start,
@@ -49,13 +49,50 @@ enum Pass {
 }
 
 /// The place of a code-block in its precinct. It is aligned so that it is copied as one word.
-#[derive(Clone, Copy, Debug)]
+///
+/// Code-blocks compare in the order that a packet has them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[repr(align(8))]
-pub(crate) struct Block {
+pub struct Block {
     /// The index of its sub-band in the packet.
-    pub(crate) band: u8,
-    pub(crate) column: u16,
+    pub band: u8,
     pub(crate) row: u16,
+    pub(crate) column: u16,
+}
+
+/// A sub-band, by its filters across and down.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Orientation {
+    LowLow,
+    HighLow,
+    LowHigh,
+    HighHigh,
+}
+
+/// What it takes to read the passes of a code-block.
+#[derive(Clone, Copy, Debug)]
+pub struct BlockShape {
+    pub(crate) width: usize,
+    pub(crate) height: usize,
+    pub(crate) orientation: Orientation,
+    pub(crate) termination: Termination,
+    /// Its flags in COD.
+    pub(crate) style: u8,
+}
+
+impl BlockShape {
+    /// The number of its samples.
+    pub fn sample_count(&self) -> u32 {
+        (self.width * self.height) as u32
+    }
+}
+
+/// One precinct of a tile.
+#[derive(Clone, Copy, Debug)]
+pub struct Precinct<'a> {
+    resolution: &'a Resolution,
+    index: u64,
+    tile: &'a [Range<u32>; 2],
 }
 
 /// One resolution of one component of a tile.
@@ -64,6 +101,7 @@ pub(crate) struct Resolution {
     pub(crate) component: u16,
     pub(crate) number: u8,
     pub(crate) termination: Termination,
+    block_style: u8,
     across: Span,
     down: Span,
 }
@@ -101,7 +139,14 @@ impl Resolution {
         };
         let across = span(0, component.step_across)?;
         let down = span(1, component.step_down)?;
-        Some(Self { component: index, number, termination: style.termination, across, down })
+        Some(Self {
+            component: index,
+            number,
+            termination: style.termination,
+            block_style: style.block_style,
+            across,
+            down,
+        })
     }
 
     pub(crate) fn precinct_count(&self) -> u64 {
@@ -134,16 +179,95 @@ impl Resolution {
             .iter()
             .map(move |&[across, down]| [count(&self.across, column, across), count(&self.down, row, down)])
     }
+}
+
+impl<'a> Precinct<'a> {
+    pub(crate) fn new(resolution: &'a Resolution, index: u64, tile: &'a [Range<u32>; 2]) -> Self {
+        Self { resolution, index, tile }
+    }
+
+    /// Its component.
+    pub fn component(&self) -> u16 {
+        self.resolution.component
+    }
+
+    /// Its resolution, from the smallest.
+    pub fn resolution(&self) -> u8 {
+        self.resolution.number
+    }
+
+    /// Whether it is the first of its resolution.
+    pub fn is_first(&self) -> bool {
+        self.index == 0
+    }
+
+    /// How the passes of its code-blocks are divided.
+    pub fn termination(&self) -> Termination {
+        self.resolution.termination
+    }
+
+    /// The columns and rows of code-blocks in each sub-band.
+    pub(crate) fn block_counts(&self) -> impl Iterator<Item = [u16; 2]> {
+        self.resolution.block_counts(self.index)
+    }
+
+    /// The number of its code-blocks.
+    pub fn block_count(&self) -> u64 {
+        self.block_counts().map(|[columns, rows]| u64::from(columns) * u64::from(rows)).sum()
+    }
+
+    /// The part of the reference grid that it stands for.
+    pub fn area(&self) -> [Range<u32>; 2] {
+        let Resolution { across, down, .. } = self.resolution;
+        let [column, row] = self.resolution.column_and_row(self.index);
+        let on_grid = |span: &Span, index, tile| {
+            within(span.precinct_start(index) * span.scale..span.precinct_start(index + 1) * span.scale, tile)
+        };
+        [on_grid(across, column, &self.tile[0]), on_grid(down, row, &self.tile[1])]
+    }
 
     /// The part of the reference grid that a code-block stands for.
-    pub(crate) fn block_area(&self, precinct: u64, block: Block, tile: &[Range<u32>; 2]) -> [Range<u32>; 2] {
-        let [column, row] = self.column_and_row(precinct);
-        let [across, down] = self.bands()[usize::from(block.band)];
-        [
-            self.across.block_area(column, across, block.column, &tile[0]),
-            self.down.block_area(row, down, block.row, &tile[1]),
-        ]
+    pub fn block_area(&self, block: Block) -> [Range<u32>; 2] {
+        let Resolution { across, down, number, .. } = self.resolution;
+        let [columns, rows] = self.block_cells(block).map(|(cell, _)| cell);
+        let on_grid = |cell: Range<u64>, span: &Span, tile| {
+            let scale = if *number == 0 { span.scale } else { 2 * span.scale };
+            within(cell.start * scale..cell.end * scale, tile)
+        };
+        [on_grid(columns, across, &self.tile[0]), on_grid(rows, down, &self.tile[1])]
     }
+
+    /// The size and the style of a code-block.
+    pub fn block_shape(&self, block: Block) -> BlockShape {
+        let Resolution { termination, block_style: style, number, .. } = *self.resolution;
+        let [width, height] =
+            self.block_cells(block).map(|(cell, band)| (cell.end.min(band.end) - cell.start.max(band.start)) as usize);
+        let orientation = match (number, block.band) {
+            (0, _) => Orientation::LowLow,
+            (_, 0) => Orientation::HighLow,
+            (_, 1) => Orientation::LowHigh,
+            _ => Orientation::HighHigh,
+        };
+        BlockShape { width, height, orientation, termination, style }
+    }
+
+    /// Across and down: the samples of a code-block if nothing cut it, and those of its sub-band in the precinct.
+    fn block_cells(&self, block: Block) -> [(Range<u64>, Range<u64>); 2] {
+        let Resolution { across, down, .. } = self.resolution;
+        let [column, row] = self.resolution.column_and_row(self.index);
+        let [first_pass, second_pass] = self.resolution.bands()[usize::from(block.band)];
+        let cell = |span: &Span, precinct, pass, index: u16| {
+            let band = span.band(precinct, pass);
+            let first = (band.start >> span.block_exponent) + u64::from(index);
+            (first << span.block_exponent..(first + 1) << span.block_exponent, band)
+        };
+        [cell(across, column, first_pass, block.column), cell(down, row, second_pass, block.row)]
+    }
+}
+
+fn within(points: Range<u64>, tile: &Range<u32>) -> Range<u32> {
+    let clamp = |point: u64| point.clamp(tile.start.into(), tile.end.into()) as u32;
+    clamp(points.start)..clamp(points.end)
 }
 
 impl Span {
@@ -161,14 +285,6 @@ impl Span {
             Pass::Low => start.div_ceil(2)..end.div_ceil(2),
             Pass::High => start / 2..end / 2,
         }
-    }
-
-    fn block_area(&self, precinct: u64, pass: Pass, block: u16, tile: &Range<u32>) -> Range<u32> {
-        let first = (self.band(precinct, pass).start >> self.block_exponent) + u64::from(block);
-        let scale = if matches!(pass, Pass::All) { self.scale } else { 2 * self.scale };
-        let edge =
-            |index: u64| ((index << self.block_exponent) * scale).clamp(tile.start.into(), tile.end.into()) as u32;
-        edge(first)..edge(first + 1)
     }
 }
 

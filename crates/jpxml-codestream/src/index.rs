@@ -8,7 +8,7 @@ use crate::{Error, ErrorKind, Search, Segments, Sequence, Size, Sot, Token, slic
 
 /// The headers of a codestream, by where they are found and not by Psot. A [`PacketCursor`](crate::PacketCursor) reads
 /// the packets of its tile-parts on demand.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Index<'a> {
     /// Its SIZ, which is sound.
     pub size: Size<'a>,
@@ -35,8 +35,8 @@ pub struct TilePart<'a> {
     pub range: Range<u64>,
     /// Where its coded data starts; `None` if its header does not lead to SOD.
     pub data_start: Option<u64>,
-    /// The SOT that the source has there.
-    pub(crate) stored_sot: Option<Sot>,
+    /// The SOT that the source has there; `None` if its SOT and its SOD must be written anew.
+    pub stored_sot: Option<Sot>,
 }
 
 impl TilePart<'_> {
@@ -64,12 +64,23 @@ impl TilePart<'_> {
 impl<'a> Index<'a> {
     /// Reads the codestream that lies in `range` of `bytes`. It fails only if the main header is lost.
     pub fn read(bytes: &'a [u8], range: Range<u64>, search: Search, pages: &'a dyn Pages) -> Result<Self, Error> {
-        let Range { start, end } = range;
-        let size = Size::at_start(slice(bytes, range)).filter(Size::is_sound).ok_or(ErrorKind::NoSize.at(start))?;
-        let mut index =
-            Self { size, main: Segments::default(), tile_parts: Vec::new(), end, has_eoc: false, first_break: None };
+        let size = Size::at_start(slice(bytes, range.clone())).filter(Size::is_sound);
+        let size = size.ok_or(ErrorKind::NoSize.at(range.start))?;
+        let main = Segments::default();
+        let index = Self { size, main, tile_parts: Vec::new(), end: range.end, has_eoc: false, first_break: None };
+        index.reading(bytes, range, search, pages)
+    }
+
+    /// Gives an index that has only a main header the tile-parts in `range` of other bytes.
+    pub fn with_tile_parts(self, bytes: &'a [u8], range: Range<u64>, pages: &'a dyn Pages) -> Result<Self, Error> {
+        Self { end: range.end, first_break: None, ..self }.reading(bytes, range, Search::Never, pages)
+    }
+
+    fn reading(self, bytes: &'a [u8], range: Range<u64>, search: Search, pages: &'a dyn Pages) -> Result<Self, Error> {
+        let mut index = self;
+        let end = range.end;
         let mut is_in_header = false;
-        let mut sequence = Sequence::new(bytes, start..end).searching(search, pages);
+        let mut sequence = Sequence::new(bytes, range).with_prefix(true).searching(search, pages);
         while let Some(token) = sequence.next() {
             let offset = match token {
                 Token::Marker(Marker { code: EOC, offset, .. }) => {
@@ -86,11 +97,14 @@ impl<'a> Index<'a> {
                     if let (8 | 10, Some(sot)) = (body.len(), Sot::parse(body)) =>
                 {
                     pages.will_read(offset..offset);
-                    index.tile_parts.push(TilePart { stored_sot: Some(sot), ..TilePart::new(sot, offset) });
+                    let is_intact = slice(bytes, offset..end).starts_with(&[0xFF, 0x90, 0, body.len() as u8 + 2]);
+                    index
+                        .tile_parts
+                        .push(TilePart { stored_sot: is_intact.then_some(sot), ..TilePart::new(sot, offset) });
                     is_in_header = true;
                     continue;
                 }
-                Token::Marker(marker) if index.add_marker(marker, &mut is_in_header)? => continue,
+                Token::Marker(marker) if index.add_marker(bytes, marker, &mut is_in_header)? => continue,
                 Token::Marker(marker) => marker.offset,
                 Token::Data(_) => continue,
                 Token::Rest(rest) => {
@@ -114,13 +128,14 @@ impl<'a> Index<'a> {
     }
 
     /// Adds a marker to the header that is open, and says whether there is one.
-    fn add_marker(&mut self, marker: Marker<'a>, is_in_header: &mut bool) -> Result<bool, Error> {
+    fn add_marker(&mut self, bytes: &[u8], marker: Marker<'a>, is_in_header: &mut bool) -> Result<bool, Error> {
         match (self.tile_parts.last_mut(), marker.code) {
             (None, SOT | SOD) => return Err(ErrorKind::FirstSot.at(marker.offset)),
             (None, _) => self.main.push(marker.into()),
             (Some(_), code) if code == SOT || !*is_in_header => return Ok(false),
             (Some(part), SOD) => {
                 part.data_start = Some(marker.offset + marker.size());
+                part.stored_sot.take_if(|_| !bytes[marker.offset as usize..].starts_with(&SOD.to_be_bytes()));
                 *is_in_header = false;
             }
             (Some(part), _) => part.markers.push(marker.into()),

@@ -34,6 +34,7 @@ mod index;
 pub mod lengths;
 pub mod marker;
 mod packets;
+mod passes;
 mod pieces;
 mod profile;
 mod reduction;
@@ -54,22 +55,26 @@ pub use census::{Census, Gap};
 pub use coding::{Coding, Order, Quantization, Style, Termination, Volume};
 pub use cursor::{PacketCursor, WrongSop};
 pub use error::{Error, ErrorKind};
-pub use geometry::Rectangle;
+pub use geometry::{Block, BlockShape, Precinct, Rectangle};
 pub use header::{Header, Parameters, region_shift};
 pub use index::{Index, TilePart};
-pub use packets::{Absent, Address, Fault, Packet, PacketReader, Schedule, Stop, Unread, limits, packet_count};
+pub use packets::{
+    Absent, Address, Chunk, Fault, Packet, PacketReader, PrecinctReader, Schedule, Stop, Unread, is_empty_header,
+    limits, packet_count, ppm_runs,
+};
+pub use passes::pass_ends;
 pub use pieces::{Piece, Pieces};
 pub use profile::Profile;
 pub use reduction::reduced;
 use scan::Scan;
-pub use scan::{Damage, DamageKind, FEWEST_ZEROS};
+pub use scan::{Damage, DamageKind, FEWEST_ZEROS, SURE_ZEROS, find_marker_code};
 pub use segments::{Segment, Segments};
 pub use sequence::{Break, BreakKind, SHORTEST_TILE_PART, Search, Sequence, Stage, Token};
 pub use size::{Axis, Component, Grid, Size};
 pub use sot::Sot;
 pub use stored::{StoredCoding, StoredStyle};
 pub use summary::{HeaderSummary, TilePartSize};
-pub use write::{CodedData, Framing, StoredPacket, Writer};
+pub use write::{CodedData, EMPTY_HEADER, Framing, StoredPacket, Writer, packet_headers};
 
 /// The number of bytes in a range.
 #[inline]

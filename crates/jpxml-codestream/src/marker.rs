@@ -80,6 +80,13 @@ pub const SOP_START: &[u8] = b"\xFF\x91\0\x04";
 /// The size of SOP with its counter.
 pub const SOP_SIZE: u64 = 6;
 
+/// The SOP of the packet with this number in its tile. Nsop wraps.
+#[inline]
+pub fn sop(number: u64) -> [u8; SOP_SIZE as usize] {
+    let [high, low] = (number as u16).to_be_bytes();
+    [SOP_START[0], SOP_START[1], SOP_START[2], SOP_START[3], high, low]
+}
+
 /// The most parameters that a segment has room for.
 pub const LONGEST_BODY: usize = u16::MAX as usize - 2;
 

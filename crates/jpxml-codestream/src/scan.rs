@@ -8,7 +8,7 @@ use crate::{Packet, PacketReader, Rectangle, slice, span};
 /// The shortest run of zeros that is reported. Those of real pictures stay far below it.
 pub const FEWEST_ZEROS: u64 = 256;
 /// The shortest run that is taken as damage. Legal synthetic pictures have had 3,069, and a disk's sector has 4,096.
-const SURE_ZEROS: u64 = 4000;
+pub const SURE_ZEROS: u64 = 4000;
 /// A body is scanned in pieces of this size, so that the caller can release the pages behind.
 const PIECE: u64 = 1 << 20;
 /// Small bodies are scanned for marker codes together, this many bytes at a time. In short steps, the processor fetches
@@ -224,7 +224,7 @@ fn zeros_around(bytes: &[u8], index: usize) -> Range<usize> {
 }
 
 /// The index of the first FF that is followed by a byte over 8F.
-fn find_marker_code(bytes: &[u8]) -> Option<usize> {
+pub fn find_marker_code(bytes: &[u8]) -> Option<usize> {
     const BLOCK: usize = 128;
     // The sum is FF exactly if the byte is over 8F. With no branch in it, the loop over a block becomes vector code.
     let is_code = |first: u8, second: u8| first & second.saturating_add(0x6F) == 0xFF;

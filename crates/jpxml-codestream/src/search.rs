@@ -59,6 +59,12 @@ pub(crate) fn find_tile_part(
     occurrences(bytes, starts, &START, pages).find(fits)
 }
 
+/// Whether `bytes` start with `pattern`, but for at most one bit.
+pub fn nearly_starts_with(bytes: &[u8], pattern: &[u8]) -> bool {
+    let wrong_bits = bytes.iter().zip(pattern).map(|(byte, expected)| (byte ^ expected).count_ones());
+    bytes.len() >= pattern.len() && wrong_bits.sum::<u32>() <= 1
+}
+
 /// Whether two bytes that follow `before` overlap the counter of SOP, where coded data can look like a marker.
 pub fn is_in_sop(before: &[u8]) -> bool {
     before.ends_with(SOP_START) || before.split_last().is_some_and(|(_, shorter)| shorter.ends_with(SOP_START))

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::marker::{EOC, Marker, SOC, SOD, SOT, has_segment};
-use crate::search::{Pages, find_eoc, find_tile_part};
+use crate::marker::{EOC, Marker, SOC, SOD, SOT, SOT_START, has_segment};
+use crate::search::{Pages, find_eoc, find_tile_part, nearly_starts_with};
 use crate::{Size, Sot, slice};
 
 /// The size of SOT and SOD.
@@ -16,7 +16,8 @@ pub enum Search {
     Never,
     /// When Psot leads to neither SOT nor EOC, or a marker is damaged.
     WhenLost,
-    /// Also when Psot leads to one, as it may have stepped over others.
+    /// Also when Psot leads to one, as it may have stepped over others. An SOT or SOD with one wrong bit is taken as
+    /// what it nearly is, where one is due.
     Always,
 }
 
@@ -189,6 +190,7 @@ impl<'a> Sequence<'a> {
     fn has_boundary_at(&self, offset: u64) -> bool {
         let next = slice(self.bytes, offset..self.rest.end).first_chunk().copied().map(u16::from_be_bytes);
         matches!(next, Some(SOT | EOC))
+            || self.search == Search::Always && nearly_starts_with(slice(self.bytes, offset..self.rest.end), SOT_START)
     }
 
     fn tile_count(&self) -> Option<u64> {
@@ -238,7 +240,11 @@ impl<'a> Sequence<'a> {
         let Some((code, rest)) = slice(self.bytes, self.rest.clone()).split_first_chunk() else {
             return self.give_up(BreakKind::MarkerLength, 0, 0);
         };
-        let code = u16::from_be_bytes(*code);
+        let mut code = u16::from_be_bytes(*code);
+        let mut length = rest.first_chunk().copied().map(u16::from_be_bytes);
+        if self.search == Search::Always {
+            (code, length) = self.corrected(code, length);
+        }
         if std::mem::take(&mut self.needs_soc) && code != SOC {
             return self.give_up(BreakKind::NoSoc, 0, 0);
         }
@@ -247,7 +253,7 @@ impl<'a> Sequence<'a> {
         if !(0xFF30..0xFFFF).contains(&code) || code == SOT && is_inside_header {
             return self.give_up(BreakKind::MarkerExpected, code.into(), 0);
         }
-        let body = match rest.first_chunk().copied().map(u16::from_be_bytes) {
+        let body = match length {
             _ if !has_segment(code) => &[][..],
             Some(length) if let Some(body) = rest.get(2..length.into()) => body,
             Some(length) => return self.give_up(BreakKind::MarkerLength, length.into(), rest.len() as u64),
@@ -268,6 +274,21 @@ impl<'a> Sequence<'a> {
         let marker = Marker { code, offset, body };
         self.rest.start += marker.size();
         Token::Marker(marker)
+    }
+
+    /// The code and the length that the next marker must have had. The code is 0 if it is beyond correcting.
+    #[cold]
+    fn corrected(&self, code: u16, length: Option<u16>) -> (u16, Option<u16>) {
+        let next = slice(self.bytes, self.rest.clone());
+        if self.stage != Stage::TileHeader {
+            return if nearly_starts_with(next, SOT_START) { (SOT, Some(SOT_START[3].into())) } else { (code, length) };
+        }
+        if nearly_starts_with(next, &SOD.to_be_bytes()) {
+            return (SOD, None);
+        }
+        let end = self.rest.end.min(self.rest.start + 2 + u64::from(length.unwrap_or(0)));
+        let swallows_tile_part = code != SOT && has_segment(code) && self.next_tile_part(end).is_some();
+        (if swallows_tile_part { 0 } else { code }, length)
     }
 
     /// Where Psot says that the current tile-part ends, if it can end there.

@@ -88,6 +88,15 @@ impl<'a> Size<'a> {
         self.components.iter().map(|&[depth, step_across, step_down]| Component { depth, step_across, step_down })
     }
 
+    /// At least this many tiles hold a sample of some component. Writers leave the others out. It must be sound.
+    pub fn tiles_with_samples(&self) -> u64 {
+        let Grid { across, down } = self.grid;
+        let tiles = |Component { step_across, step_down, .. }| {
+            u64::from(across.tiles_with_samples(step_across)) * u64::from(down.tiles_with_samples(step_down))
+        };
+        self.components().map(tiles).max().unwrap_or(0)
+    }
+
     /// Whether it divides an image into tiles and components.
     pub fn is_sound(&self) -> bool {
         self.grid.across.is_sound()

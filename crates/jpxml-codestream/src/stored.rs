@@ -63,6 +63,8 @@ impl<'a> StoredStyle<'a> {
     pub const EACH_PASS: u8 = 0x04;
     /// The flag for vertically causal contexts.
     pub const CAUSAL: u8 = 0x08;
+    /// The flag for a known symbol after each cleanup pass.
+    pub const SEGMENTATION: u8 = 0x20;
     /// The flag for the code-blocks of Part 15.
     pub const HT: u8 = 0x40;
     /// The flag for code-blocks of both kinds.

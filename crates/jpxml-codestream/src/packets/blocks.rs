@@ -15,7 +15,8 @@ use crate::geometry::Block;
 const MOST_DEPTH: usize = 15;
 /// Those of the deepest sub-band, and the highest shift for a region of interest.
 const MOST_BIT_PLANES: u32 = 38 + 255;
-const FIRST_LENGTH_BITS: u32 = 3;
+/// Lblock, before it grows.
+pub(crate) const FIRST_LENGTH_BITS: u32 = 3;
 
 /// The tag trees of one sub-band in one precinct.
 #[derive(Clone, Copy, Debug, Default)]
@@ -99,7 +100,7 @@ impl Forest {
 }
 
 /// What it takes to read the header of one packet.
-pub(super) struct Precinct<'a> {
+pub(super) struct HeaderContext<'a> {
     pub(super) trees: &'a [Tree; 3],
     pub(super) layer: u32,
     pub(super) termination: Termination,
@@ -111,14 +112,14 @@ pub(super) struct Precinct<'a> {
 #[inline(never)]
 pub(super) fn read_header<const COUNTS_PASSES: bool>(
     bytes: &[u8],
-    precinct: &Precinct<'_>,
+    context: &HeaderContext<'_>,
     forest: &mut Forest,
     budget: &mut Budget,
 ) -> Result<usize, Stop> {
-    let mut reader = HeaderReader::<COUNTS_PASSES> { bits: Bits::new(bytes), forest, precinct, body_size: 0 };
+    let mut reader = HeaderReader::<COUNTS_PASSES> { bits: Bits::new(bytes), forest, context, body_size: 0 };
     reader.bits.take(1);
     let mut outcome = Ok(());
-    for (band, tree) in (0..).zip(precinct.trees) {
+    for (band, tree) in (0..).zip(context.trees) {
         outcome = match (tree.columns, tree.rows) {
             (0, _) | (_, 0) => Ok(()),
             (1, 1) => reader.read_block(&[tree.root], Block { band, column: 0, row: 0 }).map_err(Stop::from),
@@ -131,13 +132,13 @@ pub(super) fn read_header<const COUNTS_PASSES: bool>(
     // What is wrong with the bytes explains what is wrong with their meaning.
     let size = reader.bits.finish()?;
     outcome?;
-    if forest.memory() > precinct.room { Err(Unread::Limit.into()) } else { Ok(size) }
+    if forest.memory() > context.room { Err(Unread::Limit.into()) } else { Ok(size) }
 }
 
 struct HeaderReader<'a, const COUNTS_PASSES: bool> {
     bits: Bits<'a>,
     forest: &'a mut Forest,
-    precinct: &'a Precinct<'a>,
+    context: &'a HeaderContext<'a>,
     body_size: u64,
 }
 
@@ -176,7 +177,7 @@ impl<const COUNTS_PASSES: bool> HeaderReader<'_, COUNTS_PASSES> {
             }
             row = ((row >> lowest) + 1) << lowest;
             budget.spend(steps)?;
-            if self.forest.memory() > self.precinct.room {
+            if self.forest.memory() > self.context.room {
                 return Err(Unread::Limit.into());
             }
         }
@@ -187,7 +188,7 @@ impl<const COUNTS_PASSES: bool> HeaderReader<'_, COUNTS_PASSES> {
     #[inline(always)]
     fn includes(&mut self, index: u32) -> bool {
         let node = &mut self.forest.nodes[index as usize];
-        let open_layers = self.precinct.layer + 1 - u32::from(node.first_layer);
+        let open_layers = self.context.layer + 1 - u32::from(node.first_layer);
         let zeros = self.bits.zeros(open_layers);
         node.first_layer += zeros as u16;
         let is_included = zeros < open_layers;
@@ -215,7 +216,7 @@ impl<const COUNTS_PASSES: bool> HeaderReader<'_, COUNTS_PASSES> {
     #[inline(always)]
     fn read_block(&mut self, path: &[u32], block: Block) -> Result<(), Fault> {
         let index = path[0] as usize;
-        let layer = self.precinct.layer as u16;
+        let layer = self.context.layer as u16;
         let node = &mut self.forest.nodes[index];
         // One bit nearly always tells, whether or not the block has come before. The same branch for both is faster.
         let has_one_bit = (node.state != State::Excluded) | (node.first_layer == layer);
@@ -245,7 +246,7 @@ impl<const COUNTS_PASSES: bool> HeaderReader<'_, COUNTS_PASSES> {
             let missing_planes = self.forest.missing_planes[index].into();
             self.forest.contributions.push(Contribution { band: block.band, missing_planes, passes: leaf.link..end });
         }
-        match self.precinct.termination {
+        match self.context.termination {
             Termination::AtEnd => _ = self.read_segment(length_bits, new_passes, block)?,
             Termination::EachPass => {
                 for _ in 0..new_passes {
@@ -257,7 +258,7 @@ impl<const COUNTS_PASSES: bool> HeaderReader<'_, COUNTS_PASSES> {
                     self.read_first_ht_segment(&mut leaf, length_bits, new_passes, block)?;
                 }
                 while leaf.link < end {
-                    let passes = passes_in_segment(termination, leaf.link).min(end - leaf.link);
+                    let passes = termination.passes_in_segment(leaf.link).min(end - leaf.link);
                     self.read_segment(length_bits, passes, block)?;
                     leaf.link += passes;
                 }
@@ -350,15 +351,4 @@ impl<const COUNTS_PASSES: bool> HeaderReader<'_, COUNTS_PASSES> {
         leaf.link += new_passes;
         if rest_of_zero == 0 { Ok(()) } else { Err(Fault::Placeholder) }
     }
-}
-
-/// The number of passes from this one, which counts from 0, to the end of its segment, with bypass or HT.
-#[inline(always)]
-fn passes_in_segment(termination: Termination, pass: u32) -> u32 {
-    const BEFORE_BYPASS: u32 = 10;
-    if termination == Termination::Bypass && pass < BEFORE_BYPASS {
-        return BEFORE_BYPASS - pass;
-    }
-    // The two refinement passes share a segment, and each cleanup pass has its own.
-    1 + u32::from(pass % 3 == 1)
 }

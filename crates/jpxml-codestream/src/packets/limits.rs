@@ -16,7 +16,7 @@ const MOST_MEMORY: u64 = 16 << 30;
 
 /// Takes `cost` from the steps that are left.
 #[inline]
-pub(super) fn spend(steps: &mut u64, cost: u64) -> Result<(), Unread> {
+pub fn spend(steps: &mut u64, cost: u64) -> Result<(), Unread> {
     *steps = steps.checked_sub(cost).ok_or(Unread::Limit)?;
     Ok(())
 }
@@ -34,6 +34,14 @@ impl Default for Budget {
 }
 
 impl Budget {
+    /// Does some work on steps that the caller counts.
+    pub(super) fn lent<T>(steps: &mut u64, work: impl FnOnce(&mut Self) -> T) -> T {
+        let mut budget = Self { steps: *steps, ..Self::default() };
+        let outcome = work(&mut budget);
+        *steps = budget.steps;
+        outcome
+    }
+
     pub(super) fn earn(&mut self, bytes: u64) {
         self.steps = self.steps.saturating_add(bytes.saturating_mul(STEPS_PER_BYTE));
         self.memory = self.memory.saturating_add(bytes).min(MOST_MEMORY);

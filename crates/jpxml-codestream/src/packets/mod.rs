@@ -5,6 +5,7 @@ mod blocks;
 mod framing;
 pub mod limits;
 mod packed;
+mod precinct;
 mod progression;
 mod reader;
 mod schedule;
@@ -13,6 +14,9 @@ mod tile;
 
 use std::ops::Range;
 
+pub(crate) use self::blocks::FIRST_LENGTH_BITS;
+pub use self::packed::ppm_runs;
+pub use self::precinct::{Chunk, PrecinctReader, is_empty_header};
 pub use self::reader::PacketReader;
 pub use self::schedule::{Schedule, packet_count};
 pub use self::stop::{Fault, Stop, Unread};

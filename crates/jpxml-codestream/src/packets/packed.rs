@@ -34,14 +34,23 @@ impl PackedSegments {
     pub(super) fn deal(&mut self, headers: &mut Option<PackedHeaders>) {
         if let Some(ppm) = &self.ppm {
             let bytes = &mut headers.get_or_insert_default().bytes;
-            if let Some((size, rest)) = ppm[self.taken..].split_first_chunk() {
-                let run = &rest[..rest.len().min(u32::from_be_bytes(*size) as usize)];
+            if let Some(run) = ppm_runs(&ppm[self.taken..]).next() {
                 bytes.extend(run);
-                self.taken += size.len() + run.len();
+                self.taken += size_of::<u32>() + run.len();
             }
         } else if !self.ppt_segments.is_empty() {
             self.ppt_segments.move_to(&mut headers.get_or_insert_default().bytes);
         }
         self.ppt_segments.clear();
     }
+}
+
+/// The headers of each tile-part in the joined bodies of PPM, where Nppm comes before each.
+pub fn ppm_runs(mut joined: &[u8]) -> impl Iterator<Item = &[u8]> {
+    std::iter::from_fn(move || {
+        let (size, rest) = joined.split_first_chunk()?;
+        let (run, rest) = rest.split_at(rest.len().min(u32::from_be_bytes(*size) as usize));
+        joined = rest;
+        Some(run)
+    })
 }

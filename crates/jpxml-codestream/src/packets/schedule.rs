@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::limits::{RESOLUTION_STEPS, spend};
 use super::progression::Progression;
 use super::{Address, Unread};
-use crate::geometry::Resolution;
+use crate::geometry::{Precinct, Resolution};
 use crate::{Coding, Component, Parameters, Size, Volume};
 
 /// Gives each packet of a tile a place, from 0 to [`Schedule::count`], that does not depend on the order.
@@ -51,6 +51,18 @@ impl Schedule {
             return None;
         }
         Some(self.place_in(index, address.precinct, address.layer))
+    }
+
+    /// The precinct of the packet in a place. The places of its layers follow each other.
+    pub fn precinct(&self, place: u64) -> Precinct<'_> {
+        let index = self.firsts.partition_point(|first| *first <= place) - 1;
+        let precinct = (place - self.firsts[index]) / u64::from(self.coding.layers);
+        Precinct::new(&self.resolutions[index], precinct, &self.area)
+    }
+
+    /// What COD says for the tile.
+    pub fn coding(&self) -> Coding {
+        self.coding
     }
 
     fn place_in(&self, resolution: usize, precinct: u64, layer: u16) -> u64 {

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use super::blocks::{Contribution, Forest, Precinct, Tree, read_header};
+use super::blocks::{Contribution, Forest, HeaderContext, Tree, read_header};
 use super::limits::{Budget, RESOLUTION_STEPS};
 use super::progression::{Progression, Run};
 use super::schedule::each_resolution;
-use super::{Address, Fault, Stop, Unread};
-use crate::geometry::{Block, Resolution};
+use super::{Address, Fault, Stop, Unread, is_empty_header};
+use crate::geometry::{Block, Precinct, Resolution};
 use crate::{Coding, Component, Parameters, Termination, Volume};
 
 /// The buffers of a tile, which the next one can use again.
@@ -127,19 +127,18 @@ impl Tile {
     pub(super) fn read_header(&mut self, bytes: &[u8], budget: &mut Budget, room: u64) -> Result<(usize, u64), Stop> {
         self.buffers.forest.segments.clear();
         self.buffers.forest.contributions.clear();
-        // The first bit says whether the packet is empty.
-        let header_size = if *bytes.first().ok_or(Fault::HeaderCut)? < 0x80 {
+        let header_size = if is_empty_header(*bytes.first().ok_or(Fault::HeaderCut)?) {
             1
         } else {
             let index = self.slot().unwrap_or_else(|| self.add_precinct());
             let Buffers { precincts, forest, .. } = &mut self.buffers;
             let room = room.saturating_sub(self.memory);
             let layer = self.address.layer.into();
-            let precinct = Precinct { trees: &precincts[index], layer, termination: self.termination, room };
+            let context = HeaderContext { trees: &precincts[index], layer, termination: self.termination, room };
             if forest.counts_passes {
-                read_header::<true>(bytes, &precinct, forest, budget)?
+                read_header::<true>(bytes, &context, forest, budget)?
             } else {
-                read_header::<false>(bytes, &precinct, forest, budget)?
+                read_header::<false>(bytes, &context, forest, budget)?
             }
         };
         if self.address.layer + 1 == self.coding.layers && self.run.layers.start == 0 {
@@ -184,12 +183,15 @@ impl Tile {
 
     /// What the current packet adds to its code-blocks, and how many code-blocks its precinct has.
     pub(super) fn contributions(&self) -> (&[Contribution], u64) {
-        let counts = self.buffers.resolutions[self.run.resolution].block_counts(self.address.precinct);
-        (&self.buffers.forest.contributions, counts.map(|[columns, rows]| u64::from(columns) * u64::from(rows)).sum())
+        (&self.buffers.forest.contributions, self.precinct().block_count())
     }
 
     /// The part of the reference grid that a code-block of the current packet stands for.
     pub(super) fn block_area(&self, block: Block) -> [Range<u32>; 2] {
-        self.buffers.resolutions[self.run.resolution].block_area(self.address.precinct, block, &self.area)
+        self.precinct().block_area(block)
+    }
+
+    fn precinct(&self) -> Precinct<'_> {
+        Precinct::new(&self.buffers.resolutions[self.run.resolution], self.address.precinct, &self.area)
     }
 }

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use crate::marker::{EPH, SOP_SIZE, SOP_START};
+use crate::marker::{EPH, SOP_SIZE, sop};
 use crate::{Packet, PacketReader, Pieces, Unread, lengths, slice, span};
 
 /// A header that says nothing about any code-block (Part 1, B.10.3).
-const EMPTY_HEADER: &[u8] = &[0];
+pub const EMPTY_HEADER: &[u8] = &[0];
 const EPH_BYTES: [u8; 2] = EPH.to_be_bytes();
 
 /// Where the header and the body of a packet are, so that it can be written in another place.
@@ -79,6 +79,14 @@ pub struct Framing {
     pub is_packed: bool,
 }
 
+impl Framing {
+    /// What follows each header.
+    #[inline]
+    pub fn eph(&self) -> &'static [u8] {
+        if self.has_eph { &EPH_BYTES } else { &[] }
+    }
+}
+
 /// The coded data of one tile-part, and what the lists of packets say about it.
 #[derive(Debug, Default)]
 pub struct CodedData<'a> {
@@ -104,11 +112,7 @@ impl<'a> CodedData<'a> {
     pub fn add(&mut self, packet: &StoredPacket, number: u64) {
         self.list(packet);
         if packet.has_sop {
-            let mut sop = [0; SOP_SIZE as usize];
-            sop[..SOP_START.len()].copy_from_slice(SOP_START);
-            // Nsop wraps.
-            sop[SOP_START.len()..].copy_from_slice(&(number as u16).to_be_bytes());
-            self.pieces.push(&sop);
+            self.pieces.push(&sop(number));
         }
         let body = packet.body_start..packet.body_start + packet.body_size;
         if !self.framing.is_packed {
@@ -128,10 +132,35 @@ impl<'a> CodedData<'a> {
         self.pieces.copy(body);
     }
 
+    /// Writes and lists a packet that has this header and these ranges of the source. With a number, it has SOP.
+    pub fn add_joined(&mut self, number: Option<u64>, header: &[u8], body: impl Iterator<Item = Range<u64>>) {
+        let size_before = self.pieces.size();
+        if let Some(number) = number {
+            self.pieces.push(&sop(number));
+        }
+        let header = [header, self.framing.eph()].concat();
+        if self.framing.is_packed {
+            self.packed_headers.extend(header);
+        } else {
+            self.pieces.push(&header);
+        }
+        body.for_each(|range| self.pieces.copy(range));
+        lengths::encode(self.pieces.size() - size_before, &mut self.lengths);
+    }
+
+    /// Copies and lists a packet that stays as it is. `header` counts only if that is packed.
+    pub fn add_unchanged(&mut self, packet: Range<u64>, header: &[u8]) {
+        if self.framing.is_packed {
+            self.packed_headers.extend(header.iter().chain(self.framing.eph()));
+        }
+        lengths::encode(span(&packet), &mut self.lengths);
+        self.pieces.copy(packet);
+    }
+
     /// Only lists a packet, whose bytes the caller adds to [`CodedData::pieces`].
     #[inline]
     pub fn list(&mut self, packet: &StoredPacket) {
-        let eph = if self.framing.has_eph { &EPH_BYTES[..] } else { &[] };
+        let eph = self.framing.eph();
         let mut size = packet.body_size + if packet.has_sop { SOP_SIZE } else { 0 };
         if self.framing.is_packed {
             self.packed_headers.extend(self.header_of(packet));

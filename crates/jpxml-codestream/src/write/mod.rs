@@ -1,10 +1,12 @@
 //! The one writer of codestreams: tile-parts with their Psot, and the lists that describe them (Part 1, A.4 and A.7).
 
 mod data;
+mod headers;
 
 use std::collections::BTreeMap;
 
-pub use self::data::{CodedData, Framing, StoredPacket};
+pub use self::data::{CodedData, EMPTY_HEADER, Framing, StoredPacket};
+pub use self::headers::packet_headers;
 use crate::marker::{EOC, LONGEST_BODY, PLM, PLT, PPM, PPT, SOD, SOT, TLM};
 use crate::tlm::{self, Entry, Form};
 use crate::{Error, ErrorKind, Pieces, Segment, Segments, TilePart, lengths};
@@ -72,7 +74,7 @@ impl Writer {
             Segment::new(SOT, part.sot.to_bytes()).write(out);
         }
         part.markers.iter().for_each(|segment| segment.write(out));
-        match part.data_start {
+        match part.data_start.filter(|_| part.stored_sot.is_some()) {
             Some(start) => out.copy(start - 2..start),
             None => out.push(&SOD.to_be_bytes()),
         }

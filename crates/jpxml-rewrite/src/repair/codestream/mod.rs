@@ -1,78 +1,97 @@
-//! Mends one codestream: its markers by what its packets show, and its tiles by empty packets for those that are lost.
+//! Mends one codestream. It finds the smallest damage that explains the bytes, and drops only that.
+//!
+//! The main header is suspected first, in `header`. Otherwise `parts` says which bytes belong to which tile, `tile`
+//! finds the packets of each around the damage, and `writing` makes the markers follow.
 
-mod damage;
 mod described;
-mod packets;
-mod reading;
+mod header;
+mod losses;
+mod parts;
 mod sop;
+mod tile;
 mod tiles;
 mod writing;
 
 use std::ops::Range;
 
 use jpxml_codestream::marker::{COD, QCD};
-use jpxml_codestream::{ErrorKind, Index, Search, Unread};
+use jpxml_codestream::{Index, Search, Unread, slice, span};
 use jpxml_edit::Splice;
 use jpxml_walk::Input;
 use jpxml_walk::scan::Finder;
 use jpxml_walk::setting::Setting;
 
 pub(super) use self::described::Described;
-use self::reading::State;
+use self::header::MainHeader;
+use self::parts::Part;
 pub(super) use self::sop::renumber_sop;
-use super::plan::Plan;
+use self::tiles::{Salvage, Tiles};
+use super::plan::{Plan, counted};
+
+/// The work that a codestream may take, in samples that a pass looks at: this much for each byte, and some besides.
+const STEPS_PER_BYTE: u64 = 16 << 10;
+const SPARE_STEPS: u64 = 1 << 26;
 
 /// Why a codestream is left as it is.
 #[derive(Debug, thiserror::Error)]
 pub(super) enum Refusal {
     #[error(transparent)]
     Codestream(#[from] jpxml_codestream::Error),
-    #[error("its main header lacks COD or QCD")]
-    NoCoding,
+    #[error("its main header has an error that no single change mends")]
+    BadHeader,
+    #[error("its main header is in doubt: its packets fit after a change of {0}, but also of {1}")]
+    TwoHeaders(String, String),
+    #[error(
+        "its main header is in doubt: its packets fit SIZ, and also the container, which calls for a change of {0}"
+    )]
+    ContestedSize(String),
+    #[error("its main header is in doubt: its packets do not fit SIZ, which differs from what the container says")]
+    OtherSize,
+    #[error("its main header is in doubt: none of its packets bears it out, and no single change makes them fit")]
+    NothingFits,
+    #[error("its main header is in doubt: most of the tiles that SIZ announces are not there, though nothing is cut")]
+    FewTiles,
     #[error("another image lies inside it, which {} finds", Setting("scan"))]
     InnerImage,
-    #[error("its packets do not fit SIZ, which differs from 'ihdr' and may be what is damaged")]
-    ContestedSize,
-    #[error("none of its tiles fits the main header, which is more likely to be damaged than they all are")]
-    NoTileFits,
-    #[error("its packets cannot be read, and only they could show where its tile-parts end")]
-    UnreadEnds,
-    #[error("its packets cannot be read, and only they could show the order of its tile-parts")]
-    UnreadOrder,
+    #[error("only its packets could show where its tile-parts end and belong, and they cannot be read: {0}")]
+    Unread(Unread),
     #[error("its main header lists packets that cannot be read")]
     UnreadInList,
     #[error("the parts of tile {0} are all there, but in another order than their numbers")]
     Shuffled(u16),
-    #[error("its packets cannot be counted: {0}")]
-    Uncounted(Unread),
-    #[error("it would need more than the limit of {} empty packets", tiles::MOST_EMPTY_PACKETS)]
-    TooManyEmpties,
+    #[error("its markers call for more work than the limit for its size allows")]
+    Limit,
+}
+
+impl From<Unread> for Refusal {
+    fn from(reason: Unread) -> Self {
+        if reason == Unread::Limit { Self::Limit } else { Self::Unread(reason) }
+    }
 }
 
 /// Plans for a codestream that has an error, or whose SIZ differs from what its container says.
 pub(super) fn mend(input: &Input<'_>, range: Range<u64>, described: Described) -> Result<Plan, Refusal> {
-    let index = Index::read(input.bytes(), range.clone(), Search::Always, input)?;
-    if index.size.grid.tile_count() > u16::MAX.into() {
-        return Err(ErrorKind::NoSize.at(range.start).into());
+    let mut steps = SPARE_STEPS.saturating_add(span(&range).saturating_mul(STEPS_PER_BYTE));
+    if let Some(mut header) = MainHeader::find(input, range.clone(), described, &mut steps)
+        && let Some(plan) = header.mend()?
+    {
+        return Ok(plan);
     }
-    if !index.main.has(COD) || !index.main.has(QCD) {
-        return Err(Refusal::NoCoding);
+    let index = read_index(input, &range)?;
+    if !index.main.has(COD) || !index.main.has(QCD) || index.size.grid.tile_count() > u16::MAX.into() {
+        return Err(Refusal::BadHeader);
     }
     let end = if index.has_eoc { index.end + 2 } else { index.end };
-    let first_part = index.tile_parts.first().map_or(index.end, |first| first.range.start);
-    if Finder::new(input, first_part..end).next().is_some() {
+    if Finder::new(input, index.main_end()..end).next().is_some() {
         return Err(Refusal::InnerImage);
     }
-    let readings = packets::read(input, &index);
-    let is_only_cut = !index.has_eoc && !readings.iter().any(|reading| matches!(reading.state, State::Damaged { .. }));
+    let parts = parts::of(input, &index);
+    refuse_few_tiles(&index, &parts, described)?;
+    let salvage = Tiles::new(input, &index, &parts).salvage(&mut steps)?;
+    refuse_doubtful_header(&index, &parts, &salvage, described)?;
     let mut plan = Plan::default();
-    let (decisions, added) = tiles::decide(&index, readings, &mut plan)?;
-    let has_lost_packets = !plan.losses.is_empty();
-    if !described.agrees_with(&index.size) && !is_only_cut && has_lost_packets {
-        return Err(Refusal::ContestedSize);
-    }
-    plan.losses.extend(tiles::doubtful_leftovers(input, &decisions));
-    let (pieces, first_move) = writing::write(&index, &decisions, added, has_lost_packets, &mut plan)?;
+    let has_lost_packets = list_losses(&index, &parts, &salvage, &mut plan);
+    let (pieces, first_move) = writing::write(&index, &parts, salvage.decisions, has_lost_packets, &mut plan)?;
     for (mut old, mut new) in pieces.replacements(input.bytes(), range.start..end) {
         // The report says where bytes start to move, so a patch just before that gets a splice of its own.
         let patched = first_move.saturating_sub(old.start);
@@ -82,6 +101,10 @@ pub(super) fn mend(input: &Input<'_>, range: Range<u64>, described: Described) -
         }
         plan.splices.push(Splice::new(old, new));
     }
+    let is_vouched_for = !plan.splices.is_empty() && (!has_lost_packets || salvage.has_fitting_passes);
+    if !is_vouched_for && header::warnings_of(slice(input.bytes(), range.start..index.main_end())).is_none() {
+        return Err(Refusal::BadHeader);
+    }
     if Finder::new(input, end..range.end).next().is_some() {
         plan.notes
             .push(format!("the bytes after EOC stay, as they hold another image, which {} finds", Setting("scan")));
@@ -89,4 +112,62 @@ pub(super) fn mend(input: &Input<'_>, range: Range<u64>, described: Described) -
         plan.remove_stray(input, end..range.end, "after EOC");
     }
     Ok(plan)
+}
+
+/// Where Psot leads through all the tile-parts, any other SOT has come in with the bytes of another picture.
+fn read_index<'a>(input: &'a Input<'a>, range: &Range<u64>) -> Result<Index<'a>, Refusal> {
+    if let Ok(index) = Index::read(input.bytes(), range.clone(), Search::Never, input)
+        && index.first_break.is_none()
+        && index.end + 2 == range.end
+        && parts::are_all_there(&index)
+    {
+        return Ok(index);
+    }
+    Ok(Index::read(input.bytes(), range.clone(), Search::Always, input)?)
+}
+
+fn refuse_few_tiles(index: &Index<'_>, parts: &[Part<'_>], described: Described) -> Result<(), Refusal> {
+    let is_confirmed = described.extent == Some(index.size.grid.extent());
+    let is_intact = index.has_eoc && parts.iter().all(|part| part.surplus() == 0);
+    let lacks_most = index.size.tiles_with_samples() > 2 * index.tile_parts.len() as u64;
+    if lacks_most && is_intact && !is_confirmed { Err(Refusal::FewTiles) } else { Ok(()) }
+}
+
+/// Packets are not dropped on the word of a header that may itself be what is damaged.
+fn refuse_doubtful_header(
+    index: &Index<'_>,
+    parts: &[Part<'_>],
+    salvage: &Salvage,
+    described: Described,
+) -> Result<(), Refusal> {
+    let is_intact = index.has_eoc && parts.iter().all(|part| part.surplus() == 0);
+    if is_intact && !salvage.losses.is_empty() && !described.agrees_with(&index.size) {
+        return Err(Refusal::OtherSize);
+    }
+    let size: u64 = parts.iter().map(|part| span(&part.data)).sum();
+    let is_borne_out = salvage.has_sound_tile || salvage.has_fitting_passes || !salvage.has_unexplained_fault;
+    if is_intact && !is_borne_out && salvage.kept_bytes < size / 2 {
+        return Err(Refusal::NothingFits);
+    }
+    Ok(())
+}
+
+/// Says whether packets or passes are among them.
+fn list_losses(index: &Index<'_>, parts: &[Part<'_>], salvage: &Salvage, plan: &mut Plan) -> bool {
+    plan.losses = losses::in_words(&salvage.losses);
+    let outside = parts.iter().filter(|part| u64::from(part.tile) >= index.size.grid.tile_count());
+    if let count @ 1.. = outside.count() {
+        plan.losses.push(format!("{} of tiles that SIZ does not have", counted(count as u64, "tile-part")));
+    }
+    let has_lost_packets = !plan.losses.is_empty();
+    if salvage.doubtful_bytes > 0 {
+        let size = counted(salvage.doubtful_bytes, "byte");
+        plan.losses.push(format!("{size} after the packets of a tile-part, which may have been coded data"));
+    }
+    if salvage.has_unlocated_damage {
+        let note =
+            "damage shows only where a packet header fails, so packets that are kept before it may be damaged too";
+        plan.notes.push(note.into());
+    }
+    has_lost_packets
 }

@@ -5,11 +5,12 @@ use std::fmt::Display;
 use std::ops::Range;
 
 use jpxml_codestream::marker::{COM, LOSS_COMMENT, PLM, PLT, PPM, PPT, TLM};
-use jpxml_codestream::{CodedData, Index, Pieces, Segment, Segments, StoredPacket, Writer, lengths, span, tlm};
+use jpxml_codestream::{Index, Pieces, Segment, Segments, Writer, lengths, span, tlm};
 
 use super::Refusal;
-use super::reading::State;
-use super::tiles::{BlankTile, Decision, Empties};
+use super::parts::Part;
+use super::tile::NewPart;
+use super::tiles::Decision;
 use crate::repair::plan::{NONE, Plan, counted};
 
 /// The name of a change, its old value and its new one.
@@ -25,8 +26,8 @@ struct Writing<'w, 'a> {
 /// Gives the new codestream up to EOC, and the offset of the first change of size. The changes are listed in `plan`.
 pub(super) fn write(
     index: &Index<'_>,
-    decisions: &[Decision<'_, '_>],
-    added: Vec<BlankTile>,
+    parts: &[Part<'_>],
+    decisions: Vec<Decision>,
     records_loss: bool,
     plan: &mut Plan,
 ) -> Result<(Pieces, u64), Refusal> {
@@ -40,14 +41,25 @@ pub(super) fn write(
     if index.tile_parts.is_empty() && main_end < index.end {
         writing.list_move(main_end, "an SOT that is cut short", counted(index.end - main_end, "byte"), NONE);
     }
-    let stale_plt = tiles_with_stale_plt(decisions);
-    let last = decisions.iter().rposition(|decision| decision.sot.is_some()).filter(|_| added.is_empty());
-    for (number, decision) in decisions.iter().enumerate() {
-        writing.add_old_part(decision, stale_plt.contains(&decision.old.sot.tile), Some(number) == last)?;
+    let stale_plt = tiles_with_stale_plt(parts, &decisions);
+    let pairs = || parts.iter().zip(&decisions);
+    let has_changed = pairs().any(|(part, own)| own.is_of_changed_tile || own.sot.is_none() && !part.is_stand_in());
+    let has_unread = decisions.iter().any(|decision| decision.is_unread);
+    if has_changed && has_unread && (main.has(PLM) || main.has(PPM)) {
+        return Err(Refusal::UnreadInList);
     }
-    let has_changed = !added.is_empty() || decisions.iter().any(|own| own.is_of_changed_tile || own.sot.is_none());
-    writing.add_new_parts(added)?;
-    writing.mend_main_lists(&mut main, decisions, has_changed)?;
+    let is_plm_wrong = pairs().any(|(part, decision)| decision.lengths().ne(part.lists[1].iter().copied()));
+    if let count @ 1.. = pairs().filter(|(part, decision)| part.is_stand_in() && decision.sot.is_some()).count() {
+        let new = format!("{} of empty packets", counted(count as u64, "tile-part"));
+        writing.list_move(index.end, "the tiles that are missing", NONE, new);
+    }
+    let has_plt = parts.iter().any(|part| part.old.markers.has(PLT));
+    let last = decisions.iter().rposition(|decision| decision.sot.is_some());
+    for (position, (part, decision)) in parts.iter().zip(decisions).enumerate() {
+        let needs_plt = if part.has_lost_header { has_plt } else { part.is_in_plt() && stale_plt.contains(&part.tile) };
+        writing.add_part(part, decision, needs_plt, Some(position) == last)?;
+    }
+    writing.mend_main_lists(&mut main, !has_unread && (has_changed || is_plm_wrong), has_changed)?;
     if !index.has_eoc {
         writing.list_move(index.end, "EOC", NONE, "ffd9");
     }
@@ -81,47 +93,44 @@ impl Writing<'_, '_> {
         }
     }
 
-    fn add_old_part(&mut self, decision: &Decision<'_, '_>, has_stale_plt: bool, is_last: bool) -> Result<(), Refusal> {
-        let Decision { old, reading, empties, .. } = decision;
-        let tile = old.sot.tile;
+    fn add_part(&mut self, part: &Part<'_>, decision: Decision, needs_plt: bool, is_last: bool) -> Result<(), Refusal> {
+        let Part { old, tile, .. } = part;
+        let name = format!("part {} of tile {tile}", old.sot.index);
         let Some(sot) = decision.sot else {
-            let what = format_args!("part {} of tile {tile}", old.sot.index);
-            self.list_move(old.range.start, what, counted(span(&old.range), "byte"), NONE);
+            if !part.is_stand_in() {
+                self.list_move(old.range.start, name, counted(span(&old.range), "byte"), NONE);
+            }
             return Ok(());
         };
-        let mut new = (*old).clone();
+        let mut new = old.clone();
         new.sot = sot;
-        let kept = reading.start..if reading.state == State::Unread { old.range.end } else { reading.end() };
-        let mut data = CodedData::new(&[], &[], empties.framing);
-        data.pieces.copy(kept.clone());
-        data.packed_headers.extend(reading.packed.iter().flatten());
-        reading.sizes().for_each(|size| lengths::encode(size, &mut data.lengths));
-        if reading.state != State::Unread {
-            add_empties(&mut data, empties);
-        }
-        if has_stale_plt && decision.is_in_plt() {
-            self.writer.set_plt(&mut new, &data)?;
+        if needs_plt {
+            self.writer.set_plt(&mut new, &decision.new.data)?;
         }
         if decision.is_of_changed_tile {
-            self.writer.set_ppt(&mut new, &data)?;
+            self.writer.set_ppt(&mut new, &decision.new.data)?;
+        }
+        if part.is_stand_in() {
+            return Ok(self.writer.add(&mut new, decision.new.data, false)?);
+        }
+        self.list_data(part, &decision.new);
+        self.writer.add(&mut new, decision.new.data, is_last && !part.has_lost_header)?;
+        if part.has_lost_header || old.stored_sot.is_none() {
+            let header = old.range.start..part.data.start;
+            let size = sot.size() + new.markers.size() + 2;
+            let wording = (format!("the header of {name}"), "damaged".into(), counted(size, "byte"));
+            self.list_replacement(header, size, wording);
+        }
+        if part.has_lost_header {
+            return Ok(());
         }
         let headers = [&old.markers, &new.markers];
-        let sod = reading.start - 2;
+        let sod = part.data.start - 2;
         self.compare(PLT, headers, sod, |_| {
             let lists = headers.map(|header| plt_lengths(header).collect());
             first_difference(&format!("PLT in tile {tile}"), lists, u64::to_string)
         });
         self.compare(PPT, headers, sod, |sizes| in_bytes(format!("PPT of tile {tile}"), sizes));
-        let tail = kept.end..old.range.end;
-        if !tail.is_empty() || empties.count > 0 && reading.state != State::Unread {
-            let is_stray = empties.count == 0 && reading.state == State::Sound;
-            let what = if is_stray { "stray bytes after the packets" } else { "the end" };
-            let amount = |count, thing| if count == 0 { NONE.into() } else { counted(count, thing) };
-            let wording =
-                (format!("{what} of tile {tile}"), amount(span(&tail), "byte"), amount(empties.count, "empty packet"));
-            self.list_replacement(tail, data.pieces.size() - span(&kept), wording);
-        }
-        self.writer.add(&mut new, data, is_last)?;
         for ((name, offset, was), (.., is)) in old.sot.fields().into_iter().zip(new.sot.fields()) {
             if was != is {
                 self.plan.list(old.range.start + offset, format_args!("{name} of tile {tile}"), was, is);
@@ -130,45 +139,35 @@ impl Writing<'_, '_> {
         Ok(())
     }
 
-    fn add_new_parts(&mut self, added: Vec<BlankTile>) -> Result<(), Refusal> {
-        if !added.is_empty() {
-            let new = format!("{} of empty packets", counted(added.len() as u64, "tile-part"));
-            self.list_move(self.index.end, "the tiles that are missing", NONE, new);
+    /// Lists all changes to the coded data of a part as one.
+    fn list_data(&mut self, part: &Part<'_>, new: &NewPart) {
+        let tile = part.tile;
+        let size = new.data.pieces.size();
+        if let Some((number, offset)) = new.first_change {
+            let kinds = [(new.emptied, "empty packet"), (new.rewritten, "new packet header")];
+            let kinds: Vec<_> =
+                kinds.iter().filter(|(count, _)| *count > 0).map(|(count, kind)| counted(*count, kind)).collect();
+            let what = format!("the coded data of tile {tile}, from packet {number} on");
+            let unchanged = offset - part.data.start;
+            let [old, now] = [span(&part.data), size].map(|size| counted(size.saturating_sub(unchanged), "byte"));
+            self.list_move(offset, what, old, format_args!("{now}, with {}", kinds.join(" and ")));
+        } else if size != span(&part.data) {
+            let what = format_args!("stray bytes after the packets of tile {tile}");
+            self.list_move(new.leftover.start, what, counted(span(&part.data) - size, "byte"), NONE);
         }
-        let has_plt = self.index.tile_parts.iter().any(|part| part.markers.has(PLT));
-        for (mut part, empties) in added {
-            let mut data = CodedData::new(&[], &[], empties.framing);
-            add_empties(&mut data, &empties);
-            if has_plt {
-                self.writer.set_plt(&mut part, &data)?;
-            }
-            self.writer.add(&mut part, data, false)?;
-        }
-        Ok(())
     }
 
-    fn mend_main_lists(
-        &mut self,
-        main: &mut Segments<'_>,
-        decisions: &[Decision<'_, '_>],
-        has_changed: bool,
-    ) -> Result<(), Refusal> {
+    fn mend_main_lists(&mut self, main: &mut Segments<'_>, needs_plm: bool, needs_ppm: bool) -> Result<(), Refusal> {
         if self.writer.entries().iter().any(|entry| entry.length > u32::MAX.into()) {
             // A length of 4 GiB or more has no place in TLM, which is optional.
             main.remove_all(TLM);
         } else if main.has(TLM) {
             self.writer.set_tlm(main)?;
         }
-        let kept = || decisions.iter().filter(|decision| decision.sot.is_some()).map(|decision| &decision.reading);
-        let has_unread = kept().any(|reading| reading.state == State::Unread);
-        if has_changed && has_unread && (main.has(PLM) || main.has(PPM)) {
-            return Err(Refusal::UnreadInList);
-        }
-        let is_plm_wrong = kept().any(|reading| reading.listed[1] != Some(true) && reading.end() > reading.start);
-        if !has_unread && (has_changed || is_plm_wrong) {
+        if needs_plm {
             self.writer.set_plm(main)?;
         }
-        if has_changed {
+        if needs_ppm {
             self.writer.set_ppm(main)?;
         }
         let headers = [&self.index.main, main];
@@ -180,31 +179,21 @@ impl Writing<'_, '_> {
     }
 }
 
-fn add_empties(data: &mut CodedData<'_>, empties: &Empties) {
-    for number in empties.first..empties.first + empties.count {
-        data.add(&StoredPacket::empty(empties.has_sop), number);
-    }
-}
-
 fn plt_lengths<'h>(header: &'h Segments<'_>) -> impl Iterator<Item = u64> + 'h {
     header.list(PLT).into_iter().flat_map(lengths::split).map(lengths::decode)
 }
 
 /// A PLT may cover the later parts of its tile, so a tile's lists stand or fall together.
-fn tiles_with_stale_plt(decisions: &[Decision<'_, '_>]) -> BTreeSet<u16> {
-    let mut stale = BTreeSet::new();
-    let mut surplus = BTreeMap::<u16, i128>::new();
-    for decision in decisions.iter().filter(|own| own.sot.is_some() && own.reading.state != State::Unread) {
-        let Decision { old, reading, .. } = decision;
-        if decision.is_of_changed_tile || reading.listed[0] == Some(false) {
-            stale.insert(old.sot.tile);
-        }
-        let listed: i128 = plt_lengths(&old.markers).map(i128::from).sum();
-        let covered = if decision.is_in_plt() { reading.end() - reading.start } else { 0 };
-        *surplus.entry(old.sot.tile).or_default() += listed - i128::from(covered);
+fn tiles_with_stale_plt(parts: &[Part<'_>], decisions: &[Decision]) -> BTreeSet<u16> {
+    let mut lists = BTreeMap::<u16, [Vec<u64>; 2]>::new();
+    for (part, decision) in parts.iter().zip(decisions).filter(|(part, own)| part.is_in_plt() && !own.is_unread) {
+        let [stored, real] = lists.entry(part.tile).or_default();
+        stored.extend(plt_lengths(&part.old.markers).filter(|length| *length > 0));
+        real.extend(decision.lengths());
     }
-    stale.extend(surplus.into_iter().filter(|(_, surplus)| *surplus != 0).map(|(tile, _)| tile));
-    stale
+    let changed = parts.iter().zip(decisions).filter(|(_, decision)| decision.is_of_changed_tile);
+    let wrong = lists.into_iter().filter(|(_, [stored, real])| stored != real).map(|(tile, _)| tile);
+    wrong.chain(changed.map(|(part, _)| part.tile)).collect()
 }
 
 fn in_bytes(name: String, [old, new]: [u64; 2]) -> Wording {

@@ -174,14 +174,14 @@ fn packed_headers_follow_a_cut() {
 }
 
 #[test]
-fn damage_costs_the_rest_of_its_tile_alone() {
+fn damage_costs_the_later_layers_of_its_code_block() {
     let stream = |first: Vec<u8>| bytes![header(2, 3, 0), tile_part(0, b"", first), tile_part(1, b"", layers()), EOC];
     let sound = stream(layers().concat());
     let repaired = assert_loses(
-        &with(&sound, position(&sound, b"gain"), [0xFF_u8; 2]),
+        &with(&sound, position(&sound, b"again"), [0xFF_u8; 2]),
         &stream(bytes![layers()[0], EMPTY, EMPTY]),
     );
-    assert!(repaired.losses[0].contains("last 2 of the 3 packets of tile 0"), "{repaired:#?}");
+    assert_eq!(repaired.losses, ["passes of 1 code-block of tile 0 (resolution 0, rectangle 16x16+0+0)"]);
 }
 
 #[test]
@@ -198,9 +198,10 @@ fn lost_bytes_cost_the_packet_before_the_first_that_plt_contradicts() {
 fn the_parts_after_a_lost_one_are_not_misread() {
     let [first, second, third] = layers();
     let parts = [part(0, 0, 3, b"", &first), part(0, 1, 3, b"", second), part(0, 2, 3, b"", third)];
-    let expected = bytes![header(1, 3, 0), tile_part(0, b"", bytes![first, EMPTY, EMPTY]), EOC];
+    let expected = bytes![header(1, 3, 0), part(0, 0, 2, b"", &first), part(0, 1, 2, b"", [EMPTY; 2]), EOC];
     assert_loses(&bytes![header(1, 3, 0), parts[0], parts[2], EOC], &expected);
-    assert_loses(&bytes![header(1, 3, 0), parts[0], with(&parts[1], 0, 0_u32), parts[2], EOC], &expected);
+    let sound = bytes![header(1, 3, 0), parts, EOC];
+    assert_restored(&with(&sound, starts(&sound)[1], 0_u32), &sound);
 }
 
 #[test]
@@ -208,7 +209,7 @@ fn what_cannot_be_proved_is_left() {
     let sound = two_tiles();
     assert_left(&sound[..60], "main header");
     let image = jp2(picture(1));
-    assert_left(&with(&image, position(&image, 0xFF51_u16) + 6, 160_u32), "differs from 'ihdr'");
+    assert_left(&with(&image, position(&image, 0xFF51_u16) + 6, 160_u32), "in doubt");
     let endless = with(&header(1, u16::MAX, 0), 8, [1_u32 << 30, 1 << 30, 0, 0, 1 << 30, 1 << 30]);
     assert_left(&bytes![endless, tile_part(0, b"", EMPTY)[..13]], "limit");
 }
@@ -235,17 +236,17 @@ fn a_whole_tile_corrects_its_byte_count() {
 #[test]
 fn zeros_that_run_into_the_packets_are_a_loss_and_not_padding() {
     let sound = bytes![header(1, 3, 0), tile_part(0, b"", layers()), EOC];
-    let start = position(&sound, b"gain");
+    let start = position(&sound, b"again");
     let damaged = with(&sound, start, vec![0_u8; sound.len() - start]);
     let repaired =
         assert_loses(&damaged, &bytes![header(1, 3, 0), tile_part(0, b"", bytes![layers()[0], EMPTY, EMPTY]), EOC]);
-    assert!(repaired.losses[0].contains("last 2 of the 3"), "{repaired:#?}");
+    assert!(repaired.losses[0].contains("1 packet and passes of 1 code-block"), "{repaired:#?}");
 }
 
 #[test]
 fn a_short_psot_does_not_make_damaged_data_stray() {
     let sound = bytes![header(1, 3, 0), tile_part(0, b"", layers()), EOC];
-    let damaged = with(&with(&sound, position(&sound, SOT) + 6, 14_u32), position(&sound, b"hird"), [0xFF_u8; 2]);
+    let damaged = with(&with(&sound, position(&sound, SOT) + 6, 14_u32), position(&sound, b"third"), [0xFF_u8; 2]);
     let expected = bytes![header(1, 3, 0), tile_part(0, b"", bytes![layers()[..2], EMPTY]), EOC];
     assert_ne!(assert_loses(&damaged, &expected).losses, [""; 0]);
 }

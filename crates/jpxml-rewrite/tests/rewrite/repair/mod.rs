@@ -3,7 +3,9 @@
 mod boxes;
 mod codestreams;
 mod large;
+mod main_headers;
 mod movies;
+mod salvage;
 
 use jpxml_rewrite::{Repair, Repaired};
 use jpxml_testkit::*;

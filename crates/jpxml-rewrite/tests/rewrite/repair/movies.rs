@@ -198,7 +198,7 @@ fn a_damaged_frame_is_mended_and_the_tables_follow() {
     let second = position(&sound, &frames[1]);
     assert_restored(&with(&sound, second + psot, 99_u32), &sound);
     assert_restored(&with(&sound, second, 50_u32), &sound);
-    let damaged = with(&sound, second + psot + 20, [0xFF_u8; 2]);
+    let damaged = with(&sound, second + psot + 10, [0xFF_u8; 2]);
     frames[1] = boxed(b"jp2c", with_loss(&codestream([0_u8])));
     assert!(assert_becomes(&damaged, &movie_with_sound(&frames)).losses[0].starts_with("frame 2 of track 1"));
     let (bytes, repaired) = at_24(without_moov(&damaged));
