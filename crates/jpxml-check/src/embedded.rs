@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use jpxml_codestream::marker::EOC;
 use jpxml_codestream::span;
+use jpxml_walk::pictures::first_size_in;
 use jpxml_walk::scan::Find;
 use jpxml_walk::{Budget, Expand, Format, Input, SIGNATURE_BOX, Walker, tiff};
 
@@ -13,6 +14,7 @@ use crate::checker::Options;
 use crate::limits::JOINED_BYTES;
 use crate::log::{Log, WHOLE_FILE};
 use crate::rules::scan::{IMAGE_NOT_WHOLE, NOTHING_FOUND, SET};
+use crate::rules::tiff::SEGMENT_SIZE_MISMATCH;
 use crate::tasks;
 use crate::visit::check_image_or_movie;
 
@@ -31,8 +33,20 @@ pub(crate) fn check_segments<'a>(walker: &'a Walker<'a>, options: Options<'_>, l
     let affordable = distinct.take_while(|segment| notes.spend(&mut budget, span(&segment.range)));
     tasks::check_each(affordable.map(|segment| (segment, span(&segment.range))), log, |segment, _, log| {
         check(input, checked_range(input, segment.range.clone()), segment, options, log);
+        check_extent(input, segment, log);
     });
     log.append(notes);
+}
+
+fn check_extent(input: &Input<'_>, segment: &tiff::CodedSegment, log: &mut Log) {
+    let Some((offset, size)) = first_size_in(input, segment.range.clone()) else { return };
+    let found @ [width, height] = size.grid.extent();
+    if let Some([stated_width, stated_height]) = segment.extent(Some(found)).filter(|stated| *stated != found) {
+        let message = format_args!(
+            "in {segment}: the codestream is {width} by {height}; the directory says {stated_width} by {stated_height}"
+        );
+        log.add(&SEGMENT_SIZE_MISMATCH, offset, message);
+    }
 }
 
 pub(crate) fn check_finds<'a>(walker: &'a Walker<'a>, options: Options<'_>, log: &mut Log) {

@@ -7,7 +7,7 @@ use jpxml_walk::{Error, Expand, Format, Input, Walker};
 
 use crate::checker::Options;
 use crate::log::{Log, WHOLE_FILE};
-use crate::{FrameRate, Profile, Report, causes, embedded, icc, mxf, profiles, remedies, rules, tiff, visit};
+use crate::{FrameRate, Profile, Report, causes, embedded, icc, mxf, profiles, rules, tiff, visit};
 
 /// Checks a file against the rules for its format, and reads its coded data.
 ///
@@ -43,7 +43,6 @@ pub struct Check<'a> {
     options: Options<'a>,
     scans: bool,
     trusts_coded_data: bool,
-    omits_remedies: bool,
     wrong_extension: Option<&'a str>,
     #[cfg(feature = "policy")]
     policy: Option<&'a crate::Policy>,
@@ -84,12 +83,6 @@ impl<'a> Check<'a> {
     #[cfg(feature = "policy")]
     pub fn policy(self, policy: &'a crate::Policy) -> Self {
         Self { policy: Some(policy), ..self }
-    }
-
-    /// Leaves out the notes on what a repair can mend, as for a file that a repair has just written.
-    #[doc(hidden)]
-    pub fn without_remedies(self) -> Self {
-        Self { omits_remedies: true, ..self }
     }
 
     /// Adds a warning with this message, from a caller that knows the name of the file and what extensions stand for.
@@ -147,8 +140,8 @@ impl<'a> Check<'a> {
         if may_be_mended && (log.has_findings() || may_hide_boxes()) {
             let framing =
                 if walker.format() == Format::Boxes { causes::Framing::of(walker) } else { Default::default() };
-            if !causes::replace_symptoms(walker, &framing, log) && !self.omits_remedies {
-                remedies::note(walker, format, &framing, log);
+            if !causes::replace_symptoms(walker, &framing, log) {
+                causes::explain(walker, &framing, log);
             }
         }
         profiles::conclude(walker, self.options, departures, log);

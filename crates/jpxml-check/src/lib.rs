@@ -35,7 +35,6 @@ mod pointers;
 #[cfg(feature = "policy")]
 mod policy;
 mod rate;
-mod remedies;
 mod report;
 mod require;
 mod structure;

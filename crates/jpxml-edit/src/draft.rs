@@ -5,7 +5,7 @@ use std::fs::File;
 use jpxml_codestream::{Piece, slice, span};
 use jpxml_walk::Input;
 
-use crate::output::{Sink, map_written, start_file, write_at};
+use crate::output::{Scratch, Sink, map_written, start_file, write_at};
 use crate::splicing::Splicing;
 use crate::write::PlanWriter;
 use crate::{Destination, Error, Follow, Report, Rounds, Splices, Warning};
@@ -15,12 +15,19 @@ pub struct Draft<'a> {
     source: &'a Input<'a>,
     written: Option<(File, Input<'static>)>,
     destination: Destination<'a>,
+    scratch: Scratch,
 }
 
 impl<'a> Draft<'a> {
     /// Each edit writes a new file: beside a staged destination, or else in the system's temporary folder.
     pub fn new(source: &'a Input<'a>, destination: Destination<'a>) -> Self {
-        Self { source, written: None, destination }
+        Self { source, written: None, scratch: destination.scratch(), destination }
+    }
+
+    /// Keeps the temporary files in memory. That is for a small file whose draft will not be delivered.
+    #[must_use]
+    pub fn in_memory(self) -> Self {
+        Self { scratch: Scratch::Memory, ..self }
     }
 
     /// The present bytes.
@@ -35,7 +42,7 @@ impl<'a> Draft<'a> {
 
     /// An empty list of splices, for the present bytes.
     pub fn splices(&self, follow: Follow) -> Splices {
-        Splices::new(follow, self.destination.scratch())
+        Splices::new(follow, self.scratch.clone())
     }
 
     /// Makes the splices, and returns any doubts about pointers. After [`Error::Pointer`], the draft is as it was.
@@ -59,7 +66,7 @@ impl<'a> Draft<'a> {
         if follow == Follow::Pointers && !moves_bytes && unfollowed.is_none() {
             follow = Follow::Nothing;
         }
-        let scratch = self.destination.scratch();
+        let scratch = self.scratch.clone();
         let spool = &spool.finish()?;
         let splicing = Splicing { source: input, splices: &list, spool, follow, unfollowed, scratch: scratch.clone() };
 

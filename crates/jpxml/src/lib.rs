@@ -91,6 +91,7 @@
 
 #[cfg(feature = "jobs")]
 pub mod batch;
+mod checking;
 #[cfg(feature = "jobs")]
 mod error;
 #[cfg(feature = "jobs")]
@@ -132,10 +133,12 @@ pub mod xml {
 
 /// Conformance, profiles and policies, and the metadata that a file carries. Nothing here opens another file or a URL.
 pub mod check {
-    pub use jpxml_check::{Check, Finding, FrameRate, Profile, Rectangle, Report, Severity, UnknownProfile, check};
+    pub use jpxml_check::{Finding, FrameRate, Profile, Rectangle, Report, Severity, UnknownProfile};
     #[cfg(feature = "xpath")]
     pub use jpxml_check::{Policy, PolicyError};
     pub use jpxml_info::{Item, MetadataKind, UnknownMetadataKind, metadata};
+
+    pub use crate::checking::{Check, check};
 }
 
 /// What a file holds, and whether it is lossless. Nothing is decoded.

@@ -2,12 +2,16 @@
 
 use jpxml_codestream::Size;
 use jpxml_codestream::marker::CODESTREAM_START;
+use jpxml_codestream::search::occurrences;
 use jpxml_walk::layout::is_known_box;
 use jpxml_walk::mxf::is_mxf;
+use jpxml_walk::scan::Finder;
 use jpxml_walk::tiff::Dialect;
 use jpxml_walk::views::Family;
-use jpxml_walk::{BoxHeader, FourCc, SIGNATURE_BOX, is_other_format};
+use jpxml_walk::{BoxHeader, FourCc, Input, SIGNATURE_BOX, is_other_format};
 use memchr::memmem;
+
+use super::framing::moov_search_start;
 
 /// What lies further into a file is embedded in it, and is left to a scan.
 const LONGEST_PREFIX: usize = 64 << 10;
@@ -35,13 +39,55 @@ pub(super) fn brand(bytes: &[u8]) -> Option<FourCc> {
     bytes[code + 4..].first_chunk().copied().map(FourCc)
 }
 
-/// The number of bytes before a file of boxes or a codestream, if they are not the start of some other format.
-pub fn prefix_size(bytes: &[u8]) -> Option<u64> {
-    let first = BoxHeader::at(bytes, 0)?;
-    let has_own_start = is_known_box(first.code) || bytes.starts_with(CODESTREAM_START) || Dialect::of(bytes).is_some();
-    if has_own_start || is_other_format(bytes) || is_mxf(bytes) {
+/// Whether the bytes start as a file of some format does.
+fn has_own_start(bytes: &[u8]) -> bool {
+    let is_known = BoxHeader::at(bytes, 0).is_none_or(|first| is_known_box(first.code));
+    is_known
+        || bytes.starts_with(CODESTREAM_START)
+        || Dialect::of(bytes).is_some()
+        || is_other_format(bytes)
+        || is_mxf(bytes)
+}
+
+/// The offset of the `moov` that ends a file whose first boxes are gone.
+pub fn moov_after_lost_start(input: &Input<'_>) -> Option<u64> {
+    let bytes = input.bytes();
+    if has_own_start(bytes) {
         return None;
     }
+    let size = bytes.len() as u64;
+    let second = BoxHeader::at(bytes, 0)?.end_within(size).and_then(|end| BoxHeader::at(bytes, end));
+    if second.is_some_and(|second| second.code.is_printable()) || prefix_size(input).is_some() {
+        return None;
+    }
+    last_moov(input)
+}
+
+/// The offset of a `moov` that ends with the file.
+fn last_moov(input: &Input<'_>) -> Option<u64> {
+    let bytes = input.bytes();
+    let size = bytes.len() as u64;
+    let is_whole = |offset: &u64| {
+        let ends_the_file = BoxHeader::at(bytes, *offset).is_some_and(|moov| moov.length == size - offset);
+        ends_the_file && BoxHeader::at(bytes, offset + 8).is_some_and(|first| first.code == b"mvhd")
+    };
+    occurrences(bytes, moov_search_start(size).max(4)..size, b"moov", Some(input)).map(|at| at - 4).find(is_whole)
+}
+
+/// Whether the picture at an offset is only the first that is left of a movie, or of some other container.
+fn is_one_of_many(input: &Input<'_>, start: u64) -> bool {
+    let mut finder = Finder::new(input, start..input.bytes().len() as u64);
+    let has_other = finder.next().is_some_and(|first| first.start > start || finder.next().is_some());
+    has_other || last_moov(input).is_some()
+}
+
+/// The number of bytes before a file of boxes or a codestream, if they are not the start of some other format.
+pub fn prefix_size(input: &Input<'_>) -> Option<u64> {
+    let bytes = input.bytes();
+    if has_own_start(bytes) {
+        return None;
+    }
+    let first = BoxHeader::at(bytes, 0)?;
     let start = &bytes[..bytes.len().min(LONGEST_PREFIX)];
     let is_file_type = |at: &usize| {
         let header = BoxHeader::at(bytes, *at as u64);
@@ -55,13 +101,15 @@ pub fn prefix_size(bytes: &[u8]) -> Option<u64> {
     let codestream = memmem::find(start, CODESTREAM_START);
     let earliest = [signature, file_type, codestream].into_iter().flatten().min()?;
     let is_start = if Some(earliest) == signature {
-        true
+        let is_still = brand(&bytes[earliest..]).and_then(Family::of_brand).is_some_and(Family::is_plain);
+        !is_still || is_macbinary(bytes, earliest as u64) || !is_one_of_many(input, earliest as u64)
     } else if Some(earliest) == file_type {
         is_file_type(&earliest) && brand(&bytes[earliest..]).is_some_and(|brand| Family::of_brand(brand).is_none())
     } else {
         // In a box, it is what is left of a file that has lost its start.
         let is_boxed = [b"jp2c", b"mdat"].iter().any(|code| memmem::find(&bytes[..earliest], *code).is_some());
-        !is_boxed && Size::at_start(&bytes[earliest..]).is_some_and(|size| size.is_sound())
+        let is_sound = Size::at_start(&bytes[earliest..]).is_some_and(|size| size.is_sound());
+        !is_boxed && is_sound && !is_one_of_many(input, earliest as u64)
     };
     if is_start { Some(earliest as u64) } else { None }
 }

@@ -5,9 +5,9 @@ rule_set! {
 
     MISSING_SOC: Error "missing-soc" "Part 1, A.4.1"
         "The codestream does not start with SOC.";
-    MISSING_EOC: Error "missing-eoc" "Part 1, A.4.4" [MendableCodestream]
+    MISSING_EOC: Error "missing-eoc" "Part 1, A.4.4"
         "The codestream does not end with EOC.";
-    BYTES_AFTER_EOC: Error "bytes-after-eoc" "Part 1, A.4.4" [MendableCodestream]
+    BYTES_AFTER_EOC: Error "bytes-after-eoc" "Part 1, A.4.4"
         "Bytes follow EOC.";
     REPEATED_EOC: Warning "repeated-eoc" "Part 1, A.4.4"
         "EOC is written more than once.";
@@ -81,27 +81,27 @@ rule_set! {
         "COM is empty, or Rcom is absent or unknown.";
     CONTROL_CHARACTER_IN_COMMENT: Error "control-character-in-comment" "Part 1, A.9.2" [CopiedUnread]
         "The text of a COM has a control character other than tab, CR and LF.";
-    BAD_TILE_INDEX: Error "bad-tile-index" "Part 1, A.4.2" [MendableCodestream]
+    BAD_TILE_INDEX: Error "bad-tile-index" "Part 1, A.4.2"
         "Isot names a tile that does not exist.";
-    TILE_PART_TRUNCATED: Error "tile-part-truncated" "Part 1, A.4.2" [Truncation, MendableCodestream]
+    TILE_PART_TRUNCATED: Error "tile-part-truncated" "Part 1, A.4.2" [Truncation]
         "Psot runs past the end of the codestream.";
-    BAD_TILE_PART_LENGTH: Error "bad-tile-part-length" "Part 1, A.4.2" [MendableCodestream]
+    BAD_TILE_PART_LENGTH: Error "bad-tile-part-length" "Part 1, A.4.2"
         "Psot is smaller than the tile-part's header, or leads to neither SOT nor EOC.";
-    TILE_PART_OUT_OF_ORDER: Error "tile-part-out-of-order" "Part 1, A.4.2" [MendableCodestream]
+    TILE_PART_OUT_OF_ORDER: Error "tile-part-out-of-order" "Part 1, A.4.2"
         "TPsot does not count the tile's parts from 0 to at most 254, or 65,534 in the longer SOT of Part 2.";
-    TILE_PART_COUNT_MISMATCH: Error "tile-part-count-mismatch" "Part 1, A.4.2" [MendableCodestream]
+    TILE_PART_COUNT_MISMATCH: Error "tile-part-count-mismatch" "Part 1, A.4.2"
         "A tile has more or fewer tile-parts than TNsot says.";
-    TILES_MISSING: Error "tiles-missing" "Part 1, A.4.2" [MendableCodestream]
+    TILES_MISSING: Error "tiles-missing" "Part 1, A.4.2"
         "Tiles that hold samples have no tile-part.";
     EMPTY_TILES_MISSING: Warning "empty-tiles-missing" "Part 1, A.4.2"
         "Tiles that sub-sampling leaves without samples have no tile-part.";
     BAD_TLM_STYLE: Error "bad-tlm-style" "Part 1, A.7.1"
         "Stlm gives tile numbers of three bytes.";
-    TLM_MISMATCH: Error "tlm-mismatch" "Part 1, A.7.1" [MendableCodestream]
+    TLM_MISMATCH: Error "tlm-mismatch" "Part 1, A.7.1"
         "TLM differs from the real tile-parts in their number, tiles or lengths.";
-    PLM_MISMATCH: Error "plm-mismatch" "Part 1, A.7.2" [MendableCodestream]
+    PLM_MISMATCH: Error "plm-mismatch" "Part 1, A.7.2"
         "The packet lengths in PLM do not add up to a tile-part's data.";
-    PLT_MISMATCH: Error "plt-mismatch" "Part 1, A.7.3" [MendableCodestream]
+    PLT_MISMATCH: Error "plt-mismatch" "Part 1, A.7.3"
         "The packet lengths in PLT do not add up to the data of the tile-parts from there on.";
     PPM_MISMATCH: Error "ppm-mismatch" "Part 1, A.7.4"
         "Nppm runs past the last PPM, or there is not one Nppm for each tile-part.";

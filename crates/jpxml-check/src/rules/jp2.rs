@@ -3,13 +3,13 @@
 rule_set! {
     "jp2", "JP2 and JPH files, and the boxes that JPX, JPM and MJ2 take from JP2.";
 
-    BAD_SIGNATURE: Error "bad-signature" "Part 1, I.5.1" [MendableBox]
+    BAD_SIGNATURE: Error "bad-signature" "Part 1, I.5.1"
         "The signature box does not hold `0d0a870a`.";
-    BAD_BRAND: Error "bad-brand" "Part 1, I.5.2" [MendableBox, WrongFileType]
+    BAD_BRAND: Error "bad-brand" "Part 1, I.5.2" [WrongFileType]
         "The brand is not that of the format that the file's boxes belong to.";
-    BAD_MINOR_VERSION: Error "bad-minor-version" "Part 1, I.5.2" [MendableBox, WrongFileType]
+    BAD_MINOR_VERSION: Error "bad-minor-version" "Part 1, I.5.2" [WrongFileType]
         "MinV is not 0 in a JP2 or JPH file.";
-    BRAND_NOT_LISTED: Error "brand-not-listed" "Part 1, I.5.2" [MendableBox, WrongFileType]
+    BRAND_NOT_LISTED: Error "brand-not-listed" "Part 1, I.5.2" [WrongFileType]
         "The compatibility list lacks the file's own format.";
     JP2_BOX_MISSING: Error "jp2-box-missing" "Part 1, I.2.2, I.5"
         "A required box is absent.";
@@ -23,11 +23,11 @@ rule_set! {
         "`res ` is at the top level, `resc` or `resd` is outside `res `, or a box of `jp2h` is in `res ` or `uinf`. Readers skip it.";
     BAD_IHDR_VALUE: Error "bad-ihdr-value" "Part 1, I.5.3.1" [WrongImageHeader]
         "A field of `ihdr` is out of range.";
-    IHDR_SIZE_MISMATCH: Error "ihdr-size-mismatch" "Part 1, I.5.3.1" [MendableBox, SizeMismatch, WrongImageHeader]
+    IHDR_SIZE_MISMATCH: Error "ihdr-size-mismatch" "Part 1, I.5.3.1" [SizeMismatch, WrongImageHeader]
         "The height or width in `ihdr` differs from that in SIZ.";
-    IHDR_COMPONENTS_MISMATCH: Error "ihdr-components-mismatch" "Part 1, I.5.3.1" [MendableBox, WrongImageHeader]
+    IHDR_COMPONENTS_MISMATCH: Error "ihdr-components-mismatch" "Part 1, I.5.3.1" [WrongImageHeader]
         "The number of components in `ihdr` differs from Csiz.";
-    IHDR_DEPTH_MISMATCH: Error "ihdr-depth-mismatch" "Part 1, I.5.3.1" [MendableBox, WrongImageHeader]
+    IHDR_DEPTH_MISMATCH: Error "ihdr-depth-mismatch" "Part 1, I.5.3.1" [WrongImageHeader]
         "A bit depth or sign in `ihdr` or `bpcc` differs from Ssiz.";
     BAD_BPCC: Error "bad-bpcc" "Part 1, I.5.3.2"
         "`bpcc` has a depth over 38, or not one depth for each component.";

@@ -22,12 +22,6 @@ pub struct Rule {
 pub enum Property {
     /// An element has fewer bytes than its length states.
     Truncation,
-    /// A repair mends it in a codestream whose main header is sound, if need be by cutting coded data.
-    MendableCodestream,
-    /// A repair mends it in the boxes of a plain image.
-    MendableBox,
-    /// A repair mends this fault of the whole file, and the message says so.
-    MendableCause,
     /// It is in a value of a codestream that a repack copies unread.
     CopiedUnread,
     /// It is in the container, and leaves in doubt where the pictures are.

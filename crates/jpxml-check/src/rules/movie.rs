@@ -65,6 +65,8 @@ rule_set! {
         "A track fragment names a track that has no `trak` or no `trex`.";
     FRAGMENTS_OUT_OF_ORDER: Warning "fragments-out-of-order" "Part 3, 5.2.3; Part 12, 8.8.5"
         "The sequence numbers of movie fragments do not ascend.";
+    FRAGMENT_DAMAGED: Error "fragment-damaged" "Part 12, 8.8.4"
+        "Bytes that are no box hide a later `moof`. Or fragments are missing, and the file has whole frames that no `moof` lists.";
     FRAGMENTS_MISSING: Warning "fragments-missing" "Part 12, 8.8.2, 8.8.5"
         "The sequence numbers skip some, and no `tfdt` shows that the time runs on. Or `mehd` is longer than every track.";
 }

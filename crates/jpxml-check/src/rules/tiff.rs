@@ -34,6 +34,8 @@ rule_set! {
         "The width or length of an image or of its tiles, or RowsPerStrip, is 0.";
     IMAGE_DATA_SHORT: Error "image-data-short" "TIFF 6.0, sections 3, 15"
         "The strips or tiles are too few for the image or, if uncompressed, too small.";
+    SEGMENT_SIZE_MISMATCH: Error "segment-size-mismatch" "TIFF 6.0, sections 3, 15" [SizeMismatch]
+        "A codestream has another size than its strip or tile. At an edge of the image it may be padded or cropped.";
     DATA_OUTSIDE_FILE: Error "data-outside-file" "TIFF 6.0, section 8; JPEG XR, Annex A"
         "A strip, tile or image plane lies past the end of the file.";
     ALPHA_COUNT_IS_FILE_SIZE: Warning "alpha-count-is-file-size" "JPEG XR, Annex A"

@@ -27,7 +27,7 @@ impl Destination<'_> {
     /// Where the temporary files of the job go.
     pub fn scratch(&self) -> Scratch {
         match self {
-            Self::Pending(pending) if let Some(folder) = pending.folder() => Scratch::in_folder(folder),
+            Self::Pending(pending) if let Some(folder) = pending.folder() => Scratch::Folder(folder.into()),
             _ => Scratch::default(),
         }
     }

@@ -11,27 +11,35 @@ use tempfile::{SpooledData, SpooledTempFile};
 use super::map_written;
 use crate::Error;
 
-/// Where unnamed temporary files go: beside the output, or else in the system's folder.
+/// Where unnamed temporary files go.
 #[derive(Clone, Default)]
-pub struct Scratch(Option<Arc<Path>>);
+pub enum Scratch {
+    /// The system's folder for them.
+    #[default]
+    System,
+    /// The folder of the output.
+    Folder(Arc<Path>),
+    /// Memory, where the system can make a file of it. Elsewhere it is the system's folder.
+    Memory,
+}
 
 impl Scratch {
-    pub(super) fn in_folder(folder: &Path) -> Self {
-        Self(Some(folder.into()))
-    }
-
     /// A new, empty file.
     pub fn file(&self) -> Result<File, Error> {
-        let file = match &self.0 {
-            Some(folder) => tempfile::tempfile_in(folder),
-            None => tempfile::tempfile(),
+        let file = match self {
+            Self::Folder(folder) => tempfile::tempfile_in(folder),
+            #[cfg(target_os = "linux")]
+            Self::Memory => {
+                rustix::fs::memfd_create("jpxml", rustix::fs::MemfdFlags::CLOEXEC).map(File::from).map_err(Into::into)
+            }
+            _ => tempfile::tempfile(),
         };
         file.map_err(|fault| self.blame(fault))
     }
 
     /// Says whose folder it is that cannot be written.
     pub fn blame(&self, fault: io::Error) -> Error {
-        if self.0.is_some() { Error::Output(fault) } else { Error::Scratch(fault) }
+        if matches!(self, Self::Folder(_)) { Error::Output(fault) } else { Error::Scratch(fault) }
     }
 }
 
@@ -50,9 +58,10 @@ impl Spool {
 
     /// An empty spool.
     pub fn new(scratch: Scratch) -> Self {
-        let file = match &scratch.0 {
-            Some(folder) => SpooledTempFile::new_in(Self::LARGEST_IN_MEMORY, folder),
-            None => SpooledTempFile::new(Self::LARGEST_IN_MEMORY),
+        let file = match &scratch {
+            Scratch::Folder(folder) => SpooledTempFile::new_in(Self::LARGEST_IN_MEMORY, folder),
+            Scratch::System => SpooledTempFile::new(Self::LARGEST_IN_MEMORY),
+            Scratch::Memory => SpooledTempFile::new(usize::MAX),
         };
         Self { scratch, file, file_size: 0, buffer: Vec::new() }
     }

@@ -27,9 +27,7 @@ fn is_vital(finding: &Finding, resizes: bool) -> bool {
 
 pub(super) fn refuse_damage(input: &Report, resizes: bool) -> Result<(), Error> {
     let Some(finding) = input.findings.iter().find(|finding| is_vital(finding, resizes)) else { return Ok(()) };
-    // The message of a cause names the repair itself.
-    let advice = if Property::MendableCause.holds_for(finding) { String::new() } else { format!("; {TRY_REPAIR}") };
-    Err(Error::Unfit(format!("it is damaged: {}{advice}", describe(finding))))
+    Err(Error::Unfit(format!("it is damaged: {}; {TRY_REPAIR}", describe(finding))))
 }
 
 /// Refuses a result with a fault of a new kind, and gives a warning for the errors that it has inherited.

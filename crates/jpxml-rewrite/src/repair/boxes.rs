@@ -1,33 +1,20 @@
-//! Stray bytes around the boxes, and box lengths.
+//! The types and the lengths of boxes, and stray bytes after them.
 
 use std::ops::Range;
 
-use jpxml_check::causes::{self, Framing, WrongLength};
-use jpxml_codestream::marker::CODESTREAM_START;
+use jpxml_check::causes::{DamagedType, Framing, WrongLength, damaged_types};
 use jpxml_edit::Splice;
 use jpxml_walk::encode::wide_box_header;
 use jpxml_walk::scan::Finder;
 use jpxml_walk::setting::Setting;
-use jpxml_walk::{BoxHeader, Input, SIGNATURE_BOX, Walker};
+use jpxml_walk::{BoxHeader, Input, Walker};
 
-use super::plan::{LONGEST_STRAY, Plan, counted};
+use super::plan::{Plan, counted};
 
-pub(super) fn mend_start(input: &Input<'_>) -> Plan {
+pub(super) fn mend_types<'a>(walker: &'a Walker<'a>) -> Plan {
     let mut plan = Plan::default();
-    if let Some(size) = causes::prefix_size(input.bytes()) {
-        plan.remove(0..size, "stray bytes before the file");
-        let (prefix, rest) = input.bytes().split_at(size as usize);
-        let may_be_header = size > LONGEST_STRAY || prefix.iter().all(|byte| *byte == 0);
-        if may_be_header && rest.starts_with(CODESTREAM_START) {
-            plan.losses.push("the bytes before the codestream, which may have been the header of its container".into());
-        }
-    }
-    let first = BoxHeader::at(input.bytes(), 0).filter(|first| first.code == b"ftyp");
-    let brand = first.and_then(|first| input.bytes().get(first.body_start() as usize..)?.first_chunk());
-    if matches!(brand, Some(b"jp2 " | b"jph "))
-        && !input.bytes()[..input.bytes().len().min(256)].windows(4).any(|code| code == b"jP  ")
-    {
-        plan.insert(0, SIGNATURE_BOX, "the signature box", counted(SIGNATURE_BOX.len() as u64, "byte"));
+    for DamagedType { offset, stored, meant } in damaged_types(&walker.root()) {
+        plan.change(Splice::patch(offset, meant.0), "the type of a box", format!("{stored:?}"), format!("{meant:?}"));
     }
     plan
 }
@@ -63,13 +50,14 @@ pub(super) fn mend<'a>(walker: &'a Walker<'a>, framing: &Framing) -> (Plan, Opti
     let mut plan = Plan::default();
     let mut widened = None;
     let mut end = framing.end;
-    for WrongLength { header, end: box_end, is_cut } in &framing.wrong {
+    for wrong @ WrongLength { header, end: box_end, is_cut } in &framing.wrong {
         let BoxHeader { code, offset, .. } = *header;
         if *is_cut && matches!(&code.0, b"jp2h" | b"ftyp" | b"jP  ") {
             return (Plan::declined("the file ends before its image starts"), None);
         }
-        if *is_cut && !matches!(&code.0, b"jp2c" | b"mdat" | b"moov") {
-            if !framing.has_codestream && framing.moov.is_none() || holds_image(input, offset) {
+        let would_drop_image = || code == b"moov" && holds_image(input, *box_end..file_size);
+        if *is_cut && (!matches!(&code.0, b"jp2c" | b"mdat" | b"moov") || would_drop_image()) {
+            if !framing.has_codestream && framing.moov.is_none() || holds_image(input, offset..file_size) {
                 let fault = format!("{code:?} at offset {offset} passes the end of the file");
                 plan.notes.push(format!("{fault}, and nothing shows where it ends"));
                 continue;
@@ -84,6 +72,11 @@ pub(super) fn mend<'a>(walker: &'a Walker<'a>, framing: &Framing) -> (Plan, Opti
         if set_end(input.bytes(), header, *box_end, &mut plan) && code == b"mdat" {
             widened = Some(header.body_start()..header.body_start() + 8);
         }
+        if framing.covers_damage(wrong)
+            && let Some(change) = plan.changes.last_mut()
+        {
+            change.what += ", which takes in the damaged fragment after it";
+        }
         if *is_cut && code == b"moov" {
             plan.remove(*box_end..file_size, "the part of 'moov' that is cut short");
             plan.losses.push("the end of 'moov', with any track that was described there".into());
@@ -93,7 +86,11 @@ pub(super) fn mend<'a>(walker: &'a Walker<'a>, framing: &Framing) -> (Plan, Opti
     if end < file_size {
         match reason_to_keep(walker, framing) {
             Some(reason) => {
-                plan.notes.push(format!("the bytes from offset {end} on are no box, and stay, as {reason}"))
+                plan.notes.push(format!("the bytes from offset {end} on are no box, and stay, as {reason}"));
+                // Stray bytes are only a warning, so the result may be valid. The frames of a movie are counted later.
+                if framing.moov.is_none() && framing.has_codestream && holds_image(input, end..file_size) {
+                    plan.losses.push(format!("the way to the whole pictures after offset {end}, which are in no box"));
+                }
             }
             None => plan.remove_stray(input, end..file_size, "after the last box"),
         }
@@ -115,14 +112,15 @@ fn reason_to_keep<'a>(walker: &'a Walker<'a>, framing: &Framing) -> Option<Strin
         || chunks.any(|chunk| chunk.offset < file_size && chunk.offset.saturating_add(chunk.size) > framing.end)
     {
         Some("the file may need them".into())
-    } else if holds_image(input, framing.end) {
+    } else if holds_image(input, framing.end..file_size) {
         Some(format!("they hold another image, which {} finds", Setting("scan")))
     } else {
         None
     }
 }
 
-/// Whether a whole picture lies in the file from this offset on.
-fn holds_image(input: &Input<'_>, start: u64) -> bool {
-    Finder::new(input, start..input.bytes().len() as u64).next().is_some()
+/// Whether a whole picture lies in a range, or may.
+pub(super) fn holds_image(input: &Input<'_>, range: Range<u64>) -> bool {
+    let mut finder = Finder::new(input, range);
+    finder.next().is_some() || finder.is_exhausted()
 }

@@ -9,14 +9,14 @@ use jpxml_walk::encode::boxed;
 use jpxml_walk::views::ImageHeader;
 use jpxml_walk::{Element, FourCc, SIGNATURE_BOX, Value, Walker};
 
+use super::pictures::image_header;
 use super::plan::{NONE, Plan};
 use crate::Error;
 
 const VARYING_DEPTH: u8 = ImageHeader::VARYING_DEPTH as u8;
-/// In a body of another size, the fields may be elsewhere.
-const IHDR_SIZE: usize = 14;
 
-pub(super) fn mend<'a>(walker: &'a Walker<'a>) -> Result<Plan, Error> {
+/// `is_size_in_doubt` says that the mending of the first codestream was refused.
+pub(super) fn mend<'a>(walker: &'a Walker<'a>, is_size_in_doubt: bool) -> Result<Plan, Error> {
     let root = walker.root();
     let mut plan = Plan { follow: Follow::LengthsAndPointers, ..Plan::default() };
     let Some(signature) = root.boxes(b"jP  ").next() else { return Ok(plan) };
@@ -46,7 +46,7 @@ pub(super) fn mend<'a>(walker: &'a Walker<'a>) -> Result<Plan, Error> {
         && let (Some(jp2h), Some(jp2c)) = (root.find("jp2h"), root.find("jp2c"))
     {
         let verdict = verdict::of_codestream(walker.input(), jp2c.body_range(), &mut PacketReader::default(), None);
-        let is_in_doubt = verdict == Verdict::Invalid || has_any(&report, Property::SizInDoubt);
+        let is_in_doubt = is_size_in_doubt || verdict == Verdict::Invalid || has_any(&report, Property::SizInDoubt);
         match Size::at_start(jp2c.body()).filter(|_| !is_in_doubt) {
             Some(size) => mend_image_header(&jp2h, &size, &mut plan),
             None => plan.notes.push(
@@ -83,6 +83,9 @@ fn brand_of_content(root: &Element<'_>, report: &Report) -> Option<&'static [u8;
         ("jpx", b"jpx ")
     } else if is_extended || has("ftbl") || has("jpch") || has("jplh") || has("moov") {
         // JPX needs `rreq`, and nothing in the file determines that.
+        return None;
+    } else if !has("jp2h") {
+        // The codestreams may be the frames of a movie.
         return None;
     } else if is_high_throughput(&codestream?) {
         ("jph", b"jph ")
@@ -122,7 +125,7 @@ fn mend_file_type(ftyp: &Element<'_>, wanted: &[u8; 4], plan: &mut Plan) {
 }
 
 fn mend_image_header(jp2h: &Element<'_>, size: &Size<'_>, plan: &mut Plan) {
-    let Some(ihdr) = jp2h.find("ihdr").filter(|ihdr| ihdr.body().len() == IHDR_SIZE) else { return };
+    let Some(ihdr) = jp2h.find("ihdr").filter(|ihdr| image_header(ihdr).is_some()) else { return };
     let depths: Vec<u8> = size.components().map(|component| component.depth).collect();
     let depth = if depths.iter().all(|depth| *depth == depths[0]) { depths[0] } else { VARYING_DEPTH };
     let [width, height] = size.grid.extent().map(u64::from);

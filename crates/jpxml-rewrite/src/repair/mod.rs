@@ -7,7 +7,9 @@ mod movie;
 mod origins;
 mod pictures;
 mod plan;
+mod remedy;
 mod segments;
+mod start;
 mod steps;
 
 use std::io::{self, Write};
@@ -20,10 +22,13 @@ use jpxml_edit::{Destination, Draft};
 use jpxml_walk::Input;
 
 pub use self::plan::Change;
+pub use self::remedy::remedy;
 use self::steps::Steps;
 use crate::{Error, FrameRate};
 
 /// Repairs a file. It never alters coded data that it keeps, and a valid file comes out identical.
+///
+/// A damaged file in which no picture is left, or none can be mended, is [refused](Error::Refused).
 ///
 /// Lost packets and frames are recorded in the result, so that it never passes for lossless. Frames are read on the current rayon pool.
 #[derive(Clone, Copy, Debug, Default)]
@@ -41,7 +46,7 @@ pub struct Repair<'a> {
 pub struct Repaired {
     /// In the order of the input.
     pub changes: Vec<Change>,
-    /// What the result lacks, in words.
+    /// What the result lacks, in words. If many pictures lack something, a summary comes before their lines.
     pub losses: Vec<String>,
     /// What was assumed, and why a fault was left.
     pub notes: Vec<String>,

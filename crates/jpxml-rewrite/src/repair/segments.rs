@@ -1,10 +1,14 @@
-//! The byte counts of TIFF strips and tiles, where a whole codestream shows another.
+//! The offsets and the byte counts of TIFF strips and tiles, where a whole codestream shows another.
+
+use std::collections::{HashMap, HashSet};
+use std::ops::Range;
 
 use jpxml_check::verdict::checked_range;
 use jpxml_codestream::span;
 use jpxml_edit::Splice;
-use jpxml_walk::scan::whole_at;
-use jpxml_walk::tiff::{Dialect, coded_segments};
+use jpxml_walk::pictures::starts_picture;
+use jpxml_walk::scan::{Finder, whole_at};
+use jpxml_walk::tiff::{CodedSegment, Dialect, coded_segments};
 use jpxml_walk::{Format, Walker};
 
 use super::plan::Plan;
@@ -30,16 +34,48 @@ pub(super) fn mend_byte_counts<'a>(walker: &'a Walker<'a>) -> Plan {
         for segment in sharers {
             let is_right = segment.range.end <= file_size
                 && [&segment.range, &checked_range(input, segment.range.clone())].contains(&&whole);
-            let width = span(&segment.count_field) as usize;
-            let mut bytes = span(&whole).to_le_bytes()[..width].to_vec();
-            if !dialect.little_endian {
-                bytes.reverse();
-            }
-            if !is_right && dialect.number(&bytes, 0, width as u64) == Some(span(&whole)) {
-                let what = format_args!("the byte count of {segment}");
-                plan.change(Splice::patch(segment.count_field.start, bytes), what, span(&segment.range), span(&whole));
+            if !is_right && let Some(splice) = new_value(dialect, &segment.count_field, span(&whole)) {
+                plan.change(splice, format_args!("the byte count of {segment}"), span(&segment.range), span(&whole));
             }
         }
     }
     plan
+}
+
+/// Leads a segment at which no picture starts to the one unclaimed picture of its size.
+pub(super) fn mend_offsets<'a>(walker: &'a Walker<'a>) -> Plan {
+    let mut plan = Plan::default();
+    let input = walker.input();
+    let Some(dialect) = Dialect::of(input.bytes()).filter(|_| walker.format() == Format::Tiff) else { return plan };
+    let mut astray: Vec<&CodedSegment> =
+        coded_segments(walker).iter().filter(|segment| !starts_picture(input, segment.range.start)).collect();
+    if astray.is_empty() {
+        return plan;
+    }
+    let starts: HashSet<u64> = coded_segments(walker).iter().map(|segment| segment.range.start).collect();
+    let mut unclaimed: HashMap<u64, Vec<u64>> = HashMap::new();
+    for whole in Finder::new(input, walker.root().range()).filter(|whole| !starts.contains(&whole.start)) {
+        unclaimed.entry(span(&whole)).or_default().push(whole.start);
+    }
+    astray.sort_by_key(|segment| segment.offset_field.start);
+    astray.dedup_by(|next, kept| next.offset_field.start < kept.offset_field.end);
+    astray.sort_by_key(|segment| span(&segment.range));
+    for alike in astray.chunk_by(|one, next| span(&one.range) == span(&next.range)) {
+        if let [segment] = alike
+            && let Some([start]) = unclaimed.get(&span(&segment.range)).map(Vec::as_slice)
+            && let Some(splice) = new_value(dialect, &segment.offset_field, *start)
+        {
+            plan.change(splice, format_args!("the offset of {segment}"), segment.range.start, start);
+        }
+    }
+    plan
+}
+
+/// `None` if the value does not fit the field.
+fn new_value(dialect: Dialect, field: &Range<u64>, value: u64) -> Option<Splice> {
+    let mut bytes = value.to_le_bytes().get(..span(field) as usize)?.to_vec();
+    if !dialect.little_endian {
+        bytes.reverse();
+    }
+    if dialect.number(&bytes, 0, span(field)) == Some(value) { Some(Splice::patch(field.start, bytes)) } else { None }
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use jpxml_codestream::Size;
 use jpxml_codestream::marker::CODESTREAM_START;
 
 use super::{Picture, Piece};
@@ -64,7 +65,14 @@ pub fn embedded_in(input: &Input<'_>, range: Range<u64>) -> Vec<Embedded> {
     if found.is_empty() { vec![Embedded { range, jp2c: None, jp2h: None }] } else { found }
 }
 
-/// The same as pictures.
+/// The offset and the content of the SIZ of the first codestream in a range, if it is sound.
+pub fn first_size_in<'a>(input: &'a Input<'_>, range: Range<u64>) -> Option<(u64, Size<'a>)> {
+    let Range { start, end } = embedded_in(input, range).first()?.range;
+    let size = Size::at_start(input.bytes().get(start as usize..end as usize)?)?;
+    if size.is_sound() { Some((start + 2, size)) } else { None }
+}
+
+/// The codestreams in a range, as pictures.
 pub fn in_range<'a>(walker: &'a Walker<'a>, range: Range<u64>) -> Vec<Picture<'a>> {
     let picture = |own: Embedded| Picture::new(vec![Piece::here(own.range)], own.jp2h.map(|body| walker.slice(body)));
     embedded_in(walker.input, range).into_iter().map(picture).collect()

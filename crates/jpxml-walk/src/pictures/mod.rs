@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 pub use self::code_points::{CodePoint, CodePoints};
 pub use self::colour::{Colour, ColourClues, Space};
-pub use self::embedded::{Embedded, embedded_in, in_range, starts_picture};
+pub use self::embedded::{Embedded, embedded_in, first_size_in, in_range, starts_picture};
 pub(crate) use self::source::join;
 pub use self::source::{Contiguous, Source};
 pub use self::stills::{every_still, item_stills, numbered_stills};

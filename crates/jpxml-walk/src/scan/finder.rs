@@ -27,13 +27,24 @@ pub struct Finder<'a> {
     clear_to: u64,
     steps_left: u64,
     broken: u64,
+    seeks_files: bool,
 }
 
 impl<'a> Finder<'a> {
     /// For a range of a file.
     pub fn new(input: &'a Input<'a>, range: Range<u64>) -> Self {
         let steps_left = SPARE_STEPS + (range.end - range.start) / BYTES_PER_STEP;
-        Self { input, clear_to: range.start, rest: range, steps_left, broken: 0 }
+        Self { input, clear_to: range.start, rest: range, steps_left, broken: 0, seeks_files: true }
+    }
+
+    /// One that yields only codestreams, also from inside JP2 files, and so trusts no box length.
+    pub fn of_codestreams(input: &'a Input<'a>, range: Range<u64>) -> Self {
+        Self { seeks_files: false, ..Self::new(input, range) }
+    }
+
+    /// Whether false starts have used up the steps, so that a whole image may have been passed over.
+    pub fn is_exhausted(&self) -> bool {
+        self.steps_left == 0
     }
 
     /// The number of codestreams so far that have a sound main header, but do not lead to their EOC.
@@ -53,7 +64,8 @@ impl<'a> Finder<'a> {
             let window_end = self.rest.end.min(self.rest.start + WINDOW).max(self.clear_to);
             let codestream = first(self, self.clear_to.max(self.rest.start)..window_end, CODESTREAM_START);
             self.clear_to = codestream.unwrap_or(window_end);
-            if let Some(start) = first(self, self.rest.start..self.clear_to, SIGNATURE_BOX).or(codestream) {
+            let file = if self.seeks_files { first(self, self.rest.start..self.clear_to, SIGNATURE_BOX) } else { None };
+            if let Some(start) = file.or(codestream) {
                 return Some(start);
             }
             self.rest.start = window_end;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::tag::{ICC_PROFILE, PHOTOMETRIC_INTERPRETATION, YCBCR_COEFFICIENTS};
-use super::{Entry, Tags};
+use super::{Entry, SegmentGrid, Tags};
 use crate::Walker;
 use crate::pictures::{Colour, Space};
 
@@ -19,26 +19,64 @@ pub(super) const JPEG_2000: [u64; 4] = [APERIO_YCBCR, 33004, APERIO_RGB, 34712];
 pub struct CodedSegment {
     /// As the directory states it, which may pass the end of the file.
     pub range: Range<u64>,
+    /// The value that holds its offset.
+    pub offset_field: Range<u64>,
     /// The value that holds its byte count.
     pub count_field: Range<u64>,
     /// The place of its directory in the file, as in `ifd[n]`.
     pub directory: u64,
     /// Its place among the strips or tiles of that, from 1.
     pub number: u32,
-    pub(super) is_tile: bool,
+    /// Whether it is a tile, and not a strip.
+    pub is_tile: bool,
     /// The segments of a directory share it.
-    pub(super) colour: Arc<Colour>,
+    pub(super) image: Arc<CodedImage>,
+}
+
+/// What a directory says about all of its strips or tiles.
+#[derive(Debug)]
+pub(super) struct CodedImage {
+    colour: Colour,
+    /// `None` if it does not give the size of each.
+    grid: Option<SegmentGrid>,
+}
+
+impl CodedImage {
+    pub(super) fn of(tags: &Tags<'_>, compression: u64) -> Self {
+        let colour = colour_of(tags, compression);
+        // Planes of chroma may be subsampled.
+        let grid = tags.grid().filter(|grid| grid.planes == 1 || colour.space != Space::LumaAndChroma);
+        Self { colour, grid }
+    }
 }
 
 impl CodedSegment {
     /// What its directory says about its colours.
     pub fn colour(&self) -> &Colour {
-        &self.colour
+        &self.image.colour
+    }
+
+    /// The width and the height that its directory gives it.
+    ///
+    /// Writers pad or crop the segments at the edges of an image. Either size is right, if it is the one `found`.
+    pub fn extent(&self, found: Option<[u32; 2]>) -> Option<[u32; 2]> {
+        let SegmentGrid { image, segment, per_plane, .. } = self.image.grid.as_ref()?;
+        let index = u64::from(self.number - 1) % per_plane;
+        let columns = image[0].div_ceil(segment[0]);
+        let place = [index % columns, index / columns];
+        let side = |axis: usize| {
+            let padded = segment[axis];
+            let cropped = padded.min(image[axis] - place[axis] * padded);
+            let usual = if self.is_tile { padded } else { cropped };
+            let found = found.map(|found| u64::from(found[axis]));
+            u32::try_from(found.filter(|side| [padded, cropped].contains(side)).unwrap_or(usual)).ok()
+        };
+        Some([side(0)?, side(1)?])
     }
 }
 
 /// By PhotometricInterpretation (TIFF 6.0, sections 3 to 6, 16, 21 and 23), unless the compression overrules that.
-pub(super) fn colour_of(tags: &Tags<'_>, compression: u64) -> Colour {
+fn colour_of(tags: &Tags<'_>, compression: u64) -> Colour {
     let space = match (compression, tags.number(PHOTOMETRIC_INTERPRETATION)) {
         (_, Some(0)) => Space::Other("white at zero"),
         (_, Some(1)) => Space::Grey,

@@ -4,10 +4,9 @@ use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::pictures::{JPEG_2000, colour_of};
+use super::pictures::{CodedImage, JPEG_2000};
 use super::tag::{COMPRESSION, STRIP_OFFSETS, TILE_OFFSETS};
 use super::{CodedSegment, DATA_TAGS, Dialect, Directory, Entry, Region, Tags};
-use crate::pictures::Colour;
 use crate::{Defect, DefectKind, Input, Walker};
 
 /// The top-level parts of a file. They do not overlap; `None` stands for image data.
@@ -141,11 +140,11 @@ impl Surveyor<'_> {
         }
         let tags = Tags::of(bytes, dialect, &directory);
         let coding = tags.number(COMPRESSION).filter(|code| JPEG_2000.contains(code) && !dialect.jpeg_xr);
-        let colour = coding.map(|compression| Arc::new(colour_of(&tags, compression)));
+        let image = coding.map(|compression| Arc::new(CodedImage::of(&tags, compression)));
         for (offsets, counts) in DATA_TAGS {
             if let (Some(offsets), Some(counts)) = (tags.entry(*offsets), tags.entry(*counts)) {
                 let is_image = matches!(offsets.tag, STRIP_OFFSETS | TILE_OFFSETS);
-                self.add_data(offset, offsets, counts, colour.as_ref().filter(|_| is_image));
+                self.add_data(offset, offsets, counts, image.as_ref().filter(|_| is_image));
             }
         }
     }
@@ -162,17 +161,22 @@ impl Surveyor<'_> {
         numbers
     }
 
-    /// Only JPEG 2000 has a `colour`.
-    fn add_data(&mut self, directory: u64, offsets: &Entry, counts: &Entry, colour: Option<&Arc<Colour>>) {
+    /// Only JPEG 2000 has an `image`.
+    fn add_data(&mut self, directory: u64, offsets: &Entry, counts: &Entry, image: Option<&Arc<CodedImage>>) {
         let file_size = self.input.bytes().len() as u64;
         let places = self.numbers(offsets).into_iter().zip(self.numbers(counts));
-        for (((_, offset), (count_at, size)), number) in places.zip(1..=u32::MAX) {
+        for (((offset_at, offset), (count_at, size)), number) in places.zip(1..=u32::MAX) {
             let end = offset.saturating_add(size);
-            if let Some(colour) = colour.filter(|_| size > 0) {
-                let is_tile = offsets.tag == TILE_OFFSETS;
-                let count_field = count_at..count_at + counts.value_size();
-                let (range, colour) = (offset..end, Arc::clone(colour));
-                self.coded_segments.push(CodedSegment { range, count_field, directory, number, is_tile, colour });
+            if let Some(image) = image.filter(|_| size > 0) {
+                self.coded_segments.push(CodedSegment {
+                    range: offset..end,
+                    offset_field: offset_at..offset_at + offsets.value_size(),
+                    count_field: count_at..count_at + counts.value_size(),
+                    directory,
+                    number,
+                    is_tile: offsets.tag == TILE_OFFSETS,
+                    image: Arc::clone(image),
+                });
             }
             if size > 0 && end > file_size {
                 self.report(DefectKind::PointerOutside, count_at, offset, size);

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use jpxml_check::{Check, Report};
+use jpxml_check::Report;
 use jpxml_index::XPath;
 use jpxml_info::{Describe, Info};
 use jpxml_rewrite::{Repack, Repair, Repaired};
@@ -11,6 +11,7 @@ use serde::Serialize;
 
 use super::page::Page;
 use super::task::Task;
+use crate::check::Check;
 use crate::error::Result;
 use crate::files::{Content, Output, extensions, input_name, name_of};
 use crate::report::json::{self, CheckKeys, Failure, RepairKeys, UnreadInfoKeys};

@@ -3,13 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use jpxml_check::{Check, Report};
+use jpxml_check::Report;
 use jpxml_edit::output::FileId;
 use jpxml_info::Info;
 use jpxml_walk::Input;
 
 use super::setup::Batch;
 use super::task::Task;
+use crate::check::Check;
 use crate::error::{Error, Result};
 use crate::files::inputs::is_standard;
 use crate::files::{Content, NamedBy, Output, input_name};

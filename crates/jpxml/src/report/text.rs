@@ -19,8 +19,9 @@ pub fn check(f: &mut Formatter<'_>, file: &str, report: &Report) -> Result {
 }
 
 pub fn finding(finding: &Finding) -> String {
+    const MOST_RANGES: usize = 16;
     let Finding { severity, code, message, path, offset, .. } = finding;
-    let place: String = place_of(finding, usize::MAX).into_iter().map(|part| part + ", ").collect();
+    let place: String = place_of(finding, MOST_RANGES).into_iter().map(|part| part + ", ").collect();
     format!("{severity} {code}: {message} ({place}offset {offset}, {path}; {})", source_of(finding))
 }
 
@@ -103,18 +104,34 @@ pub fn info(f: &mut Formatter<'_>, file: &str, info: &Info, check: Option<&Repor
 
 pub fn repair(f: &mut Formatter<'_>, file: &str, output: Option<&str>, repaired: &Repaired) -> Result {
     let name = one_line(in_messages(file));
-    for Change { offset, what, old, new, .. } in &repaired.changes {
-        writeln!(f, "{name}: offset {offset}: {}", one_line(&format!("{what}: {old} -> {new}")))?;
-    }
+    let change = |Change { offset, what, old, new, .. }: &Change| format!("offset {offset}: {what}: {old} -> {new}");
+    first_lines(f, &name, "changes", repaired.changes.iter().map(change))?;
     if repaired.changes.is_empty() {
         writeln!(f, "{name}: no changes")?;
     }
-    repaired.losses.iter().try_for_each(|loss| writeln!(f, "{name}: lost: {}", one_line(loss)))?;
-    repaired.notes.iter().try_for_each(|note| writeln!(f, "{name}: note: {}", one_line(note)))?;
+    first_lines(f, &name, "losses", repaired.losses.iter().map(|loss| format!("lost: {loss}")))?;
+    first_lines(f, &name, "notes", repaired.notes.iter().map(|note| format!("note: {note}")))?;
     let result = output.map_or_else(|| format!("{name} (dry run)"), |output| one_line(output).into_owned());
     match &repaired.report {
         Some(report) => check(f, &result, report),
         None => writeln!(f, "{result}: not checked"),
+    }
+}
+
+/// Writes the start of a list, and counts the rest.
+fn first_lines(
+    f: &mut Formatter<'_>,
+    name: &str,
+    kind: &str,
+    mut lines: impl ExactSizeIterator<Item = String>,
+) -> Result {
+    const MOST_LINES: usize = 16;
+    // The count takes a line too.
+    let shown = if lines.len() == MOST_LINES + 1 { lines.len() } else { MOST_LINES };
+    lines.by_ref().take(shown).try_for_each(|line| writeln!(f, "{name}: {}", one_line(&line)))?;
+    match lines.len() {
+        0 => Ok(()),
+        more => writeln!(f, "{name}: and {more} more {kind}, which the JSON lists"),
     }
 }
 

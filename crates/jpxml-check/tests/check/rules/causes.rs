@@ -12,6 +12,7 @@ cases! {
     lf_to_crlf: "line-ends-converted" at "/jpxml" => bytes![image()[..8], b"\r\r\n\x87\r\n", image()[12..]];
     macbinary: "prefix-before-file" at "/jpxml" => bytes![[0_u8, 3], b"a.j", [0_u8; 123], image()];
     http_header: "prefix-before-file" at "/jpxml" => bytes![b"HTTP/1.1 200 OK\r\n\r\n", bare()];
+    zeroed_start: "movie-start-lost" at "/jpxml" => bytes![[0_u8; 60], movie(&frames(3))[60..]];
     mdat_of_length_zero: "wrong-mdat-length" at "/mdat[1]" => with_mdat_length(0);
     empty_mdat: "wrong-mdat-length" at "/mdat[1]" => with_mdat_length(8);
     short_mdat: "wrong-mdat-length" at "/mdat[1]" => with_mdat_length(30);
@@ -57,14 +58,14 @@ fn causes_say_the_right_values() {
     );
     let counts_eoc = patched(bare(), SOT, 4, 20_u32);
     assert_only(&report(&counts_eoc), "bad-tile-part-length", "Psot is 20 and should be 18");
-    assert!(report(&counts_eoc).notes.iter().any(|note| note.contains("repair` can mend bad-tile-part-length")));
-    let quiet = Check::new().without_remedies().run(&Input::from_bytes(&counts_eoc)).unwrap();
-    assert!(!quiet.is_valid() && quiet.notes.iter().all(|note| !note.contains("repair")), "{quiet:#?}");
 }
 
 #[test]
-fn a_fault_that_no_repair_mends_gets_no_promise() {
-    assert_eq!(report(&patched(bare(), COD, 3, 9_u8)).notes, [""; 0]);
+fn what_is_left_of_a_container_is_no_file_with_a_prefix() {
+    for picture in [bare(), image()] {
+        let remains = bytes![[0_u8; 512], picture, b"sound", picture];
+        assert!(jpxml_check::check(&Input::from_bytes(&remains)).is_err());
+    }
 }
 
 #[test]

@@ -35,6 +35,8 @@ pub(super) struct FoundFrames {
     pub(super) left_out: u64,
     /// The bytes of all the gaps.
     pub(super) other_bytes: u64,
+    /// Whether a limit has kept whole frames from being listed.
+    pub(super) is_incomplete: bool,
 }
 
 impl FoundFrames {
@@ -55,6 +57,7 @@ impl FoundFrames {
                 let Some(whole) = whole else { break };
                 found.add_frame(walker, whole, frame);
             }
+            found.is_incomplete |= finder.is_exhausted();
         }
         found.kinds.sort_by_key(|kind| std::cmp::Reverse(kind.frames.len()));
         found
@@ -89,7 +92,8 @@ impl FoundFrames {
             |kind: &&mut FrameKind| kind.size == extent && kind.components.iter().copied().eq(size.components());
         match self.kinds.iter_mut().find(is_alike) {
             Some(kind) => kind.frames.push(frame),
-            None if has_room && let Some(header) = header_box(start, &picture.headers) => self.kinds.push(FrameKind {
+            None if !has_room => self.is_incomplete = true,
+            None if let Some(header) = header_box(start, &picture.headers) => self.kinds.push(FrameKind {
                 size: extent,
                 components: size.components().collect(),
                 header,
@@ -110,14 +114,13 @@ fn may_be_ycbcr(size: &Size<'_>, codestream: &[u8]) -> bool {
 }
 
 /// A codestream with the header of its `jp2c`, if it has one that starts at or after `earliest`.
-fn with_box_header(bytes: &[u8], earliest: u64, codestream: Range<u64>) -> Range<u64> {
+pub(super) fn with_box_header(bytes: &[u8], earliest: u64, codestream: Range<u64>) -> Range<u64> {
     for size in [8, 16] {
         let start = codestream.start.checked_sub(size).filter(|start| *start >= earliest);
         let Some(header) = start.and_then(|start| BoxHeader::at(bytes, start)) else { break };
-        let whole = header.offset..codestream.end;
-        let length = header.at_start_of_frame(&bytes[..whole.end as usize]).length;
-        if header.code == b"jp2c" && header.size == size && length == span(&whole) {
-            return whole;
+        // A wrong length is mended later, with the frame.
+        if header.code == b"jp2c" && header.size == size {
+            return header.offset..codestream.end;
         }
     }
     codestream

@@ -7,12 +7,13 @@ use jpxml_check::causes::Framing;
 use jpxml_edit::{Follow, Splice};
 use jpxml_walk::Walker;
 use jpxml_walk::encode::wide_box_header;
+use jpxml_walk::layout::is_known_box;
 use jpxml_walk::setting::Setting;
 
 use super::frames::{FoundFrames, FrameKind};
 use super::moov::{self, NewTrack};
 use super::{Model, Remains};
-use crate::repair::boxes::set_end;
+use crate::repair::boxes::{holds_image, set_end};
 use crate::repair::plan::{Plan, counted};
 use crate::{Error, FrameRate};
 
@@ -27,7 +28,11 @@ pub(in crate::repair) fn recover<'a>(
     // The new tables have the present offsets, which follow if a header grows.
     let mut plan = Plan { follow: Follow::Pointers, ..Plan::default() };
     let media = frame_media(walker, framing, &mut plan);
-    let FoundFrames { kinds, damaged, left_out, other_bytes } = FoundFrames::within(walker, &media);
+    let FoundFrames { kinds, damaged, left_out, other_bytes, is_incomplete } = FoundFrames::within(walker, &media);
+    if is_incomplete {
+        let reason = "it needs a new 'moov', and has too many kinds of frame or false starts for one to list them all";
+        return Err(Error::Refused(reason.into()));
+    }
     if kinds.is_empty() {
         let reason = "it has no 'moov' that lists frames, and no whole JPEG 2000 frame to make one from";
         return Err(Error::Refused(reason.into()));
@@ -41,7 +46,9 @@ pub(in crate::repair) fn recover<'a>(
     }
     let is_cut =
         framing.wrong.iter().any(|wrong| wrong.is_cut && wrong.header.code == b"mdat" && wrong.header.length > 8);
-    if is_cut && damaged.is_empty() {
+    let found: u64 = kinds.iter().map(|kind| kind.frames.len() as u64).sum();
+    // If all the frames are there, it is the length that is wrong.
+    if is_cut && damaged.is_empty() && found != remains.frame_count() {
         plan.losses.push("the end of 'mdat'".into());
     }
     plan.loses_frames = !plan.losses.is_empty();
@@ -107,6 +114,12 @@ fn frame_media<'a>(walker: &'a Walker<'a>, framing: &Framing, plan: &mut Plan) -
         }
         set_end(input.bytes(), &header, end, plan);
         if header.code == b"mdat" {
+            media.push(header.body_start()..end);
+        } else if (is_cut || header.code == b"moof" || !is_known_box(header.code))
+            && holds_image(input, header.body_start()..end)
+        {
+            let what = "the type of a box that holds frames";
+            plan.change(Splice::patch(header.offset + 4, b"mdat"), what, format!("{:?}", header.code), "'mdat'");
             media.push(header.body_start()..end);
         } else if is_cut || matches!(&header.code.0, b"moov" | b"moof" | b"mfra" | b"sidx") {
             plan.splices.push(Splice::patch(header.offset + 4, b"free"));

@@ -24,7 +24,13 @@ struct Placed<'a> {
 }
 
 /// The new tables have the offsets from before this step, and from before `mdat` was widened by 8 bytes, if it was.
-pub(in crate::repair) fn mend_tables<'a>(walker: &'a Walker<'a>, is_widened: bool) -> Result<Plan, Error> {
+///
+/// If it `has_moved_frames`, a file that is too short has lost bytes elsewhere than at its end.
+pub(in crate::repair) fn mend_tables<'a>(
+    walker: &'a Walker<'a>,
+    is_widened: bool,
+    has_moved_frames: bool,
+) -> Result<Plan, Error> {
     let Some(moov) = walker.root().boxes(b"moov").next() else { return Ok(Plan::default()) };
     let input = walker.input();
     let file_size = walker.root().size();
@@ -38,7 +44,10 @@ pub(in crate::repair) fn mend_tables<'a>(walker: &'a Walker<'a>, is_widened: boo
         return Ok(Plan::default());
     }
     let follows_moov = |code| walker.root().boxes(code).last().map(|last| last.offset() > moov.offset());
-    let may_be_cut = follows_moov(b"moof") != Some(true) && follows_moov(b"mdat") != Some(false);
+    let may_be_cut = follows_moov(b"moof") != Some(true)
+        && follows_moov(b"mdat") != Some(false)
+        && !has_moved_frames
+        && lacks_only_its_end(walker);
     let placed: Vec<_> =
         traks.iter().filter_map(|track| Placed::of(track.element(walker)?, track, is_widened, may_be_cut)).collect();
     if placed.iter().all(|track| track.first_moved.is_none() && track.listed.is_none()) {
@@ -61,6 +70,21 @@ pub(in crate::repair) fn mend_tables<'a>(walker: &'a Walker<'a>, is_widened: boo
     }
     plan.splices = vec![splice];
     Ok(plan)
+}
+
+/// Whether no whole chunk comes after one that passes the end. Otherwise it is a size that is wrong.
+fn lacks_only_its_end<'a>(walker: &'a Walker<'a>) -> bool {
+    let (mut last_whole, mut first_cut) = (0, u64::MAX);
+    for track in &walker.movie().traks {
+        for chunk in track.table_chunks(walker.input()).filter(|chunk| chunk.size > 0 && track.is_here(chunk)) {
+            if chunk.offset.saturating_add(chunk.size) <= walker.root().size() {
+                last_whole = last_whole.max(chunk.offset);
+            } else {
+                first_cut = first_cut.min(chunk.offset);
+            }
+        }
+    }
+    last_whole <= first_cut
 }
 
 impl<'a> Placed<'a> {

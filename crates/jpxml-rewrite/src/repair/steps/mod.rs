@@ -1,10 +1,13 @@
 //! The steps of a repair, from the outside in. Each reads the file as those before have left it.
 
+mod structure;
+
 use std::sync::atomic::Ordering::Relaxed;
 
-use jpxml_check::causes::{self, Framing};
+use jpxml_check::causes;
 use jpxml_check::rules::boxes::TRAILING_BYTES;
-use jpxml_check::{Check, Report};
+use jpxml_check::rules::{coded, codestream};
+use jpxml_check::{Check, Report, Severity};
 use jpxml_edit::{Draft, Follow, Splice};
 use jpxml_walk::setting::Setting;
 use jpxml_walk::{Element, Expand, Format, Input, Walker};
@@ -12,7 +15,7 @@ use jpxml_walk::{Element, Expand, Format, Input, Walker};
 use super::movie::{self, Model, Remains};
 use super::origins::Origins;
 use super::plan::{Plan, counted};
-use super::{Change, Repair, Repaired, boxes, headers, pictures, segments};
+use super::{Change, Repair, Repaired, boxes, headers, pictures, segments, start};
 use crate::Error;
 
 /// Why the steps end early.
@@ -38,6 +41,10 @@ pub(super) struct Steps<'a, 'd> {
     /// Whether all the coded data is known to be flawless.
     is_flawless: bool,
     has_lost_frames: bool,
+    /// Whether the input has an error outside its codestreams.
+    has_container_errors: bool,
+    /// The whole frames that no table lists, in words.
+    unlisted: Option<String>,
     /// Read before a step removes the damaged part of `moov`.
     remains: Remains,
 }
@@ -52,17 +59,24 @@ impl<'a, 'd> Steps<'a, 'd> {
             repaired: Repaired::default(),
             is_flawless: false,
             has_lost_frames: false,
+            has_container_errors: false,
+            unlisted: None,
             remains: Remains::default(),
         }
     }
 
-    pub(super) fn run(mut self) -> Result<Repaired, Error> {
+    pub(super) fn run(self) -> Result<Repaired, Error> {
         if self.walker().is_ok_and(|walker| walker.format() == Format::Mxf) {
             let advice = format!("`jpxml extract {}` still takes out its frames", Setting("frame"));
             return Err(Error::Refused(format!("it is an MXF file, which is not rewritten; {advice}")));
         }
         let model = self.options.model.map(Model::read).transpose()?;
         let first = self.check()?;
+        self.run_after(first, model.as_ref())
+    }
+
+    /// The same as [`Steps::run`] for a file other than MXF, whose check is `first`.
+    pub(super) fn run_after(mut self, first: Report, model: Option<&Model>) -> Result<Repaired, Error> {
         let is_content = if self.options.is_strict { first.findings.is_empty() } else { first.is_valid() };
         if is_content {
             if first.findings.iter().any(|finding| finding.code == TRAILING_BYTES.code) {
@@ -73,7 +87,9 @@ impl<'a, 'd> Steps<'a, 'd> {
             }
             return Ok(Repaired { report: Some(first), ..self.repaired });
         }
-        match self.mend(model.as_ref()) {
+        let mut errors = first.findings.iter().filter(|finding| finding.severity == Severity::Error);
+        self.has_container_errors = errors.any(|error| !codestream::SET.has(error.code) && !coded::SET.has(error.code));
+        match self.mend(model, first.is_valid()) {
             Ok(()) if self.repaired.report.is_some() => {}
             Ok(()) => self.repaired.report = Some(if self.draft.is_written() { self.check()? } else { first }),
             Err(Halt::DryRun) => self.repaired.notes.push(format!(
@@ -82,7 +98,8 @@ impl<'a, 'd> Steps<'a, 'd> {
             )),
             Err(Halt::Failed(error)) => return Err(error),
         }
-        if self.repaired.report.is_some() && !self.repaired.is_valid() && self.repaired.notes.is_empty() {
+        let is_explained = !self.repaired.notes.is_empty() || self.unlisted.is_some();
+        if self.repaired.report.is_some() && !self.repaired.is_valid() && !is_explained {
             self.repaired
                 .notes
                 .push("the other bytes of the file do not determine how to mend the faults that remain".into());
@@ -93,7 +110,6 @@ impl<'a, 'd> Steps<'a, 'd> {
 
     fn check(&self) -> Result<Report, Error> {
         let mut check = if self.is_flawless { Check::new().trusting_coded_data() } else { Check::new() };
-        check = check.without_remedies();
         if let Some(done) = self.options.progress.filter(|_| !self.is_flawless) {
             done.store(0, Relaxed);
             check = check.progress(done);
@@ -105,7 +121,7 @@ impl<'a, 'd> Steps<'a, 'd> {
         Ok(Walker::new(self.draft.input())?.expand(Expand::FRAMES))
     }
 
-    fn mend(&mut self, model: Option<&Model>) -> Result<(), Halt> {
+    fn mend(&mut self, model: Option<&Model>, was_valid: bool) -> Result<(), Halt> {
         if causes::has_converted_line_ends(self.draft.input().bytes()) {
             let reason =
                 "its line ends were converted, as in a text-mode transfer; copy the original again in binary mode";
@@ -114,7 +130,7 @@ impl<'a, 'd> Steps<'a, 'd> {
         if causes::is_large_ndpi(self.draft.input().bytes()) {
             return Err(Error::Refused("it is an NDPI slide over 4 GiB, which is whole but is not TIFF".into()).into());
         }
-        self.apply(boxes::mend_start(self.draft.input()))?;
+        self.apply(start::mend(self.draft.input()))?;
         let has_boxes = self.walker()?.format() == Format::Boxes;
         if has_boxes {
             self.mend_structure(model)?;
@@ -123,6 +139,8 @@ impl<'a, 'd> Steps<'a, 'd> {
                 self.apply(plan)?;
             }
         } else {
+            let plan = segments::mend_offsets(&self.walker()?);
+            self.apply(plan)?;
             let plan = segments::mend_byte_counts(&self.walker()?);
             self.apply(plan)?;
         }
@@ -133,77 +151,37 @@ impl<'a, 'd> Steps<'a, 'd> {
                 return Ok(());
             }
         }
-        let (plan, is_flawless) = pictures::mend(&self.walker()?, self.options.progress);
-        self.is_flawless = is_flawless;
+        let (plan, findings) = pictures::mend(&self.walker()?, self.options.progress)?;
+        if !findings.is_any_usable && !was_valid && !pictures::has_others(&self.walker()?) {
+            return Err(Error::Refused(self.why_no_picture(findings.first_refusal)).into());
+        }
+        self.is_flawless = findings.are_flawless;
         self.apply(plan)?;
-        if self.options.is_strict && !is_flawless {
-            let plan = pictures::renumber_sop(&self.walker()?);
+        if self.options.is_strict && !findings.are_flawless {
+            let plan = pictures::renumber_sop(&self.walker()?)?;
             self.apply(plan)?;
         }
         if has_boxes {
-            let plan = headers::mend(&self.walker()?)?;
+            let plan = headers::mend(&self.walker()?, findings.is_still_refused)?;
             self.apply(plan)?;
         }
         Ok(())
     }
 
-    fn mend_structure(&mut self, model: Option<&Model>) -> Result<(), Halt> {
-        let framing = Framing::of(&self.walker()?);
-        if movie::lacks_moov(&self.walker()?, &framing) {
-            match self.recover(&framing, model) {
-                Err(Halt::Failed(Error::Refused(_))) if !framing.has_media => {}
-                outcome => return outcome,
-            }
+    fn why_no_picture(&self, first_refusal: Option<String>) -> String {
+        let input = self.draft.input();
+        if let Some(frames) = &self.unlisted {
+            format!("no frame can be reached; it has {frames}")
+        } else if let Some(reason) = first_refusal {
+            format!("no picture in it can be mended: {reason}")
+        } else if boxes::holds_image(input, 0..input.bytes().len() as u64) {
+            format!(
+                "nothing in it leads to a picture; `jpxml extract {}` takes out those that are whole",
+                Setting("scan")
+            )
+        } else {
+            "no picture is left in it".into()
         }
-        let remains = Remains::read(&self.walker()?);
-        self.remains = remains;
-        let (plan, widened) = boxes::mend(&self.walker()?, &framing);
-        let was_moov_cut = self.walker()?.root().boxes(b"moov").any(|moov| moov.missing() > 0)
-            || framing.wrong.iter().any(|wrong| wrong.is_cut && wrong.header.code == b"moov");
-        self.apply(plan)?;
-        if self.remains.track_count() == 0 {
-            // A wrong length may have hidden it.
-            let remains = Remains::read(&self.walker()?);
-            self.remains = remains;
-        }
-        let is_useless = framing.moov.is_some() && movie::lists_no_frames(&self.walker()?, was_moov_cut);
-        if is_useless && self.recover_if_possible(model)? {
-            return Ok(());
-        }
-        let plan = movie::mend_tables(&self.walker()?, widened.is_some())?;
-        self.apply(Plan { follow: Follow::Pointers, unfollowed: widened, ..plan })?;
-        let plan = movie::end_fragments(&self.walker()?);
-        self.apply(plan)?;
-        let misplaced = movie::misplaced_frames(&self.walker()?);
-        let is_asked_for = self.options.rate.is_some() || model.is_some();
-        if misplaced > 0 && !(is_asked_for && self.recover_if_possible(model)?) {
-            self.repaired.notes.push(format!(
-                "the tables put {} where none starts; with {} or {}, the frames are listed anew, without sound",
-                counted(misplaced, "frame"),
-                Setting("rate"),
-                Setting("like")
-            ));
-        }
-        Ok(())
-    }
-
-    /// Replaces a `moov`, unless there is no JPEG 2000 frame to list in a new one.
-    fn recover_if_possible(&mut self, model: Option<&Model>) -> Result<bool, Halt> {
-        let framing = Framing::of(&self.walker()?);
-        match self.recover(&framing, model) {
-            Err(Halt::Failed(Error::Refused(_))) => Ok(false),
-            outcome => outcome.map(|()| true),
-        }
-    }
-
-    /// The coded data is read while it is being copied.
-    fn recover(&mut self, framing: &Framing, model: Option<&Model>) -> Result<(), Halt> {
-        let (plan, frames) = movie::recover(&self.walker()?, framing, self.options.rate, model, &self.remains)?;
-        let progress = self.options.progress;
-        let mut is_flawless = false;
-        self.apply_while(plan, Some(&mut |input| is_flawless = pictures::are_flawless(input, &frames, progress)))?;
-        self.is_flawless = is_flawless && !framing.is_still;
-        Ok(())
     }
 
     fn apply(&mut self, plan: Plan) -> Result<(), Halt> {

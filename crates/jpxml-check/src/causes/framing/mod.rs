@@ -1,22 +1,20 @@
 //! Where each box really ends, as its own contents and the boxes after it show.
 
+mod media;
+
 use std::collections::HashMap;
 use std::ops::Range;
 
-use jpxml_codestream::marker::EOC;
-use jpxml_codestream::search::occurrences;
-use jpxml_codestream::{Search, Sequence, Token};
 use jpxml_walk::layout::{Codes, is_known_box};
 use jpxml_walk::{BoxHeader, Expand, Format, FourCc, Input, Walker};
 
+pub(super) use self::media::moov_search_start;
 use super::members::{self, ESSENTIAL, TOP_LEVEL, has};
 
-/// The searches that one file may take, so that the time stays linear.
+/// The searches in vain that one file may take, so that the time stays linear. One that finds an end has read only its box.
 const MOST_SEARCHES: u32 = 16;
 /// How far the end of a box other than `jp2c` and `mdat` is sought.
 const LONGEST_SEARCH: u64 = 16 << 20;
-/// `moov` is sought in this much of the end of a file, and in a fiftieth of a larger one.
-const MOOV_SEARCH: u64 = 64 << 20;
 
 /// A box that does not end where its length says.
 #[derive(Clone, Copy, Debug)]
@@ -44,6 +42,10 @@ pub struct Framing {
     pub has_codestream: bool,
     /// Whether a box describes pictures that need no `moov`.
     pub is_still: bool,
+    /// The offset of the first damaged `moof` that a whole one follows. The `mdat` before it is taken to reach that one.
+    pub damage: Option<u64>,
+    /// Whether a search was left undone, so that some of the ends are not known.
+    pub is_incomplete: bool,
 }
 
 impl Framing {
@@ -58,6 +60,7 @@ impl Framing {
                 searches_left: MOST_SEARCHES,
                 is_suspicious,
                 is_moov_in_reach: walker.root().boxes(b"moov").next().is_some(),
+                media_end: None,
                 framing: Self::default(),
             };
             tracer.framing.end = tracer.children(0..input.bytes().len() as u64, Bound::Known).0;
@@ -66,6 +69,11 @@ impl Framing {
         let framing = trace(false);
         let lacks_essentials = if framing.has_codestream { !framing.is_still } else { !framing.has_media };
         if lacks_essentials { trace(true) } else { framing }
+    }
+
+    /// Whether a length is right, and the box is only taken to cover the [damage](Framing::damage) after it.
+    pub fn covers_damage(&self, wrong: &WrongLength) -> bool {
+        self.damage.is_some_and(|damage| wrong.header.end_within(wrong.end) == Some(damage))
     }
 
     /// The boxes at the top level, each with its true end.
@@ -101,6 +109,8 @@ struct Tracer<'a> {
     is_suspicious: bool,
     /// Whether the stated lengths lead to a `moov`.
     is_moov_in_reach: bool,
+    /// Where the last sample ends that the stated lengths lead to, once that is asked for.
+    media_end: Option<u64>,
     framing: Framing,
 }
 
@@ -136,9 +146,14 @@ impl Tracer<'_> {
         self.levels.len() == 1
     }
 
+    /// Takes one of the searches. The caller gives it back if it finds an end.
     fn may_search(&mut self) -> bool {
-        self.searches_left = self.searches_left.saturating_sub(1);
-        self.searches_left > 0
+        let Some(left) = self.searches_left.checked_sub(1) else {
+            self.framing.is_incomplete = true;
+            return false;
+        };
+        self.searches_left = left;
+        true
     }
 
     /// The boxes that follow each other by their stated lengths.
@@ -297,6 +312,7 @@ impl Tracer<'_> {
             return None;
         }
         if let Some(next) = self.next_member(header, header.body_start()..limit, limit) {
+            self.searches_left += 1;
             return Some(next);
         }
         let is_last = if self.is_top_level() {
@@ -337,89 +353,5 @@ impl Tracer<'_> {
         let input = Input::from_bytes(&bytes);
         let walker = Walker::with_format(&input, Format::Boxes).expand(Expand::NONE);
         walker.root().children().all(|only| only.defects().next().is_none())
-    }
-
-    fn end_of_codestream(&mut self, header: &BoxHeader, believed: Option<u64>, limit: u64) -> Option<u64> {
-        if believed.is_none() && !self.may_search() {
-            return None;
-        }
-        let body = header.body_start()..believed.unwrap_or(limit);
-        let mut last_marker = body.start;
-        for piece in Sequence::new(self.input.bytes(), body).searching(Search::WhenLost, self.input) {
-            let marker = match piece {
-                Token::Marker(marker) => marker,
-                // Psot agrees with the box, and it is what follows them that is damaged.
-                Token::Data(data) if believed.is_none() && header.end_within(limit) == Some(data.end + 2) => {
-                    return Some(data.end + 2);
-                }
-                _ => continue,
-            };
-            self.input.visit(marker.offset);
-            last_marker = marker.offset;
-            if marker.code == EOC {
-                let end = marker.offset + marker.size();
-                let has_member_next = self.header(end, limit).is_some_and(|next| self.is_member(&next));
-                return if has_member_next { Some(end) } else { believed.or(Some(end)) };
-            }
-        }
-        // Without EOC, what follows a length that is too short is the rest of the codestream.
-        believed
-            .or_else(|| self.next_member(header, last_marker..limit, limit))
-            .or(header.end_within(limit).and(Some(limit)))
-    }
-
-    fn end_of_media(&mut self, header: &BoxHeader, believed: Option<u64>, limit: u64) -> Option<u64> {
-        let stated = header.end_within(limit);
-        let body = header.body_start()..limit;
-        let Some(moov) = self.framing.moov else {
-            // The bytes in `moov` are boxes too, so a length that leads into it seems to be right.
-            let leads_on =
-                |end| self.header(end, limit).is_some_and(|next| self.is_member(&next)) || self.is_moov_in_reach;
-            if believed.is_some_and(|end| self.framing.is_still || leads_on(end)) || !self.may_search() {
-                return believed;
-            }
-            let tail = limit.saturating_sub(MOOV_SEARCH.max(limit / 50)).max(body.start)..limit;
-            let found = self.whole_boxes(tail, b"moov", b"mvhd").last().or(believed);
-            // A recorder that stopped early leaves a length that it meant to fill in later.
-            return found.or(if self.framing.is_still { None } else { stated.and(Some(limit)) });
-        };
-        if believed.is_some() && !header.is_open() || !self.may_search() {
-            return believed;
-        }
-        let is_fragmented = self.chain(moov + 8..header.offset).any(|child| child.code == b"mvex");
-        let chunks = self.walker.movie().traks.iter().flat_map(|track| track.chunks(self.input));
-        let media_end = chunks.map(|chunk| chunk.offset.saturating_add(chunk.size)).max().unwrap_or(0);
-        let unclaimed = if header.is_open() { media_end.clamp(body.start, limit)..limit } else { body };
-        if is_fragmented && let Some(next) = self.whole_boxes(unclaimed, b"moof", b"mfhd").next() {
-            return Some(next);
-        }
-        let is_wrapped = header.size == 8 && (limit - header.offset) as u32 == header.length as u32;
-        match stated {
-            _ if is_wrapped => Some(limit),
-            Some(end) if media_end <= end => Some(end),
-            _ if (header.body_start()..=limit).contains(&media_end) && limit - header.offset <= u32::MAX.into() => {
-                Some(if self.can_end_at(header, media_end, limit) { media_end } else { limit })
-            }
-            _ => stated.and(Some(limit)),
-        }
-    }
-
-    /// The offsets of the boxes of one type that their children fill exactly, with `member` among them.
-    fn whole_boxes(
-        &self,
-        range: Range<u64>,
-        code: &'static [u8; 4],
-        member: &'static [u8; 4],
-    ) -> impl Iterator<Item = u64> {
-        const MOST_CHILDREN: usize = 1000;
-        const MOST_CANDIDATES: usize = 10_000;
-        let codes = occurrences(self.input.bytes(), range.start + 4..range.end, code, Some(self.input));
-        codes.take(MOST_CANDIDATES).map(|at| at - 4).filter(move |offset| {
-            let Some(header) = self.header(*offset, range.end) else { return false };
-            let Some(end) = header.end_within(range.end) else { return false };
-            let children = || self.chain(header.body_start()..end).take(MOST_CHILDREN);
-            let last_end = children().last().and_then(|last| last.end_within(end));
-            last_end.is_some_and(|last_end| end - last_end <= 4) && children().any(|child| child.code == member)
-        })
     }
 }
