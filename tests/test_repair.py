@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 import struct
 from pathlib import Path
 
@@ -25,6 +26,7 @@ from support import (
 )
 
 FAULTS = SHARED / "faults"
+CASES = SHARED / "cases"
 FRAME = CORPUS / "codestream/opj-p0_04.j2k"
 STILLS = [name for name in names("codestream", "jp2", "htj2k") if (CORPUS / name).stat().st_size < 300_000]
 MOVIES = [*(CORPUS / name for name in names("mj2")), *sorted((SHARED / "deliveries/mj2").iterdir())]
@@ -163,6 +165,83 @@ def test_movies_of_ffmpeg_play_without_their_moov_or_their_end(form, tmp_path):
 def packets(movie):
     listing = run("ffprobe", "-v", "error", "-select_streams", "v", "-show_entries", "packet=pos,size", "-of", "csv=p=0", movie)
     return [tuple(map(int, line.split(b",")[:2])) for line in listing.stdout.split()]
+
+
+def codestreams_in(data):
+    """Each run of bytes from SOC to the first EOC, found without jpxml."""
+    return re.findall(rb"\xff\x4f\xff\x51.*?\xff\xd9", data, re.DOTALL)
+
+
+def listed_codestreams(movie):
+    """Those in the frames that ffprobe lists."""
+    data = movie.read_bytes()
+    return [own for size, start in packets(movie) for own in codestreams_in(data[start : start + size])]
+
+
+def test_a_still_with_a_damaged_header_stays_a_still(tmp_path):
+    assert repair(CASES / "jp2h-damaged.jp2", tmp_path / "new.jp2", "--rate", 12)["check"]["format"] == "jp2"
+    assert decoded(tmp_path / "new.jp2", tmp_path) is not None
+
+
+@pytest.mark.parametrize("name", ["zero-frames.mj2", "false-promise.mp4"])
+def test_a_file_without_a_picture_gets_no_promise_and_no_result(name, tmp_path):
+    assert not any("repair" in note for note in check(CASES / name)["notes"])
+    assert b"no picture" in run(JPXML, "repair", CASES / name, "-o", tmp_path / name, ok=(2,)).stderr
+    assert not (tmp_path / name).exists()
+
+
+@pytest.mark.parametrize(("name", "options"), [("lost-claim.mj2", ()), ("lost-claim.mj2", ("--rate", 12)), ("trun-short.mp4", ())])
+def test_whole_frames_mend_their_tables(name, options, tmp_path):
+    assert repair(CASES / name, tmp_path / name, *options)["losses"] == []
+    whole = codestreams_in((CASES / name).read_bytes())
+    assert len(whole) == 6 and listed_codestreams(tmp_path / name) == whole
+
+
+def test_forty_lengths_are_mended(tmp_path):
+    new = tmp_path / "new.jpx"
+    repaired = repair(CASES / "40-lengths.jpx", new)
+    assert len(repaired["changes"]) == 40 and repaired["losses"] == []
+    data = new.read_bytes()
+    boxes = [(len(own) + 8).to_bytes(4) + b"jp2c" + own for own in codestreams_in((CASES / "40-lengths.jpx").read_bytes())]
+    assert len(boxes) == 40 and data.endswith(b"".join(boxes))
+
+
+def test_a_codestream_is_held_to_the_size_of_its_tile():
+    assert "segment-size-mismatch" in [finding["code"] for finding in check(CASES / "tile-height-bit.tif")["findings"]]
+
+
+def container_damage(movie, dice):
+    """Flipped bits in the tables, and bad sectors and cuts at the boxes."""
+    data = movie.read_bytes()
+    for xpath, rounds in (("//(stsz | stco | stsc | trun | tfhd)", 12), ("/jpxml/(ftyp | moov | moof)", 3)):
+        places = [at for offset, size, _ in locations(movie, xpath) for at in range(offset, offset + size)]
+        for at in dice.sample(places, rounds):
+            yield patched(data, at, bytes([data[at] ^ 1 << dice.randrange(8)]))
+    for at in dice.sample(places, 3):
+        start = at // 512 * 512
+        size = len(data[start : start + 512])
+        yield from (data[:start] + new + data[start + size :] for new in (b"", bytes(size), dice.randbytes(size)))
+        yield data[:at]
+
+
+@pytest.mark.parametrize("form", FFMPEG_FORMS)
+def test_damage_to_a_container_costs_no_whole_frame_in_silence(form, tmp_path):
+    movie = ffmpeg_movie(tmp_path / "movie.mov", *FFMPEG_FORMS[form])
+    damaged, new, dice = tmp_path / "damaged.mov", tmp_path / "new.mov", random.Random(form)
+    frames = listed_codestreams(movie)
+    for data in container_damage(movie, dice):
+        damaged.write_bytes(data)
+        new.unlink(missing_ok=True)
+        done = run(JPXML, "repair", damaged, "-o", new, "--json", *dice.choice([(), ("--rate", 12)]), ok=(0, 1, 2))
+        assert new.exists() == (done.returncode < 2)
+        if not new.exists() or new.read_bytes() == data:
+            continue
+        repaired, whole = json.loads(done.stdout), [frame for frame in frames if frame in data]
+        assert repaired["check"]["format"] == "iso-bmff" and all(frame in new.read_bytes() for frame in whole)
+        if repaired["valid"]:
+            assert run("ffmpeg", "-v", "error", "-i", new, "-map", "0:v", "-f", "null", "-").stderr == b""
+        if done.returncode == 0:
+            assert set(whole) <= set(listed_codestreams(new))
 
 
 def test_a_movie_over_4_gib_is_recovered_and_unwrapped(tmp_path):

@@ -5,7 +5,7 @@ use jpxml_walk::{Element, FourCc};
 
 use super::members::{self, has};
 
-const AT_TOP_LEVEL: Codes = &[b"ftyp", b"jp2h", b"jp2c", b"moov", b"moof", b"mdat"];
+const AT_TOP_LEVEL: Codes = &[b"jP  ", b"ftyp", b"rreq", b"jp2h", b"jp2c", b"moov", b"moof", b"mdat"];
 /// A parent can have several of these. Any other is sought only where it is missing.
 const REPEATABLE: Codes = &[b"jp2c", b"moof", b"mdat", b"trak", b"traf", b"trun"];
 

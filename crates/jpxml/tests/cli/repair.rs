@@ -90,3 +90,31 @@ fn a_run_of_lost_frames_takes_two_lines() {
     folder.run("extract holes.mj2 --frame 1005- --out-dir out").says(1, "frame 1005 is not written");
     assert_eq!(folder.list("out"), ["holes-000001.j2c", "holes-000004.j2c", "holes-001006.j2c"]);
 }
+
+#[test]
+fn a_check_tries_the_repair_without_a_temporary_folder() {
+    let folder = Folder::new();
+    folder.write("cut.jp2", without_eoc());
+    let notes = jpxml::check(&jpxml::Input::from_bytes(&without_eoc())).unwrap().notes;
+    assert_eq!(notes, ["`jpxml repair` can mend missing-eoc. Nothing would be lost."]);
+    let mut command = assert_cmd::cargo_bin_cmd!("jpxml");
+    if cfg!(target_os = "linux") {
+        command.env("TMPDIR", folder.path("missing"));
+    }
+    let out = command.arg("check").arg(folder.path("cut.jp2")).output().unwrap().stdout;
+    assert!(String::from_utf8(out).unwrap().contains(&notes[0]));
+}
+
+#[test]
+fn thousands_of_damaged_frames_take_few_and_short_lines() {
+    let folder = Folder::new();
+    let sound = codestream(packet(b"abcdef"));
+    let kinds = [sound[..sound.len() - 5].to_vec(), sound.clone(), vec![0; sound.len()], sound];
+    folder.write("bad.mj2", movie(&kinds.iter().cycle().take(4000).cloned().collect::<Vec<_>>()));
+    for command in ["check bad.mj2", "repair bad.mj2 --dry-run"] {
+        let out = folder.run(command).out;
+        assert!(out.lines().count() < 70 && out.lines().all(|line| line.len() < 500), "{out}");
+    }
+    let [line] = &folder.run("repair bad.mj2 --dry-run --json").json()[..] else { panic!() };
+    assert!(line["losses"].as_array().unwrap().len() > 1000);
+}

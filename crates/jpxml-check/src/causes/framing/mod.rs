@@ -5,8 +5,10 @@ mod media;
 use std::collections::HashMap;
 use std::ops::Range;
 
+use jpxml_codestream::marker::CODESTREAM_START;
 use jpxml_walk::layout::{Codes, is_known_box};
 use jpxml_walk::{BoxHeader, Expand, Format, FourCc, Input, Walker};
+use memchr::memmem;
 
 pub(super) use self::media::moov_search_start;
 use super::members::{self, ESSENTIAL, TOP_LEVEL, has};
@@ -216,7 +218,13 @@ impl Tracer<'_> {
     }
 
     fn is_member(&self, header: &BoxHeader) -> bool {
-        self.levels.iter().any(|members| has(members, header.code))
+        let is_frame = header.code == b"jp2c" && self.is_movie();
+        !is_frame && self.levels.iter().any(|members| has(members, header.code))
+    }
+
+    /// Whether a codestream would be a frame, and so no box of the file's own.
+    fn is_movie(&self) -> bool {
+        self.is_moov_in_reach && !self.framing.is_still
     }
 
     /// The true end of a box, and whether it is cut short.
@@ -283,7 +291,7 @@ impl Tracer<'_> {
     /// Whether a box has children that could just as well be its younger siblings.
     fn holds_boxes(&self, header: &BoxHeader, limit: u64) -> bool {
         let has_box_first = self.header(header.body_start(), limit).is_some_and(|first| is_known_box(first.code));
-        has_box_first || matches!(&header.code.0, b"meta" | b"dtbl")
+        has_box_first && header.code != b"wide" || matches!(&header.code.0, b"meta" | b"dtbl")
     }
 
     /// An association has at least two children, so only with exactly two is its end certain.
@@ -339,7 +347,9 @@ impl Tracer<'_> {
             is_embedded || (leads_on || is_open_ended) && self.fits_layout(header, *offset)
         };
         let found = (start..end.min(start + LONGEST_SEARCH)).find(is_next)?;
-        if self.slice(start..found).ends_with(jpxml_walk::SIGNATURE_BOX) { None } else { Some(found) }
+        let skipped = self.slice(start..found);
+        let skips_frames = self.is_movie() && !self.is_top_level() && memmem::find(skipped, CODESTREAM_START).is_some();
+        if skips_frames || skipped.ends_with(jpxml_walk::SIGNATURE_BOX) { None } else { Some(found) }
     }
 
     /// Whether the fields of a box would fill it exactly if it ended there.

@@ -48,6 +48,8 @@ fn with_data(tags: &[(u16, &[u32])], sizes: &[u32]) -> Vec<u8> {
 }
 
 cases! {
+    tile_of_another_size: "segment-size-mismatch" at "/fragment[2]/SIZ[1]" =>
+        tiled_tiff(33005, &[bare(), patched(bare(), SIZ, 8, 15_u32)]);
     no_byte_counts: "byte-counts-missing" at "/_0111[1]" => with_entry(0x117, 3, 0x118_u16);
     no_rows_in_a_strip: "empty-image-size" at "/_0116[1]/value[1]" => with_data(&[(0x116, &[0])], &[25]);
     width_of_0: "empty-image-size" at "/_0100[1]/value[1]" => with_data(&[(0x100, &[0])], &[25]);
@@ -118,4 +120,14 @@ fn compressed_and_sparse_data_may_be_small() {
 #[test]
 fn pages_may_share_the_values_of_one_tag() {
     assert_sound(&bytes![with_next(sound().len() as u32), sound()[DIRECTORY as usize..]]);
+}
+
+#[test]
+fn a_tile_at_the_edge_may_be_padded_or_cropped() {
+    let with_last_width = |width: u32| {
+        let file = tiled_tiff(33005, &[bare(), patched(bare(), SIZ, 4, width)]);
+        codes(&patched(file, b"\0\x01\x04\0\x01\0\0\0", 0, 27_u8))
+    };
+    assert!(with_last_width(16).is_empty() && with_last_width(11).is_empty());
+    assert_eq!(with_last_width(12), ["segment-size-mismatch"]);
 }

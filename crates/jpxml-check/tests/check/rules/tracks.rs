@@ -97,11 +97,21 @@ fn with_guard_bits_changing() -> Vec<u8> {
     Mxf { sub_described: Some(property(QUANTIZATION, stated)), ..Mxf::of(&frames) }.bytes()
 }
 
+/// Three fragments, of which the one after so many has zeros for its `moof`.
+fn with_zeroed_moof(earlier: usize) -> Vec<u8> {
+    let mut file = fragmented_movie(&vec![frames(1); 3]);
+    let start = (0..file.len()).filter(|at| file[*at..].starts_with(b"moof")).nth(earlier).unwrap() - 4;
+    file[start..start + 40].fill(0);
+    file
+}
+
 cases! {
     edit_after_the_media: "edit-outside-media" at "/media_time[1]" => edited(&[[24, 240]]);
     edit_past_its_end: "edit-outside-media" at "/media_time[2]" => edited(&[[2, 0], [6, 3]]);
     only_an_empty_edit: "edit-outside-media" at "/jpxml" => edited(&[[6, -1]]);
     clip_past_the_essence: "edit-outside-media" at "/SourceClip[1]" => with_material(&[MxfTrack::of_clips(&[[4, 6]])]).bytes();
+    zeroed_moof: "fragment-damaged" and "trailing-bytes" at "/content[1]" => with_zeroed_moof(1);
+    zeroed_last_moof: "fragment-damaged" and "trailing-bytes" at "/content[1]" => with_zeroed_moof(2);
     fragment_left_out: "fragments-missing" and "time-gap" at "/sequence_number[1]" => timed_fragments(&[[1, 0], [3, 4], [4, 6]]);
     number_left_out_without_times: "fragments-missing" at "/sequence_number[1]" =>
         patched(fragmented_movie(&[frames(1), frames(1)]), b"mfhd", 4, 0_u32);

@@ -1,5 +1,6 @@
 //! Movies that have lost their `moov`, their end, or the high bits of their offsets.
 
+mod counts;
 mod cutting;
 mod fragments;
 mod frames;
@@ -17,6 +18,7 @@ use jpxml_walk::pictures::starts_picture;
 use jpxml_walk::tracks::{Description, LOST_FRAMES_BOX, records_lost_frames};
 use jpxml_walk::{SIGNATURE_BOX, Walker};
 
+pub(super) use self::counts::{mend_chunk_runs, mend_counts};
 pub(super) use self::fragments::end_fragments;
 pub(super) use self::model::Model;
 pub(super) use self::places::mend_places;

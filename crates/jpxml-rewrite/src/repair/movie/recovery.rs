@@ -5,12 +5,13 @@ use std::ops::Range;
 
 use jpxml_check::causes::Framing;
 use jpxml_edit::{Follow, Splice};
-use jpxml_walk::Walker;
 use jpxml_walk::encode::wide_box_header;
 use jpxml_walk::layout::is_known_box;
+use jpxml_walk::scan::Finder;
 use jpxml_walk::setting::Setting;
+use jpxml_walk::{BoxHeader, Walker};
 
-use super::frames::{FoundFrames, FrameKind};
+use super::frames::{FoundFrames, FrameKind, with_box_header};
 use super::moov::{self, NewTrack};
 use super::{Model, Remains};
 use crate::repair::boxes::{holds_image, set_end};
@@ -105,12 +106,17 @@ fn frame_media<'a>(walker: &'a Walker<'a>, framing: &Framing, plan: &mut Plan) -
     let mut media = Vec::new();
     let mut first_retired = None;
     let mut retired = 0;
-    let mut boxes = framing.boxes(input).peekable();
+    // These are frames whose `mdat` has lost its header.
+    let is_frame = |header: &BoxHeader| header.code == b"jp2c" && !framing.is_still;
+    let mut boxes = framing.boxes(input).take_while(|(header, _)| !is_frame(header)).peekable();
     while let Some((header, mut end)) = boxes.next() {
         let is_last = boxes.peek().is_none();
         let is_cut = framing.wrong.last().is_some_and(|wrong| wrong.is_cut && wrong.header.offset == header.offset);
         if is_last && (header.code == b"mdat" || is_cut) {
             end = file_size;
+        } else if is_last && let Some(first) = Finder::new(input, header.body_start()..file_size).next() {
+            // A box that has lost bytes ends in the frames after it.
+            end = end.min(with_box_header(input.bytes(), header.body_start(), first).start);
         }
         set_end(input.bytes(), &header, end, plan);
         if header.code == b"mdat" {

@@ -4,6 +4,7 @@ use jpxml_check::causes::{has_wrapped_offsets, unwrapped_chunks};
 use jpxml_edit::Splice;
 use jpxml_walk::encode::boxed;
 use jpxml_walk::media::{Chunk, Trak};
+use jpxml_walk::scan::Finder;
 use jpxml_walk::{BoxHeader, Element, Walker};
 
 use super::cutting::{cut_durations, cut_tables, shorten, whole_samples};
@@ -72,19 +73,21 @@ pub(in crate::repair) fn mend_tables<'a>(
     Ok(plan)
 }
 
-/// Whether no whole chunk comes after one that passes the end. Otherwise it is a size that is wrong.
+/// Whether nothing whole comes after the first sample that passes the end. Otherwise it is a size that is wrong.
 fn lacks_only_its_end<'a>(walker: &'a Walker<'a>) -> bool {
+    let (input, file_size) = (walker.input(), walker.root().size());
     let (mut last_whole, mut first_cut) = (0, u64::MAX);
     for track in &walker.movie().traks {
-        for chunk in track.table_chunks(walker.input()).filter(|chunk| chunk.size > 0 && track.is_here(chunk)) {
-            if chunk.offset.saturating_add(chunk.size) <= walker.root().size() {
+        for chunk in track.table_chunks(input).filter(|chunk| chunk.size > 0 && track.is_here(chunk)) {
+            if chunk.offset.saturating_add(chunk.size) <= file_size {
                 last_whole = last_whole.max(chunk.offset);
             } else {
-                first_cut = first_cut.min(chunk.offset);
+                first_cut = first_cut.min(chunk.without_first(input, whole_samples(&chunk, input, file_size)).offset);
             }
         }
     }
-    last_whole <= first_cut
+    // The first field of a frame that is cut short may be whole.
+    last_whole <= first_cut && Finder::new(input, first_cut.min(file_size)..file_size).nth(1).is_none()
 }
 
 impl<'a> Placed<'a> {

@@ -4,15 +4,16 @@ use std::ops::Range;
 use std::sync::OnceLock;
 use std::sync::atomic::AtomicU64;
 
+use jpxml_check::causes::Framing;
 use jpxml_check::verdict::{self, Verdict};
-use jpxml_codestream::{PacketReader, Size, slice};
+use jpxml_codestream::{PacketReader, Size, slice, span};
 use jpxml_edit::Splice;
 use jpxml_walk::pictures::{Embedded, embedded_in};
 use jpxml_walk::scan::Finder;
-use jpxml_walk::{BoxHeader, Input};
+use jpxml_walk::{BoxHeader, Format, Input, Walker};
 
 use super::places::{Place, PlacedPicture, described_by};
-use crate::repair::boxes::length_of;
+use crate::repair::boxes::{self, length_of};
 use crate::repair::codestream::{self, Described};
 use crate::repair::plan::Plan;
 
@@ -51,8 +52,40 @@ impl<'a> Mender<'a> {
                 }
                 outcome
             }
-            Place::Frame { .. } | Place::Segment(_) => self.mend_embedded(picture, reader),
+            Place::Frame { .. } | Place::Segment(_) => {
+                let outcome = self.mend_embedded(picture, reader);
+                if outcome.is_usable { outcome } else { self.mend_boxes(&picture.range, reader).unwrap_or(outcome) }
+            }
         }
+    }
+
+    /// For a JP2 file in a frame, whose codestream is sound and is hidden by the length or the type of a box.
+    fn mend_boxes(&self, range: &Range<u64>, reader: &mut PacketReader) -> Option<Outcome> {
+        let whole = self
+            .whole_from(range.start)?
+            .first()
+            .filter(|whole| whole.start > range.start && whole.end == range.end)?;
+        let file = self.input.window(range.clone());
+        let walker = Walker::with_format(&file, Format::Boxes);
+        let mut plan = boxes::mend_types(&walker);
+        let framing = Framing::of(&walker);
+        if plan.splices.is_empty() && framing.has_codestream && framing.end == span(range) {
+            for wrong in &framing.wrong {
+                boxes::set_end(file.bytes(), &wrong.header, wrong.end, &mut plan);
+            }
+        }
+        if plan.splices.is_empty()
+            || verdict::of_codestream(self.input, whole.clone(), reader, None) == Verdict::Invalid
+        {
+            return None;
+        }
+        for splice in &mut plan.splices {
+            splice.range = range.start + splice.range.start..range.start + splice.range.end;
+        }
+        for change in &mut plan.changes {
+            change.offset += range.start;
+        }
+        Some(Outcome { plan, is_usable: true, ..Outcome::default() })
     }
 
     fn mend_embedded(&self, picture: &PlacedPicture, reader: &mut PacketReader) -> Outcome {
@@ -67,8 +100,9 @@ impl<'a> Mender<'a> {
             };
             let mut own = self.mend_codestream(&range, described, reader);
             if let Some(header) = jp2c.filter(|header| !header.is_open()) {
-                let is_damaged = own.refusal.is_some() || !own.plan.splices.is_empty();
-                if is_damaged && let Some(end) = self.other_end(&range, rest.end) {
+                if !own.is_flawless
+                    && let Some(end) = self.other_end(&range, rest.end)
+                {
                     range.end = end;
                     own = self.mend_codestream(&range, described, reader);
                     // The wrong length has hidden the second field, or has led to a false one.
@@ -101,7 +135,7 @@ impl<'a> Mender<'a> {
         let whole =
             self.whole_from(body.start)?.first().filter(|whole| whole.start == body.start && whole.end <= limit);
         let end = match whole {
-            Some(whole) if whole.end > body.end || can_end_at(whole.end) => whole.end,
+            Some(whole) if whole.end >= body.end || can_end_at(whole.end) => whole.end,
             _ if can_end_at(body.end) => body.end,
             _ => limit,
         };

@@ -9,6 +9,7 @@ use jpxml_check::rules::boxes::TRAILING_BYTES;
 use jpxml_check::rules::{coded, codestream};
 use jpxml_check::{Check, Report, Severity};
 use jpxml_edit::{Draft, Follow, Splice};
+use jpxml_walk::scan::Finder;
 use jpxml_walk::setting::Setting;
 use jpxml_walk::{Element, Expand, Format, Input, Walker};
 
@@ -140,9 +141,9 @@ impl<'a, 'd> Steps<'a, 'd> {
             }
         } else {
             let plan = segments::mend_offsets(&self.walker()?);
-            self.apply(plan)?;
+            self.apply_around_pictures(plan)?;
             let plan = segments::mend_byte_counts(&self.walker()?);
-            self.apply(plan)?;
+            self.apply_around_pictures(plan)?;
         }
         if self.is_flawless {
             let report = self.check()?;
@@ -184,6 +185,24 @@ impl<'a, 'd> Steps<'a, 'd> {
         }
     }
 
+    /// For a plan whose places come from lengths or pointers. If they lead into a whole codestream, they are wrong.
+    fn apply_around_pictures(&mut self, mut plan: Plan) -> Result<(), Halt> {
+        Splice::sort(&mut plan.splices);
+        let input = self.draft.input();
+        let mut later = &plan.splices[..];
+        let mut finder = Finder::of_codestreams(input, 0..input.bytes().len() as u64);
+        while !later.is_empty()
+            && let Some(whole) = finder.next()
+        {
+            later = &later[later.partition_point(|splice| splice.range.end <= whole.start)..];
+            if later.first().is_some_and(|splice| splice.range.start < whole.end) {
+                let reason = format!("its structure leads into the whole codestream at offset {}", whole.start);
+                return self.apply(Plan::declined(format!("some faults stay, as {reason}")));
+            }
+        }
+        self.apply(plan)
+    }
+
     fn apply(&mut self, plan: Plan) -> Result<(), Halt> {
         self.apply_while(plan, None)
     }
@@ -196,6 +215,7 @@ impl<'a, 'd> Steps<'a, 'd> {
     ) -> Result<(), Halt> {
         self.repaired.notes.append(&mut plan.notes);
         if plan.splices.is_empty() && plan.unfollowed.is_none() {
+            self.repaired.losses.append(&mut plan.losses);
             return Ok(());
         }
         Splice::sort(&mut plan.splices);

@@ -31,7 +31,12 @@ impl Steps<'_, '_> {
         let (plan, widened) = boxes::mend(&self.walker()?, &framing);
         let was_moov_cut = self.walker()?.root().boxes(b"moov").any(|moov| moov.missing() > 0)
             || framing.wrong.iter().any(|wrong| wrong.is_cut && wrong.header.code == b"moov");
-        self.apply(plan)?;
+        // The search would take long in a large movie, and the end of `mdat` has its own proof.
+        if widened.is_some() || framing.wrong.iter().all(|wrong| wrong.header.code == b"mdat") {
+            self.apply(plan)?;
+        } else {
+            self.apply_around_pictures(plan)?;
+        }
         if framing.moov.is_none() {
             return Ok(());
         }
@@ -39,6 +44,12 @@ impl Steps<'_, '_> {
             // A wrong length may have hidden it, or some of its fragments.
             let remains = Remains::read(&self.walker()?);
             self.remains = remains;
+        }
+        if !was_moov_cut {
+            let plan = movie::mend_counts(&self.walker()?);
+            self.apply(plan)?;
+            let plan = movie::mend_chunk_runs(&self.walker()?);
+            self.apply(plan)?;
         }
         if movie::lists_no_frames(&self.walker()?, was_moov_cut) && self.recover_if_possible(model)? {
             return Ok(());
@@ -69,7 +80,11 @@ impl Steps<'_, '_> {
         // An edited movie may hold frames that it does not use, which only matters if its tables are in doubt.
         let is_in_doubt = misplaced > 0 || self.has_container_errors;
         let unlisted = if is_in_doubt { unlisted_frames(&self.walker()?) } else { Vec::new() };
-        if misplaced == 0 && unlisted.is_empty() || is_asked_for && self.recover_if_possible(model)? {
+        // That is the first field of a frame that was cut short, which has been reported.
+        let is_half_frame = self.has_lost_frames && unlisted.len() == 1;
+        if misplaced == 0 && (unlisted.is_empty() || is_half_frame)
+            || is_asked_for && self.recover_if_possible(model)?
+        {
             return Ok(());
         }
         if misplaced > 0 {

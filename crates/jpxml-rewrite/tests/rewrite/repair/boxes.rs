@@ -116,12 +116,80 @@ fn an_association_keeps_its_children() {
     let asoc = position(&sound, b"asoc") - 4;
     assert_restored(&with(&sound, asoc, 1_u32 << 20), &sound);
     assert_restored(&with(&sound, 32, jp2_header().len() as u32 + 8), &sound);
-    assert_left(&with(&file(bytes![label, inner, inner]), asoc, 1_u32 << 20), "nothing shows where it ends");
+    assert_refused(&with(&file(bytes![label, inner, inner]), asoc, 1_u32 << 20), "nothing in it leads to a picture");
     let without_image = &sound[..position(&sound, b"jp2c") - 4];
-    assert_left(without_image, "do not determine");
+    assert_refused(without_image, "no picture is left");
 }
 
 #[test]
 fn a_missing_signature_comes_back() {
     assert_restored(&image()[12..], &image());
+}
+
+fn jpx(streams: &[Vec<u8>]) -> Vec<u8> {
+    let rreq = boxed(b"rreq", bytes![[1_u8, 1, 1], 1_u16, 5_u16, 1_u8, 0_u16]);
+    bytes![file_start(b"jpx "), rreq, jp2_header(), streams.iter().map(|own| boxed(b"jp2c", own)).collect::<Vec<_>>()]
+}
+
+#[test]
+fn any_number_of_wrong_lengths_is_restored() {
+    let streams: Vec<_> = (0..40).map(picture).collect();
+    let sound = jpx(&streams);
+    for error in [-8, 5] {
+        let mut damaged = sound.clone();
+        for stream in &streams {
+            damaged = with(&damaged, position(&sound, stream) - 8, stream.len() as i32 + 8 + error);
+        }
+        assert_eq!(assert_restored(&damaged, &sound).changes.len(), 40);
+    }
+}
+
+#[test]
+fn a_codestream_without_its_end_does_not_take_that_of_the_next() {
+    let [first, second] = [1, 2].map(picture);
+    let damaged = jpx(&[first[..first.len() - 2].to_vec(), second.clone()]);
+    assert_restored(&with(&damaged, position(&damaged, b"jp2c") - 4, 30_u32), &jpx(&[first, second]));
+}
+
+#[test]
+fn searches_that_run_out_are_a_refusal() {
+    let headless = bytes![4_u32, b"jp2c", picture(1)[..50]];
+    assert_refused(&bytes![jpx(&[picture(1)])[..32], vec![headless; 40]], "ends that cannot be found");
+}
+
+#[test]
+fn pictures_in_no_box_are_a_loss() {
+    let streams: Vec<_> = (0..4).map(picture).collect();
+    let sound = jpx(&streams);
+    let (bytes, repaired) = repair(&with(&sound, position(&sound, &streams[2]) - 10, [0_u8; 30]));
+    assert!(bytes.ends_with(&streams[3]) && repaired.losses[0].contains("in no box"), "{repaired:#?}");
+}
+
+#[test]
+fn a_damaged_type_is_restored() {
+    let film = movie_with_sound(&[1, 2].map(|seed| boxed(b"jp2c", picture(seed))));
+    let cases: [(Vec<u8>, &[&[u8; 4]]); 2] =
+        [(image(), &[b"ftyp", b"jp2h", b"ihdr", b"jp2c"]), (film, &[b"moov", b"mdia", b"stbl", b"stco"])];
+    for (sound, codes) in cases {
+        for code in codes {
+            for first in [0, code[0] ^ 0x10] {
+                assert_restored(&with(&sound, position(&sound, code), first), &sound);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_still_never_becomes_a_movie() {
+    let sound = image();
+    let at_24 = Repair::new().rate("24".parse().unwrap());
+    for start in [20, 22, 32] {
+        let damaged = with(&sound, start, vec![b'x'; 60 - start]);
+        let outcome = at_24.dry_run(&Input::from_bytes(&damaged));
+        assert!(outcome.is_err() || outcome.is_ok_and(|own| own.report.unwrap().format == "jp2"), "{start}");
+    }
+    let with_media = bytes![file_start(b"jpx "), boxed(b"mdat", picture(1))];
+    assert!(matches!(at_24.dry_run(&Input::from_bytes(&with_media)), Err(Error::Refused(_))));
+    let without_start = with(&sound, 0, [0_u8; 64]);
+    assert!(Repair::new().dry_run(&Input::from_bytes(&without_start)).is_err());
 }

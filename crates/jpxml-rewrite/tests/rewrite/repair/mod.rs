@@ -4,8 +4,11 @@ mod boxes;
 mod codestreams;
 mod large;
 mod movies;
+mod pictures;
+mod remedies;
+mod tables;
 
-use jpxml_rewrite::{Repair, Repaired};
+use jpxml_rewrite::{Error, Repair, Repaired, remedy};
 use jpxml_testkit::*;
 use jpxml_walk::Input;
 
@@ -67,11 +70,29 @@ fn assert_loses(damaged: &[u8], expected: &[u8]) -> Repaired {
     repaired
 }
 
+/// Requires that nothing is written, for this reason.
+#[track_caller]
+fn assert_refused(damaged: &[u8], reason: &str) {
+    let mut bytes = Vec::new();
+    let refusal = Repair::new().write(&Input::from_bytes(damaged), &mut bytes).unwrap_err();
+    assert!(matches!(&refusal, Error::Refused(own) if own.contains(reason)) && bytes.is_empty(), "{refusal}");
+    assert_eq!(remedy_for(damaged), None);
+}
+
+/// Requires that nothing is mended, for this reason. That is a refusal if no other picture is left.
 #[track_caller]
 fn assert_left(damaged: &[u8], reason: &str) {
+    if Repair::new().dry_run(&Input::from_bytes(damaged)).is_err() {
+        return assert_refused(damaged, reason);
+    }
     let (bytes, repaired) = repair(damaged);
     assert!(bytes == damaged && !repaired.is_valid(), "{repaired:#?}");
     assert!(repaired.notes.iter().any(|note| note.contains(reason)), "{repaired:#?}");
+}
+
+fn remedy_for(file: &[u8]) -> Option<String> {
+    let input = Input::from_bytes(file);
+    remedy(&input, &jpxml_check::check(&input).unwrap(), false)
 }
 
 fn with(file: &[u8], offset: usize, new: impl Part) -> Vec<u8> {

@@ -5,19 +5,19 @@ use jpxml_walk::{Expand, Input, Walker};
 
 use super::*;
 
-fn boxed_frames(count: u64) -> Vec<Vec<u8>> {
+pub fn boxed_frames(count: u64) -> Vec<Vec<u8>> {
     (0..count).map(|seed| boxed(b"jp2c", picture(seed))).collect()
 }
 
 /// The bytes of each sample that the tables lead to.
-fn samples(file: &[u8]) -> Vec<Vec<u8>> {
+pub fn samples(file: &[u8]) -> Vec<Vec<u8>> {
     let input = Input::from_bytes(file);
     let walker = Walker::new(&input).unwrap().expand(Expand::FRAMES);
     let media = walker.root().children().filter(|child| child.name() == "mdat").flat_map(|mdat| mdat.children());
     media.filter(|child| child.name() == "sample").map(|sample| sample.bytes().to_vec()).collect()
 }
 
-fn at_24(file: &[u8]) -> (Vec<u8>, Repaired) {
+pub fn at_24(file: &[u8]) -> (Vec<u8>, Repaired) {
     repair_with(Repair::new().rate("24".parse().unwrap()), file)
 }
 
@@ -139,7 +139,8 @@ fn the_tables_of_a_cut_movie_end_at_the_last_whole_frame() {
     };
     let first = start(0).len() + 8;
     let sound = bytes![start(first as u32), boxed(b"mdat", &frames)];
-    for end in (first..sound.len()).step_by(11) {
+    assert_refused(&sound[..first + 50], "no picture is left");
+    for end in (first + frames[0].len()..sound.len()).step_by(11) {
         let (bytes, repaired) = repair(&sound[..end]);
         let whole = whole_in(&frames, &sound, end);
         assert!(
@@ -234,7 +235,7 @@ fn a_moov_of_zeros_is_replaced() {
 #[test]
 fn frames_that_have_moved_are_listed_anew_on_request() {
     let frames = boxed_frames(4);
-    let sound = movie(&frames);
+    let sound = movie_with_sound(&frames);
     let at = position(&sound, &frames[1]) + 100;
     let damaged = bytes![sound[..at], sound[at + 5..]];
     assert!(repair(&damaged).1.notes.iter().any(|note| note.contains("2 frames where none starts")));
@@ -272,4 +273,47 @@ fn tracks_that_become_one_are_a_loss() {
     let file = bytes![file_start(b"mjp2"), boxed(b"mdat", &frames), moov(1, [misplaced(1), misplaced(2)])];
     let (bytes, repaired) = at_24(&file);
     assert!(samples(&bytes) == frames && repaired.losses[0].contains("2 video tracks"), "{repaired:#?}");
+}
+
+#[test]
+fn a_movie_that_has_lost_its_start_stays_a_movie() {
+    let forms: [fn(Vec<u8>) -> Vec<u8>; 2] = [|bare| bare, jp2];
+    for form in forms {
+        let frames: Vec<_> = (0..3).map(|seed| form(picture(seed))).collect();
+        let damaged = with(&movie_with_sound(&frames), 0, [0_u8; 120]);
+        let (bytes, repaired) = repair(&damaged);
+        assert!(samples(&bytes)[1..] == frames[1..] && bytes[28..] == damaged[28..], "{repaired:#?}");
+        assert!(repaired.losses[0].contains("start of the file"));
+    }
+}
+
+#[test]
+fn the_frames_of_a_damaged_fragment_are_kept() {
+    let frames = boxed_frames(6);
+    let sound = fragmented_movie(&[frames[..2].to_vec(), frames[2..4].to_vec(), frames[4..].to_vec()]);
+    for lost in [2, 4] {
+        let start = position(&sound, &frames[lost - 1]) + frames[lost - 1].len();
+        let damaged = with(&sound, start, vec![0_u8; position(&sound, &frames[lost]) - start]);
+        let (bytes, repaired) = repair(&damaged);
+        assert!(bytes[start..] == damaged[start..] && repaired.losses[0].contains("2 whole"), "{repaired:#?}");
+        assert_eq!(samples(&at_24(&damaged).0), frames);
+    }
+}
+
+#[test]
+fn a_moov_that_has_lost_bytes_takes_none_from_the_frames() {
+    let frames = boxed_frames(4);
+    let sound = fragmented_movie(std::slice::from_ref(&frames));
+    let first = position(&sound, &frames[0]);
+    for size in [120, 200, 330] {
+        let (bytes, repaired) = at_24(&bytes![sound[..first - size], sound[first..]]);
+        assert!(samples(&bytes) == frames, "{size}: {repaired:#?}");
+    }
+}
+
+#[test]
+fn too_many_kinds_of_frame_are_a_refusal() {
+    let of_width = |width: u32| with(&picture(1), 8, width);
+    let frames: Vec<_> = (1..=16).map(of_width).chain([with(&picture(1), 12, 3_u32)]).collect();
+    assert_refused(without_moov(&movie(&frames)), "too many kinds");
 }
