@@ -61,7 +61,8 @@ impl Steps<'_, '_> {
     fn mend_tables(&mut self, widened: Option<Range<u64>>, model: Option<&Model>) -> Result<(), Halt> {
         let is_asked_for = self.options.rate.is_some() || model.is_some();
         let mut has_moved_frames = false;
-        if widened.is_none() && !movie::is_wrapped(&self.walker()?) {
+        let is_wrapped = widened.is_some() || movie::is_wrapped(&self.walker()?);
+        if !is_wrapped {
             let plan = movie::mend_runs(&self.walker()?);
             self.apply(plan)?;
             let plan = movie::mend_places(&self.walker()?);
@@ -78,7 +79,7 @@ impl Steps<'_, '_> {
 
         let misplaced = movie::misplaced_frames(&self.walker()?);
         // An edited movie may hold frames that it does not use, which only matters if its tables are in doubt.
-        let is_in_doubt = misplaced > 0 || self.has_container_errors;
+        let is_in_doubt = misplaced > 0 || self.has_container_errors && !is_wrapped;
         let unlisted = if is_in_doubt { unlisted_frames(&self.walker()?) } else { Vec::new() };
         // That is the first field of a frame that was cut short, which has been reported.
         let is_half_frame = self.has_lost_frames && unlisted.len() == 1;
