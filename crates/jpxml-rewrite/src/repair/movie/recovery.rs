@@ -5,14 +5,16 @@ use std::ops::Range;
 
 use jpxml_check::causes::Framing;
 use jpxml_edit::{Follow, Splice};
-use jpxml_walk::Walker;
 use jpxml_walk::encode::wide_box_header;
+use jpxml_walk::layout::is_known_box;
+use jpxml_walk::scan::Finder;
 use jpxml_walk::setting::Setting;
+use jpxml_walk::{BoxHeader, Walker};
 
-use super::frames::{FoundFrames, FrameKind};
+use super::frames::{FoundFrames, FrameKind, with_box_header};
 use super::moov::{self, NewTrack};
 use super::{Model, Remains};
-use crate::repair::boxes::set_end;
+use crate::repair::boxes::{holds_image, set_end};
 use crate::repair::plan::{Plan, counted};
 use crate::{Error, FrameRate};
 
@@ -27,7 +29,11 @@ pub(in crate::repair) fn recover<'a>(
     // The new tables have the present offsets, which follow if a header grows.
     let mut plan = Plan { follow: Follow::Pointers, ..Plan::default() };
     let media = frame_media(walker, framing, &mut plan);
-    let FoundFrames { kinds, damaged, left_out, other_bytes } = FoundFrames::within(walker, &media);
+    let FoundFrames { kinds, damaged, left_out, other_bytes, is_incomplete } = FoundFrames::within(walker, &media);
+    if is_incomplete {
+        let reason = "it needs a new 'moov', and has too many kinds of frame or false starts for one to list them all";
+        return Err(Error::Refused(reason.into()));
+    }
     if kinds.is_empty() {
         let reason = "it has no 'moov' that lists frames, and no whole JPEG 2000 frame to make one from";
         return Err(Error::Refused(reason.into()));
@@ -41,7 +47,9 @@ pub(in crate::repair) fn recover<'a>(
     }
     let is_cut =
         framing.wrong.iter().any(|wrong| wrong.is_cut && wrong.header.code == b"mdat" && wrong.header.length > 8);
-    if is_cut && damaged.is_empty() {
+    let found: u64 = kinds.iter().map(|kind| kind.frames.len() as u64).sum();
+    // If all the frames are there, it is the length that is wrong.
+    if is_cut && damaged.is_empty() && found != remains.frame_count() {
         plan.losses.push("the end of 'mdat'".into());
     }
     plan.loses_frames = !plan.losses.is_empty();
@@ -98,15 +106,26 @@ fn frame_media<'a>(walker: &'a Walker<'a>, framing: &Framing, plan: &mut Plan) -
     let mut media = Vec::new();
     let mut first_retired = None;
     let mut retired = 0;
-    let mut boxes = framing.boxes(input).peekable();
+    // These are frames whose `mdat` has lost its header.
+    let is_frame = |header: &BoxHeader| header.code == b"jp2c" && !framing.is_still;
+    let mut boxes = framing.boxes(input).take_while(|(header, _)| !is_frame(header)).peekable();
     while let Some((header, mut end)) = boxes.next() {
         let is_last = boxes.peek().is_none();
         let is_cut = framing.wrong.last().is_some_and(|wrong| wrong.is_cut && wrong.header.offset == header.offset);
         if is_last && (header.code == b"mdat" || is_cut) {
             end = file_size;
+        } else if is_last && let Some(first) = Finder::new(input, header.body_start()..file_size).next() {
+            // A box that has lost bytes ends in the frames after it.
+            end = end.min(with_box_header(input.bytes(), header.body_start(), first).start);
         }
         set_end(input.bytes(), &header, end, plan);
         if header.code == b"mdat" {
+            media.push(header.body_start()..end);
+        } else if (is_cut || header.code == b"moof" || !is_known_box(header.code))
+            && holds_image(input, header.body_start()..end)
+        {
+            let what = "the type of a box that holds frames";
+            plan.change(Splice::patch(header.offset + 4, b"mdat"), what, format!("{:?}", header.code), "'mdat'");
             media.push(header.body_start()..end);
         } else if is_cut || matches!(&header.code.0, b"moov" | b"moof" | b"mfra" | b"sidx") {
             plan.splices.push(Splice::patch(header.offset + 4, b"free"));

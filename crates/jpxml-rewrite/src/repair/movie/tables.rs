@@ -4,6 +4,7 @@ use jpxml_check::causes::{has_wrapped_offsets, unwrapped_chunks};
 use jpxml_edit::Splice;
 use jpxml_walk::encode::boxed;
 use jpxml_walk::media::{Chunk, Trak};
+use jpxml_walk::scan::Finder;
 use jpxml_walk::{BoxHeader, Element, Walker};
 
 use super::cutting::{cut_durations, cut_tables, shorten, whole_samples};
@@ -24,7 +25,13 @@ struct Placed<'a> {
 }
 
 /// The new tables have the offsets from before this step, and from before `mdat` was widened by 8 bytes, if it was.
-pub(in crate::repair) fn mend_tables<'a>(walker: &'a Walker<'a>, is_widened: bool) -> Result<Plan, Error> {
+///
+/// If it `has_moved_frames`, a file that is too short has lost bytes elsewhere than at its end.
+pub(in crate::repair) fn mend_tables<'a>(
+    walker: &'a Walker<'a>,
+    is_widened: bool,
+    has_moved_frames: bool,
+) -> Result<Plan, Error> {
     let Some(moov) = walker.root().boxes(b"moov").next() else { return Ok(Plan::default()) };
     let input = walker.input();
     let file_size = walker.root().size();
@@ -38,7 +45,10 @@ pub(in crate::repair) fn mend_tables<'a>(walker: &'a Walker<'a>, is_widened: boo
         return Ok(Plan::default());
     }
     let follows_moov = |code| walker.root().boxes(code).last().map(|last| last.offset() > moov.offset());
-    let may_be_cut = follows_moov(b"moof") != Some(true) && follows_moov(b"mdat") != Some(false);
+    let may_be_cut = follows_moov(b"moof") != Some(true)
+        && follows_moov(b"mdat") != Some(false)
+        && !has_moved_frames
+        && lacks_only_its_end(walker);
     let placed: Vec<_> =
         traks.iter().filter_map(|track| Placed::of(track.element(walker)?, track, is_widened, may_be_cut)).collect();
     if placed.iter().all(|track| track.first_moved.is_none() && track.listed.is_none()) {
@@ -61,6 +71,23 @@ pub(in crate::repair) fn mend_tables<'a>(walker: &'a Walker<'a>, is_widened: boo
     }
     plan.splices = vec![splice];
     Ok(plan)
+}
+
+/// Whether nothing whole comes after the first sample that passes the end. Otherwise it is a size that is wrong.
+fn lacks_only_its_end<'a>(walker: &'a Walker<'a>) -> bool {
+    let (input, file_size) = (walker.input(), walker.root().size());
+    let (mut last_whole, mut first_cut) = (0, u64::MAX);
+    for track in &walker.movie().traks {
+        for chunk in track.table_chunks(input).filter(|chunk| chunk.size > 0 && track.is_here(chunk)) {
+            if chunk.offset.saturating_add(chunk.size) <= file_size {
+                last_whole = last_whole.max(chunk.offset);
+            } else {
+                first_cut = first_cut.min(chunk.without_first(input, whole_samples(&chunk, input, file_size)).offset);
+            }
+        }
+    }
+    // The first field of a frame that is cut short may be whole.
+    last_whole <= first_cut && Finder::new(input, first_cut.min(file_size)..file_size).nth(1).is_none()
 }
 
 impl<'a> Placed<'a> {
