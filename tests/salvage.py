@@ -140,7 +140,7 @@ class Subject:
         if self.new.read_bytes() == self.data:
             return Outcome(kind, place, "restored", report["losses"])
         if report["valid"] and not report["changes"]:
-            return Outcome(kind, place, "unseen", [])
+            return Outcome(kind, place, "unseen", [], opens=decode(self.new) is not None)
         picture = decode(self.new)
         opens = picture is not None and (not self.is_for_openjph or opens_in_openjph(self.new))
         repaired = psnr(picture, self.original)

@@ -1,4 +1,4 @@
-//! Looks for what cannot be in the body of a packet: marker codes, and long runs of zeros.
+//! Looks for what cannot be in the body of a packet: marker codes, long runs of zeros, and impossible HT suffixes.
 
 use std::ops::Range;
 
@@ -24,6 +24,8 @@ pub enum DamageKind {
     MarkerCode(u16),
     /// At least [`FEWEST_ZEROS`] zeros.
     Zeros,
+    /// The end of an HT cleanup segment that has no [`ht_suffix_size`].
+    Suffix,
 }
 
 /// A stretch of packet bodies that is damaged, or looks it.
@@ -55,6 +57,7 @@ pub(crate) struct Scan {
     /// The last stretches, which may go on in the next body.
     codes: Option<Damage>,
     zeros: Option<Damage>,
+    suffixes: Option<Damage>,
     /// Those that have ended.
     found: Vec<Damage>,
 }
@@ -62,7 +65,7 @@ pub(crate) struct Scan {
 impl Scan {
     /// For a tile-part with this coded data.
     pub(crate) fn new(data: &Range<u64>) -> Self {
-        Self { data_end: data.end, clean_to: data.start, codes: None, zeros: None, found: Vec::new() }
+        Self { data_end: data.end, clean_to: data.start, codes: None, zeros: None, suffixes: None, found: Vec::new() }
     }
 
     /// Scans the packet that `reader` has just given. `visit` is told of the offsets that are about to be read.
@@ -73,6 +76,25 @@ impl Scan {
         if end > self.clean_to || end - start >= FEWEST_ZEROS || packet.header.is_empty() {
             self.scan_body(bytes, reader, packet, visit);
         }
+        for cleanup in reader.ht_cleanups() {
+            if ht_suffix_size(slice(bytes, start + cleanup.start..start + cleanup.end)).is_none() {
+                self.add_suffix(cleanup.end - 1, reader, packet);
+            }
+        }
+    }
+
+    /// `last` is the last byte of the segment, in the body.
+    #[cold]
+    fn add_suffix(&mut self, last: u64, reader: &PacketReader, packet: &Packet) {
+        let Some((_, area)) = reader.segments_from(last).next() else { return };
+        let range = packet.body.start + last..packet.body.start + last + 1;
+        if let Some(damage) = self.suffixes.as_mut().filter(|damage| range.start - damage.range.end < SAME_DAMAGE) {
+            damage.range.end = range.end;
+            damage.area = damage.area.union(area);
+            return;
+        }
+        let damage = Damage { kind: DamageKind::Suffix, range, resolution: packet.address.resolution, area };
+        self.found.extend(self.suffixes.replace(damage));
     }
 
     #[inline(never)]
@@ -102,6 +124,7 @@ impl Scan {
 
     /// Ends the last stretches, so that they can be taken.
     pub(crate) fn finish(&mut self) {
+        self.found.extend(self.suffixes.take());
         self.found.extend(self.codes.take());
         self.end_zeros();
     }
@@ -213,6 +236,15 @@ impl Scan {
         }
         None
     }
+}
+
+/// Scup, which the last two bytes of an HT cleanup segment hold; `None` if it cannot be that (Part 15, 7.1.1).
+#[inline]
+pub fn ht_suffix_size(segment: &[u8]) -> Option<u32> {
+    const LONGEST: usize = 4079;
+    let [.., low, high] = *segment else { return None };
+    let size = usize::from(high) << 4 | usize::from(low & 0x0F);
+    if (2..=LONGEST.min(segment.len())).contains(&size) { Some(size as u32) } else { None }
 }
 
 /// The run of zeros that holds a zero byte.

@@ -88,6 +88,15 @@ impl<'a> Size<'a> {
         self.components.iter().map(|&[depth, step_across, step_down]| Component { depth, step_across, step_down })
     }
 
+    /// Whether a tile exists, and holds a sample of some component. It must be sound.
+    pub fn has_samples_in(&self, tile: u16) -> bool {
+        let Some([across, down]) = self.grid.tile(tile) else { return false };
+        let has_any =
+            |range: &Range<u32>, step: u8| range.start.div_ceil(step.into()) < range.end.div_ceil(step.into());
+        self.components()
+            .any(|component| has_any(&across, component.step_across) && has_any(&down, component.step_down))
+    }
+
     /// At least this many tiles hold a sample of some component. Writers leave the others out. It must be sound.
     pub fn tiles_with_samples(&self) -> u64 {
         let Grid { across, down } = self.grid;

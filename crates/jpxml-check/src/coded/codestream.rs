@@ -145,6 +145,14 @@ impl PacketCheck<'_> {
                 let message = format_args!("found 0x{code:04X} in a codeword segment{more}; expected no marker code");
                 self.report(&MARKER_IN_CODED_DATA, damage.range.start, place, message);
             }
+            DamageKind::Suffix => {
+                let more =
+                    if size > 1 { format!(", as do more in the {size} bytes from there") } else { String::new() };
+                let message = format_args!(
+                    "an HT cleanup segment ends with an impossible Scup{more}; expected 2 to its own length"
+                );
+                self.report(&BAD_HT_SUFFIX, damage.range.start, place, message);
+            }
             DamageKind::Zeros => {
                 let rule = if damage.is_sure() { &CODED_DATA_ZEROED } else { &ZEROS_IN_CODED_DATA };
                 let message = format_args!("found {size} zeros in a row; expected coded data");

@@ -1,6 +1,6 @@
 //! SIZ: the image, its tiles and its components (Part 1, A.5.1).
 
-use jpxml_codestream::{Component, Grid, Size as Stored};
+use jpxml_codestream::Size as Stored;
 use jpxml_walk::Element;
 use jpxml_walk::views::Number;
 
@@ -100,15 +100,6 @@ impl<'a> Size<'a> {
         let offsets = (self.count.offset + 2..).step_by(3);
         let depths = self.stored.components().map(|component| component.depth.into());
         depths.zip(offsets).map(|(value, offset)| Number { name: "Ssiz", value, offset })
-    }
-
-    /// At least this many tiles hold a sample of some component. The grid must be sound.
-    pub(super) fn tiles_with_samples(&self) -> u64 {
-        let Grid { across, down } = self.stored.grid;
-        let tiles = |Component { step_across, step_down, .. }| {
-            u64::from(across.tiles_with_samples(step_across)) * u64::from(down.tiles_with_samples(step_down))
-        };
-        self.stored.components().map(tiles).max().unwrap_or(0)
     }
 }
 

@@ -100,7 +100,7 @@ impl Tiles {
         }
         let found = self.0.len() as u64;
         if let Some(expected) = size.tile_count.filter(|expected| (1..*expected).contains(&found)) {
-            let rule = if found < size.tiles_with_samples() { &TILES_MISSING } else { &EMPTY_TILES_MISSING };
+            let rule = if found < size.stored.tiles_with_samples() { &TILES_MISSING } else { &EMPTY_TILES_MISSING };
             let message = format_args!("the number of tiles with a tile-part is {found}; SIZ calls for {expected}");
             log.add(rule, size.offset, message);
         }

@@ -19,6 +19,8 @@ rule_set! {
         "Nsop is not the number of its packet in the tile. Grok can write that, and Kakadu refuses it.";
     MARKER_IN_CODED_DATA: Error "marker-in-coded-data" "Part 1, A.1"
         "A codeword segment has FF before a byte over 8F.";
+    BAD_HT_SUFFIX: Error "bad-ht-suffix" "Part 15, 7.1.1"
+        "The first cleanup segment of an HT code-block ends with a suffix length that it cannot have.";
     CODED_DATA_ZEROED: Error "coded-data-zeroed" "Part 1, Annex D"
         "Packet bodies have 4,000 or more zeros in a row.";
     ZEROS_IN_CODED_DATA: Warning "zeros-in-coded-data" "Part 1, Annex D"

@@ -71,6 +71,8 @@ pub(crate) struct Contribution {
 pub(super) struct Forest {
     nodes: Vec<Node>,
     pub(super) segments: Vec<CodewordSegment>,
+    /// The indexes of those that are the first cleanup segment of an HT code-block.
+    pub(super) cleanups: Vec<u32>,
     /// Only if so are the next two kept: the missing bit-planes of each node, and what the last packet adds.
     pub(super) counts_passes: bool,
     missing_planes: Vec<u16>,
@@ -90,7 +92,15 @@ impl Forest {
 
     pub(super) fn clear(&mut self) {
         self.nodes.clear();
+        self.start_packet();
+    }
+
+    /// Forgets what the last packet had.
+    #[inline]
+    pub(super) fn start_packet(&mut self) {
         self.segments.clear();
+        self.cleanups.clear();
+        self.contributions.clear();
     }
 
     #[inline]
@@ -340,6 +350,7 @@ impl<const COUNTS_PASSES: bool> HeaderReader<'_, COUNTS_PASSES> {
         let rest_of_zero = if up_to_cleanup == 0 {
             self.read_segment(length_bits, new_passes, block)?
         } else if self.read_segment(length_bits, up_to_cleanup, block)? > 0 {
+            self.forest.cleanups.push(self.forest.segments.len() as u32 - 1);
             leaf.state = State::Coded;
             leaf.link += up_to_cleanup;
             return Ok(());

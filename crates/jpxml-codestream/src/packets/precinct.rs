@@ -53,8 +53,7 @@ impl PrecinctReader {
     /// Reads the header of a layer from the start of `bytes`, and gives its size. It must have read the earlier ones,
     /// but for those that are [empty](is_empty_header). `steps` is reduced by the work.
     pub fn read(&mut self, layer: u16, bytes: &[u8], steps: &mut u64) -> Result<usize, Stop> {
-        self.forest.segments.clear();
-        self.forest.contributions.clear();
+        self.forest.start_packet();
         let room = SPARE_MEMORY + bytes.len() as u64;
         let context = HeaderContext { trees: &self.trees, layer: layer.into(), termination: self.termination, room };
         if is_empty_header(*bytes.first().ok_or(Fault::HeaderCut)?) {

@@ -201,6 +201,17 @@ impl PacketReader {
         })
     }
 
+    /// Where the first cleanup segments of HT code-blocks are in the body of the last packet.
+    #[inline]
+    pub(crate) fn ht_cleanups(&self) -> impl Iterator<Item = Range<u64>> {
+        let forest = self.open_tile().map(|open| &open.tile.buffers.forest);
+        let (segments, cleanups) = forest.map_or((&[][..], &[][..]), |forest| (&forest.segments, &forest.cleanups));
+        cleanups.iter().map(|index| {
+            let before = &segments[..*index as usize];
+            before.last().map_or(0, |last| last.end)..segments[before.len()].end
+        })
+    }
+
     /// After EOC: the tiles that lack packets, and have had no fault.
     pub fn absent(&self) -> impl Iterator<Item = Absent> {
         self.others.iter().filter_map(|(tile, known)| {

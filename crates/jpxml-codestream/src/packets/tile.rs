@@ -125,8 +125,7 @@ impl Tile {
     /// Reads the header of the current packet from the start of `bytes`, and gives its size and that of the body.
     #[inline]
     pub(super) fn read_header(&mut self, bytes: &[u8], budget: &mut Budget, room: u64) -> Result<(usize, u64), Stop> {
-        self.buffers.forest.segments.clear();
-        self.buffers.forest.contributions.clear();
+        self.buffers.forest.start_packet();
         let header_size = if is_empty_header(*bytes.first().ok_or(Fault::HeaderCut)?) {
             1
         } else {

@@ -39,6 +39,7 @@ fn in_packets(cursor: &mut PacketCursor<'_>) -> Option<(u64, String)> {
     if let Some(damage) = cursor.finish_scan().next() {
         let what = match damage.kind {
             DamageKind::Zeros => format!("its coded data has {} zeros in a row", span(&damage.range)),
+            DamageKind::Suffix => "an HT code-block in it is damaged".into(),
             DamageKind::MarkerCode(_) => "its coded data has a marker code".into(),
         };
         return Some((damage.range.start, what));

@@ -155,6 +155,7 @@ impl TileReader<'_> {
             (Some(Stop::Lost), _) => (rest, format!("the packets of tile {tile} are lost")),
             (None, Some(Damage { kind, range, .. })) => match kind {
                 DamageKind::MarkerCode(code) => (range.start, format!("a codeword segment has 0x{code:04X}")),
+                DamageKind::Suffix => (range.start, "an HT code-block has an impossible suffix".into()),
                 DamageKind::Zeros => (range.start, format!("there are {} zeros in a row", span(&range))),
             },
             (None, None) => return Ok(()),

@@ -11,7 +11,7 @@ const MOST_NAMED: usize = 8;
 
 /// What one tile has lost, or several.
 #[derive(Clone, Default)]
-pub(super) struct Loss {
+pub(crate) struct Loss {
     tile: u16,
     pub(super) is_whole_tile: bool,
     /// The packets that are gone, and the code-blocks that have lost passes in other packets.

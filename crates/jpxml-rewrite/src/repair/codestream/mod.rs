@@ -51,6 +51,8 @@ pub(super) enum Refusal {
     NothingFits,
     #[error("its main header is in doubt: most of the tiles that SIZ announces are not there, though nothing is cut")]
     FewTiles,
+    #[error("its main header is in doubt: the packets that it calls for take less than half of the coded data")]
+    FewPackets,
     #[error("another image lies inside it, which {} finds", Setting("scan"))]
     InnerImage,
     #[error("only its packets could show where its tile-parts end and belong, and they cannot be read: {0}")]
@@ -69,13 +71,29 @@ impl From<Unread> for Refusal {
     }
 }
 
-/// Plans for a codestream that has an error, or whose SIZ differs from what its container says.
-pub(super) fn mend(input: &Input<'_>, range: Range<u64>, described: Described) -> Result<Plan, Refusal> {
-    let mut steps = SPARE_STEPS.saturating_add(span(&range).saturating_mul(STEPS_PER_BYTE));
-    if let Some(mut header) = MainHeader::find(input, range.clone(), described, &mut steps)
-        && let Some(plan) = header.mend()?
-    {
-        return Ok(plan);
+#[derive(Default)]
+pub(super) struct Mended {
+    pub(super) plan: Plan,
+    /// Whether all its packets are empty now, so that it only holds the place of a picture.
+    pub(super) is_blank: bool,
+    /// Whether the plan is for the main header alone, so that other faults may be left.
+    pub(super) is_of_header: bool,
+}
+
+fn steps_for(range: &Range<u64>) -> u64 {
+    SPARE_STEPS.saturating_add(span(range).saturating_mul(STEPS_PER_BYTE))
+}
+
+/// Plans for the main header alone; `None` if that is sound, or if no single change does better.
+pub(super) fn mend_header(input: &Input<'_>, range: Range<u64>, described: Described) -> Result<Option<Plan>, Refusal> {
+    let mut steps = steps_for(&range);
+    MainHeader::find(input, range, described, &mut steps).map_or(Ok(None), |mut header| header.mend())
+}
+
+/// Plans for a damaged codestream.
+pub(super) fn mend(input: &Input<'_>, range: Range<u64>, described: Described) -> Result<Mended, Refusal> {
+    if let Some(plan) = mend_header(input, range.clone(), described)? {
+        return Ok(Mended { plan, is_blank: false, is_of_header: true });
     }
     let index = read_index(input, &range)?;
     if !index.main.has(COD) || !index.main.has(QCD) || index.size.grid.tile_count() > u16::MAX.into() {
@@ -87,7 +105,7 @@ pub(super) fn mend(input: &Input<'_>, range: Range<u64>, described: Described) -
     }
     let parts = parts::of(input, &index);
     refuse_few_tiles(&index, &parts, described)?;
-    let salvage = Tiles::new(input, &index, &parts).salvage(&mut steps)?;
+    let salvage = Tiles::new(input, &index, &parts).salvage(&mut steps_for(&range))?;
     refuse_doubtful_header(&index, &parts, &salvage, described)?;
     let mut plan = Plan::default();
     let has_lost_packets = list_losses(&index, &parts, &salvage, &mut plan);
@@ -101,7 +119,7 @@ pub(super) fn mend(input: &Input<'_>, range: Range<u64>, described: Described) -
         }
         plan.splices.push(Splice::new(old, new));
     }
-    let is_vouched_for = !plan.splices.is_empty() && (!has_lost_packets || salvage.has_fitting_passes);
+    let is_vouched_for = !plan.splices.is_empty() && (plan.losses.is_empty() || salvage.has_fitting_passes);
     if !is_vouched_for && header::warnings_of(slice(input.bytes(), range.start..index.main_end())).is_none() {
         return Err(Refusal::BadHeader);
     }
@@ -111,7 +129,7 @@ pub(super) fn mend(input: &Input<'_>, range: Range<u64>, described: Described) -
     } else if end < range.end {
         plan.remove_stray(input, end..range.end, "after EOC");
     }
-    Ok(plan)
+    Ok(Mended { plan, is_blank: has_lost_packets && salvage.kept_bytes == 0, is_of_header: false })
 }
 
 /// Where Psot leads through all the tile-parts, any other SOT has come in with the bytes of another picture.
@@ -140,16 +158,20 @@ fn refuse_doubtful_header(
     salvage: &Salvage,
     described: Described,
 ) -> Result<(), Refusal> {
-    let is_intact = index.has_eoc && parts.iter().all(|part| part.surplus() == 0);
-    if is_intact && !salvage.losses.is_empty() && !described.agrees_with(&index.size) {
+    // Bytes that Psot misses explain any loss, and a cut explains all but a packet that cannot be read.
+    let is_explained = parts.iter().any(|part| part.surplus() != 0) || !index.has_eoc && !salvage.has_unexplained_fault;
+    let size: u64 = parts.iter().map(|part| span(&part.data)).sum();
+    if !is_explained && salvage.doubtful_bytes > size / 2 {
+        return Err(Refusal::FewPackets);
+    }
+    if is_explained || salvage.losses.is_empty() {
+        return Ok(());
+    }
+    if !described.agrees_with(&index.size) {
         return Err(Refusal::OtherSize);
     }
-    let size: u64 = parts.iter().map(|part| span(&part.data)).sum();
     let is_borne_out = salvage.has_sound_tile || salvage.has_fitting_passes || !salvage.has_unexplained_fault;
-    if is_intact && !is_borne_out && salvage.kept_bytes < size / 2 {
-        return Err(Refusal::NothingFits);
-    }
-    Ok(())
+    if is_borne_out || salvage.kept_bytes >= size / 2 { Ok(()) } else { Err(Refusal::NothingFits) }
 }
 
 /// Says whether packets or passes are among them.

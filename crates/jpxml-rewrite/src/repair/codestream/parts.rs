@@ -6,7 +6,7 @@ use std::ops::Range;
 use jpxml_codestream::lengths::Lists;
 use jpxml_codestream::marker::{COC, COD, Marker, PLT, POC, PPM, PPT, QCC, QCD, RGN, SOD, SOT};
 use jpxml_codestream::search::occurrences;
-use jpxml_codestream::{Index, SHORTEST_TILE_PART, Sot, TilePart, ppm_runs, span};
+use jpxml_codestream::{Index, SHORTEST_TILE_PART, Size, Sot, TilePart, ppm_runs, span};
 use jpxml_walk::Input;
 
 /// The markers without which a tile's packets would give another picture.
@@ -131,7 +131,8 @@ pub(super) fn are_all_there(index: &Index<'_>) -> bool {
 }
 
 /// Which tile-parts are there, and which should be.
-struct Slots {
+struct Slots<'a> {
+    size: Size<'a>,
     tile_count: u64,
     /// How many tile-parts claim each.
     claims: BTreeMap<Slot, u32>,
@@ -139,10 +140,14 @@ struct Slots {
     part_counts: BTreeMap<u16, u16>,
 }
 
-impl Slots {
-    fn of(index: &Index<'_>) -> Self {
-        let mut slots =
-            Self { tile_count: index.size.grid.tile_count(), claims: BTreeMap::new(), part_counts: BTreeMap::new() };
+impl<'s> Slots<'s> {
+    fn of(index: &Index<'s>) -> Self {
+        let mut slots = Self {
+            size: index.size,
+            tile_count: index.size.grid.tile_count(),
+            claims: BTreeMap::new(),
+            part_counts: BTreeMap::new(),
+        };
         for TilePart { sot, .. } in &index.tile_parts {
             *slots.claims.entry((sot.tile, sot.index)).or_default() += 1;
             let count = slots.part_counts.entry(sot.tile).or_default();
@@ -156,7 +161,11 @@ impl Slots {
     }
 
     fn is_missing(&self, (tile, index): Slot) -> bool {
-        u64::from(tile) < self.tile_count && index < self.part_count(tile) && !self.claims.contains_key(&(tile, index))
+        /// Asking more of them for each part would take long.
+        const MOST_COMPONENTS: u16 = 16;
+        let is_due = || self.size.component_count > MOST_COMPONENTS || self.size.has_samples_in(tile);
+        let exists = u64::from(tile) < self.tile_count && index < self.part_count(tile);
+        exists && !self.claims.contains_key(&(tile, index)) && is_due()
     }
 
     /// The missing one that writers would have put before `next`, or else after `previous`.
@@ -171,8 +180,8 @@ impl Slots {
             }
             None => vec![last_of(last_tile)],
         };
-        let after = previous.map(|(tile, index)| (tile, index.saturating_add(1)));
-        before.into_iter().chain(after).find(|slot| self.is_missing(*slot))
+        let after = previous.map(|(tile, index)| [(tile, index.saturating_add(1)), (tile.saturating_add(1), 0)]);
+        before.into_iter().chain(after.into_iter().flatten()).find(|slot| self.is_missing(*slot))
     }
 
     /// A part whose tile does not exist or has that part twice gets the tile that is missing in its place.
@@ -198,23 +207,19 @@ impl Slots {
         let mut parts = Vec::new();
         let mut found = found.into_iter().peekable();
         while let Some(mut part) = found.next() {
-            let missing = self.missing_between(Some(part.slot()), found.peek().map(Part::slot));
-            let missing = missing.filter(|_| part.surplus() != 0);
+            let next = found.peek().map(Part::slot);
+            let missing = if part.surplus() == 0 { None } else { self.missing_between(Some(part.slot()), next) };
             part.precedes_remains = missing.is_some();
-            let remains = match (missing, part.old.stated_end()) {
-                (Some(slot), Some(end))
-                    if part.surplus() >= SHORTEST_TILE_PART as i64
-                        && end >= part.old.range.start + SHORTEST_TILE_PART
-                        && (part.has_lost_header || end >= part.data.start) =>
-                {
-                    self.claims.insert(slot, 1);
-                    let remains = Part::without_sot(slot, end..part.old.range.end);
-                    part.old.range.end = end;
-                    part.data = part.old.data();
-                    Some(remains)
-                }
-                _ => None,
-            };
+            let header_end = part.old.data_start.unwrap_or(part.old.range.start + SHORTEST_TILE_PART);
+            let end =
+                part.old.stated_end().filter(|end| *end >= header_end && end + SHORTEST_TILE_PART <= part.data.end);
+            let mut remains = None;
+            if let (Some(slot), Some(end)) = (missing, end) {
+                self.claims.insert(slot, 1);
+                remains = Some(Part::without_sot(slot, end..part.old.range.end));
+                part.old.range.end = end;
+                part.data = part.old.data();
+            }
             parts.push(part);
             parts.extend(remains);
         }

@@ -170,7 +170,8 @@ impl<'t> Tiles<'t> {
     }
 
     fn decide(&self, positions: &[usize], output: Output, salvage: &mut Salvage) {
-        let is_of_changed_tile = output.parts.iter().any(|new| new.first_change.is_some());
+        let is_of_changed_tile = output.parts.iter().any(|new| new.first_change.is_some())
+            || positions.iter().any(|position| self.parts[*position].has_lost_header);
         let mut kept = Vec::new();
         for (position, new) in positions.iter().zip(output.parts) {
             let part = &self.parts[*position];

@@ -14,7 +14,7 @@ use jpxml_walk::{BoxHeader, Format, Input, Walker};
 
 use super::places::{Place, PlacedPicture, described_by};
 use crate::repair::boxes::{self, length_of};
-use crate::repair::codestream::{self, Described};
+use crate::repair::codestream::{self, Described, Mended};
 use crate::repair::plan::Plan;
 
 /// What has come of one picture.
@@ -25,6 +25,7 @@ pub(super) struct Outcome {
     pub(super) is_flawless: bool,
     /// Whether one of its codestreams is sound or mended.
     pub(super) is_usable: bool,
+    pub(super) has_mended_header: bool,
     /// Why one of them stays as it is.
     pub(super) refusal: Option<String>,
 }
@@ -32,13 +33,14 @@ pub(super) struct Outcome {
 pub(super) struct Mender<'a> {
     input: &'a Input<'a>,
     progress: Option<&'a AtomicU64>,
+    is_strict: bool,
     /// The whole codestreams of the file, once a picture is damaged. `None` if the scan gave up.
     whole: OnceLock<Option<Vec<Range<u64>>>>,
 }
 
 impl<'a> Mender<'a> {
-    pub(super) fn new(input: &'a Input<'a>, progress: Option<&'a AtomicU64>) -> Self {
-        Self { input, progress, whole: OnceLock::new() }
+    pub(super) fn new(input: &'a Input<'a>, progress: Option<&'a AtomicU64>, is_strict: bool) -> Self {
+        Self { input, progress, is_strict, whole: OnceLock::new() }
     }
 
     pub(super) fn mend(&self, picture: &PlacedPicture, reader: &mut PacketReader) -> Outcome {
@@ -119,6 +121,7 @@ impl<'a> Mender<'a> {
                 }
             }
             all.is_flawless &= own.is_flawless;
+            all.has_mended_header |= own.has_mended_header;
             all.is_usable |= own.is_usable;
             all.refusal = all.refusal.or(own.refusal);
             all.plan.append(own.plan, "");
@@ -145,23 +148,34 @@ impl<'a> Mender<'a> {
     fn mend_codestream(&self, range: &Range<u64>, described: Described, reader: &mut PacketReader) -> Outcome {
         let verdict = verdict::of_codestream(self.input, range.clone(), reader, self.progress);
         let size = Size::at_start(slice(self.input.bytes(), range.clone()));
-        if verdict != Verdict::Invalid && size.is_none_or(|size| described.agrees_with(&size)) {
+        let outcome = if verdict == Verdict::Invalid {
+            self.plan_for(range, described)
+        } else if size.is_some_and(|size| !described.agrees_with(&size)) {
+            let plan = codestream::mend_header(self.input, range.clone(), described);
+            plan.map(|plan| Mended { plan: plan.unwrap_or_default(), ..Mended::default() })
+                .map_err(|refusal| refusal.to_string())
+        } else if verdict == Verdict::Valid && self.is_strict {
+            // A warning about zeros is damage only if their code-blocks show it.
+            Ok(self.plan_for(range, described).ok().filter(|mended| !mended.plan.losses.is_empty()).unwrap_or_default())
+        } else {
             return Outcome { is_flawless: verdict == Verdict::Flawless, is_usable: true, ..Outcome::default() };
-        }
-        match self.plan_for(range, described) {
-            Ok(plan) => Outcome { plan, is_usable: true, ..Outcome::default() },
+        };
+        match outcome {
+            Ok(Mended { plan, is_blank, is_of_header }) => {
+                Outcome { plan, is_usable: !is_blank, has_mended_header: is_of_header, ..Outcome::default() }
+            }
             Err(reason) => Outcome { refusal: Some(reason), ..Outcome::default() },
         }
     }
 
     /// No length and no table is trusted against a codestream that is whole.
-    fn plan_for(&self, range: &Range<u64>, described: Described) -> Result<Plan, String> {
+    fn plan_for(&self, range: &Range<u64>, described: Described) -> Result<Mended, String> {
         let later = self.whole_from(range.start).ok_or("the file has too many false starts to find its pictures")?;
         if later.first().is_some_and(|whole| whole.start == range.start && whole.end > range.end) {
             return Err("it is whole, and it is its container that ends it too early".into());
         }
-        let plan = codestream::mend(self.input, range.clone(), described).map_err(|refusal| refusal.to_string())?;
-        for Splice { range: old, .. } in &plan.splices {
+        let mended = codestream::mend(self.input, range.clone(), described).map_err(|refusal| refusal.to_string())?;
+        for Splice { range: old, .. } in &mended.plan.splices {
             let later = self.whole_from(old.start).unwrap_or_default();
             if let Some(other) =
                 later.iter().find(|whole| whole.start != range.start).filter(|whole| whole.start < old.end)
@@ -169,7 +183,7 @@ impl<'a> Mender<'a> {
                 return Err(format!("mending it would alter the whole codestream at offset {}", other.start));
             }
         }
-        Ok(plan)
+        Ok(mended)
     }
 
     /// The whole codestreams that end after an offset. `None` if the scan gave up.

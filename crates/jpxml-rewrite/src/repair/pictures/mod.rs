@@ -32,13 +32,19 @@ pub(super) struct Findings {
     pub(super) are_flawless: bool,
     /// Whether any is sound or mended.
     pub(super) is_any_usable: bool,
+    /// Whether any had only its main header mended.
+    pub(super) has_mended_header: bool,
     /// Why the first that was refused stays as it is, with its place.
     pub(super) first_refusal: Option<String>,
     /// Whether that of the first top-level `jp2c` was refused.
     pub(super) is_still_refused: bool,
 }
 
-pub(super) fn mend<'a>(walker: &'a Walker<'a>, progress: Option<&AtomicU64>) -> Result<(Plan, Findings), Error> {
+pub(super) fn mend<'a>(
+    walker: &'a Walker<'a>,
+    progress: Option<&AtomicU64>,
+    is_strict: bool,
+) -> Result<(Plan, Findings), Error> {
     let input = walker.input();
     input.expect_sequential();
     if let Some(done) = progress {
@@ -47,7 +53,7 @@ pub(super) fn mend<'a>(walker: &'a Walker<'a>, progress: Option<&AtomicU64>) -> 
     let has_prefix = walker.tracks().flat_map(|track| track.descriptions()).any(|entry| entry.prefix.is_some());
     let has_stills =
         [b"jp2c", b"meta", b"ftbl", b"j2cx", b"page"].iter().any(|code| walker.root().boxes(code).next().is_some());
-    let mender = Mender::new(input, progress);
+    let mender = Mender::new(input, progress, is_strict);
     let (plan, mut findings) = plan_each(walker, |picture, reader| mender.mend(picture, reader))?;
     findings.are_flawless &= walker.format() == Format::Boxes && !has_prefix && !has_stills;
     Ok((plan, findings))
@@ -96,6 +102,7 @@ fn plan_each<'a>(
         }
         for (picture, outcome) in batch.into_iter().zip(outcomes) {
             findings.are_flawless &= outcome.is_flawless;
+            findings.has_mended_header |= outcome.has_mended_header;
             findings.is_any_usable |= outcome.is_usable;
             if let Some(reason) = &outcome.refusal {
                 findings.first_refusal.get_or_insert_with(|| format!("{}{reason}", picture.place.prefix()));

@@ -115,10 +115,12 @@ fn stills<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = PlacedPicture> {
 fn frames<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = PlacedPicture> {
     let input = walker.input();
     let list = move || {
+        let mut by_entry = HashMap::new();
         walker.stored_frames().filter_map(move |frame| {
             let entry = frame.description.filter(|entry| entry.has_whole_codestreams())?;
             let place = Place::Frame { track: frame.track.id, number: frame.number };
-            Some((entry.offset(), PlacedPicture { range: frame.range(), place, described: described_in(input, entry) }))
+            let described = *by_entry.entry(entry.offset()).or_insert_with(|| described_in(input, entry));
+            Some((entry.offset(), PlacedPicture { range: frame.range(), place, described }))
         })
     };
     without_refuted(input, list)
@@ -126,10 +128,8 @@ fn frames<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = PlacedPicture> {
 
 fn described_in(input: &Input<'_>, entry: &Description) -> Described {
     let extent = entry.size.filter(|_| !entry.is_interlaced).map(|size| size.map(|side| side as u32));
-    // The depth in `ihdr`, at its fixed place in the first box. Parsing that for each frame would take long.
-    let header = entry.header.clone().map_or(&[][..], |header| slice(input.bytes(), header));
-    let depth = header.get(18).copied().filter(|depth| header[4..8] == *b"ihdr" && *depth != u8::MAX);
-    Described { extent, depth }
+    let jp2h = entry.header.clone().map_or(&[][..], |header| slice(input.bytes(), header));
+    Described { extent, ..described_by(jp2h, &[]) }
 }
 
 fn segments<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = PlacedPicture> {

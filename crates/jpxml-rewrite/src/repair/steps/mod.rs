@@ -80,11 +80,13 @@ impl<'a, 'd> Steps<'a, 'd> {
     pub(super) fn run_after(mut self, first: Report, model: Option<&Model>) -> Result<Repaired, Error> {
         let is_content = if self.options.is_strict { first.findings.is_empty() } else { first.is_valid() };
         if is_content {
-            if first.findings.iter().any(|finding| finding.code == TRAILING_BYTES.code) {
-                self.repaired.notes.push(format!(
-                    "the file is valid, so what looks like stray bytes stays; {} mends that too",
-                    Setting("strict")
-                ));
+            for (rule, what) in [(&TRAILING_BYTES, "stray bytes"), (&coded::ZEROS_IN_CODED_DATA, "a zeroed sector")] {
+                if first.findings.iter().any(|finding| finding.code == rule.code) {
+                    let strict = Setting("strict");
+                    self.repaired
+                        .notes
+                        .push(format!("the file is valid, so what looks like {what} stays; {strict} mends that too"));
+                }
             }
             return Ok(Repaired { report: Some(first), ..self.repaired });
         }
@@ -152,12 +154,18 @@ impl<'a, 'd> Steps<'a, 'd> {
                 return Ok(());
             }
         }
-        let (plan, findings) = pictures::mend(&self.walker()?, self.options.progress)?;
+        let (plan, findings) = pictures::mend(&self.walker()?, self.options.progress, self.options.is_strict)?;
         if !findings.is_any_usable && !was_valid && !pictures::has_others(&self.walker()?) {
             return Err(Error::Refused(self.why_no_picture(findings.first_refusal)).into());
         }
         self.is_flawless = findings.are_flawless;
         self.apply(plan)?;
+        if findings.has_mended_header {
+            // Only now can the other faults of those codestreams be judged. The rest has been said already.
+            let (mut plan, _) = pictures::mend(&self.walker()?, self.options.progress, self.options.is_strict)?;
+            plan.notes.clear();
+            self.apply(plan)?;
+        }
         if self.options.is_strict && !findings.are_flawless {
             let plan = pictures::renumber_sop(&self.walker()?)?;
             self.apply(plan)?;

@@ -128,7 +128,10 @@ fn a_cut_keeps_the_whole_packets() {
         let whole = (bytes_there / 6).min(3);
         bytes![layers()[..whole], vec![EMPTY; 3 - whole]]
     };
-    for end in starts(&sound)[0]..sound.len() - 2 {
+    for end in starts(&sound)[0]..first_data + 6 {
+        assert_refused(&sound[..end], "no picture is left");
+    }
+    for end in first_data + 6..sound.len() - 2 {
         let expected = stream(filled(end.saturating_sub(first_data)), filled(end.saturating_sub(second_data)));
         assert_ne!(assert_loses(&sound[..end], &expected).losses, [""; 0]);
     }

@@ -1,6 +1,8 @@
 //! One damaged field of the main header, in front of real coded data.
 
-use super::salvage::{LAYERS, TILES, flipped};
+use jpxml_rewrite::{Order, Repack};
+
+use super::salvage::{LAYERS, TILES, flipped, repacked};
 use super::*;
 
 const SIZ: u16 = 0xFF51;
@@ -27,6 +29,12 @@ fn a_field_is_mended_and_named() {
 }
 
 #[test]
+fn thousands_of_layers_are_mended_and_not_filled() {
+    let sound = repacked(Repack::new().order(Order::Rpcl).eph(true));
+    assert_restored(&flipped(&sound, position(&sound, COD) + 6, 7), &sound);
+}
+
+#[test]
 fn a_byte_of_cod_is_mended() {
     assert_restored(&with(TILES, position(TILES, COD) + 5, 0xE7_u8), &with(TILES, position(TILES, COD) + 5, 0_u8));
 }
@@ -40,4 +48,37 @@ fn no_wrong_bit_costs_a_packet() {
             assert!(bytes == TILES || bytes == damaged, "{offset}");
         }
     }
+}
+
+/// A JP2 file whose `ihdr` has this height and these bits, less one.
+fn described(stream: &[u8], height: u32, depth: u8) -> Vec<u8> {
+    let file = jp2(stream);
+    with(&file, position(&file, b"ihdr") + 4, bytes![height, 96_u32, 3_u16, depth])
+}
+
+#[test]
+fn the_code_blocks_say_whether_siz_or_ihdr_has_the_wrong_bit() {
+    let sound = described(LAYERS, 64, 7);
+    let siz = position(LAYERS, SIZ);
+    assert_restored(&described(LAYERS, 65, 7), &sound);
+    assert_restored(&described(LAYERS, 64, 15), &sound);
+    // XOsiz makes the image one narrower, and the second component gets another depth.
+    for offset in [siz + 17, siz + 43] {
+        assert_restored(&described(&flipped(LAYERS, offset, 0), 64, 7), &sound);
+    }
+}
+
+#[test]
+fn a_header_in_doubt_is_a_refusal() {
+    let siz = position(LAYERS, SIZ);
+    assert_refused(&described(&flipped(&flipped(LAYERS, siz + 9, 5), siz + 13, 5), 64, 7), "in doubt");
+    let cod = position(LAYERS, COD);
+    assert_refused(&with(LAYERS, cod + 10, [0_u8, 0]), "in doubt");
+}
+
+#[test]
+fn other_faults_are_mended_after_the_header() {
+    let damaged = with(&flipped(TILES, position(TILES, COD) + 4, 2), position(TILES, 0xFF55_u16) + 9, 77_u8);
+    assert_restored(&damaged, TILES);
+    assert_refused(&flipped(&LAYERS[..5000], position(LAYERS, COD) + 10, 1), "in doubt");
 }

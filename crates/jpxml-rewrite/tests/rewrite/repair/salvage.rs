@@ -38,7 +38,7 @@ fn address(resolution: u8, layer: u16) -> Address {
     Address { tile: 0, component: 0, resolution, layer, precinct: 0 }
 }
 
-fn repacked(repack: Repack<'_>) -> Vec<u8> {
+pub fn repacked(repack: Repack<'_>) -> Vec<u8> {
     let mut bytes = Vec::new();
     repack.write(&Input::from_bytes(LAYERS), &mut bytes).unwrap();
     bytes
@@ -181,4 +181,43 @@ fn many_losses_are_summed_up() {
     let (_, repaired) = repair(&bytes![main_header(1000), tiles, EOC]);
     let sum = "passes of 492 code-blocks of 492 more tiles (resolution 0, rectangle 15728x16+256+0)";
     assert_eq!((repaired.losses.len(), &*repaired.losses[8]), (9, sum));
+}
+
+#[test]
+fn a_strict_repair_drops_the_zeros_that_are_only_a_warning() {
+    let body = packets(LAYERS)[&address(2, 2)].body.clone();
+    let zeroed = body.start + 100..body.start + 400;
+    let damaged = with(LAYERS, zeroed.start, [0_u8; 300]);
+    assert!(assert_becomes(&damaged, &damaged).notes[0].contains("a zeroed sector"));
+    let (bytes, repaired) = repair_with(Repair::new().strict(true), &damaged);
+    assert!(repaired.is_valid() && !repaired.is_whole(), "{repaired:#?}");
+    assert_lacks(&bytes[packets(&bytes)[&address(2, 2)].body.clone()], LAYERS, body, zeroed, 100);
+}
+
+#[test]
+fn added_bytes_cost_no_other_code_block() {
+    let body = packets(LAYERS)[&address(2, 2)].body.clone();
+    for at in (body.start + 100..body.end - 100).step_by(97) {
+        let (_, changed) = salvage(&bytes![LAYERS[..at], noise(300, 1), LAYERS[at..]], LAYERS);
+        assert!(changed.keys().eq([&address(2, 2)]));
+        assert_lacks(&changed[&address(2, 2)], LAYERS, body.clone(), at..at, 100);
+    }
+}
+
+#[test]
+fn any_damage_gives_a_valid_result_or_a_refusal() {
+    let listed = repacked(Repack::new().plt(true).tile_parts(Division::Layer));
+    for seed in 0..60 {
+        let sound = [LAYERS, TILES, &listed][seed % 3];
+        let dice = noise(4, seed as u64 + 1);
+        let first = position(sound, 0xFF90_u16) + 12;
+        let start = first + (usize::from(dice[0]) << 8 | usize::from(dice[1])) % (sound.len() - first);
+        let end = sound.len().min(start + 1 + usize::from(dice[2]));
+        let new = [Vec::new(), vec![0; end - start], noise(end - start, 9), vec![0xFF; end - start]];
+        let damaged = bytes![sound[..start], new[usize::from(dice[3]) % 4], sound[end..]];
+        match Repair::new().write(&Input::from_bytes(&damaged), std::io::sink()) {
+            Ok(repaired) => assert!(repaired.is_valid(), "{seed}: {repaired:#?}"),
+            Err(error) => assert!(matches!(error, Error::Refused(_)), "{seed}: {error}"),
+        }
+    }
 }

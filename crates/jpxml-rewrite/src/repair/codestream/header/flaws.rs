@@ -6,7 +6,7 @@ use jpxml_codestream::marker::{EOC, SOD, SOT_START};
 use jpxml_codestream::{Header, Parameters, Sequence, Size, Sot, Token};
 use jpxml_walk::Input;
 
-/// The gravest comes first, and the best header is the lowest.
+/// The best header is the lowest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Flaws {
     pub(super) contradicts_container: bool,
@@ -18,7 +18,7 @@ pub(super) struct Flaws {
 }
 
 /// The number of findings that a main header gets by itself; `None` if one is an error that a decoder minds.
-pub(in super::super) fn warnings_of(header: &[u8]) -> Option<usize> {
+pub(crate) fn warnings_of(header: &[u8]) -> Option<usize> {
     let sot = Sot { tile: 0, length: 0, index: 0, count: 1, is_wide: false };
     let alone = [header, SOT_START, &sot.to_bytes(), &SOD.to_be_bytes(), &EOC.to_be_bytes()].concat();
     let report = Check::new().quick(true).run(&Input::from_bytes(&alone)).ok()?;

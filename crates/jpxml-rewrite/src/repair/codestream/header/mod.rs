@@ -84,12 +84,17 @@ impl<'a> MainHeader<'a> {
         }
         match &best[..] {
             [] => Ok(None),
-            [patch] if self.in_outer_tiles(self.bytes, |tile| Ok(tile.has_mended_header().into()))? > 0 => {
+            [patch] if self.may_be_packet_header() => {
                 Err(Refusal::TwoHeaders(patch.in_words(self.bytes), "a bit in a packet header".into()))
             }
             [patch] => Ok(Some(self.plan(patch))),
             [one, other, ..] => Err(Refusal::TwoHeaders(one.in_words(self.bytes), other.in_words(self.bytes))),
         }
+    }
+
+    /// Whether one changed bit of a packet header explains the bytes as well. A header beyond the limits has no such bit.
+    fn may_be_packet_header(&mut self) -> bool {
+        self.in_outer_tiles(self.bytes, |tile| Ok(tile.has_mended_header().into())).is_ok_and(|count| count > 0)
     }
 
     /// Whether several patches only divide the picture, and do it alike. Any tile that passes its edges is the same tile.
@@ -120,13 +125,14 @@ impl<'a> MainHeader<'a> {
         }
     }
 
-    /// Of the patches after which all the packets are there and fit, those that leave the fewest flaws and the fewest misfits.
+    /// Of the patches after which all the packets and the container fit, those that leave the fewest flaws and the fewest misfits.
     fn best_of(&mut self, patches: Vec<Patch>) -> Result<Vec<Patch>, Unread> {
         let mut fitting = Vec::new();
         for patch in patches {
             let header = patch.applied_to(self.bytes);
             if let Trial::Fits(flaws) = self.try_out(&header)?
                 && !flaws.misses_packets
+                && !flaws.contradicts_container
                 && self.is_borne_out(&header)?
             {
                 fitting.push((flaws, patch));

@@ -1,5 +1,7 @@
 //! Finds the edges of damage among the chunks, and marks those that it has hit.
 
+use std::ops::Range;
+
 use jpxml_codestream::Unread;
 use jpxml_codestream::marker::EOC;
 use jpxml_codestream::search::nearly_starts_with;
@@ -18,6 +20,10 @@ pub(super) struct Edge {
     pub(super) misfit: Option<usize>,
     /// The farthest one that is not shown to be sound, as too little beyond the damage fits before it.
     pub(super) doubtful: Option<usize>,
+}
+
+fn earliest(one: Option<usize>, other: Option<usize>) -> Option<usize> {
+    one.into_iter().chain(other).min()
 }
 
 impl Tile<'_> {
@@ -61,7 +67,7 @@ impl Tile<'_> {
         if self.is_high_throughput { edge.doubtful } else { edge.misfit }
     }
 
-    fn drop_chunks(&mut self, chunks: std::ops::Range<usize>) {
+    fn drop_chunks(&mut self, chunks: Range<usize>) {
         self.hits.extend(chunks.map(|index| (index, 0)));
     }
 
@@ -87,85 +93,86 @@ impl Tile<'_> {
     /// After a run has broken down: forgets what it has misread, and gives the start of the next.
     pub(super) fn recover(&mut self, start: Position, mut run: Run) -> Result<Option<Position>, Unread> {
         self.has_unexplained_fault |= self.zeros.is_empty();
-        let first_suspect = self.first_chunk(run.suspects);
-        let mut edge = self.walk((first_suspect..self.chunks.len()).rev(), 0, None)?;
-        let first_doubtful =
-            edge.doubtful.and_then(|chunk| chunk.checked_sub(1)).map_or(0, |chunk| self.packet_of(chunk));
+        let mut edge = self.walk_back(&run)?;
+        let first_doubtful = edge.doubtful.map_or(0, |chunk| self.packet_of(chunk.saturating_sub(1)));
         if let Some(index) = self.first_with_stray_bits(first_doubtful.max(run.suspects + 1)) {
             run.end = self.found[index].at;
             self.roll_back(index, run.end.part);
-            edge = self.walk((first_suspect..self.chunks.len()).rev(), 0, None)?;
+            edge = self.walk_back(&run)?;
         }
         if !run.has_witness
             && let Some(again) = self.flip_header_bit(&run, edge)?
         {
             return Ok(Some(again));
         }
+        let suspect_chunks = self.first_chunk(run.suspects)..self.chunks.len();
         let is_blind = !self.passes_can_tell() && !self.is_high_throughput;
-        if is_blind && run.has_witness && first_suspect < self.chunks.len() {
-            edge.misfit = Some(first_suspect);
+        if is_blind && run.has_witness {
+            edge.misfit = suspect_chunks.clone().next();
         }
         self.has_unlocated_damage |= is_blind && !run.has_witness && edge.misfit.is_none();
+
         // Nothing bears out the empty packets after the last chunk.
-        let last_chunk = edge.misfit.or((first_suspect..self.chunks.len()).last());
-        let count = last_chunk.map_or(run.suspects, |chunk| self.packet_of(chunk)) + 1;
-        let Some(last) = self.found.get(count - 1).map(|last| last.at) else {
-            let has_moved = run.end.offset > start.offset;
-            return self.resume_after(if has_moved { run.end } else { start });
+        let last_chunk = edge.misfit.or(suspect_chunks.last());
+        let last_index = last_chunk.map_or(run.suspects, |chunk| self.packet_of(chunk));
+        let Some(last) = self.found.get(last_index).map(|last| last.at) else {
+            return self.resume_after(if run.end.offset > start.offset { run.end } else { start });
         };
-        self.roll_back(count, last.part);
+        self.roll_back(last_index + 1, last.part);
         let mut next = self.located_after(last);
         if next.is_none() {
             next = self.after_shortened_body(run.suspects)?;
         }
-        if self.found.len() < count {
-            edge = self.walk((first_suspect..self.chunks.len()).rev(), 0, None)?;
+        if self.found.len() <= last_index {
+            edge = self.walk_back(&run)?;
         }
-        let last = self.found.len() - 1;
-        let part = self.found[last].at.part;
         if next.is_none() {
-            next = self.resume_in_part(part + 1)?;
+            next = self.resume_in_part(last.part + 1)?;
         }
-        self.mark_last_packet(last, edge, next)?;
+        self.mark_last_packet(edge, next)?;
         Ok(next)
     }
 
-    /// Keeps of the last packet of a run the chunks before the damage, and those after it if its end is known.
-    fn mark_last_packet(&mut self, index: usize, edge: Edge, next: Option<Position>) -> Result<(), Unread> {
+    /// From the last chunk that a run has read to the first that it may have misread.
+    fn walk_back(&mut self, run: &Run) -> Result<Edge, Unread> {
+        self.walk((self.first_chunk(run.suspects)..self.chunks.len()).rev(), 0, None)
+    }
+
+    /// Keeps of the last packet the chunks before the damage, and those after it if its end is known.
+    fn mark_last_packet(&mut self, edge: Edge, next: Option<Position>) -> Result<(), Unread> {
+        let index = self.found.len() - 1;
         let packet = self.found[index].clone();
         let part = self.parts[packet.at.part];
+        // Its bytes end here at the latest. If no other packet comes between, it is known how far its end has moved.
         let limit = next.filter(|next| next.part == packet.at.part).map_or(part.data.end, |next| next.offset);
         let is_last_of_tile = packet.at.number + 1 == self.places.len();
-        let is_followed = next.map_or(is_last_of_tile && !part.is_cut, |next| next.number == packet.at.number + 1);
-        let shift = is_followed.then(|| limit as i64 - packet.body.end as i64);
+        let ends_there = next.map_or(is_last_of_tile && !part.is_cut, |next| next.number == packet.at.number + 1);
+        let shift = if ends_there { Some(limit as i64 - packet.body.end as i64) } else { None };
+
         let first_beyond = packet.chunks.clone().find(|chunk| self.chunks[*chunk].range().end > limit);
-        let mut first_hit = edge.misfit.into_iter().chain(first_beyond).min();
-        if !self.passes_can_tell() && shift.is_some_and(|shift| shift < 0) && edge.misfit.is_none() {
-            first_hit = packet.chunks.clone().next();
-        }
+        let mut first_hit = earliest(edge.misfit, first_beyond);
         let is_sound = first_hit.is_none() && is_last_of_tile || self.is_header_borne_out(&packet, first_hit, shift);
         self.found[index].is_header_sound &= is_sound;
-        if self.is_high_throughput && !is_sound {
-            first_hit = first_hit.into_iter().chain(packet.chunks.clone().next()).min();
+        let has_unlocated_gap = !self.passes_can_tell() && edge.misfit.is_none() && shift.is_some_and(i64::is_negative);
+        if has_unlocated_gap || self.is_high_throughput && !is_sound {
+            first_hit = earliest(first_hit, packet.chunks.clone().next());
         }
-        let first_dropped = self.last_to_drop(edge).into_iter().chain(first_hit).min();
-        let Some(first_dropped) = first_dropped else { return Ok(()) };
-        let mut dropped = first_dropped..packet.chunks.end;
-        if let (Some(shift), Some(first_hit)) = (shift, first_hit)
-            && is_sound
+        let Some(first_dropped) = earliest(self.last_to_drop(edge), first_hit) else { return Ok(()) };
+
+        let mut first_kept = packet.chunks.end;
+        if let (true, Some(shift), Some(first_hit)) = (is_sound, shift, first_hit)
             && (self.passes_can_tell() || self.is_high_throughput)
         {
             let after = self.walk(first_hit + 1..packet.chunks.end, shift, None)?;
-            dropped.end = self.last_to_drop(after).unwrap_or(first_hit) + 1;
-            for chunk in &mut self.chunks[dropped.end..packet.chunks.end] {
-                chunk.offset = chunk.offset.saturating_add_signed(shift);
-            }
+            first_kept = self.last_to_drop(after).unwrap_or(first_hit) + 1;
         }
-        self.drop_chunks(dropped.clone());
+        let kept_after = &mut self.chunks[first_kept..packet.chunks.end];
+        kept_after.iter_mut().for_each(|chunk| chunk.offset = chunk.offset.saturating_add_signed(shift.unwrap_or(0)));
+        let end_of_damage = kept_after.first().map_or(limit, |chunk| chunk.offset);
+        self.drop_chunks(first_dropped..first_kept);
         // A length that passes the next packet shows that the header is wrong about this very chunk.
         if self.passes_can_tell() && (is_sound || first_beyond != Some(first_dropped)) {
-            let next_kept = self.chunks[dropped.end..packet.chunks.end].first().map_or(limit, |chunk| chunk.offset);
-            self.mark_first_hit(first_dropped, next_kept);
+            self.mark_first_hit(first_dropped, end_of_damage);
         }
         Ok(())
     }
@@ -200,6 +207,9 @@ impl Tile<'_> {
         for index in 0..self.chunks.len() {
             let range = self.chunks[index].range();
             self.source.input.visit(range.start);
+            if let Some(good @ 1..) = self.hits.get(&index).copied() {
+                self.mark_first_hit(index, range.start + u64::from(good));
+            }
             if self.hits.contains_key(&index) || !self.has_sign(index) || self.fit(index, 0)? != Fit::Misfit {
                 continue;
             }
@@ -207,8 +217,11 @@ impl Tile<'_> {
             let is_noise = self.zeros_in(&range).is_none();
             let mut hit = index..index + 1;
             if is_noise {
-                let before =
-                    self.walk((0..index).rev(), 0, self.first_sign(range.clone()).map(|code| code - range.start))?;
+                let before = self.walk(
+                    (0..index).rev(),
+                    0,
+                    Some(self.first_sign(range.clone()).unwrap_or(range.end) - range.start),
+                )?;
                 // What a decoder of HT refuses is damage to the end of a chunk, so the next one's own bytes count.
                 let next_size = self.chunks.get(index + 1).map_or(0, |next| next.size.into());
                 let after = self.walk(index + 1..self.chunks.len(), 0, Some(next_size))?;

@@ -1,16 +1,15 @@
 //! Judges whether the bytes of a chunk can be what its packet header says that they are.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::{Range, RangeInclusive};
 
 use jpxml_codestream::search::occurrences;
 use jpxml_codestream::{
-    Chunk, FEWEST_ZEROS, SURE_ZEROS, Termination, Unread, find_marker_code, is_empty_header, pass_ends, slice, span,
+    Chunk, FEWEST_ZEROS, SURE_ZEROS, Termination, Unread, find_marker_code, ht_suffix_size, pass_ends, slice, span,
 };
 use jpxml_walk::Input;
 
-use super::super::parts::Part;
-use super::Tile;
+use super::{Found, Tile};
+use crate::repair::codestream::parts::Part;
 
 /// How many bytes more than it has a decoder may fetch from a sound code-block, as measured on the corpus.
 const SOUND_EXCESS: RangeInclusive<i64> = -4..=5;
@@ -18,24 +17,12 @@ const SOUND_EXCESS: RangeInclusive<i64> = -4..=5;
 pub(super) const ENOUGH_WEIGHT: u32 = 12;
 /// However long a damaged chunk is, one in a hundred fits.
 const MOST_WEIGHT: u32 = 6;
-/// The chunks of a tile that are tried to learn whether sound ones fit.
-const MOST_SAMPLES: usize = 256;
-/// The most that the last two bytes of an HT cleanup segment can say (Part 15, 7.1.1).
-const LONGEST_SUFFIX: u32 = 4079;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Fit {
     Misfit,
     /// Damaged bytes would fit once in 2 to the power of this weight.
     Fits(u32),
-}
-
-/// What some chunks show, taken from the first on.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Evidence {
-    Misfit,
-    Fits,
-    TooLittle,
 }
 
 /// The passes of the last code-block that was decoded, which its other chunks in that packet need too.
@@ -72,88 +59,17 @@ impl Tile<'_> {
         self.source.trusts_passes && !self.is_high_throughput
     }
 
-    /// Whether some code-blocks in a row fit too well for chance, which shows that sound ones do.
-    pub(in super::super) fn has_fitting_passes(&mut self) -> Result<bool, Unread> {
-        let is_telling = |index: &usize| weight_of(&self.chunks[*index]) > 0 && !self.hits.contains_key(index);
-        let samples: Vec<usize> = (0..self.chunks.len()).filter(is_telling).take(MOST_SAMPLES).collect();
-        let mut weight = 0;
-        for index in samples {
-            weight = if let Fit::Fits(own) = self.fit(index, 0)? { weight + own } else { 0 };
-            if weight >= ENOUGH_WEIGHT {
-                return Ok(true);
-            }
-        }
-        Ok(false)
-    }
-
-    /// Whether a code-block does not fit, though nothing else is wrong with it.
-    pub(in super::super) fn has_unexplained_misfit(&mut self) -> Result<bool, Unread> {
-        for index in 0..self.chunks.len().min(MOST_SAMPLES) {
-            // After chunks that fit, it is the reason why the packets could not be read on.
-            let is_explained = index > 0 && self.is_broken && self.hits.contains_key(&index) || self.has_sign(index);
-            if !is_explained && self.fit(index, 0)? == Fit::Misfit {
-                return Ok(true);
-            }
-        }
-        Ok(false)
-    }
-
-    /// A hash of which bytes stand for which part of the picture.
-    pub(in super::super) fn fingerprint(&self) -> u64 {
-        let mut hasher = DefaultHasher::new();
-        for packet in &self.found {
-            let precinct = self.precinct(packet.at.number);
-            for Chunk { block, missing_planes, passes, offset, .. } in &self.chunks[packet.chunks.clone()] {
-                let place = (precinct.component(), precinct.resolution(), block.band, precinct.block_area(*block));
-                (place, missing_planes, passes, offset).hash(&mut hasher);
-            }
-        }
-        hasher.finish()
-    }
-
-    /// The first empty packet from this one on that has other bits than zeros, as bytes that are misread have.
-    pub(in super::super) fn first_with_stray_bits(&self, first: usize) -> Option<usize> {
-        let is_stray = |header: &[u8]| matches!(header, [byte] if *byte != 0 && is_empty_header(*byte));
-        (first..self.found.len()).find(|index| is_stray(self.header_of(&self.found[*index])))
-    }
-
-    /// Whether one of its last chunks does not fit.
-    pub(in super::super) fn ends_with_misfit(&mut self) -> Result<bool, Unread> {
-        Ok(self.evidence_of((0..self.chunks.len()).rev())? == Evidence::Misfit)
-    }
-
-    /// Whether a chunk has a marker code or a long run of zeros.
+    /// Whether a chunk has what a check reports: a marker code, a long run of zeros, or an impossible HT suffix.
     pub(super) fn has_sign(&self, index: usize) -> bool {
         let Range { start, end } = self.chunks[index].range();
         let data_end = self.parts[self.found[self.packet_of(index)].at.part].data.end;
-        self.first_sign(start.min(data_end)..end.min(data_end)).is_some()
-    }
-
-    /// Counts the chunks at the edges of the tile that do not fit. A small error in the size of the image changes no other.
-    pub(in super::super) fn count_misfits_at_edges(&mut self) -> Result<u64, Unread> {
-        let Some(tile) = self.source.size.grid.tile(self.parts[0].tile) else { return Ok(0) };
-        let mut misfits = 0;
-        for index in 0..self.chunks.len() {
-            let area = self.precinct(self.found[self.packet_of(index)].at.number).block_area(self.chunks[index].block);
-            let is_at_edge =
-                area.iter().zip(&tile).any(|(block, tile)| block.start == tile.start || block.end == tile.end);
-            if is_at_edge && self.fit(index, 0)? == Fit::Misfit {
-                misfits += 1;
-            }
-        }
-        Ok(misfits)
-    }
-
-    pub(super) fn evidence_of(&mut self, chunks: impl Iterator<Item = usize>) -> Result<Evidence, Unread> {
-        let mut weight = 0;
-        for index in chunks {
-            let Fit::Fits(own) = self.fit(index, 0)? else { return Ok(Evidence::Misfit) };
-            weight += own;
-            if weight >= ENOUGH_WEIGHT {
-                return Ok(Evidence::Fits);
-            }
-        }
-        Ok(Evidence::TooLittle)
+        let there = start.min(data_end)..end.min(data_end);
+        let has_bad_suffix = || {
+            let precinct = self.precinct(self.found[self.packet_of(index)].at.number);
+            precinct.termination() == Termination::HighThroughput
+                && fit_of_ht(&self.chunks[index], slice(self.bytes(), there.clone()), u32::MAX) == Fit::Misfit
+        };
+        self.first_sign(there.clone()).is_some() || self.is_high_throughput && has_bad_suffix()
     }
 
     /// The run of zeros that overlaps a range first.
@@ -168,14 +84,14 @@ impl Tile<'_> {
         zeros.into_iter().chain(code).min()
     }
 
-    /// A decoder refuses a code-block that misses more bit-planes than its sub-band has.
+    /// A decoder refuses a code-block that has passes, and misses all the bit-planes of its sub-band.
     pub(super) fn has_possible_planes(&self, index: usize) -> bool {
         let chunk = &self.chunks[index];
         let precinct = self.precinct(self.found[self.packet_of(index)].at.number);
         let quantization = self.parameters.quantization(precinct.component());
         let planes = quantization.and_then(|own| own.bit_planes(precinct.resolution(), chunk.block.band));
         let shift = u32::from(self.parameters.shift(precinct.component()));
-        planes.is_none_or(|planes| u32::from(chunk.missing_planes) <= planes + shift)
+        planes.is_none_or(|planes| u32::from(chunk.missing_planes) < planes + shift)
     }
 
     /// Judges a chunk as if the bytes of its code-block in its packet were `shift` further on.
@@ -190,7 +106,10 @@ impl Tile<'_> {
         if !is_there(&moved(&chunk)) || !self.has_possible_planes(index) {
             return Ok(Fit::Misfit);
         }
-        let is_zeroed = self.zeros_in(&range).is_some_and(|run| span(run) >= SURE_ZEROS || !self.passes_can_tell());
+        let part = self.parts[packet.at.part];
+        let takes_marker = |run: &Range<u64>| run.end == data.end && (part.is_cut || part.precedes_remains);
+        let is_sure = |run: &Range<u64>| span(run) >= SURE_ZEROS || takes_marker(run) || !self.passes_can_tell();
+        let is_zeroed = self.zeros_in(&range).is_some_and(is_sure);
         let bytes = slice(self.bytes(), range);
         if is_zeroed || find_marker_code(bytes).is_some() {
             return Ok(Fit::Misfit);
@@ -223,7 +142,7 @@ impl Tile<'_> {
     }
 
     /// The indexes of the chunks that a packet has for the code-block of the chunk with this index.
-    fn of_block(&self, packet: &super::Found, index: usize) -> Range<usize> {
+    fn of_block(&self, packet: &Found, index: usize) -> Range<usize> {
         let block = self.chunks[index].block;
         let chunks = &self.chunks[packet.chunks.clone()];
         let first = packet.chunks.start;
@@ -238,23 +157,22 @@ impl Tile<'_> {
 }
 
 /// As measured: noise of 8 bytes fits half the time, and each doubling halves that. In first passes, it quarters it.
-fn weight_of(chunk: &Chunk) -> u32 {
+pub(super) fn weight_of(chunk: &Chunk) -> u32 {
     let doublings = (chunk.size.saturating_add(2) / 4).max(1).ilog2();
     MOST_WEIGHT.min(if chunk.passes.start == 0 { 2 * doublings } else { doublings })
 }
 
-/// An HT cleanup segment ends with the length of its suffix, which must lie within it (Part 15, 7.1.1).
+/// Only a cleanup segment has something to go by, which is the length of its suffix.
 fn fit_of_ht(chunk: &Chunk, bytes: &[u8], sample_count: u32) -> Fit {
+    const SUFFIX_VALUES: u32 = 1 << 12;
     let is_cleanup = (chunk.passes.end - 1).is_multiple_of(3);
-    match bytes {
-        _ if !is_cleanup => Fit::Fits(0),
-        [] => Fit::Fits(0),
-        [_] => Fit::Misfit,
-        [.., low, high] => {
-            // The suffix codes four samples at a time, in less than two bytes.
-            let longest = chunk.size.min(LONGEST_SUFFIX).min(sample_count / 2 + 16);
-            let suffix = u32::from(*high) << 4 | u32::from(low & 0x0F);
-            if (2..=longest).contains(&suffix) { Fit::Fits((4096 / longest).ilog2()) } else { Fit::Misfit }
-        }
+    if !is_cleanup || bytes.is_empty() {
+        return Fit::Fits(0);
+    }
+    // The suffix codes four samples at a time, in less than two bytes.
+    let longest = chunk.size.min(sample_count / 2 + 16);
+    match ht_suffix_size(bytes) {
+        Some(size) if size <= longest => Fit::Fits((SUFFIX_VALUES / longest).ilog2()),
+        _ => Fit::Misfit,
     }
 }

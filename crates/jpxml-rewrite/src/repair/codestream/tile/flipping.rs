@@ -1,6 +1,6 @@
 //! Finds the one bit of a packet header that makes the rest of the tile fit, where nothing else locates a later packet.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use jpxml_codestream::{Chunk, Unread, slice};
@@ -40,7 +40,7 @@ struct Reading {
 
 impl Tile<'_> {
     /// If there is such a bit, forgets the packets from its own on, and gives the start of that. If there are several,
-    /// the chunks on which they disagree count as hit.
+    /// the chunks on which they disagree count as hit, though none of their bytes is known to be bad.
     pub(super) fn flip_header_bit(&mut self, run: &Run, edge: Edge) -> Result<Option<Position>, Unread> {
         let has_other_damage =
             !self.zeros.is_empty() || self.parts.iter().any(|part| part.surplus() != 0 || part.is_cut);
@@ -50,7 +50,7 @@ impl Tile<'_> {
         }
         let saved = self.save(suspects[0].index);
         let mut first: Option<Reading> = None;
-        let mut disputed = BTreeSet::new();
+        let mut disputed = BTreeMap::new();
         for Suspect { index, at, header } in suspects.into_iter().rev() {
             let room = header.start..self.parts[at.part].data.end.min(header.start + LONGEST_HEADER);
             self.mended = Some(MendedHeader { number: at.number, bytes: slice(self.bytes(), room.clone()).to_vec() });
@@ -65,7 +65,7 @@ impl Tile<'_> {
                     let first = first.get_or_insert_with(new);
                     let differing =
                         (0..first.chunks.len()).filter(|chunk| first.chunks.get(*chunk) != chunks.get(*chunk));
-                    disputed.extend(differing.map(|chunk| saved.first_chunk + chunk));
+                    disputed.extend(differing.map(|chunk| (saved.first_chunk + chunk, first.chunks[chunk].size)));
                 }
                 self.flip(bit);
             }
@@ -75,7 +75,7 @@ impl Tile<'_> {
         let Some(Reading { index, at, header, .. }) = first else { return Ok(None) };
         self.roll_back(index, at.part);
         self.mended = header;
-        self.hits.extend(disputed.into_iter().map(|chunk| (chunk, 0)));
+        self.hits.extend(disputed);
         Ok(Some(at))
     }
 

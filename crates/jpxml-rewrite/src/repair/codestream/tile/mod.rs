@@ -4,6 +4,7 @@
 //! where the damage began, and the next run starts at the first packet that something locates.
 
 mod damage;
+mod evidence;
 mod fitting;
 mod flipping;
 mod output;
@@ -167,6 +168,7 @@ impl<'t> Tile<'t> {
         if !is_sound {
             self.is_broken = true;
             self.roll_back(0, 0);
+            self.first_numbers[0] = None;
             let can_start = self.parts[0].has_start && !self.parts[0].follows_gap;
             let mut next = if can_start { Some(start) } else { self.resume_in_part(0)? };
             while let Some(position) = next {

@@ -3,40 +3,40 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use jpxml_codestream::marker::{SOP_SIZE, SOP_START};
+use jpxml_codestream::marker::SOP_START;
 use jpxml_codestream::{
     Block, BlockShape, Chunk, CodedData, EMPTY_HEADER, Rectangle, Termination, Unread, packet_headers, pass_ends,
 };
 
-use super::super::losses::Loss;
 use super::{Found, Tile};
+use crate::repair::codestream::losses::Loss;
 
 /// The new coded data of a tile.
-pub(in super::super) struct Output {
+pub(crate) struct Output {
     /// One for each of its parts.
-    pub(in super::super) parts: Vec<NewPart>,
-    pub(in super::super) loss: Option<Loss>,
+    pub(crate) parts: Vec<NewPart>,
+    pub(crate) loss: Option<Loss>,
     /// The bytes of code-blocks that it keeps.
-    pub(in super::super) kept_bytes: u64,
+    pub(crate) kept_bytes: u64,
 }
 
 #[derive(Default)]
-pub(in super::super) struct NewPart {
-    pub(in super::super) data: CodedData<'static>,
-    pub(in super::super) packet_count: usize,
+pub(crate) struct NewPart {
+    pub(crate) data: CodedData<'static>,
+    pub(crate) packet_count: usize,
     /// The first packet that is not as it was: its number, and where it is or should be.
-    pub(in super::super) first_change: Option<(usize, u64)>,
-    pub(in super::super) emptied: u64,
-    pub(in super::super) rewritten: u64,
+    pub(crate) first_change: Option<(usize, u64)>,
+    pub(crate) emptied: u64,
+    pub(crate) rewritten: u64,
     /// The bytes after its last packet.
-    pub(in super::super) leftover: Range<u64>,
+    pub(crate) leftover: Range<u64>,
 }
 
 /// The header and the chunks of each packet whose precinct has lost passes, by its number.
 type Rewritten = BTreeMap<usize, (Vec<u8>, Vec<Chunk>)>;
 
 impl Tile<'_> {
-    pub(in super::super) fn output(&mut self) -> Result<Output, Unread> {
+    pub(crate) fn output(&mut self) -> Result<Output, Unread> {
         let mut loss = Loss::new(self.parts[0].tile);
         let mut rewritten = Rewritten::new();
         let hit_packets = self.hits.keys().map(|chunk| self.found[self.packet_of(*chunk)].at.number);
@@ -49,9 +49,7 @@ impl Tile<'_> {
         let mut number = 0;
         let mut found = self.found.iter().peekable();
         for (index, part) in self.parts.iter().enumerate() {
-            let own_end = self.found[..self.found.partition_point(|packet| packet.at.part <= index)].last();
-            let own_end = own_end.map_or(0, |last| last.at.number + 1);
-            let end = self.first_numbers.get(index + 1).map_or(count, |next| next.unwrap_or(own_end));
+            let end = if index + 1 < self.parts.len() { self.first_number_after(index) } else { count };
             let mut new = NewPart { data: CodedData::new(&[], &[], self.framing), ..NewPart::default() };
             let mut offset = part.data.start;
             while number < end {
@@ -85,6 +83,14 @@ impl Tile<'_> {
         Ok(Output { parts, loss: loss.is_any().then_some(loss), kept_bytes })
     }
 
+    /// The number of the first packet that goes into a later part. Lost ones go there unless that part's start is known.
+    fn first_number_after(&self, part: usize) -> usize {
+        let (own, later) = self.found.split_at(self.found.partition_point(|packet| packet.at.part <= part));
+        let lowest = own.last().map_or(0, |last| last.at.number + 1);
+        let highest = later.first().map_or(self.places.len(), |first| first.at.number);
+        self.first_numbers[part + 1].map_or(lowest, |first| first.clamp(lowest, highest))
+    }
+
     /// Whether its own header is in doubt, so that it may have had more than was kept.
     fn is_cut_off(&self, packet: &Found) -> bool {
         let number = packet.at.number;
@@ -102,16 +108,23 @@ impl Tile<'_> {
         };
         let old = (self.header_of(packet), &self.chunks[packet.chunks.clone()]);
         let (header, chunks) = rewritten.get(&number).map_or(old, |(header, chunks)| (header, chunks));
-        let start = &self.bytes()[packet.at.offset as usize..];
-        let has_sound_sop = !packet.has_sop || start[..SOP_SIZE as usize].starts_with(SOP_START);
-        let is_mended = self.mended.as_ref().is_some_and(|mended| mended.number == number);
-        if (header, chunks) == old && has_sound_sop && !is_mended {
+        if (header, chunks) == old && self.is_stored_whole(packet) {
             new.data.add_unchanged(packet.at.offset..packet.body.end, header);
             return true;
         }
         new.data.add_joined(packet.has_sop.then_some(number as u64), header, chunks.iter().map(Chunk::range));
         new.rewritten += 1;
         false
+    }
+
+    /// Whether the source has a packet as it was read, in bytes that follow each other and are its own.
+    fn is_stored_whole(&self, packet: &Found) -> bool {
+        let later = &self.found[self.found.partition_point(|other| other.at.number <= packet.at.number)..];
+        let has_sound_sop = !packet.has_sop || self.bytes()[packet.at.offset as usize..].starts_with(SOP_START);
+        has_sound_sop
+            && self.mended.as_ref().is_none_or(|mended| mended.number != packet.at.number)
+            && self.chunks[packet.chunks.clone()].last().is_none_or(|last| last.range().end == packet.body.end)
+            && later.first().is_none_or(|next| next.at.offset >= packet.body.end)
     }
 
     /// A code-block keeps its passes up to the first that is hit. The other code-blocks keep all of theirs.

@@ -96,12 +96,12 @@ impl Tile<'_> {
     pub(super) fn run(&mut self, mut at: Position, manner: Manner) -> Result<Run, Unread> {
         let mut suspects = self.found.len();
         let mut has_witness = self.framing.has_eph;
+        if self.parts[at.part].has_start && at.offset == self.parts[at.part].data.start {
+            self.first_numbers[at.part] = Some(at.number);
+        }
         let halt = loop {
             let part = self.parts[at.part];
             self.source.input.visit(at.offset);
-            if part.has_start && at.offset == part.data.start {
-                self.first_numbers[at.part].get_or_insert(at.number);
-            }
             if self.ends_part(at, manner) {
                 match self.parts.get(at.part + 1) {
                     None if at.number == self.places.len() => break Halt::Complete,
@@ -110,6 +110,7 @@ impl Tile<'_> {
                     Some(next) if !next.has_start || next.follows_gap && manner == Manner::Wary => break Halt::Blocked,
                     Some(next) => at = Position { number: at.number, part: at.part + 1, offset: next.data.start },
                 }
+                self.first_numbers[at.part] = Some(at.number);
                 // Where passes can tell, they are the better judge of a part that its packets seem to fill.
                 if part.surplus() == 0 && !self.passes_can_tell() {
                     let last_body = self.found[suspects..].iter().rposition(|packet| !packet.body.is_empty());

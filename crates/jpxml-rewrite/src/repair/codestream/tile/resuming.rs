@@ -4,7 +4,7 @@ use jpxml_codestream::Unread;
 use jpxml_codestream::marker::SOP_START;
 use jpxml_codestream::search::occurrences;
 
-use super::fitting::Evidence;
+use super::evidence::Evidence;
 use super::reading::{Halt, Manner};
 use super::{Position, Tile};
 
