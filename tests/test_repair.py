@@ -123,6 +123,10 @@ def test_damaged_stills_decode_after_repair(name, tmp_path):
     for kind, data in lossy_damage(file, dice):
         damaged.write_bytes(data)
         was_seen = not check(damaged)["valid"]
+        if run(JPXML, "repair", "--dry-run", damaged, ok=(0, 1, 2)).returncode == 2:
+            # No picture is left of one so small.
+            assert len(file.read_bytes()) < 12_000, kind
+            continue
         remaining = repair(damaged, new, ok=(0, 1))["check"]["findings"]
         # A cut can take away the rights that the header announces.
         assert all(finding["severity"] == "warning" or "'jp2i'" in finding["message"] for finding in remaining), kind

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::lengths::{Listed, Lists};
 use crate::marker::{Marker, SOD, SOP_START, SOT};
-use crate::{Address, Break, Damage, Packet, PacketReader, Scan, Sot, Stop, TilePart, Token, span};
+use crate::{Address, Break, Damage, Packet, PacketReader, Scan, Sot, Stop, TilePart, Token, span, stray_marker};
 
 /// The caller is told of the reading each time that it has come this much further.
 const VISIT_STEP: u64 = 256 << 10;
@@ -183,7 +183,7 @@ impl<'c> PacketCursor<'c> {
 
     /// The offset and the code of the first marker other than SOP and EPH, in the data that was not read as packets.
     pub fn stray_marker(&mut self) -> Option<(u64, u16)> {
-        Scan::stray_marker(self.bytes, self.reader.rest(), |offset| self.progress.pass(offset))
+        stray_marker(self.bytes, self.reader.rest(), |offset| self.progress.pass(offset))
     }
 
     /// Why the packets of the tile-part have ended early.

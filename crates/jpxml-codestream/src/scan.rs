@@ -217,25 +217,25 @@ impl Scan {
     fn end_zeros(&mut self) {
         self.found.extend(self.zeros.take().filter(|zeros| span(&zeros.range) >= FEWEST_ZEROS));
     }
+}
 
-    /// The offset and the code of the first marker other than SOP and EPH, in coded data whose packets are unknown.
-    pub(crate) fn stray_marker(bytes: &[u8], mut data: Range<u64>, mut visit: impl FnMut(u64)) -> Option<(u64, u16)> {
-        while data.start < data.end {
-            visit(data.start);
-            let piece = slice(bytes, data.start..data.end.min(data.start + PIECE + 1));
-            let Some(index) = find_marker_code(piece) else {
-                data.start += PIECE;
-                continue;
-            };
-            data.start += index as u64;
-            match u16::from_be_bytes([0xFF, piece[index + 1]]) {
-                SOP => data.start += SOP_SIZE,
-                EPH => data.start += 2,
-                code => return Some((data.start, code)),
-            }
+/// The offset and the code of the first marker other than SOP and EPH, in coded data whose packets are unknown.
+pub fn stray_marker(bytes: &[u8], mut data: Range<u64>, mut visit: impl FnMut(u64)) -> Option<(u64, u16)> {
+    while data.start < data.end {
+        visit(data.start);
+        let piece = slice(bytes, data.start..data.end.min(data.start + PIECE + 1));
+        let Some(index) = find_marker_code(piece) else {
+            data.start += PIECE;
+            continue;
+        };
+        data.start += index as u64;
+        match u16::from_be_bytes([0xFF, piece[index + 1]]) {
+            SOP => data.start += SOP_SIZE,
+            EPH => data.start += 2,
+            code => return Some((data.start, code)),
         }
-        None
     }
+    None
 }
 
 /// Scup, which the last two bytes of an HT cleanup segment hold; `None` if it cannot be that (Part 15, 7.1.1).

@@ -38,6 +38,8 @@ pub struct Repair<'a> {
     model: Option<&'a Input<'a>>,
     is_strict: bool,
     progress: Option<&'a AtomicU64>,
+    /// Set if it is made only to tell a check what it would do.
+    trial: Option<&'a remedy::Trial>,
 }
 
 /// What a repair has done.

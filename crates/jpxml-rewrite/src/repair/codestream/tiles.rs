@@ -48,6 +48,16 @@ pub(super) struct Salvage {
     has_unexplained_misfit: bool,
 }
 
+impl Salvage {
+    fn weigh_passes(&mut self, tile: &mut Tile<'_>) -> Result<(), Unread> {
+        self.has_fitting_passes = tile.has_fitting_passes()?;
+        if !self.has_fitting_passes && !self.has_unexplained_misfit {
+            self.has_unexplained_misfit = tile.has_unexplained_misfit()?;
+        }
+        Ok(())
+    }
+}
+
 /// The tiles of one codestream.
 pub(super) struct Tiles<'t> {
     input: &'t Input<'t>,
@@ -81,9 +91,21 @@ impl<'t> Tiles<'t> {
 
     /// A code-block that does not fit its bytes counts as damaged, unless that seems to be the way of this writer.
     pub(super) fn salvage(&self, steps: &mut u64) -> Result<Salvage, Refusal> {
-        let trusting = self.salvage_each(true, steps)?;
-        let is_settled = trusting.has_fitting_passes || !trusting.has_unexplained_misfit || trusting.losses.is_empty();
-        if is_settled { Ok(trusting) } else { self.salvage_each(false, steps) }
+        let mut trusting = self.salvage_each(true, steps)?;
+        if trusting.losses.is_empty() && trusting.doubtful_bytes == 0 {
+            return Ok(trusting);
+        }
+        for positions in self.by_tile.values() {
+            if trusting.has_fitting_passes {
+                break;
+            }
+            match self.read_tile(positions, true, steps, |tile| trusting.weigh_passes(tile)) {
+                Err(Unread::Limit) => return Err(Refusal::Limit),
+                Ok(()) | Err(_) => {}
+            }
+        }
+        let is_trust_earned = trusting.has_fitting_passes || !trusting.has_unexplained_misfit;
+        if is_trust_earned { Ok(trusting) } else { self.salvage_each(false, steps) }
     }
 
     /// Adds up a count for the first tile and the last.
@@ -141,9 +163,9 @@ impl<'t> Tiles<'t> {
         for (tile, positions) in &self.by_tile {
             self.refuse_shuffled(*tile, positions)?;
             let output = self.read_tile(positions, trusts_passes, steps, |tile| {
-                if trusts_passes && !salvage.has_fitting_passes {
-                    salvage.has_fitting_passes = tile.has_fitting_passes()?;
-                    salvage.has_unexplained_misfit = salvage.has_unexplained_misfit || tile.has_unexplained_misfit()?;
+                // This spares a second reading of a large tile.
+                if trusts_passes && tile.is_damaged() && !salvage.has_fitting_passes {
+                    salvage.weigh_passes(tile)?;
                 }
                 salvage.has_unexplained_fault |= tile.has_unexplained_fault;
                 salvage.has_unlocated_damage |= tile.has_unlocated_damage;

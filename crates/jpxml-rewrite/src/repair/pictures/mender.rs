@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 use std::sync::OnceLock;
-use std::sync::atomic::AtomicU64;
 
 use jpxml_check::causes::Framing;
 use jpxml_check::verdict::{self, Verdict};
@@ -13,6 +12,7 @@ use jpxml_walk::scan::Finder;
 use jpxml_walk::{BoxHeader, Format, Input, Walker};
 
 use super::places::{Place, PlacedPicture, described_by};
+use crate::repair::Repair;
 use crate::repair::boxes::{self, length_of};
 use crate::repair::codestream::{self, Described, Mended};
 use crate::repair::plan::Plan;
@@ -32,15 +32,14 @@ pub(super) struct Outcome {
 
 pub(super) struct Mender<'a> {
     input: &'a Input<'a>,
-    progress: Option<&'a AtomicU64>,
-    is_strict: bool,
+    options: Repair<'a>,
     /// The whole codestreams of the file, once a picture is damaged. `None` if the scan gave up.
     whole: OnceLock<Option<Vec<Range<u64>>>>,
 }
 
 impl<'a> Mender<'a> {
-    pub(super) fn new(input: &'a Input<'a>, progress: Option<&'a AtomicU64>, is_strict: bool) -> Self {
-        Self { input, progress, is_strict, whole: OnceLock::new() }
+    pub(super) fn new(input: &'a Input<'a>, options: Repair<'a>) -> Self {
+        Self { input, options, whole: OnceLock::new() }
     }
 
     pub(super) fn mend(&self, picture: &PlacedPicture, reader: &mut PacketReader) -> Outcome {
@@ -146,7 +145,7 @@ impl<'a> Mender<'a> {
     }
 
     fn mend_codestream(&self, range: &Range<u64>, described: Described, reader: &mut PacketReader) -> Outcome {
-        let verdict = verdict::of_codestream(self.input, range.clone(), reader, self.progress);
+        let verdict = verdict::of_codestream(self.input, range.clone(), reader, self.options.progress);
         let size = Size::at_start(slice(self.input.bytes(), range.clone()));
         let outcome = if verdict == Verdict::Invalid {
             self.plan_for(range, described)
@@ -154,7 +153,7 @@ impl<'a> Mender<'a> {
             let plan = codestream::mend_header(self.input, range.clone(), described);
             plan.map(|plan| Mended { plan: plan.unwrap_or_default(), ..Mended::default() })
                 .map_err(|refusal| refusal.to_string())
-        } else if verdict == Verdict::Valid && self.is_strict {
+        } else if verdict == Verdict::Valid && self.options.is_strict {
             // A warning about zeros is damage only if their code-blocks show it.
             Ok(self.plan_for(range, described).ok().filter(|mended| !mended.plan.losses.is_empty()).unwrap_or_default())
         } else {
@@ -170,6 +169,9 @@ impl<'a> Mender<'a> {
 
     /// No length and no table is trusted against a codestream that is whole.
     fn plan_for(&self, range: &Range<u64>, described: Described) -> Result<Mended, String> {
+        if self.options.trial.is_some_and(|trial| !trial.admits_one_more()) {
+            return Ok(Mended::default());
+        }
         let later = self.whole_from(range.start).ok_or("the file has too many false starts to find its pictures")?;
         if later.first().is_some_and(|whole| whole.start == range.start && whole.end > range.end) {
             return Err("it is whole, and it is its container that ends it too early".into());

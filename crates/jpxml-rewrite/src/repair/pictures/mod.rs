@@ -17,8 +17,8 @@ use jpxml_walk::{Budget, Format, Input, Walker, tiff};
 use self::mender::{Mender, Outcome};
 pub(super) use self::places::image_header;
 use self::places::{Place, PlacedPicture, pictures};
-use super::codestream;
 use super::plan::Plan;
+use super::{Repair, codestream};
 use crate::Error;
 use crate::parallel::in_parallel;
 
@@ -40,20 +40,16 @@ pub(super) struct Findings {
     pub(super) is_still_refused: bool,
 }
 
-pub(super) fn mend<'a>(
-    walker: &'a Walker<'a>,
-    progress: Option<&AtomicU64>,
-    is_strict: bool,
-) -> Result<(Plan, Findings), Error> {
+pub(super) fn mend<'a>(walker: &'a Walker<'a>, options: Repair<'a>) -> Result<(Plan, Findings), Error> {
     let input = walker.input();
     input.expect_sequential();
-    if let Some(done) = progress {
+    if let Some(done) = options.progress {
         done.store(0, Relaxed);
     }
     let has_prefix = walker.tracks().flat_map(|track| track.descriptions()).any(|entry| entry.prefix.is_some());
     let has_stills =
         [b"jp2c", b"meta", b"ftbl", b"j2cx", b"page"].iter().any(|code| walker.root().boxes(code).next().is_some());
-    let mender = Mender::new(input, progress, is_strict);
+    let mender = Mender::new(input, options);
     let (plan, mut findings) = plan_each(walker, |picture, reader| mender.mend(picture, reader))?;
     findings.are_flawless &= walker.format() == Format::Boxes && !has_prefix && !has_stills;
     Ok((plan, findings))

@@ -16,7 +16,7 @@ use jpxml_walk::{Element, Expand, Format, Input, Walker};
 use super::movie::{self, Model, Remains};
 use super::origins::Origins;
 use super::plan::{Plan, counted};
-use super::{Change, Repair, Repaired, boxes, headers, pictures, segments, start};
+use super::{Change, Repair, Repaired, headers, pictures, segments, start};
 use crate::Error;
 
 /// Why the steps end early.
@@ -154,7 +154,7 @@ impl<'a, 'd> Steps<'a, 'd> {
                 return Ok(());
             }
         }
-        let (plan, findings) = pictures::mend(&self.walker()?, self.options.progress, self.options.is_strict)?;
+        let (plan, findings) = pictures::mend(&self.walker()?, self.options)?;
         if !findings.is_any_usable && !was_valid && !pictures::has_others(&self.walker()?) {
             return Err(Error::Refused(self.why_no_picture(findings.first_refusal)).into());
         }
@@ -162,7 +162,7 @@ impl<'a, 'd> Steps<'a, 'd> {
         self.apply(plan)?;
         if findings.has_mended_header {
             // Only now can the other faults of those codestreams be judged. The rest has been said already.
-            let (mut plan, _) = pictures::mend(&self.walker()?, self.options.progress, self.options.is_strict)?;
+            let (mut plan, _) = pictures::mend(&self.walker()?, self.options)?;
             plan.notes.clear();
             self.apply(plan)?;
         }
@@ -183,7 +183,7 @@ impl<'a, 'd> Steps<'a, 'd> {
             format!("no frame can be reached; it has {frames}")
         } else if let Some(reason) = first_refusal {
             format!("no picture in it can be mended: {reason}")
-        } else if boxes::holds_image(input, 0..input.bytes().len() as u64) {
+        } else if Finder::of_codestreams(input, 0..input.bytes().len() as u64).next().is_some() {
             format!(
                 "nothing in it leads to a picture; `jpxml extract {}` takes out those that are whole",
                 Setting("scan")

@@ -10,7 +10,7 @@ fn the_note_names_what_goes_what_stays_and_what_is_lost() {
     assert_eq!(remedy_for(&without_eoc).unwrap(), "`jpxml repair` can mend missing-eoc. Nothing would be lost.");
     let bad_colour = with(&without_eoc, position(&without_eoc, b"colr") + 4, 9_u8);
     assert!(remedy_for(&bad_colour).unwrap().contains("can mend missing-eoc, and would leave "));
-    assert!(remedy_for(&sound[..sound.len() - 9]).unwrap().contains("Lost would be"));
+    assert!(remedy_for(&sound[..sound.len() - 9]).unwrap().contains("The loss would be"));
 }
 
 #[test]
@@ -30,7 +30,8 @@ fn nothing_is_promised_that_was_not_tried() {
     let sound = picture(1);
     let small = jp2(&sound[..sound.len() - 2]);
     let large = bytes![small, boxed(b"free", vec![0_u8; 32 << 20])];
-    for (file, is_quick) in [(small, true), (large, false)] {
+    let many = tiled_tiff(33005, &vec![sound[..sound.len() - 2].to_vec(); 101]);
+    for (file, is_quick) in [(small, true), (large, false), (many, false)] {
         let input = Input::from_bytes(&file);
         let report = jpxml_check::Check::new().quick(is_quick).run(&input).unwrap();
         assert!(remedy(&input, &report, is_quick).unwrap().contains("was not tried"));

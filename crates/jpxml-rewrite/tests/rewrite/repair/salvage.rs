@@ -135,10 +135,12 @@ fn a_cut_packet_keeps_its_whole_code_blocks_and_passes() {
 }
 
 #[test]
-fn one_wrong_bit_of_a_packet_header_is_mended_where_the_rest_of_the_tile_would_be_lost() {
-    let start = packets(LAYERS)[&address(1, 1)].header.start;
-    for bit in [7, 5, 2] {
-        assert_restored(&flipped(LAYERS, start, bit), LAYERS);
+fn one_wrong_bit_of_a_packet_header_is_mended() {
+    for sound in [LAYERS.to_vec(), repacked(Repack::new().sop(true).eph(true)), repacked(Repack::new().plt(true))] {
+        let start = packets(&sound)[&address(1, 1)].header.start;
+        for bit in [7, 2] {
+            assert_restored(&flipped(&sound, start, bit), &sound);
+        }
     }
 }
 

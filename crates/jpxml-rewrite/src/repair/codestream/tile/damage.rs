@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
-use jpxml_codestream::Unread;
 use jpxml_codestream::marker::EOC;
 use jpxml_codestream::search::nearly_starts_with;
+use jpxml_codestream::{Unread, stray_marker};
 
 use super::fitting::{ENOUGH_WEIGHT, Fit};
 use super::reading::Run;
 use super::{Found, Position, Tile};
+use crate::repair::codestream::parts::Part;
 
 /// Noise has a marker code in this many bytes as often as not.
 const BYTES_PER_CODE: u64 = 400;
@@ -92,7 +93,14 @@ impl Tile<'_> {
 
     /// After a run has broken down: forgets what it has misread, and gives the start of the next.
     pub(super) fn recover(&mut self, start: Position, mut run: Run) -> Result<Option<Position>, Unread> {
-        self.has_unexplained_fault |= self.zeros.is_empty();
+        if !self.has_recovered {
+            let input = self.source.input;
+            let has_noise = |part: &&Part<'_>| {
+                stray_marker(input.bytes(), part.data.clone(), |offset| input.visit(offset)).is_some()
+            };
+            self.has_unexplained_fault = self.zeros.is_empty() && !self.parts.iter().any(has_noise);
+            self.has_recovered = true;
+        }
         let mut edge = self.walk_back(&run)?;
         let first_doubtful = edge.doubtful.map_or(0, |chunk| self.packet_of(chunk.saturating_sub(1)));
         if let Some(index) = self.first_with_stray_bits(first_doubtful.max(run.suspects + 1)) {
@@ -100,9 +108,7 @@ impl Tile<'_> {
             self.roll_back(index, run.end.part);
             edge = self.walk_back(&run)?;
         }
-        if !run.has_witness
-            && let Some(again) = self.flip_header_bit(&run, edge)?
-        {
+        if let Some(again) = self.flip_header_bit(&run, edge)? {
             return Ok(Some(again));
         }
         let suspect_chunks = self.first_chunk(run.suspects)..self.chunks.len();
@@ -193,13 +199,14 @@ impl Tile<'_> {
             || first_sign.map_or(part.surplus() != 0, |sign| sign >= packet.body.start)
     }
 
-    /// Whether other bytes stand where SOT or EOC should follow the last packet of a part.
-    fn precedes_lost_marker(&self, last: &Found, part: usize) -> bool {
+    /// Whether noise stands where SOT or EOC should follow the last packet of a part. Zeros would show their own edge.
+    fn precedes_noise(&self, last: &Found, part: usize) -> bool {
         let own = self.parts[part];
-        let rest = self.bytes().get(last.body.end as usize..own.data.end as usize).unwrap_or_default();
-        let is_marker = rest.first().is_none_or(|first| *first == 0xFF) || nearly_starts_with(rest, &EOC.to_be_bytes());
-        last.at.part == part
-            && (own.precedes_remains || own.is_cut && last.at.number + 1 == self.places.len() && !is_marker)
+        let next = self.bytes().get(last.body.end as usize..).unwrap_or_default();
+        let is_marker = next.starts_with(&[0xFF]) || nearly_starts_with(next, &EOC.to_be_bytes());
+        let has_lost_eoc =
+            own.is_cut && last.at.number + 1 == self.places.len() && last.body.end < own.data.end && !is_marker;
+        last.at.part == part && (own.precedes_remains || has_lost_eoc) && !next.starts_with(&[0; 2])
     }
 
     /// Marks the damage that no header has shown: around marker codes and zeros, and before a marker that is gone.
@@ -232,7 +239,7 @@ impl Tile<'_> {
         }
         for part in 0..self.parts.len() {
             let packets = self.found.partition_point(|packet| packet.at.part <= part);
-            if !self.found[..packets].last().is_some_and(|last| self.precedes_lost_marker(last, part)) {
+            if !self.found[..packets].last().is_some_and(|last| self.precedes_noise(last, part)) {
                 continue;
             }
             let end = self.first_chunk(packets);

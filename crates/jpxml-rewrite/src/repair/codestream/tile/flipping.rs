@@ -1,16 +1,17 @@
-//! Finds the one bit of a packet header that makes the rest of the tile fit, where nothing else locates a later packet.
+//! Finds the one bit of a packet header that makes the rest of the tile fit.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use jpxml_codestream::{Chunk, Unread, slice};
+use jpxml_codestream::marker::{SOP_SIZE, SOP_START};
+use jpxml_codestream::{Chunk, Unread, slice, span};
 
 use super::damage::Edge;
 use super::fitting::Fit;
 use super::reading::{Halt, Manner, Run};
 use super::{Position, Saved, Tile};
 
-/// The packets before the damage shows, and the bytes of each header, in which the bit is sought.
+/// The bit is sought in this many packets before the damage shows. The time grows with the square of a header's size.
 const MOST_PACKETS: usize = 16;
 const LONGEST_HEADER: u64 = 2 << 10;
 
@@ -43,7 +44,7 @@ impl Tile<'_> {
     /// the chunks on which they disagree count as hit, though none of their bytes is known to be bad.
     pub(super) fn flip_header_bit(&mut self, run: &Run, edge: Edge) -> Result<Option<Position>, Unread> {
         let has_other_damage =
-            !self.zeros.is_empty() || self.parts.iter().any(|part| part.surplus() != 0 || part.is_cut);
+            !self.has_unexplained_fault || self.parts.iter().any(|part| part.surplus() != 0 || part.is_cut);
         let suspects = self.suspects(run, edge);
         if has_other_damage || self.mended.is_some() || self.framing.is_packed || suspects.is_empty() {
             return Ok(None);
@@ -54,7 +55,7 @@ impl Tile<'_> {
         for Suspect { index, at, header } in suspects.into_iter().rev() {
             let room = header.start..self.parts[at.part].data.end.min(header.start + LONGEST_HEADER);
             self.mended = Some(MendedHeader { number: at.number, bytes: slice(self.bytes(), room.clone()).to_vec() });
-            for bit in 0..8 * (header.end.min(room.end) - header.start) as usize {
+            for bit in 0..8 * span(&header) as usize {
                 self.roll_back(index, at.part);
                 self.flip(bit);
                 if self.run(at, Manner::Wary)?.halt == Halt::Complete
@@ -88,8 +89,14 @@ impl Tile<'_> {
         let mut suspects: Vec<Suspect> = (first.max(end.saturating_sub(MOST_PACKETS))..end).map(read).collect();
         let at = run.end;
         if misfit.is_none() && at.number == self.next_number() && at.number < self.places.len() {
-            suspects.push(Suspect { index: end, at, header: at.offset..self.parts[at.part].data.end });
+            let has_sop = self.bytes()[at.offset as usize..].starts_with(SOP_START);
+            let end_of_data = self.parts[at.part].data.end;
+            let start = end_of_data.min(at.offset + if has_sop { SOP_SIZE } else { 0 });
+            suspects.push(Suspect { index: end, at, header: start..end_of_data.min(start + LONGEST_HEADER) });
         }
+        // No pass shows a wrong number of bit-planes, so this is not risked where the damage costs only one code-block.
+        let is_worth_it = |suspect: &Suspect| !run.has_witness || self.precinct(suspect.at.number).block_count() > 1;
+        suspects.retain(|suspect| span(&suspect.header) <= LONGEST_HEADER && is_worth_it(suspect));
         suspects
     }
 
@@ -101,7 +108,8 @@ impl Tile<'_> {
 
     /// Whether the chunks of a packet fit, and those at the end of the tile. Those before `misfit` are known to.
     fn has_only_fits(&mut self, packet: usize, saved: &Saved, misfit: Option<usize>) -> Result<bool, Unread> {
-        for index in self.found[packet].chunks.clone() {
+        let Some(chunks) = self.found.get(packet).map(|packet| packet.chunks.clone()) else { return Ok(false) };
+        for index in chunks {
             let is_unchanged = saved.chunks.get(index - saved.first_chunk) == Some(&self.chunks[index]);
             let is_known = is_unchanged && misfit.is_none_or(|misfit| index < misfit);
             if !is_known && self.fit(index, 0)? == Fit::Misfit {

@@ -100,7 +100,9 @@ pub(super) struct Tile<'t> {
     mended: Option<flipping::MendedHeader>,
     /// Whether the packets that were not found are lost, and were not left out by the writer.
     is_broken: bool,
-    /// Whether a run broke down with no zeros to explain that, as it would under a wrong main header.
+    /// Whether a run has broken down.
+    has_recovered: bool,
+    /// Whether it did with no zeros or marker codes to explain that, as it would under a wrong main header.
     pub(super) has_unexplained_fault: bool,
     /// Whether a run broke down, and nothing showed where its damage began.
     pub(super) has_unlocated_damage: bool,
@@ -147,6 +149,7 @@ impl<'t> Tile<'t> {
             mended: None,
             is_broken: false,
             has_unlocated_damage: false,
+            has_recovered: false,
             has_unexplained_fault: false,
         };
         tile.read_packed_headers()?;
@@ -161,8 +164,9 @@ impl<'t> Tile<'t> {
         let halt = if self.parts[0].has_start { self.run(start, Manner::Plain)?.halt } else { Halt::Blocked };
         let mut is_sound = halt == Halt::Complete || halt == Halt::DataEnds && may_end_early;
         // What looks like padding may be the end of a packet whose header has lost a bit.
-        let end = self.found.last().map(|last| last.body.end);
-        if is_sound && end < self.parts.last().map(|last| last.data.end) {
+        let last_part = self.parts[self.parts.len() - 1];
+        let end_of_data = last_part.data.end.min(last_part.old.stated_end().unwrap_or(u64::MAX));
+        if is_sound && self.found.last().is_some_and(|last| last.body.end < end_of_data) {
             is_sound = !self.ends_with_misfit()? || !self.has_fitting_passes()?;
         }
         if !is_sound {
@@ -191,6 +195,10 @@ impl<'t> Tile<'t> {
             Halt::Blocked => self.resume_after(run.end),
             Halt::DataEnds | Halt::Fault => self.recover(start, run),
         }
+    }
+
+    pub(super) fn is_damaged(&self) -> bool {
+        self.is_broken || !self.hits.is_empty()
     }
 
     /// Whether a bit of a packet header has been changed.

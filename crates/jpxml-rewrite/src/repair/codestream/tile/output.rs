@@ -43,8 +43,7 @@ impl Tile<'_> {
         for first_place in hit_packets.map(|number| self.first_place(number)).collect::<BTreeSet<_>>() {
             self.rewrite_precinct(first_place, &mut rewritten, &mut loss)?;
         }
-        let is_filled = self.is_broken || !self.hits.is_empty();
-        let count = if is_filled { self.places.len() } else { self.found.len() };
+        let count = if self.is_damaged() { self.places.len() } else { self.found.len() };
         let mut parts = Vec::new();
         let mut number = 0;
         let mut found = self.found.iter().peekable();
