@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy
 from numpy.typing import NDArray
-from support import CORPUS, JPXML, json_of, jpxml, locations, names, run, values
+from support import CORPUS, JPXML, jpxml, json_of, locations, names, run, values
 
 Picture = list[NDArray[numpy.float32]]
 

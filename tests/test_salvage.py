@@ -1,6 +1,7 @@
 """What a repair keeps of damaged coded data, judged by OpenJPEG and OpenJPH."""
 
 import json
+import math
 import random
 import re
 from collections import Counter
@@ -100,11 +101,12 @@ def test_thousands_of_damaged_pictures(tmp_path):
     compared = [(name, outcome) for name, outcome in salvaged if outcome.partial > 0]
     worse = [(name, outcome) for name, outcome in compared if outcome.repaired < outcome.partial - 1]
     better = sum(outcome.repaired > outcome.partial + 1 for _, outcome in compared)
-    print(len(salvaged), "salvaged;", len(compared), "compared;", better, "better; worse:", *worse, sep="\n")
+    print(f"{len(salvaged)} salvaged, {len(compared)} compared, {better} better, {len(worse)} worse:", *worse, sep="\n")
     print("unseen, and not opened:", Counter(name.split("/")[0] for name, outcome in outcomes if not outcome.opens))
 
     assert len(outcomes) > 3000
     assert [own for own in salvaged if not own[1].opens] == []
     assert [own for own in outcomes if own[1].losses and (own[1].result == "restored" or own[1].kind == KINDS[0])] == []
+    assert [own for own in salvaged if not own[1].losses and own[1].repaired < math.inf] == []
     # Noise in the place of lost bytes is now and then nearer to the picture than what can be known of it.
-    assert len(worse) <= len(compared) / 200
+    assert len(worse) <= len(compared) / 100

@@ -54,11 +54,6 @@ impl TilePart<'_> {
     pub fn stated_end(&self) -> Option<u64> {
         if self.sot.length == 0 { None } else { Some(self.range.start + u64::from(self.sot.length)) }
     }
-
-    /// Whether it has fewer bytes than Psot says.
-    pub fn is_short(&self) -> bool {
-        self.stated_end().is_some_and(|end| end > self.range.end)
-    }
 }
 
 impl<'a> Index<'a> {
@@ -146,10 +141,5 @@ impl<'a> Index<'a> {
     /// Where the main header ends in the source.
     pub fn main_end(&self) -> u64 {
         self.main.markers().last().map_or(self.end, |last| last.offset + last.size())
-    }
-
-    /// Whether a tile-part is the last, and the bytes end before it does.
-    pub fn is_cut_in(&self, part: &TilePart<'_>) -> bool {
-        !self.has_eoc && part.range.end == self.end && part.stated_end().is_none_or(|end| end > self.end)
     }
 }

@@ -90,11 +90,6 @@ impl Listed {
         total(&self.codes)
     }
 
-    /// Whether the packets so far have had all the lengths, and no others.
-    pub fn is_matched(&self) -> bool {
-        self.mismatch.is_none() && total(&self.codes[self.position..]) == 0
-    }
-
     /// After one wrong length, those that follow say nothing more.
     #[inline]
     pub(crate) fn compare(&mut self, packet: &Packet) {

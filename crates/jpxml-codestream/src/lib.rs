@@ -1,4 +1,4 @@
-//! What a JPEG 2000 codestream means: its markers, tile-parts, geometry and packets (Part 1, Annexes A and B).
+//! What a JPEG 2000 codestream means: its markers, tile-parts, geometry, packets and passes (Part 1, Annexes A to D).
 //!
 //! This crate serves the other jpxml crates, and is free to change in any release. It takes bytes and gives values.
 //! Offsets count from the start of the slice that it is given, which is usually a whole file.
@@ -60,7 +60,7 @@ pub use header::{Header, Parameters, region_shift};
 pub use index::{Index, TilePart};
 pub use packets::{
     Absent, Address, Chunk, Fault, Packet, PacketReader, PrecinctReader, Schedule, Stop, Unread, is_empty_header,
-    limits, packet_count, ppm_runs,
+    limits, ppm_runs,
 };
 pub use passes::pass_ends;
 pub use pieces::{Piece, Pieces};

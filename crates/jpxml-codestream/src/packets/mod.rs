@@ -18,7 +18,7 @@ pub(crate) use self::blocks::FIRST_LENGTH_BITS;
 pub use self::packed::ppm_runs;
 pub use self::precinct::{Chunk, PrecinctReader, is_empty_header};
 pub use self::reader::PacketReader;
-pub use self::schedule::{Schedule, packet_count};
+pub use self::schedule::Schedule;
 pub use self::stop::{Fault, Stop, Unread};
 
 /// Which packet of a codestream this is. Each number counts from 0.

@@ -90,23 +90,6 @@ impl Schedule {
     }
 }
 
-/// The number of packets in the progression of a tile, or `u64::MAX` if that is more. `size` must be sound.
-///
-/// `steps` is what the caller allows for all its tiles, and is reduced by the work on this one.
-pub fn packet_count(size: &Size<'_>, tile: u16, parameters: Parameters<'_>, steps: &mut u64) -> Result<u64, Unread> {
-    let area = size.grid.tile(tile).ok_or(Unread::BadHeader)?;
-    let layers = parameters.coding().map_or(0, |coding| coding.layers);
-    let volumes = parameters.volumes();
-    let pay = |count| spend(steps, count * volumes.len().max(1) as u64);
-    let mut count = 0_u64;
-    each_resolution(&area, size.components(), parameters, pay, |resolution| {
-        let own = volumes.iter().filter(|volume| volume.holds(resolution.component, resolution.number));
-        let layer_end = if volumes.is_empty() { layers } else { own.map(|own| own.layer_end).max().unwrap_or(0) };
-        count = count.saturating_add(resolution.precinct_count().saturating_mul(layer_end.min(layers).into()));
-    })?;
-    Ok(count)
-}
-
 /// Gives `each` the resolutions of a tile that have samples. `pay` first learns how many each component may have.
 pub(super) fn each_resolution(
     area: &[Range<u32>; 2],

@@ -52,7 +52,7 @@ fn only_a_lost_main_header_is_an_error() {
     let end = header.len() as u64;
     let file = bytes![header, tile_part(0, b"", b"abcd")];
     let cut = read(&file[..file.len() - 1]).unwrap();
-    assert!(cut.is_cut_in(&cut.tile_parts[0]));
+    assert_eq!((cut.has_eoc, cut.tile_parts[0].stated_end()), (false, Some(cut.end + 1)));
     assert!(read(&file[..header.len() + 5]).unwrap().tile_parts.is_empty());
     assert_eq!(read(&file[1..]).unwrap_err(), ErrorKind::NoSize.at(0));
     assert_eq!(read(&bytes![header, b"junk"]).unwrap_err(), ErrorKind::MainHeader.at(end));

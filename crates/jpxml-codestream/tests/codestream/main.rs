@@ -2,4 +2,5 @@
 
 mod index;
 mod packets;
+mod precincts;
 mod writer;

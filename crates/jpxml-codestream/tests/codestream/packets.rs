@@ -154,7 +154,8 @@ fn the_block_style_divides_the_passes_into_segments() {
 fn placeholder_passes_share_a_segment_with_the_first_cleanup_pass() {
     let image = Image { block_style: 0x40, layers: 3, ..image() };
     // Two placeholders; one more with a cleanup pass and a refinement; then a refinement and the next cleanup pass.
-    let data = bytes![coded("111 10 0 0000", 0), coded("1 1 1100 0 0100 010", 6), coded("1 1 10 0 001 011", 4)];
+    let data =
+        bytes![coded("111 10 0 0000", 0), coded("1 1 1100 0 0100 010", 0), b"ab\x02\0cd", coded("1 1 10 0 001 011", 4)];
     assert_eq!(image.with(data).sound().segments, [vec![], vec![4, 2], vec![1, 3]]);
     assert_eq!(image.with(coded("111 10 0 0001", 1)).stops, [Fault::Placeholder.into()]);
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::run_flags::{COLUMNS, DATA_OFFSET, DURATIONS, FIRST_FLAGS, SIZES};
 use super::{Chunk, Column, Sizes};
 use crate::Element;
 use crate::layout::Role;
@@ -81,9 +82,15 @@ pub fn fragment_runs<'a>(
 
 /// The column of sizes in a `trun` that has one, and its length.
 fn run_sizes(trun: &Element<'_>, flags: u64, count: u64) -> Option<(Sizes, u64)> {
-    let words = |mask: u64| u64::from((flags & mask).count_ones());
-    (flags & 0x200 != 0).then(|| {
-        let column = Column::new(trun, 8 + 4 * words(0x105), 32 * words(0xF00) as u16, 32, count);
+    let words = |mask: u32| u64::from((flags as u32 & mask).count_ones());
+    (words(SIZES) > 0).then(|| {
+        let column = Column::new(
+            trun,
+            8 + 4 * words(DATA_OFFSET | FIRST_FLAGS | DURATIONS),
+            32 * words(COLUMNS) as u16,
+            32,
+            count,
+        );
         (Sizes::Listed(column), column.len())
     })
 }

@@ -8,6 +8,7 @@ mod fragments;
 mod items;
 mod movie;
 mod object_type;
+pub mod run_flags;
 mod sample_entry;
 mod sound;
 mod subsamples;

@@ -54,7 +54,10 @@ fn a_batch_has_the_worst_exit_code() {
 #[test]
 fn a_loss_is_exit_1_and_stays_on_record() {
     let folder = Folder::new();
-    let whole = jp2(codestream(packet(b"abcdef")));
+    let whole =
+        jp2(bytes![main_header(2), tile_part(0, b"", packet(b"abc")), tile_part(1, b"", packet(b"defghi")), EOC]);
+    // The width in `ihdr`.
+    let whole = bytes![whole[..52], 32_u32, whole[56..]];
     folder.write("cut.jp2", &whole[..whole.len() - 5]);
     folder.run("extract cut.jp2 --codestream 1 -o cut.j2c").says(1, "cut short");
     assert!(whole[..whole.len() - 5].ends_with(&folder.read("cut.j2c")));

@@ -21,16 +21,14 @@ fn with_surplus(markers: impl Part) -> Vec<u8> {
     bytes![main_header(1), markers, part(0), part(1), EOC]
 }
 
-/// Rsiz, CAP and the style of the code-blocks announce Part 15.
-fn high_throughput(data: Vec<u8>) -> Vec<u8> {
-    let header = patched(patched(main_header(1), SIZ, 2, 0x4000_u16), COD, 10, 0x40_u8);
-    let (size, rest) = header.split_at(position(&header, COD));
-    bytes![size, segment(0xFF50, bytes![0x0002_0000_u32, 0_u16]), rest, tile_part(0, b"", data), EOC]
+fn with_ht_packet(data: Vec<u8>) -> Vec<u8> {
+    let stream = high_throughput();
+    bytes![stream[..position(&stream, SOT)], tile_part(0, b"", data), EOC]
 }
 
 #[test]
 fn an_ht_suffix_may_be_the_whole_segment() {
-    assert_eq!(Check::new().run(&Input::from_bytes(&high_throughput(packet(b"abc\x05\0")))).unwrap().findings, []);
+    assert_eq!(Check::new().run(&Input::from_bytes(&with_ht_packet(packet(b"abc\x05\0")))).unwrap().findings, []);
 }
 
 fn damaged() -> Vec<u8> {
@@ -39,7 +37,7 @@ fn damaged() -> Vec<u8> {
 
 cases! {
     stuffing: "bad-packet-header" at "/data[1]" => codestream(b"\xFF\x80\0\0\0\0");
-    ht_suffix: "bad-ht-suffix" at "/data[1]" => high_throughput(packet(b"abc\x06\0"));
+    ht_suffix: "bad-ht-suffix" at "/data[1]" => with_ht_packet(packet(b"abc\x06\0"));
     no_eph: "missing-eph" at "/data[1]" => patched(codestream(packet(b"abc")), COD, 2, 4_u8);
     body_cut: "packet-overrun" at "/data[1]" => codestream(bytes![header_for(4), b"abc"]);
     packed_body_cut: "packet-overrun" at "/data[1]" => with_layers(1, segment(0xFF61, bytes![0_u8, header_for(4)]), b"abc");

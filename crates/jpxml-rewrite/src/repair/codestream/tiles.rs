@@ -99,9 +99,8 @@ impl<'t> Tiles<'t> {
             if trusting.has_fitting_passes {
                 break;
             }
-            match self.read_tile(positions, true, steps, |tile| trusting.weigh_passes(tile)) {
-                Err(Unread::Limit) => return Err(Refusal::Limit),
-                Ok(()) | Err(_) => {}
+            if let Err(Unread::Limit) = self.read_tile(positions, true, steps, |tile| trusting.weigh_passes(tile)) {
+                return Err(Refusal::Limit);
             }
         }
         let is_trust_earned = trusting.has_fitting_passes || !trusting.has_unexplained_misfit;

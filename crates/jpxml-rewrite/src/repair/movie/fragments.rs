@@ -3,7 +3,7 @@
 use jpxml_edit::Splice;
 use jpxml_walk::Walker;
 use jpxml_walk::encode::box_header;
-use jpxml_walk::media::{FragmentRun, fragment_runs};
+use jpxml_walk::media::{FragmentRun, fragment_runs, run_flags};
 
 use super::cutting::whole_samples;
 use crate::repair::plan::{Plan, counted};
@@ -41,7 +41,7 @@ fn cut_run(FragmentRun { trun, track, chunk, .. }: &FragmentRun<'_>, kept: u64, 
     let (Some(flags), Some(count)) = (trun.number_at("flag"), trun.find("num_entries")) else { return };
     plan.set_number(count.range(), format_args!("the samples in 'trun' of track {track}"), chunk.sample_count, kept);
     // The rows that are left over become a box of their own, so that nothing moves.
-    let spare = (chunk.sample_count - kept) * 4 * u64::from((flags & 0xF00).count_ones());
+    let spare = (chunk.sample_count - kept) * 4 * u64::from((flags as u32 & run_flags::COLUMNS).count_ones());
     if spare >= 8 && trun.stated_length().0 == trun.size() {
         let length = trun.offset()..trun.offset() + 4;
         plan.set_number(length, "the length of 'trun', whose rest is 'free'", trun.size(), trun.size() - spare);

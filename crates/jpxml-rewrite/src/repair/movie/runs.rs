@@ -1,17 +1,12 @@
 //! Mends the flags, the count and the base of the runs in movie fragments, where the frames show which is wrong.
 
 use jpxml_edit::Splice;
+use jpxml_walk::media::run_flags::*;
 use jpxml_walk::media::{FragmentBase, FragmentRun, Trak, fragment_runs};
 use jpxml_walk::pictures::starts_picture;
 use jpxml_walk::{Input, Walker};
 
 use crate::repair::plan::Plan;
-
-const DATA_OFFSET: u32 = 0x1;
-const FIRST_FLAGS: u32 = 0x4;
-const DURATIONS: u32 = 0x100;
-const SIZES: u32 = 0x200;
-const COLUMNS: u32 = 0xF00;
 
 pub(in crate::repair) fn mend_runs<'a>(walker: &'a Walker<'a>) -> Plan {
     let mut plan = Plan::default();
@@ -63,7 +58,7 @@ fn mend_shape(run: &FragmentRun<'_>, input: &Input<'_>, plan: &mut Plan) {
         Some((rows.len() / width) as u32)
     };
     let start = run.trun.body_range().start;
-    let flipped = [DATA_OFFSET, FIRST_FLAGS, DURATIONS, SIZES, 0x400, 0x800].map(|bit| flags ^ bit);
+    let flipped = [DATA_OFFSET, FIRST_FLAGS, DURATIONS, SIZES, FLAGS, TIME_OFFSETS].map(|bit| flags ^ bit);
     let fitting: Vec<u32> = flipped.into_iter().filter(|other| rows_of(*other) == Some(count)).collect();
     match (rows_of(flags).filter(|rows| *rows != count && *rows > 0), &fitting[..]) {
         (Some(rows), []) => {

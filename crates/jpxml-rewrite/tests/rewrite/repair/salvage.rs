@@ -178,7 +178,7 @@ fn the_markers_of_another_picture_are_not_followed() {
 
 #[test]
 fn many_losses_are_summed_up() {
-    let data = |tile: u16| if tile % 2 == 0 { packet([0xFF_u8; 4]) } else { packet(b"body") };
+    let data = |tile: u16| if tile.is_multiple_of(2) { packet([0xFF_u8; 4]) } else { packet(b"body") };
     let tiles: Vec<_> = (0..1000).map(|tile| tile_part(tile, b"", data(tile))).collect();
     let (_, repaired) = repair(&bytes![main_header(1000), tiles, EOC]);
     let sum = "passes of 492 code-blocks of 492 more tiles (resolution 0, rectangle 15728x16+256+0)";

@@ -2,6 +2,7 @@
 
 use super::{BY_VERSION, FULL_BOX};
 use crate::layout::*;
+use crate::media::run_flags::*;
 
 const FLAG: Expr = field("flag");
 
@@ -34,13 +35,13 @@ pub(crate) const LAYOUTS: &[BoxLayout] = &[
     boxes(&[b"trun"], "Track fragment run", "A.106", &[
         FULL_BOX,
         int("num_entries", 4),
-        when(FLAG.has(0x01), &[signed("data_offset", 4).role(Role::Relative)]),
-        when(FLAG.has(0x04), &[int("first_sample_flags", 4)]),
+        when(FLAG.has(DATA_OFFSET), &[signed("data_offset", 4).role(Role::Relative)]),
+        when(FLAG.has(FIRST_FLAGS), &[int("first_sample_flags", 4)]),
         repeat(field("num_entries"), &[
-            when(FLAG.has(0x100), &[int("sample_duration", 4)]),
-            when(FLAG.has(0x200), &[int("sample_size", 4).role(Role::Relative)]),
-            when(FLAG.has(0x400), &[int("sample_flags", 4)]),
-            when(FLAG.has(0x800), &[
+            when(FLAG.has(DURATIONS), &[int("sample_duration", 4)]),
+            when(FLAG.has(SIZES), &[int("sample_size", 4).role(Role::Relative)]),
+            when(FLAG.has(FLAGS), &[int("sample_flags", 4)]),
+            when(FLAG.has(TIME_OFFSETS), &[
                 either(field("version"), &[signed("sample_time_offset", 4)], &[int("sample_time_offset", 4)]),
             ]),
         ]),

@@ -229,9 +229,9 @@ impl Tile<'_> {
                     0,
                     Some(self.first_sign(range.clone()).unwrap_or(range.end) - range.start),
                 )?;
-                // What a decoder of HT refuses is damage to the end of a chunk, so the next one's own bytes count.
-                let next_size = self.chunks.get(index + 1).map_or(0, |next| next.size.into());
-                let after = self.walk(index + 1..self.chunks.len(), 0, Some(next_size))?;
+                // A decoder of HT refuses damage to the suffix of a chunk, so the first half of the next one counts.
+                let half = self.chunks.get(index + 1).map_or(0, |next| u64::from(next.size / 2));
+                let after = self.walk(index + 1..self.chunks.len(), 0, Some(half))?;
                 hit = self.last_to_drop(before).unwrap_or(index)..self.last_to_drop(after).unwrap_or(index) + 1;
             }
             self.drop_chunks(hit.clone());

@@ -4,8 +4,8 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use jpxml_codestream::{Chunk, Unread, is_empty_header};
 
-use super::Tile;
 use super::fitting::{ENOUGH_WEIGHT, Fit, weight_of};
+use super::{Found, Tile};
 
 /// The chunks of a tile that are tried to learn whether sound ones fit.
 const MOST_SAMPLES: usize = 256;
@@ -62,6 +62,22 @@ impl Tile<'_> {
     pub(crate) fn first_with_stray_bits(&self, first: usize) -> Option<usize> {
         let is_stray = |header: &[u8]| matches!(header, [byte] if *byte != 0 && is_empty_header(*byte));
         (first..self.found.len()).find(|index| is_stray(self.header_of(&self.found[*index])))
+    }
+
+    /// Whether its packets are misread though they fill it. What looks like padding, or like a wrong length in PLT or PLM,
+    /// may come from a wrong bit in a packet header.
+    pub(super) fn is_filled_by_chance(&mut self) -> Result<bool, Unread> {
+        let last_part = self.parts[self.parts.len() - 1];
+        let end_of_data = last_part.data.end.min(last_part.old.stated_end().unwrap_or(u64::MAX));
+        let has_padding = self.found.last().is_some_and(|last| last.body.end < end_of_data);
+        let mut has_misfit = has_padding && self.ends_with_misfit()?;
+        let is_mislisted = |packet: &&Found| {
+            self.listed_length(packet.at).is_some_and(|length| packet.at.offset + length != packet.body.end)
+        };
+        if let Some(first) = self.found.iter().find(is_mislisted).map(|packet| packet.chunks.start) {
+            has_misfit |= self.evidence_of(first..self.chunks.len())? == Evidence::Misfit;
+        }
+        Ok(has_misfit && self.has_fitting_passes()?)
     }
 
     /// Whether one of its last chunks does not fit.

@@ -65,7 +65,6 @@ struct Found {
 struct Saved {
     first_packet: usize,
     packets: Vec<Found>,
-    first_chunk: usize,
     chunks: Vec<Chunk>,
     first_numbers: Vec<Option<usize>>,
 }
@@ -162,14 +161,8 @@ impl<'t> Tile<'t> {
         let is_suspect = |part: &&Part<'_>| part.surplus() != 0 || part.is_cut || part.follows_gap;
         let may_end_early = !may_lack_parts && !self.parts.iter().any(is_suspect);
         let halt = if self.parts[0].has_start { self.run(start, Manner::Plain)?.halt } else { Halt::Blocked };
-        let mut is_sound = halt == Halt::Complete || halt == Halt::DataEnds && may_end_early;
-        // What looks like padding may be the end of a packet whose header has lost a bit.
-        let last_part = self.parts[self.parts.len() - 1];
-        let end_of_data = last_part.data.end.min(last_part.old.stated_end().unwrap_or(u64::MAX));
-        if is_sound && self.found.last().is_some_and(|last| last.body.end < end_of_data) {
-            is_sound = !self.ends_with_misfit()? || !self.has_fitting_passes()?;
-        }
-        if !is_sound {
+        let is_filled = halt == Halt::Complete || halt == Halt::DataEnds && may_end_early;
+        if !is_filled || self.is_filled_by_chance()? {
             self.is_broken = true;
             self.roll_back(0, 0);
             self.first_numbers[0] = None;
@@ -218,10 +211,9 @@ impl<'t> Tile<'t> {
     }
 
     fn save(&self, first_packet: usize) -> Saved {
-        let first_chunk = self.first_chunk(first_packet);
         let packets = self.found[first_packet..].to_vec();
-        let chunks = self.chunks[first_chunk..].to_vec();
-        Saved { first_packet, packets, first_chunk, chunks, first_numbers: self.first_numbers.clone() }
+        let chunks = self.chunks[self.first_chunk(first_packet)..].to_vec();
+        Saved { first_packet, packets, chunks, first_numbers: self.first_numbers.clone() }
     }
 
     fn restore(&mut self, saved: Saved) {

@@ -121,7 +121,7 @@ impl Tile<'_> {
         let later = &self.found[self.found.partition_point(|other| other.at.number <= packet.at.number)..];
         let has_sound_sop = !packet.has_sop || self.bytes()[packet.at.offset as usize..].starts_with(SOP_START);
         has_sound_sop
-            && self.mended.as_ref().is_none_or(|mended| mended.number != packet.at.number)
+            && self.mended.as_ref().is_none_or(|mended| mended.at.number != packet.at.number)
             && self.chunks[packet.chunks.clone()].last().is_none_or(|last| last.range().end == packet.body.end)
             && later.first().is_none_or(|next| next.at.offset >= packet.body.end)
     }

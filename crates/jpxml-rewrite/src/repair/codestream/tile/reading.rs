@@ -11,6 +11,8 @@ use super::{Found, Position, Tile};
 
 /// No more than this is taken for padding after the last packet, unless it is zeros.
 const LONGEST_PADDING: u64 = 3;
+/// Reading a packet takes about as long as this many samples of a pass do.
+const STEPS_PER_READING: usize = 32;
 /// A shorter packet has its listed length too often by chance.
 const SHORTEST_TELLING_PACKET: u64 = 3;
 
@@ -85,7 +87,7 @@ impl Tile<'_> {
     /// The header of a packet, without EPH.
     pub(super) fn header_of(&self, packet: &Found) -> &[u8] {
         match &self.mended {
-            Some(mended) if mended.number == packet.at.number => {
+            Some(mended) if mended.at.number == packet.at.number => {
                 &mended.bytes[..mended.bytes.len().min(span(&packet.header) as usize)]
             }
             _ if self.framing.is_packed => slice(&self.packed.bytes, packet.header.clone()),
@@ -94,6 +96,7 @@ impl Tile<'_> {
     }
 
     pub(super) fn run(&mut self, mut at: Position, manner: Manner) -> Result<Run, Unread> {
+        self.spend(STEPS_PER_READING + self.parts.len())?;
         let mut suspects = self.found.len();
         let mut has_witness = self.framing.has_eph;
         if self.parts[at.part].has_start && at.offset == self.parts[at.part].data.start {
@@ -133,7 +136,7 @@ impl Tile<'_> {
                 (Err(Halt::Blocked), Some(length)) if at.offset + length <= part.data.end => at.offset + length,
                 (Err(halt), _) => break halt,
             };
-            if listed >= Some(SHORTEST_TELLING_PACKET) && self.found.last().is_some_and(|last| last.body.end == end) {
+            if listed >= Some(SHORTEST_TELLING_PACKET) && self.next_number() == at.number + 1 {
                 suspects = self.found.len() - 1;
             }
             if end > part.data.end {
@@ -205,7 +208,7 @@ impl Tile<'_> {
 
     /// Adds the packet to those found, and gives the end of its body.
     fn read_packet(&mut self, at: Position) -> Result<Result<u64, Halt>, Unread> {
-        self.spend(1)?;
+        self.spend(STEPS_PER_READING)?;
         let data_end = self.parts[at.part].data.end;
         let rest = slice(self.bytes(), at.offset..data_end);
         let is_sop = rest.len() >= SOP_SIZE as usize && rest.starts_with(SOP_START);
