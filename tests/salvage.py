@@ -67,7 +67,7 @@ class Outcome:
     kind: str
     # Where the damage is, to make it again.
     place: str
-    # "unseen" by `check`, "restored" byte for byte, "salvaged", or "refused".
+    # "unseen" by `check`, "restored" byte for byte, "salvaged", "left" with its error, or "refused".
     result: str
     losses: list[str]
     opens: bool = True
@@ -139,8 +139,8 @@ class Subject:
         report = json.loads(done.stdout)
         if self.new.read_bytes() == self.data:
             return Outcome(kind, place, "restored", report["losses"])
-        if report["valid"] and not report["changes"]:
-            return Outcome(kind, place, "unseen", [], opens=decode(self.new) is not None)
+        if not report["changes"]:
+            return Outcome(kind, place, "unseen" if report["valid"] else "left", [], opens=decode(self.new) is not None)
         picture = decode(self.new)
         opens = picture is not None and (not self.is_for_openjph or opens_in_openjph(self.new))
         repaired = psnr(picture, self.original)

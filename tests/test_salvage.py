@@ -95,7 +95,7 @@ def test_thousands_of_damaged_pictures(tmp_path):
     print(len(outcomes), "trials on", len({name for name, _ in outcomes}), "pictures")
     for kind in KINDS:
         results = Counter(outcome.result for _, outcome in outcomes if outcome.kind == kind)
-        shares = (f"{results[result] / results.total():.0%}" for result in ("restored", "salvaged", "refused", "unseen"))
+        shares = (f"{results[result] / results.total():.0%}" for result in ("restored", "salvaged", "left", "refused", "unseen"))
         print("", kind, results.total(), *shares, "", sep=" | ")
     salvaged = [(name, outcome) for name, outcome in outcomes if outcome.result == "salvaged"]
     compared = [(name, outcome) for name, outcome in salvaged if outcome.partial > 0]
@@ -105,7 +105,7 @@ def test_thousands_of_damaged_pictures(tmp_path):
     print("unseen, and not opened:", Counter(name.split("/")[0] for name, outcome in outcomes if not outcome.opens))
 
     assert len(outcomes) > 3000
-    assert [own for own in salvaged if not own[1].opens] == []
+    assert [own for own in outcomes if not own[1].opens and own[1].result != "unseen"] == []
     assert [own for own in outcomes if own[1].losses and (own[1].result == "restored" or own[1].kind == KINDS[0])] == []
     assert [own for own in salvaged if not own[1].losses and own[1].repaired < math.inf] == []
     # Noise in the place of lost bytes is now and then nearer to the picture than what can be known of it.

@@ -94,7 +94,7 @@ pub enum Termination {
 
 impl Termination {
     /// The passes that a code-block has before any can bypass the arithmetic coder.
-    const BEFORE_BYPASS: u32 = 10;
+    pub(crate) const BEFORE_BYPASS: u32 = 10;
 
     /// The number of passes from this one, which counts from 0, to the end of its segment, with bypass or HT.
     #[inline(always)]
@@ -114,11 +114,6 @@ impl Termination {
             Self::EachPass => true,
             Self::Bypass | Self::HighThroughput => self.passes_in_segment(pass - 1) == 1,
         }
-    }
-
-    /// Whether a pass bypasses the arithmetic coder, in a code-block with these flags.
-    pub(crate) fn is_raw(block_style: u8, pass: u32) -> bool {
-        block_style & StoredStyle::BYPASS != 0 && pass >= Self::BEFORE_BYPASS && !pass.is_multiple_of(3)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::{Component, Grid, Style, Termination};
+use crate::{Component, Grid, StoredStyle, Style, Termination};
 
 /// A part of the picture, in points of the reference grid from the picture's top left corner.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -81,6 +81,11 @@ pub struct BlockShape {
 }
 
 impl BlockShape {
+    /// Whether a pass, which counts from 0, bypasses the arithmetic coder.
+    pub fn is_raw(&self, pass: u32) -> bool {
+        self.style & StoredStyle::BYPASS != 0 && pass >= Termination::BEFORE_BYPASS && !pass.is_multiple_of(3)
+    }
+
     /// The number of its samples.
     pub fn sample_count(&self) -> u32 {
         (self.width * self.height) as u32

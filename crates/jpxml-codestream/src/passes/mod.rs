@@ -8,7 +8,7 @@ mod mq;
 use self::mq::{Context, Decoder};
 use crate::geometry::{BlockShape, Orientation};
 use crate::packets::limits::spend;
-use crate::{Chunk, StoredStyle, Termination, Unread, slice};
+use crate::{Chunk, StoredStyle, Unread, slice};
 
 // The state of a sample. Its low byte says which neighbours are significant.
 const LEFT: u16 = 1;
@@ -43,7 +43,7 @@ pub fn pass_ends(bytes: &[u8], shape: &BlockShape, chunks: &[Chunk], steps: &mut
         let passes = segment[0].passes.start..segment[segment.len() - 1].passes.end;
         let joined: Vec<u8> = segment.iter().flat_map(|chunk| slice(bytes, chunk.range())).copied().collect();
         spend(steps, (joined.len() + passes.len() * shape.width * shape.height) as u64)?;
-        let mut decoder = Decoder::new(&joined, Termination::is_raw(shape.style, passes.start));
+        let mut decoder = Decoder::new(&joined, shape.is_raw(passes.start));
         for pass in passes {
             block.read_pass(pass, &mut decoder);
             ends.push(segment_start + decoder.fetched as u64);

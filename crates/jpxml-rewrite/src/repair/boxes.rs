@@ -89,7 +89,7 @@ pub(super) fn mend<'a>(walker: &'a Walker<'a>, framing: &Framing) -> (Plan, Opti
                 plan.notes.push(format!("the bytes from offset {end} on are no box, and stay, as {reason}"));
                 // Stray bytes are only a warning, so the result may be valid. The frames of a movie are counted later.
                 if framing.moov.is_none() && framing.has_codestream && holds_image(input, end..file_size) {
-                    plan.losses.push(format!("the way to the whole pictures after offset {end}, which are in no box"));
+                    plan.losses.push(format!("the whole pictures after offset {end}, which are there but in no box"));
                 }
             }
             None => plan.remove_stray(input, end..file_size, "after the last box"),
@@ -113,7 +113,7 @@ fn reason_to_keep<'a>(walker: &'a Walker<'a>, framing: &Framing) -> Option<Strin
     {
         Some("the file may need them".into())
     } else if holds_image(input, framing.end..file_size) {
-        Some(format!("they hold another image, which {} finds", Setting("scan")))
+        Some(format!("they hold another image, which `jpxml extract {}` takes out", Setting("scan")))
     } else {
         None
     }

@@ -30,7 +30,13 @@ pub(super) fn mend_byte_counts<'a>(walker: &'a Walker<'a>) -> Plan {
         let start = sharers[0].range.start;
         let next_start =
             starts.get(starts.partition_point(|other| *other <= start)).map_or(file_size, |next| file_size.min(*next));
-        let Some(whole) = whole_at(input, start..next_start) else { continue };
+        // One that has lost bytes ends where the next starts.
+        let is_shortened = next_start < file_size.min(sharers[0].range.end)
+            && starts_picture(input, start)
+            && starts_picture(input, next_start);
+        let Some(whole) = whole_at(input, start..next_start).or(is_shortened.then_some(start..next_start)) else {
+            continue;
+        };
         for segment in sharers {
             let is_right = segment.range.end <= file_size
                 && [&segment.range, &checked_range(input, segment.range.clone())].contains(&&whole);
@@ -38,6 +44,16 @@ pub(super) fn mend_byte_counts<'a>(walker: &'a Walker<'a>) -> Plan {
                 plan.change(splice, format_args!("the byte count of {segment}"), span(&segment.range), span(&whole));
             }
         }
+    }
+    let is_cut = |segment: &&CodedSegment| {
+        segment.range.end > file_size
+            && (segment.range.start >= file_size || whole_at(input, segment.range.start..file_size).is_none())
+    };
+    let mut cut = coded_segments(walker).iter().filter(is_cut);
+    if let Some(first) = cut.next() {
+        let others = cut.count();
+        let more = if others > 0 { format!(" and {others} more") } else { String::new() };
+        plan.losses.push(format!("{first}{more}, which the end of the file has cut or taken"));
     }
     plan
 }

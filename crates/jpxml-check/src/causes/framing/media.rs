@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use jpxml_codestream::marker::EOC;
+use jpxml_codestream::marker::{EOC, SOT_START};
 use jpxml_codestream::search::occurrences;
 use jpxml_codestream::{Search, Sequence, Token};
 use jpxml_walk::BoxHeader;
@@ -41,12 +41,22 @@ impl Tracer<'_> {
             next.map_or(limit, |code| code - 4)
         };
         let body = start..believed.unwrap_or_else(next_box);
+        let end = body.end;
         let mut last_marker = body.start;
+        // An EOC with no other codestream before it shows that bytes have been added.
+        let has_later_eoc = |from: u64| {
+            let mut others = occurrences(self.input.bytes(), from..end, SOT_START, Some(self.input));
+            self.slice(from..end).ends_with(&EOC.to_be_bytes()) && others.next().is_none()
+        };
         for piece in Sequence::new(self.input.bytes(), body).searching(Search::WhenLost, self.input) {
             let marker = match piece {
                 Token::Marker(marker) => marker,
                 // Psot agrees with the box, and it is what follows them that is damaged.
-                Token::Data(data) if believed.is_none() && header.end_within(limit) == Some(data.end + 2) => {
+                Token::Data(data)
+                    if believed.is_none()
+                        && header.end_within(limit) == Some(data.end + 2)
+                        && !has_later_eoc(data.end) =>
+                {
                     return Some(data.end + 2);
                 }
                 _ => continue,

@@ -12,8 +12,13 @@ pub(crate) struct Described {
 }
 
 impl Described {
-    pub(crate) fn agrees_with(&self, size: &Size<'_>) -> bool {
+    /// Only this counts against a header whose packets do not fit, as FFmpeg states a wrong depth.
+    pub(crate) fn agrees_in_extent(&self, size: &Size<'_>) -> bool {
         self.extent.is_none_or(|extent| extent == size.grid.extent())
+    }
+
+    pub(crate) fn agrees_with(&self, size: &Size<'_>) -> bool {
+        self.agrees_in_extent(size)
             && self.depth.is_none_or(|depth| size.components().all(|component| component.depth == depth))
     }
 }

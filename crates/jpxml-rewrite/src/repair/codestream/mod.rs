@@ -47,13 +47,15 @@ pub(super) enum Refusal {
     ContestedSize(String),
     #[error("its main header is in doubt: its packets do not fit SIZ, which differs from what the container says")]
     OtherSize,
-    #[error("its main header is in doubt: none of its packets bears it out, and no single change makes them fit")]
+    #[error("its main header is in doubt: few packets fit it, and no single change makes them all fit")]
     NothingFits,
     #[error("its main header is in doubt: most of the tiles that SIZ announces are not there, though nothing is cut")]
     FewTiles,
     #[error("its main header is in doubt: the packets that it calls for take less than half of the coded data")]
     FewPackets,
-    #[error("another image lies inside it, which {} finds", Setting("scan"))]
+    #[error("its main header is in doubt: too many of its tiles do not fit it, with no sign of other damage")]
+    ManyTilesFail,
+    #[error("a whole codestream lies inside it, which `jpxml extract {}` takes out", Setting("scan"))]
     InnerImage,
     #[error("only its packets could show where its tile-parts end and belong, and they cannot be read: {0}")]
     Unread(Unread),
@@ -105,8 +107,16 @@ pub(super) fn mend(input: &Input<'_>, range: Range<u64>, described: Described) -
     }
     let parts = parts::of(input, &index);
     refuse_few_tiles(&index, &parts, described)?;
-    let salvage = Tiles::new(input, &index, &parts).salvage(&mut steps_for(&range))?;
-    refuse_doubtful_header(&index, &parts, &salvage, described)?;
+    let tiles = Tiles::new(input, &index, &parts);
+    let mut steps = steps_for(&range);
+    let salvage = tiles.salvage(&mut steps)?;
+    if !salvage.losses.is_empty() && !described.agrees_in_extent(&index.size) {
+        let misfits = tiles.count_in_outer_tiles(&mut steps, |tile| tile.count_misfits_at_edges())?;
+        if salvage.unexplained_faults > 0 || misfits > 1 {
+            return Err(Refusal::OtherSize);
+        }
+    }
+    refuse_doubtful_header(&index, &parts, &salvage)?;
     let mut plan = Plan::default();
     let has_lost_packets = list_losses(&index, &parts, &salvage, &mut plan);
     let (pieces, first_move) = writing::write(&index, &parts, salvage.decisions, has_lost_packets, &mut plan)?;
@@ -124,8 +134,10 @@ pub(super) fn mend(input: &Input<'_>, range: Range<u64>, described: Described) -
         return Err(Refusal::BadHeader);
     }
     if Finder::new(input, end..range.end).next().is_some() {
-        plan.notes
-            .push(format!("the bytes after EOC stay, as they hold another image, which {} finds", Setting("scan")));
+        plan.notes.push(format!(
+            "the bytes after EOC stay, as they hold another image, which `jpxml extract {}` takes out",
+            Setting("scan")
+        ));
     } else if end < range.end {
         plan.remove_stray(input, end..range.end, "after EOC");
     }
@@ -152,25 +164,16 @@ fn refuse_few_tiles(index: &Index<'_>, parts: &[Part<'_>], described: Described)
 }
 
 /// Packets are not dropped on the word of a header that may itself be what is damaged.
-fn refuse_doubtful_header(
-    index: &Index<'_>,
-    parts: &[Part<'_>],
-    salvage: &Salvage,
-    described: Described,
-) -> Result<(), Refusal> {
-    // Bytes that Psot misses explain any loss, and a cut explains all but a packet that cannot be read.
-    let is_explained = parts.iter().any(|part| part.surplus() != 0) || !index.has_eoc && !salvage.has_unexplained_fault;
+fn refuse_doubtful_header(index: &Index<'_>, parts: &[Part<'_>], salvage: &Salvage) -> Result<(), Refusal> {
+    const FEWEST_TELLING_TILES: u64 = 3;
     let size: u64 = parts.iter().map(|part| span(&part.data)).sum();
-    if !is_explained && salvage.doubtful_bytes > size / 2 {
+    if salvage.doubtful_bytes > size / 2 && parts.iter().all(|part| part.surplus() == 0) {
         return Err(Refusal::FewPackets);
     }
-    if is_explained || salvage.losses.is_empty() {
-        return Ok(());
+    if salvage.unexplained_faults >= FEWEST_TELLING_TILES.max(index.size.grid.tile_count() / 4) {
+        return Err(Refusal::ManyTilesFail);
     }
-    if !described.agrees_with(&index.size) {
-        return Err(Refusal::OtherSize);
-    }
-    let is_borne_out = salvage.has_sound_tile || salvage.has_fitting_passes || !salvage.has_unexplained_fault;
+    let is_borne_out = salvage.has_sound_tile || salvage.has_fitting_passes || salvage.unexplained_faults == 0;
     if is_borne_out || salvage.kept_bytes >= size / 2 { Ok(()) } else { Err(Refusal::NothingFits) }
 }
 

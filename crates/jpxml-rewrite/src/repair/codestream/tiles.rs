@@ -41,7 +41,8 @@ pub(super) struct Salvage {
     /// The bytes of code-blocks that are kept.
     pub(super) kept_bytes: u64,
     pub(super) has_sound_tile: bool,
-    pub(super) has_unexplained_fault: bool,
+    /// The tiles whose packets cannot be read on, with no sign of damage to their bytes.
+    pub(super) unexplained_faults: u64,
     pub(super) has_unlocated_damage: bool,
     /// Whether code-blocks were seen to take the bytes that their headers give them.
     pub(super) has_fitting_passes: bool,
@@ -166,7 +167,7 @@ impl<'t> Tiles<'t> {
                 if trusts_passes && tile.is_damaged() && !salvage.has_fitting_passes {
                     salvage.weigh_passes(tile)?;
                 }
-                salvage.has_unexplained_fault |= tile.has_unexplained_fault;
+                salvage.unexplained_faults += u64::from(tile.has_unexplained_fault);
                 salvage.has_unlocated_damage |= tile.has_unlocated_damage;
                 tile.output()
             });

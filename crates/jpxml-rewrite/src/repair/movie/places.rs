@@ -115,7 +115,8 @@ impl<'a> Media<'a> {
             track.entries.iter().map(|entry| if field_count(entry) == Some(2) { 2 } else { 1 }).collect();
         let mut plan = Plan::default();
         let mut last_start = 0;
-        for chunk in track.chunks(input).filter(|chunk| chunk.sample_count > 0) {
+        let mut chunks = track.chunks(input).filter(|chunk| chunk.sample_count > 0).peekable();
+        while let Some(chunk) = chunks.next() {
             // The columns of such a run may be others than its flags say.
             if self.runs.get(&chunk.pointer).is_some_and(|run| run.trun.defects().next().is_some()) {
                 continue;
@@ -125,7 +126,12 @@ impl<'a> Media<'a> {
             let mut start = self.mend_offset(track, &chunk, last_start, fields, &mut plan).unwrap_or(chunk.offset);
             for index in 0..chunk.sample_count {
                 let stated = chunk.sizes.get(input, index);
-                let size = self.true_size(start, stated, fields);
+                let next_stated = if index + 1 < chunk.sample_count {
+                    Some(chunk.sizes.get(input, index + 1))
+                } else {
+                    chunks.peek().map(|next| next.sizes.get(input, 0))
+                };
+                let size = self.true_size(start, stated, next_stated, fields);
                 if size != stated {
                     let Sizes::Listed(column) = chunk.sizes else { break };
                     let (bit, 32) = column.place(index) else { break };
@@ -172,18 +178,20 @@ impl<'a> Media<'a> {
     }
 
     /// The size of the sample at `start`. It stays as stated unless the frames contradict that.
-    fn true_size(&self, start: u64, stated: u64, fields: usize) -> u64 {
+    fn true_size(&self, start: u64, stated: u64, next_stated: Option<u64>, fields: usize) -> u64 {
         let end = start.saturating_add(stated);
         let ends_a_frame = self.found.binary_search_by_key(&end, |frame| frame.end).is_ok();
         if ends_a_frame && stated > 0 {
             return stated;
         }
         let Some(frame) = self.frame_at(start, fields) else {
-            // A frame that has lost bytes ends where the next starts. A `jp2c` in a damaged JP2 file is not the next.
+            // A frame that has lost or gained bytes ends where the next starts. A `jp2c` in a damaged JP2 file is not the next.
             let input = self.walker.input();
             let is_file = |offset: u64| input.bytes()[offset as usize..].starts_with(SIGNATURE_BOX);
+            let has_grown =
+                |next: &Range<u64>| Some(span(next)) == next_stated && (end..end + span(next)).contains(&next.start);
             let is_next = |next: &&Range<u64>| {
-                next.contains(&end)
+                (next.contains(&end) || has_grown(next))
                     && starts_picture(input, start)
                     && is_file(start) == is_file(next.start)
                     && !self.overlaps_other(start..next.end)

@@ -80,14 +80,7 @@ impl<'a, 'd> Steps<'a, 'd> {
     pub(super) fn run_after(mut self, first: Report, model: Option<&Model>) -> Result<Repaired, Error> {
         let is_content = if self.options.is_strict { first.findings.is_empty() } else { first.is_valid() };
         if is_content {
-            for (rule, what) in [(&TRAILING_BYTES, "stray bytes"), (&coded::ZEROS_IN_CODED_DATA, "a zeroed sector")] {
-                if first.findings.iter().any(|finding| finding.code == rule.code) {
-                    let strict = Setting("strict");
-                    self.repaired
-                        .notes
-                        .push(format!("the file is valid, so what looks like {what} stays; {strict} mends that too"));
-                }
-            }
+            self.note_warnings(&first);
             return Ok(Repaired { report: Some(first), ..self.repaired });
         }
         let mut errors = first.findings.iter().filter(|finding| finding.severity == Severity::Error);
@@ -107,8 +100,26 @@ impl<'a, 'd> Steps<'a, 'd> {
                 .notes
                 .push("the other bytes of the file do not determine how to mend the faults that remain".into());
         }
+        if !self.options.is_strict
+            && !is_explained
+            && let Some(report) = self.repaired.report.clone().filter(Report::is_valid)
+        {
+            self.note_warnings(&report);
+        }
         self.repaired.changes.sort_by_key(|change| change.offset);
         Ok(self.repaired)
+    }
+
+    /// Says what a strict repair would mend as well.
+    fn note_warnings(&mut self, report: &Report) {
+        for (rule, what) in [(&TRAILING_BYTES, "stray bytes"), (&coded::ZEROS_IN_CODED_DATA, "a zeroed sector")] {
+            if report.findings.iter().any(|finding| finding.code == rule.code) {
+                let strict = Setting("strict");
+                self.repaired
+                    .notes
+                    .push(format!("the file is valid, so what looks like {what} stays; {strict} looks into that too"));
+            }
+        }
     }
 
     fn check(&self) -> Result<Report, Error> {
@@ -182,7 +193,7 @@ impl<'a, 'd> Steps<'a, 'd> {
         if let Some(frames) = &self.unlisted {
             format!("no frame can be reached; it has {frames}")
         } else if let Some(reason) = first_refusal {
-            format!("no picture in it can be mended: {reason}")
+            reason
         } else if Finder::of_codestreams(input, 0..input.bytes().len() as u64).next().is_some() {
             format!(
                 "nothing in it leads to a picture; `jpxml extract {}` takes out those that are whole",

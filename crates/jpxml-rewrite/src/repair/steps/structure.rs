@@ -93,12 +93,12 @@ impl Steps<'_, '_> {
         }
         if let Some(first) = unlisted.first() {
             let frames = format!(
-                "{} from offset {first} on, which no table lists; with {} or {}, the frames are listed anew, without sound",
+                "{} from offset {first} on, which are there but in no table; {} or {} lists all frames anew, and no other track",
                 counted(unlisted.len() as u64, "whole codestream"),
                 Setting("rate"),
                 Setting("like")
             );
-            self.repaired.losses.push(format!("the way to {frames}"));
+            self.repaired.losses.push(frames.clone());
             self.unlisted = Some(frames);
         }
         Ok(())

@@ -259,7 +259,7 @@ fn nothing_whole_is_thrown_away() {
     let sound = two_tiles();
     let second = starts(&sound)[1];
     assert_restored(&bytes![sound[..second], EOC, sound[second..]], &sound);
-    assert_left(&bytes![sound[..sound.len() - 2], sound], "another image");
+    assert_left(&bytes![sound[..sound.len() - 2], sound], "a whole codestream lies inside");
     let [first, second, third] = layers();
     let swapped = [part(0, 0, 3, b"", first), part(0, 2, 3, b"", third), part(0, 1, 3, b"", second)];
     assert_left(&bytes![header(1, 3, 0), swapped, EOC], "another order");

@@ -82,3 +82,19 @@ fn other_faults_are_mended_after_the_header() {
     assert_restored(&damaged, TILES);
     assert_refused(&flipped(&LAYERS[..5000], position(LAYERS, COD) + 10, 1), "in doubt");
 }
+
+/// FFmpeg states one bit too many.
+#[test]
+fn a_wrong_depth_in_ihdr_does_not_put_the_header_in_doubt() {
+    let (_, repaired) = repair(&described(&LAYERS[..5000], 64, 8));
+    assert!(repaired.is_valid(), "{repaired:#?}");
+    let damaged = flipped(LAYERS, position(LAYERS, COD) + 5, 1);
+    assert_restored(&described(&damaged, 64, 8), &described(LAYERS, 64, 7));
+}
+
+/// OpenJPEG now and then cuts a code-block shorter than its passes.
+#[test]
+fn one_code_block_that_does_not_fit_does_not_speak_against_the_right_header() {
+    let sound = with(LAYERS, LAYERS.len() - 30, [0_u8; 20]);
+    assert_restored(&flipped(&sound, position(&sound, COD) + 5, 1), &sound);
+}

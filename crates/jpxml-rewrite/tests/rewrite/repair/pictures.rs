@@ -9,7 +9,7 @@ fn hopeless() -> Vec<u8> {
 #[test]
 fn a_file_is_refused_only_if_no_picture_is_left() {
     let boxed_frame = |stream| boxed(b"jp2c", stream);
-    assert_refused(&jp2(hopeless()), "no picture in it can be mended");
+    assert_refused(&jp2(hopeless()), "SOC and a sound SIZ");
     assert_refused(&movie(&[hopeless(), hopeless()].map(boxed_frame)), "frame 1 of track 1");
     assert_refused(&tiled_tiff(33005, &[hopeless(), hopeless()]), "tile 1 of directory 1");
     assert_refused(&bytes![file_start(b"isom"), boxed(b"tkhd", [0_u8; 84])], "no picture is left");

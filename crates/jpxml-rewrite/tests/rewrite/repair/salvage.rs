@@ -223,3 +223,34 @@ fn any_damage_gives_a_valid_result_or_a_refusal() {
         }
     }
 }
+
+#[test]
+fn a_repeated_sector_in_the_last_packet_is_not_taken_for_stray_bytes() {
+    let last = packets(LAYERS)
+        .into_iter()
+        .filter(|(_, packet)| packet.body.len() > 150)
+        .max_by_key(|(_, packet)| packet.body.start);
+    let (address, Stored { body, .. }) = last.unwrap();
+    let at = body.start + 20;
+    let repeat = |file: &[u8], at: usize| bytes![file[..at], file[at - 512..]];
+    let (losses, changed) = salvage(&repeat(LAYERS, at), LAYERS);
+    assert!(changed.keys().eq([&address]) && losses[0].contains("code-block"), "{losses:?}");
+
+    let frames = movie(&[LAYERS.to_vec(), LAYERS.to_vec(), LAYERS.to_vec()]);
+    let (bytes, repaired) = repair(&repeat(&frames, position(&frames, 0xFF4F_u16) + at));
+    assert_eq!(repaired.losses, [format!("frame 1 of track 1: {}", losses[0])]);
+    assert_eq!(bytes.windows(LAYERS.len()).filter(|frame| *frame == LAYERS).count(), 2);
+}
+
+#[test]
+fn a_tile_of_a_tiff_that_has_lost_bytes_ends_where_the_next_starts() {
+    let sound = tiled_tiff(33005, &[picture(1), picture(2)]);
+    let second = position(&sound, picture(2));
+    let shortened = with(
+        &with(&sound, second - 5, picture(2)),
+        position(&sound, (second as u32).to_le_bytes()),
+        (second as u32 - 5).to_le_bytes(),
+    );
+    let (_, repaired) = repair(&shortened);
+    assert!(repaired.is_valid() && repaired.losses[0].starts_with("tile 1 of directory 1"), "{repaired:#?}");
+}

@@ -9,6 +9,8 @@ use jpxml_walk::Input;
 /// The best header is the lowest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Flaws {
+    pub(super) has_other_extent: bool,
+    /// The container states another extent or another depth.
     pub(super) contradicts_container: bool,
     /// It calls for more packets than there are, or for others than PLT or PLM lists.
     pub(super) misses_packets: bool,

@@ -125,14 +125,14 @@ impl<'a> MainHeader<'a> {
         }
     }
 
-    /// Of the patches after which all the packets and the container fit, those that leave the fewest flaws and the fewest misfits.
+    /// Of the patches after which all the packets and the container's extent fit, those that leave the fewest flaws and the fewest misfits.
     fn best_of(&mut self, patches: Vec<Patch>) -> Result<Vec<Patch>, Unread> {
         let mut fitting = Vec::new();
         for patch in patches {
             let header = patch.applied_to(self.bytes);
             if let Trial::Fits(flaws) = self.try_out(&header)?
                 && !flaws.misses_packets
-                && !flaws.contradicts_container
+                && !flaws.has_other_extent
                 && self.is_borne_out(&header)?
             {
                 fitting.push((flaws, patch));
@@ -189,6 +189,7 @@ impl<'a> MainHeader<'a> {
         cursor.note(&Marker { code: EOC, offset: index.end, body: &[] });
         let Some(warnings) = warnings_of(header) else { return Ok(Trial::Fails { fits_first_tile: true }) };
         Ok(Trial::Fits(Flaws {
+            has_other_extent: !self.described.agrees_in_extent(&index.size),
             contradicts_container: !self.described.agrees_with(&index.size),
             misses_packets: contradicts_lists || cursor.reader().absent().next().is_some(),
             warnings,

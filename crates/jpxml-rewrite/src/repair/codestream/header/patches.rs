@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use jpxml_codestream::marker::{COC, COD, POC, SIZ};
+use jpxml_codestream::marker::{CAP, COC, COD, POC, SIZ};
 use jpxml_codestream::{Sequence, Size, Token, slice};
 use jpxml_walk::{Format, Input, Walker};
 
@@ -81,7 +81,7 @@ pub(super) fn bit_flips(header: &[u8]) -> Vec<Patch> {
     let mut offsets = Vec::new();
     for token in tokens(header) {
         let (start, size) = match token {
-            Token::Marker(marker) if matches!(marker.code, SIZ | COD | COC | POC) => {
+            Token::Marker(marker) if matches!(marker.code, SIZ | CAP | COD | COC | POC) => {
                 (marker.offset, marker.size() as usize)
             }
             Token::Marker(marker) => (marker.offset, MARKER_START.min(marker.size() as usize)),

@@ -31,7 +31,7 @@ impl Tile<'_> {
     /// Goes through chunks, away from damage, until enough of them in a row fit.
     ///
     /// If it is noise, bytes without a marker code count as well, and `clean_bytes` has those before the first chunk.
-    fn walk(
+    pub(super) fn walk(
         &mut self,
         chunks: impl Iterator<Item = usize>,
         shift: i64,
@@ -98,7 +98,8 @@ impl Tile<'_> {
             let has_noise = |part: &&Part<'_>| {
                 stray_marker(input.bytes(), part.data.clone(), |offset| input.visit(offset)).is_some()
             };
-            self.has_unexplained_fault = self.zeros.is_empty() && !self.parts.iter().any(has_noise);
+            let has_all_bytes = self.parts.iter().all(|part| part.surplus() == 0 && !part.has_lost_header);
+            self.has_unexplained_fault = has_all_bytes && self.zeros.is_empty() && !self.parts.iter().any(has_noise);
             self.has_recovered = true;
         }
         let mut edge = self.walk_back(&run)?;
@@ -209,6 +210,16 @@ impl Tile<'_> {
         last.at.part == part && (own.precedes_remains || has_lost_eoc) && !next.starts_with(&[0; 2])
     }
 
+    /// Whether a chunk does not fit, or a later one of its code-block in that packet. Zeros in raw passes show only there.
+    fn misfits_from(&mut self, index: usize) -> Result<bool, Unread> {
+        for chunk in index..self.of_block(&self.found[self.packet_of(index)], index).end {
+            if self.fit(chunk, 0)? == Fit::Misfit {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     /// Marks the damage that no header has shown: around marker codes and zeros, and before a marker that is gone.
     pub(super) fn mark_hidden_damage(&mut self) -> Result<(), Unread> {
         for index in 0..self.chunks.len() {
@@ -217,7 +228,7 @@ impl Tile<'_> {
             if let Some(good @ 1..) = self.hits.get(&index).copied() {
                 self.mark_first_hit(index, range.start + u64::from(good));
             }
-            if self.hits.contains_key(&index) || !self.has_sign(index) || self.fit(index, 0)? != Fit::Misfit {
+            if self.hits.contains_key(&index) || !self.has_sign(index) || !self.misfits_from(index)? {
                 continue;
             }
             // Zeros show their own edges.

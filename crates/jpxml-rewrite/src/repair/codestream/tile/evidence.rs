@@ -5,7 +5,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use jpxml_codestream::{Chunk, Unread, is_empty_header};
 
 use super::fitting::{ENOUGH_WEIGHT, Fit, weight_of};
-use super::{Found, Tile};
+use super::{Found, Position, Tile};
 
 /// The chunks of a tile that are tried to learn whether sound ones fit.
 const MOST_SAMPLES: usize = 256;
@@ -64,20 +64,29 @@ impl Tile<'_> {
         (first..self.found.len()).find(|index| is_stray(self.header_of(&self.found[*index])))
     }
 
-    /// Whether its packets are misread though they fill it. What looks like padding, or like a wrong length in PLT or PLM,
-    /// may come from a wrong bit in a packet header.
+    /// Whether its packets are misread though they fill it. What looks like a wrong length in PLT or PLM may be a wrong
+    /// bit in a packet header.
     pub(super) fn is_filled_by_chance(&mut self) -> Result<bool, Unread> {
-        let last_part = self.parts[self.parts.len() - 1];
-        let end_of_data = last_part.data.end.min(last_part.old.stated_end().unwrap_or(u64::MAX));
-        let has_padding = self.found.last().is_some_and(|last| last.body.end < end_of_data);
-        let mut has_misfit = has_padding && self.ends_with_misfit()?;
         let is_mislisted = |packet: &&Found| {
             self.listed_length(packet.at).is_some_and(|length| packet.at.offset + length != packet.body.end)
         };
-        if let Some(first) = self.found.iter().find(is_mislisted).map(|packet| packet.chunks.start) {
-            has_misfit |= self.evidence_of(first..self.chunks.len())? == Evidence::Misfit;
+        let Some(first) = self.found.iter().find(is_mislisted).map(|packet| packet.chunks.start) else {
+            return Ok(false);
+        };
+        Ok(self.evidence_of(first..self.chunks.len())? == Evidence::Misfit)
+    }
+
+    /// Whether the bytes after the last packet of a part are its true end, which added bytes or a wrong bit have pushed out.
+    pub(super) fn is_pushed_out(&mut self, at: Position) -> Result<bool, Unread> {
+        let part = self.parts[at.part];
+        if at.offset == part.data.end || part.is_cut || self.is_surplus_part(at.part) {
+            return Ok(false);
         }
-        Ok(has_misfit && self.has_fitting_passes()?)
+        let last_chunks = (0..self.chunks.len()).rev();
+        if self.is_padding(at) {
+            return Ok(self.evidence_of(last_chunks)? == Evidence::Misfit);
+        }
+        Ok(self.walk(last_chunks, 0, None)?.misfit.is_some())
     }
 
     /// Whether one of its last chunks does not fit.
@@ -93,23 +102,28 @@ impl Tile<'_> {
             let area = self.precinct(self.found[self.packet_of(index)].at.number).block_area(self.chunks[index].block);
             let is_at_edge =
                 area.iter().zip(&tile).any(|(block, tile)| block.start == tile.start || block.end == tile.end);
-            if is_at_edge && self.fit(index, 0)? == Fit::Misfit {
+            if is_at_edge && !self.hits.contains_key(&index) && self.fit(index, 0)? == Fit::Misfit {
                 misfits += 1;
             }
         }
         Ok(misfits)
     }
 
-    /// Goes through chunks until one does not fit, or enough have.
+    /// Goes through chunks until enough have fitted, or not. OpenJPEG cuts one in 200 too short, so one that does not fit
+    /// is forgiven if three times as many of the others do.
     pub(super) fn evidence_of(&mut self, chunks: impl Iterator<Item = usize>) -> Result<Evidence, Unread> {
         let mut weight = 0;
+        let mut misfits = 0;
         for index in chunks {
-            let Fit::Fits(own) = self.fit(index, 0)? else { return Ok(Evidence::Misfit) };
-            weight += own;
-            if weight >= ENOUGH_WEIGHT {
+            match self.fit(index, 0)? {
+                Fit::Fits(own) => weight += own,
+                Fit::Misfit if misfits > 0 => return Ok(Evidence::Misfit),
+                Fit::Misfit => misfits += 1,
+            }
+            if weight >= ENOUGH_WEIGHT * (1 + 2 * misfits) {
                 return Ok(Evidence::Fits);
             }
         }
-        Ok(Evidence::TooLittle)
+        Ok(if misfits > 0 { Evidence::Misfit } else { Evidence::TooLittle })
     }
 }

@@ -11,7 +11,7 @@ use jpxml_walk::Input;
 use super::{Found, Tile};
 use crate::repair::codestream::parts::Part;
 
-/// How many bytes more than it has a decoder may fetch from a sound code-block, as measured on the corpus.
+/// How many bytes more than it has a decoder may fetch from nearly any sound code-block, as measured on the corpus.
 const SOUND_EXCESS: RangeInclusive<i64> = -4..=5;
 /// Chunks that fit are believed once the odds against chance are this power of 2.
 pub(super) const ENOUGH_WEIGHT: u32 = 12;
@@ -137,12 +137,14 @@ impl Tile<'_> {
             self.last_decoded = Decoded { chunks, pass_ends };
         }
         let excess = self.last_decoded.pass_ends[chunk.passes.end as usize - 1] as i64 - size as i64;
+        // Raw passes take about as many bytes whatever those are.
+        let weight = if shape.is_raw(chunk.passes.start) { 0 } else { weight_of(&chunk) };
         // Writers leave out the bytes at the end that a decoder supplies itself, which may be all of them.
-        Ok(if SOUND_EXCESS.contains(&excess) || chunk.size == 0 { Fit::Fits(weight_of(&chunk)) } else { Fit::Misfit })
+        Ok(if SOUND_EXCESS.contains(&excess) || chunk.size == 0 { Fit::Fits(weight) } else { Fit::Misfit })
     }
 
     /// The indexes of the chunks that a packet has for the code-block of the chunk with this index.
-    fn of_block(&self, packet: &Found, index: usize) -> Range<usize> {
+    pub(super) fn of_block(&self, packet: &Found, index: usize) -> Range<usize> {
         let block = self.chunks[index].block;
         let chunks = &self.chunks[packet.chunks.clone()];
         let first = packet.chunks.start;

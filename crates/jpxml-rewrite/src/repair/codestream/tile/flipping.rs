@@ -30,9 +30,8 @@ impl Tile<'_> {
     /// If there is such a bit, forgets the packets from its own on, and gives the start of that. If there are several,
     /// the chunks on which they disagree count as hit, though none of their bytes is known to be bad.
     pub(super) fn flip_header_bit(&mut self, run: &Run, edge: Edge) -> Result<Option<Position>, Unread> {
-        let has_other_damage = !self.has_unexplained_fault
-            || !self.hits.is_empty()
-            || self.parts.iter().any(|part| part.surplus() != 0 || part.is_cut);
+        let has_other_damage =
+            !self.has_unexplained_fault || !self.hits.is_empty() || self.parts.iter().any(|part| part.is_cut);
         if has_other_damage || self.mended.is_some() || self.framing.is_packed {
             return Ok(None);
         }
@@ -42,6 +41,7 @@ impl Tile<'_> {
         let sound_chunks = &saved.chunks[..edge.misfit.unwrap_or(saved.chunks.len())];
         let mut first: Option<(usize, MendedHeader, Vec<Chunk>)> = None;
         let mut disputed = BTreeMap::new();
+        let mut fewest_misfits = usize::MAX;
         while let Some((index, (at, header))) = suspects.pop_last() {
             let room = header.start..self.parts[at.part].data.end.min(header.start + LONGEST_HEADER);
             let stored = slice(self.bytes(), room);
@@ -49,8 +49,12 @@ impl Tile<'_> {
             for bit in 0..bit_count {
                 let mut mended = MendedHeader { at, bytes: stored.to_vec() };
                 mended.bytes[bit / 8] ^= 0x80 >> (bit % 8);
-                if !self.fits_with(index, &mended, sound_chunks)? {
-                    continue;
+                let misfits = self.misfits_with(index, &mended, sound_chunks)?;
+                let Some(misfits) = misfits.filter(|misfits| *misfits <= fewest_misfits) else { continue };
+                if misfits < fewest_misfits {
+                    fewest_misfits = misfits;
+                    first = None;
+                    disputed.clear();
                 }
                 self.spend(self.chunks.len())?;
                 let (.., chunks) = first.get_or_insert_with(|| (index, mended, self.chunks.clone()));
@@ -94,18 +98,30 @@ impl Tile<'_> {
         suspects
     }
 
-    /// Reads on from the packet with this index, and says whether the tile is then complete and its chunks fit.
-    fn fits_with(&mut self, packet: usize, header: &MendedHeader, sound_chunks: &[Chunk]) -> Result<bool, Unread> {
+    /// Reads on from the packet with this index, and counts its chunks that do not fit. `None` if those are more than a
+    /// sound packet has, or if the tile is not complete then.
+    fn misfits_with(
+        &mut self,
+        packet: usize,
+        header: &MendedHeader,
+        sound_chunks: &[Chunk],
+    ) -> Result<Option<usize>, Unread> {
+        const CHUNKS_PER_MISFIT: usize = 32;
         self.roll_back(packet, header.at.part);
         self.mended = Some(header.clone());
         if self.run(header.at, Manner::Wary)?.halt != Halt::Complete || packet == self.found.len() {
-            return Ok(false);
+            return Ok(None);
         }
-        for index in self.found[packet].chunks.clone() {
+        let mut misfits = 0;
+        for (count, index) in self.found[packet].chunks.clone().enumerate() {
             if sound_chunks.get(index) != Some(&self.chunks[index]) && self.fit(index, 0)? == Fit::Misfit {
-                return Ok(false);
+                misfits += 1;
+            }
+            if misfits > count / CHUNKS_PER_MISFIT {
+                return Ok(None);
             }
         }
-        Ok(self.first_with_stray_bits(packet).is_none() && !self.ends_with_misfit()?)
+        let has_sound_end = self.first_with_stray_bits(packet).is_none() && !self.ends_with_misfit()?;
+        Ok(has_sound_end.then_some(misfits))
     }
 }

@@ -99,9 +99,10 @@ pub(super) struct Tile<'t> {
     mended: Option<flipping::MendedHeader>,
     /// Whether the packets that were not found are lost, and were not left out by the writer.
     is_broken: bool,
+    may_lack_parts: bool,
     /// Whether a run has broken down.
     has_recovered: bool,
-    /// Whether it did with no zeros or marker codes to explain that, as it would under a wrong main header.
+    /// Whether it did with no lost bytes, zeros or marker codes to explain that, as it would under a wrong main header.
     pub(super) has_unexplained_fault: bool,
     /// Whether a run broke down, and nothing showed where its damage began.
     pub(super) has_unlocated_damage: bool,
@@ -147,6 +148,7 @@ impl<'t> Tile<'t> {
             hits: BTreeMap::new(),
             mended: None,
             is_broken: false,
+            may_lack_parts: false,
             has_unlocated_damage: false,
             has_recovered: false,
             has_unexplained_fault: false,
@@ -157,6 +159,7 @@ impl<'t> Tile<'t> {
 
     /// Finds all the packets that can be found. `may_lack_parts` says that whole tile-parts at its end may be gone.
     pub(super) fn salvage(&mut self, may_lack_parts: bool) -> Result<(), Unread> {
+        self.may_lack_parts = may_lack_parts;
         let start = Position { number: 0, part: 0, offset: self.parts[0].data.start };
         let is_suspect = |part: &&Part<'_>| part.surplus() != 0 || part.is_cut || part.follows_gap;
         let may_end_early = !may_lack_parts && !self.parts.iter().any(is_suspect);

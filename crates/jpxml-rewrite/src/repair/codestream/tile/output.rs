@@ -57,10 +57,8 @@ impl Tile<'_> {
                 if !self.write_packet(number, packet, &rewritten, &mut new) {
                     new.first_change.get_or_insert((number, offset));
                 }
-                let precinct = self.precinct(number);
-                if packet.is_none_or(|packet| self.is_cut_off(packet)) && precinct.block_count() > 0 {
-                    loss.packets += 1;
-                    loss.add(precinct.resolution(), Rectangle::on(&self.source.size.grid, precinct.area()));
+                if packet.is_none_or(|packet| self.is_cut_off(packet)) {
+                    self.add_lost_packet(self.places[number], &mut loss);
                 }
                 offset = packet.map_or(offset, |packet| packet.body.end.min(part.data.end));
                 new.packet_count += 1;
@@ -73,6 +71,12 @@ impl Tile<'_> {
             new.leftover = offset..part.data.end;
             parts.push(new);
         }
+        // The POC that calls for these may have been in a part that is gone.
+        for place in (0..self.schedule.count())
+            .filter(|place| self.may_lack_parts && self.numbers[*place as usize] == usize::MAX)
+        {
+            self.add_lost_packet(place, &mut loss);
+        }
         loss.is_whole_tile = self.found.is_empty();
         let kept_in = |packet: &Found| {
             let chunks = rewritten.get(&packet.at.number).map_or(&self.chunks[packet.chunks.clone()], |(_, new)| new);
@@ -80,6 +84,14 @@ impl Tile<'_> {
         };
         let kept_bytes = self.found.iter().map(kept_in).sum();
         Ok(Output { parts, loss: loss.is_any().then_some(loss), kept_bytes })
+    }
+
+    fn add_lost_packet(&self, place: u64, loss: &mut Loss) {
+        let precinct = self.schedule.precinct(place);
+        if precinct.block_count() > 0 {
+            loss.packets += 1;
+            loss.add(precinct.resolution(), Rectangle::on(&self.source.size.grid, precinct.area()));
+        }
     }
 
     /// The number of the first packet that goes into a later part. Lost ones go there unless that part's start is known.

@@ -106,6 +106,9 @@ impl Tile<'_> {
             let part = self.parts[at.part];
             self.source.input.visit(at.offset);
             if self.ends_part(at, manner) {
+                if self.is_pushed_out(at)? {
+                    break Halt::Fault;
+                }
                 match self.parts.get(at.part + 1) {
                     None if at.number == self.places.len() => break Halt::Complete,
                     None if part.is_cut && self.cut_or_fault(at) == Halt::Cut => break Halt::Cut,
@@ -174,7 +177,7 @@ impl Tile<'_> {
     }
 
     /// Whether the bytes after the last packet of the tile are no sign that packets were misread.
-    fn is_padding(&self, at: Position) -> bool {
+    pub(super) fn is_padding(&self, at: Position) -> bool {
         let part = self.parts[at.part];
         let rest = at.offset..part.data.end;
         if nearly_starts_with(slice(self.bytes(), rest.clone()), &EOC.to_be_bytes()) {
