@@ -54,7 +54,7 @@ impl<'c> PacketCursor<'c> {
     /// The reader lends its buffers. `visit` learns how far the reading has come, so that pages can be released.
     pub fn new(bytes: &'c [u8], reader: &'c mut PacketReader, visit: &'c mut dyn FnMut(u64)) -> Self {
         reader.reset();
-        let scan = Scan::new(&(0..0));
+        let scan = Scan::new(&(0..0), false);
         let progress = Progress { visit, next_visit: 0 };
         Self {
             bytes,
@@ -117,10 +117,10 @@ impl<'c> PacketCursor<'c> {
         if let Some(lists) = &mut self.lists {
             self.listed = lists.take(span(&data));
         }
-        self.scan = Scan::new(&data);
         self.stop = None;
         self.first_wrong_sop = None;
-        self.reader.start_data(data);
+        self.reader.start_data(data.clone());
+        self.scan = Scan::new(&data, self.reader.has_ht_blocks());
     }
 
     /// The next packet of the tile-part; `None` at its end, or at a [`PacketCursor::stop`].

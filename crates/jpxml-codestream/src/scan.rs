@@ -52,6 +52,7 @@ impl Damage {
 #[derive(Debug)]
 pub(crate) struct Scan {
     data_end: u64,
+    has_ht_blocks: bool,
     /// No marker code that has not been judged starts before this.
     clean_to: u64,
     /// The last stretches, which may go on in the next body.
@@ -64,8 +65,16 @@ pub(crate) struct Scan {
 
 impl Scan {
     /// For a tile-part with this coded data.
-    pub(crate) fn new(data: &Range<u64>) -> Self {
-        Self { data_end: data.end, clean_to: data.start, codes: None, zeros: None, suffixes: None, found: Vec::new() }
+    pub(crate) fn new(data: &Range<u64>, has_ht_blocks: bool) -> Self {
+        Self {
+            data_end: data.end,
+            has_ht_blocks,
+            clean_to: data.start,
+            codes: None,
+            zeros: None,
+            suffixes: None,
+            found: Vec::new(),
+        }
     }
 
     /// Scans the packet that `reader` has just given. `visit` is told of the offsets that are about to be read.
@@ -76,6 +85,14 @@ impl Scan {
         if end > self.clean_to || end - start >= FEWEST_ZEROS || packet.header.is_empty() {
             self.scan_body(bytes, reader, packet, visit);
         }
+        if self.has_ht_blocks {
+            self.check_suffixes(bytes, reader, packet);
+        }
+    }
+
+    #[inline(never)]
+    fn check_suffixes(&mut self, bytes: &[u8], reader: &PacketReader, packet: &Packet) {
+        let start = packet.body.start;
         for cleanup in reader.ht_cleanups() {
             if ht_suffix_size(slice(bytes, start + cleanup.start..start + cleanup.end)).is_none() {
                 self.add_suffix(cleanup.end - 1, reader, packet);

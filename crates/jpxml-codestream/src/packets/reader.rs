@@ -201,6 +201,11 @@ impl PacketReader {
         })
     }
 
+    /// Whether the current tile has HT code-blocks.
+    pub(crate) fn has_ht_blocks(&self) -> bool {
+        self.open_tile().is_some_and(|open| open.tile.has_ht_blocks)
+    }
+
     /// Where the first cleanup segments of HT code-blocks are in the body of the last packet.
     #[inline]
     pub(crate) fn ht_cleanups(&self) -> impl Iterator<Item = Range<u64>> {

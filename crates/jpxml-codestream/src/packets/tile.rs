@@ -25,6 +25,7 @@ pub(super) struct Buffers {
 pub(super) struct Tile {
     area: [Range<u32>; 2],
     pub(super) coding: Coding,
+    pub(super) has_ht_blocks: bool,
     pub(super) buffers: Buffers,
     /// The memory that it takes, but for the forest.
     memory: u64,
@@ -62,6 +63,7 @@ impl Tile {
         Ok(Self {
             area,
             coding,
+            has_ht_blocks: resolutions.iter().any(|own| own.termination == Termination::HighThroughput),
             memory: (size_of::<Self>() + resolutions.len() * per_resolution) as u64,
             buffers,
             volumes: parameters.tile.volumes.clone(),

@@ -7,6 +7,7 @@ mod described;
 mod header;
 mod losses;
 mod parts;
+mod refusal;
 mod sop;
 mod tile;
 mod tiles;
@@ -15,7 +16,7 @@ mod writing;
 use std::ops::Range;
 
 use jpxml_codestream::marker::{COD, QCD};
-use jpxml_codestream::{Index, Search, Unread, slice, span};
+use jpxml_codestream::{Index, Search, slice, span};
 use jpxml_edit::Splice;
 use jpxml_walk::Input;
 use jpxml_walk::scan::Finder;
@@ -24,6 +25,7 @@ use jpxml_walk::setting::Setting;
 pub(super) use self::described::Described;
 use self::header::MainHeader;
 use self::parts::Part;
+use self::refusal::{Refusal, refuse_doubtful_header, refuse_few_tiles, refuse_other_size};
 pub(super) use self::sop::renumber_sop;
 use self::tiles::{Salvage, Tiles};
 use super::plan::{Plan, counted};
@@ -31,47 +33,6 @@ use super::plan::{Plan, counted};
 /// The work that a codestream may take, in samples that a pass looks at: this much for each byte, and some besides.
 const STEPS_PER_BYTE: u64 = 16 << 10;
 const SPARE_STEPS: u64 = 1 << 26;
-
-/// Why a codestream is left as it is.
-#[derive(Debug, thiserror::Error)]
-pub(super) enum Refusal {
-    #[error(transparent)]
-    Codestream(#[from] jpxml_codestream::Error),
-    #[error("its main header has an error that no single change mends")]
-    BadHeader,
-    #[error("its main header is in doubt: its packets fit after a change of {0}, but also of {1}")]
-    TwoHeaders(String, String),
-    #[error(
-        "its main header is in doubt: its packets fit SIZ, and also the container, which calls for a change of {0}"
-    )]
-    ContestedSize(String),
-    #[error("its main header is in doubt: its packets do not fit SIZ, which differs from what the container says")]
-    OtherSize,
-    #[error("its main header is in doubt: few packets fit it, and no single change makes them all fit")]
-    NothingFits,
-    #[error("its main header is in doubt: most of the tiles that SIZ announces are not there, though nothing is cut")]
-    FewTiles,
-    #[error("its main header is in doubt: the packets that it calls for take less than half of the coded data")]
-    FewPackets,
-    #[error("its main header is in doubt: too many of its tiles do not fit it, with no sign of other damage")]
-    ManyTilesFail,
-    #[error("a whole codestream lies inside it, which `jpxml extract {}` takes out", Setting("scan"))]
-    InnerImage,
-    #[error("only its packets could show where its tile-parts end and belong, and they cannot be read: {0}")]
-    Unread(Unread),
-    #[error("its main header lists packets that cannot be read")]
-    UnreadInList,
-    #[error("the parts of tile {0} are all there, but in another order than their numbers")]
-    Shuffled(u16),
-    #[error("its markers call for more work than the limit for its size allows")]
-    Limit,
-}
-
-impl From<Unread> for Refusal {
-    fn from(reason: Unread) -> Self {
-        if reason == Unread::Limit { Self::Limit } else { Self::Unread(reason) }
-    }
-}
 
 #[derive(Default)]
 pub(super) struct Mended {
@@ -110,11 +71,8 @@ pub(super) fn mend(input: &Input<'_>, range: Range<u64>, described: Described) -
     let tiles = Tiles::new(input, &index, &parts);
     let mut steps = steps_for(&range);
     let salvage = tiles.salvage(&mut steps)?;
-    if !salvage.losses.is_empty() && !described.agrees_in_extent(&index.size) {
-        let misfits = tiles.count_in_outer_tiles(&mut steps, |tile| tile.count_misfits_at_edges())?;
-        if salvage.unexplained_faults > 0 || misfits > 1 {
-            return Err(Refusal::OtherSize);
-        }
+    if !described.agrees_in_extent(&index.size) {
+        refuse_other_size(&tiles, &salvage, &mut steps)?;
     }
     refuse_doubtful_header(&index, &parts, &salvage)?;
     let mut plan = Plan::default();
@@ -154,27 +112,6 @@ fn read_index<'a>(input: &'a Input<'a>, range: &Range<u64>) -> Result<Index<'a>,
         return Ok(index);
     }
     Ok(Index::read(input.bytes(), range.clone(), Search::Always, input)?)
-}
-
-fn refuse_few_tiles(index: &Index<'_>, parts: &[Part<'_>], described: Described) -> Result<(), Refusal> {
-    let is_confirmed = described.extent == Some(index.size.grid.extent());
-    let is_intact = index.has_eoc && parts.iter().all(|part| part.surplus() == 0);
-    let lacks_most = index.size.tiles_with_samples() > 2 * index.tile_parts.len() as u64;
-    if lacks_most && is_intact && !is_confirmed { Err(Refusal::FewTiles) } else { Ok(()) }
-}
-
-/// Packets are not dropped on the word of a header that may itself be what is damaged.
-fn refuse_doubtful_header(index: &Index<'_>, parts: &[Part<'_>], salvage: &Salvage) -> Result<(), Refusal> {
-    const FEWEST_TELLING_TILES: u64 = 3;
-    let size: u64 = parts.iter().map(|part| span(&part.data)).sum();
-    if salvage.doubtful_bytes > size / 2 && parts.iter().all(|part| part.surplus() == 0) {
-        return Err(Refusal::FewPackets);
-    }
-    if salvage.unexplained_faults >= FEWEST_TELLING_TILES.max(index.size.grid.tile_count() / 4) {
-        return Err(Refusal::ManyTilesFail);
-    }
-    let is_borne_out = salvage.has_sound_tile || salvage.has_fitting_passes || salvage.unexplained_faults == 0;
-    if is_borne_out || salvage.kept_bytes >= size / 2 { Ok(()) } else { Err(Refusal::NothingFits) }
 }
 
 /// Says whether packets or passes are among them.
