@@ -59,6 +59,7 @@ COMMANDS = [
     "to-xml file --offsets path --verify -o out",
     "to-xml file | sed '0,/^  </s||<free type=\"box\"/><|' | \"$0\" from-xml --source file",
     "tree file --expand all",
+    "repair file --dry-run",
     "query file 'count(//*)' --expand all",
     "locate file --offset 1000",
     "extract file --frame all --out-dir frames",

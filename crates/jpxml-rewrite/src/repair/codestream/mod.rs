@@ -30,7 +30,7 @@ pub(super) use self::sop::renumber_sop;
 use self::tiles::{Salvage, Tiles};
 use super::plan::{Plan, counted};
 
-/// The work that a codestream may take, in samples that a pass looks at: this much for each byte, and some besides.
+/// Work is counted in steps, of which a pass takes one for each sample.
 const STEPS_PER_BYTE: u64 = 16 << 10;
 const SPARE_STEPS: u64 = 1 << 26;
 
@@ -43,19 +43,30 @@ pub(super) struct Mended {
     pub(super) is_of_header: bool,
 }
 
-fn steps_for(range: &Range<u64>) -> u64 {
-    SPARE_STEPS.saturating_add(span(range).saturating_mul(STEPS_PER_BYTE))
+/// The work that a codestream may take. A trial for a check gets less, and promises nothing if that runs out.
+pub(super) fn steps_for(range: &Range<u64>, is_trial: bool) -> u64 {
+    let per_byte = if is_trial { STEPS_PER_BYTE / 16 } else { STEPS_PER_BYTE };
+    SPARE_STEPS.saturating_add(span(range).saturating_mul(per_byte))
 }
 
 /// Plans for the main header alone; `None` if that is sound, or if no single change does better.
-pub(super) fn mend_header(input: &Input<'_>, range: Range<u64>, described: Described) -> Result<Option<Plan>, Refusal> {
-    let mut steps = steps_for(&range);
+pub(super) fn mend_header(
+    input: &Input<'_>,
+    range: Range<u64>,
+    described: Described,
+    mut steps: u64,
+) -> Result<Option<Plan>, Refusal> {
     MainHeader::find(input, range, described, &mut steps).map_or(Ok(None), |mut header| header.mend())
 }
 
 /// Plans for a damaged codestream.
-pub(super) fn mend(input: &Input<'_>, range: Range<u64>, described: Described) -> Result<Mended, Refusal> {
-    if let Some(plan) = mend_header(input, range.clone(), described)? {
+pub(super) fn mend(
+    input: &Input<'_>,
+    range: Range<u64>,
+    described: Described,
+    mut steps: u64,
+) -> Result<Mended, Refusal> {
+    if let Some(plan) = mend_header(input, range.clone(), described, steps)? {
         return Ok(Mended { plan, is_blank: false, is_of_header: true });
     }
     let index = read_index(input, &range)?;
@@ -69,7 +80,6 @@ pub(super) fn mend(input: &Input<'_>, range: Range<u64>, described: Described) -
     let parts = parts::of(input, &index);
     refuse_few_tiles(&index, &parts, described)?;
     let tiles = Tiles::new(input, &index, &parts);
-    let mut steps = steps_for(&range);
     let salvage = tiles.salvage(&mut steps)?;
     if !described.agrees_in_extent(&index.size) {
         refuse_other_size(&tiles, &salvage, &mut steps)?;

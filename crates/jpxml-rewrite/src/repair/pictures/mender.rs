@@ -150,7 +150,7 @@ impl<'a> Mender<'a> {
         let outcome = if verdict == Verdict::Invalid {
             self.plan_for(range, described)
         } else if size.is_some_and(|size| !described.agrees_with(&size)) {
-            let plan = codestream::mend_header(self.input, range.clone(), described);
+            let plan = codestream::mend_header(self.input, range.clone(), described, self.steps_for(range));
             plan.map(|plan| Mended { plan: plan.unwrap_or_default(), ..Mended::default() })
                 .map_err(|refusal| refusal.to_string())
         } else if verdict == Verdict::Valid && self.options.is_strict {
@@ -167,6 +167,10 @@ impl<'a> Mender<'a> {
         }
     }
 
+    fn steps_for(&self, range: &Range<u64>) -> u64 {
+        codestream::steps_for(range, self.options.trial.is_some())
+    }
+
     /// No length and no table is trusted against a codestream that is whole.
     fn plan_for(&self, range: &Range<u64>, described: Described) -> Result<Mended, String> {
         if self.options.trial.is_some_and(|trial| !trial.admits_one_more()) {
@@ -176,7 +180,8 @@ impl<'a> Mender<'a> {
         if later.first().is_some_and(|whole| whole.start == range.start && whole.end > range.end) {
             return Err("it is whole, and it is its container that ends it too early".into());
         }
-        let mended = codestream::mend(self.input, range.clone(), described).map_err(|refusal| refusal.to_string())?;
+        let mended = codestream::mend(self.input, range.clone(), described, self.steps_for(range))
+            .map_err(|refusal| refusal.to_string())?;
         for Splice { range: old, .. } in &mended.plan.splices {
             let later = self.whole_from(old.start).unwrap_or_default();
             if let Some(other) =

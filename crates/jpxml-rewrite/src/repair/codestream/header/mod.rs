@@ -22,6 +22,11 @@ use super::tiles::Tiles;
 use super::{Described, Refusal, parts};
 use crate::repair::plan::Plan;
 
+/// What a trial of a header costs, in the time that a pass takes for one sample.
+const STEPS_PER_PART: u64 = 128;
+const STEPS_PER_COMPONENT: u64 = 32;
+const STEPS_PER_PACKET: u64 = 8;
+
 /// What the packets make of a header.
 enum Trial {
     Fits(Flaws),
@@ -166,7 +171,8 @@ impl<'a> MainHeader<'a> {
         let mut fits_first_tile = false;
         spend(self.steps, header.len() as u64)?;
         let Some(index) = self.index_with(header) else { return Ok(Trial::Fails { fits_first_tile }) };
-        spend(self.steps, index.tile_parts.len() as u64)?;
+        let steps_per_part = STEPS_PER_PART + STEPS_PER_COMPONENT * u64::from(index.size.component_count);
+        spend(self.steps, index.tile_parts.len() as u64 * steps_per_part)?;
         if !parts::are_all_there(&index) {
             return Ok(Trial::Fails { fits_first_tile });
         }
@@ -179,7 +185,7 @@ impl<'a> MainHeader<'a> {
             cursor.enter(part, part.sot, part.data_start.map(|_| part.data()));
             fits_first_tile |= part.sot.tile != index.tile_parts[0].sot.tile;
             while cursor.next_packet().is_some() {
-                spend(self.steps, 1)?;
+                spend(self.steps, STEPS_PER_PACKET)?;
             }
             contradicts_lists |= cursor.listed().iter().any(|listed| listed.mismatch.is_some());
             if cursor.stop().is_some_and(|stop| stop != Stop::Fault(Fault::SurplusPart)) {
