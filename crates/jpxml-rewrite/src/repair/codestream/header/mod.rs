@@ -24,7 +24,7 @@ use crate::repair::plan::Plan;
 
 /// What a trial of a header costs, in the time that a pass takes for one sample.
 const STEPS_PER_PART: u64 = 128;
-const STEPS_PER_COMPONENT: u64 = 32;
+const STEPS_PER_COMPONENT: u64 = 8;
 const STEPS_PER_PACKET: u64 = 8;
 
 /// What the packets make of a header.
