@@ -101,7 +101,7 @@ pub fn checked_range(input: &Input<'_>, range: Range<u64>) -> Range<u64> {
 /// Checks a range as a file of its own, so that its pointers count from its start.
 fn check(input: &Input<'_>, range: Range<u64>, place: impl Display, options: Options<'_>, log: &mut Log) {
     if !options.is_quick {
-        input.prefetch(range.start..range.end.min(range.start + (8 << 20)));
+        input.prefetch(range.clone());
     }
     let inner = check_alone(&input.window(range.clone()), options);
     log.append_embedded(inner, &[range], place);

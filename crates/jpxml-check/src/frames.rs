@@ -22,11 +22,11 @@ pub(crate) fn check<'a>(
 ) {
     let input = walker.input();
     let mut first_unread = None;
-    let mut is_first = true;
-    let frames = walker.stored_frames().map_while(|frame| {
-        if !options.is_quick && std::mem::take(&mut is_first) {
-            input.expect_sequential();
-        }
+    let mut frames = walker.stored_frames().peekable();
+    if !options.is_quick && frames.peek().is_some() {
+        input.prefetch_all();
+    }
+    let frames = frames.map_while(|frame| {
         let prefix = frame.description.and_then(|description| description.prefix.as_ref());
         if !budget.spend(frame.size + prefix.map_or(0, |prefix| prefix.end - prefix.start)) {
             first_unread = Some((frame.track.id, frame.number));

@@ -7,6 +7,8 @@ use crate::log::Log;
 
 /// The items that are listed at a time.
 const BATCH: usize = 8192;
+/// Listing the frames of MXF brings them into the cache, where they must still be when they are checked.
+const BATCH_BYTES: u64 = 256 << 20;
 /// A task has at most this many items, and ends once it has this many bytes to read.
 const TASK_ITEMS: usize = 128;
 const TASK_BYTES: u64 = 1 << 20;
@@ -24,7 +26,14 @@ pub(crate) fn check_each<T: Sync>(
     };
     let mut items = items.fuse();
     loop {
-        let batch: Vec<_> = items.by_ref().take(BATCH).collect();
+        let (mut batch, mut bytes) = (Vec::new(), 0);
+        while batch.len() < BATCH
+            && bytes < BATCH_BYTES
+            && let Some(item) = items.next()
+        {
+            bytes += item.1;
+            batch.push(item);
+        }
         match divide(&batch)[..] {
             [] => return,
             [only] => log.append(run(only, &mut PacketReader::default())),

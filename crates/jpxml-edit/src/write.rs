@@ -91,10 +91,7 @@ impl<'a, D: Deferred> PlanWriter<'a, D> {
                 }
             }
             advance(reached);
-            if self.source.is_some_and(Input::has_faulted) {
-                return Err(Error::Source(jpxml_walk::Error::Shrank).into());
-            }
-            Ok(())
+            Ok(self.source.map_or(Ok(()), Input::verify_pages).map_err(Error::Source)?)
         };
         let written = run_in_order(jobs, render, sink, most_threads);
         // A source that shrank explains any other failure.
@@ -148,6 +145,7 @@ impl<'a, D: Deferred> PlanWriter<'a, D> {
 /// Adds a range of a file, which is not empty, to `out`.
 pub(crate) fn append(input: &Input<'_>, range: &Range<u64>, out: &mut Buffer) {
     let bytes = slice(input.bytes(), range.clone());
+    input.visit(range.start);
     // Reading 16 KiB costs less than mapping its pages and letting them go again. The map reports any failure.
     #[cfg(unix)]
     if let Some(file) = input.file().filter(|_| bytes.len() >= 16 << 10)
@@ -155,7 +153,6 @@ pub(crate) fn append(input: &Input<'_>, range: &Range<u64>, out: &mut Buffer) {
     {
         return out.advance(bytes.len());
     }
-    input.visit(range.start);
     input.visit(range.end - 1);
     out.push(bytes);
 }

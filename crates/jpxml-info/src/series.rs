@@ -102,9 +102,6 @@ impl<'a> Series<'a> {
         let mut read = 0;
         for field in &fields {
             let Some(source) = Source::of(reading.input, field) else { break };
-            if !is_first {
-                reading.approach(source.span());
-            }
             let file = reading.input.bytes();
             let place = FieldPlace { file, field, number, is_first_field: read == 0, is_first_frame: is_first };
             let add = |summary: HeaderSummary<'_>| self.add_codestream(&summary, &place);
@@ -118,6 +115,9 @@ impl<'a> Series<'a> {
         if read == 0 || read < fields.len() {
             self.unread += 1;
         } else if reading.examines_all || self.is_small && self.transforms.is_reversible() != Some(false) {
+            if self.coverage.examined == 1 {
+                reading.prefetch_rest(fields[0].pieces[0].offset);
+            }
             self.examine(&fields, reading.input);
         } else {
             self.remember(KeptFrame { number, size, fields });
@@ -202,14 +202,8 @@ impl<'a> Series<'a> {
         for source in fields.iter().filter_map(|field| Source::of(input, field)) {
             source.read(|stream| {
                 let Some(summary) = HeaderSummary::read(stream.pieces()) else { return };
-                let mut fetched_to = stream.range.start;
-                let mut visit = |offset: u64| {
-                    if offset >= fetched_to {
-                        fetched_to = stream.range.end.min(offset + (1 << 20));
-                        stream.input.prefetch(offset..stream.range.end.min(fetched_to + (1 << 20)));
-                        stream.input.visit(offset);
-                    }
-                };
+                stream.input.prefetch(stream.range.clone());
+                let mut visit = |offset| stream.input.visit(offset);
                 self.census.add(stream.input.bytes(), &summary.size, stream.pieces(), &mut visit);
             });
         }
@@ -222,6 +216,9 @@ impl<'a> Series<'a> {
         let mut chosen: Vec<_> = spaced.into_iter().step_by(step as usize).chain(extremes).collect();
         chosen.sort_by_key(|frame| frame.number);
         chosen.dedup_by_key(|frame| frame.number);
+        // They have about `EXAMINED_BYTES` together, which the cache can hold.
+        let pieces = chosen.iter().flat_map(|frame| &frame.fields).flat_map(|field| &field.pieces);
+        reading.input.prefetch_each(pieces.map(|piece| piece.range()));
         chosen.iter().for_each(|frame| self.examine(&frame.fields, reading.input));
         let name = &self.picture.name;
         if self.unread > 0 {

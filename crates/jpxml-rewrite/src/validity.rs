@@ -25,7 +25,7 @@ pub fn refuse_new_errors(
     let errors = match errors_of(result) {
         Ok(errors) if errors.is_empty() => return Ok(()),
         Ok(errors) => errors,
-        Err(jpxml_walk::Error::Shrank) => return Err(Error::Source(jpxml_walk::Error::Shrank)),
+        Err(fault @ (jpxml_walk::Error::Shrank | jpxml_walk::Error::Read(_))) => return Err(Error::Source(fault)),
         Err(unknown) => return Err(Error::Invalid { path: "/jpxml".into(), offset: 0, cause: unknown.to_string() }),
     };
     let new_errors = match source.map(errors_of) {

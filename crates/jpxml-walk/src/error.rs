@@ -33,8 +33,8 @@ pub enum Error {
         /// Whether it is plain text or XML, in which no JPEG 2000 can lie.
         is_text: bool,
     },
-    /// The file became shorter, or its device failed, while it was mapped.
-    #[error("the file shrank or became unreadable while it was being read")]
+    /// The file became shorter while it was mapped.
+    #[error("the file shrank while it was being read")]
     Shrank,
     /// Another program wrote to the file while it was in use.
     #[error("the file was changed while it was being read; try again when it is complete")]

@@ -23,6 +23,7 @@ mod expand;
 mod format;
 mod input;
 mod layouts;
+mod lookahead;
 mod name;
 mod paths;
 mod read;

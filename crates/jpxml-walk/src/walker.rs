@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::element::Shape;
 use crate::layout::Context;
@@ -26,6 +27,7 @@ pub struct Walker<'a> {
     /// By the IDs of their streams.
     pub(crate) index_tables: OnceLock<HashMap<u32, IndexTable>>,
     pub(crate) primers: PrimerCache,
+    has_opened_frame: AtomicBool,
 }
 
 impl<'a> Walker<'a> {
@@ -60,6 +62,7 @@ impl<'a> Walker<'a> {
             catalog: OnceLock::new(),
             index_tables: OnceLock::new(),
             primers: PrimerCache::default(),
+            has_opened_frame: AtomicBool::new(false),
         }
     }
 
@@ -136,6 +139,21 @@ impl<'a> Walker<'a> {
     #[doc(hidden)]
     pub fn mxf(&'a self) -> &'a Catalog {
         self.catalog.get_or_init(|| if self.format == Format::Mxf { Catalog::read(self) } else { Catalog::default() })
+    }
+
+    /// Notes that a frame is being read, or soon will be. The headers of those after it are then asked for.
+    #[doc(hidden)]
+    #[inline]
+    pub fn note_opened_frame(&self) {
+        // Threads share the flag, and a store would take it from their caches.
+        if !self.has_opened_frame.load(Relaxed) {
+            self.has_opened_frame.store(true, Relaxed);
+        }
+    }
+
+    /// Whether that has been noted since the last call.
+    pub(crate) fn take_opened_frame(&self) -> bool {
+        self.has_opened_frame.load(Relaxed) && self.has_opened_frame.swap(false, Relaxed)
     }
 
     pub(crate) fn claims(&'a self) -> &'a Claims {

@@ -33,7 +33,7 @@ pub(crate) fn check_stills<'a>(walker: &'a Walker<'a>, options: Options<'_>, log
     tasks::check_each(sources, log, |source, reader, log| {
         profiles::check_still(source, options, log);
         if !options.is_quick {
-            input.expect_sequential();
+            input.prefetch_all();
             check(source, options, reader, log);
         }
     });

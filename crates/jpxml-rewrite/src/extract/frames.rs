@@ -69,6 +69,9 @@ impl<'a> Frames<'a> {
     /// The frames with these numbers, each as its number and its one codestream, or two if it is interlaced.
     pub fn range(&self, numbers: RangeInclusive<u64>) -> impl Iterator<Item = (u64, Vec<Codestream<'a>>)> + use<'a> {
         let walker = self.walker;
+        if numbers.start() < numbers.end() {
+            self.track.prefetch(numbers.clone());
+        }
         self.track.frames(numbers).map(move |frame| (frame.number, codestreams_of(walker, &frame)))
     }
 }

@@ -164,7 +164,7 @@ fn as_indices(range: &Range<u64>) -> Range<usize> {
 /// Leaves out a `jp2c` header before the codestream and any padding after EOC.
 fn bare_codestream(input: &Input<'_>, mut range: Range<u64>) -> Range<u64> {
     range.start += pictures::box_header_size(&input.bytes()[as_indices(&range)]);
-    input.prefetch(range.start..range.end.min(range.start + (8 << 20)));
+    input.prefetch(range.clone());
     let walker = Walker::with_format(input, jpxml_walk::Format::Codestream);
     let eoc = walker.codestream_at(range.clone()).find("EOC");
     range.start..eoc.map_or(range.end, |eoc| eoc.range().end)

@@ -35,7 +35,7 @@ pub(super) fn run(options: &Repack<'_>, input: &Input<'_>, draft: &mut Draft<'_>
     let has_boxes = walker.format() == Format::Boxes;
     let is_movie = pictures.iter().any(|picture| picture.frame.is_some());
     if !(is_movie && options.drops_packets()) {
-        input.expect_sequential();
+        input.prefetch_all();
     }
     let splices = Mutex::new(draft.splices(Follow::LengthsAndPointers));
     let mut repacked = Repacked::default();

@@ -5,8 +5,9 @@
 //! check may differ when it is used. The likely results are output that mixes old and new bytes, which nothing
 //! detects, or a panic. A read out of bounds is not ruled out.
 //!
-//! A file that shrinks raises `SIGBUS`. The guard lays zeros over the map and sets a flag, so that the job fails. That
-//! is itself such a change, but one whose result is thrown away. Maps beyond the guard's table are not guarded.
+//! A file that shrinks raises `SIGBUS`, and so does a read error. The guard lays zeros over the map and notes the place,
+//! so that the job fails. That is itself such a change, but one whose result is thrown away. Maps beyond the guard's
+//! table are not guarded.
 #![allow(unsafe_code)]
 
 use std::fs::File;
@@ -42,18 +43,20 @@ impl Mapping {
         &self.map
     }
 
-    pub(super) fn has_faulted(&self) -> bool {
-        self.watch.has_faulted()
+    /// The offset of the first page that could not be read.
+    pub(super) fn fault(&self) -> Option<u64> {
+        self.watch.fault()
     }
 
     /// Advice only affects speed and memory use, so its failure is ignored.
     #[cfg(unix)]
-    pub(super) fn advise(&self, access: Access, range: Range<usize>) {
+    pub(super) fn advise(&self, access: Access, range: Range<u64>) {
         use memmap2::{Advice, UncheckedAdvice};
-        let (start, size) = (range.start, range.end.min(self.map.len()).saturating_sub(range.start));
-        if size == 0 {
+        let end = range.end.min(self.map.len() as u64);
+        if range.start >= end {
             return;
         }
+        let (start, size) = (range.start as usize, (end - range.start) as usize);
         let _ = match access {
             Access::Random => self.map.advise_range(Advice::Random, start, size),
             Access::Sequential => self.map.advise_range(Advice::Sequential, start, size),
@@ -64,7 +67,24 @@ impl Mapping {
     }
 
     #[cfg(not(unix))]
-    pub(super) fn advise(&self, _: Access, _: Range<usize>) {}
+    pub(super) fn advise(&self, _: Access, _: Range<u64>) {}
+}
+
+/// How often the process has had to wait for a page to be read.
+#[cfg(unix)]
+pub(super) fn major_faults() -> u64 {
+    // SAFETY: all-zero is a valid `rusage`, and the call only fills it.
+    let usage = unsafe {
+        let mut usage: libc::rusage = std::mem::zeroed();
+        libc::getrusage(libc::RUSAGE_SELF, &mut usage);
+        usage
+    };
+    usage.ru_majflt as u64
+}
+
+#[cfg(not(unix))]
+pub(super) fn major_faults() -> u64 {
+    0
 }
 
 pub(super) use guard::install as install_guard;
@@ -72,19 +92,19 @@ pub(super) use guard::install as install_guard;
 #[cfg(unix)]
 mod guard {
     use std::ffi::{c_int, c_void};
-    use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+    use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
     use std::sync::{Once, OnceLock};
 
     /// The address range of one live map. A signal handler may only use atomics, hence the fixed table.
     struct Slot {
         start: AtomicUsize,
         end: AtomicUsize,
-        faulted: AtomicBool,
+        /// The address that could not be read, or 0.
+        fault: AtomicUsize,
     }
 
     static SLOTS: [Slot; 2048] =
-        [const { Slot { start: AtomicUsize::new(0), end: AtomicUsize::new(0), faulted: AtomicBool::new(false) } };
-            2048];
+        [const { Slot { start: AtomicUsize::new(0), end: AtomicUsize::new(0), fault: AtomicUsize::new(0) } }; 2048];
 
     /// A map's place in the table, unless the table was full.
     pub(super) struct Watch(Option<&'static Slot>);
@@ -95,14 +115,15 @@ mod guard {
             let slot =
                 SLOTS.iter().find(|slot| slot.start.compare_exchange(0, range.start.addr(), SeqCst, SeqCst).is_ok());
             if let Some(slot) = slot {
-                slot.faulted.store(false, SeqCst);
+                slot.fault.store(0, SeqCst);
                 slot.end.store(range.end.addr(), SeqCst);
             }
             Self(slot)
         }
 
-        pub(super) fn has_faulted(&self) -> bool {
-            self.0.is_some_and(|slot| slot.faulted.load(SeqCst))
+        pub(super) fn fault(&self) -> Option<u64> {
+            let slot = self.0?;
+            slot.fault.load(SeqCst).checked_sub(slot.start.load(SeqCst)).map(|offset| offset as u64)
         }
     }
 
@@ -149,7 +170,7 @@ mod guard {
         for slot in &SLOTS {
             let (start, end) = (slot.start.load(SeqCst), slot.end.load(SeqCst));
             if start != 0 && (start..end).contains(&address.addr()) {
-                slot.faulted.store(true, SeqCst);
+                slot.fault.store(address.addr(), SeqCst);
                 let flags = libc::MAP_PRIVATE | libc::MAP_ANON | libc::MAP_FIXED;
                 // SAFETY: the range is a live map of ours, which the faulting thread is borrowing.
                 let zeros = unsafe { libc::mmap(address.with_addr(start), end - start, libc::PROT_READ, flags, -1, 0) };
@@ -218,8 +239,8 @@ mod guard {
             Self
         }
 
-        pub(super) fn has_faulted(&self) -> bool {
-            false
+        pub(super) fn fault(&self) -> Option<u64> {
+            None
         }
     }
 

@@ -3,22 +3,25 @@
 mod blocking;
 mod fingerprint;
 mod mapping;
+mod paging;
+mod read_ahead;
 mod residency;
 mod spool;
 
 use std::borrow::Cow;
 use std::fs::File;
-use std::io::{self, Read, Seek};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::Path;
 use std::sync::OnceLock;
 use std::time::SystemTime;
 
-use jpxml_codestream::search::Pages;
+use jpxml_codestream::slice;
 
 pub use self::blocking::{Blocking, Descriptor};
 pub use self::fingerprint::Fingerprint;
 use self::mapping::{Access, Mapping};
+use self::read_ahead::ReadAhead;
 use self::residency::Residency;
 pub(crate) use self::spool::Spool;
 pub use self::spool::widen_pipe;
@@ -41,8 +44,39 @@ pub struct Input<'a> {
 enum Backing<'a> {
     Memory(Cow<'a, [u8]>),
     Read { file: File, bytes: Vec<u8> },
-    Mapped { file: File, mapping: Mapping, residency: Residency },
+    Mapped(MappedFile),
     Window { whole: &'a Input<'a>, start: u64, bytes: &'a [u8] },
+}
+
+struct MappedFile {
+    file: File,
+    mapping: Mapping,
+    residency: Residency,
+    read_ahead: ReadAhead,
+}
+
+impl MappedFile {
+    /// A fault says only where it was. Reading there again brings the cause, unless that has passed.
+    fn read_error(&self, offset: u64) -> Error {
+        let mut file = &self.file;
+        let again = file.seek(SeekFrom::Start(offset)).and_then(|_| file.read_exact(&mut [0]));
+        let cause = again.err().unwrap_or_else(|| io::Error::other("a read failed, and a second try did not"));
+        Error::Read(io::Error::new(cause.kind(), format!("at offset {offset}: {cause}")))
+    }
+}
+
+/// Says why a file of this size could not be mapped, if the cause is the limit on the address space.
+fn no_room(size: u64, cause: io::Error) -> Error {
+    #[cfg(unix)]
+    if let Some(limit) = rustix::process::getrlimit(rustix::process::Resource::As).current {
+        let (size, limit) = (size.div_ceil(1024), limit / 1024);
+        let why = format!(
+            "mapping it needs {size} KiB of address space beside what is in use, and the limit (ulimit -v) is {limit} KiB; \
+             raise that, or limit resident memory instead, of which little is needed"
+        );
+        return Error::Read(io::Error::new(cause.kind(), why));
+    }
+    Error::Read(io::Error::new(cause.kind(), format!("mapping its {size} bytes failed: {cause}")))
 }
 
 impl Input<'static> {
@@ -73,7 +107,7 @@ impl Input<'static> {
         }
         match is_whole_file.then(|| Mapping::new(&file)) {
             Some(Ok(mapping)) => Ok(Self::mapped(file, mapping)),
-            Some(Err(cause)) if cause.kind() == io::ErrorKind::OutOfMemory => Err(Error::Read(cause)),
+            Some(Err(cause)) if cause.kind() == io::ErrorKind::OutOfMemory => Err(no_room(metadata.len(), cause)),
             _ => {
                 widen_pipe(&file);
                 Self::from_reader(Blocking(file))
@@ -98,17 +132,22 @@ impl Input<'static> {
         // The copy may have holes where the stream had the blocks.
         let fingerprint = spool.fingerprint().into();
         let Some(file) = spool.finish()? else { return Ok(Self::from_bytes(&[])) };
-        let mapping = Mapping::new(&file).map_err(|cause| Error::Spool { cause })?;
+        let mapping = Mapping::new(&file).map_err(|cause| match file.metadata() {
+            Ok(metadata) if cause.kind() == io::ErrorKind::OutOfMemory => no_room(metadata.len(), cause),
+            _ => Error::Spool { cause },
+        })?;
         Ok(Self { fingerprint, ..Self::mapped(file, mapping) })
     }
 
     fn mapped(file: File, mapping: Mapping) -> Self {
         // Read-ahead would pull in the payloads between the headers that a walk visits.
-        mapping.advise(Access::Random, 0..mapping.bytes().len());
-        Self::new(Backing::Mapped { file, mapping, residency: Residency::default() })
+        mapping.advise(Access::Random, 0..u64::MAX);
+        let read_ahead = ReadAhead::new(&file);
+        Self::new(Backing::Mapped(MappedFile { file, mapping, residency: Residency::default(), read_ahead }))
     }
 
-    /// Makes a file that shrinks while it is mapped an [`Error::Shrank`] instead of a crash.
+    /// Makes a file that shrinks while it is mapped an [`Error::Shrank`] instead of a crash, and one that cannot be
+    /// read an [`Error::Read`].
     ///
     /// On Unix this installs a handler for `SIGBUS` in the whole process, so it is left to the application to call.
     /// Any other `SIGBUS` goes on to the handler that was there before.
@@ -145,7 +184,7 @@ impl<'a> Input<'a> {
             Backing::Memory(bytes) => bytes,
             Backing::Read { bytes, .. } => bytes,
             Backing::Window { bytes, .. } => bytes,
-            Backing::Mapped { mapping, .. } => mapping.bytes(),
+            Backing::Mapped(file) => file.mapping.bytes(),
         }
     }
 
@@ -153,33 +192,33 @@ impl<'a> Input<'a> {
     pub fn fingerprint(&self) -> Fingerprint {
         *self.fingerprint.get_or_init(|| {
             let length = self.bytes().len() as u64;
-            let blocks = || fingerprint::blocks(length).map(|block| block.start as usize..block.end as usize);
-            if let Backing::Mapped { mapping, .. } = &self.backing {
-                // On a file server, asking for all at once costs one round trip.
-                blocks().for_each(|block| mapping.advise(Access::Soon, block));
-            }
-            Fingerprint::of(length, blocks().map(|block| &self.bytes()[block]))
+            self.prefetch_each(fingerprint::blocks(length));
+            Fingerprint::of(length, fingerprint::blocks(length).map(|block| slice(self.bytes(), block)))
         })
     }
 
-    /// Fails if the file has shrunk since it was mapped, in which case what was read may hold zeros in its place.
+    /// Fails if the file has shrunk since it was mapped, or a page of it could not be read. What was read may then
+    /// hold zeros in its place.
     ///
     /// It also fails if a file from [`Input::open`] has been written since, as its modification time shows.
     pub fn verify(&self) -> Result<(), Error> {
         let Some(file) = self.file() else { return Ok(()) };
         let metadata = file.metadata().map_err(Error::Read)?;
         let size = self.bytes().len() as u64;
-        if matches!(self.backing, Backing::Mapped { .. }) && (self.has_faulted() || metadata.len() < size) {
+        if matches!(self.backing, Backing::Mapped(_)) && metadata.len() < size {
             return Err(Error::Shrank);
         }
         if self.modified.is_some() && (self.modified != metadata.modified().ok() || metadata.len() != size) {
             return Err(Error::Changed);
         }
-        Ok(())
+        match &self.backing {
+            Backing::Mapped(mapped) if let Some(offset) = mapped.mapping.fault() => Err(mapped.read_error(offset)),
+            _ => Ok(()),
+        }
     }
 }
 
-/// Paging control, for the other jpxml crates.
+/// For the other jpxml crates.
 #[doc(hidden)]
 impl Input<'_> {
     /// Makes [`Input::verify`] fail once the file has been written.
@@ -198,77 +237,16 @@ impl Input<'_> {
     pub fn file(&self) -> Option<&File> {
         match &self.backing {
             Backing::Memory(_) | Backing::Window { .. } => None,
-            Backing::Read { file, .. } | Backing::Mapped { file, .. } => Some(file),
+            Backing::Read { file, .. } | Backing::Mapped(MappedFile { file, .. }) => Some(file),
         }
     }
 
-    /// Whether a read has hit a page that is gone. Unlike [`Input::verify`], this makes no system call.
-    pub fn has_faulted(&self) -> bool {
-        matches!(&self.backing, Backing::Mapped { mapping, .. } if mapping.has_faulted())
-    }
-
-    /// Turns read-ahead on, for a job that reads every byte.
-    pub fn expect_sequential(&self) {
-        if let Backing::Mapped { mapping, .. } = &self.backing {
-            mapping.advise(Access::Sequential, 0..mapping.bytes().len());
-        }
-    }
-
-    /// Starts reading `range` from the disk in one request, if it is long enough for that to pay.
-    pub fn prefetch(&self, range: Range<u64>) {
+    /// The same as [`Input::verify`] once a page could not be read. Until then it makes no system call.
+    pub fn verify_pages(&self) -> Result<(), Error> {
         match &self.backing {
-            Backing::Mapped { mapping, .. } if range.end.saturating_sub(range.start) > 16 << 10 => {
-                mapping.advise(Access::Soon, range.start as usize..range.end as usize);
-            }
-            Backing::Window { whole, start, .. } => whole.prefetch(start + range.start..start + range.end),
-            _ => {}
+            Backing::Mapped(file) if file.mapping.fault().is_some() => self.verify(),
+            _ => Ok(()),
         }
-    }
-
-    /// Lets all pages go, when the reads are over for now.
-    pub fn release(&self) {
-        if let Backing::Mapped { mapping, .. } = &self.backing {
-            mapping.advise(Access::Done, 0..mapping.bytes().len());
-        }
-    }
-
-    /// Notes a read at `offset`, which lets the pages of older reads go.
-    #[inline]
-    pub fn visit(&self, offset: u64) {
-        match &self.backing {
-            Backing::Mapped { mapping, residency, .. } => residency.visit(offset, mapping),
-            Backing::Window { whole, start, .. } => whole.visit_from_window(start.saturating_add(offset)),
-            Backing::Memory(_) | Backing::Read { .. } => {}
-        }
-    }
-
-    /// Keeps the recursion out of the inlined code.
-    #[inline(never)]
-    fn visit_from_window(&self, offset: u64) {
-        self.visit(offset);
-    }
-
-    /// The bytes of `range` in pieces, each noted as read. This is how to scan a range of any size.
-    pub fn blocks(&self, range: Range<u64>) -> impl Iterator<Item = &[u8]> {
-        const BLOCK: u64 = 1 << 20;
-        (range.start..range.end).step_by(BLOCK as usize).map(move |start| {
-            let end = range.end.min(start + BLOCK);
-            self.prefetch(start..range.end.min(end + BLOCK));
-            self.visit(start);
-            self.visit(end - 1);
-            &self.bytes()[start as usize..end as usize]
-        })
-    }
-}
-
-#[doc(hidden)]
-impl Pages for Input<'_> {
-    fn will_read(&self, range: Range<u64>) {
-        // A search that has come this far is likely to go on.
-        let ahead = range.end + (range.end - range.start);
-        self.prefetch(range.start..ahead.min(self.bytes().len() as u64));
-        self.visit(range.start);
-        self.visit(range.end);
     }
 }
 

@@ -1,5 +1,6 @@
 //! Keeps the resident part of a map small, whatever the order of the reads.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering::Relaxed};
 
 use super::mapping::{Access, Mapping};
@@ -18,23 +19,38 @@ pub(super) struct Residency {
     admitted: AtomicUsize,
 }
 
+/// The number of the window that has an offset, plus one.
+#[inline]
+fn slot_value(offset: u64) -> u32 {
+    ((offset >> WINDOW_BITS) as u32).wrapping_add(1)
+}
+
+fn window_of(slot_value: u32) -> Range<u64> {
+    let start = u64::from(slot_value.wrapping_sub(1)) << WINDOW_BITS;
+    start..start + (1 << WINDOW_BITS)
+}
+
 impl Residency {
     #[inline]
-    pub(super) fn visit(&self, offset: u64, mapping: &Mapping) {
-        let window = ((offset >> WINDOW_BITS) as u32).wrapping_add(1);
-        if !self.recent.iter().any(|slot| slot.load(Relaxed) == window) {
-            self.admit(window, mapping);
-        }
+    pub(super) fn has(&self, offset: u64) -> bool {
+        self.recent.iter().any(|slot| slot.load(Relaxed) == slot_value(offset))
     }
 
-    #[cold]
-    fn admit(&self, window: u32, mapping: &Mapping) {
+    /// Takes in the window that has an offset, and returns it.
+    pub(super) fn admit(&self, offset: u64, mapping: &Mapping) -> Range<u64> {
         let turn = self.admitted.fetch_add(1, Relaxed);
-        let oldest = self.recent[turn % WINDOWS].swap(window, Relaxed) as usize;
+        let oldest = self.recent[turn % WINDOWS].swap(slot_value(offset), Relaxed);
         if turn % RELEASES_PER_SWEEP == RELEASES_PER_SWEEP - 1 {
-            mapping.advise(Access::Done, 0..mapping.bytes().len());
+            mapping.advise(Access::Done, 0..u64::MAX);
         } else if oldest != 0 {
-            mapping.advise(Access::Done, (oldest - 1) << WINDOW_BITS..oldest << WINDOW_BITS);
+            mapping.advise(Access::Done, window_of(oldest));
         }
+        window_of(slot_value(offset))
+    }
+
+    /// Releases every window, so that the next read in each is noticed.
+    pub(super) fn clear(&self, mapping: &Mapping) {
+        self.recent.iter().for_each(|slot| slot.store(0, Relaxed));
+        mapping.advise(Access::Done, 0..u64::MAX);
     }
 }

@@ -82,6 +82,11 @@ impl Claim {
         if let Content::Timecodes(timecodes) = self.holds { Some(timecodes) } else { None }
     }
 
+    /// Whether its reader looks for boxes and markers.
+    pub(crate) fn is_picture(self) -> bool {
+        matches!(self.holds, Content::Picture(_) | Content::Fields(_))
+    }
+
     #[inline]
     pub(crate) fn reader<'a>(self, element: &Element<'a>) -> Reader<'a> {
         if let Content::Fields(_) = self.holds {
@@ -91,6 +96,7 @@ impl Claim {
             };
         }
         if let Content::Picture(context) = self.holds {
+            element.walker.note_opened_frame();
             element.walker.input.visit(element.offset);
             // As if inside `mdat`, so that an `mdat` within a sample is not divided again.
             let context = Context { depth: 1, ..context };

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use jpxml_codestream::marker::CODESTREAM_START;
 
+use super::unit_places::UnitsAhead;
 use super::{Class, IndexedUnits, Key, Packets, SourceTrack, Wrapping};
 use crate::element::Shape;
 use crate::media::Claim;
@@ -149,6 +150,7 @@ pub(crate) struct Samples<'a> {
     found: Option<Range<u64>>,
     /// Those of a clip.
     units: Option<IndexedUnits<'a>>,
+    ahead: UnitsAhead<'a>,
 }
 
 impl<'a> Samples<'a> {
@@ -161,7 +163,16 @@ impl<'a> Samples<'a> {
             _ => None,
         };
         let is_cut = element.missing() > 0;
-        Self { walker, rest: element.body_range(), essence, is_cut, finder: None, found: None, units }
+        Self {
+            walker,
+            rest: element.body_range(),
+            essence,
+            is_cut,
+            finder: None,
+            found: None,
+            units,
+            ahead: UnitsAhead::default(),
+        }
     }
 
     /// Goes on in a clip at the frame with this offset and number.
@@ -173,6 +184,7 @@ impl<'a> Samples<'a> {
 
     /// Where the next frame of a clip ends, and whether it is only padding. Damaged frames lie between the whole ones.
     fn end_in_clip(&mut self) -> (u64, bool) {
+        self.ahead.reach(self.walker, self.rest.start, || Some(self.units.as_ref()?.places.clone()));
         let input = self.walker.input;
         let finder = self.finder.get_or_insert_with(|| Finder::new(input, self.rest.clone()));
         let whole = self.found.take().or_else(|| finder.next()).unwrap_or(self.rest.end..self.rest.end);

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
+use super::partitions::PACK_AND_FILL;
 use super::{Class, Packets, Partition, Segment};
 use crate::{Event, Walker};
 
@@ -25,12 +26,33 @@ pub(crate) struct IndexTable {
 impl IndexTable {
     /// That of the stream with this ID. All are read when the first is asked for.
     pub(super) fn of_stream<'a>(walker: &'a Walker<'a>, stream: u32) -> Option<&'a Self> {
-        walker.index_tables.get_or_init(|| Self::read_all(walker)).get(&stream)
+        Self::all(walker).get(&stream)
+    }
+
+    /// That of the stream which has the essence at an offset.
+    pub(super) fn around<'a>(walker: &'a Walker<'a>, offset: u64) -> Option<&'a Self> {
+        Self::all(walker).values().find(|table| table.stretches.iter().any(|own| own.in_file.contains(&offset)))
+    }
+
+    fn all<'a>(walker: &'a Walker<'a>) -> &'a HashMap<u32, Self> {
+        walker.index_tables.get_or_init(|| Self::read_all(walker))
+    }
+
+    /// The number of its entries, or of the edit units of one size that the file has room for.
+    pub(super) fn most_units(&self, file: &[u8]) -> u64 {
+        match self.unit_size() {
+            Some(size) => file.len() as u64 / size,
+            None => self.entry_count(),
+        }
+    }
+
+    fn entry_count(&self) -> u64 {
+        self.segments.last().map_or(0, |last| last.start + last.entry_count())
     }
 
     /// Whether it has an entry for each of so many edit units, and no more, or needs none.
     pub(super) fn has_units(&self, count: u64) -> bool {
-        self.unit_size().is_some() || self.segments.last().map_or(0, |last| last.start + last.entry_count()) == count
+        self.unit_size().is_some() || self.entry_count() == count
     }
 
     /// Where it puts an edit unit in the file. `clip` is the value of the one element that holds them all, if one does.
@@ -46,6 +68,12 @@ impl IndexTable {
     /// Those whose entries ascend, by the IDs of their streams. There are none if the partitions have moved.
     fn read_all<'a>(walker: &'a Walker<'a>) -> HashMap<u32, Self> {
         let partitions = Partition::all(walker).unwrap_or_default();
+        // Each has its header metadata and then its index table segments.
+        let index_of = |own: &Partition| {
+            let start = own.offset.saturating_add(own.header_size);
+            start..start.saturating_add(own.index_size).saturating_add(PACK_AND_FILL)
+        };
+        walker.input.prefetch_each(partitions.iter().map(index_of));
         let mut tables: HashMap<u32, Self> = HashMap::new();
         for (index, partition) in partitions.iter().enumerate() {
             let add = |segment: Segment| tables.entry(segment.stream).or_default().segments.push(segment);

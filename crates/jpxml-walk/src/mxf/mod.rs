@@ -18,6 +18,7 @@ mod partitions;
 mod sets;
 mod source_track;
 mod system;
+mod unit_places;
 
 pub use self::catalog::Catalog;
 pub use self::descriptor::Descriptor;

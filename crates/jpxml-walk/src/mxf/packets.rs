@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::essence::{Essence, Numbering, Samples};
 use super::framing::{Framed, FramedKlv, KlvFramer};
+use super::unit_places::{UnitPlaces, UnitsAhead};
 use super::{Class, Header, Properties, SourceTrack};
 use crate::element::Shape;
 use crate::layout::Context;
@@ -66,6 +67,7 @@ pub struct Packets<'a> {
     /// For each track, if frames are counted.
     numbering: Option<HashMap<u32, Numbering<'a>>>,
     stream: u32,
+    ahead: UnitsAhead<'a>,
 }
 
 impl<'a> Packets<'a> {
@@ -81,7 +83,7 @@ impl<'a> Packets<'a> {
     /// Those from the packet at an offset on.
     pub fn at(walker: &'a Walker<'a>, offset: u64) -> Self {
         let framing = KlvFramer::new(walker.input, offset);
-        Self { walker, framing, pending: None, primer: None, numbering: None, stream: 0 }
+        Self { walker, framing, pending: None, primer: None, numbering: None, stream: 0, ahead: UnitsAhead::default() }
     }
 
     /// Those from an offset on, which is in the stream of a track and follows `count` of its frames.
@@ -101,6 +103,9 @@ impl<'a> Packets<'a> {
     #[inline]
     fn element(&mut self, FramedKlv { header, key, class, end }: FramedKlv) -> Element<'a> {
         let Header { offset, ber, .. } = header;
+        if matches!(class, Class::Essence | Class::Encrypted) {
+            self.ahead.reach(self.walker, offset, || UnitPlaces::around(self.walker, offset));
+        }
         let detail = match (class, self.primer) {
             (Class::Partition | Class::Primer | Class::RandomIndex, _) => Detail::Pack(key.layout_item(class)),
             (Class::System, _) => Detail::Pack(key.layout_item(class)),

@@ -4,6 +4,9 @@ use super::framing::{header_partition, random_index_offset};
 use super::{Class, Packets};
 use crate::{Element, Walker};
 
+/// About what a partition pack takes, with the fill after it.
+pub(super) const PACK_AND_FILL: u64 = 1 << 10;
+
 /// The place of a partition in its file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[expect(missing_docs)]
@@ -78,10 +81,16 @@ impl Partition {
     /// Every partition in file order, by the chain back from the footer; `None` if that is broken. The header may be lost.
     pub(super) fn all<'a>(walker: &'a Walker<'a>) -> Option<Vec<Self>> {
         let origin = Self::origin(walker);
-        let listed_last =
-            || random_index(walker)?.children().filter(|field| field.name() == "ByteOffset").last()?.number();
+        let listed = || {
+            let fields = random_index(walker).into_iter().flat_map(|pack| pack.children());
+            fields.filter(|field| field.name() == "ByteOffset").map(|field| field.number())
+        };
+        if walker.input.is_cold() {
+            let packs = listed().flatten().map(|pointer| origin.saturating_add(pointer));
+            walker.input.prefetch_each(packs.map(|offset| offset..offset.saturating_add(PACK_AND_FILL)));
+        }
         let header = Self::at(walker, origin, 0);
-        let footer = header.map(|header| header.footer).filter(|footer| *footer > 0).or_else(listed_last)?;
+        let footer = header.map(|header| header.footer).filter(|footer| *footer > 0).or_else(|| listed().last()?)?;
         let mut chain = vec![Self::at(walker, origin, footer)?];
         while let Some(last) = chain.last().filter(|last| last.this > 0 && (last.previous > 0 || header.is_some())) {
             chain.push(Self::at(walker, origin, last.previous).filter(|previous| previous.this < last.this)?);

@@ -11,6 +11,7 @@ use super::{Event, Markers, Reader};
 use crate::element::Shape;
 use crate::integer::big_endian;
 use crate::layout::{Context, Expr, Field, Form, Group, Item, MAX_BLOCKS, Role, Scope, Variables, Width};
+use crate::lookahead::Lookahead;
 use crate::media::MediaData;
 use crate::{Defect, DefectKind, Element, Name, Walker};
 
@@ -94,7 +95,9 @@ impl<'a> Fields<'a> {
     pub(super) fn successor(&self) -> Reader<'a> {
         match self.state {
             State::Codestream => Reader::Markers(Markers::new(self.walker, self.position..self.end, self.context)),
-            State::Media => Reader::Media(MediaData::new(self.walker, self.position..self.end)),
+            State::Media => {
+                Reader::Media(Lookahead::of_children(self.walker, MediaData::new(self.walker, self.position..self.end)))
+            }
             _ => Reader::Nothing,
         }
     }
@@ -266,6 +269,7 @@ impl<'a> Fields<'a> {
         let (element, defect) = read_box(self.walker, self.position..self.end, &self.context);
         self.position += element.size;
         self.boxes_read += u64::from(matches!(element.name, Name::Box(_)));
+        self.walker.input.prefetch_chain(self.start..self.position, self.boxes_read);
         self.pending = defect;
         Some(element)
     }

@@ -19,6 +19,7 @@ pub use self::rows::Rows;
 pub(crate) use self::strings::{bytes_field, last_string_size, xml_size};
 use crate::element::Shape;
 use crate::layout::{BOXES, Context, Item, XML_OR_CONTENT, marker_layout, payload};
+use crate::lookahead::Lookahead;
 use crate::media::MediaData;
 use crate::{Defect, Element, Format, Name, mxf, scan, tiff};
 
@@ -47,10 +48,10 @@ pub(crate) enum Reader<'a> {
     Fields(Fields<'a>),
     Markers(Markers<'a>),
     Packet(PacketChildren<'a>),
-    Media(MediaData<'a>),
+    Media(Lookahead<'a, MediaData<'a>>),
     Tiff(tiff::RegionChildren<'a>),
     Scanned(scan::Fragments<'a>),
-    Mxf(mxf::Packets<'a>),
+    Mxf(Lookahead<'a, mxf::Packets<'a>>),
     Properties(mxf::Properties<'a>),
     Samples(mxf::Samples<'a>),
     TwoFields(mxf::TwoFields<'a>),
@@ -82,7 +83,7 @@ impl<'a> Events<'a> {
                 Format::Boxes => Reader::Fields(Fields::new(parent, ONLY_BOXES, 0, Context::default())),
                 Format::Codestream => Reader::Fields(Fields::new(parent, &[Item::Codestream], 0, Context::default())),
                 Format::Tiff | Format::JpegXr => Reader::Tiff(tiff::RegionChildren::of_file(walker)),
-                Format::Mxf => Reader::Mxf(mxf::Packets::of_file(walker)),
+                Format::Mxf => Reader::Mxf(Lookahead::of_children(walker, mxf::Packets::of_file(walker))),
                 Format::Scanned => Reader::Scanned(scan::Fragments::of_file(walker)),
             },
             _ => Reader::Nothing,

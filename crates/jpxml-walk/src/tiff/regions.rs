@@ -70,7 +70,7 @@ impl<'a> RegionChildren<'a> {
                 (if dialect.big { &[("type", 2), ("count", 8)] } else { &[("type", 2), ("count", 4)] }, then)
             }
             Region::Values { tag, value_type } => {
-                walker.input.prefetch(rest.start..rest.end.min(rest.start + (1 << 20)));
+                walker.input.prefetch(rest.clone());
                 let entry = Entry { offset: 0, tag, value_type, count: parent.size, slot: 0, value_offset: None };
                 (&[], Then::Values(entry, rest.end))
             }

@@ -68,6 +68,11 @@ impl<'a> Frame<'a> {
         self.offset..self.offset.saturating_add(self.size)
     }
 
+    /// The same, if it is JPEG 2000 and can be read here.
+    pub(super) fn stored_range(&self) -> Option<Range<u64>> {
+        self.element.filter(|_| self.is_jpeg2000).map(|sample| sample.range())
+    }
+
     /// Its time in its track's media, in seconds.
     pub fn time(&self) -> Option<f64> {
         self.track.timing()?.start_of(self.first_sample)

@@ -24,6 +24,7 @@ pub use self::movie::{LOST_FRAMES_BOX, records_lost_frames};
 pub use self::timecode::Timecode;
 pub use self::timeline::{Edit, Timeline};
 pub use self::timing::{Jump, Rate, Timing};
+use crate::lookahead::{Lookahead, Opened};
 use crate::media::Trak;
 use crate::mxf::SourceTrack;
 use crate::{Defect, Format, Walker};
@@ -86,18 +87,19 @@ impl<'a> Walker<'a> {
     ///
     /// A table of a few bytes can list billions of frames, so a caller must bound its work.
     pub fn jpeg2000_frames(&'a self) -> Listing<'a, Result<Frame<'a>, Defect>> {
-        match self.format() {
+        let listing: Listing<'a, Result<Frame<'a>, Defect>> = match self.format() {
             Format::Mxf => Box::new(mxf::jpeg2000_frames(self)),
             Format::Boxes => Box::new(movie::jpeg2000_frames(self)),
             _ => Box::new(std::iter::empty()),
-        }
+        };
+        Box::new(Lookahead::new(self, listing, Opened::All, |listed| listed.as_ref().ok()?.stored_range()))
     }
 
     /// Those of them that are JPEG 2000 and have bytes in this file. Long runs of the others are skipped at once.
     pub fn stored_frames(&'a self) -> Listing<'a, Frame<'a>> {
         match self.format() {
-            Format::Mxf => Box::new(mxf::jpeg2000_frames(self).flatten().filter(|frame| frame.element.is_some())),
-            _ => Box::new(movie::stored_frames(self)),
+            Format::Mxf => Box::new(self.jpeg2000_frames().flatten().filter(|frame| frame.element.is_some())),
+            _ => Box::new(Lookahead::new(self, movie::stored_frames(self), Opened::All, Frame::stored_range)),
         }
     }
 
@@ -238,6 +240,15 @@ impl<'a> Track<'a> {
             }
             Container::Mxf(_) => self.walker.bytes.len() as u64 <= bytes,
         }
+    }
+
+    /// Says that all the bytes of the frames with these numbers will be read, in order.
+    pub fn prefetch(&self, numbers: RangeInclusive<u64>) {
+        let range_of = |number| self.frames(number..=number).next().map(|frame| frame.range());
+        let Some(first) = range_of(*numbers.start()) else { return };
+        // Without an index, a search for a frame that is not there would walk the whole file.
+        let last = Some(*numbers.end()).filter(|last| *last < u64::MAX).and_then(range_of);
+        self.walker.input.prefetch(first.start..last.map_or(u64::MAX, |last| last.end));
     }
 
     /// Its frames with these numbers, which count from 1. No number is left out, not even that of a lost frame.

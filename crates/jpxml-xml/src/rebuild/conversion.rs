@@ -134,9 +134,8 @@ impl<'a> Conversion<'a> {
 
     /// Reads the document until it calls for no further round.
     fn plan(&mut self) -> Result<Edit, Error> {
-        self.payloads.document.expect_sequential();
         if let Some(source) = self.planning.options.source {
-            source.expect_sequential();
+            source.prefetch_all();
         }
         loop {
             let planning = &mut self.planning;

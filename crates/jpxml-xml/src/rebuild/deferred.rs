@@ -51,13 +51,16 @@ impl Deferred for Payloads<'_> {
     fn render(&self, kind: Payload, from: &Range<u64>, size: u64, out: &mut Buffer) -> Result<(), Error> {
         let start = from.start as usize;
         let text = || &self.document.bytes()[start..from.end as usize];
-        let decoded = match kind {
-            Payload::Base64 => base64::decode(text(), out),
-            Payload::SpacedBase64 => base64::decode(&without_spaces(text()), out),
-            Payload::Expected | Payload::Spooled => return self.rebuild_frames(from, out),
-        };
+        if matches!(kind, Payload::Expected | Payload::Spooled) {
+            return self.rebuild_frames(from, out);
+        }
         self.document.visit(from.start);
         self.document.visit(from.end - 1);
+        let decoded = if kind == Payload::Base64 {
+            base64::decode(text(), out)
+        } else {
+            base64::decode(&without_spaces(text()), out)
+        };
         if decoded == Some(size as usize) {
             return Ok(());
         }

@@ -64,7 +64,9 @@ impl Rebuild<'_> {
 
     fn write_mapped(&self, document: &Input<'_>, to: Destination<'_>) -> Result<Report, Error> {
         let walkers = &source::walkers(self.source);
-        if !prepass::is_worthwhile(document) {
+        let needs_prepass = prepass::is_worthwhile(document);
+        document.prefetch_all();
+        if !needs_prepass {
             return Conversion::new(*self, walkers, Payloads::of(document), to.scratch()).write(to);
         }
         let frames = &FrameBuilder::new(*self, walkers, document)?;

@@ -52,9 +52,9 @@ impl Job<'_> {
             copied = at;
             match gap {
                 Gap::Base64(range) => {
-                    base64::encode(&input.bytes()[range.start as usize..range.end as usize], &mut tags.out);
                     input.visit(range.start);
                     input.visit(range.end - 1);
+                    base64::encode(&input.bytes()[range.start as usize..range.end as usize], &mut tags.out);
                 }
                 Gap::Rows { rows, depth } => {
                     tags.depth = depth;
@@ -147,6 +147,7 @@ impl<'a> JobPlanner<'a> {
         let size = element.size();
         self.reached = element.offset();
         if element.is_media() && size <= LARGEST_FRAME {
+            element.walker().note_opened_frame();
             let gap = Gap::Subtree { element, depth: self.tags.depth, path: self.tags.path.clone() };
             // Counting a frame's size even when it is not encoded bounds the XML of one that is all tiny markers.
             self.leave_gap(gap, FRAME_XML + if self.style.level == Level::Fat { size / 3 * 4 } else { size / 2 });

@@ -143,7 +143,7 @@ impl<'a> ToXml<'a> {
                      without which from-xml would refuse it",
                 ));
             }
-            input.expect_sequential();
+            input.prefetch_all();
         }
         let tally = Mutex::new(Tally::default());
         let spare_templates = Mutex::new(Vec::new());
@@ -158,7 +158,7 @@ impl<'a> ToXml<'a> {
             if let Some(done) = self.progress {
                 done.fetch_max(reached, Relaxed);
             }
-            if input.has_faulted() { Err(Error::Input(jpxml_walk::Error::Shrank)) } else { Ok(()) }
+            input.verify_pages().map_err(Error::Input)
         };
         let bytes_written = run_in_order(JobPlanner::new(walker.root(), style), render, sink, usize::MAX)?;
         warnings.extend(tally.into_inner().unwrap_or_else(PoisonError::into_inner).warnings(walker));

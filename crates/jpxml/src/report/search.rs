@@ -28,7 +28,7 @@ pub fn each_result<T>(
     let searched = search(&mut |found| {
         count += 1;
         handled = each(found);
-        if handled.is_ok() && !input.has_faulted() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        if handled.is_ok() && input.verify_pages().is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     });
     input.verify()?;
     handled?;

@@ -42,7 +42,7 @@ pub(super) struct Findings {
 
 pub(super) fn mend<'a>(walker: &'a Walker<'a>, options: Repair<'a>) -> Result<(Plan, Findings), Error> {
     let input = walker.input();
-    input.expect_sequential();
+    input.prefetch_all();
     if let Some(done) = options.progress {
         done.store(0, Relaxed);
     }
@@ -149,7 +149,7 @@ fn join(mut damaged: Vec<(PlacedPicture, Outcome)>) -> Plan {
 
 /// Whether these frames have nothing that a check of their coded data would report.
 pub(super) fn are_flawless(input: &Input<'_>, frames: &[Range<u64>], progress: Option<&AtomicU64>) -> bool {
-    input.expect_sequential();
+    input.prefetch_all();
     let is_flawless = |frame: &Range<u64>, reader: &mut PacketReader| {
         let fields = embedded_in(input, frame.clone());
         fields.into_iter().all(|field| verdict::has_flawless_data(input, field.range, reader, progress))

@@ -35,7 +35,9 @@ pub(super) fn is_worthwhile(document: &Input<'_>) -> bool {
     }
     let mut tags = 0;
     let mut has_frames = false;
-    for start in (0..PROBES).map(|index| bytes.len() / PROBES * index) {
+    let starts = (0..PROBES).map(|index| bytes.len() / PROBES * index);
+    document.prefetch_each(starts.clone().map(|start| start as u64..(start + PROBE_SIZE) as u64));
+    for start in starts {
         document.visit(start as u64);
         let probe = &bytes[start..start + PROBE_SIZE];
         tags += memchr::memchr_iter(b'<', probe).count();

@@ -1,0 +1,143 @@
+//! What the other jpxml crates tell an input about their reads.
+
+use std::ops::Range;
+
+use jpxml_codestream::search::Pages;
+use jpxml_codestream::{slice, span};
+
+use super::read_ahead::{is_long, request};
+use super::{Backing, Input, MappedFile};
+
+/// A range of up to this size is read sooner than it is asked for, if it is in the cache.
+const SHORT: u64 = 16 << 10;
+
+#[doc(hidden)]
+impl Input<'_> {
+    /// Says that all of `range` will be read soon. The reader of a long one must [`visit`](Self::visit) as it goes.
+    pub fn prefetch(&self, range: Range<u64>) {
+        let range = range.start..range.end.min(self.bytes().len() as u64);
+        if range.end.saturating_sub(range.start) <= SHORT {
+            return;
+        }
+        match &self.backing {
+            Backing::Mapped(file) if file.read_ahead.covers(&range) => {}
+            Backing::Mapped(file) => {
+                if is_long(&range) {
+                    file.residency.clear(&file.mapping);
+                }
+                file.read_ahead.add(range, &file.mapping);
+            }
+            Backing::Window { whole, start, .. } => whole.prefetch(start + range.start..start + range.end),
+            Backing::Memory(_) | Backing::Read { .. } => {}
+        }
+    }
+
+    /// The same for a job that reads every byte.
+    pub fn prefetch_all(&self) {
+        self.prefetch(0..u64::MAX);
+    }
+
+    /// The same for many short ranges, such as headers. Those that nearly touch are asked for as one.
+    pub fn prefetch_each(&self, ranges: impl IntoIterator<Item = Range<u64>>) {
+        const JOINED_GAP: u64 = 8 << 10;
+        let Backing::Mapped(file) = &self.backing else { return };
+        let size = self.bytes().len() as u64;
+        let mut ranges = ranges.into_iter().map(|range| range.start..range.end.min(size)).peekable();
+        while let Some(mut joined) = ranges.next() {
+            while let Some(next) = ranges.next_if(|next| (joined.start..joined.end + JOINED_GAP).contains(&next.start))
+            {
+                joined.end = joined.end.max(next.end);
+            }
+            request(joined, &file.mapping);
+        }
+    }
+
+    /// For a reader that finds each header from the one before, and has `walked` so far in so many steps. Where the
+    /// steps are short, reading all that lies between costs less than a round trip for each.
+    #[inline]
+    pub(crate) fn prefetch_chain(&self, walked: Range<u64>, steps: u64) {
+        const STEPS_AT_A_TIME: u64 = 128;
+        const LONGEST_STEP: u64 = 32 << 10;
+        if steps.is_multiple_of(STEPS_AT_A_TIME)
+            && let Some(step @ ..=LONGEST_STEP) = span(&walked).checked_div(steps)
+            && self.is_cold()
+        {
+            // Three lots, so that the next has arrived by the time that it is reached.
+            self.prefetch(walked.end..walked.end + (3 * STEPS_AT_A_TIME * step).max(256 << 10));
+        }
+    }
+
+    /// Whether reads have had to wait for the storage, so that it pays to work out which come next.
+    pub(crate) fn is_cold(&self) -> bool {
+        match &self.backing {
+            Backing::Mapped(file) => file.read_ahead.is_cold(),
+            // So that tests and fuzzers run the code that looks ahead.
+            Backing::Memory(_) | Backing::Read { .. } => cfg!(debug_assertions),
+            Backing::Window { .. } => false,
+        }
+    }
+
+    /// Whether `range` is part of a long one that will all be read.
+    pub(crate) fn is_prefetched(&self, range: &Range<u64>) -> bool {
+        matches!(&self.backing, Backing::Mapped(file) if file.read_ahead.covers(range))
+    }
+
+    /// Lets all pages go, when the reads are over for now.
+    pub fn release(&self) {
+        if let Backing::Mapped(file) = &self.backing {
+            file.residency.clear(&file.mapping);
+        }
+    }
+
+    /// Notes a read at `offset`. The pages of older reads are let go, and those ahead of it are asked for.
+    #[inline]
+    pub fn visit(&self, offset: u64) {
+        match &self.backing {
+            Backing::Mapped(file) => {
+                if !file.residency.has(offset) {
+                    file.enter_window(offset);
+                }
+            }
+            Backing::Window { whole, start, .. } => whole.visit_from_window(start.saturating_add(offset)),
+            Backing::Memory(_) | Backing::Read { .. } => {}
+        }
+    }
+
+    /// Keeps the recursion out of the inlined code.
+    #[inline(never)]
+    fn visit_from_window(&self, offset: u64) {
+        self.visit(offset);
+    }
+
+    /// The bytes of `range` in pieces, each noted as read. This is how to scan a range of any size.
+    pub fn blocks(&self, range: Range<u64>) -> impl Iterator<Item = &[u8]> {
+        const BLOCK: u64 = 1 << 20;
+        self.prefetch(range.clone());
+        (range.start..range.end).step_by(BLOCK as usize).map(move |start| {
+            let end = range.end.min(start + BLOCK);
+            self.visit(start);
+            self.visit(end - 1);
+            slice(self.bytes(), start..end)
+        })
+    }
+}
+
+impl MappedFile {
+    #[cold]
+    fn enter_window(&self, offset: u64) {
+        let window = self.residency.admit(offset, &self.mapping);
+        self.read_ahead.enter(window, &self.mapping);
+    }
+}
+
+#[doc(hidden)]
+impl Pages for Input<'_> {
+    fn will_read(&self, range: Range<u64>) {
+        // A search that has come this far is likely to go on.
+        if span(&range) > SHORT && self.is_cold() {
+            self.prefetch(range.start..range.start + 8 * span(&range));
+        }
+        self.visit(range.start);
+        self.visit(range.end);
+    }
+}
