@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use jpxml_codestream::marker::EOC;
-use jpxml_codestream::{Sequence, Token, slice};
+use jpxml_codestream::{Sequence, Token, slice, span};
 
 use crate::element::Shape;
 use crate::mxf::{Header, SMPTE};
@@ -12,8 +12,10 @@ use crate::{BoxHeader, Event, Walker};
 
 /// The items that are asked for at a time. It starts at one and doubles, so a reader that stops early wastes little.
 const LARGEST_BATCH: usize = 256;
-/// What is asked for at each header. That holds most main headers, with the boxes or KLV packets before them.
-const HEADER: u64 = 1 << 10;
+/// What is asked for at each header. That holds most main headers.
+const HEADER: u64 = 512;
+/// What a step reads: a KLV header at the most.
+const STEP: u64 = 32;
 
 /// Which of the listed frames their reader opens.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -75,13 +77,7 @@ impl<'a, I: Iterator> Lookahead<'a, I> {
         }
         input.prefetch_each(asked.flat_map(both_ends));
 
-        // Only a header says where the next one is. So each round takes one step in every frame.
-        let mut trails: Vec<_> = self.queue.range(..entered).filter_map(range_of).map(Trail::new).collect();
-        while !trails.is_empty() {
-            let mut wanted = Vec::new();
-            trails.retain_mut(|trail| trail.next_unasked(self.walker).map(|range| wanted.push(range)).is_some());
-            input.prefetch_each(wanted);
-        }
+        follow(self.walker, self.queue.range(..entered).filter_map(range_of).map(Trail::new).collect());
     }
 }
 
@@ -112,13 +108,30 @@ impl<I: Iterator> Iterator for Lookahead<'_, I> {
     }
 }
 
-/// The first headers of a frame or an edit unit, and its EOC or its fill.
+/// The first headers of a frame or an edit unit, and the place of its EOC.
 fn both_ends(range: Range<u64>) -> [Range<u64>; 2] {
-    let size = HEADER.min(range.end - range.start);
-    [range.start..range.start + size, range.end - size..range.end]
+    [range.start..range.start + HEADER.min(span(&range)), range.end - STEP.min(span(&range))..range.end]
+}
+
+/// Asks for the later headers of some frames. Only a header says where the next is, so each round takes a step in all.
+fn follow<'a>(walker: &Walker<'a>, mut trails: Vec<Trail<'a>>) {
+    // The frames of a batch are nearly always built alike, and most have no later headers.
+    if trails.first().cloned().is_some_and(|mut first| first.next_unasked(walker).is_none()) {
+        return;
+    }
+    while !trails.is_empty() {
+        let mut wanted = Vec::new();
+        trails.retain_mut(|trail| {
+            let next = trail.next_unasked(walker);
+            wanted.extend(next.clone());
+            next.is_some()
+        });
+        walker.input.prefetch_each(wanted);
+    }
 }
 
 /// Follows the KLV packets of an edit unit, or the boxes and markers of a frame. What it misreads costs only time.
+#[derive(Clone)]
 struct Trail<'a> {
     /// It starts at the next header.
     rest: Range<u64>,
@@ -137,13 +150,11 @@ impl<'a> Trail<'a> {
 
     /// Reads on until it needs bytes that have not been asked for, and returns those.
     fn next_unasked(&mut self, walker: &Walker<'a>) -> Option<Range<u64>> {
-        /// A KLV header is the longest that a step reads.
-        const LONGEST_HEADER: u64 = 32;
         while self.rest.start < self.rest.end && !self.unasked.is_empty() {
             self.steps_left = self.steps_left.checked_sub(1)?;
             walker.input.visit(self.rest.start);
             let start = self.step(walker.bytes)?.max(self.unasked.start);
-            if start < self.unasked.end.min(self.rest.start + LONGEST_HEADER) {
+            if start < self.unasked.end.min(self.rest.start + STEP) {
                 self.unasked.start = self.unasked.end.min(self.rest.start + HEADER);
                 return Some(start..self.unasked.start);
             }
