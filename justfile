@@ -19,7 +19,7 @@ lint:
     cargo check --workspace --all-targets --locked
     RUSTDOCFLAGS='-D warnings' cargo doc --workspace --no-deps --locked
     mypy --strict benches/compare.py tests/support.py tests/readers.py tests/salvage.py
-    bash -c 'ruff check tests/{readers,salvage,test_{edits,xpath_grammar,packets,repair,salvage,repack,mxf,info,profiles,policies,page,outputs,safe_edits,timecodes,tracks,verdicts}}.py'
+    bash -c 'ruff check tests/{readers,salvage,test_{cold,edits,xpath_grammar,packets,repair,salvage,repack,mxf,info,profiles,policies,page,outputs,safe_edits,timecodes,tracks,verdicts}}.py'
 
 # Tests on the corpus and against other programs; fails if any of them is missing
 corpus *pytest_options:
@@ -35,9 +35,10 @@ docs:
 bench:
     cargo bench
 
-# Times jpxml against other programs; the tables are warm, cold and scale
+# Times jpxml against other programs; the tables are slow, warm, cold, parts and scale
 compare *tables:
     cargo build --release --locked
+    cargo build --release --locked --example slow-storage
     python3 benches/compare.py "$@"
 
 # Installs from git and from the packaged crates, and runs both outside the checkout

@@ -1,26 +1,31 @@
 #!/usr/bin/env python3
 """Times jpxml against other programs, as whole processes in turn, and prints a Markdown table.
 
-Needs Linux, GNU time, FFmpeg, MediaInfo, jpylyzer, the shared corpus, and about 20 GB of disk (35 GB with `scale`).
+Needs Linux, GNU time, FFmpeg, MediaInfo, jpylyzer, the shared corpus, and about 25 GB of disk (40 GB with `scale`).
+`slow` mounts a FUSE file system, for which it needs root or fusermount3.
 """
 
 from __future__ import annotations
 
 import argparse
+import contextlib
 import itertools
 import os
 import shlex
 import shutil
 import statistics
+import struct
 import subprocess
 import sys
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = Path(os.environ.get("JPXML_SHARED", ROOT.parent / "shared")).resolve()
 MEMORY_CAP_MB = 64
+BYTES_FOR_A_PART = 40
 BIG_FRAME, SMALL_FRAME = "codestream/opj-p0_04.j2k", "mj2/opf-Speedway.mj2"
 MOVIES = {
     "large.mj2": [BIG_FRAME, "--frames", "8000", "--audio"],
@@ -42,6 +47,8 @@ class Row:
     inputs: tuple[str, ...]
     # The MB that a cold run may read from the disk.
     most_read: float = float("inf")
+    # The frames, tiles, packets or names for which it may take more memory.
+    parts: int = 0
 
 
 FAT = "jpxml to-xml large.mj2 --level fat"
@@ -94,11 +101,56 @@ WARM = [
 ]
 COLD = [
     Row("large.mj2 to fat", FAT, "cat large.mj2", 1.1, LARGE),
-    Row("large.mj2 to fat-skeleton", "jpxml to-xml large.mj2", "cat large.mj2", None, LARGE),
-    Row("large.mj2 with --expand frames", "jpxml to-xml large.mj2 --expand frames", "cat large.mj2", None, LARGE),
-    Row("extract its last frame", "jpxml extract large.mj2 --frame 8000", "cat large.mj2", None, LARGE),
+    Row("large.mj2 to fat-skeleton", "jpxml to-xml large.mj2", "cat large.mj2", None, LARGE, most_read=1),
+    Row("large.mj2 with --expand frames", "jpxml to-xml large.mj2 --expand frames", "cat large.mj2", None, LARGE, most_read=100),
+    Row("many.mj2 with --expand frames", FRAMES, "ffprobe -show_packets many.mj2", 1.0, MANY, most_read=500),
+    Row("extract the last frame of large.mj2", "jpxml extract large.mj2 --frame 8000", "cat large.mj2", None, LARGE),
     Row("extract the last frame of large.mxf", "jpxml extract large.mxf --frame 8000", "cat large.mxf", None, MXF, most_read=2.26),
     Row("info on many.mj2", "jpxml info many.mj2", "ffprobe -show_packets many.mj2", 1.0, MANY),
+]
+
+
+def slow(job: str, command: str, baseline: str, name: str, limit: float | None) -> Row:
+    """A row that runs inside the view. That is read-only, so its outputs go beside it."""
+    return Row(job, f"jpxml {command.format(name)}", f"{baseline} {name}", limit, (name,))
+
+
+PROBE = "ffprobe -show_packets"
+SLOW = [
+    slow("large.mj2 to fat", "to-xml {} --level fat", "cat", "large-tenth.mj2", 1.0),
+    slow("large.mxf to fat", "to-xml {} --level fat", "cat", "large-tenth.mxf", 1.0),
+    slow("check large.mj2", "check {}", "cat", "large-tenth.mj2", 1.0),
+    slow("fat.xml back, to a new file", "from-xml {} -o ../new", "cat", "fat-tenth.xml", 1.0),
+    slow("many-fat.xml back, to a new file", "from-xml {} -o ../new", "cat", "many-fat-tenth.xml", 1.0),
+    slow("repack large.mj2 with PLT", "repack {} --plt -o ../new", "cat", "large-tenth.mj2", 1.5),
+    slow("large.mj2 with --expand frames", "to-xml {} --expand frames", PROBE, "large-tenth.mj2", 0.2),
+    slow("large.mxf to fat-skeleton", "to-xml {}", PROBE, "large-tenth.mxf", 0.2),
+    slow("info on large.mj2", "info {}", PROBE, "large-tenth.mj2", 0.3),
+    slow("many.mj2 with --expand frames", "to-xml {} --expand frames", PROBE, "many-tenth.mj2", 0.5),
+    slow("check many.mj2 with --quick", "check --quick {}", PROBE, "many-tenth.mj2", 0.5),
+    slow("query COD in every frame of many.mj2", f"query {{}} '{QUERIES['COD in every frame']}'", PROBE, "many-tenth.mj2", None),
+    Row("check 1,000 JP2 files", "jpxml check $(seq -f jp2/%04g.jp2 0 999) || test $? = 1", "cat $(seq -f jp2/%04g.jp2 0 999)", None, ("jp2",)),
+]
+
+
+def of_parts(job: str, command: str, shape: str, count: int) -> Row:
+    """A job on a file of many parts, against the same on a tenth of them."""
+    big, small = f"{shape}.{count}", f"{shape}.{count // 10}"
+    return Row(job, command.format(big), command.format(small), 15, (small, big), parts=count)
+
+
+REPACK, REPAIR = "jpxml repack {} --plt -o new", "jpxml repair {} -o new; [ $? -lt 2 ]"
+PARTS = [
+    of_parts("repack 1,000,000 frames", REPACK, "movie", 1_000_000),
+    of_parts("repack 100,000 fragments", REPACK, "fragments", 100_000),
+    of_parts("repack 4,000,000 packets", REPACK, "packets", 4_000_000),
+    of_parts("repair 200,000 damaged frames", REPAIR, "damaged-movie", 200_000),
+    of_parts("repair 200,000 damaged TIFF tiles", REPAIR, "damaged-tiff", 200_000),
+    of_parts("check MXF of 300,000 frames", "jpxml check {}; [ $? -lt 2 ]", "mxf", 300_000),
+    of_parts("check 1,000,000 names from a list", "jpxml check --quick --files-from {}", "names", 1_000_000),
+    of_parts("info on 100,000 TIFF pages", "jpxml info {}", "pages", 100_000),
+    of_parts("query the paths of 50,000 frames", "jpxml query {} '//sample/path()'", "movie", 50_000),
+    Row("locate in a document of 722 MB", "jpxml locate many-frames.xml '//sample[last()]//SIZ'", "jpxml locate many-frames-tenth.xml '//sample[last()]//SIZ'", 15, ("many-frames-tenth.xml", "many-frames.xml"), parts=100_000),
 ]
 
 
@@ -120,7 +172,39 @@ DOCUMENTS = {
     "fat-tenth.xml": ["large-tenth.mj2", "--level", "fat"],
     "skeleton.xml": ["large.mj2"],
     "many-fat.xml": ["many.mj2", "--level", "fat", "--expand", "frames"],
+    "many-fat-tenth.xml": ["many-tenth.mj2", "--level", "fat", "--expand", "frames"],
+    "many-frames.xml": ["many.mj2", "--expand", "frames"],
+    "many-frames-tenth.xml": ["many-tenth.mj2", "--expand", "frames"],
 }
+MXF_FRAMES = {"large.mxf": "8000", "large-tenth.mxf": "800"}
+
+
+def tiff_pages(count: int) -> bytes:
+    """Pages of one grey pixel each."""
+    pages = [b"II*\0\x08\0\0\0"]
+    for number in range(count):
+        pixel = 8 + 104 * number + 102
+        tags = {256: 1, 257: 1, 258: 8, 259: 1, 262: 1, 273: pixel, 278: 1, 279: 1}
+        entries = b"".join(struct.pack("<HHII", tag, 4, 1, value) for tag, value in tags.items())
+        pages.append(struct.pack("<H", len(tags)) + entries + struct.pack("<IH", pixel + 2 if number + 1 < count else 0, 0))
+    return b"".join(pages)
+
+
+def make_shape(shape: str, count: int) -> None:
+    if shape == "pages":
+        Path("partial").write_bytes(tiff_pages(count))
+    elif shape == "names":
+        # Links to one folder give each of a thousand files a thousand names.
+        folder = Path("names/scans")
+        folder.mkdir(parents=True, exist_ok=True)
+        for number in range(1000):
+            shutil.copyfile(ROOT / "testdata/image.jp2", folder / f"page-{number:04}.jp2")
+            with contextlib.suppress(FileExistsError):
+                Path(f"names/delivery-of-preservation-masters-volume-{number:04}").symlink_to("scans")
+        names = (f"names/delivery-of-preservation-masters-volume-{n // 1000:04}/page-{n % 1000:04}.jp2\n" for n in range(count))
+        Path("partial").write_text("".join(names))
+    else:
+        subprocess.run([sys.executable, "-B", SHARED / "tools/make_shape.py", shape, str(count), "partial"], check=True)
 
 
 def make(name: str) -> None:
@@ -137,8 +221,10 @@ def make(name: str) -> None:
         make("large.mj2")
         shutil.copyfile("large.mj2", "partial")
         os.truncate("partial", int(subprocess.check_output(["jpxml", "query", "large.mj2", "/jpxml/moov/@offset"])))
-    elif name == "large.mxf":
-        frames = ["-framerate", "24", "-loop", "1", "-i", str(SHARED / "corpus" / BIG_FRAME), "-frames:v", "8000"]
+    elif Path(name).suffix[1:].isdigit():
+        make_shape(Path(name).stem, int(Path(name).suffix[1:]))
+    elif name in MXF_FRAMES:
+        frames = ["-framerate", "24", "-loop", "1", "-i", str(SHARED / "corpus" / BIG_FRAME), "-frames:v", MXF_FRAMES[name]]
         subprocess.run(["ffmpeg", "-v", "error", "-y", *frames, "-c", "copy", "-f", "mxf", "partial"], check=True)
     elif name == "edited.xml":
         make("skeleton.xml")
@@ -151,54 +237,72 @@ def make(name: str) -> None:
     os.sync()
 
 
+@contextlib.contextmanager
+def slow_storage() -> Iterator[None]:
+    """Goes into a view of the current folder in which each read waits."""
+    Path("view").mkdir(exist_ok=True)
+    # The view lasts until `cat` ends, when its input is closed.
+    with subprocess.Popen([ROOT / "target/release/examples/slow-storage", ".", "view", "cat"], stdin=subprocess.PIPE) as server:
+        while not Path("view").is_mount():
+            if server.poll() is not None:
+                sys.exit("the slow view could not be mounted")
+            time.sleep(0.05)
+        with contextlib.chdir("view"):
+            yield
+
+
 def evict(names: tuple[str, ...]) -> None:
     for name in names:
         with open(name, "rb") as file:
             os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
 
-def seconds_of(command: str, cold: tuple[str, ...]) -> float:
-    Path("new").unlink(missing_ok=True)
+def seconds_of(command: str, cold: tuple[str, ...], folder: Path) -> float:
+    (folder / "new").unlink(missing_ok=True)
     evict(cold)
     started = time.perf_counter()
     subprocess.run(command, shell=True, check=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     return time.perf_counter() - started
 
 
-def resources_of(command: str, cold: tuple[str, ...]) -> tuple[float, float]:
+def resources_of(command: str, cold: tuple[str, ...], folder: Path) -> tuple[float, float]:
     """Peak RSS and bytes read from the disk, in MB. GNU time measures them, as a child of Python inherits its RSS."""
-    seconds_of(command.replace("jpxml ", "env time -q -o resources -f '%M %I' jpxml ", 1), cold)
-    kibibytes, blocks = Path("resources").read_text().split()
+    report = folder / "resources"
+    seconds_of(command.replace("jpxml ", f"env time -q -o {shlex.quote(str(report))} -f '%M %I' jpxml ", 1), cold, folder)
+    kibibytes, blocks = report.read_text().split()
     return int(kibibytes) * 1024 / 1e6, int(blocks) * 512 / 1e6
 
 
 def measure(title: str, rows: list[Row], runs: int) -> bool:
     is_cold = title == "cold"
-    columns = ["Job", "Baseline", "Ours (s)", "Baseline (s)", "Ratio", "Goal", "Peak RSS (MB)", *["Read (MB)"] * is_cold]
+    folder = Path.cwd()
+    columns = ["Job", "Baseline", "Ours (s)", "Baseline (s)", "Ratio", "Goal", "Peak RSS (MB)", "Goal", *["Read (MB)"] * is_cold]
     print(f"\n{title}, medians of {runs}\n\n| {' | '.join(columns)} |\n{'|---' * len(columns)}|", flush=True)
     all_hold = True
     for row in rows:
         for name in row.inputs:
             make(name)
         cold = row.inputs if is_cold else ()
-        # The first round only warms the cache.
-        rounds = [(seconds_of(row.ours, cold), seconds_of(row.baseline, cold)) for _ in range(runs + 1)][1:]
+        with slow_storage() if title == "slow" else contextlib.nullcontext():
+            # The first round only warms the cache.
+            rounds = [(seconds_of(row.ours, cold, folder), seconds_of(row.baseline, cold, folder)) for _ in range(runs + 1)][1:]
+            memory, read = resources_of(row.ours, cold, folder)
         ours, baseline = (statistics.median(times) for times in zip(*rounds))
-        memory, read = resources_of(row.ours, cold)
-        holds = memory <= MEMORY_CAP_MB and read <= row.most_read and (row.limit is None or ours / baseline <= row.limit)
+        memory_cap = MEMORY_CAP_MB + row.parts * BYTES_FOR_A_PART / 1e6
+        holds = memory <= memory_cap and read <= row.most_read and (row.limit is None or ours / baseline <= row.limit)
         all_hold &= holds
         goal = ("" if row.limit is None else f"{row.limit:.2g}") + ("" if holds else " **missed**")
         command = row.baseline.replace("|", "\\|")
-        cells = [row.job, f"`{command}`", f"{ours:.3f}", f"{baseline:.3f}", f"{ours / baseline:.3f}", goal, f"{memory:.0f}"]
+        cells = [row.job, f"`{command}`", f"{ours:.3f}", f"{baseline:.3f}", f"{ours / baseline:.3f}", goal, f"{memory:.0f}", f"{memory_cap:.0f}"]
         print(f"| {' | '.join(cells + [f'{read:.1f}'] * is_cold)} |", flush=True)
     Path("new").unlink(missing_ok=True)
     return all_hold
 
 
 def main() -> int:
-    tables = {"warm": WARM, "cold": COLD, "scale": SCALE}
+    tables = {"slow": SLOW, "warm": WARM, "cold": COLD, "parts": PARTS, "scale": SCALE}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("tables", nargs="*", metavar="warm|cold|scale", default=["warm", "cold"])
+    parser.add_argument("tables", nargs="*", metavar="|".join(tables), default=["slow", "warm", "cold", "parts"])
     parser.add_argument("--runs", type=int, default=5)
     parser.add_argument("--only", default="", help="only the jobs with these words in their name")
     parser.add_argument("--folder", type=Path, default=ROOT / "target/compare", help="where the inputs are kept")

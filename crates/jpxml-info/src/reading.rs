@@ -11,13 +11,12 @@ pub(crate) struct Reading<'a> {
     /// Whether the top level of the file is damaged or cut short.
     pub(crate) has_damage: bool,
     budget: Budget,
-    is_prefetching: bool,
 }
 
 impl<'a> Reading<'a> {
     pub(crate) fn new(input: &'a Input<'a>, examines_all: bool) -> Self {
         let budget = Budget::for_file(input.bytes().len() as u64);
-        Self { input, examines_all, notes: Vec::new(), has_damage: false, budget, is_prefetching: false }
+        Self { input, examines_all, notes: Vec::new(), has_damage: false, budget }
     }
 
     pub(crate) fn note(&mut self, note: String) {
@@ -33,13 +32,6 @@ impl<'a> Reading<'a> {
         let fault =
             if defect.kind == DefectKind::TrailingBytes { "ends with stray bytes" } else { "is damaged or cut short" };
         self.note(format!("The file {fault}{SEE_CHECK}"));
-    }
-
-    /// For a picture whose frames are all examined, from the one at this offset on.
-    pub(crate) fn prefetch_rest(&mut self, offset: u64) {
-        if !std::mem::replace(&mut self.is_prefetching, true) {
-            self.input.prefetch(offset..u64::MAX);
-        }
     }
 
     /// Whether so many more bytes may be read. Any number of pointers can lead to the same ones.

@@ -115,8 +115,8 @@ impl<'a> Series<'a> {
         if read == 0 || read < fields.len() {
             self.unread += 1;
         } else if reading.examines_all || self.is_small && self.transforms.is_reversible() != Some(false) {
-            if self.coverage.examined == 1 {
-                reading.prefetch_rest(fields[0].pieces[0].offset);
+            if self.coverage.examined > 0 {
+                reading.input.prefetch_onward(fields[0].pieces[0].range());
             }
             self.examine(&fields, reading.input);
         } else {

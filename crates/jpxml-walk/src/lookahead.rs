@@ -4,18 +4,19 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use jpxml_codestream::marker::EOC;
-use jpxml_codestream::{Sequence, Token, slice, span};
+use jpxml_codestream::{Search, Sequence, Token, slice, span};
 
 use crate::element::Shape;
 use crate::mxf::{Header, SMPTE};
-use crate::{BoxHeader, Event, Walker};
+use crate::{BoxHeader, Event, Input, Walker};
 
-/// The items that are asked for at a time. It starts at one and doubles, so a reader that stops early wastes little.
+/// The items that are asked for at a time. It starts small and grows, so a reader that stops early wastes little.
 const LARGEST_BATCH: usize = 256;
 /// What is asked for at each header. That holds most main headers.
 const HEADER: u64 = 512;
 /// What a step reads: a KLV header at the most.
 const STEP: u64 = 32;
+const PAGE: u64 = 4 << 10;
 
 /// Which of the listed frames their reader opens.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -59,7 +60,7 @@ impl<'a, I: Iterator> Lookahead<'a, I> {
             self.countdown = entered.max(IDLE_ITEMS);
             return;
         }
-        self.batch_size = (self.batch_size * 2).clamp(1, LARGEST_BATCH);
+        self.batch_size = (self.batch_size * 4).clamp(4, LARGEST_BATCH);
         let input = self.walker.input;
         if !input.is_cold() {
             self.countdown = self.batch_size;
@@ -69,20 +70,21 @@ impl<'a, I: Iterator> Lookahead<'a, I> {
         self.countdown = entered.max(1);
         let size = self.walker.bytes.len() as u64;
         let range_of = |item| (self.range_of)(item).filter(|range| range.end <= size && !input.is_prefetched(range));
-        let asked = self.queue.range(entered..).filter_map(range_of);
-        if self.walker.expand.packets && self.opened == Opened::AsNoted {
-            // The headers of packets are all over a frame.
-            let all = asked.reduce(|all, frame| all.start..frame.end);
-            return all.into_iter().for_each(|all| input.prefetch(all));
+        let batch: Vec<_> = self.queue.range(entered..).filter_map(range_of).collect();
+        if let [first, .., last] = &batch[..]
+            && batch.len() >= LARGEST_BATCH / 2
+            && (first.start..first.start + PAGE * batch.len() as u64).contains(&last.start)
+        {
+            // Every page has a header, and one batch is too few of them to keep the storage busy.
+            return input.prefetch_onward(first.start..last.start);
         }
-        input.prefetch_each(asked.flat_map(both_ends));
-
+        input.prefetch_each(batch.into_iter().flat_map(both_ends));
         follow(self.walker, self.queue.range(..entered).filter_map(range_of).map(Trail::new).collect());
     }
 }
 
 impl<'a, I: Iterator<Item = Event<'a>>> Lookahead<'a, I> {
-    /// For the children of `mdat`, or of the root of an MXF file.
+    /// For the children of `mdat`, or of the root of an MXF or a TIFF file.
     pub(crate) fn of_children(walker: &'a Walker<'a>, events: I) -> Self {
         Self::new(walker, events, Opened::AsNoted, |event| {
             let Event::Element(child) = event else { return None };
@@ -153,7 +155,7 @@ impl<'a> Trail<'a> {
         while self.rest.start < self.rest.end && !self.unasked.is_empty() {
             self.steps_left = self.steps_left.checked_sub(1)?;
             walker.input.visit(self.rest.start);
-            let start = self.step(walker.bytes)?.max(self.unasked.start);
+            let start = self.step(walker.input)?.max(self.unasked.start);
             if start < self.unasked.end.min(self.rest.start + STEP) {
                 self.unasked.start = self.unasked.end.min(self.rest.start + HEADER);
                 return Some(start..self.unasked.start);
@@ -163,8 +165,8 @@ impl<'a> Trail<'a> {
     }
 
     /// Moves to the next header. Returns where a reader goes on: there, unless it reads a marker segment first.
-    fn step(&mut self, file: &'a [u8]) -> Option<u64> {
-        let offset = self.rest.start;
+    fn step(&mut self, input: &'a Input<'a>) -> Option<u64> {
+        let (file, offset) = (input.bytes(), self.rest.start);
         let next = slice(file, self.rest.clone());
         if let Some(codestream) = &mut self.codestream {
             let token = codestream.next()?;
@@ -176,7 +178,9 @@ impl<'a> Trail<'a> {
                 _ => {}
             }
         } else if next.starts_with(&[0xFF]) {
-            self.codestream = Some(Sequence::new(file, self.rest.clone()).with_prefix(true));
+            // A search would test each Psot by reading where it leads.
+            self.codestream =
+                Some(Sequence::new(file, self.rest.clone()).with_prefix(true).searching(Search::Never, input));
         } else if next.starts_with(SMPTE) {
             self.rest.start = Header::at(file, offset)?.end.min(self.rest.end);
         } else {
@@ -185,5 +189,45 @@ impl<'a> Trail<'a> {
                 if header.code == b"jp2c" { header.body_start() } else { header.end_within(self.rest.end)? };
         }
         Some(self.rest.start)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use jpxml_testkit::{boxed, bytes, klv, main_header, picture_key, segment, tile_part};
+
+    use super::*;
+
+    /// What a trail through all of `file` asks for.
+    fn asked_in(file: &[u8]) -> Vec<Range<u64>> {
+        let input = Input::from_bytes(file);
+        let walker = Walker::with_format(&input, crate::Format::Codestream);
+        let mut trail = Trail::new(0..file.len() as u64);
+        std::iter::from_fn(|| trail.next_unasked(&walker)).collect()
+    }
+
+    #[test]
+    fn a_trail_leads_to_each_tile_part_of_both_fields_and_to_no_coded_data() {
+        let part = |tile| tile_part(tile, [0u8; 0], vec![7u8; 5000]);
+        let field = boxed(b"jp2c", bytes![main_header(2), part(0), part(1), 0xFFD9u16]);
+        let second_part = 8 + (main_header(2).len() + part(0).len()) as u64;
+        let size = field.len() as u64;
+        let starts = [second_part, size - 2, size + second_part];
+        assert_eq!(asked_in(&bytes![field, field]), starts.map(|start| start..start + HEADER));
+    }
+
+    #[test]
+    fn a_trail_asks_for_all_of_a_long_marker() {
+        let lengths = segment(0xFF58, vec![1u8; 9000]);
+        let header_size = (main_header(1).len() + 12 + lengths.len()) as u64;
+        let frame = bytes![main_header(1), tile_part(0, lengths, vec![7u8; 5000]), 0xFFD9u16];
+        assert_eq!(asked_in(&frame), std::slice::from_ref(&(HEADER..header_size + HEADER)));
+    }
+
+    #[test]
+    fn a_trail_leads_to_each_packet_of_an_edit_unit() {
+        let packet = klv(picture_key(), vec![0xFFu8; 3000]);
+        let size = packet.len() as u64;
+        assert_eq!(asked_in(&packet.repeat(3)), [size..size + HEADER, 2 * size..2 * size + HEADER]);
     }
 }

@@ -28,6 +28,7 @@ pub struct Walker<'a> {
     pub(crate) index_tables: OnceLock<HashMap<u32, IndexTable>>,
     pub(crate) primers: PrimerCache,
     has_opened_frame: AtomicBool,
+    pub(crate) has_met_fragment: AtomicBool,
 }
 
 impl<'a> Walker<'a> {
@@ -63,6 +64,7 @@ impl<'a> Walker<'a> {
             index_tables: OnceLock::new(),
             primers: PrimerCache::default(),
             has_opened_frame: AtomicBool::new(false),
+            has_met_fragment: AtomicBool::new(false),
         }
     }
 

@@ -35,7 +35,7 @@ impl<'a> Sink<'a> {
         if let (Self::File(file), Some(source)) = (&self, from.file()) {
             range.start = copy_in_kernel(source, range.clone(), file);
         }
-        from.blocks(range).try_for_each(|block| self.write_all(block))
+        from.write_range(range, |block| self.write_all(block))
     }
 
     /// Leaves the next bytes of a file as they are.
@@ -102,5 +102,8 @@ pub fn map_written(mut file: &File) -> io::Result<Input<'static>> {
     // Dropping the input closes a descriptor, which could be the only one to hear of a failed write.
     super::system::check_writes(file)?;
     file.rewind()?;
-    Input::from_file(file.try_clone()?).map_err(io::Error::other)
+    Input::from_file(file.try_clone()?).map_err(|error| match error {
+        jpxml_walk::Error::Read(cause) => cause,
+        other => io::Error::other(other),
+    })
 }

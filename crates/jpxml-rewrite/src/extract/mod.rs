@@ -151,7 +151,7 @@ impl<'a> Codestream<'a> {
     fn copy(&self, pieces: &[Opened], out: &mut dyn Write) -> io::Result<()> {
         pieces.iter().try_for_each(|piece| {
             let input = self.input_of(piece);
-            let copied = input.blocks(piece.range.clone()).try_for_each(|block| out.write_all(block));
+            let copied = input.write_range(piece.range.clone(), |block| out.write_all(block));
             input.verify().map_err(|fault| io::Error::other(Error::Unavailable(fault.to_string()))).and(copied)
         })
     }

@@ -2,6 +2,7 @@
 
 mod blocking;
 mod fingerprint;
+mod mapped;
 mod mapping;
 mod paging;
 mod read_ahead;
@@ -10,7 +11,7 @@ mod spool;
 
 use std::borrow::Cow;
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{self, Read, Seek};
 use std::ops::Range;
 use std::path::Path;
 use std::sync::OnceLock;
@@ -20,9 +21,8 @@ use jpxml_codestream::slice;
 
 pub use self::blocking::{Blocking, Descriptor};
 pub use self::fingerprint::Fingerprint;
-use self::mapping::{Access, Mapping};
-use self::read_ahead::ReadAhead;
-use self::residency::Residency;
+use self::mapped::{MappedFile, no_room};
+use self::mapping::Mapping;
 pub(crate) use self::spool::Spool;
 pub use self::spool::widen_pipe;
 use crate::Error;
@@ -46,37 +46,6 @@ enum Backing<'a> {
     Read { file: File, bytes: Vec<u8> },
     Mapped(MappedFile),
     Window { whole: &'a Input<'a>, start: u64, bytes: &'a [u8] },
-}
-
-struct MappedFile {
-    file: File,
-    mapping: Mapping,
-    residency: Residency,
-    read_ahead: ReadAhead,
-}
-
-impl MappedFile {
-    /// A fault says only where it was. Reading there again brings the cause, unless that has passed.
-    fn read_error(&self, offset: u64) -> Error {
-        let mut file = &self.file;
-        let again = file.seek(SeekFrom::Start(offset)).and_then(|_| file.read_exact(&mut [0]));
-        let cause = again.err().unwrap_or_else(|| io::Error::other("a read failed, and a second try did not"));
-        Error::Read(io::Error::new(cause.kind(), format!("at offset {offset}: {cause}")))
-    }
-}
-
-/// Says why a file of this size could not be mapped, if the cause is the limit on the address space.
-fn no_room(size: u64, cause: io::Error) -> Error {
-    #[cfg(unix)]
-    if let Some(limit) = rustix::process::getrlimit(rustix::process::Resource::As).current {
-        let (size, limit) = (size.div_ceil(1024), limit / 1024);
-        let why = format!(
-            "mapping it needs {size} KiB of address space beside what is in use, and the limit (ulimit -v) is {limit} KiB; \
-             raise that, or limit resident memory instead, of which little is needed"
-        );
-        return Error::Read(io::Error::new(cause.kind(), why));
-    }
-    Error::Read(io::Error::new(cause.kind(), format!("mapping its {size} bytes failed: {cause}")))
 }
 
 impl Input<'static> {
@@ -107,7 +76,7 @@ impl Input<'static> {
         }
         match is_whole_file.then(|| Mapping::new(&file)) {
             Some(Ok(mapping)) => Ok(Self::mapped(file, mapping)),
-            Some(Err(cause)) if cause.kind() == io::ErrorKind::OutOfMemory => Err(no_room(metadata.len(), cause)),
+            Some(Err(cause)) if cause.kind() == io::ErrorKind::OutOfMemory => Err(no_room(metadata.len(), &cause)),
             _ => {
                 widen_pipe(&file);
                 Self::from_reader(Blocking(file))
@@ -133,17 +102,14 @@ impl Input<'static> {
         let fingerprint = spool.fingerprint().into();
         let Some(file) = spool.finish()? else { return Ok(Self::from_bytes(&[])) };
         let mapping = Mapping::new(&file).map_err(|cause| match file.metadata() {
-            Ok(metadata) if cause.kind() == io::ErrorKind::OutOfMemory => no_room(metadata.len(), cause),
+            Ok(metadata) if cause.kind() == io::ErrorKind::OutOfMemory => no_room(metadata.len(), &cause),
             _ => Error::Spool { cause },
         })?;
         Ok(Self { fingerprint, ..Self::mapped(file, mapping) })
     }
 
     fn mapped(file: File, mapping: Mapping) -> Self {
-        // Read-ahead would pull in the payloads between the headers that a walk visits.
-        mapping.advise(Access::Random, 0..u64::MAX);
-        let read_ahead = ReadAhead::new(&file);
-        Self::new(Backing::Mapped(MappedFile { file, mapping, residency: Residency::default(), read_ahead }))
+        Self::new(Backing::Mapped(MappedFile::new(file, mapping)))
     }
 
     /// Makes a file that shrinks while it is mapped an [`Error::Shrank`] instead of a crash, and one that cannot be
@@ -212,7 +178,7 @@ impl<'a> Input<'a> {
             return Err(Error::Changed);
         }
         match &self.backing {
-            Backing::Mapped(mapped) if let Some(offset) = mapped.mapping.fault() => Err(mapped.read_error(offset)),
+            Backing::Mapped(mapped) if let Some(range) = mapped.unreadable() => Err(mapped.read_error(range)),
             _ => Ok(()),
         }
     }
@@ -244,7 +210,7 @@ impl Input<'_> {
     /// The same as [`Input::verify`] once a page could not be read. Until then it makes no system call.
     pub fn verify_pages(&self) -> Result<(), Error> {
         match &self.backing {
-            Backing::Mapped(file) if file.mapping.fault().is_some() => self.verify(),
+            Backing::Mapped(file) if file.unreadable().is_some() => self.verify(),
             _ => Ok(()),
         }
     }

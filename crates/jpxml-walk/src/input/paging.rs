@@ -1,12 +1,13 @@
 //! What the other jpxml crates tell an input about their reads.
 
+use std::io;
 use std::ops::Range;
 
 use jpxml_codestream::search::Pages;
 use jpxml_codestream::{slice, span};
 
 use super::read_ahead::{is_long, request};
-use super::{Backing, Input, MappedFile};
+use super::{Backing, Input};
 
 /// A range of up to this size is read sooner than it is asked for, if it is in the cache.
 const SHORT: u64 = 16 << 10;
@@ -20,13 +21,7 @@ impl Input<'_> {
             return;
         }
         match &self.backing {
-            Backing::Mapped(file) if file.read_ahead.covers(&range) => {}
-            Backing::Mapped(file) => {
-                if is_long(&range) {
-                    file.residency.clear(&file.mapping);
-                }
-                file.read_ahead.add(range, &file.mapping);
-            }
+            Backing::Mapped(file) => file.prefetch(range),
             Backing::Window { whole, start, .. } => whole.prefetch(start + range.start..start + range.end),
             Backing::Memory(_) | Backing::Read { .. } => {}
         }
@@ -35,6 +30,14 @@ impl Input<'_> {
     /// The same for a job that reads every byte.
     pub fn prefetch_all(&self) {
         self.prefetch(0..u64::MAX);
+    }
+
+    /// The same for a reader that is likely to go on after `range`, but does not know how far.
+    pub fn prefetch_onward(&self, range: Range<u64>) {
+        match &self.backing {
+            Backing::Mapped(file) if !is_long(&range) => file.read_ahead.go_on(range, &file.mapping),
+            _ => self.prefetch(range),
+        }
     }
 
     /// The same for many short ranges, such as headers. Those that nearly touch are asked for as one.
@@ -120,13 +123,20 @@ impl Input<'_> {
             slice(self.bytes(), start..end)
         })
     }
-}
 
-impl MappedFile {
-    #[cold]
-    fn enter_window(&self, offset: u64) {
-        let window = self.residency.admit(offset, &self.mapping);
-        self.read_ahead.enter(window, &self.mapping);
+    /// Gives those pieces to `write`. After a failure, [`Input::verify`] says whether the input was its cause.
+    pub fn write_range(&self, range: Range<u64>, mut write: impl FnMut(&[u8]) -> io::Result<()>) -> io::Result<()> {
+        let mut start = range.start;
+        for block in self.blocks(range) {
+            let end = start + block.len() as u64;
+            let written = write(block);
+            if let (Err(cause), Backing::Mapped(file)) = (&written, &self.backing) {
+                file.note_failed_write(start..end, cause);
+            }
+            written?;
+            start = end;
+        }
+        Ok(())
     }
 }
 
@@ -134,8 +144,8 @@ impl MappedFile {
 impl Pages for Input<'_> {
     fn will_read(&self, range: Range<u64>) {
         // A search that has come this far is likely to go on.
-        if span(&range) > SHORT && self.is_cold() {
-            self.prefetch(range.start..range.start + 8 * span(&range));
+        if span(&range) > SHORT {
+            self.prefetch_onward(range.clone());
         }
         self.visit(range.start);
         self.visit(range.end);

@@ -27,6 +27,8 @@ pub(super) struct ReadAhead {
     is_cold: AtomicBool,
     /// The latest, which are asked for as the reader goes through them.
     long_ranges: Mutex<VecDeque<LongRange>>,
+    /// The whole file, which is asked for only after the places that [`ReadAhead::go_on`] is given.
+    onward: Mutex<LongRange>,
 }
 
 struct LongRange {
@@ -55,11 +57,8 @@ impl ReadAhead {
             faults_at_start: major_faults(),
             is_cold: AtomicBool::new(false),
             long_ranges: Mutex::default(),
+            onward: Mutex::new(LongRange { range: 0..u64::MAX, asked: 0..0 }),
         }
-    }
-
-    fn long_ranges(&self) -> MutexGuard<'_, VecDeque<LongRange>> {
-        self.long_ranges.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Whether the process has had to wait for a page since the file was mapped. Until then, asking only costs time.
@@ -72,7 +71,7 @@ impl ReadAhead {
 
     /// Whether `range` lies in a long range, and so needs no request of its own.
     pub(super) fn covers(&self, range: &Range<u64>) -> bool {
-        self.long_ranges().iter().any(|long| long.range.start <= range.start && range.end <= long.range.end)
+        lock(&self.long_ranges).iter().any(|long| long.range.start <= range.start && range.end <= long.range.end)
     }
 
     /// Asks for the start of a range at once, and leaves the rest to [`ReadAhead::enter`].
@@ -86,10 +85,18 @@ impl ReadAhead {
             request(asked.clone(), mapping);
         }
         if is_long(&range) {
-            let mut long_ranges = self.long_ranges();
+            let mut long_ranges = lock(&self.long_ranges);
             long_ranges.retain(|long| long.range.start < range.start || range.end < long.range.end);
             long_ranges.truncate(MOST_LONG_RANGES - 1);
             long_ranges.push_front(LongRange { range, asked });
+        }
+    }
+
+    /// Asks for a range and for what follows it.
+    pub(super) fn go_on(&self, range: Range<u64>, mapping: &Mapping) {
+        let due = lock(&self.onward).next_requests(&(range.start..range.end.next_multiple_of(AHEAD / 8)));
+        if !due.is_empty() && self.is_cold() && !self.covers(&range) {
+            request(due, mapping);
         }
     }
 
@@ -97,7 +104,7 @@ impl ReadAhead {
     pub(super) fn enter(&self, window: Range<u64>, mapping: &Mapping) {
         let is_entered = |long: &&mut LongRange| long.range.start < window.end && window.start < long.range.end;
         let due: Vec<_> =
-            self.long_ranges().iter_mut().filter(is_entered).map(|long| long.next_requests(&window)).collect();
+            lock(&self.long_ranges).iter_mut().filter(is_entered).map(|long| long.next_requests(&window)).collect();
         // A request waits while the storage has too many, so the lock is not held.
         for range in due {
             if !range.is_empty() && self.is_cold() {
@@ -105,6 +112,10 @@ impl ReadAhead {
             }
         }
     }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Whether a range is too long to ask for at once.

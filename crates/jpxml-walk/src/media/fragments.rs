@@ -1,11 +1,13 @@
 //! The runs of a movie fragment (Part 12, 8.8), and the pointers in the boxes of JPX and JPM.
 
 use std::ops::Range;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::run_flags::{COLUMNS, DATA_OFFSET, DURATIONS, FIRST_FLAGS, SIZES};
 use super::{Chunk, Column, Sizes};
-use crate::Element;
-use crate::layout::Role;
+use crate::layout::{Context, Role};
+use crate::read::read_box;
+use crate::{Element, Walker};
 
 /// What the offsets of a `traf` count from.
 #[derive(Clone, Copy, Debug)]
@@ -78,6 +80,21 @@ pub fn fragment_runs<'a>(
         }
     }
     runs
+}
+
+/// Asks for the movie fragments that a final `mfra` lists, as a walk finds each only from the one before.
+pub(crate) fn prefetch_fragments<'a>(walker: &'a Walker<'a>) {
+    /// About what a `moof` takes, with the header of its `mdat`.
+    const FRAGMENT_HEADER: u64 = 1 << 10;
+    if walker.has_met_fragment.swap(true, Relaxed) || !walker.input.is_cold() {
+        return;
+    }
+    let Some(&[b'm', b'f', b'r', b'o', _, _, _, _, s0, s1, s2, s3]) = walker.bytes.last_chunk() else { return };
+    let end = walker.bytes.len() as u64;
+    let Some(start) = end.checked_sub(u32::from_be_bytes([s0, s1, s2, s3]).into()) else { return };
+    let (mfra, _) = read_box(walker, start..end, &Context::default());
+    let offsets = mfra.boxes(b"tfra").flat_map(|tfra| pointers(&tfra)).filter_map(|pointer| pointer.offset.number());
+    walker.input.prefetch_each(offsets.map(|offset| offset..offset.saturating_add(FRAGMENT_HEADER)));
 }
 
 /// The column of sizes in a `trun` that has one, and its length.

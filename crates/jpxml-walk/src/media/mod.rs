@@ -19,6 +19,7 @@ mod times;
 
 pub(crate) use claims::{Claims, MediaData};
 pub(crate) use content::Claim;
+pub(crate) use fragments::prefetch_fragments;
 pub use fragments::{FragmentBase, FragmentRun, Pointer, fragment_runs, pointers};
 pub use items::{
     ItemExtent, ItemHome, ItemInfo, ItemLocation, ItemSpan, item_homes, item_infos, item_locations, item_spans,

@@ -83,7 +83,7 @@ impl BoxHeader {
 }
 
 /// Reads the box at the start of `range`. What is no box becomes one `content` up to the end of the range.
-pub(super) fn read_box<'a>(
+pub(crate) fn read_box<'a>(
     walker: &'a Walker<'a>,
     range: Range<u64>,
     context: &Context,

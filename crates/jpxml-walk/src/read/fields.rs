@@ -12,7 +12,7 @@ use crate::element::Shape;
 use crate::integer::big_endian;
 use crate::layout::{Context, Expr, Field, Form, Group, Item, MAX_BLOCKS, Role, Scope, Variables, Width};
 use crate::lookahead::Lookahead;
-use crate::media::MediaData;
+use crate::media::{MediaData, prefetch_fragments};
 use crate::{Defect, DefectKind, Element, Name, Walker};
 
 /// Reads a range by a layout. Whatever the layout does not reach becomes `content`.
@@ -270,6 +270,9 @@ impl<'a> Fields<'a> {
         self.position += element.size;
         self.boxes_read += u64::from(matches!(element.name, Name::Box(_)));
         self.walker.input.prefetch_chain(self.start..self.position, self.boxes_read);
+        if self.context.depth == 0 && element.is_box(b"moof") {
+            prefetch_fragments(self.walker);
+        }
         self.pending = defect;
         Some(element)
     }

@@ -10,6 +10,7 @@ mod runs;
 mod strings;
 
 pub use self::boxes::BoxHeader;
+pub(crate) use self::boxes::read_box;
 pub(crate) use self::fields::Fields;
 pub(crate) use self::markers::{Markers, prefix_context};
 pub use self::packet::Packet;
@@ -49,6 +50,7 @@ pub(crate) enum Reader<'a> {
     Markers(Markers<'a>),
     Packet(PacketChildren<'a>),
     Media(Lookahead<'a, MediaData<'a>>),
+    TiffFile(Lookahead<'a, tiff::RegionChildren<'a>>),
     Tiff(tiff::RegionChildren<'a>),
     Scanned(scan::Fragments<'a>),
     Mxf(Lookahead<'a, mxf::Packets<'a>>),
@@ -82,7 +84,9 @@ impl<'a> Events<'a> {
             (Shape::Root, _) => match walker.format() {
                 Format::Boxes => Reader::Fields(Fields::new(parent, ONLY_BOXES, 0, Context::default())),
                 Format::Codestream => Reader::Fields(Fields::new(parent, &[Item::Codestream], 0, Context::default())),
-                Format::Tiff | Format::JpegXr => Reader::Tiff(tiff::RegionChildren::of_file(walker)),
+                Format::Tiff | Format::JpegXr => {
+                    Reader::TiffFile(Lookahead::of_children(walker, tiff::RegionChildren::of_file(walker)))
+                }
                 Format::Mxf => Reader::Mxf(Lookahead::of_children(walker, mxf::Packets::of_file(walker))),
                 Format::Scanned => Reader::Scanned(scan::Fragments::of_file(walker)),
             },
@@ -104,6 +108,7 @@ impl<'a> Iterator for Events<'a> {
             Reader::Markers(markers) => markers.next(),
             Reader::Packet(parts) => parts.next().map(Event::Element),
             Reader::Media(media) => media.next(),
+            Reader::TiffFile(parts) => parts.next(),
             Reader::Tiff(parts) => parts.next(),
             Reader::Scanned(parts) => parts.next().map(Event::Element),
             Reader::Mxf(parts) => parts.next(),

@@ -106,7 +106,7 @@ impl<'a> TilePartPackets<'a> {
 
     /// The offset up to which the headers can be read.
     fn scout(&mut self, data: Range<u64>) -> u64 {
-        self.walker.input.prefetch(data.clone());
+        self.walker.input.prefetch_onward(data.clone());
         self.scout.start_data(data);
         while let Ok(Some(packet)) = self.scout.next_packet(self.walker.bytes) {
             self.walker.input.visit(packet.body.end);

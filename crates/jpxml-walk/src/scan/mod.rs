@@ -42,6 +42,7 @@ pub(crate) fn find_all(input: &Input<'_>) -> Vec<Find> {
     let mut finder = Finder::new(input, 0..bytes.len() as u64);
     let mut finds = Vec::new();
     while let Some(start) = finder.next_start() {
+        input.prefetch_onward(start..start);
         let Some(find) = finder.find_at(start) else { continue };
         // The codestream of a broken file stands for it, so that the image counts once. XLBox may come between.
         if [0, 8].iter().any(|gap| bytes[..start.saturating_sub(*gap) as usize].ends_with(b"jp2c")) {

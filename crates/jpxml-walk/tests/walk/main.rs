@@ -17,3 +17,4 @@ mod strings;
 mod support;
 mod tiff;
 mod timecodes;
+mod unreadable;

@@ -162,7 +162,7 @@ impl Output {
         if self.file().is_terminal() && !str::from_utf8(bytes).is_ok_and(|text| text.chars().all(is_plain)) {
             return self.refuse_terminal();
         }
-        self.write(|out| Ok(input.blocks(range).try_for_each(|block| out.write_all(block))?))
+        self.write(|out| Ok(input.write_range(range, |block| out.write_all(block))?))
     }
 
     /// Fails if a write has failed in a way that only closing the file shows.

@@ -51,6 +51,20 @@ fn an_input_that_shrinks_is_an_error() {
 }
 
 #[test]
+fn a_limit_on_the_address_space_is_named_with_the_size_that_is_needed() {
+    let folder = Folder::new();
+    write_sparse(&folder, 3 << 30);
+    let mut command = Command::new("sh");
+    command.current_dir(&folder.0).args([
+        "-c",
+        "ulimit -v 1000000; exec \"$0\" to-xml sparse.mj2",
+        env!("CARGO_BIN_EXE_jpxml"),
+    ]);
+    let why = "3145728 KiB of address space beside what is in use, and the limit (ulimit -v) is 1000000 KiB";
+    Ran::from(command.output().unwrap()).says(2, why);
+}
+
+#[test]
 fn an_input_that_is_written_to_is_an_error() {
     let folder = Folder::new();
     for arguments in
