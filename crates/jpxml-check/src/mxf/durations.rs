@@ -18,8 +18,8 @@ pub(super) fn check<'a>(walker: &'a Walker<'a>, inventory: &Inventory, log: &mut
         return;
     }
     let mut counts: BTreeMap<u32, u64> = BTreeMap::new();
-    for track in inventory.streams.values().flat_map(|stream| &stream.starts).filter_map(|start| start.picture_of) {
-        *counts.entry(track).or_default() += 1;
+    for (track, starts) in inventory.streams.values().flat_map(|stream| &stream.pictures) {
+        *counts.entry(*track).or_default() += starts.len() as u64;
     }
     for track in &catalog.tracks {
         log.track = Some(track.id);

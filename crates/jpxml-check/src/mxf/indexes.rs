@@ -1,7 +1,7 @@
 //! The index tables against the essence (ST 377-1, 11).
 
-use jpxml_walk::Walker;
 use jpxml_walk::mxf::{Inventory, Segment, Stream};
+use jpxml_walk::{Input, Walker};
 
 use crate::log::Log;
 use crate::rules::mxf::*;
@@ -18,12 +18,12 @@ pub(super) fn check<'a>(walker: &'a Walker<'a>, inventory: &Inventory, is_whole:
 }
 
 struct IndexCheck<'s> {
-    file: &'s [u8],
+    input: &'s Input<'s>,
     stream: &'s Stream,
     is_whole: bool,
-    /// The first track with pictures, and where among the starts of the stream the first picture of each edit unit is.
+    /// The first track with pictures, and where in the stream they start.
     track: Option<u32>,
-    units: Vec<usize>,
+    pictures: &'s [u64],
     per_unit: usize,
     /// What the entries of a clip add to its offsets.
     bias: u64,
@@ -33,8 +33,9 @@ impl<'s> IndexCheck<'s> {
     fn new<'a: 's>(walker: &'a Walker<'a>, stream: &'s Stream, segments: &[&Segment], is_whole: bool) -> Self {
         /// The key and the longest usual length.
         const LONGEST_HEADER: u64 = 25;
-        let file = walker.input().bytes();
-        let track = stream.starts.iter().find_map(|start| start.picture_of);
+        let input = walker.input();
+        let first_track = stream.pictures.iter().min_by_key(|(_, starts)| starts.first());
+        let (track, pictures) = first_track.map_or((None, &[][..]), |(id, starts)| (Some(*id), starts));
         let described = track.and_then(|id| walker.mxf().track(id));
         let mut per_unit = described.map_or(1, |track| track.frames_per_unit()) as usize;
         // An index at twice the rate of the track has an entry for each field or eye.
@@ -44,15 +45,13 @@ impl<'s> IndexCheck<'s> {
             let entries: u64 = segments.iter().map(|segment| segment.entry_count()).sum();
             per_unit /= if described.and_then(|own| own.duration) == Some(entries / 2) { 2 } else { 1 };
         }
-        let pictures =
-            (0..stream.starts.len()).filter(|index| track.is_some() && stream.starts[*index].picture_of == track);
-        let first_entry = segments[0].entries(file).next().map_or(0, |(_, offset)| offset);
+        let first_entry = segments[0].entries(input.bytes()).next().map_or(0, |(_, offset)| offset);
         let bias = if stream.has_clip && first_entry <= LONGEST_HEADER { first_entry } else { 0 };
-        Self { file, stream, is_whole, track, units: pictures.collect(), per_unit, bias }
+        Self { input, stream, is_whole, track, pictures, per_unit, bias }
     }
 
     fn unit_count(&self) -> u64 {
-        self.units.len().div_ceil(self.per_unit) as u64
+        self.pictures.len().div_ceil(self.per_unit) as u64
     }
 
     fn check(&self, segments: &[&Segment], log: &mut Log) {
@@ -80,7 +79,8 @@ impl<'s> IndexCheck<'s> {
 
     /// Gives the number of edit units that the segment covers. Only its first wrong entry is reported.
     fn check_entries(&self, segment: &Segment, log: &mut Log) -> u64 {
-        for (index, (field, offset)) in (0..).zip(segment.entries(self.file)) {
+        for (index, (field, offset)) in (0..).zip(segment.entries(self.input.bytes())) {
+            self.input.visit(field);
             if !self.check_unit(segment.start.saturating_add(index), offset, field, log) {
                 break;
             }
@@ -105,7 +105,7 @@ impl<'s> IndexCheck<'s> {
         let is_past_the_end = in_stream >= self.stream.size
             && (!self.is_whole || in_stream == self.stream.size && unit >= self.unit_count());
         let pictures_before =
-            self.stream.start_at(in_stream).map(|start| self.units.partition_point(|picture| *picture < start));
+            self.stream.has_start_at(in_stream).then(|| self.pictures.partition_point(|start| *start < in_stream));
         let expected = unit.saturating_mul(self.per_unit as u64);
         let place = match pictures_before {
             _ if is_past_the_end => return true,

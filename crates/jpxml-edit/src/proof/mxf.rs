@@ -37,7 +37,7 @@ pub(super) fn stray_pointer<'a>(walker: &'a Walker<'a>) -> Option<u64> {
         let stream = inventory.streams.get(&segment.stream).filter(|stream| stream.is_divided() && !stream.has_clip)?;
         segment
             .entries(walker.input().bytes())
-            .find(|(_, offset)| *offset < stream.size && stream.start_at(*offset).is_none())
+            .find(|(_, offset)| *offset < stream.size && !stream.has_start_at(*offset))
             .map(|(field, _)| field)
     });
     misplaced.map(|found| found.pack.offset).or(stray_entry)

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::{Class, Packets, Partition, Segment};
-use crate::{Event, Walker};
+use crate::{Event, Input, Walker};
 
 /// The part of a stream that one partition, or one clip, holds.
 #[derive(Clone)]
@@ -59,7 +59,7 @@ impl IndexTable {
             table.segments.reverse();
             table.segments.sort_by_key(|segment| segment.start);
             table.segments.dedup_by_key(|segment| segment.start);
-            table.is_in_order(walker.bytes)
+            table.is_in_order(walker.input)
         });
         tables
     }
@@ -70,14 +70,15 @@ impl IndexTable {
         (only.start == 0 && only.unit_size > 0).then_some(only.unit_size)
     }
 
-    fn is_in_order(&self, file: &[u8]) -> bool {
+    fn is_in_order(&self, input: &Input<'_>) -> bool {
         let mut count = 0;
         let is_gapless = self.segments.iter().all(|segment| {
             let follows = segment.start == count && segment.unit_size == 0;
             count += segment.entry_count();
             follows
         });
-        let offsets = self.segments.iter().flat_map(|segment| segment.entries(file)).map(|(_, offset)| offset);
+        let entries = self.segments.iter().flat_map(|segment| segment.entries(input.bytes()));
+        let offsets = entries.inspect(|(field, _)| input.visit(*field)).map(|(_, offset)| offset);
         self.unit_size().is_some() || is_gapless && offsets.is_sorted_by(|offset, next| offset < next)
     }
 

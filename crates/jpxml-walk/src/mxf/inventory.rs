@@ -43,21 +43,15 @@ pub struct Extent {
 pub struct Stream {
     /// Its size.
     pub size: u64,
-    /// Each packet, or each frame of a clip, in order.
-    pub starts: Vec<Start>,
+    /// Where each packet starts, or each frame of a clip. A frame may come with several, so each has only the low half
+    /// of its offset, under the high half.
+    starts: BTreeMap<u32, Vec<u32>>,
+    /// Where the pictures of each track start, by its ID.
+    pub pictures: BTreeMap<u32, Vec<u64>>,
     /// The number of its essence elements.
     pub elements: u64,
     /// Whether it has clip-wrapped JPEG 2000.
     pub has_clip: bool,
-}
-
-/// A place in a stream that an index entry can lead to.
-#[derive(Clone, Copy, Debug)]
-pub struct Start {
-    /// Its offset in the stream.
-    pub offset: u64,
-    /// The track, if it is a picture.
-    pub picture_of: Option<u32>,
 }
 
 impl Stream {
@@ -66,9 +60,9 @@ impl Stream {
         self.has_clip || self.elements > 1
     }
 
-    /// The index of the start at an offset.
-    pub fn start_at(&self, offset: u64) -> Option<usize> {
-        self.starts.binary_search_by_key(&offset, |start| start.offset).ok()
+    /// Whether an index entry can lead to an offset: whether a packet or a frame of a clip starts there.
+    pub fn has_start_at(&self, offset: u64) -> bool {
+        self.starts.get(&((offset >> 32) as u32)).is_some_and(|low| low.binary_search(&(offset as u32)).is_ok())
     }
 }
 
@@ -142,19 +136,24 @@ impl Stream {
             Some(essence) if essence.holds == Holds::Clip => {
                 // The stream of a clip is counted without its key and its length.
                 let body = element.body_range();
-                let start = |sample: Element<'_>| Start {
-                    offset: self.size + (sample.offset() - body.start),
-                    picture_of: Some(essence.track),
-                };
-                self.starts.extend(samples(element).map(start));
+                for sample in samples(element) {
+                    self.add_start(self.size + (sample.offset() - body.start), Some(essence.track));
+                }
                 self.has_clip = true;
                 self.size += body.end - body.start;
             }
             _ => {
                 let picture_of = essence.filter(|own| own.holds != Holds::Chunk).map(|own| own.track);
-                self.starts.push(Start { offset: self.size, picture_of });
+                self.add_start(self.size, picture_of);
                 self.size += element.size();
             }
+        }
+    }
+
+    fn add_start(&mut self, offset: u64, picture_of: Option<u32>) {
+        self.starts.entry((offset >> 32) as u32).or_default().push(offset as u32);
+        if let Some(track) = picture_of {
+            self.pictures.entry(track).or_default().push(offset);
         }
     }
 }

@@ -29,7 +29,7 @@ pub use self::framing::is_mxf;
 pub use self::index::Segment;
 pub(crate) use self::index_table::IndexTable;
 pub(crate) use self::indexed_units::IndexedUnits;
-pub use self::inventory::{Extent, Inventory, MeasuredPartition, Start, Stream};
+pub use self::inventory::{Extent, Inventory, MeasuredPartition, Stream};
 pub use self::key::{Class, Header, KEY_SIZE, Key, read_ber, write_ber};
 pub use self::labels::{Wrapping, label};
 pub use self::metadata::{header_sets, label_of, number_of, rational_of, value_of, values_of};

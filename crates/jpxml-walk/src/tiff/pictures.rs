@@ -34,20 +34,25 @@ pub struct CodedSegment {
 }
 
 /// What a directory says about all of its strips or tiles.
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub(super) struct CodedImage {
-    colour: Colour,
+    colour: Arc<Colour>,
     /// `None` if it does not give the size of each.
     grid: Option<SegmentGrid>,
 }
 
 impl CodedImage {
-    pub(super) fn of(tags: &Tags<'_>, compression: u64) -> Self {
-        let colour = colour_of(tags, compression);
+    /// It shares what it can with the `previous` one, as a file may have very many pages.
+    pub(super) fn of(tags: &Tags<'_>, compression: u64, previous: Option<&Arc<Self>>) -> Arc<Self> {
+        let colour = shared(colour_of(tags, compression), previous.map(|image| &image.colour));
         // Planes of chroma may be subsampled.
         let grid = tags.grid().filter(|grid| grid.planes == 1 || colour.space != Space::LumaAndChroma);
-        Self { colour, grid }
+        shared(Self { colour, grid }, previous)
     }
+}
+
+fn shared<T: PartialEq>(value: T, other: Option<&Arc<T>>) -> Arc<T> {
+    other.filter(|other| ***other == value).map_or_else(|| Arc::new(value), Arc::clone)
 }
 
 impl CodedSegment {

@@ -61,7 +61,7 @@ impl Survey {
         while let Some((pointer, offset)) = surveyor.to_visit.pop_front() {
             surveyor.visit(pointer, offset);
         }
-        let regions = merge(&surveyor.structure, surveyor.data);
+        let regions = merge(surveyor.structure, surveyor.data);
         let mut survey = Self { dialect, regions, coded_segments: surveyor.coded_segments, defects: surveyor.defects };
         survey.place_coded_segments();
         survey
@@ -80,7 +80,10 @@ impl Survey {
                 *part = Some(Region::Picture);
             }
         }
-        self.coded_segments.sort_by_key(|segment| segment.directory);
+        // A stable sort takes a buffer even if there is nothing to do.
+        if !self.coded_segments.is_sorted_by_key(|segment| segment.directory) {
+            self.coded_segments.sort_by_key(|segment| segment.directory);
+        }
     }
 }
 
@@ -140,7 +143,8 @@ impl Surveyor<'_> {
         }
         let tags = Tags::of(bytes, dialect, &directory);
         let coding = tags.number(COMPRESSION).filter(|code| JPEG_2000.contains(code) && !dialect.jpeg_xr);
-        let image = coding.map(|compression| Arc::new(CodedImage::of(&tags, compression)));
+        let previous = self.coded_segments.last().map(|segment| &segment.image);
+        let image = coding.map(|compression| CodedImage::of(&tags, compression, previous));
         for (offsets, counts) in DATA_TAGS {
             if let (Some(offsets), Some(counts)) = (tags.entry(*offsets), tags.entry(*counts)) {
                 let is_image = matches!(offsets.tag, STRIP_OFFSETS | TILE_OFFSETS);
@@ -189,9 +193,9 @@ impl Surveyor<'_> {
 }
 
 /// Puts everything in file order. Data gives way to structure and to earlier data.
-fn merge(structure: &BTreeMap<u64, (u64, Region)>, mut data: Vec<Range<u64>>) -> Vec<(Range<u64>, Option<Region>)> {
+fn merge(structure: BTreeMap<u64, (u64, Region)>, mut data: Vec<Range<u64>>) -> Vec<(Range<u64>, Option<Region>)> {
     let mut regions: Vec<_> = structure.iter().map(|(start, (end, part))| (*start..*end, Some(*part))).collect();
-    data.sort_by_key(|range| (range.start, range.end));
+    data.sort_unstable_by_key(|range| (range.start, range.end));
     let mut covered = 0;
     for range in data {
         let before = structure.range(..range.start).next_back().map_or(0, |(_, (end, _))| *end);
@@ -206,6 +210,6 @@ fn merge(structure: &BTreeMap<u64, (u64, Region)>, mut data: Vec<Range<u64>>) ->
         regions.extend((start < range.end).then_some((start..range.end, None)));
         covered = start.max(range.end);
     }
-    regions.sort_by_key(|(range, _)| range.start);
+    regions.sort_unstable_by_key(|(range, _)| range.start);
     regions
 }

@@ -15,7 +15,7 @@ pub struct Tags<'a> {
 }
 
 /// How an image is divided into strips or tiles. No number is 0.
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub struct SegmentGrid {
     /// The width and the length of the image.
     pub image: [u64; 2],
