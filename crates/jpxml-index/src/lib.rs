@@ -30,6 +30,6 @@ pub use self::location::{FramePlace, Location, Positions};
 pub use self::resolver::Resolver;
 #[cfg(feature = "xpath")]
 pub use self::xpath::{
-    Answer, AnswerKind, Context, DocumentTree, ElementRange, Evaluation, Node, Plan, StaticContext, Usage, Variable,
-    XPath, each_answer, each_element, hint, with_step_limit,
+    Answer, AnswerKind, Context, DocumentChildren, DocumentElement, DocumentTree, ElementRange, Evaluation, Node, Plan,
+    StaticContext, Usage, Variable, XPath, each_answer, each_element, hint, with_step_limit,
 };

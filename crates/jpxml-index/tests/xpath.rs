@@ -317,3 +317,12 @@ fn a_name_that_a_file_may_have_gets_no_hint() {
     assert_eq!(hint("//width | //Width", 1), None);
     assert!(hint("count(//Width)", 1).is_some());
 }
+
+#[test]
+fn the_function_path_counts_siblings_of_one_name() {
+    let file = bytes![boxed(b"free", b"a"), boxed(b"skip", b"b"), boxed(b"free", b"c")];
+    let paths = answers(&file, "(/, /*/*, //skip/@length, /*/text()[3])!path()");
+    let paths = paths.iter().map(|path| path.replace("Q{http://www.iso.org/jpeg/jpxml/1.0}", "jx:"));
+    let steps = ["jx:free[1]", "jx:skip[1]", "jx:free[2]", "jx:skip[1]/@length", "text()[3]"];
+    assert!(paths.eq(["/".into()].into_iter().chain(steps.map(|step| format!("/jx:jpxml[1]/{step}")))));
+}

@@ -21,7 +21,7 @@ pub use self::eval::{Context, Evaluation};
 use self::plan::is_name_character;
 pub use self::plan::{Plan, StaticContext, Usage, Variable};
 use self::sequence::Item;
-pub use self::tree::{DocumentTree, ElementRange, Node};
+pub use self::tree::{DocumentChildren, DocumentElement, DocumentTree, ElementRange, Node};
 use self::tree::{NodeKind, TreeElement};
 use crate::{Error, Location};
 
@@ -54,7 +54,12 @@ impl XPath {
 
     /// Where the selected elements are, in document order. An attribute or a text node stands for its element.
     pub fn locate<'a>(&self, walker: &'a Walker<'a>) -> Result<Vec<Location>, Error> {
-        self.locations(TreeElement::File(walker.root()))
+        let mut found = Vec::new();
+        self.each_location(walker, |location| {
+            found.push(location);
+            ControlFlow::Continue(())
+        })?;
+        Ok(found)
     }
 
     /// As [`XPath::locate`], one at a time.
@@ -83,15 +88,6 @@ impl XPath {
         mut each: impl FnMut(Answer) -> ControlFlow<()>,
     ) -> Result<(), Error> {
         each_answer(self, walker, true, &mut each)
-    }
-
-    fn locations(&self, root: TreeElement<'_>) -> Result<Vec<Location>, Error> {
-        let mut found = Vec::new();
-        self.elements(root, &mut |node| {
-            found.push(node.location());
-            ControlFlow::Continue(())
-        })?;
-        Ok(found)
     }
 
     fn elements<'a>(&self, root: TreeElement<'a>, each: &mut Each<'_, Node<'a>>) -> Result<(), Error> {
@@ -163,10 +159,10 @@ pub fn with_step_limit(path: XPath, most_steps: u64) -> XPath {
     XPath { most_steps, ..path }
 }
 
-impl DocumentTree {
-    /// Where the selected elements are.
-    pub fn locate(&self, path: &XPath) -> Result<Vec<Location>, Error> {
-        path.locations(TreeElement::Document(self.root()))
+impl DocumentElement<'_> {
+    /// As [`XPath::each_location`], if this is the root.
+    pub fn each_location(self, path: &XPath, each: &mut Each<'_, Location>) -> Result<(), Error> {
+        path.elements(TreeElement::Document(self), &mut |node| each(node.location()))
     }
 }
 

@@ -2,6 +2,8 @@
 
 mod decoded;
 mod encoding;
+#[cfg(feature = "xpath")]
+mod extent;
 mod fault;
 mod head;
 mod piped;
@@ -10,6 +12,9 @@ mod reader;
 #[cfg(feature = "xpath")]
 mod tree;
 mod value_text;
+
+#[cfg(feature = "xpath")]
+use std::ops::ControlFlow;
 
 use jpxml_edit::Destination;
 use jpxml_edit::output::Comparison;
@@ -23,6 +28,8 @@ pub(crate) use self::fault::{DocumentText, line_ends};
 pub(crate) use self::head::{Head, Offset, Type, USUAL_BER, parse_boolean, quoted};
 pub use self::piped::Piped;
 pub(crate) use self::reader::{CDATA_START, MAX_DEPTH, Node, Reader, Scope, Text, is_blank, is_space};
+#[cfg(feature = "xpath")]
+use self::tree::Tree;
 pub(crate) use self::value_text::ValueText;
 use crate::{Error, Level, Rebuild};
 
@@ -81,12 +88,23 @@ impl<'a> Document<'a> {
     /// Where the selected elements are in the file, in document order. Payloads count as empty.
     #[cfg(feature = "xpath")]
     pub fn locate(&self, path: &XPath) -> Result<Vec<Location>, Error> {
-        Ok(tree::read(self.input())?.locate(path)?)
+        let mut found = Vec::new();
+        self.each_location(path, |location| {
+            found.push(location);
+            ControlFlow::Continue(())
+        })?;
+        Ok(found)
+    }
+
+    /// As [`Document::locate`], one at a time. A fault anywhere in the document is found before the first.
+    #[cfg(feature = "xpath")]
+    pub fn each_location(&self, path: &XPath, mut each: impl FnMut(Location) -> ControlFlow<()>) -> Result<(), Error> {
+        Ok(Tree::with_root(self.input(), |root| root.each_location(path, &mut each))??)
     }
 
     /// The deepest element that holds the byte at `offset` of the file.
     #[cfg(feature = "xpath")]
     pub fn location_at(&self, offset: u64) -> Result<Option<Location>, Error> {
-        Ok(tree::read(self.input())?.location_at(offset))
+        Tree::with_root(self.input(), |root| root.location_at(offset))
     }
 }

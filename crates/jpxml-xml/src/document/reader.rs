@@ -66,8 +66,8 @@ pub(crate) struct Reader<'d> {
     ranges_ahead: &'d [DecodedRange],
     /// The last start tag was `<a/>`.
     is_empty_element: bool,
-    /// Elements with no namespace are taken as JPXML, and every attribute of the last start tag is kept.
-    pub(super) kept_attributes: Option<Vec<(String, String)>>,
+    /// Elements with no namespace are taken as JPXML.
+    is_lenient: bool,
 }
 
 #[inline]
@@ -102,7 +102,7 @@ impl<'d> Reader<'d> {
             scope: Scope::default(),
             ranges_ahead: &[],
             is_empty_element: false,
-            kept_attributes: None,
+            is_lenient: false,
         }
     }
 
@@ -114,6 +114,20 @@ impl<'d> Reader<'d> {
     /// A reader for the text of one child of `mdat`.
     pub(crate) fn in_mdat(input: &'d Input<'d>, scope: &Scope) -> Self {
         Self { open: vec!["jpxml", "mdat"], scope: scope.clone(), ..Self::new(input) }
+    }
+
+    /// A reader for a range of a document that need not declare its namespace.
+    #[cfg(feature = "xpath")]
+    pub(super) fn lenient(input: &'d Input<'d>, range: Range<usize>) -> Self {
+        let reader = Self { bytes: &input.bytes()[..range.end], is_lenient: true, ..Self::new(input) };
+        Self { position: reader.position.max(range.start), ..reader }
+    }
+
+    /// Goes on after the open element, which is known to end at `end`.
+    #[cfg(feature = "xpath")]
+    pub(super) fn leave_element(&mut self, end: usize) {
+        (self.position, self.is_empty_element) = (end, false);
+        self.end_element();
     }
 
     /// Steps over the decoded range that starts here, if there is one and it `fits`.
@@ -157,7 +171,7 @@ impl<'d> Reader<'d> {
     #[inline]
     pub(crate) fn next_child(&mut self, cause: &str) -> Result<Option<Head<'d>>, Error> {
         loop {
-            self.position += indent_of(self.markup_ahead(TEXT_BLOCK));
+            self.skip_indent();
             match self.next()? {
                 Node::Start(head) => return Ok(Some(head)),
                 Node::End => return Ok(None),
@@ -206,10 +220,16 @@ impl<'d> Reader<'d> {
         matches!(ahead[indent_of(ahead)..], [b'<', letter, ..] if letter.is_ascii_alphabetic())
     }
 
+    /// Steps over the spaces and line feeds that come next.
+    #[inline]
+    pub(super) fn skip_indent(&mut self) {
+        self.position += indent_of(self.markup_ahead(TEXT_BLOCK));
+    }
+
     /// Hands the plain integer elements that come next to `accept`, and steps over those that it accepts.
     #[inline]
     pub(crate) fn take_integers(&mut self, mut accept: impl FnMut(&PlainInteger<'_>) -> bool) {
-        if self.open.len() >= MAX_DEPTH || self.is_jpxml("") != Some(true) {
+        if self.open.len() >= MAX_DEPTH || !self.is_jpxml("") {
             return;
         }
         let mut ahead = self.markup_ahead(TEXT_BLOCK);
@@ -281,13 +301,13 @@ impl<'d> Reader<'d> {
             self.position += name.len() + "</>".len();
             return Some(self.end_element());
         }
-        if self.kept_attributes.is_some() || self.open.len() >= MAX_DEPTH {
+        if self.open.len() >= MAX_DEPTH {
             return None;
         }
         let mut head = Head::default();
         let tag = plain_tag::read(rest, &mut head)?;
         let (prefix, name) = split_prefix(tag.name);
-        if self.is_jpxml(prefix) != Some(true) {
+        if !self.is_jpxml(prefix) {
             return None;
         }
         (head.name, head.document, head.position) = (name, Some(self.document), self.position);
@@ -297,11 +317,12 @@ impl<'d> Reader<'d> {
         Some(Node::Start(head))
     }
 
-    /// Whether a prefix stands for JPXML, if it is declared.
-    fn is_jpxml(&self, prefix: &str) -> Option<bool> {
+    /// Whether a prefix stands for JPXML.
+    fn is_jpxml(&self, prefix: &str) -> bool {
         // Comparing two empty strings would still be a call.
         let is_it = |declared: &str| declared.len() == prefix.len() && (prefix.is_empty() || declared == prefix);
-        self.scope.0.iter().rev().find(|(declared, ..)| is_it(declared)).map(|(.., is_jpxml)| *is_jpxml)
+        let declaration = self.scope.0.iter().rev().find(|(declared, ..)| is_it(declared));
+        declaration.map_or(self.is_lenient, |(.., is_jpxml)| *is_jpxml)
     }
 
     fn malformed(&self, position: usize, fault: &quick_xml::Error) -> Error {
@@ -366,7 +387,6 @@ impl<'d> Reader<'d> {
             return Err(self.fault(position, format!("elements are nested deeper than the limit of {MAX_DEPTH}")));
         }
         let mut head = Head { name, document: Some(self.document), position, ..Head::default() };
-        self.kept_attributes.as_mut().map(Vec::clear);
         // Whether the element is ours at all matters more than a fault in its attributes.
         let mut first_fault = None;
         for attribute in tag.attributes() {
@@ -382,12 +402,9 @@ impl<'d> Reader<'d> {
                 self.scope.0.push((declared.into(), self.open.len(), NAMESPACES.contains(&&*value)));
                 continue;
             }
-            if let Some(kept) = &mut self.kept_attributes {
-                kept.push((key.into(), value.to_string()));
-            }
             first_fault = first_fault.or_else(|| head.set(key, &value).err());
         }
-        if !self.is_jpxml(prefix).unwrap_or(self.kept_attributes.is_some()) {
+        if !self.is_jpxml(prefix) {
             return Err(self.fault(position, format!("it is not in the JPXML namespace, {NAMESPACE}")));
         }
         first_fault.map_or(Ok(Node::Start(head)), Err)

@@ -102,3 +102,26 @@ fn an_xpointer_may_quote_its_path() {
     assert_eq!(locate(boxes, r#"xpointer("//free")"#), [(20, 9)]);
     assert_eq!(locate(boxes, "#xpointer('free')"), [(20, 9)]);
 }
+
+#[test]
+fn large_elements_without_lengths_are_measured_from_any_side() {
+    let fields = r#"<value length="2" type="integer">7</value>"#.repeat(1000);
+    let boxes = format!(r#"<moov type="box"><trak type="box">{fields}</trak></moov>"#).repeat(3);
+    assert_eq!(locate(&boxes, "/jpxml/moov"), [(0, 2016), (2016, 2016), (4032, 2016)]);
+    assert_eq!(locate(&boxes, "//moov[3]/trak/value[last()]"), [(6046, 2)]);
+    assert_eq!(locate(&boxes, "(//value)[last()]/preceding::trak"), [(8, 2008), (2024, 2008)]);
+}
+
+#[test]
+fn text_is_joined_across_comments_references_and_cdata() {
+    let fields = r#"<a length="1">x<!-- <b> -->&#121;<![CDATA[<z]]></a> w <c length="2" encoding="base64">AAA=</c>"#;
+    assert_eq!(locate(fields, "//*[text() = 'xy<z']"), [(0, 1)]);
+    assert_eq!(locate(fields, "//*[. = '' and preceding-sibling::text() = ' w ']"), [(1, 2)]);
+}
+
+#[test]
+fn a_late_fault_comes_before_the_first_location() {
+    let text = format!(r#"{}<free length="8" type="box"/><skip></jpxml>"#, crate::OPEN_ROOT);
+    let (input, path) = (Input::from_bytes(text.as_bytes()), XPath::parse("/jpxml/free[1]").unwrap());
+    assert!(Document::new(&input).unwrap().each_location(&path, |_| panic!("a location was given")).is_err());
+}

@@ -63,7 +63,7 @@ impl Task<'_> {
         let prefix = if batch.has_several() { format!("{}\t", one_line(&input_name(self.path()))) } else { "".into() };
         let search =
             |each: &mut dyn FnMut(_) -> ControlFlow<()>| jpxml_index::each_answer(path, walker, !is_text, each);
-        let count = each_result(walker, search, |answer| match is_text {
+        let count = each_result(walker.input(), search, |answer| match is_text {
             true => self.write(|out| writeln!(out, "{prefix}{}", one_line(&answer.text))),
             false => self.print(&report::answer(&file, &answer)),
         })?;

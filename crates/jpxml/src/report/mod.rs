@@ -32,7 +32,7 @@ use jpxml_rewrite::Repaired;
 use serde::Serialize;
 
 pub use self::page::{Terms, of_file as page};
-pub use self::search::each_location;
+pub use self::search::{each_location, each_location_in_document};
 pub use self::text::one_line;
 pub use self::tree::Tree;
 

@@ -3,9 +3,10 @@
 use std::ops::ControlFlow;
 
 use jpxml_index::{Location, XPath};
-use jpxml_walk::Walker;
+use jpxml_walk::{Input, Walker};
+use jpxml_xml::Document;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// Calls `each` on every element that `path` selects, and returns how many there were.
 ///
@@ -15,16 +16,25 @@ pub fn each_location<'w>(
     path: &XPath,
     each: &mut dyn FnMut(Location) -> Result<()>,
 ) -> Result<u64> {
-    each_result(walker, |found| path.each_location(walker, found), each)
+    each_result(walker.input(), |found| path.each_location(walker, found), each)
+}
+
+/// As [`each_location`], in the JPXML document that `input` is.
+pub fn each_location_in_document(
+    input: &Input<'_>,
+    path: &XPath,
+    each: &mut dyn FnMut(Location) -> Result<()>,
+) -> Result<u64> {
+    each_result(input, |found| Document::new(input)?.each_location(path, found), each)
 }
 
 /// The same for the results of any `search`.
-pub fn each_result<T>(
-    walker: &Walker<'_>,
-    search: impl FnOnce(&mut dyn FnMut(T) -> ControlFlow<()>) -> Result<(), jpxml_index::Error>,
+pub fn each_result<T, E: Into<Error>>(
+    input: &Input<'_>,
+    search: impl FnOnce(&mut dyn FnMut(T) -> ControlFlow<()>) -> Result<(), E>,
     mut each: impl FnMut(T) -> Result<()>,
 ) -> Result<u64> {
-    let (input, mut count, mut handled) = (walker.input(), 0, Ok(()));
+    let (mut count, mut handled) = (0, Ok(()));
     let searched = search(&mut |found| {
         count += 1;
         handled = each(found);
@@ -32,6 +42,6 @@ pub fn each_result<T>(
     });
     input.verify()?;
     handled?;
-    searched?;
+    searched.map_err(Into::into)?;
     Ok(count)
 }

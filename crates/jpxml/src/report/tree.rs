@@ -63,7 +63,7 @@ impl Tree {
         let mut printer =
             Printer { options: self, out, palette, width, meanings: Meanings::default(), defects: Tally::default() };
         let search = |each: &mut dyn FnMut(_) -> ControlFlow<()>| jpxml_index::each_element(path, walker, each);
-        let count = each_result(walker, search, |(element, parent, path)| {
+        let count = each_result(walker.input(), search, |(element, parent, path)| {
             if std::mem::take(&mut is_first) {
                 writeln!(printer.out, "{aside}{:>width$} {:>width$}{aside:#}", "offset", "length")?;
             }

@@ -51,6 +51,10 @@ impl<'p, 'a> Context<'p, 'a> {
             }
             Function::DeepEqual => Atom::Boolean(are_deep_equal(items, self.items(&arguments[1])?)?),
             Function::Name => Atom::string(only_node(items, "name()")?.map(|node| node.name()).unwrap_or_default()),
+            Function::Path => {
+                let path = |item: Item<'a>| Ok(Item::Atom(Atom::string(item.into_node()?.expanded_path())));
+                return Ok(Sequence::lazy(items.map(move |item| path(item?))));
+            }
             Function::AsString => Atom::string(items.first()?.map(|item| string_of(&item.atom())).unwrap_or_default()),
             Function::AsNumber => Atom::Double(items.first()?.map_or(f64::NAN, |item| number_of(&item.atom()))),
             Function::NamespaceUri => {

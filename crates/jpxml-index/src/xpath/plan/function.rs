@@ -19,6 +19,7 @@ pub(crate) enum Function {
     DeepEqual,
     Name,
     NamespaceUri,
+    Path,
     /// The conversions of XPath 1.0, which take the first item.
     AsString,
     AsNumber,
@@ -44,12 +45,13 @@ impl Function {
             ("deep-equal", 2) => Self::DeepEqual,
             ("name" | "local-name", 1) => Self::Name,
             ("namespace-uri", 1) => Self::NamespaceUri,
+            ("path", 1) => Self::Path,
             _ => return None,
         })
     }
 
     pub(super) fn gives_no_number(self) -> bool {
         matches!(self, Self::Boolean | Self::Not | Self::Exists | Self::Empty | Self::DeepEqual)
-            || matches!(self, Self::StringJoin | Self::Name | Self::NamespaceUri | Self::AsString)
+            || matches!(self, Self::StringJoin | Self::Name | Self::NamespaceUri | Self::Path | Self::AsString)
     }
 }

@@ -31,13 +31,6 @@ fn definition(name: &str, arity: usize) -> Option<&'static str> {
         ("resolve-QName", 2) => "$a ! QName(namespace-uri-for-prefix(substring-before(., ':'), $b), .)",
         ("innermost", 1) => "$a except $a/ancestor::node()",
         ("outermost", 1) => "$a except $a//(node() | @*)",
-        ("path", 1) => {
-            "$a/concat('/', string-join(ancestor-or-self::node()[..]/(
-                if (self::*) then let $n := name() return
-                    concat('Q{', namespace-uri(), '}', $n, '[', count(preceding-sibling::*[name() = $n]) + 1, ']')
-                else if (self::text()) then concat('text()[', count(preceding-sibling::text()) + 1, ']')
-                else concat('@', name())), '/'))"
-        }
         ("generate-id", 1) => {
             "string($a/string-join(ancestor-or-self::node()/concat('n', count(preceding-sibling::node()), name())))"
         }
@@ -105,7 +98,7 @@ impl Lowering<'_> {
             _ => Function::named(&key, arity).map(Op::Function),
         };
         if let Some(op) = op {
-            self.reads_names |= matches!(op, Op::Function(Function::Name));
+            self.reads_names |= matches!(op, Op::Function(Function::Name | Function::Path));
             if let Op::Function(Function::Boolean | Function::Not | Function::Exists | Function::Empty) = op {
                 arguments = arguments.into_iter().map(unordered).collect();
             }

@@ -1,8 +1,30 @@
-//! The elements of a JPXML document, in two flat buffers.
+//! The elements of a JPXML document, which are read from its text when they are asked for.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use crate::location::{FramePlace, Location};
+
+/// Reads the parts of a document that is known to be sound. The reader of XML is in a later crate.
+pub trait DocumentTree {
+    /// The child elements.
+    fn children<'a>(&'a self, parent: &DocumentElement<'a>) -> DocumentChildren<'a>;
+
+    /// The value of the first attribute whose name is wanted. Names are offered in order.
+    fn attribute(&self, element: &DocumentElement<'_>, is_wanted: &mut dyn FnMut(&str) -> bool) -> Option<String>;
+
+    /// The text before the start tag.
+    fn text_before(&self, element: &DocumentElement<'_>) -> String;
+
+    /// The text before the end tag.
+    fn closing_text(&self, element: &DocumentElement<'_>) -> String;
+
+    /// Where the element lies in the file.
+    fn range(&self, element: &DocumentElement<'_>) -> ElementRange;
+}
+
+/// The children of an element of a document.
+pub type DocumentChildren<'a> = Box<dyn Iterator<Item = DocumentElement<'a>> + 'a>;
 
 /// Where an element of a document lies in the file that it describes.
 #[derive(Clone, Debug, Default)]
@@ -15,146 +37,65 @@ pub struct ElementRange {
     pub is_endless: bool,
 }
 
-/// A document in memory. Its first element is the root.
-#[derive(Default)]
-pub struct DocumentTree {
-    /// In document order.
-    records: Vec<Record>,
-    /// Each string ends with a NUL, which XML cannot hold.
-    strings: String,
-}
-
-struct Record {
-    /// In `strings`: its name, the text before it, the name and value of each attribute, and an empty name.
-    head: usize,
-    closing_text: usize,
-    /// The index of the first element that is not inside it.
-    end: usize,
-    range: ElementRange,
-}
-
-impl DocumentTree {
-    /// Starts an element in the JPXML namespace, and returns its index.
-    pub fn open(&mut self, text_before: &str, name: &str, attributes: &[(String, String)]) -> usize {
-        let head = self.store(name);
-        self.store(text_before);
-        for (name, value) in attributes {
-            self.store(name);
-            self.store(value);
-        }
-        let empty = self.store("");
-        self.records.push(Record { head, closing_text: empty, end: 0, range: ElementRange::default() });
-        self.records.len() - 1
-    }
-
-    /// Ends the element with this index, after its children.
-    pub fn close(&mut self, index: usize, closing_text: &str, range: ElementRange) {
-        let closing_text = self.store(closing_text);
-        self.records[index] = Record { head: self.records[index].head, closing_text, end: self.records.len(), range };
-    }
-
-    fn store(&mut self, text: &str) -> usize {
-        let start = self.strings.len();
-        if text.contains('\0') {
-            return self.store(&text.replace('\0', "\u{FFFD}"));
-        }
-        self.strings.push_str(text);
-        self.strings.push('\0');
-        start
-    }
-
-    /// The deepest element that holds a byte.
-    pub fn location_at(&self, offset: u64) -> Option<Location> {
-        let holds = |element: &DocumentElement<'_>| {
-            let ElementRange { range, is_endless, .. } = &element.record().range;
-            range.contains(&offset) || *is_endless && offset >= range.start
-        };
-        let mut element = Some(self.root()).filter(holds)?;
-        let mut path = String::from("/jpxml");
-        let mut frame = None;
-        while let Some(child) = element.children().find(holds) {
-            frame = frame.or_else(|| child.frame());
-            let up_to_child = element.children().take_while(|sibling| sibling.index <= child.index);
-            let position = up_to_child.filter(|sibling| sibling.name() == child.name()).count();
-            path += &format!("/{}[{position}]", child.name());
-            element = child;
-        }
-        Some(Location { frame, ..element.location(path) })
-    }
-
-    pub(crate) fn root(&self) -> DocumentElement<'_> {
-        DocumentElement { tree: self, index: 0 }
-    }
-}
-
+/// An element of a document, with what its tree needs to read it again.
 #[derive(Clone, Copy)]
-pub(crate) struct DocumentElement<'a> {
-    tree: &'a DocumentTree,
-    index: usize,
+pub struct DocumentElement<'a> {
+    /// Its document.
+    pub tree: &'a dyn DocumentTree,
+    /// Its name, without a prefix.
+    pub name: &'a str,
+    /// Whether it has child elements.
+    pub has_children: bool,
+    /// Where the text before it starts in the document.
+    pub text_position: usize,
+    /// Where its start tag is in the document.
+    pub position: usize,
+    /// The bit of the file at which it starts, unless it states an offset.
+    pub here: u128,
+    /// The bit at which its parent ends, if that is known.
+    pub parent_end: Option<u128>,
 }
 
 impl<'a> DocumentElement<'a> {
-    fn record(&self) -> &'a Record {
-        &self.tree.records[self.index]
-    }
-
-    fn strings_from(&self, start: usize) -> impl Iterator<Item = &'a str> {
-        self.tree.strings[start..].split('\0')
-    }
-
-    pub fn name(&self) -> &'a str {
-        self.strings_from(self.record().head).next().unwrap_or_default()
-    }
-
-    pub fn text_before(&self) -> &'a str {
-        self.strings_from(self.record().head).nth(1).unwrap_or_default()
-    }
-
-    pub fn closing_text(&self) -> &'a str {
-        self.strings_from(self.record().closing_text).next().unwrap_or_default()
-    }
-
-    pub fn attribute(&self, mut is_wanted: impl FnMut(&'a str) -> bool) -> Option<&'a str> {
-        let mut strings = self.strings_from(self.record().head).skip(2);
-        while !is_wanted(strings.next().filter(|name| !name.is_empty())?) {
-            strings.next();
+    /// The deepest element that holds a byte, if this is the root.
+    pub fn location_at(self, offset: u64) -> Option<Location> {
+        let holds = |element: &Self| {
+            let ElementRange { range, is_endless, .. } = element.tree.range(element);
+            range.contains(&offset) || is_endless && offset >= range.start
+        };
+        let mut element = Some(self).filter(holds)?;
+        let mut path = String::from("/jpxml");
+        let mut frame = None;
+        loop {
+            let mut counts = BTreeMap::<_, u64>::new();
+            let counted = |child: &Self| *counts.entry(child.name).or_default() += 1;
+            let Some(child) = element.children().inspect(counted).find(holds) else {
+                return Some(Location { frame, ..element.location(path) });
+            };
+            frame = frame.or_else(|| child.frame());
+            path += &format!("/{}[{}]", child.name, counts[child.name]);
+            element = child;
         }
-        strings.next()
     }
 
-    pub fn location(&self, path: String) -> Location {
-        let ElementRange { range, header, is_endless } = &self.record().range;
-        let end = if *is_endless { range.start } else { range.end };
-        let body = range.start.saturating_add((*header).into()).min(end)..end;
+    pub(crate) fn children(&self) -> DocumentChildren<'a> {
+        if self.has_children { self.tree.children(self) } else { Box::new(std::iter::empty()) }
+    }
+
+    pub(crate) fn location(&self, path: String) -> Location {
+        let ElementRange { range, header, is_endless } = self.tree.range(self);
+        let end = if is_endless { range.start } else { range.end };
+        let body = range.start.saturating_add(header.into()).min(end)..end;
         Location { offset: range.start, length: end - range.start, body, path, frame: None }
     }
 
     /// The frame that it is, if it is a `sample`.
     fn frame(&self) -> Option<FramePlace> {
-        let value = |wanted: &str| self.attribute(|name| name == wanted).filter(|_| self.name() == "sample");
+        let value = |wanted| self.tree.attribute(self, &mut |name| name == wanted).filter(|_| self.name == "sample");
         Some(FramePlace {
             track: value("track")?.parse().ok()?,
             number: value("number")?.parse().ok()?,
             timecode: None,
         })
-    }
-
-    pub fn children(&self) -> DocumentChildren<'a> {
-        DocumentChildren { next: Self { index: self.index + 1, ..*self }, end: self.record().end }
-    }
-}
-
-pub(crate) struct DocumentChildren<'a> {
-    next: DocumentElement<'a>,
-    end: usize,
-}
-
-impl<'a> Iterator for DocumentChildren<'a> {
-    type Item = DocumentElement<'a>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        let child = Some(self.next).filter(|child| child.index < self.end)?;
-        self.next.index = child.record().end;
-        Some(child)
     }
 }

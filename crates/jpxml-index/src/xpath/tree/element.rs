@@ -55,7 +55,7 @@ impl<'a> TreeElement<'a> {
     pub fn is_named(&self, name: &Sought) -> bool {
         match self {
             Self::File(element) => name.is(element.name()),
-            Self::Document(element) => element.name() == name.as_str(),
+            Self::Document(element) => element.name == name.as_str(),
         }
     }
 
@@ -64,7 +64,7 @@ impl<'a> TreeElement<'a> {
     pub fn can_hold(&self, name: Option<&Sought>) -> bool {
         match self {
             Self::File(element) => name.map_or(!element.is_leaf(), |name| name.can_be_in(element)),
-            Self::Document(element) => element.children().next().is_some(),
+            Self::Document(element) => element.has_children,
         }
     }
 
@@ -72,15 +72,15 @@ impl<'a> TreeElement<'a> {
     pub(super) fn count(&self, counts: &mut NameCounts<'a>) -> u64 {
         match self {
             Self::File(element) => counts.0.next(element.name()),
-            Self::Document(element) => *counts.1.entry(element.name()).and_modify(|count| *count += 1).or_insert(1),
+            Self::Document(element) => *counts.1.entry(element.name).and_modify(|count| *count += 1).or_insert(1),
         }
     }
 
     /// The value of the first attribute whose name is wanted. Names are offered in order.
-    pub fn attribute(&self, mut is_wanted: impl FnMut(&'a str) -> bool) -> Option<Atom> {
+    pub fn attribute(&self, mut is_wanted: impl FnMut(&str) -> bool) -> Option<Atom> {
         let element = match self {
             Self::File(element) => element,
-            Self::Document(element) => return element.attribute(is_wanted).map(Atom::untyped),
+            Self::Document(element) => return element.tree.attribute(element, &mut is_wanted).map(Atom::untyped),
         };
         let is_root = element.kind() == Kind::Root;
         if is_root && let Some(name) = root_name(element).filter(|_| is_wanted("name")) {
@@ -108,7 +108,7 @@ impl<'a> TreeElement<'a> {
     pub fn text_before(&self, depth: usize) -> Option<Atom> {
         match self {
             Self::File(_) => (depth > 0).then(|| indentation(depth)),
-            Self::Document(element) => text_node(element.text_before()),
+            Self::Document(element) => text_node(&element.tree.text_before(element)),
         }
     }
 
@@ -120,7 +120,7 @@ impl<'a> TreeElement<'a> {
                 Value::Integer(number) => Some(Atom::Digits(number)),
                 other => text_node(&other.to_string()),
             },
-            Self::Document(element) => text_node(element.closing_text()),
+            Self::Document(element) => text_node(&element.tree.closing_text(element)),
         }
     }
 
@@ -136,7 +136,7 @@ impl fmt::Display for TreeElement<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::File(element) => element.name().fmt(f),
-            Self::Document(element) => element.name().fmt(f),
+            Self::Document(element) => element.name.fmt(f),
         }
     }
 }

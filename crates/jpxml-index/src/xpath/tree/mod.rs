@@ -1,4 +1,4 @@
-//! The nodes of XPath, over the lazy tree of a file or the stored tree of a document.
+//! The nodes of XPath, over the lazy tree of a file or of a document.
 
 mod document;
 mod element;
@@ -6,7 +6,7 @@ mod node;
 mod node_test;
 mod siblings;
 
-pub use self::document::{DocumentTree, ElementRange};
+pub use self::document::{DocumentChildren, DocumentElement, DocumentTree, ElementRange};
 pub(super) use self::element::TreeElement;
 pub use self::node::Node;
 pub(super) use self::node::{NodeKind, Rank};

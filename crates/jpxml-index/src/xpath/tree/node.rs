@@ -149,10 +149,10 @@ impl<'a> Node<'a> {
             (_, Rank::Attribute(index)) => {
                 let mut names = Vec::new();
                 self.element.attribute(|name| {
-                    names.push(name);
+                    names.push(name.to_string());
                     names.len() as u64 > index
                 });
-                names.pop().unwrap_or_default().into()
+                names.pop().unwrap_or_default()
             }
             (_, Rank::Child(_)) => String::new(),
         }
@@ -179,16 +179,33 @@ impl<'a> Node<'a> {
         self.element.location(self.owner().path())
     }
 
-    /// The path of an element. Only now are its siblings counted, unless a step has done so.
+    /// The position of an element among the siblings of its name. Only now are they counted, unless a step has done so.
+    fn position(&self) -> u64 {
+        if self.position.get() == 0 {
+            let twin = self.parent.as_ref().and_then(|parent| parent.with_rank(self.rank));
+            self.position.set(twin.map_or(0, |twin| twin.position.get()));
+        }
+        self.position.get()
+    }
+
+    /// What the function `path` gives.
+    pub(crate) fn expanded_path(&self) -> String {
+        let Some(parent) = &self.parent else { return "/".into() };
+        let start = if parent.depth > 0 { parent.expanded_path() } else { String::new() };
+        match (&self.kind, self.rank) {
+            (NodeKind::Element, _) => format!("{start}/Q{{{NAMESPACE}}}{}[{}]", self.element, self.position()),
+            (_, Rank::Child(slot)) => format!("{start}/text()[{}]", parent.texts_before(slot) + 1),
+            _ => format!("{start}/@{}", self.name()),
+        }
+    }
+
+    /// The path of an element.
     pub(crate) fn path(&self) -> String {
         let Some(parent) = self.parent.as_ref().filter(|_| self.depth > 1) else { return "/jpxml".into() };
-        if self.position.get() == 0 {
-            self.position.set(parent.with_rank(self.rank).map_or(0, |twin| twin.position.get()));
-        }
         let start = parent.path.get_or_init(|| parent.path().into());
         let mut path = String::with_capacity(start.len() + LONG_STEP);
         path.push_str(start);
-        let _ = write!(path, "/{}[{}]", self.element, self.position.get());
+        let _ = write!(path, "/{}[{}]", self.element, self.position());
         path
     }
 }

@@ -195,6 +195,10 @@ impl<'a> Node<'a> {
         self.numbered_children(test, id).from(slot).node(0)
     }
 
+    pub(super) fn texts_before(&self, slot: u64) -> u64 {
+        self.numbered_children(&NodeTest::Text, TEXT_CURSOR).count_before(slot)
+    }
+
     /// Its siblings and its slot among them. The document and attributes have neither.
     pub(crate) fn siblings<'p>(&self, test: &'p NodeTest, id: usize) -> Option<(Siblings<'p, 'a>, u64)> {
         let Rank::Child(slot) = self.rank else { return None };

@@ -62,19 +62,19 @@ fn locate(args: &Args, input: &Input<'_>, path: Option<&XPath>, out: &mut dyn Wr
         }
         (None, false) => {
             let also = if args.expand.expand.is_some() { Expand::NONE } else { Expand::FRAMES };
-            Ok(Vec::from_iter(Location::at(&args.expand.walker(input, also)?, offset)))
+            Ok(Location::at(&args.expand.walker(input, also)?, offset))
         }
-        (Some(path), true) => Document::new(input).and_then(|document| document.locate(path)),
-        (None, true) => Document::new(input).and_then(|document| document.location_at(offset)).map(Vec::from_iter),
+        (Some(path), true) => return report::each_location_in_document(input, path, &mut print),
+        (None, true) => Document::new(input).and_then(|document| document.location_at(offset)),
     };
     input.verify()?;
-    let found = found?;
+    let Some(found) = found? else { return Ok(0) };
     // Scripts read three columns, so the text has the frame on standard error.
-    if let Some(frame) = found.first().and_then(|location| location.frame.as_ref())
+    if let Some(frame) = &found.frame
         && !args.json
         && !terminal::is_quiet()
     {
         terminal::say(&format!("{}: offset {offset} is in {frame}", files::input_name(&args.file)));
     }
-    found.into_iter().map(|location| print(location).map(|()| 1)).sum()
+    print(found).map(|()| 1)
 }
