@@ -29,6 +29,7 @@ pub(crate) fn check_each<T: Sync>(
             [] => return,
             [only] => log.append(run(only, &mut PacketReader::default())),
             ref tasks => {
+                jpxml_walk::threads::prepare();
                 // The threads take the tasks in turn, so that the file is read from its start to its end.
                 let mut logs: Vec<_> = tasks.iter().map(|_| Log::default()).collect();
                 let with_logs = tasks.iter().zip(&mut logs).par_bridge();

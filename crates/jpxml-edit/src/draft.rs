@@ -89,7 +89,10 @@ impl<'a> Draft<'a> {
             None => scratch.file()?,
         };
         let written = match meanwhile {
-            Some(meanwhile) => rayon::join(|| write(&splicing, &file, 1, advance), || meanwhile(input)).0,
+            Some(meanwhile) => {
+                jpxml_walk::threads::prepare();
+                rayon::join(|| write(&splicing, &file, 1, advance), || meanwhile(input)).0
+            }
             None => write(&splicing, &file, usize::MAX, advance),
         };
         // A source that shrank explains any other failure.

@@ -29,6 +29,7 @@ fn each_defect_of_file(root: &Element<'_>, each: &mut impl FnMut(Defect)) {
     for event in root.events() {
         match event {
             Event::Element(mdat) if mdat.is_box(b"mdat") => {
+                jpxml_walk::threads::prepare();
                 let mut events = mdat.events().peekable();
                 while events.peek().is_some() {
                     let batch: Vec<_> = events.by_ref().take(BATCH).collect();

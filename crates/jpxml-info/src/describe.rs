@@ -33,6 +33,12 @@ impl Describe {
 
     /// Fails only if the input is in another format, or shrinks while it is read.
     pub fn run(&self, input: &Input<'_>) -> Result<Info, Error> {
+        self.run_with(input, &mut |_| {})
+    }
+
+    /// Calls `added` as the lists of pictures and others grow, and at the end. It may take out all but the first of each.
+    #[doc(hidden)]
+    pub fn run_with(&self, input: &Input<'_>, added: &mut dyn FnMut(&mut Info)) -> Result<Info, Error> {
         let recognised = if self.scans { Walker::scan(input) } else { Walker::new(input) };
         let walker = recognised?.expand(Expand::FRAMES);
         let size = input.bytes().len() as u64;
@@ -41,18 +47,21 @@ impl Describe {
         let tracks = Tracks::read(&walker, &mut reading);
         match walker.format() {
             Format::Mxf => container::describe_mxf(&walker, &mut info),
-            Format::Tiff | Format::JpegXr => tiff::describe(&walker, &mut reading, &mut info),
+            Format::Tiff | Format::JpegXr => tiff::describe(&walker, &mut reading, &mut info, added),
             Format::Boxes => {
-                stills::describe(&walker, &mut reading, &mut info);
+                stills::describe(&walker, &mut reading, &mut info, added);
                 container::describe_boxes(&walker, &mut reading, &mut info);
             }
-            _ => stills::describe(&walker, &mut reading, &mut info),
+            _ => stills::describe(&walker, &mut reading, &mut info, added),
         }
         tracks.describe(&mut reading, &mut info);
+        added(&mut info);
+        info.notes = reading.notes;
         if !matches!(walker.format(), Format::Mxf | Format::Scanned) {
+            // The walker of a TIFF file is large, and the search has one of its own.
+            drop(walker);
             info.metadata = metadata(input)?;
         }
-        info.notes = reading.notes;
         input.verify()?;
         Ok(info)
     }

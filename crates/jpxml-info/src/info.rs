@@ -25,6 +25,12 @@ pub struct Info {
     pub metadata: Vec<Item>,
     /// What could not be read.
     pub notes: Vec<String>,
+    /// How many pictures have been taken out of the list.
+    #[doc(hidden)]
+    pub more_pictures: usize,
+    /// The same for the others.
+    #[doc(hidden)]
+    pub more_others: usize,
 }
 
 /// One image, one track, or one directory of TIFF.

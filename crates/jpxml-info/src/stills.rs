@@ -10,7 +10,12 @@ use crate::series::Series;
 use crate::words::SEE_CHECK;
 use crate::{Info, Other, Picture, header};
 
-pub(crate) fn describe<'a>(walker: &'a Walker<'a>, reading: &mut Reading<'a>, info: &mut Info) {
+pub(crate) fn describe<'a>(
+    walker: &'a Walker<'a>,
+    reading: &mut Reading<'a>,
+    info: &mut Info,
+    added: &mut dyn FnMut(&mut Info),
+) {
     let root = walker.root();
     // Unless a `creg` says otherwise, each layer of JPX goes with the codestream of its number.
     let mut layers = (walker.format() == Format::Boxes).then(|| root.boxes(b"jplh")).into_iter().flatten();
@@ -37,6 +42,7 @@ pub(crate) fn describe<'a>(walker: &'a Walker<'a>, reading: &mut Reading<'a>, in
             let codec = compression_name(code).map_or_else(|| format!("compression {code}"), String::from);
             let size = Some([image.width.value, image.height.value]);
             info.others.push(Other { name, kind: "image", codec, size, ..Other::default() });
+            added(info);
             continue;
         }
         let stated_size = still.pieces.iter().fold(0, |sum: u64, piece| sum.saturating_add(piece.size));
@@ -50,5 +56,6 @@ pub(crate) fn describe<'a>(walker: &'a Walker<'a>, reading: &mut Reading<'a>, in
             picture.charts.places.push((source.span(), Rectangle { x: 0, y: 0, width, height }));
         }
         info.pictures.push(picture);
+        added(info);
     }
 }

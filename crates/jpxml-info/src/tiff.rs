@@ -1,7 +1,5 @@
 //! The directories of TIFF and JPEG XR that are images.
 
-use std::collections::BTreeMap;
-
 use jpxml_codestream::Rectangle;
 use jpxml_walk::meaning::tiff_meaning;
 use jpxml_walk::tiff::tag::*;
@@ -13,22 +11,28 @@ use crate::series::{EXAMINED_BYTES, Series};
 use crate::words::short_text;
 use crate::{Info, Other, Picture};
 
-pub(crate) fn describe<'a>(walker: &'a Walker<'a>, reading: &mut Reading<'a>, info: &mut Info) {
+pub(crate) fn describe<'a>(
+    walker: &'a Walker<'a>,
+    reading: &mut Reading<'a>,
+    info: &mut Info,
+    added: &mut dyn FnMut(&mut Info),
+) {
     let bytes = reading.input.bytes();
     let Some(dialect) = Dialect::of(bytes) else { return };
     walker.root().defects().for_each(|defect| reading.note_damage(&defect));
     let size_tags = if dialect.jpeg_xr { [JPEG_XR_WIDTH, JPEG_XR_HEIGHT] } else { [IMAGE_WIDTH, IMAGE_LENGTH] };
-    let by_directory = coded_segments(walker).chunk_by(|segment, next| segment.directory == next.directory);
-    let segments: BTreeMap<_, _> = by_directory.map(|own| (own[0].directory, own)).collect();
+    let mut by_directory =
+        coded_segments(walker).chunk_by(|segment, next| segment.directory == next.directory).peekable();
     for (number, directory) in (1..).zip(directories(walker)) {
         let tags = Tags::of(bytes, dialect, &directory);
         info.writer = info.writer.take().or_else(|| software(&tags));
         let name = format!("directory {number}");
-        if let Some(segments) = segments.get(&number) {
+        if let Some(segments) = by_directory.next_if(|segments| segments[0].directory == number) {
             info.pictures.push(picture(walker, &tags, name, segments, reading));
         } else if let [Some(width), Some(height)] = size_tags.map(|tag| tags.number(tag)) {
             info.others.push(Other { name, kind: "image", size: Some([width, height]), ..other_coding(&tags) });
         }
+        added(info);
     }
 }
 

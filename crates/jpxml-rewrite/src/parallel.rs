@@ -17,6 +17,7 @@ pub(crate) fn in_parallel<T: Sync, U: Send>(
     let total: u64 = items.iter().map(|item| span(range_of(item))).sum();
     let tasks = items.chunks((TASK_BYTES * items.len() as u64 / total.max(1)).max(1) as usize);
     let mut outcomes: Vec<Vec<U>> = tasks.clone().map(|_| Vec::new()).collect();
+    jpxml_walk::threads::prepare();
     tasks.zip(&mut outcomes).par_bridge().for_each_init(PacketReader::default, |reader, (task, slot)| {
         slot.extend(task.iter().map(|item| work(item, reader)));
     });

@@ -40,6 +40,7 @@ pub mod mxf;
 pub mod pictures;
 pub mod scan;
 pub mod setting;
+pub mod threads;
 pub mod tiff;
 pub mod tracks;
 pub mod views;

@@ -237,6 +237,7 @@ impl Extraction<'_> {
             written.map_err(|fault| fault.downcast::<jpxml_index::Error>().map_or_else(Error::from, Error::from))
         };
         let mut verified = Ok(());
+        jpxml_walk::threads::prepare();
         let written = rayon::in_place_scope(|scope| {
             scope.spawn(|_| verified = codestreams.iter().try_for_each(Codestream::verify));
             output.write(|out| codestreams.iter().try_for_each(|own| write(own, out)))

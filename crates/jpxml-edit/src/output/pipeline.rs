@@ -77,7 +77,12 @@ pub fn run_in_order<'a, J: Send, E: From<Error> + Send>(
 ) -> Result<u64, E> {
     // A small file is done before a thread could start.
     let first: Vec<J> = jobs.by_ref().take(4).collect();
-    let threads = if first.len() < 4 { 1 } else { rayon::current_num_threads().min(MAX_THREADS).min(most_threads) };
+    let threads = if first.len() < 4 {
+        1
+    } else {
+        jpxml_walk::threads::prepare();
+        rayon::current_num_threads().min(MAX_THREADS).min(most_threads)
+    };
     let state = State {
         ready: BTreeMap::new(),
         next_to_write: 0,

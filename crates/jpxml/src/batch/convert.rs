@@ -38,11 +38,15 @@ impl Task<'_> {
     /// Rebuilds the file of which the input is the document, with its source from the batch's options.
     pub fn from_xml(&mut self, converter: FromXml<'_>) -> Result<()> {
         let (entry, batch) = (self.entry, self.run.batch);
-        let file = inputs::open_file(&entry.path)?;
-        let (input, piped) = match inputs::is_pipe(&file) {
-            true => (Input::from_bytes(&[]), Some(Piped::new(Blocking(file))?)),
-            false => (inputs::map(file, &entry.path)?, None),
-        };
+        let mut piped = None;
+        let input = self.open_with(|path| {
+            let file = inputs::open_file(path)?;
+            if !inputs::is_pipe(&file) {
+                return inputs::map(file, path);
+            }
+            piped = Some(Piped::new(Blocking(file))?);
+            Ok(Input::from_bytes(&[]))
+        })?;
         let document = match &piped {
             Some(piped) => piped.start(),
             None => Document::new(&input)?,

@@ -1,33 +1,21 @@
 //! Turns paths, folders and a list into the inputs of a run.
 
 use std::collections::{BTreeMap, HashSet};
+use std::hash::{BuildHasher, RandomState};
 use std::io;
 use std::path::{Component, Path, PathBuf};
 
-use encoding_rs::UTF_8;
-use walkdir::WalkDir;
-
+use super::entries::{Entries, Entry, EntryWriter};
+use super::listing::{Kind, Listing};
 use super::options::{Options, Wanted};
-use crate::error::{Error, ErrorKind, InFile, Result};
+use super::{list, read_ahead};
+use crate::error::{Error, Result};
 use crate::files::extensions;
-use crate::files::inputs::{input_name, is_standard, open};
-
-/// One input.
-#[derive(Clone)]
-pub struct Entry {
-    pub path: PathBuf,
-    /// Its place under an output folder.
-    pub relative: PathBuf,
-    /// How far below a searched folder it is; 0 if it was named.
-    pub depth: usize,
-    /// Why it cannot be done, if that is known already.
-    pub fault: Option<String>,
-}
+use crate::files::inputs::is_standard;
 
 /// The inputs of a run.
-#[derive(Default)]
 pub struct Inputs {
-    pub entries: Vec<Entry>,
+    pub entries: Entries,
     /// Whether the paths could have named several files.
     pub has_several: bool,
     /// How many entries of folders were left out for each reason.
@@ -35,94 +23,177 @@ pub struct Inputs {
     pub unfollowed_links: Vec<PathBuf>,
 }
 
+/// Stands for a path in less room. The chance that two among a billion share one is below 1 in 10^11.
+pub type Digest = [u32; 3];
+
+pub fn digest(hasher: &RandomState, path: &Path) -> Digest {
+    let [first, second] = [0_u8, 1].map(|salt| hasher.hash_one((salt, path)));
+    [first as u32, (first >> 32) as u32, second as u32]
+}
+
 impl Inputs {
-    pub fn gather(mut paths: Vec<PathBuf>, options: &Options) -> Result<Self> {
-        if let Some(list) = &options.list {
-            paths.extend(names_in_list(open(list)?.bytes(), options.list_has_nul).in_file(&input_name(list))?);
-        }
-        if paths.iter().chain(&options.list).filter(|path| is_standard(path)).count() > 1 {
-            return Err(Error::other("standard input can be read only once"));
-        }
-        let mut inputs = Self { has_several: options.list.is_some() || paths.len() > 1, ..Self::default() };
-        let mut outside = Vec::new();
-        for path in paths {
-            let relative = if is_standard(&path) {
-                "stdin".into()
-            } else if path.is_dir() {
-                inputs.has_several = true;
-                inputs.search(&path, options.wanted);
-                continue;
-            } else if path.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir)) {
-                names_of(&path)
-            } else {
-                outside.push(inputs.entries.len());
-                names_of(&resolved(&path))
-            };
-            inputs.entries.push(Entry { relative, path, depth: 0, fault: None });
-        }
-        inputs.drop_common_folders(&outside);
-        let mut seen = HashSet::new();
-        let is_first: Vec<bool> = inputs.entries.iter().map(|entry| seen.insert(&entry.path)).collect();
-        let mut is_first = is_first.into_iter();
-        inputs.entries.retain(|_| is_first.next() == Some(true));
-        if let Some(outputs) = options.earlier_outputs.as_ref().and_then(|folder| folder.canonicalize().ok()) {
-            inputs.drop_earlier_outputs(&outputs);
-        }
-        Ok(inputs)
-    }
-
-    fn search(&mut self, folder: &Path, wanted: Wanted) {
-        let extensions = match wanted {
-            Wanted::Files => extensions::of_files(),
-            Wanted::Documents => extensions::OF_DOCUMENTS.to_vec(),
-            Wanted::Anything => Vec::new(),
+    pub fn gather(paths: &[PathBuf], options: &Options) -> Result<Self> {
+        let mut gatherer = Gatherer {
+            entries: EntryWriter::new(),
+            extensions: match options.wanted {
+                Wanted::Files => extensions::of_files(),
+                Wanted::Documents => extensions::OF_DOCUMENTS.to_vec(),
+                Wanted::Anything => Vec::new(),
+            },
+            earlier_outputs: options.earlier_outputs.as_ref().and_then(|folder| folder.canonicalize().ok()),
+            hasher: RandomState::new(),
+            seen: HashSet::new(),
+            reads_standard_input: options.list.as_deref().is_some_and(is_standard),
+            last_folder: None,
+            shared_folders: None,
+            has_several: options.list.is_some() || paths.len() > 1,
+            passed_over: BTreeMap::new(),
+            unfollowed_links: Vec::new(),
         };
-        let count_before = self.entries.len();
-        // The true paths of the folder and of the linked ones that were entered.
-        let mut searched = Vec::from_iter(folder.canonicalize());
-        let mut entries = WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter();
-        while let Some(entry) = entries.next() {
-            let (path, fault) = match entry {
-                Ok(entry) if entry.file_type().is_dir() => {
-                    if entry.depth() > 0 && entry.path_is_symlink() && !enters(entry.path(), &mut searched) {
-                        self.pass_link(entry.path());
-                        entries.skip_current_dir();
-                    }
-                    continue;
+        gatherer.add_named(paths)?;
+        if let Some(path) = &options.list {
+            list::read(path, options.list_has_nul, &mut |paths| gatherer.add_named(paths))?;
+        }
+        let Gatherer { entries, shared_folders, has_several, passed_over, unfollowed_links, .. } = gatherer;
+        let entries = entries.finish(shared_folders.map_or(0, |folders| folders.iter().count()))?;
+        Ok(Self { entries, has_several, passed_over, unfollowed_links })
+    }
+}
+
+struct Gatherer {
+    entries: EntryWriter,
+    /// With none, any will do.
+    extensions: Vec<&'static str>,
+    earlier_outputs: Option<PathBuf>,
+    hasher: RandomState,
+    /// One block of memory, which goes back to the system. The nodes of a tree would not.
+    seen: HashSet<Digest>,
+    reads_standard_input: bool,
+    /// The folder that was resolved last, and its true path.
+    last_folder: Option<(PathBuf, Option<PathBuf>)>,
+    /// The deepest folder that holds all the files that are not named from the current folder.
+    shared_folders: Option<PathBuf>,
+    has_several: bool,
+    passed_over: BTreeMap<&'static str, u64>,
+    unfollowed_links: Vec<PathBuf>,
+}
+
+/// The search of one folder that was named.
+struct Search<'a> {
+    top: &'a Path,
+    /// The true paths of that folder and of the linked ones that were entered.
+    searched: Vec<PathBuf>,
+    is_in_outputs: bool,
+    has_found: bool,
+}
+
+impl Gatherer {
+    fn add_named(&mut self, paths: &[PathBuf]) -> Result<()> {
+        for (path, is_folder) in paths.iter().zip(read_ahead::are_folders(paths)) {
+            let is_outside = !path.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
+            let relative = if is_standard(path) {
+                if std::mem::replace(&mut self.reads_standard_input, true) {
+                    return Err(Error::other("standard input can be read only once"));
                 }
-                Ok(entry) if self.takes(entry.path(), entry.file_type().is_file(), &extensions) => {
-                    (entry.into_path(), None)
-                }
-                Ok(_) => continue,
-                Err(fault) => {
-                    let path = fault.path().unwrap_or(folder);
-                    let Some(cause) = fault.io_error() else {
-                        self.pass_link(path);
-                        continue;
-                    };
-                    // A broken link without an extension may stand for a whole folder on a disk that is not mounted.
-                    let is_lost_file = cause.kind() == io::ErrorKind::NotFound && path.extension().is_some();
-                    if is_lost_file && !self.takes(path, true, &extensions) {
-                        continue;
-                    }
-                    (path.into(), Some(format!("cannot read it: {cause}")))
-                }
+                "stdin".into()
+            } else if is_folder {
+                self.search(path)?;
+                continue;
+            } else if is_outside {
+                self.place_outside(path)
+            } else {
+                names_of(path)
             };
-            let relative: PathBuf = path.strip_prefix(folder).unwrap_or(&path).into();
-            self.entries.push(Entry { depth: relative.iter().count(), relative, path, fault });
+            if self.is_new(path) {
+                self.entries.push(Entry { path, relative: &relative, is_outside, fault: None })?;
+            }
         }
-        if self.entries.len() == count_before {
-            let fault = Some(match &extensions[..] {
-                [] => "the folder has no file".into(),
-                extensions => format!("the folder has no file ending in .{}", extensions.join(", .")),
-            });
-            self.entries.push(Entry { path: folder.into(), relative: PathBuf::new(), depth: 0, fault });
-        }
+        Ok(())
     }
 
-    /// With no `extensions`, any will do.
-    fn takes(&mut self, path: &Path, is_regular: bool, extensions: &[&str]) -> bool {
-        let why_not = if !extensions.is_empty() && !extensions::has_one_of(path, extensions) {
+    fn is_new(&mut self, path: &Path) -> bool {
+        self.seen.insert(digest(&self.hasher, path))
+    }
+
+    /// The names of the path with its folder made absolute, and its own name kept even if it is a link.
+    fn place_outside(&mut self, path: &Path) -> PathBuf {
+        let parent = path.parent().unwrap_or(path);
+        self.last_folder.take_if(|(last, _)| last != parent);
+        let (_, folder) = self.last_folder.get_or_insert_with(|| (parent.into(), parent.canonicalize().ok()));
+        let resolved = folder.as_ref().zip(path.file_name()).map(|(folder, name)| folder.join(name));
+        let names = names_of(resolved.as_deref().unwrap_or(path));
+        let folders = names.parent().unwrap_or(Path::new(""));
+        let shared = self.shared_folders.get_or_insert_with(|| folders.into());
+        while !folders.starts_with(&shared) && shared.pop() {}
+        names
+    }
+
+    fn search(&mut self, top: &Path) -> Result<()> {
+        self.has_several = true;
+        let searched = Vec::from_iter(top.canonicalize());
+        let mut search = Search { top, searched, is_in_outputs: false, has_found: false };
+        self.enter(top, &mut search)?;
+        if search.has_found {
+            return Ok(());
+        }
+        let fault = match &self.extensions[..] {
+            [] => "the folder has no file".into(),
+            extensions => format!("the folder has no file ending in .{}", extensions.join(", .")),
+        };
+        self.add_found(top, Some(&fault), &mut search)
+    }
+
+    fn enter(&mut self, folder: &Path, search: &mut Search<'_>) -> Result<()> {
+        let mut listing = match Listing::of(folder) {
+            Ok(listing) => listing,
+            Err(cause) => return self.add_unreadable(folder, &cause, search),
+        };
+        let was_in_outputs = search.is_in_outputs;
+        search.is_in_outputs |= folder != search.top
+            && self.earlier_outputs.is_some()
+            && folder.canonicalize().ok() == self.earlier_outputs;
+        while let Some((name, kind)) = listing.next().map_err(Error::in_spool)? {
+            let path = &folder.join(name);
+            let is_link = kind == Kind::Link;
+            match if is_link { path.metadata().map(|target| Kind::of(target.file_type())) } else { Ok(kind) } {
+                Ok(Kind::Folder) if is_link && !enters(path, &mut search.searched) => {
+                    self.unfollowed_links.push(path.into());
+                    self.pass_over("as a link back");
+                }
+                Ok(Kind::Folder) => self.enter(path, search)?,
+                Ok(kind) if self.takes(path, kind == Kind::File) => self.add_found(path, None, search)?,
+                Ok(_) => {}
+                Err(cause) => self.add_unreadable(path, &cause, search)?,
+            }
+        }
+        search.is_in_outputs = was_in_outputs;
+        Ok(())
+    }
+
+    fn add_unreadable(&mut self, path: &Path, cause: &io::Error, search: &mut Search<'_>) -> Result<()> {
+        // A broken link without an extension may stand for a whole folder on a disk that is not mounted.
+        let is_lost_file = cause.kind() == io::ErrorKind::NotFound && path.extension().is_some();
+        if is_lost_file && !self.takes(path, true) {
+            return Ok(());
+        }
+        self.add_found(path, Some(&format!("cannot read it: {cause}")), search)
+    }
+
+    fn add_found(&mut self, path: &Path, fault: Option<&str>, search: &mut Search<'_>) -> Result<()> {
+        search.has_found = true;
+        if !self.is_new(path) {
+            return Ok(());
+        }
+        if search.is_in_outputs {
+            self.pass_over("in the folder of outputs");
+            return Ok(());
+        }
+        let relative = path.strip_prefix(search.top).unwrap_or(path);
+        self.entries.push(Entry { path, relative, is_outside: false, fault })
+    }
+
+    fn takes(&mut self, path: &Path, is_regular: bool) -> bool {
+        let why_not = if !self.extensions.is_empty() && !extensions::has_one_of(path, &self.extensions) {
             "for the extension"
         } else if path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"._")) {
             // macOS leaves one of these beside each file on a foreign disk.
@@ -133,42 +204,13 @@ impl Inputs {
         } else {
             return true;
         };
-        *self.passed_over.entry(why_not).or_default() += 1;
+        self.pass_over(why_not);
         false
     }
 
-    fn pass_link(&mut self, link: &Path) {
-        self.unfollowed_links.push(link.into());
-        *self.passed_over.entry("as a link back").or_default() += 1;
+    fn pass_over(&mut self, why: &'static str) {
+        *self.passed_over.entry(why).or_default() += 1;
     }
-
-    /// Leaves out what a search has found in the folder `outputs`.
-    fn drop_earlier_outputs(&mut self, outputs: &Path) {
-        let is_output = |entry: &mut Entry| {
-            let searched = entry.path.ancestors().skip(1).take(entry.depth.saturating_sub(1));
-            searched.filter_map(|folder| folder.canonicalize().ok()).any(|folder| folder == outputs)
-        };
-        if let count @ 1.. = self.entries.extract_if(.., is_output).count() {
-            self.passed_over.insert("in the folder of outputs", count as u64);
-        }
-    }
-
-    /// Makes the files that are not named from the current folder relative to the deepest folder that holds them all.
-    fn drop_common_folders(&mut self, indices: &[usize]) {
-        let mut folders = indices.iter().map(|index| self.entries[*index].relative.parent().unwrap_or(Path::new("")));
-        let Some(first) = folders.next() else { return };
-        let shared = |folder: &Path| first.iter().zip(folder).take_while(|(one, other)| one == other).count();
-        let depth = folders.map(shared).min().unwrap_or(first.iter().count());
-        for index in indices {
-            self.entries[*index].relative = self.entries[*index].relative.iter().skip(depth).collect();
-        }
-    }
-}
-
-/// The path with its folder made absolute, and its own name kept even if it is a link.
-fn resolved(path: &Path) -> PathBuf {
-    let folder = path.parent().and_then(|folder| folder.canonicalize().ok());
-    folder.zip(path.file_name()).map_or_else(|| path.into(), |(folder, name)| folder.join(name))
 }
 
 /// Only the names in a path, so that it cannot lead out of a folder that it is joined to.
@@ -185,29 +227,4 @@ fn enters(link: &Path, searched: &mut Vec<PathBuf>) -> bool {
     }
     searched.push(target);
     true
-}
-
-/// The names in a list, which has one a line, or else NUL after each.
-fn names_in_list(list: &[u8], has_nul: bool) -> Result<Vec<PathBuf>> {
-    let (text, encoding, is_malformed) = UTF_8.decode(list);
-    let bytes = match is_malformed {
-        false => text.as_bytes(),
-        // A name need not be valid UTF-8, so such a list is taken as bytes.
-        true if encoding == UTF_8 => list.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(list),
-        true => return Err(Error::other("it starts as UTF-16 but is not")),
-    };
-    if !has_nul && bytes.contains(&0) {
-        return Err(Error::new(ErrorKind::NulInList, "it has NUL bytes"));
-    }
-    let names = bytes.split(|byte| *byte == if has_nul { 0 } else { b'\n' });
-    let names = names.map(|name| name.strip_suffix(b"\r").filter(|_| !has_nul).unwrap_or(name));
-    let paths: Vec<_> = names.filter(|name| !name.is_empty()).map(path_from_bytes).collect();
-    if paths.is_empty() { Err(Error::other("the list names no file")) } else { Ok(paths) }
-}
-
-fn path_from_bytes(bytes: &[u8]) -> PathBuf {
-    cfg_select! {
-        unix => <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into(),
-        _ => String::from_utf8_lossy(bytes).into_owned().into(),
-    }
 }

@@ -15,6 +15,7 @@ use crate::check::Check;
 use crate::error::Result;
 use crate::files::{Content, Output, extensions, input_name, name_of};
 use crate::report::json::{self, CheckKeys, Failure, RepairKeys, UnreadInfoKeys};
+use crate::report::long_info::LongInfo;
 use crate::report::search::each_result;
 use crate::report::{self, Format, one_line, text};
 
@@ -48,12 +49,28 @@ impl Task<'_> {
         }
         let (info, report) = self.or_print_failure(described, UnreadInfoKeys::of(file))?;
         self.print(&report::info(file, &info, report.as_ref()))?;
+        report.inspect(|report| self.add_findings(report));
+        self.end_description(&info)?;
+        Ok(info)
+    }
+
+    /// Prints what [`Task::describe`] does without a page, and never holds all the pictures of the input.
+    pub fn print_description(&mut self, describe: Describe) -> Result<()> {
+        let (file, format) = (&name_of(self.path()), self.run.batch.options.format);
+        let described = self.open().and_then(|input| LongInfo::of(describe, &input, format.unwrap_or(Format::Text)));
+        let mut described = self.or_print_failure(described, UnreadInfoKeys::of(file))?;
+        if format.is_some() {
+            self.pass_on(&mut described.lines(file)?)?;
+        }
+        self.end_description(&described.info)
+    }
+
+    fn end_description(&mut self, info: &Info) -> Result<()> {
+        self.outcome.warnings.extend_from_slice(&info.notes);
         if self.run.batch.has_several() && self.run.batch.options.format == Some(Format::Text) {
             self.write(|out| writeln!(out))?;
         }
-        report.inspect(|report| self.add_findings(report));
-        self.outcome.warnings.extend_from_slice(&info.notes);
-        Ok(info)
+        Ok(())
     }
 
     /// Prints the result of `path` on a walk of the input, and returns the number of its items.
@@ -118,7 +135,7 @@ impl Task<'_> {
     /// Starts a binary output that has the name of the input.
     fn start_namesake(&mut self) -> Result<Option<Output>> {
         let entry = self.entry;
-        let output = self.start_output(Content::Other, &|| Ok(entry.relative.clone()))?;
+        let output = self.start_output(Content::Other, &|| Ok(entry.relative.into()))?;
         output.iter().try_for_each(Output::refuse_terminal)?;
         Ok(output)
     }

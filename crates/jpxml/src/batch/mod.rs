@@ -17,11 +17,16 @@
 //! ```
 
 mod convert;
+mod entries;
 mod inputs;
 mod jobs;
+mod list;
+mod listing;
 mod options;
 mod outcome;
 mod page;
+mod queue;
+mod read_ahead;
 mod report_file;
 mod resume;
 mod run;
@@ -29,9 +34,11 @@ mod setup;
 mod sources;
 mod task;
 
+pub use jpxml_walk::threads::STACK_SIZE;
+
 pub use self::options::{Options, Wanted};
 pub use self::outcome::{Listener, Outcome, Status, Totals};
 pub use self::page::Page;
-pub use self::run::{STACK_SIZE, without_panics};
+pub use self::run::without_panics;
 pub use self::setup::Batch;
 pub use self::task::Task;

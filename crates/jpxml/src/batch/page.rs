@@ -56,8 +56,8 @@ impl<'a> Page<'a> {
     pub fn finish(self, batch: &Batch) -> Result<()> {
         let page = if batch.has_several() {
             let rows = batch.inputs.entries.iter().zip(self.rows).map(|(entry, row)| {
-                let unread = || FileRow::of_failure(entry.fault.as_deref().unwrap_or("it could not be read"));
-                (entry.path.as_path(), row.into_inner().unwrap_or_else(unread))
+                let unread = || FileRow::of_failure(entry.fault.unwrap_or("it could not be read"));
+                (entry.path, row.into_inner().unwrap_or_else(unread))
             });
             page::of_folder(rows.collect(), &self.terms)
         } else {

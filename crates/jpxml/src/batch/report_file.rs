@@ -2,18 +2,19 @@
 //!
 //! Each run holds a shared lock on it, and only one that finds itself alone takes anything out.
 
-use std::collections::HashMap;
 use std::fs::{File, TryLockError};
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, BufRead, BufReader, BufWriter, IsTerminal, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 
-use jpxml_edit::output::{FileId, PendingFile};
+use jpxml_edit::output::{FileId, PendingFile, lock};
 use jpxml_walk::Input;
 
 use super::outcome::Outcome;
 use super::setup::Batch;
 use crate::error::{Error, InFile, Result};
 use crate::files::extensions::Promise;
+use crate::files::hash_index::HashIndex;
 use crate::files::inputs::{as_file, is_standard_output, name_of};
 use crate::files::{Content, NamedBy, Output, OutputRule, OwnKind};
 use crate::report::json;
@@ -21,28 +22,62 @@ use crate::report::json;
 const LINE_START: &[u8] = br#"{"file":"#;
 const REPORT: Content<'_> = Content::Own(&OwnKind { noun: "report", start: LINE_START, holds: is_report });
 
-/// The whole lines of a text. A run that met a full disk may have left part of another.
-fn whole_lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
-    bytes.split_inclusive(|byte| *byte == b'\n').filter(|line| line.ends_with(b"\n"))
+/// The lines of a text, with their offsets.
+fn lines<'a>(text: &'a Input<'_>) -> impl Iterator<Item = (u64, &'a [u8])> {
+    let mut end = 0;
+    text.bytes().split_inclusive(|byte| *byte == b'\n').map(move |line| {
+        text.visit(end);
+        end += line.len() as u64;
+        (end - line.len() as u64, line)
+    })
+}
+
+/// A run that met a full disk may have left part of a line.
+fn whole_lines<'a>(text: &'a Input<'_>) -> impl Iterator<Item = (u64, &'a [u8])> {
+    lines(text).filter(|(_, line)| line.ends_with(b"\n"))
 }
 
 fn parse(line: &[u8]) -> Option<Outcome> {
     serde_json::from_slice(line).ok()
 }
 
-/// Whether these are the bytes of a report, with nothing else among them.
-fn is_report(bytes: &[u8]) -> bool {
-    let has_line = || bytes.starts_with(LINE_START) && bytes.contains(&b'\n');
-    let last = || bytes.rsplit(|byte| *byte == b'\n').next().unwrap_or_default();
-    has_line()
-        && whole_lines(bytes).all(|line| parse(line).is_some())
-        && last().iter().zip(LINE_START).all(|(byte, expected)| byte == expected)
+/// Whether this is a report, with nothing else in it.
+fn is_report(text: &Input<'_>) -> bool {
+    let fits = |(offset, line): (u64, &[u8])| match line.ends_with(b"\n") {
+        true => parse(line).is_some(),
+        false => offset > 0 && line.iter().zip(LINE_START).all(|(byte, expected)| byte == expected),
+    };
+    text.bytes().starts_with(LINE_START) && lines(text).all(fits)
+}
+
+/// The lines that a report had when it was opened, which are read again when they are wanted.
+struct LinesByFile {
+    report: Mutex<BufReader<File>>,
+    offsets: HashIndex,
+}
+
+impl LinesByFile {
+    fn of(text: &Input<'_>, path: &Path) -> io::Result<Self> {
+        let files = whole_lines(text).filter_map(|(offset, line)| Some((parse(line)?.file, offset)));
+        let report = Mutex::new(BufReader::with_capacity(1 << 10, File::open(path)?));
+        Ok(Self { report, offsets: HashIndex::new(text.bytes().len() as u64, files) })
+    }
+
+    /// The lines on a file with their offsets, last first.
+    fn on(&self, file: &str) -> impl Iterator<Item = (u64, Outcome)> {
+        let read = |offset| {
+            let (mut report, mut line) = (lock(&self.report), Vec::new());
+            report.seek(SeekFrom::Start(offset)).and_then(|_| report.read_until(b'\n', &mut line)).ok()?;
+            Some((offset, parse(&line)?))
+        };
+        self.offsets.candidates(file).filter_map(read).filter(move |(_, line)| line.file == file)
+    }
 }
 
 pub struct ReportFile {
     out: Output,
-    /// The last line on each file, from the runs that this one resumes.
-    pub earlier: HashMap<String, Outcome>,
+    /// The lines of the runs that this one resumes.
+    earlier: Option<LinesByFile>,
     /// Its path, if it may come to hold lines that later ones have overtaken.
     resumed: Option<PathBuf>,
 }
@@ -51,7 +86,7 @@ impl ReportFile {
     pub fn open(path: &Path, batch: &Batch) -> Result<Self> {
         let stream = |path| {
             let out = Output::start(path, REPORT, NamedBy::Caller, &batch.rule, false);
-            out.map(|out| Self { out, earlier: HashMap::new(), resumed: None })
+            out.map(|out| Self { out, earlier: None, resumed: None })
         };
         // A second descriptor for a redirected standard output would write over what the first one wrote.
         let redirected = as_file(io::stdout()).ok().and_then(|file| FileId::of(&file));
@@ -88,13 +123,13 @@ impl ReportFile {
             }
             rule.keep_others(path, REPORT, NamedBy::Caller)?;
             require_name_fits()?;
-            let mut earlier = HashMap::new();
+            let mut earlier = None;
             let mut kept = 0;
             if is_resumed {
                 let older = Input::open(path)?;
-                if is_report(older.bytes()) {
-                    kept = whole_lines(older.bytes()).map(|line| line.len() as u64).sum();
-                    earlier.extend(whole_lines(older.bytes()).filter_map(parse).map(|line| (line.file.clone(), line)));
+                if is_report(&older) {
+                    kept = older.bytes().iter().rposition(|byte| *byte == b'\n').map_or(0, |at| at as u64 + 1);
+                    earlier = Some(LinesByFile::of(&older, path)?);
                 }
             }
             if is_alone {
@@ -111,16 +146,21 @@ impl ReportFile {
         }
     }
 
+    /// The last line on a file from the runs that this one resumes.
+    pub fn earlier(&self, file: &str) -> Option<Outcome> {
+        self.earlier.as_ref()?.on(file).next().map(|(_, line)| line)
+    }
+
     /// Adds a line. If the older output `is_kept`, an earlier line that says the same stands instead.
     pub fn add(&self, mut line: Outcome, is_kept: bool) -> Result<()> {
-        let says_the_same = |earlier: &&Outcome| {
+        let says_the_same = |earlier: &Outcome| {
             (earlier.status(), &earlier.warnings, &earlier.output) == (line.status(), &line.warnings, &line.output)
         };
-        if let Some(earlier) = self.earlier.get(&line.file).filter(says_the_same).filter(|_| is_kept) {
+        if is_kept && let Some(earlier) = self.earlier(&line.file).filter(says_the_same) {
             if earlier.stamp == line.stamp {
                 return Ok(());
             }
-            line = Outcome { stamp: line.stamp, ..earlier.clone() };
+            line = Outcome { stamp: line.stamp, ..earlier };
         }
         // One write for each line, so that neither a kill nor another run can cut one.
         let mut bytes = Vec::new();
@@ -129,6 +169,7 @@ impl ReportFile {
     }
 
     pub fn close(self) -> Result<()> {
+        drop(self.earlier);
         self.out.check_writes()?;
         if let Some(path) = &self.resumed
             && cfg!(unix)
@@ -141,30 +182,39 @@ impl ReportFile {
 }
 
 /// Leaves the last line on each job, so that a failure which has been made good is gone.
-fn drop_overtaken_lines(path: &Path, locked: &File) -> io::Result<()> {
+fn drop_overtaken_lines(path: &Path, locked: &File) -> Result<()> {
     if FileId::of(locked) != FileId::at(path) {
         return Ok(());
     }
-    let text = std::fs::read(path)?;
-    let lines: Vec<_> = whole_lines(&text).collect();
-    let mut later: HashMap<String, Vec<Outcome>> = HashMap::new();
-    let mut kept = Vec::new();
-    for text in lines.iter().rev() {
-        if let Some(line) = parse(text) {
-            let others = later.entry(line.file.clone()).or_default();
-            // Another job on the same file has another output.
-            if others.iter().any(|other| other.output == line.output || other.error.is_some() || line.error.is_some()) {
-                continue;
-            }
-            others.push(line);
+    let text = Input::open(path)?;
+    let by_file = LinesByFile::of(&text, path)?;
+    let mut overtaken = Vec::new();
+    for (offset, Outcome { file, .. }) in whole_lines(&text).filter_map(|(offset, line)| Some((offset, parse(line)?))) {
+        // The lines on a file are judged together, at the last of them.
+        let mut lines = by_file.on(&file).peekable();
+        if by_file.offsets.candidates(&file).len() == 1 || lines.peek().is_none_or(|(last, _)| *last != offset) {
+            continue;
         }
-        kept.push(*text);
+        let mut later: Vec<Outcome> = Vec::new();
+        for (offset, line) in lines {
+            // Another job on the same file has another output.
+            if later.iter().any(|other| other.output == line.output || other.error.is_some() || line.error.is_some()) {
+                overtaken.push(offset);
+            } else {
+                later.push(line);
+            }
+        }
     }
-    if kept.len() == lines.len() {
+    if overtaken.is_empty() {
         return Ok(());
     }
-    kept.reverse();
+    overtaken.sort_unstable();
     let pending = PendingFile::create(path)?;
-    pending.file().write_all(&kept.concat())?;
-    pending.commit(true)
+    let mut out = BufWriter::new(pending.file());
+    for (_, line) in whole_lines(&text).filter(|(offset, _)| overtaken.binary_search(offset).is_err()) {
+        out.write_all(line)?;
+    }
+    out.into_inner().map_err(io::Error::from)?;
+    text.verify()?;
+    Ok(pending.commit(true)?)
 }

@@ -31,21 +31,23 @@ pub struct Batch {
 impl Batch {
     /// Takes the files among `paths`, and searches the folders.
     pub fn new(paths: Vec<PathBuf>, options: Options) -> Result<Self> {
-        let inputs = Arc::new(Inputs::gather(paths, &options)?);
-        let entries = || {
-            let inputs = inputs.clone();
-            (0..inputs.entries.len()).map(move |index| inputs.entries[index].clone())
+        let inputs = Arc::new(Inputs::gather(&paths, &options)?);
+        let (count, shared) = (inputs.entries.len(), inputs.clone());
+        let others: Vec<_> = options.list.iter().chain(&options.also_read).cloned().collect();
+        let all = count + others.len();
+        let read = move |index| {
+            Some(if index < count { shared.entries.get(index).path } else { &others[index - count] }.into())
         };
-        let read = entries().map(|entry| entry.path).chain(options.list.clone()).chain(options.also_read.clone());
-        let mut rule = OutputRule::new(read, options.force);
+        let mut rule = OutputRule::numbered(all, read, options.force);
         if let Some(place) = options.sources.clone() {
-            rule = rule.with_sources(entries().filter_map(move |entry| sources::in_advance(&place, &entry)));
+            let shared = inputs.clone();
+            rule = rule.with_sources(count, move |index| sources::in_advance(&place, shared.entries.get(index)));
         }
         if inputs.has_several && matches!(options.outputs, Some(FileOrFolder::File(_))) {
             return Err(Error::new(ErrorKind::SeveralInputs, "several inputs or a folder need a folder of outputs"));
         }
         if matches!(&options.sources, Some(FileOrFolder::File(source)) if is_standard(source))
-            && inputs.entries.iter().any(|entry| is_standard(&entry.path))
+            && inputs.entries.iter().any(|entry| is_standard(entry.path))
         {
             return Err(Error::other("the document and the source cannot both be standard input"));
         }
@@ -67,7 +69,7 @@ impl Batch {
 
     /// Its inputs, in their order.
     pub fn paths(&self) -> impl ExactSizeIterator<Item = &Path> {
-        self.inputs.entries.iter().map(|entry| entry.path.as_path())
+        self.inputs.entries.iter().map(|entry| entry.path)
     }
 
     /// Whether it was given a folder, a list or several files. Its results have one form however many files those hold.

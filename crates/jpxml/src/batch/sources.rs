@@ -5,18 +5,18 @@ use std::path::{Path, PathBuf};
 
 use jpxml_xml::{Document, Level};
 
-use super::inputs::Entry;
+use super::entries::Entry;
 use crate::error::{Error, ErrorKind, Result};
 use crate::files::FileOrFolder;
 use crate::files::inputs::{is_standard, open};
 
 /// The document's own name without `.xml`.
-fn stem(entry: &Entry) -> Option<OsString> {
+fn stem(entry: Entry<'_>) -> Option<OsString> {
     entry.path.file_stem().filter(|_| entry.path.extension().is_some()).map(OsString::from)
 }
 
 /// The name of the file. The root's `name` is cut down to a base name, so that a document cannot choose a folder.
-pub fn file_name(document: &Document<'_>, entry: &Entry) -> Result<OsString> {
+pub fn file_name(document: &Document<'_>, entry: Entry<'_>) -> Result<OsString> {
     let stated = document.file_name()?;
     let base = stated.as_deref().and_then(|name| name.rsplit(std::path::is_separator).next());
     let is_name =
@@ -30,7 +30,7 @@ pub fn file_name(document: &Document<'_>, entry: &Entry) -> Result<OsString> {
 }
 
 /// The source of a document; `None` for a fat document that has none in the folder.
-pub fn find(sources: &FileOrFolder, document: &Document<'_>, entry: &Entry) -> Result<Option<PathBuf>> {
+pub fn find(sources: &FileOrFolder, document: &Document<'_>, entry: Entry<'_>) -> Result<Option<PathBuf>> {
     let folder = match sources {
         FileOrFolder::File(source) => return Ok(Some(source.clone())),
         FileOrFolder::Folder(folder) => folder,
@@ -44,10 +44,10 @@ pub fn find(sources: &FileOrFolder, document: &Document<'_>, entry: &Entry) -> R
 }
 
 /// The source of a document before its turn has come. A pipe can be read only once, so it is not asked.
-pub fn in_advance(sources: &FileOrFolder, entry: &Entry) -> Option<PathBuf> {
+pub fn in_advance(sources: &FileOrFolder, entry: Entry<'_>) -> Option<PathBuf> {
     match sources {
         FileOrFolder::File(source) => Some(source.clone()),
-        _ if is_standard(&entry.path) || !entry.path.is_file() => None,
-        _ => find(sources, &Document::new(&open(&entry.path).ok()?).ok()?, entry).ok()?,
+        _ if is_standard(entry.path) || !entry.path.is_file() => None,
+        _ => find(sources, &Document::new(&open(entry.path).ok()?).ok()?, entry).ok()?,
     }
 }

@@ -1,19 +1,21 @@
 //! The work on one input: it opens the input, hands out its output, and gathers its outcome.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::fmt::Display;
-use std::io::{self, Write};
+use std::hash::RandomState;
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use jpxml_edit::output::{PendingFile, lock};
 use jpxml_walk::{Expand, Input};
 use serde::Serialize;
 use tempfile::SpooledTempFile;
 
-use super::inputs::Entry;
+use super::entries::Entry;
+use super::inputs::{Digest, digest};
 use super::outcome::{Listener, Outcome};
 use super::report_file::ReportFile;
 use super::resume::Resumption;
@@ -22,7 +24,7 @@ use crate::error::{Error, Result};
 use crate::files::inputs::{self, in_messages, is_standard};
 use crate::files::{Content, FileOrFolder, NamedBy, Output, input_name, name_of};
 
-/// The text of a task that waits for its turn goes to a spool file beyond this size.
+/// The text of a task goes to a spool file beyond this size.
 const TEXT_IN_MEMORY: usize = 1 << 20;
 /// Text is passed on in pieces of about this size, which fit the buffer of an [`Output`].
 const TEXT_PIECE: usize = 60 << 10;
@@ -32,15 +34,20 @@ pub(super) struct Run<'a> {
     pub batch: &'a Batch,
     pub listener: &'a dyn Listener,
     pub report: Option<ReportFile>,
+    pub hasher: RandomState,
     /// The input that each output in the folder belongs to.
-    pub taken: Mutex<HashMap<PathBuf, usize>>,
+    pub taken: Mutex<BTreeMap<Digest, u32>>,
 }
 
 /// The work on one input of a [`Batch`]. Its jobs note their verdicts, warnings and outputs in the input's [`Outcome`].
 pub struct Task<'a> {
     pub(super) run: &'a Run<'a>,
     pub(super) index: usize,
-    pub(super) entry: &'a Entry,
+    pub(super) entry: Entry<'a>,
+    /// The input, if it has been read ahead and no job has taken it yet.
+    read_ahead: Option<Input<'static>>,
+    /// How long it took to open the input.
+    pub(super) wait: Duration,
     pub(super) progress: &'a AtomicU64,
     pub(super) outcome: Outcome,
     /// Its text, but for the lines that do not fill a piece yet.
@@ -51,26 +58,39 @@ pub struct Task<'a> {
 }
 
 impl<'a> Task<'a> {
-    pub(super) fn new(run: &'a Run<'a>, index: usize, progress: &'a AtomicU64) -> Self {
-        let entry = &run.batch.inputs.entries[index];
-        let outcome = Outcome { file: name_of(&entry.path), status: Outcome::OK.into(), ..Outcome::default() };
+    pub(super) fn new(
+        run: &'a Run<'a>,
+        index: usize,
+        read_ahead: Option<Input<'static>>,
+        progress: &'a AtomicU64,
+    ) -> Self {
+        let entry = run.batch.inputs.entries.get(index);
+        let outcome = Outcome { file: name_of(entry.path), status: Outcome::OK.into(), ..Outcome::default() };
         let (spool, lines) = (SpooledTempFile::new(TEXT_IN_MEMORY), Vec::new());
-        Self { run, index, entry, progress, outcome, spool, lines, started: Instant::now(), resumption: None }
+        let (wait, started) = (Duration::ZERO, Instant::now());
+        Self { run, index, entry, read_ahead, wait, progress, outcome, spool, lines, started, resumption: None }
     }
 
     /// The input.
     pub fn path(&self) -> &'a Path {
-        &self.entry.path
+        self.entry.path
     }
 
     /// Opens the input.
     pub fn open(&mut self) -> Result<Input<'static>> {
-        inputs::open(self.path()).inspect(|input| self.outcome.bytes = input.bytes().len() as u64)
+        self.open_with(inputs::open)
     }
 
     /// Opens the input for a walk with `expand` that reads no payload, so that those of a pipe need not be kept.
     pub fn open_for_structure(&mut self, expand: Expand) -> Result<Input<'static>> {
-        inputs::open_for_structure(self.path(), expand).inspect(|input| self.outcome.bytes = input.bytes().len() as u64)
+        self.open_with(|path| inputs::open_for_structure(path, expand))
+    }
+
+    pub(super) fn open_with(&mut self, open: impl FnOnce(&Path) -> Result<Input<'static>>) -> Result<Input<'static>> {
+        let started = Instant::now();
+        let input = self.read_ahead.take().map_or_else(|| open(self.path()), Ok);
+        self.wait = started.elapsed();
+        input.inspect(|input| self.outcome.bytes = input.bytes().len() as u64)
     }
 
     /// Sends a record to the listener, in the batch's format and in this input's turn.
@@ -84,14 +104,21 @@ impl<'a> Task<'a> {
         if self.lines.len() >= TEXT_PIECE { self.pass_lines_on() } else { Ok(()) }
     }
 
-    /// The only task of a run waits for no other, so its lines go straight to the listener.
     pub(super) fn pass_lines_on(&mut self) -> Result<()> {
-        let passed = match self.run.batch.paths().len() {
-            1 if !self.lines.is_empty() => self.run.listener.print(&mut &self.lines[..]),
-            _ => self.spool.write_all(&self.lines).map_err(Error::in_spool),
-        };
-        self.lines.clear();
+        let mut lines = std::mem::take(&mut self.lines);
+        let passed = if lines.is_empty() { Ok(()) } else { self.pass_on(&mut &lines[..]) };
+        lines.clear();
+        self.lines = lines;
         passed
+    }
+
+    /// Passes on whole lines of any size. The only task of a run waits for no other, so its go straight to the listener.
+    pub(super) fn pass_on(&mut self, lines: &mut dyn Read) -> Result<()> {
+        self.pass_lines_on()?;
+        match self.run.batch.paths().len() {
+            1 => self.run.listener.print(lines),
+            _ => io::copy(lines, &mut self.spool).map(drop).map_err(Error::in_spool),
+        }
     }
 
     /// Tells the listener of warnings, and keeps them for the outcome.
@@ -127,8 +154,8 @@ impl<'a> Task<'a> {
             && !PendingFile::is_stream(&path)
         {
             let job = job.clone().reading(content.source()).reading(Some(self.path()));
-            let earlier = report.as_ref().and_then(|report| report.earlier.get(&self.outcome.file));
-            self.resumption = Some(Resumption::new(job, &path, earlier));
+            let earlier = report.as_ref().and_then(|report| report.earlier(&self.outcome.file));
+            self.resumption = Some(Resumption::new(job, &path, earlier.as_ref()));
         }
         if self.is_done_already() {
             return Ok(None);
@@ -140,11 +167,12 @@ impl<'a> Task<'a> {
 
     /// Reserves `path` for this input's output.
     fn take(&self, path: PathBuf) -> Result<PathBuf> {
-        let first = *lock(&self.run.taken).entry(path.clone()).or_insert(self.index);
+        let key = digest(&self.run.hasher, &path);
+        let first = *lock(&self.run.taken).entry(key).or_insert(self.index as u32) as usize;
         if first == self.index {
             return Ok(path);
         }
-        let (path, first) = (name_of(&path), input_name(&self.run.batch.inputs.entries[first].path));
+        let (path, first) = (name_of(&path), input_name(self.run.batch.inputs.entries.get(first).path));
         Err(Error::other(format!("its output {path} is also that of {first}; name a folder that holds both")))
     }
 

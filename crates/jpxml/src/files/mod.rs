@@ -1,6 +1,7 @@
 //! Inputs and outputs by name, where `-` stands for a standard stream.
 
 pub(crate) mod extensions;
+pub(crate) mod hash_index;
 pub(crate) mod inputs;
 pub(crate) mod output;
 mod rule;

@@ -4,14 +4,14 @@
 //! file if the caller names it, or a document, page or report of ours by one of the same kind; in a folder of outputs,
 //! only a document of the same input.
 
-use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::sync::{LazyLock, OnceLock};
+use std::sync::OnceLock;
 
 use jpxml_edit::output::FileId;
 use jpxml_walk::Input;
 use jpxml_xml::Document;
 
+use super::hash_index::HashIndex;
 use super::inputs::{input_id, input_name, name_of};
 use crate::error::{Error, ErrorKind, Result};
 
@@ -34,8 +34,8 @@ pub struct OwnKind {
     pub noun: &'static str,
     /// The bytes that each starts with.
     pub start: &'static [u8],
-    /// Whether these are the bytes of one.
-    pub holds: fn(&[u8]) -> bool,
+    /// Whether this is one.
+    pub holds: fn(&Input<'_>) -> bool,
 }
 
 /// Who chose the name of an output.
@@ -46,12 +46,24 @@ pub enum NamedBy {
     Job,
 }
 
-type Paths = HashMap<FileId, PathBuf>;
 /// Files that are looked up only once an output turns out to exist, so that new outputs cost nothing.
-type LazyFiles = LazyLock<Paths, Box<dyn FnOnce() -> Paths + Send>>;
+struct LazyFiles {
+    count: usize,
+    path_of: Box<dyn Fn(usize) -> Option<PathBuf> + Send + Sync>,
+    by_id: OnceLock<HashIndex>,
+}
 
-fn lazily(paths: impl Iterator<Item = PathBuf> + Send + 'static) -> LazyFiles {
-    LazyLock::new(Box::new(move || paths.filter_map(|path| Some((input_id(&path)?, path))).collect()))
+impl LazyFiles {
+    fn new(count: usize, path_of: impl Fn(usize) -> Option<PathBuf> + Send + Sync + 'static) -> Self {
+        Self { count, path_of: Box::new(path_of), by_id: OnceLock::new() }
+    }
+
+    fn find(&self, file: FileId) -> Option<PathBuf> {
+        let (count, path_of) = (self.count as u64, |number| (self.path_of)(number as usize));
+        let ids = (0..count).filter_map(|number| Some((input_id(&path_of(number)?)?, number)));
+        let by_id = self.by_id.get_or_init(|| HashIndex::new(count, ids));
+        by_id.candidates(file).filter_map(path_of).find(|path| input_id(path) == Some(file))
+    }
 }
 
 /// The rule, with what one run reads and its report, which it knows under any name or link.
@@ -63,13 +75,24 @@ pub struct OutputRule {
 }
 
 impl OutputRule {
-    pub fn new(inputs: impl Iterator<Item = PathBuf> + Send + 'static, is_forced: bool) -> Self {
-        Self { inputs: lazily(inputs), sources: lazily(std::iter::empty()), report: OnceLock::new(), is_forced }
+    pub fn new(inputs: impl Iterator<Item = PathBuf>, is_forced: bool) -> Self {
+        let inputs: Vec<_> = inputs.collect();
+        Self::numbered(inputs.len(), move |index| inputs.get(index).cloned(), is_forced)
+    }
+
+    /// For inputs that are too many to hold.
+    pub fn numbered(
+        count: usize,
+        input: impl Fn(usize) -> Option<PathBuf> + Send + Sync + 'static,
+        is_forced: bool,
+    ) -> Self {
+        let (inputs, sources) = (LazyFiles::new(count, input), LazyFiles::new(0, |_| None));
+        Self { inputs, sources, report: OnceLock::new(), is_forced }
     }
 
     /// Adds the files that documents take their payloads from.
-    pub fn with_sources(self, sources: impl Iterator<Item = PathBuf> + Send + 'static) -> Self {
-        Self { sources: lazily(sources), ..self }
+    pub fn with_sources(self, count: usize, source: impl Fn(usize) -> Option<PathBuf> + Send + Sync + 'static) -> Self {
+        Self { sources: LazyFiles::new(count, source), ..self }
     }
 
     /// The part of the rule that nothing overrides: the output `name` may not write over a file that the run uses.
@@ -78,12 +101,12 @@ impl OutputRule {
     pub fn keep_inputs(&self, name: &str, older: FileId, content: Content<'_>, is_in_place: bool) -> Result<()> {
         let refusal = if self.report.get() == Some(&older) {
             Error::other("the output and the report are the same file")
-        } else if let Some(input) = self.inputs.get(&older) {
-            let input = input_name(input);
+        } else if let Some(input) = self.inputs.find(older) {
+            let input = input_name(&input);
             Error::other(format!("the output would replace its own input or another of this run ({input})"))
         } else if content.has_source(older) && is_in_place {
             return Ok(());
-        } else if content.has_source(older) || self.sources.contains_key(&older) {
+        } else if content.has_source(older) || self.sources.find(older).is_some() {
             Error::new(ErrorKind::ReplacesSource, "the output would replace a source")
         } else {
             return Ok(());
@@ -115,7 +138,7 @@ impl OutputRule {
                     None => "it exists, and is not a document of jpxml's".into(),
                 }
             }
-            Content::Own(kind) if (kind.holds)(older()?.bytes()) => return Ok(()),
+            Content::Own(kind) if (kind.holds)(&older()?) => return Ok(()),
             Content::Own(kind) => format!("it exists, and is not a {} of jpxml's", kind.noun),
             Content::Rebuilt { .. } | Content::Other => "it exists".into(),
         }))

@@ -12,10 +12,16 @@ use super::text::replace_active;
 
 /// Writes a value as one line.
 pub fn write_line(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
+    write(out, value)?;
+    writeln!(out)
+}
+
+/// Writes a value, with no line end.
+pub fn write(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
     let text = serde_json::to_string(value)?;
     // serde_json leaves DEL and the C1 controls as they are.
     let safe = replace_active(&text, |character, safe| *safe += &format!("\\u{:04x}", character as u32));
-    writeln!(out, "{safe}")
+    out.write_all(safe.as_bytes())
 }
 
 /// Declares structs that derive `Serialize`, each with a constructor `of`, from one line for each key.

@@ -15,6 +15,7 @@
 //! ```
 
 pub(crate) mod json;
+pub(crate) mod long_info;
 pub(crate) mod page;
 pub(crate) mod search;
 mod summary;

@@ -4,6 +4,11 @@ use jpxml_info::{Coding, Component, DisplayFormat, Info, Motion, Other, Picture}
 
 use super::words::{bytes, counted, duration, grouped, rounded, scaled, three_digits};
 
+/// The text describes only so many of the pictures of a file.
+pub const MOST_PICTURES: usize = 4;
+/// The same for its other images and tracks.
+pub const MOST_OTHERS: usize = 8;
+
 /// A label and its text.
 pub type Row = (&'static str, String);
 
@@ -21,10 +26,9 @@ pub fn headline(info: &Info) -> String {
 
 /// What there is to say about the file, besides its pictures.
 pub fn file_rows(info: &Info) -> Vec<Row> {
-    const MOST_OTHERS: usize = 8;
     let mut rows: Vec<_> = info.others.iter().take(MOST_OTHERS).map(|other| ("Other", other_text(other))).collect();
-    if info.others.len() > MOST_OTHERS {
-        rows.push(("Other", format!("{} more", grouped((info.others.len() - MOST_OTHERS) as u64))));
+    if let more @ 1.. = (info.others.len() + info.more_others).saturating_sub(MOST_OTHERS) {
+        rows.push(("Other", format!("{} more", grouped(more as u64))));
     }
     rows.extend(info.title.clone().map(|title| ("Title", title)));
     rows.extend(info.writer.clone().map(|writer| ("Writer", writer)));

@@ -84,18 +84,17 @@ pub fn counts(report: &Report) -> Vec<String> {
 }
 
 pub fn info(f: &mut Formatter<'_>, file: &str, info: &Info, check: Option<&Report>) -> Result {
-    const MOST_PICTURES: usize = 4;
     let write_rows = |f: &mut Formatter<'_>, indent: &str, rows: &[Row]| {
         let width = 14 - indent.len();
         rows.iter().try_for_each(|(label, text)| writeln!(f, "{indent}{label:width$} {}", one_line(text)))
     };
     writeln!(f, "{}: {}", one_line(in_messages(file)), one_line(&summary::headline(info)))?;
-    for picture in info.pictures.iter().take(MOST_PICTURES) {
+    for picture in info.pictures.iter().take(summary::MOST_PICTURES) {
         writeln!(f, "{}", capitalised(&picture.name))?;
         write_rows(f, "  ", &summary::picture_rows(picture))?;
     }
     let mut rows = summary::file_rows(info);
-    if let more @ 1.. = info.pictures.len().saturating_sub(MOST_PICTURES) {
+    if let more @ 1.. = (info.pictures.len() + info.more_pictures).saturating_sub(summary::MOST_PICTURES) {
         rows.insert(0, ("More", format!("the JSON has {more} more of JPEG 2000")));
     }
     rows.extend(check.map(|report| ("Check", verdict(report))));

@@ -124,3 +124,24 @@ fn the_markers_that_are_there_come_before_those_that_are_not() {
     let text = Folder::new().pipe(file, "info").out;
     assert!(text.contains(" SOP; no TLM, no PLT\n"), "{text}");
 }
+
+#[test]
+fn every_page_of_a_tiff_file_is_counted_and_in_the_json() {
+    let (folder, coded) = (Folder::new(), codestream(packet(b"ab")));
+    let long = |tag, value: u32| tiff_entry(tag, 4, 1, value);
+    let mut file = bytes![b"MM\0*", 8 + coded.len() as u32, coded];
+    for page in 1..=40 {
+        let compression = if page % 2 == 0 { 34_712 } else { 1 };
+        let tags = [(0x100, page), (0x101, 16), (0x103, compression), (0x111, 8), (0x117, coded.len() as u32)];
+        let next = if page < 40 { file.len() as u32 + 66 } else { 0 };
+        file.extend(tiff_directory(&tags.map(|(tag, value)| long(tag, value)), next));
+    }
+    folder.write("pages.tif", file);
+    let text = folder.run("info pages.tif").ok().out;
+    assert!(text.contains("the JSON has 16 more of JPEG 2000") && text.contains(" 12 more\n"), "{text}");
+    for arguments in ["info --json pages.tif", "info --json pages.tif a.jp2"] {
+        let line = &folder.run(arguments).ok().json()[0];
+        let widths = |list: &str| line[list].as_array().unwrap().iter().map(|page| page["width"].as_u64().unwrap());
+        assert!(widths("pictures").eq((2..=40).step_by(2)) && widths("others").eq((1..40).step_by(2)), "{line}");
+    }
+}

@@ -66,3 +66,16 @@ fn the_keys_of_a_failure_keep_their_order() {
         assert_eq!(line.trim_end(), format!(r#"{{"file":"e",{keys},"error":"e: it is empty"}}"#));
     }
 }
+
+#[test]
+fn a_long_list_keeps_its_order_in_either_encoding() {
+    let folder = Folder::new();
+    let names: Vec<_> = (0..25_000).map(|number| format!("absent/é{number:0>200}.jp2")).collect();
+    let text = format!("\u{FEFF}{}\r\n{}", names.join("\r\n"), names[7]);
+    for list in [text.encode_utf16().flat_map(u16::to_le_bytes).collect(), text.into_bytes()] {
+        folder.write("list", list);
+        let mut options = Options::default();
+        options.list = Some(folder.path("list"));
+        assert!(Batch::new(Vec::new(), options).unwrap().paths().eq(names.iter().map(std::path::Path::new)));
+    }
+}

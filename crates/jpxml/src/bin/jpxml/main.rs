@@ -42,14 +42,15 @@ fn exit_code(status: Status) -> u8 {
     }
 }
 
-fn thread_pool() -> rayon::ThreadPoolBuilder {
-    rayon::ThreadPoolBuilder::new().stack_size(batch::STACK_SIZE)
+/// A builder for a thread that the command can do without, unless there is no room for one.
+fn spare_thread() -> Option<std::thread::Builder> {
+    (jpxml_walk::threads::affordable() > 0).then(std::thread::Builder::new)
 }
 
 fn run(Cli { command, threads, quiet }: Cli) -> anyhow::Result<Status> {
     terminal::QUIET.store(quiet, Relaxed);
     if let Some(threads) = threads {
-        thread_pool().num_threads(threads.into()).build_global()?;
+        jpxml_walk::threads::set_count(threads.into());
     }
     match command {
         Command::Info(args) => commands::info::run(&args),

@@ -31,17 +31,13 @@ pub fn run_printing(batch: &Batch, prints_freely: bool, job: Job<'_>) -> Result<
     if options.strict || options.report.is_some() {
         jpxml_edit::output::outlive_readers();
     }
-    if batch.paths().len() > 1 {
-        // This fails if `--threads` has made the pool already.
-        let _ = crate::thread_pool().build_global();
-    }
     let is_in_the_way =
         (prints_results || prints_freely) && standard_output_is_a_pipe() || prints_freely && io::stdout().is_terminal();
     let is_watched = io::stderr().is_terminal() && !terminal::is_quiet() && !is_in_the_way;
     let status = std::thread::scope(|scope| {
         let (_working, work) = mpsc::channel();
-        if is_watched {
-            scope.spawn(move || show_bar(batch, &work));
+        if is_watched && let Some(thread) = crate::spare_thread() {
+            let _ = thread.spawn_scoped(scope, move || show_bar(batch, &work));
         }
         batch.run(&Terminal { results: results.as_ref(), model: options.also_read.as_deref() }, job)
     });

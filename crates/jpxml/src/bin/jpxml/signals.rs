@@ -17,21 +17,29 @@ fn unless_ignored(signals: impl IntoIterator<Item = i32>) -> impl Iterator<Item 
 }
 
 /// From now on, SIGHUP, SIGINT and SIGTERM remove unfinished outputs before they end the process.
+///
+/// That takes a thread. Without one they end it at once, which leaves nothing where files can be unnamed.
 #[cfg(unix)]
 pub fn clean_up_when_interrupted() {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+    use signal_hook::iterator::Signals;
     static STARTED: std::sync::Once = std::sync::Once::new();
     STARTED.call_once(|| {
-        let Ok(mut signals) = signal_hook::iterator::Signals::new(unless_ignored([SIGHUP, SIGINT, SIGTERM])) else {
-            return;
-        };
-        std::thread::spawn(move || {
+        let (sender, receiver) = std::sync::mpsc::channel::<Signals>();
+        let wait = move || {
+            let Ok(mut signals) = receiver.recv() else { return };
             for signal in &mut signals {
                 jpxml_edit::output::remove_pending_files(|| {
                     drop(signal_hook::low_level::emulate_default_handler(signal))
                 });
             }
-        });
+        };
+        // A signal that has had a handler never gets its default back, so the thread comes first.
+        if crate::spare_thread().is_some_and(|thread| thread.spawn(wait).is_ok())
+            && let Ok(signals) = Signals::new(unless_ignored([SIGHUP, SIGINT, SIGTERM]))
+        {
+            let _ = sender.send(signals);
+        }
     });
 }
 

@@ -20,8 +20,9 @@ use crate::files::{self, OwnKind};
 const START: &str = "<!DOCTYPE html>";
 pub const PAGE: OwnKind = OwnKind { noun: "page", start: START.as_bytes(), holds: is_page };
 
-/// Whether these are the bytes of a page that any release has written.
-fn is_page(bytes: &[u8]) -> bool {
+/// Whether this is a page that any release has written.
+fn is_page(file: &jpxml_walk::Input<'_>) -> bool {
+    let bytes = file.bytes();
     let start = String::from_utf8_lossy(&bytes[..bytes.len().min(8 << 10)]);
     start.starts_with(START) && start.contains(": jpxml report</title>")
 }

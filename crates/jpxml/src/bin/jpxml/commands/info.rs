@@ -55,7 +55,7 @@ pub fn run(args: &Args) -> Result<Status> {
     options.format = (!is_page_printed).then_some(options::format(args.json));
     let mut batch = args.batch.batch(&args.files, options)?;
     let describe = Describe::new().all_frames(args.all_frames).scan(args.scan.is_on);
-    let Some(html) = html else { return progress::run(&batch, &|task| task.describe(describe, None).map(drop)) };
+    let Some(html) = html else { return progress::run(&batch, &|task| task.print_description(describe)) };
 
     jpxml_edit::output::outlive_readers();
     signals::clean_up_when_interrupted();

@@ -1,0 +1,77 @@
+//! Starts as many threads as the limits of the process allow.
+//!
+//! rayon panics if it cannot start every thread of its global pool, so each use of rayon comes after [`prepare`].
+
+use std::error::Error as _;
+use std::io;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{LazyLock, mpsc};
+use std::thread;
+
+use rayon::{ThreadBuilder, ThreadPoolBuilder};
+
+/// The stack that the threads of the pool need, so that a file gets the same answer there as on the main thread.
+pub const STACK_SIZE: usize = 8 << 20;
+/// The address space that a thread takes: glibc reserves 64 MiB for the heap of each.
+const THREAD_SIZE: u64 = STACK_SIZE as u64 + (64 << 20);
+
+/// 0 for rayon's default.
+static WANTED: AtomicUsize = AtomicUsize::new(0);
+
+/// Sets the most threads for the global pool, if that has not started yet.
+pub fn set_count(count: usize) {
+    WANTED.store(count, Relaxed);
+}
+
+/// Makes sure that rayon has a pool for this thread. If no other thread can start, it becomes a pool by itself.
+pub fn prepare() {
+    static HAS_GLOBAL_POOL: LazyLock<bool> = LazyLock::new(start_global_pool);
+    if rayon::current_thread_index().is_none() && !*HAS_GLOBAL_POOL {
+        // The thread cannot leave the pool again, so that must live on.
+        std::mem::forget(ThreadPoolBuilder::new().num_threads(1).use_current_thread().build());
+    }
+}
+
+/// How many more threads fit in a quarter of the address space that `ulimit -v` leaves. Maps need the rest.
+pub fn affordable() -> usize {
+    free_address_space().map_or(usize::MAX, |free| (free / 4 / THREAD_SIZE) as usize)
+}
+
+/// Returns whether there is a global pool now, which may be one that the program has built.
+fn start_global_pool() -> bool {
+    // A pool must know its size first and can be tried only once, so its threads start before it and wait.
+    let start = |_| {
+        let (sender, receiver) = mpsc::channel();
+        let work = move || receiver.recv().map(ThreadBuilder::run);
+        thread::Builder::new().stack_size(STACK_SIZE).spawn(work).ok().map(|_| sender)
+    };
+    let mut started: Vec<_> = (0..wanted().min(affordable())).map_while(start).collect();
+    let pool = ThreadPoolBuilder::new().num_threads(started.len().max(1)).spawn_handler(|worker| {
+        let sent = started.pop().and_then(|thread| thread.send(worker).ok());
+        sent.ok_or_else(|| io::ErrorKind::WouldBlock.into())
+    });
+    // The error for a pool that exists already is the one without a source.
+    !pool.build_global().is_err_and(|error| error.source().is_some())
+}
+
+fn wanted() -> usize {
+    let stated = || std::env::var("RAYON_NUM_THREADS").ok()?.parse().ok().filter(|count| *count > 0);
+    match WANTED.load(Relaxed) {
+        0 => stated().unwrap_or_else(|| thread::available_parallelism().map_or(1, usize::from)),
+        count => count,
+    }
+}
+
+/// `None` if there is no limit.
+#[cfg(target_os = "linux")]
+fn free_address_space() -> Option<u64> {
+    let limit = rustix::process::getrlimit(rustix::process::Resource::As).current?;
+    let sizes = std::fs::read_to_string("/proc/self/statm").unwrap_or_default();
+    let pages = sizes.split(' ').next().and_then(|pages| pages.parse().ok()).unwrap_or(0_u64);
+    Some(limit.saturating_sub(pages * rustix::param::page_size() as u64))
+}
+
+#[cfg(not(target_os = "linux"))]
+fn free_address_space() -> Option<u64> {
+    None
+}
