@@ -15,6 +15,7 @@
 //! ```
 
 pub(crate) mod json;
+pub(crate) mod long_info;
 pub(crate) mod page;
 pub(crate) mod search;
 mod summary;
@@ -32,7 +33,7 @@ use jpxml_rewrite::Repaired;
 use serde::Serialize;
 
 pub use self::page::{Terms, of_file as page};
-pub use self::search::each_location;
+pub use self::search::{each_location, each_location_in_document};
 pub use self::text::one_line;
 pub use self::tree::Tree;
 
