@@ -58,7 +58,10 @@ impl Survey {
         if surveyor.claim(0, 0, 2 * word, Region::Header) {
             surveyor.follow(word);
         }
+        let mut steps = 0;
         while let Some((pointer, offset)) = surveyor.to_visit.pop_front() {
+            steps += 1;
+            input.prefetch_chain(0..offset.min(input.bytes().len() as u64), steps);
             surveyor.visit(pointer, offset);
         }
         let regions = merge(surveyor.structure, surveyor.data);
@@ -159,6 +162,7 @@ impl Surveyor<'_> {
         if entry.values_range().end > self.input.bytes().len() as u64 {
             return Vec::new();
         }
+        self.input.prefetch(entry.values_range());
         self.input.visit(start);
         let numbers: Vec<_> = entry.numbers(self.dialect, self.input.bytes(), start).take(self.pointers_left).collect();
         self.pointers_left -= numbers.len();

@@ -59,6 +59,7 @@ impl<'d> Tree<'d> {
     /// Reads the whole document, and then runs `job` on its root.
     pub(super) fn with_root<T>(input: &'d Input<'d>, job: impl FnOnce(DocumentElement<'_>) -> T) -> Result<T, Error> {
         let tree = Self { input, large: RefCell::default(), last: Cell::default() };
+        input.prefetch_all();
         let mut pass = Pass::new(&tree, 0);
         let head = pass.reader.root()?;
         let passed = pass.read_rest(pass.open(&head, 0, None), &head)?;

@@ -144,7 +144,7 @@ impl Gatherer {
     }
 
     fn enter(&mut self, folder: &Path, search: &mut Search<'_>) -> Result<()> {
-        let mut listing = match Listing::of(folder) {
+        let listing = match Listing::of(folder) {
             Ok(listing) => listing,
             Err(cause) => return self.add_unreadable(folder, &cause, search),
         };
@@ -152,7 +152,7 @@ impl Gatherer {
         search.is_in_outputs |= folder != search.top
             && self.earlier_outputs.is_some()
             && folder.canonicalize().ok() == self.earlier_outputs;
-        while let Some((name, kind)) = listing.next().map_err(Error::in_spool)? {
+        for (name, kind) in listing.iter() {
             let path = &folder.join(name);
             let is_link = kind == Kind::Link;
             match if is_link { path.metadata().map(|target| Kind::of(target.file_type())) } else { Ok(kind) } {

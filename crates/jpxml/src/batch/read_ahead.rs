@@ -20,9 +20,8 @@ use crate::files::inputs::{is_standard, open};
 /// Longer than it takes to read a small file from the cache.
 const SLOW: Duration = Duration::from_micros(250);
 const MOST_READERS: usize = 32;
-const MOST_AHEAD: usize = 2 * MOST_READERS;
-/// A larger file would be mapped and not read, and its map would only take room from those under way.
-const LARGEST_FILE: u64 = 256 << 10;
+/// The work on a larger file hides its first wait, and its map would take room from those under way.
+const LARGEST_FILE: u64 = 16 << 20;
 
 pub struct ReadAhead<'a> {
     entries: &'a Entries,
@@ -44,8 +43,8 @@ struct State {
 impl<'a> ReadAhead<'a> {
     /// It keeps at most `open_files` inputs open.
     pub fn new(entries: &'a Entries, open_files: usize) -> Self {
-        let most_ahead = open_files.min(MOST_AHEAD);
-        let most_readers = most_ahead.min(MOST_READERS).min(threads::affordable());
+        let most_readers = open_files.min(MOST_READERS).min(threads::affordable());
+        let most_ahead = open_files.min(2 * most_readers);
         Self { entries, most_ahead, most_readers, state: Mutex::default(), has_room: Condvar::new() }
     }
 
@@ -86,7 +85,7 @@ impl<'a> ReadAhead<'a> {
             let started = Instant::now();
             // To open a pipe would already disturb its writer.
             let is_small = path.metadata().is_ok_and(|file| file.is_file() && (1..=LARGEST_FILE).contains(&file.len()));
-            let input = if is_small && !is_standard(path) { open(path).ok() } else { None };
+            let input = if is_small && !is_standard(path) { open(path).ok().inspect(read_ends) } else { None };
             let wait = started.elapsed();
             if let Some(input) = input {
                 let _ = sender.send(input);
@@ -107,6 +106,11 @@ impl<'a> ReadAhead<'a> {
         state.ahead.push_back(receiver);
         Some((self.entries.get(index).path, sender))
     }
+}
+
+/// Waits for the pages that nearly every job reads, of a file that is mapped.
+pub fn read_ends(input: &Input<'_>) {
+    std::hint::black_box([input.bytes().first().copied(), input.bytes().last().copied()]);
 }
 
 /// Whether each path is a folder. Each slow answer starts one more thread that asks.

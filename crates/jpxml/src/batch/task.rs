@@ -17,6 +17,7 @@ use tempfile::SpooledTempFile;
 use super::entries::Entry;
 use super::inputs::{Digest, digest};
 use super::outcome::{Listener, Outcome};
+use super::read_ahead::read_ends;
 use super::report_file::ReportFile;
 use super::resume::Resumption;
 use super::setup::Batch;
@@ -88,7 +89,7 @@ impl<'a> Task<'a> {
 
     pub(super) fn open_with(&mut self, open: impl FnOnce(&Path) -> Result<Input<'static>>) -> Result<Input<'static>> {
         let started = Instant::now();
-        let input = self.read_ahead.take().map_or_else(|| open(self.path()), Ok);
+        let input = self.read_ahead.take().map_or_else(|| open(self.path()).inspect(read_ends), Ok);
         self.wait = started.elapsed();
         input.inspect(|input| self.outcome.bytes = input.bytes().len() as u64)
     }

@@ -151,7 +151,9 @@ fn is_active(character: char) -> bool {
 }
 
 pub fn replace_active(text: &str, escape: fn(char, &mut String)) -> Cow<'_, str> {
-    if !text.contains(is_active) {
+    // Without an early end, the loop takes many bytes at a time.
+    let is_plain_ascii = text.bytes().fold(true, |all, byte| all & matches!(byte, b' '..=b'~'));
+    if is_plain_ascii || !text.contains(is_active) {
         return text.into();
     }
     let mut safe = String::new();
