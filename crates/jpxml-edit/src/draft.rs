@@ -4,11 +4,13 @@ use std::fs::File;
 
 use jpxml_codestream::{Piece, slice, span};
 use jpxml_walk::Input;
+use jpxml_walk::packed::PackedVec;
 
-use crate::output::{Scratch, Sink, map_written, start_file, write_at};
+use crate::output::{Scratch, Sink, Spool, map_written, start_file, write_at};
+use crate::splice::Spooled;
 use crate::splicing::Splicing;
 use crate::write::PlanWriter;
-use crate::{Destination, Error, Follow, Report, Rounds, Splices, Warning};
+use crate::{Destination, Edit, Error, Follow, Report, Rounds, Splices, Warning};
 
 /// The file as the edits so far have left it. Until the first, that is the source itself.
 pub struct Draft<'a> {
@@ -53,16 +55,17 @@ impl<'a> Draft<'a> {
     /// The same, and tells `advance` what share is written. `meanwhile` reads the old bytes on the free threads.
     pub fn apply_with(
         &mut self,
-        splices: Splices,
+        mut splices: Splices,
         advance: &(dyn Fn(f64) + Sync),
         meanwhile: Option<&mut (dyn FnMut(&Input<'_>) + Send)>,
     ) -> Result<Vec<Warning>, Error> {
-        let Splices { mut follow, mut list, spool, unfollowed } = splices;
-        list.sort_by_key(|splice| (splice.range.start, splice.range.end));
+        splices.sort();
+        let Splices { mut follow, list, spool, unfollowed } = splices;
         let input = self.input();
         let old_size = input.bytes().len() as u64;
         let first_resized = list.iter().position(|splice| splice.size != span(&splice.range));
-        let moves_bytes = first_resized.is_some_and(|index| index + 1 < list.len() || list[index].range.end < old_size);
+        let moves_bytes =
+            first_resized.is_some_and(|index| index + 1 < list.len() || list.at(index).range.end < old_size);
         if follow == Follow::Pointers && !moves_bytes && unfollowed.is_none() {
             follow = Follow::Nothing;
         }
@@ -75,9 +78,9 @@ impl<'a> Draft<'a> {
             if let Some(meanwhile) = meanwhile {
                 meanwhile(input);
             }
-            let patches = patches(&splicing);
+            let patches = patches(&splicing)?;
             let size = list.iter().fold(old_size, |size, splice| size + splice.size - span(&splice.range));
-            self.patch(&patches, size).map_err(|fault| scratch.blame(fault))?;
+            self.patch(&list, &patches, size).map_err(|fault| scratch.blame(fault))?;
             return Ok(Vec::new());
         }
         let next = match &self.destination {
@@ -105,13 +108,16 @@ impl<'a> Draft<'a> {
         Ok(report.warnings)
     }
 
-    /// Changes the written file in place.
-    fn patch(&mut self, patches: &[(u64, Vec<u8>)], size: u64) -> std::io::Result<()> {
+    /// Changes the written file in place. `bytes` has those of each splice in turn.
+    fn patch(&mut self, splices: &PackedVec<Spooled>, bytes: &Input<'_>, size: u64) -> std::io::Result<()> {
         let Some((file, input)) = self.written.take() else { return Ok(()) };
         // Windows cannot resize a file that is mapped.
         drop(input);
-        for (offset, bytes) in patches {
-            write_at(&file, *offset, bytes)?;
+        let mut start = 0;
+        for splice in splices.iter() {
+            bytes.visit(start);
+            write_at(&file, splice.range.start, slice(bytes.bytes(), start..start + splice.size))?;
+            start += splice.size;
         }
         file.set_len(size)?;
         let input = map_written(&file)?;
@@ -132,20 +138,16 @@ impl<'a> Draft<'a> {
     }
 }
 
-/// The new bytes of each splice, with their offset.
-fn patches(splicing: &Splicing<'_>) -> Vec<(u64, Vec<u8>)> {
-    let mut patches = Vec::new();
-    for splice in splicing.splices {
-        let mut bytes = Vec::new();
-        for piece in splicing.pieces(splice.place.clone()) {
-            match piece {
-                Piece::New(new) => bytes.extend(new),
-                Piece::Source(range) => bytes.extend(slice(splicing.source.bytes(), range)),
-            }
+/// The new bytes of each splice in turn. Some may be old bytes that an earlier one writes over.
+fn patches(splicing: &Splicing<'_>) -> Result<Input<'static>, Error> {
+    let mut bytes = Spool::new(splicing.scratch.clone());
+    for piece in splicing.splices.iter().flat_map(|splice| splicing.pieces(splice.place)) {
+        match piece {
+            Piece::New(new) => bytes.push(new)?,
+            Piece::Source(range) => splicing.source.blocks(range).try_for_each(|block| bytes.push(block))?,
         }
-        patches.push((splice.range.start, bytes));
     }
-    patches
+    bytes.finish()
 }
 
 /// Plans, writes and proves, in as many rounds as it takes for every number to fit its field.
@@ -158,17 +160,21 @@ fn write(
     let mut rounds = Rounds::default();
     loop {
         rounds.begin()?;
-        let edit = splicing.plan(&mut rounds)?;
-        if !rounds.accept(&edit.record, true)? {
+        let Edit { plan, record } = splicing.plan(&mut rounds)?;
+        if !rounds.accept(&record, true)? {
             continue;
         }
-        let size = edit.record.size;
+        let size = record.size;
         start_file(file, size).map_err(Error::Output)?;
-        let steps = edit.plan.steps.iter().flat_map(|step| splicing.unpack(step));
-        let writer = PlanWriter { plan: &edit.plan, source: Some(splicing.source), deferred: splicing };
+        let steps = plan.steps.iter().flat_map(|step| splicing.unpack(step));
+        let writer = PlanWriter { plan: &plan, source: Some(splicing.source), deferred: splicing };
         writer.write(steps, Sink::File(file), most_threads, |done| advance(done as f64 / size as f64))?;
+        // The proof needs the room.
+        drop(plan);
+        splicing.source.release();
+        splicing.spool.release();
         let mut report = Report::new(size, Vec::new());
-        if splicing.follow == Follow::Nothing || rounds.follow_pointers(file, &edit.record, &mut report)? {
+        if splicing.follow == Follow::Nothing || rounds.follow_pointers(file, &record, &mut report)? {
             return Ok(report);
         }
     }

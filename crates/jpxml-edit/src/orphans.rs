@@ -151,10 +151,10 @@ pub fn find(result: &Input<'_>, record: &Record, source: Option<&Input<'_>>) -> 
     let mut unclaimed = Claims::of(&walker).unclaimed();
     if let Structure::Tiff(dialect) = Structure::of(&walker) {
         // Values that have come to fit in their entry are copied there from their part.
-        let is_copied = |part: &&FilePart| part.kind == PartKind::Values && span(&part.new) <= dialect.offset_size();
-        let is_resized = |part: &&FilePart| part.old.as_ref().map(span) != Some(span(&part.new));
+        let is_copied = |part: &FilePart| part.kind == PartKind::Values && span(&part.new) <= dialect.offset_size();
+        let is_resized = |part: &FilePart| part.old.as_ref().map(span) != Some(span(&part.new));
         let copied = record.notes.parts.iter().filter(is_copied).filter(is_resized);
-        unclaimed = unclaimed.without(&copied.map(|part| part.new.clone()).collect());
+        unclaimed = unclaimed.without(&copied.map(|part| part.new).collect());
     }
     if unclaimed.is_empty() {
         return Ok(unclaimed);
@@ -169,8 +169,8 @@ pub fn find(result: &Input<'_>, record: &Record, source: Option<&Input<'_>>) -> 
 /// Without the source, only the recorded parts show what pointers led to.
 fn by_parts<'a>(result: &'a Walker<'a>, unclaimed: &Ranges, record: &Record) -> Result<Ranges, Error> {
     let was_claimed =
-        |part: &&FilePart| part.old.is_some() && !matches!(part.kind, PartKind::Unclaimed | PartKind::Padding);
-    let parts: Ranges = record.notes.parts.iter().filter(was_claimed).map(|part| part.new.clone()).collect();
+        |part: &FilePart| part.old.is_some() && !matches!(part.kind, PartKind::Unclaimed | PartKind::Padding);
+    let parts: Ranges = record.notes.parts.iter().filter(was_claimed).map(|part| part.new).collect();
     let is_old = |range: &Range<u64>| record.moves.kept_in(range.clone()).next().is_some();
     let has_data = |range: &Range<u64>| result.input().blocks(range.clone()).flatten().any(|byte| *byte != 0);
     if may_have_lost_pointers(result, record)

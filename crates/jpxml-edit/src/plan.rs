@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use jpxml_walk::packed::{Pack, PackedVec};
 use jpxml_walk::{FourCc, Input};
 
 use crate::Error;
@@ -31,31 +32,68 @@ pub struct Step<D> {
     pub size: u64,
 }
 
+/// What a plan says about the bytes that it defers.
+pub trait Kind: Copy + PartialEq + Send + Sync {
+    /// Its form in a long plan.
+    fn number(self) -> u64;
+
+    /// The kind with this number.
+    fn of(number: u64) -> Self;
+}
+
+impl<D: Kind> Pack for Step<D> {
+    type Numbers = [u64; 5];
+
+    fn pack(&self) -> [u64; 5] {
+        let (origin, kind) = match self.origin {
+            Origin::Literal => (0, 0),
+            Origin::Source => (1, 0),
+            Origin::Zeros => (2, 0),
+            Origin::Deferred(kind) => (3, kind.number()),
+        };
+        let [start, length] = self.from.pack();
+        [origin, kind, start, length, self.size.wrapping_sub(length)]
+    }
+
+    fn unpack([origin, kind, start, length, growth]: [u64; 5]) -> Self {
+        let origin = match origin {
+            0 => Origin::Literal,
+            1 => Origin::Source,
+            2 => Origin::Zeros,
+            _ => Origin::Deferred(D::of(kind)),
+        };
+        Self { origin, from: Range::unpack([start, length]), size: length.wrapping_add(growth) }
+    }
+}
+
 /// A plan that is being made.
-pub struct Planner<D> {
-    /// The steps since the last [`Planner::go_to`], and where they start and end in the new file.
-    steps: Vec<Step<D>>,
+pub struct Planner<D: Kind> {
+    /// In the order in which they were added.
+    steps: PackedVec<Step<D>>,
+    /// The index of the first since the last [`Planner::go_to`], and where those start and end in the new file.
+    first: usize,
     start: u64,
     offset: u64,
-    /// The steps before it, in stretches.
-    stretches: Vec<(Range<u64>, Vec<Step<D>>)>,
+    /// The earlier stretches: the range of each in the new file, and the indexes of its steps.
+    stretches: PackedVec<[Range<u64>; 2]>,
     /// The bits of a byte that bit fields have not yet filled, and their number.
     partial: (u8, u8),
     literals: Spool,
 }
 
 /// A complete plan.
-pub struct Plan<D> {
+pub struct Plan<D: Kind> {
     /// In the order of the file.
-    pub steps: Vec<Step<D>>,
+    pub steps: PackedVec<Step<D>>,
     literals: Input<'static>,
 }
 
-impl<D: Copy + PartialEq> Planner<D> {
+impl<D: Kind> Planner<D> {
     /// An empty plan, whose literal bytes go to a temporary file once they are many.
     pub fn new(scratch: Scratch) -> Self {
         let literals = Spool::new(scratch);
-        Self { steps: Vec::new(), start: 0, offset: 0, stretches: Vec::new(), partial: (0, 0), literals }
+        let (steps, stretches) = (PackedVec::default(), PackedVec::default());
+        Self { steps, first: 0, start: 0, offset: 0, stretches, partial: (0, 0), literals }
     }
 
     /// The offset in the new file of the next byte.
@@ -66,15 +104,21 @@ impl<D: Copy + PartialEq> Planner<D> {
     /// Goes on at another offset. What is written there must overlap nothing else.
     pub fn go_to(&mut self, offset: u64) {
         if offset != self.offset {
-            self.stretches.push((self.start..self.offset, std::mem::take(&mut self.steps)));
+            self.end_stretch();
             self.start = offset;
             self.offset = offset;
         }
     }
 
+    fn end_stretch(&mut self) {
+        self.stretches.push([self.start..self.offset, self.first as u64..self.steps.len() as u64]);
+        self.first = self.steps.len();
+    }
+
     /// Whether the last `count` bytes are known to be zeros.
     pub fn ends_with_zeros(&self, count: u64) -> bool {
-        let are_literal = self.steps.last().is_some_and(|last| last.origin == Origin::Literal && last.size >= count);
+        let last = self.steps.last().filter(|_| self.steps.len() > self.first);
+        let are_literal = last.is_some_and(|last| last.origin == Origin::Literal && last.size >= count);
         let zeros = self.literals.recent().iter().rev().take(count as usize).filter(|byte| **byte == 0);
         are_literal && zeros.count() as u64 == count
     }
@@ -92,8 +136,9 @@ impl<D: Copy + PartialEq> Planner<D> {
     /// Appends `size` bytes that come from a range of their origin.
     pub fn refer(&mut self, origin: Origin<D>, from: Range<u64>, size: u64) {
         self.offset += size;
+        let has_begun = self.steps.len() > self.first;
         match self.steps.last_mut() {
-            Some(last) if last.origin == origin && last.from.end == from.start => {
+            Some(last) if has_begun && last.origin == origin && last.from.end == from.start => {
                 last.from.end = from.end;
                 last.size += size;
             }
@@ -144,26 +189,25 @@ impl<D: Copy + PartialEq> Planner<D> {
 
     /// Puts the stretches in order, with zeros between them.
     pub fn finish(mut self) -> Result<Plan<D>, Error> {
-        self.stretches.push((self.start..self.offset, self.steps));
-        self.stretches.sort_by_key(|(range, _)| (range.start, range.end));
-        let mut steps = Vec::new();
+        if self.stretches.is_empty() {
+            return Ok(Plan { steps: self.steps, literals: self.literals.finish()? });
+        }
+        self.end_stretch();
+        self.stretches.sort_by_key(|[range, _]| (range.start, range.end));
+        let mut steps = PackedVec::default();
         let mut size = 0;
-        for (range, stretch) in self.stretches {
+        for [range, indexes] in self.stretches.into_items() {
             if range.start > size {
                 steps.push(Step { origin: Origin::Zeros, from: size..range.start, size: range.start - size });
             }
-            if steps.is_empty() {
-                steps = stretch;
-            } else {
-                steps.extend(stretch);
-            }
+            steps.extend(self.steps.slice(indexes.start as usize..indexes.end as usize));
             size = size.max(range.end);
         }
         Ok(Plan { steps, literals: self.literals.finish()? })
     }
 }
 
-impl<D> Plan<D> {
+impl<D: Kind> Plan<D> {
     /// A range of the literal bytes, no longer than a job.
     pub fn literals(&self, range: &Range<u64>) -> &[u8] {
         self.literals.visit(range.start);
@@ -171,7 +215,7 @@ impl<D> Plan<D> {
     }
 
     /// Each step with its offset, from `start` on.
-    pub fn placed(&self, start: u64) -> impl Iterator<Item = (u64, &Step<D>)> {
+    pub fn placed(&self, start: u64) -> impl Iterator<Item = (u64, Step<D>)> {
         self.steps.iter().scan(start, |offset, step| Some((std::mem::replace(offset, *offset + step.size), step)))
     }
 }

@@ -4,7 +4,7 @@ use std::fs::File;
 
 use crate::output::map_written;
 use crate::pinning::Pinning;
-use crate::plan::Plan;
+use crate::plan::{Kind, Plan};
 use crate::proof::Proof;
 use crate::record::Record;
 use crate::rewrite::Rewrites;
@@ -14,7 +14,7 @@ use crate::{Error, Report, pointers, structure};
 const MOST_ROUNDS: usize = 16;
 
 /// A new file, as data. `D` names the bytes that its caller makes only when they are written.
-pub struct Edit<D> {
+pub struct Edit<D: Kind> {
     /// Its bytes, with the pointers as they were.
     pub plan: Plan<D>,
     /// Where they were in the old file.

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use jpxml_codestream::{Pieces, span};
 use jpxml_walk::integer::number_bytes;
+use jpxml_walk::packed::{Pack, PackedVec};
 
 use crate::Error;
 use crate::output::{Scratch, Spool};
@@ -82,21 +83,36 @@ pub enum Follow {
 /// The splices of one edit, which may not overlap. Their pieces wait in a spool file, to save memory.
 pub struct Splices {
     pub(crate) follow: Follow,
-    pub(crate) list: Vec<Spooled>,
+    pub(crate) list: PackedVec<Spooled>,
     pub(crate) spool: Spool,
     pub(crate) unfollowed: Option<Range<u64>>,
 }
 
 /// A splice whose pieces are in the spool file.
+#[derive(Clone)]
 pub(crate) struct Spooled {
     pub(crate) range: Range<u64>,
     pub(crate) size: u64,
     pub(crate) place: Range<u64>,
 }
 
+impl Pack for Spooled {
+    type Numbers = [u64; 5];
+
+    fn pack(&self) -> [u64; 5] {
+        let [[start, old_size], [place, length]] = [self.range.pack(), self.place.pack()];
+        [start, old_size, self.size.wrapping_sub(old_size), place, length]
+    }
+
+    fn unpack([start, old_size, growth, place, length]: [u64; 5]) -> Self {
+        let size = old_size.wrapping_add(growth);
+        Self { range: Range::unpack([start, old_size]), size, place: Range::unpack([place, length]) }
+    }
+}
+
 impl Splices {
     pub(crate) fn new(follow: Follow, scratch: Scratch) -> Self {
-        Self { follow, list: Vec::new(), spool: Spool::new(scratch), unfollowed: None }
+        Self { follow, list: PackedVec::default(), spool: Spool::new(scratch), unfollowed: None }
     }
 
     /// Adds a splice, in any order.
@@ -106,6 +122,27 @@ impl Splices {
         self.spool.push(&splice.new.encode())?;
         self.list.push(Spooled { range: splice.range, size, place: start..self.spool.size() });
         Ok(())
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.list.is_empty()
+    }
+
+    /// Puts them in file order. Insertions at one offset keep their order.
+    pub(crate) fn sort(&mut self) {
+        self.list.sort_by_key(|splice| (splice.range.start, splice.range.end));
+    }
+
+    /// The old range and the new size of each that changes the size of the file, in file order.
+    pub fn resized(&mut self) -> impl Iterator<Item = (Range<u64>, u64)> {
+        self.sort();
+        self.list.iter().map(|splice| (splice.range, splice.size)).filter(|(old, size)| span(old) != *size)
+    }
+
+    /// Sets what has to follow them.
+    pub fn set_follow(&mut self, follow: Follow) {
+        self.follow = follow;
     }
 
     /// Says that an earlier edit inserted these bytes, and that the pointers have yet to follow it.

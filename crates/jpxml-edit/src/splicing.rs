@@ -3,11 +3,12 @@
 use std::ops::Range;
 
 use jpxml_codestream::{Piece, Pieces, slice, span};
+use jpxml_walk::packed::PackedVec;
 use jpxml_walk::tiff::MAKER_NOTE;
 use jpxml_walk::{BoxHeader, Element, Expand, Format, Input, Kind, Name, Walker};
 
 use crate::output::{Buffer, Scratch};
-use crate::plan::{Origin, Planner, Step};
+use crate::plan::{self, Origin, Planner, Step};
 use crate::record::{FilePart, Notes, Origins, PartKind, Recorder};
 use crate::splice::{Follow, Spooled};
 use crate::write::{Deferred, Fetch, SHORTEST_COPY, append};
@@ -16,7 +17,7 @@ use crate::{Edit, Error, Rewrite, Rounds, is_rewritable};
 /// Sorted splices, and the file that they are made in.
 pub(crate) struct Splicing<'a> {
     pub(crate) source: &'a Input<'a>,
-    pub(crate) splices: &'a [Spooled],
+    pub(crate) splices: &'a PackedVec<Spooled>,
     pub(crate) spool: &'a Input<'a>,
     pub(crate) follow: Follow,
     /// See [`Splices::follow_insertion`](crate::Splices::follow_insertion).
@@ -31,6 +32,8 @@ impl Splicing<'_> {
         let old_size = size - self.unfollowed.as_ref().map_or(0, span);
         let mut splicer = Splicer {
             splices: self.splices,
+            made: 0,
+            next: self.splices.get(0),
             unfollowed: self.unfollowed.clone(),
             plan: Planner::new(self.scratch.clone()),
             recorder: Recorder::default(),
@@ -49,7 +52,7 @@ impl Splicing<'_> {
         } else {
             splicer.payload(0..size);
         }
-        if !splicer.splices.is_empty() {
+        if splicer.next.is_some() {
             return Err(Error::of_pointers("a change lies outside the elements of the file"));
         }
         let new_size = splicer.plan.offset();
@@ -58,7 +61,7 @@ impl Splicing<'_> {
     }
 
     /// The steps that a step of the plan stands for. A long splice becomes one for each piece, so that it can be cut.
-    pub(crate) fn unpack(&self, step: &Step<InSpool>) -> impl Iterator<Item = Step<InSpool>> {
+    pub(crate) fn unpack(&self, step: Step<InSpool>) -> impl Iterator<Item = Step<InSpool>> {
         let is_long_splice = matches!(step.origin, Origin::Deferred(_)) && step.size > SHORTEST_COPY;
         let encoded = if is_long_splice { step.from.clone() } else { 0..0 };
         let unpacked = self.pieces(encoded).filter_map(move |piece| match piece {
@@ -69,7 +72,7 @@ impl Splicing<'_> {
                 Some(Step { origin: Origin::Deferred(InSpool::Bytes), from: start..start + size, size })
             }
         });
-        unpacked.chain(if is_long_splice { None } else { Some(step.clone()) })
+        unpacked.chain(if is_long_splice { None } else { Some(step) })
     }
 
     /// The pieces that are encoded in a range of the spool file.
@@ -88,6 +91,19 @@ pub(crate) enum InSpool {
     Pieces(usize),
     /// New bytes.
     Bytes,
+}
+
+impl plan::Kind for InSpool {
+    fn number(self) -> u64 {
+        match self {
+            Self::Pieces(index) => index as u64 + 1,
+            Self::Bytes => 0,
+        }
+    }
+
+    fn of(number: u64) -> Self {
+        (number as usize).checked_sub(1).map_or(Self::Bytes, Self::Pieces)
+    }
 }
 
 impl Deferred for Splicing<'_> {
@@ -115,8 +131,10 @@ impl Deferred for Splicing<'_> {
 }
 
 struct Splicer<'a> {
-    /// Those that have not been made.
-    splices: &'a [Spooled],
+    splices: &'a PackedVec<Spooled>,
+    /// How many of them have been made, and the one after those.
+    made: usize,
+    next: Option<Spooled>,
     unfollowed: Option<Range<u64>>,
     plan: Planner<InSpool>,
     recorder: Recorder,
@@ -128,17 +146,15 @@ impl Splicer<'_> {
     /// Adds a range of the source with the splices that lie in it. An insertion at its end belongs to it.
     fn payload(&mut self, range: Range<u64>) {
         let mut position = range.start;
-        while let [splice, later @ ..] = self.splices
-            && position <= splice.range.start
-            && splice.range.end <= range.end
-        {
+        while let Some(splice) = self.next.take_if(|next| position <= next.range.start && next.range.end <= range.end) {
             self.unchanged(position..splice.range.start);
             if splice.size > 0 {
                 self.recorder.start(self.plan.offset(), None);
-                self.plan.refer(Origin::Deferred(InSpool::Pieces(later.len())), splice.place.clone(), splice.size);
+                self.plan.refer(Origin::Deferred(InSpool::Pieces(self.made)), splice.place, splice.size);
             }
             position = splice.range.end;
-            self.splices = later;
+            self.made += 1;
+            self.next = self.splices.get(self.made);
         }
         self.unchanged(position..range.end);
     }
@@ -170,7 +186,7 @@ impl Splicer<'_> {
         let body = parent.body_range();
         let mut position = body.start;
         for child in parent.children() {
-            let is_changed = self.splices.first().is_some_and(|next| next.range.end <= child.range().end);
+            let is_changed = self.next.as_ref().is_some_and(|next| next.range.end <= child.range().end);
             if child.kind() == Kind::Box {
                 self.payload(position..child.offset());
                 self.any_box(&child)?;
@@ -197,7 +213,7 @@ impl Splicer<'_> {
         self.recorder.keep(start..start + old.size, Some(old.offset));
         let header = self.plan.push_box_header(code, is_wide)?;
         if is_rewritable(code) {
-            self.notes.rewritable.insert(start, key);
+            self.notes.rewritable.push((start, old.offset));
         }
 
         let body_start = self.plan.offset();
@@ -244,8 +260,8 @@ impl Splicer<'_> {
             } else if kind == PartKind::Directory {
                 self.notes.has_maker_note |= part.children().any(|entry| entry.name() == Name::Tag(MAKER_NOTE));
             }
-            match &self.rounds.pinning {
-                Some(pinning) => self.plan.go_to(pinning.offsets[&(part.offset() as usize)]),
+            match self.rounds.pinning.as_ref().and_then(|pinning| pinning.offset_of(part.offset() as usize)) {
+                Some(offset) => self.plan.go_to(offset),
                 None if kind.is_aligned() && part.offset().is_multiple_of(2) => self.plan.pad_to_word()?,
                 None => {}
             }

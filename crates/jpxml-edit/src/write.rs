@@ -7,7 +7,7 @@ use jpxml_walk::Input;
 
 use crate::Error;
 use crate::output::{Buffer, JobOutput, Sink, run_in_order};
-use crate::plan::{Origin, Plan, Step};
+use crate::plan::{Kind, Origin, Plan, Step};
 
 /// The output of a job should stay in a core's own cache until it is written. A multiple of three, for base64.
 const JOB_SIZE: u64 = 384 << 10;
@@ -29,7 +29,7 @@ pub enum Fetch<'a> {
 /// Gives the bytes that a plan has deferred.
 pub trait Deferred: Sync {
     /// What the steps of the plan say about them.
-    type Kind: Copy + PartialEq + Send + Sync;
+    type Kind: Kind;
     /// Why they cannot be made.
     type Error: From<Error> + Send;
 
@@ -58,7 +58,7 @@ pub struct PlanWriter<'a, D: Deferred> {
 impl<'a, D: Deferred> PlanWriter<'a, D> {
     /// Adds all the bytes to `out`, on this thread.
     pub fn render_all(&self, out: &mut Buffer) -> Result<(), D::Error> {
-        self.plan.steps.iter().try_for_each(|step| self.render(step, out))
+        self.plan.steps.iter().try_for_each(|step| self.render(&step, out))
     }
 
     /// Writes steps of the plan, and tells `advance` how many bytes are done. Returns their number.

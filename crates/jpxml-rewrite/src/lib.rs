@@ -24,5 +24,5 @@ pub use error::Error;
 pub use extract::{Codestream, Frames, Links, codestreams};
 use jpxml_check::FrameRate;
 pub use repack::{Division, Order, Repack, Repacked};
-pub use repair::{Change, Repair, Repaired, remedy};
+pub use repair::{Change, Repair, RepairLog, Repaired, remedy};
 pub use validity::refuse_new_errors;

@@ -37,6 +37,7 @@ pub mod layout;
 pub mod meaning;
 pub mod media;
 pub mod mxf;
+pub mod packed;
 pub mod pictures;
 pub mod scan;
 pub mod setting;

@@ -55,6 +55,26 @@ impl StoredPacket {
         })
     }
 
+    /// Its fields, as numbers that differ little from packet to packet.
+    #[inline]
+    pub fn to_numbers(&self) -> [u64; 5] {
+        let gap = self.body_start.wrapping_sub(self.header().end);
+        let flags = (self.store as u64) << 1 | u64::from(self.has_sop);
+        [self.header_start, self.header_size.into(), gap, self.body_size, flags]
+    }
+
+    /// The packet that gave these numbers.
+    #[inline]
+    pub fn from_numbers([header_start, header_size, gap, body_size, flags]: [u64; 5]) -> Self {
+        let store = match flags >> 1 {
+            0 => HeaderStore::Source,
+            1 => HeaderStore::Packed,
+            _ => HeaderStore::EmptyHeader,
+        };
+        let body_start = (header_start + header_size).wrapping_add(gap);
+        Self { store, header_start, header_size: header_size as u32, body_start, body_size, has_sop: flags & 1 == 1 }
+    }
+
     fn header(&self) -> Range<u64> {
         self.header_start..self.header_start + u64::from(self.header_size)
     }

@@ -109,7 +109,7 @@ impl<'a> Mover<'a, '_> {
 
     /// Asks for another form of a table, which still has the old pointers.
     fn rewrite(&mut self, table: &Element<'_>, new: NewBox<'_>) -> Result<(), Error> {
-        let Some(&key) = self.notes.rewritable.get(&table.offset()) else {
+        let Some(key) = self.notes.rewritable.value_of(table.offset()).map(|key| key as usize) else {
             return Err(self.fault(table.offset(), "it must take a wider form, but the document has it as bytes"));
         };
         if self.patches.rewritten.insert(key) {

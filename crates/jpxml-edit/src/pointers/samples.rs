@@ -121,7 +121,7 @@ impl<'a> Mover<'a, '_> {
 
     fn sample_at(&self, new_offset: u64) -> Option<Move> {
         let (_, sample) = self.notes.sample_at(new_offset)?;
-        Some(Move { old: sample.old.clone()?, new: sample.new.clone() })
+        Some(Move { old: sample.old?, new: sample.new })
     }
 
     /// Whether a chunk's only sample has another size than its table says, though its `length` was updated too.

@@ -191,7 +191,7 @@ impl<'a> TiffMover<'_, 'a, '_> {
 
     /// An entry copied from another file would take whatever this one has at its offset.
     fn may_hold_values(&self, old: &Range<u64>) -> bool {
-        let is_meant = |part: &FilePart| match (part.kind, &part.old) {
+        let is_meant = |part: FilePart| match (part.kind, &part.old) {
             (PartKind::Values, Some(own)) => {
                 own.start == old.start && [span(own), span(&part.new)].contains(&span(old))
             }

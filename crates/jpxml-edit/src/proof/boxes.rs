@@ -4,22 +4,23 @@ use std::cell::OnceCell;
 
 use jpxml_codestream::span;
 use jpxml_walk::Walker;
+use jpxml_walk::packed::PackedVec;
 use jpxml_walk::setting::Setting;
 
 use super::kinds::Kinds;
-use super::reading::{self, Found, Pointer, Target, TargetKind, Values};
+use super::reading::{self, Found, OldTarget, Pointer, Target, TargetKind, Values};
 use super::unfollowed::Unfollowed;
 use super::{HIDDEN_REORDERING, compare, reordering, went_astray};
 use crate::record::{Answer, Doubt, Origins, Record};
 use crate::{Error, Report, Warning};
 
 /// What each pointer led to. Without an edit to follow, that is what it leads to in the result.
-pub(super) fn old_targets<'a>(draft: &'a Walker<'a>, record: &Record) -> Vec<Option<Target>> {
-    let mut targets = Vec::new();
+pub(super) fn old_targets<'a>(draft: &'a Walker<'a>, record: &Record) -> PackedVec<OldTarget> {
+    let mut targets = PackedVec::default();
     if record.moves_pointers() {
         reading::read(draft, Some(record), Values::Old, &mut |found| {
             if let Found::Pointer(pointer) = found {
-                targets.push(pointer.target);
+                targets.push(OldTarget(pointer.target));
             }
         });
     }
@@ -40,7 +41,7 @@ struct Judge<'a> {
 
 pub(super) fn confirm<'a>(
     result: &'a Walker<'a>,
-    old_targets: &[Option<Target>],
+    old_targets: &PackedVec<OldTarget>,
     record: &'a Record,
     report: &mut Report,
 ) -> Result<(), Error> {
@@ -59,7 +60,7 @@ pub(super) fn confirm<'a>(
     reading::read(result, Some(record), Values::New, &mut |found| match found {
         _ if verdict.is_err() => {}
         Found::Pointer(_) if !record.moves_pointers() => {}
-        Found::Pointer(pointer) => verdict = judge.moved(pointer, old_targets.next().copied().flatten()),
+        Found::Pointer(pointer) => verdict = judge.moved(pointer, old_targets.next().and_then(|old| old.0)),
         Found::Unfollowed { owner, top } => verdict = unfollowed.known(&owner, &top),
         Found::Unread(owner) => unfollowed.unread(&owner),
     });
@@ -102,14 +103,14 @@ impl<'a> Judge<'a> {
         }
         self.previous_origin = self.record.ledger.old_start(new.offset);
 
-        let expected = pointer.kind.description();
+        let expected = || pointer.kind.description();
         let was_in_file = old.is_none_or(|old| self.record.notes.old_size.is_none_or(|size| old.range().end <= size));
         let rests_on_sums = self.record.notes.origins == Origins::Assumed && was_in_file;
         let is_same_size =
             old.is_none_or(|old| old.size == new.size) || matches!(pointer.kind, TargetKind::Share { .. });
         let cause = match answer {
             Answer::Yes if rests_on_sums && !self.kinds().allows(pointer.kind, new) => {
-                format!("it would lead to {new}, which is not {expected}. {HIDDEN_REORDERING}")
+                format!("it would lead to {new}, which is not {}. {HIDDEN_REORDERING}", expected())
             }
             Answer::Yes => return Ok(()),
             Answer::No => went_astray(old.unwrap_or(new), new, self.record),
@@ -118,8 +119,9 @@ impl<'a> Judge<'a> {
                 "what it measures was edited, and it no longer adds up".into()
             }
             Answer::Unknown(Doubt::Resized) => format!(
-                "it leads into a payload whose size changed, and nothing shows that {new} is {expected} still; \
+                "it leads into a payload whose size changed, and nothing shows that {new} is {} still; \
                  edit inside a `sample` of {} frames, or divide the payload into elements with their own offsets",
+                expected(),
                 Setting("expand")
             ),
             Answer::Unknown(Doubt::Rearranged) => format!(
@@ -133,7 +135,7 @@ impl<'a> Judge<'a> {
 
     /// Whether a table that the user edited along with its samples lists this one in its turn.
     fn is_relisted(&self, index: usize, listed: Target, follows: bool) -> bool {
-        let sample = &self.record.notes.parts[index];
+        let sample = self.record.notes.parts.at(index);
         let Some(old) = &sample.old else { return false };
         let is_in_turn = match self.previous_origin {
             Some(previous) if follows => old.start > previous,

@@ -21,7 +21,7 @@ pub(super) fn confirm(result: &Input<'_>, record: &Record) -> Result<(), Error> 
             let is_vouched_for = record.notes.origins == Origins::Known && part.old.is_some();
             let number = found.track_and_number().map(|(_, number)| number);
             let has_number = is_vouched_for || part.label.is_none() || part.label == number;
-            if !has_number || !has_extent(part, &found) {
+            if !has_number || !has_extent(&part, &found) {
                 let mut cause = "the tables would put this here, where the document has something else".to_string();
                 if !is_vouched_for {
                     cause = format!("{cause}. {HIDDEN_REORDERING}");

@@ -16,10 +16,11 @@ mod unfollowed;
 
 use std::fmt::{self, Formatter, FromFn};
 
+use jpxml_walk::packed::PackedVec;
 use jpxml_walk::setting::Setting;
 use jpxml_walk::{Input, Walker};
 
-use self::reading::Target;
+use self::reading::{OldTarget, Target};
 use crate::record::{Answer, Record};
 use crate::structure::{self, Structure};
 use crate::{Error, Report};
@@ -49,8 +50,8 @@ pub fn looks_reordered<'a>(walker: &'a Walker<'a>) -> bool {
 pub struct Proof(OldTargets);
 
 enum OldTargets {
-    /// In the order in which they are read; `None` where the ledger cannot say.
-    Boxes(Vec<Option<Target>>),
+    /// In the order in which they are read.
+    Boxes(PackedVec<OldTarget>),
     Tiff(tiff::Directories),
     Codestream,
     Mxf,

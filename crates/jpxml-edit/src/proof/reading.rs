@@ -7,6 +7,7 @@ use jpxml_walk::layout::Role;
 use jpxml_walk::media::{
     Chunk, FragmentBase, ItemHome, Sizes, Trak, divided_samples, fragment_runs, item_homes, item_locations, pointers,
 };
+use jpxml_walk::packed::Pack;
 use jpxml_walk::{Element, Kind, Name, Walker};
 
 use crate::boxes::{COMPRESSED_MOVIE, holds_only_settings, last_of, numbers_named};
@@ -23,6 +24,26 @@ pub(crate) struct Target {
 impl Target {
     pub(super) fn range(self) -> Range<u64> {
         self.offset..self.offset.saturating_add(self.size.unwrap_or(0))
+    }
+}
+
+/// A target, unless the ledger cannot say what an old pointer counted from.
+#[derive(Clone)]
+pub(super) struct OldTarget(pub(super) Option<Target>);
+
+impl Pack for OldTarget {
+    type Numbers = [u64; 3];
+
+    fn pack(&self) -> [u64; 3] {
+        match self.0 {
+            Some(Target { offset, size: Some(size) }) => [offset, size, 0],
+            Some(Target { offset, size: None }) => [offset, 0, 1],
+            None => [0, 0, 2],
+        }
+    }
+
+    fn unpack([offset, size, absent]: [u64; 3]) -> Self {
+        Self((absent < 2).then_some(Target { offset, size: (absent == 0).then_some(size) }))
     }
 }
 

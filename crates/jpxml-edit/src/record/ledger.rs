@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use jpxml_codestream::span;
+use jpxml_walk::packed::{Pack, PackedVec};
 
 /// Why the ledger cannot say what the bytes inside an element were.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -47,6 +48,30 @@ impl Mark {
     }
 }
 
+impl Pack for Mark {
+    type Numbers = [u64; 3];
+
+    fn pack(&self) -> [u64; 3] {
+        let edge = match self.edge {
+            Edge::End => 0,
+            Edge::Start => 1,
+            Edge::Doubt(Doubt::Resized) => 2,
+            Edge::Doubt(Doubt::Rearranged) => 3,
+        };
+        [self.new, self.shift().unwrap_or(0), edge << 1 | u64::from(self.old.is_none())]
+    }
+
+    fn unpack([new, shift, flags]: [u64; 3]) -> Self {
+        let edge = match flags >> 1 {
+            0 => Edge::End,
+            1 => Edge::Start,
+            2 => Edge::Doubt(Doubt::Resized),
+            _ => Edge::Doubt(Doubt::Rearranged),
+        };
+        Self { new, old: (flags & 1 == 0).then_some(new.wrapping_add(shift)), edge }
+    }
+}
+
 /// An element in both files.
 #[derive(Clone)]
 struct Extents {
@@ -54,11 +79,24 @@ struct Extents {
     new: Range<u64>,
 }
 
+impl Pack for Extents {
+    type Numbers = [u64; 4];
+
+    fn pack(&self) -> [u64; 4] {
+        [self.old.clone(), self.new.clone()].pack()
+    }
+
+    fn unpack(numbers: [u64; 4]) -> Self {
+        let [old, new] = Pack::unpack(numbers);
+        Self { old, new }
+    }
+}
+
 /// Collects the edges of elements as the edit is planned.
 #[derive(Default)]
 pub(crate) struct LedgerWriter {
-    marks: Vec<Mark>,
-    resized: Vec<Extents>,
+    marks: PackedVec<Mark>,
+    resized: PackedVec<Extents>,
     /// The leaf that has just ended, and those that turned out to have been shorter than their `length` says.
     last_leaf: Option<Extents>,
     overstated: Vec<Extents>,
@@ -123,9 +161,12 @@ impl LedgerWriter {
     fn drop_needless_marks(&mut self) {
         let Some(last) = self.marks.last().filter(|last| last.edge == Edge::Start) else { return };
         let Some(index) = self.marks.iter().rposition(|mark| mark.new != last.new) else { return };
-        let before = self.marks[index];
-        let agrees = |mark: &Mark| !matches!(mark.edge, Edge::Doubt(_)) && mark.shift() == before.shift();
-        if before.edge == Edge::Start && before.new < last.new && self.marks[index + 1..].iter().all(agrees) {
+        let before = self.marks.at(index);
+        let agrees = |mark: Mark| !matches!(mark.edge, Edge::Doubt(_)) && mark.shift() == before.shift();
+        if before.edge == Edge::Start
+            && before.new < last.new
+            && self.marks.slice(index + 1..self.marks.len()).all(agrees)
+        {
             self.marks.truncate(index + 1);
         }
     }
@@ -137,30 +178,32 @@ impl LedgerWriter {
         }
         self.marks.sort_by_key(|mark| (mark.new, mark.edge));
         // Parents end after their children, so this puts the outermost of equal ranges first.
-        self.resized.reverse();
-        self.resized.sort_by_key(|element| (element.old.start, element.old.end));
-        Ledger { marks: self.marks, resized: self.resized }
+        let mut resized = self.resized.reversed();
+        resized.sort_by_key(|element| (element.old.start, element.old.end));
+        Ledger { marks: self.marks, resized }
     }
 }
 
 /// Answers what places of the new file were.
 pub struct Ledger {
-    marks: Vec<Mark>,
+    marks: PackedVec<Mark>,
     /// The elements that changed size, by their old range.
-    resized: Vec<Extents>,
+    resized: PackedVec<Extents>,
 }
 
 impl Ledger {
     /// That of a file in which everything is where it was.
     pub(crate) fn unedited() -> Self {
-        Self { marks: vec![Mark { new: 0, old: Some(0), edge: Edge::Start }], resized: Vec::new() }
+        let marks = PackedVec::from_iter([Mark { new: 0, old: Some(0), edge: Edge::Start }]);
+        Self { marks, resized: PackedVec::default() }
     }
 
     /// Whether any element moved, changed its size, went or is new.
     pub(crate) fn shows_edit(&self) -> bool {
         // A part of a TIFF file can go and leave zeros, with all else where it was.
-        let has_hole = self.marks.array_windows().any(|[mark, next]| mark.edge == Edge::End && mark.new < next.new);
-        has_hole || self.marks.iter().any(|mark| mark.shift() != Some(0))
+        let is_hole = |(mark, next): (Mark, Mark)| mark.edge == Edge::End && mark.new < next.new;
+        self.marks.iter().any(|mark| mark.shift() != Some(0))
+            || self.marks.iter().zip(self.marks.iter().skip(1)).any(is_hole)
     }
 
     /// Whether any old byte may be at another offset.
@@ -177,14 +220,13 @@ impl Ledger {
         self.mark_of(0).is_some_and(|mark| mark.edge == Edge::Doubt(Doubt::Rearranged))
     }
 
-    fn marks_in(&self, first: u64, last: u64) -> &[Mark] {
-        let start = self.marks.partition_point(|mark| mark.new < first);
-        &self.marks[start..self.marks.partition_point(|mark| mark.new <= last).max(start)]
+    fn marks_in(&self, first: u64, last: u64) -> impl Iterator<Item = Mark> {
+        self.marks.after(move |mark| mark.new < first).take_while(move |mark| mark.new <= last)
     }
 
     /// The last mark at or before a byte.
-    fn mark_of(&self, new: u64) -> Option<&Mark> {
-        self.marks[..self.marks.partition_point(|mark| mark.new <= new)].last()
+    fn mark_of(&self, new: u64) -> Option<Mark> {
+        self.marks.last_before(|mark| mark.new <= new)
     }
 
     /// Whether it cannot say what a byte was.
@@ -194,7 +236,7 @@ impl Ledger {
 
     /// The old offset of a byte, or of the element that starts with it; `None` if it is new or unknown.
     pub(crate) fn old_start(&self, new: u64) -> Option<u64> {
-        match self.marks_in(new, new).iter().find(|mark| mark.edge == Edge::Start) {
+        match self.marks_in(new, new).find(|mark| mark.edge == Edge::Start) {
             Some(outermost) => outermost.old,
             None => Some(new.wrapping_add(self.mark_of(new).filter(|mark| mark.edge == Edge::Start)?.shift()?)),
         }
@@ -207,30 +249,30 @@ impl Ledger {
         Some(resized.map_or(start.saturating_add(span(new)), |element| element.old.end))
     }
 
-    fn resized_at(&self, old_start: u64) -> impl Iterator<Item = &Extents> {
-        let first = self.resized.partition_point(|element| element.old.start < old_start);
-        self.resized[first..].iter().take_while(move |element| element.old.start == old_start)
+    fn resized_at(&self, old_start: u64) -> impl Iterator<Item = Extents> {
+        let later = self.resized.after(move |element| element.old.start < old_start);
+        later.take_while(move |element| element.old.start == old_start)
     }
 
     /// Whether what starts at `new` is what started at `old`.
     pub(crate) fn started_at(&self, new: u64, old: u64) -> Answer {
-        if self.marks_in(new, new).iter().any(|mark| mark.edge == Edge::Start && mark.old == Some(old)) {
+        if self.marks_in(new, new).any(|mark| mark.edge == Edge::Start && mark.old == Some(old)) {
             return Answer::Yes;
         }
         Self::answer(self.mark_of(new), new, old)
     }
 
     fn ended_at(&self, new: u64, old: u64) -> Answer {
-        if self.marks_in(new, new).iter().any(|mark| mark.old == Some(old)) {
+        if self.marks_in(new, new).any(|mark| mark.old == Some(old)) {
             return Answer::Yes;
         }
         Self::answer(self.mark_of(new.saturating_sub(1)), new, old)
     }
 
-    fn answer(mark: Option<&Mark>, new: u64, old: u64) -> Answer {
+    fn answer(mark: Option<Mark>, new: u64, old: u64) -> Answer {
         match mark {
             Some(mark) if mark.edge == Edge::Start && mark.shift() == Some(old.wrapping_sub(new)) => Answer::Yes,
-            Some(Mark { edge: Edge::Doubt(doubt), .. }) => Answer::Unknown(*doubt),
+            Some(Mark { edge: Edge::Doubt(doubt), .. }) => Answer::Unknown(doubt),
             _ => Answer::No,
         }
     }
@@ -244,7 +286,7 @@ impl Ledger {
         if span(new) == span(old) && self.resized_at(old.start).any(|element| element.new == *new) {
             return Answer::Yes;
         }
-        let has_lost_its_head = self.marks_in(new.start, new.start).iter().any(|mark| mark.old == Some(old.start));
+        let has_lost_its_head = self.marks_in(new.start, new.start).any(|mark| mark.old == Some(old.start));
         let start = if has_lost_its_head { Answer::Yes } else { self.started_at(new.start, old.start) };
         match (start, self.ended_at(new.end, old.end)) {
             _ if new.is_empty() => Answer::No,
@@ -257,10 +299,10 @@ impl Ledger {
     /// Whether a range holds the same elements, of the same sizes, in the same order.
     pub fn is_intact(&self, new: &Range<u64>) -> bool {
         let first = self.mark_of(new.start).filter(|mark| mark.edge == Edge::Start);
-        let Some(shift) = first.and_then(Mark::shift) else { return false };
+        let Some(shift) = first.and_then(|mark| mark.shift()) else { return false };
         let is_of_neighbour =
             |mark: &Mark| if mark.edge == Edge::End { mark.new == new.start } else { mark.new == new.end };
-        self.marks_in(new.start, new.end).iter().all(|mark| is_of_neighbour(mark) || mark.shift() == Some(shift))
+        self.marks_in(new.start, new.end).all(|mark| is_of_neighbour(&mark) || mark.shift() == Some(shift))
     }
 
     /// The first offset from `first` to `last` where something has gone, or has come from elsewhere.

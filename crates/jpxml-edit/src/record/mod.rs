@@ -112,6 +112,7 @@ impl Recorder {
     /// The record of a new file of this size.
     pub fn finish(self, mut notes: Notes, size: u64) -> Record {
         notes.parts.sort_by_key(|part| part.new.start);
+        notes.rewritable.sort_by_key(|(offset, _)| *offset);
         let ledger = self.ledger.finish();
         Record { size, moves: self.log.finish(notes.old_size, size), notes, is_edited: ledger.shows_edit(), ledger }
     }

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::ops::Range;
 
 use jpxml_codestream::span;
+use jpxml_walk::packed::{Pack, PackedVec};
 
 /// Old bytes and the new bytes that stand for them.
 #[derive(Clone, Debug)]
@@ -14,11 +15,26 @@ pub struct Move {
     pub new: Range<u64>,
 }
 
+impl Pack for Move {
+    type Numbers = [u64; 4];
+
+    fn pack(&self) -> [u64; 4] {
+        [self.old.clone(), self.new.clone()].pack()
+    }
+
+    fn unpack(numbers: [u64; 4]) -> Self {
+        let [old, new] = Pack::unpack(numbers);
+        Self { old, new }
+    }
+}
+
 /// Collects moves in the order of the new file.
 #[derive(Default)]
 pub(crate) struct MoveLog {
-    runs: Vec<Move>,
-    changed: Vec<(Move, bool)>,
+    runs: PackedVec<Move>,
+    changed: PackedVec<Move>,
+    /// Those of them that are leaves.
+    changed_leaves: PackedVec<Move>,
 }
 
 impl MoveLog {
@@ -43,15 +59,19 @@ impl MoveLog {
         let is_same = span(&element.old) == span(&element.new)
             && (element.new.is_empty() || self.runs.last().is_some_and(is_in_run));
         if !is_same {
-            self.changed.push((element, is_leaf));
+            if is_leaf {
+                self.changed_leaves.push(element.clone());
+            }
+            self.changed.push(element);
         }
     }
 
     /// Forgets all that was noted of the latest bytes.
     pub(crate) fn forget(&mut self, new: &Range<u64>) {
         let is_inside = |other: &Move| new.start <= other.new.start && other.new.end <= new.end;
-        while self.runs.pop_if(|run| is_inside(run)).is_some() {}
-        while self.changed.pop_if(|(element, _)| is_inside(element)).is_some() {}
+        for moves in [&mut self.runs, &mut self.changed, &mut self.changed_leaves] {
+            while moves.pop_if(is_inside).is_some() {}
+        }
         if let Some(run) = self.runs.last_mut()
             && run.new.contains(&new.start)
         {
@@ -63,29 +83,34 @@ impl MoveLog {
     /// Notes the latest bytes as one leaf that changed.
     pub(crate) fn replace_with_leaf(&mut self, leaf: Move) {
         self.forget(&leaf.new);
-        self.changed.push((leaf, true));
+        self.changed_leaves.push(leaf.clone());
+        self.changed.push(leaf);
     }
 
     pub(crate) fn finish(self, old_size: Option<u64>, new_size: u64) -> Moves {
-        let leaves = self.changed.iter().filter(|(_, is_leaf)| *is_leaf).map(|(leaf, _)| leaf.clone());
-        let mut by_new: Vec<Move> = self.runs.into_iter().chain(leaves).collect();
-        by_new.sort_by_key(|run| run.new.start);
-        let mut by_start: Vec<Move> = self.changed.into_iter().rev().map(|(element, _)| element).collect();
-        let mut by_end = by_start.clone();
+        let mut by_new = self.runs;
+        by_new.extend(self.changed_leaves.into_items());
+        by_new.sort_by_key(|run| (run.new.start, run.new.end));
         // Parents finish after their children, so among equal ranges the reversed order puts the outermost first.
+        let mut by_start = self.changed.reversed();
         by_start.sort_by_key(|element| (element.old.start, Reverse(element.old.end)));
-        by_end.sort_by_key(|element| (element.old.end, element.old.start));
+        let mut by_end: PackedVec<usize> = (0..by_start.len()).collect();
+        by_end.sort_by_key(|index| end_and_start(&by_start.at(*index).old));
         let by_old = without_overlaps(by_new.clone());
         let old_size = old_size.unwrap_or_else(|| by_old.last().map_or(0, |run| run.old.end));
         Moves { by_old, by_new, by_start, by_end, old_size, new_size }
     }
 }
 
+fn end_and_start(range: &Range<u64>) -> (u64, u64) {
+    (range.end, range.start)
+}
+
 /// Sorts by old offset, and settles which run owns bytes that two of them claim.
-fn without_overlaps(mut runs: Vec<Move>) -> Vec<Move> {
+fn without_overlaps(mut runs: PackedVec<Move>) -> PackedVec<Move> {
     runs.sort_by_key(|run| (run.old.start, Reverse(run.old.end)));
-    let mut kept: Vec<Move> = Vec::with_capacity(runs.len());
-    for run in runs.into_iter().filter(|run| !run.old.is_empty()) {
+    let mut kept = PackedVec::<Move>::default();
+    for run in runs.into_items().filter(|run| !run.old.is_empty()) {
         match kept.last_mut() {
             // A copied element brought its `offset` along.
             Some(last) if run.old.end <= last.old.end => continue,
@@ -101,26 +126,31 @@ fn without_overlaps(mut runs: Vec<Move>) -> Vec<Move> {
 /// Translates offsets of the old file.
 pub struct Moves {
     /// Runs, and leaves that changed size.
-    by_old: Vec<Move>,
-    by_new: Vec<Move>,
+    by_old: PackedVec<Move>,
+    by_new: PackedVec<Move>,
     /// Elements in which something changed.
-    by_start: Vec<Move>,
-    by_end: Vec<Move>,
+    by_start: PackedVec<Move>,
+    /// The indexes of those, by where they ended.
+    by_end: PackedVec<usize>,
     pub(crate) old_size: u64,
     new_size: u64,
 }
 
 impl Moves {
     /// The runs that hold any byte of an old range.
-    fn runs_in(&self, old: &Range<u64>) -> &[Move] {
+    fn runs_in(&self, old: &Range<u64>) -> impl DoubleEndedIterator<Item = Move> + ExactSizeIterator + use<'_> {
         let first = self.by_old.partition_point(|run| run.old.end <= old.start);
-        &self.by_old[first..self.by_old.partition_point(|run| run.old.start < old.end).max(first)]
+        self.by_old.slice(first..self.by_old.partition_point(|run| run.old.start < old.end).max(first))
+    }
+
+    /// The run that holds an old byte.
+    fn run_at(&self, old: u64) -> Option<Move> {
+        self.by_old.after(|run| run.old.end <= old).next().filter(|run| run.old.start <= old)
     }
 
     /// The changed elements that started at an old offset, the outermost first.
-    pub(crate) fn changed_at(&self, old: u64) -> impl Iterator<Item = &Move> {
-        let first = self.by_start.partition_point(|element| element.old.start < old);
-        self.by_start[first..].iter().take_while(move |element| element.old.start == old)
+    pub(crate) fn changed_at(&self, old: u64) -> impl Iterator<Item = Move> {
+        self.by_start.after(move |element| element.old.start < old).take_while(move |element| element.old.start == old)
     }
 
     /// Where the byte at an old offset is now; `None` if it was deleted. What lay past the end still does.
@@ -128,7 +158,7 @@ impl Moves {
         if let Some(element) = self.changed_at(old).next() {
             return Some(element.new.start);
         }
-        match self.runs_in(&(old..old.saturating_add(1))).first() {
+        match self.run_at(old) {
             Some(run) => Some((run.new.start + (old - run.old.start)).min(run.new.end)),
             None => old.checked_sub(self.old_size).map(|beyond| self.new_size.saturating_add(beyond)),
         }
@@ -138,20 +168,20 @@ impl Moves {
     pub fn is_intact(&self, old: &Range<u64>) -> bool {
         let holds_it = |run: &Move| run.old.start <= old.start && old.end.min(self.old_size) <= run.old.end;
         let is_padded = self.changed_at(old.start).any(|element| element.old == *old);
+        let mut runs = self.runs_in(old);
         old.start >= self.old_size
             || old.is_empty()
-            || !is_padded && matches!(self.runs_in(old), [run] if holds_it(run) && span(&run.old) == span(&run.new))
+            || !is_padded && runs.len() == 1 && runs.all(|run| holds_it(&run) && span(&run.old) == span(&run.new))
     }
 
     /// Whether an old offset is inside a payload whose size changed, so that nothing says where it went.
     pub(crate) fn is_uncertain(&self, old: u64) -> bool {
-        let run = self.runs_in(&(old..old.saturating_add(1))).first();
-        run.is_some_and(|run| run.old.start < old && self.is_changed_leaf(run))
+        self.run_at(old).is_some_and(|run| run.old.start < old && self.is_changed_leaf(&run))
     }
 
     /// Whether an offset past the old end is in an element that the edit put there.
     pub(crate) fn was_appended(&self, old: u64) -> bool {
-        old >= self.old_size && !self.runs_in(&(old..old.saturating_add(1))).is_empty()
+        old >= self.old_size && self.run_at(old).is_some()
     }
 
     fn is_changed_leaf(&self, run: &Move) -> bool {
@@ -164,17 +194,17 @@ impl Moves {
         // The user may have updated a length along with its element.
         let as_it_is = || self.changed_at(old.start).find(|element| span(&element.new) == span(old) && !old.is_empty());
         if let Some(element) = as_it_was.or_else(as_it_is) {
-            return Some(element.new.clone());
+            return Some(element.new);
         }
         if old.is_empty() || old.end > self.old_size || self.is_uncertain(old.start) {
             return self.start(old.start).map(|start| start..start.saturating_add(span(old)));
         }
-        let runs = self.runs_in(old);
-        let first = runs.first()?;
-        let last = runs.last()?;
+        let mut runs = self.runs_in(old);
+        let first = runs.next()?;
         let start = self.start(old.start).unwrap_or(first.new.start);
-        let index = self.by_end.partition_point(|element| (element.old.end, element.old.start) < (old.end, old.start));
-        let end = match self.by_end.get(index).filter(|element| element.old.end == old.end) {
+        let last = runs.next_back().unwrap_or(first);
+        let mut later = self.by_end.after(|index| end_and_start(&self.by_start.at(*index).old) < end_and_start(old));
+        let end = match later.next().map(|index| self.by_start.at(index)).filter(|element| element.old.end == old.end) {
             Some(element) => element.new.end,
             None if old.end >= last.old.end => last.new.end,
             None => last.new.end.min(last.new.start + (old.end - last.old.start)),
@@ -184,8 +214,8 @@ impl Moves {
 
     /// Where the byte at a new offset was; `None` if it is new, or in a leaf that changed.
     pub(crate) fn origin(&self, new: u64) -> Option<u64> {
-        let run = self.by_new.get(self.by_new.partition_point(|run| run.new.end <= new))?;
-        if self.is_changed_leaf(run) {
+        let run = self.by_new.after(|run| run.new.end <= new).next()?;
+        if self.is_changed_leaf(&run) {
             return None;
         }
         Some(run.old.start.saturating_add(new.checked_sub(run.new.start)?))
@@ -193,8 +223,8 @@ impl Moves {
 
     /// The bytes of a new range that kept their size and their order.
     pub fn kept_in(&self, new: Range<u64>) -> impl Iterator<Item = Move> {
-        let first = self.by_new.partition_point(|run| run.new.end <= new.start);
-        let runs = self.by_new[first..].iter().take_while(move |run| run.new.start < new.end);
+        let runs =
+            self.by_new.after(move |run| run.new.end <= new.start).take_while(move |run| run.new.start < new.end);
         runs.filter(|run| !self.is_changed_leaf(run)).map(move |run| {
             let new = run.new.start.max(new.start)..run.new.end.min(new.end);
             let old_start = run.old.start.saturating_add(new.start - run.new.start);
@@ -204,7 +234,7 @@ impl Moves {
 
     /// Where the bytes of an old range are now. A leaf that changed counts only if all of it was in the range.
     pub(crate) fn what_became_of(&self, old: Range<u64>) -> impl Iterator<Item = Range<u64>> {
-        self.runs_in(&old).iter().filter_map(move |run| {
+        self.runs_in(&old).filter_map(move |run| {
             let shared = run.old.start.max(old.start)..run.old.end.min(old.end);
             if span(&run.old) != span(&run.new) {
                 return (shared == run.old).then(|| run.new.clone());
@@ -218,6 +248,6 @@ impl Moves {
     pub(crate) fn old_range(&self, new: Range<u64>) -> Option<Range<u64>> {
         let start = self.origin(new.start)?;
         let changed = self.changed_at(start).find(|element| element.new == new);
-        Some(changed.map_or(start..start.saturating_add(span(&new)), |element| element.old.clone()))
+        Some(changed.map_or(start..start.saturating_add(span(&new)), |element| element.old))
     }
 }

@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
+use jpxml_walk::packed::{Pack, PackedVec};
 use jpxml_walk::tiff::{Dialect, Entry};
 use jpxml_walk::{Expand, FourCc};
 
@@ -47,6 +48,19 @@ pub enum PartKind {
 }
 
 impl PartKind {
+    /// In the order of their declaration.
+    const ALL: [Self; 9] = [
+        Self::Sample,
+        Self::Chunk,
+        Self::Fragment,
+        Self::Header,
+        Self::Directory,
+        Self::Values,
+        Self::Data,
+        Self::Unclaimed,
+        Self::Padding,
+    ];
+
     /// The kind of a child of `mdat` with this name.
     pub fn of_media(name: &str) -> Option<Self> {
         match name {
@@ -94,6 +108,31 @@ pub struct FilePart {
     pub new: Range<u64>,
 }
 
+impl Pack for FilePart {
+    type Numbers = [u64; 8];
+
+    fn pack(&self) -> [u64; 8] {
+        let old = self.old.as_ref().unwrap_or(&self.new);
+        let [start, size, shift, growth] = [self.new.clone(), old.clone()].pack();
+        // A splice takes the old offset for the key.
+        let key = self.key.map_or(0, |key| (key as u64).wrapping_sub(old.start));
+        let absent =
+            u64::from(self.label.is_none()) | u64::from(self.key.is_none()) << 1 | u64::from(self.old.is_none()) << 2;
+        [start, size, shift, growth, self.kind as u64, self.label.unwrap_or(0), key, absent]
+    }
+
+    fn unpack([start, size, shift, growth, kind, label, key, absent]: [u64; 8]) -> Self {
+        let [new, old] = Pack::unpack([start, size, shift, growth]);
+        Self {
+            kind: PartKind::ALL[kind as usize],
+            label: (absent & 1 == 0).then_some(label),
+            key: (absent & 2 == 0).then_some(key.wrapping_add(old.start) as usize),
+            old: (absent & 4 == 0).then_some(old),
+            new,
+        }
+    }
+}
+
 /// A TIFF entry whose last field is not what its count implies, until pointers have moved.
 #[derive(Clone, Copy, PartialEq)]
 pub enum OddEntry {
@@ -125,15 +164,15 @@ pub struct Notes {
     /// The expansions under which a walker finds the elements that the edit has.
     pub expand: Option<Expand>,
     /// In the order of the new file.
-    pub parts: Vec<FilePart>,
+    pub parts: PackedVec<FilePart>,
     /// The codestreams whose markers are elements of the edit.
     pub codestreams: Vec<Range<u64>>,
     /// The offset of each SOT.
     pub tile_parts: Vec<u64>,
     /// The packets that changed their size or their place.
     pub packets: Vec<Range<u64>>,
-    /// The keys of the boxes that can be rewritten, by their offsets.
-    pub rewritable: HashMap<u64, usize>,
+    /// The offset and the key of each box that can be rewritten, in file order.
+    pub rewritable: PackedVec<(u64, u64)>,
     /// The TIFF entries that a reader would misread in the draft, by their offsets.
     pub odd_entries: HashMap<u64, OddEntry>,
     /// The TIFF entries that the edit added with a `value_offset`.
@@ -151,7 +190,7 @@ pub struct Notes {
 }
 
 impl Notes {
-    pub(crate) fn directories(&self) -> impl Iterator<Item = &FilePart> {
+    pub(crate) fn directories(&self) -> impl Iterator<Item = FilePart> {
         self.parts.iter().filter(|part| part.kind == PartKind::Directory)
     }
 
@@ -160,13 +199,12 @@ impl Notes {
         self.parts.iter().any(|part| matches!(part.kind, PartKind::Header | PartKind::Directory))
     }
 
-    pub(crate) fn parts_at(&self, new: u64) -> impl Iterator<Item = &FilePart> {
-        let first = self.parts.partition_point(|part| part.new.start < new);
-        self.parts[first..].iter().take_while(move |part| part.new.start == new)
+    pub(crate) fn parts_at(&self, new: u64) -> impl Iterator<Item = FilePart> {
+        self.parts.after(move |part| part.new.start < new).take_while(move |part| part.new.start == new)
     }
 
     /// The sample that starts at an offset, with its index among the parts.
-    pub(crate) fn sample_at(&self, new: u64) -> Option<(usize, &FilePart)> {
+    pub(crate) fn sample_at(&self, new: u64) -> Option<(usize, FilePart)> {
         let index = self.parts.partition_point(|part| part.new.start < new);
         let part = self.parts.get(index).filter(|part| part.new.start == new && part.kind == PartKind::Sample)?;
         Some((index, part))

@@ -4,25 +4,42 @@ use std::ops::Range;
 
 use jpxml_codestream::marker::CODESTREAM_START;
 use jpxml_walk::media::Trak;
+use jpxml_walk::packed::{Pack, PackedVec};
 use jpxml_walk::tracks::Description;
 use jpxml_walk::{Format, Walker};
 
 use crate::Error;
 
 /// A range of the file that holds one picture.
+#[derive(Clone)]
 pub(super) struct PictureRange {
     pub(super) range: Range<u64>,
     /// `None` for a still, whose range is exactly its codestream.
     pub(super) frame: Option<FramePlace>,
 }
 
-/// Which frame a picture is. A million of these are held at once, so it is small.
+/// Which frame a picture is.
 #[derive(Clone, Copy)]
 pub(super) struct FramePlace {
     track: u32,
     number: u64,
     /// The offset of its sample entry.
     pub(super) entry: u64,
+}
+
+impl Pack for PictureRange {
+    type Numbers = [u64; 5];
+
+    fn pack(&self) -> [u64; 5] {
+        let [start, size] = self.range.pack();
+        let Some(FramePlace { track, number, entry }) = self.frame else { return [start, size, 0, 0, 0] };
+        [start, size, u64::from(track) + 1, number, entry]
+    }
+
+    fn unpack([start, size, track, number, entry]: [u64; 5]) -> Self {
+        let frame = track.checked_sub(1).map(|track| FramePlace { track: track as u32, number, entry });
+        Self { range: Range::unpack([start, size]), frame }
+    }
 }
 
 impl PictureRange {
@@ -57,12 +74,12 @@ pub(super) fn refuse_other_containers<'a>(walker: &'a Walker<'a>) -> Result<(), 
 }
 
 /// In file order. The tables of a movie must have passed the check.
-pub(super) fn list<'a>(walker: &'a Walker<'a>) -> Result<Vec<PictureRange>, Error> {
+pub(super) fn list<'a>(walker: &'a Walker<'a>) -> Result<PackedVec<PictureRange>, Error> {
     let root = walker.root();
     if walker.format() == Format::Codestream {
-        return Ok(vec![PictureRange { range: root.range(), frame: None }]);
+        return Ok(PackedVec::from_iter([PictureRange { range: root.range(), frame: None }]));
     }
-    let mut pictures: Vec<_> =
+    let mut pictures: PackedVec<_> =
         root.boxes(b"jp2c").map(|jp2c| PictureRange { range: jp2c.body_range(), frame: None }).collect();
     walker.movie().traks.iter().try_for_each(|track| refuse_track(walker, track))?;
     for frame in walker.stored_frames() {
@@ -77,12 +94,18 @@ pub(super) fn list<'a>(walker: &'a Walker<'a>) -> Result<Vec<PictureRange>, Erro
         pictures.push(PictureRange { range: frame.range(), frame: Some(place) });
     }
     pictures.sort_by_key(|picture| picture.range.start);
-    // A frame that is shown twice may be stored once.
-    pictures.dedup_by(|next, kept| next.range == kept.range);
-    if let Some([_, later]) = pictures.array_windows().find(|[earlier, later]| earlier.range.end > later.range.start) {
-        return Err(later.blame(Error::Unfit("it overlaps another frame".into())));
+    let mut apart = PackedVec::<PictureRange>::default();
+    for picture in pictures.into_items() {
+        match apart.last() {
+            // A frame that is shown twice may be stored once.
+            Some(last) if last.range == picture.range => {}
+            Some(last) if last.range.end > picture.range.start => {
+                return Err(picture.blame(Error::Unfit("it overlaps another frame".into())));
+            }
+            _ => apart.push(picture),
+        }
     }
-    if pictures.is_empty() { Err(Error::Unfit("it has no JPEG 2000 picture".into())) } else { Ok(pictures) }
+    if apart.is_empty() { Err(Error::Unfit("it has no JPEG 2000 picture".into())) } else { Ok(apart) }
 }
 
 fn refuse_track<'a>(walker: &'a Walker<'a>, track: &Trak) -> Result<(), Error> {

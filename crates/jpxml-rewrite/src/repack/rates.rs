@@ -6,6 +6,7 @@ use std::ops::Range;
 use jpxml_codestream::{slice, span};
 use jpxml_edit::Splice;
 use jpxml_walk::media::decoder_configuration;
+use jpxml_walk::packed::PackedVec;
 use jpxml_walk::tracks::Track;
 use jpxml_walk::{Element, Walker};
 
@@ -23,7 +24,7 @@ struct Meter {
 }
 
 /// `new_sizes` has the offset and the new size of each frame, in file order.
-pub(super) fn follow<'a>(walker: &'a Walker<'a>, new_sizes: &[(u64, u64)]) -> Vec<Splice> {
+pub(super) fn follow<'a>(walker: &'a Walker<'a>, new_sizes: &PackedVec<(u64, u64)>) -> Vec<Splice> {
     let entries = walker.tracks().filter(Track::is_jpeg2000).flat_map(|track| track.descriptions());
     let mut meters: BTreeMap<_, _> =
         entries.map(|entry| (entry.offset(), (fields_of(&entry.element(walker)), Meter::default()))).collect();
@@ -33,8 +34,7 @@ pub(super) fn follow<'a>(walker: &'a Walker<'a>, new_sizes: &[(u64, u64)]) -> Ve
     }
     for frame in walker.stored_frames() {
         let Some((_, meter)) = frame.description.and_then(|entry| meters.get_mut(&entry.offset())) else { continue };
-        let index = new_sizes.binary_search_by_key(&frame.offset, |(offset, _)| *offset);
-        let size = index.map_or(frame.size, |index| new_sizes[index].1);
+        let size = new_sizes.value_of(frame.offset).unwrap_or(frame.size);
         meter.has_changed |= size != frame.size;
         meter.add(size, frame.rate().map_or(0.0, |rate| rate.per_second().recip()));
     }

@@ -9,6 +9,7 @@ use jpxml_codestream::{PacketReader, span};
 use jpxml_edit::output::lock;
 use jpxml_edit::{Draft, Follow, Splice};
 use jpxml_info::metadata;
+use jpxml_walk::packed::PackedVec;
 use jpxml_walk::pictures::embedded_in;
 use jpxml_walk::{Expand, Format, Input, Walker};
 
@@ -41,9 +42,9 @@ pub(super) fn run(options: &Repack<'_>, input: &Input<'_>, draft: &mut Draft<'_>
     let mut repacked = Repacked::default();
     let mut effects = BTreeSet::new();
     let mut resizes = HashMap::new();
-    let mut new_sizes = Vec::new();
+    let mut new_sizes = PackedVec::default();
     let mut has_lost_detail = false;
-    for batch in pictures.chunks(BATCH) {
+    for batch in pictures.batches(BATCH) {
         let plan_one = |picture: &PictureRange, reader: &mut PacketReader| {
             let (splice, outcome) = plan(walker, picture, options, reader).map_err(|refusal| picture.blame(refusal))?;
             let size = splice.new.size();
@@ -54,7 +55,7 @@ pub(super) fn run(options: &Repack<'_>, input: &Input<'_>, draft: &mut Draft<'_>
             lock(&splices).push(splice)?;
             Ok::<_, Error>((size, outcome))
         };
-        for (picture, planned) in batch.iter().zip(in_parallel(batch, |picture| &picture.range, plan_one)) {
+        for (picture, planned) in batch.iter().zip(in_parallel(&batch, |picture| &picture.range, plan_one)) {
             let (size, outcome) = planned?;
             repacked.codestreams += outcome.codestreams;
             has_lost_detail |= outcome.has_lost_detail;
@@ -67,6 +68,8 @@ pub(super) fn run(options: &Repack<'_>, input: &Input<'_>, draft: &mut Draft<'_>
         obstacles::refuse(&walker.root(), options)?;
     }
     let mut around = if is_movie { rates::follow(walker, &new_sizes) } else { Vec::new() };
+    // The edit needs the room.
+    drop((pictures, new_sizes));
     let mut items = Vec::new();
     if has_boxes && options.reduce > 0 {
         items = metadata(input)?;

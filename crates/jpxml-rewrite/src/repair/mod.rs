@@ -3,6 +3,8 @@
 mod boxes;
 mod codestream;
 mod headers;
+mod lines;
+mod log;
 mod movie;
 mod origins;
 mod pictures;
@@ -21,6 +23,7 @@ use jpxml_edit::output::PendingFile;
 use jpxml_edit::{Destination, Draft};
 use jpxml_walk::Input;
 
+pub use self::log::RepairLog;
 pub use self::plan::Change;
 pub use self::remedy::remedy;
 use self::steps::Steps;
@@ -104,28 +107,34 @@ impl<'a> Repair<'a> {
             PendingFile::create_apart_from(path, model).map_err(Error::Output)?;
         }
         let mut out = PendingFile::create_apart_from(path, input).map_err(Error::Output)?;
-        let repaired = self.write_to(input, Destination::Pending(&mut out))?;
+        let log = self.write_to(input, Destination::Pending(&mut out))?;
         out.commit(false).map_err(Error::Output)?;
-        Ok(repaired)
+        Ok(log.unpack())
     }
 
     /// Writes the result to `out`. One that differs from the input passes through a temporary file.
     pub fn write(&self, input: &Input<'_>, mut out: impl Write) -> Result<Repaired, Error> {
-        self.write_to(input, Destination::Writer(&mut out))
+        self.write_to(input, Destination::Writer(&mut out)).map(RepairLog::unpack)
     }
 
     /// Says what a repair would do, and keeps nothing. See [`Repair::LARGEST_FULL_DRY_RUN`].
     pub fn dry_run(&self, input: &Input<'_>) -> Result<Repaired, Error> {
+        self.logged_dry_run(input).map(RepairLog::unpack)
+    }
+
+    /// The same, without a string for each change.
+    #[doc(hidden)]
+    pub fn logged_dry_run(&self, input: &Input<'_>) -> Result<RepairLog, Error> {
         let may_write = input.bytes().len() as u64 <= Self::LARGEST_FULL_DRY_RUN;
         Steps::new(*self, &mut Draft::new(input, Destination::Writer(&mut io::sink())), may_write).run()
     }
 
     /// Writes the result to any kind of output.
     #[doc(hidden)]
-    pub fn write_to<'d>(&self, input: &'d Input<'d>, to: Destination<'d>) -> Result<Repaired, Error> {
+    pub fn write_to<'d>(&self, input: &'d Input<'d>, to: Destination<'d>) -> Result<RepairLog, Error> {
         let mut draft = Draft::new(input, to);
-        let repaired = Steps::new(*self, &mut draft, true).run()?;
+        let log = Steps::new(*self, &mut draft, true).run()?;
         draft.deliver()?;
-        Ok(repaired)
+        Ok(log)
     }
 }

@@ -2,28 +2,32 @@
 
 use std::ops::Range;
 
-use jpxml_edit::Splice;
+use jpxml_edit::Splices;
+use jpxml_walk::packed::PackedVec;
 
 /// The new and the old range of each splice that changed the size of the file.
-pub(super) struct Origins(Vec<(Range<u64>, Range<u64>)>);
+pub(super) struct Origins(PackedVec<[Range<u64>; 2]>);
 
 impl Origins {
-    pub(super) fn of(sorted: &[Splice]) -> Self {
-        let mut shift = 0;
-        let mut resized = Vec::new();
-        for splice in sorted.iter().filter(|splice| splice.growth() != 0) {
-            let start = splice.range.start.saturating_add_signed(shift);
-            resized.push((start..start + splice.new.size(), splice.range.clone()));
-            shift += splice.growth();
+    pub(super) fn of(splices: &mut Splices) -> Self {
+        let mut resized = PackedVec::<[Range<u64>; 2]>::default();
+        for (old, size) in splices.resized() {
+            let start = resized.last().map_or(old.start, |[new, last]| (new.end + old.start).saturating_sub(last.end));
+            resized.push([start..start + size, old]);
         }
         Self(resized)
     }
 
+    /// Where the first of those splices is.
+    pub(super) fn first_resized(&self) -> Option<u64> {
+        self.0.get(0).map(|[_, old]| old.start)
+    }
+
     /// New bytes have the offset of those that they replaced.
     pub(super) fn before(&self, offset: u64) -> u64 {
-        match self.0[..self.0.partition_point(|(new, _)| new.start <= offset)].last() {
-            Some((new, old)) if offset < new.end => old.start,
-            Some((new, old)) => old.end + (offset - new.end),
+        match self.0.last_before(|[new, _]| new.start <= offset) {
+            Some([new, old]) if offset < new.end => old.start,
+            Some([new, old]) => old.end + (offset - new.end),
             None => offset,
         }
     }

@@ -4,8 +4,11 @@ use std::fmt::Display;
 use std::ops::Range;
 
 use jpxml_codestream::span;
-use jpxml_edit::{Follow, Splice};
+use jpxml_edit::{Follow, Splice, Splices};
 use jpxml_walk::Input;
+
+use super::RepairLog;
+use crate::Error;
 
 /// The size of a MacBinary header, and of the blocks that such wrappers pad a file to.
 pub(crate) const LONGEST_STRAY: u64 = 128;
@@ -85,12 +88,34 @@ impl Plan {
         self.remove(range, format_args!("stray bytes {what}"));
     }
 
-    /// Takes in another plan, and puts `prefix` before all that it says.
-    pub(crate) fn append(&mut self, other: Self, prefix: &str) {
-        let placed = |text: String| format!("{prefix}{text}");
-        self.splices.extend(other.splices);
-        self.changes.extend(other.changes.into_iter().map(|change| Change { what: placed(change.what), ..change }));
-        self.losses.extend(other.losses.into_iter().map(placed));
-        self.notes.extend(other.notes.into_iter().map(placed));
+    /// Takes in another plan.
+    pub(crate) fn append(&mut self, mut other: Self) {
+        self.splices.append(&mut other.splices);
+        self.changes.append(&mut other.changes);
+        self.losses.append(&mut other.losses);
+        self.notes.append(&mut other.notes);
+    }
+}
+
+/// Any number of plans as one, whose splices wait in a spool file.
+pub(super) struct PackedPlan {
+    pub(super) splices: Splices,
+    pub(super) follow: Follow,
+    pub(super) unfollowed: Option<Range<u64>>,
+    pub(super) log: RepairLog,
+    pub(super) loses_frames: bool,
+}
+
+impl PackedPlan {
+    pub(super) fn new(splices: Splices, follow: Follow) -> Self {
+        Self { splices, follow, unfollowed: None, log: RepairLog::default(), loses_frames: false }
+    }
+
+    /// Takes in a plan, and puts `prefix` before all that it says.
+    pub(super) fn add(&mut self, plan: Plan, prefix: &str) -> Result<(), Error> {
+        self.log.add(&plan.changes, &plan.losses, &plan.notes, prefix);
+        self.unfollowed = self.unfollowed.take().or(plan.unfollowed);
+        self.loses_frames |= plan.loses_frames;
+        Ok(plan.splices.into_iter().try_for_each(|splice| self.splices.push(splice))?)
     }
 }

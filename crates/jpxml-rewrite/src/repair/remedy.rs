@@ -10,7 +10,7 @@ use jpxml_walk::Input;
 use jpxml_walk::setting::Setting;
 
 use super::steps::Steps;
-use super::{Repair, Repaired};
+use super::{Repair, RepairLog};
 use crate::{Error, FrameRate};
 
 /// A trial holds two copies of the file in memory, and a batch has one for each thread.
@@ -27,7 +27,7 @@ impl Trial {
         self.0.fetch_add(1, Relaxed) < MOST_DAMAGED
     }
 
-    fn has_given_up(&self) -> bool {
+    pub(super) fn has_given_up(&self) -> bool {
         self.0.load(Relaxed) > MOST_DAMAGED
     }
 }
@@ -69,18 +69,18 @@ pub fn remedy(input: &Input<'_>, report: &Report, was_quick: bool) -> Option<Str
     describe(&command, &report, &outcome.ok()?)
 }
 
-fn describe(repair: &str, before: &Report, repaired: &Repaired) -> Option<String> {
-    let left = error_codes(repaired.report.as_ref()?);
+fn describe(repair: &str, before: &Report, log: &RepairLog) -> Option<String> {
+    let left = error_codes(log.report.as_ref()?);
     let mut mended = error_codes(before);
     mended.retain(|code| !left.contains(code));
     if mended.is_empty() {
         return None;
     }
     let rest = if left.is_empty() { String::new() } else { format!(", and would leave {}", left.join(", ")) };
-    let loss = match &repaired.losses[..] {
-        [] => "Nothing would be lost".into(),
-        [only] => format!("The loss would be: {only}"),
-        [first, ..] => format!("The first loss would be: {first}"),
+    let loss = match (log.losses().next(), log.losses().len()) {
+        (None, _) => "Nothing would be lost".into(),
+        (Some(only), 1) => format!("The loss would be: {only}"),
+        (Some(first), _) => format!("The first loss would be: {first}"),
     };
     Some(format!("{repair} can mend {}{rest}. {loss}.", mended.join(", ")))
 }

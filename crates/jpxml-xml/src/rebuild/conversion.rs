@@ -159,7 +159,7 @@ impl<'a> Conversion<'a> {
             }
         };
         let writer = PlanWriter { plan: &edit.plan, source, deferred: &self.payloads };
-        let written = writer.write(edit.plan.steps.iter().cloned(), sink, usize::MAX, advance);
+        let written = writer.write(edit.plan.steps.iter(), sink, usize::MAX, advance);
         // A document that shrank explains any other failure.
         self.payloads.document.verify()?;
         written

@@ -108,8 +108,7 @@ impl Fills {
         for (position, size) in &self.resized_fills {
             rounds.rewrites.insert(*position, Rewrite { code: None, body: Some(vec![0; *size as usize]) });
         }
-        let moved =
-            record.notes.parts.iter().find_map(|part| part.old.as_ref().filter(|old| old.start != part.new.start));
+        let moved = record.notes.parts.iter().find_map(|part| part.old.filter(|old| old.start != part.new.start));
         match moved {
             Some(old) if self.resized_fills.is_empty() => refuse(format!(
                 "the edit would move the frame at offset {}, and the index tables of MXF cannot follow",

@@ -22,6 +22,16 @@ pub(super) enum Payload {
     Spooled,
 }
 
+impl jpxml_edit::plan::Kind for Payload {
+    fn number(self) -> u64 {
+        self as u64
+    }
+
+    fn of(number: u64) -> Self {
+        [Self::Base64, Self::SpacedBase64, Self::Expected, Self::Spooled][number as usize]
+    }
+}
+
 pub(super) type Planner = jpxml_edit::plan::Planner<Payload>;
 pub(super) type Plan = jpxml_edit::plan::Plan<Payload>;
 pub(super) type Edit = jpxml_edit::Edit<Payload>;

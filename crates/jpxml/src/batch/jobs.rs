@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use jpxml_check::Report;
 use jpxml_index::XPath;
 use jpxml_info::{Describe, Info};
-use jpxml_rewrite::{Repack, Repair, Repaired};
+use jpxml_rewrite::{Repack, Repair, RepairLog, Repaired};
 use jpxml_walk::{Input, Walker};
 use serde::Serialize;
 
@@ -16,7 +16,7 @@ use crate::error::Result;
 use crate::files::{Content, Output, extensions, input_name, name_of};
 use crate::report::json::{self, CheckKeys, Failure, RepairKeys, UnreadInfoKeys};
 use crate::report::search::each_result;
-use crate::report::{self, Format, one_line, text};
+use crate::report::{self, Format, RepairRecord, one_line, text};
 
 impl Task<'_> {
     /// Checks the input, and prints the result.
@@ -77,26 +77,40 @@ impl Task<'_> {
     ///
     /// It gives `None` if an earlier run has done the job.
     pub fn repair(&mut self, repair: Repair<'_>) -> Result<Option<Repaired>> {
+        Ok(self.logged_repair(repair, true)?.map(RepairLog::unpack))
+    }
+
+    /// The same for the command, which makes a string of each loss only for a report file or a later run.
+    #[doc(hidden)]
+    pub fn repair_and_forget(&mut self, repair: Repair<'_>) -> Result<()> {
+        self.logged_repair(repair, self.run.report.is_some() || self.run.batch.job_hash.is_some()).map(drop)
+    }
+
+    fn logged_repair(&mut self, repair: Repair<'_>, warns_of_losses: bool) -> Result<Option<RepairLog>> {
         let file = &name_of(self.path());
         let empty = RepairKeys { file, valid: Some(false), ..RepairKeys::default() };
         let repaired = self.open().and_then(|input| self.write_repaired(repair.progress(self.progress), &input));
-        let Some(repaired) = self.or_print_failure(repaired, empty)? else { return Ok(None) };
+        let Some(log) = self.or_print_failure(repaired, empty)? else { return Ok(None) };
         let output = self.outcome.output.clone();
-        self.print(&report::repair(file, output.as_deref(), &repaired))?;
-        for loss in &repaired.losses {
+        let record = RepairRecord { file, output: output.as_deref(), log };
+        self.print_long(&record)?;
+        let log = record.log;
+        if log.losses().len() > 0 {
             self.outcome.status = "lost".into();
-            self.outcome.warnings.push(format!("lost: {loss}"));
         }
-        match &repaired.report {
+        if warns_of_losses {
+            self.outcome.warnings.extend(log.losses().map(|loss| ["lost: ", &loss].concat()));
+        }
+        match &log.report {
             Some(report) => self.add_findings(report),
             None => self.outcome.status = "unchecked".into(),
         }
-        Ok(Some(repaired))
+        Ok(Some(log))
     }
 
-    fn write_repaired(&mut self, repair: Repair<'_>, input: &Input<'_>) -> Result<Option<Repaired>> {
+    fn write_repaired(&mut self, repair: Repair<'_>, input: &Input<'_>) -> Result<Option<RepairLog>> {
         if self.run.batch.options.outputs.is_none() {
-            return Ok(Some(repair.dry_run(input)?));
+            return Ok(Some(repair.logged_dry_run(input)?));
         }
         let Some(mut output) = self.start_namesake()? else { return Ok(None) };
         let repaired = repair.write_to(input, output.destination())?;

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::fmt::Display;
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -46,6 +46,8 @@ pub struct Task<'a> {
     /// Its text, but for the lines that do not fill a piece yet.
     pub(super) spool: SpooledTempFile,
     lines: Vec<u8>,
+    /// Whether one waits in the spool, so that later lines must too.
+    has_long_record: bool,
     started: Instant,
     resumption: Option<Resumption>,
 }
@@ -55,7 +57,18 @@ impl<'a> Task<'a> {
         let entry = &run.batch.inputs.entries[index];
         let outcome = Outcome { file: name_of(&entry.path), status: Outcome::OK.into(), ..Outcome::default() };
         let (spool, lines) = (SpooledTempFile::new(TEXT_IN_MEMORY), Vec::new());
-        Self { run, index, entry, progress, outcome, spool, lines, started: Instant::now(), resumption: None }
+        Self {
+            run,
+            index,
+            entry,
+            progress,
+            outcome,
+            spool,
+            lines,
+            has_long_record: false,
+            started: Instant::now(),
+            resumption: None,
+        }
     }
 
     /// The input.
@@ -79,6 +92,15 @@ impl<'a> Task<'a> {
         self.write(|out| format.write(out, record))
     }
 
+    /// The same for a record that may be too long for memory.
+    pub(super) fn print_long(&mut self, record: &(impl Serialize + Display)) -> Result<()> {
+        let Some(format) = self.run.batch.options.format else { return Ok(()) };
+        self.pass_lines_on()?;
+        self.has_long_record = true;
+        let mut out = BufWriter::with_capacity(TEXT_PIECE, &mut self.spool);
+        format.write(&mut out, record).and_then(|()| out.flush()).map_err(Error::in_spool)
+    }
+
     pub(super) fn write(&mut self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
         write(&mut self.lines)?;
         if self.lines.len() >= TEXT_PIECE { self.pass_lines_on() } else { Ok(()) }
@@ -87,7 +109,7 @@ impl<'a> Task<'a> {
     /// The only task of a run waits for no other, so its lines go straight to the listener.
     pub(super) fn pass_lines_on(&mut self) -> Result<()> {
         let passed = match self.run.batch.paths().len() {
-            1 if !self.lines.is_empty() => self.run.listener.print(&mut &self.lines[..]),
+            1 if !self.lines.is_empty() && !self.has_long_record => self.run.listener.print(&mut &self.lines[..]),
             _ => self.spool.write_all(&self.lines).map_err(Error::in_spool),
         };
         self.lines.clear();

@@ -1,21 +1,52 @@
 //! The keys of the JSON, in their order. Scripts rely on them, so they do not follow the fields of the results.
 
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 
 use jpxml_check::{Finding, Rectangle, Report};
 use jpxml_index::{Answer, AnswerKind, FramePlace, Location};
 use jpxml_info::{Coding, Component, Info, Item, Other, Picture};
-use jpxml_rewrite::Repaired;
+use jpxml_rewrite::RepairLog;
 use serde::{Serialize, Serializer};
 
 use super::text::replace_active;
 
 /// Writes a value as one line.
 pub fn write_line(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
-    let text = serde_json::to_string(value)?;
-    // serde_json leaves DEL and the C1 controls as they are.
-    let safe = replace_active(&text, |character, safe| *safe += &format!("\\u{:04x}", character as u32));
-    writeln!(out, "{safe}")
+    let mut out = BufWriter::with_capacity(1 << 10, out);
+    value.serialize(&mut serde_json::Serializer::with_formatter(&mut out, Inactive))?;
+    out.write_all(b"\n")?;
+    out.into_inner().map(drop).map_err(io::IntoInnerError::into_error)
+}
+
+/// Also escapes DEL and the C1 controls, which serde_json leaves as they are.
+struct Inactive;
+
+impl serde_json::ser::Formatter for Inactive {
+    fn write_string_fragment<W: Write + ?Sized>(&mut self, out: &mut W, text: &str) -> io::Result<()> {
+        let safe = replace_active(text, |character, safe| *safe += &format!("\\u{:04x}", character as u32));
+        out.write_all(safe.as_bytes())
+    }
+}
+
+/// One of the lists of a repair, which is never in memory as a whole.
+#[derive(Default)]
+pub enum RepairList<'a> {
+    #[default]
+    Empty,
+    Changes(&'a RepairLog),
+    Losses(&'a RepairLog),
+    Notes(&'a RepairLog),
+}
+
+impl Serialize for RepairList<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Self::Empty => serializer.collect_seq([""; 0]),
+            Self::Changes(log) => serializer.collect_seq(log.changes().map(RepairChangeKeys::of)),
+            Self::Losses(log) => serializer.collect_seq(log.losses()),
+            Self::Notes(log) => serializer.collect_seq(log.notes()),
+        }
+    }
 }
 
 /// Declares structs that derive `Serialize`, each with a constructor `of`, from one line for each key.
@@ -47,14 +78,14 @@ objects! {
         notes: &'a [String] = &report.notes,
     }
     #[derive(Default)]
-    RepairKeys<'a>(file: &'a str, output: Option<&'a str>, repaired: &'a Repaired) {
+    RepairKeys<'a>(file: &'a str, output: Option<&'a str>, log: &'a RepairLog) {
         file: &'a str = file,
         output: Option<&'a str> = output,
-        valid: Option<bool> = repaired.report.as_ref().map(Report::is_valid),
-        changes: Vec<RepairChangeKeys<'a>> = repaired.changes.iter().map(RepairChangeKeys::of).collect(),
-        losses: &'a [String] = &repaired.losses,
-        notes: &'a [String] = &repaired.notes,
-        check: Option<CheckKeys<'a>> = repaired.report.as_ref().map(|own| CheckKeys::of(output.unwrap_or(file), own)),
+        valid: Option<bool> = log.report.as_ref().map(Report::is_valid),
+        changes: RepairList<'a> = RepairList::Changes(log),
+        losses: RepairList<'a> = RepairList::Losses(log),
+        notes: RepairList<'a> = RepairList::Notes(log),
+        check: Option<CheckKeys<'a>> = log.report.as_ref().map(|own| CheckKeys::of(output.unwrap_or(file), own)),
     }
     FindingKeys<'a>(finding: &'a Finding) {
         severity: String = finding.severity.to_string(),
@@ -78,11 +109,11 @@ objects! {
         width: u32 = rectangle.width,
         height: u32 = rectangle.height,
     }
-    RepairChangeKeys<'a>(change: &'a jpxml_rewrite::Change) {
+    RepairChangeKeys(change: jpxml_rewrite::Change) {
         offset: u64 = change.offset,
-        what: &'a str = &change.what,
-        old: &'a str = &change.old,
-        new: &'a str = &change.new,
+        what: String = change.what,
+        old: String = change.old,
+        new: String = change.new,
     }
     MetadataKeys<'a>(item: &'a Item) {
         kind: &'a str = item.kind.name(),

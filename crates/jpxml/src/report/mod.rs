@@ -28,8 +28,8 @@ use std::io::{self, Write};
 use jpxml_check::Report;
 use jpxml_index::{Answer, Location};
 use jpxml_info::{Info, Item};
-use jpxml_rewrite::Repaired;
-use serde::Serialize;
+use jpxml_rewrite::{RepairLog, Repaired};
+use serde::{Serialize, Serializer};
 
 pub use self::page::{Terms, of_file as page};
 pub use self::search::each_location;
@@ -87,7 +87,26 @@ pub fn info<'a>(file: &'a str, info: &'a Info, check: Option<&'a Report>) -> imp
 
 /// What a repair has done. A dry run has no `output`.
 pub fn repair<'a>(file: &'a str, output: Option<&'a str>, repaired: &'a Repaired) -> impl Serialize + Display {
-    record(json::RepairKeys::of(file, output, repaired), move |f| text::repair(f, file, output, repaired))
+    RepairRecord { file, output, log: RepairLog::of(repaired) }
+}
+
+/// The record of a repair, whose lines become strings one at a time.
+pub(crate) struct RepairRecord<'a> {
+    pub file: &'a str,
+    pub output: Option<&'a str>,
+    pub log: RepairLog,
+}
+
+impl Serialize for RepairRecord<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        json::RepairKeys::of(self.file, self.output, &self.log).serialize(serializer)
+    }
+}
+
+impl Display for RepairRecord<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        text::repair(f, self.file, self.output, &self.log)
+    }
 }
 
 /// One item of metadata.

@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 
 use jpxml_check::{Finding, Rectangle, Report, Severity};
 use jpxml_info::{Info, Item};
-use jpxml_rewrite::{Change, Repaired};
+use jpxml_rewrite::{Change, RepairLog};
 
 use super::summary::{self, Row};
 use crate::files::inputs::in_messages;
@@ -102,17 +102,17 @@ pub fn info(f: &mut Formatter<'_>, file: &str, info: &Info, check: Option<&Repor
     write_rows(f, "", &rows)
 }
 
-pub fn repair(f: &mut Formatter<'_>, file: &str, output: Option<&str>, repaired: &Repaired) -> Result {
+pub fn repair(f: &mut Formatter<'_>, file: &str, output: Option<&str>, log: &RepairLog) -> Result {
     let name = one_line(in_messages(file));
-    let change = |Change { offset, what, old, new, .. }: &Change| format!("offset {offset}: {what}: {old} -> {new}");
-    first_lines(f, &name, "changes", repaired.changes.iter().map(change))?;
-    if repaired.changes.is_empty() {
+    let change = |Change { offset, what, old, new, .. }: Change| format!("offset {offset}: {what}: {old} -> {new}");
+    first_lines(f, &name, "changes", log.changes().map(change))?;
+    if log.changes().len() == 0 {
         writeln!(f, "{name}: no changes")?;
     }
-    first_lines(f, &name, "losses", repaired.losses.iter().map(|loss| format!("lost: {loss}")))?;
-    first_lines(f, &name, "notes", repaired.notes.iter().map(|note| format!("note: {note}")))?;
+    first_lines(f, &name, "losses", log.losses().map(|loss| format!("lost: {loss}")))?;
+    first_lines(f, &name, "notes", log.notes().map(|note| format!("note: {note}")))?;
     let result = output.map_or_else(|| format!("{name} (dry run)"), |output| one_line(output).into_owned());
-    match &repaired.report {
+    match &log.report {
         Some(report) => check(f, &result, report),
         None => writeln!(f, "{result}: not checked"),
     }

@@ -2,6 +2,7 @@
 
 use jpxml_codestream::marker::POC;
 use jpxml_codestream::{Header, Schedule, Sot, StoredPacket, TilePart, Volume};
+use jpxml_walk::packed::PackedVec;
 use jpxml_walk::setting::Setting;
 
 use super::Effect;
@@ -60,10 +61,10 @@ impl<'a> Tile<'a> {
     }
 
     fn add_sop(&mut self) {
-        for packet in &mut self.packets {
+        self.packets.change_from(0, |packet| {
             self.is_intact &= packet.stored.has_sop;
             packet.stored.has_sop = true;
-        }
+        });
     }
 
     /// With packed headers, a packet that has no bytes would seem to own the SOP of the next.
@@ -89,10 +90,10 @@ impl<'a> Tile<'a> {
         const ABSENT: u32 = u32::MAX;
         // The steps, which are in proportion to the bytes, have paid for this count.
         let mut by_place = vec![ABSENT; schedule.count() as usize];
-        for (number, packet) in (0..).zip(&self.packets) {
+        for (number, packet) in (0..).zip(self.packets.iter()) {
             by_place[packet.place as usize] = number;
         }
-        let mut new: Vec<KeptPacket> = Vec::with_capacity(self.packets.len());
+        let mut new = PackedVec::<KeptPacket>::default();
         let mut found = 0;
         // Absent packets at the end stay absent, unless a decoder would now look for their EPH.
         let fills_the_end = options.eph && !self.old_coding.has_eph;
@@ -101,7 +102,7 @@ impl<'a> Tile<'a> {
             if let Some(packet) = self.packets.get(number as usize) {
                 self.is_intact &= number as usize == new.len();
                 found += 1;
-                new.push(*packet);
+                new.push(packet);
             } else if found < self.packets.len() || fills_the_end {
                 self.is_intact = false;
                 new.push(KeptPacket {
@@ -121,12 +122,17 @@ impl<'a> Tile<'a> {
 
     fn divide(&mut self, tile: u16, by: Division, editor: &mut Editor<'a>) -> Result<(), Error> {
         let setting = Setting("tile_parts");
-        if !self.packets.is_sorted_by_key(|packet| packet.key) {
+        if !self.packets.iter().is_sorted_by_key(|packet| packet.key) {
             let reason = format!("the order of the packets in tile {tile} cannot give {setting} {by}");
             return Err(Error::Unfit(format!("{reason}; that takes {} {}", Setting("order"), by.orders())));
         }
-        let runs = self.packets.chunk_by(|packet, next| packet.key == next.key);
-        let mut counts: Vec<usize> = runs.map(<[KeptPacket]>::len).collect();
+        let mut counts = Vec::new();
+        let mut start = 0;
+        while let Some(first) = self.packets.get(start) {
+            let end = self.packets.partition_point(|packet| packet.key <= first.key);
+            counts.push(end - start);
+            start = end;
+        }
         if counts.is_empty() {
             counts.push(0);
         }
@@ -142,11 +148,14 @@ impl<'a> Tile<'a> {
 
     /// The number of packets that each old part now has; `None` if the parts are no longer in their order.
     fn counts_by_old_part(&self) -> Option<Vec<usize>> {
-        if !self.packets.is_sorted_by_key(|packet| packet.part) {
+        if self.parts.len() == 1 {
+            return Some(vec![self.packets.len()]);
+        }
+        if !self.packets.iter().is_sorted_by_key(|packet| packet.part) {
             return None;
         }
         let mut counts = vec![0; self.parts.len()];
-        for packet in &self.packets {
+        for packet in self.packets.iter() {
             counts[usize::from(packet.part)] += 1;
         }
         Some(counts)
@@ -157,13 +166,13 @@ impl<'a> Tile<'a> {
         if self.is_intact {
             return;
         }
-        if !editor.changes.order {
+        if !editor.changes.order && self.parts.len() > 1 {
             // Precincts at the edge of a reduced tile can come to share a position, and so change places.
             let mut reached = 0;
-            for packet in &mut self.packets {
+            self.packets.change_from(0, |packet| {
                 reached = reached.max(packet.part);
                 packet.part = reached;
-            }
+            });
         }
         let Some(counts) = self.counts_by_old_part() else {
             editor.changes.parts = true;

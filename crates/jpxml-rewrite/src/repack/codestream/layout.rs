@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use jpxml_codestream::marker::{LONGEST_BODY, PLM, PLT, PPM, PPT, TLM};
 use jpxml_codestream::{CodedData, Framing, Pieces, Segments, TilePart, Writer, span};
+use jpxml_walk::packed::PackedVec;
 
 use super::tile::{Codestream, KeptPacket, Tiles};
 use super::{Effect, profile};
@@ -15,9 +16,9 @@ const PLM_ROOM: usize = 256 * (LONGEST_BODY - 256);
 /// A tile-part with its packets, and what it has to know about its tile.
 struct ArrangedPart<'t, 'a> {
     part: &'t mut TilePart<'a>,
-    packets: &'t [KeptPacket],
-    /// The number of the tile's packets before those.
-    first: usize,
+    /// Those of the tile, and the numbers of its own.
+    packets: &'t PackedVec<KeptPacket>,
+    numbers: Range<usize>,
     framing: Framing,
     is_intact: bool,
     has_plt: bool,
@@ -35,7 +36,8 @@ pub(super) fn lay_out(file: &[u8], range: Range<u64>, codestream: &mut Codestrea
     let parts = in_file_order(tiles, options.eph, has_ppm);
     let coded_data = |arranged: &ArrangedPart<'_, '_>, writes_packets: bool| {
         let mut data = CodedData::new(file, packed, arranged.framing);
-        for (number, packet) in (arranged.first as u64..).zip(arranged.packets) {
+        for (number, packet) in (arranged.numbers.start as u64..).zip(arranged.packets.slice(arranged.numbers.clone()))
+        {
             if writes_packets { data.add(&packet.stored, number) } else { data.list(&packet.stored) }
         }
         data
@@ -102,8 +104,8 @@ fn in_file_order<'t, 'a>(tiles: &'t mut Tiles<'a>, adds_eph: bool, has_ppm: bool
         let lacks_plt = tile.parts.iter().any(|part| !part.data().is_empty() && !part.markers.has(PLT));
         let mut first = 0;
         for (part, count) in tile.parts.iter_mut().zip(&tile.counts) {
-            let packets = &tile.packets[first..first + count];
-            all.push(ArrangedPart { part, packets, first, framing, is_intact: tile.is_intact, has_plt, lacks_plt });
+            let (packets, numbers) = (&tile.packets, first..first + count);
+            all.push(ArrangedPart { part, packets, numbers, framing, is_intact: tile.is_intact, has_plt, lacks_plt });
             first += count;
         }
     }

@@ -10,6 +10,7 @@ use jpxml_codestream::{
     Size, Stop, StoredPacket, Unread, span,
 };
 use jpxml_walk::Input;
+use jpxml_walk::packed::PackedVec;
 
 use super::markers::Editor;
 use super::tile::{Codestream, KeptPacket, Tile};
@@ -94,7 +95,7 @@ impl TileReader<'_> {
             // Most tiles have one part, and a picture can have 65,535 of them.
             parts: Vec::with_capacity(1),
             counts: Vec::new(),
-            packets: Vec::new(),
+            packets: PackedVec::default(),
             old_coding: reader.coding().ok_or(reader.parameters().obstacle().unwrap_or(Unread::Limit))?,
             schedule: None,
             is_intact: true,

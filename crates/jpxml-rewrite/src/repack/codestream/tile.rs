@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use jpxml_codestream::{Coding, Grid, Schedule, Segments, Size, StoredPacket, TilePart};
+use jpxml_walk::packed::{Pack, PackedVec};
 
 use super::markers::Editor;
 
@@ -27,7 +28,7 @@ pub(super) struct Tile<'a> {
     pub(super) parts: Vec<TilePart<'a>>,
     /// The number of packets in each of those.
     pub(super) counts: Vec<usize>,
-    pub(super) packets: Vec<KeptPacket>,
+    pub(super) packets: PackedVec<KeptPacket>,
     /// What its COD said.
     pub(super) old_coding: Coding,
     /// The packets that it is to have, if they are listed anew.
@@ -45,6 +46,21 @@ pub(super) struct KeptPacket {
     pub(super) part: u16,
     /// What the new division tells its part by.
     pub(super) key: u16,
+}
+
+impl Pack for KeptPacket {
+    type Numbers = [u64; 8];
+
+    #[inline]
+    fn pack(&self) -> [u64; 8] {
+        let [a, b, c, d, e] = self.stored.to_numbers();
+        [a, b, c, d, e, self.place.into(), self.part.into(), self.key.into()]
+    }
+
+    #[inline]
+    fn unpack([stored @ .., place, part, key]: [u64; 8]) -> Self {
+        Self { stored: StoredPacket::from_numbers(stored), place: place as u32, part: part as u16, key: key as u16 }
+    }
 }
 
 impl Tile<'_> {

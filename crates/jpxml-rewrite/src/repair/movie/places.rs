@@ -26,7 +26,7 @@ pub(in crate::repair) fn mend_places<'a>(walker: &'a Walker<'a>) -> Plan {
     let mut media = Media::read(walker);
     for track in tracks() {
         if let Some(own) = media.mend_track(track) {
-            plan.append(own, "");
+            plan.append(own);
         }
     }
     plan

@@ -45,15 +45,16 @@ impl<'a> Mender<'a> {
     pub(super) fn mend(&self, picture: &PlacedPicture, reader: &mut PacketReader) -> Outcome {
         match picture.place {
             Place::WholeFile => self.mend_codestream(&picture.range, picture.described, reader),
-            Place::Box { header, .. } => {
+            Place::Box { offset, .. } => {
                 let mut outcome = self.mend_codestream(&picture.range, picture.described, reader);
+                let Some(header) = BoxHeader::at(self.input.bytes(), offset) else { return outcome };
                 let size = header.size + Splice::size_after(&picture.range, &outcome.plan.splices);
                 if size != header.length && !header.is_open() {
                     outcome.plan.list(header.offset, length_of(&header), header.length, size);
                 }
                 outcome
             }
-            Place::Frame { .. } | Place::Segment(_) => {
+            Place::Frame { .. } | Place::Segment { .. } => {
                 let outcome = self.mend_embedded(picture, reader);
                 if outcome.is_usable { outcome } else { self.mend_boxes(&picture.range, reader).unwrap_or(outcome) }
             }
@@ -123,7 +124,7 @@ impl<'a> Mender<'a> {
             all.has_mended_header |= own.has_mended_header;
             all.is_usable |= own.is_usable;
             all.refusal = all.refusal.or(own.refusal);
-            all.plan.append(own.plan, "");
+            all.plan.append(own.plan);
         }
         all
     }

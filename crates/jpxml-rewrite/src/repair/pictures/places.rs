@@ -6,29 +6,79 @@ use std::ops::Range;
 use jpxml_check::verdict;
 use jpxml_codestream::marker::CODESTREAM_START;
 use jpxml_codestream::{Size, slice};
+use jpxml_walk::packed::Pack;
 use jpxml_walk::pictures::first_size_in;
 use jpxml_walk::tracks::Description;
 use jpxml_walk::views::ImageHeader;
-use jpxml_walk::{BoxHeader, Element, Format, Input, Walker, tiff};
+use jpxml_walk::{Element, Format, Input, Walker, tiff};
 
 use crate::repair::codestream::Described;
 
 /// A range of the file that holds one picture.
+#[derive(Clone)]
 pub(super) struct PlacedPicture {
     pub(super) range: Range<u64>,
     pub(super) place: Place,
     pub(super) described: Described,
 }
 
+#[derive(Clone, Copy)]
 pub(super) enum Place {
     /// A bare codestream.
     WholeFile,
-    /// The body of a top-level `jp2c`, with its number if the file has several.
-    Box { header: BoxHeader, number: Option<u64> },
+    /// The body of the top-level `jp2c` at an offset, with its number if the file has several.
+    Box { offset: u64, number: Option<u64> },
     /// One sample of a movie.
     Frame { track: u32, number: u64 },
     /// A strip or a tile of TIFF.
-    Segment(tiff::CodedSegment),
+    Segment { is_tile: bool, directory: u64, number: u64 },
+}
+
+impl Pack for Place {
+    type Numbers = [u64; 3];
+
+    fn pack(&self) -> [u64; 3] {
+        match *self {
+            Self::WholeFile => [0; 3],
+            Self::Box { offset, number } => [1, offset, number.unwrap_or(0)],
+            Self::Frame { track, number } => [2, track.into(), number],
+            Self::Segment { is_tile, directory, number } => [3 + u64::from(is_tile), directory, number],
+        }
+    }
+
+    fn unpack([kind, owner, number]: [u64; 3]) -> Self {
+        match kind {
+            0 => Self::WholeFile,
+            1 => Self::Box { offset: owner, number: (number > 0).then_some(number) },
+            2 => Self::Frame { track: owner as u32, number },
+            _ => Self::Segment { is_tile: kind == 4, directory: owner, number },
+        }
+    }
+}
+
+/// A picture with its place in the order of the tables.
+#[derive(Clone)]
+pub(super) struct Listed(pub(super) u64, pub(super) PlacedPicture);
+
+impl Pack for Listed {
+    type Numbers = [u64; 9];
+
+    fn pack(&self) -> [u64; 9] {
+        let Self(turn, PlacedPicture { range, place, described }) = self;
+        let ([start, size], [kind, owner, number]) = (range.pack(), place.pack());
+        let [width, height] = described.extent.map_or([0; 2], |extent| extent.map(|side| u64::from(side) + 1));
+        let depth = described.depth.map_or(0, |depth| u64::from(depth) + 1);
+        [*turn, start, size, kind, owner, number, width, height, depth]
+    }
+
+    fn unpack([turn, start, size, kind, owner, number, width, height, depth]: [u64; 9]) -> Self {
+        let described = Described {
+            extent: (width > 0).then(|| [width, height].map(|side| (side - 1) as u32)),
+            depth: depth.checked_sub(1).map(|depth| depth as u8),
+        };
+        let (range, place) = (Range::unpack([start, size]), Place::unpack([kind, owner, number]));
+        Self(turn, PlacedPicture { range, place, described })
+    }
 }
 
 impl Place {
@@ -38,7 +88,9 @@ impl Place {
             Self::WholeFile | Self::Box { number: None, .. } => String::new(),
             Self::Box { number: Some(number), .. } => format!("codestream {number}: "),
             Self::Frame { track, number } => format!("frame {number} of track {track}: "),
-            Self::Segment(segment) => format!("{segment}: "),
+            Self::Segment { is_tile, directory, number } => {
+                format!("{} {number} of directory {directory}: ", if *is_tile { "tile" } else { "strip" })
+            }
         }
     }
 
@@ -48,9 +100,8 @@ impl Place {
             Self::WholeFile => ("codestreams".into(), 1),
             Self::Box { number, .. } => ("codestreams".into(), number.unwrap_or(1)),
             Self::Frame { track, number } => (format!("frames of track {track}"), *number),
-            Self::Segment(segment) => {
-                let kind = if segment.is_tile { "tiles" } else { "strips" };
-                (format!("{kind} of directory {}", segment.directory), segment.number.into())
+            Self::Segment { is_tile, directory, number } => {
+                (format!("{} of directory {directory}", if *is_tile { "tiles" } else { "strips" }), *number)
             }
         }
     }
@@ -103,10 +154,9 @@ fn stills<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = PlacedPicture> {
         if allows_other_coders && right_bytes + 1 < CODESTREAM_START.len() {
             return None;
         }
-        let header = BoxHeader::at(walker.input().bytes(), jp2c.offset())?;
         Some(PlacedPicture {
             range: jp2c.body_range(),
-            place: Place::Box { header, number: has_several.then_some(number) },
+            place: Place::Box { offset: jp2c.offset(), number: has_several.then_some(number) },
             described: jp2h.map(|jp2h| described_by(jp2h.body(), jp2c.body())).unwrap_or_default(),
         })
     })
@@ -140,7 +190,11 @@ fn segments<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = PlacedPicture> {
             let found = first_size_in(input, segment.range.clone()).map(|(_, size)| size.grid.extent());
             let picture = PlacedPicture {
                 range: verdict::checked_range(input, segment.range.clone()),
-                place: Place::Segment(segment.clone()),
+                place: Place::Segment {
+                    is_tile: segment.is_tile,
+                    directory: segment.directory,
+                    number: segment.number.into(),
+                },
                 // BitsPerSample is often rounded up to whole bytes.
                 described: Described { extent: segment.extent(found), depth: None },
             };
@@ -156,20 +210,22 @@ fn without_refuted<'a, I: Iterator<Item = (u64, PlacedPicture)>>(
     input: &'a Input<'a>,
     list: impl Fn() -> I,
 ) -> impl Iterator<Item = PlacedPicture> {
-    const MOST_ASKED: usize = 8;
+    const MOST_ASKED: u8 = 8;
     // A table can list billions of frames in the same bytes, which only the caller's budget ends.
     let most_listed = input.bytes().len() / 32;
-    let mut votes: HashMap<u64, Vec<bool>> = HashMap::new();
+    // How many were asked, and whether any agreed.
+    let mut votes: HashMap<u64, (u8, bool)> = HashMap::new();
     for (key, picture) in list().take(most_listed) {
-        let votes = votes.entry(key).or_default();
-        if votes.len() < MOST_ASKED
+        let (asked, is_confirmed) = votes.entry(key).or_default();
+        if *asked < MOST_ASKED
             && let Some((_, size)) = first_size_in(input, picture.range)
         {
-            votes.push(picture.described.agrees_with(&size));
+            *asked += 1;
+            *is_confirmed |= picture.described.agrees_with(&size);
         }
     }
     list().map(move |(key, picture)| {
-        let is_refuted = votes.get(&key).is_some_and(|votes| votes.len() > 1 && !votes.contains(&true));
+        let is_refuted = votes.get(&key).is_some_and(|(asked, is_confirmed)| *asked > 1 && !is_confirmed);
         if is_refuted { PlacedPicture { described: Described::default(), ..picture } } else { picture }
     })
 }

@@ -8,15 +8,16 @@ use jpxml_check::causes;
 use jpxml_check::rules::boxes::TRAILING_BYTES;
 use jpxml_check::rules::{coded, codestream};
 use jpxml_check::{Check, Report, Severity};
-use jpxml_edit::{Draft, Follow, Splice};
+use jpxml_edit::{Draft, Follow, Splice, Splices};
 use jpxml_walk::scan::Finder;
 use jpxml_walk::setting::Setting;
 use jpxml_walk::{Element, Expand, Format, Input, Walker};
 
+use super::lines::{Line, Lines};
 use super::movie::{self, Model, Remains};
 use super::origins::Origins;
-use super::plan::{Plan, counted};
-use super::{Change, Repair, Repaired, headers, pictures, segments, start};
+use super::plan::{PackedPlan, Plan, counted};
+use super::{Change, Repair, RepairLog, headers, pictures, segments, start};
 use crate::Error;
 
 /// Why the steps end early.
@@ -38,7 +39,9 @@ pub(super) struct Steps<'a, 'd> {
     may_write: bool,
     /// One for each plan that has been carried out.
     origins: Vec<Origins>,
-    repaired: Repaired,
+    log: RepairLog,
+    /// The changes before those of the log, which a later step may still continue.
+    first_changes: Vec<Change>,
     /// Whether all the coded data is known to be flawless.
     is_flawless: bool,
     has_lost_frames: bool,
@@ -57,7 +60,8 @@ impl<'a, 'd> Steps<'a, 'd> {
             draft,
             may_write,
             origins: Vec::new(),
-            repaired: Repaired::default(),
+            log: RepairLog::default(),
+            first_changes: Vec::new(),
             is_flawless: false,
             has_lost_frames: false,
             has_container_errors: false,
@@ -66,7 +70,7 @@ impl<'a, 'd> Steps<'a, 'd> {
         }
     }
 
-    pub(super) fn run(self) -> Result<Repaired, Error> {
+    pub(super) fn run(self) -> Result<RepairLog, Error> {
         if self.walker().is_ok_and(|walker| walker.format() == Format::Mxf) {
             let advice = format!("`jpxml extract {}` still takes out its frames", Setting("frame"));
             return Err(Error::Refused(format!("it is an MXF file, which is not rewritten; {advice}")));
@@ -77,37 +81,38 @@ impl<'a, 'd> Steps<'a, 'd> {
     }
 
     /// The same as [`Steps::run`] for a file other than MXF, whose check is `first`.
-    pub(super) fn run_after(mut self, first: Report, model: Option<&Model>) -> Result<Repaired, Error> {
+    pub(super) fn run_after(mut self, first: Report, model: Option<&Model>) -> Result<RepairLog, Error> {
         let is_content = if self.options.is_strict { first.findings.is_empty() } else { first.is_valid() };
         if is_content {
             self.note_warnings(&first);
-            return Ok(Repaired { report: Some(first), ..self.repaired });
+            return Ok(RepairLog { report: Some(first), ..self.log });
         }
         let mut errors = first.findings.iter().filter(|finding| finding.severity == Severity::Error);
         self.has_container_errors = errors.any(|error| !codestream::SET.has(error.code) && !coded::SET.has(error.code));
         match self.mend(model, first.is_valid()) {
-            Ok(()) if self.repaired.report.is_some() => {}
-            Ok(()) => self.repaired.report = Some(if self.draft.is_written() { self.check()? } else { first }),
-            Err(Halt::DryRun) => self.repaired.notes.push(format!(
+            Ok(()) if self.log.report.is_some() => {}
+            Ok(()) => self.log.report = Some(if self.draft.is_written() { self.check()? } else { first }),
+            Err(Halt::DryRun) => self.log.notes.push(format!(
                 "the dry run of a file over {} MiB ends here; a real run may change more, and checks its result",
                 Repair::LARGEST_FULL_DRY_RUN >> 20
             )),
             Err(Halt::Failed(error)) => return Err(error),
         }
-        let is_explained = !self.repaired.notes.is_empty() || self.unlisted.is_some();
-        if self.repaired.report.is_some() && !self.repaired.is_valid() && !is_explained {
-            self.repaired
-                .notes
-                .push("the other bytes of the file do not determine how to mend the faults that remain".into());
+        let is_explained = !self.log.notes.is_empty() || self.unlisted.is_some();
+        if self.log.report.as_ref().is_some_and(|report| !report.is_valid()) && !is_explained {
+            self.log.notes.push("the other bytes of the file do not determine how to mend the faults that remain");
         }
         if !self.options.is_strict
             && !is_explained
-            && let Some(report) = self.repaired.report.clone().filter(Report::is_valid)
+            && let Some(report) = self.log.report.clone().filter(Report::is_valid)
         {
             self.note_warnings(&report);
         }
-        self.repaired.changes.sort_by_key(|change| change.offset);
-        Ok(self.repaired)
+        let mut log = RepairLog { report: self.log.report.take(), ..RepairLog::default() };
+        log.add(&self.first_changes, &[], &[], "");
+        log.append(self.log);
+        log.changes.sort_by_offset();
+        Ok(log)
     }
 
     /// Says what a strict repair would mend as well.
@@ -115,7 +120,7 @@ impl<'a, 'd> Steps<'a, 'd> {
         for (rule, what) in [(&TRAILING_BYTES, "stray bytes"), (&coded::ZEROS_IN_CODED_DATA, "a zeroed sector")] {
             if report.findings.iter().any(|finding| finding.code == rule.code) {
                 let strict = Setting("strict");
-                self.repaired
+                self.log
                     .notes
                     .push(format!("the file is valid, so what looks like {what} stays; {strict} looks into that too"));
             }
@@ -161,25 +166,25 @@ impl<'a, 'd> Steps<'a, 'd> {
         if self.is_flawless {
             let report = self.check()?;
             if report.is_valid() {
-                self.repaired.report = Some(report);
+                self.log.report = Some(report);
                 return Ok(());
             }
         }
-        let (plan, findings) = pictures::mend(&self.walker()?, self.options)?;
+        let (plan, findings) = pictures::mend(&self.walker()?, self.options, self.splices())?;
         if !findings.is_any_usable && !was_valid && !pictures::has_others(&self.walker()?) {
             return Err(Error::Refused(self.why_no_picture(findings.first_refusal)).into());
         }
         self.is_flawless = findings.are_flawless;
-        self.apply(plan)?;
+        self.carry_out(plan, None)?;
         if findings.has_mended_header {
             // Only now can the other faults of those codestreams be judged. The rest has been said already.
-            let (mut plan, _) = pictures::mend(&self.walker()?, self.options)?;
-            plan.notes.clear();
-            self.apply(plan)?;
+            let (mut plan, _) = pictures::mend(&self.walker()?, self.options, self.splices())?;
+            plan.log.notes = Lines::default();
+            self.carry_out(plan, None)?;
         }
         if self.options.is_strict && !findings.are_flawless {
-            let plan = pictures::renumber_sop(&self.walker()?)?;
-            self.apply(plan)?;
+            let plan = pictures::renumber_sop(&self.walker()?, self.splices())?;
+            self.carry_out(plan, None)?;
         }
         if has_boxes {
             let plan = headers::mend(&self.walker()?, findings.is_still_refused)?;
@@ -223,55 +228,61 @@ impl<'a, 'd> Steps<'a, 'd> {
     }
 
     fn apply(&mut self, plan: Plan) -> Result<(), Halt> {
-        self.apply_while(plan, None)
+        self.carry_out(self.pack(plan)?, None)
+    }
+
+    /// An empty list. What follows it is settled when it is full.
+    fn splices(&self) -> Splices {
+        self.draft.splices(Follow::Nothing)
+    }
+
+    fn pack(&self, plan: Plan) -> Result<PackedPlan, Error> {
+        let mut packed = PackedPlan::new(self.splices(), plan.follow);
+        packed.add(plan, "")?;
+        Ok(packed)
     }
 
     /// `meanwhile` reads the draft as it was, while the next is written.
-    fn apply_while(
+    fn carry_out(
         &mut self,
-        mut plan: Plan,
+        mut plan: PackedPlan,
         meanwhile: Option<&mut (dyn FnMut(&Input<'_>) + Send)>,
     ) -> Result<(), Halt> {
-        self.repaired.notes.append(&mut plan.notes);
+        self.log.notes.append(std::mem::take(&mut plan.log.notes));
         if plan.splices.is_empty() && plan.unfollowed.is_none() {
-            self.repaired.losses.append(&mut plan.losses);
+            self.log.losses.append(plan.log.losses);
             return Ok(());
         }
-        Splice::sort(&mut plan.splices);
-        self.list_moves(&mut plan)?;
-        let origins = Origins::of(&plan.splices);
+        let origins = Origins::of(&mut plan.splices);
+        self.list_moves(&mut plan, origins.first_resized())?;
         if self.may_write {
-            let mut splices = self.draft.splices(plan.follow);
-            plan.splices.into_iter().try_for_each(|splice| splices.push(splice))?;
+            plan.splices.set_follow(plan.follow);
             if let Some(inserted) = plan.unfollowed.clone() {
-                splices.follow_insertion(inserted);
+                plan.splices.follow_insertion(inserted);
             }
-            match self.draft.apply_with(splices, &|_| (), meanwhile) {
-                Ok(warnings) => self.repaired.notes.extend(warnings.iter().map(ToString::to_string)),
+            match self.draft.apply_with(plan.splices, &|_| (), meanwhile) {
+                Ok(warnings) => warnings.iter().for_each(|warning| self.log.notes.push(warning.to_string())),
                 Err(reason @ jpxml_edit::Error::Pointer { .. }) => {
                     let cause = format!("pointers could not follow: {reason}");
                     if plan.unfollowed.is_some() {
                         return Err(Error::Refused(format!("'mdat' needs a longer header, and {cause}")).into());
                     }
-                    let changes = counted(plan.changes.len() as u64, "change");
-                    self.repaired.notes.push(format!("{changes} could not be made, as {cause}"));
+                    let changes = counted(plan.log.changes().len() as u64, "change");
+                    self.log.notes.push(format!("{changes} could not be made, as {cause}"));
                     return Ok(());
                 }
                 Err(other) => return Err(other.into()),
             }
         }
-        for change in plan.changes {
-            self.record(change);
-        }
-        self.repaired.losses.extend(plan.losses);
+        plan.log.changes.iter().for_each(|change| self.record(change));
+        self.log.losses.append(plan.log.losses);
         self.has_lost_frames |= plan.loses_frames;
         self.origins.push(origins);
         if self.may_write { Ok(()) } else { Err(Halt::DryRun) }
     }
 
     /// Says from where on pointers follow. If no splice changes a size, nothing has to.
-    fn list_moves(&self, plan: &mut Plan) -> Result<(), Error> {
-        let first_resized = plan.splices.iter().find(|splice| splice.growth() != 0).map(|splice| splice.range.start);
+    fn list_moves(&self, plan: &mut PackedPlan, first_resized: Option<u64>) -> Result<(), Error> {
         if first_resized.is_none() && plan.unfollowed.is_none() {
             plan.follow = Follow::Nothing;
         }
@@ -283,22 +294,28 @@ impl<'a, 'd> Steps<'a, 'd> {
         let walker = self.walker()?;
         let is_pointed_to = |child: Element<'_>| child.is_box(b"mdat") || child.is_box(b"page");
         if walker.format() != Format::Boxes || walker.root().children().any(is_pointed_to) {
-            plan.list(offset, "the pointers and sizes of what moves from here on", "as they were", "following it");
+            let what = "the pointers and sizes of what moves from here on";
+            plan.log.changes.push_fields(offset, &[what, "as they were", "following it"]);
         }
         Ok(())
     }
 
     /// Lists a change at its place in the input. A length that two steps have set is listed once.
-    fn record(&mut self, change: Change) {
+    fn record(&mut self, mut line: Line<'_>) {
         const NEAR: usize = 64;
-        let offset = self.origins.iter().rev().fold(change.offset, |offset, origins| origins.before(offset));
-        let changes = &mut self.repaired.changes;
+        line.offset = self.origins.iter().rev().fold(line.offset, |offset, origins| origins.before(offset));
+        let first = &mut self.first_changes;
         let is_continued =
-            |earlier: &Change| earlier.offset == offset && earlier.what == change.what && earlier.new == change.old;
-        match changes.iter().take(NEAR).position(is_continued) {
-            Some(index) if changes[index].old == change.new => drop(changes.remove(index)),
-            Some(index) => changes[index].new = change.new,
-            None => changes.push(Change { offset, ..change }),
+            |earlier: &Change| earlier.offset == line.offset && line.fields() == [earlier.what.as_str(), &earlier.new];
+        match first.iter().position(is_continued) {
+            Some(index) => {
+                first[index].new = Change::of(&line).new;
+                if first[index].old == first[index].new {
+                    first.remove(index);
+                }
+            }
+            None if first.len() < NEAR && self.log.changes.is_empty() => first.push(Change::of(&line)),
+            None => self.log.changes.push_line(line),
         }
     }
 }

@@ -89,7 +89,7 @@ impl Steps<'_, '_> {
             return Ok(());
         }
         if misplaced > 0 {
-            self.repaired.notes.push(format!("the tables put {} where none starts", counted(misplaced, "frame")));
+            self.log.notes.push(format!("the tables put {} where none starts", counted(misplaced, "frame")));
         }
         if let Some(first) = unlisted.first() {
             let frames = format!(
@@ -98,7 +98,7 @@ impl Steps<'_, '_> {
                 Setting("rate"),
                 Setting("like")
             );
-            self.repaired.losses.push(frames.clone());
+            self.log.losses.push(&frames);
             self.unlisted = Some(frames);
         }
         Ok(())
@@ -118,7 +118,10 @@ impl Steps<'_, '_> {
         let (plan, frames) = movie::recover(&self.walker()?, framing, self.options.rate, model, &self.remains)?;
         let progress = self.options.progress;
         let mut is_flawless = false;
-        self.apply_while(plan, Some(&mut |input| is_flawless = pictures::are_flawless(input, &frames, progress)))?;
+        self.carry_out(
+            self.pack(plan)?,
+            Some(&mut |input| is_flawless = pictures::are_flawless(input, &frames, progress)),
+        )?;
         self.is_flawless = is_flawless && !framing.is_still;
         Ok(())
     }

@@ -116,7 +116,7 @@ impl<'d> Builder<'d, '_, '_> {
         let old_header_size = if was_extended { 16 } else { 8 };
         self.recorder.keep(start..start + old_header_size, self.old_offset(old));
         if is_rewritable(new_code) {
-            self.notes.rewritable.insert(start, head.position);
+            self.notes.rewritable.push((start, head.position as u64));
         }
         self.notes.has_boxes |= self.stack.len() == 1;
         self.notes.has_pointers = self.notes.has_pointers || holds_pointers(code);

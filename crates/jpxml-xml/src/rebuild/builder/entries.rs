@@ -159,10 +159,9 @@ impl<'d> Builder<'d, '_, '_> {
 
     /// Goes to where a part is pinned. Otherwise it stays on an even offset if it was on one, or is new.
     pub(super) fn place_tiff_part(&mut self, head: &Head<'_>, old: Option<Old>) -> Result<(), Error> {
-        if let Some(offset) =
-            self.planning.rounds.pinning.as_ref().and_then(|pinning| pinning.offsets.get(&head.position))
+        if let Some(offset) = self.planning.rounds.pinning.as_ref().and_then(|pinning| pinning.offset_of(head.position))
         {
-            self.plan.go_to(*offset);
+            self.plan.go_to(offset);
             return Ok(());
         }
         let is_aligned = PartKind::of_tiff(head.name).is_aligned();

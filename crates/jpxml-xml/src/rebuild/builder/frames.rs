@@ -87,7 +87,7 @@ impl<'a> FrameBuilder<'a> {
             return Ok(None);
         }
         let mut plan = builder.plan.finish()?;
-        plan.steps.retain(|step| step.origin != Origin::Zeros);
+        plan.steps = plan.steps.into_items().filter(|step| step.origin != Origin::Zeros).collect();
         let is_in_source = builder.source.as_ref().is_some_and(|source| source.has_in_place(&plan, start));
         if !is_in_source && plan.steps.iter().any(|step| step.origin == Origin::Source) {
             return Ok(None);
@@ -133,7 +133,7 @@ impl<'d> Builder<'d, '_, '_> {
             || !notes.known_damage.is_empty()
             || !notes.warnings.is_empty()
             || notes.has_maker_note;
-        let is_one_part = matches!(&notes.parts[..], [part] if part.key == Some(head.position));
+        let is_one_part = notes.parts.iter().map(|part| part.key).eq([Some(head.position)]);
         !needs_more_work
             && is_one_part
             && self.has_offsets == matches!(head.offset, Some(Offset::Number(_)))

@@ -36,7 +36,7 @@ impl<'s> Builder<'_, 's, '_> {
             self.has_offsets = true;
             self.recorder = Recorder::default();
             self.recorder.start(0, if self.plan.offset() == 0 { Some(0) } else { None });
-            self.notes.parts.iter_mut().for_each(|part| part.old = None);
+            self.notes.parts.change_from(0, |part| part.old = None);
         }
         Ok(Some(Old { offset, is_stated: true }))
     }

@@ -61,9 +61,9 @@ impl Builder<'_, '_, '_> {
         let Some(old_start) = open.old_body_start else { return };
         let new = self.since(open.body_start);
         let old = old_start..open.old_end.unwrap_or(old_start).max(old_start);
-        for part in self.notes.parts.iter_mut().rev().take_while(|part| new.contains(&part.new.start)) {
-            part.old = None;
-        }
+        let parts = &mut self.notes.parts;
+        let inside = parts.iter().rev().take_while(|part| new.contains(&part.new.start)).count();
+        parts.change_from(parts.len() - inside, |part| part.old = None);
         // The bytes of a group have no headers by which a proof could recognise them.
         let is_group = open.name.is_none() && !self.stack.is_empty();
         self.recorder.replace_with_leaf(new, old, if is_group { Doubt::Resized } else { Doubt::Rearranged });

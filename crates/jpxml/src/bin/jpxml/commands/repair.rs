@@ -65,5 +65,5 @@ pub fn run(args: &Args) -> Result<Status> {
     repair = args.rate.map_or(repair, |rate| repair.rate(rate));
     repair = model.as_ref().map_or(repair, |model| repair.like(model));
     jpxml_edit::output::outlive_readers();
-    progress::run(&batch, &|task| task.repair(repair).map(drop))
+    progress::run(&batch, &|task| task.repair_and_forget(repair))
 }
