@@ -160,6 +160,7 @@ fn write(
     let mut rounds = Rounds::default();
     loop {
         rounds.begin()?;
+        splicing.source.release();
         let Edit { plan, record } = splicing.plan(&mut rounds)?;
         if !rounds.accept(&record, true)? {
             continue;

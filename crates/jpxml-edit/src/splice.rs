@@ -134,10 +134,10 @@ impl Splices {
         self.list.sort_by_key(|splice| (splice.range.start, splice.range.end));
     }
 
-    /// The old range and the new size of each that changes the size of the file, in file order.
-    pub fn resized(&mut self) -> impl Iterator<Item = (Range<u64>, u64)> {
+    /// The old range and the new size of each, in file order.
+    pub fn sizes(&mut self) -> impl Iterator<Item = (Range<u64>, u64)> {
         self.sort();
-        self.list.iter().map(|splice| (splice.range, splice.size)).filter(|(old, size)| span(old) != *size)
+        self.list.iter().map(|splice| (splice.range, splice.size))
     }
 
     /// Sets what has to follow them.

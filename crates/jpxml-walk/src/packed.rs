@@ -9,7 +9,7 @@ use std::collections::binary_heap::PeekMut;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-/// With so many items, a column takes one word for each bit of its width.
+/// With so many items, a column takes eight bytes for each bit of its width.
 const BLOCK: usize = 64;
 const MOST_COLUMNS: usize = 16;
 /// The items that are unpacked at a time to be sorted.
@@ -39,44 +39,60 @@ pub struct PackedVec<T: Pack> {
 struct Block<T: Pack> {
     /// What is added to each number of a column, except to zeros.
     bases: T::Numbers,
-    /// Where each column starts in `words`, and where the last ends.
-    starts: [u16; MOST_COLUMNS + 1],
-    words: Box<[u64]>,
+    /// In bits. A column of zeros has none.
+    widths: [u8; MOST_COLUMNS],
+    /// Each column in turn, and zeros so that eight bytes can be read at any number.
+    bytes: Box<[u8]>,
 }
 
 impl<T: Pack> Block<T> {
     fn of(items: &[T]) -> Self {
+        /// A wider number may not fit in the eight bytes that it starts in, unless it fills them.
+        const WIDEST: u32 = 56;
         let rows: [T::Numbers; BLOCK] = std::array::from_fn(|index| items[index].pack());
+        let column = |index: usize| rows.iter().map(move |row| row.as_ref()[index]);
         let mut bases = T::Numbers::default();
-        let mut starts = [0; MOST_COLUMNS + 1];
-        let mut words = [0; BLOCK * MOST_COLUMNS + 1];
-        for (column, base) in bases.as_mut().iter_mut().enumerate() {
-            let numbers = || rows.iter().map(|row| row.as_ref()[column]);
-            let least = numbers().map(|number| if number == 0 { i64::MAX } else { number as i64 }).min();
-            *base = least.and_then(|least| least.checked_sub(1)).unwrap_or(0) as u64;
-            let codes = || numbers().map(|number| if number == 0 { 0 } else { number.wrapping_sub(*base) });
-            let width = u64::BITS - codes().fold(0, |all, code| all | code).leading_zeros();
-            starts[column + 1] = starts[column] + width as u16;
-            for (index, code) in codes().enumerate().take_while(|_| width > 0) {
-                let bit = usize::from(starts[column]) * 64 + index * width as usize;
-                let shifted = u128::from(code) << (bit % 64);
-                words[bit / 64] |= shifted as u64;
-                words[bit / 64 + 1] |= (shifted >> 64) as u64;
+        let mut widths = [0; MOST_COLUMNS];
+        for (index, (base, width)) in bases.as_mut().iter_mut().zip(&mut widths).enumerate() {
+            let mut numbers = column(index).filter(|number| *number != 0).map(u64::cast_signed);
+            let Some(first) = numbers.next() else { continue };
+            let (least, most) = numbers.fold((first, first), |(least, most), own| (least.min(own), most.max(own)));
+            (*base, *width) = match most.abs_diff(least) {
+                spread if spread < 1 << WIDEST => (least.wrapping_sub(1) as u64, (spread + 1).ilog2() as u8 + 1),
+                _ => (0, 64),
+            };
+        }
+        let mut bytes = Vec::with_capacity(8 * widths.iter().map(|width| usize::from(*width)).sum::<usize>() + 8);
+        for (index, (base, width)) in bases.as_ref().iter().zip(widths).enumerate().filter(|(_, (_, width))| *width > 0)
+        {
+            let (mut word, mut filled) = (0, 0);
+            for code in column(index).map(|number| if number == 0 { 0 } else { number.wrapping_sub(*base) }) {
+                word |= code << filled;
+                filled += width;
+                if filled >= 64 {
+                    bytes.extend(word.to_le_bytes());
+                    filled -= 64;
+                    word = code.unbounded_shr((width - filled).into());
+                }
             }
         }
-        Self { bases, starts, words: words[..starts[bases.as_ref().len()].into()].into() }
+        bytes.extend([0; 8]);
+        Self { bases, widths, bytes: bytes.into() }
     }
 
     // Inlined, and with no way to panic, it reads only the columns that its caller uses.
     #[inline(always)]
     fn get(&self, index: usize) -> T {
-        let word = |at: usize| u128::from(self.words.get(at).copied().unwrap_or(0));
         let mut numbers = self.bases;
-        for (number, [start, end]) in numbers.as_mut().iter_mut().zip(self.starts.array_windows()) {
-            let width = usize::from(end - start);
-            let bit = usize::from(*start) * 64 + index * width;
-            let code = (word(bit / 64 + 1) << 64 | word(bit / 64)) >> (bit % 64) & ((1 << width) - 1);
-            *number = if code == 0 { 0 } else { number.wrapping_add(code as u64) };
+        let mut start = 0;
+        for (number, width) in numbers.as_mut().iter_mut().zip(self.widths.map(usize::from)) {
+            if width > 0 {
+                let bit = index * width;
+                let bytes = self.bytes.get(start + bit / 8..).and_then(<[u8]>::first_chunk).unwrap_or(&[0; 8]);
+                let code = u64::from_le_bytes(*bytes) >> (bit % 8) & u64::MAX >> (64 - width);
+                *number = if code == 0 { 0 } else { number.wrapping_add(code) };
+                start += 8 * width;
+            }
         }
         T::unpack(numbers)
     }
@@ -129,7 +145,10 @@ impl<T: Pack> PackedVec<T> {
     /// The items with these indexes, which must exist.
     #[inline]
     pub fn slice(&self, indexes: Range<usize>) -> impl DoubleEndedIterator<Item = T> + ExactSizeIterator + Clone {
-        indexes.map(|index| self.at(index))
+        indexes.map(
+            #[inline(always)]
+            |index| self.at(index),
+        )
     }
 
     /// All the items.
@@ -298,10 +317,12 @@ impl<T: Pack> FromIterator<T> for PackedVec<T> {
 impl Pack for usize {
     type Numbers = [u64; 1];
 
+    #[inline]
     fn pack(&self) -> [u64; 1] {
         [*self as u64]
     }
 
+    #[inline]
     fn unpack([number]: [u64; 1]) -> Self {
         number as usize
     }
@@ -310,10 +331,12 @@ impl Pack for usize {
 impl Pack for (u64, u64) {
     type Numbers = [u64; 2];
 
+    #[inline]
     fn pack(&self) -> [u64; 2] {
         (*self).into()
     }
 
+    #[inline]
     fn unpack(numbers: [u64; 2]) -> Self {
         numbers.into()
     }
@@ -322,10 +345,12 @@ impl Pack for (u64, u64) {
 impl Pack for Range<u64> {
     type Numbers = [u64; 2];
 
+    #[inline]
     fn pack(&self) -> [u64; 2] {
         [self.start, self.end.wrapping_sub(self.start)]
     }
 
+    #[inline]
     fn unpack([start, size]: [u64; 2]) -> Self {
         start..start.wrapping_add(size)
     }
@@ -335,11 +360,13 @@ impl Pack for Range<u64> {
 impl Pack for [Range<u64>; 2] {
     type Numbers = [u64; 4];
 
+    #[inline]
     fn pack(&self) -> [u64; 4] {
         let [[start, size], [other_start, other_size]] = self.each_ref().map(Pack::pack);
         [start, size, other_start.wrapping_sub(start), other_size.wrapping_sub(size)]
     }
 
+    #[inline]
     fn unpack([start, size, shift, growth]: [u64; 4]) -> Self {
         [Range::unpack([start, size]), Range::unpack([start.wrapping_add(shift), size.wrapping_add(growth)])]
     }

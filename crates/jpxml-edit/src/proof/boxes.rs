@@ -106,18 +106,19 @@ impl<'a> Judge<'a> {
         let expected = || pointer.kind.description();
         let was_in_file = old.is_none_or(|old| self.record.notes.old_size.is_none_or(|size| old.range().end <= size));
         let rests_on_sums = self.record.notes.origins == Origins::Assumed && was_in_file;
-        let is_same_size =
-            old.is_none_or(|old| old.size == new.size) || matches!(pointer.kind, TargetKind::Share { .. });
+        let is_same_size = old.is_none_or(|old| old.size == new.size);
         let cause = match answer {
             Answer::Yes if rests_on_sums && !self.kinds().allows(pointer.kind, new) => {
                 format!("it would lead to {new}, which is not {}. {HIDDEN_REORDERING}", expected())
             }
             Answer::Yes => return Ok(()),
             Answer::No => went_astray(old.unwrap_or(new), new, self.record),
+            // This comes first to spare the list of all boxes, as each movie in fragments has such a size in `mfro`.
+            Answer::Unknown(_) if let TargetKind::Share { adds_up } = pointer.kind => match adds_up {
+                true => return Ok(()),
+                false => "what it measures was edited, and it no longer adds up".into(),
+            },
             Answer::Unknown(doubt) if is_same_size && self.kinds().shows(pointer.kind, new, doubt) => return Ok(()),
-            Answer::Unknown(_) if matches!(pointer.kind, TargetKind::Share { .. }) => {
-                "what it measures was edited, and it no longer adds up".into()
-            }
             Answer::Unknown(Doubt::Resized) => format!(
                 "it leads into a payload whose size changed, and nothing shows that {new} is {} still; \
                  edit inside a `sample` of {} frames, or divide the payload into elements with their own offsets",

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use jpxml_codestream::span;
 use jpxml_edit::Splices;
 use jpxml_walk::packed::PackedVec;
 
@@ -11,7 +12,7 @@ pub(super) struct Origins(PackedVec<[Range<u64>; 2]>);
 impl Origins {
     pub(super) fn of(splices: &mut Splices) -> Self {
         let mut resized = PackedVec::<[Range<u64>; 2]>::default();
-        for (old, size) in splices.resized() {
+        for (old, size) in splices.sizes().filter(|(old, size)| span(old) != *size) {
             let start = resized.last().map_or(old.start, |[new, last]| (new.end + old.start).saturating_sub(last.end));
             resized.push([start..start + size, old]);
         }

@@ -5,18 +5,19 @@ use std::ops::Range;
 
 use jpxml_check::verdict::checked_range;
 use jpxml_codestream::span;
-use jpxml_edit::Splice;
+use jpxml_edit::{Follow, Splice, Splices};
 use jpxml_walk::pictures::starts_picture;
 use jpxml_walk::scan::{Finder, whole_at};
 use jpxml_walk::tiff::{CodedSegment, Dialect, coded_segments};
 use jpxml_walk::{Format, Walker};
 
-use super::plan::Plan;
+use super::plan::{PackedPlan, Plan};
+use crate::Error;
 
-pub(super) fn mend_byte_counts<'a>(walker: &'a Walker<'a>) -> Plan {
-    let mut plan = Plan::default();
+pub(super) fn mend_byte_counts<'a>(walker: &'a Walker<'a>, splices: Splices) -> Result<PackedPlan, Error> {
+    let mut plan = PackedPlan::new(splices, Follow::Nothing);
     let input = walker.input();
-    let Some(dialect) = Dialect::of(input.bytes()).filter(|_| walker.format() == Format::Tiff) else { return plan };
+    let Some(dialect) = Dialect::of(input.bytes()).filter(|_| walker.format() == Format::Tiff) else { return Ok(plan) };
     let file_size = input.bytes().len() as u64;
     let mut starts: Vec<u64> = coded_segments(walker).iter().map(|segment| segment.range.start).collect();
     starts.sort_unstable();
@@ -41,7 +42,9 @@ pub(super) fn mend_byte_counts<'a>(walker: &'a Walker<'a>) -> Plan {
             let is_right = segment.range.end <= file_size
                 && [&segment.range, &checked_range(input, segment.range.clone())].contains(&&whole);
             if !is_right && let Some(splice) = new_value(dialect, &segment.count_field, span(&whole)) {
-                plan.change(splice, format_args!("the byte count of {segment}"), span(&segment.range), span(&whole));
+                let mut own = Plan::default();
+                own.change(splice, format_args!("the byte count of {segment}"), span(&segment.range), span(&whole));
+                plan.add(own, "")?;
             }
         }
     }
@@ -53,9 +56,9 @@ pub(super) fn mend_byte_counts<'a>(walker: &'a Walker<'a>) -> Plan {
     if let Some(first) = cut.next() {
         let others = cut.count();
         let more = if others > 0 { format!(" and {others} more") } else { String::new() };
-        plan.losses.push(format!("{first}{more}, which the end of the file has cut or taken"));
+        plan.log.losses.push(format!("{first}{more}, which the end of the file has cut or taken"));
     }
-    plan
+    Ok(plan)
 }
 
 /// Leads a segment at which no picture starts to the one unclaimed picture of its size.

@@ -7,6 +7,7 @@ use std::sync::OnceLock;
 use super::content::{Claim, Content};
 use super::{Column, Sizes, fragment_runs, sample_entry, sound, times};
 use crate::element::{Detached, Shape};
+use crate::packed::{Pack, PackedVec};
 use crate::read::prefix_context;
 use crate::tracks::{Description, Timing, TrackKind};
 use crate::views::{sample_table, track_id};
@@ -50,7 +51,7 @@ pub struct Trak {
     is_timed_by_sample: bool,
     /// The defaults of `trex`: description index and sample size.
     pub fragment_defaults: (u64, u64),
-    fragments: Vec<Chunk>,
+    fragments: PackedVec<Chunk>,
 }
 
 /// Samples that follow each other in the file: a chunk, or a run of a movie fragment.
@@ -72,6 +73,20 @@ pub struct Chunk {
     pub description: u64,
     /// The offset of the table entry or the `trun` box that points to it.
     pub pointer: u64,
+}
+
+impl Pack for Chunk {
+    type Numbers = [u64; 10];
+
+    fn pack(&self) -> [u64; 10] {
+        let Self { number, offset, size, first_sample, sample_count, sizes, description, pointer } = *self;
+        let [a, b, c] = sizes.pack();
+        [number, offset, size, first_sample, sample_count, description, pointer, a, b, c]
+    }
+
+    fn unpack([number, offset, size, first_sample, sample_count, description, pointer, sizes @ ..]: [u64; 10]) -> Self {
+        Self { number, offset, size, first_sample, sample_count, sizes: Sizes::unpack(sizes), description, pointer }
+    }
 }
 
 /// One sample.
@@ -290,12 +305,18 @@ impl Trak {
             None => self.table_chunk(input, cursor),
             Some(index) => {
                 let (number, first_sample) = (cursor.chunks_read + 1, cursor.samples_read + 1);
-                Chunk { number, first_sample, ..*self.fragments.get(index as usize)? }
+                Chunk { number, first_sample, ..self.run(index)? }
             }
         };
         cursor.chunks_read += 1;
         cursor.samples_read = cursor.samples_read.saturating_add(chunk.sample_count).min(u64::MAX / 2);
         Some(chunk)
+    }
+
+    /// A run of a movie fragment, which is not yet numbered.
+    #[inline(never)]
+    fn run(&self, index: u64) -> Option<Chunk> {
+        self.fragments.get(index as usize)
     }
 
     #[inline(always)]

@@ -1,6 +1,7 @@
 //! Columns of sample tables, read in place so that no count sizes an allocation.
 
 use crate::integer::big_endian;
+use crate::packed::Pack;
 use crate::{Element, Input};
 
 /// Evenly spaced numbers in a file. Only entries that are really there are counted.
@@ -75,6 +76,26 @@ pub enum Sizes {
 impl Default for Sizes {
     fn default() -> Self {
         Self::Same(0)
+    }
+}
+
+impl Pack for Sizes {
+    type Numbers = [u64; 3];
+
+    fn pack(&self) -> [u64; 3] {
+        match *self {
+            Self::Same(size) => [0, size, 0],
+            Self::Listed(Column { start, stride, width, count }) => {
+                [start, count, 1 << 24 | u64::from(stride) << 8 | u64::from(width)]
+            }
+        }
+    }
+
+    fn unpack([start, number, form]: [u64; 3]) -> Self {
+        match form {
+            0 => Self::Same(number),
+            _ => Self::Listed(Column { start, stride: (form >> 8) as u16, width: form as u8, count: number }),
+        }
     }
 }
 

@@ -69,7 +69,7 @@ impl<'a> Tile<'a> {
 
     /// With packed headers, a packet that has no bytes would seem to own the SOP of the next.
     fn settle_packed(&mut self, editor: &mut Editor<'a>) {
-        if !self.has_packed_headers() {
+        if !self.has_packed_headers {
             return;
         }
         if self.packets.iter().any(|packet| packet.stored.has_sop) {

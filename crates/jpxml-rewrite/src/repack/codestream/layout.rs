@@ -99,7 +99,7 @@ fn in_file_order<'t, 'a>(tiles: &'t mut Tiles<'a>, adds_eph: bool, has_ppm: bool
     let mut all = Vec::new();
     for tile in tiles.values_mut() {
         let has_eph = tile.old_coding.has_eph || adds_eph;
-        let framing = Framing { has_eph, is_packed: has_ppm || tile.has_packed_headers() };
+        let framing = Framing { has_eph, is_packed: has_ppm || tile.has_packed_headers };
         let has_plt = tile.parts.iter().any(|part| part.markers.has(PLT));
         let lacks_plt = tile.parts.iter().any(|part| !part.data().is_empty() && !part.markers.has(PLT));
         let mut first = 0;

@@ -97,6 +97,7 @@ impl TileReader<'_> {
             counts: Vec::new(),
             packets: PackedVec::default(),
             old_coding: reader.coding().ok_or(reader.parameters().obstacle().unwrap_or(Unread::Limit))?,
+            has_packed_headers: false,
             schedule: None,
             is_intact: true,
         })
@@ -115,8 +116,10 @@ impl TileReader<'_> {
                 tile.is_intact = false;
             }
             if let Some(place) = place {
+                let stored = StoredPacket::new(&packet, self.cursor.reader(), &mut self.packed)?;
+                tile.has_packed_headers |= stored.is_packed();
                 tile.packets.push(KeptPacket {
-                    stored: StoredPacket::new(&packet, self.cursor.reader(), &mut self.packed)?,
+                    stored,
                     place: place as u32,
                     part: tile.parts.len() as u16,
                     key: self.options.division.map_or(0, |division| division.key(&packet.address)),

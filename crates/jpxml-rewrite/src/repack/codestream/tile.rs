@@ -29,6 +29,8 @@ pub(super) struct Tile<'a> {
     /// The number of packets in each of those.
     pub(super) counts: Vec<usize>,
     pub(super) packets: PackedVec<KeptPacket>,
+    /// Whether the header of any of those was in PPM or PPT.
+    pub(super) has_packed_headers: bool,
     /// What its COD said.
     pub(super) old_coding: Coding,
     /// The packets that it is to have, if they are listed anew.
@@ -66,9 +68,5 @@ impl Pack for KeptPacket {
 impl Tile<'_> {
     pub(super) fn has_all_packets(&self) -> bool {
         self.schedule.as_ref().is_some_and(|schedule| schedule.count() == self.packets.len() as u64)
-    }
-
-    pub(super) fn has_packed_headers(&self) -> bool {
-        self.packets.iter().any(|packet| packet.stored.is_packed())
     }
 }

@@ -6,6 +6,7 @@ use std::ops::Range;
 use jpxml_codestream::marker::{COD, EOC};
 use jpxml_codestream::search::occurrences;
 use jpxml_codestream::{Coding, Component, Sequence, Size, Token, slice, span};
+use jpxml_walk::packed::PackedVec;
 use jpxml_walk::scan::Finder;
 use jpxml_walk::{BoxHeader, Input, Walker, pictures};
 
@@ -22,7 +23,7 @@ pub(super) struct FrameKind {
     /// The `jp2h` for the first, and whether its colour space is a guess.
     pub(super) header: Vec<u8>,
     pub(super) is_colour_assumed: bool,
-    pub(super) frames: Vec<Range<u64>>,
+    pub(super) frames: PackedVec<Range<u64>>,
 }
 
 #[derive(Default)]
@@ -98,7 +99,7 @@ impl FoundFrames {
                 components: size.components().collect(),
                 header,
                 is_colour_assumed: picture.headers.is_empty() && may_be_ycbcr(&size, start),
-                frames: vec![frame],
+                frames: PackedVec::from_iter([frame]),
             }),
             None => self.left_out += 1,
         }

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use jpxml_codestream::span;
 use jpxml_walk::Error;
-use jpxml_walk::encode::{NewBox, boxed};
+use jpxml_walk::encode::{NewBox, box_header, boxed};
+use jpxml_walk::packed::PackedVec;
 
 use crate::FrameRate;
 
@@ -16,7 +17,7 @@ const NO_LANGUAGE: u16 = 0x55C4;
 pub(super) struct NewTrack {
     pub(super) entry: Vec<u8>,
     pub(super) size: [u32; 2],
-    pub(super) samples: Vec<Range<u64>>,
+    pub(super) samples: PackedVec<Range<u64>>,
 }
 
 pub(super) fn chunk_offsets(offsets: impl ExactSizeIterator<Item = u64>, is_wide: bool) -> Result<Vec<u8>, Error> {
@@ -47,11 +48,20 @@ pub(super) fn sample_entry([width, height]: [u32; 2], header: Vec<u8>) -> Result
 pub(super) fn moov(tracks: &[NewTrack], rate: FrameRate) -> Result<Vec<u8>, Error> {
     let longest = tracks.iter().map(|track| track.duration(rate)).max().unwrap_or(0);
     let mvhd = timed(b"mvhd", longest).set("time_scale", rate.frames()).set("next_track_id", tracks.len() as u64 + 1);
-    let mut body = mvhd.set("rate", ONE).set("volume", 0x100_u16).list("cell", IDENTITY).encode()?;
+    let mut children = vec![mvhd.set("rate", ONE).set("volume", 0x100_u16).list("cell", IDENTITY).encode()?];
     for (id, track) in (1..).zip(tracks) {
-        body.extend(track.trak(id, rate)?);
+        children.push(track.trak(id, rate)?);
     }
-    Ok(boxed(b"moov", &body))
+    Ok(container(b"moov", children))
+}
+
+/// Frees each child as it goes, as the tables of a long movie would otherwise be there once for each level.
+fn container(code: &[u8; 4], children: Vec<Vec<u8>>) -> Vec<u8> {
+    let size: usize = children.iter().map(Vec::len).sum();
+    let mut bytes = box_header(code, size as u64);
+    bytes.reserve_exact(size);
+    children.into_iter().for_each(|child| bytes.extend(child));
+    bytes
 }
 
 impl NewTrack {
@@ -71,8 +81,8 @@ impl NewTrack {
         let vmhd = NewBox::new(b"vmhd").set("flag", 1_u32).encode()?;
         let url = NewBox::new(b"url ").set("flag", IN_THIS_FILE).encode()?;
         let dref = NewBox::new(b"dref").set("num_entries", 1_u32).children([url]).encode()?;
-        let minf = boxed(b"minf", &[vmhd, boxed(b"dinf", &dref), self.sample_table(rate)?].concat());
-        Ok(boxed(b"trak", &[tkhd, boxed(b"mdia", &[mdhd, hdlr, minf].concat())].concat()))
+        let minf = container(b"minf", vec![vmhd, boxed(b"dinf", &dref), self.sample_table(rate)?]);
+        Ok(container(b"trak", vec![tkhd, container(b"mdia", vec![mdhd, hdlr, minf])]))
     }
 
     fn sample_table(&self, rate: FrameRate) -> Result<Vec<u8>, Error> {
@@ -82,13 +92,13 @@ impl NewTrack {
         let stsc = one_entry(b"stsc").set("first_chunk", 1_u32).set("sample_per_chunk", 1_u32);
         // A longer header of `mdat` may yet move the frames.
         let is_wide = self.samples.last().is_some_and(|last| last.start + 16 > u32::MAX.into());
-        let tables = [
+        let tables = vec![
             one_entry(b"stsd").children([self.entry.clone()]).encode()?,
             stts.encode()?,
             stsc.set("description_index", 1_u32).encode()?,
-            NewBox::new(b"stsz").rows("entry_size", self.samples.iter().map(span)).encode()?,
+            NewBox::new(b"stsz").rows("entry_size", self.samples.iter().map(|sample| span(&sample))).encode()?,
             chunk_offsets(self.samples.iter().map(|sample| sample.start), is_wide)?,
         ];
-        Ok(boxed(b"stbl", &tables.concat()))
+        Ok(container(b"stbl", tables))
     }
 }

@@ -1,12 +1,12 @@
 //! Mends the sizes and the offsets in the tables of a movie, where its whole frames show others.
 
-use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use jpxml_codestream::marker::EOC;
 use jpxml_codestream::span;
 use jpxml_edit::Splice;
 use jpxml_walk::media::{Chunk, FragmentRun, Sizes, Trak, fragment_runs};
+use jpxml_walk::packed::{Pack, PackedVec};
 use jpxml_walk::pictures::starts_picture;
 use jpxml_walk::scan::Finder;
 use jpxml_walk::tracks::Description;
@@ -15,21 +15,53 @@ use jpxml_walk::{Input, SIGNATURE_BOX, Walker};
 use super::frames::with_box_header;
 use crate::repair::plan::Plan;
 
-pub(in crate::repair) fn mend_places<'a>(walker: &'a Walker<'a>) -> Plan {
-    let mut plan = Plan::default();
+/// A plan for each wrong number.
+pub(in crate::repair) fn mend_places<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = Plan> + use<> {
     let input = walker.input();
     let is_plain = |track: &&Trak| track.entries.iter().all(|entry| entry.has_whole_codestreams());
     let tracks = || walker.movie().traks.iter().filter(|track| track.is_jpeg2000()).filter(is_plain);
-    if tracks().all(|track| is_in_place(track, input)) {
-        return plan;
+    let mut corrections = Vec::new();
+    if !tracks().all(|track| is_in_place(track, input)) {
+        let mut media = Media::read(walker);
+        corrections.extend(tracks().filter_map(|track| media.mend_track(track)));
     }
-    let mut media = Media::read(walker);
-    for track in tracks() {
-        if let Some(own) = media.mend_track(track) {
-            plan.append(own);
-        }
+    corrections.into_iter().flat_map(PackedVec::into_items).map(Correction::plan)
+}
+
+/// A new size or offset for a frame.
+#[derive(Clone)]
+struct Correction {
+    is_size: bool,
+    track: u32,
+    frame: u64,
+    old: u64,
+    new: u64,
+    /// Where it is stored, and as what.
+    field: Range<u64>,
+    stored: u64,
+}
+
+impl Correction {
+    fn plan(self) -> Plan {
+        let mut plan = Plan::default();
+        let Self { is_size, track, frame, old, new, field, stored } = self;
+        let what = format!("the {} of frame {frame} of track {track}", if is_size { "size" } else { "offset" });
+        plan.change(Splice::number(field, stored), what, old, new);
+        plan
     }
-    plan
+}
+
+impl Pack for Correction {
+    type Numbers = [u64; 8];
+
+    fn pack(&self) -> [u64; 8] {
+        let [start, size] = self.field.pack();
+        [self.is_size.into(), self.track.into(), self.frame, self.old, self.new, start, size, self.stored]
+    }
+
+    fn unpack([is_size, track, frame, old, new, start, size, stored]: [u64; 8]) -> Self {
+        Self { is_size: is_size == 1, track: track as u32, frame, old, new, field: start..start + size, stored }
+    }
 }
 
 /// Whether each frame starts and ends as one, which spares a search.
@@ -53,12 +85,32 @@ struct Media<'a> {
     chunk_starts: Vec<u64>,
     /// Where an `mdat` ends.
     ends: Vec<u64>,
-    /// The runs of the movie fragments, by the offset of their `trun`.
-    runs: HashMap<u64, FragmentRun<'a>>,
-    /// The starts of the whole frames that have been given to a sample.
-    taken: HashSet<u64>,
+    /// The runs of the movie fragments.
+    runs: Vec<Run>,
+    /// For each of `found`, whether it has been given to a sample.
+    taken: Vec<bool>,
     /// The samples that may still be looked at.
     samples_left: u64,
+}
+
+/// What is needed of a [`FragmentRun`], which is large.
+struct Run {
+    trun: u64,
+    is_damaged: bool,
+    base: u64,
+    data_offset: Option<Range<u64>>,
+}
+
+impl Run {
+    fn of(run: FragmentRun<'_>) -> Self {
+        let is_damaged = run.trun.defects().next().is_some();
+        Self {
+            trun: run.chunk.pointer,
+            is_damaged,
+            base: run.base,
+            data_offset: run.data_offset.map(|field| field.range()),
+        }
+    }
 }
 
 /// Whether a sorted list has a number in a range.
@@ -92,18 +144,18 @@ impl<'a> Media<'a> {
         let runs = root.boxes(b"moof").flat_map(|moof| fragment_runs(&moof, moof.offset(), defaults));
         Self {
             walker,
+            taken: vec![false; found.len()],
             found,
             other_chunks,
             chunk_starts,
             ends: root.boxes(b"mdat").map(|mdat| mdat.range().end).collect(),
-            runs: runs.map(|run| (run.chunk.pointer, run)).collect(),
-            taken: HashSet::new(),
+            runs: runs.map(Run::of).collect(),
             samples_left: root.size(),
         }
     }
 
     /// `None` if it is the division into chunks that is in doubt.
-    fn mend_track(&mut self, track: &Trak) -> Option<Plan> {
+    fn mend_track(&mut self, track: &Trak) -> Option<PackedVec<Correction>> {
         let input = self.walker.input();
         let stbl = track.sample_table(self.walker)?;
         let stated_count = stbl.number_at("stsz/num_entries").or(stbl.number_at("stz2/num_entries"))?;
@@ -113,17 +165,19 @@ impl<'a> Media<'a> {
         let field_count = |entry: &Description| entry.element(self.walker).number_at("fiel/field_count");
         let field_counts: Vec<usize> =
             track.entries.iter().map(|entry| if field_count(entry) == Some(2) { 2 } else { 1 }).collect();
-        let mut plan = Plan::default();
+        let mut corrections = PackedVec::default();
         let mut last_start = 0;
         let mut chunks = track.chunks(input).filter(|chunk| chunk.sample_count > 0).peekable();
         while let Some(chunk) = chunks.next() {
             // The columns of such a run may be others than its flags say.
-            if self.runs.get(&chunk.pointer).is_some_and(|run| run.trun.defects().next().is_some()) {
+            if self.run_of(&chunk).is_some_and(|run| run.is_damaged) {
                 continue;
             }
             self.samples_left = self.samples_left.checked_sub(chunk.sample_count)?;
             let fields = *field_counts.get(chunk.description.checked_sub(1)? as usize)?;
-            let mut start = self.mend_offset(track, &chunk, last_start, fields, &mut plan).unwrap_or(chunk.offset);
+            let moved = self.mend_offset(track, &chunk, last_start, fields);
+            let mut start = moved.as_ref().map_or(chunk.offset, |moved| moved.new);
+            corrections.extend(moved);
             for index in 0..chunk.sample_count {
                 let stated = chunk.sizes.get(input, index);
                 let next_stated = if index + 1 < chunk.sample_count {
@@ -135,11 +189,19 @@ impl<'a> Media<'a> {
                 if size != stated {
                     let Sizes::Listed(column) = chunk.sizes else { break };
                     let (bit, 32) = column.place(index) else { break };
-                    let what = format_args!("the size of frame {} of track {}", chunk.first_sample + index, track.id);
-                    plan.set_number(bit / 8..bit / 8 + 4, what, stated, u32::try_from(size).ok()?.into());
+                    corrections.push(Correction {
+                        is_size: true,
+                        track: track.id,
+                        frame: chunk.first_sample + index,
+                        old: stated,
+                        new: size,
+                        field: bit / 8..bit / 8 + 4,
+                        stored: u32::try_from(size).ok()?.into(),
+                    });
                 }
                 if self.frame_at(start, fields).is_some() {
-                    if size > 0 && !self.taken.insert(start) {
+                    let number = self.found.len() - self.found_from(start).len();
+                    if size > 0 && std::mem::replace(&mut self.taken[number], true) {
                         return None;
                     }
                     last_start = start;
@@ -147,11 +209,15 @@ impl<'a> Media<'a> {
                 start = start.saturating_add(size);
             }
         }
-        Some(plan)
+        Some(corrections)
+    }
+
+    fn run_of(&self, chunk: &Chunk) -> Option<&Run> {
+        Some(&self.runs[self.runs.binary_search_by_key(&chunk.pointer, |run| run.trun).ok()?])
     }
 
     /// Leads a chunk at which no picture starts to an unclaimed frame of its size soon after `last_start`.
-    fn mend_offset(&self, track: &Trak, chunk: &Chunk, last_start: u64, fields: usize, plan: &mut Plan) -> Option<u64> {
+    fn mend_offset(&self, track: &Trak, chunk: &Chunk, last_start: u64, fields: usize) -> Option<Correction> {
         const NEAR: usize = 8;
         let input = self.walker.input();
         if starts_picture(input, chunk.offset) {
@@ -165,16 +231,15 @@ impl<'a> Media<'a> {
                 && !self.overlaps_other(*start..start + first_size)
         };
         let start = self.found_from(last_start + 1).iter().take(NEAR).map(|frame| frame.start).find(fits)?;
-        let (field, value) = match self.runs.get(&chunk.pointer) {
-            Some(run) => (run.data_offset?.range(), start.checked_sub(run.base).filter(|own| *own < 1 << 31)?),
+        let (field, stored) = match self.run_of(chunk) {
+            Some(run) => (run.data_offset.clone()?, start.checked_sub(run.base).filter(|own| *own < 1 << 31)?),
             None => (chunk.pointer..chunk.pointer + u64::from(track.chunk_offsets.place(0).1 / 8), start),
         };
-        if span(&field) == 4 && value > u32::MAX.into() {
+        if span(&field) == 4 && stored > u32::MAX.into() {
             return None;
         }
-        let what = format_args!("the offset of frame {} of track {}", chunk.first_sample, track.id);
-        plan.change(Splice::number(field, value), what, chunk.offset, start);
-        Some(start)
+        let frame = chunk.first_sample;
+        Some(Correction { is_size: false, track: track.id, frame, old: chunk.offset, new: start, field, stored })
     }
 
     /// The size of the sample at `start`. It stays as stated unless the frames contradict that.

@@ -7,6 +7,7 @@ use jpxml_check::causes::Framing;
 use jpxml_edit::{Follow, Splice};
 use jpxml_walk::encode::wide_box_header;
 use jpxml_walk::layout::is_known_box;
+use jpxml_walk::packed::PackedVec;
 use jpxml_walk::scan::Finder;
 use jpxml_walk::setting::Setting;
 use jpxml_walk::{BoxHeader, Walker};
@@ -25,7 +26,7 @@ pub(in crate::repair) fn recover<'a>(
     rate: Option<FrameRate>,
     model: Option<&Model>,
     remains: &Remains,
-) -> Result<(Plan, Vec<Range<u64>>), Error> {
+) -> Result<(Plan, PackedVec<Range<u64>>), Error> {
     // The new tables have the present offsets, which follow if a header grows.
     let mut plan = Plan { follow: Follow::Pointers, ..Plan::default() };
     let media = frame_media(walker, framing, &mut plan);
@@ -53,8 +54,8 @@ pub(in crate::repair) fn recover<'a>(
         plan.losses.push("the end of 'mdat'".into());
     }
     plan.loses_frames = !plan.losses.is_empty();
-    let mut frames: Vec<_> = kinds.iter().flat_map(|kind| kind.frames.iter().cloned()).collect();
-    frames.sort_unstable_by_key(|frame| frame.start);
+    let mut frames: PackedVec<_> = kinds.iter().flat_map(|kind| kind.frames.iter()).collect();
+    frames.sort_by_key(|frame| frame.start);
 
     if let Some(model) = model.filter(|model| !kinds.iter().any(|kind| kind.fits(model))) {
         let [[width, height], [found_width, found_height]] = [model.size, kinds[0].size];
@@ -169,14 +170,21 @@ impl FrameKind {
             let entry = moov::sample_entry(self.size, self.header)?;
             return Ok(NewTrack { entry, size: self.size, samples: self.frames });
         };
-        let samples = if model.field_count == 2 { in_pairs(&self.frames, damaged, plan)? } else { self.frames };
+        let samples = match model.field_count {
+            2 => in_pairs(&Vec::from_iter(self.frames.into_items()), damaged, plan)?,
+            _ => self.frames,
+        };
         Ok(NewTrack { entry: model.entry.clone(), size: model.size, samples })
     }
 }
 
 /// Joins fields that touch. The damaged ones are counted too, as they decide which field comes first after them.
-fn in_pairs(fields: &[Range<u64>], damaged: &BTreeMap<u64, u64>, plan: &mut Plan) -> Result<Vec<Range<u64>>, Error> {
-    let mut samples = Vec::new();
+fn in_pairs(
+    fields: &[Range<u64>],
+    damaged: &BTreeMap<u64, u64>,
+    plan: &mut Plan,
+) -> Result<PackedVec<Range<u64>>, Error> {
+    let mut samples = PackedVec::default();
     let mut previous_end = 0;
     let mut has_odd_field = false;
     for run in fields.chunk_by(|one, next| one.end == next.start) {

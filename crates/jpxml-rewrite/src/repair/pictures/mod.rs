@@ -44,29 +44,54 @@ pub(super) struct Findings {
     pub(super) is_still_refused: bool,
 }
 
+/// What is needed of a walker. That of a TIFF file holds far more for each picture.
+pub(super) struct Listing {
+    /// In file order.
+    pictures: PackedVec<Listed>,
+    follow: Follow,
+    /// Whether the file is a movie that has no other coded data than its frames.
+    has_only_frames: bool,
+}
+
+impl Listing {
+    pub(super) fn of<'a>(walker: &'a Walker<'a>) -> Result<Self, Error> {
+        let mut budget = Budget::for_file(walker.root().size());
+        let mut all = PackedVec::default();
+        for (turn, picture) in (0..).zip(pictures(walker)) {
+            if !budget.spend(span(&picture.range)) {
+                return Err(Error::Refused("its tables lead to the same bytes too many times to read them all".into()));
+            }
+            all.push(Listed(turn, picture));
+        }
+        all.sort_by_key(|Listed(_, picture)| picture.range.start);
+        let follow = if walker.format() == Format::Codestream { Follow::Nothing } else { Follow::LengthsAndPointers };
+        let has_prefix = walker.tracks().flat_map(|track| track.descriptions()).any(|entry| entry.prefix.is_some());
+        let has_stills =
+            [b"jp2c", b"meta", b"ftbl", b"j2cx", b"page"].iter().any(|code| walker.root().boxes(code).next().is_some());
+        Ok(Self {
+            pictures: all,
+            follow,
+            has_only_frames: walker.format() == Format::Boxes && !has_prefix && !has_stills,
+        })
+    }
+}
+
 pub(super) fn mend<'a>(
-    walker: &'a Walker<'a>,
+    input: &'a Input<'a>,
+    listing: Listing,
     options: Repair<'a>,
     splices: Splices,
 ) -> Result<(PackedPlan, Findings), Error> {
-    let input = walker.input();
     input.expect_sequential();
     if let Some(done) = options.progress {
         done.store(0, Relaxed);
     }
-    let has_prefix = walker.tracks().flat_map(|track| track.descriptions()).any(|entry| entry.prefix.is_some());
-    let has_stills =
-        [b"jp2c", b"meta", b"ftbl", b"j2cx", b"page"].iter().any(|code| walker.root().boxes(code).next().is_some());
     let mender = Mender::new(input, options);
-    let (plan, mut findings) =
-        plan_each(walker, splices, options.trial, |picture, reader| mender.mend(picture, reader))?;
-    findings.are_flawless &= walker.format() == Format::Boxes && !has_prefix && !has_stills;
-    Ok((plan, findings))
+    plan_each(input, listing, splices, options.trial, |picture, reader| mender.mend(picture, reader))
 }
 
 /// Renumbers each SOP that has a wrong Nsop.
-pub(super) fn renumber_sop<'a>(walker: &'a Walker<'a>, splices: Splices) -> Result<PackedPlan, Error> {
-    let input = walker.input();
+pub(super) fn renumber_sop(input: &Input<'_>, listing: Listing, splices: Splices) -> Result<PackedPlan, Error> {
     let renumber = |picture: &PlacedPicture, reader: &mut PacketReader| {
         let mut plan = Plan::default();
         for inner in embedded_in(input, picture.range.clone()) {
@@ -74,31 +99,18 @@ pub(super) fn renumber_sop<'a>(walker: &'a Walker<'a>, splices: Splices) -> Resu
         }
         Outcome { plan, ..Outcome::default() }
     };
-    Ok(plan_each(walker, splices, None, renumber)?.0)
-}
-
-/// The pictures in file order.
-fn sorted_pictures<'a>(walker: &'a Walker<'a>) -> Result<PackedVec<Listed>, Error> {
-    let mut budget = Budget::for_file(walker.root().size());
-    let mut all = PackedVec::default();
-    for (turn, picture) in (0..).zip(pictures(walker)) {
-        if !budget.spend(span(&picture.range)) {
-            return Err(Error::Refused("its tables lead to the same bytes too many times to read them all".into()));
-        }
-        all.push(Listed(turn, picture));
-    }
-    all.sort_by_key(|Listed(_, picture)| picture.range.start);
-    Ok(all)
+    Ok(plan_each(input, listing, splices, None, renumber)?.0)
 }
 
 /// Joins the plans that `judge` gives. `splices` is empty.
-fn plan_each<'a>(
-    walker: &'a Walker<'a>,
+fn plan_each(
+    input: &Input<'_>,
+    listing: Listing,
     splices: Splices,
     trial: Option<&Trial>,
     judge: impl Fn(&PlacedPicture, &mut PacketReader) -> Outcome + Sync,
 ) -> Result<(PackedPlan, Findings), Error> {
-    let file_size = walker.root().size();
+    let file_size = input.bytes().len() as u64;
     // Each picture may call for megabytes of empty packets, so their sum needs a limit too.
     let added = AtomicU64::new(0);
     let has_grown_too_much = || !Budget::for_file(file_size).spend(added.load(Relaxed));
@@ -107,11 +119,10 @@ fn plan_each<'a>(
         added.fetch_add(outcome.plan.splices.iter().map(Splice::growth).sum::<i64>().max(0) as u64, Relaxed);
         outcome
     };
-    let mut findings = Findings { are_flawless: true, ..Findings::default() };
-    let follow = if walker.format() == Format::Codestream { Follow::Nothing } else { Follow::LengthsAndPointers };
-    let mut plans = JoinedPlans::new(splices, follow);
+    let mut findings = Findings { are_flawless: listing.has_only_frames, ..Findings::default() };
+    let mut plans = JoinedPlans::new(splices, listing.follow);
     let mut first_refused = u64::MAX;
-    for batch in sorted_pictures(walker)?.batches(BATCH) {
+    for batch in listing.pictures.batches(BATCH) {
         let outcomes = in_parallel(&batch, |Listed(_, picture)| &picture.range, judge_within_limit);
         if trial.is_some_and(Trial::has_given_up) {
             return Err(Error::Refused("too many pictures are damaged for a trial".into()));
@@ -137,13 +148,13 @@ fn plan_each<'a>(
 }
 
 /// Whether these frames have nothing that a check of their coded data would report.
-pub(super) fn are_flawless(input: &Input<'_>, frames: &[Range<u64>], progress: Option<&AtomicU64>) -> bool {
+pub(super) fn are_flawless(input: &Input<'_>, frames: &PackedVec<Range<u64>>, progress: Option<&AtomicU64>) -> bool {
     input.expect_sequential();
     let is_flawless = |frame: &Range<u64>, reader: &mut PacketReader| {
         let fields = embedded_in(input, frame.clone());
         fields.into_iter().all(|field| verdict::has_flawless_data(input, field.range, reader, progress))
     };
-    frames.chunks(BATCH).all(|batch| !in_parallel(batch, |frame| frame, is_flawless).contains(&false))
+    frames.batches(BATCH).all(|batch| !in_parallel(&batch, |frame| frame, is_flawless).contains(&false))
 }
 
 /// Whether the file has pictures of a kind that is not mended here, such as those of another codec.

@@ -8,7 +8,7 @@ use jpxml_check::causes;
 use jpxml_check::rules::boxes::TRAILING_BYTES;
 use jpxml_check::rules::{coded, codestream};
 use jpxml_check::{Check, Report, Severity};
-use jpxml_edit::{Draft, Follow, Splice, Splices};
+use jpxml_edit::{Draft, Follow, Splices};
 use jpxml_walk::scan::Finder;
 use jpxml_walk::setting::Setting;
 use jpxml_walk::{Element, Expand, Format, Input, Walker};
@@ -16,6 +16,7 @@ use jpxml_walk::{Element, Expand, Format, Input, Walker};
 use super::lines::{Line, Lines};
 use super::movie::{self, Model, Remains};
 use super::origins::Origins;
+use super::pictures::{Findings, Listing};
 use super::plan::{PackedPlan, Plan, counted};
 use super::{Change, Repair, RepairLog, headers, pictures, segments, start};
 use crate::Error;
@@ -159,8 +160,8 @@ impl<'a, 'd> Steps<'a, 'd> {
             }
         } else {
             let plan = segments::mend_offsets(&self.walker()?);
-            self.apply_around_pictures(plan)?;
-            let plan = segments::mend_byte_counts(&self.walker()?);
+            self.apply_around_pictures(self.pack(plan)?)?;
+            let plan = segments::mend_byte_counts(&self.walker()?, self.splices())?;
             self.apply_around_pictures(plan)?;
         }
         if self.is_flawless {
@@ -170,7 +171,7 @@ impl<'a, 'd> Steps<'a, 'd> {
                 return Ok(());
             }
         }
-        let (plan, findings) = pictures::mend(&self.walker()?, self.options, self.splices())?;
+        let (plan, findings) = self.plan_for_pictures()?;
         if !findings.is_any_usable && !was_valid && !pictures::has_others(&self.walker()?) {
             return Err(Error::Refused(self.why_no_picture(findings.first_refusal)).into());
         }
@@ -178,12 +179,13 @@ impl<'a, 'd> Steps<'a, 'd> {
         self.carry_out(plan, None)?;
         if findings.has_mended_header {
             // Only now can the other faults of those codestreams be judged. The rest has been said already.
-            let (mut plan, _) = pictures::mend(&self.walker()?, self.options, self.splices())?;
+            let (mut plan, _) = self.plan_for_pictures()?;
             plan.log.notes = Lines::default();
             self.carry_out(plan, None)?;
         }
         if self.options.is_strict && !findings.are_flawless {
-            let plan = pictures::renumber_sop(&self.walker()?, self.splices())?;
+            let listing = Listing::of(&self.walker()?)?;
+            let plan = pictures::renumber_sop(self.draft.input(), listing, self.splices())?;
             self.carry_out(plan, None)?;
         }
         if has_boxes {
@@ -191,6 +193,11 @@ impl<'a, 'd> Steps<'a, 'd> {
             self.apply(plan)?;
         }
         Ok(())
+    }
+
+    fn plan_for_pictures(&self) -> Result<(PackedPlan, Findings), Error> {
+        let listing = Listing::of(&self.walker()?)?;
+        pictures::mend(self.draft.input(), listing, self.options, self.splices())
     }
 
     fn why_no_picture(&self, first_refusal: Option<String>) -> String {
@@ -210,21 +217,12 @@ impl<'a, 'd> Steps<'a, 'd> {
     }
 
     /// For a plan whose places come from lengths or pointers. If they lead into a whole codestream, they are wrong.
-    fn apply_around_pictures(&mut self, mut plan: Plan) -> Result<(), Halt> {
-        Splice::sort(&mut plan.splices);
-        let input = self.draft.input();
-        let mut later = &plan.splices[..];
-        let mut finder = Finder::of_codestreams(input, 0..input.bytes().len() as u64);
-        while !later.is_empty()
-            && let Some(whole) = finder.next()
-        {
-            later = &later[later.partition_point(|splice| splice.range.end <= whole.start)..];
-            if later.first().is_some_and(|splice| splice.range.start < whole.end) {
-                let reason = format!("its structure leads into the whole codestream at offset {}", whole.start);
-                return self.apply(Plan::declined(format!("some faults stay, as {reason}")));
-            }
-        }
-        self.apply(plan)
+    fn apply_around_pictures(&mut self, mut plan: PackedPlan) -> Result<(), Halt> {
+        let Some(offset) = whole_codestream_under(self.draft.input(), &mut plan.splices) else {
+            return self.carry_out(plan, None);
+        };
+        let reason = format!("its structure leads into the whole codestream at offset {offset}");
+        self.apply(Plan::declined(format!("some faults stay, as {reason}")))
     }
 
     fn apply(&mut self, plan: Plan) -> Result<(), Halt> {
@@ -318,4 +316,17 @@ impl<'a, 'd> Steps<'a, 'd> {
             None => self.log.changes.push_line(line),
         }
     }
+}
+
+/// The offset of the first whole codestream that a splice would change.
+fn whole_codestream_under(input: &Input<'_>, splices: &mut Splices) -> Option<u64> {
+    let mut later = splices.sizes().map(|(range, _)| range).peekable();
+    later.peek()?;
+    for whole in Finder::of_codestreams(input, 0..input.bytes().len() as u64) {
+        while later.next_if(|splice| splice.end <= whole.start).is_some() {}
+        if later.peek()?.start < whole.end {
+            return Some(whole.start);
+        }
+    }
+    None
 }

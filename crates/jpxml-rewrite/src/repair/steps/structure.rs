@@ -35,7 +35,7 @@ impl Steps<'_, '_> {
         if widened.is_some() || framing.wrong.iter().all(|wrong| wrong.header.code == b"mdat") {
             self.apply(plan)?;
         } else {
-            self.apply_around_pictures(plan)?;
+            self.apply_around_pictures(self.pack(plan)?)?;
         }
         if framing.moov.is_none() {
             return Ok(());
@@ -65,8 +65,10 @@ impl Steps<'_, '_> {
         if !is_wrapped {
             let plan = movie::mend_runs(&self.walker()?);
             self.apply(plan)?;
-            let plan = movie::mend_places(&self.walker()?);
-            self.apply(plan)?;
+            let mut own_plans = movie::mend_places(&self.walker()?);
+            let mut plan = self.pack(Plan::default())?;
+            own_plans.try_for_each(|own| plan.add(own, ""))?;
+            self.carry_out(plan, None)?;
             let walker = self.walker()?;
             has_moved_frames = movie::misplaced_frames(&walker) > 0 && !unlisted_frames(&walker).is_empty();
         }
