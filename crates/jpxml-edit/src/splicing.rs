@@ -30,7 +30,10 @@ impl Splicing<'_> {
     pub(crate) fn plan(&self, rounds: &mut Rounds) -> Result<Edit<InSpool>, Error> {
         let size = self.source.bytes().len() as u64;
         let old_size = size - self.unfollowed.as_ref().map_or(0, span);
+        let mut rewritten: Vec<_> = rounds.rewrites.keys().map(|key| *key as u64).collect();
+        rewritten.sort_unstable();
         let mut splicer = Splicer {
+            rewritten,
             splices: self.splices,
             made: 0,
             next: self.splices.get(0),
@@ -140,6 +143,8 @@ struct Splicer<'a> {
     recorder: Recorder,
     notes: Notes,
     rounds: &'a mut Rounds,
+    /// The offsets of the boxes that earlier rounds have rewritten, sorted.
+    rewritten: Vec<u64>,
 }
 
 impl Splicer<'_> {
@@ -211,7 +216,13 @@ impl Splicer<'_> {
         let start = self.plan.offset();
         self.recorder.start(start, Some(old.offset));
         self.recorder.keep(start..start + old.size, Some(old.offset));
-        let header = self.plan.push_box_header(code, is_wide)?;
+        // A copied header joins the steps around it, which spares two for each box of each fragment.
+        let header = if self.keeps_its_header(element, &old) {
+            self.plan.refer(Origin::Source, old.offset..old.body_start(), old.size);
+            None
+        } else {
+            Some(self.plan.push_box_header(code, is_wide)?)
+        };
         if is_rewritable(code) {
             self.notes.rewritable.push((start, old.offset));
         }
@@ -228,6 +239,7 @@ impl Splicer<'_> {
         }
         self.recorder.end_container(start..self.plan.offset(), element.range());
 
+        let Some(header) = header else { return Ok(()) };
         let size = (self.plan.offset() - start).saturating_add(element.missing());
         if is_wide {
             return self.plan.patch(header + 8, &size.to_be_bytes());
@@ -239,6 +251,15 @@ impl Splicer<'_> {
                 Ok(())
             }
         }
+    }
+
+    fn keeps_its_header(&self, element: &Element<'_>, header: &BoxHeader) -> bool {
+        let range = element.range();
+        let next_rewritten = self.rewritten.get(self.rewritten.partition_point(|offset| *offset < range.start));
+        self.next.as_ref().is_none_or(|splice| splice.range.start > range.end)
+            && next_rewritten.is_none_or(|offset| *offset >= range.end)
+            && header.length == element.size()
+            && element.missing() == 0
     }
 
     /// Adds a frame, or a part of a TIFF file.

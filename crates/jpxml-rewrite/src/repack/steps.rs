@@ -91,6 +91,7 @@ pub(super) fn run(options: &Repack<'_>, input: &Input<'_>, draft: &mut Draft<'_>
 
     // Reading the packets of a whole movie again would take as long as all the rest.
     let after = Check::new().quick(is_movie).run(draft.input())?;
+    draft.input().release();
     let inherited = verdicts::compare(&before, &after)?;
     let stale = stale::warnings(walker, &items, &effects);
     repacked.warnings.extend(effects.iter().map(ToString::to_string).chain(stale).chain(doubts).chain(inherited));

@@ -12,6 +12,7 @@ use super::movie::ChunkCursor;
 use super::{Chunk, ItemInfo, item_infos, item_spans, pointers};
 use crate::element::Shape;
 use crate::layout::Form;
+use crate::packed::{Pack, PackedVec};
 use crate::read::{bytes_field, xml_size};
 use crate::{Defect, DefectKind, Element, Event, Walker};
 
@@ -20,7 +21,7 @@ pub(crate) struct Claims {
     /// The bodies of the top-level `mdat` boxes.
     boxes: Vec<Range<u64>>,
     /// Sorted by offset. Each lies in one box.
-    stretches: Vec<Stretch>,
+    stretches: PackedVec<Stretch>,
     /// The chunks that lie in no box.
     strays: Vec<Defect>,
 }
@@ -38,13 +39,39 @@ enum Claimant {
     XmlItem { size: u64 },
 }
 
+impl Pack for Stretch {
+    type Numbers = [u64; 9];
+
+    fn pack(&self) -> [u64; 9] {
+        match self.source {
+            Claimant::Chunks { track, from, count } => {
+                let [a, b, c, d, e] = from.pack();
+                [self.offset, 0, count, track as u64, a, b, c, d, e]
+            }
+            Claimant::XmlItem { size } => [self.offset, 1, size, 0, 0, 0, 0, 0, 0],
+            Claimant::Fragment { size, pointer, is_whole } => {
+                [self.offset, 2 + u64::from(is_whole), size, pointer, 0, 0, 0, 0, 0]
+            }
+        }
+    }
+
+    fn unpack([offset, kind, amount, owner, from @ ..]: [u64; 9]) -> Self {
+        let source = match kind {
+            0 => Claimant::Chunks { track: owner as usize, from: ChunkCursor::unpack(from), count: amount },
+            1 => Claimant::XmlItem { size: amount },
+            _ => Claimant::Fragment { size: amount, pointer: owner, is_whole: kind == 3 },
+        };
+        Self { offset, source }
+    }
+}
+
 /// A defect is kept for no more stray chunks than this in a track, as a cut movie has one for every lost frame.
 const MAX_STRAYS: usize = 1000;
 
 impl Claims {
     pub(crate) fn gather<'a>(walker: &'a Walker<'a>) -> Self {
         let boxes = walker.root().boxes(b"mdat").map(|mdat| mdat.body_range()).collect();
-        let mut claims = Self { boxes, stretches: Vec::new(), strays: Vec::new() };
+        let mut claims = Self { boxes, stretches: PackedVec::default(), strays: Vec::new() };
         for index in 0..walker.movie().traks.len() {
             claims.add_track(walker, index);
         }
@@ -126,8 +153,8 @@ impl Claims {
 pub(crate) struct MediaData<'a> {
     walker: &'a Walker<'a>,
     rest: Range<u64>,
-    /// The stretches in this box that have not been started, and the ones that have.
-    waiting: &'a [Stretch],
+    /// The indexes of the stretches in this box that have not been started, and the ones that have.
+    waiting: Range<usize>,
     active: Vec<Active>,
     /// The offset of each active stretch's next chunk, with its index.
     queue: BinaryHeap<Reverse<(u64, usize)>>,
@@ -155,7 +182,7 @@ impl<'a> MediaData<'a> {
         let is_last_box = claims.boxes.last() == Some(&body);
         Self {
             walker,
-            waiting: &claims.stretches[from(body.start)..from(body.end)],
+            waiting: from(body.start)..from(body.end),
             rest: body,
             active: Vec::new(),
             queue: BinaryHeap::new(),
@@ -184,10 +211,18 @@ impl<'a> MediaData<'a> {
         Ok(offset..offset + size)
     }
 
+    #[inline]
+    fn stretch(&self, index: usize) -> Stretch {
+        self.walker.claims().stretches.at(index)
+    }
+
     fn start_stretch(&mut self, stretch: Stretch) -> Option<Event<'a>> {
         match stretch.source {
             Claimant::Chunks { track, from: mut cursor, count } => {
                 let chunk = self.walker.movie().traks[track].next_chunk(self.walker.input, &mut cursor)?;
+                if self.queue.is_empty() {
+                    self.active.clear();
+                }
                 self.current = Some(self.active.len());
                 let (chunks_left, offset) = (count - 1, chunk.offset);
                 self.active.push(Active { track, cursor, chunks_left, chunk, sample: 0, offset });
@@ -256,7 +291,7 @@ impl<'a> Iterator for MediaData<'a> {
                 }
             }
             let queued = self.queue.peek().map(|Reverse((offset, _))| *offset);
-            let waiting = self.waiting.first().map(|stretch| stretch.offset);
+            let waiting = self.waiting.clone().next().map(|index| self.stretch(index).offset);
             let Some(offset) = queued.into_iter().chain(waiting).min() else { break };
             // The upper bound only matters if the file changes under the map.
             if offset > self.rest.end {
@@ -265,8 +300,7 @@ impl<'a> Iterator for MediaData<'a> {
                 return Some(self.unclaimed(offset));
             } else if queued == Some(offset) {
                 self.current = self.queue.pop().map(|Reverse((_, index))| index);
-            } else if let Some(event) = self.waiting.split_off_first().and_then(|stretch| self.start_stretch(*stretch))
-            {
+            } else if let Some(event) = self.waiting.next().and_then(|index| self.start_stretch(self.stretch(index))) {
                 return Some(event);
             }
         }

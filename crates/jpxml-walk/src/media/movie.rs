@@ -367,6 +367,18 @@ pub(super) struct ChunkCursor {
     description: u64,
 }
 
+impl Pack for ChunkCursor {
+    type Numbers = [u64; 5];
+
+    fn pack(&self) -> [u64; 5] {
+        [self.chunks_read, self.samples_read, self.runs_read, self.samples_per_chunk, self.description]
+    }
+
+    fn unpack([chunks_read, samples_read, runs_read, samples_per_chunk, description]: [u64; 5]) -> Self {
+        Self { chunks_read, samples_read, runs_read, samples_per_chunk, description }
+    }
+}
+
 impl Chunk {
     /// What is left of it without its first `count` samples.
     pub fn without_first(self, input: &Input<'_>, count: u64) -> Self {

@@ -9,6 +9,7 @@ mod layouts;
 mod lookups;
 mod mxf;
 mod names;
+mod packed;
 mod recognition;
 mod reference;
 mod scan;

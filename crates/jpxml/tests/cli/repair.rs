@@ -121,3 +121,18 @@ fn thousands_of_damaged_frames_take_few_and_short_lines() {
     let [line] = &folder.run("repair bad.mj2 --dry-run --json").json()[..] else { panic!() };
     assert!(line["losses"].as_array().unwrap().len() > 1000);
 }
+
+#[test]
+fn the_json_and_the_report_list_every_loss() {
+    let folder = Folder::new();
+    let whole = codestream(packet(noise(40, 1)));
+    folder.write("cut.mj2", movie(&[vec![whole.clone()], vec![whole[..whole.len() - 9].to_vec(); 200]].concat()));
+    let [line] = &folder.run("repair cut.mj2 --json -o new.mj2 --report all.jsonl").json()[..] else { panic!() };
+    let losses = line["losses"].as_array().unwrap();
+    assert_eq!((losses.len(), losses[0].as_str()), (201, Some("data in 200 of the frames of track 1 (2-201)")));
+    let report: serde_json::Value = serde_json::from_slice(&folder.read("all.jsonl")).unwrap();
+    for (number, loss) in losses.iter().map(|loss| loss.as_str().unwrap()).enumerate().skip(1) {
+        assert!(loss.starts_with(&format!("frame {} of track 1: ", number + 1)), "{loss}");
+        assert_eq!(report["warnings"][number], format!("lost: {loss}"));
+    }
+}

@@ -138,6 +138,8 @@ impl<'a, 'd> Steps<'a, 'd> {
     }
 
     fn walker(&self) -> Result<Walker<'_>, Error> {
+        // Reading the structure of a TIFF file needs the room.
+        self.draft.input().release();
         Ok(Walker::new(self.draft.input())?.expand(Expand::FRAMES))
     }
 

@@ -170,6 +170,15 @@ fn the_tables_of_a_movie_follow_its_frames() {
 }
 
 #[test]
+fn hundreds_of_frames_and_fragments_follow() {
+    let frames = |image| Vec::from_iter(forms(image).into_iter().cycle().take(300));
+    let [old, new] = [GREY, Image { sop: true, ..GREY }].map(frames);
+    assert_becomes(Repack::new().sop(true), &movie(&old), &movie(&new));
+    let [old, new] = [old, new].map(|frames| fragmented_movie(&Vec::from_iter(frames.chunks(2).map(<[_]>::to_vec))));
+    assert_becomes(Repack::new().sop(true), &old, &new);
+}
+
+#[test]
 fn the_sizes_of_a_movie_follow_its_frames() {
     let new = GREY.smaller(1, [8, 8]);
     let mut expected = movie_with_sound(&forms(new));

@@ -51,3 +51,20 @@ fn many_damaged_frames_are_summed_up() {
     let frames = "25 of the frames of track 1 (1-10, 12, 14, 16, 18, 20, 22, 24 and 8 more)";
     assert!(repaired.changes[0].what == frames && repaired.losses[0] == format!("data in {frames}"), "{repaired:#?}");
 }
+
+#[test]
+fn each_of_many_pictures_is_mended_and_listed() {
+    let sound: Vec<_> = (0..300).map(|number| picture(number % 40)).collect();
+    let cut: Vec<_> = sound.iter().map(|stream| stream[..stream.len() - 2].to_vec()).collect();
+    let in_fragments = |frames: &[Vec<u8>]| fragmented_movie(&frames.chunks(2).map(<[_]>::to_vec).collect::<Vec<_>>());
+    assert_restored(&in_fragments(&cut), &in_fragments(&sound));
+    let damaged = movie(&cut);
+    let repaired = assert_restored(&damaged, &movie(&sound));
+    let listed = repaired.changes.iter().filter(|change| change.new == "ffd9");
+    let mut end = position(&damaged, b"mdat") + 4;
+    let expected = (1..).zip(&cut).map(|(number, frame)| {
+        end += frame.len();
+        (end, format!("frame {number} of track 1: EOC"))
+    });
+    assert!(listed.map(|change| (change.offset as usize, change.what.clone())).eq(expected), "{repaired:#?}");
+}
