@@ -29,14 +29,13 @@ pub struct Rounds {
     /// Where the parts of a TIFF file go, if they may not shift.
     pub pinning: Option<Pinning>,
     count: usize,
-    rewrites_before: usize,
 }
 
 impl Rounds {
     /// Starts a round, unless there have been too many.
     pub fn begin(&mut self) -> Result<(), Error> {
         self.count += 1;
-        self.rewrites_before = self.rewrites.len();
+        self.rewrites.begin_round();
         if self.count > MOST_ROUNDS { Err(Error::of_pointers("its pointers do not settle")) } else { Ok(()) }
     }
 
@@ -48,7 +47,7 @@ impl Rounds {
 
     /// Whether this round has asked for a rewrite, so that its plan is void.
     pub fn has_new_rewrites(&self) -> bool {
-        self.rewrites.len() > self.rewrites_before
+        self.rewrites.has_new()
     }
 
     /// Whether the plan of this round can be written. With `may_pin`, it cannot if it shifts parts that must stay.

@@ -30,10 +30,7 @@ impl Splicing<'_> {
     pub(crate) fn plan(&self, rounds: &mut Rounds) -> Result<Edit<InSpool>, Error> {
         let size = self.source.bytes().len() as u64;
         let old_size = size - self.unfollowed.as_ref().map_or(0, span);
-        let mut rewritten: Vec<_> = rounds.rewrites.keys().map(|key| *key as u64).collect();
-        rewritten.sort_unstable();
         let mut splicer = Splicer {
-            rewritten,
             splices: self.splices,
             made: 0,
             next: self.splices.get(0),
@@ -143,8 +140,6 @@ struct Splicer<'a> {
     recorder: Recorder,
     notes: Notes,
     rounds: &'a mut Rounds,
-    /// The offsets of the boxes that earlier rounds have rewritten, sorted.
-    rewritten: Vec<u64>,
 }
 
 impl Splicer<'_> {
@@ -210,7 +205,7 @@ impl Splicer<'_> {
     fn any_box(&mut self, element: &Element<'_>) -> Result<(), Error> {
         let Some(old) = BoxHeader::at(element.walker().input().bytes(), element.offset()) else { return Ok(()) };
         let key = old.offset as usize;
-        let rewrite = self.rounds.rewrites.get(&key);
+        let rewrite = self.rounds.rewrites.get(key);
         let is_wide = old.size == 16 || rewrite.is_some_and(|rewrite| rewrite.body.is_none());
         let code = rewrite.and_then(|rewrite| rewrite.code).unwrap_or(old.code);
         let start = self.plan.offset();
@@ -228,7 +223,7 @@ impl Splicer<'_> {
         }
 
         let body_start = self.plan.offset();
-        if let Some(body) = rewrite.and_then(|rewrite| rewrite.body.as_ref()) {
+        if let Some(body) = rewrite.and_then(|rewrite| rewrite.body) {
             self.plan.push(body)?;
             self.recorder.rewritten(body_start..self.plan.offset(), Some(old.body_start()));
         } else if code == b"jp2c" || code == b"jp2h" {
@@ -255,9 +250,8 @@ impl Splicer<'_> {
 
     fn keeps_its_header(&self, element: &Element<'_>, header: &BoxHeader) -> bool {
         let range = element.range();
-        let next_rewritten = self.rewritten.get(self.rewritten.partition_point(|offset| *offset < range.start));
         self.next.as_ref().is_none_or(|splice| splice.range.start > range.end)
-            && next_rewritten.is_none_or(|offset| *offset >= range.end)
+            && !self.rounds.rewrites.had_any_in(range.start as usize..range.end as usize)
             && header.length == element.size()
             && element.missing() == 0
     }

@@ -115,7 +115,7 @@ impl<'a> Mover<'a, '_> {
         if self.patches.rewritten.insert(key) {
             let code = Some(new.code);
             let body = new.encode_body().map_err(|cause| self.fault(table.offset(), cause.to_string()))?;
-            self.rewrites.insert(key, Rewrite { code, body: Some(body) });
+            self.rewrites.insert(key, Rewrite { code, body: Some(&body) });
         }
         Ok(())
     }

@@ -106,7 +106,7 @@ impl Fills {
             return refuse(cause);
         }
         for (position, size) in &self.resized_fills {
-            rounds.rewrites.insert(*position, Rewrite { code: None, body: Some(vec![0; *size as usize]) });
+            rounds.rewrites.insert(*position, Rewrite { code: None, body: Some(&vec![0; *size as usize]) });
         }
         let moved = record.notes.parts.iter().find_map(|part| part.old.filter(|old| old.start != part.new.start));
         match moved {

@@ -33,7 +33,7 @@ fn prove(document: &str, correct: impl FnOnce(&File, &Record, Patches)) -> Resul
     let draft = map_written(&file).unwrap();
     let walker = structure::walker(&draft, &record.notes)?;
     let proof = Proof::prepare(&walker, record)?;
-    let patches = pointers::follow(&walker, record, &mut Rewrites::new(), &mut Report::default())?;
+    let patches = pointers::follow(&walker, record, &mut Rewrites::default(), &mut Report::default())?;
     assert!(!patches.needs_rewrites());
     correct(&file, record, patches);
     proof.confirm(&map_written(&file).unwrap(), record, &mut Report::default())

@@ -216,7 +216,7 @@ impl TileParts {
         let mut entries = wanted.into_iter();
         for (table, form) in self.tables.iter().zip(new) {
             let body = form.body(table.index as u8, &mut entries);
-            rewrites.insert(table.position, Rewrite { code: None, body: Some(body) });
+            rewrites.insert(table.position, Rewrite { code: None, body: Some(&body) });
         }
         Ok(())
     }

@@ -27,7 +27,7 @@ use crate::Error;
 use crate::parallel::in_parallel;
 
 /// The pictures that are judged at a time.
-const BATCH: usize = 4096;
+const BATCH: usize = 1024;
 
 /// What has come of the pictures of a file.
 #[derive(Default)]

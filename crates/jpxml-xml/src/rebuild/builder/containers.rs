@@ -163,7 +163,7 @@ impl<'d> Builder<'d, '_, '_> {
         let old = own.old_body_start.map(|offset| Old { offset, is_stated });
         let old_size = own.old_end.zip(old).map(|(end, old)| end.saturating_sub(old.offset));
         let had_body = old_size.map_or(!matches!(head.length(), None | Some(4 | 8)), |size| size > 0);
-        let rewritten = self.planning.rounds.rewrites.get(&head.position).and_then(|rewrite| rewrite.body.as_ref());
+        let rewritten = self.planning.rounds.rewrites.get(head.position).and_then(|rewrite| rewrite.body);
         match (rewritten, body) {
             (Some(rewritten), body) => {
                 self.plan.push(rewritten)?;
@@ -227,7 +227,7 @@ impl<'d> Builder<'d, '_, '_> {
         if let Ok(length) = u32::try_from(length) {
             return Ok(self.plan.patch(slot, &length.to_be_bytes())?);
         }
-        if self.planning.rounds.rewrites.insert(position, Rewrite { code: None, body: None }).is_some() {
+        if !self.planning.rounds.rewrites.insert(position, Rewrite { code: None, body: None }) {
             return Err(self.reader.fault(position, "a table passes 4 GiB"));
         }
         Ok(())

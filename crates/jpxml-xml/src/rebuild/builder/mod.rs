@@ -167,8 +167,8 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
     }
 
     /// The new form that an earlier round asked for.
-    fn rewrite_of(&self, head: &Head<'_>) -> Option<&Rewrite> {
-        self.planning.rounds.rewrites.get(&head.position)
+    fn rewrite_of(&self, head: &Head<'_>) -> Option<Rewrite<'_>> {
+        self.planning.rounds.rewrites.get(head.position)
     }
 
     /// The start tag of the next child, or `None` after the end tag.
