@@ -7,6 +7,7 @@ use jpxml_walk::Input;
 use jpxml_walk::packed::PackedVec;
 
 use crate::output::{Scratch, Sink, Spool, map_written, start_file, write_at};
+use crate::room::make_room;
 use crate::splice::Spooled;
 use crate::splicing::Splicing;
 use crate::write::PlanWriter;
@@ -35,6 +36,12 @@ impl<'a> Draft<'a> {
     /// The present bytes.
     pub fn input(&self) -> &Input<'_> {
         self.written.as_ref().map_or(self.source, |(_, input)| input)
+    }
+
+    /// The same for a step that reads them anew, so that the memory of the last can go first.
+    pub fn fresh_input(&self) -> &Input<'_> {
+        make_room(self.input());
+        self.input()
     }
 
     /// Whether any edit has been made.
@@ -160,11 +167,12 @@ fn write(
     let mut rounds = Rounds::default();
     loop {
         rounds.begin()?;
-        splicing.source.release();
+        make_room(splicing.source);
         let Edit { plan, record } = splicing.plan(&mut rounds)?;
         if !rounds.accept(&record, true)? {
             continue;
         }
+        make_room(splicing.source);
         let size = record.size;
         start_file(file, size).map_err(Error::Output)?;
         let steps = plan.steps.iter().flat_map(|step| splicing.unpack(step));
@@ -172,7 +180,7 @@ fn write(
         writer.write(steps, Sink::File(file), most_threads, |done| advance(done as f64 / size as f64))?;
         // The proof needs the room.
         drop(plan);
-        splicing.source.release();
+        make_room(splicing.source);
         splicing.spool.release();
         let mut report = Report::new(size, Vec::new());
         if splicing.follow == Follow::Nothing || rounds.follow_pointers(file, &record, &mut report)? {

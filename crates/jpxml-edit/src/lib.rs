@@ -33,6 +33,7 @@ mod ranges;
 pub mod record;
 mod review;
 mod rewrite;
+mod room;
 mod rounds;
 mod shared_values;
 mod splice;

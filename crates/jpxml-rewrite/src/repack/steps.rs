@@ -90,7 +90,7 @@ pub(super) fn run(options: &Repack<'_>, input: &Input<'_>, draft: &mut Draft<'_>
     let doubts = doubts.iter().map(ToString::to_string);
 
     // Reading the packets of a whole movie again would take as long as all the rest.
-    let after = Check::new().quick(is_movie).run(draft.input())?;
+    let after = Check::new().quick(is_movie).run(draft.fresh_input())?;
     draft.input().release();
     let inherited = verdicts::compare(&before, &after)?;
     let stale = stale::warnings(walker, &items, &effects);

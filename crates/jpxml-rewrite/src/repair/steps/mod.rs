@@ -134,13 +134,11 @@ impl<'a, 'd> Steps<'a, 'd> {
             done.store(0, Relaxed);
             check = check.progress(done);
         }
-        Ok(check.run(self.draft.input())?)
+        Ok(check.run(self.draft.fresh_input())?)
     }
 
     fn walker(&self) -> Result<Walker<'_>, Error> {
-        // Reading the structure of a TIFF file needs the room.
-        self.draft.input().release();
-        Ok(Walker::new(self.draft.input())?.expand(Expand::FRAMES))
+        Ok(Walker::new(self.draft.fresh_input())?.expand(Expand::FRAMES))
     }
 
     fn mend(&mut self, model: Option<&Model>, was_valid: bool) -> Result<(), Halt> {
