@@ -32,6 +32,8 @@ pub struct PackedVec<T: Pack> {
     blocks: Vec<Block<T>>,
     /// The items after the blocks. It is empty only if the list is.
     recent: Vec<T>,
+    /// How many of those there may be.
+    most_recent: usize,
     /// Where the last search ended. The next is nearly always close by.
     last_found: AtomicUsize,
 }
@@ -103,6 +105,17 @@ impl<T: Pack> Block<T> {
 }
 
 impl<T: Pack> PackedVec<T> {
+    /// An empty list that packs nothing until it has more items than this. Those are faster to read.
+    pub fn plain_up_to(count: usize) -> Self {
+        // A block's worth stays as it is, so that pushes and pops in turn do not pack each time.
+        Self {
+            blocks: Vec::new(),
+            recent: Vec::new(),
+            most_recent: count.max(2 * BLOCK),
+            last_found: AtomicUsize::new(0),
+        }
+    }
+
     /// The number of items.
     #[inline]
     pub fn len(&self) -> usize {
@@ -160,16 +173,19 @@ impl<T: Pack> PackedVec<T> {
     /// Adds an item at the end.
     #[inline]
     pub fn push(&mut self, item: T) {
-        // A block's worth stays as it is, so that pushes and pops in turn do not pack each time.
-        if self.recent.len() == 2 * BLOCK {
-            self.pack_block();
+        if self.recent.len() == self.most_recent {
+            self.pack_recent();
         }
         self.recent.push(item);
     }
 
     #[inline(never)]
-    fn pack_block(&mut self) {
-        self.blocks.push(Block::of(self.recent.drain(..BLOCK).as_slice()));
+    fn pack_recent(&mut self) {
+        let packed = self.recent.drain(..(self.recent.len() / BLOCK - 1) * BLOCK);
+        self.blocks.extend(packed.as_slice().chunks(BLOCK).map(Block::of));
+        drop(packed);
+        self.most_recent = 2 * BLOCK;
+        self.recent.shrink_to(self.most_recent);
     }
 
     /// Takes off the last item if it `is_unwanted`.
@@ -290,7 +306,7 @@ impl PackedVec<(u64, u64)> {
 
 impl<T: Pack> Default for PackedVec<T> {
     fn default() -> Self {
-        Self { blocks: Vec::new(), recent: Vec::new(), last_found: AtomicUsize::new(0) }
+        Self::plain_up_to(0)
     }
 }
 

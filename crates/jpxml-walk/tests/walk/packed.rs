@@ -15,7 +15,8 @@ fn pairs() -> impl Strategy<Value = Vec<(u64, u64)>> {
 proptest! {
     #[test]
     fn it_keeps_its_items_through_changes(mut plain in pairs(), first in 0..500_usize, kept in 0..500_usize) {
-        let mut packed = PackedVec::from_iter(plain.clone());
+        let mut packed = PackedVec::plain_up_to(first * 7 % 300);
+        packed.extend(plain.clone());
         prop_assert!(packed.iter().eq(plain.iter().copied()));
         packed.change_from(first, |pair| pair.1 += 7);
         plain.iter_mut().skip(first).for_each(|pair| pair.1 += 7);

@@ -93,7 +93,7 @@ impl<'a> Tile<'a> {
         for (number, packet) in (0..).zip(self.packets.iter()) {
             by_place[packet.place as usize] = number;
         }
-        let mut new = PackedVec::<KeptPacket>::default();
+        let mut new = PackedVec::<KeptPacket>::plain_up_to(self.most_plain);
         let mut found = 0;
         // Absent packets at the end stay absent, unless a decoder would now look for their EPH.
         let fills_the_end = options.eph && !self.old_coding.has_eph;

@@ -21,6 +21,9 @@ use crate::repack::verdicts::TRY_REPAIR;
 /// How far the pages are asked for ahead, when not all of them will be read.
 const READ_AHEAD: u64 = 64 << 10;
 
+/// Packing would slow down the few packets of an ordinary picture. Its tile-parts share this many.
+const PLAIN_PACKETS: usize = 1 << 17;
+
 struct TileReader<'r> {
     input: &'r Input<'r>,
     options: &'r Repack<'r>,
@@ -56,6 +59,7 @@ pub(super) fn read<'a>(
     let reads_all = reads_all || !options.drops_packets();
     let mut reading = TileReader { input, options, reads_all, cursor, packed: Vec::new(), unfetched: range };
     let mut tiles = BTreeMap::new();
+    let most_plain = PLAIN_PACKETS / tile_parts.len().max(1);
     for mut part in tile_parts {
         let number = part.sot.tile;
         input.visit(part.range.start);
@@ -64,7 +68,7 @@ pub(super) fn read<'a>(
         let tile = match tiles.entry(number) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(vacant) => {
-                let mut tile = reading.new_tile()?;
+                let mut tile = reading.new_tile(most_plain)?;
                 if let Some(main) = &main_header {
                     let own = &Header::of(part.markers.markers(), size.component_count);
                     tile.schedule = Some(Schedule::new(&size, number, Parameters { main, tile: own }, &mut steps)?);
@@ -89,13 +93,14 @@ pub(super) fn read<'a>(
 }
 
 impl TileReader<'_> {
-    fn new_tile<'a>(&self) -> Result<Tile<'a>, Unread> {
+    fn new_tile<'a>(&self, most_plain: usize) -> Result<Tile<'a>, Unread> {
         let reader = self.cursor.reader();
         Ok(Tile {
             // Most tiles have one part, and a picture can have 65,535 of them.
             parts: Vec::with_capacity(1),
             counts: Vec::new(),
-            packets: PackedVec::default(),
+            packets: PackedVec::plain_up_to(most_plain),
+            most_plain,
             old_coding: reader.coding().ok_or(reader.parameters().obstacle().unwrap_or(Unread::Limit))?,
             has_packed_headers: false,
             schedule: None,

@@ -29,6 +29,8 @@ pub(super) struct Tile<'a> {
     /// The number of packets in each of those.
     pub(super) counts: Vec<usize>,
     pub(super) packets: PackedVec<KeptPacket>,
+    /// So many of those may stay unpacked.
+    pub(super) most_plain: usize,
     /// Whether the header of any of those was in PPM or PPT.
     pub(super) has_packed_headers: bool,
     /// What its COD said.
