@@ -4,7 +4,7 @@ use std::fs::File;
 
 use crate::output::map_written;
 use crate::pinning::Pinning;
-use crate::plan::Plan;
+use crate::plan::{Kind, Plan};
 use crate::proof::Proof;
 use crate::record::Record;
 use crate::rewrite::Rewrites;
@@ -14,7 +14,7 @@ use crate::{Error, Report, pointers, structure};
 const MOST_ROUNDS: usize = 16;
 
 /// A new file, as data. `D` names the bytes that its caller makes only when they are written.
-pub struct Edit<D> {
+pub struct Edit<D: Kind> {
     /// Its bytes, with the pointers as they were.
     pub plan: Plan<D>,
     /// Where they were in the old file.
@@ -29,14 +29,13 @@ pub struct Rounds {
     /// Where the parts of a TIFF file go, if they may not shift.
     pub pinning: Option<Pinning>,
     count: usize,
-    rewrites_before: usize,
 }
 
 impl Rounds {
     /// Starts a round, unless there have been too many.
     pub fn begin(&mut self) -> Result<(), Error> {
         self.count += 1;
-        self.rewrites_before = self.rewrites.len();
+        self.rewrites.begin_round();
         if self.count > MOST_ROUNDS { Err(Error::of_pointers("its pointers do not settle")) } else { Ok(()) }
     }
 
@@ -48,7 +47,7 @@ impl Rounds {
 
     /// Whether this round has asked for a rewrite, so that its plan is void.
     pub fn has_new_rewrites(&self) -> bool {
-        self.rewrites.len() > self.rewrites_before
+        self.rewrites.has_new()
     }
 
     /// Whether the plan of this round can be written. With `may_pin`, it cannot if it shifts parts that must stay.

@@ -1,4 +1,4 @@
-//! Two system calls whose answers the standard library does not give.
+//! Calls that the standard library does not have.
 #![allow(unsafe_code)]
 
 use std::fs::File;
@@ -28,5 +28,16 @@ pub fn is_signal_ignored(signal: std::ffi::c_int) -> bool {
     unsafe {
         let mut current: libc::sigaction = std::mem::zeroed();
         libc::sigaction(signal, std::ptr::null(), &mut current) == 0 && current.sa_sigaction == libc::SIG_IGN
+    }
+}
+
+/// Gives free memory back to the system.
+///
+/// glibc keeps what is freed between blocks that are in use, and the next step's large lists do not fit there.
+pub(crate) fn trim_heap() {
+    // SAFETY: It takes no pointer, locks each arena, and gives up only pages that are free.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    unsafe {
+        libc::malloc_trim(0);
     }
 }

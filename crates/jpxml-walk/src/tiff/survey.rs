@@ -173,6 +173,9 @@ impl Surveyor<'_> {
     fn add_data(&mut self, directory: u64, offsets: &Entry, counts: &Entry, image: Option<&Arc<CodedImage>>) {
         let file_size = self.input.bytes().len() as u64;
         let places = self.numbers(offsets).into_iter().zip(self.numbers(counts));
+        // A list that doubles would leave its earlier copies in the heap.
+        self.data.reserve(places.len());
+        self.coded_segments.reserve(if image.is_some() { places.len() } else { 0 });
         for (((offset_at, offset), (count_at, size)), number) in places.zip(1..=u32::MAX) {
             let end = offset.saturating_add(size);
             if let Some(image) = image.filter(|_| size > 0) {
@@ -200,6 +203,7 @@ impl Surveyor<'_> {
 fn merge(structure: BTreeMap<u64, (u64, Region)>, mut data: Vec<Range<u64>>) -> Vec<(Range<u64>, Option<Region>)> {
     let mut regions: Vec<_> = structure.iter().map(|(start, (end, part))| (*start..*end, Some(*part))).collect();
     data.sort_unstable_by_key(|range| (range.start, range.end));
+    regions.reserve(data.len());
     let mut covered = 0;
     for range in data {
         let before = structure.range(..range.start).next_back().map_or(0, |(_, (end, _))| *end);

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::hash::RandomState;
-use std::io::{self, Read, Write};
+use std::io::{self, BufWriter, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -98,6 +98,16 @@ impl<'a> Task<'a> {
     pub fn print(&mut self, record: &(impl Serialize + Display)) -> Result<()> {
         let Some(format) = self.run.batch.options.format else { return Ok(()) };
         self.write(|out| format.write(out, record))
+    }
+
+    /// The same for a record that may be too long for memory.
+    pub(super) fn print_long(&mut self, record: &(impl Serialize + Display)) -> Result<()> {
+        let Some(format) = self.run.batch.options.format else { return Ok(()) };
+        let mut text = SpooledTempFile::new(TEXT_IN_MEMORY);
+        let mut out = BufWriter::with_capacity(TEXT_PIECE, &mut text);
+        format.write(&mut out, record).and_then(|()| out.rewind()).map_err(Error::in_spool)?;
+        drop(out);
+        self.pass_on(&mut text)
     }
 
     pub(super) fn write(&mut self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {

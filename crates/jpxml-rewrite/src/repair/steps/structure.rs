@@ -35,7 +35,7 @@ impl Steps<'_, '_> {
         if widened.is_some() || framing.wrong.iter().all(|wrong| wrong.header.code == b"mdat") {
             self.apply(plan)?;
         } else {
-            self.apply_around_pictures(plan)?;
+            self.apply_around_pictures(self.pack(plan)?)?;
         }
         if framing.moov.is_none() {
             return Ok(());
@@ -65,8 +65,10 @@ impl Steps<'_, '_> {
         if !is_wrapped {
             let plan = movie::mend_runs(&self.walker()?);
             self.apply(plan)?;
-            let plan = movie::mend_places(&self.walker()?);
-            self.apply(plan)?;
+            let mut own_plans = movie::mend_places(&self.walker()?);
+            let mut plan = self.pack(Plan::default())?;
+            own_plans.try_for_each(|own| plan.add(own, ""))?;
+            self.carry_out(plan, None)?;
             let walker = self.walker()?;
             has_moved_frames = movie::misplaced_frames(&walker) > 0 && !unlisted_frames(&walker).is_empty();
         }
@@ -89,7 +91,7 @@ impl Steps<'_, '_> {
             return Ok(());
         }
         if misplaced > 0 {
-            self.repaired.notes.push(format!("the tables put {} where none starts", counted(misplaced, "frame")));
+            self.log.notes.push(format!("the tables put {} where none starts", counted(misplaced, "frame")));
         }
         if let Some(first) = unlisted.first() {
             let frames = format!(
@@ -98,7 +100,7 @@ impl Steps<'_, '_> {
                 Setting("rate"),
                 Setting("like")
             );
-            self.repaired.losses.push(frames.clone());
+            self.log.losses.push(&frames);
             self.unlisted = Some(frames);
         }
         Ok(())
@@ -118,7 +120,10 @@ impl Steps<'_, '_> {
         let (plan, frames) = movie::recover(&self.walker()?, framing, self.options.rate, model, &self.remains)?;
         let progress = self.options.progress;
         let mut is_flawless = false;
-        self.apply_while(plan, Some(&mut |input| is_flawless = pictures::are_flawless(input, &frames, progress)))?;
+        self.carry_out(
+            self.pack(plan)?,
+            Some(&mut |input| is_flawless = pictures::are_flawless(input, &frames, progress)),
+        )?;
         self.is_flawless = is_flawless && !framing.is_still;
         Ok(())
     }
