@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use jpxml_codestream::slice;
+use jpxml_codestream::span;
 use jpxml_walk::Input;
 
 use crate::Error;
@@ -142,17 +142,9 @@ impl<'a, D: Deferred> PlanWriter<'a, D> {
     }
 }
 
-/// Adds a range of a file, which is not empty, to `out`.
+/// Adds a range of a file to `out`.
 pub(crate) fn append(input: &Input<'_>, range: &Range<u64>, out: &mut Buffer) {
-    let bytes = slice(input.bytes(), range.clone());
-    input.visit(range.start);
-    // Reading 16 KiB costs less than mapping its pages and letting them go again. The map reports any failure.
-    #[cfg(unix)]
-    if let Some(file) = input.file().filter(|_| bytes.len() >= 16 << 10)
-        && std::os::unix::fs::FileExt::read_exact_at(file, out.room(bytes.len()), range.start).is_ok()
-    {
-        return out.advance(bytes.len());
-    }
-    input.visit(range.end - 1);
-    out.push(bytes);
+    let size = span(range) as usize;
+    input.copy_to(range.start, out.room(size));
+    out.advance(size);
 }

@@ -124,7 +124,23 @@ impl Input<'_> {
         })
     }
 
-    /// Gives those pieces to `write`. After a failure, [`Input::verify`] says whether the input was its cause.
+    /// Fills `out` with the bytes from `offset` on, which are to be read only once.
+    pub fn copy_to(&self, offset: u64, out: &mut [u8]) {
+        let range = offset..offset + out.len() as u64;
+        self.visit(range.start);
+        self.visit(range.end.saturating_sub(1));
+        // A long copy costs less than mapping its pages and letting them go again. The map reports any failure.
+        #[cfg(unix)]
+        if let Backing::Mapped(mapped) = &self.backing
+            && span(&range) >= SHORT
+            && std::os::unix::fs::FileExt::read_exact_at(&mapped.file, out, offset).is_ok()
+        {
+            return;
+        }
+        out.copy_from_slice(slice(self.bytes(), range));
+    }
+
+    /// Gives the pieces of [`Input::blocks`] to `write`. After a failure, [`Input::verify`] says whether the input was its cause.
     pub fn write_range(&self, range: Range<u64>, mut write: impl FnMut(&[u8]) -> io::Result<()>) -> io::Result<()> {
         let mut start = range.start;
         for block in self.blocks(range) {

@@ -11,7 +11,7 @@ use jpxml_walk::{Element, Event, Events, Input, Name, Rows};
 
 use super::tags::{PART_SIZE, Style, Tags};
 use super::templates::Templates;
-use crate::{Level, base64};
+use crate::Level;
 
 /// The output of a job should stay in a core's own cache until it is written.
 const JOB_SIZE: u64 = 512 << 10;
@@ -51,11 +51,7 @@ impl Job<'_> {
             tags.out.push(&self.text.bytes()[copied..at]);
             copied = at;
             match gap {
-                Gap::Base64(range) => {
-                    input.visit(range.start);
-                    input.visit(range.end - 1);
-                    base64::encode(&input.bytes()[range.start as usize..range.end as usize], &mut tags.out);
-                }
+                Gap::Base64(range) => tags.base64(input, range),
                 Gap::Rows { rows, depth } => {
                     tags.depth = depth;
                     tags.rows(&rows);
@@ -151,6 +147,10 @@ impl<'a> JobPlanner<'a> {
             let gap = Gap::Subtree { element, depth: self.tags.depth, path: self.tags.path.clone() };
             // Counting a frame's size even when it is not encoded bounds the XML of one that is all tiny markers.
             self.leave_gap(gap, FRAME_XML + if self.style.level == Level::Fat { size / 3 * 4 } else { size / 2 });
+        } else if size <= SMALL && element.klv().is_some() && !self.style.annotate {
+            // Several come with each frame, and the planner has only one thread.
+            let gap = Gap::Subtree { element, depth: self.tags.depth, path: self.tags.path.clone() };
+            self.leave_gap(gap, FRAME_XML / 4 + size * 4);
         } else if size > SMALL && self.tags.is_encoded(&element) {
             let parts = (size > PART_SIZE).then(Positions::default);
             if parts.is_some() {

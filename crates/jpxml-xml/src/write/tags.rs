@@ -1,5 +1,6 @@
 //! Turns elements into tags and text.
 
+use std::cell::RefCell;
 use std::fmt::Write;
 use std::ops::Range;
 
@@ -7,7 +8,7 @@ use jpxml_edit::Tally;
 use jpxml_edit::output::Buffer;
 use jpxml_index::{Attribute, NAMESPACE, Positions, attributes, root_name};
 use jpxml_walk::meaning::Meanings;
-use jpxml_walk::{Element, Event, Kind, Name, Rows, Value};
+use jpxml_walk::{Element, Event, Input, Kind, Name, Rows, Value};
 use quick_xml::Writer;
 use quick_xml::escape::{escape, partial_escape};
 use quick_xml::events::{BytesDecl, BytesEnd, BytesStart, BytesText, Event as Xml};
@@ -199,6 +200,22 @@ impl Tags {
         self.emit_start();
     }
 
+    /// Writes a range of the file in base64.
+    pub(super) fn base64(&mut self, input: &Input<'_>, range: Range<u64>) {
+        /// Whole groups of three bytes, which stay in a core's own cache.
+        const PIECE: usize = 96 << 10;
+        thread_local! {
+            static COPY: RefCell<Buffer> = RefCell::default();
+        }
+        COPY.with_borrow_mut(|copy| {
+            for start in range.clone().step_by(PIECE) {
+                let bytes = copy.room(PIECE.min((range.end - start) as usize));
+                input.copy_to(start, bytes);
+                base64::encode(bytes, &mut self.out);
+            }
+        });
+    }
+
     #[inline]
     fn leaf(&mut self, element: &Element<'_>) {
         let value = element.value();
@@ -276,8 +293,7 @@ impl Tags {
     fn other_leaf(&mut self, parent: Option<&Element<'_>>, element: &Element<'_>) {
         if self.is_encoded(element) {
             self.open_payload(element.name(), &element.range());
-            element.walker().input().visit(element.offset());
-            base64::encode(element.bytes(), &mut self.out);
+            self.base64(element.walker().input(), element.range());
             self.end_leaf();
         } else {
             self.leaf(element);
