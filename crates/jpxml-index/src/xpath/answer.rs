@@ -1,9 +1,12 @@
 //! An item of a result, as it is printed.
 
 use std::fmt;
+use std::ops::ControlFlow;
 
 use jpxml_walk::{Element, Value};
+use rayon::prelude::*;
 
+use super::Each;
 use super::sequence::Item;
 use super::tree::{Node, NodeKind};
 use super::value::Atom;
@@ -41,9 +44,66 @@ impl fmt::Display for Answer {
     }
 }
 
+/// Hands on the answers for items, in order. Those for frames are made in batches, on all threads.
+pub(super) struct Answers<'a, 'e> {
+    locates: bool,
+    each: &'e mut Each<'e, Answer>,
+    writer: AnswerWriter<'a>,
+    frames: Vec<(Element<'a>, Option<Location>)>,
+    /// It grows, so that the first answers come at once.
+    batch_size: usize,
+}
+
+impl<'a, 'e> Answers<'a, 'e> {
+    pub fn new(locates: bool, each: &'e mut Each<'e, Answer>) -> Self {
+        Self { locates, each, writer: AnswerWriter::default(), frames: Vec::new(), batch_size: 1 }
+    }
+
+    pub fn add(&mut self, item: &Item<'a>) -> ControlFlow<()> {
+        /// The text of a batch is all in memory, and that of a frame may be several times its size.
+        const BATCH_BYTES: u64 = 8 << 20;
+        const LARGEST_BATCH: usize = 512;
+        if let Item::Node(node) = item
+            && let NodeKind::Element = node.kind
+            && let Some(frame) = node.element.in_file().filter(Element::is_media)
+        {
+            frame.walker().note_opened_frame();
+            self.frames.push((frame, self.locates.then(|| node.location())));
+            let has_room = frame.offset().abs_diff(self.frames[0].0.offset()) + frame.size() < BATCH_BYTES;
+            if has_room && self.frames.len() < self.batch_size {
+                return ControlFlow::Continue(());
+            }
+            self.batch_size = LARGEST_BATCH.min(self.batch_size * 2);
+            return self.flush();
+        }
+        self.flush()?;
+        (self.each)(self.writer.answer(item, self.locates))
+    }
+
+    #[inline]
+    pub fn flush(&mut self) -> ControlFlow<()> {
+        const FEWEST_FOR_THREAD: usize = 64;
+        if self.frames.is_empty() {
+            return ControlFlow::Continue(());
+        }
+        let answer = |writer: &mut AnswerWriter<'a>, (frame, location)| Answer {
+            text: writer.values_of(&frame),
+            kind: AnswerKind::Text,
+            location,
+        };
+        if self.frames.len() < 2 * FEWEST_FOR_THREAD {
+            return self.frames.drain(..).try_for_each(|frame| (self.each)(answer(&mut self.writer, frame)));
+        }
+        jpxml_walk::threads::prepare();
+        let frames = self.frames.par_drain(..).with_min_len(FEWEST_FOR_THREAD);
+        let answers: Vec<_> = frames.map_init(AnswerWriter::default, answer).collect();
+        answers.into_iter().try_for_each(&mut *self.each)
+    }
+}
+
 /// Makes answers of items.
 #[derive(Default)]
-pub(super) struct AnswerWriter<'a> {
+struct AnswerWriter<'a> {
     /// The first markers of the last answer with their words, as most of a frame's header is that of the one before.
     markers: Vec<(Element<'a>, String)>,
     /// How many markers the current answer has had.
@@ -51,7 +111,7 @@ pub(super) struct AnswerWriter<'a> {
 }
 
 impl<'a> AnswerWriter<'a> {
-    pub fn answer(&mut self, item: &Item<'a>, with_location: bool) -> Answer {
+    fn answer(&mut self, item: &Item<'a>, with_location: bool) -> Answer {
         let (text, kind) = match item {
             Item::Atom(Atom::Double(number)) if number.is_finite() => (number.to_string(), AnswerKind::Number),
             Item::Atom(Atom::Boolean(truth)) => (truth.to_string(), AnswerKind::Boolean),
@@ -70,16 +130,20 @@ impl<'a> AnswerWriter<'a> {
         if let NodeKind::Document | NodeKind::Element = node.kind
             && let Some(parent) = node.element.in_file().filter(|element| !element.is_leaf())
         {
-            self.count = 0;
-            let mut text = String::new();
-            self.append_values(&parent, &mut text);
-            text.pop();
-            return (text, AnswerKind::Text);
+            return (self.values_of(&parent), AnswerKind::Text);
         }
         let value = node.value();
         let is_number =
             matches!(value, Atom::Digits(_)) || matches!(node.kind, NodeKind::Attribute(_)) && node.name() == "length";
         (value.text().into_owned(), if is_number { AnswerKind::Number } else { AnswerKind::Text })
+    }
+
+    fn values_of(&mut self, parent: &Element<'a>) -> String {
+        self.count = 0;
+        let mut text = String::new();
+        self.append_values(parent, &mut text);
+        text.pop();
+        text
     }
 
     /// Appends the words of every value below an element, each with a space after it.

@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 use jpxml_walk::{Element, Expand, Walker};
 
-use self::answer::AnswerWriter;
+use self::answer::Answers;
 pub use self::answer::{Answer, AnswerKind};
 use self::error::{ExprError, Result};
 pub use self::eval::{Context, Evaluation};
@@ -132,8 +132,10 @@ type Each<'e, T> = dyn FnMut(T) -> ControlFlow<()> + 'e;
 
 /// As [`XPath::each_answer`], with the choice to save the work of finding locations.
 pub fn each_answer(path: &XPath, walker: &Walker<'_>, locates: bool, each: &mut Each<'_, Answer>) -> Result<(), Error> {
-    let mut writer = AnswerWriter::default();
-    path.items(TreeElement::File(walker.root()), |item| Ok(each(writer.answer(&item, locates))))
+    let mut answers = Answers::new(locates, each);
+    let outcome = path.items(TreeElement::File(walker.root()), |item| Ok(answers.add(&item)));
+    // The answers before a failure stand.
+    if answers.flush().is_break() { Ok(()) } else { outcome }
 }
 
 /// The selected elements, each with its parent and its path.

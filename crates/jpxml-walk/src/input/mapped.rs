@@ -3,18 +3,21 @@
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
-use std::sync::OnceLock;
+use std::sync::mpsc::{self, SyncSender, TrySendError};
+use std::sync::{Arc, OnceLock};
 
 use super::mapping::{Access, Mapping};
-use super::read_ahead::{ReadAhead, is_long};
+use super::read_ahead::{ReadAhead, is_long, request};
 use super::residency::Residency;
-use crate::Error;
+use crate::{Error, threads};
 
 pub(super) struct MappedFile {
     pub(super) file: File,
-    pub(super) mapping: Mapping,
+    pub(super) mapping: Arc<Mapping>,
     pub(super) residency: Residency,
     pub(super) read_ahead: ReadAhead,
+    /// The way to a thread that makes requests, if one could start.
+    requester: OnceLock<Option<SyncSender<Vec<Range<u64>>>>>,
     /// Bytes of the map that a system call could not read. That raises no signal, so the guard does not know.
     refused: OnceLock<Range<u64>>,
 }
@@ -24,7 +27,14 @@ impl MappedFile {
         // The kernel's read-ahead would pull in the payloads between the headers that a walk visits.
         mapping.advise(Access::Random, 0..u64::MAX);
         let read_ahead = ReadAhead::new(&file);
-        Self { file, mapping, residency: Residency::default(), read_ahead, refused: OnceLock::new() }
+        Self {
+            file,
+            mapping: mapping.into(),
+            residency: Residency::default(),
+            read_ahead,
+            requester: OnceLock::new(),
+            refused: OnceLock::new(),
+        }
     }
 
     pub(super) fn prefetch(&self, range: Range<u64>) {
@@ -36,6 +46,31 @@ impl MappedFile {
             self.residency.clear(&self.mapping);
         }
         self.read_ahead.add(range, &self.mapping);
+    }
+
+    /// A request for one page of a local disk takes more work than its reader does, so a thread shares those.
+    pub(super) fn request_all(&self, mut ranges: Vec<Range<u64>>) {
+        const FEWEST_FOR_THREAD: usize = 128;
+        if ranges.len() >= FEWEST_FOR_THREAD
+            && let Some(requester) = self.requester.get_or_init(|| self.start_requester())
+        {
+            let Err(TrySendError::Full(back) | TrySendError::Disconnected(back)) = requester.try_send(ranges) else {
+                return;
+            };
+            ranges = back;
+        }
+        ranges.into_iter().for_each(|range| request(range, &self.mapping));
+    }
+
+    /// The thread takes a list only when it is idle, and ends with the input.
+    fn start_requester(&self) -> Option<SyncSender<Vec<Range<u64>>>> {
+        if threads::affordable() == 0 {
+            return None;
+        }
+        let (sender, lists) = mpsc::sync_channel::<Vec<_>>(0);
+        let mapping = Arc::clone(&self.mapping);
+        let work = move || lists.into_iter().flatten().for_each(|range| request(range, &mapping));
+        std::thread::Builder::new().spawn(work).ok().map(|_| sender)
     }
 
     #[cold]

@@ -6,7 +6,7 @@ use std::ops::Range;
 use jpxml_codestream::search::Pages;
 use jpxml_codestream::{slice, span};
 
-use super::read_ahead::{is_long, request};
+use super::read_ahead::is_long;
 use super::{Backing, Input};
 
 /// A range of up to this size is read sooner than it is asked for, if it is in the cache.
@@ -44,15 +44,17 @@ impl Input<'_> {
     pub fn prefetch_each(&self, ranges: impl IntoIterator<Item = Range<u64>>) {
         const JOINED_GAP: u64 = 8 << 10;
         let Backing::Mapped(file) = &self.backing else { return };
-        let size = self.bytes().len() as u64;
-        let mut ranges = ranges.into_iter().map(|range| range.start..range.end.min(size)).peekable();
-        while let Some(mut joined) = ranges.next() {
-            while let Some(next) = ranges.next_if(|next| (joined.start..joined.end + JOINED_GAP).contains(&next.start))
-            {
-                joined.end = joined.end.max(next.end);
+        let mut joined: Vec<Range<u64>> = Vec::new();
+        for range in ranges {
+            let end = range.end.min(self.bytes().len() as u64);
+            match joined.last_mut() {
+                Some(last) if (last.start..last.end + JOINED_GAP).contains(&range.start) => {
+                    last.end = last.end.max(end)
+                }
+                _ => joined.push(range.start..end),
             }
-            request(joined, &file.mapping);
         }
+        file.request_all(joined);
     }
 
     /// For a reader that finds each header from the one before, and has `walked` so far in so many steps. Where the
