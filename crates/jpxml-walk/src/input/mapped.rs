@@ -45,7 +45,7 @@ impl MappedFile {
             // Only a window that is not resident shows how far the reader has come.
             self.residency.clear(&self.mapping);
         }
-        self.read_ahead.add(range, &self.mapping);
+        self.read_ahead.add(range, &self.file, &self.mapping);
     }
 
     /// A request for one page of a local disk takes more work than its reader does, so a thread shares those.

@@ -75,11 +75,12 @@ impl ReadAhead {
     }
 
     /// Asks for the start of a range at once, and leaves the rest to [`ReadAhead::enter`].
-    pub(super) fn add(&self, range: Range<u64>, mapping: &Mapping) {
+    pub(super) fn add(&self, range: Range<u64>, file: &File, mapping: &Mapping) {
         let mut asked = range.start..range.end.min(range.start + AHEAD);
         if span(&range) == mapping.bytes().len() as u64 && self.is_on_local_disk {
             // There the kernel keeps up by itself, and uses large pages that cost a third of the time.
             mapping.advise(Access::Sequential, range.clone());
+            advise_sequential(file);
             asked = range.clone();
         } else {
             request(asked.clone(), mapping);
@@ -141,6 +142,13 @@ fn is_on_local_disk(file: &File) -> bool {
 #[cfg(not(target_os = "linux"))]
 fn is_on_local_disk(_: &File) -> bool {
     false
+}
+
+/// The advice on a map does not hold for reads of its file.
+fn advise_sequential(file: &File) {
+    #[cfg(target_os = "linux")]
+    let _ = rustix::fs::fadvise(file, 0, None, rustix::fs::Advice::Sequential);
+    let _ = file;
 }
 
 #[cfg(test)]

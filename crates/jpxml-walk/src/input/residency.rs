@@ -8,10 +8,12 @@ use super::mapping::{Access, Mapping};
 /// One fault can map a whole 2 MiB folio, so nothing smaller is worth tracking.
 const WINDOW_BITS: u32 = 21;
 const WINDOWS: usize = 8;
+/// Each release interrupts the other threads.
+const RELEASED_AT_ONCE: usize = 4;
 /// A thread may fault a window back in just after its release, so now and then everything is released.
 const RELEASES_PER_SWEEP: usize = 128;
 
-/// The windows of a map that were read last. The oldest is released when a new one is read.
+/// The windows of a map that were read last. The oldest are released to make room for new ones.
 #[derive(Default)]
 pub(super) struct Residency {
     /// Window numbers plus one; zero is an unused slot.
@@ -39,11 +41,19 @@ impl Residency {
     /// Takes in the window that has an offset, and returns it.
     pub(super) fn admit(&self, offset: u64, mapping: &Mapping) -> Range<u64> {
         let turn = self.admitted.fetch_add(1, Relaxed);
-        let oldest = self.recent[turn % WINDOWS].swap(slot_value(offset), Relaxed);
         if turn % RELEASES_PER_SWEEP == RELEASES_PER_SWEEP - 1 {
             mapping.advise(Access::Done, 0..u64::MAX);
-        } else if oldest != 0 {
-            mapping.advise(Access::Done, window_of(oldest));
+        }
+        let slots = &self.recent[turn % WINDOWS..];
+        let mut oldest = [0; RELEASED_AT_ONCE];
+        oldest[0] = slots[0].swap(slot_value(offset), Relaxed);
+        if turn.is_multiple_of(RELEASED_AT_ONCE) {
+            (1..RELEASED_AT_ONCE).for_each(|index| oldest[index] = slots[index].swap(0, Relaxed));
+        }
+        oldest.sort_unstable();
+        let used = &oldest[oldest.partition_point(|value| *value == 0)..];
+        for run in used.chunk_by(|one, next| next - one == 1) {
+            mapping.advise(Access::Done, window_of(run[0]).start..window_of(run[run.len() - 1]).end);
         }
         window_of(slot_value(offset))
     }
