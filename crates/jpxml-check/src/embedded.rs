@@ -28,7 +28,8 @@ pub(crate) fn check_segments<'a>(walker: &'a Walker<'a>, options: Options<'_>, l
     let mut notes = Log::default();
     let mut seen = BTreeSet::new();
     // One that passes the end of the file has been reported with its pointer.
-    let present = tiff::coded_segments(walker).iter().filter(|segment| segment.range.end <= file_size);
+    let segments = tiff::with_lookahead(walker, tiff::coded_segments(walker));
+    let present = segments.filter(|segment| segment.range.end <= file_size);
     let distinct = present.filter(|segment| seen.insert((segment.range.start, segment.range.end)));
     let affordable = distinct.take_while(|segment| notes.spend(&mut budget, span(&segment.range)));
     tasks::check_each(affordable.map(|segment| (segment, span(&segment.range))), log, |segment, _, log| {

@@ -119,6 +119,9 @@ impl<'a> Check<'a> {
     }
 
     fn check_walked<'w>(&self, walker: &'w Walker<'w>, log: &mut Log) -> &'static str {
+        if !self.options.is_quick && is_coded_still(walker) {
+            walker.input().prefetch_all();
+        }
         let format = check_format(walker, self.options, log);
         icc::check_containers(walker, log);
         if let Some(message) = self.wrong_extension {
@@ -146,6 +149,16 @@ impl<'a> Check<'a> {
         }
         profiles::conclude(walker, self.options, departures, log);
         format
+    }
+}
+
+/// Whether a full check reads nearly all of it. A movie says so only when it comes to its frames.
+fn is_coded_still<'a>(walker: &'a Walker<'a>) -> bool {
+    match walker.format() {
+        Format::Codestream => true,
+        Format::Boxes => walker.root().boxes(b"jp2c").next().is_some(),
+        Format::Tiff => !jpxml_walk::tiff::coded_segments(walker).is_empty(),
+        _ => false,
     }
 }
 

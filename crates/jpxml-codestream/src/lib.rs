@@ -69,7 +69,7 @@ pub use reduction::reduced;
 use scan::Scan;
 pub use scan::{Damage, DamageKind, FEWEST_ZEROS, SURE_ZEROS, find_marker_code, ht_suffix_size, stray_marker};
 pub use segments::{Segment, Segments};
-pub use sequence::{Break, BreakKind, SHORTEST_TILE_PART, Search, Sequence, Stage, Token};
+pub use sequence::{Break, BreakKind, SHORTEST_TILE_PART, Search, Sequence, Stage, TILE_PARTS_BETWEEN_NOTES, Token};
 pub use size::{Axis, Component, Grid, Size};
 pub use sot::Sot;
 pub use stored::{StoredCoding, StoredStyle};

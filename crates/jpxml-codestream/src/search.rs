@@ -15,6 +15,9 @@ const EOC_SEARCH: usize = 256 << 10;
 pub trait Pages: Debug + Sync {
     /// Learns that all of a short range is about to be read.
     fn will_read(&self, range: Range<u64>);
+
+    /// Learns that a reader has come from the start of a codestream to the SOT of its tile-part number `count`.
+    fn passed_tile_parts(&self, _walked: Range<u64>, _count: u64) {}
 }
 
 /// The offsets within `starts` at which `pattern` occurs in `bytes`. Time follows the distance to the last one taken.

@@ -9,6 +9,9 @@ use crate::{Size, Sot, slice};
 /// The size of SOT and SOD.
 pub const SHORTEST_TILE_PART: u64 = 14;
 
+/// How often a reader tells its [`Pages`] how far it has come. A frame of digital cinema has fewer.
+pub const TILE_PARTS_BETWEEN_NOTES: u64 = 8;
+
 /// When coded data is searched for the next tile-part.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Search {
@@ -262,6 +265,9 @@ impl<'a> Sequence<'a> {
         if code == SOT {
             self.part_start = offset;
             self.part_count += 1;
+            if let Some(pages) = self.pages.filter(|_| self.part_count.is_multiple_of(TILE_PARTS_BETWEEN_NOTES)) {
+                pages.passed_tile_parts(self.start..offset, self.part_count);
+            }
             // Even an SOT that is too short for its last fields says where the next one is.
             self.part_length =
                 body.get(2..).and_then(<[u8]>::first_chunk).map_or(0, |psot| u32::from_be_bytes(*psot).into());

@@ -1,7 +1,9 @@
 //! The tile-part lengths of TLM (Part 1, A.7.1).
 
-use crate::marker::{LONGEST_BODY, TLM};
-use crate::{Error, ErrorKind, Segments};
+use std::ops::Range;
+
+use crate::marker::{LONGEST_BODY, SOT, TLM};
+use crate::{Error, ErrorKind, Segments, Sequence, Token};
 
 /// A segment that would overflow takes this many entries, which fit at any width.
 const SAFE_COUNT: usize = 10_000;
@@ -77,6 +79,25 @@ pub fn entries(main: &Segments<'_>) -> Vec<Entry> {
         }
     }
     entries
+}
+
+/// The offset of each tile-part by the TLM of the codestream that starts a range.
+pub fn offsets(bytes: &[u8], range: Range<u64>) -> impl Iterator<Item = u64> {
+    let mut main = Segments::default();
+    let mut offset = range.start;
+    for token in Sequence::new(bytes, range).with_prefix(true) {
+        let Token::Marker(marker) = token else { break };
+        offset = marker.offset;
+        match marker.code {
+            SOT => break,
+            TLM => main.push(marker.into()),
+            _ => {}
+        }
+    }
+    entries(&main).into_iter().map(move |entry| {
+        let next = offset.saturating_add(entry.length);
+        std::mem::replace(&mut offset, next)
+    })
 }
 
 /// The segments for `entries`, as like the `old` ones as they can be.

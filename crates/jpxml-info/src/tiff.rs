@@ -3,7 +3,7 @@
 use jpxml_codestream::Rectangle;
 use jpxml_walk::meaning::tiff_meaning;
 use jpxml_walk::tiff::tag::*;
-use jpxml_walk::tiff::{CodedSegment, Dialect, SegmentGrid, Tags, coded_segments, directories};
+use jpxml_walk::tiff::{CodedSegment, Dialect, SegmentGrid, Tags, coded_segments, directories, with_lookahead};
 use jpxml_walk::{Walker, pictures};
 
 use crate::reading::Reading;
@@ -81,7 +81,7 @@ fn picture<'a>(
 ) -> Picture {
     let size = segments.iter().map(|segment| segment.range.end - segment.range.start).fold(0, u64::saturating_add);
     let mut series = Series::new(name, None, size <= EXAMINED_BYTES);
-    for segment in segments {
+    for segment in with_lookahead(walker, segments) {
         let is_here = segment.range.end <= tags.bytes.len() as u64;
         let size = segment.range.end - segment.range.start;
         if !reading.may_read(if is_here { size } else { 0 }) {

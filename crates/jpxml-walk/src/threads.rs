@@ -62,10 +62,18 @@ fn wanted() -> usize {
     }
 }
 
+/// The bytes that `ulimit -v` allows, if it is set.
+pub fn address_space_limit() -> Option<u64> {
+    cfg_select! {
+        unix => rustix::process::getrlimit(rustix::process::Resource::As).current,
+        _ => None,
+    }
+}
+
 /// `None` if there is no limit.
 #[cfg(target_os = "linux")]
 fn free_address_space() -> Option<u64> {
-    let limit = rustix::process::getrlimit(rustix::process::Resource::As).current?;
+    let limit = address_space_limit()?;
     let sizes = std::fs::read_to_string("/proc/self/statm").unwrap_or_default();
     let pages = sizes.split(' ').next().and_then(|pages| pages.parse().ok()).unwrap_or(0_u64);
     Some(limit.saturating_sub(pages * rustix::param::page_size() as u64))

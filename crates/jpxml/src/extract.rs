@@ -144,6 +144,7 @@ impl Extraction<'_> {
 
     fn elements<'w>(&self, walker: &'w Walker<'w>, path: &XPath, only_bodies: bool) -> Result<Status> {
         let (mut current, mut number) = (None::<Output>, 0);
+        let mut last_end = 0;
         let written = each_location(walker, path, &mut |found| {
             number += 1;
             current.take_if(|_| self.options.has_folder()).map(Output::commit).transpose()?;
@@ -152,6 +153,10 @@ impl Extraction<'_> {
                 None => current.insert(self.output(number, ".bin")?),
             };
             let range = if only_bodies { found.body } else { found.offset..found.offset + found.length };
+            if number > 1 && range.start.checked_sub(last_end).is_some_and(|gap| gap <= range.end - range.start) {
+                walker.input().prefetch_onward(range.clone());
+            }
+            last_end = range.end;
             output.copy(walker.input(), range)
         });
         written.in_file(&input_name(&self.options.file))?;

@@ -58,3 +58,15 @@ fn only_a_lost_main_header_is_an_error() {
     assert_eq!(read(&bytes![header, b"junk"]).unwrap_err(), ErrorKind::MainHeader.at(end));
     assert_eq!(read(&bytes![header, 0xFF93_u16, EOC]).unwrap_err(), ErrorKind::FirstSot.at(end));
 }
+
+#[test]
+fn tlm_gives_the_offsets_of_the_tile_parts() {
+    use jpxml_testkit::{bytes, main_header, segment, tile_part};
+    let parts = [(0, 30), (1, 500), (2, 7)].map(|(tile, size)| tile_part(tile, [0_u8; 0], vec![1_u8; size]));
+    // Stlm 0: no tile numbers, and lengths of 16 bits.
+    let lengths = parts.each_ref().map(|part| part.len() as u16);
+    let header = bytes![[9_u8; 5], main_header(3), segment(0xFF55, bytes![0_u8, 0_u8, lengths])];
+    let file = bytes![header, parts.concat(), 0xFFD9_u16];
+    let expected = [0, 44, 44 + 514].map(|distance| header.len() as u64 + distance);
+    assert!(jpxml_codestream::tlm::offsets(&file, 5..file.len() as u64).eq(expected));
+}

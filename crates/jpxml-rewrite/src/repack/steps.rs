@@ -22,6 +22,8 @@ use crate::parallel::in_parallel;
 
 /// The pictures that are planned before a refusal is looked for.
 const BATCH: usize = 1024;
+/// To wait for the kept packets of each smaller frame takes longer than to read the dropped ones too.
+const LARGEST_FRAME_READ_WHOLE: usize = 512 << 10;
 
 pub(super) fn run(options: &Repack<'_>, input: &Input<'_>, draft: &mut Draft<'_>) -> Result<Repacked, Error> {
     let before = Check::new().quick(true).run(input)?;
@@ -35,7 +37,8 @@ pub(super) fn run(options: &Repack<'_>, input: &Input<'_>, draft: &mut Draft<'_>
     let pictures = pictures::list(walker)?;
     let has_boxes = walker.format() == Format::Boxes;
     let is_movie = pictures.iter().any(|picture| picture.frame.is_some());
-    if !(is_movie && options.drops_packets()) {
+    let has_large_frames = is_movie && input.bytes().len() / pictures.len() > LARGEST_FRAME_READ_WHOLE;
+    if !(has_large_frames && options.drops_packets()) {
         input.prefetch_all();
     }
     let splices = Mutex::new(draft.splices(Follow::LengthsAndPointers));

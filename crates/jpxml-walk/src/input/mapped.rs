@@ -107,8 +107,7 @@ impl MappedFile {
 
 /// Says why there was no room to map a file of this size.
 pub(super) fn no_room(size: u64, cause: &io::Error) -> Error {
-    #[cfg(unix)]
-    if let Some(limit) = rustix::process::getrlimit(rustix::process::Resource::As).current {
+    if let Some(limit) = threads::address_space_limit() {
         let (size, limit) = (size.div_ceil(1024), limit / 1024);
         let why = format!(
             "mapping it takes {size} KiB of address space beside what is in use, and the limit (ulimit -v) is \

@@ -4,7 +4,7 @@ use std::io;
 use std::ops::Range;
 
 use jpxml_codestream::search::Pages;
-use jpxml_codestream::{slice, span};
+use jpxml_codestream::{TILE_PARTS_BETWEEN_NOTES, slice, span, tlm};
 
 use super::read_ahead::is_long;
 use super::{Backing, Input};
@@ -61,7 +61,7 @@ impl Input<'_> {
     /// steps are short, reading all that lies between costs less than a round trip for each.
     #[inline]
     pub(crate) fn prefetch_chain(&self, walked: Range<u64>, steps: u64) {
-        const STEPS_AT_A_TIME: u64 = 128;
+        const STEPS_AT_A_TIME: u64 = 64;
         const LONGEST_STEP: u64 = 32 << 10;
         if steps.is_multiple_of(STEPS_AT_A_TIME)
             && let Some(step @ ..=LONGEST_STEP) = span(&walked).checked_div(steps)
@@ -147,6 +147,8 @@ impl Input<'_> {
         let mut start = range.start;
         for block in self.blocks(range) {
             let end = start + block.len() as u64;
+            // Zeros have taken the place of the whole map.
+            self.verify_pages().map_err(io::Error::other)?;
             let written = write(block);
             if let (Err(cause), Backing::Mapped(file)) = (&written, &self.backing) {
                 file.note_failed_write(start..end, cause);
@@ -167,5 +169,15 @@ impl Pages for Input<'_> {
         }
         self.visit(range.start);
         self.visit(range.end);
+    }
+
+    fn passed_tile_parts(&self, walked: Range<u64>, count: u64) {
+        /// The header of a tile-part, with a short PLT.
+        const HEADER: u64 = 512;
+        if count == TILE_PARTS_BETWEEN_NOTES && self.is_cold() && !self.is_prefetched(&walked) {
+            let offsets = tlm::offsets(self.bytes(), walked.clone());
+            self.prefetch_each(offsets.map(|offset| offset..offset.saturating_add(HEADER)));
+        }
+        self.prefetch_chain(walked, count);
     }
 }

@@ -33,7 +33,7 @@ pub(super) struct ReadAhead {
 
 struct LongRange {
     range: Range<u64>,
-    /// The part of it that was asked for last, without a gap.
+    /// The part of it that has lately been asked for.
     asked: Range<u64>,
 }
 
@@ -45,7 +45,10 @@ impl LongRange {
             self.asked = wanted.start..wanted.start;
         }
         let start = self.asked.end;
-        self.asked.end = start.max(wanted.end);
+        if wanted.end > start {
+            // What lies far behind may have left the cache by the time of a second pass.
+            self.asked = self.asked.start.max(wanted.end.saturating_sub(4 * AHEAD))..wanted.end;
+        }
         start..self.asked.end
     }
 }
@@ -77,9 +80,13 @@ impl ReadAhead {
     /// Asks for the start of a range at once, and leaves the rest to [`ReadAhead::enter`].
     pub(super) fn add(&self, range: Range<u64>, file: &File, mapping: &Mapping) {
         let mut asked = range.start..range.end.min(range.start + AHEAD);
-        if span(&range) == mapping.bytes().len() as u64 && self.is_on_local_disk {
-            // There the kernel keeps up by itself, and uses large pages that cost a third of the time.
+        let is_whole = span(&range) == mapping.bytes().len() as u64;
+        if is_whole {
+            // A page that leaves the cache before it is read then brings its neighbours back too.
             mapping.advise(Access::Sequential, range.clone());
+        }
+        if is_whole && self.is_on_local_disk {
+            // There the kernel keeps up by itself, and uses large pages that cost a third of the time.
             advise_sequential(file);
             asked = range.clone();
         } else {
@@ -159,7 +166,7 @@ mod tests {
 
     #[test]
     fn a_long_range_is_asked_for_once_and_ahead_of_its_reader() {
-        let mut long = LongRange { range: MIB..31 * MIB, asked: MIB..9 * MIB };
+        let mut long = LongRange { range: MIB..99 * MIB, asked: MIB..9 * MIB };
         let mut enter = |start| {
             let due = long.next_requests(&(start * MIB..(start + 2) * MIB));
             (due.start / MIB, due.end / MIB)
@@ -167,7 +174,9 @@ mod tests {
         assert_eq!(enter(2), (9, 12));
         assert_eq!(enter(4), (12, 14));
         assert_eq!(enter(2), (14, 14), "a second thread is a little behind");
-        assert_eq!(enter(26), (26, 31), "a jump, and the end of the range");
+        (6..90).step_by(2).for_each(|start| assert_eq!(enter(start), (start + 8, start + 10)));
+        assert_eq!(enter(90), (98, 99), "the end of the range");
         assert_eq!(enter(0), (1, 10), "a second pass");
+        assert_eq!(enter(26), (26, 36), "a jump");
     }
 }

@@ -6,7 +6,6 @@ use jpxml_codestream::Size;
 use jpxml_codestream::marker::CODESTREAM_START;
 
 use super::{Picture, Piece};
-use crate::lookahead::{Lookahead, Opened};
 use crate::scan::Find;
 use crate::{BoxHeader, Format, Input, Walker, tiff};
 
@@ -17,8 +16,7 @@ pub(super) fn pictures<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = Pictu
         Format::Scanned => (&[][..], walker.finds()),
         Format::Boxes | Format::Codestream | Format::JpegXr | Format::Mxf => (&[][..], &[][..]),
     };
-    let segments = Lookahead::new(walker, segments.iter(), Opened::All, |segment| Some(segment.range.clone()));
-    let in_segments = segments.flat_map(|segment| {
+    let in_segments = tiff::with_lookahead(walker, segments).flat_map(|segment| {
         let pictures = in_range(walker, segment.range.clone()).into_iter();
         pictures.map(|picture| Picture { colour: segment.colour().clone(), ..picture })
     });

@@ -8,7 +8,7 @@ pub mod tag;
 mod tags;
 
 pub use directory::{ALPHA_BYTE_COUNT, DATA_TAGS, Dialect, Directory, Entry, MAKER_NOTE};
-pub use pictures::{CodedSegment, coded_segments};
+pub use pictures::{CodedSegment, coded_segments, with_lookahead};
 pub(crate) use regions::{Region, RegionChildren};
 pub(crate) use survey::Survey;
 pub use survey::directories;

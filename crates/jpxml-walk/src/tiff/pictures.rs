@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::tag::{ICC_PROFILE, PHOTOMETRIC_INTERPRETATION, YCBCR_COEFFICIENTS};
 use super::{Entry, SegmentGrid, Tags};
 use crate::Walker;
+use crate::lookahead::{Lookahead, Opened};
 use crate::pictures::{Colour, Space};
 
 const APERIO_YCBCR: u64 = 33003;
@@ -107,6 +108,14 @@ impl fmt::Display for CodedSegment {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} {} of directory {}", if self.is_tile { "tile" } else { "strip" }, self.number, self.directory)
     }
+}
+
+/// For a reader that opens each of these in turn.
+pub fn with_lookahead<'a>(
+    walker: &'a Walker<'a>,
+    segments: &'a [CodedSegment],
+) -> impl Iterator<Item = &'a CodedSegment> {
+    Lookahead::new(walker, segments.iter(), Opened::All, |segment| Some(segment.range.clone()))
 }
 
 /// Those of a TIFF file, directory by directory. The empty ones of a sparse image are left out.

@@ -36,9 +36,13 @@ pub fn each_result<T, E: Into<Error>>(
 ) -> Result<u64> {
     let (mut count, mut handled) = (0, Ok(()));
     let searched = search(&mut |found| {
+        // After a failed read, a result is made of zeros.
+        if input.verify_pages().is_err() {
+            return ControlFlow::Break(());
+        }
         count += 1;
         handled = each(found);
-        if handled.is_ok() && input.verify_pages().is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        if handled.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     });
     input.verify()?;
     handled?;

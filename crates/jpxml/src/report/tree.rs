@@ -75,6 +75,7 @@ impl Tree {
 
 impl Printer<'_> {
     fn element(&mut self, parent: Option<&Element>, element: &Element, label: &str, depth: usize) -> io::Result<()> {
+        element.walker().input().verify_pages().map_err(io::Error::other)?;
         self.line(parent, element, label, depth)?;
         if self.options.depth.is_some_and(|deepest| depth >= deepest) {
             return Ok(());

@@ -51,6 +51,19 @@ fn an_input_that_shrinks_is_an_error() {
 }
 
 #[test]
+fn no_result_is_made_of_pages_that_could_not_be_read() {
+    jpxml::Input::guard_against_shrinking();
+    let folder = Folder::new();
+    let file = write_sparse(&folder, 1 << 20);
+    let input = jpxml::Input::open(folder.path("sparse.mj2")).unwrap();
+    let walker = jpxml::Walker::new(&input).unwrap();
+    file.set_len(0).unwrap();
+    let path = jpxml::XPath::parse("/jpxml/*").unwrap();
+    let searched = jpxml::report::each_location(&walker, &path, &mut |found| panic!("{found:?}"));
+    assert!(searched.unwrap_err().to_string().contains("the file shrank"));
+}
+
+#[test]
 fn a_limit_on_the_address_space_is_named_with_the_size_that_is_needed() {
     let folder = Folder::new();
     write_sparse(&folder, 3 << 30);
@@ -62,6 +75,17 @@ fn a_limit_on_the_address_space_is_named_with_the_size_that_is_needed() {
     ]);
     let why = "3145728 KiB of address space beside what is in use, and the limit (ulimit -v) is 1000000 KiB";
     Ran::from(command.output().unwrap()).says(2, why);
+}
+
+#[test]
+fn memory_that_runs_out_is_an_error() {
+    let folder = Folder::new();
+    write_sparse(&folder, 100);
+    let script =
+        "ulimit -v 300000; exec \"$0\" query sparse.mj2 \"string-join((1 to 500) ! string-join((1 to 1000) ! '$1'))\"";
+    let mut command = Command::new("sh");
+    command.current_dir(&folder.0).args(["-c", script, env!("CARGO_BIN_EXE_jpxml"), &"x".repeat(1000)]);
+    Ran::from(command.output().unwrap()).says(2, "beside what it has, and the limit (ulimit -v) is 300000 KiB");
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod args;
 mod commands;
+mod memory;
 mod options;
 mod progress;
 mod signals;
