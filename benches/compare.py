@@ -150,7 +150,7 @@ PARTS = [
     of_parts("check 1,000,000 names from a list", "jpxml check --quick --files-from {}", "names", 1_000_000),
     of_parts("info on 100,000 TIFF pages", "jpxml info {}", "pages", 100_000),
     of_parts("query the paths of 50,000 frames", "jpxml query {} '//sample/path()'", "movie", 50_000),
-    Row("locate in a document of 722 MB", "jpxml locate many-frames.xml '//sample[last()]//SIZ'", "jpxml locate many-frames-tenth.xml '//sample[last()]//SIZ'", 15, ("many-frames-tenth.xml", "many-frames.xml"), parts=100_000),
+    Row("locate in a document of 909 MB", "jpxml locate many-frames.xml '//sample[last()]//SIZ'", "jpxml locate many-frames-tenth.xml '//sample[last()]//SIZ'", 15, ("many-frames-tenth.xml", "many-frames.xml"), parts=100_000),
 ]
 
 
@@ -277,7 +277,7 @@ def measure(title: str, rows: list[Row], runs: int) -> bool:
     is_cold = title == "cold"
     folder = Path.cwd()
     columns = ["Job", "Baseline", "Ours (s)", "Baseline (s)", "Ratio", "Goal", "Peak RSS (MB)", "Goal", *["Read (MB)"] * is_cold]
-    print(f"\n{title}, medians of {runs}\n\n| {' | '.join(columns)} |\n{'|---' * len(columns)}|", flush=True)
+    print(f"\n{title}, {runs} runs\n\n| {' | '.join(columns)} |\n{'|---' * len(columns)}|", flush=True)
     all_hold = True
     for row in rows:
         for name in row.inputs:
@@ -287,7 +287,10 @@ def measure(title: str, rows: list[Row], runs: int) -> bool:
             # The first round only warms the cache.
             rounds = [(seconds_of(row.ours, cold, folder), seconds_of(row.baseline, cold, folder)) for _ in range(runs + 1)][1:]
             memory, read = resources_of(row.ours, cold, folder)
-        ours, baseline = (statistics.median(times) for times in zip(*rounds))
+        # A virtual machine gives free memory back to its host every few seconds. The run that must fetch it again for a
+        # new file takes several times as long, and that can be the same side in each round.
+        typical = min if title == "warm" and "new" in row.baseline else statistics.median
+        ours, baseline = (typical(times) for times in zip(*rounds))
         memory_cap = MEMORY_CAP_MB + row.parts * BYTES_FOR_A_PART / 1e6
         holds = memory <= memory_cap and read <= row.most_read and (row.limit is None or ours / baseline <= row.limit)
         all_hold &= holds
