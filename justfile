@@ -19,7 +19,7 @@ lint:
     cargo check --workspace --all-targets --locked
     RUSTDOCFLAGS='-D warnings' cargo doc --workspace --no-deps --locked
     mypy --strict benches/compare.py tests/support.py tests/readers.py tests/salvage.py
-    bash -c 'ruff check tests/{readers,salvage,test_{cold,edits,xpath_grammar,packets,repair,salvage,repack,mxf,info,limits,profiles,policies,page,outputs,safe_edits,timecodes,tracks,verdicts}}.py'
+    bash -c 'ruff check tests/{readers,salvage,test_{cold,digest,fixity,packages,edits,xpath_grammar,packets,repair,salvage,repack,mxf,info,limits,profiles,policies,page,outputs,safe_edits,timecodes,tracks,verdicts}}.py'
 
 # Tests on the corpus and against other programs; fails if any of them is missing
 corpus *pytest_options:

@@ -92,6 +92,7 @@
 #[cfg(feature = "jobs")]
 pub mod batch;
 mod checking;
+pub mod digest;
 #[cfg(feature = "jobs")]
 mod error;
 #[cfg(feature = "jobs")]

@@ -38,6 +38,7 @@ impl Inputs {
             extensions: match options.wanted {
                 Wanted::Files => extensions::of_files(),
                 Wanted::Documents => extensions::OF_DOCUMENTS.to_vec(),
+                Wanted::FilesAndDocuments => [&extensions::of_files(), extensions::OF_DOCUMENTS].concat(),
                 Wanted::Anything => Vec::new(),
             },
             earlier_outputs: options.earlier_outputs.as_ref().and_then(|folder| folder.canonicalize().ok()),

@@ -17,6 +17,7 @@
 //! ```
 
 mod convert;
+mod digest;
 mod entries;
 mod inputs;
 mod jobs;
@@ -24,6 +25,7 @@ mod list;
 mod listing;
 mod options;
 mod outcome;
+mod packages;
 mod page;
 mod queue;
 mod read_ahead;

@@ -52,6 +52,8 @@ pub enum Wanted {
     Files,
     /// The extensions of JPXML documents.
     Documents,
+    /// Both of those.
+    FilesAndDocuments,
     /// Every file.
     Anything,
 }

@@ -14,6 +14,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+pub(crate) mod digest;
 pub(crate) mod json;
 pub(crate) mod long_info;
 pub(crate) mod page;

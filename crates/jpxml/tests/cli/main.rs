@@ -3,12 +3,14 @@
 mod agreement;
 mod batches;
 mod commands;
+mod digest;
 #[cfg(unix)]
 mod faults;
 mod info;
 mod library;
 mod names;
 mod outputs;
+mod packages;
 #[cfg(unix)]
 mod pipelines;
 mod repack;

@@ -111,6 +111,13 @@ Examples:
   jpxml check archive/ --policy master.sch --json")]
     Check(commands::check::Args),
 
+    /// Print a digest of each picture, track or frame that no rewrap or lossless repack changes
+    #[command(after_help = "\
+Examples:
+  jpxml digest master.mj2 migrated.mxf
+  jpxml digest movie.mj2 --frames --bytes --algorithm md5")]
+    Digest(commands::digest::Args),
+
     /// Mend what a damaged file's own bytes determine, and write the result to a new file
     ///
     /// The exit code is 0 only if nothing was lost and the result is valid. It is 1 if something was lost, or if faults

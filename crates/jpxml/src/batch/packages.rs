@@ -1,0 +1,1 @@
+//! The DCP and IMF packages among the inputs.

@@ -1,0 +1,1 @@
+//! Digests of pictures and sound.

@@ -1,0 +1,1 @@
+//! `jpxml digest`.

@@ -1,0 +1,1 @@
+//! `jpxml check` on DCP and IMF packages.
