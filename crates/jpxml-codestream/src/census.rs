@@ -113,7 +113,8 @@ impl Census {
         let size = packet.body.end - packet.start;
         add_at(&mut self.by_resolution, address.resolution.into(), size);
         add_at(&mut self.by_layer, address.layer.into(), size);
-        let (contributions, block_count) = reader.contributions();
+        let contributions = reader.contributions();
+        let block_count = reader.block_count();
         if address.layer == 0 {
             self.blocks = self.blocks.saturating_add(block_count);
         }
@@ -125,7 +126,7 @@ impl Census {
         self.is_quantized |= quantization.is_some_and(|quantization| quantization.style != 0);
         let shift = u32::from(parameters.shift(address.component));
         for added in contributions {
-            let Some(planes) = quantization.and_then(|own| own.bit_planes(address.resolution, added.band)) else {
+            let Some(planes) = quantization.and_then(|own| own.bit_planes(address.resolution, added.block.band)) else {
                 return self.note(Gap::Unread(Unread::BadHeader));
             };
             let completes = |planes: u32| {

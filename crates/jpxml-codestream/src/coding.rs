@@ -127,7 +127,9 @@ pub struct Style {
     /// How its passes are divided.
     pub termination: Termination,
     /// The flags of the code-blocks.
-    pub(crate) block_style: u8,
+    pub block_style: u8,
+    /// The code of the wavelet.
+    pub wavelet: u8,
     precincts: [u8; MOST_LEVELS as usize + 1],
 }
 
@@ -135,7 +137,7 @@ impl Style {
     /// Reads SPcod or SPcoc. `flags` is Scod or Scoc.
     pub fn parse(flags: u8, bytes: &[u8]) -> Result<Self, Unread> {
         let stored = StoredStyle::parse(flags, bytes).ok_or(Unread::BadHeader)?;
-        let StoredStyle { block_size, block_style, overlap, precincts: sizes, .. } = stored;
+        let StoredStyle { block_size, block_style, wavelet, overlap, precincts: sizes, .. } = stored;
         let levels = stored.level_count().ok_or(Unread::Extension)?;
         if levels > MOST_LEVELS || block_size[0].saturating_add(block_size[1]) > 12 {
             return Err(Unread::BadHeader);
@@ -159,7 +161,7 @@ impl Style {
         };
         let mut precincts = [0xFF; _];
         precincts[..sizes.len()].copy_from_slice(sizes);
-        Ok(Self { levels, block_size, termination, block_style, precincts })
+        Ok(Self { levels, block_size, termination, block_style, wavelet, precincts })
     }
 
     /// The size of the precincts of a resolution.

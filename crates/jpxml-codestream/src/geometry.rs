@@ -56,8 +56,10 @@ enum Pass {
 pub struct Block {
     /// The index of its sub-band in the packet.
     pub band: u8,
-    pub(crate) row: u16,
-    pub(crate) column: u16,
+    /// Its row among the code-blocks that the sub-band has in the precinct, from 0.
+    pub row: u16,
+    /// Its column among those.
+    pub column: u16,
 }
 
 /// A sub-band, by its filters across and down.

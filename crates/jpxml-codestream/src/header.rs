@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 
 use crate::marker::{ADS, COC, COD, DFS, Marker, POC, QCC, QCD, RGN, SEC};
 use crate::stored::split_component;
-use crate::{Coding, Quantization, Style, Unread, Volume};
+use crate::{Coding, Quantization, StoredCoding, Style, Unread, Volume};
 
 /// What the main header or a tile-part header says about the coding.
 #[derive(Clone, Debug, Default)]
 pub struct Header {
     coding: Option<Coding>,
+    transform: Option<u8>,
     styles: ByComponent<Style>,
     quantizations: ByComponent<Quantization>,
     shifts: BTreeMap<u16, u8>,
@@ -63,6 +64,7 @@ impl Header {
             COD => {
                 let (coding, style) = Coding::parse(body)?;
                 self.coding = Some(coding);
+                self.transform = StoredCoding::of(marker).map(|stored| stored.transform);
                 self.styles.default = Some(style);
             }
             COC => {
@@ -96,6 +98,11 @@ impl Header {
     }
 }
 
+/// Whether a marker is RGN with only a shift, as in Part 1. The regions of Part 2 have coordinates too.
+pub fn is_plain_region(marker: &Marker<'_>, component_count: u16) -> bool {
+    marker.code == RGN && matches!(split_component(marker.body, component_count), Some((_, [0, _])))
+}
+
 /// The component and the shift in the body of RGN.
 pub fn region_shift(body: &[u8], component_count: u16) -> Option<(u16, u8)> {
     let (component, [_style, shift, ..]) = split_component(body, component_count)? else { return None };
@@ -121,6 +128,11 @@ impl<'h> Parameters<'h> {
     /// What holds for all components.
     pub fn coding(&self) -> Option<Coding> {
         self.tile.coding.or(self.main.coding)
+    }
+
+    /// The byte of COD that says how the components are transformed.
+    pub fn transform(&self) -> Option<u8> {
+        self.tile.transform.or(self.main.transform)
     }
 
     /// How a component is divided.

@@ -56,11 +56,11 @@ pub use coding::{Coding, Order, Quantization, Style, Termination, Volume};
 pub use cursor::{PacketCursor, WrongSop};
 pub use error::{Error, ErrorKind};
 pub use geometry::{Block, BlockShape, Precinct, Rectangle};
-pub use header::{Header, Parameters, region_shift};
+pub use header::{Header, Parameters, is_plain_region, region_shift};
 pub use index::{Index, TilePart};
 pub use packets::{
-    Absent, Address, Chunk, Fault, Packet, PacketReader, PrecinctReader, Schedule, Stop, Unread, is_empty_header,
-    limits, ppm_runs,
+    Absent, Address, Chunk, Contribution, Fault, Packet, PacketReader, PrecinctReader, Schedule, Stop, Unread,
+    is_empty_header, limits, ppm_runs,
 };
 pub use passes::pass_ends;
 pub use pieces::{Piece, Pieces};

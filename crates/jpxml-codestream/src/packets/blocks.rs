@@ -58,12 +58,15 @@ pub(crate) struct CodewordSegment {
 
 /// What one packet adds to one code-block.
 #[derive(Clone, Debug)]
-pub(crate) struct Contribution {
-    /// The index of its sub-band in the packet.
-    pub(crate) band: u8,
-    pub(crate) missing_planes: u32,
+pub struct Contribution {
+    /// The code-block.
+    pub block: Block,
+    /// The highest bit-planes, which it does without.
+    pub missing_planes: u32,
     /// Counted from the code-block's first pass.
-    pub(crate) passes: Range<u32>,
+    pub passes: Range<u32>,
+    /// The number of lengths that the header gives for them.
+    pub segment_count: u32,
 }
 
 /// The tag trees of a tile, and the segments of its last packet.
@@ -252,10 +255,8 @@ impl<const COUNTS_PASSES: bool> HeaderReader<'_, COUNTS_PASSES> {
         }
         self.bits.skip(added_bits + 1);
         let end = leaf.link + new_passes;
-        if COUNTS_PASSES {
-            let missing_planes = self.forest.missing_planes[index].into();
-            self.forest.contributions.push(Contribution { band: block.band, missing_planes, passes: leaf.link..end });
-        }
+        let passes = leaf.link..end;
+        let earlier_segments = self.forest.segments.len();
         match self.context.termination {
             Termination::AtEnd => _ = self.read_segment(length_bits, new_passes, block)?,
             Termination::EachPass => {
@@ -273,6 +274,11 @@ impl<const COUNTS_PASSES: bool> HeaderReader<'_, COUNTS_PASSES> {
                     leaf.link += passes;
                 }
             }
+        }
+        if COUNTS_PASSES {
+            let missing_planes = self.forest.missing_planes[index].into();
+            let segment_count = (self.forest.segments.len() - earlier_segments) as u32;
+            self.forest.contributions.push(Contribution { block, missing_planes, passes, segment_count });
         }
         self.forest.nodes[index] = Node { link: end, ..leaf };
         Ok(())

@@ -14,6 +14,7 @@ mod tile;
 
 use std::ops::Range;
 
+pub use self::blocks::Contribution;
 pub(crate) use self::blocks::FIRST_LENGTH_BITS;
 pub use self::packed::ppm_runs;
 pub use self::precinct::{Chunk, PrecinctReader, is_empty_header};

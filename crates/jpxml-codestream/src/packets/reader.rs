@@ -64,13 +64,32 @@ enum State {
 
 impl PacketReader {
     /// A reader of one codestream that also gives [`PacketReader::contributions`].
-    pub(crate) fn counting_passes() -> Self {
+    pub fn counting_passes() -> Self {
         Self { counts_passes: true, ..Self::default() }
     }
 
-    /// What the last packet adds to its code-blocks, and how many code-blocks its precinct has.
-    pub(crate) fn contributions(&self) -> (&[Contribution], u64) {
-        self.open_tile().map_or((&[], 0), |open| open.tile.contributions())
+    /// What the last packet adds to its code-blocks.
+    #[inline]
+    pub fn contributions(&self) -> &[Contribution] {
+        self.open_tile().map_or(&[], |open| &open.tile.buffers.forest.contributions)
+    }
+
+    /// The lengths in the header of the last packet, in their order.
+    #[inline]
+    pub fn segment_sizes(&self) -> impl Iterator<Item = u32> {
+        let segments = self.open_tile().map_or(&[][..], |open| &open.tile.buffers.forest.segments);
+        let mut start = 0;
+        segments.iter().map(move |segment| (segment.end - std::mem::replace(&mut start, segment.end)) as u32)
+    }
+
+    /// The number of code-blocks in the precinct of the last packet.
+    pub(crate) fn block_count(&self) -> u64 {
+        self.open_tile().map_or(0, |open| open.tile.precinct().block_count())
+    }
+
+    /// Whether the current tile has packets to come.
+    pub fn expects_packets(&self) -> bool {
+        self.open_tile().is_some_and(|open| open.tile.packets_read < open.tile.packet_count)
     }
 
     /// Makes it ready for another codestream, for which it keeps its buffers.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::blocks::{Contribution, Forest, HeaderContext, Tree, read_header};
+use super::blocks::{Forest, HeaderContext, Tree, read_header};
 use super::limits::{Budget, RESOLUTION_STEPS};
 use super::progression::{Progression, Run};
 use super::schedule::each_resolution;
@@ -182,17 +182,12 @@ impl Tile {
         }
     }
 
-    /// What the current packet adds to its code-blocks, and how many code-blocks its precinct has.
-    pub(super) fn contributions(&self) -> (&[Contribution], u64) {
-        (&self.buffers.forest.contributions, self.precinct().block_count())
-    }
-
     /// The part of the reference grid that a code-block of the current packet stands for.
     pub(super) fn block_area(&self, block: Block) -> [Range<u32>; 2] {
         self.precinct().block_area(block)
     }
 
-    fn precinct(&self) -> Precinct<'_> {
+    pub(super) fn precinct(&self) -> Precinct<'_> {
         Precinct::new(&self.buffers.resolutions[self.run.resolution], self.address.precinct, &self.area)
     }
 }

@@ -36,6 +36,7 @@ pub(super) fn read(entry: &Element<'_>, references: &[Element<'_>], sound_scale:
     if let Some(time_scale) = sound_scale {
         description.packing = Packing::of(entry);
         read_sound(entry, time_scale, &mut description);
+        description.sound.pcm = description.pcm_of_entry(entry);
     }
     description
 }
@@ -58,7 +59,7 @@ fn read_sound(entry: &Element<'_>, time_scale: u64, description: &mut Descriptio
     // QuickTime's second version has placeholders in the common fields.
     if let Some(rate) = entry.find("float_sample_rate") {
         let sample_rate = rate.bytes().try_into().ok().map(f64::from_be_bytes).filter(|rate| rate.is_finite());
-        description.sound = Sound { channels: entry.number_at("num_channels"), sample_rate };
+        description.sound = Sound { channels: entry.number_at("num_channels"), sample_rate, pcm: None };
         description.bits = entry.number_at("bits_per_channel").filter(|bits| *bits > 0);
         return;
     }
@@ -79,5 +80,5 @@ fn read_sound(entry: &Element<'_>, time_scale: u64, description: &mut Descriptio
     let is_high = time_scale > 0xFFFF && (time_scale.is_multiple_of(44_100) || time_scale.is_multiple_of(48_000));
     let is_halved = |rate: f64| [2.0, 4.0, 8.0].contains(&(time_scale as f64 / rate));
     let sample_rate = if is_high && rate.is_none_or(is_halved) { Some(time_scale as f64) } else { rate };
-    description.sound = Sound { channels, sample_rate };
+    description.sound = Sound { channels, sample_rate, pcm: None };
 }

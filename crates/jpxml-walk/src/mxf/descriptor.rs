@@ -33,7 +33,7 @@ impl Descriptor {
         };
         let jpeg2000 = sub("JPEG2000SubDescriptor");
         let layout = number_of(set, "FrameLayout");
-        let description = Description {
+        let mut description = Description {
             element: set.detach(),
             codec: container.and_then(label).unwrap_or_else(by_name),
             is_jpeg2000: wrapping.is_some(),
@@ -46,9 +46,11 @@ impl Descriptor {
             sound: Sound {
                 channels: number_of(set, "ChannelCount"),
                 sample_rate: rational_of(set, "AudioSampleRate").map(quotient),
+                pcm: None,
             },
             ..Description::default()
         };
+        description.sound.pcm = description.pcm_of_descriptor(set);
         Self {
             description: Some(description),
             jpeg2000: jpeg2000.map(|sub| sub.detach()),

@@ -51,6 +51,11 @@ impl Key {
         matches!(self.0[8..], [4, 1, 2, 2, 3, 1, ..])
     }
 
+    /// Whether the label of a container stands for D-10, whose sound has headers and padding (ST 386).
+    pub(crate) fn names_d10(&self) -> bool {
+        matches!(self.0[8..], [0x0D, 1, 3, 1, 2, 1, ..])
+    }
+
     /// Whether it stands for HTJ2K.
     pub fn names_htj2k(&self) -> bool {
         self.names_jpeg2000() && self.0[14] == 8

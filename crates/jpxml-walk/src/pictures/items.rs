@@ -9,6 +9,27 @@ use crate::media::{ItemInfo, item_infos, item_locations};
 
 /// The `j2k1` items of a `meta` box, in the order of `iinf`.
 pub(super) fn pictures<'a>(meta: &Element<'a>) -> Vec<Picture<'a>> {
+    let mut pieces = pieces(meta);
+    let properties = properties(meta);
+    let picture = |ItemInfo { id, .. }| {
+        let own = properties.get(&id).into_iter().flatten().copied();
+        let header = own.clone().find(|property| property.is_box(b"j2kH")).map(|header| header.body());
+        Some(Picture { colour: Colour::of_boxes(own), ..Picture::new(pieces.remove(&id)?, header) })
+    };
+    item_infos(meta).filter(ItemInfo::is_jpeg2000).filter_map(picture).collect()
+}
+
+/// The IDs and the pieces of the images of a `meta` box that have another codec, in the order of `iinf`.
+pub fn other_items(meta: &Element<'_>) -> Vec<(u64, Vec<Piece>)> {
+    const METADATA: [&[u8; 4]; 3] = [b"Exif", b"mime", b"uri "];
+    let is_other =
+        |item: &ItemInfo<'_>| item.kind.is_some_and(|kind| !METADATA.contains(&&kind.0)) && !item.is_jpeg2000();
+    let mut pieces = pieces(meta);
+    item_infos(meta).filter(is_other).filter_map(|item| pieces.remove_entry(&item.id)).collect()
+}
+
+/// Where each item is stored.
+fn pieces(meta: &Element<'_>) -> HashMap<u64, Vec<Piece>> {
     let urls = meta.find("dinf/dref").map(|table| data_references(&table)).unwrap_or_default();
     let item_data = meta.find("idat").map(|idat| idat.body_range());
     let file_size = meta.walker().root().size();
@@ -22,13 +43,7 @@ pub(super) fn pictures<'a>(meta: &Element<'a>) -> Vec<Picture<'a>> {
         let piece = |extent| Piece { url: url.clone(), ..Piece::here(item.range_of(extent, &within)) };
         pieces.insert(item.id, item.extents.iter().map(piece).collect());
     }
-    let properties = properties(meta);
-    let picture = |ItemInfo { id, .. }| {
-        let own = properties.get(&id).into_iter().flatten().copied();
-        let header = own.clone().find(|property| property.is_box(b"j2kH")).map(|header| header.body());
-        Some(Picture { colour: Colour::of_boxes(own), ..Picture::new(pieces.remove(&id)?, header) })
-    };
-    item_infos(meta).filter(ItemInfo::is_jpeg2000).filter_map(picture).collect()
+    pieces
 }
 
 /// The `j2kH` and `colr` properties of each item.

@@ -14,6 +14,7 @@ use std::sync::Arc;
 pub use self::code_points::{CodePoint, CodePoints};
 pub use self::colour::{Colour, ColourClues, Space};
 pub use self::embedded::{Embedded, embedded_in, first_size_in, in_range, starts_picture};
+pub use self::items::other_items;
 pub(crate) use self::source::join;
 pub use self::source::{Contiguous, Source};
 pub use self::stills::{every_still, item_stills, numbered_stills};
@@ -50,6 +51,20 @@ pub struct Piece {
 impl<'a> Picture<'a> {
     pub(crate) fn new(pieces: Vec<Piece>, header: Option<&'a [u8]>) -> Self {
         Self { pieces, headers: header.into_iter().collect(), ..Self::default() }
+    }
+
+    /// The body of the first box of a type in its headers.
+    pub fn header_box(&self, code: &[u8; 4]) -> Option<&'a [u8]> {
+        self.headers.iter().find_map(|header| {
+            let mut offset = 0;
+            loop {
+                let found = BoxHeader::at(header, offset)?;
+                offset = found.end_within(header.len() as u64)?;
+                if found.code == code {
+                    return header.get(found.body_start() as usize..offset as usize);
+                }
+            }
+        })
     }
 }
 
