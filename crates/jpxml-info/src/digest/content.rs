@@ -35,7 +35,9 @@ pub(super) fn digest(input: &Input<'_>, picture: &Picture<'_>, algorithm: Algori
 
 /// The entries of `cdef` that give a channel another colour than its place does. The others only name the channels.
 fn moved_colours(cdef: &[u8]) -> Vec<[u8; 6]> {
-    let mut entries = cdef.get(2..).unwrap_or_default().as_chunks::<6>().0.to_vec();
+    let Some((count, entries)) = cdef.split_first_chunk() else { return Vec::new() };
+    let mut entries = entries.as_chunks::<6>().0.to_vec();
+    entries.truncate(u16::from_be_bytes(*count).into());
     entries.retain(|entry| {
         let [channel, kind, colour] = [0, 2, 4].map(|at| u16::from_be_bytes([entry[at], entry[at + 1]]));
         kind == 0 && !matches!(colour, 0 | u16::MAX) && colour - 1 != channel

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use jpxml_walk::pictures::{Picture, Piece, Source, in_range, numbered_stills, other_items};
 use jpxml_walk::tiff::tag::{STRIP_OFFSETS, TILE_OFFSETS};
-use jpxml_walk::tiff::{CodedSegment, DATA_TAGS, Dialect, Tags, coded_segments, directories};
+use jpxml_walk::tiff::{CodedSegment, DATA_TAGS, Dialect, Entry, Tags, coded_segments, directories};
 use jpxml_walk::{Format, Walker};
 
 use super::hasher::{Algorithm, Hasher, List, Value};
@@ -23,6 +23,8 @@ enum Stored<'a> {
     Codestream(Box<Picture<'a>>),
     Segments(&'a [CodedSegment]),
     OtherCodec(Vec<Piece>),
+    /// A directory that does not say where all its data is.
+    Unlisted,
 }
 
 /// The still pictures of a file. Any number of them may have the same bytes, so a caller must bound its work.
@@ -52,28 +54,41 @@ fn of_directories<'a>(walker: &'a Walker<'a>) -> impl Iterator<Item = Still<'a>>
     let bytes = walker.input().bytes();
     let mut coded = coded_segments(walker).chunk_by(|segment, next| segment.directory == next.directory).peekable();
     (1..).zip(directories(walker)).filter_map(move |(number, directory)| {
-        walker.input().visit(directory.range.start);
-        let stored = match coded.next_if(|segments| segments[0].directory == number) {
+        let tags = Tags::of(bytes, Dialect::of(bytes)?, &directory);
+        let segments = coded.next_if(|segments| segments[0].directory == number);
+        // A directory without data, such as that of Exif, is no picture.
+        data_tags(&tags).next()?;
+        let stored = match segments {
+            _ if !data_tags(&tags).all(|pair| is_listed(&tags, pair)) => Stored::Unlisted,
             Some(segments) => Stored::Segments(segments),
-            None => Stored::OtherCodec(image_data(&Tags::of(bytes, Dialect::of(bytes)?, &directory))?),
+            None => {
+                let places =
+                    data_tags(&tags).flat_map(|[offsets, counts]| tags.values(offsets).zip(tags.values(counts)));
+                Stored::OtherCodec(places.map(|((_, offset), (_, size))| Piece { url: None, offset, size }).collect())
+            }
         };
         Some(Still { name: format!("directory {number}"), walker, stored })
     })
 }
 
-/// The strips, the tiles or the planes of JPEG XR; `None` for a directory that is no image.
-fn image_data(tags: &Tags<'_>) -> Option<Vec<Piece>> {
+/// The tags of the offsets and the byte counts of a directory's strips, tiles or planes of JPEG XR.
+fn data_tags(tags: &Tags<'_>) -> impl Iterator<Item = [u16; 2]> {
     let is_image = |tag: u16| tags.dialect.jpeg_xr || matches!(tag, STRIP_OFFSETS | TILE_OFFSETS);
-    let pairs = DATA_TAGS.iter().filter(|(offsets, _)| is_image(*offsets));
-    let places = pairs.flat_map(|(offsets, counts)| tags.values(*offsets).zip(tags.values(*counts)));
-    let pieces: Vec<_> = places.map(|((_, offset), (_, size))| Piece { url: None, offset, size }).collect();
-    if pieces.is_empty() { None } else { Some(pieces) }
+    let pairs = DATA_TAGS.iter().map(|pair| <[u16; 2]>::from(*pair));
+    pairs.filter(move |[offsets, _]| is_image(*offsets) && tags.entry(*offsets).is_some())
+}
+
+/// Whether the file has an offset and a byte count for each.
+fn is_listed(tags: &Tags<'_>, pair: [u16; 2]) -> bool {
+    let is_readable = |entry: &&Entry| entry.is_integer() && entry.values_range().end <= tags.bytes.len() as u64;
+    let [offsets, counts] = pair.map(|tag| tags.entry(tag).filter(is_readable).map(|entry| entry.count));
+    offsets.is_some() && offsets <= counts
 }
 
 impl Still<'_> {
     /// Whether it is JPEG 2000, and so can have a content digest.
     pub fn is_jpeg2000(&self) -> bool {
-        !matches!(self.stored, Stored::OtherCodec(_))
+        matches!(self.stored, Stored::Codestream(_) | Stored::Segments(_))
     }
 
     /// The ranges of this file that it is stored in, in its own order. They may pass the end of the file.
@@ -91,6 +106,7 @@ impl Still<'_> {
             Stored::Codestream(picture) => (&picture.pieces[..], &[][..]),
             Stored::OtherCodec(pieces) => (&pieces[..], &[][..]),
             Stored::Segments(segments) => (&[][..], *segments),
+            Stored::Unlisted => (&[][..], &[][..]),
         };
         pieces.iter().cloned().chain(segments.iter().map(|segment| Piece::here(segment.range.clone())))
     }
@@ -100,7 +116,10 @@ impl Still<'_> {
         let size = |piece| stored_range(self.walker.input(), &piece).map_or(0, |range| range.end - range.start);
         let headers = if let Stored::Codestream(picture) = &self.stored { &picture.headers[..] } else { &[] };
         let header_sizes = headers.iter().map(|header| header.len() as u64);
-        self.pieces().map(|piece| size(piece).max(1)).chain(header_sizes).fold(0, u64::saturating_add)
+        self.pieces()
+            .map(|piece| size(piece).max(size_of::<Piece>() as u64))
+            .chain(header_sizes)
+            .fold(0, u64::saturating_add)
     }
 
     pub(super) fn hash_content(&self, algorithm: Algorithm) -> Result<Value, NoDigest> {
@@ -108,7 +127,7 @@ impl Still<'_> {
         let input = self.walker.input();
         let segments = match &self.stored {
             Stored::Codestream(picture) => return content::digest(input, picture, algorithm),
-            Stored::OtherCodec(_) => return Err(NoDigest::new("it is not JPEG 2000")),
+            Stored::OtherCodec(_) | Stored::Unlisted => return Err(NoDigest::new("it is not JPEG 2000")),
             Stored::Segments(segments) => segments,
         };
         let hash = |segment: &CodedSegment| -> Result<Vec<Value>, NoDigest> {
@@ -126,6 +145,9 @@ impl Still<'_> {
     }
 
     pub(super) fn hash_bytes(&self, algorithm: Algorithm) -> Result<Value, NoDigest> {
+        if matches!(self.stored, Stored::Unlisted) {
+            return Err(NoDigest::new("its offsets or byte counts are missing or damaged"));
+        }
         let input = self.walker.input();
         let mut hasher = Hasher::new(algorithm);
         for piece in self.pieces() {

@@ -6,7 +6,7 @@ use std::ops::{ControlFlow, Range};
 
 use jpxml_walk::pictures::Piece;
 use jpxml_walk::tracks::{Frame, Listing, Obstacle, Track, TrackKind};
-use jpxml_walk::{Input, Walker};
+use jpxml_walk::{Format, Input, Walker};
 
 use super::hasher::{Algorithm, Hasher, List, Value};
 use super::{Covers, Line, NoDigest, Run, add_stored, content, map_in_order, stored_range};
@@ -109,15 +109,18 @@ impl<'a> Tally<'a> {
     }
 
     /// `gap` says why frames may be missing from any track.
-    fn finish(self, gap: Option<&str>) -> Option<Line> {
+    fn finish(self, format: Format, gap: Option<&str>) -> Option<Line> {
         let Self { track, covers, count, .. } = self;
         let stated = track.stated_count().unwrap_or(0);
-        // The others are listed in chunks, of which no number is stated.
-        let lacks_frames = count < stated && (count == 0 || track.is_jpeg2000());
+        // MXF states the number apart from its frames, while a movie that loses a fragment loses its count too.
+        let gap = gap.filter(|_| format != Format::Mxf || count != stated || count == 0);
+        // The others may be listed in chunks, of which no number is stated.
+        let lacks_frames = count < stated && track.is_jpeg2000();
         let digest = match (self.fault, gap) {
             (Some((why, 1)), _) => Err(why),
             (Some((why, faults)), _) => Err(NoDigest(format!("{why} (and {})", counted(faults - 1, "later fault")))),
             (None, Some(gap)) => Err(NoDigest::new(gap)),
+            _ if count == 0 && stated > 0 => Err(NoDigest::new("none of its media is in the file")),
             _ if lacks_frames => Err(NoDigest(format!("it has {count} of the {stated} frames that it states"))),
             _ if self.is_by_frame || count == 0 => return None,
             _ if covers == Covers::Content => Ok(self.list.finish()),
@@ -197,7 +200,7 @@ pub(super) fn run<'a>(walker: &'a Walker<'a>, run: &mut Run<'_>) -> ControlFlow<
         tallies.entry(key_of(&track)).or_insert_with(|| Tally::new(run, track, track.is_jpeg2000()));
     }
     let gap = if run.is_spent { Some(Run::SPENT) } else { walker.gap_in_frames(has_damage.get()) };
-    tallies.into_values().filter_map(|tally| tally.finish(gap)).try_for_each(|line| run.give(line))
+    tallies.into_values().filter_map(|tally| tally.finish(walker.format(), gap)).try_for_each(|line| run.give(line))
 }
 
 /// About how many bytes it takes to hash a frame.

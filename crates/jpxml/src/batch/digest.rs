@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 
 use jpxml_info::digest::{Digest, Line};
+use jpxml_walk::Walker;
 
 use super::task::Task;
 use crate::error::{Error, Result};
@@ -13,6 +14,7 @@ use crate::report::json::write_line;
 
 /// The outcome keeps only so many of the faults, of which each frame may have one.
 const MOST_WARNINGS: usize = 100;
+const NOTHING: &str = "it has no picture and no sound";
 
 impl Task<'_> {
     /// Prints the digests of the input. The listener hears of each picture, track or frame that has none.
@@ -36,7 +38,15 @@ impl Task<'_> {
                 Err(_) => ControlFlow::Break(()),
             }
         })?;
-        printed.unwrap_or_else(|| Err(Error::other("it has no picture and no sound")))
+        if let Some(printed) = printed {
+            return printed;
+        }
+        // Subtitles rightly have no line. Without any track, the picture has been lost.
+        if Walker::new(&input)?.tracks().next().is_none() {
+            return Err(Error::other(NOTHING));
+        }
+        self.warn(&[NOTHING]);
+        Ok(())
     }
 
     fn note_fault(&mut self, line: &Line) {
