@@ -6,6 +6,7 @@ use jpxml_walk::Budget;
 use jpxml_walk::views::Family;
 
 use crate::log::Log;
+use crate::package::Hashes;
 use crate::{FrameRate, Profile};
 
 /// How far a check goes.
@@ -15,6 +16,8 @@ pub(crate) struct Options<'p> {
     pub(crate) is_quick: bool,
     /// Counts the bytes of coded data that have been read.
     pub(crate) progress: Option<&'p AtomicU64>,
+    /// The hashes of the file, which keep up with its frames.
+    pub(crate) hashes: Option<&'p Hashes<'p>>,
     /// The profile that was asked for, and the rate of frames whose file gives none.
     pub(crate) profile: Option<Profile>,
     pub(crate) rate: Option<FrameRate>,

@@ -7,6 +7,7 @@ use jpxml_walk::{Error, Expand, Format, Input, Walker};
 
 use crate::checker::Options;
 use crate::log::{Log, WHOLE_FILE};
+use crate::package::Hashes;
 use crate::{FrameRate, Profile, Report, causes, embedded, icc, mxf, profiles, rules, tiff, visit};
 
 /// Checks a file against the rules for its format, and reads its coded data.
@@ -89,6 +90,12 @@ impl<'a> Check<'a> {
     #[doc(hidden)]
     pub fn wrong_extension(self, message: Option<&'a str>) -> Self {
         Self { wrong_extension: message, ..self }
+    }
+
+    /// Advances the hashes of the file as its frames are read.
+    #[doc(hidden)]
+    pub fn hashes(self, hashes: &'a Hashes<'a>) -> Self {
+        Self { options: Options { hashes: Some(hashes), ..self.options }, ..self }
     }
 
     /// For a caller that has found every codestream [flawless](crate::verdict::Verdict), and so need not wait again.

@@ -35,6 +35,9 @@ pub(crate) fn check<'a>(
         Some((frame, if options.is_quick { 0 } else { frame.size }))
     });
     tasks::check_each(frames, log, |frame, reader, log| {
+        if let Some(hashes) = options.hashes.filter(|_| !options.is_quick) {
+            hashes.advance(frame.range().end, None);
+        }
         log.track = Some(frame.track.id);
         log.frame = Some(frame.number);
         against_container(frame, log);

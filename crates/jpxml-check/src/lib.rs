@@ -46,6 +46,7 @@ mod xml;
 
 pub mod causes;
 pub mod limits;
+pub mod package;
 pub mod profiles;
 pub mod rules;
 pub mod verdict;

@@ -7,7 +7,7 @@ use jpxml_codestream::{Rectangle, span};
 use jpxml_walk::{Budget, Walker};
 
 use crate::limits::{FINDINGS_PER_CODE, NOTES};
-use crate::rules::{RULE_SETS, Rule, RuleSet};
+use crate::rules::{RULE_SETS, Rule, RuleSet, package};
 use crate::{Finding, Report, Severity};
 
 /// Adds a finding at an offset. The message is formatted only if the finding is kept.
@@ -195,6 +195,14 @@ impl Log {
         findings.sort_by_key(|finding| finding.offset);
         let rule_sets = RULE_SETS.iter().map(|set| set.name).filter(|name| self.rule_sets.contains(name)).collect();
         Report { format, rule_sets, findings, notes: self.notes }
+    }
+
+    /// The same for the rules of a package, which walk no file.
+    pub(crate) fn into_package_report(self, format: &'static str) -> Report {
+        let findings = self.groups.into_iter().flat_map(RuleFindings::into_findings);
+        let mut findings: Vec<_> = findings.map(|finding| Finding { path: "/jpxml".into(), ..finding }).collect();
+        findings.sort_by_key(|finding| finding.offset);
+        Report { format, rule_sets: vec![package::SET.name], findings, notes: self.notes }
     }
 }
 

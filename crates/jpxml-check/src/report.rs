@@ -10,7 +10,7 @@ use jpxml_codestream::Rectangle;
 #[non_exhaustive]
 pub struct Report {
     /// What the file was checked as: `jp2`, `jph`, `jpx`, `jpm`, `mj2`, `iso-bmff`, `mxf`, `codestream`, `tiff`, `jpeg-xr`
-    /// or `scan`.
+    /// or `scan`. The other files of a package are `asset-map`, `packing-list` or `asset`.
     pub format: &'static str,
     /// The rule sets that were applied. A valid file has passed these and no others.
     pub rule_sets: Vec<&'static str>,

@@ -100,6 +100,7 @@ pub mod jpx;
 pub mod movie;
 pub mod mxf;
 pub mod name;
+pub mod package;
 pub mod policy;
 pub mod profile;
 pub mod scan;
@@ -129,4 +130,5 @@ pub static RULE_SETS: &[&RuleSet] = &[
     &profile::SET,
     &causes::SET,
     &policy::SET,
+    &package::SET,
 ];

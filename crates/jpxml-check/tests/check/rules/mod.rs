@@ -30,6 +30,7 @@ mod jpx;
 mod jpx_headers;
 mod movie;
 mod mxf;
+mod packages;
 mod policies;
 mod profiles;
 mod tiff;
@@ -73,6 +74,7 @@ fn every_rule_has_a_case() {
         jpx_headers::CODES,
         movie::CODES,
         mxf::CODES,
+        packages::CODES,
         policies::CODES,
         profiles::CODES,
         tiff::CODES,
