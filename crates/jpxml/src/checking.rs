@@ -38,7 +38,7 @@ pub fn check(input: &Input<'_>) -> Result<Report, Error> {
 #[must_use]
 pub struct Check<'a> {
     rules: jpxml_check::Check<'a>,
-    is_quick: bool,
+    pub(crate) is_quick: bool,
 }
 
 impl<'a> Check<'a> {
@@ -83,6 +83,12 @@ impl<'a> Check<'a> {
     #[cfg(feature = "jobs")]
     pub(crate) fn wrong_extension(self, message: Option<&'a str>) -> Self {
         Self { rules: self.rules.wrong_extension(message), ..self }
+    }
+
+    /// Advances the hashes of the file as its frames are read.
+    #[cfg(feature = "jobs")]
+    pub(crate) fn hashes(self, hashes: &'a jpxml_check::package::Hashes<'a>) -> Self {
+        Self { rules: self.rules.hashes(hashes), ..self }
     }
 
     /// Checks a file, as [`check`] does.

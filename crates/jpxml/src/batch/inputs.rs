@@ -8,6 +8,7 @@ use std::path::{Component, Path, PathBuf};
 use super::entries::{Entries, Entry, EntryWriter};
 use super::listing::{Kind, Listing};
 use super::options::{Options, Wanted};
+use super::packages::{Packages, is_asset_map};
 use super::{list, read_ahead};
 use crate::error::{Error, Result};
 use crate::files::extensions;
@@ -21,6 +22,9 @@ pub struct Inputs {
     /// How many entries of folders were left out for each reason.
     pub passed_over: BTreeMap<&'static str, u64>,
     pub unfollowed_links: Vec<PathBuf>,
+    /// The asset maps in the folders. They are read into `packages` only if the options ask for that.
+    pub asset_maps: Vec<PathBuf>,
+    pub packages: Packages,
 }
 
 /// Stands for a path in less room. The chance that two among a billion share one is below 1 in 10^11.
@@ -50,14 +54,19 @@ impl Inputs {
             has_several: options.list.is_some() || paths.len() > 1,
             passed_over: BTreeMap::new(),
             unfollowed_links: Vec::new(),
+            takes_packages: options.packages,
+            asset_maps: Vec::new(),
+            packages: Packages::default(),
         };
         gatherer.add_named(paths)?;
         if let Some(path) = &options.list {
             list::read(path, options.list_has_nul, &mut |paths| gatherer.add_named(paths))?;
         }
-        let Gatherer { entries, shared_folders, has_several, passed_over, unfollowed_links, .. } = gatherer;
+        let Gatherer {
+            entries, shared_folders, has_several, passed_over, unfollowed_links, asset_maps, packages, ..
+        } = gatherer;
         let entries = entries.finish(shared_folders.map_or(0, |folders| folders.iter().count()))?;
-        Ok(Self { entries, has_several, passed_over, unfollowed_links })
+        Ok(Self { entries, has_several, passed_over, unfollowed_links, asset_maps, packages })
     }
 }
 
@@ -77,6 +86,9 @@ struct Gatherer {
     has_several: bool,
     passed_over: BTreeMap<&'static str, u64>,
     unfollowed_links: Vec<PathBuf>,
+    takes_packages: bool,
+    asset_maps: Vec<PathBuf>,
+    packages: Packages,
 }
 
 /// The search of one folder that was named.
@@ -153,6 +165,9 @@ impl Gatherer {
         search.is_in_outputs |= folder != search.top
             && self.earlier_outputs.is_some()
             && folder.canonicalize().ok() == self.earlier_outputs;
+        for (name, _) in listing.iter().filter(|(name, _)| is_asset_map(name)) {
+            self.add_package(folder.join(name), search)?;
+        }
         for (name, kind) in listing.iter() {
             let path = &folder.join(name);
             let is_link = kind == Kind::Link;
@@ -168,6 +183,19 @@ impl Gatherer {
             }
         }
         search.is_in_outputs = was_in_outputs;
+        Ok(())
+    }
+
+    fn add_package(&mut self, asset_map: PathBuf, search: &mut Search<'_>) -> Result<()> {
+        if asset_map.is_dir() {
+            return Ok(());
+        }
+        if self.takes_packages {
+            for path in self.packages.add(&asset_map) {
+                self.add_found(&path, None, search)?;
+            }
+        }
+        self.asset_maps.push(asset_map);
         Ok(())
     }
 
@@ -194,7 +222,9 @@ impl Gatherer {
     }
 
     fn takes(&mut self, path: &Path, is_regular: bool) -> bool {
-        let why_not = if !self.extensions.is_empty() && !extensions::has_one_of(path, &self.extensions) {
+        let why_not = if self.packages.member(path).is_some() {
+            return true;
+        } else if !self.extensions.is_empty() && !extensions::has_one_of(path, &self.extensions) {
             "for the extension"
         } else if path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"._")) {
             // macOS leaves one of these beside each file on a foreign disk.

@@ -3,12 +3,14 @@
 use std::ops::ControlFlow;
 
 use jpxml_check::Report;
+use jpxml_check::package::Member;
 use jpxml_index::XPath;
 use jpxml_info::{Describe, Info};
 use jpxml_rewrite::{Repack, Repair, RepairLog, Repaired};
 use jpxml_walk::{Input, Walker};
 use serde::Serialize;
 
+use super::packages::absence;
 use super::page::Page;
 use super::task::Task;
 use crate::check::Check;
@@ -20,20 +22,32 @@ use crate::report::search::each_result;
 use crate::report::{self, Format, RepairRecord, one_line, text};
 
 impl Task<'_> {
-    /// Checks the input, and prints the result.
+    /// Checks the input, and prints the result. With [`Options::packages`](super::Options::packages), a file of a package
+    /// is also held to its packing lists, and one that is missing is invalid.
     pub fn check(&mut self, check: Check<'_>) -> Result<Report> {
         let file = &name_of(self.path());
-        let checked = self.open().and_then(|input| self.run_check(check, &input));
+        let member = self.run.batch.inputs.packages.member(self.path());
+        let checked = match member.and_then(|member| Some(member.missing(absence(self.path())?))) {
+            Some(missing) => Ok(missing),
+            None => self.open().and_then(|input| self.run_check(check, &input, member)),
+        };
         let report = self.or_print_failure(checked, CheckKeys { file, ..CheckKeys::default() })?;
         self.print(&report::check(file, &report))?;
         self.add_findings(&report);
         Ok(report)
     }
 
+    pub(super) fn run_check(&self, check: Check<'_>, input: &Input<'_>, member: Option<&Member>) -> Result<Report> {
+        match member {
+            Some(member) => self.check_member(check, input, member),
+            None => Ok(self.check_format(check, input)?),
+        }
+    }
+
     /// Also holds the input to its extension.
-    pub(super) fn run_check(&self, check: Check<'_>, input: &Input<'_>) -> Result<Report> {
+    pub(super) fn check_format(&self, check: Check<'_>, input: &Input<'_>) -> Result<Report, jpxml_walk::Error> {
         let contradiction = extensions::contradiction(self.path(), input);
-        Ok(check.progress(self.progress).wrong_extension(contradiction.as_deref()).run(input)?)
+        check.progress(self.progress).wrong_extension(contradiction.as_deref()).run(input)
     }
 
     /// Describes the input, and prints the result. For a `page` it is checked too.

@@ -12,6 +12,9 @@ use crate::report::Format;
 pub struct Options {
     /// What folders are searched for.
     pub wanted: Wanted,
+    /// Makes each file of a DCP or an IMF package in the folders an input, even a missing one.
+    /// [`Task::check`](super::Task::check) then holds it to the size and the hash in its packing lists.
+    pub packages: bool,
     /// A folder that searches pass over, as it holds the outputs of an earlier run.
     pub earlier_outputs: Option<PathBuf>,
     /// A file that names further inputs, one a line, in UTF-8 or UTF-16.

@@ -8,6 +8,7 @@ use jpxml_edit::output::FileId;
 use jpxml_info::Info;
 use jpxml_walk::Input;
 
+use super::packages::Packages;
 use super::setup::Batch;
 use super::task::Task;
 use crate::check::Check;
@@ -20,6 +21,7 @@ use crate::report::page::{self, FileRow, PAGE};
 /// The page that [`Task::describe`] fills: a report on the only input, or a table of several.
 pub struct Page<'a> {
     check: Check<'a>,
+    packages: Packages,
     terms: Terms,
     path: PathBuf,
     output: Output,
@@ -28,16 +30,20 @@ pub struct Page<'a> {
 }
 
 impl<'a> Page<'a> {
-    /// Starts the page at `path`. Each input will be held to `check`.
+    /// Starts the page at `path`. Each input will be held to `check`, and an asset of a package to its size and hash.
     pub fn start(batch: &mut Batch, path: &Path, check: Check<'a>, terms: Terms) -> Result<Self> {
         batch.uses_standard_output |= is_standard(path);
         let output = Output::start(path, Content::Own(&PAGE), NamedBy::Caller, &batch.rule, false)?;
         let rows = batch.paths().map(|_| OnceLock::new()).collect();
-        Ok(Self { check, terms, path: path.into(), output, of_only_input: OnceLock::new(), rows })
+        let mut packages = Packages::default();
+        for asset_map in &batch.inputs.asset_maps {
+            packages.add(asset_map);
+        }
+        Ok(Self { check, packages, terms, path: path.into(), output, of_only_input: OnceLock::new(), rows })
     }
 
     pub(super) fn add(&self, task: &Task<'_>, input: &Input<'_>, info: &Info) -> Result<Report> {
-        let report = task.run_check(self.check, input)?;
+        let report = task.run_check(self.check, input, self.packages.member(task.path()))?;
         if task.run.batch.has_several() {
             self.rows[task.index].get_or_init(|| FileRow::of(info, &report));
         } else {

@@ -11,6 +11,8 @@ use crate::progress;
 #[derive(clap::Args)]
 pub struct Args {
     /// Files or folders [default: standard input]
+    ///
+    /// In a folder with an ASSETMAP, each asset is also held to the size and the hash in its packing list.
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
 
@@ -22,7 +24,7 @@ pub struct Args {
     #[arg(long, conflicts_with = "format")]
     json: bool,
 
-    /// Check only the boxes and markers, and leave the coded data unread
+    /// Check only the boxes and markers, and leave the coded data unread and the assets unhashed
     #[arg(long)]
     quick: bool,
 
@@ -43,6 +45,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Status> {
     let mut options = Options::default();
     options.wanted = args.scan.wanted();
+    options.packages = true;
     options.also_read = args.requirements.policy.clone();
     options.strict = args.strict;
     options.format = Some(options::format(args.json || args.format == FormatArg::Json));
