@@ -34,8 +34,10 @@ pub(crate) fn check<'a>(
         }
         Some((frame, if options.is_quick { 0 } else { frame.size }))
     });
-    tasks::check_each(frames, log, |frame, reader, log| {
-        if let Some(hashes) = options.hashes.filter(|_| !options.is_quick) {
+    let hashes = options.hashes.filter(|_| !options.is_quick);
+    let batch_bytes = if hashes.is_some() { tasks::HASHED_BATCH_BYTES } else { tasks::BATCH_BYTES };
+    tasks::check_in_batches(frames, batch_bytes, log, |frame, reader, log| {
+        if let Some(hashes) = hashes {
             hashes.advance(frame.range().end, None);
         }
         log.track = Some(frame.track.id);

@@ -8,7 +8,9 @@ use crate::log::Log;
 /// The items that are listed at a time.
 const BATCH: usize = 8192;
 /// Listing the frames of MXF brings them into the cache, where they must still be when they are checked.
-const BATCH_BYTES: u64 = 256 << 20;
+pub(crate) const BATCH_BYTES: u64 = 256 << 20;
+/// A hash waits while items are listed, and its pace leaves few threads at work, so less is listed at a time.
+pub(crate) const HASHED_BATCH_BYTES: u64 = 32 << 20;
 /// A task has at most this many items, and ends once it has this many bytes to read.
 const TASK_ITEMS: usize = 128;
 const TASK_BYTES: u64 = 1 << 20;
@@ -16,6 +18,16 @@ const TASK_BYTES: u64 = 1 << 20;
 /// Checks each item, which comes with the number of bytes that are read of it.
 pub(crate) fn check_each<T: Sync>(
     items: impl Iterator<Item = (T, u64)>,
+    log: &mut Log,
+    check: impl Fn(&T, &mut PacketReader, &mut Log) + Sync,
+) {
+    check_in_batches(items, BATCH_BYTES, log, check);
+}
+
+/// The same, with `batch_bytes` listed at a time.
+pub(crate) fn check_in_batches<T: Sync>(
+    items: impl Iterator<Item = (T, u64)>,
+    batch_bytes: u64,
     log: &mut Log,
     check: impl Fn(&T, &mut PacketReader, &mut Log) + Sync,
 ) {
@@ -28,7 +40,7 @@ pub(crate) fn check_each<T: Sync>(
     loop {
         let (mut batch, mut bytes) = (Vec::new(), 0);
         while batch.len() < BATCH
-            && bytes < BATCH_BYTES
+            && bytes < batch_bytes
             && let Some(item) = items.next()
         {
             bytes += item.1;

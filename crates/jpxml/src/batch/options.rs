@@ -13,7 +13,7 @@ pub struct Options {
     /// What folders are searched for.
     pub wanted: Wanted,
     /// Makes each file of a DCP or an IMF package in the folders an input, even a missing one.
-    /// [`Task::check`](super::Task::check) then holds it to the size and the hash in its packing lists.
+    /// [`Task::check`](super::Task::check) then holds it to its size and hash. No other job expects such inputs.
     pub packages: bool,
     /// A folder that searches pass over, as it holds the outputs of an earlier run.
     pub earlier_outputs: Option<PathBuf>,
