@@ -117,7 +117,7 @@ pub(crate) fn is_attribute_name(name: &str) -> bool {
     #[rustfmt::skip]
     const NAMES: &[&str] = &[
         "length", "type", "offset", "value", "encoding", "nul", "counted", "missing", "key", "ber", "tag", "track", "number",
-        "byte_order", "name", "level", "fingerprint",
+        "byte_order", "name", "level", "fingerprint", "sha256",
     ];
     NAMES.contains(&name) || Packet::ATTRIBUTES.contains(&name)
 }

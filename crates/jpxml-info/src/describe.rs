@@ -31,7 +31,13 @@ impl Describe {
         Self { scans, ..self }
     }
 
-    /// Fails only if the input is in another format, or shrinks while it is read.
+    /// Whether [`Describe::scan`] is set.
+    #[doc(hidden)]
+    pub fn scans(&self) -> bool {
+        self.scans
+    }
+
+    /// Fails only if the input is in another format, or shrinks while it is read. It may be the stand-in that a document gives.
     pub fn run(&self, input: &Input<'_>) -> Result<Info, Error> {
         self.run_with(input, &mut |_| {})
     }
@@ -56,6 +62,15 @@ impl Describe {
         }
         tracks.describe(&mut reading, &mut info);
         added(&mut info);
+        if input.holes().is_some_and(|holes| !holes.is_empty()) {
+            let needs = match info.pictures.iter().any(|picture| picture.coding.is_none()) {
+                true => "the coding parameters, the compression ratio, losslessness and damage",
+                false => "losslessness and damage to coded data",
+            };
+            reading
+                .notes
+                .insert(0, format!("This is a document without the payloads. Only the file can tell {needs}."));
+        }
         info.notes = reading.notes;
         if !matches!(walker.format(), Format::Mxf | Format::Scanned) {
             // The walker of a TIFF file is large, and the search has one of its own.

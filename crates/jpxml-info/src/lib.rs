@@ -27,6 +27,7 @@ mod tiff;
 mod tracks;
 
 pub mod charts;
+pub mod diff;
 pub mod digest;
 pub mod map;
 pub mod words;

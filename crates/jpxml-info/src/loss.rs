@@ -60,6 +60,8 @@ pub(crate) struct Coverage {
     pub(crate) examined: u64,
     /// Why there are, or may be, further frames that could not be read.
     pub(crate) missing: Option<String>,
+    /// Whether the input is the stand-in for a file, and lacks the coded data.
+    pub(crate) is_absent: bool,
     /// What a repair has recorded as lost.
     pub(crate) recorded_loss: Option<&'static str>,
 }
@@ -99,6 +101,7 @@ fn verdict(transforms: &Transforms, census: &Census, coverage: &Coverage) -> (Op
             let extent = if transforms.has_reversible { "in part " } else { "" };
             return (Some(false), format!("it has {extent}the 9-7 wavelet, which is irreversible"));
         }
+        _ if coverage.is_absent => "that needs the file, as the document lacks the coded data".into(),
         _ if coverage.examined == 0 => "no codestream could be read".into(),
         Some(Gap::Damage) => "it is damaged or cut short".into(),
         Some(Gap::Unread(reason)) => format!("its packets cannot be read, as {reason}"),

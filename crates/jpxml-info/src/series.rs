@@ -99,6 +99,12 @@ impl<'a> Series<'a> {
         if let Some(field) = fields.first().filter(|_| is_first && self.colour.headers.is_empty()) {
             self.colour = Statements { headers: field.headers.clone(), container: field.colour.clone(), clues: None };
         }
+        let stored = || fields.iter().flat_map(|field| &field.pieces).map(|piece| piece.range());
+        let is_absent = stored().any(|range| reading.input.lacks(range));
+        self.coverage.is_absent |= is_absent;
+        if is_absent && stored().any(|range| reading.input.lacks(range.start..range.start.saturating_add(1))) {
+            return;
+        }
         let mut read = 0;
         for field in &fields {
             let Some(source) = Source::of(reading.input, field) else { break };
@@ -114,6 +120,8 @@ impl<'a> Series<'a> {
         self.picture.frames_read += u64::from(read > 0);
         if read == 0 || read < fields.len() {
             self.unread += 1;
+        } else if self.coverage.is_absent {
+            // There are no packets to examine.
         } else if reading.examines_all || self.is_small && self.transforms.is_reversible() != Some(false) {
             if self.coverage.examined > 0 {
                 reading.input.prefetch_onward(fields[0].pieces[0].range());

@@ -20,6 +20,9 @@ pub enum Error {
     /// The file that was given as a model is of no use.
     #[error("{0}")]
     Model(String),
+    /// The fixity record is of no use for this file.
+    #[error("the record is of no use: {0}")]
+    Record(String),
     /// Nothing of use can be made of the input, for this reason.
     #[error("it cannot be repaired: {0}")]
     Refused(String),

@@ -6,6 +6,8 @@ use std::str::FromStr;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Expand {
     pub(crate) codestream: bool,
+    /// Whether media is divided into samples, chunks and fragments, and whether those are opened too.
+    pub(crate) samples: bool,
     pub(crate) frames: bool,
     pub(crate) packets: bool,
     pub(crate) only_listed_packets: bool,
@@ -14,12 +16,23 @@ pub struct Expand {
 
 impl Expand {
     /// Boxes only.
-    pub const NONE: Self =
-        Self { codestream: false, frames: false, packets: false, only_listed_packets: false, stops_at_damage: false };
+    pub const NONE: Self = Self {
+        codestream: false,
+        samples: false,
+        frames: false,
+        packets: false,
+        only_listed_packets: false,
+        stops_at_damage: false,
+    };
     /// The markers of each codestream.
     pub const CODESTREAM: Self = Self { codestream: true, ..Self::NONE };
     /// The samples, chunks and fragments in `mdat` and in the essence of MXF, the JPEG 2000 strips and tiles of TIFF, and their markers.
-    pub const FRAMES: Self = Self { frames: true, ..Self::CODESTREAM };
+    pub const FRAMES: Self = Self { samples: true, frames: true, ..Self::CODESTREAM };
+    /// The same groups, unopened: each holds one `data`. With [`Expand::FRAMES`] too, they are opened.
+    pub const SAMPLES: Self = Self { samples: true, ..Self::NONE };
+    /// What a document with digests opens by default.
+    #[doc(hidden)]
+    pub const FOR_DIGESTS: Self = Self::CODESTREAM.with(Self::SAMPLES);
     /// The packets of each tile-part, by their headers, or else by `PLT`, `PLM` or `SOP`.
     pub const PACKETS: Self = Self { packets: true, ..Self::CODESTREAM };
     /// The packets as `PLT`, `PLM` or `SOP` give them, whatever their headers say. Release 0.1 knew no others.
@@ -36,11 +49,22 @@ impl Expand {
     pub const fn with(self, other: Self) -> Self {
         Self {
             codestream: self.codestream | other.codestream,
+            samples: self.samples | other.samples,
             frames: self.frames | other.frames,
             packets: self.packets | other.packets,
             only_listed_packets: self.only_listed_packets | other.only_listed_packets,
             stops_at_damage: self.stops_at_damage | other.stops_at_damage,
         }
+    }
+
+    /// Whether it has all that `other` has.
+    #[doc(hidden)]
+    pub fn includes(self, other: Self) -> bool {
+        self.with(other) == self
+    }
+
+    pub(crate) fn leaves_samples_unopened(self) -> bool {
+        self.samples && !self.frames
     }
 }
 
@@ -53,16 +77,19 @@ impl Default for Expand {
 impl FromStr for Expand {
     type Err = String;
 
-    /// Reads a comma-separated list of `none`, `codestream`, `frames`, `packets` and `all`.
+    /// Reads a comma-separated list of `none`, `codestream`, `frames`, `samples`, `packets` and `all`.
     fn from_str(list: &str) -> Result<Self, String> {
         list.split(',').try_fold(Self::NONE, |set, word| {
             Ok(set.with(match word.trim() {
                 "none" => Self::NONE,
                 "codestream" => Self::CODESTREAM,
                 "frames" => Self::FRAMES,
+                "samples" => Self::SAMPLES,
                 "packets" => Self::PACKETS,
                 "all" => Self::ALL,
-                other => return Err(format!("{other:?} is not one of none, codestream, frames, packets and all")),
+                other => {
+                    return Err(format!("{other:?} is not one of none, codestream, frames, samples, packets and all"));
+                }
             }))
         })
     }

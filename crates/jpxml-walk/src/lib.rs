@@ -54,7 +54,9 @@ pub use element::{Element, Kind, MarkerContext};
 pub use error::Error;
 pub use expand::Expand;
 pub use format::{Format, SIGNATURE_BOX, is_other_format};
-pub use input::{Blocking, Descriptor, Fingerprint, Input, widen_pipe};
+pub use input::{
+    Blocking, DIGESTED_SIZE, Descriptor, Fingerprint, Hole, Holes, Input, Sha256Digest, digested_ranges, widen_pipe,
+};
 pub use jpxml_codestream::marker::has_segment as marker_has_segment;
 pub use name::{FourCc, Name};
 pub use read::{BoxHeader, Children, Event, Events, Packet, Rows};

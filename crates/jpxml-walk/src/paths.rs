@@ -4,11 +4,14 @@ use std::collections::BTreeMap;
 
 use crate::{Element, Name};
 
-/// Is given an element and its path.
-type Visit<'v, 'a> = &'v mut dyn FnMut(Element<'a>, &str);
+/// The track and the number of a sample or a chunk.
+type Frame = Option<(u32, u64)>;
+
+/// Is given an element, its path, and the frame that it is in.
+type Visit<'v, 'a> = &'v mut dyn FnMut(Element<'a>, &str, Frame);
 
 /// Calls `each` with the deepest element at each offset. The offsets must be in ascending order.
-pub(crate) fn descend<'a>(parent: Element<'a>, path: &str, mut offsets: &[u64], each: Visit<'_, 'a>) {
+pub(crate) fn descend<'a>(parent: Element<'a>, path: &str, frame: Frame, mut offsets: &[u64], each: Visit<'_, 'a>) {
     let inside = &offsets[..offsets.partition_point(|offset| *offset < parent.range().end)];
     let mut counts = names_at(parent, inside);
     let mut names_left: usize = counts.values().map(|count| count.holders).sum();
@@ -20,14 +23,20 @@ pub(crate) fn descend<'a>(parent: Element<'a>, path: &str, mut offsets: &[u64], 
         count.seen += 1;
         let (before, rest) = offsets.split_at(offsets.partition_point(|offset| *offset < child.offset()));
         let (held, after) = rest.split_at(rest.partition_point(|offset| *offset < child.range().end));
-        before.iter().for_each(|_| each(parent, path));
+        before.iter().for_each(|_| each(parent, path, frame));
         if !held.is_empty() {
-            descend(child, &format!("{path}/{}[{}]", child.name(), count.seen), held, each);
+            descend(
+                child,
+                &format!("{path}/{}[{}]", child.name(), count.seen),
+                child.track_and_number().or(frame),
+                held,
+                each,
+            );
             names_left -= 1;
         }
         offsets = after;
     }
-    offsets.iter().for_each(|_| each(parent, path));
+    offsets.iter().for_each(|_| each(parent, path, frame));
 }
 
 #[derive(Default)]

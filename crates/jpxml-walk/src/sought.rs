@@ -56,6 +56,11 @@ impl Sought {
         &self.word
     }
 
+    /// Whether it is that of a marker or of one of their fields, or of a box that only a picture has.
+    pub fn is_part_of_picture(&self) -> bool {
+        self.is_in_codestream && &*self.word != "data" || matches!(&*self.word, "jp2c" | "jp2h")
+    }
+
     /// Whether `name` is spelled so.
     #[inline]
     pub fn is(&self, name: Name) -> bool {

@@ -24,7 +24,7 @@ impl Input<'static> {
         match Format::of(start) {
             Ok(Format::Boxes) if starts_with_known_box => boxes(&mut spool, expand)?,
             Ok(Format::Codestream) if !expand.packets => codestream(&mut spool, u64::MAX)?,
-            Ok(Format::Mxf) if !expand.frames => packets(&mut spool)?,
+            Ok(Format::Mxf) if !expand.samples => packets(&mut spool)?,
             _ => {}
         }
         spool.keep(u64::MAX)?;
@@ -44,11 +44,11 @@ fn boxes(spool: &mut Spool<'_, impl Read>, expand: Expand) -> Result<(), Error> 
         let end = spool.position().saturating_add(size);
         spool.keep(header_size)?;
         match &code.0 {
-            b"mdat" if !expand.frames => {
+            b"mdat" if !expand.samples => {
                 keep_start(spool, end)?;
                 spool.skip(end - spool.position())?;
             }
-            b"jp2c" if !expand.packets && !expand.frames => codestream(spool, end)?,
+            b"jp2c" if !expand.packets && !expand.samples => codestream(spool, end)?,
             _ => {}
         }
         spool.keep(end - spool.position())?;

@@ -1,4 +1,4 @@
-//! Starts as many threads as the limits of the process allow.
+//! Starts as many threads as the limits of the process allow, and shares work among them.
 //!
 //! rayon panics if it cannot start every thread of its global pool, so each use of rayon comes after [`prepare`].
 
@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{LazyLock, mpsc};
 use std::thread;
 
+use rayon::iter::{ParallelBridge, ParallelIterator};
 use rayon::{ThreadBuilder, ThreadPoolBuilder};
 
 /// The stack that the threads of the pool need, so that a file gets the same answer there as on the main thread.
@@ -82,4 +83,37 @@ fn free_address_space() -> Option<u64> {
 #[cfg(not(target_os = "linux"))]
 fn free_address_space() -> Option<u64> {
     None
+}
+
+/// What `work` makes of the `items`, in their order. The threads take about 1 MiB of them at a time, by `size_of`, so
+/// that a file is read from its start to its end.
+pub fn in_tasks<T: Send, U: Send>(
+    mut items: impl Iterator<Item = T> + Send,
+    size_of: impl Fn(&T) -> u64 + Send,
+    work: impl Fn(Vec<T>) -> Vec<U> + Sync,
+) -> Vec<U> {
+    const TASK_BYTES: u64 = 1 << 20;
+    /// So that a task of empty items ends too.
+    const LEAST_SIZE: u64 = 256;
+    let mut tasks = std::iter::from_fn(move || {
+        let (mut task, mut size) = (Vec::new(), 0_u64);
+        while size < TASK_BYTES
+            && let Some(item) = items.next()
+        {
+            size = size.saturating_add(size_of(task.push_mut(item)).max(LEAST_SIZE));
+        }
+        if task.is_empty() { None } else { Some(task) }
+    })
+    .fuse()
+    .peekable();
+    let first = tasks.next().unwrap_or_default();
+    // A small file is done before a thread could start.
+    if tasks.peek().is_none() {
+        return work(first);
+    }
+    prepare();
+    let results = [first].into_iter().chain(tasks).enumerate().par_bridge().map(|(index, task)| (index, work(task)));
+    let mut results: Vec<_> = results.filter(|(_, found)| !found.is_empty()).collect();
+    results.sort_unstable_by_key(|(index, _)| *index);
+    results.into_iter().flat_map(|(_, found)| found).collect()
 }

@@ -48,6 +48,13 @@ impl<'a> Walker<'a> {
         Ok(Self::with_format(input, Format::Scanned))
     }
 
+    /// The walker for a stand-in that has holes. It opens what the document has opened, which may be that of a scan.
+    #[doc(hidden)]
+    pub fn of_stand_in(input: &'a Input<'a>) -> Option<Self> {
+        let holes = input.holes().filter(|holes| !holes.is_empty())?;
+        Some(Self::with_format(input, Format::of(input.bytes()).unwrap_or(Format::Scanned)).expand(holes.expand))
+    }
+
     /// Reads the input as `format`, whatever it starts with.
     #[doc(hidden)]
     pub fn with_format(input: &'a Input<'a>, format: Format) -> Self {
@@ -79,6 +86,12 @@ impl<'a> Walker<'a> {
         self.format
     }
 
+    /// Which payloads are opened up.
+    #[doc(hidden)]
+    pub fn expansions(&self) -> Expand {
+        self.expand
+    }
+
     /// The input that it walks.
     pub fn input(&self) -> &'a Input<'a> {
         self.input
@@ -99,14 +112,20 @@ impl<'a> Walker<'a> {
     pub fn deepest_at(&'a self, offset: u64) -> Option<(Element<'a>, String)> {
         let root = Some(self.root()).filter(|root| root.range().contains(&offset))?;
         let mut found = None;
-        paths::descend(root, "/jpxml", &[offset], &mut |element, path| found = Some((element, path.into())));
+        paths::descend(root, "/jpxml", None, &[offset], &mut |element, path, _| found = Some((element, path.into())));
         found
     }
 
     /// The same paths for many offsets in ascending order, in one walk. An offset past the end has that of the root.
     pub fn paths_at(&'a self, offsets: &[u64]) -> Vec<String> {
+        self.paths_and_frames_at(offsets).into_iter().map(|(path, _)| path).collect()
+    }
+
+    /// The same, each with the track and the number of the sample or the chunk that it leads through.
+    #[doc(hidden)]
+    pub fn paths_and_frames_at(&'a self, offsets: &[u64]) -> Vec<(String, Option<(u32, u64)>)> {
         let mut found = Vec::with_capacity(offsets.len());
-        paths::descend(self.root(), "/jpxml", offsets, &mut |_, path| found.push(path.into()));
+        paths::descend(self.root(), "/jpxml", None, offsets, &mut |_, path, frame| found.push((path.into(), frame)));
         found
     }
 
@@ -148,7 +167,7 @@ impl<'a> Walker<'a> {
     #[inline]
     pub fn note_opened_frame(&self) {
         // Threads share the flag, and a store would take it from their caches.
-        if !self.has_opened_frame.load(Relaxed) {
+        if !self.has_opened_frame.load(Relaxed) && !self.leaves_samples_unopened() {
             self.has_opened_frame.store(true, Relaxed);
         }
     }
@@ -156,6 +175,12 @@ impl<'a> Walker<'a> {
     /// Whether that has been noted since the last call.
     pub(crate) fn take_opened_frame(&self) -> bool {
         self.has_opened_frame.load(Relaxed) && self.has_opened_frame.swap(false, Relaxed)
+    }
+
+    /// The fragments of a scan are no expansion, so they are always opened.
+    #[inline]
+    pub(crate) fn leaves_samples_unopened(&self) -> bool {
+        self.expand.leaves_samples_unopened() && self.format != Format::Scanned
     }
 
     pub(crate) fn claims(&'a self) -> &'a Claims {

@@ -53,6 +53,30 @@ pub enum Error {
         /// What the check found.
         cause: String,
     },
+    /// A payload of the source is not the one that the document has a digest of.
+    #[error(
+        "the source has changed since the document was written: {place} at offset {offset} does not have its digest{}",
+        if *count > 1 { format!(", nor do {} more", count - 1) } else { String::new() }
+    )]
+    #[non_exhaustive]
+    Digest {
+        /// The location path of the first such payload, with its frame.
+        place: String,
+        /// Its offset in the source.
+        offset: u64,
+        /// How many digests are not met.
+        count: usize,
+    },
+    /// The document has not opened up what an XPath looks for.
+    #[error("the answer needs the file, as the document does not have {lacks}")]
+    #[non_exhaustive]
+    NeedsFile {
+        /// What that is, such as "the packets".
+        lacks: &'static str,
+    },
+    /// Digests were asked for at the skeleton level.
+    #[error("a skeleton lacks the values of the fields, so {} could not vouch for the file", Setting("digests"))]
+    SkeletonWithDigests,
     /// An XPath could not be evaluated on the document.
     #[error(transparent)]
     XPath(#[from] jpxml_index::Error),

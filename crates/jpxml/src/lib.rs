@@ -83,7 +83,7 @@
 //!
 //! | Feature | Adds |
 //! |---|---|
-//! | `xpath` | `XPath`, `check::Policy`, `Document::locate`, `Document::location_at`, and any XPath in a document's `href` or `offset` |
+//! | `xpath` | `XPath`, `check::Policy`, the methods of `Document` that locate and query, and any XPath in a document's `href` or `offset` |
 //! | `jobs` | The modules `batch`, `report` and `files`; `Extract`, `verify` and their `Error`; and `xpath` |
 //! | `cli` | The `jpxml` command, and `jobs` |
 //!
@@ -147,6 +147,32 @@ pub mod info {
     pub use jpxml_info::{Change, Coding, Component, Describe, DisplayFormat, Info, Loss, Motion, Other, Picture};
 }
 
+/// Whether two files are the same, and what differs. The [stand-in](Document::stand_in) of a fixity record can take the
+/// place of either.
+///
+/// ```
+/// use jpxml::{Diff, Document, Input, Repair, ToXml};
+///
+/// let (master, mut record) = (Input::from_bytes(b"\0\0\0\x0Clbl cats\0\0\0\x0Cmdatbody"), Vec::new());
+/// ToXml::new().digests(true).write(&master, &mut record)?;
+/// let record = Document::new(&Input::from_bytes(&record))?.stand_in()?;
+///
+/// let later = Input::from_bytes(b"\0\0\0\x0Clbl bats\0\0\0\x0Cmdatbody");
+/// let difference = Diff::new().run(&record, &later)?;
+/// assert_eq!(difference.bytes.is_same(), Some(false));
+/// assert_eq!((&*difference.fields[0].old, &*difference.fields[0].new), ("cats", "bats"));
+///
+/// let mut healed = Vec::new();
+/// assert!(Repair::new().against(&record, &[]).write(&later, &mut healed)?.is_whole());
+/// assert_eq!(healed, master.bytes());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub mod diff {
+    pub use jpxml_info::diff::{
+        ChangeKind, Diff, DiffError, Difference, ElementChange, FieldChange, Likeness, TrackChange,
+    };
+}
+
 /// New files from old ones, without decoding or re-encoding a pixel.
 pub mod rewrite {
     pub use jpxml_check::FrameRate;
@@ -154,6 +180,7 @@ pub mod rewrite {
 }
 
 pub use self::check::{check, metadata};
+pub use self::diff::Diff;
 #[cfg(feature = "xpath")]
 pub use self::index::XPath;
 pub use self::index::{Frames, Location, codestreams};

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::Each;
 use super::sequence::Item;
-use super::tree::{Node, NodeKind};
+use super::tree::{DocumentElement, Node, NodeKind, TreeElement};
 use super::value::Atom;
 use crate::location::Location;
 
@@ -132,6 +132,9 @@ impl<'a> AnswerWriter<'a> {
         {
             return (self.values_of(&parent), AnswerKind::Text);
         }
+        if let TreeElement::Document(element) = &node.element {
+            return shown_in_document(node, element);
+        }
         let value = node.value();
         let is_number =
             matches!(value, Atom::Digits(_)) || matches!(node.kind, NodeKind::Attribute(_)) && node.name() == "length";
@@ -178,4 +181,26 @@ impl<'a> AnswerWriter<'a> {
             self.markers.push((*marker, text[start..].into()));
         }
     }
+}
+
+/// The text that the same node has in the file. A document has only text, so its attributes tell what is a number.
+fn shown_in_document(node: &Node<'_>, element: &DocumentElement<'_>) -> (String, AnswerKind) {
+    fn add_words(element: &DocumentElement<'_>, words: &mut Vec<String>) {
+        if !element.has_children {
+            words.extend(element.tree.closing_text(element).split_ascii_whitespace().map(String::from));
+        }
+        element.children().for_each(|child| add_words(&child, words));
+    }
+    if element.has_children && matches!(node.kind, NodeKind::Document | NodeKind::Element) {
+        let mut words = Vec::new();
+        add_words(element, &mut words);
+        return (words.join(" "), AnswerKind::Text);
+    }
+    let is_numeric = match node.kind {
+        NodeKind::Attribute(_) => !matches!(&*node.name(), "tag" | "key" | "name" | "fingerprint" | "sha256"),
+        _ => element.tree.attribute(element, &mut |name| name == "type").is_some_and(|type_| type_ == "integer"),
+    };
+    let text = node.value().text().into_owned();
+    let kind = if is_numeric && text.parse::<f64>().is_ok() { AnswerKind::Number } else { AnswerKind::Text };
+    (text, kind)
 }

@@ -90,6 +90,19 @@ impl XPath {
         each_answer(self, walker, true, &mut each)
     }
 
+    /// Whether it names an element that a frame has only once it is opened.
+    #[doc(hidden)]
+    pub fn names_part_of_picture(&self) -> bool {
+        self.plan.names_part_of_picture()
+    }
+
+    fn answers(&self, root: TreeElement<'_>, locates: bool, each: &mut Each<'_, Answer>) -> Result<(), Error> {
+        let mut answers = Answers::new(locates, each);
+        let outcome = self.items(root, |item| Ok(answers.add(&item)));
+        // The answers before a failure stand.
+        if answers.flush().is_break() { Ok(()) } else { outcome }
+    }
+
     fn elements<'a>(&self, root: TreeElement<'a>, each: &mut Each<'_, Node<'a>>) -> Result<(), Error> {
         let mut last = None;
         self.items(root, |item| {
@@ -132,10 +145,7 @@ type Each<'e, T> = dyn FnMut(T) -> ControlFlow<()> + 'e;
 
 /// As [`XPath::each_answer`], with the choice to save the work of finding locations.
 pub fn each_answer(path: &XPath, walker: &Walker<'_>, locates: bool, each: &mut Each<'_, Answer>) -> Result<(), Error> {
-    let mut answers = Answers::new(locates, each);
-    let outcome = path.items(TreeElement::File(walker.root()), |item| Ok(answers.add(&item)));
-    // The answers before a failure stand.
-    if answers.flush().is_break() { Ok(()) } else { outcome }
+    path.answers(TreeElement::File(walker.root()), locates, each)
 }
 
 /// The selected elements, each with its parent and its path.
@@ -162,6 +172,11 @@ pub fn with_step_limit(path: XPath, most_steps: u64) -> XPath {
 }
 
 impl DocumentElement<'_> {
+    /// As [`each_answer`], if this is the root.
+    pub fn each_answer(self, path: &XPath, locates: bool, each: &mut Each<'_, Answer>) -> Result<(), Error> {
+        path.answers(TreeElement::Document(self), locates, each)
+    }
+
     /// As [`XPath::each_location`], if this is the root.
     pub fn each_location(self, path: &XPath, each: &mut Each<'_, Location>) -> Result<(), Error> {
         path.elements(TreeElement::Document(self), &mut |node| each(node.location()))

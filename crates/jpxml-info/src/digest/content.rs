@@ -26,11 +26,19 @@ pub(super) fn digest(input: &Input<'_>, picture: &Picture<'_>, algorithm: Algori
     let source = Source::of(input, picture).ok_or_else(|| NoDigest::new("it does not start as a codestream does"))?;
     let hashed = source.read(|codestream| Reading::new(&codestream, algorithm).hash());
     let mut hasher = hashed.ok_or_else(|| NoDigest::new("its fragments are too large to join"))??;
-    for code in [b"pclr", b"cmap"] {
-        hasher.add_counted(picture.header_box(code).unwrap_or_default());
-    }
-    hasher.add_counted(moved_colours(picture.header_box(b"cdef").unwrap_or_default()).as_flattened());
+    hasher.add(channel_mapping(picture));
     Ok(hasher.finish())
+}
+
+/// What the header boxes of a picture do to its samples, in the form that is hashed.
+pub(crate) fn channel_mapping(picture: &Picture<'_>) -> Vec<u8> {
+    let [pclr, cmap, cdef] = [b"pclr", b"cmap", b"cdef"].map(|code| picture.header_box(code).unwrap_or_default());
+    let mut mapping = Vec::new();
+    for bytes in [pclr, cmap, moved_colours(cdef).as_flattened()] {
+        mapping.extend((bytes.len() as u64).to_be_bytes());
+        mapping.extend(bytes);
+    }
+    mapping
 }
 
 /// The entries of `cdef` that give a channel another colour than its place does. The others only name the channels.

@@ -23,6 +23,7 @@ use jpxml_walk::tracks::Frame;
 use jpxml_walk::{Budget, Error, Expand, Input, Walker, threads};
 use rayon::prelude::*;
 
+pub(crate) use self::content::channel_mapping;
 pub use self::hasher::{Algorithm, Value};
 use self::hasher::{Hasher, List};
 pub use self::stills::{Still, stills};

@@ -111,8 +111,14 @@ impl Still<'_> {
         pieces.iter().cloned().chain(segments.iter().map(|segment| Piece::here(segment.range.clone())))
     }
 
+    /// See [`content::channel_mapping`]. A directory of TIFF has none.
+    pub(crate) fn channel_mapping(&self) -> Vec<u8> {
+        let blank = Picture::default();
+        content::channel_mapping(if let Stored::Codestream(picture) = &self.stored { picture } else { &blank })
+    }
+
     /// About how many bytes it takes to hash it.
-    pub(super) fn cost(&self) -> u64 {
+    pub(crate) fn cost(&self) -> u64 {
         let size = |piece| stored_range(self.walker.input(), &piece).map_or(0, |range| range.end - range.start);
         let headers = if let Stored::Codestream(picture) = &self.stored { &picture.headers[..] } else { &[] };
         let header_sizes = headers.iter().map(|header| header.len() as u64);

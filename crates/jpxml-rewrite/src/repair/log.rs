@@ -13,6 +13,8 @@ pub struct RepairLog {
     pub(super) notes: Lines,
     /// See [`Repaired::report`].
     pub report: Option<Report>,
+    /// See [`Repaired::matches_record`].
+    pub matches_record: Option<bool>,
 }
 
 impl RepairLog {
@@ -50,12 +52,13 @@ impl RepairLog {
     /// The same as strings.
     pub fn unpack(self) -> Repaired {
         let (changes, losses, notes) = (self.changes().collect(), self.losses().collect(), self.notes().collect());
-        Repaired { changes, losses, notes, report: self.report }
+        Repaired { changes, losses, notes, report: self.report, matches_record: self.matches_record }
     }
 
     /// The opposite of [`RepairLog::unpack`].
     pub fn of(repaired: &Repaired) -> Self {
-        let mut log = Self { report: repaired.report.clone(), ..Self::default() };
+        let mut log =
+            Self { report: repaired.report.clone(), matches_record: repaired.matches_record, ..Self::default() };
         log.add(&repaired.changes, &repaired.losses, &repaired.notes, "");
         log
     }

@@ -3,6 +3,7 @@
 mod boxes;
 mod codestream;
 mod headers;
+mod heal;
 mod lines;
 mod log;
 mod movie;
@@ -39,6 +40,8 @@ use crate::{Error, FrameRate};
 pub struct Repair<'a> {
     rate: Option<FrameRate>,
     model: Option<&'a Input<'a>>,
+    record: Option<&'a Input<'a>>,
+    copies: &'a [Input<'a>],
     is_strict: bool,
     progress: Option<&'a AtomicU64>,
     /// Set if it is made only to tell a check what it would do.
@@ -55,14 +58,16 @@ pub struct Repaired {
     pub losses: Vec<String>,
     /// What was assumed, and why a fault was left.
     pub notes: Vec<String>,
-    /// The check of the result, with its offsets. Only the dry run of a large file has none.
+    /// The check of the result, with its offsets. The dry run of a large file has none, nor has a repair against a record.
     pub report: Option<Report>,
+    /// For a repair [against](Repair::against) a record: whether the result matches that in every byte.
+    pub matches_record: Option<bool>,
 }
 
 impl Repaired {
-    /// Whether nothing was lost, and the result was checked and is valid.
+    /// Whether nothing was lost, and the result was checked and is valid or matches its record.
     pub fn is_whole(&self) -> bool {
-        self.losses.is_empty() && self.is_valid()
+        self.losses.is_empty() && self.matches_record.unwrap_or(self.is_valid())
     }
 
     /// Whether the result was checked and is valid. It may still lack data.
@@ -90,6 +95,14 @@ impl<'a> Repair<'a> {
         Self { model: Some(good), ..self }
     }
 
+    /// Restores the file that `record` stands in for, instead of mending what the input determines.
+    ///
+    /// Fields and small payloads come from the record. Each other payload comes from the input or from any of the `copies`
+    /// that has it, or is merged from their sound parts. One that cannot be had is a loss, and keeps its damaged bytes.
+    pub fn against(self, record: &'a Input<'a>, copies: &'a [Input<'a>]) -> Self {
+        Self { record: Some(record), copies, ..self }
+    }
+
     /// Also mends a file that has only warnings, such as one for stray bytes after its last box.
     pub fn strict(self, is_strict: bool) -> Self {
         Self { is_strict, ..self }
@@ -100,11 +113,11 @@ impl<'a> Repair<'a> {
         Self { progress: Some(done), ..self }
     }
 
-    /// Writes the result to `path`, where it appears only when it is complete. `path` may not be the input or the model.
+    /// Writes the result to `path`, where it appears only when it is complete. `path` may be none of the files that are read.
     pub fn save(&self, input: &Input<'_>, path: impl AsRef<Path>) -> Result<Repaired, Error> {
         let path = path.as_ref();
-        if let Some(model) = self.model.filter(|_| !PendingFile::is_stream(path)) {
-            PendingFile::create_apart_from(path, model).map_err(Error::Output)?;
+        for other in self.model.into_iter().chain(self.copies).filter(|_| !PendingFile::is_stream(path)) {
+            PendingFile::create_apart_from(path, other).map_err(Error::Output)?;
         }
         let mut out = PendingFile::create_apart_from(path, input).map_err(Error::Output)?;
         let log = self.write_to(input, Destination::Pending(&mut out))?;
@@ -125,6 +138,9 @@ impl<'a> Repair<'a> {
     /// The same, without a string for each change.
     #[doc(hidden)]
     pub fn logged_dry_run(&self, input: &Input<'_>) -> Result<RepairLog, Error> {
+        if let Some(record) = self.record {
+            return heal::heal(self, record, input, None);
+        }
         let may_write = input.bytes().len() as u64 <= Self::LARGEST_FULL_DRY_RUN;
         Steps::new(*self, &mut Draft::new(input, Destination::Writer(&mut io::sink())), may_write).run()
     }
@@ -132,6 +148,9 @@ impl<'a> Repair<'a> {
     /// Writes the result to any kind of output.
     #[doc(hidden)]
     pub fn write_to<'d>(&self, input: &'d Input<'d>, to: Destination<'d>) -> Result<RepairLog, Error> {
+        if let Some(record) = self.record {
+            return heal::heal(self, record, input, Some(to));
+        }
         let mut draft = Draft::new(input, to);
         let log = Steps::new(*self, &mut draft, true).run()?;
         draft.deliver()?;

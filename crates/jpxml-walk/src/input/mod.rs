@@ -2,6 +2,7 @@
 
 mod blocking;
 mod fingerprint;
+mod holes;
 mod mapped;
 mod mapping;
 mod paging;
@@ -21,6 +22,7 @@ use jpxml_codestream::slice;
 
 pub use self::blocking::{Blocking, Descriptor};
 pub use self::fingerprint::Fingerprint;
+pub use self::holes::{DIGESTED_SIZE, Hole, Holes, Sha256Digest, digested_ranges};
 use self::mapped::{MappedFile, no_room};
 use self::mapping::Mapping;
 pub(crate) use self::spool::Spool;
@@ -39,6 +41,8 @@ pub struct Input<'a> {
     fingerprint: OnceLock<Fingerprint>,
     /// When the file was last written, if nothing may write to it any more.
     modified: Option<SystemTime>,
+    /// What it lacks, if it only stands in for a file.
+    holes: Option<Box<Holes>>,
 }
 
 enum Backing<'a> {
@@ -124,7 +128,7 @@ impl Input<'static> {
 
 impl<'a> Input<'a> {
     fn new(backing: Backing<'a>) -> Self {
-        Self { backing, name: None, fingerprint: OnceLock::new(), modified: None }
+        Self { backing, name: None, fingerprint: OnceLock::new(), modified: None, holes: None }
     }
 
     /// Borrows bytes that are already in memory.

@@ -17,7 +17,7 @@ impl Input<'_> {
     /// Says that all of `range` will be read soon. The reader of a long one must [`visit`](Self::visit) as it goes.
     pub fn prefetch(&self, range: Range<u64>) {
         let range = range.start..range.end.min(self.bytes().len() as u64);
-        if range.end.saturating_sub(range.start) <= SHORT {
+        if range.end.saturating_sub(range.start) <= SHORT || self.holes.is_some() {
             return;
         }
         match &self.backing {
@@ -75,7 +75,8 @@ impl Input<'_> {
     /// Whether reads have had to wait for the storage, so that it pays to work out which come next.
     pub(crate) fn is_cold(&self) -> bool {
         match &self.backing {
-            Backing::Mapped(file) => file.read_ahead.is_cold(),
+            // A stand-in has just been written, and to read its holes ahead would fill the cache with zeros.
+            Backing::Mapped(file) => self.holes.is_none() && file.read_ahead.is_cold(),
             // So that tests and fuzzers run the code that looks ahead.
             Backing::Memory(_) | Backing::Read { .. } => cfg!(debug_assertions),
             Backing::Window { .. } => false,

@@ -7,13 +7,15 @@ use crate::element::Shape;
 use crate::layout::{Context, XML_OR_DATA};
 use crate::read::{Fields, Markers, ONLY_BOXES, ONLY_DATA, Reader};
 use crate::tracks::Description;
-use crate::{Element, Walker, mxf};
+use crate::{Element, Kind, Walker, mxf};
 
 /// What is known about a `sample`, `chunk` or `fragment` without reading it.
 #[derive(Clone, Copy)]
 pub(crate) struct Claim {
     pub(super) place: Option<(u32, u64)>,
     pub(super) holds: Content,
+    /// Whether it is timecode, subtitles or the like, and neither a picture nor sound.
+    pub(crate) is_data: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -42,10 +44,11 @@ impl Content {
 
 impl Claim {
     pub(crate) fn of_fragment(is_picture: bool) -> Self {
-        Self { place: None, holds: if is_picture { Content::Picture(Context::default()) } else { Content::Data } }
+        let holds = if is_picture { Content::Picture(Context::default()) } else { Content::Data };
+        Self { place: None, holds, is_data: false }
     }
 
-    pub(crate) fn of_essence(place: (u32, u64), holds: mxf::Holds, is_cut: bool) -> Self {
+    pub(crate) fn of_essence(place: (u32, u64), holds: mxf::Holds, is_cut: bool, is_data: bool) -> Self {
         let context = Context { is_cut, ..Context::default() };
         let holds = match holds {
             mxf::Holds::Chunk => Content::XmlOrData,
@@ -53,7 +56,7 @@ impl Claim {
             mxf::Holds::Progressive | mxf::Holds::Clip => Content::Picture(context),
             mxf::Holds::Frame => Content::Fields(context),
         };
-        Self { place: Some(place), holds }
+        Self { place: Some(place), holds, is_data }
     }
 
     /// A sample as one element for each of its fields.
@@ -89,6 +92,9 @@ impl Claim {
 
     #[inline]
     pub(crate) fn reader<'a>(self, element: &Element<'a>) -> Reader<'a> {
+        if element.walker.leaves_samples_unopened() {
+            return Reader::Fields(Fields::new(element, ONLY_DATA, 0, Context::default()));
+        }
         if let Content::Fields(_) = self.holds {
             return match self.fields(element) {
                 (first, Some(second)) => Reader::TwoFields(Box::new(first.events().chain(second.events()))),
@@ -117,5 +123,24 @@ impl Claim {
             _ => ONLY_DATA,
         };
         Reader::Fields(Fields::new(element, items, 0, Context::default()))
+    }
+}
+
+#[doc(hidden)]
+impl Element<'_> {
+    /// Whether this child of `parent` is a payload of pictures or sound.
+    pub fn is_picture_or_sound(&self, parent: &Self) -> bool {
+        if self.kind() != Kind::Payload || self.name != "data" && self.name != "EncryptedSourceValue" {
+            return false;
+        }
+        // What is left between the samples is padding.
+        let is_divided = self.walker.expand.samples;
+        match parent.shape {
+            Shape::Media(claim) => !claim.is_data,
+            Shape::Root | Shape::Codestream(_) | Shape::Packet(_) => true,
+            Shape::Klv(klv) => klv.class == mxf::Class::Encrypted || klv.class == mxf::Class::Essence && !is_divided,
+            _ if parent.is_box(b"mdat") => !is_divided || self.walker.movie().traks.is_empty(),
+            _ => parent.is_box(b"jp2c") || parent.is_box(b"idat"),
+        }
     }
 }

@@ -280,7 +280,7 @@ impl Trak {
     pub(crate) fn chunk_element<'a>(&self, walker: &'a Walker<'a>, chunk: &Chunk) -> Option<Element<'a>> {
         let end = chunk.offset.checked_add(chunk.size).filter(|end| *end <= walker.bytes.len() as u64)?;
         let holds = Content::of_chunk(walker, self.entry(chunk.description), chunk.size);
-        let claim = Claim { place: Some((self.id, chunk.number)), holds };
+        let claim = Claim { place: Some((self.id, chunk.number)), holds, is_data: self.kind() != TrackKind::Sound };
         self.is_here(chunk).then(|| Element::new(walker, "chunk", chunk.offset..end, Shape::Media(claim)))
     }
 
@@ -294,7 +294,8 @@ impl Trak {
     ) -> Element<'a> {
         let entry = self.entry(entry).filter(|entry| entry.is_jpeg2000);
         let holds = entry.map_or(Content::Data, |entry| Content::Picture(entry.context));
-        Element::new(walker, "sample", range, Shape::Media(Claim { place: Some((self.id, number)), holds }))
+        let claim = Claim { place: Some((self.id, number)), holds, is_data: false };
+        Element::new(walker, "sample", range, Shape::Media(claim))
     }
 
     /// Reads the chunk that `cursor` is at, and moves it on.

@@ -55,6 +55,10 @@ impl Key {
         matches!(self.0[8..13], [0x0D, 1, 3, 1, 0x05 | 0x15])
     }
 
+    fn is_sound(&self) -> bool {
+        matches!(self.0[8..13], [0x0D, 1, 3, 1, 0x06 | 0x16])
+    }
+
     /// Whether it is the key of JPEG 2000 essence.
     pub fn is_jpeg2000(&self) -> bool {
         self.is_picture() && matches!(self.0[14], FRAME_WRAPPED | CLIP_WRAPPED)
@@ -145,6 +149,7 @@ pub(crate) struct Samples<'a> {
     /// That of the next sample.
     essence: Essence,
     is_cut: bool,
+    is_data: bool,
     /// The search through a clip, and the picture that it has found beyond the next child.
     finder: Option<Finder<'a>>,
     found: Option<Range<u64>>,
@@ -168,6 +173,7 @@ impl<'a> Samples<'a> {
             rest: element.body_range(),
             essence,
             is_cut,
+            is_data: element.key().is_some_and(|key| !key.is_picture() && !key.is_sound()),
             finder: None,
             found: None,
             units,
@@ -186,6 +192,13 @@ impl<'a> Samples<'a> {
     fn end_in_clip(&mut self) -> (u64, bool) {
         self.ahead.reach(self.walker, self.rest.start, || Some(self.units.as_ref()?.places.clone()));
         let input = self.walker.input;
+        // A stand-in has no codestream to search for, but its document said where each frame is.
+        if let Some(holes) = input.holes().filter(|holes| holes.expand.leaves_samples_unopened()) {
+            return match holes.next_sample(self.rest.start) {
+                Some(sample) if sample.start == self.rest.start => (sample.end.min(self.rest.end), false),
+                later => (later.map_or(self.rest.end, |sample| sample.start.min(self.rest.end)), true),
+            };
+        }
         let finder = self.finder.get_or_insert_with(|| Finder::new(input, self.rest.clone()));
         let whole = self.found.take().or_else(|| finder.next()).unwrap_or(self.rest.end..self.rest.end);
         if whole.start == self.rest.start {
@@ -213,7 +226,7 @@ impl<'a> Iterator for Samples<'a> {
         let number = self.units.as_ref().and_then(|units| units.number_at(range.start, counted)).unwrap_or(counted);
         self.essence.number = number + 1;
         let name = if holds == Holds::Chunk { "chunk" } else { "sample" };
-        let claim = Claim::of_essence((track, number), holds, self.is_cut && self.rest.is_empty());
+        let claim = Claim::of_essence((track, number), holds, self.is_cut && self.rest.is_empty(), self.is_data);
         Some(Element::new(self.walker, name, range, Shape::Media(claim)))
     }
 }

@@ -52,7 +52,7 @@ impl Klv {
                 Reader::Properties(Properties::new(element, Some(primer)))
             }
             (Class::Set | Class::Index, _) => Reader::Properties(Properties::new(element, None)),
-            (_, Detail::Essence(_)) if element.walker.expand.frames => Reader::Samples(Samples::new(element)),
+            (_, Detail::Essence(_)) if element.walker.expand.samples => Reader::Samples(Samples::new(element)),
             _ => fields(ONLY_DATA),
         }
     }
@@ -72,7 +72,7 @@ pub struct Packets<'a> {
 
 impl<'a> Packets<'a> {
     pub(crate) fn of_file(walker: &'a Walker<'a>) -> Self {
-        if walker.expand.frames { Self::counting(walker) } else { Self::at(walker, 0) }
+        if walker.expand.samples { Self::counting(walker) } else { Self::at(walker, 0) }
     }
 
     /// All of them, with the track and the number of each essence element.

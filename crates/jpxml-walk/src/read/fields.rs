@@ -318,7 +318,7 @@ impl<'a> Fields<'a> {
             Item::Children(Some(count)) => self.compare_box_count(count),
             Item::Children(None) => {}
             Item::Codestream => return self.expand_rest(self.walker.expand.codestream, State::Codestream),
-            Item::Media => return self.expand_rest(self.walker.expand.frames && self.is_top_level(), State::Media),
+            Item::Media => return self.expand_rest(self.walker.expand.samples && self.is_top_level(), State::Media),
         }
         None
     }

@@ -41,8 +41,19 @@ enum Then<'a> {
     Regions(&'a [(Range<u64>, Option<Region>)], &'a [Defect]),
     Entries,
     /// Values up to an offset; any bytes after it are the unused part of an entry.
-    Values(Entry, u64),
+    Values(Entry, u64, Role),
     Number(&'static str),
+}
+
+impl Then<'_> {
+    fn values(entry: Entry, end: u64) -> Self {
+        let role = match entry {
+            _ if entry.holds_offsets() => Role::Offset,
+            _ if entry.holds_byte_counts() => Role::Length,
+            _ => Role::Plain,
+        };
+        Self::Values(entry, end, role)
+    }
 }
 
 impl<'a> RegionChildren<'a> {
@@ -65,14 +76,14 @@ impl<'a> RegionChildren<'a> {
             Region::Directory => (&[("num_entries", 2)], Then::Entries),
             Region::Entry => {
                 let entry = dialect.entry(walker.bytes, parent.offset);
-                let inline = || Then::Values(entry, entry.slot + entry.size());
+                let inline = || Then::values(entry, entry.slot + entry.size());
                 let then = entry.value_offset.map_or_else(inline, |_| Then::Number("value_offset"));
                 (if dialect.big { &[("type", 2), ("count", 8)] } else { &[("type", 2), ("count", 4)] }, then)
             }
             Region::Values { tag, value_type } => {
                 walker.input.prefetch(rest.clone());
                 let entry = Entry { offset: 0, tag, value_type, count: parent.size, slot: 0, value_offset: None };
-                (&[], Then::Values(entry, rest.end))
+                (&[], Then::values(entry, rest.end))
             }
             Region::Picture => unreachable!("a picture is a fragment or data"),
         };
@@ -93,7 +104,12 @@ impl<'a> RegionChildren<'a> {
         let range = self.take(size);
         let size = range.end - range.start;
         let stored = self.dialect.number(self.walker.bytes, range.start, size).unwrap_or(0);
-        Element::new(self.walker, name, range, Shape::Number { stored, bits: size as u8 * 8, form, role: Role::Plain })
+        let role = match &self.then {
+            _ if matches!(name, "first_ifd" | "next" | "value_offset") => Role::Offset,
+            Then::Values(_, _, role) if name == "value" => *role,
+            _ => Role::Plain,
+        };
+        Element::new(self.walker, name, range, Shape::Number { stored, bits: size as u8 * 8, form, role })
     }
 
     /// One value. A rational is two integers, and a float stays in hex so that no bit changes.
@@ -131,7 +147,7 @@ impl<'a> RegionChildren<'a> {
         }
         self.rest.start = range.end;
         match part {
-            Some(Region::Picture) if self.walker.expand.frames => self.walker.fragment_at(range),
+            Some(Region::Picture) if self.walker.expand.samples => self.walker.fragment_at(range),
             None | Some(Region::Picture) => Element::payload(self.walker, "data", range),
             Some(part @ Region::Header) => Element::new(self.walker, "header", range, Shape::Tiff(part)),
             Some(part @ Region::Directory) => Element::new(self.walker, "ifd", range, Shape::Tiff(part)),
@@ -160,7 +176,7 @@ impl<'a> Iterator for RegionChildren<'a> {
             }
             (None, Then::Entries) => self.number("next", self.dialect.offset_size(), Form::Unsigned),
             (None, &Then::Number(name)) => self.number(name, self.dialect.offset_size(), Form::Unsigned),
-            (None, &Then::Values(entry, end)) if self.rest.start < end => self.value(&entry, end),
+            (None, &Then::Values(entry, end, _)) if self.rest.start < end => self.value(&entry, end),
             (None, Then::Values(..)) => self.bytes("content", left, Form::Hex),
         }))
     }

@@ -16,7 +16,7 @@ mod timing;
 use std::ops::RangeInclusive;
 
 pub use self::clock::Clock;
-pub use self::description::{Description, Sound};
+pub use self::description::{Description, Pcm, Sound};
 pub use self::display::{DisplayFormat, Matrix};
 pub use self::fragment_gaps::{FragmentGap, fragment_gaps};
 pub use self::frame::{Frame, Obstacle};

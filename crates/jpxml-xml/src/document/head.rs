@@ -1,7 +1,7 @@
 //! The name and attributes of a start tag, in our spelling or in that of Annex C.
 
 use jpxml_walk::mxf::{KEY_SIZE, Key};
-use jpxml_walk::{Charset, Fingerprint, MAX_NUL, Name};
+use jpxml_walk::{Charset, Fingerprint, MAX_NUL, Name, Sha256Digest};
 
 use super::fault::DocumentText;
 use crate::{Error, Level};
@@ -63,6 +63,8 @@ pub(crate) struct Head<'d> {
     pub(crate) level: Option<Level>,
     pub(crate) fingerprint: Option<Fingerprint>,
     pub(crate) file_name: Option<Box<str>>,
+    /// `sha256`.
+    pub(crate) digests: Option<Box<[Sha256Digest]>>,
 }
 
 /// At most the start of a text, quoted so that it cannot act on a terminal.
@@ -115,6 +117,15 @@ fn parse_bits(text: &str) -> Option<u128> {
         _ => return None,
     };
     (denominator > 0 && numerator * 8 % denominator == 0).then(|| numerator * 8 / denominator)
+}
+
+fn parse_digest(text: &str) -> Option<Sha256Digest> {
+    let digits: &[u8; 64] = text.as_bytes().try_into().ok()?;
+    let mut digest = Sha256Digest::default();
+    for (byte, [high, low]) in digest.iter_mut().zip(digits.as_chunks().0) {
+        *byte = (char::from(*high).to_digit(16)? << 4 | char::from(*low).to_digit(16)?) as u8;
+    }
+    Some(digest)
 }
 
 pub(crate) fn parse_boolean(text: &str) -> Option<bool> {
@@ -199,6 +210,11 @@ impl Head<'_> {
             "byte_order" => return Err(not("big or little")),
             "level" => self.level = Some(text.parse().map_err(|_| not("skeleton, fat-skeleton or fat"))?),
             "fingerprint" => self.fingerprint = Some(text.parse().map_err(|_| not("16 hex digits"))?),
+            "sha256" => {
+                let digests = text.split_ascii_whitespace().map(parse_digest).collect::<Option<Box<_>>>();
+                let digests = digests.filter(|digests| !digests.is_empty());
+                self.digests = Some(digests.ok_or_else(|| not("a list of digests of 64 hex digits each"))?);
+            }
             "name" => self.file_name = Some(value.into()),
             "track" => drop(whole_number()?),
             "number" => self.label = Some(whole_number()?),

@@ -16,6 +16,7 @@ use super::builder::{Planning, build};
 use super::changes::{self, Change};
 use super::deferred::{Payloads, RereadFrom};
 use super::payload::Edit;
+use super::source::verify_digests;
 use crate::Error;
 use crate::document::Reader;
 
@@ -26,6 +27,7 @@ pub(super) struct Conversion<'a> {
     planning: Planning<'a>,
     payloads: Payloads<'a>,
     has_draft: bool,
+    has_verified_digests: bool,
     /// Whether a draft has had orphans. Those of any later one are zeroed.
     has_had_orphans: bool,
 }
@@ -38,7 +40,7 @@ impl<'a> Conversion<'a> {
         scratch: Scratch,
     ) -> Self {
         let planning = Planning { options, walkers, scratch, ..Planning::default() };
-        Self { planning, payloads, has_draft: false, has_had_orphans: false }
+        Self { planning, payloads, has_draft: false, has_verified_digests: false, has_had_orphans: false }
     }
 
     pub(super) fn write(mut self, mut to: Destination<'_>) -> Result<Report, Error> {
@@ -144,6 +146,10 @@ impl<'a> Conversion<'a> {
             let edit = build(Reader::resuming(self.payloads.text()), planning)?;
             let has_all_counts = planning.recounted.len() == recounted_before;
             if has_all_counts && planning.rounds.accept(&edit.record, !planning.options.verbatim)? {
+                if let Some(source) = planning.options.source.filter(|_| !self.has_verified_digests) {
+                    verify_digests(source, &planning.holes)?;
+                    self.has_verified_digests = true;
+                }
                 return Ok(edit);
             }
         }

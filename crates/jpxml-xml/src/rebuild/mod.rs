@@ -13,6 +13,7 @@ mod number;
 mod payload;
 mod prepass;
 mod source;
+mod stand_in;
 mod strings;
 #[cfg(test)]
 mod tests;
@@ -30,6 +31,7 @@ use jpxml_walk::Input;
 use self::builder::FrameBuilder;
 use self::conversion::Conversion;
 use self::deferred::{Payloads, RereadFrom};
+pub(crate) use self::stand_in::stand_in;
 use crate::{Document, Error, Piped};
 
 /// Refuses an edited file that breaks its standard. It is given the file, the source, and whether any media changed.

@@ -5,10 +5,11 @@ use std::collections::HashMap;
 use std::fmt::Display;
 use std::ops::Range;
 
+use jpxml_codestream::span;
 use jpxml_edit::plan::Origin;
-use jpxml_index::Resolver;
+use jpxml_index::{Location, Resolver};
 use jpxml_walk::integer::number_in;
-use jpxml_walk::{Children, Element, Expand, Format, Input, Name, Walker, mxf};
+use jpxml_walk::{Children, Element, Expand, Format, Hole, Holes, Input, Name, Walker, mxf, threads};
 
 use super::payload::Plan;
 use crate::Error;
@@ -19,7 +20,7 @@ pub(super) const KLV: Name = Name::Word("klv");
 
 /// A path does not say under which expansions it was written, so each is tried. The listed packets come before those
 /// that are read, which only a packet with an address asks for.
-const EXPANSIONS: [Expand; 11] = [
+const EXPANSIONS: [Expand; 14] = [
     Expand::CODESTREAM,
     Expand::FRAMES,
     Expand::LISTED_PACKETS,
@@ -27,6 +28,9 @@ const EXPANSIONS: [Expand; 11] = [
     Expand::PACKETS,
     Expand::ALL,
     Expand::NONE,
+    Expand::FOR_DIGESTS,
+    Expand::SAMPLES,
+    Expand::SAMPLES.with(Expand::PACKETS),
     Expand::UP_TO_DAMAGE,
     Expand::UP_TO_DAMAGE.with(Expand::FRAMES),
     Expand::UP_TO_DAMAGE.with(Expand::LISTED_PACKETS),
@@ -66,6 +70,23 @@ impl OldHeader {
 /// The error for a source that is not what an element takes it for.
 pub(super) fn mismatch(head: &Head<'_>, cause: impl Display) -> Error {
     head.fault(format!("the source does not line up: {cause}"))
+}
+
+/// Holds the payloads of a source to their digests, on all threads.
+pub(super) fn verify_digests(source: &Input<'_>, holes: &Holes) -> Result<(), Error> {
+    let differs =
+        |hole: Hole<'_>| (hole.digest != Some(&source.sha256(hole.range.clone()))).then_some(hole.range.start);
+    let offsets = threads::in_tasks(
+        holes.iter(),
+        |hole| span(&hole.range),
+        |task| task.into_iter().filter_map(differs).collect(),
+    );
+    let Some(&offset) = offsets.first() else { return Ok(()) };
+    let walker = Walker::new(source).ok().map(|walker| walker.expand(holes.expand));
+    let location = walker.as_ref().and_then(|walker| Location::at(walker, offset));
+    let (path, frame) = location.map_or(("/jpxml".into(), None), |location| (location.path, location.frame));
+    let frame = frame.map(|frame| format!(" ({frame})")).unwrap_or_default();
+    Err(Error::Digest { place: format!("{path}{frame}"), offset, count: offsets.len() })
 }
 
 /// The bytes of a range, if the file has them all.

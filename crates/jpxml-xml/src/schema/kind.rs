@@ -56,7 +56,7 @@ impl Kind {
             Self::Property => &["tag", "ber"],
             Self::VariableLength => &["value"],
             Self::String | Self::Location => &["encoding", "nul", "counted"],
-            Self::Payload => &["encoding"],
+            Self::Payload => &["encoding", "sha256"],
             _ => &[],
         }
     }
@@ -101,6 +101,10 @@ pub(super) fn attribute(name: &str) -> Node {
         _ if Packet::ATTRIBUTES.contains(&name) => attribute.with("type", "xs:nonNegativeInteger"),
         "counted" => attribute.with("type", "xs:boolean"),
         "tag" | "key" | "fingerprint" => attribute.with("type", "xs:hexBinary"),
+        "sha256" => {
+            let digests = Node::new("pattern").with("value", "[0-9a-f]{64}( [0-9a-f]{64})*");
+            attribute.holding([restriction("xs:token", [digests])])
+        }
         _ => attribute.with("type", "xs:string"),
     }
 }

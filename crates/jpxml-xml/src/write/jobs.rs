@@ -1,15 +1,16 @@
 //! Cuts a document into jobs that threads can render independently.
 //!
-//! The planner writes the structure itself, which is cheap, and leaves gaps for what is not: base64, tables and frames.
+//! The planner writes the structure itself, which is cheap, and leaves gaps for what is not: base64, digests, tables
+//! and frames.
 
 use std::ops::Range;
 
 use jpxml_edit::Tally;
 use jpxml_edit::output::Buffer;
 use jpxml_index::Positions;
-use jpxml_walk::{Element, Event, Events, Input, Name, Rows};
+use jpxml_walk::{DIGESTED_SIZE, Element, Event, Events, Input, Name, Rows};
 
-use super::tags::{PART_SIZE, Style, Tags};
+use super::tags::{PART_SIZE, PayloadForm, Style, Tags};
 use super::templates::Templates;
 use crate::Level;
 
@@ -37,6 +38,7 @@ pub(super) struct Job<'a> {
 
 enum Gap<'a> {
     Base64(Range<u64>),
+    Digest(Range<u64>),
     Rows { rows: Rows<'a>, depth: usize },
     Subtree { element: Element<'a>, depth: usize, path: String },
 }
@@ -52,6 +54,7 @@ impl Job<'_> {
             copied = at;
             match gap {
                 Gap::Base64(range) => tags.base64(input, range),
+                Gap::Digest(range) => tags.digest(input, range),
                 Gap::Rows { rows, depth } => {
                     tags.depth = depth;
                     tags.rows(&rows);
@@ -74,8 +77,10 @@ pub(super) struct JobPlanner<'a> {
     style: Style,
     open: Vec<Open<'a>>,
     payload: Option<OpenPayload>,
+    /// The bytes of the open payload that have no digest yet.
+    undigested: Range<u64>,
     gaps: Vec<(usize, Gap<'a>)>,
-    /// About how many bytes the gaps will take.
+    /// About how many bytes the gaps will take, or be made from.
     gap_size: u64,
     reached: u64,
 }
@@ -103,7 +108,7 @@ impl<'a> JobPlanner<'a> {
         let mut tags = Tags::new(style, Buffer::default());
         tags.open_root(&root);
         let open = vec![Open { element: root, events: root.events(), positions: Positions::default(), path_size: 0 }];
-        Self { tags, style, open, payload: None, gaps: Vec::new(), gap_size: 0, reached: 0 }
+        Self { tags, style, open, payload: None, undigested: 0..0, gaps: Vec::new(), gap_size: 0, reached: 0 }
     }
 
     fn room(&self) -> u64 {
@@ -142,16 +147,21 @@ impl<'a> JobPlanner<'a> {
     fn place(&mut self, parent: &Element<'a>, element: Element<'a>, path_size: usize) {
         let size = element.size();
         self.reached = element.offset();
+        let form = self.tags.form_of(Some(parent), &element);
         if element.is_media() && size <= LARGEST_FRAME {
             element.walker().note_opened_frame();
             let gap = Gap::Subtree { element, depth: self.tags.depth, path: self.tags.path.clone() };
             // Counting a frame's size even when it is not encoded bounds the XML of one that is all tiny markers.
-            self.leave_gap(gap, FRAME_XML + if self.style.level == Level::Fat { size / 3 * 4 } else { size / 2 });
+            let is_read = self.style.level == Level::Fat || self.style.digests;
+            self.leave_gap(gap, FRAME_XML + if is_read { size / 3 * 4 } else { size / 2 });
         } else if size <= SMALL && element.klv().is_some() && !self.style.annotate {
             // Several come with each frame, and the planner has only one thread.
             let gap = Gap::Subtree { element, depth: self.tags.depth, path: self.tags.path.clone() };
             self.leave_gap(gap, FRAME_XML / 4 + size * 4);
-        } else if size > SMALL && self.tags.is_encoded(&element) {
+        } else if size > SMALL && form == PayloadForm::Digests {
+            self.tags.open_digests(&element);
+            self.undigested = element.range();
+        } else if size > SMALL && form == PayloadForm::Base64 {
             let parts = (size > PART_SIZE).then(Positions::default);
             if parts.is_some() {
                 self.tags.open(None, &element);
@@ -167,6 +177,15 @@ impl<'a> JobPlanner<'a> {
             self.tags.subtree(Some(parent), &element);
         }
         self.tags.path.truncate(path_size);
+    }
+
+    /// Leaves a gap for the next digest of the open payload.
+    fn continue_digests(&mut self) {
+        let Range { start, end } = self.undigested;
+        let next = end.min(start + DIGESTED_SIZE);
+        self.leave_gap(Gap::Digest(start..next), next - start);
+        self.tags.end_digest(next == end);
+        (self.undigested.start, self.reached) = (next, next);
     }
 
     /// Leaves a gap for as much of the payload as the job has room for.
@@ -211,6 +230,7 @@ impl<'a> Iterator for JobPlanner<'a> {
         while !self.open.is_empty() && self.room() > 0 {
             match self.payload.take() {
                 Some(payload) => self.continue_payload(payload),
+                None if !self.undigested.is_empty() => self.continue_digests(),
                 None => self.step(),
             }
         }

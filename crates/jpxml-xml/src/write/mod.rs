@@ -52,7 +52,7 @@ impl FromStr for Offsets {
 #[must_use]
 pub struct ToXml<'a> {
     style: Style,
-    expand: Expand,
+    expand: Option<Expand>,
     scans: bool,
     progress: Option<&'a AtomicU64>,
 }
@@ -71,7 +71,14 @@ impl<'a> ToXml<'a> {
 
     /// Sets which payloads are replaced by the elements inside them.
     pub fn expand(self, expand: Expand) -> Self {
-        Self { expand, ..self }
+        Self { expand: Some(expand), ..self }
+    }
+
+    /// Makes the document a fixity record: each payload gets its SHA-256, or keeps its text if it is small and neither a
+    /// picture nor sound. The default expansions are then [`Expand::CODESTREAM`] and [`Expand::SAMPLES`].
+    pub fn digests(mut self, digests: bool) -> Self {
+        self.style.digests = digests;
+        self
     }
 
     /// Takes a file of any format, as [`Walker::scan`] does.
@@ -102,6 +109,12 @@ impl<'a> ToXml<'a> {
         Self { progress: Some(done), ..self }
     }
 
+    /// Whether its documents hold or vouch for every byte.
+    #[doc(hidden)]
+    pub fn vouches_for_all(&self) -> bool {
+        self.style.level == Level::Fat || self.style.digests
+    }
+
     /// Writes the document to `out`, in large blocks.
     pub fn write(&self, input: &Input<'_>, mut out: impl Write) -> Result<Report, Error> {
         self.write_to(input, Destination::Writer(&mut out))
@@ -123,26 +136,30 @@ impl<'a> ToXml<'a> {
     /// Writes the document to any kind of output.
     #[doc(hidden)]
     pub fn write_to(&self, input: &Input<'_>, mut to: Destination<'_>) -> Result<Report, Error> {
+        if self.style.digests && self.style.level == Level::Skeleton {
+            return Err(Error::SkeletonWithDigests);
+        }
+        let expand = self.expand.unwrap_or(if self.style.digests { Expand::FOR_DIGESTS } else { Expand::default() });
         let walker = if self.scans { Walker::scan(input)? } else { Walker::new(input)? };
         if let Some(file) = to.staged().filter(|_| self.style.level == Level::Fat) {
             // The least that a document can take, so that nothing reserved is left unused.
             reserve(file, input.bytes().len() as u64 / 3 * 4);
         }
-        self.convert(&walker.expand(self.expand), to.sink())
+        self.convert(&walker.expand(expand), to.sink())
     }
 
     fn convert<'w>(&self, walker: &'w Walker<'w>, sink: Sink<'_>) -> Result<Report, Error> {
         let input = walker.input();
         let mut style = self.style;
         let mut warnings = Vec::new();
-        if style.level == Level::Fat {
-            if style.offsets != Offsets::Absolute && looks_reordered(walker) {
-                style.offsets = Offsets::Absolute;
-                warnings.push(Warning::general(
-                    "its pointers are wrong as if its parts had been reordered, so the document has absolute offsets, \
+        if style.level == Level::Fat && style.offsets != Offsets::Absolute && looks_reordered(walker) {
+            style.offsets = Offsets::Absolute;
+            warnings.push(Warning::general(
+                "its pointers are wrong as if its parts had been reordered, so the document has absolute offsets, \
                      without which from-xml would refuse it",
-                ));
-            }
+            ));
+        }
+        if self.vouches_for_all() {
             input.prefetch_all();
         }
         let tally = Mutex::new(Tally::default());

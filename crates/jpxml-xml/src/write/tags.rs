@@ -1,6 +1,5 @@
 //! Turns elements into tags and text.
 
-use std::cell::RefCell;
 use std::fmt::Write;
 use std::ops::Range;
 
@@ -8,7 +7,7 @@ use jpxml_edit::Tally;
 use jpxml_edit::output::Buffer;
 use jpxml_index::{Attribute, NAMESPACE, Positions, attributes, root_name};
 use jpxml_walk::meaning::Meanings;
-use jpxml_walk::{Element, Event, Input, Kind, Name, Rows, Value};
+use jpxml_walk::{Element, Event, Input, Kind, Name, Rows, Value, digested_ranges};
 use quick_xml::Writer;
 use quick_xml::escape::{escape, partial_escape};
 use quick_xml::events::{BytesDecl, BytesEnd, BytesStart, BytesText, Event as Xml};
@@ -20,6 +19,17 @@ use crate::{Level, base64};
 /// The most payload in one text node. Its base64 is 4 MiB, well under libxml2's limit of 10,000,000 bytes.
 pub(super) const PART_SIZE: u64 = 3 << 20;
 
+/// With digests, a payload up to this size keeps its text unless it is a picture or sound.
+const LARGEST_KEPT: u64 = 64 << 10;
+
+/// What a document has of a payload.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum PayloadForm {
+    Empty,
+    Base64,
+    Digests,
+}
+
 /// The settings that shape the text of a document.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Style {
@@ -27,6 +37,7 @@ pub(super) struct Style {
     pub(super) offsets: Offsets,
     pub(super) compact: bool,
     pub(super) annotate: bool,
+    pub(super) digests: bool,
 }
 
 impl Style {
@@ -184,36 +195,63 @@ impl Tags {
         }
     }
 
-    /// Whether the document holds the bytes of this element in base64.
+    /// What the document has of an element, if that is a payload.
     #[inline]
-    pub(super) fn is_encoded(&self, element: &Element<'_>) -> bool {
-        self.style.level == Level::Fat && element.kind() == Kind::Payload
+    pub(super) fn form_of(&self, parent: Option<&Element<'_>>, element: &Element<'_>) -> PayloadForm {
+        let is_kept =
+            || element.size() <= LARGEST_KEPT && !parent.is_some_and(|parent| element.is_picture_or_sound(parent));
+        match self.style.level {
+            _ if element.kind() != Kind::Payload => PayloadForm::Empty,
+            Level::Fat => PayloadForm::Base64,
+            _ if !self.style.digests || element.size() == 0 => PayloadForm::Empty,
+            _ if is_kept() => PayloadForm::Base64,
+            _ => PayloadForm::Digests,
+        }
     }
 
-    /// Writes the start tag of a payload, or of a part of one. Its base64 comes next.
-    pub(super) fn open_payload(&mut self, name: Name, range: &Range<u64>) {
+    fn describe_payload(&mut self, name: Name, range: &Range<u64>) {
         self.start_tag(name);
         self.attribute("length", Attribute::Number(range.end - range.start));
         self.attribute("type", Attribute::Word("hexbyte"));
         self.attribute("offset", Attribute::Number(range.start));
+    }
+
+    /// Writes the start tag of a payload, or of a part of one. Its base64 comes next.
+    pub(super) fn open_payload(&mut self, name: Name, range: &Range<u64>) {
+        self.describe_payload(name, range);
         self.attribute("encoding", Attribute::Word("base64"));
         self.emit_start();
     }
 
     /// Writes a range of the file in base64.
     pub(super) fn base64(&mut self, input: &Input<'_>, range: Range<u64>) {
-        /// Whole groups of three bytes, which stay in a core's own cache.
-        const PIECE: usize = 96 << 10;
-        thread_local! {
-            static COPY: RefCell<Buffer> = RefCell::default();
+        input.each_copy(range, |bytes| base64::encode(bytes, &mut self.out));
+    }
+
+    /// Writes the tag of a payload up to the value of `sha256`, which several jobs may share.
+    pub(super) fn open_digests(&mut self, payload: &Element<'_>) {
+        self.describe_payload(payload.name(), &payload.range());
+        self.out.push(b"<");
+        self.out.push(self.tag.as_bytes());
+        self.out.push(b" sha256=\"");
+    }
+
+    /// Writes the digest of a range of the file.
+    pub(super) fn digest(&mut self, input: &Input<'_>, range: Range<u64>) {
+        self.hex(&input.sha256(range));
+    }
+
+    /// Writes what comes after a digest: a space, or the end of the tag.
+    pub(super) fn end_digest(&mut self, is_last: bool) {
+        self.out.push(if is_last { b"\"/>" } else { b" " });
+    }
+
+    #[inline]
+    fn hex(&mut self, bytes: &[u8]) {
+        for (digits, byte) in self.out.room(bytes.len() * 2).chunks_exact_mut(2).zip(bytes) {
+            digits.copy_from_slice(&[byte >> 4, byte & 15].map(|digit| b"0123456789abcdef"[usize::from(digit)]));
         }
-        COPY.with_borrow_mut(|copy| {
-            for start in range.clone().step_by(PIECE) {
-                let bytes = copy.room(PIECE.min((range.end - start) as usize));
-                input.copy_to(start, bytes);
-                base64::encode(bytes, &mut self.out);
-            }
-        });
+        self.out.advance(bytes.len() * 2);
     }
 
     #[inline]
@@ -234,11 +272,7 @@ impl Tags {
             }
             Some(Value::Hex(bytes)) => {
                 self.emit_start();
-                for (digits, byte) in self.out.room(bytes.len() * 2).chunks_exact_mut(2).zip(bytes) {
-                    digits
-                        .copy_from_slice(&[byte >> 4, byte & 15].map(|digit| b"0123456789abcdef"[usize::from(digit)]));
-                }
-                self.out.advance(bytes.len() * 2);
+                self.hex(bytes);
             }
             Some(Value::Text(text)) => self.start_with_text(&text.text),
             Some(other) => self.start_with_text(&other.to_string()),
@@ -291,13 +325,24 @@ impl Tags {
     }
 
     fn other_leaf(&mut self, parent: Option<&Element<'_>>, element: &Element<'_>) {
-        if self.is_encoded(element) {
-            self.open_payload(element.name(), &element.range());
-            self.base64(element.walker().input(), element.range());
-            self.end_leaf();
-        } else {
-            self.leaf(element);
-            self.annotate(parent, element);
+        let input = element.walker().input();
+        match self.form_of(parent, element) {
+            PayloadForm::Base64 => {
+                self.open_payload(element.name(), &element.range());
+                self.base64(input, element.range());
+                self.end_leaf();
+            }
+            PayloadForm::Digests => {
+                self.open_digests(element);
+                for range in digested_ranges(element.range()) {
+                    self.digest(input, range.clone());
+                    self.end_digest(range.end == element.range().end);
+                }
+            }
+            PayloadForm::Empty => {
+                self.leaf(element);
+                self.annotate(parent, element);
+            }
         }
     }
 

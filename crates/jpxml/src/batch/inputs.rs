@@ -40,11 +40,12 @@ impl Inputs {
         let mut gatherer = Gatherer {
             entries: EntryWriter::new(),
             extensions: match options.wanted {
-                Wanted::Files => extensions::of_files(),
+                Wanted::Files | Wanted::FilesElseDocuments => extensions::of_files(),
                 Wanted::Documents => extensions::OF_DOCUMENTS.to_vec(),
                 Wanted::FilesAndDocuments => [&extensions::of_files(), extensions::OF_DOCUMENTS].concat(),
                 Wanted::Anything => Vec::new(),
             },
+            may_take_documents: matches!(options.wanted, Wanted::FilesElseDocuments),
             earlier_outputs: options.earlier_outputs.as_ref().and_then(|folder| folder.canonicalize().ok()),
             hasher: RandomState::new(),
             seen: HashSet::new(),
@@ -74,6 +75,8 @@ struct Gatherer {
     entries: EntryWriter,
     /// With none, any will do.
     extensions: Vec<&'static str>,
+    /// Whether a folder that has none of them is searched for documents.
+    may_take_documents: bool,
     earlier_outputs: Option<PathBuf>,
     hasher: RandomState,
     /// One block of memory, which goes back to the system. The nodes of a tree would not.
@@ -145,7 +148,15 @@ impl Gatherer {
         self.has_several = true;
         let searched = Vec::from_iter(top.canonicalize());
         let mut search = Search { top, searched, is_in_outputs: false, has_found: false };
+        let passed_over = self.passed_over.clone();
         self.enter(top, &mut search)?;
+        if !search.has_found && self.may_take_documents {
+            let of_files = std::mem::replace(&mut self.extensions, extensions::OF_DOCUMENTS.to_vec());
+            self.passed_over = passed_over;
+            search.searched.truncate(1);
+            self.enter(top, &mut search)?;
+            self.extensions = of_files;
+        }
         if search.has_found {
             return Ok(());
         }

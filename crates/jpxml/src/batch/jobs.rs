@@ -4,18 +4,19 @@ use std::ops::ControlFlow;
 
 use jpxml_check::Report;
 use jpxml_check::package::Member;
-use jpxml_index::XPath;
+use jpxml_index::{Answer, XPath};
 use jpxml_info::{Describe, Info};
 use jpxml_rewrite::{Repack, Repair, RepairLog, Repaired};
 use jpxml_walk::{Input, Walker};
+use jpxml_xml::Document;
 use serde::Serialize;
 
 use super::packages::absence;
 use super::page::Page;
 use super::task::Task;
 use crate::check::Check;
-use crate::error::Result;
-use crate::files::{Content, Output, extensions, input_name, name_of};
+use crate::error::{Error, Result};
+use crate::files::{Content, Output, extensions, input_name, name_of, or_stand_in};
 use crate::report::json::{self, CheckKeys, Failure, RepairKeys, UnreadInfoKeys};
 use crate::report::long_info::LongInfo;
 use crate::report::search::each_result;
@@ -50,10 +51,14 @@ impl Task<'_> {
         check.progress(self.progress).wrong_extension(contradiction.as_deref()).run(input)
     }
 
-    /// Describes the input, and prints the result. For a `page` it is checked too.
+    /// Describes the input, which may be a document, and prints the result. For a `page` it is checked too.
     pub fn describe(&mut self, describe: Describe, page: Option<&Page<'_>>) -> Result<Info> {
         let file = &name_of(self.path());
         let described = self.open().and_then(|input| {
+            if page.is_some() && Document::is_xml(&input) {
+                return Err(Error::other("it is a document, and the page needs the file itself, which it checks"));
+            }
+            let input = self.or_stand_in(input, describe)?;
             let info = describe.run(&input)?;
             let report = page.map(|page| page.add(self, &input, &info)).transpose()?;
             Ok((info, report))
@@ -71,12 +76,18 @@ impl Task<'_> {
     /// Prints what [`Task::describe`] does without a page, and never holds all the pictures of the input.
     pub fn print_description(&mut self, describe: Describe) -> Result<()> {
         let (file, format) = (&name_of(self.path()), self.run.batch.options.format);
-        let described = self.open().and_then(|input| LongInfo::of(describe, &input, format.unwrap_or(Format::Text)));
+        let opened = self.open().and_then(|input| self.or_stand_in(input, describe));
+        let described = opened.and_then(|input| LongInfo::of(describe, &input, format.unwrap_or(Format::Text)));
         let mut described = self.or_print_failure(described, UnreadInfoKeys::of(file))?;
         if format.is_some() {
             self.pass_on(&mut described.lines(file)?)?;
         }
         self.end_description(&described.info)
+    }
+
+    /// A scan takes a document as any other file.
+    fn or_stand_in(&self, input: Input<'static>, describe: Describe) -> Result<Input<'static>> {
+        if describe.scans() { Ok(input) } else { or_stand_in(input, self.path()) }
     }
 
     fn end_description(&mut self, info: &Info) -> Result<()> {
@@ -89,15 +100,31 @@ impl Task<'_> {
 
     /// Prints the result of `path` on a walk of the input, and returns the number of its items.
     pub fn query<'w>(&mut self, walker: &'w Walker<'w>, path: &XPath) -> Result<u64> {
+        self.print_answers(walker.input(), |locates, each| jpxml_index::each_answer(path, walker, locates, each))
+    }
+
+    /// The same for the document that `input` is, as it stands.
+    pub fn query_document(&mut self, input: &Input<'_>, path: &XPath) -> Result<u64> {
+        self.print_answers(input, |locates, each| Document::new(input)?.answers(path, locates, each))
+    }
+
+    /// `search` is told whether the answers need their locations.
+    fn print_answers<E: Into<Error>>(
+        &mut self,
+        input: &Input<'_>,
+        search: impl FnOnce(bool, &mut dyn FnMut(Answer) -> ControlFlow<()>) -> Result<(), E>,
+    ) -> Result<u64> {
         let (batch, file) = (self.run.batch, name_of(self.path()));
         let is_text = batch.options.format == Some(Format::Text);
         let prefix = if batch.has_several() { format!("{}\t", one_line(&input_name(self.path()))) } else { "".into() };
-        let search =
-            |each: &mut dyn FnMut(_) -> ControlFlow<()>| jpxml_index::each_answer(path, walker, !is_text, each);
-        let count = each_result(walker.input(), search, |answer| match is_text {
-            true => self.write(|out| writeln!(out, "{prefix}{}", one_line(&answer.text))),
-            false => self.print(&report::answer(&file, &answer)),
-        })?;
+        let count = each_result(
+            input,
+            |each| search(!is_text, each),
+            |answer| match is_text {
+                true => self.write(|out| writeln!(out, "{prefix}{}", one_line(&answer.text))),
+                false => self.print(&report::answer(&file, &answer)),
+            },
+        )?;
         if count == 0 {
             self.outcome.status = "no-match".into();
         }
@@ -134,6 +161,7 @@ impl Task<'_> {
         }
         match &log.report {
             Some(report) => self.add_findings(report),
+            None if log.matches_record.is_some() => {}
             None => self.outcome.status = "unchecked".into(),
         }
         Ok(Some(log))
@@ -176,7 +204,7 @@ impl Task<'_> {
     }
 
     /// In JSON an input that fails has a line too, with the keys of `empty`.
-    fn or_print_failure<T>(&mut self, result: Result<T>, empty: impl Serialize) -> Result<T> {
+    pub(super) fn or_print_failure<T>(&mut self, result: Result<T>, empty: impl Serialize) -> Result<T> {
         let result = result.map_err(|error| self.blame(error));
         if let (Err(error), Some(Format::Json)) = (&result, self.run.batch.options.format) {
             let failure = Failure { empty, error: self.run.listener.explain(error) };

@@ -17,8 +17,10 @@
 //! ```
 
 mod convert;
+mod diff;
 mod digest;
 mod entries;
+mod heal;
 mod inputs;
 mod jobs;
 mod list;
@@ -38,6 +40,7 @@ mod task;
 
 pub use jpxml_walk::threads::STACK_SIZE;
 
+pub use self::diff::Pairs;
 pub use self::options::{Options, Wanted};
 pub use self::outcome::{Listener, Outcome, Status, Totals};
 pub use self::page::Page;

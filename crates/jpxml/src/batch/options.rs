@@ -57,6 +57,8 @@ pub enum Wanted {
     Documents,
     /// Both of those.
     FilesAndDocuments,
+    /// Files or, in a folder that has none at any depth, documents.
+    FilesElseDocuments,
     /// Every file.
     Anything,
 }

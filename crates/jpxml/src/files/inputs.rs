@@ -6,8 +6,10 @@ use std::path::Path;
 
 use jpxml_check::Policy;
 use jpxml_edit::output::FileId;
-use jpxml_walk::{Expand, Input};
+use jpxml_walk::{Expand, Input, Walker};
+use jpxml_xml::Document;
 
+use super::extensions;
 use crate::error::{Error, ErrorKind, InFile, Result};
 
 pub fn is_standard(path: &Path) -> bool {
@@ -67,6 +69,16 @@ pub fn open_file(path: &Path) -> Result<File> {
     }
     let file = if is_standard(path) { as_file(io::stdin()) } else { File::open(path) };
     file.map_err(|cause| cannot_open(&input_name(path), cause))
+}
+
+/// The input that was opened from `path` or, if that is a document, the [stand-in](Document::stand_in) for its file.
+pub fn or_stand_in(input: Input<'static>, path: &Path) -> Result<Input<'static>> {
+    // A document that has lost its start must not pass for a damaged file.
+    let is_named_so = extensions::has_one_of(path, extensions::OF_DOCUMENTS) && Walker::new(&input).is_err();
+    if !is_named_so && !Document::is_xml(&input) {
+        return Ok(input);
+    }
+    Document::new(&input).and_then(|document| document.stand_in()).in_file(&input_name(path))
 }
 
 /// Reads the ISO Schematron file at `path`.

@@ -101,7 +101,7 @@ impl Output {
         let is_durable = is_resumed;
         let output = Self { name, is_durable, target: Target::Named(pending), promise, is_resumed, refusal };
         match content {
-            Content::Document(_) => output.require_name_fits(&Input::from_bytes(b"<?xml"))?,
+            Content::Document { .. } => output.require_name_fits(&Input::from_bytes(b"<?xml"))?,
             Content::Own(kind) => output.require_name_fits(&Input::from_bytes(kind.start))?,
             _ => {}
         }

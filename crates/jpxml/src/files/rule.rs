@@ -2,14 +2,14 @@
 //!
 //! An output never replaces an input of the run. Without force it replaces only an empty file, the source of a rebuilt
 //! file if the caller names it, or a document, page or report of ours by one of the same kind; in a folder of outputs,
-//! only a document of the same input.
+//! only a document of the same input. A fixity record gives way only to another that vouches for the same bytes.
 
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use jpxml_edit::output::FileId;
 use jpxml_walk::Input;
-use jpxml_xml::Document;
+use jpxml_xml::{Document, Level};
 
 use super::hash_index::HashIndex;
 use super::inputs::{input_id, input_name, name_of};
@@ -18,8 +18,11 @@ use crate::error::{Error, ErrorKind, Result};
 /// What an output will hold.
 #[derive(Clone, Copy)]
 pub enum Content<'a> {
-    /// The JPXML of this file.
-    Document(&'a Input<'a>),
+    /// The JPXML of this file, which may hold or vouch for all its bytes.
+    Document {
+        of: &'a Input<'a>,
+        is_record: bool,
+    },
     Own(&'static OwnKind),
     /// The file that is rebuilt from `source` and a document whose root has `name`.
     Rebuilt {
@@ -125,10 +128,23 @@ impl OutputRule {
         let older = || Input::open(path).map_err(|cause| refusal(format!("it exists: {cause}")));
         Err(refusal(match content {
             _ if !metadata.is_file() => "it is a disk".into(),
-            Content::Document(input) => {
+            Content::Document { of: input, is_record } => {
                 let older = older()?;
                 // Only jpxml states a level.
                 match Document::new(&older).ok().filter(|document| matches!(document.level(), Ok(Some(_)))) {
+                    // It may be all that can show that the file has changed.
+                    Some(record) if !matches!(record.level(), Ok(Some(Level::Fat))) && record.has_digests() => {
+                        if !is_record {
+                            "it is a fixity record, and the new document would have no digests".into()
+                        } else if record.is_of(input).unwrap_or(false) {
+                            return Ok(());
+                        } else {
+                            format!(
+                                "it is a fixity record that {} does not match; `diff` says how",
+                                input.name().unwrap_or("the input")
+                            )
+                        }
+                    }
                     Some(_) if named_by == NamedBy::Caller => return Ok(()),
                     Some(document) if document.is_of(input).unwrap_or(false) => return Ok(()),
                     Some(_) => {

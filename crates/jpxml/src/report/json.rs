@@ -87,6 +87,8 @@ objects! {
         file: &'a str = file,
         output: Option<&'a str> = output,
         valid: Option<bool> = log.report.as_ref().map(Report::is_valid),
+        #[serde(skip_serializing_if = "Option::is_none")]
+        matches_record: Option<bool> = log.matches_record,
         changes: RepairList<'a> = RepairList::Changes(log),
         losses: RepairList<'a> = RepairList::Losses(log),
         notes: RepairList<'a> = RepairList::Notes(log),

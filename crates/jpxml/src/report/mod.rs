@@ -14,6 +14,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+pub(crate) mod diff;
 pub(crate) mod digest;
 pub(crate) mod json;
 pub(crate) mod long_info;
@@ -33,6 +34,7 @@ use jpxml_info::{Info, Item};
 use jpxml_rewrite::{RepairLog, Repaired};
 use serde::{Serialize, Serializer};
 
+pub use self::diff::diff;
 pub use self::page::{Terms, of_file as page};
 pub use self::search::{each_location, each_location_in_document};
 pub use self::text::one_line;

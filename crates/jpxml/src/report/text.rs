@@ -34,8 +34,8 @@ pub fn source_of(finding: &Finding) -> String {
 pub fn place_of(finding: &Finding, most_ranges: usize) -> Vec<String> {
     let parts = [
         finding.track.map(|track| format!("track {track}")),
-        frames_of(finding, most_ranges),
-        timecodes_of(finding),
+        listed_frames("frame", &finding.frames, most_ranges),
+        listed_times(&finding.timecodes, finding.frames.len()),
         finding.tile.map(|tile| format!("tile {tile}")),
         finding.resolution.map(|resolution| format!("resolution {resolution}")),
         finding.rectangle.map(|Rectangle { x, y, width, height }| format!("rectangle {width}x{height}+{x}+{y}")),
@@ -43,28 +43,28 @@ pub fn place_of(finding: &Finding, most_ranges: usize) -> Vec<String> {
     parts.into_iter().flatten().collect()
 }
 
-/// Such as "at 01:00:00:09-01:00:00:11". It has only the first few ranges of frames.
-fn timecodes_of(finding: &Finding) -> Option<String> {
+/// Such as "at 01:00:00:09-01:00:00:11", for the first few of so many ranges of frames.
+pub fn listed_times(times: &[[String; 2]], ranges: usize) -> Option<String> {
     const MOST_RANGES: usize = 3;
     let range = |[first, last]: &[String; 2]| if first == last { first.clone() } else { format!("{first}-{last}") };
-    let listed: Vec<_> = finding.timecodes.iter().take(MOST_RANGES).map(range).collect();
-    let more = if listed.len() < finding.frames.len() { " and later" } else { "" };
+    let listed: Vec<_> = times.iter().take(MOST_RANGES).map(range).collect();
+    let more = if listed.len() < ranges { " and later" } else { "" };
     (!listed.is_empty()).then(|| format!("at {}{more}", listed.join(",")))
 }
 
 /// Such as "frame 3" and "frames 1-4,9 and 12 more".
-pub fn frames_of(finding: &Finding, most_ranges: usize) -> Option<String> {
+pub fn listed_frames(noun: &str, frames: &[RangeInclusive<u64>], most_ranges: usize) -> Option<String> {
     let range = |range: &RangeInclusive<u64>| match range.start() == range.end() {
         true => range.start().to_string(),
         false => format!("{}-{}", range.start(), range.end()),
     };
-    let listed: Vec<_> = finding.frames.iter().take(most_ranges).map(range).collect();
-    let rest: u64 = finding.frames[listed.len()..].iter().map(|range| range.end() - range.start() + 1).sum();
-    match &finding.frames[..] {
+    let listed: Vec<_> = frames.iter().take(most_ranges).map(range).collect();
+    let rest: u64 = frames[listed.len()..].iter().map(|range| range.end() - range.start() + 1).sum();
+    match frames {
         [] => None,
-        [only] if only.start() == only.end() => Some(format!("frame {}", only.start())),
-        _ if rest == 0 => Some(format!("frames {}", listed.join(","))),
-        _ => Some(format!("frames {} and {rest} more", listed.join(","))),
+        [only] if only.start() == only.end() => Some(format!("{noun} {}", only.start())),
+        _ if rest == 0 => Some(format!("{noun}s {}", listed.join(","))),
+        _ => Some(format!("{noun}s {} and {rest} more", listed.join(","))),
     }
 }
 
@@ -111,9 +111,11 @@ pub fn repair(f: &mut Formatter<'_>, file: &str, output: Option<&str>, log: &Rep
     first_lines(f, &name, "losses", log.losses().map(|loss| format!("lost: {loss}")))?;
     first_lines(f, &name, "notes", log.notes().map(|note| format!("note: {note}")))?;
     let result = output.map_or_else(|| format!("{name} (dry run)"), |output| one_line(output).into_owned());
-    match &log.report {
-        Some(report) => check(f, &result, report),
-        None => writeln!(f, "{result}: not checked"),
+    match (&log.report, log.matches_record) {
+        (_, Some(true)) => writeln!(f, "{result}: matches the record in every byte"),
+        (_, Some(false)) => writeln!(f, "{result}: does not match the record"),
+        (Some(report), None) => check(f, &result, report),
+        (None, None) => writeln!(f, "{result}: not checked"),
     }
 }
 

@@ -127,6 +127,7 @@ impl Printer<'_> {
             element.track_and_number().map(|(track, number)| format!("track {track}, number {number}")),
             element.packet().map(describe_packet),
             (element.missing() > 0).then(|| format!("{} bytes missing", element.missing())),
+            describe_hole(element),
         ];
         for note in notes.into_iter().flatten() {
             write!(self.out, "  {meaning_style}({note}){meaning_style:#}")?;
@@ -136,6 +137,15 @@ impl Printer<'_> {
             None => writeln!(self.out),
         }
     }
+}
+
+/// What the stand-in for a file has in place of a payload.
+fn describe_hole(element: &Element<'_>) -> Option<String> {
+    let holes = element.walker().input().holes().filter(|_| element.is_leaf())?;
+    Some(match holes.within(element.range()).next()?.digest {
+        Some(digest) => format!("only in the file; sha256 {}...", Value::Hex(&digest[..8])),
+        None => "only in the file".into(),
+    })
 }
 
 fn describe_packet(packet: Packet) -> String {

@@ -106,6 +106,10 @@ impl Plan {
         })
     }
 
+    pub(super) fn names_part_of_picture(&self) -> bool {
+        with_stack(self.text.len(), || schema::names_part_of_picture(&self.root))
+    }
+
     /// The error has no position, as it may come from the value of a variable.
     pub(super) fn failure(&self, error: ExprError) -> Error {
         error.in_expression(&self.text, None)

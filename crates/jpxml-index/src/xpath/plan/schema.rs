@@ -40,6 +40,12 @@ pub(super) fn impossibility(expr: &Expr) -> Option<String> {
     Some(error.cause().to_string())
 }
 
+/// Whether an expression names an element that a frame has only once it is opened.
+pub(super) fn names_part_of_picture(expr: &Expr) -> bool {
+    matches!(&expr.op, Op::Step(Step { test: NodeTest::Element(Some(name)), .. }) if name.is_part_of_picture())
+        || expr.operands.iter().any(names_part_of_picture)
+}
+
 /// Any four characters can be a box, so such a name is in doubt only if no layout has it and one has nearly the same.
 pub(super) fn misspelt_box(expr: &Expr) -> Option<String> {
     if let Op::Step(Step { test: NodeTest::Element(Some(name)), .. }) = &expr.op {

@@ -71,7 +71,7 @@ pub(super) const INDEX_ENTRIES: &ValueType = &value_type("Temporal offset, key f
         signed("value", 1),
         signed("value", 1),
         int("value", 1),
-        int("value", 8),
-        repeat(SLICES_AND_POSITIONS, &[int("value", 4)]),
+        int("value", 8).role(Role::Relative),
+        repeat(SLICES_AND_POSITIONS, &[int("value", 4).role(Role::Relative)]),
     ]),
 ]);

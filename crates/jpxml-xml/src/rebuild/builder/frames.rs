@@ -127,6 +127,7 @@ impl<'d> Builder<'d, '_, '_> {
             || !self.unsettled.is_empty()
             || !self.outgrown_values.is_empty()
             || !self.planning.recounted.is_empty()
+            || !self.holes.is_empty()
             || !notes.packets.is_empty()
             || !notes.rewritable.is_empty()
             || !notes.odd_entries.is_empty()

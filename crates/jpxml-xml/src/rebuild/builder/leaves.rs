@@ -183,6 +183,7 @@ impl<'d> Builder<'d, '_, '_> {
         match self.level {
             _ if head.href.is_some() => true,
             _ if !head.has_bytes() => false,
+            _ if head.digests.is_some() => true,
             // With no source to ask, a string that is all zeros also has no text.
             None => type_ != Type::Text || self.source.is_some(),
             Some(_) if self.is_tiff && head.name == "values" => false,
@@ -287,6 +288,9 @@ impl<'d> Builder<'d, '_, '_> {
     }
 
     fn borrow_leaf(&mut self, head: &Head<'_>, type_: Type, old: Option<Old>) -> Result<(), Error> {
+        if self.planning.is_stand_in {
+            return self.leave_hole(head, type_);
+        }
         if let Some(linked) = self.follow_href(head)? {
             return self.borrow(if head.length() == Some(linked.size()) {
                 linked.range()
@@ -297,6 +301,9 @@ impl<'d> Builder<'d, '_, '_> {
         let bits = head.bits.unwrap_or(0);
         let end_bit = u128::from(self.plan.bit()) + bits;
         let range = self.source_range(head, old, u64::try_from(end_bit.div_ceil(8)).ok())?;
+        if head.digests.is_some() {
+            self.note_hole(head, range.clone())?;
+        }
         let is_whole_bytes = self.plan.bit() == 0 && bits.is_multiple_of(8);
         if is_whole_bytes && (type_ != Type::Integer || bits > 64) {
             return self.borrow(range);

@@ -5,6 +5,7 @@ mod counts;
 mod entries;
 mod foreign;
 mod frames;
+mod holes;
 mod integers;
 mod klv;
 mod leaves;
@@ -23,7 +24,7 @@ use jpxml_edit::orphans::Omissions;
 use jpxml_edit::output::Scratch;
 use jpxml_edit::record::{Notes, Origins, Recorder};
 use jpxml_edit::{Rewrite, Rounds};
-use jpxml_walk::{Expand, Walker};
+use jpxml_walk::{Expand, Holes, Walker};
 
 pub(super) use self::frames::{FrameBuilder, UneditedFrame};
 use self::open::{Old, OpenElement};
@@ -50,6 +51,10 @@ pub(super) struct Planning<'s> {
     /// The document positions of the elements whose counts may have to follow.
     pub(super) recounted: HashSet<usize>,
     pub(super) omissions: Omissions,
+    /// Whether an empty payload becomes a hole, instead of bytes of the source.
+    pub(super) is_stand_in: bool,
+    /// What the last reading left out of a stand-in, or else the payloads of the source that have digests.
+    pub(super) holes: Holes,
 }
 
 impl<'s> Planning<'s> {
@@ -71,6 +76,8 @@ struct Builder<'d, 's, 'r> {
     has_offsets: bool,
     /// Whether its paths count system items among the `klv` packets, as those of releases before 0.3 do.
     has_unnamed_system_items: bool,
+    has_opened_frames: bool,
+    holes: Holes,
     stack: Vec<OpenElement>,
     plan: Planner,
     recorder: Recorder,
@@ -107,6 +114,8 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
             top_level: TopLevel::default(),
             has_offsets: false,
             has_unnamed_system_items: false,
+            has_opened_frames: false,
+            holes: Holes::default(),
             stack: Vec::with_capacity(8),
             recorder: Recorder::default(),
             notes: Notes::default(),
@@ -138,6 +147,8 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
     }
 
     fn conclude(mut self) -> Result<Edit, Error> {
+        self.holes.expand = self.expansions();
+        self.planning.holes = self.holes;
         self.notes.origins = if self.has_offsets || self.source.is_some() {
             Origins::Known
         } else if self.notes.old_size.is_some() || self.level.is_some() {
@@ -236,6 +247,7 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
         if self.stack.len() == 1 && !self.is_tiff {
             self.note_top_level(head);
         }
+        self.has_opened_frames |= self.parent().is_media && head.name != "data";
         let old = self.locate(head)?;
         if self.is_tiff && self.stack.len() == 1 {
             self.place_tiff_part(head, old)?;

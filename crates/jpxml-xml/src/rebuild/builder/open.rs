@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use jpxml_edit::record::PartKind;
 use jpxml_walk::Name;
 
 use super::Builder;
@@ -42,6 +43,9 @@ pub(super) struct OpenElement {
     pub(super) is_little_endian: bool,
     /// Whether a child named `data` or `content` is sure to be a payload.
     pub(super) holds_payloads: bool,
+    /// Whether it is a `sample`, a `chunk` or a `fragment`, and whether the first of those.
+    pub(super) is_media: bool,
+    pub(super) is_sample: bool,
     /// Whether it is a property of MXF whose text is UTF-16.
     pub(super) holds_utf16: bool,
     /// Headers that have yet to be compared with the source: its own, and that of its last marker.
@@ -118,6 +122,8 @@ impl Builder<'_, '_, '_> {
             is_little_endian: self.is_little_endian(head),
             holds_payloads: matches!(head.name, "mdat" | "jp2c" | "sample" | "chunk" | "fragment" | "packet")
                 || matches!(head.type_, Some(Type::Klv | Type::Property)),
+            is_media: PartKind::of_media(head.name).is_some(),
+            is_sample: head.name == "sample",
             old_cursor: old_body_start.map(|start| u128::from(start) * 8),
             kept_until: old_body_start,
             listing: self.planning.recounted.contains(&head.position).then(Box::default),

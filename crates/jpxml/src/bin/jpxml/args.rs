@@ -16,7 +16,7 @@ use crate::commands;
     after_help = "\
 Exit codes:
   0  done
-  1  a negative answer: a warning under --strict, no match, an invalid file, or a loss
+  1  a negative answer: a warning under --strict, no match, an invalid file, a difference, or a loss
   2  it could not be done
 
 Examples:
@@ -53,6 +53,7 @@ Examples:
 Examples:
   jpxml to-xml image.jp2
   jpxml to-xml movie.mj2 --level fat --verify -o movie.xml
+  jpxml to-xml masters/ --digests --out-dir records/
   jpxml to-xml archive/ --out-dir xml/ --skip-existing --report report.jsonl")]
     ToXml(commands::to_xml::Args),
 
@@ -111,6 +112,16 @@ Examples:
   jpxml check archive/ --policy master.sch --json")]
     Check(commands::check::Args),
 
+    /// Say whether two files, fixity records or folders of them are the same, and what differs
+    ///
+    /// The exit code is 0 if every byte is the same, 1 if not, and 2 if it cannot tell, as with a document without digests.
+    #[command(after_help = "\
+Examples:
+  jpxml diff master.mj2.xml master.mj2
+  jpxml diff records/ masters/ --json
+  jpxml diff master.mj2 migrated.mxf --pictures")]
+    Diff(commands::diff::Args),
+
     /// Print a digest of each picture, track or frame that no rewrap or lossless repack changes
     #[command(after_help = "\
 Examples:
@@ -121,11 +132,12 @@ Examples:
     /// Mend what a damaged file's own bytes determine, and write the result to a new file
     ///
     /// The exit code is 0 only if nothing was lost and the result is valid. It is 1 if something was lost, or if faults
-    /// remain or were not checked.
+    /// remain or were not checked. With --against, it is 0 only if the result matches the record in every byte.
     #[command(after_help = "\
 Examples:
   jpxml repair damaged.jp2 -o mended.jp2
   jpxml repair crashed.mov --like good.mov -o mended.mov
+  jpxml repair rotten.mxf --against master.mxf.xml --from copy.mxf -o healed.mxf
   jpxml repair archive/ --dry-run --format json")]
     Repair(commands::repair::Args),
 

@@ -62,6 +62,7 @@ fn run(Cli { command, threads, quiet }: Cli) -> anyhow::Result<Status> {
         Command::Extract(args) => commands::extract::run(&args),
         Command::Tree(args) => commands::tree::run(&args),
         Command::Check(args) => commands::check::run(&args),
+        Command::Diff(args) => commands::diff::run(&args),
         Command::Digest(args) => commands::digest::run(&args),
         Command::Repair(args) => commands::repair::run(&args),
         Command::Repack(args) => commands::repack::run(&args),

@@ -9,7 +9,7 @@ use jpxml::batch::{Batch, Options, Wanted};
 use jpxml::check::{Check, FrameRate, Policy, Profile};
 use jpxml::files::{self, FileOrFolder};
 use jpxml::report::Format;
-use jpxml::{Error, Expand, Frames, Input, Walker, XPath};
+use jpxml::{Document, Error, Expand, Frames, Input, Level, Walker, XPath};
 
 use crate::{signals, terminal};
 
@@ -20,6 +20,7 @@ pub struct ForceArgs {
     ///
     /// Without it, an output replaces only an empty file, the source that from-xml is given, or a document, page or
     /// report of jpxml's by one of the same kind; under --out-dir, only a document of the same input.
+    /// A document with digests is replaced only by another of the same, unchanged file.
     #[arg(long)]
     pub force: bool,
 }
@@ -130,7 +131,7 @@ pub fn format(is_json: bool) -> Format {
 /// The options of the commands that take an XPath.
 #[derive(clap::Args)]
 pub struct ExpandArgs {
-    /// What to open up: none, codestream, frames, packets or all, separated by commas
+    /// What to open up: none, codestream, frames, samples, packets or all, separated by commas
     ///
     /// The default is codestream. An XPath that names sample, chunk or fragment adds frames, and one that names
     /// packet, SOP or EPH adds packets.
@@ -154,14 +155,35 @@ pub struct ScanArgs {
 
 impl ScanArgs {
     pub fn wanted(&self) -> Wanted {
-        if self.is_on { Wanted::Anything } else { Wanted::Files }
+        self.wanted_or(Wanted::Files)
+    }
+
+    pub fn wanted_or(&self, without_scan: Wanted) -> Wanted {
+        if self.is_on { Wanted::Anything } else { without_scan }
     }
 }
 
 impl ExpandArgs {
     pub fn walker<'a>(&self, input: &'a Input<'a>, also: Expand) -> Result<Walker<'a>, Error> {
+        if let Some(walker) = Walker::of_stand_in(input) {
+            return Ok(walker);
+        }
         let walker = if self.scan.is_on { Walker::scan(input) } else { Walker::new(input) };
         Ok(walker?.expand(self.expand.unwrap_or_default().with(also)))
+    }
+
+    /// The document that the input is, unless it is a file or is to be scanned.
+    pub fn document<'a>(&self, input: &'a Input<'a>) -> Result<Option<Document<'a>>, Error> {
+        if self.scan.is_on || !Document::is_xml(input) { Ok(None) } else { Ok(Some(Document::new(input)?)) }
+    }
+
+    /// The stand-in for the file of a document. It fails if `path` needs more of the file than that has.
+    pub fn stand_in(&self, input: &Input<'_>, path: &XPath) -> Result<Option<Input<'static>>, Error> {
+        let Some(document) = self.document(input)? else { return Ok(None) };
+        if document.level()? != Some(Level::Fat) {
+            document.require_for(path, self.expand.unwrap_or(Expand::NONE))?;
+        }
+        Ok(Some(document.stand_in()?))
     }
 
     /// Tells a person why a path may have found nothing in a movie. A script gets only the exit code.

@@ -28,7 +28,9 @@ impl FileRow {
     pub fn of(info: &Info, report: &Report) -> Self {
         let findings = worst_first(report);
         let worded = |finding: &&Finding| {
-            let place = text::frames_of(finding, 2).map(|frames| format!(" in {frames}")).unwrap_or_default();
+            let place = text::listed_frames("frame", &finding.frames, 2)
+                .map(|frames| format!(" in {frames}"))
+                .unwrap_or_default();
             format!("{}{place}: {}", capitalised(&finding.severity.to_string()), finding.message)
         };
         let mut remarks: Vec<_> = findings.iter().take(MOST_FINDINGS).map(worded).collect();

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use jpxml::Describe;
-use jpxml::batch::{Options, Page, Status};
+use jpxml::batch::{Options, Page, Status, Wanted};
 use jpxml::report::Terms;
 
 use crate::options::{self, BatchArgs, RequirementArgs, ScanArgs};
@@ -12,7 +12,7 @@ use crate::{progress, signals};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Files or folders [default: standard input]
+    /// Files, JPXML documents or folders [default: standard input]
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
 
@@ -50,7 +50,7 @@ pub fn run(args: &Args) -> Result<Status> {
         bail!("--json and --html - cannot share standard output");
     }
     let mut options = Options::default();
-    options.wanted = args.scan.wanted();
+    options.wanted = args.scan.wanted_or(Wanted::FilesElseDocuments);
     options.also_read = requirements.policy.clone();
     options.format = (!is_page_printed).then_some(options::format(args.json));
     let mut batch = args.batch.batch(&args.files, options)?;

@@ -1,6 +1,7 @@
 //! One module for each command, and what several of them share.
 
 pub mod check;
+pub mod diff;
 pub mod digest;
 pub mod extract;
 pub mod from_xml;

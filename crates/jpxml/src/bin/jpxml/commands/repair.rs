@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use jpxml::batch::Status;
 use jpxml::rewrite::FrameRate;
 use jpxml::{Repair, files};
@@ -29,6 +29,14 @@ pub struct Args {
     #[arg(long, value_name = "GOOD_FILE")]
     like: Option<PathBuf>,
 
+    /// Restore the file to what this fixity record says of it (see to-xml --digests), or a folder of records
+    #[arg(long, value_name = "RECORD", conflicts_with_all = ["rate", "like", "strict", "skip_existing"])]
+    against: Option<PathBuf>,
+
+    /// Take damaged payloads from this copy where it has the right ones, or a folder of copies; it may be repeated
+    #[arg(long, value_name = "COPY", requires = "against")]
+    from: Vec<PathBuf>,
+
     /// Also mend a file that has only warnings, and exit with 1 if any remain
     #[arg(long)]
     strict: bool,
@@ -54,16 +62,22 @@ pub fn run(args: &Args) -> Result<Status> {
         (options.outputs, options.resume) = (None, None);
     }
     options.earlier_outputs = args.output.out_dir.clone();
-    options.also_read = args.like.clone();
+    options.also_read = args.like.clone().or(args.against.clone());
     // Beside a file on standard output, the text is a message like any other.
     let is_json = args.json || args.format == FormatArg::Json;
     let is_silent = terminal::is_quiet() && options.uses_standard_output() && !is_json;
     options.format = (!is_silent).then_some(options::format(is_json));
     let batch = args.batch.batch(&args.files, options)?;
+    jpxml_edit::output::outlive_readers();
+    if let Some(record) = &args.against {
+        if batch.has_several() && !args.from.iter().chain([record]).all(|path| path.is_dir()) {
+            bail!("for several files, --against and --from must name folders");
+        }
+        return progress::run(&batch, &|task| task.heal(record, &args.from).map(drop));
+    }
     let model = args.like.as_deref().map(files::open).transpose()?;
     let mut repair = Repair::new().strict(args.strict);
     repair = args.rate.map_or(repair, |rate| repair.rate(rate));
     repair = model.as_ref().map_or(repair, |model| repair.like(model));
-    jpxml_edit::output::outlive_readers();
     progress::run(&batch, &|task| task.repair_and_forget(repair))
 }

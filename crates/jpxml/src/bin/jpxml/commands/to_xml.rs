@@ -8,7 +8,7 @@ use jpxml::batch::Status;
 use jpxml::{Expand, Level, Offsets, ToXml};
 
 use crate::options::{BatchArgs, OutputArgs, ScanArgs};
-use crate::progress;
+use crate::{progress, terminal};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -21,9 +21,15 @@ pub struct Args {
         value_parser = PossibleValuesParser::new(["skeleton", "fat-skeleton", "fat"]).try_map(|name| name.parse::<Level>()))]
     level: Level,
 
-    /// What to open up: none, codestream, frames, packets or all, separated by commas
-    #[arg(long, value_name = "LIST", default_value = "codestream")]
-    expand: Expand,
+    /// What to open up: none, codestream, frames, samples, packets or all, separated by commas
+    ///
+    /// The default is codestream, and with --digests codestream,samples.
+    #[arg(long, value_name = "LIST")]
+    expand: Option<Expand>,
+
+    /// Make the document a fixity record, which holds or vouches for every byte: see diff and repair --against
+    #[arg(long)]
+    digests: bool,
 
     /// What the offset attributes hold
     #[arg(long, default_value = "absolute",
@@ -42,9 +48,10 @@ pub struct Args {
     #[arg(long)]
     strict: bool,
 
-    /// Rebuild the input from the document, and keep the document only if every byte is the same
+    /// Test the document before it is kept, by rebuilding the input from it
     ///
-    /// A fat document must do so by itself. The other levels take their payloads from the input.
+    /// A fat document must give every byte by itself. The other levels take their payloads from the input, so the test
+    /// says nothing about those. To show later that a file is unchanged, use --digests.
     #[arg(long)]
     verify: bool,
 
@@ -61,11 +68,24 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Status> {
     let mut options = args.output.options(args.strict);
     options.wanted = args.scan.wanted();
-    let converter = ToXml::new().level(args.level).expand(args.expand).offsets(args.offsets).scan(args.scan.is_on);
-    let converter = converter.compact(args.compact).annotate(args.annotate);
-    let needs_payloads = args.level == Level::Fat || args.verify || args.scan.is_on;
+    let mut converter = ToXml::new().level(args.level).digests(args.digests).offsets(args.offsets);
+    converter = converter.scan(args.scan.is_on).compact(args.compact).annotate(args.annotate);
+    if let Some(expand) = args.expand {
+        converter = converter.expand(expand);
+    }
+    if args.digests && args.level == Level::Skeleton {
+        return Err(jpxml::Error::from(jpxml::xml::Error::SkeletonWithDigests).into());
+    }
+    let vouches_for_payloads = converter.vouches_for_all();
+    if args.verify && !vouches_for_payloads && !terminal::is_quiet() {
+        terminal::say(
+            "hint: at this level --verify tests no payload; only --digests can show later that a file is unchanged",
+        );
+    }
+    let needs_payloads = vouches_for_payloads || args.verify || args.scan.is_on;
     progress::run(&args.batch.batch(&args.inputs, options)?, &|task| {
-        let input = if needs_payloads { task.open()? } else { task.open_for_structure(args.expand)? };
+        let input =
+            if needs_payloads { task.open()? } else { task.open_for_structure(args.expand.unwrap_or_default())? };
         task.to_xml(converter, &input, args.verify)
     })
 }

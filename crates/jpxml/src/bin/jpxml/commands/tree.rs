@@ -15,7 +15,7 @@ use crate::terminal;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The file
+    /// A file, or a JPXML document
     file: PathBuf,
 
     /// Show only these elements
@@ -43,7 +43,8 @@ pub fn run(args: &Args) -> Result<Status> {
     let mut tree = Tree::default();
     (tree.in_full, tree.depth, tree.has_colour) = (args.all, args.depth, has_colour(args.color));
     let (count, warnings) = with_input(&args.file, |input| {
-        let walker = args.expand.walker(input, path.expansions())?;
+        let stand_in = args.expand.stand_in(input, &path)?;
+        let walker = args.expand.walker(stand_in.as_ref().unwrap_or(input), path.expansions())?;
         print(Some(&args.file), |out| tree.write(&walker, &path, out))
     })?;
     warnings.iter().for_each(|warning| terminal::warn(&files::input_name(&args.file), &warning.to_string()));
