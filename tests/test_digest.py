@@ -8,7 +8,20 @@ import struct
 from collections import defaultdict
 
 import pytest
-from support import CORPUS, DELIVERIES, FFMPEG_FORMS, JPXML, ROOT, decoded, ffmpeg_movie, jpxml, locations, names, run, values
+from support import (
+    CORPUS,
+    DELIVERIES,
+    FFMPEG_FORMS,
+    JPXML,
+    ROOT,
+    decoded,
+    ffmpeg_movie,
+    jpxml,
+    locations,
+    names,
+    run,
+    values,
+)
 
 STILLS = [CORPUS / name for name in names("codestream", "jp2", "jpx", "htj2k")]
 STILLS += [file for folder in ("codestream", "jp2", "jpx") for file in sorted((DELIVERIES / folder).iterdir())]
@@ -188,6 +201,7 @@ def test_no_lossless_repack_changes_it(file, tmp_path):
         new = tmp_path / f"{number}{file.suffix}"
         if run(JPXML, "repack", file, *choice.split(), "-o", new, ok=(0, 2)).returncode == 0:
             assert digests(new) == old, choice
+    assert any(tmp_path.iterdir()) or file.name in {*UNREAD, "hv-swap.jpx"}
 
 
 def test_the_order_and_the_markers_of_an_encoder_do_not_count(card, tmp_path):
@@ -266,9 +280,9 @@ def test_bytes_are_those_of_framemd5(tmp_path):
 
 
 SOUND = [
-    *((f"{codec}.mov", 48000) for codec in "u8 s8 s16be s16le s24be s24le s32be s32le f32be f32le f64be f64le".split()),
+    *((f"{codec}.mov", 48000) for codec in ["u8", "s8", "s16be", "s16le", "s24be", "s24le", "s32be", "s32le", "f32be", "f32le", "f64be", "f64le"]),
     # At this rate they are `lpcm`.
-    *((f"{codec}.mov", 96000) for codec in "s16be s24le f32be".split()),
+    *((f"{codec}.mov", 96000) for codec in ["s16be", "s24le", "f32be"]),
     ("s16le.mxf", 48000),
     ("s24le.mxf", 48000),
 ]

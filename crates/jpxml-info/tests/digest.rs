@@ -191,6 +191,13 @@ fn a_table_of_billions_of_frames_ends_soon() {
 }
 
 #[test]
+fn a_large_profile_that_many_pictures_share_is_not_counted_for_each() {
+    let header = with_children(jp2_header(), boxed(b"colr", vec![2_u8; 1 << 20]));
+    let file = bytes![file_start(b"jpx "), header, vec![boxed(b"jp2c", plain()); 100]];
+    assert_eq!(lines(Digest::new(), &file), vec![content(&plain()); 100]);
+}
+
+#[test]
 fn sound_is_hashed_signed_and_little_endian() {
     let file = movie_with_sound(&Movie::of(2).samples);
     let line = |covers: &str, samples: &[u8; 8]| format!("{covers} {}", hex(&sha256([samples; 2])));

@@ -13,10 +13,13 @@ use jpxml_codestream::{
     is_plain_region, slice, span,
 };
 use jpxml_walk::Input;
-use jpxml_walk::pictures::{Contiguous, Picture, Source};
+use jpxml_walk::pictures::{Contiguous, Picture, Source, header_boxes};
 
 use super::hasher::{Algorithm, Hasher, Value};
 use super::{NoDigest, add_stored, stored_range};
+
+/// The header boxes that decide the samples.
+const BOXES: [&[u8; 4]; 3] = [b"pclr", b"cmap", b"cdef"];
 
 /// The digest of a codestream, with what its header boxes do to the samples.
 pub(super) fn digest(input: &Input<'_>, picture: &Picture<'_>, algorithm: Algorithm) -> Result<Value, NoDigest> {
@@ -26,11 +29,17 @@ pub(super) fn digest(input: &Input<'_>, picture: &Picture<'_>, algorithm: Algori
     let source = Source::of(input, picture).ok_or_else(|| NoDigest::new("it does not start as a codestream does"))?;
     let hashed = source.read(|codestream| Reading::new(&codestream, algorithm).hash());
     let mut hasher = hashed.ok_or_else(|| NoDigest::new("its fragments are too large to join"))??;
-    for code in [b"pclr", b"cmap"] {
-        hasher.add_counted(picture.header_box(code).unwrap_or_default());
-    }
-    hasher.add_counted(moved_colours(picture.header_box(b"cdef").unwrap_or_default()).as_flattened());
+    let boxes = || picture.headers.iter().flat_map(|header| header_boxes(header));
+    let [pclr, cmap, cdef] = BOXES.map(|code| boxes().find(|own| own.0 == code).map_or(&[][..], |(_, body)| body));
+    hasher.add_counted(pclr);
+    hasher.add_counted(cmap);
+    hasher.add_counted(moved_colours(cdef).as_flattened());
     Ok(hasher.finish())
+}
+
+/// About how many bytes a digest reads of a header, which many pictures may share. An ICC profile is stepped over.
+pub(super) fn header_cost(header: &[u8]) -> u64 {
+    header_boxes(header).map(|(code, body)| 8 + if BOXES.contains(&&code.0) { body.len() as u64 } else { 0 }).sum()
 }
 
 /// The entries of `cdef` that give a channel another colour than its place does. The others only name the channels.

@@ -115,7 +115,7 @@ impl Still<'_> {
     pub(super) fn cost(&self) -> u64 {
         let size = |piece| stored_range(self.walker.input(), &piece).map_or(0, |range| range.end - range.start);
         let headers = if let Stored::Codestream(picture) = &self.stored { &picture.headers[..] } else { &[] };
-        let header_sizes = headers.iter().map(|header| header.len() as u64);
+        let header_sizes = headers.iter().map(|header| content::header_cost(header));
         self.pieces()
             .map(|piece| size(piece).max(size_of::<Piece>() as u64))
             .chain(header_sizes)

@@ -4,8 +4,9 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 use std::ops::{ControlFlow, Range};
 
+use jpxml_codestream::{slice, span};
 use jpxml_walk::pictures::Piece;
-use jpxml_walk::tracks::{Frame, Listing, Obstacle, Track, TrackKind};
+use jpxml_walk::tracks::{Description, Frame, Listing, Obstacle, Track, TrackKind};
 use jpxml_walk::{Format, Input, Walker};
 
 use super::hasher::{Algorithm, Hasher, List, Value};
@@ -206,6 +207,7 @@ pub(super) fn run<'a>(walker: &'a Walker<'a>, run: &mut Run<'_>) -> ControlFlow<
 /// About how many bytes it takes to hash a frame.
 fn cost(input: &Input<'_>, frame: &Frame<'_>) -> u64 {
     let Ok(range) = range_of(input, frame) else { return 0 };
-    let shared = frame.description.into_iter().flat_map(|own| own.prefix.iter().chain(&own.header));
-    shared.chain([&range]).map(|range| range.end - range.start).sum()
+    let Some(Description { prefix, header, .. }) = frame.description else { return span(&range) };
+    let header_cost = header.clone().map_or(0, |header| content::header_cost(slice(input.bytes(), header)));
+    span(&range) + prefix.as_ref().map_or(0, span) + header_cost
 }

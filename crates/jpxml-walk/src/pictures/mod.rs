@@ -18,7 +18,7 @@ pub use self::items::other_items;
 pub(crate) use self::source::join;
 pub use self::source::{Contiguous, Source};
 pub use self::stills::{every_still, item_stills, numbered_stills};
-use crate::BoxHeader;
+use crate::{BoxHeader, FourCc};
 
 /// One codestream, which may be stored in several pieces and in other files.
 #[derive(Clone, Debug, Default)]
@@ -52,20 +52,6 @@ impl<'a> Picture<'a> {
     pub(crate) fn new(pieces: Vec<Piece>, header: Option<&'a [u8]>) -> Self {
         Self { pieces, headers: header.into_iter().collect(), ..Self::default() }
     }
-
-    /// The body of the first box of a type in its headers.
-    pub fn header_box(&self, code: &[u8; 4]) -> Option<&'a [u8]> {
-        self.headers.iter().find_map(|header| {
-            let mut offset = 0;
-            loop {
-                let found = BoxHeader::at(header, offset)?;
-                offset = found.end_within(header.len() as u64)?;
-                if found.code == code {
-                    return header.get(found.body_start() as usize..offset as usize);
-                }
-            }
-        })
-    }
 }
 
 impl Piece {
@@ -83,4 +69,14 @@ impl Piece {
 /// The size of the `jp2c` header at the start of a picture's only piece, or 0 if it starts with the codestream.
 pub fn box_header_size(piece: &[u8]) -> u64 {
     BoxHeader::at(piece, 0).filter(|header| header.code == b"jp2c").map_or(0, |header| header.size)
+}
+
+/// The type and the body of each box in one of a picture's [headers](Picture::headers), up to any damage.
+pub fn header_boxes(header: &[u8]) -> impl Iterator<Item = (FourCc, &[u8])> {
+    let mut offset = 0;
+    std::iter::from_fn(move || {
+        let found = BoxHeader::at(header, offset)?;
+        offset = found.end_within(header.len() as u64)?;
+        Some((found.code, &header[found.body_start() as usize..offset as usize]))
+    })
 }
