@@ -13,10 +13,13 @@ use jpxml_codestream::{
     is_plain_region, slice, span,
 };
 use jpxml_walk::Input;
-use jpxml_walk::pictures::{Contiguous, Picture, Source};
+use jpxml_walk::pictures::{Contiguous, Picture, Source, header_boxes};
 
 use super::hasher::{Algorithm, Hasher, Value};
 use super::{NoDigest, add_stored, stored_range};
+
+/// The header boxes that decide the samples.
+const BOXES: [&[u8; 4]; 3] = [b"pclr", b"cmap", b"cdef"];
 
 /// The digest of a codestream, with what its header boxes do to the samples.
 pub(super) fn digest(input: &Input<'_>, picture: &Picture<'_>, algorithm: Algorithm) -> Result<Value, NoDigest> {
@@ -32,13 +35,19 @@ pub(super) fn digest(input: &Input<'_>, picture: &Picture<'_>, algorithm: Algori
 
 /// What the header boxes of a picture do to its samples, in the form that is hashed.
 pub(crate) fn channel_mapping(picture: &Picture<'_>) -> Vec<u8> {
-    let [pclr, cmap, cdef] = [b"pclr", b"cmap", b"cdef"].map(|code| picture.header_box(code).unwrap_or_default());
+    let boxes = || picture.headers.iter().flat_map(|header| header_boxes(header));
+    let [pclr, cmap, cdef] = BOXES.map(|code| boxes().find(|own| own.0 == code).map_or(&[][..], |(_, body)| body));
     let mut mapping = Vec::new();
     for bytes in [pclr, cmap, moved_colours(cdef).as_flattened()] {
         mapping.extend((bytes.len() as u64).to_be_bytes());
         mapping.extend(bytes);
     }
     mapping
+}
+
+/// About how many bytes a digest reads of a header, which many pictures may share. An ICC profile is stepped over.
+pub(super) fn header_cost(header: &[u8]) -> u64 {
+    header_boxes(header).map(|(code, body)| 8 + if BOXES.contains(&&code.0) { body.len() as u64 } else { 0 }).sum()
 }
 
 /// The entries of `cdef` that give a channel another colour than its place does. The others only name the channels.
