@@ -51,7 +51,7 @@ fuzz-build:
     RUSTC_WORKSPACE_WRAPPER="$(command -v clippy-driver)" CLIPPY_ARGS=-Dwarnings \
         cargo build --manifest-path crates/fuzz/Cargo.toml --target-dir target
 
-# Fuzzes round_trip, from_xml, edit, locate, check, info, package, packets, scan, repair or repack; needs cargo-fuzz
+# Fuzzes round_trip, from_xml, edit, locate, check, info, package, packets, scan, repair, repack or fixity; needs cargo-fuzz
 fuzz target seconds="600":
     cp Cargo.lock crates/fuzz/
     mkdir -p "crates/fuzz/corpus/$1"

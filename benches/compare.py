@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Times jpxml against other programs, as whole processes in turn, and prints a Markdown table.
 
-Needs Linux, GNU time, FFmpeg, MediaInfo, jpylyzer, the shared corpus, and about 25 GB of disk (40 GB with `scale`).
+Needs Linux, GNU time, FFmpeg, MediaInfo, OpenSSL, jpylyzer, the shared corpus, and about 25 GB of disk (40 GB with `scale`).
 `slow` mounts a FUSE file system, for which it needs root or fusermount3.
 """
 
@@ -57,6 +57,12 @@ PROXY = "ffmpeg -nostdin -lowres 2 -i large-tenth.mj2 -c:v jpeg2000 -c:a copy -f
 LAST_FRAME = "jpxml extract sparse.mj2 --frame 80000"
 LARGE, WITH_FAT, MANY, SPARSE = ("large.mj2",), ("large.mj2", "fat.xml"), ("many.mj2",), ("sparse.mj2",)
 MXF = ("large.mxf",)
+SHA = "openssl dgst -sha256 large.mj2"
+FIXITY = [
+    Row("large.mj2 to a record with digests", "jpxml to-xml large.mj2 --digests", SHA, 0.7, LARGE),
+    Row("diff of large.mj2 against its record with digests", "jpxml diff record.xml large.mj2", SHA, 0.7, (*LARGE, "record.xml")),
+    Row("content digests of large.mj2", "jpxml digest large.mj2", SHA, 1.2, LARGE),
+]
 QUERIES = {
     "the peak bit rate": "max(//sample/@length) * 8 * 25",
     "the frames of another width": "//sample//SIZ[Xsiz != 640]/../..",
@@ -98,6 +104,7 @@ WARM = [
     Row("large.mxf with --expand frames", "jpxml to-xml large.mxf --expand frames", "ffprobe -show_packets large.mxf", 0.33, MXF),
     Row("large.mj2 to fat, to /dev/null", FAT, "base64 -w0 large.mj2", 1 / 3, LARGE),
     Row("large.mj2 with --expand frames", "jpxml to-xml large.mj2 --expand frames", "mediainfo --Details=1 --ParseSpeed=1 large.mj2", None, LARGE),
+    *FIXITY,
 ]
 COLD = [
     Row("large.mj2 to fat", FAT, "cat large.mj2", 1.1, LARGE),
@@ -107,6 +114,7 @@ COLD = [
     Row("extract the last frame of large.mj2", "jpxml extract large.mj2 --frame 8000", "cat large.mj2", None, LARGE),
     Row("extract the last frame of large.mxf", "jpxml extract large.mxf --frame 8000", "cat large.mxf", None, MXF, most_read=2.26),
     Row("info on many.mj2", "jpxml info many.mj2", "ffprobe -show_packets many.mj2", 1.0, MANY),
+    *FIXITY,
 ]
 
 
@@ -171,6 +179,7 @@ DOCUMENTS = {
     "fat.xml": ["large.mj2", "--level", "fat"],
     "fat-tenth.xml": ["large-tenth.mj2", "--level", "fat"],
     "skeleton.xml": ["large.mj2"],
+    "record.xml": ["large.mj2", "--digests"],
     "many-fat.xml": ["many.mj2", "--level", "fat", "--expand", "frames"],
     "many-fat-tenth.xml": ["many-tenth.mj2", "--level", "fat", "--expand", "frames"],
     "many-frames.xml": ["many.mj2", "--expand", "frames"],

@@ -64,7 +64,7 @@ impl Describe {
         added(&mut info);
         if input.holes().is_some_and(|holes| !holes.is_empty()) {
             let needs = match info.pictures.iter().any(|picture| picture.coding.is_none()) {
-                true => "the coding parameters, the compression ratio, losslessness and damage",
+                true => "the coding parameters, any colour that they imply, losslessness and damage",
                 false => "losslessness and damage to coded data",
             };
             reading

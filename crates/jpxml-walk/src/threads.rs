@@ -117,3 +117,8 @@ pub fn in_tasks<T: Send, U: Send>(
     results.sort_unstable_by_key(|(index, _)| *index);
     results.into_iter().flat_map(|(_, found)| found).collect()
 }
+
+/// The same for work that makes one result of each item.
+pub fn map<T: Sync, U: Send>(items: &[T], size_of: impl Fn(&T) -> u64 + Sync, map: impl Fn(&T) -> U + Sync) -> Vec<U> {
+    in_tasks(items.iter(), |item| size_of(item), |task| task.into_iter().map(&map).collect())
+}

@@ -10,6 +10,7 @@ use jpxml_walk::packed::{Pack, PackedVec};
 use jpxml_walk::{Element, Event, Events, Kind, Name};
 
 use super::changes::{Changes, MOST_LISTED, Node, frame_of, text_of};
+use super::kinship::FatesOfMedia;
 use super::placement::{Place, Placement};
 use super::{ChangeKind, ElementChange};
 
@@ -27,24 +28,22 @@ pub(super) struct Alignment<'a> {
     pub has_shifts: bool,
     /// Whether the second file has more damage than the first.
     pub has_new_damage: bool,
-    /// How many payloads of pictures have a partner, and how many of those are the same.
-    pub paired_pictures: u64,
-    pub same_pictures: u64,
+    pub fates: FatesOfMedia,
 }
 
 /// `known` saves reading again what it has found.
 pub(super) fn align<'a>(known: &Placement<'a>, a: Element<'_>, b: Element<'_>) -> Alignment<'a> {
     let mut pairing = Pairing::default();
     pairing.children(&Node::root(a), &Node::root(b));
-    let Pairing { mut changes, mut payloads, has_shifts, defects, mut paired_pictures } = pairing;
+    let Pairing { mut changes, mut payloads, has_shifts, defects, mut fates } = pairing;
     payloads.sort_by_key(|payload| payload.range.start);
     let placement = known.of_pairs(payloads.iter().map(|payload| (payload.range, payload.offset)));
 
-    let (mut same_pictures, mut different) = (0, Vec::new());
-    for Payload { range, frame, is_picture, .. } in payloads.into_items() {
+    let mut different = Vec::new();
+    for Payload { range, frame, media, .. } in payloads.into_items() {
         let place = placement.within(range.clone()).next().map(|(_, place)| place);
-        paired_pictures += u64::from(is_picture && place != Some(Place::Unknown));
-        same_pictures += u64::from(is_picture && matches!(place, Some(Place::Shifted(_))));
+        fates[media].different += u64::from(place == Some(Place::Differs));
+        fates[media].same += u64::from(matches!(place, Some(Place::Shifted(_))));
         if place == Some(Place::Differs) {
             changes.count += 1;
             if let Some((track, number)) = frame {
@@ -61,14 +60,7 @@ pub(super) fn align<'a>(known: &Placement<'a>, a: Element<'_>, b: Element<'_>) -
     for ((range, frame), path) in different.into_iter().zip(paths) {
         changes.elements.push(ElementChange { kind: ChangeKind::Differs, path, count: 1, range, frame });
     }
-    Alignment {
-        changes,
-        placement,
-        has_shifts,
-        has_new_damage: defects[1] > defects[0],
-        paired_pictures,
-        same_pictures,
-    }
+    Alignment { changes, placement, has_shifts, has_new_damage: defects[1] > defects[0], fates }
 }
 
 /// A payload whose partner has the same size. They are compared later, on all threads.
@@ -78,7 +70,8 @@ struct Payload {
     /// That of the partner.
     offset: u64,
     frame: Option<(u32, u64)>,
-    is_picture: bool,
+    /// Its [`Media`](super::changes::Media).
+    media: usize,
 }
 
 impl Pack for Payload {
@@ -87,12 +80,12 @@ impl Pack for Payload {
     fn pack(&self) -> [u64; 6] {
         let (track, number) = self.frame.unwrap_or_default();
         let shift = self.offset.wrapping_sub(self.range.start);
-        [self.range.start, span(&self.range), shift, track.into(), number, self.is_picture.into()]
+        [self.range.start, span(&self.range), shift, track.into(), number, self.media as u64]
     }
 
-    fn unpack([start, size, shift, track, number, is_picture]: [u64; 6]) -> Self {
+    fn unpack([start, size, shift, track, number, media]: [u64; 6]) -> Self {
         let frame = Some((track as u32, number)).filter(|_| number > 0);
-        Self { range: start..start + size, offset: start.wrapping_add(shift), frame, is_picture: is_picture == 1 }
+        Self { range: start..start + size, offset: start.wrapping_add(shift), frame, media: media as usize }
     }
 }
 
@@ -155,8 +148,7 @@ struct Pairing {
     has_shifts: bool,
     /// In each file.
     defects: [u64; 2],
-    /// Only those whose sizes differ.
-    paired_pictures: u64,
+    fates: FatesOfMedia,
 }
 
 impl Pairing {
@@ -212,18 +204,12 @@ impl Pairing {
             (Kind::Field, Kind::Field) => self.changes.field(a, || [text_of(&old), text_of(&new)]),
             _ if !old.is_leaf() && !new.is_leaf() => self.children(a, b),
             _ => {
-                let is_chunk = a.parent.is_some_and(|parent| parent.element.name() == "chunk");
-                let is_picture = a.is_picture_or_sound() && !is_chunk;
+                let media = a.media() as usize;
                 if old.size() != new.size() {
-                    self.paired_pictures += u64::from(is_picture);
+                    self.fates[media].resized += 1;
                     self.changes.element(ChangeKind::Differs, a, old.range());
                 } else if old.size() > 0 {
-                    self.payloads.push(Payload {
-                        range: old.range(),
-                        offset: new.offset(),
-                        frame: a.frame(),
-                        is_picture,
-                    });
+                    self.payloads.push(Payload { range: old.range(), offset: new.offset(), frame: a.frame(), media });
                 }
             }
         }

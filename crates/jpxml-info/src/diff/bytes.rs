@@ -59,13 +59,14 @@ fn are_equal(a: &Input<'_>, range: Range<u64>, b: &Input<'_>, mut offset: u64) -
 
 /// Cuts a range at the ends of each hole, and into blocks between the holes.
 pub(super) fn segments<'a>(input: &'a Input<'_>, range: Range<u64>) -> impl Iterator<Item = Range<u64>> + Send + 'a {
-    const BLOCK: u64 = 96 << 10;
+    // Small blocks in a small file, so that one change leaves most of them to be found.
+    let block = (input.bytes().len() as u64 / 256).clamp(128, 96 << 10);
     let mut holes = input.holes().map(|holes| holes.within(range.clone())).into_iter().flatten().peekable();
     let mut start = range.start;
     std::iter::from_fn(move || {
         let end = match holes.next_if(|hole| hole.range.start <= start) {
             Some(hole) => hole.range.end,
-            None => holes.peek().map_or(u64::MAX, |hole| hole.range.start).min(start + BLOCK),
+            None => holes.peek().map_or(u64::MAX, |hole| hole.range.start).min(start + block),
         };
         let segment = start..end.min(range.end);
         start = segment.end;

@@ -12,6 +12,14 @@ use super::{ChangeKind, ElementChange, FieldChange};
 
 pub(super) const MOST_LISTED: usize = 1000;
 
+/// What an element is a payload of.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Media {
+    Picture,
+    Sound,
+    Neither,
+}
+
 /// An element with its ancestors. It displays as its location path.
 #[derive(Clone, Copy)]
 pub(super) struct Node<'p, 'a> {
@@ -39,8 +47,12 @@ impl<'p, 'a> Node<'p, 'a> {
         self.lineage().find_map(|node| frame_of(&node.element))
     }
 
-    pub fn is_picture_or_sound(&self) -> bool {
-        self.parent.is_some_and(|parent| self.element.is_picture_or_sound(&parent.element))
+    pub fn media(&self) -> Media {
+        match self.parent.filter(|parent| self.element.is_picture_or_sound(&parent.element)) {
+            Some(parent) if parent.element.name() == "chunk" => Media::Sound,
+            Some(_) => Media::Picture,
+            None => Media::Neither,
+        }
     }
 
     /// What people call a field.
@@ -138,7 +150,7 @@ impl Changes {
 
     pub fn element(&mut self, kind: ChangeKind, node: &Node<'_, '_>, range: Range<u64>) {
         self.count += 1;
-        self.media_count += u64::from(node.is_picture_or_sound());
+        self.media_count += u64::from(node.media() != Media::Neither);
         self.frame(node);
         let parent = node.parent.map(|parent| parent.element.range());
         let is_sibling = std::mem::replace(&mut self.last_parent, parent.clone()) == parent;

@@ -65,7 +65,7 @@ pub struct FieldChange {
     pub offset: u64,
     /// Its value in the first file. Of a long one, this is the part around the difference, with `…` for the rest.
     pub old: String,
-    /// Its value in the second. It is in hex if damage keeps it from being read.
+    /// Its value in the second. If damage keeps it from being read, both are the stored bytes, in hex after `0x`.
     pub new: String,
 }
 

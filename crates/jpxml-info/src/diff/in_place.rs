@@ -62,8 +62,7 @@ impl Search<'_> {
                 let header =
                     element.offset()..element.children().next().map_or(element.range().end, |own| own.offset());
                 if self.placement.difference_in(header.clone()).is_some() {
-                    let old = slice(self.placement.a.bytes(), header.clone());
-                    self.bytes_changed(node, Value::Hex(old).to_string(), header);
+                    self.bytes_changed(node, header);
                 }
                 self.children(node, counterpart);
             }
@@ -79,15 +78,15 @@ impl Search<'_> {
             Some(other) if other.value() != field.value() => {
                 self.changes.field(node, || [text_of(&field), text_of(&other)]);
             }
-            _ => self.bytes_changed(node, Value::Hex(field.bytes()).to_string(), field.range()),
+            _ => self.bytes_changed(node, field.range()),
         }
     }
 
-    fn bytes_changed(&mut self, node: &Node<'_, '_>, old: String, range: Range<u64>) {
+    fn bytes_changed(&mut self, node: &Node<'_, '_>, range: Range<u64>) {
         match self.in_b(range.clone()).filter(|range| !self.placement.b.lacks(range.clone())) {
-            Some(range) => {
-                let new = slice(self.placement.b.bytes(), range);
-                self.changes.field(node, || [old, Value::Hex(new).to_string()]);
+            Some(other) => {
+                let values = [slice(self.placement.a.bytes(), range), slice(self.placement.b.bytes(), other)];
+                self.changes.field(node, || values.map(|bytes| format!("0x{}", Value::Hex(bytes))));
             }
             None => self.changes.element(ChangeKind::Differs, node, range),
         }

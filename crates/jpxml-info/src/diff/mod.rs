@@ -8,10 +8,12 @@ mod bytes;
 mod changes;
 mod difference;
 mod in_place;
+mod kinship;
 mod pictures;
 mod placement;
 mod sound;
 
+use std::cell::LazyCell;
 use std::ops::RangeInclusive;
 use std::sync::atomic::AtomicU64;
 
@@ -22,6 +24,7 @@ use jpxml_walk::{Expand, Format, Input, Walker, is_other_format};
 use self::aligned::Alignment;
 use self::changes::{Changes, FrameSet};
 pub use self::difference::{ChangeKind, Difference, ElementChange, FieldChange, Likeness, TrackChange};
+use self::kinship::Kinship;
 pub use self::placement::{Place, Placement};
 use crate::words::{counted, grouped};
 
@@ -147,8 +150,6 @@ pub fn explain(placement: &Placement<'_>) -> Result<Difference, jpxml_walk::Erro
 }
 
 fn explain_with<'a>(a: &'a Walker<'a>, placement: &Placement<'_>) -> Difference {
-    /// So many payloads that all differ are no mishap.
-    const MANY: u64 = 8;
     let mut difference = Difference { bytes: placement.verdict(), ..Difference::default() };
     if difference.bytes == Likeness::Same {
         return difference;
@@ -167,13 +168,11 @@ fn explain_with<'a>(a: &'a Walker<'a>, placement: &Placement<'_>) -> Difference 
     let known = as_edit.as_ref().filter(|_| is_edit).map_or(placement, |as_edit| &as_edit.placement);
     pictures::compare(known, &mut difference);
 
-    let shares_little = as_edit.as_ref().is_some_and(|edit| {
-        let is_rewritten = if is_resized { is_edit } else { edit.paired_pictures >= MANY };
-        is_rewritten && !edit.has_new_damage && edit.same_pictures * 10 < edit.paired_pictures.max(1)
-    });
-    // A flipped bit at the start can make a file seem to be of another format.
-    let is_other_container = is_other_format && is_resized;
-    difference.is_other_file = (shares_little || is_other_container) && difference.pictures > Some(Likeness::Same);
+    let kinship = LazyCell::new(|| Kinship::new(placement, a.root()));
+    // A flipped bit at the start can make a file seem to be of another format, and so can a cut.
+    let is_other_container = is_other_format && is_resized && !kinship.is_remnant();
+    difference.is_other_file = difference.pictures.or(difference.sound) != Some(Likeness::Same)
+        && (is_other_container || as_edit.as_ref().is_some_and(|as_edit| kinship.has_other_media(as_edit)));
     let changes = as_edit.filter(|_| is_edit).map_or(as_damage, |as_edit| as_edit.changes);
     let Changes { fields, elements, unlisted, pointers, frames, .. } = changes;
     difference.frames = describe_frames(frames, placement);

@@ -86,8 +86,7 @@ pub(super) fn judge_all<T: Sync, V: Send>(
     });
     loop {
         let batch: Vec<_> = items.by_ref().take(BATCH).collect();
-        let verdicts =
-            threads::in_tasks(batch.iter(), |item| cost(item), |task| task.into_iter().map(&judge).collect());
+        let verdicts = threads::map(&batch, &cost, &judge);
         batch.iter().zip(verdicts).for_each(|(item, verdict)| take(item, verdict));
         if batch.len() < BATCH {
             return is_whole;

@@ -82,6 +82,24 @@ impl<'a> Placement<'a> {
         of_runs.fold(Likeness::of(self.shifts == [0]), Likeness::max)
     }
 
+    /// Whether the smaller is the start or the end of the larger, as far as whole payloads show.
+    pub(super) fn is_one_cut_from_the_other(&self) -> bool {
+        /// Fewer bytes may be what all files start or end with.
+        const LEAST_SAME: i64 = 64;
+        let [size, other_size] = [self.a, self.b].map(|input| input.bytes().len() as i64);
+        self.shifts.iter().any(|shift| {
+            let mut same = 0;
+            for part in segments(self.a, (-shift).max(0) as u64..size.min(other_size - shift) as u64) {
+                match compare_shifted(self.a, part.clone(), self.b, *shift) {
+                    Likeness::Same => same += span(&part) as i64,
+                    Likeness::Unknown => {}
+                    Likeness::Different => return false,
+                }
+            }
+            same >= LEAST_SAME.min(size).min(other_size)
+        })
+    }
+
     /// What is known of the bytes of a range, in order.
     pub fn within(&self, range: Range<u64>) -> impl Iterator<Item = (Range<u64>, Place)> {
         let first = self.runs.partition_point(|(run, _)| run.end <= range.start);

@@ -21,7 +21,6 @@ use jpxml_codestream::slice;
 use jpxml_walk::pictures::Piece;
 use jpxml_walk::tracks::Frame;
 use jpxml_walk::{Budget, Error, Expand, Input, Walker, threads};
-use rayon::prelude::*;
 
 pub(crate) use self::content::channel_mapping;
 pub use self::hasher::{Algorithm, Value};
@@ -202,11 +201,12 @@ impl Run<'_> {
             {
                 batch.push((self.spend(still.cost()), still));
             }
-            let digests = map_in_order(&batch, |(may_read, still)| match covers(still) {
+            let hash = |(may_read, still): &(bool, Still<'_>)| match covers(still) {
                 _ if !may_read => Err(NoDigest::new(Self::SPENT)),
                 Covers::Content => still.hash_content(algorithm),
                 _ => still.hash_bytes(algorithm),
-            });
+            };
+            let digests = threads::map(&batch, |(_, still)| still.cost(), hash);
             for ((_, still), digest) in batch.into_iter().zip(digests) {
                 self.give(Line { covers: covers(&still), name: still.name, track: None, frame: None, digest })?;
             }
@@ -214,17 +214,6 @@ impl Run<'_> {
         }
         ControlFlow::Continue(())
     }
-}
-
-/// Maps items on all threads. Each takes the next one, so that together they read the file from its start to its end.
-fn map_in_order<T: Sync, R: Send>(items: &[T], map: impl Fn(&T) -> R + Sync) -> Vec<R> {
-    if items.len() < 2 {
-        return items.iter().map(map).collect();
-    }
-    threads::prepare();
-    let mut results: Vec<_> = items.iter().enumerate().par_bridge().map(|(index, item)| (index, map(item))).collect();
-    results.sort_unstable_by_key(|(index, _)| *index);
-    results.into_iter().map(|(_, result)| result).collect()
 }
 
 /// The range of a piece, if it is all in this file.

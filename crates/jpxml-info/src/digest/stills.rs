@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
+use jpxml_codestream::span;
 use jpxml_walk::pictures::{Picture, Piece, Source, in_range, numbered_stills, other_items};
 use jpxml_walk::tiff::tag::{STRIP_OFFSETS, TILE_OFFSETS};
 use jpxml_walk::tiff::{CodedSegment, DATA_TAGS, Dialect, Entry, Tags, coded_segments, directories};
-use jpxml_walk::{Format, Walker};
+use jpxml_walk::{Format, Walker, threads};
 
 use super::hasher::{Algorithm, Hasher, List, Value};
-use super::{NoDigest, add_stored, content, map_in_order, stored_range};
+use super::{NoDigest, add_stored, content, stored_range};
 use crate::header;
 
 /// A picture outside the tracks: an image of a JPEG 2000 file, an item of HEIF, or a directory of TIFF or JPEG XR.
@@ -142,7 +143,7 @@ impl Still<'_> {
         };
         let mut list = List::new(algorithm);
         for batch in segments.chunks(SEGMENTS_AT_A_TIME) {
-            for (segment, values) in batch.iter().zip(map_in_order(batch, hash)) {
+            for (segment, values) in batch.iter().zip(threads::map(batch, |segment| span(&segment.range), hash)) {
                 let values = values.map_err(|why| NoDigest(format!("{segment}: {why}")))?;
                 values.into_iter().for_each(|value| list.add(value));
             }

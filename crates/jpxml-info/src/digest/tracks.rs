@@ -7,10 +7,10 @@ use std::ops::{ControlFlow, Range};
 use jpxml_codestream::{slice, span};
 use jpxml_walk::pictures::Piece;
 use jpxml_walk::tracks::{Description, Frame, Listing, Obstacle, Track, TrackKind};
-use jpxml_walk::{Format, Input, Walker};
+use jpxml_walk::{Format, Input, Walker, threads};
 
 use super::hasher::{Algorithm, Hasher, List, Value};
-use super::{Covers, Line, NoDigest, Run, add_stored, content, map_in_order, stored_range};
+use super::{Covers, Line, NoDigest, Run, add_stored, content, stored_range};
 use crate::words::counted;
 
 /// The digests of the one or two codestreams of a frame.
@@ -182,7 +182,8 @@ pub(super) fn run<'a>(walker: &'a Walker<'a>, run: &mut Run<'_>) -> ControlFlow<
                 tally.note_fault(&frame, &why);
             }
         }
-        for (Job { frame, covers }, hashed) in jobs.iter().zip(map_in_order(&jobs, |job| job.hash(input, algorithm))) {
+        let hashes = threads::map(&jobs, |job| job.frame.size, |job| job.hash(input, algorithm));
+        for (Job { frame, covers }, hashed) in jobs.iter().zip(hashes) {
             match (tallies.get_mut(&key_of(&frame.track)).filter(|tally| !tally.is_by_frame), hashed) {
                 (Some(tally), Ok(values)) => values.into_iter().for_each(|value| tally.list.add(value)),
                 (Some(tally), Err(why)) => tally.note_fault(frame, &why),

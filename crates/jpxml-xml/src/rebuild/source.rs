@@ -151,7 +151,8 @@ impl<'s> Source<'s> {
             return Err(mismatch(root, format!("it has {size} bytes, but the document is of {stated}")));
         }
         if root.fingerprint.is_some_and(|stated| stated != self.input.fingerprint()) {
-            let cause = "its fingerprint differs, so it is another file or has changed since the document was written";
+            let cause =
+                "its fingerprint differs, so it is another file or has changed; a diff with the document tells which";
             return Err(mismatch(root, cause));
         }
         Ok(())

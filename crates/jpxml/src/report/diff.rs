@@ -105,9 +105,10 @@ fn write_text(f: &mut Formatter<'_>, a: &str, b: &str, difference: &Difference) 
     const MOST_ELEMENTS_OF_FRAMES: usize = 4;
     let (a, b) = (one_line(in_messages(a)), one_line(in_messages(b)));
     if difference.is_other_file {
+        let doubt = if difference.pictures == Some(Likeness::Unknown) { ", or a repack of it" } else { "" };
         return writeln!(
             f,
-            "{b}: is another file than {a}, or all its pictures were rewritten: the two share next to none"
+            "{b}: is another file than {a}{doubt}: almost none of their pictures or sound have the same bytes"
         );
     }
     let has_few_frames =
@@ -153,9 +154,10 @@ fn parent_of(path: &str) -> &str {
 /// Those for the fields of one parent.
 fn field_lines(fields: &[FieldChange]) -> Vec<String> {
     const MOST_SIBLINGS: usize = 4;
-    let value = |text: &str| if text.parse::<i128>().is_ok() { text.into() } else { format!("\"{text}\"") };
+    let is_number = |text: &str| text.parse::<i128>().is_ok() || text.starts_with("0x");
     let line = |FieldChange { name, path, old, new, .. }: &_| {
-        format!("{name} changed from {} to {} ({path})", value(old), value(new))
+        let quote = if is_number(old) && is_number(new) { "" } else { "\"" };
+        format!("{name} changed from {quote}{old}{quote} to {quote}{new}{quote} ({path})")
     };
     match fields {
         [first, ..] if fields.len() > MOST_SIBLINGS => {

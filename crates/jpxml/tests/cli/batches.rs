@@ -17,7 +17,7 @@ fn archive() -> Folder {
 fn a_folder_keeps_its_structure_both_ways() {
     for level in ["fat", "fat-skeleton"] {
         let folder = archive();
-        folder.run(&format!("to-xml in --out-dir xml --level {level} --verify --threads 3")).ok();
+        folder.run(&format!("to-xml in --out-dir xml --level {level} --verify --threads 3 --quiet")).ok();
         assert_eq!(folder.list("xml"), ["a/b.JP2.xml", "a/large.mj2.xml", "c [1].jp2.xml"]);
         folder
             .run(if level == "fat" {

@@ -12,7 +12,7 @@ fn a_file_comes_back() {
     assert_eq!(folder.run("from-xml a.xml").ok().bytes, image());
     folder.run("from-xml a.xml --out-dir out").ok();
     assert_eq!(folder.read("out/a.jp2"), image());
-    assert_eq!(folder.run("to-xml a.jp2 --verify").ok().out, folder.run("to-xml a.jp2").out);
+    assert_eq!(folder.run("to-xml a.jp2 --verify").says(0, "tests no payload").out, folder.run("to-xml a.jp2").out);
 }
 
 #[test]
@@ -211,7 +211,7 @@ fn every_command_has_an_example_a_manual_section_and_completions() {
         .filter_map(|line| line.strip_prefix("  ")?.split(' ').next())
         .filter(|name| !matches!(*name, "" | "help"))
         .collect();
-    assert_eq!(commands.len(), 14);
+    assert_eq!(commands.len(), 16);
     for command in commands {
         assert!(
             folder.run(&format!("{command} --help")).ok().out.contains(&format!("\n  jpxml {command} ")),

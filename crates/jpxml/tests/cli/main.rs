@@ -6,6 +6,7 @@ mod commands;
 mod digest;
 #[cfg(unix)]
 mod faults;
+mod fixity;
 mod info;
 mod library;
 mod names;

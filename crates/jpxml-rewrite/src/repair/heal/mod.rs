@@ -34,7 +34,8 @@ enum Origin {
 
 /// How the bytes of a hole were found.
 enum Cure {
-    From(usize),
+    /// In the file with this index, at this offset.
+    From(usize, u64),
     Merged,
     None,
 }
@@ -52,7 +53,7 @@ pub(super) fn heal(
     let placement = Placement::in_place(record, input, repair.progress);
     let difference = explain(&placement).map_err(|cause| Error::Record(cause.to_string()))?;
     if difference.is_other_file {
-        return Err(Error::Record("it is the record of another file: the two share next to no picture".into()));
+        return Err(Error::Record("it is the record of another file: almost none of its digests are met".into()));
     }
     let files: Vec<_> = [input].into_iter().chain(repair.copies).collect();
     let (mut steps, damaged) = keep_and_restore(record, &placement);
@@ -127,8 +128,16 @@ fn describe(
     let mut losses = Vec::new();
     for ((hole, cure), what) in damaged.iter().zip(cures).zip(names_of(record, damaged)) {
         let new = match cure {
-            Cure::From(0) => continue,
-            Cure::From(index) => format!("as in {}", files[*index].name().unwrap_or("a copy")),
+            Cure::From(0, offset) => {
+                changes.push(Change {
+                    offset: hole.range.start,
+                    what,
+                    old: "not there".into(),
+                    new: format!("its bytes from offset {offset}"),
+                });
+                continue;
+            }
+            Cure::From(index, _) => format!("as in {}", files[*index].name().unwrap_or("a copy")),
             Cure::Merged => "merged from the sound parts of the copies".into(),
             Cure::None => {
                 let (offset, size) = (hole.range.start, span(&hole.range));

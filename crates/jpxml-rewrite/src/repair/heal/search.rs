@@ -44,7 +44,7 @@ pub(super) fn cure(
     let cure_of = |(hole, found): (&Hole<'_>, Option<(usize, i64)>)| {
         if let Some((index, shift)) = found {
             steps.push(Step { range: hole.range.clone(), from: Origin::File(index, shift) });
-            return Cure::From(index);
+            return Cure::From(index, hole.range.start.wrapping_add_signed(shift));
         }
         let own_shift = placement.shift_at(hole.range.start);
         if let Some(merged) = merging::merge(hole, files, own_shift) {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use jpxml_edit::plan::Origin;
-use jpxml_walk::{DIGESTED_SIZE, Expand};
+use jpxml_walk::{DIGESTED_SIZE, Expand, FourCc, Name};
 
 use super::Builder;
 use crate::Error;
@@ -34,6 +34,15 @@ impl Builder<'_, '_, '_> {
         let is_sample = self.parent().is_sample;
         self.holes.push(range, digests, is_sample);
         Ok(())
+    }
+
+    /// Looks for signs of expansions that no `sample`, `chunk` or `fragment` shows.
+    pub(super) fn note_what_is_opened(&mut self, head: &Head<'_>) {
+        self.has_opened_frames |= self.parent().is_media && head.name != "data";
+        // An item of HEIF that is XML.
+        if head.type_ == Some(Type::Text) && self.parent().name == Some(Name::Box(FourCc(*b"mdat"))) {
+            self.note_expansion(Expand::FRAMES);
+        }
     }
 
     /// See [`Holes::expand`](jpxml_walk::Holes::expand).

@@ -247,7 +247,7 @@ impl<'d, 's, 'r> Builder<'d, 's, 'r> {
         if self.stack.len() == 1 && !self.is_tiff {
             self.note_top_level(head);
         }
-        self.has_opened_frames |= self.parent().is_media && head.name != "data";
+        self.note_what_is_opened(head);
         let old = self.locate(head)?;
         if self.is_tiff && self.stack.len() == 1 {
             self.place_tiff_part(head, old)?;

@@ -62,10 +62,13 @@ fn query(args: &Args, task: &mut Task<'_>, path: &XPath, is_batch: bool) -> Resu
                 if level == Some(Level::Skeleton) {
                     terminal::warn(&name, "a skeleton has no values; those need the file");
                 } else if count == 0
-                    && let Err(error) = document.require_for(path, Expand::FRAMES)
+                    && document.require_for(path, Expand::FRAMES).is_err()
                     && path.names_part_of_picture()
                 {
-                    terminal::warn(&name, &format!("no match; for its frames, {error}"));
+                    terminal::warn(
+                        &name,
+                        "no match, but the document does not open its frames; a search in them needs the file",
+                    );
                 }
                 return Ok(count);
             }
