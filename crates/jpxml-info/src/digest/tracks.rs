@@ -139,6 +139,7 @@ struct Job<'a> {
 
 impl Job<'_> {
     fn hash(&self, input: &Input<'_>, algorithm: Algorithm) -> Result<Vec<Value>, NoDigest> {
+        input.load(range_of(input, &self.frame)?);
         if self.covers == Covers::Content {
             return hash_fields(input, &self.frame, algorithm);
         }
@@ -164,8 +165,8 @@ pub(super) fn run<'a>(walker: &'a Walker<'a>, run: &mut Run<'_>) -> ControlFlow<
     let mut tallies = BTreeMap::<Key, Tally<'a>>::new();
     let mut buffer = Vec::new();
     while frames.peek().is_some() && !run.is_spent {
-        let mut jobs = Vec::new();
-        while !run.is_batch_full(jobs.len())
+        let (mut jobs, mut streamed) = (Vec::new(), Vec::new());
+        while !run.is_batch_full(jobs.len().max(streamed.len()))
             && let Some(frame) = frames.next()
             && run.spend(cost(input, &frame))
         {
@@ -178,8 +179,8 @@ pub(super) fn run<'a>(walker: &'a Walker<'a>, run: &mut Run<'_>) -> ControlFlow<
                 jobs.push(Job { frame, covers: if is_other_codec { Covers::Bytes } else { tally.covers } });
             } else if tally.covers == Covers::Content {
                 jobs.push(Job { frame, covers: Covers::Content });
-            } else if let Err(why) = tally.add_to_stream(input, &frame, &mut buffer) {
-                tally.note_fault(&frame, &why);
+            } else {
+                streamed.push(frame);
             }
         }
         let hashes = threads::map(&jobs, |job| job.frame.size, |job| job.hash(input, algorithm));
@@ -194,6 +195,14 @@ pub(super) fn run<'a>(walker: &'a Walker<'a>, run: &mut Run<'_>) -> ControlFlow<
                     covers: *covers,
                     digest: hashed.map(|values| List::of(&values, algorithm)),
                 })?,
+            }
+        }
+        // Sound lies between the frames. Read before them, it would wait for the disk with no hashing under way.
+        for frame in streamed {
+            if let Some(tally) = tallies.get_mut(&key_of(&frame.track))
+                && let Err(why) = tally.add_to_stream(input, &frame, &mut buffer)
+            {
+                tally.note_fault(&frame, &why);
             }
         }
         run.end_batch();

@@ -32,7 +32,20 @@ impl Input<'_> {
         self.prefetch(0..u64::MAX);
     }
 
-    /// The same for a reader that is likely to go on after `range`, but does not know how far.
+    /// Brings a frame into memory now, for a job that takes longer over it than the disk does.
+    ///
+    /// On a local disk the kernel reads ahead of a read call while the job works, but not ahead of a page fault.
+    pub fn load(&self, range: Range<u64>) {
+        if let Backing::Mapped(file) = &self.backing
+            && !is_long(&range)
+            && file.read_ahead.is_on_local_disk
+            && file.read_ahead.is_cold()
+        {
+            self.each_copy(range, |_| {});
+        }
+    }
+
+    /// As [`Input::prefetch`], for a reader that is likely to go on after `range`, but does not know how far.
     pub fn prefetch_onward(&self, range: Range<u64>) {
         match &self.backing {
             Backing::Mapped(file) if !is_long(&range) => file.read_ahead.go_on(range, &file.mapping),

@@ -22,7 +22,7 @@ const MOST_LONG_RANGES: usize = 32;
 
 /// What has been asked for in one map.
 pub(super) struct ReadAhead {
-    is_on_local_disk: bool,
+    pub(super) is_on_local_disk: bool,
     faults_at_start: u64,
     is_cold: AtomicBool,
     /// The latest, which are asked for as the reader goes through them.
