@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import itertools
 import json
 import os
 import random
@@ -11,10 +12,23 @@ import sys
 
 import pytest
 from lxml import etree
-from support import CORPUS, DELIVERIES, FFMPEG_FORMS, JPXML, NAMESPACE, ROOT, SHARED, ffmpeg_movie, jpxml, names, real_files, run
+from support import (
+    CORPUS,
+    DELIVERIES,
+    FFMPEG_FORMS,
+    JPXML,
+    NAMESPACE,
+    ROOT,
+    SHARED,
+    ffmpeg_movie,
+    jpxml,
+    names,
+    real_files,
+    run,
+)
 
 FILES = real_files() + [CORPUS / name for name in names("damaged")]
-FLIPS = int(os.environ.get("JPXML_FLIPS", 6))
+FLIPS = int(os.environ.get("JPXML_FLIPS", "6"))
 DIGESTED = 16 << 20
 OF_CODED_DATA = {"evidence", "colour", "codestreams", "frames_examined", "code_blocks", "code_blocks_lacking"}
 every_file = pytest.mark.parametrize("file", FILES, ids=lambda file: file.name)
@@ -207,7 +221,7 @@ def test_two_damaged_copies_make_a_whole_one(tmp_path):
 def test_the_record_of_another_file_is_named_as_such(tmp_path):
     files = [CORPUS / names(folder)[index] for folder in ("jp2", "codestream", "tiff") for index in (0, 5)]
     files += [*MOVIES[:2], *(DELIVERIES / f"mxf/{name}.mxf" for name in ("libdcp-smpte-2k", "photon-imf-htj2k", "regxmllib-audio1", "fate-avid-track_02_a01"))]
-    for one, other in zip(files, files[1:], strict=False):
+    for one, other in itertools.pairwise(files):
         record = record_of(one, tmp_path)
         found = diff(record, other)
         assert found["other_file"] and not found["fields"] and not found["elements"], (one, other)
