@@ -37,6 +37,8 @@ pub struct Difference {
     pub sound: Option<Likeness>,
     /// Whether the two have so little in common that they cannot be states of one file. No field or element is listed then.
     pub is_other_file: bool,
+    /// Whether the fingerprint in a document shows that its own values have changed since it was written.
+    pub is_document_altered: bool,
     /// The fields that have another value.
     pub fields: Vec<FieldChange>,
     /// The other elements that have changed.

@@ -9,6 +9,7 @@ mod changes;
 mod difference;
 mod in_place;
 mod kinship;
+mod notes;
 mod pictures;
 mod placement;
 mod sound;
@@ -26,13 +27,13 @@ use self::changes::{Changes, FrameSet};
 pub use self::difference::{ChangeKind, Difference, ElementChange, FieldChange, Likeness, TrackChange};
 use self::kinship::Kinship;
 pub use self::placement::{Place, Placement};
-use crate::words::{counted, grouped};
 
 /// Compares two files. Either may be the stand-in that a document gives. They are read on the current rayon pool.
 #[derive(Clone, Copy, Debug, Default)]
 #[must_use]
 pub struct Diff<'a> {
     only_pictures: bool,
+    takes_any_format: bool,
     progress: Option<&'a AtomicU64>,
 }
 
@@ -58,6 +59,11 @@ impl<'a> Diff<'a> {
         Self { only_pictures, ..self }
     }
 
+    /// Gives a verdict on the bytes of inputs in any other format too, instead of an error.
+    pub fn any_format(self, takes_any_format: bool) -> Self {
+        Self { takes_any_format, ..self }
+    }
+
     /// Keeps `done` at the number of bytes that have been compared, for another thread to read.
     pub fn progress(self, done: &'a AtomicU64) -> Self {
         Self { progress: Some(done), ..self }
@@ -71,6 +77,7 @@ impl<'a> Diff<'a> {
             if let Err(cause) = Walker::new(input)
                 && is_other_format(input.bytes())
                 && !is_scan
+                && !self.takes_any_format
             {
                 return Err(DiffError { is_second, cause });
             }
@@ -86,8 +93,13 @@ impl<'a> Diff<'a> {
         second.verify().map_err(|cause| DiffError { is_second: true, cause })?;
         let mut difference = compared.map_err(|cause| DiffError { is_second: is_second_better, cause })?;
         if difference.bytes == Likeness::Different && !difference.is_other_file {
-            difference.notes.extend(timecode_change(first, second));
-            difference.notes.extend(size_change(first, second).filter(|_| !self.only_pictures));
+            difference.notes.extend(notes::of_tracks(first, second));
+            difference.notes.extend(notes::of_size(first, second).filter(|_| !self.only_pictures));
+        }
+        if difference.is_document_altered {
+            difference
+                .notes
+                .push("by its fingerprint, the document has been edited or damaged since it was written".into());
         }
         let lacks_digests = [first, second].iter().any(|input| input.holes().is_some_and(|own| !own.are_vouched_for()));
         let doubt = match (difference.bytes, difference.pictures_and_sound()) {
@@ -106,7 +118,13 @@ impl<'a> Diff<'a> {
     }
 
     fn compare(&self, a: &Input<'_>, b: &Input<'_>) -> Result<Difference, jpxml_walk::Error> {
-        let walker = walker_of(a)?;
+        let walker = match walker_of(a) {
+            Err(_) if self.takes_any_format => {
+                let bytes = Placement::in_place(a, b, self.progress).verdict();
+                return Ok(Difference { bytes, ..Difference::default() });
+            }
+            walker => walker?,
+        };
         if self.only_pictures && a.bytes().len() != b.bytes().len() {
             return Ok(only_pictures(&Placement::new(a, b), Likeness::Different));
         }
@@ -151,6 +169,7 @@ pub fn explain(placement: &Placement<'_>) -> Result<Difference, jpxml_walk::Erro
 
 fn explain_with<'a>(a: &'a Walker<'a>, placement: &Placement<'_>) -> Difference {
     let mut difference = Difference { bytes: placement.verdict(), ..Difference::default() };
+    difference.is_document_altered = placement.contradicts_fingerprint();
     if difference.bytes == Likeness::Same {
         return difference;
     }
@@ -176,6 +195,13 @@ fn explain_with<'a>(a: &'a Walker<'a>, placement: &Placement<'_>) -> Difference 
     let changes = as_edit.filter(|_| is_edit).map_or(as_damage, |as_edit| as_edit.changes);
     let Changes { fields, elements, unlisted, pointers, frames, .. } = changes;
     difference.frames = describe_frames(frames, placement);
+    if !is_edit && !difference.is_other_file && has_holes(placement.a) && placement.has_all_holes() {
+        // The tables that would lead to them may be lost, but the pictures themselves are not.
+        if b_root.is_none() || a.tracks().next().is_some() && b.tracks().next().is_none() {
+            (difference.pictures, difference.sound) = (Some(Likeness::Unknown), None);
+        }
+        difference.notes.push("every payload is intact, so the record alone can heal it".into());
+    }
     if is_other_container && !difference.is_other_file {
         difference.frames.clear();
         difference.notes.push("the two are different containers, so only their pictures and sound are compared".into());
@@ -215,21 +241,4 @@ fn time_of(track: Track<'_>, number: u64) -> Option<String> {
         TrackKind::Video => Some(track.timecode_of(number)?.to_string()),
         _ => Some(format!("{} s", rounded(track.frames(number..=number).next()?.time()?))),
     }
-}
-
-/// A timecode is stored as a count of frames, which tells a person little.
-fn timecode_change(first: &Input<'_>, second: &Input<'_>) -> Option<String> {
-    let start_of = |input| {
-        let walker = Walker::new(input).ok()?;
-        let video = walker.tracks().find(|track| track.kind() == TrackKind::Video)?;
-        Some(video.start_timecode()?.to_string())
-    };
-    let (old, new) = (start_of(first)?, start_of(second)?);
-    (old != new).then(|| format!("the timecode starts at {new} instead of {old}"))
-}
-
-fn size_change(first: &Input<'_>, second: &Input<'_>) -> Option<String> {
-    let [old, new] = [first, second].map(|input| input.bytes().len() as u64);
-    let (amount, comparison) = (counted(old.abs_diff(new), "byte"), if new < old { "shorter" } else { "longer" });
-    (old != new).then(|| format!("it is {amount} {comparison}: {} instead of {}", grouped(new), grouped(old)))
 }

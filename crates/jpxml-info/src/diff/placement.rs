@@ -82,6 +82,22 @@ impl<'a> Placement<'a> {
         of_runs.fold(Likeness::of(self.shifts == [0]), Likeness::max)
     }
 
+    /// Whether the bytes for every hole of `a` were found.
+    pub(super) fn has_all_holes(&self) -> bool {
+        self.runs.iter().all(|(run, place)| matches!(place, Place::Shifted(_)) || !self.a.lacks(run.clone()))
+    }
+
+    /// Whether `b` shows that the document for which `a` stands in does not have the bytes of its own fingerprint.
+    pub(super) fn contradicts_fingerprint(&self) -> bool {
+        let stated = self.a.holes().and_then(|holes| holes.fingerprint);
+        let Some(stated) = stated.filter(|_| self.shifts == [0] && self.b.holes().is_none()) else { return false };
+        if self.b.fingerprint() != stated {
+            return self.verdict() == Likeness::Same;
+        }
+        let mut parts = self.a.fingerprinted_blocks().flat_map(|block| segments(self.a, block));
+        parts.any(|part| !self.a.lacks(part.clone()) && self.likeness(part.clone(), part.start) == Likeness::Different)
+    }
+
     /// Whether the smaller is the start or the end of the larger, as far as whole payloads show.
     pub(super) fn is_one_cut_from_the_other(&self) -> bool {
         /// Fewer bytes may be what all files start or end with.

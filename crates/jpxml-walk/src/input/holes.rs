@@ -130,6 +130,11 @@ impl Input<'_> {
         self.holes().is_some_and(|holes| holes.within(range).next().is_some())
     }
 
+    /// The ranges of which its [`fingerprint`](Self::fingerprint) is made.
+    pub fn fingerprinted_blocks(&self) -> impl Iterator<Item = Range<u64>> + use<> {
+        super::fingerprint::blocks(self.bytes().len() as u64)
+    }
+
     /// The SHA-256 of the bytes in a range.
     pub fn sha256(&self, range: Range<u64>) -> Sha256Digest {
         let mut hash = Sha256::new();

@@ -115,6 +115,12 @@ impl<'a> ToXml<'a> {
         self.style.level == Level::Fat || self.style.digests
     }
 
+    /// Whether they do so by digests.
+    #[doc(hidden)]
+    pub fn has_digests(&self) -> bool {
+        self.style.level != Level::Fat && self.style.digests
+    }
+
     /// Writes the document to `out`, in large blocks.
     pub fn write(&self, input: &Input<'_>, mut out: impl Write) -> Result<Report, Error> {
         self.write_to(input, Destination::Writer(&mut out))

@@ -19,7 +19,11 @@ impl Task<'_> {
     pub fn to_xml(&mut self, converter: ToXml<'_>, input: &Input<'_>, verifies: bool) -> Result<()> {
         let (entry, converter) = (self.entry, converter.progress(self.progress));
         let relative = || Ok(entry.relative.with_added_extension("xml"));
-        let content = Content::Document { of: input, is_record: converter.vouches_for_all() };
+        let content = Content::Document {
+            of: input,
+            is_record: converter.vouches_for_all(),
+            has_digests: converter.has_digests(),
+        };
         let Some(mut output) = self.start_output(content, &relative)? else { return Ok(()) };
         output.is_durable |= verifies;
         let report = if verifies && output.staged().is_none() {

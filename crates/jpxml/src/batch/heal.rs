@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use jpxml_edit::output::FileId;
 use jpxml_rewrite::{Repair, Repaired};
+use jpxml_xml::Document;
 
 use super::task::Task;
 use crate::error::{Error, ErrorKind, Result};
@@ -19,9 +20,10 @@ impl Task<'_> {
     pub fn heal(&mut self, record: &Path, copies: &[PathBuf]) -> Result<Option<Repaired>> {
         let record_path = self.counterpart(record, "xml");
         let copies = copies.iter().map(|copy| (copy.is_dir(), self.counterpart(copy, "")));
-        let copy_paths: Vec<_> =
-            copies.filter(|(is_folder, path)| !is_folder || path.exists()).map(|own| own.1).collect();
+        let (found, absent): (Vec<_>, Vec<_>) = copies.partition(|(is_folder, path)| !is_folder || path.exists());
+        let copy_paths: Vec<_> = found.into_iter().map(|(_, path)| path).collect();
         let opened = self.keep_inputs(copy_paths.iter().chain([&record_path])).and_then(|()| {
+            self.require_no_document()?;
             let record = files::or_stand_in(files::open(&record_path)?, &record_path)?;
             let open = |path: &PathBuf| Ok(open_copy(path)?.with_name(input_name(path)));
             Ok((record, copy_paths.iter().map(open).collect::<Result<Vec<_>>>()?))
@@ -29,7 +31,22 @@ impl Task<'_> {
         let file = &name_of(self.path());
         let empty = RepairKeys { file, valid: Some(false), ..RepairKeys::default() };
         let (record, copies) = self.or_print_failure(opened, empty)?;
-        self.repair(Repair::new().against(&record, &copies))
+        let repaired = self.repair(Repair::new().against(&record, &copies))?;
+        if repaired.as_ref().is_some_and(|repaired| !repaired.is_whole()) {
+            let lacking = absent.iter().map(|(_, path)| format!("there is no copy at {}", input_name(path)));
+            self.warn(&lacking.collect::<Vec<_>>());
+        }
+        Ok(repaired)
+    }
+
+    /// A record in the place of the damaged file is a slip.
+    fn require_no_document(&self) -> Result<()> {
+        let is_document = self.path().is_file() && Document::is_xml(&files::open(self.path())?);
+        if is_document {
+            Err(Error::other("it is a document; name the damaged file first, and its record after that"))
+        } else {
+            Ok(())
+        }
     }
 
     /// The file that goes with the input, if `place` is a folder. Otherwise it is that file.
@@ -65,7 +82,7 @@ impl Task<'_> {
 
 fn open_copy(path: &Path) -> Result<jpxml_walk::Input<'static>> {
     let copy = files::open(path)?;
-    if jpxml_xml::Document::is_xml(&copy) {
+    if Document::is_xml(&copy) {
         return Err(
             Error::new(ErrorKind::Other, "it is a document, and a copy must be a file").in_file(&input_name(path))
         );

@@ -42,7 +42,6 @@ impl Inputs {
             extensions: match options.wanted {
                 Wanted::Files | Wanted::FilesElseDocuments => extensions::of_files(),
                 Wanted::Documents => extensions::OF_DOCUMENTS.to_vec(),
-                Wanted::FilesAndDocuments => [&extensions::of_files(), extensions::OF_DOCUMENTS].concat(),
                 Wanted::Anything => Vec::new(),
             },
             may_take_documents: matches!(options.wanted, Wanted::FilesElseDocuments),

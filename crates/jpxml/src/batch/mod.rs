@@ -29,6 +29,7 @@ mod options;
 mod outcome;
 mod packages;
 mod page;
+mod pairs;
 mod queue;
 mod read_ahead;
 mod report_file;
@@ -40,10 +41,10 @@ mod task;
 
 pub use jpxml_walk::threads::STACK_SIZE;
 
-pub use self::diff::Pairs;
 pub use self::options::{Options, Wanted};
 pub use self::outcome::{Listener, Outcome, Status, Totals};
 pub use self::page::Page;
+pub use self::pairs::Pairs;
 pub use self::run::without_panics;
 pub use self::setup::Batch;
 pub use self::task::Task;

@@ -55,8 +55,6 @@ pub enum Wanted {
     Files,
     /// The extensions of JPXML documents.
     Documents,
-    /// Both of those.
-    FilesAndDocuments,
     /// Files or, in a folder that has none at any depth, documents.
     FilesElseDocuments,
     /// Every file.

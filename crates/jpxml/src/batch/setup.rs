@@ -31,7 +31,11 @@ pub struct Batch {
 impl Batch {
     /// Takes the files among `paths`, and searches the folders.
     pub fn new(paths: Vec<PathBuf>, options: Options) -> Result<Self> {
-        let inputs = Arc::new(Inputs::gather(&paths, &options)?);
+        Self::of(Inputs::gather(&paths, &options)?, options)
+    }
+
+    pub(super) fn of(inputs: Inputs, options: Options) -> Result<Self> {
+        let inputs = Arc::new(inputs);
         let (count, shared) = (inputs.entries.len(), inputs.clone());
         let others: Vec<_> = options.list.iter().chain(&options.also_read).cloned().collect();
         let all = count + others.len();

@@ -18,10 +18,11 @@ use crate::error::{Error, ErrorKind, Result};
 /// What an output will hold.
 #[derive(Clone, Copy)]
 pub enum Content<'a> {
-    /// The JPXML of this file, which may hold or vouch for all its bytes.
+    /// The JPXML of this file, which may hold or vouch for all its bytes. To one with digests, a fat one is a record too.
     Document {
         of: &'a Input<'a>,
         is_record: bool,
+        has_digests: bool,
     },
     Own(&'static OwnKind),
     /// The file that is rebuilt from `source` and a document whose root has `name`.
@@ -128,12 +129,15 @@ impl OutputRule {
         let older = || Input::open(path).map_err(|cause| refusal(format!("it exists: {cause}")));
         Err(refusal(match content {
             _ if !metadata.is_file() => "it is a disk".into(),
-            Content::Document { of: input, is_record } => {
+            Content::Document { of: input, is_record, has_digests } => {
                 let older = older()?;
+                let is_fat = |document: &Document<'_>| matches!(document.level(), Ok(Some(Level::Fat)));
+                let is_older_record =
+                    |older: &Document<'_>| if is_fat(older) { has_digests } else { older.has_digests() };
                 // Only jpxml states a level.
                 match Document::new(&older).ok().filter(|document| matches!(document.level(), Ok(Some(_)))) {
                     // It may be all that can show that the file has changed.
-                    Some(record) if !matches!(record.level(), Ok(Some(Level::Fat))) && record.has_digests() => {
+                    Some(record) if is_older_record(&record) => {
                         if !is_record {
                             "it is a fixity record, and the new document would have no digests".into()
                         } else if record.is_of(input).unwrap_or(false) {

@@ -150,9 +150,53 @@ fn copies_give_what_the_record_lacks() {
     let alone = folder.run("repair first.mj2 --against f.xml").says(1, "frame 7");
     assert_eq!(alone.bytes, first);
     assert_eq!(folder.run("repair first.mj2 --against f.xml --from second.mj2").says(0, "merged").bytes, master);
+    folder.run("repair f.xml --against first.mj2").says(2, "it is a document");
     for input in ["second.mj2", "f.xml"] {
         folder.run(&format!("repair first.mj2 --against f.xml --from second.mj2 --force -o {input}")).says(2, "");
     }
+}
+
+#[test]
+fn a_frame_is_found_by_itself_and_in_a_foreign_container() {
+    let (folder, master) = with_record();
+    folder.write("later.mj2", rotten(&master, &[2], 200));
+    for copy in [frames()[1].clone(), bytes![b"an archive of ours", &master[40..], b"its end"]] {
+        folder.write("copy.bin", copy);
+        assert_eq!(folder.run("repair later.mj2 --against f.xml --from copy.bin").says(0, "copy.bin").bytes, master);
+    }
+    folder.write("copies/other.mj2", &master);
+    folder.run("repair later.mj2 --against f.xml --from copies").says(1, "there is no copy at copies");
+}
+
+#[test]
+fn a_lost_moov_is_not_lost_pictures() {
+    let (folder, master) = with_record();
+    folder.write("later.mj2", &master[..position(&master, b"moov") - 4]);
+    let text = folder.run("diff f.xml later.mj2").says(1, "").out;
+    assert!(text.contains("every payload is intact") && !text.contains("pictures differ"), "{text}");
+    assert!(folder.run("diff f.xml later.mj2 --pictures").says(1, "").out.contains("0 picture tracks instead of 1"));
+}
+
+#[test]
+fn a_record_that_has_rotted_does_not_spoil_its_file() {
+    let (folder, _) = with_record();
+    let record = String::from_utf8(folder.read("f.xml")).unwrap();
+    folder.write("f.xml", record.replacen(">24<", ">25<", 1));
+    assert!(folder.run("diff f.xml f.mj2").says(1, "").out.contains("the document has been edited or damaged"));
+    assert_eq!(folder.run("repair f.mj2 --against f.xml").says(2, "edited or damaged").bytes, b"");
+}
+
+#[test]
+fn a_migration_says_what_it_has_dropped() {
+    let (folder, _) = with_record();
+    folder.write("short.mj2", movie(&frames()[..11]));
+    let notes = &folder.run("diff f.mj2 short.mj2 --pictures --json").says(1, "").json()[0]["notes"];
+    let expected = [
+        "track 1: it has 11 frames instead of 12 frames",
+        "track 1: it plays from 0 s to 0.458 s instead of from 0 s to 0.5 s",
+        "it has 0 sound tracks instead of 1",
+    ];
+    assert_eq!(notes, &json!(expected));
 }
 
 #[test]
@@ -173,8 +217,10 @@ fn a_later_state_does_not_replace_a_record() {
     let (folder, master) = with_record();
     folder.run("to-xml f.mj2 --digests -o f.xml").ok();
     folder.run("to-xml f.mj2 -o f.xml").says(2, "--force");
+    folder.run("to-xml f.mj2 --level fat -o fat.xml").ok();
     folder.write("f.mj2", rotten(&master, &[5], 200));
     folder.run("to-xml f.mj2 --digests -o f.xml").says(2, "--force");
+    folder.run("to-xml f.mj2 --digests -o fat.xml").says(2, "--force");
 }
 
 #[test]
@@ -200,6 +246,40 @@ fn two_folders_are_compared_file_by_file() {
     std::fs::rename(folder.path("masters/reel/3.mj2"), folder.path("masters/4.mj2")).unwrap();
     folder.run("diff records masters --report report.jsonl").says(1, "in all");
     assert_eq!(folder.statuses("report.jsonl"), ["ok", "unpaired", "differs", "unpaired"]);
+}
+
+#[test]
+fn a_record_does_not_hide_the_loss_of_the_master_beside_it() {
+    let folder = Folder::new();
+    for name in ["masters/1.jp2", "masters/2.jp2"] {
+        folder.write(name, crate::image());
+    }
+    folder.run("to-xml masters --digests --out-dir records").ok();
+    folder.run("to-xml masters --digests --out-dir masters").ok();
+    folder.run("diff masters masters").ok();
+    std::fs::remove_file(folder.path("masters/2.jp2")).unwrap();
+    for pair in ["records masters", "masters records", "masters masters"] {
+        assert!(folder.run(&format!("diff {pair}")).says(1, "1 unpaired").out.contains("2.jp2 is missing"), "{pair}");
+    }
+    folder
+        .run("repair masters --against records --out-dir healed")
+        .says(0, "2.jp2: warning: it has a record but is missing");
+}
+
+#[test]
+fn files_of_other_formats_are_compared_or_counted() {
+    let folder = Folder::new();
+    for side in ["a", "b"] {
+        folder.write(format!("{side}/1.jp2"), crate::image());
+        folder.write(format!("{side}/cpl.xml"), "<Playlist/>");
+        folder.write(format!("{side}/empty"), "");
+    }
+    folder.run("diff a b").says(0, "3 ok");
+    folder.write("b/cpl.xml", "<playlist/>");
+    folder.run("diff a b").says(1, "1 differs");
+    folder.run("diff a b --pictures").ok();
+    folder.run("to-xml a --digests --out-dir records").ok();
+    folder.run("diff records b").says(0, "2 passed over");
 }
 
 #[test]

@@ -17,6 +17,8 @@ use jpxml_walk::{Hole, Input, Walker};
 use super::{Change, Repair, RepairLog};
 use crate::Error;
 
+const ALTERED: &str = "by its fingerprint, it has been edited or damaged since it was written";
+
 /// Some bytes of the result, and where to get them.
 #[derive(Clone)]
 struct Step {
@@ -55,6 +57,9 @@ pub(super) fn heal(
     if difference.is_other_file {
         return Err(Error::Record("it is the record of another file: almost none of its digests are met".into()));
     }
+    if difference.is_document_altered {
+        return Err(Error::Record(ALTERED.into()));
+    }
     let files: Vec<_> = [input].into_iter().chain(repair.copies).collect();
     let (mut steps, damaged) = keep_and_restore(record, &placement);
     let cures = search::cure(record, &files, &placement, &damaged, &mut steps);
@@ -68,13 +73,8 @@ pub(super) fn heal(
         file.verify()
             .map_err(|cause| if index == 0 { cause.into() } else { Error::Refused(format!("{name}: {cause}")) })?;
     }
-    let is_record_sound = written?.unwrap_or(true);
-    if !is_record_sound {
-        let loss =
-            "certainty: the result lacks the record's fingerprint, so the record itself has been edited or damaged";
-        log.add(&[], &[loss.into()], &[], "");
-    }
-    log.matches_record = Some(is_whole && is_record_sound);
+    written?;
+    log.matches_record = Some(is_whole);
     Ok(log)
 }
 
@@ -138,7 +138,7 @@ fn describe(
                 continue;
             }
             Cure::From(index, _) => format!("as in {}", files[*index].name().unwrap_or("a copy")),
-            Cure::Merged => "merged from the sound parts of the copies".into(),
+            Cure::Merged => "merged from the intact parts of the copies".into(),
             Cure::None => {
                 let (offset, size) = (hole.range.start, span(&hole.range));
                 losses.push(format!("{what}: no copy has the right {size} bytes for offset {offset}"));
@@ -148,7 +148,7 @@ fn describe(
         changes.push(Change { offset: hole.range.start, what, old: "damaged".into(), new });
     }
     changes.sort_by_key(|change| change.offset);
-    let mut notes = difference.notes.clone();
+    let mut notes = Vec::new();
     let [size, recorded] = [files[0], record].map(|input| input.bytes().len());
     if size != recorded {
         notes.push(format!("it had {size} bytes, and the record has {recorded}"));
@@ -176,14 +176,14 @@ fn names_of(record: &Input<'_>, holes: &[Hole<'_>]) -> Vec<String> {
     walker.paths_and_frames_at(&offsets).into_iter().map(name).collect()
 }
 
-/// Returns whether the result has the record's fingerprint, if it should have. One that `is_whole` is proved to be so.
+/// A result that `is_whole` is proved to be so.
 fn write(
     steps: &[Step],
     record: &Input<'_>,
     files: &[&Input<'_>],
     is_whole: bool,
     mut to: Destination<'_>,
-) -> Result<bool, Error> {
+) -> Result<(), Error> {
     let size = record.bytes().len() as u64;
     let scratch = to.scratch();
     let spool = if to.staged().is_none() { Some(scratch.file()?) } else { None };
@@ -201,10 +201,13 @@ fn write(
     if is_whole && Placement::in_place(record, &result, None).verdict() != Likeness::Same {
         return Err(Error::Refused("its bytes or those of a copy were not the same when they were read again".into()));
     }
+    let stated = record.holes().and_then(|holes| holes.fingerprint);
+    if is_whole && stated.is_some_and(|stated| stated != result.fingerprint()) {
+        return Err(Error::Record(ALTERED.into()));
+    }
     if spool.is_some() {
         let mut sink = to.sink();
         sink.copy(&result, 0..size).and_then(|()| sink.flush()).map_err(Error::Output)?;
     }
-    let stated = record.holes().and_then(|holes| holes.fingerprint);
-    Ok(!is_whole || stated.is_none_or(|stated| stated == result.fingerprint()))
+    Ok(())
 }

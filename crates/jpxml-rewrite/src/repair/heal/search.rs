@@ -9,6 +9,9 @@ use jpxml_walk::{Element, Expand, Hole, Input, Kind, Sha256Digest, Walker, diges
 
 use super::{Cure, Origin, Step, merging};
 
+/// That of the `jp2c` around a frame, which a scan leaves out.
+const BOX_HEADER: u64 = 8;
+
 /// Adds the steps for each of the `damaged` holes. `placement` is that of the first of the `files`.
 pub(super) fn cure(
     record: &Input<'_>,
@@ -84,11 +87,21 @@ fn find_anywhere<'a>(
     wanted: impl Iterator<Item = &'a Hole<'a>>,
 ) -> HashMap<Sha256Digest, u64> {
     let (sizes, digests): (HashSet<_>, HashSet<_>) = wanted.map(|hole| (span(&hole.range), hole.digest)).unzip();
-    let Some(walker) = Walker::new(file).ok().filter(|_| !sizes.is_empty()) else { return HashMap::new() };
+    if sizes.is_empty() {
+        return HashMap::new();
+    }
     let mut candidates = Vec::new();
-    each_payload(walker.expand(expand).root(), &mut |payload| {
-        candidates.extend(digested_ranges(payload).filter(|range| sizes.contains(&span(range))));
-    });
+    let mut add = |payload| candidates.extend(digested_ranges(payload).filter(|range| sizes.contains(&span(range))));
+    // It may be a single frame, or a container that is not ours, such as a tar file.
+    add(0..file.bytes().len() as u64);
+    if let Ok(walker) = Walker::new(file) {
+        each_payload(walker.expand(expand).root(), &mut add);
+    } else if let Ok(walker) = Walker::scan(file) {
+        for Range { start, end } in walker.root().children().map(|find| find.range()) {
+            add(start..end);
+            add(start.saturating_sub(BOX_HEADER)..end);
+        }
+    }
     let look = |range: Range<u64>| {
         file.prefetch(range.clone());
         Some((file.sha256(range.clone()), range.start)).filter(|(digest, _)| digests.contains(&Some(digest)))

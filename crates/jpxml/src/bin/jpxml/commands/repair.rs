@@ -1,9 +1,9 @@
 //! `jpxml repair`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
-use jpxml::batch::Status;
+use jpxml::batch::{Pairs, Status};
 use jpxml::rewrite::FrameRate;
 use jpxml::{Repair, files};
 
@@ -73,6 +73,11 @@ pub fn run(args: &Args) -> Result<Status> {
         if batch.has_several() && !args.from.iter().chain([record]).all(|path| path.is_dir()) {
             bail!("for several files, --against and --from must name folders");
         }
+        if let [folder] = &args.files[..]
+            && folder.is_dir()
+        {
+            warn_of_missing(record, folder);
+        }
         return progress::run(&batch, &|task| task.heal(record, &args.from).map(drop));
     }
     let model = args.like.as_deref().map(files::open).transpose()?;
@@ -80,4 +85,20 @@ pub fn run(args: &Args) -> Result<Status> {
     repair = args.rate.map_or(repair, |rate| repair.rate(rate));
     repair = model.as_ref().map_or(repair, |model| repair.like(model));
     progress::run(&batch, &|task| task.repair_and_forget(repair))
+}
+
+/// It is no failure, as the folder may be meant to hold only the damaged ones.
+fn warn_of_missing(records: &Path, folder: &Path) {
+    let Ok(pairs) = Pairs::of_folders(records, folder) else { return };
+    let mut missing = pairs.missing();
+    if let Some(first) = missing.next() {
+        let more = match missing.count() {
+            0 => String::new(),
+            count => format!(", as are {count} more"),
+        };
+        terminal::warn(
+            &files::input_name(first),
+            &format!("it has a record but is missing{more}; put a copy there to heal it"),
+        );
+    }
 }
