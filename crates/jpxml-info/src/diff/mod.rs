@@ -126,6 +126,8 @@ impl<'a> Diff<'a> {
             walker => walker?,
         };
         if self.only_pictures && a.bytes().len() != b.bytes().len() {
+            a.prefetch_all();
+            b.prefetch_all();
             return Ok(only_pictures(&Placement::new(a, b), Likeness::Different));
         }
         let placement = Placement::in_place(a, b, self.progress);
@@ -195,9 +197,11 @@ fn explain_with<'a>(a: &'a Walker<'a>, placement: &Placement<'_>) -> Difference 
     let changes = as_edit.filter(|_| is_edit).map_or(as_damage, |as_edit| as_edit.changes);
     let Changes { fields, elements, unlisted, pointers, frames, .. } = changes;
     difference.frames = describe_frames(frames, placement);
-    if !is_edit && !difference.is_other_file && has_holes(placement.a) && placement.has_all_holes() {
+    let is_damage = !is_edit && !difference.is_other_file && !difference.is_document_altered;
+    if is_damage && has_holes(placement.a) && placement.has_all_holes() {
         // The tables that would lead to them may be lost, but the pictures themselves are not.
-        if b_root.is_none() || a.tracks().next().is_some() && b.tracks().next().is_none() {
+        let has_lost_tracks = a.tracks().next().is_some() && b.tracks().next().is_none();
+        if (b_root.is_none() || has_lost_tracks) && difference.pictures_and_sound() == Likeness::Different {
             (difference.pictures, difference.sound) = (Some(Likeness::Unknown), None);
         }
         difference.notes.push("every payload is intact, so the record alone can heal it".into());

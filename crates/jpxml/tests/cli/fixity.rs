@@ -187,6 +187,13 @@ fn a_record_that_has_rotted_does_not_spoil_its_file() {
 }
 
 #[test]
+fn a_codestream_in_new_boxes_is_the_same_picture() {
+    let bare = codestream(packet(b"ab"));
+    let found = Diff::new().run(&stand_in(&bare, ToXml::new()), &Input::from_bytes(&jp2(&bare))).unwrap();
+    assert_eq!((found.bytes, found.pictures), (Likeness::Different, Some(Likeness::Same)));
+}
+
+#[test]
 fn a_migration_says_what_it_has_dropped() {
     let (folder, _) = with_record();
     folder.write("short.mj2", movie(&frames()[..11]));
