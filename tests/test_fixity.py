@@ -151,6 +151,26 @@ def test_a_record_stands_in_for_its_file(file, tmp_path):
         assert own["lossless"] in (None, other["lossless"])
 
 
+def test_a_long_payload_has_a_digest_for_each_16_mib(tmp_path):
+    payload, file = random.Random(1).randbytes(2 * DIGESTED + 5), tmp_path / "long.mp4"
+    file.write_bytes((8 + len(payload)).to_bytes(4, "big") + b"mdat" + payload)
+    record = record_of(file, tmp_path)
+    parts = payload[:DIGESTED], payload[DIGESTED:-5], payload[-5:]
+    assert parsed(record).xpath("//@sha256") == [" ".join(hashlib.sha256(part).hexdigest() for part in parts)]
+    first, second = (flipped(file, tmp_path / f"{offset}.mp4", offset) for offset in (DIGESTED + 8, DIGESTED + 7))
+    assert [(own["offset"], own["length"]) for own in diff(record, first)["elements"]] == [(DIGESTED + 8, DIGESTED)]
+    assert jpxml("repair", first, "--against", record, "--from", second) == file.read_bytes()
+
+
+def test_new_bytes_go_before_an_old_digest(tmp_path):
+    file = tmp_path / "short.mp4"
+    file.write_bytes(b"\0\0\0\x0cmdatbody")
+    root = parsed(record_of(file, tmp_path))
+    (payload,) = root.xpath("//*[@sha256]")
+    payload.text = b"news".hex()
+    assert jpxml("from-xml", "--source", file, stdin=etree.tostring(root)) == b"\0\0\0\x0cmdatnews"
+
+
 @pytest.mark.parametrize("form", FFMPEG_FORMS)
 def test_frames_are_those_that_ffprobe_lists(form, tmp_path):
     movie = ffmpeg_movie(tmp_path / "movie.mov", *FFMPEG_FORMS[form])
